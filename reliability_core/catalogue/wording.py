@@ -1,0 +1,15 @@
+"""Numbers as they read in a sentence."""
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Rounded to significant digits, with thousands separated: 123,500 or 0.01235."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e12 else f"{rounded:g}"
+
+
+def percent(share: float) -> str:
+    """A share as a percentage, with enough digits that nearly all never reads as 100 %."""
+    digits = 3
+    while share < 1 and digits < 15 and float(f"{100 * share:.{digits}g}") >= 100:
+        digits += 1
+    return f"{100 * share:.{digits}g} %"

@@ -1,0 +1,1 @@
+"""Field data: failures and running parts."""

@@ -1,0 +1,1 @@
+"""Indicators of a vehicle and of a fleet."""

@@ -1,0 +1,128 @@
+"""What holds for every registered method. Select one with `-k NAME`."""
+
+import copy
+import doctest
+import json
+import random
+
+import pytest
+
+import reliability_core
+from reliability_core.catalogue import InputError, all_methods
+from tests.shared import DATA, third_party
+
+METHODS = all_methods()
+every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+CASES = [
+    pytest.param(case, id=f"{case['method']}-{index}")
+    for path in sorted((DATA / "cases").glob("*.json"))
+    for index, case in enumerate(json.loads(path.read_text()))
+    if case["method"] in METHODS
+]
+EXTREMES = [0, -1, 1, 2, 0.5, 1 - 1e-16, 5e-324, 1e-300, 1e-30, 1e-9, 10**9, 1e30, 1e300, 1.7e308, -1e300]
+NEVER_VALID = [None, float("nan"), float("inf"), 10**400, {"unknown": 1}, [None], "x" * 1000]
+
+
+def assert_agrees(actual, expected, rtol, name):
+    if isinstance(expected, list):
+        assert len(actual) == len(expected), name
+        for index, (got, wanted) in enumerate(zip(actual, expected, strict=True)):
+            assert_agrees(got, wanted, rtol, f"{name}[{index}]")
+    elif expected is None or isinstance(expected, bool | str):
+        assert (type(actual), actual) == (type(expected), expected), name
+    else:
+        assert actual == pytest.approx(expected, rel=rtol, abs=0 if expected else 1e-12), name
+
+
+def places(value, path=()):
+    """The path of every value inside the inputs, but only of the first and last entries of a list."""
+    keys = value if isinstance(value, dict) else sorted({0, len(value) - 1}) if value else []
+    for key in keys:
+        yield (*path, key)
+        if isinstance(value[key], dict | list):
+            yield from places(value[key], (*path, key))
+
+
+def replaced(inputs, path, value):
+    changed = holder = copy.deepcopy(inputs)
+    for key in path[:-1]:
+        holder = holder[key]
+    holder[path[-1]] = value
+    return changed
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_worked_case_gives_its_whole_result(case):
+    actual = METHODS[case["method"]].report(case["inputs"]).result.as_json()
+    assert set(actual) == set(case["expected"])
+    for name, expected in case["expected"].items():
+        assert_agrees(actual[name], expected, case["rtol"], name)
+
+
+@pytest.mark.parametrize("name", [name for name, each in METHODS.items() if each.subject == "field_data"])
+def test_field_data_cases_agree_with_r(name):
+    for case in json.loads(third_party("cases/field_data.json").read_text()):
+        if case["method"] == name:
+            actual = METHODS[name].report(case["inputs"]).result.as_json()
+            for key, expected in case["expected"].items():
+                assert_agrees(actual[key], expected, case["rtol"], f"{case['source']}: {key}")
+
+
+@every_method
+def test_examples_give_words_and_charts(method):
+    assert method.examples
+    for example in method.examples:
+        report = method.report(json.loads(json.dumps(example.inputs)))
+        assert report.words.endswith(".")
+        assert report.charts
+        assert getattr(reliability_core, method.name)(**example.inputs) == report.result
+        for chart in report.charts:
+            drawn = json.loads(json.dumps(chart.as_json(), allow_nan=False))
+            for series in drawn.get("series", []):
+                assert len(series["x"]) == len(series["y"]), (chart.title, series["name"])
+
+
+@every_method
+def test_docstring_has_a_source_and_a_true_example(method):
+    assert "Source" in method.doc
+    test = doctest.DocTestParser().get_doctest(method.doc, {method.name: method.function}, "", None, 0)
+    outcome = doctest.DocTestRunner().run(test)
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+@every_method
+def test_schemas_describe_the_examples(method):
+    jsonschema = pytest.importorskip("jsonschema_rs")
+    for example in method.examples:
+        jsonschema.validate(method.input_schema(), example.inputs)
+        jsonschema.validate(method.output_schema(), method.run(example.inputs).as_json())
+
+
+@every_method
+def test_wrong_value_is_refused_by_name(method):
+    for example in method.examples:
+        for path in places(example.inputs):
+            for value in NEVER_VALID:
+                with pytest.raises(InputError) as refusal:
+                    method.run(replaced(example.inputs, path, value))
+                assert refusal.value.key == path[0]
+
+
+@every_method
+def test_extreme_input_gives_a_finite_result_or_a_refusal(method):
+    chance = random.Random(method.name)
+    for _ in range(80):
+        inputs = chance.choice(method.examples).inputs
+        for _ in range(chance.choice([1, 1, 2, 3])):
+            path = chance.choice(list(places(inputs)))
+            inputs = replaced(inputs, path, chance.choice([*EXTREMES, [], True]))
+        if chance.random() < 0.1:
+            del inputs[chance.choice(list(inputs))]
+        try:
+            report = method.report(inputs)
+        except InputError:
+            continue
+        except Exception as error:
+            raise AssertionError(f"{method.name} fails on {inputs}") from error
+        assert json.dumps(report.result.as_json(), allow_nan=False)
