@@ -1,0 +1,28 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo serve test lint
+
+demo: $(VENV)/run.installed
+	$(BIN)/fleet-reliability serve --demo $(ARGS)
+
+serve: $(VENV)/run.installed
+	$(BIN)/fleet-reliability serve $(ARGS)
+
+test: $(VENV)/dev.installed
+	$(BIN)/python -m tests.run $(ARGS)
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	FLEET_DATA_DIR=$(VENV)/lint-data $(BIN)/mypy
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -r $< -e .
+	touch $@

@@ -1,0 +1,52 @@
+"""Bearer tokens, and what each route asks of them."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+
+from fleet.access import Actor, Permission
+from fleet.services.tokens import use_token
+
+
+class BearerAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[None, Actor] | None:
+        scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        if (actor := use_token(secret.strip())) is None:
+            raise AuthenticationFailed(_("This token is unknown or has been revoked."))
+        return None, actor
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = BearerAuthentication
+    name = "bearer"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class HasPermission(BasePermission):
+    """Reading needs READ. Anything else needs the view's `write_permission`, by default MANAGE."""
+
+    message = _("This token's role does not allow this.")
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not isinstance(request.auth, Actor):
+            return False
+        if request.method in SAFE_METHODS:
+            return request.auth.may(Permission.READ)
+        return request.auth.may(getattr(view, "write_permission", Permission.MANAGE))
+
+
+def actor_of(request: Request) -> Actor:
+    assert isinstance(request.auth, Actor)
+    return request.auth

@@ -1,0 +1,138 @@
+"""The one place that decides who may do what, and who sees which records."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
+from functools import wraps
+from typing import Any, TypeVar
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import DateTimeField, ExpressionWrapper, Model, OuterRef, Q, QuerySet
+from django.db.models.functions import TruncDate
+from django.http.response import HttpResponseBase
+from django.utils.translation import gettext as _
+
+from fleet.models import Door, FleetSettings, Role, Transfer, User, Vehicle
+from fleet.models.vehicles import depot_on
+
+M = TypeVar("M", bound=Model)
+View = Callable[..., HttpResponseBase]
+
+
+class Permission(Enum):
+    READ = auto()
+    ENTER = auto()  # jobs, downtime and measurements
+    MANAGE = auto()  # import, plan, correct and delete
+    SEND = auto()  # telemetry
+    ADMINISTER = auto()  # people, tokens, feeds, webhooks and the fleet's settings
+
+
+PERMISSIONS = {
+    Role.VIEWER: {Permission.READ},
+    Role.MECHANIC: {Permission.READ, Permission.ENTER},
+    Role.MANAGER: {Permission.READ, Permission.ENTER, Permission.MANAGE, Permission.SEND},
+    Role.DEVICE: {Permission.SEND},
+    Role.ADMINISTRATOR: set(Permission),
+}
+
+
+@dataclass(frozen=True)
+class Actor:
+    """Whoever reads or writes: a person, a token or a command."""
+
+    name: str
+    role: Role
+    door: Door
+    depot_ids: frozenset[int] | None = None  # None: the whole fleet
+    user_id: int | None = None
+
+    @classmethod
+    def for_user(cls, user: User, door: Door = Door.FORM) -> "Actor":
+        depot_ids = frozenset(user.depots.values_list("pk", flat=True)) or None
+        return cls(user.get_username(), user.effective_role, door, depot_ids, user.pk)
+
+    @classmethod
+    def for_token(cls, name: str, role: str, depot_ids: Iterable[int]) -> "Actor":
+        return cls(f"token {name}", Role(role), Door.API, frozenset(depot_ids) or None)
+
+    @classmethod
+    def system(cls, name: str = "command line", door: Door = Door.COMMAND) -> "Actor":
+        return cls(name, Role.ADMINISTRATOR, door)
+
+    def may(self, permission: Permission) -> bool:
+        # Someone limited to depots could otherwise give themselves a token for the whole fleet.
+        if permission is Permission.ADMINISTER and self.depot_ids is not None:
+            return False
+        return permission in PERMISSIONS[self.role]
+
+    def require(self, permission: Permission) -> None:
+        if not self.may(permission):
+            raise PermissionDenied(_("Your role does not allow this."))
+
+    def require_whole_fleet(self) -> None:
+        if self.depot_ids is not None:
+            raise PermissionDenied(_("This affects every depot, and your access is limited to some."))
+
+    def has_depot(self, depot_id: int | None) -> bool:
+        return self.depot_ids is None or depot_id in self.depot_ids
+
+
+def requires(permission: Permission) -> Callable[[View], View]:
+    """Guards a page. Every page declares what it needs."""
+
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            request.actor.require(permission)
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return guard
+
+
+def present_vehicles(actor: Actor) -> QuerySet[Vehicle]:
+    """The vehicles that are at the actor's depots today."""
+    if actor.depot_ids is None:
+        return Vehicle.objects.all()
+    return Vehicle.objects.with_depot_on(FleetSettings.load().today).filter(
+        present_depot_id__in=actor.depot_ids
+    )
+
+
+def known_vehicles(actor: Actor) -> QuerySet[Vehicle]:
+    """The vehicles that are or were at the actor's depots."""
+    if actor.depot_ids is None:
+        return Vehicle.objects.all()
+    arrivals = Transfer.objects.filter(depot__in=actor.depot_ids, date__lte=FleetSettings.load().today)
+    return Vehicle.objects.filter(Q(depot__in=actor.depot_ids) | Q(pk__in=arrivals.values("vehicle")))
+
+
+def visible(actor: Actor, rows: QuerySet[M], time_field: str | None = None) -> QuerySet[M]:
+    """Narrows rows that have a `vehicle` to those that the actor may read.
+
+    A row belongs to its vehicle's depot at `time_field`, and the vehicle's present depot may read it too.
+    """
+    if actor.depot_ids is None:
+        return rows
+    here_now = Q(vehicle__in=present_vehicles(actor).values("pk"))
+    if time_field is None:
+        return rows.filter(here_now)
+    day: Any = OuterRef(time_field)
+    if isinstance(rows.model._meta.get_field(time_field), DateTimeField):
+        day = TruncDate(ExpressionWrapper(day, DateTimeField()), tzinfo=FleetSettings.load().zone)
+    return (
+        rows.filter(vehicle__in=known_vehicles(actor).values("pk"))
+        .alias(depot_then=depot_on(day, vehicle="vehicle", first_depot="vehicle__depot"))
+        .filter(here_now | Q(depot_then__in=actor.depot_ids))
+    )
+
+
+def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:
+    """The rule of `visible`, for a record of that day which may not be stored yet."""
+    if actor.depot_ids is None:
+        return True
+    days = [FleetSettings.load().today, *([day] if day else [])]
+    depots = [vehicle.depot_on(each) if vehicle.pk else vehicle.depot for each in days]
+    return any(depot and depot.pk in actor.depot_ids for depot in depots)

@@ -1,0 +1,71 @@
+import logging
+import os
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
+
+from django.conf import settings
+from django.db import close_old_connections, transaction
+
+from fleet.background.registry import Chore, chores
+
+logger = logging.getLogger(__name__)
+
+PAUSE_S = 0.25  # lets a burst of writes share one run
+_alarms: defaultdict[str, threading.Event] = defaultdict(threading.Event)
+
+
+def wake(name: str) -> None:
+    """Has the chore run soon after the current transaction commits. Never blocks and never fails."""
+    transaction.on_commit(partial(_ring, name))
+
+
+def start_threads() -> None:
+    """Runs the chores in this process, each in its thread so that a long import delays no figure."""
+    for chore in chores().values():
+        _alarms[chore.name].set()
+        _start_loop(chore.name, partial(_run, chore), chore.every_s)
+
+
+def _ring(name: str) -> None:
+    _alarms[name].set()
+    if settings.REDIS_URL:
+        _start_messenger(name, os.getpid())
+
+
+@cache
+def _start_messenger(name: str, process_id: int) -> None:
+    """One thread per chore and process talks to Redis, so that no write waits for it."""
+    _start_loop(name, partial(_send, name), None)
+
+
+def _start_loop(name: str, action: Callable[[], None], every_s: float | None) -> None:
+    def loop() -> None:
+        while True:
+            _alarms[name].wait(every_s)
+            _alarms[name].clear()
+            try:
+                action()
+            except Exception:
+                logger.exception("The chore %s failed and will be tried again", name)
+            time.sleep(PAUSE_S)
+
+    threading.Thread(target=loop, name=name, daemon=True).start()
+
+
+def _run(chore: Chore) -> None:
+    close_old_connections()
+    chore.run()
+
+
+def _send(name: str) -> None:
+    from kombu.exceptions import OperationalError
+
+    from fleet.config.celery import app
+
+    try:
+        app.send_task("fleet.run_chore", args=(name,), expires=60)
+    except OperationalError as error:
+        logger.warning("Redis is unreachable (%s); %s waits for the next sweep", error, name)

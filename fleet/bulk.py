@@ -1,0 +1,49 @@
+"""The quickest way into a table, on either database."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection
+from django.db.models import DateTimeField
+
+T = TypeVar("T")
+
+
+def on_postgresql() -> bool:
+    return connection.vendor == "postgresql"
+
+
+def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def insert_rows(model: Any, field_names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Inserts tuples of Python values, with no validation and no model instances."""
+    fields = [model._meta.get_field(name) for name in field_names]
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    with connection.cursor() as cursor:
+        if not on_postgresql():
+            marks = ", ".join(["%s"] * len(fields))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", _for_sqlite(fields, rows))
+            return
+        with (
+            connection.wrap_database_errors,
+            cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy,
+        ):
+            copy.set_types([field.cast_db_type(connection).split("(")[0] for field in fields])
+            for row in rows:
+                copy.write_row(row)
+
+
+def _for_sqlite(fields: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
+    times = [index for index, field in enumerate(fields) if isinstance(field, DateTimeField)]
+    adapt = connection.ops.adapt_datetimefield_value
+    for row in rows:
+        values = list(row)
+        for index in times:
+            values[index] = adapt(values[index])
+        yield values

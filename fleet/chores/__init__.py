@@ -1,0 +1,1 @@
+"""The recurring work, a module per subject."""

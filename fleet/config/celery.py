@@ -1,0 +1,38 @@
+"""The Celery application: `celery -A fleet.config.celery worker`, and likewise `beat`."""
+
+import os
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
+
+app = Celery("fleet", include=["fleet.tasks"])
+app.conf.update(
+    broker_url=settings.REDIS_URL,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_connect_timeout": 2},
+    beat_schedule_filename=str(settings.FLEET_DATA_DIR / "beat-schedule"),
+    task_ignore_result=True,
+    task_publish_retry=False,
+    worker_prefetch_multiplier=1,
+)
+
+
+@app.on_after_finalize.connect
+def schedule_chores(sender: Celery, **_: Any) -> None:
+    """Beat sweeps for whatever a lost message or a killed worker left undone."""
+    import django
+
+    django.setup()
+    from fleet.background import chores
+
+    for chore in chores().values():
+        sender.add_periodic_task(
+            chore.every_s,
+            sender.signature("fleet.run_chore", args=(chore.name,)),
+            name=chore.name,
+            expires=max(chore.every_s, 30),
+        )

@@ -1,0 +1,120 @@
+"""Reads settings from the environment. A wrong value stops the start and says how to mend it."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+from tzlocal import get_localzone_name
+
+SQLITE_WAIT_S = 120
+
+
+def text(name: str, default: str = "") -> str:
+    """The variable, or the contents of the file that NAME_FILE names (for container secrets)."""
+    if path := os.environ.get(f"{name}_FILE"):
+        try:
+            return Path(path).read_text().strip()
+        except OSError as error:
+            raise ImproperlyConfigured(f"{name}_FILE cannot be read: {error}.") from error
+    return os.environ.get(name, "").strip() or default
+
+
+def flag(name: str) -> bool:
+    value = text(name, "no").lower()
+    if value not in {"1", "true", "yes", "on", "0", "false", "no", "off"}:
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to yes or no.")
+    return value in {"1", "true", "yes", "on"}
+
+
+def positive_integer(name: str, default: int) -> int:
+    value = text(name, str(default))
+    if not value.isdecimal() or int(value) < 1:
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to a whole number above 0.")
+    return int(value)
+
+
+def time_zone() -> str:
+    name = text("FLEET_TIME_ZONE")
+    if name and name not in available_timezones():
+        raise ImproperlyConfigured(f"FLEET_TIME_ZONE is {name!r}. Use a zone name such as Europe/Kyiv.")
+    return name
+
+
+def machine_time_zone() -> str:
+    try:
+        name = get_localzone_name()
+        ZoneInfo(name)
+    except (LookupError, ValueError, TypeError, OSError):
+        return "UTC"
+    return name
+
+
+def redis_url() -> str:
+    url = text("REDIS_URL")
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured("REDIS_URL must look like redis://host:6379/0.")
+    return url
+
+
+def data_folder(*, demo: bool) -> Path:
+    home = Path(text("XDG_DATA_HOME") or Path.home() / ".local" / "share")
+    folder = Path(text("FLEET_DATA_DIR") or home / "fleet-reliability").expanduser().resolve()
+    if demo:
+        folder /= "demo"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"{error}. Set FLEET_DATA_DIR to a folder you can write to.") from error
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    """The installation's own key, made at the first start."""
+    path = folder / "secret_key"
+    try:
+        if not path.exists():
+            with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
+                draft.write(secrets.token_urlsafe(64))
+            try:
+                os.link(draft.name, path)  # atomic: processes that start together agree on one key
+            except FileExistsError:
+                pass
+            finally:
+                os.unlink(draft.name)
+        return path.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(f"{error}. Set FLEET_DATA_DIR to a folder you can write to.") from error
+
+
+def database(url: str, folder: Path) -> dict[str, Any]:
+    if not url:
+        return _sqlite(folder / "fleet.sqlite3")
+    if not url.startswith(("postgres://", "postgresql://", "sqlite:///")):
+        raise ImproperlyConfigured("DATABASE_URL must look like postgresql://user:password@host/name.")
+    try:
+        config = environ.Env.db_url_config(url)
+    except ValueError as error:
+        raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}.") from error
+    if url.startswith("sqlite"):
+        return _sqlite(config["NAME"])
+    options = {"connect_timeout": 3, **config.get("OPTIONS", {})}
+    return {**config, "OPTIONS": options, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+def _sqlite(path: Path | str) -> dict[str, Any]:
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": path,
+        "CONN_MAX_AGE": 600,
+        "OPTIONS": {
+            # Writers queue for the lock at BEGIN instead of failing halfway; readers never wait.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": SQLITE_WAIT_S,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
+        },
+    }

@@ -1,0 +1,10 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from fleet.discovery import url_modules
+
+urlpatterns = [
+    path("admin/", admin.site.urls),
+    path("api/v1/", include("api.urls")),
+    *[path("", include(module)) for module in url_modules("fleet.views")],
+]

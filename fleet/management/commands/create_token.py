@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from fleet.access import Actor
+from fleet.management.base import FleetCommand
+from fleet.models import Depot
+from fleet.models.people import TOKEN_ROLES
+from fleet.services.tokens import create_token
+
+
+class Command(FleetCommand):
+    help = "Creates an API token and prints it. It cannot be shown again."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name", help="what the token is for")
+        parser.add_argument("--role", required=True, choices=[role for role, _ in TOKEN_ROLES])
+        parser.add_argument(
+            "--depot", action="append", default=[], help="limit it to a depot; may be repeated"
+        )
+
+    def handle(self, *args: Any, name: str, role: str, depot: list[str], **options: Any) -> None:
+        depots = {each.name: each for each in Depot.objects.all()}
+        if unknown := [each for each in depot if each not in depots]:
+            known = ", ".join(depots) or "none yet; import the vehicles first"
+            raise CommandError(f"There is no depot named {unknown[0]!r}. Depots: {known}.")
+        self.stdout.write(
+            create_token(Actor.system(), name=name, role=role, depots=[depots[d] for d in depot])
+        )

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+from typing import cast
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
+
+from fleet.access import Actor
+from fleet.models import Door, FleetSettings, User
+
+
+class FleetRequest(HttpRequest):
+    """A request that has passed `FleetMiddleware`."""
+
+    user: User
+    actor: Actor
+    fleet: FleetSettings
+
+
+class FleetMiddleware:
+    """Gives a page its viewer, the fleet's settings and the fleet's time zone."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: FleetRequest) -> HttpResponse:
+        request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
+        if not request.user.is_authenticated:  # login pages, and the API with its tokens
+            return self.get_response(request)
+        door = Door.ADMIN if request.path.startswith("/admin/") else Door.FORM
+        request.actor = Actor.for_user(request.user, door)
+        with timezone.override(request.fleet.zone):
+            return self.get_response(request)

@@ -1,0 +1,175 @@
+"""What takes a vehicle off the line: failures, maintenance and other downtime."""
+
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import (
+    check_not_negative,
+    check_number,
+    long_text_field,
+    meters_not_negative,
+    text_field,
+)
+from fleet.models.meters import MeteredRecord
+from fleet.models.names import MaintenanceKind, Position, System
+from fleet.models.parts import Component
+from fleet.models.provenance import Record
+from fleet.models.vehicles import Vehicle
+from fleet.times import check_year
+
+
+class Stop(models.Model):
+    """A stretch of time that a vehicle spends off the line. Without an end it is still going on."""
+
+    vehicle = models.ForeignKey(Vehicle, models.PROTECT, verbose_name=_("vehicle"), db_index=False)
+    reference = text_field(_("reference"), blank=True, help_text=_("Left empty, it is given one."))
+    started_at = models.DateTimeField(_("started"), validators=[check_year], db_index=True)
+    finished_at = models.DateTimeField(
+        _("finished"), null=True, blank=True, validators=[check_year], help_text=_("Empty while still open.")
+    )
+    expected_back_at = models.DateTimeField(
+        _("expected back"), null=True, blank=True, validators=[check_year]
+    )
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}, {timezone.localtime(self.started_at):%Y-%m-%d} ({self.reference})"
+
+    def clean(self) -> None:
+        if self.started_at and self.finished_at and self.finished_at < self.started_at:
+            raise ValidationError({"finished_at": _("The end lies before the start.")})
+
+
+def _ends_after_start(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        name=f"{name}_ends_after_start", condition=models.Q(finished_at__gte=models.F("started_at"))
+    )
+
+
+class Job(Stop, MeteredRecord):
+    """A failure or a maintenance job. They share a table because they share their part lines."""
+
+    class Type(models.TextChoices):
+        FAILURE = "failure", _("failure")
+        MAINTENANCE = "maintenance", _("maintenance")
+
+    fixed_type: ClassVar[str] = ""
+
+    type = models.CharField(max_length=11, choices=Type.choices, editable=False)
+    downtime_known = models.BooleanField(
+        _("downtime known"),
+        default=True,
+        help_text=_("If not, the job counts as an event and takes no time."),
+    )
+    description = long_text_field(_("description"))
+    system = models.ForeignKey(System, models.PROTECT, verbose_name=_("system"), null=True, blank=True)
+    cause = text_field(_("cause"), max_length=1000, blank=True)
+    counts_as_failure = models.BooleanField(
+        _("counts as a failure"), default=True, help_text=_("An accident is downtime, but not failure flow.")
+    )
+    kind = models.ForeignKey(MaintenanceKind, models.PROTECT, verbose_name=_("kind"), null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="job_key", fields=["vehicle", "type", "reference"]),
+            models.CheckConstraint(name="job_type", condition=models.Q(type__in=["failure", "maintenance"])),
+            _ends_after_start("job"),
+            meters_not_negative("job", "odometer_km", "engine_hours"),
+        ]
+        indexes = [
+            models.Index(
+                name="open_jobs",
+                fields=["vehicle"],
+                condition=models.Q(finished_at=None, downtime_known=True),
+            )
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if self.fixed_type and not args:
+            kwargs.setdefault("type", self.fixed_type)
+        super().__init__(*args, **kwargs)
+
+
+class JobsOfOneType(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(type=self.model.fixed_type)
+
+
+class Failure(Job):
+    fixed_type = Job.Type.FAILURE
+    objects: ClassVar[JobsOfOneType] = JobsOfOneType()
+
+    class Meta:
+        proxy = True
+        verbose_name = _("failure")
+
+
+class Maintenance(Job):
+    fixed_type = Job.Type.MAINTENANCE
+    objects: ClassVar[JobsOfOneType] = JobsOfOneType()
+
+    class Meta:
+        proxy = True
+        verbose_name = _("maintenance job")
+
+
+class JobLine(models.Model):
+    job = models.ForeignKey(Job, models.CASCADE, related_name="lines")
+    component = models.ForeignKey(
+        Component, models.PROTECT, verbose_name=_("component"), null=True, blank=True
+    )
+    position = models.ForeignKey(Position, models.PROTECT, verbose_name=_("position"), null=True, blank=True)
+    replaced = models.BooleanField(_("replaced"), default=False)
+    cost = models.FloatField(
+        _("cost"), null=True, blank=True, validators=[check_number], help_text=_("Negative for a credit.")
+    )
+    labour_hours = models.FloatField(
+        _("labour hours"), null=True, blank=True, validators=[check_number, check_not_negative]
+    )
+
+    class Meta:
+        verbose_name = _("part line")
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                name="replacement_names_its_part",
+                condition=models.Q(replaced=False) | models.Q(component__isnull=False),
+            ),
+            models.CheckConstraint(name="labour_not_negative", condition=models.Q(labour_hours__gte=0)),
+        ]
+
+    def __str__(self) -> str:
+        return " ".join(str(name) for name in (self.component, self.position) if name)
+
+    def clean(self) -> None:
+        if self.replaced and self.component is None:
+            raise ValidationError({"component": _("Name the component that was replaced.")})
+
+
+class Downtime(Stop, Record):
+    class State(models.TextChoices):
+        ORG_TECHNICAL = "org_technical", _("waiting for a bay, write-off or run-in")
+        ORGANISATIONAL = "organisational", _("fit, but no driver, order or fuel")
+
+    state = models.CharField(_("state"), max_length=14, choices=State.choices)
+    reason = text_field(_("reason"), max_length=1000, blank=True)
+
+    class Meta:
+        verbose_name = _("other downtime")
+        verbose_name_plural = _("other downtime")
+        constraints = [
+            models.UniqueConstraint(name="downtime_key", fields=["vehicle", "reference"]),
+            models.CheckConstraint(
+                name="downtime_state", condition=models.Q(state__in=["org_technical", "organisational"])
+            ),
+            _ends_after_start("downtime"),
+        ]
+        indexes = [
+            models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None))
+        ]

@@ -1,0 +1,134 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import Meter, meter_field, meters_not_negative
+from fleet.models.names import Source
+from fleet.models.provenance import Origin, Record
+from fleet.models.vehicles import Vehicle
+from fleet.times import check_year
+
+METER_FIELDS = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
+REVIEW_FIELDS = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
+
+
+class Review(models.TextChoices):
+    """A person's word on a meter value, which overrides the automatic cleaning."""
+
+    ACCEPTED = "accepted", _("accepted as true")
+    VOID = "void", _("void")
+
+
+class MeteredRecord(Record):
+    """A record that may say what the vehicle's meters showed."""
+
+    date_only = models.BooleanField(_("time of day unknown"), default=False, db_default=False)
+    odometer_km = meter_field(_("odometer"))
+    engine_hours = meter_field(_("engine hours"))
+    odometer_review = models.CharField(
+        _("odometer review"), max_length=8, choices=Review.choices, blank=True, default="", db_default=""
+    )
+    hours_review = models.CharField(
+        _("engine hours review"), max_length=8, choices=Review.choices, blank=True, default="", db_default=""
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Reading(MeteredRecord):
+    # Millions of rows: the unique key is the only index, and only the vehicle is checked row by row.
+    vehicle = models.ForeignKey(
+        Vehicle, models.PROTECT, verbose_name=_("vehicle"), db_index=False, related_name="readings"
+    )
+    time = models.DateTimeField(_("time"), validators=[check_year])
+    source = models.ForeignKey(
+        Source, models.PROTECT, verbose_name=_("source"), blank=True, db_index=False, db_constraint=False
+    )
+    origin = models.ForeignKey(
+        Origin,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        db_index=False,
+        db_constraint=False,
+        related_name="+",
+    )
+
+    class Meta:
+        verbose_name = _("meter reading")
+        constraints = [
+            models.UniqueConstraint(name="reading_key", fields=["vehicle", "time", "source"]),
+            meters_not_negative("reading", "odometer_km", "engine_hours"),
+            models.CheckConstraint(
+                name="reading_has_a_value",
+                condition=models.Q(odometer_km__isnull=False) | models.Q(engine_hours__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}"
+
+    def clean(self) -> None:
+        if self.odometer_km is None and self.engine_hours is None:
+            raise ValidationError({"odometer_km": _("Give the odometer, the engine hours or both.")})
+
+
+class HeldReading(models.Model):
+    """A different value under a stored reading's key. It is not used unless a person prefers it."""
+
+    vehicle = models.ForeignKey(Vehicle, models.CASCADE, related_name="held_readings")
+    time = models.DateTimeField()
+    source = models.ForeignKey(Source, models.PROTECT)
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    value = models.FloatField()
+    origin = models.ForeignKey(Origin, models.PROTECT, related_name="+")
+    dismissed = models.BooleanField(default=False)  # kept, so that sending it again asks nobody again
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="held_once", fields=["vehicle", "time", "source", "meter", "value"])
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}: {self.value} {self.meter}"
+
+
+class MeterChange(Record):
+    vehicle = models.ForeignKey(
+        Vehicle, models.PROTECT, verbose_name=_("vehicle"), related_name="meter_changes"
+    )
+    time = models.DateTimeField(_("time"), validators=[check_year])
+    date_only = models.BooleanField(_("time of day unknown"), default=False)
+    old_km = meter_field(_("old odometer showed"))
+    new_km = meter_field(_("new odometer showed"))
+    old_hours = meter_field(_("old hour meter showed"))
+    new_hours = meter_field(_("new hour meter showed"))
+
+    class Meta:
+        verbose_name = _("meter change")
+        constraints = [
+            meters_not_negative("meter_change", "old_km", "new_km", "old_hours", "new_hours"),
+            *[
+                models.UniqueConstraint(
+                    name=f"one_{meter}_change_at_a_time",
+                    fields=["vehicle", "time"],
+                    condition=models.Q((f"old_{meter}__isnull", False)),
+                    violation_error_message=_("This meter already has a change at that time."),
+                )
+                for meter in ("km", "hours")
+            ],
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}"
+
+    def clean(self) -> None:
+        pairs = [("old_km", "new_km"), ("old_hours", "new_hours")]
+        missing = [[field for field in pair if getattr(self, field) is None] for pair in pairs]
+        for fields in missing:
+            if len(fields) == 1:
+                raise ValidationError({fields[0]: _("Give what both the old and the new meter showed.")})
+        if all(missing):
+            raise ValidationError({"old_km": _("Give the old and new odometer, or the old and new hours.")})

@@ -1,0 +1,88 @@
+"""Components, and the wear that is measured on them."""
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import Meter, check_number, meters_not_negative, text_field
+from fleet.models.meters import MeteredRecord
+from fleet.models.names import Named, Position, VehicleModel
+from fleet.models.provenance import Record
+from fleet.models.vehicles import Vehicle
+from fleet.times import check_year
+
+
+class Component(Named, Record):
+    assume_original = models.BooleanField(
+        _("assume original"),
+        default=False,
+        help_text=_("Until its first recorded replacement, take the part to be as old as the vehicle."),
+    )
+
+    class Meta(Named.Meta):
+        verbose_name = _("component")
+
+
+class Fitment(models.Model):
+    """Limits a component to a model, lists one of its positions, or both."""
+
+    component = models.ForeignKey(Component, models.CASCADE, related_name="lines")
+    model = models.ForeignKey(VehicleModel, models.PROTECT, verbose_name=_("model"), null=True, blank=True)
+    position = models.ForeignKey(Position, models.PROTECT, verbose_name=_("position"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("place of fitting")
+        verbose_name_plural = _("places of fitting")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return " ".join(str(name) for name in (self.model, self.position) if name)
+
+
+class Parameter(Named, Record):
+    component = models.ForeignKey(
+        Component, models.PROTECT, verbose_name=_("component"), null=True, blank=True
+    )
+    unit = text_field(_("unit"), max_length=40, blank=True)
+    nominal = models.FloatField(_("value when new"), validators=[check_number])
+    limit = models.FloatField(_("limit"), validators=[check_number])
+    exponent = models.FloatField(
+        _("exponent"),
+        null=True,
+        blank=True,
+        validators=[check_number, MinValueValidator(0.05), MaxValueValidator(20)],
+        help_text=_("Wear grows with age to this power. Leave empty for steady wear."),
+    )
+    meter = models.CharField(_("wears with"), max_length=5, choices=Meter.choices, default=Meter.KM)
+
+    class Meta(Named.Meta):
+        verbose_name = _("wear parameter")
+        constraints = [
+            models.CheckConstraint(
+                name="limit_is_not_nominal", condition=~models.Q(limit=models.F("nominal"))
+            ),
+            models.CheckConstraint(name="exponent_is_positive", condition=models.Q(exponent__gt=0)),
+        ]
+
+    def clean(self) -> None:
+        if self.limit is not None and self.limit == self.nominal:
+            raise ValidationError({"limit": _("The limit must differ from the value when new.")})
+
+
+class Measurement(MeteredRecord):
+    vehicle = models.ForeignKey(
+        Vehicle, models.PROTECT, verbose_name=_("vehicle"), related_name="measurements"
+    )
+    time = models.DateTimeField(_("time"), validators=[check_year])
+    parameter = models.ForeignKey(Parameter, models.PROTECT, verbose_name=_("parameter"))
+    position = models.ForeignKey(Position, models.PROTECT, verbose_name=_("position"), null=True, blank=True)
+    value = models.FloatField(_("value"), validators=[check_number])
+
+    class Meta:
+        verbose_name = _("wear measurement")
+        constraints = [meters_not_negative("measurement", "odometer_km", "engine_hours")]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}, {self.parameter}, {timezone.localtime(self.time):%Y-%m-%d}"

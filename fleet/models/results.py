@@ -1,0 +1,99 @@
+"""What the recompute stores. All of it can be rebuilt from the records."""
+
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+
+from fleet.models.fields import Meter
+from fleet.models.vehicles import Vehicle
+
+
+def _loose_vehicle(**options: Any) -> "models.ForeignKey[Vehicle, Vehicle]":
+    """Without a constraint, so that a worker and a writer never wait for each other's locks."""
+    return models.ForeignKey(Vehicle, models.DO_NOTHING, db_constraint=False, **options)
+
+
+class StaleMark(models.Model):
+    """A vehicle's results lag behind a write. Writes only add marks, and the recompute only removes them."""
+
+    vehicle = _loose_vehicle(related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id}"
+
+
+class VehicleResult(models.Model):
+    vehicle = models.OneToOneField(
+        Vehicle, models.DO_NOTHING, db_constraint=False, primary_key=True, related_name="result"
+    )
+    computed_at = models.DateTimeField(db_index=True)
+    # When a record dated in the future comes into force, or a failed recompute is tried again.
+    expires_at = models.DateTimeField(null=True, db_index=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(name="failed_results", fields=["vehicle"], condition=~models.Q(error=""))]
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id}"
+
+
+class Tile(models.Model):
+    """One page of one layer of the ledger, for a block of vehicles: see `fleet.analysis.ledger`."""
+
+    layer = models.CharField(max_length=20)
+    page = models.BigIntegerField()
+    block = models.BigIntegerField(db_index=True)
+    stamp = models.BigIntegerField()  # a hash of the data
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="tile_key", fields=["layer", "page", "block"])]
+
+    def __str__(self) -> str:
+        return f"{self.layer} {self.page}/{self.block}"
+
+
+class MeterLine(models.Model):
+    """A vehicle's good points on one meter, as float64: all their times, then all their lifetime values."""
+
+    vehicle = _loose_vehicle(db_index=False, related_name="+")
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="meter_line_key", fields=["vehicle", "meter"])]
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id} {self.meter}"
+
+
+class SuspectPoint(models.Model):
+    """A meter value that does not fit the vehicle's others, and is not used."""
+
+    vehicle = _loose_vehicle(related_name="suspect_points")
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    kind = models.CharField(max_length=20)  # of the record that holds the value
+    record_id = models.BigIntegerField(db_index=True)
+    time = models.DateTimeField()
+    value = models.FloatField()  # as recorded
+    expected = models.FloatField(null=True)  # what the meter should have shown, by the good points
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.record_id}"
+
+
+class ProposedMeterChange(models.Model):
+    """A drop that is followed by a consistent run of values."""
+
+    vehicle = _loose_vehicle(related_name="proposed_meter_changes")
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    time = models.DateTimeField()
+    old_value = models.FloatField()
+    new_value = models.FloatField()
+    points = models.IntegerField()  # in the run
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id}: {self.old_value} → {self.new_value}"

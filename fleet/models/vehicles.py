@@ -1,0 +1,103 @@
+from datetime import date
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
+from fleet.models.names import Depot, VehicleModel
+from fleet.models.provenance import Record
+from fleet.times import check_year
+
+
+def depot_on(day: Any, *, vehicle: str, first_depot: str) -> Coalesce:
+    """The id of a vehicle's depot on a day, as a query expression. The last two are field paths."""
+    transfers = Transfer.objects.filter(vehicle=OuterRef(vehicle), date__lte=day).order_by("-date")
+    return Coalesce(
+        Subquery(transfers.values("depot")[:1]), first_depot, output_field=models.BigIntegerField()
+    )
+
+
+class VehicleQuerySet(models.QuerySet["Vehicle"]):
+    def with_depot_on(self, day: date) -> Any:
+        """Adds `present_depot_id`."""
+        return self.annotate(present_depot_id=depot_on(day, vehicle="pk", first_depot="depot"))
+
+
+class Vehicle(Record):
+    code = text_field(_("code"), unique=True)
+    model = models.ForeignKey(VehicleModel, models.PROTECT, verbose_name=_("model"), null=True, blank=True)
+    depot = models.ForeignKey(
+        Depot,
+        models.PROTECT,
+        verbose_name=_("first depot"),
+        null=True,
+        blank=True,
+        help_text=_("Record a later move as a transfer, so that past figures stay with this depot."),
+    )
+    vin = text_field(_("VIN"), blank=True, db_index=True)
+    plate = text_field(_("plate"), blank=True)
+    device_id = text_field(_("tracker"), blank=True, db_index=True)
+    commissioned_on = optional_day_field(_("commissioned on"))
+    retired_on = optional_day_field(_("retired on"), help_text=_("Its last day in the fleet."))
+    records_from = optional_day_field(
+        _("shop log complete from"), help_text=_("Leave empty to use the fleet's date.")
+    )
+    initial_odometer_km = meter_field(_("odometer at commissioning"))
+    initial_engine_hours = meter_field(_("engine hours at commissioning"))
+
+    objects: ClassVar[Any] = VehicleQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("vehicle")
+        ordering = ["code"]
+        constraints = [
+            meters_not_negative("vehicle", "initial_odometer_km", "initial_engine_hours"),
+            models.CheckConstraint(
+                name="vehicle_retired_after_commissioning",
+                condition=models.Q(retired_on__gte=models.F("commissioned_on")),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def clean(self) -> None:
+        if self.commissioned_on and self.retired_on and self.retired_on < self.commissioned_on:
+            raise ValidationError({"retired_on": _("A vehicle cannot retire before it is commissioned.")})
+
+    def depot_on(self, day: date) -> Depot | None:
+        moves = [transfer for transfer in self.transfers.all() if transfer.date <= day]
+        return max(moves, key=lambda transfer: transfer.date).depot if moves else self.depot
+
+
+class Transfer(Record):
+    vehicle = models.ForeignKey(Vehicle, models.PROTECT, verbose_name=_("vehicle"), related_name="transfers")
+    date = models.DateField(_("date"), validators=[check_year], help_text=_("Its first day at the depot."))
+    depot = models.ForeignKey(Depot, models.PROTECT, verbose_name=_("depot"))
+
+    class Meta:
+        verbose_name = _("transfer")
+        constraints = [models.UniqueConstraint(name="one_transfer_a_day", fields=["vehicle", "date"])]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle} → {self.depot}, {self.date}"
+
+
+class TrackerAssignment(models.Model):
+    """A tracker is on a vehicle from `since` until its next assignment. Follows `Vehicle.device_id`."""
+
+    device_id = text_field(_("tracker"))
+    vehicle = models.ForeignKey(
+        Vehicle, models.CASCADE, null=True, related_name="trackers"
+    )  # null: taken off
+    since = models.DateTimeField(null=True)  # null: from the beginning
+
+    class Meta:
+        indexes = [models.Index(name="tracker_by_device", fields=["device_id", "since"])]
+
+    def __str__(self) -> str:
+        return f"{self.device_id} → {self.vehicle}"

@@ -1,0 +1,175 @@
+"""Records as rows: plain values under their column names, as the API, files and history hold them."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from datetime import tzinfo
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from fleet.kinds import Column, Kind, Type, kind_of
+from fleet.models import FleetSettings, Parameter, Source, Vehicle
+from fleet.models.fields import check_number, check_text
+from fleet.times import Moment, read_day, read_time, write_time
+from fleet.units import KM_PER_MILE
+
+Row = dict[str, Any]
+_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+def to_row(record: Any, zone: tzinfo, lines: Iterable[Model] | None = None) -> Row:
+    """The record as JSON values. Kinds with lines have them under `lines`."""
+    kind = kind_of(record)
+    row = {column.name: _write(record, column, kind, zone) for column in kind.columns}
+    if kind.line_model:
+        row["lines"] = [
+            {column.name: _write(line, column, kind, zone) for column in kind.line_columns}
+            for line in (record.lines.all() if lines is None else lines)
+        ]
+    return row
+
+
+def version_of(record: Model) -> str:
+    """Changes whenever the record does, so a form can tell that someone else got there first."""
+    row = to_row(record, FleetSettings.load().zone)
+    return hashlib.sha256(json.dumps(row, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def read_row(columns: Iterable[Column], row: Mapping[str, Any], zone: tzinfo) -> Row:
+    """Types the columns that the row has, in km; an empty one becomes None. Errors are keyed by column."""
+    values: Row = {}
+    errors = {}
+    for column in columns:
+        given = [name for name in (column.name, column.miles_name) if name and name in row]
+        filled = [name for name in given if not _is_empty(row[name])]
+        if len(filled) > 1:
+            errors[column.name] = ValidationError(_("Give this in km or in miles, not both."))
+        elif filled:
+            try:
+                value = _read(column, row[filled[0]], zone)
+                values[column.name] = value * KM_PER_MILE if filled[0] == column.miles_name else value
+            except ValidationError as error:
+                errors[filled[0]] = error
+        elif given:
+            values[column.name] = None
+    if errors:
+        raise ValidationError(errors)
+    return values
+
+
+class Lookup:
+    """Finds what a row names, and remembers it. Use it inside the transaction that saves the rows."""
+
+    def __init__(self, vehicles: Any = None) -> None:
+        self._vehicles = Vehicle.objects.all() if vehicles is None else vehicles
+        self._found: dict[tuple[Any, str], Model] = {}
+
+    def find(self, model: Any, name: str) -> Any:
+        if (model, name) not in self._found:
+            self._found[model, name] = self._fetch(model, name)
+        return self._found[model, name]
+
+    def _fetch(self, model: Any, name: str) -> Any:
+        if model is Vehicle:
+            if vehicle := self._vehicles.filter(code=name).first():
+                return vehicle
+            raise ValidationError(_("There is no vehicle with the code %(code)r."), params={"code": name})
+        if model is Parameter:
+            if parameter := Parameter.objects.filter(name=name).first():
+                return parameter
+            raise ValidationError(_("There is no wear parameter named %(name)r."), params={"name": name})
+        model._meta.get_field("name").run_validators(name)
+        defaults = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
+        return model.objects.get_or_create(name=name, defaults=defaults)[0]
+
+
+def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], lookup: Lookup) -> None:
+    """Sets a record's or line's fields from typed values. None means the field's default."""
+    errors = {}
+    for column in columns:
+        if column.name not in values:
+            continue
+        field, value = target._meta.get_field(column.field), values[column.name]
+        if field.is_relation and (value or field.related_model is Source):
+            try:
+                value = lookup.find(field.related_model, value or "")
+            except ValidationError as error:
+                errors[column.name] = error
+                continue
+        elif isinstance(value, Moment):
+            if column.required and hasattr(target, "date_only"):
+                target.date_only = value.date_only
+            value = value.at
+        setattr(target, column.field, field.get_default() if value is None else value)
+    if errors:
+        raise ValidationError(errors)
+
+
+def apply_row(record: Any, row: Mapping[str, Any], zone: tzinfo, lookup: Lookup) -> list[Model] | None:
+    """Fills the record from a row like `to_row`'s. Returns its unsaved lines, if the row has `lines`."""
+    kind = kind_of(record)
+    fill(record, kind.columns, read_row(kind.columns, row, zone), lookup)
+    if not kind.line_model or "lines" not in row:
+        return None
+    lines = []
+    for line_row in row["lines"]:
+        lines.append(line := kind.line_model())
+        fill(line, kind.line_columns, read_row(kind.line_columns, line_row, zone), lookup)
+    return lines
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _read(column: Column, value: Any, zone: tzinfo) -> Any:
+    match column.type:
+        case Type.START | Type.END:
+            return read_time(value, zone, end=column.type is Type.END)
+        case Type.DAY | Type.LAST_DAY:
+            return read_day(value, zone, end=column.type is Type.LAST_DAY)
+        case Type.NUMBER | Type.KM:
+            return _read_number(value)
+        case Type.FLAG:
+            if (flag := _FLAGS.get(str(value).strip().lower())) is None:
+                raise ValidationError(_("Enter yes or no."))
+            return flag
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValidationError(_("Enter text."))
+    check_text(text := str(value).strip())
+    return text.lower() if column.type is Type.CHOICE else text
+
+
+def _read_number(value: Any) -> float:
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ValidationError(_("%(value)r is not a number."), params={"value": str(value)[:60]}) from None
+    check_number(number)
+    return number
+
+
+def _write(target: Any, column: Column, kind: Kind, zone: tzinfo) -> Any:
+    value = getattr(target, column.field)
+    if value is None:
+        return None
+    match column.type:
+        case Type.VEHICLE:
+            return value.code
+        case Type.NAME | Type.PARAMETER:
+            return value.name
+        case Type.DAY | Type.LAST_DAY:
+            return value.isoformat()
+        case Type.START | Type.END:
+            date_only = column.field == kind.time_field and getattr(target, "date_only", False)
+            return write_time(value, zone, date_only=date_only)
+        case Type.NUMBER | Type.KM:
+            return float(value)
+        case Type.CHOICE:
+            return str(value)
+    return value

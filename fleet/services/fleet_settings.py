@@ -1,0 +1,52 @@
+from typing import Any
+
+from django.db import transaction
+
+from fleet.access import Actor, Permission
+from fleet.models import Change, FleetSettings, Reading, Source
+from fleet.services.records import new_origin
+from fleet.services.staleness import follow_first_record, mark_all_stale, mark_stale
+
+_SHAPE_THE_FIGURES = {"time_zone", "records_from", "infer_idle_days"}
+
+
+@transaction.atomic
+def change_settings(actor: Actor, **values: Any) -> FleetSettings:
+    """Confirming `records_from` is a correction, which a manager may make; the rest is administration."""
+    actor.require(Permission.MANAGE if set(values) == {"records_from"} else Permission.ADMINISTER)
+    actor.require_whole_fleet()
+    fleet = FleetSettings.load()
+    if changed := _edit(fleet, values, actor, kind="settings"):
+        if "time_zone" in changed:
+            follow_first_record()
+        if changed & _SHAPE_THE_FIGURES:
+            mark_all_stale()
+    return fleet
+
+
+@transaction.atomic
+def change_source(source: Source, actor: Actor, *, own_zero: bool) -> None:
+    actor.require(Permission.MANAGE)
+    actor.require_whole_fleet()
+    if _edit(Source.objects.get(pk=source.pk), {"own_zero": own_zero}, actor, kind="sources"):
+        mark_stale(Reading.objects.filter(source=source).values_list("vehicle", flat=True).distinct())
+    source.own_zero = own_zero
+
+
+def _edit(target: FleetSettings | Source, values: dict[str, Any], actor: Actor, *, kind: str) -> set[str]:
+    before = {name: getattr(target, name) for name, value in values.items() if getattr(target, name) != value}
+    if not before:
+        return set()
+    for name in before:
+        setattr(target, name, values[name])
+    target.clean_fields(exclude={field.name for field in target._meta.fields} - set(before))
+    target.save(update_fields=list(before))
+    Change.objects.create(
+        origin=new_origin(actor),
+        action=Change.Action.EDITED,
+        kind=kind,
+        record_id=target.pk,
+        before={"name": target.name} | {name: str(value) for name, value in before.items()},
+        after={"name": target.name} | {name: str(values[name]) for name in before},
+    )
+    return set(before)

@@ -1,0 +1,158 @@
+"""Stores readings in bulk. A repeat adds nothing, and a different value under the same key is held."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from django.db import IntegrityError, connection, transaction
+
+from fleet.bulk import batches, insert_rows
+from fleet.kinds import KINDS
+from fleet.models import Change, FleetSettings, HeldReading, Meter, Origin, Reading
+from fleet.rows import to_row
+from fleet.services.records import change_of
+from fleet.services.staleness import mark_stale
+
+ATTEMPTS = 20
+LOOK_FIRST_BELOW = 200  # a larger batch is usually all new, and is first tried without looking
+_FIELDS = ["vehicle", "time", "source", "odometer_km", "engine_hours", "date_only", "origin"]
+
+
+class NewReading(NamedTuple):
+    """A reading whose values, vehicle and scope the caller has checked."""
+
+    vehicle_id: int
+    time: datetime  # in UTC
+    source_id: int
+    odometer_km: float | None
+    engine_hours: float | None = None
+    date_only: bool = False
+
+
+class Outcome(Enum):
+    ADDED = auto()
+    COMPLETED = auto()  # gave a reading the meter that it lacked
+    REPEATED = auto()
+    HELD = auto()
+
+
+Key = tuple[Any, ...]
+Values = tuple[float | None, float | None]
+
+
+@dataclass
+class _Plan:
+    outcomes: list[Outcome] = field(default_factory=list)
+    new: dict[Key, NewReading] = field(default_factory=dict)
+    completed: dict[Key, Values] = field(default_factory=dict)
+    held: list[tuple[Key, Meter, float]] = field(default_factory=list)
+
+
+@transaction.atomic
+def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outcome]:
+    """Says what became of each reading, in order."""
+    for attempt in range(ATTEMPTS):
+        look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW
+        stored = _stored({reading[:3] for reading in readings}) if look else {}
+        plan = _plan(readings, {key: values for key, (_, values) in stored.items()})
+        try:
+            with transaction.atomic():
+                # In key order, so that two overlapping batches cannot deadlock.
+                insert_rows(Reading, _FIELDS, [(*plan.new[key], origin.pk) for key in sorted(plan.new)])
+                _complete({stored[key]: values for key, values in plan.completed.items()}, origin)
+        except IntegrityError:  # a key was taken already, or just now by another sender
+            if attempt == ATTEMPTS - 1:
+                raise
+            continue
+        break
+    _hold(plan.held, origin)
+    mark_stale(key[0] for key in (*plan.new, *plan.completed))
+    return plan.outcomes
+
+
+def _plan(readings: Iterable[NewReading], stored: dict[Key, Values]) -> _Plan:
+    plan = _Plan()
+    for reading in readings:
+        key = reading[:3]
+        if key not in stored and key not in plan.new:
+            plan.new[key] = reading
+            plan.outcomes.append(Outcome.ADDED)
+            continue
+        known: Any = plan.new[key][3:5] if key in plan.new else plan.completed.get(key, stored[key])
+        pairs = list(zip(known, reading[3:5], strict=True))
+        merged = tuple(given if old is None else old for old, given in pairs)
+        differing = [
+            (key, meter, given)
+            for meter, (old, given) in zip(Meter, pairs, strict=True)
+            if old is not None and given is not None and not math.isclose(old, given, rel_tol=1e-12)
+        ]
+        if merged != known and key in plan.new:
+            plan.new[key] = plan.new[key]._replace(odometer_km=merged[0], engine_hours=merged[1])
+        elif merged != known:
+            plan.completed[key] = (merged[0], merged[1])
+        plan.held += differing
+        plan.outcomes.append(
+            Outcome.HELD if differing else Outcome.COMPLETED if merged != known else Outcome.REPEATED
+        )
+    return plan
+
+
+def _stored(keys: set[Key]) -> dict[Key, tuple[int, Values]]:
+    found = {}
+    adapt = connection.ops.adapt_datetimefield_value
+    with connection.cursor() as cursor:
+        for batch in batches(keys, 2000):
+            marks = ", ".join(["(%s, %s, %s)"] * len(batch))
+            cursor.execute(
+                f"WITH wanted (vehicle_id, time, source_id) AS (VALUES {marks})"
+                " SELECT r.vehicle_id, r.time, r.source_id, r.id, r.odometer_km, r.engine_hours"
+                " FROM wanted w JOIN fleet_reading r"
+                " ON r.vehicle_id = w.vehicle_id AND r.time = w.time AND r.source_id = w.source_id",
+                [value for vehicle, time, source in batch for value in (vehicle, adapt(time), source)],
+            )
+            for vehicle, time, source, pk, km, hours in cursor.fetchall():
+                found[vehicle, time.replace(tzinfo=UTC), source] = (pk, (km, hours))
+    return found
+
+
+def _complete(completed: dict[tuple[int, Values], Values], origin: Origin) -> None:
+    """Fills in the missing meters, with history. Keyed by the id and the values that were seen."""
+    if not completed:
+        return
+    zone = FleetSettings.load().zone
+    for batch in batches(sorted(completed, key=lambda seen: seen[0]), 500):
+        locked = KINDS["readings"].records().select_for_update(of=["self"]).order_by("pk")
+        readings = {reading.pk: reading for reading in locked.filter(pk__in=[pk for pk, _ in batch])}
+        changes = []
+        for pk, seen in batch:
+            reading = readings.get(pk)
+            if reading is None or (reading.odometer_km, reading.engine_hours) != seen:
+                raise IntegrityError("The reading changed meanwhile.")
+            before = to_row(reading, zone)
+            reading.odometer_km, reading.engine_hours = completed[pk, seen]
+            after = to_row(reading, zone)
+            changes.append(
+                change_of(reading, Change.Action.EDITED, origin, before=before, after=after, zone=zone)
+            )
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                "UPDATE fleet_reading SET odometer_km = %s, engine_hours = %s WHERE id = %s",
+                [(*completed[pk, seen], pk) for pk, seen in batch],
+            )
+        Change.objects.bulk_create(changes)
+
+
+def _hold(held: list[tuple[Key, Meter, float]], origin: Origin) -> None:
+    HeldReading.objects.bulk_create(
+        [
+            HeldReading(
+                vehicle_id=vehicle, time=time, source_id=source, meter=meter, value=value, origin=origin
+            )
+            for (vehicle, time, source), meter, value in sorted(held)
+        ],
+        batch_size=2000,
+        ignore_conflicts=True,
+    )

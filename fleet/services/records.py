@@ -1,0 +1,239 @@
+"""Adds, edits, deletes and restores records: validate, save, keep history, mark stale, in one transaction."""
+
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime, tzinfo
+from typing import Any, TypeVar
+
+from django.core.exceptions import ObjectDoesNotExist, ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import Model, ProtectedError
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission, known_vehicles
+from fleet.kinds import KINDS, Kind, kind_of
+from fleet.models import (
+    Change,
+    Component,
+    FleetSettings,
+    Measurement,
+    Origin,
+    Parameter,
+    Reading,
+    Record,
+    Source,
+    Vehicle,
+)
+from fleet.models.jobs import Stop
+from fleet.rows import Lookup, Row, apply_row, to_row, version_of
+from fleet.services.staleness import follow_first_record, mark_stale
+from fleet.services.trackers import follow_tracker
+from fleet.services.validation import check_scope, check_unique, check_values, taken_message
+from fleet.times import midnight
+
+R = TypeVar("R", bound=Record)
+
+
+class EditConflict(ValidationError):
+    """Someone else changed the record since the editor opened it."""
+
+
+def new_origin(actor: Actor, import_run: Any = None) -> Origin:
+    return Origin.objects.create(
+        actor=actor.name, user_id=actor.user_id, door=actor.door, import_run=import_run
+    )
+
+
+def new_reference() -> str:
+    """Random, so that it meets neither a user's reference nor one from another installation."""
+    return f"FR-{secrets.token_hex(5).upper()}"
+
+
+@transaction.atomic
+def save_record(
+    record: R,
+    actor: Actor,
+    *,
+    lines: Sequence[Model] | None = None,
+    version: str | None = None,
+    origin: Origin | None = None,
+) -> R:
+    """Adds or edits a record. `lines` replace the stored ones; `version` is what the editor last saw."""
+    kind, zone = kind_of(record), FleetSettings.load().zone
+    actor.require(kind.entered_with)
+    stored = None if record._state.adding else _locked(kind, record, actor, version)
+    _complete(record, stored)
+    check_values(record, lines or ())
+    check_scope(actor, record)
+    check_unique(record)
+
+    before = to_row(stored, zone) if stored else None
+    if lines is None and kind.line_model:
+        after = to_row(record, zone, stored.lines.all() if stored else ())
+    else:
+        after = to_row(record, zone, lines)
+    if after == before:
+        return record
+
+    origin = origin or new_origin(actor)
+    # A record that arrives with its key set is a deleted one coming back.
+    action = Change.Action.EDITED if stored else Change.Action.RESTORED if record.pk else Change.Action.ADDED
+    record.origin_id = stored.origin_id if stored else origin.pk
+    try:
+        record.save()
+    except IntegrityError:  # a concurrent write took the key
+        raise ValidationError({(kind.key or ("time",))[-1]: taken_message(kind)}) from None
+    if lines is not None:
+        _replace_lines(kind, record, lines)
+    if isinstance(record, Vehicle):
+        follow_tracker(record, stored.device_id if stored else "")
+    change_of(record, action, origin, before=before, after=after, zone=zone).save()
+    _mark_outdated([record, stored] if stored else [record])
+    return record
+
+
+@transaction.atomic
+def save_row(
+    record: R,
+    row: Mapping[str, Any],
+    actor: Actor,
+    *,
+    version: str | None = None,
+    origin: Origin | None = None,
+) -> R:
+    """`save_record` for a row in the form of `to_row`. Columns that the row lacks stay as they are."""
+    actor.require(kind_of(record).entered_with)
+    lines = apply_row(record, row, FleetSettings.load().zone, Lookup(known_vehicles(actor)))
+    return save_record(record, actor, lines=lines, version=version, origin=origin)
+
+
+@transaction.atomic
+def add_records(
+    records: Sequence[Record],
+    actor: Actor,
+    *,
+    lines: Sequence[Sequence[Model]] | None = None,
+    origin: Origin | None = None,
+    checked: bool = False,
+) -> None:
+    """Adds many new records of one kind, with `lines[i]` for `records[i]`. Readings have `store_readings`.
+
+    A caller that has run `check_values` and `check_scope` already, to report errors by row, says `checked`.
+    """
+    if not records:
+        return
+    kind = kind_of(records[0])
+    actor.require(kind.entered_with)
+    origin = origin or new_origin(actor)
+    lines = lines or [()] * len(records)
+    for record, own_lines in zip(records, lines, strict=True):
+        record.origin = origin
+        _complete(record, None)
+        if not checked:
+            check_values(record, own_lines)
+            check_scope(actor, record)
+    kind.model.objects.bulk_create(records, batch_size=2000)
+    if kind.line_model:
+        for record, own_lines in zip(records, lines, strict=True):
+            for line in own_lines:
+                setattr(line, kind.line_parent, record)
+        kind.line_model.objects.bulk_create([line for each in lines for line in each], batch_size=2000)
+    for record in records:
+        if isinstance(record, Vehicle):
+            follow_tracker(record, "")
+    _mark_outdated(records)
+
+
+@transaction.atomic
+def delete_record(record: Record, actor: Actor, *, origin: Origin | None = None) -> None:
+    kind, zone = kind_of(record), FleetSettings.load().zone
+    actor.require(Permission.MANAGE)
+    stored = _locked(kind, record, actor, None)
+    before = to_row(stored, zone)
+    change_of(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
+    try:
+        stored.delete()
+    except ProtectedError:
+        if isinstance(stored, Vehicle):
+            raise ValidationError(_("This vehicle has records. Give it a retirement date instead.")) from None
+        raise ValidationError(_("Other records still refer to this one.")) from None
+    stored.pk = record.pk
+    _mark_outdated([stored])
+
+
+@transaction.atomic
+def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None) -> Any:
+    """Puts the record back as it was before the change, under its old id if it has been deleted."""
+    actor.require(Permission.MANAGE)
+    kind = KINDS[change.kind]
+    record = kind.model.objects.filter(pk=change.record_id).first() or kind.model(pk=change.record_id)
+    row = dict(change.before or {})
+    if kind.has_vehicle and not record._state.adding and (change.after or row)["vehicle"] == row["vehicle"]:
+        del row["vehicle"]  # its code may have changed since
+    elif kind.has_vehicle and change.after is None:
+        row["vehicle"] = Vehicle.objects.filter(pk=change.vehicle_id).values_list("code", flat=True).first()
+        row["vehicle"] = row["vehicle"] or (change.before or {})["vehicle"]
+    return save_row(record, row, actor, origin=origin)
+
+
+def change_of(
+    record: Any, action: str, origin: Origin, *, zone: tzinfo, before: Row | None, after: Row | None = None
+) -> Change:
+    """An unsaved entry of the record's history."""
+    kind = kind_of(record)
+    when = getattr(record, kind.time_field) if kind.time_field else None
+    if isinstance(when, date) and not isinstance(when, datetime):
+        when = midnight(when, zone)
+    return Change(
+        origin=origin,
+        action=action,
+        kind=kind.name,
+        record_id=record.pk,
+        vehicle_id=record.pk if isinstance(record, Vehicle) else getattr(record, "vehicle_id", None),
+        record_time=when,
+        before=before,
+        after=after,
+    )
+
+
+def _locked(kind: Kind, record: Model, actor: Actor, version: str | None) -> Any:
+    try:
+        stored = kind.model.objects.select_for_update(no_key=True).get(pk=record.pk)
+    except ObjectDoesNotExist:
+        raise EditConflict(_("Someone else has deleted this record."), code="conflict") from None
+    check_scope(actor, stored)
+    if version is not None and version != version_of(stored):
+        raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")
+    return stored
+
+
+def _complete(record: Any, stored: Any) -> None:
+    if isinstance(record, Stop) and not record.reference:
+        record.reference = stored.reference if stored else new_reference()
+    if isinstance(record, Reading) and record.source_id is None:
+        record.source = Lookup().find(Source, "")
+
+
+def _replace_lines(kind: Kind, record: Any, lines: Sequence[Model]) -> None:
+    kind.line_model.objects.filter(**{kind.line_parent: record}).delete()
+    for line in lines:
+        line.pk = None
+        setattr(line, kind.line_parent, record)
+    kind.line_model.objects.bulk_create(lines)
+    getattr(record, "_prefetched_objects_cache", {}).pop("lines", None)
+
+
+def _mark_outdated(records: Sequence[Any]) -> None:
+    first = records[0]
+    vehicle_ids: Iterable[int]
+    if isinstance(first, Parameter | Component):
+        path = "parameter__in" if isinstance(first, Parameter) else "parameter__component__in"
+        measured = Measurement.objects.filter(**{path: [record.pk for record in records]})
+        vehicle_ids = measured.values_list("vehicle", flat=True).distinct()
+    elif isinstance(first, Vehicle):
+        vehicle_ids = (record.pk for record in records)
+    else:
+        vehicle_ids = (record.vehicle_id for record in records)
+    mark_stale(vehicle_ids)
+    if isinstance(first, Stop):
+        follow_first_record()

@@ -1,0 +1,47 @@
+import hashlib
+import secrets
+from collections.abc import Iterable
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from fleet.access import Actor, Permission
+from fleet.models import Depot, Token
+
+LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write
+
+
+@transaction.atomic
+def create_token(actor: Actor, *, name: str, role: str, depots: Iterable[Depot] = ()) -> str:
+    """Returns the secret, which is never available again."""
+    actor.require(Permission.ADMINISTER)
+    secret = f"fr_{secrets.token_urlsafe(32)}"
+    token = Token(name=name, role=role, digest=_digest(secret))
+    token.full_clean()
+    token.save()
+    token.depots.set(depots)
+    return secret
+
+
+def revoke_token(token: Token, actor: Actor) -> None:
+    actor.require(Permission.ADMINISTER)
+    Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+
+
+def use_token(secret: str) -> Actor | None:
+    """Whoever holds this secret, if it is a token in force. One query, since every message pays for it."""
+    in_force = Token.objects.filter(digest=_digest(secret), revoked_at=None)
+    rows = list(in_force.values_list("name", "role", "last_used_at", "depots"))
+    if not rows:
+        return None
+    name, role, last_used_at, _ = rows[0]
+    now = timezone.now()
+    if last_used_at is None or now - last_used_at > LAST_USE_PRECISION:
+        in_force.update(last_used_at=now)
+    return Actor.for_token(name, role, [depot_id for *_, depot_id in rows if depot_id])
+
+
+def _digest(secret: str) -> str:
+    # 256 random bits need no slow hash, and a look-up by hash leaks nothing through its timing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

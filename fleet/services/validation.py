@@ -1,0 +1,98 @@
+"""The checks that every record passes, whichever door it comes through."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, owns
+from fleet.kinds import Kind, kind_of
+from fleet.models import FleetSettings, MeterChange, Transfer, Vehicle
+
+
+def check_values(record: Model, lines: Iterable[Model] = ()) -> None:
+    """The rules of the models, with errors keyed by column. Makes no query, so it suits bulk loads."""
+    kind = kind_of(record)
+    try:
+        _clean(record, kind)
+        for line in lines:
+            _clean(line, kind)
+    except ValidationError as error:
+        column_of = {column.field: column.name for column in kind.column.values()}
+        raise ValidationError(
+            {column_of.get(field, field): errors for field, errors in error.error_dict.items()}
+        ) from None
+
+
+def check_unique(record: Any) -> None:
+    kind = kind_of(record)
+    others = kind.model.objects.exclude(pk=record.pk)
+    if kind.key and others.filter(**{name: getattr(record, name) for name in kind.key}).exists():
+        raise ValidationError({kind.key[-1]: taken_message(kind)})
+    if isinstance(record, MeterChange):
+        try:
+            record.validate_constraints()
+        except ValidationError as error:
+            raise ValidationError({"time": error.message_dict[NON_FIELD_ERRORS]}) from None
+    if (
+        isinstance(record, Vehicle)
+        and record.device_id
+        and others.filter(device_id=record.device_id).exists()
+    ):
+        raise ValidationError(
+            {"device_id": _("This tracker is on another vehicle. Take it off there first.")}
+        )
+
+
+def taken_message(kind: Kind) -> str:
+    return _("Another record has the same %(columns)s.") % {"columns": ", ".join(kind.key)}
+
+
+def check_scope(actor: Actor, record: Any) -> None:
+    """Someone limited to depots writes only those depots' records."""
+    if actor.depot_ids is None:
+        return
+    kind = kind_of(record)
+    if isinstance(record, Vehicle):
+        if not owns(actor, record):
+            raise ValidationError({"depot": _("Choose one of your own depots.")})
+    elif kind.has_vehicle:
+        # Only its present depot may move a vehicle, or a former one could take it back.
+        when = None if isinstance(record, Transfer) else getattr(record, str(kind.time_field))
+        day = when.astimezone(FleetSettings.load().zone).date() if isinstance(when, datetime) else None
+        if not owns(actor, record.vehicle, day):
+            raise ValidationError({"vehicle": _("This vehicle was not at one of your depots at that time.")})
+    else:
+        actor.require_whole_fleet()
+
+
+def _clean(target: Any, kind: Kind) -> None:
+    relations, required = _relation_names(type(target))
+    errors: dict[str, Any] = {
+        name: [ValidationError(_("This field is required."))]
+        for name in required
+        if name in kind.column and getattr(target, f"{name}_id") is None and name != _parent(target, kind)
+    }
+    try:
+        target.clean_fields(exclude=relations)
+    except ValidationError as error:
+        errors = error.update_error_dict(errors)
+    if errors:
+        raise ValidationError(errors)
+    target.clean()
+
+
+def _parent(target: Any, kind: Kind) -> str | None:
+    return kind.line_parent if type(target) is kind.line_model else None
+
+
+@cache
+def _relation_names(model: Any) -> tuple[frozenset[str], tuple[str, ...]]:
+    """Django checks each relation with a query; the database's own constraints do that here."""
+    relations = [field for field in model._meta.fields if field.is_relation]
+    required = tuple(field.name for field in relations if not field.blank and field.editable)
+    return frozenset(field.name for field in relations), required

@@ -1,0 +1,27 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest_plugins = ["tests.fixtures.people", "tests.fixtures.processes", "tests.fixtures.browser"]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+_DATABASE_FIXTURES = {"db", "transactional_db", "installation"}
+_BROWSER_FIXTURES = {"browser"}
+
+
+def pytest_collection_modifyitems(config, items):
+    """The run on PostgreSQL repeats only the tests that use a database and no browser."""
+    if not os.environ.get("TEST_DATABASE_URL") or config.getoption("keyword") or config.args != ["tests"]:
+        return
+    items[:] = [
+        item for item in items if _uses_database(item) and not _BROWSER_FIXTURES & set(item.fixturenames)
+    ]
+
+
+def _uses_database(item: pytest.Item):
+    return item.get_closest_marker("django_db") or _DATABASE_FIXTURES & set(item.fixturenames)
