@@ -87,6 +87,7 @@ def requires(permission: Permission) -> Callable[[View], View]:
             request.actor.require(permission)
             return view(request, *args, **kwargs)
 
+        guarded.__dict__["permission"] = permission  # the menu offers only the pages that would open
         return guarded
 
     return guard

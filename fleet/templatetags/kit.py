@@ -1,0 +1,80 @@
+"""Template tags for the page components, and filters that write values in the fleet's units."""
+
+from typing import Any
+
+from django import template
+from django.forms import BaseForm, BoundField
+from django.http import HttpRequest
+from django.template import Context
+from django.utils.html import format_html_join
+
+from fleet.views.kit.assets import plotly_url
+from fleet.views.kit.base import Component, Exportable, url_with
+from fleet.views.kit.formats import Kind, format_value
+from fleet.views.kit.page import CONTENT_TYPES
+from fleet.views.kit.units import Units, units_of
+
+register = template.Library()
+register.simple_tag(plotly_url)
+
+
+@register.simple_tag(takes_context=True)
+def show(context: Context, *components: Any) -> str:
+    """Draw components and lists of them; None draws nothing."""
+    return format_html_join("\n", "{}", ((_draw(context, each),) for each in components if each))
+
+
+def _draw(context: Context, component: Any) -> str:
+    if not isinstance(component, Component):
+        if not isinstance(component, list | tuple):
+            raise TypeError(f"show takes components and lists of them, not {type(component).__name__}")
+        return show(context, *component)
+    request: HttpRequest = context["request"]
+    values = component.context(request, units_of(request))
+    if isinstance(component, Exportable):
+        values["component"] = component
+        values["downloads"] = [
+            (extension.upper(), url_with(request, {"export": component.key, "format": extension}))
+            for extension in CONTENT_TYPES
+        ]
+    assert context.template is not None
+    with context.push(values):
+        return context.template.engine.get_template(component.template).render(context)
+
+
+@register.inclusion_tag("components/updating.html", takes_context=True)
+def updating(context: Context, stale: bool) -> dict[str, Any]:
+    return {"stale": stale, "url": url_with(context["request"], {})}
+
+
+@register.inclusion_tag("components/empty.html")
+def empty(text: str, heading: str = "", action: str = "", url: str = "") -> dict[str, str]:
+    return {"text": text, "heading": heading, "action": action, "url": url}
+
+
+@register.inclusion_tag("components/fields.html")
+def fields(form: BaseForm) -> dict[str, BaseForm]:
+    return {"form": form}
+
+
+@register.inclusion_tag("components/field.html")
+def field(field: BoundField, hidden: bool = False) -> dict[str, Any]:
+    return {"field": field, "hidden": hidden}
+
+
+def _register_filter(name: str, kind: Kind, *, needs_units: bool) -> None:
+    def in_units(value: Any, units: Units) -> str:
+        return format_value(None if value == "" else value, kind, units)
+
+    def in_digits(value: Any, digits: int | None = None) -> str:
+        return format_value(None if value == "" else value, kind, Units(), digits=digits)
+
+    register.filter(name, in_units if needs_units else in_digits)
+
+
+for _kind in ("distance", "rate", "money", "money_rate"):
+    _register_filter(_kind, _kind, needs_units=True)
+for _kind in ("integer", "number", "share", "duration"):
+    _register_filter(_kind, _kind, needs_units=False)
+_register_filter("day", "date", needs_units=False)
+_register_filter("moment", "datetime", needs_units=False)

@@ -1,0 +1,156 @@
+"""The filters that pages of figures share. They live in the URL, under the names that the API uses."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import HttpRequest, QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.middleware import FleetRequest
+from fleet.models import Depot, VehicleModel
+from fleet.models.fields import Meter
+from fleet.times import day_end, midnight, read_day
+from fleet.views.kit.base import Component, Text
+from fleet.views.kit.forms import DateInput
+from fleet.views.kit.periods import PRESETS, Period
+from fleet.views.kit.units import Units
+
+SHARED = ("period", "from", "to", "depot", "model", "meter")
+
+
+class NameField(forms.ChoiceField):
+    """One of some named records, by name. Left empty, it cleans to None."""
+
+    def __init__(self, label: Text, records: QuerySet[Any], every: Text) -> None:
+        self.records = {record.name: record for record in records}
+        super().__init__(
+            label=label,
+            required=False,
+            choices=[("", every), *((name, name) for name in self.records)],
+            error_messages={"invalid_choice": _("There is no “%(value)s” to choose.")},
+        )
+
+    def clean(self, value: Any) -> Any:
+        return self.records.get(super().clean(value))
+
+
+class Filters(forms.Form, Component):
+    """A value that cannot be read is reported beside its field, and the page goes on without it.
+
+    A subclass may declare more fields, none of them required, and read them with `value`.
+    """
+
+    template = "components/filters.html"
+
+    def __init__(self, request: FleetRequest, *, without: Collection[str] = (), period: str = "12m") -> None:
+        self.request, self.zone, self.default_period = request, request.fleet.zone, period
+        data = request.GET.copy()
+        super().__init__(data, auto_id="filter-%s")
+        shared = self._shared_fields(without)
+        self.fields = shared | self.fields
+        if "period" in shared and not data.get("period"):
+            data["period"] = "custom" if data.get("from") or data.get("to") else period
+        for name, field in self.fields.items():
+            if field.initial is not None and not data.get(name):
+                data[name] = field.initial
+
+    def _shared_fields(self, without: Collection[str]) -> dict[str, forms.Field]:
+        fields: dict[str, forms.Field] = {}
+        if "period" not in without:
+            periods = [*PRESETS.items(), ("custom", _("Choose dates"))]
+            fields["period"] = forms.ChoiceField(label=_("Period"), choices=periods, required=False)
+            fields["from"] = forms.CharField(label=_("From"), widget=DateInput, required=False)
+            fields["to"] = forms.CharField(label=_("To"), widget=DateInput, required=False)
+        if "depot" not in without:
+            own = self.request.actor.depot_ids
+            depots = Depot.objects.all() if own is None else Depot.objects.filter(pk__in=own)
+            fields["depot"] = NameField(
+                _("Depot"), depots, _("All depots") if own is None else _("My depots")
+            )
+        if "model" not in without:
+            fields["model"] = NameField(_("Model"), VehicleModel.objects.all(), _("All models"))
+        if "meter" not in without:
+            meters = [(Meter.KM.value, _("Distance")), (Meter.HOURS.value, _("Engine hours"))]
+            fields["meter"] = forms.ChoiceField(label=_("Measured by"), choices=meters, required=False)
+        return fields
+
+    def clean_from(self) -> date | None:
+        return self._day("from")
+
+    def clean_to(self) -> date | None:
+        first, last = self.cleaned_data.get("from"), self._day("to")
+        if first and last and last < first:
+            raise ValidationError(_("The end lies before the start."))
+        return last
+
+    def _day(self, name: str) -> date | None:
+        text = self.cleaned_data[name]
+        return read_day(text, self.zone, end=name == "to") if text else None
+
+    def value(self, name: str) -> Any:
+        """A field's cleaned value; None if it is empty, absent or unreadable."""
+        self.is_valid()
+        value = self.cleaned_data.get(name)
+        return None if value == "" else value
+
+    @cached_property
+    def period(self) -> Period:
+        today = self.request.fleet.today
+        chosen = (self.value("period") or self.default_period) if "period" in self.fields else "all"
+        if chosen != "custom":
+            return Period.preset(chosen, today)
+        first = self.value("from")
+        return Period(first, self.value("to") or max(today, first or today))
+
+    @property
+    def start(self) -> datetime | None:
+        return midnight(self.period.first_day, self.zone) if self.period.first_day else None
+
+    @property
+    def end(self) -> datetime:
+        """Exclusive."""
+        return day_end(self.period.last_day, self.zone)
+
+    @property
+    def depot(self) -> Depot | None:
+        return self.value("depot")
+
+    @property
+    def model(self) -> VehicleModel | None:
+        return self.value("model")
+
+    @property
+    def meter(self) -> str:
+        return self.value("meter") or Meter.KM.value
+
+    def url(self, name: str, *args: object, **changes: object) -> str:
+        """Another page's address with the same shared filters. A change to None drops that one."""
+        kept = {key: self.request.GET.get(key) for key in SHARED if self.value(key)}
+        query = QueryDict(mutable=True)
+        query.update({key: str(value) for key, value in (kept | changes).items() if value not in (None, "")})
+        return reverse(name, args=args, query=query)
+
+    def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
+        custom = self.value("period") == "custom"
+        fields = [
+            (field, field.name in ("from", "to") and not custom and not field.errors)
+            for field in self
+            if field.errors or field.value() or not _offers_no_choice(field.field)
+        ]
+        chosen = [self.period if "period" in self.fields else None, self.depot, self.model]
+        return {
+            "filters": self,
+            "filter_fields": fields,
+            "summary": " · ".join(str(part) for part in chosen if part),
+            "sorting": [(name, value) for name, value in request.GET.items() if name.endswith("-sort")],
+        }
+
+
+def _offers_no_choice(field: forms.Field) -> bool:
+    return isinstance(field, NameField) and len(field.records) < 2

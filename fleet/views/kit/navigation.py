@@ -1,0 +1,113 @@
+"""The menu: the pages that the viewer's role may open."""
+
+from dataclasses import dataclass
+
+from django.urls import NoReverseMatch, resolve, reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Actor, Permission
+from fleet.views.kit.base import Text
+
+Entries = list[tuple[str, Text]]  # URL name, label
+
+MENU: list[tuple[Text, Entries]] = [
+    (_("Fleet"), [("overview", _("Overview")), ("vehicle-list", _("Vehicles")), ("report", _("Report"))]),
+    (
+        _("Today"),
+        [("release-board", _("Release board")), ("shop-home", _("Workshop")), ("alert-list", _("Alerts"))],
+    ),
+    (
+        _("Planning"),
+        [
+            ("due-list", _("Due soon")),
+            ("plan-list", _("Maintenance plans")),
+            ("spares", _("Spares")),
+            ("readiness-outlook", _("Readiness outlook")),
+        ],
+    ),
+    (
+        _("Analysis"),
+        [
+            ("component-list", _("Component life")),
+            ("parameter-list", _("Wear")),
+            ("trends", _("Trends")),
+            ("bad-actors", _("Bad actors")),
+            ("fault-code-list", _("Fault codes")),
+            ("method-list", _("Calculators")),
+        ],
+    ),
+    (
+        _("Data"),
+        [
+            ("record-list", _("Records")),
+            ("admin:index", _("Enter and edit")),
+            ("import-list", _("Import")),
+            ("data-health", _("Data health")),
+            ("history", _("History")),
+        ],
+    ),
+    (
+        _("Administration"),
+        [
+            ("people-list", _("People")),
+            ("token-list", _("API tokens")),
+            ("feed-list", _("Telematics feeds")),
+            ("channel-list", _("Notifications")),
+            ("fleet-settings", _("Settings")),
+            ("status", _("System status")),
+        ],
+    ),
+]
+USER_MENU: Entries = [("password_change", _("Change password")), ("api-docs", _("API reference"))]
+OPEN_SECTIONS = 5  # the later ones stay folded until one of their pages is open
+
+_GUARDED_ELSEWHERE = {"admin:index": Permission.ENTER}  # not by `requires`
+
+
+@dataclass
+class Link:
+    label: Text
+    url: str
+    current: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    label: Text
+    links: list[Link]
+    open: bool
+
+
+def url_for(actor: Actor, name: str, *args: object) -> str:
+    """The address of a page, or "" if there is no such page or the actor may not open it."""
+    try:
+        url = reverse(name, args=args)
+    except NoReverseMatch:
+        return ""
+    needed = _GUARDED_ELSEWHERE.get(name) or getattr(resolve(url).func, "permission", Permission.READ)
+    return url if actor.may(needed) else ""
+
+
+def sections(actor: Actor, path: str) -> list[Section]:
+    groups = [(label, _links(actor, entries)) for label, entries in MENU]
+    above = [
+        link
+        for _label, links in groups
+        for link in links
+        if path == link.url or (link.url != "/" and path.startswith(link.url))
+    ]
+    if above:
+        max(above, key=lambda link: len(link.url)).current = True
+    return [
+        Section(label, links, open=index < OPEN_SECTIONS or any(link.current for link in links))
+        for index, (label, links) in enumerate(groups)
+        if links
+    ]
+
+
+def user_links(actor: Actor) -> list[Link]:
+    return _links(actor, USER_MENU)
+
+
+def _links(actor: Actor, entries: Entries) -> list[Link]:
+    return [Link(label, url) for name, label in entries if (url := url_for(actor, name))]

@@ -1,0 +1,72 @@
+// Draws every element with data-chart from the Plotly figure in the JSON script that follows it.
+(() => {
+  "use strict";
+  const CONFIG = {
+    responsive: true,
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtons: [["resetScale2d", "toImage"]],
+  };
+  const touchScreen = matchMedia("(pointer: coarse)").matches;
+  let library;
+
+  function loadLibrary(src) {
+    library ??= new Promise((onload, onerror) =>
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })));
+    return library;
+  }
+
+  // "var(--name)" or "var(--name)/0.2" as a colour of the element's present theme.
+  function resolveColour(element, token) {
+    const [, variable, opacity] = /^(var\(--[\w-]+\))(?:\/([\d.]+))?$/.exec(token) ?? [];
+    if (!variable) return token;
+    element.style.color = variable;
+    const [red, green, blue] = getComputedStyle(element).color.match(/[\d.]+/g);
+    return `rgba(${red},${green},${blue},${opacity ?? 1})`;
+  }
+
+  function readFigure(element) {
+    const resolve = (value) => (typeof value === "string" ? resolveColour(element, value) : value);
+    return JSON.parse(element.nextElementSibling.textContent, (key, value) => {
+      if (!/color$/.test(key)) return value;
+      return Array.isArray(value) ? value.map(resolve) : resolve(value);
+    });
+  }
+
+  function draw(element) {
+    const { data, layout } = readFigure(element);
+    layout.font.family = getComputedStyle(element).fontFamily;
+    if (touchScreen) layout.dragmode = false; // a finger on a chart scrolls the page
+    const config = touchScreen ? { ...CONFIG, displayModeBar: false } : CONFIG;
+    return Plotly.react(element, data, layout, config);
+  }
+
+  async function drawNew() {
+    for (const element of document.querySelectorAll("[data-chart]")) {
+      if (element.claimed) continue;
+      element.claimed = true;
+      await loadLibrary(element.dataset.chart);
+      await draw(element);
+      element.on("plotly_click", ({ points: [point] }) => {
+        const link = point.data.meta?.links?.[point.pointNumber];
+        if (link) location.assign(link);
+      });
+      new ResizeObserver(() => element.offsetWidth && Plotly.Plots.resize(element)).observe(element);
+      element.dataset.drawn = "";
+    }
+  }
+
+  const drawn = () => document.querySelectorAll("[data-chart][data-drawn]");
+  const redraw = () => drawn().forEach(draw);
+
+  drawNew();
+  document.addEventListener("htmx:afterSettle", drawNew);
+  document.addEventListener("htmx:beforeCleanupElement", ({ target }) => target.claimed && window.Plotly?.purge(target));
+  document.addEventListener("themechange", redraw);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+  matchMedia("print").addEventListener("change", ({ matches }) =>
+    drawn().forEach((element) => {
+      draw(element);
+      Plotly.relayout(element, matches ? { width: element.clientWidth } : { width: null, autosize: true });
+    }));
+})();
