@@ -1,0 +1,23 @@
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from fleet.demo.visitor import admit
+
+
+@login_not_required
+@never_cache
+def visit(request: HttpRequest, key: str) -> HttpResponse:
+    if not settings.FLEET_DEMO:
+        raise Http404
+    if user := admit(key):
+        login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
+    elif not request.user.is_authenticated:
+        messages.error(request, _("This link is out of date. Open the one that the demo printed last."))
+        return redirect(settings.LOGIN_URL)
+    return redirect(settings.LOGIN_REDIRECT_URL)
