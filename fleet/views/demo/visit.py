@@ -1,7 +1,7 @@
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
@@ -18,6 +18,5 @@ def visit(request: HttpRequest, key: str) -> HttpResponse:
     if user := admit(key):
         login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
     elif not request.user.is_authenticated:
-        messages.error(request, _("This link is out of date. Open the one that the demo printed last."))
-        return redirect(settings.LOGIN_URL)
+        raise PermissionDenied(_("This link is out of date. Open the one that the demo printed last."))
     return redirect(settings.LOGIN_REDIRECT_URL)
