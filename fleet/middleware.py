@@ -8,6 +8,8 @@ from django.utils.functional import SimpleLazyObject
 from fleet.access import Actor
 from fleet.models import Door, FleetSettings, User
 
+_WITHOUT_SESSION = ("/api/", "/healthz")  # they must answer for themselves when the database is down
+
 
 class FleetRequest(HttpRequest):
     """A request that has passed `FleetMiddleware`."""
@@ -25,7 +27,7 @@ class FleetMiddleware:
 
     def __call__(self, request: FleetRequest) -> HttpResponse:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
-        if not request.user.is_authenticated:  # login pages, and the API with its tokens
+        if request.path_info.startswith(_WITHOUT_SESSION) or not request.user.is_authenticated:
             return self.get_response(request)
         door = Door.ADMIN if request.path.startswith("/admin/") else Door.FORM
         request.actor = Actor.for_user(request.user, door)

@@ -20,6 +20,14 @@ Row = dict[str, Any]
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
+class LineError(ValidationError):
+    """Errors by column, in the line of a record that has this index."""
+
+    def __init__(self, errors: Any, index: int) -> None:
+        super().__init__(errors)
+        self.index = index
+
+
 def to_row(record: Any, zone: tzinfo, lines: Iterable[Model] | None = None) -> Row:
     """The record as JSON values. Kinds with lines have them under `lines`."""
     kind = kind_of(record)
@@ -34,7 +42,10 @@ def to_row(record: Any, zone: tzinfo, lines: Iterable[Model] | None = None) -> R
 
 def version_of(record: Model) -> str:
     """Changes whenever the record does, so a form can tell that someone else got there first."""
-    row = to_row(record, FleetSettings.load().zone)
+    return version_of_row(to_row(record, FleetSettings.load().zone))
+
+
+def version_of_row(row: Row) -> str:
     return hashlib.sha256(json.dumps(row, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -44,7 +55,7 @@ def read_row(columns: Iterable[Column], row: Mapping[str, Any], zone: tzinfo) ->
     errors = {}
     for column in columns:
         given = [name for name in (column.name, column.miles_name) if name and name in row]
-        filled = [name for name in given if not _is_empty(row[name])]
+        filled = [name for name in given if not is_empty(row[name])]
         if len(filled) > 1:
             errors[column.name] = ValidationError(_("Give this in km or in miles, not both."))
         elif filled:
@@ -115,13 +126,16 @@ def apply_row(record: Any, row: Mapping[str, Any], zone: tzinfo, lookup: Lookup)
     if not kind.line_model or "lines" not in row:
         return None
     lines = []
-    for line_row in row["lines"]:
+    for index, line_row in enumerate(row["lines"]):
         lines.append(line := kind.line_model())
-        fill(line, kind.line_columns, read_row(kind.line_columns, line_row, zone), lookup)
+        try:
+            fill(line, kind.line_columns, read_row(kind.line_columns, line_row, zone), lookup)
+        except ValidationError as error:
+            raise LineError(error, index) from None
     return lines
 
 
-def _is_empty(value: Any) -> bool:
+def is_empty(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 

@@ -2,8 +2,10 @@ from django.contrib import admin
 from django.urls import include, path
 
 from fleet.discovery import url_modules
+from fleet.views.healthz import healthz
 
 urlpatterns = [
+    path("healthz", healthz, name="healthz"),
     path("admin/", admin.site.urls),
     path("api/v1/", include("api.urls")),
     *[path("", include(module)) for module in url_modules("fleet.views")],

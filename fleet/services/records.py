@@ -145,10 +145,12 @@ def add_records(
 
 
 @transaction.atomic
-def delete_record(record: Record, actor: Actor, *, origin: Origin | None = None) -> None:
+def delete_record(
+    record: Record, actor: Actor, *, origin: Origin | None = None, version: str | None = None
+) -> None:
     kind, zone = kind_of(record), FleetSettings.load().zone
     actor.require(Permission.MANAGE)
-    stored = _locked(kind, record, actor, None)
+    stored = _locked(kind, record, actor, version)
     before = to_row(stored, zone)
     change_of(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
     try:
@@ -165,14 +167,14 @@ def delete_record(record: Record, actor: Actor, *, origin: Origin | None = None)
 def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None) -> Any:
     """Puts the record back as it was before the change, under its old id if it has been deleted."""
     actor.require(Permission.MANAGE)
-    kind = KINDS[change.kind]
+    if change.kind not in KINDS or change.before is None:
+        raise ValidationError(_("This change has no earlier values to go back to."))
+    kind, row = KINDS[change.kind], dict(change.before)
     record = kind.model.objects.filter(pk=change.record_id).first() or kind.model(pk=change.record_id)
-    row = dict(change.before or {})
-    if kind.has_vehicle and not record._state.adding and (change.after or row)["vehicle"] == row["vehicle"]:
-        del row["vehicle"]  # its code may have changed since
-    elif kind.has_vehicle and change.after is None:
-        row["vehicle"] = Vehicle.objects.filter(pk=change.vehicle_id).values_list("code", flat=True).first()
-        row["vehicle"] = row["vehicle"] or (change.before or {})["vehicle"]
+    if kind.has_vehicle and (change.after or row)["vehicle"] == row["vehicle"]:
+        # The vehicle's code may have changed since.
+        code = Vehicle.objects.filter(pk=change.vehicle_id).values_list("code", flat=True).first()
+        row["vehicle"] = code or row["vehicle"]
     return save_row(record, row, actor, origin=origin)
 
 

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from fleet.access import Actor, owns
 from fleet.kinds import Kind, kind_of
 from fleet.models import FleetSettings, MeterChange, Transfer, Vehicle
+from fleet.rows import LineError
 
 
 def check_values(record: Model, lines: Iterable[Model] = ()) -> None:
@@ -19,13 +20,16 @@ def check_values(record: Model, lines: Iterable[Model] = ()) -> None:
     kind = kind_of(record)
     try:
         _clean(record, kind)
-        for line in lines:
-            _clean(line, kind)
     except ValidationError as error:
         column_of = {column.field: column.name for column in kind.column.values()}
         raise ValidationError(
             {column_of.get(field, field): errors for field, errors in error.error_dict.items()}
         ) from None
+    for index, line in enumerate(lines):
+        try:
+            _clean(line, kind)
+        except ValidationError as error:
+            raise LineError(error, index) from None
 
 
 def check_unique(record: Any) -> None:
@@ -73,7 +77,7 @@ def check_scope(actor: Actor, record: Any) -> None:
 def _clean(target: Any, kind: Kind) -> None:
     relations, required = _relation_names(type(target))
     errors: dict[str, Any] = {
-        name: [ValidationError(_("This field is required."))]
+        name: [ValidationError(_("This field is required."), code="required")]
         for name in required
         if name in kind.column and getattr(target, f"{name}_id") is None and name != _parent(target, kind)
     }
@@ -81,6 +85,9 @@ def _clean(target: Any, kind: Kind) -> None:
         target.clean_fields(exclude=relations)
     except ValidationError as error:
         errors = error.update_error_dict(errors)
+        for name, found in errors.items():
+            if found[0].code in ("null", "blank"):
+                errors[name] = [ValidationError(_("This field is required."), code="required")]
     if errors:
         raise ValidationError(errors)
     target.clean()

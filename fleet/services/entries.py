@@ -1,0 +1,111 @@
+"""Records that are sent one at a time, and may continue a stored one."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import tzinfo
+from enum import Enum, auto
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, known_vehicles
+from fleet.kinds import Kind
+from fleet.models import Depot, FleetSettings, Reading, Source, Transfer, Vehicle
+from fleet.rows import Lookup, apply_row, read_row, to_row, version_of
+from fleet.services.readings import NewReading, Outcome, store_readings
+from fleet.services.records import new_origin, save_record, save_row
+from fleet.services.validation import check_scope, check_values
+
+
+class Entered(Enum):
+    ADDED = auto()  # a record, or something to a stored one
+    REPEATED = auto()
+    HELD = auto()
+
+
+@transaction.atomic
+def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, Entered]:
+    """Adds a record. Under a stored reference or component, the row's values and lines join that record."""
+    actor.require(kind.entered_with)
+    zone, lookup = FleetSettings.load().zone, Lookup(known_vehicles(actor))
+    record = kind.model()
+    lines = apply_row(record, row, zone, lookup)
+    if isinstance(record, Reading):
+        return _enter_reading(record, actor, lookup)
+    stored = _continued(kind, record, actor)
+    if stored is None:
+        return save_record(record, actor, lines=lines), Entered.ADDED
+
+    version = version_of(stored)
+    given = read_row(kind.columns, row, zone)
+    blank = {name for name, value in given.items() if value is None}  # they erase nothing
+    apply_row(stored, {name: row[name] for name in row.keys() - blank - {"lines"}}, zone, lookup)
+    if lines:
+        check_values(stored, lines)
+        lines = _joined_lines(stored, lines, zone)
+    save_record(stored, actor, lines=lines or None, version=version)
+    return stored, Entered.REPEATED if version_of(stored) == version else Entered.ADDED
+
+
+@transaction.atomic
+def edit_vehicle(vehicle: Vehicle, row: Mapping[str, Any], actor: Actor, *, depot_today: str | None) -> None:
+    """Edits a vehicle and, unless it is there already, transfers it to `depot_today`."""
+    today = FleetSettings.load().today
+    present = vehicle.depot_on(today)
+    if present is None and depot_today and not row.get("depot"):  # its first depot is no move
+        save_row(vehicle, {**row, "depot": depot_today}, actor)
+        return
+    save_row(vehicle, row, actor)
+    if depot_today == (present.name if present else None):
+        return
+    if depot_today is None:
+        raise ValidationError({"depot": _("Name the depot that the vehicle moves to.")})
+    if getattr(vehicle.depot_on(today), "name", None) != depot_today:
+        transfer = vehicle.transfers.filter(date=today).first() or Transfer(vehicle=vehicle, date=today)
+        try:
+            transfer.depot = Lookup().find(Depot, depot_today)
+        except ValidationError as error:
+            raise ValidationError({"depot": error}) from None
+        save_record(transfer, actor)
+
+
+def _continued(kind: Kind, record: Any, actor: Actor) -> Any:
+    if not kind.line_model and "reference" not in kind.key:
+        return None
+    key = {name: getattr(record, name, None) for name in kind.key}
+    if not all(key.values()):
+        return None
+    if kind.has_vehicle:  # two senders of one job's lines take turns
+        Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
+    return kind.visible_to(actor).select_for_update(of=["self"], no_key=True).filter(**key).first()
+
+
+def _joined_lines(stored: Any, sent: list[Any], zone: tzinfo) -> list[Any]:
+    """A line that the record has already is a repeat, so that a sender may safely try again."""
+    lines = list(stored.lines.all())
+    unmatched = Counter(tuple(line.values()) for line in to_row(stored, zone)["lines"])
+    for line, values in zip(sent, to_row(stored, zone, sent)["lines"], strict=True):
+        unmatched[key := tuple(values.values())] -= 1
+        if unmatched[key] < 0:
+            lines.append(line)
+    return lines
+
+
+def _enter_reading(reading: Reading, actor: Actor, lookup: Lookup) -> tuple[Reading, Entered]:
+    if reading.source_id is None:
+        reading.source = lookup.find(Source, "")
+    check_values(reading)
+    check_scope(actor, reading)
+    Vehicle.objects.select_for_update(no_key=True).get(pk=reading.vehicle_id)
+    stored = Reading.objects.filter(vehicle=reading.vehicle, time=reading.time, source=reading.source).first()
+    if stored is None:
+        return save_record(reading, actor), Entered.ADDED
+    sent = NewReading(
+        reading.vehicle_id, reading.time, reading.source_id, reading.odometer_km, reading.engine_hours
+    )
+    (outcome,) = store_readings([sent], new_origin(actor))
+    return stored, {Outcome.REPEATED: Entered.REPEATED, Outcome.HELD: Entered.HELD}.get(
+        outcome, Entered.ADDED
+    )

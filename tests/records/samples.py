@@ -1,0 +1,32 @@
+"""One record of every kind, in import order."""
+
+from tests.factories import add
+
+_LINE = {"component": "Pad", "position": "front", "replaced": True, "cost": 12.5}
+SAMPLES = {
+    "vehicles": {"code": "A", "model": "Bus", "depot": "North", "initial_odometer_km": 100.1},
+    "transfers": {"vehicle": "A", "date": "2025-01-01", "depot": "North"},
+    "components": {"name": "Belt", "model": "Bus", "position": "front"},
+    "parameters": {"name": "Thickness", "component": "Pad", "unit": "mm", "nominal": 18, "limit": 4},
+    "meter_changes": {"vehicle": "A", "time": "2025-06-01", "old_km": 9000.7, "new_km": 0},
+    "readings": {"vehicle": "A", "time": "2025-02-01T08:00:01.5+02:00", "odometer_km": 1234.5678},
+    "failures": {
+        "vehicle": "A",
+        "occurred_at": "2025-03-01",
+        "system": "Brakes",
+        "odometer_km": 2000,
+        **_LINE,
+    },
+    "maintenance": {"vehicle": "A", "started_at": "2025-04-01 09:00", "finished_at": "2025-04-01", **_LINE},
+    "downtime": {"vehicle": "A", "started_at": "2025-05-01", "state": "organisational", "reason": "a\nb"},
+    "measurements": {"vehicle": "A", "time": "2025-05-02", "parameter": "Thickness", "value": 9},
+}
+
+
+def add_samples(code="A"):
+    records = {}
+    for name, row in SAMPLES.items():
+        own = {key: code for key in ("code", "vehicle") if key in row}
+        own |= {key: f"{row[key]} {code}" for key in ("name", "parameter") if key in row}
+        records[name] = add(name, **row | own)
+    return records
