@@ -184,3 +184,8 @@ def record_inputs(record_type: Any) -> InputSet:
     fields = dataclasses.fields(record_type)
     defaults = {each.name: each.default for each in fields if each.default is not dataclasses.MISSING}
     return InputSet(get_type_hints(record_type, include_extras=True), defaults)
+
+
+def check_value(name: str, annotation: Any, value: Any) -> Any:
+    """One value checked as a method's input is, for a function that is not itself a method."""
+    return InputField(name, shape_of(annotation), Input(name)).check(value, 0)

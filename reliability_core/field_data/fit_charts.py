@@ -1,0 +1,66 @@
+"""The pictures of a fitted life law."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from reliability_core.catalogue import LAW_LABELS, Axis, Chart, Series, percent
+from reliability_core.field_data.estimate import Estimate
+from reliability_core.field_data.fitting import Candidate
+from reliability_core.field_data.sample import Floats
+from reliability_core.laws import Values
+
+_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999])
+
+
+def paper_height(law: str, failed: Values) -> Values:
+    """Where a share failed lies on the law's probability paper. The gamma law borrows Weibull's."""
+    return special.ndtri(failed) if law in ("normal", "lognormal") else np.log(-np.log1p(-failed))
+
+
+def probability_plot(
+    estimate: Estimate, ages: Floats, failed: Floats, confidence: float = 0.9, age_label: str = "Age"
+) -> Chart:
+    """The points of `plot_positions` against the fitted law and its bounds."""
+    name = estimate.law.name
+    least, most = failed.min(initial=0.1) / 2, (1 + failed.max(initial=0.8)) / 2
+    shares = special.expit(np.linspace(special.logit(least), special.logit(most), 60))
+    grid = estimate.law.quantile(shares)
+    lower, upper = estimate.bounds(lambda law: paper_height(name, law.failure_probability(grid)), confidence)
+    floor, ceiling = paper_height(name, np.array([least / 3, 1 - (1 - most) / 10]))
+    ticks = [(paper_height(name, tick), percent(tick)) for tick in _TICKS]
+    band = np.clip([lower, upper], floor, ceiling)
+    return Chart(
+        f"{LAW_LABELS[name]} probability plot",
+        Axis(age_label, log=name != "normal"),
+        Axis("Share failed", ticks=[tick for tick in ticks if floor <= tick[0] <= ceiling]),
+        [
+            Series("band", f"{percent(confidence)} bounds", grid, band[0], band[1]),
+            Series("line", "Fitted law", grid, paper_height(name, shares)),
+            Series("points", "Records", ages, paper_height(name, failed)),
+        ],
+    )
+
+
+def life_curves(estimate: Estimate, confidence: float = 0.9, age_label: str = "Age") -> list[Chart]:
+    law = estimate.law
+    grid = np.linspace(0, law.life_at(0.02), 151)[1:]
+    band = Series(
+        "band", f"{percent(confidence)} bounds", grid, *estimate.reliability_bounds(grid, confidence)
+    )
+    reliability = Series("line", "Reliability", grid, law.reliability(grid))
+    return [
+        Chart("Reliability", Axis(age_label), Axis("Share surviving"), [band, reliability]),
+        Chart("Hazard", Axis(age_label), Axis("Hazard"), [Series("line", "Hazard", grid, law.hazard(grid))]),
+    ]
+
+
+def comparison_chart(candidates: Sequence[Candidate]) -> Chart:
+    """Akaike weights: how the support of the records divides among the laws that could be fitted."""
+    scores = np.array([each.fit.aic if each.fit else np.inf for each in candidates])
+    names = [LAW_LABELS[each.law] + ("" if each.fit else " (no fit)") for each in candidates]
+    bars = Series("bars", "Akaike weight", names, special.softmax(-scores / 2))
+    return Chart(
+        "Which law the records support", Axis("Law"), Axis("Share of support (Akaike weight)"), [bars]
+    )
