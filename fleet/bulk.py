@@ -20,11 +20,13 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield batch
 
 
-def insert_rows(model: Any, field_names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def insert_rows(
+    model: Any, field_names: Sequence[str], rows: Iterable[Sequence[Any]], *, table: str = ""
+) -> None:
     """Inserts tuples of Python values, with no validation and no model instances."""
     fields = [model._meta.get_field(name) for name in field_names]
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    target = f"{quote(table or model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
     with connection.cursor() as cursor:
         if not on_postgresql():
             marks = ", ".join(["%s"] * len(fields))

@@ -65,6 +65,12 @@ class Column:
         codes, kept = pd.factorize(self.codes[rows])
         return Column([self.texts[code] for code in kept.tolist()], codes.astype(np.int32))
 
+    def only(self, mask: NDArray[np.bool_]) -> "Column":
+        """The other rows become empty, so they have no say in the format."""
+        return Column([*self.texts, ""], np.where(mask, self.codes, len(self.texts))).take(
+            np.arange(len(self))
+        )
+
     def joined(self, other: "Column", join: Callable[[str, str], str]) -> "Column":
         width = max(len(other.texts), 1)
         codes, pairs = pd.factorize(self.codes.astype(np.int64) * width + other.codes)

@@ -1,5 +1,7 @@
 """Why a whole file cannot go in. Faults of single rows are not exceptions: see `ledger`."""
 
+import shlex
+
 
 class FileRefusedError(Exception):
     """The message names the cause and, where there is one, the remedy."""
@@ -15,4 +17,4 @@ class AmbiguityError(FileRefusedError):
 
     @property
     def flags(self) -> list[str]:
-        return [f"--{self.option.replace('_', '-')} {choice}" for choice in self.choices]
+        return [f"--{self.option.replace('_', '-')} {shlex.quote(choice)}" for choice in self.choices]

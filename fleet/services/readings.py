@@ -56,8 +56,8 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
     """Says what became of each reading, in order."""
     for attempt in range(ATTEMPTS):
         look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW
-        stored = _stored({reading[:3] for reading in readings}) if look else {}
-        plan = _plan(readings, {key: values for key, (_, values) in stored.items()})
+        stored = stored_readings({reading[:3] for reading in readings}) if look else {}
+        plan = plan_readings(readings, {key: values for key, (_, values) in stored.items()})
         try:
             with transaction.atomic():
                 # In key order, so that two overlapping batches cannot deadlock.
@@ -73,7 +73,7 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
     return plan.outcomes
 
 
-def _plan(readings: Iterable[NewReading], stored: dict[Key, Values]) -> _Plan:
+def plan_readings(readings: Iterable[NewReading], stored: dict[Key, Values]) -> _Plan:
     plan = _Plan()
     for reading in readings:
         key = reading[:3]
@@ -100,7 +100,7 @@ def _plan(readings: Iterable[NewReading], stored: dict[Key, Values]) -> _Plan:
     return plan
 
 
-def _stored(keys: set[Key]) -> dict[Key, tuple[int, Values]]:
+def stored_readings(keys: set[Key]) -> dict[Key, tuple[int, Values]]:
     found = {}
     adapt = connection.ops.adapt_datetimefield_value
     with connection.cursor() as cursor:

@@ -1,0 +1,142 @@
+"""The steps from a file to staged records. The command, the wizard's preview and its import all take them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor
+from fleet.importing import mapping
+from fleet.importing.columns import objects
+from fleet.importing.digests import digest_rows
+from fleet.importing.drafts import Drafts, Work
+from fleet.importing.keyed import compare_keyed
+from fleet.importing.keyless import Keyless
+from fleet.importing.ledger import REJECTED_HEADERS, Fate, Ledger, Report
+from fleet.importing.names import Names
+from fleet.importing.readings import compare_readings
+from fleet.importing.recipes import SHOP_LOG, Recipe
+from fleet.importing.tables import Table, read_table
+from fleet.importing.values import Typed, ValueReader, Values
+from fleet.kinds import KINDS, Kind, Type
+from fleet.models import FleetSettings, Job, Origin
+from fleet.services.staging import Stage
+
+Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known
+READING, CHECKING, PUBLISHING = "reading", "checking", "publishing"
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass
+class Files:
+    table: Table
+    lookup: Table | None = None
+
+    def joined(self, recipe: Recipe, ledger: Ledger | None = None) -> Table:
+        if self.lookup is None:
+            return self.table
+        return mapping.with_lookup(self.table, self.lookup, recipe.lookup_key, ledger or Ledger(self.table))
+
+
+@dataclass
+class Comparison:
+    """A file compared with the stored records, its changes staged."""
+
+    work: Work
+    kinds: list[Kind]
+    sources: list[mapping.Source]
+    shown: Typed  # with names, not ids
+    new_names: dict[str, list[int]]
+    unused: list[str]
+
+    def report(self) -> Report:
+        columns = {source.name: str(source) for source in self.sources}
+        return replace(self.work.ledger.report(), columns=columns, unused=self.unused)
+
+
+def read_files(
+    path: Path,
+    recipe: Recipe,
+    lookup_path: Path | None = None,
+    *,
+    max_rows: int | None = None,
+    progress: Progress = no_progress,
+) -> Files:
+    table = read_table(
+        path,
+        is_known=mapping.header_test(recipe),
+        sheet=recipe.sheet,
+        encoding=recipe.encoding,
+        max_rows=max_rows,
+        progress=lambda rows: progress(READING, rows, 0),
+    )
+    return Files(table, read_table(lookup_path) if lookup_path else None)
+
+
+def compare(
+    files: Files, recipe: Recipe, actor: Actor, stage: Stage, origin: Origin, progress: Progress = no_progress
+) -> Comparison:
+    fleet, ledger = FleetSettings.load(), Ledger(files.table)
+    table = files.joined(recipe, ledger)
+    sources = mapping.find_sources(table, recipe, uses_miles=fleet.uses_miles)
+    mapping.check_sources(table, sources, recipe)
+    rows_of = mapping.choose_rows(table, recipe, ledger)
+    progress(CHECKING, done := 0, len(table))
+    reader = ValueReader(table, recipe, ledger, fleet.zone)
+    shown = reader.read(sources)
+    used = {header for source in reader.sources for header in source.headers}
+
+    def advance(rows: int) -> None:
+        nonlocal done
+        progress(CHECKING, done := done + rows, len(table))
+
+    names = Names(actor, ledger, stage, create_vehicles=recipe.create_vehicles)
+    work = Work(actor, fleet, ledger, stage, names, origin, advance)
+    typed = _with_ids(shown, recipe, rows_of, work)
+    for kind_name, mask in rows_of.items():
+        drafts = Drafts(KINDS[kind_name], typed, work)
+        if kind_name == "readings":
+            compare_readings(drafts)
+            continue
+        keyed = _has_key(drafts.kind, typed, len(table))
+        if (mask & keyed).any():
+            compare_keyed(drafts, mask & keyed)
+        if (mask & ~keyed & ledger.having(Fate.PENDING)).any():
+            Keyless(drafts, digest_rows(files.table, shown, used, drafts.kind)).compare(mask & ~keyed)
+    kinds = [KINDS[name] for name in rows_of]
+    if issubclass(kinds[0].model, Job) and not {"finished_at", "downtime_known"} & set(typed):
+        ledger.note(_("The file has no end column, so its jobs count as events and take no time."))
+    used |= {table.find(name) or "" for name in (*recipe.where, recipe.split_column)} | set(REJECTED_HEADERS)
+    unused = [header for header in table.columns if header not in used]
+    return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
+
+
+def _has_key(kind: Kind, typed: Typed, rows: int) -> np.ndarray:
+    if not kind.key or kind.key[-1] not in typed:
+        return np.zeros(rows, dtype=bool)
+    return typed[kind.key[-1]].filled()
+
+
+def _with_ids(shown: Typed, recipe: Recipe, rows_of: dict[str, np.ndarray], work: Work) -> Typed:
+    typed = dict(shown)
+    if recipe.kind == "readings":  # those that name no source share the one with the empty name
+        given = typed.get("source") or Values(objects([None]), np.zeros(len(work.ledger.fates), np.int8))
+        typed["source"] = Values(objects([name or "" for name in given.distinct]), given.codes)
+    for column in mapping.columns_of(recipe.kind).values():
+        if column.type not in (Type.NAME, Type.VEHICLE, Type.PARAMETER):
+            continue
+        owners = [KINDS[name] for name in rows_of if column.name in KINDS[name].column]
+        model = owners[0].line_model if column in owners[0].line_columns else owners[0].model
+        related = model._meta.get_field(column.field).related_model
+        work.names.by_id(related)
+        if values := typed.get(column.field):
+            if recipe.kind == SHOP_LOG and len(owners) == 1:  # a system is a failure's, a kind maintenance's
+                codes = np.where(rows_of[owners[0].name], values.codes, len(values.distinct))
+                values = Values(np.append(values.distinct, [None]), codes)
+            typed[column.field] = work.names.resolve(related, column, values)
+    return typed

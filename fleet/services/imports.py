@@ -1,0 +1,205 @@
+"""Runs imports, one at a time: compare and stage at leisure, then publish all or nothing."""
+
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import DatabaseError, IntegrityError, connection, transaction
+from django.db.models import Max
+from django.utils.translation import gettext as _
+from filelock import FileLock, Timeout
+
+from fleet.access import Actor, Permission
+from fleet.bulk import on_postgresql
+from fleet.importing import pipeline
+from fleet.importing.errors import FileRefusedError
+from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
+from fleet.importing.recipes import Recipe
+from fleet.kinds import Kind
+from fleet.models import Change, Component, Measurement, Origin, Parameter
+from fleet.models.imports import ImportRun
+from fleet.models.jobs import Stop
+from fleet.services.imported_rows import forget_rows
+from fleet.services.records import new_origin
+from fleet.services.staging import Stage
+from fleet.services.staleness import follow_first_record, mark_stale
+from fleet.services.trackers import follow_tracker
+
+ATTEMPTS = 3
+PROGRESS_EVERY_S = 1.0
+_IMPORT_LOCK = 0x464C_494D_50
+State = ImportRun.State
+
+
+class ChangedMeanwhileError(Exception):
+    """Someone wrote to a record between its comparison and the publishing."""
+
+
+@contextmanager
+def one_at_a_time(*, wait: bool = True) -> Iterator[bool]:
+    """Says whether the turn is ours. The lock goes with its process, so a killed import blocks nobody."""
+    if on_postgresql():
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT pg_{'' if wait else 'try_'}advisory_lock(%s)", [_IMPORT_LOCK])
+            held = wait or cursor.fetchone()[0]
+        try:
+            yield held
+        finally:
+            with suppress(DatabaseError), connection.cursor() as cursor:
+                if held:
+                    cursor.execute("SELECT pg_advisory_unlock(%s)", [_IMPORT_LOCK])
+        return
+    lock = FileLock(Path(settings.FLEET_DATA_DIR, "import.lock"))
+    with suppress(Timeout):
+        lock.acquire(blocking=wait)
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()
+
+
+def check_allowed(actor: Actor, recipe: Recipe) -> None:
+    actor.require(Permission.MANAGE)
+    if recipe.create_vehicles or recipe.kind in ("components", "parameters"):
+        actor.require_whole_fleet()
+
+
+def try_out(files: Files, recipe: Recipe, actor: Actor, progress: Progress = no_progress) -> Comparison:
+    """What an import would do. Nothing is written."""
+    check_allowed(actor, recipe)
+    return pipeline.compare(files, recipe, actor, Stage(dry=True), Origin(), progress)
+
+
+def import_file(
+    path: Path,
+    recipe: Recipe,
+    actor: Actor,
+    *,
+    lookup_path: Path | None = None,
+    progress: Progress = no_progress,
+) -> ImportRun:
+    """Imports here and now. The run comes back done, or failed because of its rows."""
+    check_allowed(actor, recipe)
+    with one_at_a_time():
+        fail_interrupted()
+        run = ImportRun.objects.create(
+            file_name=storable_name(path.name),
+            lookup_name=storable_name(lookup_path.name) if lookup_path else "",
+            recipe=recipe.as_json(),
+            state=State.RUNNING,
+            actor=actor.name,
+            user_id=actor.user_id,
+        )
+        carry_out(run, actor, path, lookup_path, progress)
+    return run
+
+
+def storable_name(name: str) -> str:
+    return name.encode(errors="replace").decode().replace("\0", "")[-255:]
+
+
+def fail_interrupted() -> None:
+    """For whoever holds the turn: a run that still seems to be going on has lost its process."""
+    for run in ImportRun.objects.filter(state=State.RUNNING):
+        _fail(run, _("The import was interrupted, and nothing was stored. It can be run again."))
+
+
+def carry_out(
+    run: ImportRun, actor: Actor, path: Path, lookup_path: Path | None, progress: Progress = no_progress
+) -> None:
+    """The caller holds the turn. Whatever goes wrong, the run is left failed and no record is stored."""
+    recipe = Recipe.from_json(run.recipe)
+    progress = _also_stored(progress, run)
+    try:
+        check_allowed(actor, recipe)
+        files = pipeline.read_files(path, recipe, lookup_path, progress=progress)
+        origin = new_origin(actor, run)
+        for _attempt in range(ATTEMPTS):
+            with suppress(IntegrityError, ChangedMeanwhileError):
+                return _attempt_import(run, files, recipe, actor, origin, progress)
+            forget_rows(run.pk)
+        raise FileRefusedError(_("Others kept changing the same records, so nothing was stored. Try again."))
+    except (FileRefusedError, PermissionDenied) as error:
+        _fail(run, str(error))
+        raise
+    except Exception:
+        _fail(run, _("The import stopped on an unexpected error, and nothing was stored. See the log."))
+        raise
+
+
+def _attempt_import(
+    run: ImportRun, files: Files, recipe: Recipe, actor: Actor, origin: Origin, progress: Progress
+) -> None:
+    last_change = latest_change()
+    with Stage() as stage:
+        comparison = pipeline.compare(files, recipe, actor, stage, origin, progress)
+        work = comparison.work
+        run.report = comparison.report().as_json()
+        run.rejected_path.unlink(missing_ok=True)
+        if work.ledger.faults:
+            run.folder.mkdir(parents=True, exist_ok=True)
+            work.ledger.write_rejected(run.rejected_path)
+            if not recipe.skip_bad_rows:
+                return _fail(run, _("Some rows were rejected, so nothing was stored."))
+        progress(pipeline.PUBLISHING, len(files.table), len(files.table))
+        with transaction.atomic():
+            publish(stage, comparison.kinds, last_change)
+            # Trackers are taken off before they are put on, as a person would swap them.
+            for vehicle, former in work.tracker_moves:
+                follow_tracker(type(vehicle)(pk=vehicle.pk), former)
+            for vehicle, _former in work.tracker_moves:
+                follow_tracker(vehicle, "")
+            mark_stale([*work.stale_vehicle_ids, *comparison.new_names.get("vehicle", ())])
+            run.state, run.error, run.new_names = State.DONE, "", comparison.new_names
+            run.save(update_fields=["state", "error", "new_names", "report"])
+    return None
+
+
+def latest_change() -> int:
+    return Change.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
+def publish(stage: Stage, kinds: list[Kind], last_change: int) -> None:
+    """Inside a transaction. `last_change` is the latest entry of the history when the staging began."""
+    for kind in kinds:
+        edited = stage.overwritten_ids(kind.model)
+        if on_postgresql():
+            list(kind.model.objects.filter(pk__in=edited).select_for_update(no_key=True).values_list("pk"))
+        if Change.objects.filter(pk__gt=last_change, kind=kind.name, record_id__in=edited).exists():
+            raise ChangedMeanwhileError
+        if kind.line_model:
+            kind.line_model.objects.filter(**{f"{kind.line_parent}__in": edited}).delete()
+        if path := {Parameter: "parameter__in", Component: "parameter__component__in"}.get(kind.model):
+            measured = Measurement.objects.filter(**{path: edited})
+            mark_stale(measured.values_list("vehicle", flat=True).distinct())
+    stage.publish()
+    if issubclass(kinds[0].model, Stop):
+        follow_first_record()
+
+
+def discard_files(run: ImportRun) -> None:
+    shutil.rmtree(run.folder, ignore_errors=True)
+
+
+def _fail(run: ImportRun, why: str) -> None:
+    run.state, run.error = State.FAILED, why
+    run.save(update_fields=["state", "error", "report"])
+    forget_rows(run.pk)
+
+
+def _also_stored(progress: Progress, run: ImportRun) -> Progress:
+    """Keeps the run's page informed, with a write now and then."""
+    stored_at, stored_step = time.monotonic(), ""
+
+    def report(step: str, done: int, total: int) -> None:
+        nonlocal stored_at, stored_step
+        progress(step, done, total)
+        if step != stored_step or time.monotonic() - stored_at > PROGRESS_EVERY_S:
+            ImportRun.objects.filter(pk=run.pk).update(step=step, rows_done=done, rows_total=total)
+            stored_at, stored_step = time.monotonic(), step
+
+    return report
