@@ -1,0 +1,60 @@
+import time
+
+import pytest
+
+from fleet import outbound
+
+
+def test_a_request_arrives_under_its_host_name(remote):
+    remote.answer = lambda request: (201, {"X-Seen": "yes"}, request.body)
+    url = f"http://localhost:{remote.server_port}/hook?a=1"
+    reply = outbound.request("POST", url, body=b"hello", headers={"X-Key": "k"}, allow_private=True)
+    assert (reply.status, reply.headers["x-seen"], reply.body) == (201, "yes", b"hello")
+    [seen] = remote.requests
+    assert (seen.path, seen.headers["X-Key"]) == ("/hook?a=1", "k")
+    assert seen.headers.get_all("Host") == [f"localhost:{remote.server_port}"]
+
+
+def test_a_redirect_is_not_followed(remote):
+    remote.answer = lambda request: (302, {"Location": f"{remote.url}/elsewhere"}, b"")
+    assert not outbound.request("GET", remote.url, allow_private=True).ok
+    assert len(remote.requests) == 1
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+def test_a_private_address_is_refused_by_what_it_resolves_to(remote, host):
+    with pytest.raises(outbound.AddressRefused, match="private"):
+        outbound.request("GET", f"http://{host}:{remote.server_port}/", allow_private=False)
+    assert not remote.requests
+
+
+def test_which_addresses_are_public():
+    private = ["10.0.0.1", "169.254.0.1", "100.64.0.1", "0.0.0.0", "224.0.0.1", "::1", "fd00::1", "fec0::1"]
+    wrapped = ["::ffff:10.0.0.1", "64:ff9b::a00:1", "2002:a00:1::"]
+    assert not any(map(outbound.is_public, private + wrapped))
+    assert all(map(outbound.is_public, ["93.184.216.34", "2606:2800:220:1::1", "64:ff9b::5db8:d822"]))
+
+
+@pytest.mark.parametrize("url", ["", "ftp://a.test", "http://", "http://a.test:99999", "http://u:p@a.test"])
+def test_a_malformed_address_is_refused(url):
+    with pytest.raises(outbound.AddressRefused):
+        outbound.parse_url(url)
+
+
+def test_a_large_reply_is_cut_off(remote):
+    remote.answer = lambda request: (200, {}, b"x" * 101)
+    with pytest.raises(outbound.OutboundError, match="larger than 100"):
+        outbound.request("GET", remote.url, allow_private=True, largest_bytes=100)
+
+
+def test_a_trickling_reply_meets_the_deadline(remote):
+    remote.answer = lambda request: (200, {}, (time.sleep(0.02) or b"x" for _ in range(500)))
+    with pytest.raises(outbound.OutboundError, match=r"within 0\.3 s"):
+        outbound.request("GET", remote.url, allow_private=True, timeout_s=0.3)
+
+
+@pytest.mark.parametrize("secret", ["hunter2\nX: y", "hunter2é"])
+def test_an_error_does_not_quote_a_header(remote, secret):
+    with pytest.raises(outbound.OutboundError, match="cannot be sent") as caught:
+        outbound.request("GET", remote.url, headers={"Authorization": secret}, allow_private=True)
+    assert "hunter2" not in str(caught.value)
