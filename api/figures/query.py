@@ -1,0 +1,99 @@
+"""The parameters that all figure routes take, and the fields that all give."""
+
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.utils.urls import replace_query_param
+
+from api.access import actor_of
+from fleet.analysis.freshness import freshness
+from fleet.analysis.selection import Selection, select
+from fleet.models import FleetSettings, Meter
+from fleet.times import read_time
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+def text(help_text: str, *, required: bool = False) -> serializers.CharField:
+    return serializers.CharField(required=required, allow_blank=not required, help_text=help_text)
+
+
+class FigureQuery(serializers.Serializer[Any]):
+    """Subclass it to add a route's own parameters."""
+
+    depot = text("A depot's name. Only time at that depot counts.")
+    model = text("A vehicle model's name.")
+    vehicle = text("A vehicle's code.")
+    meter = serializers.ChoiceField(
+        Meter.values, default=Meter.KM, help_text="With `hours`, `km` in keys reads `hours`."
+    )
+
+    def get_fields(self) -> dict[str, Any]:
+        return {
+            "from": text("An ISO month, date or time. Left out, all history."),
+            "to": text("A month or date is included whole. Left out, now."),
+            **super().get_fields(),
+        }
+
+    @classmethod
+    def read(cls, request: Request) -> tuple[Selection, dict[str, Any]]:
+        """What the request chooses within its token's scope, and all its parameters."""
+        query = cls(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        given, fleet = query.validated_data, FleetSettings.load()
+        period: dict[str, Any] = {}
+        for key, name in (("from", "start"), ("to", "end")):
+            try:
+                period[name] = (
+                    read_time(given[key], fleet.zone, end=key == "to").at if given.get(key) else None
+                )
+            except ValidationError as error:
+                raise ValidationError({key: error}) from None
+        names = {name: given.get(name, "") for name in ("depot", "model", "vehicle")}
+        return select(actor_of(request), meter=given["meter"], fleet=fleet, **period, **names), given
+
+
+class PagedQuery(FigureQuery):
+    limit = serializers.IntegerField(min_value=1, max_value=1000, default=100)
+    offset = serializers.IntegerField(min_value=0, max_value=10**9, default=0)
+
+
+def next_page(request: Request, given: dict[str, Any], count: int) -> str | None:
+    offset = given["offset"] + given["limit"]
+    return replace_query_param(request.build_absolute_uri(), "offset", offset) if offset < count else None
+
+
+class Computed(serializers.Serializer[Any]):
+    """Describes a reply in the schema. Subclass it, and merge in `computed(selection)`."""
+
+    computed_at = serializers.DateTimeField(allow_null=True)
+    stale = serializers.BooleanField(help_text="Records have changed, and the figures are being updated.")
+
+
+def computed(selection: Selection) -> dict[str, Any]:
+    """Call it before reading the figures."""
+    return dict(vars(freshness(selection)))
+
+
+def number(help_text: str | None = None, *, required: bool = True) -> serializers.FloatField:
+    """Describes a figure, which is null for "no data"."""
+    return serializers.FloatField(allow_null=True, required=required, help_text=help_text)
+
+
+class MeterKeys(serializers.Serializer[Any]):
+    """Describes a reply in which each key with `km` in it reads `hours` on that meter."""
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for name in [name for name in fields if "km" in name.split("_")]:
+            fields[name].required = False
+            fields[name.replace("km", "hours")] = number(f"`{name}` with `meter=hours`.", required=False)
+        return fields

@@ -1,0 +1,58 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.figures.query import Computed, FigureQuery, computed, number
+from fleet.analysis.readiness import GAP_SENTENCES, maintenance_without_downtime, readiness
+
+_COEFFICIENTS = ("alpha_t", "alpha_b", "availability", "technical_utilisation")
+
+
+class StateHoursSerializer(serializers.Serializer[Any]):
+    on_line = serializers.FloatField()
+    organisational = serializers.FloatField()
+    org_technical = serializers.FloatField()
+    maintenance = serializers.FloatField()
+    repair = serializers.FloatField()
+    listed = serializers.FloatField()
+
+
+class ReadinessSerializer(Computed):
+    alpha_t = number("Technical readiness: the share of listed time in which vehicles were fit.")
+    alpha_b = number("Release to the line: the share of listed time on the line.")
+    availability = number("up / (up + repair)")
+    technical_utilisation = number("up / (up + repair + maintenance)")
+    hours = StateHoursSerializer()
+    inferred_idle_hours = serializers.FloatField(
+        help_text="The part of `organisational` that trackers showed."
+    )
+    failures = serializers.IntegerField(help_text="Failure records in the period, accidents included.")
+    failures_without_downtime = serializers.IntegerField(help_text="Those whose downtime is unknown.")
+    maintenance_without_downtime = serializers.IntegerField()
+    reason = serializers.CharField(allow_null=True, help_text="Why a coefficient is null.")
+
+
+class ReadinessView(APIView):
+    @extend_schema(tags=["figures"], parameters=[FigureQuery], responses=ReadinessSerializer)
+    def get(self, request: Request) -> Response:
+        """How much of their listed time the vehicles were fit, and on the line."""
+        selection, _ = FigureQuery.read(request)
+        state, result = computed(selection), readiness(selection)
+        hours = dict(vars(result.hours))
+        inferred_idle = hours.pop("inferred_idle")
+        return Response(
+            {name: getattr(result, name) for name in _COEFFICIENTS}
+            | {
+                "hours": hours,
+                "inferred_idle_hours": inferred_idle,
+                "failures": result.failures,
+                "failures_without_downtime": result.failures_without_downtime,
+                "maintenance_without_downtime": maintenance_without_downtime(selection),
+                "reason": result.gap and GAP_SENTENCES[result.gap],
+                **state,
+            }
+        )

@@ -1,0 +1,79 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.figures.query import Computed, MeterKeys, PagedQuery, computed, next_page, number, text
+from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives
+from fleet.analysis.selection import id_named
+from fleet.models import Parameter
+
+
+class ResidualQuery(PagedQuery):
+    parameter = text("A wear parameter's name. It sets the meter.")
+
+
+class ResidualLifeSerializer(MeterKeys):
+    vehicle = serializers.CharField()
+    parameter = serializers.CharField()
+    component = serializers.CharField(allow_null=True)
+    position = serializers.CharField(allow_null=True)
+    unit = serializers.CharField(allow_blank=True)
+    limit = serializers.FloatField()
+    value = serializers.FloatField(help_text="The latest measurement.")
+    measured_at = serializers.DateTimeField()
+    measurements = serializers.IntegerField(help_text="Of the running life.")
+    measurements_without_distance = serializers.IntegerField(help_text="Those that no meter reading places.")
+    age_km = number("At the vehicle's last good point, from which the rest count too.")
+    textbook_remaining_km = number("The power law through the latest measurement.")
+    remaining_km = number("The best forecast.")
+    remaining_km_lower = number("80 % bounds.")
+    remaining_km_upper = number()
+    basis = serializers.CharField(help_text="What the forecast rests on, as a fixed word.")
+    explanation = serializers.CharField(help_text="The same as a sentence.")
+    due_on = serializers.DateField(allow_null=True, help_text="At the vehicle's recent usage.")
+
+
+class ResidualLifeListSerializer(Computed):
+    results = ResidualLifeSerializer(many=True)
+    next = serializers.CharField(allow_null=True)
+
+
+class ResidualLifeView(APIView):
+    @extend_schema(tags=["figures"], parameters=[ResidualQuery], responses=ResidualLifeListSerializer)
+    def get(self, request: Request) -> Response:
+        """What the measured parts of today's vehicles have left, soonest first. It ignores the period."""
+        selection, given = ResidualQuery.read(request)
+        name = given.get("parameter")
+        parameter_id = id_named(Parameter.objects.all(), name, "parameter") if name else None
+        state, lives = computed(selection), ResidualLives(selection, parameter_id)
+        page = lives[given["offset"] : given["offset"] + given["limit"]]
+        following = next_page(request, given, len(lives))
+        return Response({"results": [_present(life) for life in page], "next": following, **state})
+
+
+def _present(life: ResidualLife) -> dict[str, Any]:
+    parameter, meter = life.parameter, life.parameter.meter
+    return {
+        "vehicle": life.vehicle,
+        "parameter": parameter.name,
+        "component": parameter.component.name if parameter.component else None,
+        "position": life.position or None,
+        "unit": parameter.unit,
+        "limit": parameter.limit,
+        "value": life.value,
+        "measured_at": life.measured_at,
+        "measurements": life.measurements,
+        "measurements_without_distance": life.measurements_without_distance,
+        f"age_{meter}": life.age,
+        f"textbook_remaining_{meter}": life.textbook_remaining,
+        f"remaining_{meter}": life.remaining,
+        f"remaining_{meter}_lower": life.remaining_lower,
+        f"remaining_{meter}_upper": life.remaining_upper,
+        "basis": life.basis,
+        "explanation": BASIS_SENTENCES[life.basis],
+        "due_on": life.due_on,
+    }

@@ -1,0 +1,51 @@
+"""The ledger's rows behind the figures of a selection."""
+
+import numpy as np
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.layers import Layer, Rows, joined
+from fleet.analysis.selection import Selection
+from fleet.analysis.totals import Stays
+from reliability_core.operations.states import State
+
+
+def failures(selection: Selection) -> Rows:
+    """The failure records of listed vehicles that began in the period, accidents included."""
+    return _jobs(layers.FAILURES, selection)
+
+
+def services(selection: Selection) -> Rows:
+    return _jobs(layers.SERVICES, selection)
+
+
+def off_line_spans(selection: Selection) -> Rows:
+    """Time off the line, cut to the period and at the start of each month. Spans never overlap."""
+    stored = ledger.read(layers.SPANS, selection.months, selection.vehicle_id)
+    stays = Stays(selection).rows
+    stays = stays.compress(stays["state"] != State.ON_LINE)
+    open_ended = layers.SPANS.new(len(stays))
+    for name in ("vehicle", "model", "depot", "cause", "end", "state", "record"):
+        open_ended[name] = stays[name]
+    open_ended["start"] = stays["settled_at"]
+    spans = joined(layers.SPANS, [stored, open_ended])
+    starts, ends = np.maximum(spans["start"], selection.from_s), np.minimum(spans["end"], selection.to_s)
+    chosen = selection.covers(spans) & (starts < ends)
+    spans = spans.compress(chosen)
+    spans["start"], spans["end"] = starts[chosen], ends[chosen]
+    return spans
+
+
+def vehicle_summaries(vehicle_id: int | None = None) -> Rows:
+    """Of the whole fleet, whoever asks: narrow them to the vehicles of a selection before showing any."""
+    return ledger.read(layers.VEHICLES, vehicle_id=vehicle_id)
+
+
+def _jobs(layer: Layer, selection: Selection) -> Rows:
+    pieces = []
+    for rows in ledger.read_pages(layer, selection.months, selection.vehicle_id).values():
+        times = rows["time"]
+        chosen = (
+            rows["listed"] & selection.covers(rows) & (times >= selection.from_s) & (times < selection.to_s)
+        )
+        pieces.append(rows if chosen.all() else rows.compress(chosen))
+    return joined(layer, pieces)

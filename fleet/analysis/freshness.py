@@ -1,0 +1,24 @@
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Max
+from django.utils import timezone
+
+from fleet.analysis.selection import Selection
+from fleet.models import StaleMark, VehicleResult
+
+
+@dataclass(frozen=True)
+class Freshness:
+    computed_at: datetime | None
+    stale: bool  # a record has changed since, and the results are being updated
+
+
+def freshness(selection: Selection) -> Freshness:
+    """Ask before reading the figures, so that one read during an update is never called fresh."""
+    own = {} if selection.vehicle_id is None else {"vehicle": selection.vehicle_id}
+    results = VehicleResult.objects.filter(**own)
+    waiting = StaleMark.objects.filter(**own).values("vehicle")
+    overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
+    stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
+    return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)

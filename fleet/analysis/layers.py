@@ -1,0 +1,155 @@
+"""What the ledger holds. Every layer is a numpy table with a `vehicle` column, split into pages.
+
+Times are seconds since 1970, and an id of 0 means none. `km` and `hours` are lifetime values on that meter's
+line, NaN where unknown. Rows do not depend on the clock, so a quiet vehicle is never recomputed.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliability_core.operations.states import OFF_LINE_STATES
+
+Rows = NDArray[Any]
+METERS = ("km", "hours")
+ONLY_PAGE = 0
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    dtype: np.dtype[Any]
+
+    def new(self, count: int) -> Rows:
+        return np.zeros(count, self.dtype)
+
+
+def _layer(name: str, *fields: Any) -> Layer:
+    return Layer(name, np.dtype([("vehicle", "<i4"), *fields]))
+
+
+def _ids(*names: str) -> list[tuple[str, str]]:
+    return [(name, "<i4") for name in names]
+
+
+def _numbers(*names: str) -> list[tuple[str, str]]:
+    return [(name, "<f8") for name in names]
+
+
+def _flags(*names: str) -> list[tuple[str, str]]:
+    return [(name, "?") for name in names]
+
+
+def _per_meter(*fields: Any) -> list[Any]:
+    return [(meter, list(fields)) for meter in METERS]
+
+
+# Running totals since the vehicle was listed; the meters are held level outside their lines.
+_TOTALS = [("off_line_s", "<f8", (OFF_LINE_STATES,)), *_numbers(*METERS)]
+
+# One page. A row for each vehicle.
+VEHICLES = _layer(
+    "vehicles",
+    *_ids("model"),
+    *_numbers("listed_from", "listed_to"),  # infinite if it is not listed, or not retired
+    *_flags("has_job", "has_known_downtime", "has_idle_time"),
+    *_per_meter(
+        *_numbers("first_at", "last_at", "last", "daily_usage"),  # of the good points
+        *_ids("suspects"),
+        *_flags("counts_from_new", "observed_from_new"),
+    ),
+)
+
+# One page. A row for each stretch [start, end) that a vehicle is listed at one depot. From `settled_at` on,
+# the meters stay at `closing` and the vehicle in `state`.
+STAYS = _layer(
+    "stays",
+    *_ids("model", "depot"),
+    *_numbers("start", "settled_at", "end"),
+    ("opening", _TOTALS),
+    ("closing", _TOTALS),
+    ("state", "i1"),
+    ("record", "<i8"),
+    *_ids("cause"),
+)
+
+# A page for each month, with the totals at its start.
+MONTHS = _layer("months", *_TOTALS)
+
+# A page for each month, with the meter at the start of each day.
+DAYS = {meter: _layer(f"days_{meter}", ("value", "<f8", (31,))) for meter in METERS}
+
+# A page for each month, with time off the line until the stay settles. `record` is the job or downtime
+# that holds the vehicle, and `cause` a repair's system or a maintenance job's kind.
+SPANS = _layer(
+    "spans",
+    *_ids("model", "depot", "cause"),
+    *_numbers("start", "end"),
+    ("state", "i1"),
+    ("record", "<i8"),
+)
+
+_JOB = [
+    *_ids("model", "depot", "cause"),
+    ("job", "<i8"),
+    *_numbers("time", *METERS),
+    *_numbers("duration_s", "cost", "labour_hours"),  # NaN while open, or if not recorded
+    *_flags("listed", "downtime_known", "counts"),  # `counts` is false for an accident
+    *_flags(*[f"has_{meter}" for meter in METERS]),  # after the first good point and not after the last
+]
+# A page for each month, with the jobs that began in it. `cause` is as in SPANS.
+FAILURES = _layer("failures", *_JOB)
+SERVICES = _layer("services", *_JOB)
+
+# A page for each component, with the job lines that name it, by vehicle, position and time.
+PARTS = _layer(
+    "parts",
+    *_ids("model", "depot", "position"),
+    ("job", "<i8"),
+    *_numbers("time", *METERS),
+    *_numbers("duration_s", "cost", "labour_hours"),  # the job's duration; the line's cost and labour
+    *_flags("listed", "replaced", "failed"),  # `failed`: the job is a failure, and no accident
+)
+
+# A page for each parameter, on its meter. A row for each measurement, by vehicle, position and time.
+# `life` counts the replacements before it, and `at` is the lifetime distance.
+WEAR_POINTS = _layer(
+    "wear_points",
+    *_ids("model", "depot", "position", "life"),
+    ("measurement", "<i8"),
+    *_numbers("time", "at", "age", "value"),
+    *_flags("running"),
+)
+
+# A page for each parameter, on its meter. A row for each running life that has been measured.
+WEAR = _layer(
+    "wear",
+    *_ids("model", "position", "life", "measurements", "without_distance"),
+    *_numbers("measured_at", "value"),  # the latest measurement
+    *_numbers("age", "driven_since", "textbook_remaining"),  # at the last good point
+    *_numbers("last_point_at", "daily_usage"),
+)
+
+LAYERS = {
+    layer.name: layer
+    for layer in (
+        VEHICLES,
+        STAYS,
+        MONTHS,
+        *DAYS.values(),
+        SPANS,
+        FAILURES,
+        SERVICES,
+        PARTS,
+        WEAR_POINTS,
+        WEAR,
+    )
+}
+
+
+def joined(layer: Layer, pieces: Any) -> Rows:
+    """Concatenates tables or their bytes, several times faster than numpy does for tables."""
+    data = [piece.view(np.uint8).data if isinstance(piece, np.ndarray) else piece for piece in pieces]
+    return np.frombuffer(b"".join(data), layer.dtype)

@@ -1,0 +1,102 @@
+"""Readiness of a selection: in total, over time and by vehicle."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis import events
+from fleet.analysis.layers import Rows
+from fleet.analysis.selection import Selection
+from fleet.analysis.totals import Stays
+from reliability_core.operations.arrays import Floats, Integers, known
+from reliability_core.operations.readiness import Gap, StateHours, coefficients, downtime_mostly_known
+
+GAP_SENTENCES = {
+    Gap.NOT_LISTED: _("No vehicle was listed in this period."),
+    Gap.NO_DOWNTIME_RECORDS: _("No record says how long a vehicle was down."),
+    Gap.DOWNTIME_MOSTLY_UNKNOWN: _("Fewer than 80 % of the failures say how long the vehicle was down."),
+    Gap.NO_IDLE_RECORDS: _("No idle time of fit vehicles has been recorded."),
+}
+
+
+@dataclass(frozen=True)
+class Readiness:
+    alpha_t: float | None
+    alpha_b: float | None
+    availability: float | None
+    technical_utilisation: float | None
+    hours: StateHours
+    failures: int  # accidents included
+    failures_without_downtime: int
+    gap: Gap | None  # why all four are None, or alpha_b alone
+
+
+class ReadinessTable:
+    """A row for each part of a period, or for each vehicle. Arrays hold NaN for "no data"."""
+
+    def __init__(self, off_line_s: Floats, listed_s: Floats, failures: Integers, unknown: Integers) -> None:
+        fleet = events.vehicle_summaries()
+        self.off_line_s, self.listed_s, self.failures, self._unknown = off_line_s, listed_s, failures, unknown
+        self._recorded, self._idle_recorded = (
+            bool(fleet[flag].any()) for flag in ("has_known_downtime", "has_idle_time")
+        )
+        self._mostly_known = downtime_mostly_known(failures, unknown)
+        trusted = self._mostly_known & self._recorded
+        self.coefficients = coefficients(
+            off_line_s, listed_s, trusted=trusted, idle_recorded=self._idle_recorded
+        )
+
+    def __len__(self) -> int:
+        return len(self.listed_s)
+
+    def __getitem__(self, row: int) -> Readiness:
+        gaps = {
+            Gap.NOT_LISTED: self.listed_s[row] <= 0,
+            Gap.NO_DOWNTIME_RECORDS: not self._recorded,
+            Gap.DOWNTIME_MOSTLY_UNKNOWN: not self._mostly_known[row],
+            Gap.NO_IDLE_RECORDS: not self._idle_recorded,
+        }
+        return Readiness(
+            **{name: known(values[row]) for name, values in vars(self.coefficients).items()},
+            hours=StateHours.from_seconds(self.off_line_s[row], self.listed_s[row]),
+            failures=int(self.failures[row]),
+            failures_without_downtime=int(self._unknown[row]),
+            gap=next((gap for gap, applies in gaps.items() if applies), None),
+        )
+
+
+def readiness(selection: Selection) -> Readiness:
+    return readiness_series(selection, [selection.from_s, selection.to_s])[0]
+
+
+def readiness_series(selection: Selection, edges: Sequence[float]) -> ReadinessTable:
+    """Between each pair of edges, which span the period, as `Selection.edges` gives them."""
+    stays = Stays(selection)
+    off_line_s = [np.einsum("ij->j", late - early) for early, late in pairwise(stays.off_line_s(edges))]
+    listed_s = [(late - early).sum() for early, late in pairwise(map(stays.clipped, edges))]
+    failures = events.failures(selection)
+    parts = np.searchsorted(edges, failures["time"], "right") - 1
+    return ReadinessTable(np.array(off_line_s), np.array(listed_s), *_counts(failures, parts, len(listed_s)))
+
+
+def readiness_by_vehicle(selection: Selection) -> tuple[Integers, ReadinessTable]:
+    """The sorted ids of the vehicles listed in the period, and a row for each."""
+    stays, period = Stays(selection), [selection.from_s, selection.to_s]
+    vehicle_ids = np.unique(stays.vehicles)
+    early, late = stays.off_line_s(period)
+    listed_s = stays.by_vehicle(stays.clipped(period[1]) - stays.clipped(period[0]))
+    failures = events.failures(selection)
+    counts = _counts(failures, np.searchsorted(vehicle_ids, failures["vehicle"]), len(vehicle_ids))
+    return vehicle_ids, ReadinessTable(stays.by_vehicle(late - early), listed_s, *counts)
+
+
+def maintenance_without_downtime(selection: Selection) -> int:
+    return int(np.count_nonzero(~events.services(selection)["downtime_known"]))
+
+
+def _counts(failures: Rows, rows: Integers, count: int) -> tuple[Integers, Integers]:
+    unknown = rows[~failures["downtime_known"]]
+    return np.bincount(rows, minlength=count)[:count], np.bincount(unknown, minlength=count)[:count]

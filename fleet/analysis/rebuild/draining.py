@@ -1,0 +1,77 @@
+"""The one job that drains the stale marks. Any number may run at once, and any may be killed."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
+from django.db.models import F, Min
+from django.utils import timezone
+from filelock import FileLock
+
+from fleet.analysis.ledger import BLOCK_VEHICLES
+from fleet.analysis.rebuild.storing import store, work_out
+from fleet.background import wake
+from fleet.bulk import batches, on_postgresql
+from fleet.models import StaleMark
+from fleet.services.staleness import follow_first_record, mark_expired
+
+TURN_S = 10  # then a worker gives its other chores a chance
+_CLAIMS = 0x464C  # the first half of the advisory lock's key
+
+
+def recompute() -> int:
+    """Brings in everything that was written before the call, and says how many vehicles that took."""
+    return sum(_refresh(block, wait=True) for block in _stale_blocks())
+
+
+def take_turn() -> None:
+    """Works on the blocks that no other worker has claimed, the longest waiting first."""
+    deadline = time.monotonic() + TURN_S
+    blocks = _stale_blocks()
+    if len(blocks) > 1:
+        wake("recompute")  # brings in the next idle worker
+    for block in blocks:
+        if time.monotonic() > deadline:
+            break
+        _refresh(block, wait=False)
+    if blocks and StaleMark.objects.exists():
+        wake("recompute")
+
+
+def _stale_blocks() -> list[int]:
+    follow_first_record()
+    mark_expired()
+    blocks = StaleMark.objects.values(block=F("vehicle") / BLOCK_VEHICLES).annotate(oldest=Min("pk"))
+    return list(blocks.order_by("oldest").values_list("block", flat=True))
+
+
+def _refresh(block: int, *, wait: bool) -> int:
+    with _claim(block, wait=wait) as claimed:
+        if not claimed:
+            return 0
+        # Marks before records: a write that the read below misses leaves a mark that this one misses too.
+        first = block * BLOCK_VEHICLES
+        in_block = StaleMark.objects.filter(vehicle__gte=first, vehicle__lt=first + BLOCK_VEHICLES)
+        marks = dict(in_block.values_list("pk", "vehicle"))
+        if not marks:
+            return 0
+        results = work_out(sorted(set(marks.values())), timezone.now())
+        with transaction.atomic():
+            store(block, results)
+            for batch in batches(marks, 900):
+                StaleMark.objects.filter(pk__in=batch).delete()
+        return len(results.vehicle_ids)
+
+
+@contextmanager
+def _claim(block: int, *, wait: bool) -> Iterator[bool]:
+    """A lock that dies with its holder. On SQLite it is a file's, so that writers need not wait for it."""
+    if not on_postgresql():
+        with FileLock(f"{connection.settings_dict['NAME']}.recompute-lock"):
+            yield True
+        return
+    with transaction.atomic(), connection.cursor() as cursor:
+        function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
+        cursor.execute(f"SELECT {function}(%s, %s)", [_CLAIMS, block])
+        yield cursor.fetchone()[0] is not False

@@ -1,0 +1,89 @@
+"""A vehicle's rows in the layers of wear."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fleet.analysis import layers
+from fleet.analysis.layers import Rows
+from fleet.analysis.ledger import Entry
+from fleet.analysis.rebuild.history import History
+from fleet.analysis.rebuild.job_entries import lines_with_jobs
+from fleet.analysis.rebuild.time_entries import own_rows
+from fleet.models import Parameter
+from reliability_core.operations.arrays import DAY_S, Integers, group_starts
+from reliability_core.operations.wear import life_numbers, textbook_remaining
+from reliability_core.power_law import used_fraction
+
+
+def wear_entries(history: History, parameters: dict[int, Parameter]) -> Iterator[Entry]:
+    measurements = history.records.measurements
+    if not len(measurements):
+        return
+    lines, job_of_line = lines_with_jobs(history)
+    order = np.lexsort(tuple(measurements[name] for name in ("time", "position", "parameter")))
+    ordered = measurements.take(order)
+    firsts = np.flatnonzero(group_starts(ordered["parameter"], ordered["position"]))
+    for first, own in zip(ordered.take(firsts), np.split(order, firsts[1:]), strict=True):
+        if parameter := parameters.get(int(first["parameter"])):
+            here = (lines["component"] == parameter.component_id) & (lines["position"] == first["position"])
+            yield from _path(history, parameter, own, np.unique(job_of_line[here & lines["replaced"]]))
+
+
+def _path(history: History, parameter: Parameter, own: Integers, replacements: Integers) -> Iterator[Entry]:
+    """One parameter at one position. `own` indexes its measurements, and `replacements` the jobs."""
+    meter = history.meters[parameter.meter]
+    measured, jobs = history.records.measurements.take(own), history.records.jobs.take(replacements)
+    used = used_fraction(measured["value"], parameter.nominal, parameter.limit)
+    job_ends = np.maximum(_latest(jobs), np.where(jobs["end"] < np.inf, jobs["end"], jobs["time"]))
+    life = life_numbers(measured["time"], _latest(measured), used, jobs["time"], job_ends)
+    assumed = parameter.component is not None and parameter.component.assume_original
+    original = history.observed_from_new(parameter.meter) or (assumed and meter.counts_from_new)
+    fitted_at = np.append(0.0 if original else np.nan, meter.line.at(meter.job_times[replacements]))
+
+    at = meter.line.at(meter.measurement_times[own])
+    order = np.lexsort((used, meter.measurement_times[own], life))
+    points = own_rows(history, layers.WEAR_POINTS, len(own))
+    points["measurement"], points["depot"] = measured["id"], history.depot_at(measured["time"])
+    for name in ("time", "position", "value"):
+        points[name] = measured[name]
+    points["life"], points["running"] = life, life == len(jobs)
+    points["at"], points["age"] = at, np.maximum(at - fitted_at[life], 0.0)
+    points = points.take(order)
+    yield Entry(layers.WEAR_POINTS, points, np.full(len(points), parameter.pk))
+    if points["running"][-1]:
+        row = _running(history, parameter, points.compress(points["running"]), fitted_at[-1:])
+        yield Entry(layers.WEAR, row, np.array([parameter.pk]))
+
+
+def _latest(rows: Rows) -> Rows:
+    """The last instant at which each record may have been made."""
+    return np.where(rows["date_only"], rows["time"] + DAY_S - 1, rows["time"])
+
+
+def _running(history: History, parameter: Parameter, points: Rows, fitted_at: Rows) -> Rows:
+    line = history.meters[parameter.meter].line
+    placed = points.compress(np.isfinite(points["at"]))
+    used = used_fraction(points["value"], parameter.nominal, parameter.limit)
+    # A measurement at the limit needs no distance to say that nothing remains.
+    basis = placed if len(placed) and used[-1] < 1 else points
+    first, last = basis[:1], basis[-1:]
+    now_at = line.values[-1:] if len(line) else np.array([np.nan])
+
+    row = own_rows(history, layers.WEAR, 1)
+    row["position"], row["life"] = last["position"], last["life"]
+    row["measurements"], row["without_distance"] = len(points), len(points) - len(placed)
+    row["measured_at"], row["value"] = points["time"][-1], points["value"][-1]
+    row["age"], row["driven_since"] = now_at - fitted_at, now_at - last["at"]
+    row["last_point_at"] = line.times[-1] if len(line) else np.nan
+    row["daily_usage"] = line.recent_daily_usage()
+    row["textbook_remaining"] = textbook_remaining(
+        last_used=used_fraction(last["value"], parameter.nominal, parameter.limit),
+        last_at=last["at"],
+        first_used=used_fraction(first["value"], parameter.nominal, parameter.limit),
+        first_at=first["at"],
+        fitted_at=fitted_at,
+        exponent=np.array([parameter.exponent or 1.0]),
+        now_at=now_at,
+    )
+    return row

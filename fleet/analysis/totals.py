@@ -1,0 +1,115 @@
+"""Time and distance for any period, as the difference of running totals at its two ends."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.calendar import month_of, time_of
+from fleet.analysis.layers import Layer, Rows
+from fleet.analysis.meter_lines import meter_lines
+from fleet.analysis.selection import Selection
+from fleet.times import midnight
+from reliability_core.operations.arrays import Floats, Integers, matches
+from reliability_core.operations.states import OFF_LINE_STATES
+
+
+@dataclass(frozen=True)
+class _Edge:
+    time: float
+    month: int
+    day: int | None  # of the month, from 0; None unless the time is a midnight
+    active: Integers  # the stays that are under way and have not settled: only these need a month's page
+
+
+class Stays:
+    """The stays of the chosen vehicles at the chosen depots that meet the period, sorted by vehicle."""
+
+    def __init__(self, selection: Selection) -> None:
+        rows = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+        meets = (rows["start"] < selection.to_s) & (rows["end"] > selection.from_s)
+        self.selection = selection
+        self.rows = rows = rows.compress(selection.covers(rows) & meets & (selection.from_s < selection.to_s))
+        self.vehicles = rows["vehicle"].astype(np.int64)
+        self.starts, self.settled, self.ends = (rows[name].copy() for name in ("start", "settled_at", "end"))
+
+    def clipped(self, time: float) -> Floats:
+        """The time, held within each stay: the difference of two is the listed time between them."""
+        return np.clip(time, self.starts, self.ends)
+
+    def off_line_s(self, times: Sequence[float]) -> Iterator[Floats]:
+        """For each time, the running seconds in each off-line state, a row per stay."""
+        edges = self._edges(times)
+        months = self._pages(layers.MONTHS, edges)
+        spans = self._pages(layers.SPANS, [edge for edge in edges if edge.day != 0])
+        opening, closing = (self.rows[end]["off_line_s"].copy() for end in ("opening", "closing"))
+        open_ended = np.flatnonzero(self.rows["state"] < OFF_LINE_STATES)
+        for edge in edges:
+            totals = np.where((edge.time <= self.starts)[:, None], opening, closing)
+            since = np.maximum(self.clipped(edge.time) - self.settled, 0)
+            totals[open_ended, self.rows["state"][open_ended]] += since[open_ended]
+            stays, found = self._find(edge, months)
+            if len(stays):
+                month = months[edge.month]
+                reached = month["off_line_s"]
+                if edge.day != 0 and edge.month in spans:
+                    reached = reached + _seconds_before(edge.time, spans[edge.month], month["vehicle"])
+                totals[stays] = reached[found]
+            yield totals
+
+    def distance(self, times: Sequence[float]) -> Iterator[Floats]:
+        """For each time, each stay's lifetime distance, held level outside its line; NaN without a line."""
+        meter, edges = self.selection.meter, self._edges(times)
+        months = self._pages(layers.MONTHS, [edge for edge in edges if edge.day == 0])
+        days = self._pages(layers.DAYS[meter], [edge for edge in edges if edge.day])
+        opening, closing = (self.rows[end][meter].copy() for end in ("opening", "closing"))
+        for edge in edges:
+            values = np.where(edge.time <= self.starts, opening, closing)
+            if edge.day is None:  # rare: a period that starts or ends within a past day
+                stay_of = dict(zip(self.vehicles[edge.active].tolist(), edge.active.tolist(), strict=True))
+                for vehicle_id, line in meter_lines(stay_of, meter):
+                    values[stay_of[vehicle_id]] = line.reached(edge.time)
+            else:
+                pages = days if edge.day else months
+                stays, found = self._find(edge, pages)
+                if len(stays):
+                    page = pages[edge.month]
+                    values[stays] = (page["value"][:, edge.day] if edge.day else page[meter])[found]
+            yield values
+
+    def by_vehicle(self, values: Floats) -> Floats:
+        """Sums a value of each stay into one for each of `np.unique(self.vehicles)`."""
+        firsts = np.flatnonzero(np.diff(self.vehicles, prepend=-1))
+        return np.add.reduceat(values, firsts) if len(firsts) else values
+
+    def _edges(self, times: Sequence[float]) -> list[_Edge]:
+        zone, edges = self.selection.fleet.zone, []
+        for time in times:
+            day = time_of(time, zone).date()
+            at_midnight = midnight(day, zone).timestamp() == time
+            active = np.flatnonzero((self.starts < time) & (time < self.settled))
+            edges.append(_Edge(time, month_of(time, zone), day.day - 1 if at_midnight else None, active))
+        return edges
+
+    def _pages(self, layer: Layer, edges: Sequence[_Edge]) -> dict[int, Rows]:
+        months = {edge.month for edge in edges if len(edge.active)}
+        return ledger.read_pages(layer, sorted(months), self.selection.vehicle_id)
+
+    def _find(self, edge: _Edge, pages: dict[int, Rows]) -> tuple[Integers, Integers]:
+        """The active stays that have a row in the month's page, and those rows."""
+        if edge.month not in pages:
+            return edge.active[:0], edge.active[:0]
+        owners, wanted = pages[edge.month]["vehicle"].astype(np.int64), self.vehicles[edge.active]
+        found = np.minimum(np.searchsorted(owners, wanted), len(owners) - 1)
+        present = owners[found] == wanted
+        return edge.active[present], found[present]
+
+
+def _seconds_before(time: float, spans: Rows, vehicles: Rows) -> Floats:
+    """A row for each of the sorted vehicles: the seconds of its spans, by state, up to the time."""
+    spans = spans.compress(spans["start"] < time)
+    owner, span = matches(vehicles.astype(np.int64), spans["vehicle"].astype(np.int64))
+    seconds = (np.minimum(spans["end"], time) - spans["start"])[span]
+    cells = owner * OFF_LINE_STATES + spans["state"][span]
+    return np.bincount(cells, seconds, len(vehicles) * OFF_LINE_STATES).reshape(-1, OFF_LINE_STATES)
