@@ -3,8 +3,8 @@ from typing import Any
 from django.db import transaction
 
 from fleet.access import Actor, Permission
-from fleet.models import Change, FleetSettings, Reading, Source
-from fleet.services.records import new_origin
+from fleet.models import FleetSettings, Reading, Source
+from fleet.services.records import note_change
 from fleet.services.staleness import follow_first_record, mark_all_stale, mark_stale
 
 _SHAPE_THE_FIGURES = {"time_zone", "records_from", "infer_idle_days"}
@@ -41,12 +41,11 @@ def _edit(target: FleetSettings | Source, values: dict[str, Any], actor: Actor, 
         setattr(target, name, values[name])
     target.clean_fields(exclude={field.name for field in target._meta.fields} - set(before))
     target.save(update_fields=list(before))
-    Change.objects.create(
-        origin=new_origin(actor),
-        action=Change.Action.EDITED,
-        kind=kind,
-        record_id=target.pk,
-        before={"name": target.name} | {name: str(value) for name, value in before.items()},
-        after={"name": target.name} | {name: str(values[name]) for name in before},
+    note_change(
+        actor,
+        kind,
+        target.pk,
+        before={"name": target.name} | before,
+        after={"name": target.name} | {name: values[name] for name in before},
     )
     return set(before)

@@ -1,11 +1,13 @@
 """Adds, edits, deletes and restores records: validate, save, keep history, mark stale, in one transaction."""
 
+import json
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, tzinfo
 from typing import Any, TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
 from django.db.models import Model, ProtectedError
 from django.utils.translation import gettext as _
@@ -195,6 +197,21 @@ def change_of(
         record_time=when,
         before=before,
         after=after,
+    )
+
+
+def note_change(
+    actor: Actor, kind: str, record_id: int, *, before: Row | None = None, after: Row | None = None
+) -> None:
+    """History for what is no kind of record: a name, a setting, a person or a token."""
+    if before == after:
+        return
+    action = (
+        Change.Action.EDITED if before and after else Change.Action.ADDED if after else Change.Action.DELETED
+    )
+    before, after = json.loads(json.dumps([before, after], cls=DjangoJSONEncoder))
+    Change.objects.create(
+        origin=new_origin(actor), action=action, kind=kind, record_id=record_id, before=before, after=after
     )
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fleet.access import Actor, Permission
 from fleet.models import Depot, Token
+from fleet.services.records import note_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write
 
@@ -21,12 +22,17 @@ def create_token(actor: Actor, *, name: str, role: str, depots: Iterable[Depot] 
     token.full_clean()
     token.save()
     token.depots.set(depots)
+    names = [depot.name for depot in token.depots.all()]
+    note_change(actor, "tokens", token.pk, after={"name": name, "role": role, "depots": names})
     return secret
 
 
+@transaction.atomic
 def revoke_token(token: Token, actor: Actor) -> None:
     actor.require(Permission.ADMINISTER)
-    Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        before, after = ({"name": token.name, "revoked": revoked} for revoked in (False, True))
+        note_change(actor, "tokens", token.pk, before=before, after=after)
 
 
 def use_token(secret: str) -> Actor | None:

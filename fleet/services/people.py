@@ -1,0 +1,95 @@
+"""Accounts. They are switched off and never deleted, so that history keeps its names."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any
+
+from axes.utils import reset as forget_failed_logins
+from django.contrib.auth.tokens import default_token_generator
+from django.core import signing
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.models import Depot, Door, FleetSettings, Role, User
+from fleet.services.records import note_change
+
+FIRST_LINK_LIFE = timedelta(days=1)
+_FIRST_ACCOUNT = "first account"
+
+
+def first_account_path() -> str | None:
+    """The link for the person at the terminal, while the installation has no account."""
+    if User.objects.exists():
+        return None
+    return reverse("first-account", args=[signing.dumps(None, salt=_FIRST_ACCOUNT).replace(":", ".")])
+
+
+def opens_first_account(key: str) -> bool:
+    try:
+        signing.loads(key.replace(".", ":"), salt=_FIRST_ACCOUNT, max_age=FIRST_LINK_LIFE)
+    except signing.BadSignature:
+        return False
+    return not User.objects.exists()
+
+
+@transaction.atomic
+def create_first_account(person: User) -> User:
+    _take_turn()
+    if User.objects.exists():
+        raise PermissionDenied(_("The first account has been created already."))
+    person.role = Role.ADMINISTRATOR
+    return save_person(person, Actor.system(person.username, Door.FORM), depots=[])
+
+
+@transaction.atomic
+def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
+    """Adds or edits an account. One without a password gets it through `password_link`."""
+    actor.require(Permission.ADMINISTER)
+    _take_turn()
+    before = _described(User.objects.get(pk=person.pk)) if person.pk else None
+    if not person.password:
+        person.set_unusable_password()
+    person.is_superuser = False  # from now on the role alone decides
+    person.full_clean()
+    person.save()
+    person.depots.set(depots)
+    administrators = User.objects.filter(Q(role=Role.ADMINISTRATOR) | Q(is_superuser=True))
+    if before and not administrators.filter(is_active=True, depots=None).exists():
+        raise ValidationError(_("Keep at least one active administrator with access to the whole fleet."))
+    note_change(actor, "people", person.pk, before=before, after=_described(person))
+    return person
+
+
+@transaction.atomic
+def password_link(person: User, actor: Actor) -> str:
+    """The path at which the person chooses a password. It works once."""
+    actor.require(Permission.ADMINISTER)
+    before, after = ({"name": person.username, "password_link": made} for made in (False, True))
+    note_change(actor, "people", person.pk, before=before, after=after)
+    key = [urlsafe_base64_encode(str(person.pk).encode()), default_token_generator.make_token(person)]
+    return reverse("password_reset_confirm", args=key)
+
+
+def unlock(person: User) -> None:
+    forget_failed_logins(username=person.username)
+
+
+def _take_turn() -> None:
+    """Two administrators could otherwise each remove the other."""
+    FleetSettings.objects.select_for_update().get(pk=FleetSettings.load().pk)
+
+
+def _described(person: User) -> dict[str, Any]:
+    return {
+        "name": person.username,
+        "full_name": person.get_full_name(),
+        "email": person.email,
+        "role": person.effective_role.value,
+        "depots": [depot.name for depot in person.depots.all()],
+        "active": person.is_active,
+    }

@@ -1,0 +1,80 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm, BaseUserCreationForm
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+
+from fleet.access import Actor, Permission
+from fleet.models import FleetSettings, User, Vehicle
+from fleet.services.people import create_first_account, opens_first_account
+from fleet.views.accounts.passwords import PASSWORD_HELP
+
+
+class LoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The username or the password is wrong. Capital letters matter in both."),
+    }
+
+
+class Login(LoginView):
+    template_name = "accounts/login.html"
+    form_class = LoginForm
+    redirect_authenticated_user = True
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {
+            "title": _("Log in"),
+            "nobody": not User.objects.exists(),
+        }
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        response = super().form_valid(form)
+        if FleetSettings.load().is_set_up or not Actor.for_user(form.get_user()).may(Permission.ADMINISTER):
+            return response
+        if not Vehicle.objects.exists() and self.get_redirect_url() in ("", "/"):
+            return redirect("set-up")
+        invitation = _("Choose the fleet's time zone, distance unit and currency.")
+        messages.info(self.request, format_html('<a href="{}">{}</a>', reverse("set-up"), invitation))
+        return response
+
+
+class FirstAccountForm(BaseUserCreationForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ["username", "email"]
+        help_texts = {"username": "", "email": _("Optional. For resetting the password.")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password1"].help_text, self.fields["password2"].help_text = PASSWORD_HELP, ""
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+def first_account(request: HttpRequest, key: str) -> HttpResponse:
+    if not opens_first_account(key):
+        text = _("It works once, within a day. If there is no account yet, restart the server for a new one.")
+        return render(request, "accounts/dead_link.html", {"text": text}, status=404)
+    form = FirstAccountForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        login(request, create_first_account(form.save(commit=False)), settings.AUTHENTICATION_BACKENDS[-1])
+        return redirect(settings.LOGIN_REDIRECT_URL if FleetSettings.load().is_set_up else "set-up")
+    context = {
+        "title": _("Create the first account"),
+        "lead": _("It is an administrator, and can add everyone else."),
+        "form": form,
+        "submit": _("Create the account"),
+    }
+    return render(request, "components/form_page.html", context)

@@ -1,0 +1,69 @@
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import views
+from django.contrib.messages.views import SuccessMessageMixin
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+from django.views.generic import FormView
+
+from fleet.services.people import unlock
+
+PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")
+
+
+class _ShortHelp(FormView):  # type: ignore[type-arg]
+    template_name = "components/form_page.html"
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["new_password1"].help_text, form.fields["new_password2"].help_text = PASSWORD_HELP, ""
+        return form
+
+
+class Change(SuccessMessageMixin, _ShortHelp, views.PasswordChangeView):  # type: ignore[type-arg]
+    title = _("Change password")
+    success_url = settings.LOGIN_REDIRECT_URL
+    success_message = _("Your password has been changed, and your other sessions have ended.")
+
+
+class Reset(views.PasswordResetView):
+    template_name = "accounts/reset.html"
+    title = _("Reset your password")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"by_email": bool(settings.FLEET_EMAIL_URL)}
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        if not settings.FLEET_EMAIL_URL:
+            return self.form_invalid(form)
+        address = urlsplit(settings.FLEET_URL or self.request.build_absolute_uri("/"))
+        form.save(
+            domain_override=address.netloc,
+            use_https=address.scheme == "https",
+            subject_template_name="accounts/reset_subject.txt",
+            email_template_name="accounts/reset_email.txt",
+        )
+        messages.success(self.request, _("If an account has that address, a link is on its way to it."))
+        return redirect("login")
+
+
+class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):  # type: ignore[type-arg]
+    title = _("Choose a password")
+    success_url = reverse_lazy("login")
+    success_message = _("Your password is set. Log in with it.")
+
+    def render_to_response(self, context: dict[str, Any], **options: Any) -> HttpResponse:
+        if not self.validlink:
+            text = _("It works once, within three days. Ask for a new one.")
+            return render(self.request, "accounts/dead_link.html", {"text": text}, status=404)
+        lead = _("Your username is %(name)s.") % {"name": self.user.get_username()}
+        return super().render_to_response(context | {"lead": lead}, **options)
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        unlock(form.user)
+        return super().form_valid(form)

@@ -1,0 +1,133 @@
+from typing import Any
+
+from axes.models import AccessAttempt
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Sum
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, requires
+from fleet.middleware import FleetRequest
+from fleet.models import Role, User
+from fleet.services.people import password_link, save_person, unlock
+from fleet.views import kit
+from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
+
+
+class PersonForm(GrantForm):
+    class Meta:
+        model = User
+        fields = ["username", "first_name", "last_name", "email", "role", "depots", "is_active"]
+        widgets = {"role": forms.RadioSelect, "depots": forms.CheckboxSelectMultiple}
+        labels = {"is_active": _("May log in")}
+        help_texts = {
+            "username": _("Letters, digits and @ . + - _"),
+            "is_active": _("Switch this off when someone leaves. Their name stays in the history."),
+        }
+
+    def clean(self) -> None:
+        super().clean()
+        if self.cleaned_data.get("role") == Role.ADMINISTRATOR and self.cleaned_data.get("depots"):
+            self.add_error("depots", _("An administrator has the whole fleet. For a depot, choose manager."))
+
+
+@requires(Permission.ADMINISTER)
+def people(request: FleetRequest) -> HttpResponse:
+    rows: list[Any] = list(User.objects.prefetch_related("depots").order_by("-is_active", "username"))
+    locked = _locked_names()
+    for row in rows:
+        row.locked = row.username in locked
+    columns = [
+        kit.Column("username", _("Username"), link=lambda row: reverse("person-edit", args=[row.pk])),
+        kit.Column("name", _("Name"), value=lambda row: row.get_full_name(), missing="", wide_only=True),
+        kit.Column("role", _("Role"), value=lambda row: str(row.effective_role.label)),
+        DEPOTS_COLUMN,
+        kit.Column("last_login", _("Last login"), "datetime", missing=_("never"), wide_only=True),
+        kit.Column(
+            "state",
+            _("State"),
+            "badge",
+            value=lambda row: str(_state(row)[0]),
+            tone=lambda row: _state(row)[1],
+        ),
+        kit.Column("buttons", "", template="people/person_buttons.html"),
+    ]
+    context = {
+        "title": _("People"),
+        "lead": _("Who may log in, with which role and for which depots."),
+        "actions": [(_("Add a person"), reverse("person-add"))],
+        "content": [kit.Table("people", _("Accounts"), columns, rows, sortable=True)],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+@requires(Permission.ADMINISTER)
+def person(request: FleetRequest, pk: int | None = None) -> HttpResponse:
+    stored = None if pk is None else get_object_or_404(User, pk=pk)
+    title = stored.username if stored else _("Add a person")
+    initial = {"role": stored.effective_role} if stored else {}
+    form = PersonForm(request.POST if request.method == "POST" else None, instance=stored, initial=initial)
+    if form.is_valid():
+        try:
+            saved = save_person(form.instance, request.actor, depots=form.cleaned_data.get("depots", []))
+        except ValidationError as error:
+            form.add_error(None, error.messages)
+        else:
+            if stored is None:
+                return _show_link(request, saved)
+            messages.success(request, _("%(name)s is saved.") % {"name": saved.username})
+            return redirect("people-list" if saved != request.user else settings.LOGIN_REDIRECT_URL)
+    context = {
+        "title": title,
+        "lead": "" if stored else _("You get a link to pass on, at which they choose their password."),
+        "crumbs": [(_("People"), reverse("people-list"))],
+        "form": form,
+        "cancel_url": reverse("people-list"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@requires(Permission.ADMINISTER)
+@require_POST
+def new_password_link(request: FleetRequest, pk: int) -> HttpResponse:
+    return _show_link(request, get_object_or_404(User, pk=pk))
+
+
+@requires(Permission.ADMINISTER)
+@require_POST
+def unlock_person(request: FleetRequest, pk: int) -> HttpResponse:
+    unlock(locked := get_object_or_404(User, pk=pk))
+    messages.success(request, _("%(name)s may try again.") % {"name": locked.username})
+    return redirect("people-list")
+
+
+def _show_link(request: FleetRequest, owner: User) -> HttpResponse:
+    path = password_link(owner, request.actor)
+    context = {
+        "title": _("Password link for %(name)s") % {"name": owner.username},
+        "crumbs": [(_("People"), reverse("people-list"))],
+        "warning": _("Give this link to that person only. It works once, within three days."),
+        "secret": settings.FLEET_URL + path if settings.FLEET_URL else request.build_absolute_uri(path),
+    }
+    return show_once(request, context)
+
+
+def _locked_names() -> set[str]:
+    recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
+    counts = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
+    return {row["username"] for row in counts if row["failures"] >= settings.AXES_FAILURE_LIMIT}
+
+
+def _state(row: Any) -> tuple[Any, str]:
+    if not row.is_active:
+        return _("off"), "muted"
+    if row.locked:
+        return _("locked"), "bad"
+    return (_("active"), "good") if row.last_login or row.has_usable_password() else (_("invited"), "warn")

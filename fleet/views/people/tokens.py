@@ -1,0 +1,86 @@
+from django import forms
+from django.contrib import messages
+from django.db.models import F
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, requires
+from fleet.middleware import FleetRequest
+from fleet.models import Role, Token
+from fleet.services.tokens import create_token, revoke_token
+from fleet.views import kit
+from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
+
+
+class TokenForm(GrantForm):
+    class Meta:
+        model = Token
+        fields = ["name", "role", "depots"]
+        widgets = {"role": forms.RadioSelect, "depots": forms.CheckboxSelectMultiple}
+        help_texts = {"name": _("What will use it. The history shows its writes under this name.")}
+
+
+@requires(Permission.ADMINISTER)
+def tokens(request: FleetRequest) -> HttpResponse:
+    rows = Token.objects.prefetch_related("depots").order_by(F("revoked_at").desc(nulls_first=True), "-pk")
+    columns = [
+        kit.Column("name", _("Name")),
+        kit.Column("role", _("Role"), value=lambda row: str(row.get_role_display())),
+        DEPOTS_COLUMN,
+        kit.Column("created_at", _("Created"), "datetime", wide_only=True),
+        kit.Column("last_used_at", _("Last used"), "datetime", missing=_("never")),
+        kit.Column(
+            "state",
+            _("State"),
+            "badge",
+            value=lambda row: str(_("revoked") if row.revoked_at else _("active")),
+            tone=lambda row: "muted" if row.revoked_at else "good",
+            wide_only=True,
+        ),
+        kit.Column("buttons", "", template="people/token_buttons.html"),
+    ]
+    empty = _("No tokens yet. Create one for each tracker platform or program that uses the API.")
+    note = _("The last use is noted to within five minutes.")
+    context = {
+        "title": _("API tokens"),
+        "lead": _("A token lets a program read or send records, with a role and depots like a person's."),
+        "actions": [(_("Create a token"), reverse("token-add")), (_("API reference"), reverse("api-docs"))],
+        "content": [
+            kit.Table("tokens", _("Tokens"), columns, list(rows), sortable=True, empty=empty, note=note)
+        ],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+@requires(Permission.ADMINISTER)
+def add_token(request: FleetRequest) -> HttpResponse:
+    form = TokenForm(request.POST if request.method == "POST" else None, initial={"role": Role.VIEWER})
+    crumbs = [(_("API tokens"), reverse("token-list"))]
+    if form.is_valid():
+        shown = {
+            "title": form.cleaned_data["name"],
+            "crumbs": crumbs,
+            "warning": _("Copy the token now. Only its hash is stored, so it cannot be shown again."),
+            "secret": create_token(request.actor, **form.cleaned_data),
+            "usage": _("Send it with each request, in the header “Authorization: Bearer TOKEN”."),
+        }
+        return show_once(request, shown)
+    context = {
+        "title": _("Create a token"),
+        "crumbs": crumbs,
+        "form": form,
+        "submit": _("Create the token"),
+        "cancel_url": reverse("token-list"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@requires(Permission.ADMINISTER)
+@require_POST
+def revoke(request: FleetRequest, pk: int) -> HttpResponse:
+    revoke_token(token := get_object_or_404(Token, pk=pk), request.actor)
+    messages.success(request, _("%(name)s is revoked.") % {"name": token.name})
+    return redirect("token-list")
