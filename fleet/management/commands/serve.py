@@ -12,6 +12,7 @@ from fleet.demo import generator
 from fleet.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
 from fleet.models.simulation import Simulation
+from fleet.services.people import first_account_path
 
 THREADS = 8
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
@@ -44,6 +45,8 @@ class Command(FleetCommand):
         self._say(f"Fleet Reliability is at {address}/")
         if settings.FLEET_DEMO:
             self._say(f"Open the simulated fleet with this link: {address}{visitor_path()}")
+        elif path := first_account_path():
+            self._say(f"Create the first account with this one-time link: {address}{path}")
         server.run()
 
     def _prepare_demo(self, chosen: dict[str, Any]) -> None:
