@@ -1,0 +1,1 @@
+"""Cracks: stress intensity, growth, inspection and defects."""
