@@ -1,0 +1,1 @@
+"""Rupture under stress and heat."""
