@@ -42,6 +42,7 @@ class Output:
     _: KW_ONLY
     table: str = ""  # lists that name the same table are shown side by side
     along: str = ""  # the input list that this one matches, entry by entry
+    rows: tuple[str, ...] = ()  # names of the entries of a list of fixed length
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@ def paper_height(law: str, failed: Values) -> Values:
     return special.ndtri(failed) if law in ("normal", "lognormal") else np.log(-np.log1p(-failed))
 
 
+def paper_axis(law: str, floor: float, ceiling: float) -> Axis:
+    ticks = [(paper_height(law, tick), percent(tick)) for tick in _TICKS]
+    return Axis("Share failed", ticks=[tick for tick in ticks if floor <= tick[0] <= ceiling])
+
+
 def probability_plot(
     estimate: Estimate, ages: Floats, failed: Floats, confidence: float = 0.9, age_label: str = "Age"
 ) -> Chart:
@@ -29,12 +34,11 @@ def probability_plot(
     grid = estimate.law.quantile(shares)
     lower, upper = estimate.bounds(lambda law: paper_height(name, law.failure_probability(grid)), confidence)
     floor, ceiling = paper_height(name, np.array([least / 3, 1 - (1 - most) / 10]))
-    ticks = [(paper_height(name, tick), percent(tick)) for tick in _TICKS]
     band = np.clip([lower, upper], floor, ceiling)
     return Chart(
         f"{LAW_LABELS[name]} probability plot",
         Axis(age_label, log=name != "normal"),
-        Axis("Share failed", ticks=[tick for tick in ticks if floor <= tick[0] <= ceiling]),
+        paper_axis(name, floor, ceiling),
         [
             Series("band", f"{percent(confidence)} bounds", grid, band[0], band[1]),
             Series("line", "Fitted law", grid, paper_height(name, shares)),
