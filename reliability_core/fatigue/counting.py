@@ -26,6 +26,7 @@ from reliability_core.catalogue.rounding import at_least
 from reliability_core.fatigue.common import stress_histogram
 
 DECIMALS = 6
+SHOWN_POINTS = 500
 
 
 class RainflowCount(Result):
@@ -60,8 +61,10 @@ def _words(given: Given, result: RainflowCount) -> str:
 
 def _charts(given: Given, result: RainflowCount) -> list[Chart]:
     points = _turning_points(given.history * given.scale_mpa_per_unit)
-    line = Series("line", "Stress", np.arange(1, len(points) + 1), points)
-    history = Chart("Peaks and valleys", Axis("Turning point"), Axis("Stress, MPa"), [line])
+    shown = points[:SHOWN_POINTS]  # thinning would drop peaks
+    title = "Peaks and valleys" if len(shown) == len(points) else f"The first {len(shown)} peaks and valleys"
+    line = Series("line", "Stress", np.arange(1, len(shown) + 1), shown)
+    history = Chart(title, Axis("Turning point"), Axis("Stress, MPa"), [line])
     if not result.total_cycles:
         return [history]
     bars = stress_histogram("Cycles", result.amplitudes_mpa, result.counts, classes=12)
