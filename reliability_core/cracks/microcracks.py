@@ -155,7 +155,7 @@ def _charts(given: Given, result: MicrocrackLife) -> list[Chart]:
         Example(
             "The fillet of a crankshaft journal",
             {
-                "cycles": [60000, 90000, 120000, 150000],
+                "cycles": [135000, 150000, 165000, 180000],
                 "area_mm2": 320,
                 "density_coefficient": 4e-6,
                 "density_exponent": 1.1,

@@ -207,5 +207,5 @@ def rupture_duty_reliability(
         reliability=special.ndtr(index),
         time_shares=shares,
         damage_shares=special.softmax(np.log(shares) + log_rates),
-        caveats=tuple(caveats),
+        caveats=(zhurkov.FIRST_ESTIMATE, *caveats),
     )
