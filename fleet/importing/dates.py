@@ -35,7 +35,7 @@ _MONTHS = {
     for name in names.split()
     for length in range(3, len(name) + 1)
 }
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:[0-5]\d)?)?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d(:[0-5]\d){1,2})?)?", re.ASCII)
 _CLOCK = re.compile(
     r"(?:^|[ ,]+|(?<=\d)t)(?:at |[ов] )?(?P<hour>\d{1,2})"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?|(?= ?[ap]\.?m))"

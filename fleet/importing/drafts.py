@@ -62,14 +62,14 @@ class Draft:
 
 
 def in_batches(
-    rows: NDArray[np.integer], keys: Sequence[NDArray[np.integer]], size: int = BATCH_ROWS
+    rows: NDArray[np.integer], keys: Sequence[NDArray[np.integer]], size: int = 0
 ) -> Iterator[NDArray[np.integer]]:
     """The rows in the order of their keys and then of the file. Rows with equal keys stay together."""
     rows = rows[np.lexsort([key[rows] for key in reversed(keys)])]
     starts = np.flatnonzero(np.any([np.diff(key[rows]) != 0 for key in keys], axis=0)) + 1
     done = 0
     while done < len(rows):
-        at = np.searchsorted(starts, done + size)
+        at = np.searchsorted(starts, done + (size or BATCH_ROWS))
         end = int(starts[at]) if at < len(starts) else len(rows)
         yield rows[done:end]
         done = end
@@ -181,7 +181,7 @@ class Drafts:
         change = change_of(
             record, Change.Action.EDITED, self.work.origin, before=before, after=after, zone=zone
         )
-        return {name: value for name, value in values_of(change).items() if name != "id"}
+        return values_of(change, without_id=True)
 
     def _follow(self, draft: Draft) -> None:
         if self.kind.has_vehicle:

@@ -1,10 +1,15 @@
 """Why a whole file cannot go in. Faults of single rows are not exceptions: see `ledger`."""
 
 import shlex
+from typing import Any
 
 
 class FileRefusedError(Exception):
     """The message names the cause and, where there is one, the remedy."""
+
+
+class JoinError(FileRefusedError):
+    """It is not clear which column joins the second table."""
 
 
 class AmbiguityError(FileRefusedError):
@@ -14,6 +19,9 @@ class AmbiguityError(FileRefusedError):
         super().__init__(message)
         self.option = option
         self.choices = choices
+
+    def as_json(self) -> dict[str, Any]:
+        return {"message": str(self), "option": self.option, "choices": self.choices}
 
     @property
     def flags(self) -> list[str]:

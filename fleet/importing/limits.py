@@ -7,6 +7,7 @@ from fleet.importing.errors import FileRefusedError
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 500 * MEGABYTE
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+MAX_LOOKUP_BYTES = 20 * MEGABYTE  # in the browser, where it is kept with a saved mapping
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 300
 MAX_SHEET_CELLS = 60_000_000  # a sheet is held as a full rectangle, empty cells included

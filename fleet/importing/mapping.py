@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fleet import kinds
 from fleet.importing.columns import Column
 from fleet.importing.dates import join_date_and_time
-from fleet.importing.errors import FileRefusedError
+from fleet.importing.errors import FileRefusedError, JoinError
 from fleet.importing.guessing import distance_unit, guess_columns, in_km, in_miles, is_known_header, rank
 from fleet.importing.ledger import REJECTED_HEADERS, Ledger
 from fleet.importing.recipes import ANY_OTHER, SHOP_LOG, Recipe
@@ -23,7 +23,7 @@ JOB_KINDS = ("failures", "maintenance")
 TIME_TYPES = (Type.DAY, Type.LAST_DAY, Type.START, Type.END)
 # Columns that only files have, so that an export loses nothing.
 OWN_ZERO = kinds.Column("source_own_zero", Type.FLAG)
-COPY = kinds.Column("copy_number", Type.NUMBER)
+COPY = kinds.Column("copy_index", Type.NUMBER)
 FILE_ONLY = {"readings": (OWN_ZERO,), "measurements": (COPY,)}
 _TWIN_NAMES = {"occurred_at": "started_at", "restored_at": "finished_at"}
 _TWIN_NAMES |= {twin: name for name, twin in _TWIN_NAMES.items()}
@@ -88,7 +88,7 @@ def _join_columns(table: Table, lookup: Table, key: str) -> tuple[str, str]:
         return table.require(ours), lookup.require(theirs or ours)
     shared = [header for header in lookup.columns if table.find(header)]
     if len(shared) != 1:
-        raise FileRefusedError(_("Name the column that joins the second table (--lookup-on)."))
+        raise JoinError(_("Name the column that joins the second table."))
     return table.require(shared[0]), shared[0]
 
 

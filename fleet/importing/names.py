@@ -19,8 +19,9 @@ from fleet.services.staging import Stage
 _NAMES_LISTED = 10
 
 
-def values_of(instance: Any) -> dict[str, Any]:
-    return {field.attname: getattr(instance, field.attname) for field in instance._meta.concrete_fields}
+def values_of(instance: Any, *, without_id: bool = False) -> dict[str, Any]:
+    fields = [field for field in instance._meta.concrete_fields if not (without_id and field.primary_key)]
+    return {field.attname: getattr(instance, field.attname) for field in fields}
 
 
 def unique_by_fold(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -69,6 +70,7 @@ class Names:
         created: dict[str, int] = {}
         if model is not Parameter and (model is not Vehicle or self.create_vehicles):
             created = self._create(model, attribute, absent)
+        self._note_respelt(model, attribute, {name: created.get(name) or ids[name] for name in ids})
         resolved = Values(
             objects([(created.get(name) or ids.get(name)) for name in names.distinct]), names.codes
         )
@@ -107,6 +109,14 @@ class Names:
             message = _("Vehicles such as %(text)s were found by their plate or VIN.")
             self.ledger.note(message % {"text": quoted(next(iter(found)))})
         return found
+
+    def _note_respelt(self, model: Any, attribute: str, ids: dict[str, Any]) -> None:
+        spellings = {name: getattr(self.by_id(model)[pk], attribute) for name, pk in ids.items() if pk}
+        for name, ours in spellings.items():
+            if name != ours and fold(name) == fold(ours):
+                message = _("Letter case and spacing were ignored: %(theirs)s, for one, is %(ours)s.")
+                return self.ledger.note(message % {"theirs": quoted(name), "ours": quoted(ours)})
+        return None
 
     def _note_new(self, model: Any, instances: list[Any]) -> None:
         if model is Vehicle:

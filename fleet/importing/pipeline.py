@@ -12,6 +12,8 @@ from fleet.importing import mapping
 from fleet.importing.columns import objects
 from fleet.importing.digests import digest_rows
 from fleet.importing.drafts import Drafts, Work
+from fleet.importing.errors import FileRefusedError
+from fleet.importing.guessing import in_miles
 from fleet.importing.keyed import compare_keyed
 from fleet.importing.keyless import Keyless
 from fleet.importing.ledger import REJECTED_HEADERS, Fate, Ledger, Report
@@ -75,13 +77,23 @@ def read_files(
         max_rows=max_rows,
         progress=lambda rows: progress(READING, rows, 0),
     )
-    return Files(table, read_table(lookup_path) if lookup_path else None)
+    return Files(table, read_lookup(lookup_path) if lookup_path else None)
+
+
+def read_lookup(path: Path) -> Table:
+    try:
+        return read_table(path)
+    except FileRefusedError as error:  # the recipe's options are for the main file, so nothing can be asked
+        message = _("The second table cannot be used: %(why)s Save it alone, as CSV in UTF-8.")
+        raise FileRefusedError(message % {"why": error}) from error
 
 
 def compare(
     files: Files, recipe: Recipe, actor: Actor, stage: Stage, origin: Origin, progress: Progress = no_progress
 ) -> Comparison:
     fleet, ledger = FleetSettings.load(), Ledger(files.table)
+    if fleet.uses_miles:
+        ledger.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
     table = files.joined(recipe, ledger)
     sources = mapping.find_sources(table, recipe, uses_miles=fleet.uses_miles)
     mapping.check_sources(table, sources, recipe)

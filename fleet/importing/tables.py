@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 
@@ -40,6 +40,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    def head(self, rows: int) -> "Table":
+        first = np.arange(min(rows, len(self)))
+        columns = {header: column.take(first) for header, column in self.columns.items()}
+        return replace(self, columns=columns, row_numbers=self.row_numbers[first])
 
     def find(self, name: str) -> str | None:
         """The header that `name` means, whatever its letter case and punctuation."""

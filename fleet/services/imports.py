@@ -1,6 +1,5 @@
 """Runs imports, one at a time: compare and stage at leisure, then publish all or nothing."""
 
-import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,11 +15,11 @@ from filelock import FileLock, Timeout
 from fleet.access import Actor, Permission
 from fleet.bulk import on_postgresql
 from fleet.importing import pipeline
-from fleet.importing.errors import FileRefusedError
+from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
 from fleet.kinds import Kind
-from fleet.models import Change, Component, Measurement, Origin, Parameter
+from fleet.models import Change, Component, Measurement, Origin, Parameter, Vehicle
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Stop
 from fleet.services.imported_rows import forget_rows
@@ -124,6 +123,8 @@ def carry_out(
             forget_rows(run.pk)
         raise FileRefusedError(_("Others kept changing the same records, so nothing was stored. Try again."))
     except (FileRefusedError, PermissionDenied) as error:
+        if isinstance(error, AmbiguityError):
+            run.report = {"question": error.as_json()}
         _fail(run, str(error))
         raise
     except Exception:
@@ -148,11 +149,7 @@ def _attempt_import(
         progress(pipeline.PUBLISHING, len(files.table), len(files.table))
         with transaction.atomic():
             publish(stage, comparison.kinds, last_change)
-            # Trackers are taken off before they are put on, as a person would swap them.
-            for vehicle, former in work.tracker_moves:
-                follow_tracker(type(vehicle)(pk=vehicle.pk), former)
-            for vehicle, _former in work.tracker_moves:
-                follow_tracker(vehicle, "")
+            move_trackers(work.tracker_moves)
             mark_stale([*work.stale_vehicle_ids, *comparison.new_names.get("vehicle", ())])
             run.state, run.error, run.new_names = State.DONE, "", comparison.new_names
             run.save(update_fields=["state", "error", "new_names", "report"])
@@ -181,8 +178,12 @@ def publish(stage: Stage, kinds: list[Kind], last_change: int) -> None:
         follow_first_record()
 
 
-def discard_files(run: ImportRun) -> None:
-    shutil.rmtree(run.folder, ignore_errors=True)
+def move_trackers(moves: list[tuple[Vehicle, str]]) -> None:
+    """Each vehicle with its former device. All come off before any goes on, so two can be swapped."""
+    for vehicle, former in moves:
+        follow_tracker(Vehicle(pk=vehicle.pk), former)
+    for vehicle, _former in moves:
+        follow_tracker(vehicle, "")
 
 
 def _fail(run: ImportRun, why: str) -> None:

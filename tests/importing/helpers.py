@@ -1,7 +1,10 @@
+import csv
 import io
+import textwrap
 
 from django.core.management import call_command
 
+from fleet.kinds import KINDS
 from fleet.models.imports import ImportRun
 
 
@@ -21,3 +24,38 @@ def counts():
     report = last_run().report
     assert sum(report["counts"].values()) == report["rows"]
     return {fate: count for fate, count in report["counts"].items() if count}
+
+
+def import_text(folder, kind, text, *flags):
+    """Imports the lines of a CSV file, and returns what became of its rows."""
+    path = folder / f"{kind}.csv"
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    run_import(kind, path, *flags)
+    return None if "--dry-run" in flags else counts()
+
+
+def export_text(kind):
+    out = io.StringIO(newline="")
+    call_command("export_records", kind, stdout=out)
+    return out.getvalue()
+
+
+def exported(kind, *columns):
+    rows = csv.DictReader(io.StringIO(export_text(kind), newline=""))
+    return [tuple(row[name] for name in columns) for row in rows]
+
+
+def export_all():
+    return {kind: export_text(kind) for kind in KINDS}
+
+
+def undo(run, *flags):
+    call_command("undo_import", run.pk, *flags, stdout=io.StringIO())
+
+
+def figure(client, route, **query):
+    """An API figure once the results are up to date, without the time at which they were computed."""
+    call_command("recompute", stdout=io.StringIO())
+    reply = client.get(f"/api/v1/{route}/", query)
+    assert reply.status_code == 200, reply.content
+    return {name: value for name, value in reply.json().items() if name != "computed_at"}

@@ -13,7 +13,7 @@ from django.core.management import CommandError
 
 from fleet.access import Actor
 from fleet.importing.dates import ORDERS
-from fleet.importing.errors import AmbiguityError, FileRefusedError
+from fleet.importing.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.importing.ledger import FATE_LABELS, Report
 from fleet.importing.numbers import MARKS
 from fleet.importing.pipeline import read_files
@@ -67,6 +67,8 @@ class Command(FleetCommand):
                 report, run = self._run(path, lookup_path, recipe, options)
         except AmbiguityError as error:
             raise CommandError(f"{error} Add {' or '.join(error.flags)}.") from error
+        except JoinError as error:
+            raise CommandError(f"{error} Add --lookup-on COLUMN.") from error
         except (FileRefusedError, OSError) as error:
             raise CommandError(str(error)) from error
         if report.faults and not recipe.skip_bad_rows:

@@ -1,0 +1,28 @@
+import io
+import os
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from fleet.access import Actor
+from fleet.importing.exporting import export_table
+from fleet.kinds import KINDS
+from fleet.management.base import FleetCommand
+from fleet.spreadsheets import csv_chunks
+
+
+class Command(FleetCommand):
+    help = "Writes all records of a kind to standard output, as CSV that imports again unchanged."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=list(KINDS))
+
+    def handle(self, *args: Any, kind: str, **options: Any) -> None:
+        if not options.get("stdout") and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")  # whatever the machine's locale
+        try:
+            for chunk in csv_chunks(*export_table(KINDS[kind], Actor.system())):
+                self.stdout.write(chunk, ending="")
+            self.stdout.flush()
+        except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
