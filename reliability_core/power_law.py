@@ -34,3 +34,12 @@ def time_to_limit(last_progress: ArrayLike, rate: ArrayLike) -> Floats:
     left = 1 - np.asarray(last_progress, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(left <= 0, 0.0, np.where(np.greater(rate, 0), left / rate, np.nan))
+
+
+def path_to_limit(
+    elapsed: Floats, *, reading: float, limit_after: float, nominal: float, limit: float, exponent: float
+) -> Floats:
+    """The values on the power law that leads from a reading to the limit, and stays there."""
+    done = np.minimum(elapsed / limit_after, 1.0) if limit_after > 0 else np.ones(len(elapsed))
+    start = progress(used_fraction(reading, nominal, limit), exponent)
+    return np.asarray(nominal + (limit - nominal) * (start + (1 - start) * done) ** exponent)

@@ -61,3 +61,11 @@ def timeline(starts: Floats, ends: Floats, states: Integers, since: float) -> Ti
         causes[covered] = candidates[covered]
     changes = np.concatenate([[True], causes[1:] != causes[:-1]])
     return Timeline(edges[changes], np.append(states, State.ON_LINE)[causes[changes]], causes[changes])
+
+
+def stretches_between(
+    starts: Floats, ends: Floats, cut_starts: Floats, cut_ends: Floats
+) -> tuple[Floats, Floats]:
+    """What is left of some intervals without others that lie inside them. Neither set overlaps itself."""
+    left, right = np.sort(np.concatenate([starts, cut_ends])), np.sort(np.concatenate([ends, cut_starts]))
+    return left[left < right], right[left < right]

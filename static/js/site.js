@@ -41,8 +41,11 @@
   });
 
   // While figures are being updated, ask again at growing intervals; never reload under the user's hands.
-  let touched = false;
-  for (const type of ["pointerdown", "keydown"]) addEventListener(type, () => (touched = true));
+  const PATIENCE_MS = 20000; // with trackers sending all day, an update may always be under way
+  let typed = false;
+  addEventListener("input", () => (typed = true));
+  const busy = () => typed || document.querySelector("main details[open]") || String(getSelection());
+  const figures = (page) => [...page.querySelectorAll(".figure-value")].map((each) => each.textContent).join();
 
   async function awaitFigures(waitMs) {
     await new Promise((resolve) => setTimeout(resolve, waitMs));
@@ -50,9 +53,11 @@
     if (!notice) return;
     const reply = document.hidden ? null : await fetch(location.href).catch(() => null);
     const page = reply?.ok && new DOMParser().parseFromString(await reply.text(), "text/html");
-    if (!page || page.querySelector("[data-updating]")) return awaitFigures(Math.min(waitMs * 1.5, 60000));
-    if (touched) notice.firstElementChild.textContent = notice.dataset.updating;
-    else location.reload();
+    const done = page && !page.querySelector("[data-updating]");
+    const movedOn = page && waitMs > PATIENCE_MS && figures(page) !== figures(document);
+    if ((done || movedOn) && !busy()) location.reload();
+    else if (done) notice.firstElementChild.textContent = notice.dataset.updating;
+    else awaitFigures(Math.min(waitMs * 1.5, 60000));
   }
-  awaitFigures(3000);
+  awaitFigures(2000);
 })();

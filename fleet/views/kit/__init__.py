@@ -6,7 +6,7 @@ from fleet.views.kit.figures import Figure
 from fleet.views.kit.filters import Filters, NameField
 from fleet.views.kit.formats import format_value
 from fleet.views.kit.forms import DateInput, DateTimeInput, DistanceField, UnitsForm
-from fleet.views.kit.layout import Empty, Facts, Grid, Notice
+from fleet.views.kit.layout import Empty, Facts, Grid, Notice, Tabs
 from fleet.views.kit.marks import Axis, Band, Bars, Line, Points, Steps
 from fleet.views.kit.navigation import url_for
 from fleet.views.kit.page import render_page
@@ -38,6 +38,7 @@ __all__ = [
     "Span",
     "Steps",
     "Table",
+    "Tabs",
     "Timeline",
     "Units",
     "UnitsForm",

@@ -1,5 +1,6 @@
 """The card that shows one figure: its value, its uncertainty, what it means and where it comes from."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, cast
 
@@ -29,6 +30,7 @@ class Figure(Component):
     formula: Text = ""
     working: Text = ""  # the formula with this figure's own numbers
     records_url: str = ""
+    records: Sequence[tuple[Text, str]] = ()  # label and address, where there are several kinds
     doubt: Text = ""  # what makes the data doubtful; links to the data-health queue
     unit: Text = ""
     digits: int | None = None

@@ -1,7 +1,8 @@
 """The filters that pages of figures share. They live in the URL, under the names that the API uses."""
 
 from collections.abc import Collection
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +13,19 @@ from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.analysis.coverage import last_recorded_on, meters_in_use
+from fleet.analysis.selection import Selection, select
 from fleet.middleware import FleetRequest
-from fleet.models import Depot, VehicleModel
+from fleet.models import Depot, Vehicle, VehicleModel
 from fleet.models.fields import Meter
 from fleet.times import day_end, midnight, read_day
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.forms import DateInput
-from fleet.views.kit.periods import PRESETS, Period
+from fleet.views.kit.periods import DAY, PRESETS, Period, add_months
 from fleet.views.kit.units import Units
 
 SHARED = ("period", "from", "to", "depot", "model", "meter")
+RECORDS_STOPPED_AFTER = timedelta(days=90)
 
 
 class NameField(forms.ChoiceField):
@@ -48,17 +52,36 @@ class Filters(forms.Form, Component):
 
     template = "components/filters.html"
 
-    def __init__(self, request: FleetRequest, *, without: Collection[str] = (), period: str = "12m") -> None:
+    def __init__(
+        self,
+        request: FleetRequest,
+        *,
+        without: Collection[str] = (),
+        period: str = "12m",
+        vehicle: Vehicle | None = None,
+    ) -> None:
         self.request, self.zone, self.default_period = request, request.fleet.zone, period
+        self._scope = replace(
+            select(request.actor, fleet=request.fleet), vehicle_id=vehicle.pk if vehicle else None
+        )
+        self.records_end: date | None = None  # set if the period was moved back to meet the records
         data = request.GET.copy()
         super().__init__(data, auto_id="filter-%s")
         shared = self._shared_fields(without)
         self.fields = shared | self.fields
         if "period" in shared and not data.get("period"):
-            data["period"] = "custom" if data.get("from") or data.get("to") else period
+            data.update({"period": "custom"} if data.get("from") or data.get("to") else self._first_period())
         for name, field in self.fields.items():
             if field.initial is not None and not data.get(name):
                 data[name] = field.initial
+
+    def _first_period(self) -> dict[str, str]:
+        """The last 12 months would show nothing of a fleet whose records stop well before today."""
+        last = last_recorded_on(self._scope) if self.default_period == "12m" else None
+        if last is None or self.request.fleet.today - last < RECORDS_STOPPED_AFTER:
+            return {"period": self.default_period}
+        self.records_end = last
+        return {"period": "custom", "from": str(add_months(last, -11)), "to": str(add_months(last, 1) - DAY)}
 
     def _shared_fields(self, without: Collection[str]) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
@@ -76,7 +99,11 @@ class Filters(forms.Form, Component):
         if "model" not in without:
             fields["model"] = NameField(_("Model"), VehicleModel.objects.all(), _("All models"))
         if "meter" not in without:
-            meters = [(Meter.KM.value, _("Distance")), (Meter.HOURS.value, _("Engine hours"))]
+            meters = [
+                ("", _("The usual meter")),
+                (Meter.KM.value, _("Distance")),
+                (Meter.HOURS.value, _("Engine hours")),
+            ]
             fields["meter"] = forms.ChoiceField(label=_("Measured by"), choices=meters, required=False)
         return fields
 
@@ -127,11 +154,26 @@ class Filters(forms.Form, Component):
 
     @property
     def meter(self) -> str:
-        return self.value("meter") or Meter.KM.value
+        """The one chosen, or else the one that the chosen vehicles have."""
+        return self.value("meter") or next(iter(self._meters), Meter.KM.value)
+
+    @cached_property
+    def selection(self) -> Selection:
+        """What the reads of `fleet.analysis` take, within the viewer's depots."""
+        return replace(self._vehicles, start=self.start, end=self.end, meter=self.meter)
+
+    @cached_property
+    def _vehicles(self) -> Selection:
+        depot_ids = frozenset([self.depot.pk]) if self.depot else self._scope.depot_ids
+        return replace(self._scope, depot_ids=depot_ids, model_id=self.model.pk if self.model else None)
+
+    @cached_property
+    def _meters(self) -> list[str]:
+        return meters_in_use(self._vehicles)
 
     def url(self, name: str, *args: object, **changes: object) -> str:
         """Another page's address with the same shared filters. A change to None drops that one."""
-        kept = {key: self.request.GET.get(key) for key in SHARED if self.value(key)}
+        kept = {key: self.data[key] for key in SHARED if self.value(key)}
         query = QueryDict(mutable=True)
         query.update({key: str(value) for key, value in (kept | changes).items() if value not in (None, "")})
         return reverse(name, args=args, query=query)
@@ -141,7 +183,7 @@ class Filters(forms.Form, Component):
         fields = [
             (field, field.name in ("from", "to") and not custom and not field.errors)
             for field in self
-            if field.errors or field.value() or not _offers_no_choice(field.field)
+            if field.errors or self.value(field.name) or self._offers_a_choice(field.name)
         ]
         chosen = [self.period if "period" in self.fields else None, self.depot, self.model]
         return {
@@ -151,6 +193,8 @@ class Filters(forms.Form, Component):
             "sorting": [(name, value) for name, value in request.GET.items() if name.endswith("-sort")],
         }
 
-
-def _offers_no_choice(field: forms.Field) -> bool:
-    return isinstance(field, NameField) and len(field.records) < 2
+    def _offers_a_choice(self, name: str) -> bool:
+        field = self.fields[name]
+        if name == "meter":
+            return len(self._meters) > 1
+        return not isinstance(field, NameField) or len(field.records) > 1

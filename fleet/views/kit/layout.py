@@ -62,3 +62,13 @@ class Facts(Component):
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
         return {"heading": self.title, "items": [item for item in self.items if item[1] not in (None, "")]}
+
+
+@dataclass
+class Tabs(Component):
+    links: Sequence[tuple[Text, str, bool]]  # label, address, whether it is this page
+
+    template = "components/tabs.html"
+
+    def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
+        return {"links": self.links}

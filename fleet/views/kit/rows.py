@@ -1,5 +1,6 @@
 """Sort and page a table's rows, whether they are a list, a queryset or columns of arrays."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 from django.db.models import F, QuerySet
 
 from fleet.views.kit.formats import plain
+
+_DIGITS = re.compile(r"\d+")
 
 
 class ArrayRows:
@@ -63,7 +66,7 @@ def _sorted_indices(values: Sequence[Any], descending: bool) -> list[int]:
 
 
 def _sort_key(value: Any) -> tuple[int, Any] | None:
-    """Numbers and dates, then codes made of digits (9 before 10), then other text in any letter case."""
+    """Numbers and dates, then text in any letter case, with its digits read as numbers: B9 before B10."""
     if not isinstance(value, str):
         value = plain(value)
         if value is None:
@@ -71,4 +74,4 @@ def _sort_key(value: Any) -> tuple[int, Any] | None:
         if isinstance(value, int | float) or hasattr(value, "isoformat") or hasattr(value, "as_tuple"):
             return 0, value
         value = str(value)
-    return (1, value.rjust(32, "0")) if value.isdecimal() else (2, value.casefold())
+    return 1, _DIGITS.sub(lambda digits: digits[0].rjust(20, "0"), value.casefold())

@@ -44,6 +44,7 @@ class Column:
     order_by: str | None = None  # a queryset's field for a column with `value`
     template: str = ""  # draws the cell from `row`; such a column is not exported
     wide_only: bool = False  # left out on a phone
+    export_only: bool = False
 
     def read(self, row: Any) -> Any:
         return plain(self.value(row) if self.value else read(row, self.name))
@@ -89,10 +90,11 @@ class Table(Exportable):
         number = f"{self.key}-page"
         page = Paginator(rows, self.page_size or max(len(rows), 1)).get_page(request.GET.get(number))
         shown = list(page)
-        cells = [self._cells(column, shown, request, units) for column in self.columns]
+        columns = [column for column in self.columns if not column.export_only]
+        cells = [self._cells(column, shown, request, units) for column in columns]
         return {
             "table": self,
-            "headings": [self._heading(column, request, units) for column in self.columns],
+            "headings": [self._heading(column, request, units) for column in columns],
             "rows": list(zip(*cells, strict=True)),
             "page": page,
             "previous_url": page.has_previous() and url_with(request, {number: page.number - 1}),

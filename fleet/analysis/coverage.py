@@ -1,0 +1,56 @@
+"""What the records cover, from which pages choose a period and a meter that have something to show."""
+
+from datetime import date, datetime
+
+import numpy as np
+from django.db.models import Max
+
+from fleet.analysis import events, layers, ledger
+from fleet.analysis.calendar import time_of
+from fleet.analysis.layers import METERS
+from fleet.analysis.queries import fetch_table
+from fleet.analysis.selection import Selection
+from fleet.analysis.totals import Stays
+from fleet.models import Downtime, Job, SuspectPoint
+from fleet.times import midnight
+
+
+def meters_in_use(selection: Selection) -> list[str]:
+    """The meters on which the chosen vehicles have readings. Distance comes first unless few have any."""
+    stays = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+    vehicles = events.vehicle_summaries(selection.vehicle_id)
+    chosen = np.isin(vehicles["vehicle"], stays["vehicle"][selection.covers(stays)])
+    counts = {meter: np.count_nonzero(chosen & np.isfinite(vehicles[meter]["last"])) for meter in METERS}
+    order = METERS if 2 * counts["km"] >= counts["hours"] else METERS[::-1]
+    return [meter for meter in order if counts[meter]]
+
+
+def last_recorded_on(selection: Selection) -> date | None:
+    """The day of the fleet's latest job, downtime or good meter point."""
+    vehicles = events.vehicle_summaries()
+    times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
+    for model in (Job, Downtime):
+        if latest := model.objects.filter(started_at__lte=selection.now).aggregate(at=Max("started_at"))[
+            "at"
+        ]:
+            times.append(latest.timestamp())
+    return time_of(max(times), selection.fleet.zone).date() if np.isfinite(max(times)) else None
+
+
+def with_start(selection: Selection) -> Selection:
+    """For a series, which needs a start: "all time" begins on the day the first vehicle was listed."""
+    if selection.start is not None:
+        return selection
+    zone = selection.fleet.zone
+    first: datetime = time_of(Stays(selection).starts.min(initial=selection.to_s), zone)
+    return selection.during(midnight(first.date(), zone), selection.end)
+
+
+def suspect_count(selection: Selection, stays: Stays) -> int:
+    """The suspect points of the period, on the selection's meter and vehicles."""
+    points = SuspectPoint.objects.filter(
+        meter=selection.meter, time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s)
+    )
+    if selection.vehicle_id is not None:
+        points = points.filter(vehicle=selection.vehicle_id)
+    return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())

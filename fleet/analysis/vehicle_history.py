@@ -1,0 +1,94 @@
+"""One vehicle's meter and wear, as curves to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.layers import Rows
+from fleet.analysis.meter_lines import meter_line
+from fleet.analysis.residual_life import ResidualLife, ResidualLives
+from fleet.analysis.selection import Selection
+from fleet.analysis.totals import Stays
+from reliability_core.operations.arrays import Floats
+from reliability_core.operations.line import Line
+from reliability_core.power_law import path_to_limit
+
+MOST_METER_POINTS = 600
+_FORECAST_POINTS = 25
+
+
+@dataclass(frozen=True)
+class WearCurve:
+    """A running life's measurements, and where they are heading, against lifetime distance."""
+
+    life: ResidualLife
+    points: Rows
+    now_at: float  # the vehicle's last good point; NaN without one
+
+    def forecast(self) -> tuple[Floats, Floats] | None:
+        if self.life.remaining is None or not (along := self._along(self.life.remaining)).size:
+            return None
+        return along, self._path(along, self.life.remaining)
+
+    def band(self) -> tuple[Floats, Floats, Floats] | None:
+        """Distances, and the lower and upper value there: the paths to the earliest and the latest limit."""
+        soonest, latest = self.life.remaining_lower, self.life.remaining_upper
+        if soonest is None or latest is None or not (along := self._along(latest)).size:
+            return None
+        along = np.union1d(along, [max(self.now_at + soonest, along[0])])
+        paths = self._path(along, soonest), self._path(along, latest)
+        return along, np.minimum(*paths), np.maximum(*paths)
+
+    @property
+    def placed(self) -> Rows:
+        return self.points.compress(np.isfinite(self.points["at"]))
+
+    def _along(self, remaining: float) -> Floats:
+        end = self.now_at + remaining
+        if not len(self.placed) or self.life.used_fraction >= 1 or not end > self.placed["at"][-1]:
+            return np.empty(0)
+        return np.linspace(self.placed["at"][-1], end, _FORECAST_POINTS)
+
+    def _path(self, along: Floats, remaining: float) -> Floats:
+        parameter, last = self.life.parameter, self.placed[-1]
+        return path_to_limit(
+            along - last["at"],
+            reading=last["value"],
+            limit_after=self.now_at + remaining - last["at"],
+            nominal=parameter.nominal,
+            limit=parameter.limit,
+            exponent=parameter.exponent or 1.0,
+        )
+
+
+def wear_curves(selection: Selection) -> list[WearCurve]:
+    """Soonest first. There are none once the vehicle has retired, or left the selection's depots."""
+    lives = ResidualLives(selection, any_meter=True)[:]
+    pages = ledger.read_pages(layers.WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id)
+    summary = ledger.read(layers.VEHICLES, vehicle_id=selection.vehicle_id)
+    curves = []
+    for life in lives:
+        rows = pages.get(life.parameter.pk, layers.WEAR_POINTS.new(0))
+        points = rows.compress(rows["running"] & (rows["position"] == life.position_id))
+        curves.append(WearCurve(life, points, float(summary[life.parameter.meter]["last"][0])))
+    return curves
+
+
+def meter_curve(selection: Selection, *, own_time_only: bool) -> Line:
+    """The period's good points, thinned. With `own_time_only`, time at other depots is a gap of NaN."""
+    assert selection.vehicle_id is not None
+    line = meter_line(selection.vehicle_id, selection.meter)
+    if not len(line):
+        return line
+    start, end = max(selection.from_s, line.times[0]), min(selection.to_s, line.times[-1])
+    if start > end:
+        return Line(np.empty(0), np.empty(0))
+    times = np.unique([start, end])
+    inside = line.times[(line.times > start) & (line.times < end)]
+    times = np.union1d(times, inside[:: len(inside) // MOST_METER_POINTS + 1])
+    values = line.at(times)
+    if own_time_only:
+        stays = Stays(selection)
+        values[~((stays.starts[:, None] <= times) & (times <= stays.ends[:, None])).any(axis=0)] = np.nan
+    return Line(times, values)

@@ -1,0 +1,97 @@
+"""Every vehicle that the viewer knows, with its figures, as columns."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.db.models import Q
+
+from fleet.access import Actor, known_vehicles
+from fleet.analysis import events, layers, ledger
+from fleet.analysis.failure_flow import FailureFlow
+from fleet.analysis.queries import fetch_rows
+from fleet.analysis.readiness import readiness_by_vehicle
+from fleet.analysis.residual_life import ResidualLives
+from fleet.analysis.selection import Selection
+from fleet.models import Depot, Transfer, VehicleModel
+from reliability_core.operations.arrays import DAY_S, Floats, Integers
+from reliability_core.operations.states import State
+
+RETIRED = -1
+_SEARCHED = ("code", "plate", "vin", "device_id", "model__name")
+
+
+def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dict[str, Any]:
+    """A vehicle has a row if it is at the chosen depots now, or was in the period."""
+    flow = FailureFlow(selection)
+    listed_ids, flows = flow.by_vehicle()
+    ready_ids, ready = readiness_by_vehicle(selection)
+    columns = _vehicles(actor, selection, search, listed_ids)
+    ids = columns["id"]
+
+    summaries = events.vehicle_summaries()
+    last_points = _spread(ids, summaries["vehicle"], summaries[selection.meter]["last"])
+    from_new = _spread(ids, summaries["vehicle"], summaries[selection.meter]["counts_from_new"]) == 1
+    lives = ResidualLives(selection, any_meter=True)
+    due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
+    np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
+    trusted = np.isfinite(ready.coefficients.alpha_t)
+    failures = flows.failures + flows.failures_without_distance
+    return columns | {
+        "state": _spread(ids, *states_now(selection)),
+        "alpha_t": _spread(ids, ready_ids, ready.coefficients.alpha_t),
+        "alpha_b": _spread(ids, ready_ids, ready.coefficients.alpha_b),
+        "days_lost": _spread(ids, ready_ids, np.where(trusted, ready.off_line_s.sum(axis=1) / DAY_S, np.nan)),
+        "failures": _spread(ids, listed_ids, np.where(flows.jobs_recorded, failures, np.nan)),
+        "distance": _spread(ids, listed_ids, flows.distance),
+        "flow": _spread(ids, listed_ids, flows.per_1000.rate),
+        "flow_lower": _spread(ids, listed_ids, flows.per_1000.lower),
+        "flow_upper": _spread(ids, listed_ids, flows.per_1000.upper),
+        "lifetime": np.where(from_new & columns["readable"], last_points, np.nan),
+        "due_s": due_s[ids],
+    }
+
+
+def states_now(selection: Selection) -> tuple[Integers, Integers]:
+    """The ids of the chosen vehicles that are listed now or have retired, and the `State` of each."""
+    now_s = selection.now.timestamp()
+    stays = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+    here = stays["vehicle"][selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"])]
+    summaries = events.vehicle_summaries(selection.vehicle_id)
+    retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
+    spans = events.off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
+    held = _spread(here, spans["vehicle"], spans["state"])
+    states = np.where(np.isnan(held), State.ON_LINE, held).astype(int)
+    return np.concatenate([here, retired]), np.concatenate([states, np.full(len(retired), RETIRED)])
+
+
+def _vehicles(actor: Actor, selection: Selection, search: str, listed_ids: Integers) -> dict[str, Any]:
+    vehicles = known_vehicles(actor).order_by()
+    if selection.model_id is not None:
+        vehicles = vehicles.filter(model=selection.model_id)
+    for word in search.split():
+        vehicles = vehicles.filter(Q(*((f"{name}__icontains", word) for name in _SEARCHED), _connector=Q.OR))
+    moves = Transfer.objects.filter(date__lte=selection.fleet.today).order_by("date")
+    moved_to = dict(fetch_rows(moves.values_list("vehicle", "depot")))
+    rows = fetch_rows(vehicles.values_list("pk", "code", "model", "depot"))
+    rows = [(pk, code, model, moved_to.get(pk, depot)) for pk, code, model, depot in rows]
+    if selection.depot_ids is not None:
+        listed = set(listed_ids.tolist())
+        rows = [row for row in rows if row[3] in selection.depot_ids or row[0] in listed]
+
+    models = dict(VehicleModel.objects.values_list("pk", "name"))
+    depots = {pk: name for pk, name in Depot.objects.values_list("pk", "name") if actor.has_depot(pk)}
+    return {
+        "id": np.array([row[0] for row in rows], int),
+        "code": [row[1] for row in rows],
+        "model": [models.get(row[2]) for row in rows],
+        "depot": [depots.get(row[3]) for row in rows],
+        "readable": np.array([actor.has_depot(row[3]) for row in rows], bool),  # it is with the viewer today
+    }
+
+
+def _spread(ids: Integers, owners: Integers, values: Any) -> Floats:
+    """For each id its value, or NaN if it is not among the owners."""
+    by_id = np.full(int(max(ids.max(initial=0), owners.max(initial=0))) + 1, np.nan)
+    by_id[owners] = values
+    return by_id[ids]

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from fleet.views.listings.views import record_list
+
+urlpatterns = [
+    path("records/", record_list, name="record-list"),
+    path("records/<slug:kind_name>/", record_list, name="record-list"),
+]

@@ -1,0 +1,65 @@
+"""Listings of the records that figures rest on, open to everyone who may read the figures."""
+
+from django.http import Http404, HttpResponse
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.listings import FlowShares
+from fleet.kinds import KINDS, Kind
+from fleet.middleware import FleetRequest
+from fleet.views import kit
+from fleet.views.listings.columns import flow_column, record_columns, vehicle_column
+from fleet.views.listings.filters import RecordFilters
+
+TITLES = {
+    "failures": _("Failures"),
+    "maintenance": _("Maintenance"),
+    "downtime": _("Other downtime"),
+    "measurements": _("Wear measurements"),
+    "readings": _("Meter readings"),
+    "meter_changes": _("Meter changes"),
+    "transfers": _("Transfers"),
+}
+
+
+@requires(Permission.READ)
+def record_list(request: FleetRequest, kind_name: str = "failures") -> HttpResponse:
+    if kind_name not in TITLES:
+        raise Http404
+    kind = KINDS[kind_name]
+    filters = RecordFilters(request, kind)
+    tabs = [
+        (title, filters.url("record-list", name, vehicle=filters.value("vehicle")), name == kind_name)
+        for name, title in TITLES.items()
+    ]
+    add_url = kit.url_for(request.actor, f"admin:fleet_{kind.model._meta.model_name}_add")
+    add = capfirst(_("add %(record)s") % {"record": kind.model._meta.verbose_name})
+    context = {
+        "title": _("Records"),
+        "lead": _("Everything that the figures are worked out from."),
+        "actions": [(add, add_url)] if request.actor.may(kind.entered_with) else [],
+        "content": [kit.Tabs(tabs), filters, _listing(request, kind, filters)],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _listing(request: FleetRequest, kind: Kind, filters: RecordFilters) -> kit.Component:
+    if kind.name == "readings" and not filters.value("vehicle"):  # a fleet has millions
+        return kit.Empty(
+            _("Choose a vehicle"),
+            _("Readings are listed one vehicle at a time. Type its code above, or pick it from the list."),
+            (_("Vehicles"), filters.url("vehicle-list")),
+        )
+    columns = [vehicle_column(), *record_columns(kind, request.actor, filters.meters())]
+    if kind.name == "failures":
+        columns.append(flow_column(FlowShares(filters.selection)))
+    return kit.Table(
+        "records",
+        TITLES[kind.name],
+        columns,
+        filters.records(),
+        sortable=True,
+        sort=f"-{kind.time_field}",
+        empty=_("No records match these filters. Try a longer period."),
+    )

@@ -1,0 +1,153 @@
+"""Failure flow over time, by mileage and by system. Without meter readings, failures a year stand in."""
+
+import math
+from datetime import timedelta
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fleet.analysis.calendar import time_of
+from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
+from fleet.analysis.selection import Step
+from fleet.models import System
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.overview.readiness_charts import first_days, step_words, time_axis
+from fleet.views.overview.subject import Subject
+from reliability_core.operations.flow import Rates
+
+MOST_BINS = 14
+MOST_SYSTEMS = 10
+
+
+def flow_over_time(subject: Subject) -> kit.Chart:
+    step: Step = "week" if subject.step == "day" else subject.step
+    edges = subject.selection.edges(step)
+    days, table = first_days(subject, edges), subject.flows.series(edges)
+    last_days = [
+        *(day - timedelta(days=1) for day in days[1:]),
+        time_of(edges[-1] - 1, subject.filters.zone).date(),
+    ]
+    rates, counts, axis = _rates(subject, table)
+    line = kit.Line(
+        _("Failures"),
+        days,
+        rates.rate,
+        lower=rates.lower,
+        upper=rates.upper,
+        markers=len(days) < 40,
+        labels=counts,
+        links=[
+            subject.records_url("failures", show="counted", period="custom", **{"from": first, "to": last})
+            for first, last in zip(days, last_days, strict=True)
+        ],
+    )
+    return kit.Chart(
+        "flow",
+        _("Failure flow %(step)s") % {"step": step_words(step)},
+        [line],
+        x=time_axis(step),
+        y=axis,
+        note=_("The band gives the 90 % bounds: a change within it may be chance."),
+        empty=_reason(subject),
+        meter=subject.selection.meter,
+    )
+
+
+def flow_by_mileage(subject: Subject) -> kit.Chart:
+    hours, scale = subject.selection.meter == "hours", subject.units.stored_per_shown
+    width = _round_width(subject.flows.greatest_mileage() / scale / MOST_BINS) * scale
+    starts, table = subject.flows.by_mileage(width)
+    rates = table.per_1000
+    labels = [
+        f"{kit.format_value(start, 'distance', subject.units, with_unit=False)} – "
+        f"{kit.format_value(start + width, 'distance', subject.units)}, {count}"
+        for start, count in zip(starts, _counted(table.failures), strict=True)
+    ]
+    return kit.Chart(
+        "flow-by-mileage",
+        _("Failure flow by engine hours") if hours else _("Failure flow by mileage"),
+        [
+            kit.Bars(
+                _("Failures"),
+                starts + width / 2,
+                rates.rate,
+                lower=rates.lower,
+                upper=rates.upper,
+                labels=labels,
+            )
+        ],
+        x=kit.Axis(_("Use since new"), "distance"),
+        y=kit.Axis(_("Failures"), "rate", range=_range(rates)),
+        note=_(
+            "Bars that rise to the right mean that vehicles fail more as they age. Whiskers: 90 % bounds."
+        ),
+        empty=_reason(subject) or _("No reading says how much the vehicles have been used since new."),
+        meter=subject.selection.meter,
+    )
+
+
+def flow_by_system(subject: Subject) -> kit.Chart:
+    system_ids, table = subject.flows.by_system()
+    rates, counts, axis = _rates(subject, table, capped=False)
+    top = np.argsort(-rates.rate, kind="stable")[:MOST_SYSTEMS]
+    systems = dict(System.objects.values_list("pk", "name"))
+    names = [systems.get(system_id) for system_id in system_ids[top].tolist()]
+    bars = kit.Bars(
+        _("Failures"),
+        [name or _("(not named)") for name in names],
+        rates.rate[top],
+        lower=rates.lower[top],
+        upper=rates.upper[top],
+        labels=[counts[index] for index in top],
+        links=[subject.records_url("failures", show="counted", system=name) for name in names],
+    )
+    note = _("What fails most often. Whiskers: 90 % bounds.")
+    if len(table) > MOST_SYSTEMS:
+        note += " " + _("The first %(shown)d of %(all)d systems.") % {
+            "shown": MOST_SYSTEMS,
+            "all": len(table),
+        }
+    return kit.Chart(
+        "flow-by-system",
+        _("Failure flow by system"),
+        [bars],
+        x=kit.Axis(_("System"), "text"),
+        y=axis,
+        horizontal=True,
+        note=note,
+        empty=_("Nothing failed in this period.") if subject.flow.per_vehicle_year == 0 else _reason(subject),
+        meter=subject.selection.meter,
+    )
+
+
+def _rates(subject: Subject, table: FlowTable, *, capped: bool = True) -> tuple[Rates, list[str], kit.Axis]:
+    if subject.flow.per_1000 is not None:
+        axis = kit.Axis(_("Failures"), "rate", range=_range(table.per_1000) if capped else None)
+        return table.per_1000, _counted(table.failures), axis
+    unit = _("per vehicle a year")
+    axis = kit.Axis(_("Failures"), unit=unit, range=_range(table.per_year) if capped else None)
+    return table.per_year, _counted(table.failures + table.failures_without_distance), axis
+
+
+def _counted(failures: np.ndarray) -> list[str]:
+    return [_("failures: %(count)s") % {"count": format_number(count, 0)} for count in failures]
+
+
+def _range(rates: Rates) -> tuple[float, float] | None:
+    """From 0. The huge upper bound of a barely driven stretch must not flatten the rest."""
+    known = np.isfinite(rates.rate)
+    if not known.any():
+        return None
+    upper = rates.upper[known]
+    return 0.0, 1.08 * float(max(rates.rate[known].max(), min(upper.max(), 2 * np.median(upper))))
+
+
+def _round_width(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 and so on that is wide enough."""
+    power = 10.0 ** math.floor(math.log10(max(least, 1)))
+    return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
+
+
+def _reason(subject: Subject) -> str:
+    return str(GAP_SENTENCES[subject.flow.gap]) if subject.flow.gap else ""

@@ -1,0 +1,121 @@
+"""Readiness over time, and where the lost days went."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fleet.analysis.calendar import time_of
+from fleet.analysis.lost_time import Loss, losses
+from fleet.analysis.readiness import GAP_SENTENCES, readiness_series
+from fleet.analysis.selection import Step
+from fleet.views import kit
+from fleet.views.overview.states import LOOKS
+from fleet.views.overview.subject import Subject
+from reliability_core.operations.states import State
+
+NAMED_CAUSES = 5  # the smaller ones are summed by state
+_HOVER_FORMATS = {"month": "%b %Y", "year": "%Y"}
+
+
+def first_days(subject: Subject, edges: Sequence[float]) -> list[date]:
+    return [time_of(edge, subject.filters.zone).date() for edge in edges[:-1]]
+
+
+def time_axis(step: Step) -> kit.Axis:
+    return kit.Axis(_("From"), "date", hover_format=_HOVER_FORMATS.get(step, ""))
+
+
+def step_words(step: Step) -> str:
+    return {"day": _("by day"), "week": _("by week"), "month": _("by month"), "year": _("by year")}[step]
+
+
+def readiness_chart(subject: Subject) -> kit.Chart:
+    edges = subject.selection.edges(subject.step)
+    days, now = first_days(subject, edges), readiness_series(subject.selection, edges).coefficients
+    drawn = [("alpha_t", _("Readiness α_T"), "series-1"), ("alpha_b", _("Release α_B"), "series-2")]
+    series = [
+        kit.Line(label, days, getattr(now, name), colour=colour, markers=len(days) < 40)
+        for name, label, colour in drawn
+    ]
+    if subject.previous:
+        edges = subject.previous.edges(subject.step)[: len(days) + 1]
+        before = readiness_series(subject.previous.during(subject.previous.start, time_of(edges[-1])), edges)
+        dates = [kit.format_value(day, "date", subject.units) for day in first_days(subject, edges)]
+        series += [
+            kit.Line(
+                _("%(figure)s, the period before") % {"figure": label},
+                days[: len(dates)],
+                getattr(before.coefficients, name),
+                colour=colour,
+                dash=True,
+                legend=False,
+                labels=[_("from %(day)s") % {"day": day} for day in dates],
+            )
+            for name, label, colour in drawn
+        ]
+    series = [line for line in series if np.isfinite(line.y).any()]
+    note = _("The share of listed time, %(step)s.") % {"step": step_words(subject.step)}
+    if any(line.dash for line in series):
+        note += " " + _("Dotted lines show the period before.")
+    return kit.Chart(
+        "readiness",
+        _("Readiness over time"),
+        series if any(not line.dash for line in series) else [],
+        x=time_axis(subject.step),
+        y=kit.Axis("", "share"),
+        note=note,
+        empty=GAP_SENTENCES[subject.readiness.gap] if subject.readiness.gap else "",
+    )
+
+
+def lost_days_chart(subject: Subject) -> kit.Chart:
+    ready = subject.readiness
+    bars = [] if ready.alpha_t is None else _bars(losses(subject.selection))
+    series = [
+        kit.Bars(
+            LOOKS[loss.state].label,
+            [label],
+            [loss.days],
+            colour=LOOKS[loss.state].colour,
+            links=[_records_url(subject, loss)],
+            legend=False,
+        )
+        for label, loss in bars
+    ]
+    return kit.Chart(
+        "lost-days",
+        _("Where the lost days went"),
+        series,
+        x=kit.Axis(_("Cause"), "text"),
+        y=kit.Axis(_("Vehicle-days")),
+        horizontal=True,
+        stacked=True,
+        note=_("Time off the line, by cause. Waiting is for a bay, a write-off or a run-in."),
+        empty=GAP_SENTENCES[ready.gap]
+        if ready.gap and ready.alpha_t is None
+        else _("No vehicle was off the line in this period."),
+    )
+
+
+def _bars(found: list[Loss]) -> list[tuple[str, Loss]]:
+    named = [loss for loss in found if loss.cause][:NAMED_CAUSES]
+    rest: defaultdict[State, float] = defaultdict(float)
+    for loss in found:
+        if loss not in named:
+            rest[loss.state] += loss.days
+    bars = [(f"{LOOKS[loss.state].label}: {loss.cause}", loss) for loss in named]
+    for state, days in rest.items():
+        label = str(LOOKS[state].label)
+        if any(loss.state == state for loss in named):
+            label = _("%(state)s: all other") % {"state": label}
+        bars.append((label, Loss(state, "", days)))
+    return sorted(bars, key=lambda bar: -bar[1].days)
+
+
+def _records_url(subject: Subject, loss: Loss) -> str | None:
+    kind = LOOKS[loss.state].records
+    system = loss.cause if loss.state == State.REPAIR else None
+    return subject.records_url(kind, show="under-way", system=system) if kind else None

@@ -1,0 +1,48 @@
+"""The first page: how ready the fleet is, how often it fails and what wears out next."""
+
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, known_vehicles, requires
+from fleet.analysis.freshness import freshness
+from fleet.middleware import FleetRequest
+from fleet.views import kit
+from fleet.views.overview.cards import figure_cards
+from fleet.views.overview.flow_charts import flow_by_mileage, flow_by_system, flow_over_time
+from fleet.views.overview.readiness_charts import lost_days_chart, readiness_chart
+from fleet.views.overview.subject import Subject
+from fleet.views.overview.wear import soonest_parts
+
+
+@requires(Permission.READ)
+def overview(request: FleetRequest) -> HttpResponse:
+    if not known_vehicles(request.actor).exists():
+        return _first_steps(request)
+    filters = kit.Filters(request)
+    stale = freshness(filters.selection).stale
+    subject = Subject(filters)
+    headline, further = figure_cards(subject)
+    content = [
+        headline,
+        kit.Grid([readiness_chart(subject), lost_days_chart(subject)]),
+        kit.Grid([flow_over_time(subject), flow_by_system(subject)]),
+        flow_by_mileage(subject),
+        soonest_parts(subject),
+        further,
+    ]
+    context = {
+        "title": _("Overview"),
+        "lead": request.fleet.name,
+        "filters": filters,
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _first_steps(request: FleetRequest) -> HttpResponse:
+    context = {
+        "import_url": kit.url_for(request.actor, "import-list"),
+        "add_url": kit.url_for(request.actor, "admin:fleet_vehicle_add"),
+    }
+    return kit.render_page(request, "overview/start.html", context)

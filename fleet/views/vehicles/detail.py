@@ -1,0 +1,157 @@
+"""One vehicle: its figures, states, meter, wear and jobs."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, known_vehicles, requires
+from fleet.analysis import events, listings
+from fleet.analysis.freshness import freshness
+from fleet.analysis.residual_life import BASIS_SENTENCES
+from fleet.analysis.vehicle_history import WearCurve, wear_curves
+from fleet.analysis.vehicle_list import states_now
+from fleet.kinds import KINDS, kind_of
+from fleet.middleware import FleetRequest
+from fleet.models import Depot, Job, Vehicle
+from fleet.views import kit
+from fleet.views.listings.columns import edit_url, job_columns
+from fleet.views.overview.cards import figure_cards
+from fleet.views.overview.subject import Subject
+from fleet.views.overview.wear import measured, part_name, remaining_columns
+from fleet.views.vehicles import extras
+from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
+from fleet.views.vehicles.listing import state_look
+
+
+@requires(Permission.READ)
+def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
+    actor = request.actor
+    vehicle = get_object_or_404(known_vehicles(actor).select_related("model", "depot"), pk=pk)
+    depot = vehicle.depot_on(request.fleet.today)
+    present = actor.has_depot(depot.pk if depot else None)
+    filters = kit.Filters(request, without=["depot", "model"], vehicle=vehicle)
+    stale = freshness(filters.selection).stale
+    subject = Subject(filters, vehicle)
+    headline, further = figure_cards(subject)
+    curves = wear_curves(subject.selection)
+    elsewhere = _("This vehicle is now at another depot. You see only its time at yours.")
+    content = [
+        headline,
+        state_timeline(subject),
+        meter_chart(subject, actor, present=present),
+        _wear_table(subject, curves) if present else None,
+        kit.Grid(wear_charts(subject, curves)) if curves else None,
+        *(extras.collect(extras.SECTIONS, request, vehicle) if present else ()),
+        _job_table(subject, vehicle),
+        further,
+    ]
+    context = {
+        "title": vehicle.code,
+        "crumbs": [(_("Vehicles"), reverse("vehicle-list"))],
+        "actions": _actions(request, vehicle) if present else [],
+        "filters": [_facts(subject, vehicle, depot) if present else kit.Notice(elsewhere), filters],
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _actions(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str | None]]:
+    edit = edit_url(KINDS["vehicles"], vehicle) if request.actor.may(Permission.MANAGE) else None
+    return [*extras.collect(extras.LINKS, request, vehicle), (_("Edit"), edit)]
+
+
+def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts:
+    def day(value: object) -> str:
+        return kit.format_value(value, "date", subject.units) if value else ""
+
+    looks = [state_look(state) for state in states_now(subject.selection)[1]]
+    badge = format_html('<span class="badge {}">{}</span>', looks[0].colour, looks[0].label) if looks else ""
+    meters = [
+        (label, kit.format_value(row[meter]["last"], "distance", subject.units.on(meter)))
+        for row in events.vehicle_summaries(vehicle.pk)
+        for meter, label in (("km", _("Driven since new")), ("hours", _("Run since new")))
+        if row[meter]["counts_from_new"]
+    ]
+    return kit.Facts(
+        [
+            (_("Now"), badge),
+            (_("Model"), vehicle.model),
+            (_("Depot"), depot),
+            *meters,
+            (_("Commissioned"), day(vehicle.commissioned_on)),
+            (_("Retired"), day(vehicle.retired_on)),
+            (_("Plate"), vehicle.plate),
+            (_("VIN"), vehicle.vin),
+        ]
+    )
+
+
+def _wear_table(subject: Subject, curves: list[WearCurve]) -> kit.Table:
+    lives = [curve.life for curve in curves]
+    return kit.Table(
+        "wear",
+        _("Wear and residual life"),
+        [
+            kit.Column("part", _("Part"), value=part_name),
+            kit.Column("value", _("Measured → limit"), "number", value=measured, wide_only=True),
+            kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
+            kit.Column("used_fraction", _("Worn"), "share", digits=0),
+            *remaining_columns(subject.units, with_bounds=any(life.remaining_upper for life in lives)),
+            kit.Column(
+                "basis", _("Rests on"), value=lambda life: BASIS_SENTENCES[life.basis], wide_only=True
+            ),
+        ],
+        lives,
+        page_size=None,
+        note=_("The use left until each measured part reaches its limit, from the last meter reading."),
+        empty=_("No part now in service on this vehicle has been measured."),
+    )
+
+
+def _job_table(subject: Subject, vehicle: Vehicle) -> kit.Table:
+    filters = subject.filters
+    actor = filters.request.actor
+
+    def link(job: Job) -> str | None:
+        return edit_url(kind_of(job), job) if actor.may(Permission.ENTER) else None
+
+    def what(job: Job) -> str:
+        return " · ".join(
+            str(part) for part in (job.system or job.kind, job.cause or job.description) if part
+        )
+
+    def type_of(job: Job) -> str:
+        return (
+            _("Maintenance")
+            if job.type == Job.Type.MAINTENANCE
+            else _("Failure")
+            if job.counts_as_failure
+            else _("Accident")
+        )
+
+    return kit.Table(
+        "jobs",
+        _("Jobs"),
+        [
+            kit.Column("started_at", _("When"), "date", link=link),
+            kit.Column(
+                "type",
+                _("Type"),
+                "badge",
+                value=type_of,
+                tone=lambda job: "repair" if job.type == Job.Type.FAILURE else "maintenance",
+                order_by="type",
+            ),
+            kit.Column("what", _("What"), value=what),
+            *job_columns([filters.meter]),
+        ],
+        listings.jobs_of(vehicle, actor, filters.start, filters.end),
+        sortable=True,
+        sort="-started_at",
+        page_size=15,
+        empty=_("No failure or maintenance job in this period."),
+        more=(_("All records of this vehicle"), subject.records_url("failures")),
+    )

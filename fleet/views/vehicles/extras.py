@@ -1,0 +1,19 @@
+"""What other subjects add to a vehicle's page."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.module_loading import import_string
+
+from fleet.middleware import FleetRequest
+from fleet.models import Vehicle
+
+# Paths of functions that take (request, vehicle) and return a list, empty if there is nothing to add.
+# They are called only for a vehicle that is at the viewer's depots today.
+LINKS: list[str] = []  # of (label, address): buttons beside the heading
+SECTIONS: list[str] = []  # of the kit's components: shown under the wear curves
+
+
+def collect(paths: list[str], request: FleetRequest, vehicle: Vehicle) -> Iterator[Any]:
+    for path in paths:
+        yield from import_string(path)(request, vehicle)

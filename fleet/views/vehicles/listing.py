@@ -1,0 +1,102 @@
+"""The vehicles side by side, to search and to sort by any figure."""
+
+import math
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.http import HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.calendar import time_of
+from fleet.analysis.freshness import freshness
+from fleet.analysis.vehicle_list import RETIRED, vehicle_columns
+from fleet.middleware import FleetRequest
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.overview.states import LOOKS, Look
+from reliability_core.operations.arrays import DAY_S
+from reliability_core.operations.states import State
+
+_DATED_WITHIN_S = 100 * 365 * DAY_S
+
+
+class VehicleFilters(kit.Filters):
+    q = forms.CharField(
+        label=_("Search"),
+        required=False,
+        max_length=200,
+        widget=forms.SearchInput({"placeholder": _("Code, plate, VIN or model")}),
+    )
+
+
+def state_look(state: float) -> Look:
+    if math.isnan(state):
+        return Look("", "", "")
+    return Look(_("Retired"), "", "") if state == RETIRED else LOOKS[State(int(state))]
+
+
+@requires(Permission.READ)
+def vehicle_list(request: FleetRequest) -> HttpResponse:
+    filters = VehicleFilters(request)
+    filters.order_fields(["q"])
+    stale = freshness(filters.selection).stale
+    rows = vehicle_columns(request.actor, filters.selection, filters.value("q") or "")
+    count = format_number(len(rows["id"]), 0)
+    table = kit.Table(
+        "vehicles",
+        _("Vehicles"),
+        _columns(filters, rows),
+        rows,
+        sortable=True,
+        sort="code",
+        note=_("%(count)s in all. The figures are for the period; choose a heading to sort by it.")
+        % {"count": count},
+        empty=_("No vehicle matches these filters.") if request.GET else _("There are no vehicles yet."),
+        meter=filters.meter,
+    )
+    actions = [(_("Add a vehicle"), kit.url_for(request.actor, "admin:fleet_vehicle_add"))]
+    context = {
+        "title": _("Vehicles"),
+        "actions": actions if request.actor.may(Permission.MANAGE) else [],
+        "filters": filters,
+        "stale": stale,
+        "content": [table],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
+    horizon_s = filters.selection.now.timestamp() + _DATED_WITHIN_S
+
+    def due_on(row: dict[str, Any]) -> object:
+        return time_of(row["due_s"], filters.zone).date() if row["due_s"] < horizon_s else None
+
+    def link(row: dict[str, Any]) -> str:
+        return filters.url("vehicle-detail", row["id"], depot=None, model=None, meter=None)
+
+    columns = [
+        kit.Column("code", _("Vehicle"), link=link),
+        kit.Column("model", _("Model"), missing="", wide_only=True),
+        kit.Column("depot", _("Depot"), missing="", wide_only=True),
+        kit.Column(
+            "state",
+            _("Now"),
+            "badge",
+            value=lambda row: state_look(row["state"]).label,
+            tone=lambda row: state_look(row["state"]).colour,
+        ),
+        kit.Column("alpha_t", _("Readiness α_T"), "share"),
+        kit.Column("alpha_b", _("Release α_B"), "share"),
+        kit.Column("days_lost", _("Days off the line"), "number", digits=1),
+        kit.Column("failures", _("Failures"), "integer"),
+        kit.Column("distance", _("Use"), "distance"),
+        kit.Column("flow", _("Failure flow"), "rate"),
+        kit.Column("flow_lower", _("Failure flow, lower 90 % bound"), "rate", export_only=True),
+        kit.Column("flow_upper", _("Failure flow, upper 90 % bound"), "rate", export_only=True),
+        kit.Column("lifetime", _("Since new"), "distance", wide_only=True),
+    ]
+    if np.isfinite(rows["due_s"]).any():
+        columns.append(kit.Column("due_s", _("Next wear limit"), "date", value=due_on, missing=""))
+    return columns
