@@ -13,7 +13,7 @@ from django.db.models.functions import TruncDate
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
-from fleet.models import Door, FleetSettings, Role, Transfer, User, Vehicle
+from fleet.models import Depot, Door, FleetSettings, Role, Transfer, User, Vehicle
 from fleet.models.vehicles import depot_on
 
 M = TypeVar("M", bound=Model)
@@ -128,6 +128,10 @@ def visible(actor: Actor, rows: QuerySet[M], time_field: str | None = None) -> Q
         .alias(depot_then=depot_on(day, vehicle="vehicle", first_depot="vehicle__depot"))
         .filter(here_now | Q(depot_then__in=actor.depot_ids))
     )
+
+
+def own_depots(actor: Actor) -> QuerySet[Depot]:
+    return Depot.objects.all() if actor.depot_ids is None else Depot.objects.filter(pk__in=actor.depot_ids)
 
 
 def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:

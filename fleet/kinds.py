@@ -67,6 +67,10 @@ class Kind:
         """The field by which a line points to its record."""
         return str(self.model.lines.field.name)
 
+    def may_enter(self, actor: Actor) -> bool:
+        shared_by_all_depots = not self.has_vehicle and self.model is not models.Vehicle
+        return actor.may(self.entered_with) and not (shared_by_all_depots and actor.depot_ids is not None)
+
     def records(self) -> QuerySet[Any]:
         """All records, with what `to_row` needs."""
         records = self.model.objects.select_related(*_relations(self.columns))
@@ -238,6 +242,14 @@ _IN_IMPORT_ORDER = (
     ),
 )
 KINDS = {kind.name: kind for kind in _IN_IMPORT_ORDER}
+NAME_LISTS: dict[str, Any] = {
+    "depots": models.Depot,
+    "models": models.VehicleModel,
+    "systems": models.System,
+    "maintenance_kinds": models.MaintenanceKind,
+    "positions": models.Position,
+    "sources": models.Source,
+}
 _BY_MODEL = {kind.model: kind for kind in _IN_IMPORT_ORDER}
 
 

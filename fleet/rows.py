@@ -40,6 +40,11 @@ def to_row(record: Any, zone: tzinfo, lines: Iterable[Model] | None = None) -> R
     return row
 
 
+def cell_of(record: Any, column: Column, zone: tzinfo) -> Any:
+    """One value of `to_row`."""
+    return _write(record, column, kind_of(record), zone)
+
+
 def version_of(record: Model) -> str:
     """Changes whenever the record does, so a form can tell that someone else got there first."""
     return version_of_row(to_row(record, FleetSettings.load().zone))

@@ -32,7 +32,7 @@ if FLEET_URL:
 
 INSTALLED_APPS = [
     "fleet",
-    "django.contrib.admin",
+    "django.contrib.admin.apps.SimpleAdminConfig",  # fleet.admin loads with the pages, not with each command
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

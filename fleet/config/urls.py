@@ -1,6 +1,6 @@
-from django.contrib import admin
 from django.urls import include, path
 
+from fleet import admin
 from fleet.discovery import url_modules
 from fleet.views.healthz import healthz
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
-from django.db.models import Model, ProtectedError
+from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission, known_vehicles
@@ -30,7 +30,7 @@ from fleet.models.jobs import Stop
 from fleet.rows import Lookup, Row, apply_row, to_row, version_of
 from fleet.services.staleness import follow_first_record, mark_stale
 from fleet.services.trackers import follow_tracker
-from fleet.services.validation import check_scope, check_unique, check_values, taken_message
+from fleet.services.validation import check_deletable, check_scope, check_unique, check_values, taken_message
 from fleet.times import midnight
 
 R = TypeVar("R", bound=Record)
@@ -153,14 +153,10 @@ def delete_record(
     kind, zone = kind_of(record), FleetSettings.load().zone
     actor.require(Permission.MANAGE)
     stored = _locked(kind, record, actor, version)
+    check_deletable(stored)
     before = to_row(stored, zone)
     change_of(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
-    try:
-        stored.delete()
-    except ProtectedError:
-        if isinstance(stored, Vehicle):
-            raise ValidationError(_("This vehicle has records. Give it a retirement date instead.")) from None
-        raise ValidationError(_("Other records still refer to this one.")) from None
+    stored.delete()
     stored.pk = record.pk
     _mark_outdated([stored])
 
@@ -178,6 +174,16 @@ def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None
         code = Vehicle.objects.filter(pk=change.vehicle_id).values_list("code", flat=True).first()
         row["vehicle"] = code or row["vehicle"]
     return save_row(record, row, actor, origin=origin)
+
+
+@transaction.atomic
+def take_back(change: Change, actor: Actor) -> Any:
+    """`restore_record`, unless the record has changed again since."""
+    if kind := KINDS.get(change.kind):
+        list(kind.model.objects.select_for_update(no_key=True).filter(pk=change.record_id).values("pk"))
+    if Change.objects.filter(kind=change.kind, record_id=change.record_id, pk__gt=change.pk).exists():
+        raise EditConflict(_("The record has changed again since then."), code="conflict")
+    return restore_record(change, actor)
 
 
 def change_of(

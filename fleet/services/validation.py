@@ -6,12 +6,13 @@ from functools import cache
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db.models import Model
+from django.db.models import CASCADE, PROTECT, Model
+from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, owns
 from fleet.kinds import Kind, kind_of
-from fleet.models import FleetSettings, MeterChange, Transfer, Vehicle
+from fleet.models import FleetSettings, MeterChange, Record, Transfer, Vehicle
 from fleet.rows import LineError
 
 
@@ -72,6 +73,21 @@ def check_scope(actor: Actor, record: Any) -> None:
             raise ValidationError({"vehicle": _("This vehicle was not at one of your depots at that time.")})
     else:
         actor.require_whole_fleet()
+
+
+def check_deletable(target: Any) -> None:
+    """Asks only whether anything refers to it. Django's own check would load all that does."""
+    for relation in get_candidate_relations_to_delete(target._meta):
+        # A name is needed by any reference: an account whose only depot went would gain the whole fleet.
+        holds = relation.on_delete is PROTECT or (
+            not isinstance(target, Record) and relation.on_delete is CASCADE
+        )
+        if holds and relation.related_model._base_manager.filter(**{relation.field.name: target}).exists():
+            if isinstance(target, Vehicle):
+                raise ValidationError(_("This vehicle has records. Give it a retirement date instead."))
+            raise ValidationError(
+                _("“%(name)s” is still in use, so it cannot be deleted."), params={"name": target}
+            )
 
 
 def _clean(target: Any, kind: Kind) -> None:

@@ -1,0 +1,238 @@
+"""How each kind of record is listed, searched and laid out."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Prefetch, Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet import models
+from fleet.access import own_depots
+from fleet.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter, SuspectFilter
+from fleet.admin.record_admin import Lines, RecordAdmin
+from fleet.admin.site import site
+
+_VEHICLE = ["vehicle__code", "vehicle__plate"]
+_METERS = ["odometer_km", "engine_hours"]
+_REVIEWS = ["odometer_review", "hours_review"]
+_WHOLE_DAY = _("A date without a time stands for the whole day.")
+
+
+def _layout(*main: str, more: list[str] | None = None, note: Any = "") -> list[Any]:
+    rarely_used = [(_("More"), {"fields": more, "classes": ["collapse"]})] if more else []
+    return [(None, {"fields": [*main, "version"], "description": note}), *rarely_used]
+
+
+class PartLines(Lines):
+    model = models.JobLine
+    autocomplete_fields = ["component", "position"]
+
+
+class JobAdmin(RecordAdmin):
+    inlines = [PartLines]
+    ordering = ["-started_at"]
+    search_help_text = _("Vehicle, reference, part or words")
+
+    @admin.display(description=_("parts"))
+    def parts(self, job: Any) -> str | None:
+        return ", ".join(filter(None, map(str, job.lines.all()))) or None
+
+
+@admin.register(models.Failure, site=site)
+class FailureAdmin(JobAdmin):
+    kind_name = "failures"
+    about = _("Breakdowns and accidents, with the parts that they took.")
+    listed = ["vehicle", "occurred_at", "restored_at", "system", "parts", "odometer_km", "reference"]
+    list_filter = [OpenFilter, PeriodFilter, DepotFilter, "system", "counts_as_failure"]
+    search_fields = [*_VEHICLE, "reference", "description", "cause", "system__name", "lines__component__name"]
+    autocomplete_fields = ["vehicle", "system"]
+    fieldsets = _layout(
+        *[
+            "vehicle",
+            "started_at",
+            "finished_at",
+            "system",
+            *_METERS,
+            "cause",
+            "reference",
+            "counts_as_failure",
+        ],
+        "description",
+        more=["expected_back_at", "downtime_known", *_REVIEWS],
+        note=_WHOLE_DAY,
+    )
+
+
+@admin.register(models.Maintenance, site=site)
+class MaintenanceAdmin(JobAdmin):
+    kind_name = "maintenance"
+    about = _("Services, inspections and planned replacements.")
+    listed = ["vehicle", "started_at", "finished_at", "kind", "parts", "odometer_km", "reference"]
+    list_filter = [OpenFilter, PeriodFilter, DepotFilter, "kind"]
+    search_fields = [*_VEHICLE, "reference", "description", "kind__name", "lines__component__name"]
+    autocomplete_fields = ["vehicle", "kind"]
+    fieldsets = _layout(
+        *["vehicle", "started_at", "finished_at", "kind", *_METERS, "reference", "description"],
+        more=["expected_back_at", "downtime_known", *_REVIEWS],
+        note=_WHOLE_DAY,
+    )
+
+
+@admin.register(models.Downtime, site=site)
+class DowntimeAdmin(RecordAdmin):
+    kind_name = "downtime"
+    about = _("Time off the line without a job: waiting for a bay, or no driver.")
+    listed = ["vehicle", "started_at", "finished_at", "state", "reason", "reference"]
+    list_filter = [OpenFilter, PeriodFilter, DepotFilter, "state"]
+    search_fields = [*_VEHICLE, "reference", "reason"]
+    search_help_text = _("Vehicle, reference or reason")
+    autocomplete_fields = ["vehicle"]
+    ordering = ["-started_at"]
+    fieldsets = _layout(
+        "vehicle",
+        "started_at",
+        "finished_at",
+        "state",
+        "reason",
+        "reference",
+        "expected_back_at",
+        note=_WHOLE_DAY,
+    )
+
+
+@admin.register(models.Measurement, site=site)
+class MeasurementAdmin(RecordAdmin):
+    kind_name = "measurements"
+    about = _("Pad thickness, tread depth and other wear, as measured.")
+    listed = ["vehicle", "time", "parameter", "position", "value", "unit", *_METERS]
+    list_filter = [PeriodFilter, DepotFilter, "parameter", "position"]
+    search_fields = [*_VEHICLE, "parameter__name"]
+    search_help_text = _("Vehicle or parameter")
+    autocomplete_fields = ["vehicle", "parameter", "position"]
+    ordering = ["-time"]
+    fieldsets = _layout("vehicle", "time", "parameter", "position", "value", *_METERS, more=_REVIEWS)
+
+    @admin.display(description=_("unit"))
+    def unit(self, measurement: models.Measurement) -> str:
+        return measurement.parameter.unit
+
+
+@admin.register(models.Reading, site=site)
+class ReadingAdmin(RecordAdmin):
+    kind_name = "readings"
+    about = _("What the odometer and the hour meter showed.")
+    listed = ["vehicle", "time", *_METERS, "source", "odometer_review"]
+    list_filter = [PeriodFilter, DepotFilter, SuspectFilter]
+    search_fields = ["vehicle__code"]
+    search_help_text = _("Vehicle code")
+    autocomplete_fields = ["vehicle", "source"]
+    ordering = ["-vehicle_id", "-time", "-source_id"]  # that of the table's only index
+    sortable_by = ()
+    fieldsets = _layout("vehicle", "time", *_METERS, "source", more=_REVIEWS)
+
+    def get_search_results(self, request: Any, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """A whole code gives that vehicle alone: B-10 would otherwise lie behind all of B-109's readings."""
+        if "\0" not in search_term and (
+            vehicle := models.Vehicle.objects.filter(code=search_term.strip()).first()
+        ):
+            return queryset.filter(vehicle=vehicle), False
+        return super().get_search_results(request, queryset, search_term)
+
+
+@admin.register(models.MeterChange, site=site)
+class MeterChangeAdmin(RecordAdmin):
+    kind_name = "meter_changes"
+    about = _("An odometer or hour meter was replaced or reset.")
+    listed = ["vehicle", "time", "old_km", "new_km", "old_hours", "new_hours"]
+    list_filter = [PeriodFilter, DepotFilter]
+    search_fields = _VEHICLE
+    search_help_text = _("Vehicle")
+    autocomplete_fields = ["vehicle"]
+    ordering = ["-time"]
+    fieldsets = _layout(*listed)
+
+
+@admin.register(models.Vehicle, site=site)
+class VehicleAdmin(RecordAdmin):
+    kind_name = "vehicles"
+    about = _("Each vehicle's code, model, first depot and tracker.")
+    listed = ["code", "model", "depot_today", "plate", "commissioned_on", "retired_on", "device_id"]
+    list_filter = [RetiredFilter, DepotFilter, "model"]
+    search_fields = ["code", "plate", "vin", "device_id", "model__name"]
+    search_help_text = _("Code, plate, VIN, tracker or model")
+    autocomplete_fields = ["model"]
+    ordering = ["code"]
+    fieldsets = _layout(
+        *["code", "model", "depot", "plate", "vin", "device_id", "commissioned_on", "initial_odometer_km"],
+        *["initial_engine_hours", "retired_on", "records_from"],
+    )
+
+    def get_queryset(self, request: Any) -> Any:
+        transfers = Prefetch("transfers", models.Transfer.objects.select_related("depot"))
+        return super().get_queryset(request).prefetch_related(transfers)
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
+        form = super().get_form(request, obj, change, **options)
+        offered = Q(pk__in=own_depots(request.actor)) | Q(pk=obj.depot_id if obj else None)
+        form.base_fields["depot"].queryset = models.Depot.objects.filter(offered)
+        return form
+
+    def links(self, request: Any, record: Any) -> list[tuple[Any, str]]:
+        transfer = reverse(
+            "admin:fleet_transfer_add", query={"vehicle": record.pk, "date": request.fleet.today}
+        )
+        return [*super().links(request, record), (_("Transfer to another depot"), transfer)]
+
+    @admin.display(description=_("depot today"))
+    def depot_today(self, vehicle: models.Vehicle) -> Any:
+        return vehicle.depot_on(timezone.localdate())
+
+
+@admin.register(models.Transfer, site=site)
+class TransferAdmin(RecordAdmin):
+    kind_name = "transfers"
+    about = _("Moves between depots. Past figures stay with the former depot.")
+    listed = ["vehicle", "date", "depot"]
+    list_filter = [DepotFilter]
+    search_fields = [*_VEHICLE, "depot__name"]
+    search_help_text = _("Vehicle or depot")
+    autocomplete_fields = ["vehicle"]  # not the depot: a vehicle may leave for one that is not the viewer's
+    ordering = ["-date"]
+    fieldsets = _layout(*listed)
+
+
+class Fitments(Lines):
+    model = models.Fitment
+    autocomplete_fields = ["model", "position"]
+
+
+@admin.register(models.Component, site=site)
+class ComponentAdmin(RecordAdmin):
+    kind_name = "components"
+    about = _("Parts whose life is followed. One with no place of fitting is on every vehicle.")
+    listed = ["name", "places", "assume_original"]
+    list_filter = ["assume_original"]
+    search_fields = ["name"]
+    search_help_text = _("Name")
+    inlines = [Fitments]
+    ordering = ["name"]
+    fieldsets = _layout("name", "assume_original")
+
+    @admin.display(description=_("fitted to"))
+    def places(self, component: Any) -> str | None:
+        return ", ".join(map(str, component.lines.all())) or None
+
+
+@admin.register(models.Parameter, site=site)
+class ParameterAdmin(RecordAdmin):
+    kind_name = "parameters"
+    about = _("What is measured, with its value when new and its limit.")
+    listed = ["name", "component", "nominal", "limit", "unit", "exponent", "meter"]
+    list_filter = ["meter"]
+    search_fields = ["name", "component__name"]
+    search_help_text = _("Name or component")
+    autocomplete_fields = ["component"]
+    ordering = ["name"]
+    fieldsets = _layout(*listed)

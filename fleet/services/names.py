@@ -1,0 +1,62 @@
+"""Adds, renames and deletes the names that records use: depots, models, systems and so on."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.kinds import NAME_LISTS
+from fleet.models import Depot, Source
+from fleet.rows import Row, version_of_row
+from fleet.services.fleet_settings import change_source
+from fleet.services.records import EditConflict, note_change
+from fleet.services.validation import check_deletable
+
+_LIST_OF = {model: name for name, model in NAME_LISTS.items()}
+
+
+def may_add_name(actor: Actor, model: Any) -> bool:
+    """Names are created on first use, so whoever enters jobs may add them."""
+    return may_change_names(actor) if model in (Depot, Source) else actor.may(Permission.ENTER)
+
+
+def may_change_names(actor: Actor) -> bool:
+    return actor.may(Permission.MANAGE) and actor.depot_ids is None
+
+
+def name_row(named: Any) -> Row:
+    return {"name": named.name} | ({"own_zero": named.own_zero} if isinstance(named, Source) else {})
+
+
+@transaction.atomic
+def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
+    model = type(named)
+    _require(may_change_names(actor) if named.pk else may_add_name(actor, model))
+    stored = model.objects.select_for_update(no_key=True).get(pk=named.pk) if named.pk else None
+    if stored and version is not None and version != version_of_row(name_row(stored)):
+        raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")
+    named.full_clean()
+    before = {"name": stored.name} if stored else None
+    if stored and isinstance(named, Source):
+        change_source(stored, actor, own_zero=named.own_zero)
+    try:
+        named.save()
+    except IntegrityError:  # a concurrent write took the name
+        raise ValidationError({"name": _("This name is taken.")}) from None
+    note_change(actor, _LIST_OF[model], named.pk, before=before, after={"name": named.name})
+
+
+@transaction.atomic
+def delete_name(named: Any, actor: Actor) -> None:
+    _require(may_change_names(actor))
+    stored = type(named).objects.select_for_update().get(pk=named.pk)
+    check_deletable(stored)
+    note_change(actor, _LIST_OF[type(stored)], stored.pk, before=name_row(stored))
+    stored.delete()
+
+
+def _require(allowed: bool) -> None:
+    if not allowed:
+        raise PermissionDenied(_("Your role does not allow this."))

@@ -1,0 +1,132 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.text import Truncator, capfirst
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.history import visible_changes, visible_imports
+from fleet.kinds import KINDS, NAME_LISTS
+from fleet.middleware import FleetRequest
+from fleet.models import Change, Door, Vehicle
+from fleet.views import kit
+from fleet.views.history.wording import differences, kind_label, record_label
+
+ACTION_TONES = {"added": "good", "edited": "info", "deleted": "bad", "restored": "warn"}
+
+
+class HistoryFilters(kit.Filters):
+    vehicle = forms.CharField(label=_("Vehicle code"), required=False)
+    kind = forms.ChoiceField(label=_("Kind"), required=False)
+    action = forms.ChoiceField(
+        label=_("Change"), required=False, choices=[("", _("Any")), *Change.Action.choices]
+    )
+    who = forms.CharField(label=_("Who"), required=False)
+    door = forms.ChoiceField(label=_("Through"), required=False, choices=[("", _("Any")), *Door.choices])
+
+    def __init__(self, request: FleetRequest) -> None:
+        super().__init__(request, without=["depot", "model", "meter"], period="all")
+        names = [*KINDS, *NAME_LISTS, "settings"]
+        if request.actor.may(Permission.ADMINISTER):
+            names += ["people", "tokens", "feeds"]
+        kind: Any = self.fields["kind"]
+        kind.choices = [("", _("Any")), *((name, kind_label(name)) for name in names)]
+
+    def of_origins(self, prefix: str = "") -> dict[str, Any]:
+        conditions = {
+            "at__gte": self.start,
+            "at__lt": self.end if self.value("to") or self.start else None,
+            "actor__icontains": self.value("who"),
+            "door": self.value("door"),
+        }
+        return {prefix + name: value for name, value in conditions.items() if value}
+
+    def of_changes(self) -> dict[str, Any]:
+        conditions = {name: self.value(name) for name in ("kind", "action") if self.value(name)}
+        if code := self.value("vehicle"):
+            conditions["vehicle__in"] = Vehicle.objects.filter(code=code).values("pk")
+        return conditions
+
+
+@requires(Permission.READ)
+def history(request: FleetRequest) -> HttpResponse:
+    filters = HistoryFilters(request)
+    changes = visible_changes(request.actor).filter(**filters.of_origins("origin__"), **filters.of_changes())
+    imports = visible_imports(request.actor).filter(**filters.of_origins())
+    context = {
+        "title": _("History"),
+        "lead": _("Who changed what, when and through which door. Open a deleted record to restore it."),
+        "filters": filters,
+        "content": [
+            _changes_table(changes, kit.units_of(request)),
+            _imports_table(imports, request) if not filters.of_changes() and imports.exists() else None,
+        ],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _changes_table(changes: QuerySet[Change], units: kit.Units) -> kit.Table:
+    def record(change: Change) -> str:
+        label = record_label(change.kind, change.after or change.before or {}, units)
+        return f"{kind_label(change.kind)}: {label}" if label else kind_label(change.kind)
+
+    def summary(change: Change) -> str:
+        if not (change.before and change.after):
+            return ""
+        found = differences(change.kind, change.before, change.after, units)
+        return Truncator(
+            "; ".join(f"{label}: {old or '–'} → {new or '–'}" for label, old, new in found)
+        ).chars(200)
+
+    columns = [
+        kit.Column(
+            "record",
+            _("Record"),
+            value=record,
+            link=lambda row: reverse("record-history", args=[row.kind, row.record_id]),
+        ),
+        kit.Column(
+            "action",
+            _("Change"),
+            "badge",
+            value=lambda row: str(row.get_action_display()),
+            tone=lambda row: ACTION_TONES.get(row.action, "info"),
+        ),
+        *_origin_columns(lambda row: row.origin),
+        kit.Column("summary", _("What changed"), value=summary, missing="", wide_only=True),
+    ]
+    return kit.Table(
+        "changes",
+        _("Changes"),
+        columns,
+        changes.prefetch_related("origin").order_by("-pk"),
+        note=_("Records that came in bulk appear here once they are edited."),
+        empty=_("No change matches. Entries, corrections and deletions appear here."),
+    )
+
+
+def _imports_table(imports: QuerySet[Any], request: FleetRequest) -> kit.Table:
+    columns = [
+        kit.Column(
+            "file",
+            _("File"),
+            value=lambda row: row.import_run.file_name,
+            link=lambda row: kit.url_for(request.actor, "import-detail", row.import_run_id),
+        ),
+        kit.Column("state", _("State"), "badge", value=lambda row: str(row.import_run.get_state_display())),
+        *_origin_columns(lambda row: row),
+    ]
+    return kit.Table(
+        "imports", _("Imports"), columns, imports.select_related("import_run").order_by("-pk"), page_size=10
+    )
+
+
+def _origin_columns(origin_of: Any) -> list[kit.Column]:
+    return [
+        kit.Column("when", _("When"), "datetime", value=lambda row: origin_of(row).at),
+        kit.Column("who", _("Who"), value=lambda row: origin_of(row).actor),
+        kit.Column("door", _("Through"), value=lambda row: str(capfirst(origin_of(row).get_door_display()))),
+    ]

@@ -1,0 +1,35 @@
+"""Reads a page's form as a browser would send it."""
+
+from html.parser import HTMLParser
+
+
+class _Form(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.values, self.open = {}, None
+
+    def handle_starttag(self, tag, attrs):
+        attrs = dict(attrs)
+        name, kind = attrs.get("name"), attrs.get("type")
+        if tag == "input" and name and kind != "submit" and (kind != "checkbox" or "checked" in attrs):
+            value = attrs.get("value", "on" if kind == "checkbox" else "")
+            self.values[name] = value.replace("\n", "")
+        elif tag in ("select", "textarea"):
+            self.open, self.values[name] = (tag, name), ""
+        elif tag == "option" and "selected" in attrs:
+            self.values[self.open[1]] = attrs["value"]
+
+    def handle_data(self, data):
+        if self.open and self.open[0] == "textarea":
+            self.values[self.open[1]] += data.removeprefix("\n").replace("\n", "\r\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self.open = None
+
+
+def form_on(reply):
+    assert reply.status_code == 200
+    parser = _Form()
+    parser.feed(reply.text)
+    return {name: value for name, value in parser.values.items() if "__prefix__" not in name}

@@ -1,0 +1,97 @@
+import pytest
+from django.core.management import call_command
+
+from fleet.access import Actor
+from fleet.history import visible_changes
+from fleet.kinds import KINDS
+from fleet.models import Change, Failure, FleetSettings, StaleMark, Vehicle
+from fleet.rows import to_row
+from fleet.services.records import delete_record
+from fleet.services.tokens import create_token
+from tests.factories import SYSTEM, add, edit
+from tests.records.samples import add_samples
+
+pytestmark = pytest.mark.django_db
+
+
+def restore(client, change=None):
+    change = change or Change.objects.latest("pk")
+    return client.post(f"/history/changes/{change.pk}/restore/", follow=True)
+
+
+def test_a_record_of_every_kind_comes_back_whole_under_its_id(person):
+    client, records, zone = person(), add_samples(), FleetSettings.load().zone
+    rows = {name: to_row(record, zone) for name, record in records.items()}
+    for record in reversed(records.values()):
+        delete_record(record, SYSTEM)
+    StaleMark.objects.all().delete()
+    for name, record in records.items():
+        page = client.get(f"/history/{name}/{record.pk}/")
+        assert "back as it was" in restore(client, page.context["restorable"]).text
+        assert to_row(KINDS[name].model.objects.get(pk=record.pk), zone) == rows[name]
+    assert StaleMark.objects.exists()
+    assert client.get("/history/?action=restored").context["content"][0].rows.count() == len(KINDS)
+
+
+def test_a_restore_follows_a_renamed_vehicle_and_explains_a_taken_key(person):
+    client, records = person(), add_samples()
+    delete_record(job := records["failures"], SYSTEM)
+    deletion = Change.objects.latest("pk")
+    edit(records["vehicles"], code="renamed")
+    twin = add("failures", vehicle="renamed", occurred_at="2025-01-01", reference=job.reference)
+    assert "same vehicle, reference" in restore(client, deletion).text
+    delete_record(twin, SYSTEM)
+    restore(client, deletion)
+    assert Failure.objects.get().pk == job.pk
+
+
+def test_only_the_latest_edit_is_undone_and_only_by_a_manager(person):
+    client, job = person(), add_samples()["failures"]
+    assert "no earlier values" in restore(client).text
+    edit(job, cause="first")
+    first = Change.objects.latest("pk")
+    edit(job, cause="second")
+    assert "changed again" in restore(client, first).text
+    assert restore(person("mechanic")).status_code == 403
+    restore(client)
+    assert Failure.objects.get().cause == "first"
+
+
+def test_the_list_says_who_what_and_through_which_door(person, api):
+    client, job = person("viewer"), add_samples()["failures"]
+    api("mechanic").patch(f"/api/v1/failures/{job.pk}/", {"cause": "<i>Іржа</i>", "odometer_km": 2000.25})
+    text = client.get("/history/?door=api&vehicle=A&who=mech").text
+    assert ("token mechanic" in text, "&lt;i&gt;Іржа" in text, "2,000.25" in text) == (True, True, True)
+    assert client.get("/history/?export=changes").text.count("\n") == len(KINDS) + 2
+
+
+def test_an_imported_record_names_its_file(person, tmp_path):
+    (file := tmp_path / "buses.csv").write_text("code\nA\n")
+    call_command("import_records", "vehicles", str(file))
+    client = person("viewer")
+    assert "buses.csv" in client.get("/history/").text
+    assert "buses.csv" in client.get(f"/history/vehicles/{Vehicle.objects.get().pk}/").text
+    assert "buses.csv" not in person("viewer", "South").get("/history/").text
+
+
+def test_history_keeps_to_depots_and_administration_to_administrators(person):
+    records, stranger = add_samples(), person("manager", "South")
+    create_token(SYSTEM, name="secret project", role="viewer")
+    delete_record(add("vehicles", code="gone", depot="South"), SYSTEM)
+    delete_record(records["failures"], SYSTEM)
+    seen = visible_changes(Actor.for_user(stranger.user))
+    assert sorted(seen.values_list("kind", flat=True)) == ["components", "parameters", "vehicles"]
+    assert stranger.get(f"/history/failures/{records['failures'].pk}/").status_code == 404
+    assert restore(stranger).status_code == 404
+    assert "back as it was" in restore(stranger, seen.get(kind="vehicles")).text
+    assert "secret project" not in person("manager").get("/history/").text
+    assert "secret project" in person("administrator").get("/history/").text
+
+
+def test_a_former_depot_keeps_the_history_of_its_own_time(person):
+    north = Actor.for_user(person("viewer", "North").user)
+    add("vehicles", code="A", depot="North")
+    early = add("failures", vehicle="A", occurred_at="2025-01-01")
+    add("transfers", vehicle="A", date="2025-02-01", depot="South")
+    add("failures", vehicle="A", occurred_at="2025-03-01")
+    assert list(visible_changes(north).values_list("kind", "record_id")) == [("failures", early.pk)]
