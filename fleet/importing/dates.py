@@ -76,6 +76,9 @@ def parse_dates(
         note = _("The numbers in %(column)s were read as spreadsheet dates.")
         notes.append(note % {"column": quoted(header)})
     parsed = Parsed.by(lambda text: _read(text, order or "dmy", serials), column.texts)
+    if blank := next((text for text in column.texts if text.lower() in _NO_VALUE), None):
+        note = _("In %(column)s, %(text)s was read as an empty cell.")
+        notes.append(note % {"column": quoted(header), "text": quoted(blank)})
     parsed.notes = notes
     return parsed
 

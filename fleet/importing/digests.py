@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleet.importing.ledger import REJECTED_HEADERS
+from fleet.importing.mapping import NAME_TYPES
 from fleet.importing.tables import Table
-from fleet.importing.text import header_key
+from fleet.importing.text import fold, header_key
 from fleet.importing.values import DATE_ONLY, Typed
 from fleet.kinds import Kind
 
@@ -36,9 +37,12 @@ def digest_rows(table: Table, typed: Typed, mapped_headers: Collection[str], kin
                 has_unmapped |= column.where(bool)
     # One written row can give several records: for another vehicle, say, or another measured parameter.
     telling = {column.field for column in kind.columns if column.required or column.name == "position"}
+    names = {column.field for column in kind.column.values() if column.type in NAME_TYPES}
     for field, values in typed.items():
         if field != DATE_ONLY:
-            hashes = _hashes(field, values.distinct)[values.codes]
+            hashes = _hashes(field, (values.changed(fold) if field in names else values).distinct)[
+                values.codes
+            ]
             read += hashes
             if field in telling:
                 written += hashes
@@ -54,7 +58,7 @@ def _hashes(label: str, values: Iterable[Any]) -> Digest:
     def digest(value: Any) -> bytes:
         if value is None or value == "":
             return bytes(8)
-        text = f"{value:.12g}" if isinstance(value, float) else value
+        text = f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
         return blake2b(f"{label}\0{text}".encode(errors="replace"), digest_size=8).digest()
 
     return np.frombuffer(b"".join(map(digest, values)), dtype="<i8")

@@ -20,6 +20,7 @@ from fleet.importing.text import clean, fold, header_key, quoted
 from fleet.kinds import KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
+NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.PARAMETER)
 TIME_TYPES = (Type.DAY, Type.LAST_DAY, Type.START, Type.END)
 # Columns that only files have, so that an export loses nothing.
 OWN_ZERO = kinds.Column("source_own_zero", Type.FLAG)

@@ -22,7 +22,7 @@ from fleet.importing.readings import compare_readings
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table, read_table
 from fleet.importing.values import Typed, ValueReader, Values
-from fleet.kinds import KINDS, Kind, Type
+from fleet.kinds import KINDS, Kind
 from fleet.models import FleetSettings, Job, Origin
 from fleet.services.staging import Stage
 
@@ -140,7 +140,7 @@ def _with_ids(shown: Typed, recipe: Recipe, rows_of: dict[str, np.ndarray], work
         given = typed.get("source") or Values(objects([None]), np.zeros(len(work.ledger.fates), np.int8))
         typed["source"] = Values(objects([name or "" for name in given.distinct]), given.codes)
     for column in mapping.columns_of(recipe.kind).values():
-        if column.type not in (Type.NAME, Type.VEHICLE, Type.PARAMETER):
+        if column.type not in mapping.NAME_TYPES:
             continue
         owners = [KINDS[name] for name in rows_of if column.name in KINDS[name].column]
         model = owners[0].line_model if column in owners[0].line_columns else owners[0].model

@@ -20,7 +20,7 @@ _HEADER_SEARCH_ROWS = 60
 _CHUNK_ROWS = 20_000
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|разом|всього|усього|підсумок|итого|всего|итог|общий итог)"
-    r"( ?:.*| (for|of|за|по) .*| \(.*\))?",
+    r"( ?:.*| (for|of|за|по) .*| \(.*\)| \w+ ?:.*)?",
     re.IGNORECASE,
 )
 _DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d{2,4}|^(19|20)\d{6}$")
@@ -72,7 +72,8 @@ class Table:
             found |= undecided & column.where(_TOTAL.fullmatch)
             undecided &= ~column.where(bool)
         for row in np.flatnonzero(found):
-            found[row] = not any(_DATE_LIKE.search(column[row]) for column in self.columns.values())
+            after_label = [column[row] for column in self.columns.values() if column[row]][1:]
+            found[row] = not any(map(_DATE_LIKE.search, after_label))
         return found
 
     def header_rows(self) -> NDArray[np.bool_]:

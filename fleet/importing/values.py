@@ -97,6 +97,9 @@ class ValueReader:
         for note in parsed.notes:
             self.ledger.note(note)
         values = Values(objects(parsed.values), cells.codes)
+        if column.type is Type.END and {each.span for each in parsed.values if each} >= {"day", "instant"}:
+            message = _("In %(column)s, dates without a time were read as lasting to the end of that day.")
+            self.ledger.note(message % {"column": quoted(str(source))})
         if column.type in TIME_TYPES:
             if column.required and hasattr(self.kind.model, DATE_ONLY):
                 self.typed[DATE_ONLY] = values.changed(lambda moment: moment.span != "instant")
@@ -137,6 +140,15 @@ class ValueReader:
             return Parsed.by(_read_flag, cells.texts)
         if column.type is Type.CHOICE:
             return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
+        if column.name in ("reference", "device_id") and any(
+            fold(text) in known.NONE_WORDS for text in cells.texts
+        ):
+            # Taken as a key, "n/a" would make one job of all that have it.
+            message = _('In %(column)s, words such as "n/a" were read as empty cells.')
+            self.ledger.note(message % {"column": quoted(str(source))})
+            cells = Column(
+                ["" if fold(text) in known.NONE_WORDS else text for text in cells.texts], cells.codes
+            )
         return Parsed.by(lambda text: str(unescape_cell(text)), cells.texts)
 
     def _field(self, column: kinds.Column) -> Any:

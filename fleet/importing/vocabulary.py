@@ -101,6 +101,9 @@ DATE_WORDS = ("date", "дата")
 
 YES_WORDS = frozenset({"yes", "y", "true", "t", "1", "1.0", "x", "+", "✓", "так", "да", "істина", "истина"})
 NO_WORDS = frozenset({"no", "n", "false", "f", "0", "0.0", "ні", "нет", "хибність", "ложь"})
+NONE_WORDS = frozenset(
+    {"-", "--", "–", "—", "?", "n/a", "#n/a", "null", "none", "б/н", "н/д", "немає", "нет"}
+)
 
 
 def words(header: str) -> list[str]:

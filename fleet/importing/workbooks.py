@@ -19,9 +19,10 @@ from fleet.importing import limits
 from fleet.importing.errors import FileRefusedError
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*[^/>])>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?(?:<v>(#[^<]*))?")
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*[^/>])>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?(?:<v>([^<]*))?")
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
+_BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a time
 
 
 class NumberCell(str):
@@ -35,6 +36,8 @@ class _Hidden:
     """What a sheet shows and the reader does not return, by row and column from 0."""
 
     errors: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
+    midnights: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    timed_columns: set[int] = field(default_factory=set)  # that have some other time of day
     zero_padded: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
 
 
@@ -67,6 +70,9 @@ def sheet_rows(path: Path, name: str) -> Iterator[list[str]]:
         for column, digits in hidden.zero_padded.get(index, {}).items():
             if isinstance(row[column - left], NumberCell):
                 row[column - left] = row[column - left].zfill(digits)
+        for column in hidden.timed_columns.intersection(hidden.midnights.get(index, ())):
+            if type(cells[column - left]) is dt.date:
+                row[column - left] += " 00:00:00"
         yield row
 
 
@@ -112,12 +118,14 @@ def _text(cell: object) -> str:
 
 
 def _survey(path: Path, name: str) -> _Hidden:
-    """Measure an XLSX sheet before it is loaded, and find its error cells and codes shown as `007`."""
+    """Measure an XLSX sheet before it is loaded, and find error cells, midnights and codes shown as `007`."""
     hidden = _Hidden()
     last_row, columns = 0, {b"A": 0}
     with zipfile.ZipFile(path) as archive:
-        padding = _padding_by_style(archive)
-        for attributes, error in _filled_cells(archive, _sheet_member(archive, name)):
+        formats = _formats_by_style(archive)
+        padding = {at: len(code) for at, code in enumerate(formats) if re.fullmatch("0{2,30}", code)}
+        timed = {at for at, code in enumerate(formats) if re.search("[dy].*h+:mm", code, re.IGNORECASE)}
+        for attributes, value in _filled_cells(archive, _sheet_member(archive, name)):
             if not (address := _ADDRESS.search(attributes)):
                 continue
             letters, row = address[1], int(address[2]) - 1
@@ -125,10 +133,16 @@ def _survey(path: Path, name: str) -> _Hidden:
                 columns.setdefault(letters, _column_index(letters))
                 last_row = max(last_row, row)
                 limits.check_sheet_shape(last_row, max(columns.values()) + 1)
-            if error:
-                hidden.errors[row][columns[letters]] = error.decode(errors="replace")
-            elif padding and (style := _STYLE.search(attributes)) and int(style[1]) in padding:
-                hidden.zero_padded[row][columns[letters]] = padding[int(style[1])]
+            column = columns[letters]
+            style = int(found[1]) if (padding or timed) and (found := _STYLE.search(attributes)) else None
+            if value.startswith(b"#"):
+                hidden.errors[row][column] = value.decode(errors="replace")
+            elif style in padding:
+                hidden.zero_padded[row][column] = padding[style]
+            elif style in timed and value.isdigit():
+                hidden.midnights[row].append(column)
+            elif style in timed:
+                hidden.timed_columns.add(column)
     return hidden
 
 
@@ -156,14 +170,12 @@ def _sheet_member(archive: zipfile.ZipFile, name: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
-def _padding_by_style(archive: zipfile.ZipFile) -> dict[int, int]:
+def _formats_by_style(archive: zipfile.ZipFile) -> list[str]:
     if "xl/styles.xml" not in archive.namelist():
-        return {}
+        return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    digits = {
-        each.get("numFmtId"): len(each.get("formatCode", ""))
+    codes = _BUILT_IN_FORMATS | {
+        each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if re.fullmatch("0{2,30}", each.get("formatCode", ""))
     }
-    formats = (style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {index: digits[each] for index, each in enumerate(formats) if each in digits}
+    return [codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]

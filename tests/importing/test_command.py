@@ -1,6 +1,9 @@
 """The flags of `import_records`, and what it says about bad input."""
 
+from datetime import datetime
+
 import pytest
+import xlsxwriter
 from django.core.management import CommandError
 
 from fleet.importing import drafts, limits
@@ -144,3 +147,30 @@ def test_batches_do_not_change_the_result(load, monkeypatch):
     load("failures", text)
     assert (counts(), Failure.objects.count()) == ({"added": 12, "repeated": 1}, 8)
     assert load("failures", text) == {"repeated": 13}
+
+
+def test_a_placeholder_is_not_a_reference(load):
+    load("failures", "vehicle,occurred_at,reference\nA,2025-01-02,N/A\nA,2025-03-04,N/A\nTotal rows: 2,,")
+    assert (Failure.objects.count(), counts()) == (2, {"added": 2, "filtered": 1})
+
+
+def test_a_workbook_tells_an_end_at_midnight_from_a_whole_day(load, tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "ends.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["vehicle", "occurred_at", "restored_at"])
+        ends = [
+            ("10T08:30", "dd.mm.yyyy hh:mm"),
+            ("11T00:00", "dd.mm.yyyy hh:mm"),
+            ("12T00:00", "dd.mm.yyyy"),
+        ]
+        for row, (end, shown) in enumerate(ends, 1):
+            sheet.write_row(row, 0, ["A", f"2025-01-0{row}"])
+            sheet.write(
+                row, 2, datetime.fromisoformat(f"2025-01-{end}"), book.add_format({"num_format": shown})
+            )
+    run_import("failures", path)
+    assert [end[8:16] for (end,) in exported("failures", "restored_at")] == [
+        "10T08:30",
+        "11T00:00",
+        "13T00:00",
+    ]
