@@ -1,0 +1,1 @@
+"""Residual life that learns from like parts."""
