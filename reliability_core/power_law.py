@@ -43,3 +43,9 @@ def path_to_limit(
     done = np.minimum(elapsed / limit_after, 1.0) if limit_after > 0 else np.ones(len(elapsed))
     start = progress(used_fraction(reading, nominal, limit), exponent)
     return np.asarray(nominal + (limit - nominal) * (start + (1 - start) * done) ** exponent)
+
+
+def used_before_limit(time_left: ArrayLike, rate: ArrayLike, exponent: ArrayLike) -> Floats:
+    """The used fraction this long before the limit is met: 0 if the whole life is shorter."""
+    with np.errstate(over="ignore"):
+        return np.asarray(np.maximum(1 - np.multiply(rate, time_left), 0.0) ** exponent, dtype=float)

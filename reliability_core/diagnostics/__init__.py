@@ -1,0 +1,1 @@
+"""Diagnostics: limits, residual life and checks."""

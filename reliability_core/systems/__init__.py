@@ -1,0 +1,1 @@
+"""Systems: structure, failure counts, load and strength."""

@@ -1,0 +1,1 @@
+"""Wear: life, permissible wear and measurement."""
