@@ -145,7 +145,9 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": [
+        "api.methods.described.describe_each_method",
+    ],
 }
 
 FLEET_EMAIL_URL = "" if FLEET_DEMO else environment.text("FLEET_EMAIL_URL")

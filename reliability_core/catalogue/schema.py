@@ -5,6 +5,7 @@ from typing import Any
 
 from reliability_core.catalogue.fields import Input, Output
 from reliability_core.catalogue.inputs import InputSet
+from reliability_core.catalogue.request_size import MAX_REQUEST_VALUES
 from reliability_core.catalogue.results import OutputField
 from reliability_core.catalogue.shapes import Shape
 
@@ -31,7 +32,7 @@ def input_schema(inputs: InputSet, ref_template: str) -> Schema:
 
     def of_shape(shape: Shape) -> Schema:
         if shape.item:
-            lengths = {"minItems": shape.min_length, "maxItems": shape.max_length}
+            lengths = {"minItems": shape.min_length, "maxItems": min(shape.max_length, MAX_REQUEST_VALUES)}
             return {"type": "array", "items": of_shape(shape.item), **lengths}
         if shape.record_type is None:
             return shape.adapter.json_schema()

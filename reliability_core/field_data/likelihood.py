@@ -79,12 +79,13 @@ def maximise(name: str, sample: Sample) -> tuple[Estimate, float]:
     if name != "exponential":
         _require_two_parameters(name, sample)
     whole = Likelihood(sample)
-    if sample.size > SEARCH_ROWS:
-        try:
-            return _confirm(name, whole, *_search(name, Likelihood(sample, SEARCH_ROWS), sample))
-        except NoMaximum:
-            pass  # the records left out may be those that decide
-    return _confirm(name, whole, *_search(name, whole, sample))
+    try:
+        return _confirm(name, whole, *_search(name, Likelihood(sample, SEARCH_ROWS), sample))
+    except NoMaximum:
+        if sample.size <= SEARCH_ROWS:
+            raise
+    # The records left out may be those that decide.
+    return _confirm(name, whole, *_search(name, Likelihood(sample, 20 * SEARCH_ROWS), sample))
 
 
 def _require_two_parameters(name: str, sample: Sample) -> None:

@@ -1,6 +1,5 @@
 """What holds for every registered method. Select one with `-k NAME`."""
 
-import copy
 import doctest
 import json
 import random
@@ -9,49 +8,16 @@ import pytest
 
 import reliability_core
 from reliability_core.catalogue import InputError, all_methods
-from tests.shared import DATA, third_party
+from tests.methods import CASES, EXTREMES, NEVER_VALID, assert_agrees, places, replaced, spoiled
+from tests.shared import third_party
 
 METHODS = all_methods()
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
-CASES = [
-    pytest.param(case, id=f"{case['method']}-{index}")
-    for path in sorted((DATA / "cases").glob("*.json"))
-    for index, case in enumerate(json.loads(path.read_text()))
-    if case["method"] in METHODS
-]
-EXTREMES = [0, -1, 1, 2, 0.5, 1 - 1e-16, 5e-324, 1e-300, 1e-30, 1e-9, 10**9, 1e30, 1e300, 1.7e308, -1e300]
-NEVER_VALID = [None, float("nan"), float("inf"), 10**400, {"unknown": 1}, [None], "x" * 1000]
 
 
-def assert_agrees(actual, expected, rtol, name):
-    if isinstance(expected, list):
-        assert len(actual) == len(expected), name
-        for index, (got, wanted) in enumerate(zip(actual, expected, strict=True)):
-            assert_agrees(got, wanted, rtol, f"{name}[{index}]")
-    elif expected is None or isinstance(expected, bool | str):
-        assert (type(actual), actual) == (type(expected), expected), name
-    else:
-        assert actual == pytest.approx(expected, rel=rtol, abs=0 if expected else 1e-12), name
-
-
-def places(value, path=()):
-    """The path of every value inside the inputs, but only of the first and last entries of a list."""
-    keys = value if isinstance(value, dict) else sorted({0, len(value) - 1}) if value else []
-    for key in keys:
-        yield (*path, key)
-        if isinstance(value[key], dict | list):
-            yield from places(value[key], (*path, key))
-
-
-def replaced(inputs, path, value):
-    changed = holder = copy.deepcopy(inputs)
-    for key in path[:-1]:
-        holder = holder[key]
-    holder[path[-1]] = value
-    return changed
-
-
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [case for case in CASES if case["method"] in METHODS], ids=lambda case: case["method"]
+)
 def test_worked_case_gives_its_whole_result(case):
     actual = METHODS[case["method"]].report(case["inputs"]).result.as_json()
     assert set(actual) == set(case["expected"])
@@ -113,12 +79,7 @@ def test_wrong_value_is_refused_by_name(method):
 def test_extreme_input_gives_a_finite_result_or_a_refusal(method):
     chance = random.Random(method.name)
     for _ in range(80):
-        inputs = chance.choice(method.examples).inputs
-        for _ in range(chance.choice([1, 1, 2, 3])):
-            path = chance.choice(list(places(inputs)))
-            inputs = replaced(inputs, path, chance.choice([*EXTREMES, [], True]))
-        if chance.random() < 0.1:
-            del inputs[chance.choice(list(inputs))]
+        inputs = spoiled(method, chance, [*EXTREMES, [], True])
         try:
             report = method.report(inputs)
         except InputError:

@@ -1,0 +1,38 @@
+"""Saving and deleting calculations, and who sees which."""
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission, owns, present_vehicles
+from fleet.models.calculations import Calculation
+
+
+def visible_calculations(actor: Actor) -> QuerySet[Calculation]:
+    """One without a vehicle may hold any depot's figures, so people limited to depots see only their own."""
+    saved = Calculation.objects.select_related("vehicle", "component")
+    if actor.depot_ids is None:
+        return saved
+    own = Q(author__isnull=False, author=actor.user_id, vehicle=None)
+    return saved.filter(own | Q(vehicle__in=present_vehicles(actor).values("pk")))
+
+
+def save_calculation(calculation: Calculation, actor: Actor) -> Calculation:
+    actor.require(Permission.ENTER)
+    if calculation.vehicle and not owns(actor, calculation.vehicle):
+        raise ValidationError({"vehicle": _("There is no such vehicle.")})
+    calculation.author_id, calculation.author_name = actor.user_id, actor.name
+    calculation.full_clean(exclude=["inputs"])  # a method may need none
+    calculation.save()
+    return calculation
+
+
+def may_delete(calculation: Calculation, actor: Actor) -> bool:
+    is_author = actor.user_id is not None and calculation.author_id == actor.user_id
+    return actor.may(Permission.ENTER if is_author else Permission.MANAGE)
+
+
+def delete_calculation(calculation: Calculation, actor: Actor) -> None:
+    if not may_delete(calculation, actor):
+        raise PermissionDenied(_("Only its author or a manager may delete a calculation."))
+    calculation.delete()

@@ -1,0 +1,27 @@
+from itertools import islice, zip_longest
+
+from django import template
+
+from fleet.views.workbench.distances import reworded
+from fleet.views.workbench.sheets import Sheet, lines_of
+from reliability_core.catalogue import percent
+
+MOST_PRINTED_ROWS = 200
+
+register = template.Library()
+register.filter("reworded", reworded)
+register.filter("percent", percent)
+
+
+@register.inclusion_tag("workbench/given_sheet.html")
+def given_sheet(sheet: Sheet, in_miles: bool) -> dict[str, object]:
+    """What was entered in a table, to read and print."""
+    boxes = [box for box in sheet.shown_columns if box.text.strip()]
+    columns = [lines_of(box) for box in boxes]
+    return {
+        "sheet": sheet,
+        "boxes": boxes,
+        "rows": list(islice(zip_longest(*columns, fillvalue=""), MOST_PRINTED_ROWS)),
+        "rows_left_out": max(0, max(map(len, columns), default=0) - MOST_PRINTED_ROWS),
+        "in_miles": in_miles,
+    }
