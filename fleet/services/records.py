@@ -91,6 +91,10 @@ def save_record(
         follow_tracker(record, stored.device_id if stored else "")
     change_of(record, action, origin, before=before, after=after, zone=zone).save()
     _mark_outdated([record, stored] if stored else [record])
+    if isinstance(record, Vehicle):
+        from fleet.services.unknown_devices import apply_kept_messages  # which saves through this module
+
+        apply_kept_messages([record.device_id, record.vin, record.code])
     return record
 
 

@@ -5,16 +5,15 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
-from waitress import create_server
 
 from fleet.background import chores, start_threads
 from fleet.demo import generator
 from fleet.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
 from fleet.models.simulation import Simulation
+from fleet.server import listen
 from fleet.services.people import first_account_path
 
-THREADS = 8
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
 _DEMO_DEFAULTS: dict[str, Any] = {"size": generator.SIZE, "years": generator.YEARS, "seed": generator.SEED}
 
@@ -74,7 +73,7 @@ def _listen(host: str, port: int) -> Any:
     if host not in _EVERY_ADDRESS:
         settings.ALLOWED_HOSTS.append(_in_url(host))
     try:
-        return create_server(get_wsgi_application(), host=host, port=port, threads=THREADS)
+        return listen(get_wsgi_application(), host, port)
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another --port.") from error
 

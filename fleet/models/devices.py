@@ -1,0 +1,57 @@
+"""What is known of the devices that send telemetry."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import text_field
+from fleet.models.names import Source
+from fleet.models.provenance import Origin
+
+
+class Tracker(models.Model):
+    """A Traccar device, and the one of its distance counters that is used."""
+
+    class Counter(models.TextChoices):  # in order of preference
+        OBD = "obdOdometer", _("obdOdometer: from the vehicle")
+        OWN = "odometer", _("odometer: the tracker's counter")
+        GPS = "totalDistance", _("totalDistance: summed from GPS")
+
+    device_id = text_field(_("tracker"), unique=True)
+    counter = models.CharField(_("distance counter"), max_length=13, choices=Counter.choices)
+    # A source for each tracker and counter, because each may have a zero of its own.
+    source = models.ForeignKey(Source, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return self.device_id
+
+
+class UnknownDevice(models.Model):
+    """A sender that no vehicle answers to."""
+
+    device_id = text_field(_("device"), unique=True)
+    label = text_field(_("its own description"), blank=True)
+    format = models.CharField(max_length=10)
+    first_seen_at = models.DateTimeField()
+    last_seen_at = models.DateTimeField()
+    kept = models.PositiveIntegerField(default=0)
+    dropped = models.PositiveBigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.device_id
+
+
+class KeptMessage(models.Model):
+    """What an unknown device said, waiting for its vehicle."""
+
+    device = models.ForeignKey(UnknownDevice, models.CASCADE, related_name="messages", db_index=False)
+    time = models.DateTimeField()
+    digest = models.CharField(max_length=32)
+    content = models.JSONField()
+    depot_ids = models.JSONField(null=True)  # the sender's limit, which still holds when this is applied
+    origin = models.ForeignKey(Origin, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="kept_once", fields=["device", "time", "digest"])]
+
+    def __str__(self) -> str:
+        return f"{self.device}, {self.time}"

@@ -1,0 +1,59 @@
+"""Which of a Traccar tracker's distance counters is used. It never changes by itself."""
+
+from collections.abc import Iterable
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.models import Source
+from fleet.models.devices import Tracker
+from fleet.rows import Lookup
+from fleet.services.fleet_settings import change_source
+from fleet.services.records import note_change
+from fleet.telematics import traccar
+from fleet.telematics.messages import Message
+
+
+def with_distances(messages: Iterable[Message]) -> list[Message]:
+    """Gives Traccar's messages the distance of their tracker's counter, which the first one fixes."""
+    fixed: dict[str, Tracker] = {}
+    chosen = []
+    for message in messages:
+        if message.counters:
+            if message.device not in fixed:
+                best = next(name for name in traccar.COUNTERS if name in message.counters)
+                fixed[message.device] = _tracker(message.device, best)
+            tracker = fixed[message.device]
+            if tracker.counter in message.counters:
+                message = message._replace(
+                    odometer_km=message.counters[tracker.counter], source=tracker.source.name
+                )
+        chosen.append(message)
+    return chosen
+
+
+@transaction.atomic
+def change_tracker(tracker: Tracker, actor: Actor, *, counter: str, own_zero: bool | None = None) -> None:
+    """Later messages use this counter. Earlier readings stay, under their own source."""
+    actor.require(Permission.MANAGE)
+    actor.require_whole_fleet()
+    if counter not in Tracker.Counter.values:
+        raise ValidationError({"counter": _("Choose one of Traccar's distance counters.")})
+    if counter != tracker.counter:
+        before, after = ({"name": tracker.device_id, "counter": each} for each in (tracker.counter, counter))
+        note_change(actor, "trackers", tracker.pk, before=before, after=after)
+        tracker.counter, tracker.source = counter, _source(tracker.device_id, counter)
+        tracker.save()
+    if own_zero is not None:
+        change_source(tracker.source, actor, own_zero=own_zero)
+
+
+def _tracker(device_id: str, counter: str) -> Tracker:
+    first = {"counter": counter, "source": lambda: _source(device_id, counter)}
+    return Tracker.objects.select_related("source").get_or_create(device_id=device_id, defaults=first)[0]
+
+
+def _source(device_id: str, counter: str) -> Source:
+    return Lookup().find(Source, traccar.source_name(device_id, counter))

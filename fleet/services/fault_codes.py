@@ -1,0 +1,135 @@
+"""Keeps one line per vehicle and fault code, and what people decide about it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission, visible
+from fleet.bulk import batches
+from fleet.models import Failure, Vehicle
+from fleet.models.fault_codes import FaultCode, FaultSighting
+from fleet.services.records import save_row
+from fleet.telematics.faults import Fault
+
+_ADD_SIGHTINGS = """
+INSERT INTO fleet_faultsighting (vehicle_id, code, time) VALUES {rows}
+ON CONFLICT DO NOTHING RETURNING vehicle_id, code, time
+"""
+# A code that comes back after the repair of its failure is new again.
+_ADD_TO_LINES = """
+INSERT INTO fleet_faultcode AS line
+    (vehicle_id, code, standard, spn, fmi, description, first_seen_at, last_seen_at, count) VALUES {rows}
+ON CONFLICT (vehicle_id, code) DO UPDATE SET
+    count = line.count + excluded.count,
+    first_seen_at = {least}(line.first_seen_at, excluded.first_seen_at),
+    last_seen_at = {greatest}(line.last_seen_at, excluded.last_seen_at),
+    description = COALESCE(NULLIF(excluded.description, ''), line.description),
+    status = CASE WHEN line.status = 'failure' AND NOT EXISTS (
+        SELECT 1 FROM fleet_job job WHERE job.id = line.failure_id AND (
+            job.finished_at >= excluded.last_seen_at
+            OR job.finished_at IS NULL AND (job.downtime_known OR line.decided_at >= excluded.last_seen_at)
+        )
+    ) THEN 'new' ELSE line.status END
+"""
+
+
+class Sighting(NamedTuple):
+    vehicle_id: int
+    time: datetime  # in UTC
+    fault: Fault
+
+
+def fault_codes(actor: Actor) -> QuerySet[FaultCode]:
+    return visible(actor, FaultCode.objects.select_related("vehicle", "failure"))
+
+
+@transaction.atomic(savepoint=False)
+def note_sightings(sightings: Iterable[Sighting]) -> int:
+    """Returns how many were new."""
+    faults = {(vehicle_id, fault.code, time): fault for vehicle_id, time, fault in sightings}
+    adapt = connection.ops.adapt_datetimefield_value
+    least, greatest = ("LEAST", "GREATEST") if connection.vendor == "postgresql" else ("MIN", "MAX")
+    new: dict[tuple[int, str], list[datetime]] = defaultdict(list)
+    with connection.cursor() as cursor:
+        for batch in batches(sorted(faults), 2000):  # in key order, so that two senders cannot deadlock
+            _insert(
+                cursor, _ADD_SIGHTINGS, [(vehicle_id, code, adapt(time)) for vehicle_id, code, time in batch]
+            )
+            for vehicle_id, code, time in cursor.fetchall():
+                written = datetime.fromisoformat(time) if isinstance(time, str) else time
+                new[vehicle_id, code].append(written.replace(tzinfo=UTC))
+        lines = [
+            (key[0], *faults[*key, max(times)], adapt(min(times)), adapt(max(times)), len(times))
+            for key, times in sorted(new.items())
+        ]
+        for some in batches(lines, 2000):
+            _insert(cursor, _ADD_TO_LINES, some, least=least, greatest=greatest)
+    return sum(map(len, new.values()))
+
+
+@transaction.atomic
+def set_status(line: FaultCode, actor: Actor, status: str) -> FaultCode:
+    """Ignores or watches the code, or takes that back."""
+    if status not in (FaultCode.Status.NEW, FaultCode.Status.WATCHED, FaultCode.Status.IGNORED):
+        raise ValidationError({"status": _("Choose new, watched or ignored.")})
+    return _decide(_locked(line, actor), actor, status)
+
+
+@transaction.atomic
+def make_failure(line: FaultCode, actor: Actor, row: Mapping[str, Any]) -> FaultCode:
+    """Records a failure for the code. `row` has columns of the `failures` kind that replace the defaults."""
+    line = _locked(line, actor)
+    if line.status == FaultCode.Status.FAILURE and line.failure_id:
+        raise ValidationError(_("This code has been made a failure already."))
+    # Without an end it takes no time, or an old code would put the vehicle in repair ever since.
+    defaults = {**proposed_failure(line), "downtime_known": bool(row.get("restored_at"))}
+    line.failure = save_row(Failure(), {**defaults, **row, "vehicle": line.vehicle.code}, actor)
+    return _decide(line, actor, FaultCode.Status.FAILURE)
+
+
+def proposed_failure(line: FaultCode) -> dict[str, Any]:
+    return {
+        "occurred_at": line.last_seen_at if line.failure_id else line.first_seen_at,
+        "cause": f"{line.code} {line.description}".strip(),
+    }
+
+
+@transaction.atomic
+def move_fault_codes(from_vehicle: Vehicle, to_vehicle: Vehicle) -> None:
+    """For a merge of two vehicles. Where both have a code, the decision about `to_vehicle`'s stands."""
+    lines = {line.code: line for line in FaultCode.objects.filter(vehicle=from_vehicle)}
+    shared = set(FaultCode.objects.filter(vehicle=to_vehicle).values_list("code", flat=True))
+    for model in (FaultCode, FaultSighting):
+        model.objects.filter(vehicle=from_vehicle).exclude(code__in=shared).update(vehicle=to_vehicle)
+    left = FaultSighting.objects.filter(vehicle=from_vehicle)
+    note_sightings(
+        Sighting(to_vehicle.pk, time, Fault(code, lines[code].standard))
+        for code, time in left.values_list("code", "time")
+    )
+    left.delete()
+    FaultCode.objects.filter(vehicle=from_vehicle).delete()
+
+
+def _locked(line: FaultCode, actor: Actor) -> FaultCode:
+    actor.require(Permission.ENTER)
+    if not fault_codes(actor).filter(pk=line.pk).exists():
+        raise PermissionDenied(_("This vehicle is not at one of your depots."))
+    return FaultCode.objects.select_for_update().get(pk=line.pk)
+
+
+def _decide(line: FaultCode, actor: Actor, status: str) -> FaultCode:
+    line.status, line.decided_at, line.decided_by = status, timezone.now(), actor.name
+    line.save()
+    return line
+
+
+def _insert(cursor: Any, statement: str, rows: list[Any], **words: str) -> None:
+    marks = ", ".join([f"({', '.join(['%s'] * len(rows[0]))})"] * len(rows))
+    cursor.execute(statement.format(rows=marks, **words), [value for row in rows for value in row])

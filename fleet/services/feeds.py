@@ -1,0 +1,84 @@
+"""An administrator's changes to the polled feeds."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.background import wake
+from fleet.models.feeds import Feed
+from fleet.services.records import note_change
+from fleet.telematics.paging import same_server
+
+SETTINGS = (
+    "name",
+    "format",
+    "url",
+    "login",
+    "token_url",
+    "client_id",
+    "scope",
+    "every_minutes",
+    "pause_s",
+    "enabled",
+)
+_CONNECTION = ("format", "url", "login", "token_url", "client_id", "scope", "secret")
+
+
+@transaction.atomic
+def save_feed(feed: Feed, actor: Actor) -> Feed:
+    """An empty `secret` keeps the stored one, as long as it goes to the same servers."""
+    actor.require(Permission.ADMINISTER)
+    stored = Feed.objects.select_for_update().filter(pk=feed.pk).first()
+    keeps_secret = stored and not feed.secret
+    feed.full_clean(exclude=["secret", "cursor"] if keeps_secret else ["cursor"])
+    if stored is None:
+        feed.save()
+        note_change(actor, "feeds", feed.pk, after=_for_history(feed))
+    else:
+        if keeps_secret and not _same_receivers(stored, feed):
+            raise ValidationError({"secret": _("Enter it again, since it will go to another server.")})
+        feed.secret = feed.secret or stored.secret
+        changed = {name for name in (*SETTINGS, "secret") if getattr(feed, name) != getattr(stored, name)}
+        values = {name: getattr(feed, name) for name in changed}
+        if changed & {"format", "url"}:
+            values |= {"cursor": {}, "barred_until": None}
+        if changed & set(_CONNECTION):
+            values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
+        Feed.objects.filter(pk=feed.pk).update(**values)
+        hidden = dict.fromkeys(changed & {"url", "token_url", "secret"}, _("(changed)"))
+        note_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)
+        if not changed - {"name"}:
+            return feed
+    poll_soon(feed, actor)
+    return feed
+
+
+@transaction.atomic
+def delete_feed(feed: Feed, actor: Actor) -> None:
+    """Its readings stay."""
+    actor.require(Permission.ADMINISTER)
+    note_change(actor, "feeds", feed.pk, before=_for_history(feed))
+    feed.delete()
+
+
+def poll_soon(feed: Feed, actor: Actor) -> None:
+    """At once, unless the provider has asked for a pause."""
+    actor.require(Permission.ADMINISTER)
+    feed.refresh_from_db()
+    now = timezone.now()
+    feed.next_poll_at = max(now, feed.barred_until or now)
+    feed.save(update_fields=["next_poll_at"])
+    wake("poll_feeds")
+
+
+def _same_receivers(stored: Feed, feed: Feed) -> bool:
+    if stored.login != feed.login or not same_server(stored.url, feed.url):
+        return False
+    return feed.login != Feed.Login.OAUTH2 or same_server(stored.token_url, feed.token_url)
+
+
+def _for_history(feed: Feed) -> dict[str, str]:
+    # Managers read the history too, and an address may hold a key.
+    return {name: str(getattr(feed, name)) for name in SETTINGS if not name.endswith("url")}

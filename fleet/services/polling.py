@@ -1,0 +1,130 @@
+"""Polls the feeds that are due. A page's readings and the cursor after it commit together."""
+
+import logging
+import time
+from datetime import timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor
+from fleet.models import Door
+from fleet.models.feeds import Feed
+from fleet.outbound import OutboundError
+from fleet.services.telemetry import Receipt, receive
+from fleet.telematics import aemp, paging, provider, rfms
+
+logger = logging.getLogger(__name__)
+
+TURN_S = 60  # after which the worker is given back
+SHORT_PAUSE = timedelta(seconds=5)  # is waited for; a longer one is left to a later turn
+CLAIM = timedelta(minutes=10)  # outlasts the requests for one page
+LONGEST_BACK_OFF = timedelta(hours=6)
+
+
+def poll_due_feeds() -> None:
+    """A page at a time, of the feed that has waited longest."""
+    deadline = time.monotonic() + TURN_S
+    while time.monotonic() < deadline:
+        now = timezone.now()
+        free = Feed.objects.filter(Q(claimed_until=None) | Q(claimed_until__lt=now), enabled=True)
+        feed = free.filter(next_poll_at__lte=now + SHORT_PAUSE).order_by("next_poll_at").first()
+        if feed is None:
+            return
+        if feed.next_poll_at > now:
+            time.sleep((feed.next_poll_at - now).total_seconds())
+        elif free.filter(pk=feed.pk, next_poll_at=feed.next_poll_at).update(claimed_until=now + CLAIM):
+            # An edit of the feed ends the claim, and what this poll then notes is dropped.
+            _poll(Feed.objects.filter(pk=feed.pk, claimed_until=now + CLAIM))
+
+
+def _poll(claimed: QuerySet[Feed]) -> None:
+    if (feed := claimed.first()) is None:
+        return
+    try:
+        _poll_page(feed, claimed)
+    except OutboundError as error:
+        _note_failure(feed, claimed, str(error), error)
+    except ValidationError as error:
+        _note_failure(feed, claimed, " ".join(error.messages), error)
+    except Exception as error:  # one feed must not hold up the others
+        logger.exception("Polling the feed %s failed", feed.name)
+        _note_failure(feed, claimed, _("An internal error occurred. The server's log has it."), error)
+
+
+def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
+    page: Any
+    after: Any
+    if feed.format == Feed.Format.AEMP:
+        url, after = feed.cursor.get("link", feed.url), paging.after_aemp
+        page = aemp.read(provider.fetch(feed, url))
+    else:
+        url, after = paging.rfms_url(feed.url, feed.cursor, timezone.now()), paging.after_rfms
+        body = provider.fetch(feed, url)
+        page = rfms.read(body) if body else rfms.Page()
+    with transaction.atomic():
+        receipt = receive(page, Actor.system(f"feed {feed.name}", Door.TELEMETRY))
+        try:
+            cursor = after(page, url, feed.cursor)
+        except OutboundError as error:  # the page itself is sound, and stays
+            _note_failure(feed, claimed, str(error), error, restart=True)
+            return
+        now = timezone.now()
+        pause = timedelta(seconds=feed.pause_s) if "link" in cursor else timedelta(minutes=feed.every_minutes)
+        well = {} if "link" in cursor else {"failures": 0, "last_error": "", "last_success_at": now}
+        result = _summary(feed, receipt)
+        _release(feed, claimed, cursor=cursor, next_poll_at=now + pause, last_result=result, **well)
+
+
+def _note_failure(
+    feed: Feed, claimed: QuerySet[Feed], message: str, error: Exception, *, restart: bool = False
+) -> None:
+    now, retry_at = timezone.now(), None
+    if isinstance(error, provider.Refusal):
+        retry_at = error.retry_at
+        restart = error.status < 500 and error.status != 429  # the stored link may have expired
+    interval = timedelta(minutes=feed.every_minutes)
+    back_off = min(interval * 2 ** min(feed.failures, 10), max(interval, LONGEST_BACK_OFF))
+    _release(
+        feed,
+        claimed,
+        cursor=paging.restarted(feed.cursor)
+        if restart or isinstance(error, ValidationError)
+        else feed.cursor,
+        next_poll_at=max(retry_at, now + 2 * SHORT_PAUSE) if retry_at else now + back_off,
+        barred_until=retry_at,
+        failures=feed.failures + 1,
+        last_error=_without_secrets(message, feed),
+        last_error_at=now,
+    )
+
+
+def _release(feed: Feed, claimed: QuerySet[Feed], **values: Any) -> None:
+    claimed.update(
+        claimed_until=None,
+        access_token=feed.access_token,
+        access_token_until=feed.access_token_until,
+        **values,
+    )
+
+
+def _summary(feed: Feed, receipt: Receipt) -> str:
+    text = _("Last page: %(stored)d stored, %(duplicates)d known, %(kept)d from unknown devices.") % vars(
+        receipt
+    )
+    if receipt.rejected:
+        text += " " + _("%(count)d rejected, such as: %(reason)s") % {
+            "count": len(receipt.rejected),
+            "reason": receipt.rejected[0]["reason"],
+        }
+    return _without_secrets(text, feed)
+
+
+def _without_secrets(text: str, feed: Feed) -> str:
+    for secret in filter(None, (feed.secret, feed.access_token)):
+        text = text.replace(secret, "…")
+    return text

@@ -1,0 +1,82 @@
+"""Finds the vehicle that a message is about."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import cached_property
+
+from django.db.models import F
+
+from fleet.access import Actor, owns, present_vehicles
+from fleet.bulk import batches
+from fleet.models import FleetSettings, TrackerAssignment, Vehicle
+
+_BEGINNING = datetime.min.replace(tzinfo=UTC)
+_AT_ONCE = 5000
+
+
+class Directory:
+    """Knows some names: as a tracker at the message's time, else as a VIN, else as a vehicle's code."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._assignments: dict[str, list[tuple[datetime, int | None]]] = defaultdict(list)
+        self._vins: dict[str, list[tuple[int, bool]]] = defaultdict(list)
+        self._codes: dict[str, int] = {}
+        for some in batches(set(names), _AT_ONCE):
+            assignments = TrackerAssignment.objects.filter(device_id__in=some)
+            in_order = assignments.order_by(F("since").asc(nulls_first=True), "pk")
+            for device_id, since, vehicle_id in in_order.values_list("device_id", "since", "vehicle"):
+                self._assignments[device_id].append((since or _BEGINNING, vehicle_id))
+            spellings = {spelling for name in some for spelling in (name, name.upper(), name.lower())}
+            with_vin = Vehicle.objects.filter(vin__in=spellings).order_by()
+            for vin, pk, retired_on in with_vin.values_list("vin", "pk", "retired_on"):
+                self._vins[vin.upper()].append((pk, retired_on is None))
+            self._codes |= ids_by_code(some)
+
+    def knows(self, name: str) -> bool:
+        return name in self._assignments or name.upper() in self._vins or name in self._codes
+
+    def vehicle_id(self, name: str, time: datetime) -> int | None:
+        assignments = self._assignments.get(name, [])
+        if (begun := bisect_right(assignments, time, key=lambda each: each[0])) and assignments[begun - 1][1]:
+            return assignments[begun - 1][1]
+        # A VIN may stand on a retired vehicle too. Between two that are in use we do not guess.
+        with_vin = set(self._vins.get(name.upper(), []))
+        candidates = [pk for pk, in_use in with_vin if in_use] or [pk for pk, _in_use in with_vin]
+        return candidates[0] if len(candidates) == 1 else self._codes.get(name)
+
+
+def ids_by_code(codes: Iterable[str]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for some in batches(codes, _AT_ONCE):
+        found.update(Vehicle.objects.filter(code__in=some).order_by().values_list("code", "pk"))
+    return found
+
+
+class Scope:
+    """`fleet.access.owns` for many records, without a query for each."""
+
+    def __init__(self, actor: Actor) -> None:
+        self._actor = actor
+        self._vehicles: dict[int, Vehicle] = {}
+        self._owned: dict[tuple[int, object], bool] = {}
+
+    def allows(self, vehicle_id: int, time: datetime) -> bool:
+        if self._actor.depot_ids is None or vehicle_id in self._present:
+            return True
+        day = time.astimezone(self._fleet.zone).date()
+        if vehicle_id not in self._vehicles:
+            with_depots = Vehicle.objects.select_related("depot").prefetch_related("transfers__depot")
+            self._vehicles[vehicle_id] = with_depots.get(pk=vehicle_id)
+        if (vehicle_id, day) not in self._owned:
+            self._owned[vehicle_id, day] = owns(self._actor, self._vehicles[vehicle_id], day)
+        return self._owned[vehicle_id, day]
+
+    @cached_property
+    def _present(self) -> set[int]:
+        return set(present_vehicles(self._actor).values_list("pk", flat=True))
+
+    @cached_property
+    def _fleet(self) -> FleetSettings:
+        return FleetSettings.load()

@@ -1,0 +1,172 @@
+"""Stores what trackers and feeds deliver. When a function here returns, its work is committed."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db import connection, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.models import Door, FleetSettings, Origin, Source
+from fleet.rows import Lookup
+from fleet.services import kept_messages
+from fleet.services.counters import with_distances
+from fleet.services.fault_codes import Sighting, note_sightings
+from fleet.services.readings import NewReading, Outcome, store_readings
+from fleet.services.routing import Directory, Scope, ids_by_code
+from fleet.telematics.batch import Batch
+from fleet.telematics.messages import Delivery, Message
+from fleet.times import instant
+
+# All that the next message of a known tracker needs. The vehicle is the one that `Directory` would find.
+_KNOWN_TRACKER = """
+SELECT counter, source_id,
+    (SELECT vehicle_id FROM fleet_trackerassignment WHERE device_id = %s AND (since IS NULL OR since <= %s)
+     ORDER BY since DESC NULLS LAST, id DESC LIMIT 1),
+    (SELECT id FROM fleet_origin WHERE at = %s AND actor = %s AND door = 'telemetry' LIMIT 1)
+FROM fleet_tracker WHERE device_id = %s
+"""
+
+
+@dataclass
+class Receipt:
+    stored: int = 0
+    duplicates: int = 0
+    held: int = 0  # a different value is stored under the same key
+    kept: int = 0  # messages of unknown devices
+    fault_codes: int = 0  # sightings that were new
+    rejected: list[dict[str, Any]] = field(default_factory=list)
+
+    def count(self, outcomes: Sequence[Outcome]) -> None:
+        self.stored += outcomes.count(Outcome.ADDED) + outcomes.count(Outcome.COMPLETED)
+        self.duplicates += outcomes.count(Outcome.REPEATED)
+        self.held += outcomes.count(Outcome.HELD)
+
+
+def receive(delivery: Delivery, actor: Actor) -> Receipt:
+    actor.require(Permission.SEND)
+    receipt = Receipt()
+    messages = _in_utc(delivery.messages)
+    if isinstance(delivery, Batch) or not _receive_from_known_tracker(messages, actor, receipt):
+        with transaction.atomic():
+            origin = _origin(actor)
+            if isinstance(delivery, Batch):
+                _store_batch(delivery, actor, origin, receipt)
+            _route(messages, delivery, actor, origin, receipt)
+    receipt.rejected = [
+        {"index": place, "reason": " ".join(reasons)} for place, reasons in sorted(delivery.rejected.items())
+    ]
+    return receipt
+
+
+def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receipt: Receipt) -> None:
+    """Stores messages, each with the id of its vehicle."""
+    lookup = Lookup()
+    messages = with_distances(message for _vehicle_id, message in routed)
+    readings = [
+        NewReading(
+            vehicle_id, m.time, lookup.find(Source, m.source).pk, m.odometer_km, m.engine_hours, m.date_only
+        )
+        for (vehicle_id, _sent), m in zip(routed, messages, strict=True)
+        if m.has_meters
+    ]
+    if readings:
+        receipt.count(store_readings(readings, origin))
+    if sightings := [Sighting(vehicle_id, m.time, fault) for vehicle_id, m in routed for fault in m.faults]:
+        receipt.fault_codes += note_sightings(sightings)
+
+
+def _route(
+    messages: list[Message], delivery: Delivery, actor: Actor, origin: Origin, receipt: Receipt
+) -> None:
+    directory, scope = Directory(message.device for message in messages), Scope(actor)
+    routed, unknown = [], []
+    for message in messages:
+        if (vehicle_id := directory.vehicle_id(message.device, message.time)) is None:
+            unknown.append(message)
+        elif scope.allows(vehicle_id, message.time):
+            routed.append((vehicle_id, message))
+        else:
+            delivery.reject(message.place, _("This device is not on a vehicle of the sender's depots."))
+    store_messages(routed, origin, receipt)
+    turned_away = kept_messages.keep(unknown, actor, origin) if unknown else set()
+    for message in unknown:
+        if message.device in turned_away:
+            delivery.reject(message.place, _("This device is unknown, and too many others are waiting."))
+        else:
+            receipt.kept += message.says_something
+
+
+def _store_batch(batch: Batch, actor: Actor, origin: Origin, receipt: Receipt) -> None:
+    names = {row[1] for row in batch.rows} | {row[1] for row in batch.faults}
+    by_code, scope, lookup = ids_by_code(names), Scope(actor), Lookup()
+    directory = Directory(names - by_code.keys())
+    open_to_all = by_code if actor.depot_ids is None else {}
+
+    def find(place: int, name: str, time: datetime) -> int | None:
+        vehicle_id = by_code.get(name) or directory.vehicle_id(name, time)
+        if vehicle_id and scope.allows(vehicle_id, time):
+            return vehicle_id
+        batch.reject(
+            place, "vehicle: " + _("There is no vehicle with the code %(code)r.") % {"code": name[:60]}
+        )
+        return None
+
+    source_ids: dict[str, int] = {}
+    readings = []
+    for place, name, time, source, km, hours, date_only in batch.rows:
+        if vehicle_id := open_to_all.get(name) or find(place, name, time):
+            if source not in source_ids:
+                source_ids[source] = lookup.find(Source, source).pk
+            readings.append(NewReading(vehicle_id, time, source_ids[source], km, hours, date_only))
+    if readings:
+        receipt.count(store_readings(readings, origin))
+    receipt.fault_codes += note_sightings(
+        Sighting(vehicle_id, time, fault)
+        for place, name, time, faults in batch.faults
+        if (vehicle_id := find(place, name, time))
+        for fault in faults
+    )
+
+
+def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: Receipt) -> bool:
+    """The usual Traccar message in two statements. False if it needs the long way."""
+    if len(messages) != 1 or not (message := messages[0]).counters:
+        return False
+    adapt = connection.ops.adapt_datetimefield_value
+    with connection.cursor() as cursor:
+        device = message.device
+        cursor.execute(
+            _KNOWN_TRACKER, [device, adapt(message.time), adapt(_this_minute()), actor.name, device]
+        )
+        counter, source_id, vehicle_id, origin_id = cursor.fetchone() or [None] * 4
+    if counter not in message.counters or not vehicle_id or not Scope(actor).allows(vehicle_id, message.time):
+        return False
+    reading = NewReading(vehicle_id, message.time, source_id, message.counters[counter], message.engine_hours)
+    origin = Origin(pk=origin_id) if origin_id else _origin(actor)
+    with transaction.atomic() if message.faults else nullcontext():
+        receipt.count(store_readings([reading], origin))
+        if message.faults:
+            receipt.fault_codes += note_sightings(
+                Sighting(vehicle_id, message.time, f) for f in message.faults
+            )
+    return True
+
+
+def _origin(actor: Actor) -> Origin:
+    """A sender's messages of one minute share an origin, or there would be one for each reading."""
+    same = {"at": _this_minute(), "actor": actor.name, "door": Door.TELEMETRY}
+    return Origin.objects.filter(**same).first() or Origin.objects.create(**same, user_id=actor.user_id)
+
+
+def _this_minute() -> datetime:
+    return timezone.now().replace(second=0, microsecond=0)
+
+
+def _in_utc(messages: Sequence[Message]) -> list[Message]:
+    zone = UTC if all(message.time.tzinfo for message in messages) else FleetSettings.load().zone
+    return [m if m.time.tzinfo is UTC else m._replace(time=instant(m.time, zone)) for m in messages]

@@ -1,0 +1,82 @@
+"""Reads single values. An absent one is None, never 0; a bad one raises an error that names its field."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from fleet.models.fields import LARGEST_NUMBER, NAME_LENGTH, check_not_negative, check_number, check_text
+from fleet.telematics.documents import TEXT
+from fleet.times import check_year
+
+LONGEST_IDENTIFIER = 150  # leaves room in the name of its source
+FIRST_CLOCK_YEAR = 1990  # a clock that was never set starts in 1970 or 1980
+_UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
+
+
+def scalar(value: Any) -> Any:
+    if isinstance(value, dict):
+        value = value.get(TEXT, value)
+    return (value.strip() or None) if isinstance(value, str) else value
+
+
+def meter(value: Any, field: str, *, per_unit: float = 1) -> float | None:
+    """`per_unit` of the sender's units make one of ours."""
+    if type(value) in (int, float) and 0 <= value <= LARGEST_NUMBER:
+        return value / per_unit
+    if (value := scalar(value)) is None:
+        return None
+    with _naming(field):
+        try:
+            number = float(None if isinstance(value, bool) else value) / per_unit  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            raise ValidationError(_("%(value)r is not a number.") % {"value": words(value)[:60]}) from None
+        check_number(number)
+        check_not_negative(number)
+    return number
+
+
+def moment(value: Any, field: str) -> datetime:
+    """Naive if the sender gave no offset."""
+    with _naming(field):
+        if (value := scalar(value)) is None:
+            raise ValidationError(_("This field is required."))
+        try:
+            time = datetime.fromisoformat(value.upper())
+        except (ValueError, AttributeError):
+            raise ValidationError(_("%(value)r is not a time.") % {"value": words(value)[:60]}) from None
+        if time.date() < date(FIRST_CLOCK_YEAR, 1, 1):
+            raise ValidationError(_("The device's clock is not set: it says %(day)s.") % {"day": time.date()})
+        check_year(time)
+    return time
+
+
+def identifier(value: Any, field: str) -> str:
+    value = scalar(value)
+    with _naming(field):
+        if value is None:
+            raise ValidationError(_("This field is required."))
+        if type(value) not in (str, int) or len(str(value)) > LONGEST_IDENTIFIER:
+            raise ValidationError(
+                _("Give text of up to %(limit)d characters.") % {"limit": LONGEST_IDENTIFIER}
+            )
+        check_text(str(value))
+    return str(value)
+
+
+def words(*values: Any) -> str:
+    """Free text for people to read, made safe to store."""
+    text = " ".join(str(value) for value in map(scalar, values) if value is not None)
+    return _UNPRINTABLE.sub(" ", text[:NAME_LENGTH]).strip()
+
+
+@contextmanager
+def _naming(field: str) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise ValidationError({field: error.messages}) from None
