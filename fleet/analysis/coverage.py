@@ -7,6 +7,7 @@ from django.db.models import Max
 
 from fleet.analysis import events, layers, ledger
 from fleet.analysis.calendar import time_of
+from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.layers import METERS
 from fleet.analysis.queries import fetch_table
 from fleet.analysis.selection import Selection
@@ -26,7 +27,11 @@ def meters_in_use(selection: Selection) -> list[str]:
 
 
 def last_recorded_on(selection: Selection) -> date | None:
-    """The day of the fleet's latest job, downtime or good meter point."""
+    """The day of the fleet's latest job, downtime or good meter point; or a retired vehicle's last day."""
+    if selection.vehicle_id is not None:
+        for end in events.vehicle_summaries(selection.vehicle_id)["listed_to"]:
+            if -np.inf < end <= selection.now.timestamp():
+                return time_of(end - 1, selection.fleet.zone).date()
     vehicles = events.vehicle_summaries()
     times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
     for model in (Job, Downtime):
@@ -54,3 +59,11 @@ def suspect_count(selection: Selection, stays: Stays) -> int:
     if selection.vehicle_id is not None:
         points = points.filter(vehicle=selection.vehicle_id)
     return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())
+
+
+def failures_on_other_meter(flow: FailureFlow) -> int:
+    """Those without distance only because their vehicle has the other meter and not this one."""
+    meter, vehicles = flow.selection.meter, events.vehicle_summaries()
+    other = next(name for name in METERS if name != meter)
+    apart = vehicles["vehicle"][np.isnan(vehicles[meter]["last"]) & np.isfinite(vehicles[other]["last"])]
+    return int(np.isin(flow.failures["vehicle"], apart).sum())

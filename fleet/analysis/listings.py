@@ -100,6 +100,12 @@ def jobs_of(vehicle: Vehicle, actor: Actor, start: datetime | None, end: datetim
     return _with_cost(jobs.select_related("system", "kind").prefetch_related(_LINES))
 
 
+def suspects_of(vehicle: Vehicle, actor: Actor, meter: str) -> Records:
+    return visible(actor, SuspectPoint.objects.filter(vehicle=vehicle, meter=meter), "time").order_by(
+        "-time", "pk"
+    )
+
+
 def at_depots(records: Records, kind: Kind, depot_ids: Collection[int], zone: tzinfo) -> Records:
     """The records whose vehicle was at one of the depots at the time."""
     day: Any = OuterRef(kind.time_field or "")

@@ -1,12 +1,14 @@
 """Template tags for the page components, and filters that write values in the fleet's units."""
 
+import re
 from typing import Any
 
 from django import template
 from django.forms import BaseForm, BoundField
 from django.http import HttpRequest
 from django.template import Context
-from django.utils.html import format_html_join
+from django.utils.html import conditional_escape, format_html_join
+from django.utils.safestring import mark_safe
 
 from fleet.views.kit.assets import plotly_url
 from fleet.views.kit.base import Component, Exportable, url_with
@@ -60,6 +62,12 @@ def fields(form: BaseForm) -> dict[str, BaseForm]:
 @register.inclusion_tag("components/field.html")
 def field(field: BoundField, hidden: bool = False) -> dict[str, Any]:
     return {"field": field, "hidden": hidden}
+
+
+@register.filter
+def symbols(text: object) -> str:
+    """Sets the index of α_T and α_B as a subscript."""
+    return mark_safe(re.sub(r"α_([TB])\b", r"α<sub>\1</sub>", conditional_escape(text)))
 
 
 def _register_filter(name: str, kind: Kind, *, needs_units: bool) -> None:

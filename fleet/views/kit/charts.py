@@ -16,7 +16,7 @@ from fleet.views.kit.marks import Axis, Plane, Series, Trace, colour_token, labe
 from fleet.views.kit.units import Units
 
 SERIES_COLOURS = 8
-LONGEST_CATEGORY = 24
+LONGEST_CATEGORY = 26
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,11 @@ def _base_layout(height: int) -> dict[str, Any]:
 def _axis_layout(axis: Axis, units: Units, traces: list[Trace], letter: str) -> dict[str, Any]:
     values = [value for trace in traces for value in trace[letter] if value is not None]
     layout: dict[str, Any] = {
-        "title": {"text": "" if axis.kind in TIME_KINDS else label_text(axis.title(units)), "standoff": 8},
+        "title": {
+            "text": "" if axis.kind in TIME_KINDS else label_text(axis.title(units)),
+            "standoff": 8,
+            "font": {"size": 12},
+        },
         "automargin": True,
         "gridcolor": colour_token("line"),
         "zerolinecolor": colour_token("line"),

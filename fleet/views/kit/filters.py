@@ -100,7 +100,7 @@ class Filters(forms.Form, Component):
             fields["model"] = NameField(_("Model"), VehicleModel.objects.all(), _("All models"))
         if "meter" not in without:
             meters = [
-                ("", _("The usual meter")),
+                ("", _("Automatic")),
                 (Meter.KM.value, _("Distance")),
                 (Meter.HOURS.value, _("Engine hours")),
             ]
@@ -185,9 +185,11 @@ class Filters(forms.Form, Component):
             for field in self
             if field.errors or self.value(field.name) or self._offers_a_choice(field.name)
         ]
-        chosen = [self.period if "period" in self.fields else None, self.depot, self.model]
+        period = self.period if "period" in self.fields else None
+        chosen = [period, self.depot, self.model]
         return {
             "filters": self,
+            "period": None if custom else period,
             "filter_fields": fields,
             "summary": " · ".join(str(part) for part in chosen if part),
             "sorting": [(name, value) for name, value in request.GET.items() if name.endswith("-sort")],

@@ -45,9 +45,16 @@ class Column:
     template: str = ""  # draws the cell from `row`; such a column is not exported
     wide_only: bool = False  # left out on a phone
     export_only: bool = False
+    optional: bool = False  # left out of a page on which it is empty
+    nowrap: bool = False
 
     def read(self, row: Any) -> Any:
         return plain(self.value(row) if self.value else read(row, self.name))
+
+    def is_shown(self, rows: Sequence[Any]) -> bool:
+        if self.optional and all(self.read(row) in (None, "") for row in rows):
+            return False
+        return not self.export_only
 
     def units_for(self, row: Any, units: Units) -> Units:
         return units.on(self.meter(row)) if self.meter else units
@@ -61,6 +68,7 @@ class Column:
             "numeric": is_numeric(self.kind),
             "date": self.kind in TIME_KINDS,
             "wide-only": self.wide_only,
+            "nowrap": self.nowrap,
         }
         return " ".join(name for name, applies in classes.items() if applies)
 
@@ -90,7 +98,7 @@ class Table(Exportable):
         number = f"{self.key}-page"
         page = Paginator(rows, self.page_size or max(len(rows), 1)).get_page(request.GET.get(number))
         shown = list(page)
-        columns = [column for column in self.columns if not column.export_only]
+        columns = [column for column in self.columns if column.is_shown(shown)]
         cells = [self._cells(column, shown, request, units) for column in columns]
         return {
             "table": self,

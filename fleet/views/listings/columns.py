@@ -1,5 +1,7 @@
 """The columns in which each kind of record is listed."""
 
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from django.urls import NoReverseMatch, reverse
@@ -21,7 +23,13 @@ def vehicle_column() -> Column:
 def record_columns(kind: Kind, actor: Actor, meters: list[str]) -> list[Column]:
     """Without the vehicle. The date opens the record for those who may edit it."""
     link = (lambda record: edit_url(kind, record)) if actor.may(kind.entered_with) else None
-    when = Column(kind.time_field or "", _("When"), "datetime", link=link)
+    field = kind.time_field or ""
+
+    def moment(record: Any) -> date:
+        at = getattr(record, field)
+        return timezone.localdate(at) if getattr(record, "date_only", False) else at
+
+    when = Column(field, _("When"), "datetime", value=moment, order_by=field, link=link)
     shown = [_meter_column(meter) for meter in meters]
     match kind.name:
         case "failures":
@@ -50,20 +58,23 @@ def record_columns(kind: Kind, actor: Actor, meters: list[str]) -> list[Column]:
 
 def job_columns(meters: list[str]) -> list[Column]:
     return [
-        Column("parts", _("Parts"), value=_parts, wide_only=True),
+        Column("parts", _("Parts"), value=_parts, wide_only=True, optional=True),
         *_stop_columns(),
-        *(_meter_column(meter, wide_only=True) for meter in meters),
-        Column("cost", _("Cost"), "money", missing="", wide_only=True),
+        *(
+            replace(_meter_column(meter), wide_only=True, optional=True, export_only=meter != meters[0])
+            for meter in meters
+        ),
+        Column("cost", _("Cost"), "money", missing="", wide_only=True, optional=True),
     ]
 
 
 def flow_column(shares: FlowShares) -> Column:
     def part(failure: Any) -> str:
         if shares.counts(failure.pk):
-            return _("yes") if shares.has_distance(failure.pk) else _("no: outside the readings")
-        return _("no") if failure.counts_as_failure else _("no: accident")
+            return _("yes") if shares.has_distance(failure.pk) else _("no reading")
+        return _("no") if failure.counts_as_failure else _("accident")
 
-    return Column("in_flow", _("In failure flow"), value=part)
+    return Column("in_flow", _("In the flow"), value=part)
 
 
 def edit_url(kind: Kind, record: Any) -> str | None:
@@ -74,13 +85,13 @@ def edit_url(kind: Kind, record: Any) -> str | None:
 
 
 def _text(name: str, label: str, *, wide_only: bool = False) -> Column:
-    return Column(name, label, missing="", wide_only=wide_only)
+    return Column(name, label, missing="", wide_only=wide_only, optional=True)
 
 
-def _meter_column(meter: str, *, wide_only: bool = False) -> Column:
+def _meter_column(meter: str) -> Column:
     if meter == "hours":
-        return Column("engine_hours", _("Engine hours"), "number", digits=1, missing="", wide_only=wide_only)
-    return Column("odometer_km", _("Odometer"), "distance", missing="", wide_only=wide_only)
+        return Column("engine_hours", _("Engine hours"), "number", digits=1, missing="")
+    return Column("odometer_km", _("Odometer"), "distance", missing="")
 
 
 def _change_columns(meters: list[str]) -> list[Column]:
@@ -100,8 +111,8 @@ def _change_columns(meters: list[str]) -> list[Column]:
 def _stop_columns() -> list[Column]:
     return [
         Column("lasted", _("Off the line"), "duration", value=_hours_stopped, missing=_("not known")),
-        Column("open", _("Status"), "badge", value=_status, tone=lambda _stop: "warn"),
-        _text("reference", _("Reference"), wide_only=True),
+        Column("open", _("Status"), "badge", value=_status, tone=lambda _stop: "warn", optional=True),
+        Column("reference", _("Reference"), wide_only=True, nowrap=True),
     ]
 
 

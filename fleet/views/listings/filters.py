@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import known_vehicles
 from fleet.analysis import listings
+from fleet.analysis.layers import METERS
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
 from fleet.middleware import FleetRequest
@@ -49,7 +50,7 @@ class RecordFilters(kit.Filters):
 
     def meters(self) -> list[str]:
         """Those that have a column. Before the first recompute, nothing says which are in use."""
-        return sorted(self._meters, reverse=True) or ["km", "hours"]
+        return sorted(self._meters or METERS, key=lambda meter: meter != self.meter)
 
     @cached_property
     def _vehicles(self) -> Selection:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.analysis import failure_flow, readiness
-from fleet.analysis.coverage import suspect_count
+from fleet.analysis.coverage import failures_on_other_meter, suspect_count
 from fleet.views import kit
 from fleet.views.kit.formats import format_number
 from fleet.views.overview.subject import Subject
@@ -51,7 +51,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
         share(
             "alpha_t",
             _("Technical readiness α_T"),
-            _("The share of the time spent fit to work, whether working or not."),
+            _("The share of the time that a vehicle is fit to work, whether it works or not."),
             _("(hours on the line + hours fit but idle) / listed hours"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
             _downtime_doubt(subject),
@@ -59,7 +59,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
         share(
             "alpha_b",
             _("Release to the line α_B"),
-            _("The share of the time spent on the line: fit, and with a driver and work to do."),
+            _("The share of the time that a vehicle is fit and has a driver and work to do."),
             _("hours on the line / listed hours"),
             "%(on_line)s / %(listed)s",
             _("Some idle time is inferred from trackers.") if hours.inferred_idle else "",
@@ -125,13 +125,13 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
             confidence=failure_flow.CONFIDENCE,
             previous=before.per_1000 if before else None,
             better="lower",
-            meaning=_("How often failures come for the work done: %(failures)s in %(distance)s.")
+            meaning=_("Failures for the work done: %(failures)s in %(distance)s.")
             % {"failures": format_number(now.failures, 0), "distance": distance},
             reason=reason,
             formula=_("1,000 × failures / use"),
             working=f"{format_number(1000)} × {format_number(now.failures, 0)} / {distance}",
             records=failures + use,
-            doubt=_distance_doubt(now),
+            doubt=_distance_doubt(subject),
             meter=meter,
         ),
         kit.Figure(
@@ -164,8 +164,9 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
     ]
 
 
-def _distance_doubt(flow: failure_flow.Flow) -> str:
-    count = flow.failures_without_distance
+def _distance_doubt(subject: Subject) -> str:
+    flow = subject.flow
+    count = flow.failures_without_distance - failures_on_other_meter(subject.flows)
     sentence = ngettext(
         "%(count)s more failure lies outside the meter readings.",
         "%(count)s more failures lie outside the meter readings.",

@@ -35,7 +35,7 @@ def step_words(step: Step) -> str:
 def readiness_chart(subject: Subject) -> kit.Chart:
     edges = subject.selection.edges(subject.step)
     days, now = first_days(subject, edges), readiness_series(subject.selection, edges).coefficients
-    drawn = [("alpha_t", _("Readiness α_T"), "series-1"), ("alpha_b", _("Release α_B"), "series-2")]
+    drawn = [("alpha_t", _("Readiness"), "series-1"), ("alpha_b", _("Release to the line"), "series-2")]
     series = [
         kit.Line(label, days, getattr(now, name), colour=colour, markers=len(days) < 40)
         for name, label, colour in drawn

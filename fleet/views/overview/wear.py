@@ -15,7 +15,7 @@ def part_name(life: ResidualLife) -> str:
     return f"{life.parameter.name}, {life.position}" if life.position else life.parameter.name
 
 
-def remaining_columns(units: kit.Units, *, with_bounds: bool) -> list[kit.Column]:
+def remaining_columns(units: kit.Units) -> list[kit.Column]:
     def bounds(life: ResidualLife) -> str | None:
         if life.remaining_lower is None or life.remaining_upper is None or life.used_fraction >= 1:
             return None
@@ -29,8 +29,10 @@ def remaining_columns(units: kit.Units, *, with_bounds: bool) -> list[kit.Column
         meter=lambda life: life.parameter.meter,
         tone=lambda life: "bad" if life.remaining == 0 else "",
     )
-    spread = kit.Column("bounds", _("80 % bounds"), "number", value=bounds, missing="", wide_only=True)
-    return [remaining, *([spread] if with_bounds else []), kit.Column("due_on", _("Due"), "date", missing="")]
+    spread = kit.Column(
+        "bounds", _("80 % bounds"), "number", value=bounds, missing="", wide_only=True, optional=True
+    )
+    return [remaining, spread, kit.Column("due_on", _("Due"), "date", missing="")]
 
 
 def measured(life: ResidualLife) -> str:
@@ -39,8 +41,14 @@ def measured(life: ResidualLife) -> str:
 
 
 def soonest_parts(subject: Subject) -> kit.Table:
-    lives = [life for life in ResidualLives(subject.selection)[:SOONEST] if life.remaining is not None]
-    due_url = kit.url_for(subject.filters.request.actor, "due-list")
+    every = ResidualLives(subject.selection)
+    lives = [life for life in every[:SOONEST] if life.remaining is not None]
+    note = _("As of today, whatever the period: the use left until measured wear reaches its limit.")
+    if (reached := int((every.remaining == 0).sum())) > SOONEST:
+        note += " " + _("%(count)s parts have reached it, or are forecast to have.") % {
+            "count": format_number(reached, 0)
+        }
+    more = subject.filters.url("vehicle-list", **{"vehicles-sort": "due_s"})
     return kit.Table(
         "soonest",
         _("Parts that reach their limit soonest"),
@@ -52,12 +60,13 @@ def soonest_parts(subject: Subject) -> kit.Table:
             ),
             kit.Column("part", _("Part"), value=part_name),
             kit.Column("value", _("Measured → limit"), "number", value=measured, wide_only=True),
-            *remaining_columns(subject.units, with_bounds=any(life.remaining_upper for life in lives)),
+            kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
+            *remaining_columns(subject.units),
         ],
         lives,
-        note=_("As of today, whatever the period: the use left until measured wear reaches its limit."),
+        note=note,
         empty=_(
             "No forecast yet. It needs a wear parameter with its limit, measurements and meter readings."
         ),
-        more=(_("Everything that is due"), due_url) if due_url and lives else None,
+        more=(_("All vehicles, by their next wear limit"), more) if lives else None,
     )

@@ -5,12 +5,11 @@ from itertools import groupby
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, visible
 from fleet.analysis import events
 from fleet.analysis.calendar import time_of
+from fleet.analysis.listings import Records
 from fleet.analysis.lost_time import cause_names
 from fleet.analysis.vehicle_history import WearCurve, meter_curve
-from fleet.models import SuspectPoint
 from fleet.views import kit
 from fleet.views.kit.charts import SERIES_COLOURS
 from fleet.views.kit.marks import Series
@@ -44,18 +43,13 @@ def state_timeline(subject: Subject) -> kit.Timeline:
     )
 
 
-def meter_chart(subject: Subject, actor: Actor, *, present: bool) -> kit.Chart:
+def meter_chart(subject: Subject, suspects: Records, *, present: bool) -> kit.Chart:
     selection = subject.selection
     line = meter_curve(selection, own_time_only=not present)
-    suspects = visible(actor, SuspectPoint.objects.all(), "time").filter(
-        vehicle=selection.vehicle_id,
-        meter=selection.meter,
-        time__gte=time_of(selection.from_s),
-        time__lt=time_of(selection.to_s),
-    )
+    suspects = suspects.filter(time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s))
     series: list[Series] = [kit.Line(_("Since new"), [time_of(time) for time in line.times], line.values)]
     note = _("The good readings, carried on across meter changes.")
-    if points := list(suspects.order_by("-time")[:MOST_SUSPECTS]):
+    if points := list(suspects[:MOST_SUSPECTS]):
         # A typo may be ten times the true value, and drawn there it would flatten the line.
         recorded = [point.value for point in points]
         on_line = line.reached([point.time.timestamp() for point in points])

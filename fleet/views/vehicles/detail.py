@@ -17,6 +17,7 @@ from fleet.middleware import FleetRequest
 from fleet.models import Depot, Job, Vehicle
 from fleet.views import kit
 from fleet.views.listings.columns import edit_url, job_columns
+from fleet.views.listings.views import TITLES
 from fleet.views.overview.cards import figure_cards
 from fleet.views.overview.subject import Subject
 from fleet.views.overview.wear import measured, part_name, remaining_columns
@@ -36,11 +37,13 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     subject = Subject(filters, vehicle)
     headline, further = figure_cards(subject)
     curves = wear_curves(subject.selection)
+    suspects = listings.suspects_of(vehicle, actor, filters.meter)
     elsewhere = _("This vehicle is now at another depot. You see only its time at yours.")
     content = [
         headline,
         state_timeline(subject),
-        meter_chart(subject, actor, present=present),
+        meter_chart(subject, suspects, present=present),
+        _suspect_table(subject, suspects) if suspects.exists() else None,
         _wear_table(subject, curves) if present else None,
         kit.Grid(wear_charts(subject, curves)) if curves else None,
         *(extras.collect(extras.SECTIONS, request, vehicle) if present else ()),
@@ -89,8 +92,34 @@ def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts
     )
 
 
+def _suspect_table(subject: Subject, suspects: listings.Records) -> kit.Table:
+    health_url = kit.url_for(subject.filters.request.actor, "data-health")
+    return kit.Table(
+        "suspects",
+        _("Suspect meter values"),
+        [
+            kit.Column("time", _("When"), "datetime"),
+            kit.Column(
+                "kind",
+                _("Found in"),
+                value=lambda point: TITLES.get(point.kind, _("Vehicle")),
+                wide_only=True,
+            ),
+            kit.Column("value", _("Recorded"), "distance"),
+            kit.Column("expected", _("Expected"), "distance"),
+        ],
+        suspects,
+        page_size=5,
+        note=_("From any period. They do not fit the vehicle's other values, so no figure uses them."),
+        meter=subject.selection.meter,
+        more=(_("Review them"), health_url) if health_url else None,
+    )
+
+
 def _wear_table(subject: Subject, curves: list[WearCurve]) -> kit.Table:
     lives = [curve.life for curve in curves]
+    bases = {str(BASIS_SENTENCES[life.basis]) for life in lives}
+    note = _("The use left until each measured part reaches its limit, from the last meter reading.")
     return kit.Table(
         "wear",
         _("Wear and residual life"),
@@ -99,14 +128,18 @@ def _wear_table(subject: Subject, curves: list[WearCurve]) -> kit.Table:
             kit.Column("value", _("Measured → limit"), "number", value=measured, wide_only=True),
             kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
             kit.Column("used_fraction", _("Worn"), "share", digits=0),
-            *remaining_columns(subject.units, with_bounds=any(life.remaining_upper for life in lives)),
+            *remaining_columns(subject.units),
             kit.Column(
-                "basis", _("Rests on"), value=lambda life: BASIS_SENTENCES[life.basis], wide_only=True
+                "basis",
+                _("Rests on"),
+                value=lambda life: BASIS_SENTENCES[life.basis],
+                wide_only=True,
+                export_only=len(bases) == 1,
             ),
         ],
         lives,
         page_size=None,
-        note=_("The use left until each measured part reaches its limit, from the last meter reading."),
+        note=" ".join([note, *bases]) if len(bases) == 1 else note,
         empty=_("No part now in service on this vehicle has been measured."),
     )
 
@@ -145,7 +178,7 @@ def _job_table(subject: Subject, vehicle: Vehicle) -> kit.Table:
                 tone=lambda job: "repair" if job.type == Job.Type.FAILURE else "maintenance",
                 order_by="type",
             ),
-            kit.Column("what", _("What"), value=what),
+            kit.Column("what", _("What"), value=what, optional=True),
             *job_columns([filters.meter]),
         ],
         listings.jobs_of(vehicle, actor, filters.start, filters.end),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django import forms
 from django.http import HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
@@ -27,7 +28,7 @@ class VehicleFilters(kit.Filters):
         label=_("Search"),
         required=False,
         max_length=200,
-        widget=forms.SearchInput({"placeholder": _("Code, plate, VIN or model")}),
+        widget=forms.SearchInput({"placeholder": _("Code, plate or VIN")}),
     )
 
 
@@ -70,16 +71,18 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
 def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
     horizon_s = filters.selection.now.timestamp() + _DATED_WITHIN_S
 
+    period = {name: value for name, value in filters.request.GET.items() if name in ("period", "from", "to")}
+
     def due_on(row: dict[str, Any]) -> object:
         return time_of(row["due_s"], filters.zone).date() if row["due_s"] < horizon_s else None
 
     def link(row: dict[str, Any]) -> str:
-        return filters.url("vehicle-detail", row["id"], depot=None, model=None, meter=None)
+        return reverse("vehicle-detail", args=[row["id"]], query=period)
 
     columns = [
         kit.Column("code", _("Vehicle"), link=link),
-        kit.Column("model", _("Model"), missing="", wide_only=True),
-        kit.Column("depot", _("Depot"), missing="", wide_only=True),
+        kit.Column("model", _("Model"), missing="", wide_only=True, optional=True),
+        kit.Column("depot", _("Depot"), missing="", wide_only=True, optional=True),
         kit.Column(
             "state",
             _("Now"),
@@ -91,8 +94,8 @@ def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
         kit.Column("alpha_b", _("Release α_B"), "share"),
         kit.Column("days_lost", _("Days off the line"), "number", digits=1),
         kit.Column("failures", _("Failures"), "integer"),
-        kit.Column("distance", _("Use"), "distance"),
-        kit.Column("flow", _("Failure flow"), "rate"),
+        kit.Column("distance", _("Run") if filters.meter == "hours" else _("Driven"), "distance"),
+        kit.Column("flow", _("Failure flow"), "rate", digits=3),
         kit.Column("flow_lower", _("Failure flow, lower 90 % bound"), "rate", export_only=True),
         kit.Column("flow_upper", _("Failure flow, upper 90 % bound"), "rate", export_only=True),
         kit.Column("lifetime", _("Since new"), "distance", wide_only=True),
