@@ -1,5 +1,6 @@
 """The card that shows one figure: its value, its uncertainty, what it means and where it comes from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, cast
@@ -84,8 +85,8 @@ class Figure(Component):
             size = format_value(abs(step) / previous, "share", units)
         else:
             size = self._text(abs(step), units)
-        # A previous value inside the bounds may differ by chance alone, so it is neither good nor bad.
-        bounded = plain(self.lower) is not None and plain(self.upper) is not None
-        judged = self.better and not (bounded and self.lower <= previous <= self.upper)
+        # A change that chance could explain is neither good nor bad. Both periods are uncertain, hence √2.
+        bound = plain(self.lower if step > 0 else self.upper)
+        judged = self.better and (bound is None or abs(step) > math.sqrt(2) * abs(self.value - bound))
         tone = ("good" if (step > 0) == (self.better == "higher") else "bad") if judged else ""
         return {"size": f"{'▲' if step > 0 else '▼'} {size}", "before": before, "tone": tone}

@@ -25,6 +25,8 @@ from fleet.views.kit.formats import (
 from fleet.views.kit.rows import ArrayRows, read, sort_rows
 from fleet.views.kit.units import Units
 
+LONG_TEXT = 20
+
 
 @dataclass(frozen=True)
 class Column:
@@ -148,7 +150,8 @@ class Table(Exportable):
             f"{self.key}-page": None,
         }
         url = self._can_sort(column) and url_with(request, changes)
-        return {"text": column.heading(units), "css": column.css, "order": order, "url": url}
+        text = column.heading(units)
+        return {"text": text, "css": _roomy(column.css, text), "order": order, "url": url}
 
     def _cells(self, column: Column, rows: list[Any], request: HttpRequest, units: Units) -> list[str]:
         if column.template:
@@ -158,6 +161,11 @@ class Table(Exportable):
         if digits is None and column.kind == "money":  # the same decimals all the way down
             digits = 0 if any(abs(value or 0) >= WHOLE_MONEY_FROM for value in values) else 2
         return [_cell(column, row, value, digits, units) for row, value in zip(rows, values, strict=True)]
+
+
+def _roomy(css: str, text: str) -> str:
+    """Long text gets a least width, or a narrow screen would break it at every word."""
+    return f"{css} long" if len(text) > LONG_TEXT else css
 
 
 def _td(content: object, css: str) -> str:
@@ -170,13 +178,14 @@ def _cell(column: Column, row: Any, value: Any, digits: int | None, units: Units
         return _td(_("no data") if column.missing is None else column.missing, f"{column.css} no-data")
     units = column.units_for(row, units)
     content = format_value(value, column.kind, units, digits=digits, with_unit=bool(column.meter))
+    css = _roomy(column.css, content) if column.kind == "text" else column.css
     tone = column.tone(row) if column.tone else ""
     if content and (tone or column.kind == "badge"):
         style = "badge" if column.kind == "badge" else "toned"
         content = format_html('<span class="{} {}">{}</span>', style, tone, content)
     if content and column.link and (url := column.link(row)):
         content = format_html('<a href="{}">{}</a>', url, content)
-    return _td(content, column.css)
+    return _td(content, css)
 
 
 def _exported_cells(row: Any, columns: Sequence[Column], units: Units) -> Iterator[Any]:

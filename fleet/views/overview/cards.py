@@ -52,7 +52,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
             "alpha_t",
             _("Technical readiness α_T"),
             _("The share of the time that a vehicle is fit to work, whether it works or not."),
-            _("(hours on the line + hours fit but idle) / listed hours"),
+            _("(hours on the line + hours fit but idle) / hours in the fleet"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
             _downtime_doubt(subject),
         ),
@@ -60,7 +60,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
             "alpha_b",
             _("Release to the line α_B"),
             _("The share of the time that a vehicle is fit and has a driver and work to do."),
-            _("hours on the line / listed hours"),
+            _("hours on the line / hours in the fleet"),
             "%(on_line)s / %(listed)s",
             _("Some idle time is inferred from trackers.") if hours.inferred_idle else "",
         ),
@@ -85,7 +85,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
             unit=_("vehicle-days"),
             meaning=_("Time lost to repairs, maintenance, waiting and standing idle, in days of 24 hours."),
             reason=reason,
-            formula=_("(listed hours − hours on the line) / 24"),
+            formula=_("(hours in the fleet − hours on the line) / 24"),
             working=f"({numbers['listed']} − {numbers['on_line']}) / 24",
             records=records,
         ),
@@ -110,9 +110,7 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
     if subject.vehicle:
         use = [(_("Meter readings"), subject.records_url("readings"))]
     else:
-        use = [
-            (_("Each vehicle's use"), subject.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))
-        ]
+        use = [(_("Each vehicle"), subject.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))]
     distance = kit.format_value(now.distance, "distance", subject.units)
     every_failure = format_number(now.failures + now.failures_without_distance, 0)
     return [
@@ -128,7 +126,9 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
             meaning=_("Failures for the work done: %(failures)s in %(distance)s.")
             % {"failures": format_number(now.failures, 0), "distance": distance},
             reason=reason,
-            formula=_("1,000 × failures / use"),
+            formula=_("1,000 × failures / engine hours")
+            if meter == "hours"
+            else _("1,000 × failures / distance"),
             working=f"{format_number(1000)} × {format_number(now.failures, 0)} / {distance}",
             records=failures + use,
             doubt=_distance_doubt(subject),
@@ -146,7 +146,7 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
             unit="" if subject.vehicle else _("per vehicle"),
             meaning=_("How often a vehicle fails in a year, however much it is used."),
             reason=reason,
-            formula=_("failures / listed years"),
+            formula=_("failures / vehicle-years in the fleet"),
             working=f"{every_failure} / {format_number(now.vehicle_years or 0)}",
             records=failures,
         ),

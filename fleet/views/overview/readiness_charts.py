@@ -57,7 +57,7 @@ def readiness_chart(subject: Subject) -> kit.Chart:
             for name, label, colour in drawn
         ]
     series = [line for line in series if np.isfinite(line.y).any()]
-    note = _("The share of listed time, %(step)s.") % {"step": step_words(subject.step)}
+    note = _("The share of time in the fleet, %(step)s.") % {"step": step_words(subject.step)}
     if any(line.dash for line in series):
         note += " " + _("Dotted lines show the period before.")
     return kit.Chart(
