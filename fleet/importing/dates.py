@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -45,6 +46,8 @@ _FILLER = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th)\b|\bof |(?<=\d) ?(р|г|року|года)\.?$"
 )
 _DAY_MONTH_YEAR = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\b")
+# The commonest form after ISO. Its two halves repeat, so each is read once.
+_USUAL = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)", re.ASCII)
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 _SERIAL_ZERO = dt.datetime.combine(dt.date(1899, 12, 30), dt.time.min)
 _NO_VALUE = frozenset({"-", "—", "null"})
@@ -112,8 +115,12 @@ def join_date_and_time(date: str, time: str) -> str:
 
 
 def _numeric_dates(texts: Iterable[str]) -> Iterable[tuple[str, int, int]]:
+    seen = set()  # a long file has few days and many times
     for text in texts:
-        if not text[:4].isdigit() and (match := _DAY_MONTH_YEAR.match(_FILLER.sub("", text.lower()))):
+        if text[:4].isdigit() or (day := text[:10] if text[:1].isdigit() else text) in seen:
+            continue
+        seen.add(day)
+        if match := _DAY_MONTH_YEAR.match(_FILLER.sub("", text.lower())):
             yield text, int(match[1]), int(match[3])
 
 
@@ -154,6 +161,8 @@ def _read(text: str, order: str, serials: bool) -> Moment | None:
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":
             moment = Moment(dt.datetime.fromisoformat(text), "day" if len(text) == 10 else "instant")
+        elif not serials and (usual := _USUAL.fullmatch(text)):
+            moment = Moment(_read_day(usual[1], order) + _read_time_of_day(usual[2]), "instant")
         elif text.lower() in _NO_VALUE:
             return None
         else:
@@ -165,6 +174,18 @@ def _read(text: str, order: str, serials: bool) -> Moment | None:
     if not 1900 <= moment.start.year <= 2200:
         raise CellError(_("%(text)s is not in the years 1900 to 2200.") % {"text": quoted(text)})
     return moment
+
+
+@lru_cache(maxsize=20_000)
+def _read_day(text: str, order: str) -> dt.datetime:
+    return _read_date(text, order).start
+
+
+@lru_cache(maxsize=90_000)
+def _read_time_of_day(text: str) -> dt.timedelta:
+    if not (clock := _CLOCK.fullmatch(text.lower())):
+        raise ValueError(text)
+    return _at_clock(_SERIAL_ZERO, clock) - _SERIAL_ZERO
 
 
 def _read_written(text: str, order: str, serials: bool) -> Moment:

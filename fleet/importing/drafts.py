@@ -137,8 +137,8 @@ class Drafts:
                 draft.digests.clear()
                 continue
             (edited if draft.stored else new).append(draft)
-            for row in draft.rows:
-                ledger.fates[row] = ledger.fates[row] or (Fate.UPDATED if draft.stored else Fate.ADDED)
+        for fate, accepted in ((Fate.ADDED, new), (Fate.UPDATED, edited)):
+            ledger.settle([row for draft in accepted for row in draft.rows], fate)
         for draft, pk in zip(new, stage.reserve_ids(self.kind.model, len(new)), strict=True):
             draft.values["id"] = pk
         ledger.records[self.kind.name] += len(new)

@@ -71,10 +71,10 @@ def _take_stored_spelling(drafts: Drafts) -> None:
 def _sound_rows(drafts: Drafts, group: Group) -> Group:
     """A job goes in whole or not at all."""
     ledger = drafts.work.ledger
-    sound = [each for each in group if ledger.fates[each[0]] == Fate.PENDING]
+    sound = [each for each in group if each[0] not in ledger.faults]
     if len(sound) == len(group) or not issubclass(drafts.kind.model, Job):
         return sound
-    faulty = next(row for row, *_cells in group if ledger.fates[row] != Fate.PENDING)
+    faulty = next(row for row, *_cells in group if row in ledger.faults)
     message = _("Another line of this job, in row %(row)s, was rejected.") % {"row": ledger.number(faulty)}
     ledger.reject([row for row, *_cells in sound], "reference", message)
     return []
@@ -97,18 +97,11 @@ def _apply_in_turn(drafts: Drafts, draft: Draft, group: Group) -> None:
 
 def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
     """Makes one job or component of its rows."""
-    ledger = drafts.work.ledger
     given = group[0][1] if len(group) == 1 else _agreed(drafts, group)
     draft.rows += [row for row, *_cells in group]
-    lines = [line for *_cells, line in group if any(value is not None for value in line.values())]
-    seen: list[tuple[Fields, Fields]] = []
-    for row, *cells in group if len(group) < 1000 else ():
-        if (cells[0], cells[1]) not in seen:
-            seen.append((cells[0], cells[1]))
-        elif drafts.kind.model is not Component and cells[1] in lines:
-            ledger.note(_("Equal rows of one job were kept as separate part lines."), [row])
-        else:
-            ledger.fates[row] = Fate.REPEATED
+    lines = [line for *_cells, line in group if _is_filled(line)]
+    if len(group) > 1:
+        _account_for_equal_rows(drafts, group)
     if drafts.kind.model is Component:
         drafts.fill(draft, {name: value for name, value in given.items() if value is not None})
         for line in map(drafts.line, lines):
@@ -119,6 +112,21 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
         _settle_downtime_known(drafts, draft, given)
     if drafts.line_fields:
         draft.lines = _updated_lines(drafts, draft.lines, lines)
+
+
+def _is_filled(line: Fields) -> bool:
+    return any(value is not None for value in line.values())
+
+
+def _account_for_equal_rows(drafts: Drafts, group: Group) -> None:
+    ledger, seen = drafts.work.ledger, set()
+    for row, given, line in group:
+        if (cells := (*given.values(), *line.values())) not in seen:
+            seen.add(cells)
+        elif drafts.kind.model is not Component and _is_filled(line):  # two tyres, say
+            ledger.note(_("Equal rows of one job were kept as separate part lines."), [row])
+        else:
+            ledger.fates[row] = Fate.REPEATED
 
 
 def _settle_downtime_known(drafts: Drafts, draft: Draft, given: Fields) -> None:

@@ -69,6 +69,10 @@ class Ledger:
     def having(self, *fates: Fate) -> NDArray[np.bool_]:
         return np.isin(self.fates, fates)
 
+    def settle(self, rows: list[int], fate: Fate) -> None:
+        """Gives the fate to those of the rows that have none yet."""
+        self.fates[rows] = np.where(self.fates[rows], self.fates[rows], fate)
+
     def filter_out(self, mask: NDArray[np.bool_], why: str) -> None:
         if len(rows := np.flatnonzero(mask & self.having(Fate.PENDING))):
             self.fates[rows] = Fate.FILTERED

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -47,10 +48,10 @@ class Names:
 
     def instance(self, model: Any, values: Mapping[str, Any]) -> Any:
         """An unsaved record that can name its vehicle, system and so on without a query."""
-        record = model(**values)
-        for field in model._meta.concrete_fields:
-            known = self._instances.get(field.related_model)
-            if known and (related := known.get(values.get(field.attname, 0))):
+        names, relations = _layout(model)
+        record = model(*map(values.get, names))  # by position, which is several times quicker
+        for field, name, related_model in relations:
+            if (pk := values.get(name)) and (related := self._instances.get(related_model, {}).get(pk)):
                 field.set_cached_value(record, related)
         return record
 
@@ -133,3 +134,10 @@ def _unknown(model: Any, name: str) -> str:
     if model is Vehicle:
         return _("There is no vehicle with the code %(code)s.") % {"code": quoted(name)}
     return _("There is no wear parameter named %(name)s.") % {"name": quoted(name)}
+
+
+@cache
+def _layout(model: Any) -> tuple[list[str], list[tuple[Any, str, Any]]]:
+    fields = model._meta.concrete_fields
+    relations = [(field, field.attname, field.related_model) for field in fields if field.is_relation]
+    return [field.attname for field in fields], relations

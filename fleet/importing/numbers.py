@@ -29,6 +29,7 @@ _WRITTEN = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}([, '])\d{3}(\2\d{3})*)(\.\d+)?"),
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}([. '])\d{3}(\2\d{3})*)(,\d+)?"),
 }
+_BARE_DECIMAL = re.compile(r"\d{1,15}([.,])(\d\d?|\d{4,20})", re.ASCII)  # three digits might be thousands
 _DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -107,6 +108,9 @@ def _read(text: str, clock: bool) -> _Number | None:
     if isinstance(text, NumberCell) or (text.isascii() and text.isdigit()):
         amount = _finite(text, text)
         return _Number(amount, amount)
+    if bare := _BARE_DECIMAL.fullmatch(text):
+        amount = float(text.replace(",", "."))
+        return _Number(amount, None) if bare[1] == "." else _Number(None, amount)
     plain = unicodedata.normalize("NFKC", text).lower()
     if plain in _NO_VALUE:
         return None
