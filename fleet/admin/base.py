@@ -14,6 +14,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import Permission
 from fleet.admin.forms import ServiceForm
 from fleet.admin.listing import CappedPaginator, matching, search_words
 from fleet.rows import Row, version_of_row
@@ -21,6 +22,14 @@ from fleet.services.validation import check_deletable
 from fleet.views import kit
 
 MOST_DELETED = 500
+
+
+def announce_permission(urls: list[Any], permission: Permission) -> list[Any]:
+    """Tells the menu and other pages' links whom to offer these pages, as `requires` does."""
+    for url in urls:
+        if url.callback and url.name != "login":
+            url.callback.permission = permission
+    return urls
 
 
 class OnlyAddBeside:

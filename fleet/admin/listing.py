@@ -131,7 +131,7 @@ class RetiredFilter(_EitherFilter):
 
 
 class SuspectFilter(_EitherFilter):
-    title, parameter_name, labels = _("fit"), "suspect", (_("Suspect"), _("Not suspect"))
+    title, parameter_name, labels = _("suspect"), "suspect", (_("Yes"), _("No"))
 
     def condition(self, request: Any, model: Any) -> Q:
         return Q(pk__in=SuspectPoint.objects.filter(kind="readings").values("record_id"))

@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, known_vehicles
-from fleet.admin.base import OnlyAddBeside, ServiceAdmin
+from fleet.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
 from fleet.admin.fields import MomentField
 from fleet.admin.forms import LineFormSet, RecordForm
 from fleet.history import visible_changes
@@ -54,6 +54,9 @@ class RecordAdmin(ServiceAdmin):
     @property
     def kind(self) -> Kind:
         return KINDS[self.kind_name]
+
+    def get_urls(self) -> list[Any]:
+        return announce_permission(super().get_urls(), self.kind.entered_with)
 
     def has_add_permission(self, request: Any, obj: Any = None) -> bool:
         return self.kind.may_enter(request.actor)

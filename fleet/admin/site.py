@@ -8,6 +8,7 @@ from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission
+from fleet.admin.base import announce_permission
 from fleet.kinds import KINDS, NAME_LISTS
 from fleet.views.accounts.login import Login
 
@@ -33,7 +34,8 @@ class FleetAdminSite(AdminSite):
         return bool(request.user.is_authenticated)
 
     def get_urls(self) -> list[Any]:
-        return [url for url in super().get_urls() if getattr(url, "name", None) not in _ELSEWHERE]
+        urls = [url for url in super().get_urls() if getattr(url, "name", None) not in _ELSEWHERE]
+        return announce_permission(urls, Permission.ENTER)
 
     @method_decorator(login_not_required)
     def login(self, request: HttpRequest, extra_context: Any = None) -> Any:

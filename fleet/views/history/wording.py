@@ -56,7 +56,11 @@ def differences(kind_name: str, before: Row | None, after: Row | None, units: ki
 
 
 def value_text(record: Any, column: Column, units: kit.Units) -> str:
-    return _text(type(record), column, cell_of(record, column, timezone.get_current_timezone()), units)
+    """For a list, where whole distances read better."""
+    value = cell_of(record, column, timezone.get_current_timezone())
+    if column.type is Type.KM and value is not None:
+        return kit.format_value(value, "distance", units)
+    return _text(type(record), column, value, units)
 
 
 def _label(kind: Kind | None, name: str) -> str:

@@ -61,8 +61,6 @@ MENU: list[tuple[Text, Entries]] = [
 USER_MENU: Entries = [("password_change", _("Change password")), ("api-docs", _("API reference"))]
 OPEN_SECTIONS = 5  # the later ones stay folded until one of their pages is open
 
-_GUARDED_ELSEWHERE = {"admin:index": Permission.ENTER}  # not by `requires`
-
 
 @dataclass
 class Link:
@@ -84,7 +82,7 @@ def url_for(actor: Actor, name: str, *args: object) -> str:
         url = reverse(name, args=args)
     except NoReverseMatch:
         return ""
-    needed = _GUARDED_ELSEWHERE.get(name) or getattr(resolve(url).func, "permission", Permission.READ)
+    needed = getattr(resolve(url).func, "permission", Permission.READ)
     return url if actor.may(needed) else ""
 
 

@@ -10,9 +10,11 @@ from fleet.models import Vehicle
 
 # Paths of functions that take (request, vehicle) and return a list, empty if there is nothing to add.
 # They are called only for a vehicle that is at the viewer's depots today.
-LINKS: list[str] = []  # of (label, address): buttons beside the heading
 SECTIONS: list[str] = [  # of the kit's components: shown under the wear curves
     "fleet.views.workbench.saved.attached_calculations",
+]
+LINKS: list[str] = [  # of (label, address): buttons beside the heading
+    "fleet.views.history.record.vehicle_links",
 ]
 
 
