@@ -20,6 +20,9 @@ class Component(Named, Record):
         default=False,
         help_text=_("Until its first recorded replacement, take the part to be as old as the vehicle."),
     )
+    # What a manager has put in place of the means of the records.
+    planned_cost = models.FloatField(null=True, blank=True, editable=False)
+    failure_cost = models.FloatField(null=True, blank=True, editable=False)
 
     class Meta(Named.Meta):
         verbose_name = _("component")

@@ -40,8 +40,6 @@ def assert_holds(given, expected, rtol, where):
 
 def assert_checks(client, checks, rtol):
     for check in checks:
-        if check["route"] == "component-life":
-            continue
         reply = client.get(f"/api/v1/{check['route']}/", check["query"])
         assert reply.status_code == 200, reply.json()
         assert reply.json()["stale"] is False

@@ -1,0 +1,128 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.figures.query import Computed, FigureQuery, MeterKeys, Number, computed, number, text
+from fleet.analysis.component_life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
+from fleet.analysis.replacement import VERDICT_SENTENCES, Advice, advise
+from fleet.analysis.selection import id_named
+from fleet.models import Component
+from fleet.models.fields import LARGEST_NUMBER
+from reliability_core.catalogue import LAW_LABELS
+from reliability_core.catalogue.results import outputs_of
+from reliability_core.field_data.fitting import LifeFit
+from reliability_core.operations.arrays import known
+
+_OUTPUTS = {output.name: output.about.label for output in outputs_of(LifeFit)}
+_BOUNDS = [f"{name}_{end}" for name in ("b10_life", "mean_life") for end in ("lower", "upper")]
+
+
+def _cost(help_text: str) -> Number:
+    return Number(required=False, min_value=0.01, max_value=LARGEST_NUMBER, help_text=help_text)
+
+
+class ComponentQuery(FigureQuery):
+    component = text("A component's name.", required=True)
+    law = serializers.ChoiceField(list(LAW_LABELS), default="weibull")
+    assume_original = serializers.BooleanField(
+        allow_null=True,
+        default=None,
+        help_text="Take first parts to be as old as their vehicles. Left out, as stored on the component.",
+    )
+    confidence = Number(min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of all bounds.")
+    planned_cost = _cost("Of a planned replacement. Left out, the saved one or the mean of the records.")
+    failure_cost = _cost("Of a replacement after a failure, likewise.")
+
+
+class LeftOutSerializer(serializers.Serializer[Any]):
+    unknown_age = serializers.IntegerField()
+    unknown_end = serializers.IntegerField()
+    zero_length = serializers.IntegerField()
+    misplaced = serializers.IntegerField(help_text="Replacements at a position that the model does not have.")
+
+
+class ReplacementSerializer(MeterKeys):
+    verdict = serializers.CharField(help_text="`pays`, or a fixed word for why no age is given.")
+    explanation = serializers.CharField()
+    planned_cost = number()
+    failure_cost = number()
+    best_age_km = number("The age with the least cost per km.")
+    cost_per_km = number("When replacing at that age.")
+    run_to_failure_cost_per_km = number()
+    saving = number("As a share of the cost of running to failure.")
+
+
+class ComponentLifeSerializer(Computed):
+    component = serializers.CharField()
+    law = serializers.CharField()
+    assume_original = serializers.BooleanField()
+    failures = serializers.IntegerField()
+    suspensions = serializers.IntegerField()
+    late_entries = serializers.IntegerField(help_text="Lives that were under way when observation started.")
+    left_out = LeftOutSerializer()
+    confidence = serializers.FloatField()
+    pattern = serializers.CharField(allow_null=True, help_text="`wear_out`, `random`, `early` or `unclear`.")
+    reason = serializers.CharField(allow_null=True, help_text="Why there is no fit.")
+    caveats = serializers.ListField(child=serializers.CharField())
+    replacement = ReplacementSerializer()
+
+    def get_fields(self) -> dict[str, Any]:
+        outputs = {name: number(f"{label}, as in `fit_life`.") for name, label in _OUTPUTS.items()}
+        return super().get_fields() | outputs | {name: number() for name in _BOUNDS}
+
+
+class ComponentLifeView(APIView):
+    @extend_schema(tags=["figures"], parameters=[ComponentQuery], responses=ComponentLifeSerializer)
+    def get(self, request: Request) -> Response:
+        """A component's life law from the shop log, and when to replace it. Ages are in km or hours."""
+        selection, given = ComponentQuery.read(request)
+        component = Component.objects.get(
+            pk=id_named(Component.objects.all(), given["component"], "component")
+        )
+        state = computed(selection)
+        life = ComponentLife(selection, component, given["assume_original"], given["confidence"])
+        fitted = life.fitted(given["law"])
+        costs = {name: given.get(name) for name in ("planned_cost", "failure_cost")}
+        left_out = {use.name.lower(): life.counts[use] for use in LEFT_OUT_SENTENCES}
+        return Response(
+            {
+                "component": component.name,
+                "law": given["law"],
+                "assume_original": life.assume_original,
+                "failures": life.failures,
+                "suspensions": life.suspensions,
+                "late_entries": life.late_entries,
+                "left_out": left_out | {"misplaced": len(life.misplaced)},
+                **dict.fromkeys([*_OUTPUTS, *_BOUNDS]),
+                **(_outputs(fitted.fit, life.confidence) if fitted.fit else {}),
+                "confidence": life.confidence,
+                "pattern": life.pattern,
+                "reason": fitted.reason or None,
+                "caveats": [caveat.message for caveat in fitted.fit.caveats] if fitted.fit else [],
+                "replacement": _replacement(advise(life, given["law"], **costs), selection.meter),
+                **state,
+            }
+        )
+
+
+def _outputs(fit: LifeFit, confidence: float) -> dict[str, Any]:
+    bounds = [*fit.estimate.life_bounds(0.9, confidence), *fit.estimate.mean_bounds(confidence)]
+    return fit.as_json() | dict(zip(_BOUNDS, map(known, bounds), strict=True))
+
+
+def _replacement(advice: Advice, meter: str) -> dict[str, Any]:
+    best = advice.best
+    return {
+        "verdict": advice.verdict,
+        "explanation": VERDICT_SENTENCES[advice.verdict],
+        "planned_cost": advice.planned_cost,
+        "failure_cost": advice.failure_cost,
+        f"best_age_{meter}": best and best.best_age,
+        f"cost_per_{meter}": best and best.best_rate,
+        f"run_to_failure_cost_per_{meter}": advice.curve and advice.curve.run_to_failure_rate,
+        "saving": best and best.saving,
+    }

@@ -1,0 +1,116 @@
+"""When to replace a component: what a replacement costs, and the age at which that is least per km."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.component_life import ComponentLife, Pattern
+from fleet.analysis.layers import Rows
+from fleet.analysis.selection import Selection
+from fleet.models import Component
+from reliability_core.decisions.replacement import Replacement, best_replacement
+from reliability_core.operations.arrays import HOUR_S, Floats, group_starts
+
+
+class Verdict(StrEnum):
+    PAYS = "pays"
+    NO_FIT = "no_fit"
+    NO_WEAR_OUT = "no_wear_out"
+    NO_COSTS = "no_costs"
+    FAILURE_NO_DEARER = "failure_no_dearer"
+    SAVES_TOO_LITTLE = "saves_too_little"
+
+
+VERDICT_SENTENCES = {
+    Verdict.PAYS: _("Planned replacement pays."),
+    Verdict.NO_FIT: _("Without a life law, no age for replacement can be given."),
+    Verdict.NO_WEAR_OUT: _(
+        "Planned replacement does not pay: the records do not show that this part wears out."
+    ),
+    Verdict.NO_COSTS: _("The best age needs the cost of a planned replacement and that of a failure."),
+    Verdict.FAILURE_NO_DEARER: _(
+        "Planned replacement does not pay: a failure costs no more than a planned replacement."
+    ),
+    Verdict.SAVES_TOO_LITTLE: _("Planned replacement does not pay: at its best it would save under 1 %."),
+}
+
+
+@dataclass(frozen=True)
+class RecordedCost:
+    """Means over the replacements of one kind that have a cost, and over those that have a downtime."""
+
+    cost: float | None
+    count: int
+    downtime_h: float | None
+
+
+@dataclass(frozen=True)
+class Advice:
+    verdict: Verdict
+    planned_cost: float | None
+    failure_cost: float | None
+    recorded_planned: RecordedCost
+    recorded_failure: RecordedCost
+    curve: Replacement | None  # there is one whenever there are a law and both costs
+
+    @property
+    def best(self) -> Replacement | None:
+        """The curve, if replacing at its `best_age` is advised."""
+        return self.curve if self.verdict == Verdict.PAYS else None
+
+
+def lines_in(selection: Selection, lines: Rows) -> Rows:
+    """Those of a page of PARTS that the selection's figures count."""
+    lines = lines.compress((lines["time"] >= selection.from_s) & (lines["time"] < selection.to_s))
+    return lines.compress(lines["listed"] & selection.covers(lines))
+
+
+def recorded_costs(selection: Selection, component: Component) -> tuple[RecordedCost, RecordedCost]:
+    """Of a planned replacement, and of one after a failure. A job's lines for one position are added up."""
+    lines = lines_in(selection, ledger.read(layers.PARTS, [component.pk]))
+    lines = lines.take(np.lexsort((lines["position"], lines["job"])))
+    firsts = group_starts(lines["job"], lines["position"])
+    work, works = np.cumsum(firsts) - 1, lines.compress(firsts)
+    costs = np.bincount(work, np.nan_to_num(lines["cost"]), len(works))
+    replaced = np.bincount(work, lines["replaced"], len(works)) > 0
+
+    def recorded(chosen: Rows) -> RecordedCost:
+        paid = costs[chosen & (costs > 0)]
+        return RecordedCost(_mean(paid), len(paid), _mean(works["duration_s"][chosen] / HOUR_S))
+
+    return recorded(replaced & ~works["failed"]), recorded(replaced & works["failed"])
+
+
+def advise(
+    life: ComponentLife,
+    law: str = "weibull",
+    *,
+    planned_cost: float | None = None,
+    failure_cost: float | None = None,
+) -> Advice:
+    """Each cost is the one given, else the one saved on the component, else the mean of the records."""
+    component, fit = life.component, life.fitted(law).fit
+    planned, failure = recorded_costs(life.selection, component)
+    planned_cost = planned_cost or component.planned_cost or planned.cost
+    failure_cost = failure_cost or component.failure_cost or failure.cost
+    curve = None
+    if fit and planned_cost and failure_cost:
+        curve = best_replacement(fit.law, planned_cost=planned_cost, failure_cost=failure_cost)
+    verdicts = {
+        Verdict.NO_FIT: fit is None,
+        Verdict.NO_WEAR_OUT: life.pattern != Pattern.WEAR_OUT,
+        Verdict.NO_COSTS: curve is None,
+        Verdict.FAILURE_NO_DEARER: (failure_cost or 0) <= (planned_cost or 0),
+        Verdict.SAVES_TOO_LITTLE: curve is not None and curve.best_age is None,
+        Verdict.PAYS: True,
+    }
+    verdict = next(verdict for verdict, applies in verdicts.items() if applies)
+    return Advice(verdict, planned_cost, failure_cost, planned, failure, curve)
+
+
+def _mean(values: Floats) -> float | None:
+    given = values[np.isfinite(values)]
+    return float(given.mean()) if len(given) else None
