@@ -1,0 +1,14 @@
+"""The names behind the ids in the ledger's rows."""
+
+from collections.abc import Collection
+
+from fleet.models import Vehicle
+
+_MOST_IDS_IN_A_QUERY = 900
+
+
+def vehicle_codes(vehicle_ids: Collection[int]) -> dict[int, str]:
+    vehicles = Vehicle.objects.order_by()
+    if len(vehicle_ids) <= _MOST_IDS_IN_A_QUERY:
+        vehicles = vehicles.filter(pk__in=vehicle_ids)
+    return dict(vehicles.values_list("pk", "code"))

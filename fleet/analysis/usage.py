@@ -1,0 +1,74 @@
+"""Failures, repair time and cost, each with the use of the vehicles that it is set against."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fleet.analysis import events
+from fleet.analysis.coverage import failures_on_other_meter
+from fleet.analysis.failure_flow import FailureFlow
+from fleet.analysis.layers import Rows
+from fleet.analysis.selection import Selection
+from reliability_core.operations.arrays import Floats, Integers, group_starts
+from reliability_core.operations.flow import YEAR_S
+from reliability_core.operations.states import State
+
+
+class Usage:
+    """Use is in thousands of km or engine hours if `by_distance`, and else in vehicle-years.
+
+    It is by distance unless meter readings cover under half of the failures, or `by_time` is asked for.
+    """
+
+    def __init__(self, selection: Selection, system_id: int | None = None, *, by_time: bool = False) -> None:
+        self.selection, self.system_id = selection, system_id
+        self.flow = FailureFlow(selection, system_id)
+        self.stays, self.total = self.flow.stays, self.flow.total()
+        firsts = group_starts(self.stays.vehicles)
+        self.vehicle_ids: Integers = self.stays.vehicles[firsts]
+        self.model_ids: Integers = self.stays.rows["model"][firsts].astype(np.int64)
+        unplaced = self.total.failures_without_distance - failures_on_other_meter(self.flow)
+        self.by_distance = not by_time and bool(self.total.distance) and unplaced <= self.total.failures
+        self.failures = self.counted(self.flow.failures)
+
+    def counted(self, jobs: Rows) -> Rows:
+        """The failures or services that lie within the use."""
+        return jobs.compress(jobs[f"has_{self.selection.meter}"]) if self.by_distance else jobs
+
+    def of_stays(self, edges: Sequence[float]) -> list[Floats]:
+        """Each stay's use between each pair of times."""
+        if self.by_distance:
+            reached = np.array(list(self.stays.distance(edges))) / 1000
+        else:
+            reached = np.array([self.stays.clipped(edge) for edge in edges]) / YEAR_S
+        return list(np.nan_to_num(np.diff(reached, axis=0)))
+
+    @cached_property
+    def of_vehicles(self) -> Floats:
+        return self.stays.by_vehicle(self.of_stays([self.selection.from_s, self.selection.to_s])[0])
+
+    @cached_property
+    def repairs(self) -> Rows:
+        """Spans of time in repair, without those of accidents and of failures that are not counted."""
+        spans = events.off_line_spans(self.selection)
+        spans = spans.compress(spans["state"] == State.REPAIR)
+        others = np.setdiff1d(events.failures(self.selection)["job"], self.failures["job"])
+        kept = ~np.isin(spans["record"], others)
+        kept &= np.isin(spans["vehicle"], self.vehicle_ids[self.of_vehicles > 0])
+        return spans.compress(kept if self.system_id is None else kept & (spans["cause"] == self.system_id))
+
+    @property
+    def has_downtime(self) -> bool:
+        return bool(self.failures["downtime_known"].any() or len(self.repairs))
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(np.isfinite(self.failures["cost"]).any())
+
+    def sum_by_vehicle(self, rows: Rows, amounts: Floats | None = None) -> Floats:
+        """For each of `vehicle_ids`, the number of rows or the sum of their amounts."""
+        owners = np.searchsorted(self.vehicle_ids, rows["vehicle"])
+        weights = None if amounts is None else np.nan_to_num(amounts)
+        count = len(self.vehicle_ids)
+        return np.bincount(owners, weights, count)[:count].astype(float)
