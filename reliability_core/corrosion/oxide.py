@@ -26,8 +26,8 @@ from reliability_core.catalogue import (
     option,
 )
 from reliability_core.catalogue.rounding import at_least, at_most
+from reliability_core.heat.zhurkov import GAS_CONSTANT
 
-GAS_CONSTANT_KJ_PER_MOL_K = 0.00831
 GrowthLaw = Literal["linear", "parabolic", "cubic", "logarithmic", "bounded"]
 FilmType = Literal["porous", "protective", "cracking"]
 GROWTH_LABELS = {
@@ -241,7 +241,7 @@ def oxide_film_growth(
     constant = rate_constant or _measured_constant(film, measured_thickness_um, measured_time_h)
     if temperature_k is not None:
         warming = 1 / reference_temperature_k - 1 / temperature_k
-        constant *= np.exp(activation_energy_kj_per_mol / GAS_CONSTANT_KJ_PER_MOL_K * warming)
+        constant *= np.exp(activation_energy_kj_per_mol / GAS_CONSTANT * warming)
         if not 0 < constant < math.inf:
             raise InputError("temperature_k", "Is too far from the reference for this activation energy.")
     if not at_least(time_h, film.start_h(constant)):

@@ -1,6 +1,5 @@
 """A chain of parts that all carry the same scattered load."""
 
-import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,6 +26,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.laws import Normal
+from reliability_core.safety_margin import reliability_index_at
 from reliability_core.systems.interference import tail_caveats
 from reliability_core.systems.quadrature import REACH, complementary, normal_rule
 
@@ -75,7 +75,7 @@ def _two_point(load_a: float, load_b: float, at_a: float, at_b: float, load_cv: 
     score_a, score_b = -special.ndtri([at_a, at_b])
     std = (load_b - load_a) / (score_b - score_a)
     mean = load_a - score_a * std
-    index = (mean - 1) / math.hypot(std, load_cv)
+    index = reliability_index_at(mean, std / mean, load_cv)
     return {
         "approx_safety_factor": mean,
         "approx_strength_cv": std / mean,
@@ -181,7 +181,7 @@ def series_common_load(
         )
     stds = safety_factors * strength_cvs
     holds, fails = _chain(safety_factors, stds, load_cv)
-    indices = (safety_factors - 1) / np.hypot(stds, load_cv)
+    indices = np.vectorize(reliability_index_at)(safety_factors, strength_cvs, load_cv)
     at_a, at_b = np.exp(_log_holding(np.array([high, low]), safety_factors, stds))
     in_range = at_least(at_a, 0.45) and at_most(at_a, 0.6) and at_least(at_b, 0.95) and at_most(at_b, 0.99)
     caveats = tail_caveats(fails)
