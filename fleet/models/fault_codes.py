@@ -1,8 +1,17 @@
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models.jobs import Job
 from fleet.models.vehicles import Vehicle
+
+
+def reopen(collector: Any, field: Any, lines: Any, using: str) -> None:
+    """A code whose failure is deleted is new again."""
+    status = field.model._meta.get_field("status")
+    collector.add_field_update(status, FaultCode.Status.NEW, lines.filter(status=FaultCode.Status.FAILURE))
+    models.SET_NULL(collector, field, lines, using)
 
 
 class FaultCode(models.Model):
@@ -31,7 +40,7 @@ class FaultCode(models.Model):
     status = models.CharField(max_length=7, choices=Status.choices, default=Status.NEW, db_default="new")
     decided_at = models.DateTimeField(null=True)
     decided_by = models.CharField(max_length=220, blank=True, default="", db_default="")
-    failure = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="fault_codes")
+    failure = models.ForeignKey(Job, reopen, null=True, related_name="fault_codes")
 
     class Meta:
         constraints = [models.UniqueConstraint(name="fault_code_key", fields=["vehicle", "code"])]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -17,6 +17,8 @@ from fleet.models import Failure, Vehicle
 from fleet.models.fault_codes import FaultCode, FaultSighting
 from fleet.services.records import save_row
 from fleet.telematics.faults import Fault
+
+ACTIVE_FOR = timedelta(days=7)
 
 _ADD_SIGHTINGS = """
 INSERT INTO fleet_faultsighting (vehicle_id, code, time) VALUES {rows}
@@ -48,6 +50,11 @@ class Sighting(NamedTuple):
 
 def fault_codes(actor: Actor) -> QuerySet[FaultCode]:
     return visible(actor, FaultCode.objects.select_related("vehicle", "failure"))
+
+
+def watched_codes(actor: Actor, now: datetime) -> QuerySet[FaultCode]:
+    """Those that are still being reported. No format says when a code has cleared."""
+    return fault_codes(actor).filter(status=FaultCode.Status.WATCHED, last_seen_at__gte=now - ACTIVE_FOR)
 
 
 @transaction.atomic(savepoint=False)

@@ -1,6 +1,7 @@
 import json
 from datetime import UTC, datetime
 
+from fleet.background import chores
 from fleet.models import Reading
 from tests.shared import DATA
 
@@ -36,3 +37,8 @@ def readings():
         (code, time.replace(tzinfo=None).isoformat(" "), km and round(km, 6), hours and round(hours, 6))
         for code, time, km, hours in rows.values_list("vehicle__code", "time", "odometer_km", "engine_hours")
     ]
+
+
+def figure(api, route, **query):
+    chores()["recompute"].run()
+    return api("viewer").get(f"/api/v1/{route}/", query).json()

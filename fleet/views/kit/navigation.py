@@ -43,6 +43,7 @@ MENU: list[tuple[Text, Entries]] = [
             ("admin:index", _("Enter and edit")),
             ("import-list", _("Import")),
             ("data-health", _("Data health")),
+            ("tracker-list", _("Trackers")),
             ("history", _("History")),
         ],
     ),
