@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 from fleet.access import Actor
+from fleet.backup import schema
 from fleet.bulk import on_postgresql
 from fleet.models import FleetSettings
 from fleet.services.fleet_settings import change_settings
@@ -19,21 +19,20 @@ _MIGRATION_LOCK = 0x464C_4545_54
 
 def prepare() -> None:
     """Safe to call from several processes at once."""
-    with _alone():
-        executor = MigrationExecutor(connection)
-        known = executor.loader.disk_migrations
-        if any(key[0] == "fleet" and key not in known for key in executor.loader.applied_migrations):
+    with alone():
+        if not schema.are_known(schema.applied_migrations()):
             raise CommandError(
                 "The database was written by a newer version. Install that version to open it."
             )
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if not schema.is_up_to_date():
             call_command("migrate", interactive=False, verbosity=0)
         if FleetSettings.load().time_zone != settings.FLEET_TIME_ZONE and settings.FLEET_TIME_ZONE:
             change_settings(Actor.system("FLEET_TIME_ZONE"), time_zone=settings.FLEET_TIME_ZONE)
 
 
 @contextmanager
-def _alone() -> Iterator[None]:
+def alone() -> Iterator[None]:
+    """Lets one process at a time change the tables."""
     if not on_postgresql():
         with FileLock(settings.FLEET_DATA_DIR / "prepare.lock"):
             yield

@@ -1,0 +1,71 @@
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.commands import migrate
+from django.db import DataError, IntegrityError
+
+from fleet.backup import database, schema, tables
+from fleet.backup.archive import FILES, TABLES, BackupError, Manifest, refusal_as_newer, verified
+from fleet.backup.saving import KEPT_FOLDER
+from fleet.installation import alone
+from fleet.models import Origin, Token, User, Vehicle
+
+# Whatever anyone writes leaves a row in one of these; a server that has only been started leaves none.
+_SIGNS_OF_USE = (Origin, User, Token, Vehicle)
+_KEPT_FILE = re.compile(rf"{FILES}({KEPT_FOLDER}/\w+/\w[\w.]*)")
+
+
+def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
+    """Builds the tables as the backup had them, fills them and migrates them, in one transaction."""
+    with verified(path) as (archive, manifest):
+        models = _models_for(manifest)
+        with alone(), database.all_or_nothing():
+            if not overwrite and any(database.has_rows(model._meta.db_table) for model in _SIGNS_OF_USE):
+                raise BackupError("This installation is not empty. Add --force to replace all that it holds.")
+            database.drop_our_tables()
+            schema.migrate_to(manifest.migrations)
+            _fill(archive, manifest, models)
+            last_ids = {name: table.last_id for name, table in manifest.tables.items()}
+            database.continue_ids_after(last_ids)
+            call_command(migrate.Command(), interactive=False, verbosity=0)  # not ours, which backs up first
+            database.continue_ids_after(last_ids)  # SQLite forgets them when it alters a table
+            _unpack_files(archive)
+    return manifest
+
+
+def _models_for(manifest: Manifest) -> dict[str, Any]:
+    if not schema.are_known(manifest.migrations):
+        raise refusal_as_newer(manifest.version)
+    models = schema.models_at(manifest.migrations)
+    ours = {name: {field.column for field in tables.fields_of(model)} for name, model in models.items()}
+    theirs = {name: set(table.columns) for name, table in manifest.tables.items()}
+    if odd := sorted(name for name in ours | theirs if ours.get(name) != theirs.get(name)):
+        raise BackupError(f"The backup's table {odd[0]} is not as version {manifest.version} had it.")
+    return models
+
+
+def _fill(archive: ZipFile, manifest: Manifest, models: dict[str, Any]) -> None:
+    try:
+        with database.foreign_keys_checked_after(models):
+            for name, table in manifest.tables.items():
+                models[name]._base_manager.all()._raw_delete("default")  # what a migration may have put in
+                with archive.open(f"{TABLES}{name}.jsonl") as lines:
+                    rows = tables.load(models[name], table.columns, lines)
+                if rows != table.rows:
+                    raise BackupError(f"The backup is damaged: {name} has {rows} rows of {table.rows}.")
+    except (DataError, IntegrityError, KeyError, ValueError) as error:
+        raise BackupError(f"The backup holds what this database refuses: {error}") from error
+
+
+def _unpack_files(archive: ZipFile) -> None:
+    for member in archive.namelist():
+        if kept := _KEPT_FILE.fullmatch(member):
+            path = Path(settings.FLEET_DATA_DIR, kept[1])
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(member) as source, path.open("wb") as target:
+                shutil.copyfileobj(source, target)

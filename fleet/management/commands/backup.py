@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from fleet.backup.saving import save_backup
+from fleet.backup.schema import applied_migrations
+from fleet.installation import prepare
+from fleet.management.base import FleetCommand
+
+
+class Command(FleetCommand):
+    help = "Writes the whole installation to one file. The product may keep running."
+    prepares = False  # so that a new version can save the database before it upgrades it
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, help="an earlier backup of this name is replaced")
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        if not applied_migrations():
+            prepare()
+        try:
+            manifest = save_backup(file)
+        except OSError as error:
+            raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
+        self.stdout.write(f"Saved {manifest.summary()} to {file}.")
