@@ -1,3 +1,4 @@
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -6,8 +7,11 @@ from django.utils import timezone
 
 from fleet.discovery import submodules
 from fleet.models import FleetSettings
+from fleet.models.chores import ChoreRun
 
 Work = Callable[[], object]
+NOTE_EVERY_S = 30  # a chore may run several times a second
+_noted: dict[str, tuple[float, str]] = {}
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,20 @@ class Chore:
 
     def run(self) -> None:
         with timezone.override(FleetSettings.load().zone):
-            self.work()
+            try:
+                self.work()
+            except Exception as error:
+                self._note(type(error).__name__)
+                raise
+        self._note("")
+
+    def _note(self, error: str) -> None:
+        due, last_error = _noted.get(self.name, (0, ""))
+        if time.monotonic() >= due or error != last_error:
+            ChoreRun.objects.update_or_create(
+                name=self.name, defaults={"ended_at": timezone.now(), "error": error}
+            )
+            _noted[self.name] = (time.monotonic() + NOTE_EVERY_S, error)
 
 
 _declared: dict[str, Chore] = {}

@@ -3,8 +3,9 @@
 import os
 from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
 from django.conf import settings
+from django.db import connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
 
@@ -15,10 +16,20 @@ app.conf.update(
     broker_connection_max_retries=None,
     broker_transport_options={"socket_connect_timeout": 2},
     beat_schedule_filename=str(settings.FLEET_DATA_DIR / "beat-schedule"),
+    beat_sync_every=10,  # the container's health check looks at the age of that file
     task_ignore_result=True,
     task_publish_retry=False,
+    worker_concurrency=max(os.cpu_count() or 1, 4),  # an import or a slow feed must not take the last one
     worker_prefetch_multiplier=1,
 )
+
+
+@signals.worker_init.connect
+def prepare_database(**_: Any) -> None:
+    from fleet.installation import prepare
+
+    prepare()
+    connections.close_all()  # the worker is about to fork
 
 
 @app.on_after_finalize.connect

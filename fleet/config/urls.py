@@ -2,7 +2,9 @@ from django.urls import include, path
 
 from fleet import admin
 from fleet.discovery import url_modules
-from fleet.views.healthz import healthz
+from fleet.views.availability import healthz, server_error
+
+handler500 = server_error
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),

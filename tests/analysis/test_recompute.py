@@ -125,3 +125,10 @@ def follow_writes(site):
 def test_serve_follows_writes_by_itself(installation):
     installation.serve()
     follow_writes(installation)
+
+
+def test_a_celery_worker_follows_writes(production):
+    production.serve()
+    production.celery("worker", "--concurrency", "1")
+    production.celery("beat")
+    follow_writes(production)

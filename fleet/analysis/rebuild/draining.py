@@ -17,7 +17,7 @@ from fleet.models import StaleMark
 from fleet.services.staleness import follow_first_record, mark_expired
 
 TURN_S = 10  # then a worker gives its other chores a chance
-_CLAIMS = 0x464C  # the first half of the advisory lock's key
+CLAIMS = 0x464C  # the first half of the advisory lock's key
 
 
 def recompute() -> int:
@@ -73,5 +73,5 @@ def _claim(block: int, *, wait: bool) -> Iterator[bool]:
         return
     with transaction.atomic(), connection.cursor() as cursor:
         function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
-        cursor.execute(f"SELECT {function}(%s, %s)", [_CLAIMS, block])
+        cursor.execute(f"SELECT {function}(%s, %s)", [CLAIMS, block])
         yield cursor.fetchone()[0] is not False

@@ -1,0 +1,19 @@
+FROM python:3.11-slim AS build
+RUN python -m venv /opt/fleet
+COPY requirements/run.txt /source/requirements/
+RUN /opt/fleet/bin/pip install --no-cache-dir --no-deps -r /source/requirements/run.txt
+COPY . /source
+RUN /opt/fleet/bin/pip install --no-cache-dir --no-deps /source
+
+FROM python:3.11-slim
+RUN useradd --system --uid 10001 --create-home fleet && install -d -o fleet -m 700 /data
+COPY --from=build /opt/fleet /opt/fleet
+# The processes already share out the cores.
+ENV PATH=/opt/fleet/bin:$PATH FLEET_DATA_DIR=/data PYTHONUNBUFFERED=1 OPENBLAS_NUM_THREADS=1
+USER fleet
+WORKDIR /data
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --interval=15s --timeout=10s --start-period=5m \
+    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
+CMD ["fleet-reliability", "serve", "--host", "0.0.0.0"]
