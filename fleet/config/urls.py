@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from fleet import admin
 from fleet.discovery import url_modules
-from fleet.views.availability import healthz, server_error
+from fleet.views.status.availability import healthz, server_error
 
 handler500 = server_error
 

@@ -1,0 +1,105 @@
+from django.conf import settings
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, requires
+from fleet.middleware import FleetRequest
+from fleet.status import ChoreStatus, Status, status
+from fleet.views import kit
+
+
+@requires(Permission.ADMINISTER)
+def system_status(request: FleetRequest) -> HttpResponse:
+    found = status(timezone.now())
+    content = [
+        _stalled_notice() if found.stalled else None,
+        _figures(found),
+        _failed_vehicles(found) if found.failed_results.exists() else None,
+        _feeds(found, kit.url_for(request.actor, "feed-list")) if found.feeds else None,
+        _chores(found),
+    ]
+    lead = _("Prometheus can read the same figures at %(address)s.") % {"address": reverse("api-metrics")}
+    context = {"title": _("System status"), "lead": lead, "content": content}
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _stalled_notice() -> kit.Notice:
+    remedy = (
+        _("Check that Redis, a Celery worker and Celery beat are running.")
+        if settings.REDIS_URL
+        else _("Start the product with the serve command, which does this work itself.")
+    )
+    return kit.Notice(f"{_('Figures are not being updated. No record is lost.')} {remedy}", "bad")
+
+
+def _figures(found: Status) -> kit.Grid:
+    return kit.Grid(
+        [
+            kit.Figure(
+                _("Backlog"),
+                found.stale_vehicles,
+                "integer",
+                meaning=_("Vehicles whose figures wait for an update."),
+            ),
+            kit.Figure(
+                _("Longest wait"),
+                found.oldest_mark_age_s,
+                unit=_("s"),
+                digits=0,
+                meaning=_("The age of the oldest change that the figures do not show yet."),
+            ),
+            kit.Figure(
+                _("Failing feeds"),
+                sum(feed.failures > 0 for feed in found.feeds),
+                "integer",
+                meaning=_("Telematics feeds whose last poll ended in an error."),
+            ),
+        ]
+    )
+
+
+def _failed_vehicles(found: Status) -> kit.Table:
+    return kit.Table(
+        "failed",
+        _("Vehicles whose update failed"),
+        [
+            kit.Column(
+                "vehicle",
+                _("Vehicle"),
+                value=lambda result: result.vehicle.code,
+                link=lambda result: reverse("vehicle-detail", args=[result.pk]),
+            ),
+            kit.Column("computed_at", _("Last try"), "datetime"),
+            kit.Column("error", _("Error")),
+        ],
+        found.failed_results,
+        note=_("Each keeps its earlier figures and is tried again. The log has the details."),
+    )
+
+
+def _feeds(found: Status, url: str) -> kit.Table:
+    columns = [
+        kit.Column("name", _("Feed"), link=lambda feed: url),
+        kit.Column("last_success_at", _("Last success"), "datetime", missing=_("never")),
+        kit.Column("failures", _("Failures in a row"), "integer"),
+        kit.Column("last_error", _("Error"), optional=True),
+    ]
+    return kit.Table("feeds", _("Telematics feeds"), columns, found.feeds)
+
+
+def _chores(found: Status) -> kit.Table:
+    def state(chore: ChoreStatus) -> str:
+        return _("failed") if chore.error else _("late") if chore.late else _("running")
+
+    def tone(chore: ChoreStatus) -> str:
+        return "bad" if chore.error else "warn" if chore.late else "good"
+
+    columns = [
+        kit.Column("name", _("Job")),
+        kit.Column("state", _("State"), "badge", value=state, tone=tone),
+        kit.Column("ended_at", _("Last ran"), "datetime", missing=_("never")),
+        kit.Column("error", _("Error"), optional=True),
+    ]
+    return kit.Table("jobs", _("Background jobs"), columns, found.chores)
