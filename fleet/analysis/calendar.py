@@ -25,6 +25,19 @@ def first_day(month: int) -> date:
     return date(month // 12, month % 12 + 1, 1)
 
 
+def day_number(day: date) -> int:
+    """Days since 1 January 1970."""
+    return (day - _EPOCH.date()).days
+
+
+def day_numbered(number: float) -> date:
+    return _EPOCH.date() + timedelta(days=int(number))
+
+
+def day_numbers(times: Floats, zone: tzinfo) -> Floats:
+    return np.array([day_number(time_of(seconds, zone).date()) for seconds in times.tolist()], float)
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Whole years. Both arrays of starts end with the start of the year after."""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.db.models.functions import Coalesce
 
 from fleet.analysis.layers import Rows
+from fleet.analysis.plan_book import PlanBook
 from fleet.analysis.queries import Seconds, fetch_table
 from fleet.models import (
     Downtime,
@@ -37,6 +38,7 @@ class Rules:
     fleet: FleetSettings
     own_zero_sources: list[int]
     parameters: dict[int, Parameter]
+    plans: PlanBook = field(default_factory=PlanBook)
 
     @classmethod
     def load(cls) -> "Rules":

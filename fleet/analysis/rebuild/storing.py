@@ -14,6 +14,7 @@ from fleet.analysis.rebuild.history import History, history_of
 from fleet.analysis.rebuild.job_entries import job_entries
 from fleet.analysis.rebuild.loading import Rules, load_records
 from fleet.analysis.rebuild.meters import Suspect
+from fleet.analysis.rebuild.plan_entries import plan_entries
 from fleet.analysis.rebuild.time_entries import time_entries
 from fleet.analysis.rebuild.wear_entries import wear_entries
 from fleet.bulk import insert_rows
@@ -48,6 +49,7 @@ def work_out(vehicle_ids: Sequence[int], now: datetime) -> Results:
             entries = [
                 *time_entries(history),
                 *job_entries(history),
+                *plan_entries(history, rules),
                 *wear_entries(history, rules.parameters),
             ]
         except Exception as error:  # one vehicle's data must never hold up the others

@@ -14,7 +14,13 @@ from fleet.rows import Row, cell_of
 from fleet.views import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
-_OTHER_KINDS = {"settings": _("settings"), "people": _("person"), "tokens": _("token"), "feeds": _("feed")}
+_OTHER_KINDS = {
+    "settings": _("settings"),
+    "people": _("person"),
+    "tokens": _("token"),
+    "feeds": _("feed"),
+    "plans": _("maintenance plan"),
+}
 COLUMN_LABELS = {"occurred_at": _("occurred"), "restored_at": _("restored")}
 
 

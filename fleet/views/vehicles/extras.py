@@ -12,6 +12,7 @@ from fleet.models import Vehicle
 # They are called only for a vehicle that is at the viewer's depots today.
 SECTIONS: list[str] = [  # of the kit's components: shown under the wear curves
     "fleet.views.telematics.fault_codes.vehicle_codes",
+    "fleet.views.workshop.due.vehicle_due",
     "fleet.views.workbench.saved.attached_calculations",
 ]
 LINKS: list[str] = [  # of (label, address): buttons beside the heading

@@ -1,0 +1,133 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.access import actor_of
+from api.figures.query import Computed, FigureQuery, PagedQuery, computed, next_page, number
+from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
+from fleet.analysis.layers import METERS
+from fleet.analysis.on_time import Tally, on_time
+from fleet.analysis.service_plans import CLOCKS, Status
+from fleet.services.plans import visible_plans
+
+_WORKS = [work.name.lower() for work in Work]
+
+
+def missing_field() -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), help_text="What the answer lacks, and why.")
+
+
+class DueQuery(PagedQuery):
+    days = serializers.IntegerField(
+        min_value=0,
+        max_value=36_500,
+        default=WITHIN_DAYS,
+        help_text="How far to look ahead. What is overdue or inside its warning margin is always listed.",
+    )
+    all = serializers.BooleanField(default=False, help_text="Everything, also what has no date.")
+    work = serializers.ChoiceField(_WORKS, required=False)
+
+
+class DueItemSerializer(serializers.Serializer[Any]):
+    vehicle = serializers.CharField()
+    depot = serializers.CharField(allow_null=True)
+    key = serializers.CharField(help_text="With the vehicle, it names the same item from day to day.")
+    work = serializers.ChoiceField(_WORKS, help_text="A service, a wear limit or a best replacement age.")
+    name = serializers.CharField(help_text="Of the service, wear parameter or component.")
+    position = serializers.CharField(allow_null=True)
+    status = serializers.ChoiceField([status.name.lower() for status in Status])
+    overdue = serializers.BooleanField(help_text="By the calendar or a record, never by a forecast.")
+    in_progress = serializers.BooleanField(help_text="A job that will complete it is open.")
+    due_on = serializers.DateField(allow_null=True, help_text="At the vehicle's recent usage.")
+    due_by = serializers.ChoiceField(CLOCKS, allow_null=True, help_text="What comes first.")
+    remaining_km = number("From the last good point; negative when past. Null if counted in hours.")
+    remaining_hours = number()
+    due_at = number("A service's lifetime km or hours, a parameter's limit, or a component's best age.")
+    estimated = serializers.BooleanField(help_text="No meter reading places the start of the count.")
+    since = serializers.DateField(
+        allow_null=True, help_text="The last completion or the start of the count; the latest measurement."
+    )
+    last_job = serializers.IntegerField(allow_null=True, help_text="The id of the last completion.")
+    visit_on = serializers.DateField(allow_null=True, help_text="Of the next visit, if this belongs in it.")
+    same_visit = serializers.ListField(
+        child=serializers.CharField(),
+        help_text=f"The other work within {SAME_VISIT_DAYS} days of that visit.",
+    )
+
+
+class DueListSerializer(Computed):
+    results = DueItemSerializer(many=True)
+    next = serializers.CharField(allow_null=True)
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Of all pages, by status.")
+    missing = missing_field()
+
+
+class DueView(APIView):
+    @extend_schema(tags=["planning"], parameters=[DueQuery], responses=DueListSerializer)
+    def get(self, request: Request) -> Response:
+        """Services and parts that are due: overdue first, then by date. It ignores the period and meter."""
+        selection, given = DueQuery.read(request)
+        state, work = computed(selection), Work[given["work"].upper()] if given.get("work") else None
+        due = DueList(selection, None if given["all"] else given["days"], work)
+        page = due[given["offset"] : given["offset"] + given["limit"]]
+        return Response(
+            {
+                "results": [_present(item) for item in page],
+                "next": next_page(request, given, len(due)),
+                "counts": {status.name.lower(): count for status, count in due.counts.items()},
+                "missing": due.missing(),
+                **state,
+            }
+        )
+
+
+def _present(item: DueItem) -> dict[str, Any]:
+    same = ("vehicle", "depot", "key", "name", "in_progress", "due_on", "due_by", "estimated", "since")
+    return {
+        **{name: getattr(item, name) for name in same},
+        "work": item.work.name.lower(),
+        "position": item.position or None,
+        "status": item.status.name.lower(),
+        "overdue": item.status is Status.OVERDUE,
+        **{f"remaining_{meter}": item.remaining if meter == item.meter else None for meter in METERS},
+        "due_at": item.point,
+        "last_job": item.last_job_id,
+        "visit_on": item.visit_on,
+        "same_visit": item.same_visit,
+    }
+
+
+class TallySerializer(serializers.Serializer[Any]):
+    share = number("on_time / (on_time + late + overdue)")
+    on_time = serializers.IntegerField(help_text="Begun by their due point.")
+    late = serializers.IntegerField()
+    overdue = serializers.IntegerField(help_text="Fell due in the period, and are not begun.")
+    not_judged = serializers.IntegerField(help_text="Done, but the due point or the meter is not known.")
+
+
+class PlanTallySerializer(TallySerializer):
+    plan = serializers.IntegerField()
+
+
+class OnTimeSerializer(TallySerializer, Computed):
+    plans = PlanTallySerializer(many=True)
+    missing = missing_field()
+
+
+class OnTimeView(APIView):
+    @extend_schema(tags=["planning"], parameters=[FigureQuery], responses=OnTimeSerializer)
+    def get(self, request: Request) -> Response:
+        """The share of planned services that were done on time, in all and by plan."""
+        selection, _ = FigureQuery.read(request)
+        state, kept = computed(selection), on_time(selection)
+        plan_ids = visible_plans(actor_of(request)).values_list("pk", flat=True)
+        plans = [{"plan": pk, **_tallied(kept.by_plan.get(pk, Tally()))} for pk in plan_ids]
+        return Response({**_tallied(kept.total), "plans": plans, "missing": kept.missing, **state})
+
+
+def _tallied(tally: Tally) -> dict[str, Any]:
+    return {"share": tally.share, **vars(tally)}

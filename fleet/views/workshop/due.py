@@ -1,0 +1,152 @@
+"""The due list, and the part of it that a vehicle's page shows."""
+
+from dataclasses import replace
+
+from django import forms
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
+from fleet.analysis.freshness import freshness
+from fleet.analysis.selection import Selection, select
+from fleet.analysis.service_plans import Status
+from fleet.middleware import FleetRequest
+from fleet.models import Vehicle
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+
+STATUS_LOOKS = {
+    Status.OVERDUE: (_("Overdue"), "bad"),
+    Status.DUE: (_("Due soon"), "warn"),
+    Status.LATER: (_("Later"), ""),
+    Status.UNKNOWN: (_("Not known"), ""),
+}
+WORK_LABELS = {Work.SERVICE: _("Service"), Work.WEAR: _("Wear limit"), Work.AGE: _("Best replacement age")}
+_EVERYTHING = "all"
+
+
+class DueFilters(kit.Filters):
+    days = forms.ChoiceField(
+        label=_("Due within"),
+        required=False,
+        initial=str(WITHIN_DAYS),
+        choices=[
+            ("7", _("7 days")),
+            ("30", _("30 days")),
+            ("90", _("90 days")),
+            ("365", _("A year")),
+            (_EVERYTHING, _("Any time")),
+        ],
+    )
+    work = forms.ChoiceField(
+        label=_("Work"),
+        required=False,
+        choices=[("", _("All work")), *((work.name.lower(), label) for work, label in WORK_LABELS.items())],
+    )
+
+
+@requires(Permission.READ)
+def due_list(request: FleetRequest) -> HttpResponse:
+    filters = DueFilters(request, without=["period", "meter"])
+    days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
+    stale = freshness(filters.selection).stale
+    due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
+    meanings = {
+        Status.OVERDUE: _("Past the due point by the calendar, a meter reading or a measurement."),
+        Status.DUE: _("Inside the warning margin, at each vehicle's recent usage."),
+        Status.LATER: _("Due later in the chosen time."),
+    }
+    counts = [
+        kit.Figure(
+            STATUS_LOOKS[status][0],
+            due.counts[status] if due.follows_anything else None,
+            "integer",
+            meaning=meaning,
+            reason=_("No plan, wear measurement or life law says what falls due."),
+            tone=STATUS_LOOKS[status][1] if due.counts[status] else "",
+        )
+        for status, meaning in meanings.items()
+    ]
+    note = _(
+        "Dates follow each vehicle's recent usage. “Same visit” is its other work of the next %(days)d days."
+    )
+    table = kit.Table(
+        "due",
+        _("Work that is due"),
+        due_columns(request),
+        due,
+        note=note % {"days": SAME_VISIT_DAYS},
+        empty=_("Nothing falls due in this time."),
+    )
+    context = {
+        "title": _("Due soon"),
+        "lead": _("Planned services, parts near their wear limit and parts at their best replacement age."),
+        "actions": [(_("Maintenance plans"), reverse("plan-list"))],
+        "filters": filters,
+        "stale": stale,
+        "content": [kit.Grid(counts), table, *map(kit.Notice, due.missing())],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def vehicle_selection(request: FleetRequest, vehicle: Vehicle) -> Selection:
+    return replace(select(request.actor, fleet=request.fleet), vehicle_id=vehicle.pk)
+
+
+def vehicle_due(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
+    """The vehicle's services, and its parts that are due or could share its next visit."""
+    every = DueList(vehicle_selection(request, vehicle), None)
+    items = [item for item in every if item.work is Work.SERVICE or item.visit_on]
+    columns = [column for column in due_columns(request) if column.name not in ("vehicle", "depot", "visit")]
+    return [kit.Table("due", _("Work that is due"), columns, items, page_size=None)] if items else []
+
+
+def due_columns(request: FleetRequest) -> list[kit.Column]:
+    units = kit.units_of(request)
+    page = "shop-vehicle" if kit.url_for(request.actor, "shop-vehicle", 0) else "vehicle-detail"
+
+    def status(item: DueItem) -> str:
+        return str(_("In the shop") if item.in_progress else STATUS_LOOKS[item.status][0])
+
+    def visit(item: DueItem) -> str:
+        return "; ".join(item.same_visit) if item.opens_visit else ""
+
+    return [
+        kit.Column("vehicle", _("Vehicle"), link=lambda item: reverse(page, args=[item.vehicle_id])),
+        kit.Column("depot", _("Depot"), missing="", wide_only=True, optional=True),
+        kit.Column("label", _("Work")),
+        kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),
+        kit.Column(
+            "status",
+            _("State"),
+            "badge",
+            value=status,
+            tone=lambda item: "maintenance" if item.in_progress else STATUS_LOOKS[item.status][1],
+        ),
+        kit.Column("due_on", _("Due"), "date"),
+        kit.Column(
+            "remaining", _("Left"), "distance", meter=lambda item: item.meter, missing="", optional=True
+        ),
+        kit.Column("why", _("Why"), value=lambda item: _why(item, units), wide_only=True),
+        kit.Column("visit", _("Same visit"), value=visit, optional=True),
+    ]
+
+
+def _why(item: DueItem, units: kit.Units) -> str:
+    values = {
+        "point": kit.format_value(item.point, "distance", units.on(item.meter)),
+        "day": kit.format_value(item.since, "date", units),
+    }
+    if item.work is Work.AGE:
+        return _("Cheapest to replace at an age of %(point)s") % values
+    if item.work is Work.WEAR:
+        return _("Wears to %(point)s; measured %(day)s") % (
+            values | {"point": format_number(item.point or 0)}
+        )
+    if item.due_by is None:
+        return str(_("No reading of the meter that the plan counts by"))
+    at = _("At about %(point)s") if item.estimated else _("At %(point)s")
+    last = _("last done %(day)s") if item.last_job_id else _("none recorded since %(day)s")
+    return f"{_('By the calendar') if item.due_by == 'days' else at % values}; {last % values}"
