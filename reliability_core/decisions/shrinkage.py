@@ -14,6 +14,7 @@ LEAST_SPREAD = 0.1  # vehicles of one model are taken to differ by at least this
 FEWEST_PEERS = 3  # a model with fewer vehicles is measured against the whole fleet
 FALSE_DISCOVERY_RATE = 0.05
 MATERIAL_RATIO = 1.25
+TAIL_FREEDOM = 4
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def shrink_rates(
         group_rate = group_counts / group_exposures
         expected = np.where(seen, group_rate * exposures, 0)
         share = np.where(seen, exposures / group_exposures, 0)
-    weight = 1 / max(_spread(counts, expected, share), LEAST_SPREAD**2)
+    weight = _weights(counts, expected, max(_spread(counts, expected, share), LEAST_SPREAD**2))
     shape, rate = weight + counts, np.where(seen, weight + expected, np.nan)
     tail = (1 - confidence) / 2
     ratio, lower, upper = (each / rate for each in (shape, *gammaincinv(shape, [[tail], [1 - tail]])))
@@ -79,6 +80,19 @@ def _spread(counts: Floats, expected: Floats, share: Floats) -> float:
     weights = 1 / (1 + 0.1 * expected) ** 2  # so that the vehicles with most events do not decide alone
     scale = float(weights @ (expected**2 * (1 - share)))
     return float(weights @ beyond_chance) / scale if scale > 0 else 0.0
+
+
+def _weights(counts: Floats, expected: Floats, variance: float) -> Floats:
+    """The events that the group's rate counts as, for each vehicle.
+
+    True ratios have a heavy tail, as in a Student law: in a fleet of like vehicles, one with a long record of
+    being far worse is believed rather than pulled back.
+    """
+    weights = np.full(len(counts), 1 / variance)
+    for _ in range(30):
+        log_ratio = np.log((weights + counts) / (weights + expected))
+        weights = 1 / np.maximum(variance, (TAIL_FREEDOM * variance + log_ratio**2) / (TAIL_FREEDOM + 1))
+    return weights
 
 
 def _discoveries(p_values: Floats, tests: int) -> Flags:

@@ -87,6 +87,12 @@ def test_like_vehicles_seldom_stand_out_by_failures_or_by_cost():
     assert (np.mean(alarms, axis=0) <= 0.06).all()
 
 
+def test_a_long_record_of_being_far_worse_is_believed_among_like_vehicles():
+    found = shrink_rates(np.append(np.full(200, 20.0), 56), np.ones(201), np.zeros(201, int))
+    assert 2 < found.ratio[-1] < 2.8
+    assert found.lower[-1] > 1.5
+
+
 def test_a_vehicle_without_exposure_has_no_rate():
     found = shrink_rates(np.array([2.0, 1]), np.array([10.0, 0]), np.zeros(2, int))
     assert found.rate == pytest.approx([0.2, np.nan], nan_ok=True)
