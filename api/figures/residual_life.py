@@ -6,8 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Computed, MeterKeys, PagedQuery, computed, next_page, number, text
-from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives
+from api.figures.query import Computed, MeterKeys, PagedQuery, next_page, number, text
+from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives, residual_freshness
 from fleet.analysis.selection import id_named
 from fleet.models import Parameter
 
@@ -33,6 +33,7 @@ class ResidualLifeSerializer(MeterKeys):
     remaining_km_lower = number("80 % bounds.")
     remaining_km_upper = number()
     basis = serializers.CharField(help_text="What the forecast rests on, as a fixed word.")
+    learned_from = serializers.IntegerField(help_text="The lives of like parts that it learned from.")
     explanation = serializers.CharField(help_text="The same as a sentence.")
     due_on = serializers.DateField(allow_null=True, help_text="At the vehicle's recent usage.")
 
@@ -49,7 +50,7 @@ class ResidualLifeView(APIView):
         selection, given = ResidualQuery.read(request)
         name = given.get("parameter")
         parameter_id = id_named(Parameter.objects.all(), name, "parameter") if name else None
-        state, lives = computed(selection), ResidualLives(selection, parameter_id)
+        state, lives = vars(residual_freshness(selection)), ResidualLives(selection, parameter_id)
         page = lives[given["offset"] : given["offset"] + given["limit"]]
         following = next_page(request, given, len(lives))
         return Response({"results": [_present(life) for life in page], "next": following, **state})
@@ -74,6 +75,7 @@ def _present(life: ResidualLife) -> dict[str, Any]:
         f"remaining_{meter}_lower": life.remaining_lower,
         f"remaining_{meter}_upper": life.remaining_upper,
         "basis": life.basis,
+        "learned_from": life.learned_from,
         "explanation": BASIS_SENTENCES[life.basis],
         "due_on": life.due_on,
     }

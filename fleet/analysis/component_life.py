@@ -8,7 +8,7 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.layers import Rows
+from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.part_lives import part_lives
 from fleet.analysis.selection import Selection
 from fleet.models import Component
@@ -59,6 +59,12 @@ class Fitted:
 
     fit: LifeFit | None
     reason: str = ""
+
+
+def meter_of(lines: Rows, default: str = METERS[0]) -> str:
+    """The meter that places most of a component's job lines; distance unless it places few."""
+    km, hours = (np.count_nonzero(np.isfinite(lines[meter])) for meter in METERS)
+    return default if not km and not hours else "km" if 2 * km >= hours else "hours"
 
 
 class ComponentLife:

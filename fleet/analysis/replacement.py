@@ -1,18 +1,26 @@
 """When to replace a component: what a replacement costs, and the age at which that is least per km."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis import layers, ledger
-from fleet.analysis.component_life import ComponentLife, Pattern
+from fleet.analysis.component_life import ComponentLife, Pattern, meter_of
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
 from fleet.models import Component
 from reliability_core.decisions.replacement import Replacement, best_replacement
 from reliability_core.operations.arrays import HOUR_S, Floats, group_starts
+
+DUE = np.dtype(
+    [
+        *[(name, "i8") for name in ("vehicle", "component", "position")],
+        *[(name, "f8") for name in ("age", "best_age")],
+        ("meter", "U5"),
+    ]
+)
 
 
 class Verdict(StrEnum):
@@ -109,6 +117,32 @@ def advise(
     }
     verdict = next(verdict for verdict, applies in verdicts.items() if applies)
     return Advice(verdict, planned_cost, failure_cost, planned, failure, curve)
+
+
+def due_for_replacement(selection: Selection) -> Rows:
+    """The running parts of known age for which planned replacement pays, as their component's page says.
+
+    The selection's period and meter play no part.
+    """
+    selection, pieces = selection.during(None, None), [np.zeros(0, DUE)]
+    pages = ledger.read_pages(layers.PARTS, None)
+    for component in Component.objects.filter(pk__in=pages):
+        lines = pages[component.pk]
+        if (
+            not component.planned_cost
+            and not (lines["replaced"] & ~lines["failed"] & (lines["cost"] > 0)).any()
+        ):
+            continue
+        meter = meter_of(lines)
+        life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component)
+        if best := advise(life).best:
+            parts = life.running.compress(np.isfinite(life.running["age"]) & selection.covers(life.running))
+            due = np.zeros(len(parts), DUE)
+            due["component"], due["meter"], due["best_age"] = component.pk, meter, best.best_age
+            for name in ("vehicle", "position", "age"):
+                due[name] = parts[name]
+            pieces.append(due)
+    return np.concatenate(pieces)
 
 
 def _mean(values: Floats) -> float | None:

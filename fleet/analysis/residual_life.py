@@ -7,20 +7,27 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import layers, ledger
+from fleet.analysis import events, layers, ledger
 from fleet.analysis.calendar import time_of
+from fleet.analysis.freshness import Freshness, freshness
 from fleet.analysis.layers import Rows, joined
+from fleet.analysis.names import vehicle_codes
 from fleet.analysis.selection import Selection
-from fleet.models import Parameter, Position, Vehicle
-from reliability_core.operations.arrays import DAY_S, known
+from fleet.analysis.wear import stored
+from fleet.models import Parameter, Position
+from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
 
 _DATED_WITHIN_S = 100 * 365 * DAY_S
+_FORECAST = np.dtype(
+    [*((name, "f8") for name in ("remaining", "lower", "upper", "exponent")), ("learned_from", "i4")]
+)
 
 
 class Basis(StrEnum):
     LIMIT_REACHED = "limit_reached"
+    FLEET = "fleet"
     TEXTBOOK = "textbook"
     NO_DISTANCE = "no_distance"
     NO_TREND = "no_trend"
@@ -28,7 +35,8 @@ class Basis(StrEnum):
 
 BASIS_SENTENCES = {
     Basis.LIMIT_REACHED: _("The latest measurement is at or past the limit."),
-    Basis.TEXTBOOK: _("The textbook power law through the latest measurement."),
+    Basis.FLEET: _("Its own measurements, and how like parts in the fleet wore."),
+    Basis.TEXTBOOK: _("Its own measurements and the textbook power law: no like part has taught more."),
     Basis.NO_DISTANCE: _("No meter reading places the measurements."),
     Basis.NO_TREND: _("The measurements show no wear towards the limit yet."),
 }
@@ -54,7 +62,15 @@ class ResidualLife:
     remaining_lower: float | None
     remaining_upper: float | None
     basis: Basis
+    learned_from: int  # lives of like parts
+    exponent: float  # of the power law nearest to the forecast's path
     due_on: date | None
+
+
+def residual_freshness(selection: Selection) -> Freshness:
+    """Like `freshness`, and stale too while the learned forecasts lag behind the measurements."""
+    state = freshness(selection)
+    return Freshness(state.computed_at, state.stale or bool(stored.lagging()))
 
 
 class ResidualLives:
@@ -76,10 +92,14 @@ class ResidualLives:
         stays, now_s = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
         here = selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"])
         chosen = np.flatnonzero(np.isin(rows["vehicle"], stays["vehicle"][here]))
-        remaining = rows["textbook_remaining"][chosen]
-        order = np.argsort(remaining, kind="stable")
-        self.rows: Rows = rows.take(chosen[order])
-        self.parameter_ids, self.remaining = parameter_ids[chosen[order]], remaining[order]
+        forecasts = self._forecasts(pages)
+        order = chosen[np.argsort(forecasts["remaining"][chosen], kind="stable")]
+        self.rows: Rows = rows.take(order)
+        self.parameter_ids: Integers = parameter_ids[order]
+        self.forecasts: Rows = forecasts.take(order)
+        self.remaining: Floats = self.forecasts["remaining"]
+        self.lower: Floats = self.forecasts["lower"]
+        self.upper: Floats = self.forecasts["upper"]
         counted_from = np.fmax(self.rows["last_point_at"], self.rows["measured_at"])
         self.due_s = due_time(self.remaining, counted_from, self.rows["daily_usage"])
 
@@ -91,12 +111,18 @@ class ResidualLives:
 
     def pick(self, indexes: Rows) -> list[ResidualLife]:
         rows = self.rows.take(indexes)
-        vehicles = Vehicle.objects.all()
-        if len(rows) <= 1000:
-            vehicles = vehicles.filter(pk__in=rows["vehicle"].tolist())
-        codes = dict(vehicles.order_by().values_list("pk", "code"))
+        codes = vehicle_codes(set(rows["vehicle"].tolist()))
         positions = dict(Position.objects.values_list("pk", "name"))
         return [self._entry(index, codes, positions) for index in indexes]
+
+    def _forecasts(self, pages: dict[int, Rows]) -> Rows:
+        learned = stored.read(stored.FORECASTS, pages)
+        vehicles = events.vehicle_summaries(self.selection.vehicle_id)
+        pieces = [
+            _joined_with(self.parameters[pk], rows, learned.get(pk, stored.FORECASTS.new(0)), vehicles)
+            for pk, rows in pages.items()
+        ]
+        return np.concatenate([np.zeros(0, _FORECAST), *pieces])
 
     def _entry(self, index: int, codes: dict[int, str], positions: dict[int, str]) -> ResidualLife:
         row, parameter = self.rows[index], self.parameters[self.parameter_ids[index]]
@@ -104,8 +130,10 @@ class ResidualLives:
             float(used_fraction(row["value"], parameter.nominal, parameter.limit)),
             known(self.remaining[index]),
         )
+        forecast = self.forecasts[index]
         bases = {
             Basis.LIMIT_REACHED: used >= 1,
+            Basis.FLEET: remaining is not None and forecast["learned_from"] > 0,
             Basis.TEXTBOOK: remaining is not None,
             Basis.NO_DISTANCE: row["without_distance"] == row["measurements"],
             Basis.NO_TREND: True,
@@ -125,8 +153,37 @@ class ResidualLives:
             age=known(row["age"]),
             textbook_remaining=known(row["textbook_remaining"]),
             remaining=remaining,
-            remaining_lower=None,
-            remaining_upper=None,
+            remaining_lower=known(forecast["lower"]),
+            remaining_upper=known(forecast["upper"]),
             basis=next(basis for basis, applies in bases.items() if applies),
+            learned_from=int(forecast["learned_from"]),
+            exponent=float(forecast["exponent"]),
             due_on=time_of(self.due_s[index], self.selection.fleet.zone).date() if dated else None,
         )
+
+
+def _joined_with(parameter: Parameter, rows: Rows, learned: Rows, vehicles: Rows) -> Rows:
+    """For each running life, its learned forecast; the textbook's until a worker has made one."""
+    forecasts = np.zeros(len(rows), _FORECAST)
+    forecasts["remaining"], forecasts["exponent"] = rows["textbook_remaining"], parameter.exponent or 1.0
+    forecasts["lower"] = forecasts["upper"] = np.nan
+
+    own, other = matches(
+        *((each["vehicle"].astype(np.int64) << 32) + each["position"] for each in (rows, learned))
+    )
+    same_life = rows["life"][own] == learned["life"][other]
+    own, learned = own[same_life], learned.take(other[same_life])
+    known_vehicles, summary = matches(
+        *(each.astype(np.int64) for each in (learned["vehicle"], vehicles["vehicle"]))
+    )
+    now_at = np.full(len(own), np.nan)
+    now_at[known_vehicles] = vehicles[parameter.meter]["last"][summary]
+    for name, end in (("remaining", "limit_at"), ("lower", "lower_at"), ("upper", "upper_at")):
+        forecasts[name][own] = np.maximum(learned[end] - now_at, 0.0)
+    for name in ("exponent", "learned_from"):
+        forecasts[name][own] = learned[name]
+
+    reached = used_fraction(rows["value"], parameter.nominal, parameter.limit) >= 1
+    for name in ("remaining", "lower", "upper"):
+        forecasts[name][reached] = 0.0
+    return forecasts

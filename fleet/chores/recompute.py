@@ -1,7 +1,11 @@
 from fleet.analysis.rebuild.draining import take_turn
-from fleet.background import chore
+from fleet.analysis.wear.stored import lagging
+from fleet.background import chore, wake
+from fleet.models import StaleMark
 
 
 @chore(every_s=5)
 def recompute() -> None:
     take_turn()
+    if not StaleMark.objects.exists() and lagging():
+        wake("forecast_wear")

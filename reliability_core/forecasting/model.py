@@ -52,6 +52,11 @@ class Curve:
     def _slopes(self) -> Floats:
         return np.clip(np.gradient(self._table, GRID), 1e-3, 1e3)
 
+    @property
+    def exponent(self) -> float:
+        """Of the power law that meets the curve at two thirds of life."""
+        return float(np.clip(np.log(np.interp(2 / 3, GRID, self._table)) / np.log(2 / 3), 0.05, 20))
+
     def wear(self, used: Floats) -> Floats:
         beyond = np.maximum(used - GRID[-1], 0) * self._slopes[-1]
         return np.interp(used, GRID, self._table) + beyond

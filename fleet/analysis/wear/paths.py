@@ -1,0 +1,89 @@
+"""A parameter's measurements as one path for each life, and the like parts that each learns from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.layers import Rows
+from fleet.models import Parameter
+from reliability_core.forecasting.learning import MOST_PATHS
+from reliability_core.forecasting.paths import WearPath, wear_path
+from reliability_core.operations.arrays import Flags, Integers, group_ends, group_starts
+
+ENOUGH_OF_ONE_MODEL = 20  # lives, from which a vehicle model learns from its own parts alone
+_SHOWS_A_SHAPE = 3  # measurements
+
+Digests = NDArray[np.uint64]
+
+
+@dataclass(frozen=True)
+class LikeParts:
+    """Indexes of lives: which are forecast together, and which they learn from."""
+
+    members: Flags
+    teachers: Integers
+
+
+class MeasuredLives:
+    """Lives are in the order of vehicle, position and time. Measurements without distance are left out."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        self.parameter, self.exponent = parameter, parameter.exponent or 1.0
+        points = ledger.read(layers.WEAR_POINTS, [parameter.pk])
+        self.points = points = points.compress(np.isfinite(points["at"]))
+        firsts = group_starts(points["vehicle"], points["position"], points["life"])
+        self.starts = np.flatnonzero(firsts)
+        self.counts = np.diff(self.starts, append=len(points))
+        self.last: Rows = points.compress(group_ends(firsts))  # each life's latest measurement
+
+    def path(self, life: int) -> WearPath:
+        points = self.points[self.starts[life] : self.starts[life] + self.counts[life]]
+        age_known = bool(np.isfinite(points["age"][0]))
+        return wear_path(
+            points["age" if age_known else "at"],
+            points["value"],
+            nominal=self.parameter.nominal,
+            limit=self.parameter.limit,
+            age_known=age_known,
+        )
+
+    def paths(self, lives: Integers) -> list[WearPath]:
+        return [self.path(life) for life in lives]
+
+    @cached_property
+    def digests(self) -> Digests:
+        """For each life, a number that changes when its path does."""
+        bits = (np.nan_to_num(self.points[name], nan=-1.0).view(np.uint64) for name in ("at", "age", "value"))
+        return mixed(np.add.reduceat(mixed(*bits), self.starts))
+
+    def like_parts(self) -> Iterator[LikeParts]:
+        """A model with enough lives stands alone, and the others learn from the whole fleet.
+
+        Of many lives, a sample is drawn by lot on their place. So it favours neither quick nor slow wear, and
+        most new measurements leave it as it was.
+        """
+        last, brief = self.last, self.counts < _SHOWS_A_SHAPE
+        lots = mixed(*(last[name].astype(np.uint64) for name in ("vehicle", "position", "life")))
+        drawn = np.lexsort((lots, brief))
+        drawn = drawn[last["age"][drawn] > 0]
+        models, counts = np.unique(last["model"][drawn[~brief[drawn]]], return_counts=True)
+        alone = models[counts >= ENOUGH_OF_ONE_MODEL]
+        for model in alone:
+            members = last["model"] == model
+            yield LikeParts(members, np.sort(drawn[members[drawn]][:MOST_PATHS]))
+        if (others := ~np.isin(last["model"], alone)).any():
+            yield LikeParts(others, np.sort(drawn[:MOST_PATHS]))
+
+
+def mixed(*columns: Digests) -> Digests:
+    """A hash of each row (the finaliser of SplitMix64)."""
+    digest = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        digest = digest + column + np.uint64(0x9E3779B97F4A7C15)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            digest = (digest ^ (digest >> np.uint64(shift))) * np.uint64(factor)
+    return digest

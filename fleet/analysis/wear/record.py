@@ -1,0 +1,33 @@
+"""How a parameter's forecast would have done on the fleet's own finished lives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleet.analysis.layers import Rows
+from fleet.analysis.selection import Selection
+from fleet.analysis.wear import stored
+from reliability_core.forecasting.backtest import Backtest
+from reliability_core.operations.arrays import group_starts
+
+
+@dataclass(frozen=True)
+class ForecastRecord:
+    trials: Rows  # of `stored.TRIALS`
+    backtest: Backtest
+
+    @property
+    def level(self) -> float:
+        """The share of the allowed wear that stood for the limit."""
+        return float(self.trials["level"].min(initial=1.0))
+
+
+def forecast_records(selection: Selection, parameter_ids: list[int]) -> dict[int, ForecastRecord]:
+    """On the lives that ended in the selection's depots and model. Those not yet backtested are left out."""
+    records = {}
+    for pk, rows in stored.read(stored.TRIALS, parameter_ids).items():
+        rows = rows.compress(selection.covers(rows))
+        lives = np.cumsum(group_starts(rows["vehicle"], rows["position"], rows["life"]))
+        columns = (rows[name] for name in ("age", "true_life", "forecast", "lower", "upper", "textbook"))
+        records[pk] = ForecastRecord(rows, Backtest(lives, *columns))
+    return records

@@ -1,0 +1,97 @@
+"""The stored results of each parameter, and whether they lag behind its measurements."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.layers import Layer, Rows
+from fleet.models import Parameter, Tile
+from fleet.models.wear_results import WearResult
+
+METHOD_VERSION = 1  # raise it when the method changes, and every result is worked out again
+
+_PLACE = [(name, "<i4") for name in ("vehicle", "position", "life")]
+
+# A row for each running life that a meter reading places, by vehicle and position. The `_at` columns are the
+# lifetime distance at which the limit is met; NaN without a trend.
+FORECASTS = Layer(
+    "forecasts",
+    np.dtype(
+        [
+            *_PLACE,
+            ("digest", "<u8"),  # of the path and of those that it learned from
+            ("learned_from", "<i4"),
+            *[(name, "<f8") for name in ("limit_at", "lower_at", "upper_at", "exponent")],
+        ]
+    ),
+)
+
+# A row for each forecast of the backtest. `level` is the share of the allowed wear that stood for the limit.
+TRIALS = Layer(
+    "trials",
+    np.dtype(
+        [
+            *_PLACE,
+            *[(name, "<i4") for name in ("model", "depot")],
+            *[
+                (name, "<f8")
+                for name in ("level", "age", "true_life", "forecast", "lower", "upper", "textbook")
+            ],
+        ]
+    ),
+)
+
+
+def wanted_stamps() -> dict[int, str]:
+    """For each measured parameter, the stamp of a result that is up to date."""
+    pages = ledger.stamps_of(Tile.objects.filter(layer=layers.WEAR_POINTS.name))
+    settings = Parameter.objects.values_list("pk", "nominal", "limit", "exponent")
+    return {
+        pk: hashlib.blake2b(repr((METHOD_VERSION, pages[pk], rest)).encode(), digest_size=16).hexdigest()
+        for pk, *rest in settings
+        if pk in pages
+    }
+
+
+def stored_stamps(kind: Layer) -> dict[int, str]:
+    return dict(WearResult.objects.filter(kind=kind.name).values_list("parameter_id", "stamp"))
+
+
+def lagging(kind: Layer = FORECASTS) -> dict[int, str]:
+    """The parameters whose result is not up to date, with the stamp that it will have."""
+    wanted, stored = wanted_stamps(), stored_stamps(kind)
+    return {pk: stamp for pk, stamp in wanted.items() if stored.get(pk) != stamp}
+
+
+def read(kind: Layer, parameter_ids: Iterable[int]) -> dict[int, Rows]:
+    """Parameters without a result are left out. Each process keeps what it has read."""
+    stamps = stored_stamps(kind)
+    wanted = {pk: _kept(kind.name, pk, stamps[pk]) for pk in parameter_ids if pk in stamps}
+    found = {pk: box[0] for pk, box in wanted.items() if box}
+    if missing := wanted.keys() - found.keys():
+        results = WearResult.objects.filter(kind=kind.name, parameter_id__in=missing)
+        for pk, stamp, data in results.values_list("parameter_id", "stamp", "data"):
+            found[pk] = np.frombuffer(data, kind.dtype)
+            _kept(kind.name, pk, stamp)[:] = [found[pk]]
+    return found
+
+
+def write(kind: Layer, parameter_id: int, stamp: str, rows: Rows) -> None:
+    WearResult.objects.update_or_create(
+        parameter_id=parameter_id, kind=kind.name, defaults={"stamp": stamp, "data": rows.tobytes()}
+    )
+
+
+def drop_unmeasured() -> None:
+    measured = Tile.objects.filter(layer=layers.WEAR_POINTS.name).values("page")
+    if (unmeasured := WearResult.objects.exclude(parameter_id__in=measured)).exists():
+        unmeasured.delete()
+
+
+@lru_cache(maxsize=64)
+def _kept(kind: str, parameter_id: int, stamp: str) -> list[Rows]:
+    """An empty box at first, so that one query can fill all that are missing."""
+    return []

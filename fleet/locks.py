@@ -1,0 +1,34 @@
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from django.conf import settings
+from django.db import DatabaseError, connection
+from filelock import FileLock, Timeout
+
+from fleet.bulk import on_postgresql
+
+
+@contextmanager
+def exclusively(name: str, *, wait: bool = True) -> Iterator[bool]:
+    """Says whether the turn is ours. The lock dies with its holder, and holds no transaction open."""
+    if not on_postgresql():
+        lock = FileLock(Path(settings.FLEET_DATA_DIR, f"{name}.lock"))
+        with suppress(Timeout):
+            lock.acquire(blocking=wait)
+        try:
+            yield lock.is_locked
+        finally:
+            lock.release()
+        return
+    key = zlib.crc32(name.encode())
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_{'' if wait else 'try_'}advisory_lock(%s)", [key])
+        held = wait or cursor.fetchone()[0]
+    try:
+        yield held
+    finally:
+        if held:
+            with suppress(DatabaseError), connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
