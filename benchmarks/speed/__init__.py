@@ -1,0 +1,1 @@
+"""The speed targets, on PostgreSQL: `python -m benchmarks.speed`."""
