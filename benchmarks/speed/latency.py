@@ -61,16 +61,19 @@ class _Probe:
 
 @contextmanager
 def traffic(api: httpx.Client, size: int) -> Iterator[None]:
-    """Single readings from vehicles all over the fleet, each on its own tracker's count."""
+    """Traccar's positions from vehicles all over the fleet."""
     stop = threading.Event()
 
     def send() -> float:
         chance, began, sent = random.Random(1), time.monotonic(), 0
         while not stop.wait(began + sent / MESSAGES_PER_S - time.monotonic()):
             now = datetime.now(UTC)
-            row = {"vehicle": code_of(chance.randrange(size)), "time": now.isoformat(), "source": "gps"}
-            row["odometer_km"] = (now - START).total_seconds() / 3600
-            api.post("telemetry/", json=[row]).raise_for_status()
+            metres = (now - START).total_seconds()
+            message = {
+                "device": {"uniqueId": code_of(chance.randrange(size))},
+                "position": {"deviceTime": now.isoformat(), "attributes": {"totalDistance": metres}},
+            }
+            assert api.post("telemetry/traccar/", json=message).json()["stored"] == 1
             sent += 1
         return sent / (time.monotonic() - began)
 

@@ -79,7 +79,7 @@ def history_of(records: VehicleRecords, rules: Rules, now: datetime) -> History:
     earliest = min(first_record, commissioned, now_s)
     calendar = calendar_of(zone, time_of(earliest, zone).year, now.astimezone(zone).year)
     initial_at = commissioned if commissioned <= now_s else None
-    meters = {meter: meter_history(records, meter, initial_at, rules.own_zero_sources) for meter in METERS}
+    meters = {meter: meter_history(records, meter, initial_at) for meter in METERS}
     idle_days = _idle_days(records, meters, calendar) if rules.fleet.infer_idle_days else np.empty((2, 0))
     states, holders, causes = _states(records, idle_days, min(listed_from, now_s))
     return History(

@@ -36,14 +36,12 @@ class Rules:
     """What all vehicles share."""
 
     fleet: FleetSettings
-    own_zero_sources: list[int]
     parameters: dict[int, Parameter]
     plans: PlanBook = field(default_factory=PlanBook)
 
     @classmethod
     def load(cls) -> "Rules":
-        sources = list(Source.objects.filter(own_zero=True).values_list("pk", flat=True))
-        return cls(FleetSettings.load(), sources, Parameter.objects.select_related("component").in_bulk())
+        return cls(FleetSettings.load(), Parameter.objects.select_related("component").in_bulk())
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class VehicleRecords:
 
     vehicle: Vehicle
     transfers: list[tuple[date, int]]  # day and depot, in order
-    readings: Rows
+    readings: Rows  # `counter` is the source if it counts from its own zero, else 0
     meter_changes: Rows
     jobs: Rows
     lines: Rows
@@ -77,7 +75,7 @@ _METERED = {
     "hours_void": _is(hours_review=Review.VOID),
     "hours_accepted": _is(hours_review=Review.ACCEPTED),
 }
-_READING = {**_record("time"), **_METERED, "source": ("source", "i8")}
+_READING = {**_record("time"), **_METERED, "counter": ("source", "i8")}
 _METER_CHANGE = {
     **_record("time"),
     "date_only": ("date_only", "?"),
@@ -124,6 +122,9 @@ def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
         yield from load_records(vehicle_ids[:half])
         yield from load_records(vehicle_ids[half:])
         return
+
+    sources = Source.objects.filter(own_zero=True, pk__in=np.unique(readings["counter"]).tolist())
+    readings["counter"] *= np.isin(readings["counter"], list(sources.values_list("pk", flat=True)))
 
     def table(model: Any, columns: dict[str, tuple[Any, str]]) -> Rows:
         chosen = model.objects.filter(**{f"{columns['vehicle'][0]}__in": vehicle_ids})

@@ -36,9 +36,7 @@ class MeterHistory:
     drops: tuple[Drop, ...]
 
 
-def meter_history(
-    records: VehicleRecords, meter: str, commissioned_s: float | None, own_zero_sources: list[int]
-) -> MeterHistory:
+def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | None) -> MeterHistory:
     jobs, readings, measurements = records.jobs, records.readings, records.measurements
     changes = records.meter_changes.compress(np.isfinite(records.meter_changes[f"old_{meter}"]))
     changes = changes.take(np.argsort(changes["time"]))
@@ -61,10 +59,7 @@ def meter_history(
     ranks = np.where(np.arange(len(times)) < noted, Rank.NOTED, Rank.READING)
     ranks[column(f"{meter}_accepted", np.zeros(len(changes), bool), False)] = Rank.ACCEPTED
     counters = np.zeros(len(times), int)
-    if own_zero_sources:
-        counters[noted : noted + len(readings)] = readings["source"] * np.isin(
-            readings["source"], own_zero_sources
-        )
+    counters[noted : noted + len(readings)] = readings["counter"]
     points = Points(
         times[usable],
         column(meter, changes[f"old_{meter}"], initial)[usable],
