@@ -59,8 +59,11 @@ def _load(drafts: Drafts, key: list[str], groups: dict[tuple[Any, ...], Group]) 
 
 
 def _take_stored_spelling(drafts: Drafts) -> None:
-    """`bus-1` updates `BUS-1`, unless the file has both."""
-    name = drafts.kind.key[0]
+    """`bus-1` updates `BUS-1`, unless the file has both. The row of a merged duplicate updates nothing."""
+    name, ledger = drafts.kind.key[0], drafts.work.ledger
+    if former := drafts.work.names.merged_away(drafts.kind.model, ()):
+        drafts.typed[name] = drafts.typed[name].changed(lambda text: None if text in former else text)
+        ledger.filter_out(~drafts.typed[name].filled(), _("Rows of merged duplicates were left out."))
     stored = set(drafts.kind.model.objects.values_list(name, flat=True))
     alike = unique_by_fold((each, each) for each in stored - set(drafts.typed[name].distinct))
     drafts.typed[name] = drafts.typed[name].changed(

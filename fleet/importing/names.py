@@ -15,6 +15,7 @@ from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.text import fold, quoted
 from fleet.importing.values import Values
 from fleet.models import Parameter, Record, Source, Vehicle
+from fleet.models.health import FormerName
 from fleet.services.staging import Stage
 
 _NAMES_LISTED = 10
@@ -58,7 +59,8 @@ class Names:
     def resolve(self, model: Any, column: kinds.Column, names: Values) -> Values:
         """Ids in place of names. The exact spelling comes first, then any letter case."""
         attribute = "code" if model is Vehicle else "name"
-        exact = {getattr(each, attribute): pk for pk, each in self.by_id(model).items()}
+        present = {getattr(each, attribute): pk for pk, each in self.by_id(model).items()}
+        exact = self.merged_away(model, names.distinct) | present
         alike = unique_by_fold(exact.items())
         counts: Counter[str] = Counter()
         for name, count in zip(names.distinct, np.bincount(names.codes).tolist(), strict=False):
@@ -79,6 +81,17 @@ class Names:
             self.ledger.reject([row], column.field, _unknown(model, names[row]))
         self._new.append((model, set(created.values()), resolved))
         return resolved
+
+    def merged_away(self, model: Any, names: Iterable[str | None]) -> dict[str, int]:
+        """Former names, with the id of what each was merged into. Notes those among `names`."""
+        stored = FormerName.objects.filter(model_name=model._meta.model_name).values_list("name", "record_id")
+        known = self.by_id(model) if stored else {}
+        in_use = {str(each) for each in known.values()}
+        former = {name: pk for name, pk in stored if pk in known and name not in in_use}
+        if met := next((name for name in names if name in former), None) if former else None:
+            message = _("Merged names were followed: %(theirs)s, for one, is now %(ours)s.")
+            self.ledger.note(message % {"theirs": quoted(met), "ours": quoted(str(known[former[met]]))})
+        return former
 
     def stage_new(self, origin_id: int | None) -> dict[str, list[int]]:
         """Stages the new names that an accepted row uses, and returns their ids by model."""

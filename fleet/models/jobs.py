@@ -87,7 +87,8 @@ class Job(Stop, MeteredRecord):
                 name="open_jobs",
                 fields=["vehicle"],
                 condition=models.Q(finished_at=None, downtime_known=True),
-            )
+            ),
+            models.Index(name="jobs_of_vehicle", fields=["vehicle", "started_at"]),
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -171,5 +172,6 @@ class Downtime(Stop, Record):
             _ends_after_start("downtime"),
         ]
         indexes = [
-            models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None))
+            models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None)),
+            models.Index(name="downtime_of_vehicle", fields=["vehicle", "started_at"]),
         ]

@@ -86,6 +86,7 @@ class Measurement(MeteredRecord):
     class Meta:
         verbose_name = _("wear measurement")
         constraints = [meters_not_negative("measurement", "odometer_km", "engine_hours")]
+        indexes = [models.Index(name="measurements_of_vehicle", fields=["vehicle", "time"])]
 
     def __str__(self) -> str:
         return f"{self.vehicle}, {self.parameter}, {timezone.localtime(self.time):%Y-%m-%d}"

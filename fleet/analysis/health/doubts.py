@@ -1,0 +1,26 @@
+"""What a figure of time should say about the data under it. Cheap enough for every page of figures."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.analysis.health.dates import OPEN_TOO_LONG, open_too_long, unconfirmed_vehicles
+from fleet.analysis.health.scope import Scope
+from fleet.analysis.selection import Selection
+from fleet.times import day_end
+
+
+def time_doubt(selection: Selection) -> str:
+    scope, fleet, sentences = Scope(selection), selection.fleet, []
+    stops = [each.key for each in open_too_long(scope) if each.time.timestamp() < selection.to_s]
+    if count := len(set(stops) - scope.dismissed("open", OPEN_TOO_LONG)):
+        sentence = ngettext(
+            "%(count)d stop has been open for over 30 days.",
+            "%(count)d stops have been open for over 30 days.",
+            count,
+        )
+        sentences.append(sentence % {"count": count})
+    # Said only where the period reaches back to that day, or it would stand on every card.
+    first = fleet.first_record_on
+    if first and selection.from_s < day_end(first, fleet.zone).timestamp() and unconfirmed_vehicles(scope):
+        sentences.append(_("The start of the shop log is not confirmed."))
+    return " ".join(sentences)

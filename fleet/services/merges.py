@@ -1,0 +1,161 @@
+"""Makes one of two vehicles or names. What refers to them is found from the models, never from a list."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, UniqueConstraint
+from django.db.models.deletion import get_candidate_relations_to_delete
+from django.utils.translation import gettext as _
+
+from fleet.access import Actor, Permission
+from fleet.bulk import batches
+from fleet.kinds import kind_of
+from fleet.models import (
+    Component,
+    Fitment,
+    FleetSettings,
+    Origin,
+    Reading,
+    Record,
+    Vehicle,
+    results,
+)
+from fleet.models.health import FormerName
+from fleet.rows import to_row
+from fleet.services.fault_codes import move_fault_codes
+from fleet.services.names import delete_name
+from fleet.services.readings import NewReading, store_readings
+from fleet.services.records import EditConflict, delete_record, new_origin, note_change, save_record
+from fleet.services.staleness import mark_all_stale, mark_stale
+
+# Not the retirement: people retire a duplicate to be rid of it.
+_FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")
+_AT_COMMISSIONING = ("initial_odometer_km", "initial_engine_hours")
+
+
+def count_references(target: Any) -> dict[Any, int]:
+    """How many rows of each model refer to it."""
+    counts: dict[Any, int] = {}
+    for field in _foreign_keys(type(target)):
+        if count := _referring(field, target).count():
+            counts[field.model] = counts.get(field.model, 0) + count
+    return counts
+
+
+@transaction.atomic
+def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
+    """Moves everything of the duplicate to the kept one, and deletes it. Imports still know its name."""
+    actor.require(Permission.MANAGE)
+    actor.require_whole_fleet()
+    model = type(kept)
+    if duplicate.pk == kept.pk:
+        raise ValidationError(_("Choose two different ones."))
+    locked = model.objects.select_for_update().order_by("pk").in_bulk([duplicate.pk, kept.pk])
+    if len(locked) < 2:
+        raise EditConflict(_("Someone else has merged or deleted one of the two."), code="conflict")
+    duplicate, kept, origin = locked[duplicate.pk], locked[kept.pk], new_origin(actor)
+    if model is Vehicle:
+        move_fault_codes(duplicate, kept)  # their counts are added up
+    try:
+        _move_references(duplicate, kept, actor, origin)
+    except IntegrityError:
+        raise ValidationError(_("Their records clash with each other, so nothing was merged.")) from None
+    _remember_name(duplicate, kept)
+    before, after = ({"name": str(each)} for each in (duplicate, kept))
+    note_change(actor, "merge", origin.pk, before=before, after=after)
+    if isinstance(duplicate, Record):
+        delete_record(duplicate, actor, origin=origin)
+    else:
+        delete_name(duplicate, actor)
+    if model is Vehicle:
+        _fill_in(kept, duplicate)
+        save_record(kept, actor, origin=origin)
+        mark_stale([kept.pk])
+        return
+    if model is Component and duplicate.assume_original:
+        kept.assume_original = True
+        save_record(kept, actor, origin=origin)
+    _drop_repeated_fitments()
+    mark_all_stale()
+
+
+def _foreign_keys(model: Any) -> list[Any]:
+    """Also those of many-to-many tables. Results are left where they are, for the recompute to replace."""
+    relations = get_candidate_relations_to_delete(model._meta)
+    return [each.field for each in relations if each.related_model.__module__ != results.__name__]
+
+
+def _referring(field: Any, target: Any) -> QuerySet[Any]:
+    return field.model._base_manager.filter(**{field.name: target}).order_by()
+
+
+def _move_references(duplicate: Any, kept: Any, actor: Actor, origin: Origin) -> None:
+    for field in _foreign_keys(type(kept)):
+        for others, condition in _unique_keys(field):
+            twins = _referring(field, kept).filter(condition, **{name: OuterRef(name) for name in others})
+            clashing = _referring(field, duplicate).filter(condition, Exists(twins))
+            if field.model is Reading:
+                _hold_readings(clashing, kept)
+                continue
+            for row in clashing.annotate(twin_id=Subquery(twins.values("pk")[:1])):
+                _absorb(row, field.model._base_manager.get(pk=row.twin_id), field, actor, origin)
+        _referring(field, duplicate).update(**{field.name: kept})
+
+
+def _unique_keys(field: Any) -> Iterator[tuple[set[str], Q]]:
+    """For each unique key that has the field, its other fields and the rows that it applies to."""
+    meta = field.model._meta
+    keys = [(names, None) for names in (*meta.unique_together, *[[field.name]] * field.unique)]
+    keys += [(each.fields, each.condition) for each in meta.constraints if isinstance(each, UniqueConstraint)]
+    for names, condition in keys:
+        if field.name in (own := {meta.get_field(name).name for name in names}):
+            yield own - {field.name}, condition or Q()
+
+
+def _absorb(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) -> None:
+    """Two rows would get one key, so the kept one's stands. A record may go only if it says the same."""
+    if not isinstance(row, Record):
+        _move_references(row, twin, actor, origin)
+        row.delete()
+        return
+    zone, kind = FleetSettings.load().zone, kind_of(row)
+    if to_row(row, zone) | {field.name: None} != to_row(twin, zone) | {field.name: None}:
+        message = _("%(first)s and %(second)s would be one %(kind)s, but differ. Edit or delete one first.")
+        raise ValidationError(message % {"first": row, "second": twin, "kind": kind.model._meta.verbose_name})
+    for other in _foreign_keys(type(row)):
+        if other.model is not kind.line_model:
+            _referring(other, row).update(**{other.name: twin})
+    delete_record(row, actor, origin=origin)
+
+
+def _hold_readings(clashing: QuerySet[Reading], kept: Vehicle) -> None:
+    """As if they had been sent for the kept vehicle: a value that differs is held for review."""
+    for ids in batches(list(clashing.values_list("pk", flat=True)), 2000):
+        readings = Reading.objects.filter(pk__in=ids)
+        for origin_id in set(readings.values_list("origin", flat=True)):
+            rows = readings.filter(origin=origin_id).values_list(*NewReading._fields[1:])
+            store_readings([NewReading(kept.pk, *row) for row in rows], Origin(pk=origin_id))
+        readings.delete()
+
+
+def _remember_name(duplicate: Any, kept: Any) -> None:
+    names, model_name = FormerName.objects, kept._meta.model_name
+    names.filter(model_name=model_name, record_id=duplicate.pk).update(record_id=kept.pk)
+    names.update_or_create(model_name=model_name, name=str(duplicate), defaults={"record_id": kept.pk})
+
+
+def _fill_in(kept: Vehicle, duplicate: Vehicle) -> None:
+    names = list(_FILLED_IN)
+    if kept.commissioned_on is None or duplicate.commissioned_on in (None, kept.commissioned_on):
+        names += _AT_COMMISSIONING
+    for name in names:
+        if getattr(kept, name) in (None, ""):
+            setattr(kept, name, getattr(duplicate, name))
+
+
+def _drop_repeated_fitments() -> None:
+    places = list(Fitment.objects.order_by("-pk").values_list("pk", "component", "model", "position"))
+    first = {tuple(place): pk for pk, *place in places}
+    Fitment.objects.filter(pk__in={pk for pk, *_place in places} - set(first.values())).delete()

@@ -1,0 +1,160 @@
+"""The data-health queue, and the one address that its remedies are posted to."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, known_vehicles, requires
+from fleet.analysis.freshness import freshness
+from fleet.analysis.health.scope import with_keys
+from fleet.analysis.selection import select
+from fleet.middleware import FleetRequest
+from fleet.models import Vehicle
+from fleet.services.remedies import dismiss, reopen
+from fleet.views import kit
+from fleet.views.health.checks import CHECKS
+from fleet.views.health.sections import Check, Remedy, Section, Survey
+
+ROWS_IN_OVERVIEW = 5
+ROWS_OF_ONE_CHECK = 50
+
+
+class QueueFilters(kit.Filters):
+    vehicle = forms.CharField(
+        label=_("Vehicle"), required=False, widget=forms.TextInput({"size": 10, "placeholder": _("Code")})
+    )
+    check = forms.ChoiceField(
+        label=_("Check"),
+        required=False,
+        choices=[("", _("All checks")), *((name, check.title) for name, check in CHECKS.items())],
+    )
+    show = forms.ChoiceField(
+        label=_("Show"), required=False, choices=[("", _("To review")), ("dismissed", _("Marked as right"))]
+    )
+
+    def clean_vehicle(self) -> Vehicle | None:
+        code = self.cleaned_data["vehicle"]
+        vehicle = known_vehicles(self.request.actor).filter(code=code).first() if code else None
+        if code and not vehicle:
+            raise ValidationError(_("There is no vehicle with this code."))
+        return vehicle
+
+    def survey(self) -> Survey:
+        depot, model, vehicle = (str(self.value(name) or "") for name in ("depot", "model", "vehicle"))
+        request = self.request
+        return Survey(select(request.actor, depot=depot, model=model, vehicle=vehicle, fleet=request.fleet))
+
+
+@requires(Permission.READ)
+def queue(request: FleetRequest) -> HttpResponse:
+    actor, filters = request.actor, QueueFilters(request, without=["period", "meter"])
+    survey, only, dismissed = filters.survey(), filters.value("check"), bool(filters.value("show"))
+    stale = freshness(survey.selection).stale
+    sections = []
+    for check in [CHECKS[only]] if only else CHECKS.values():
+        found = check.findings(survey, actor, dismissed=dismissed)
+        if count := len(found) if isinstance(found, list) else found.count():
+            sections.append(
+                (_section(request, check, found, count, alone=bool(only), dismissed=dismissed), count)
+            )
+    may_merge = actor.may(Permission.MANAGE) and actor.depot_ids is None
+    context = {
+        "title": _("Data health"),
+        "lead": _("What makes the figures doubtful, the most harmful first. A remedy recomputes them."),
+        "actions": [
+            (_("Merge two"), reverse("merge") if may_merge else ""),
+            (_("History"), kit.url_for(actor, "history")),
+        ],
+        "filters": filters,
+        "stale": stale,
+        "sections": sections,
+        "dismissed": dismissed,
+        "no_downtime_url": filters.url("record-list", "failures", period="all", show="no-downtime"),
+        "failures_url": filters.url("record-list", "failures", period="all"),
+    }
+    return kit.render_page(request, "health/queue.html", context)
+
+
+def _section(
+    request: FleetRequest, check: Check, found: Any, count: int, *, alone: bool, dismissed: bool
+) -> Section:
+    may_settle = request.actor.may(Permission.MANAGE)
+    has_more = not alone and count > ROWS_IN_OVERVIEW
+    return Section(
+        check.name,
+        check.title,
+        check.columns,
+        found,
+        note=check.harm,
+        page_size=ROWS_OF_ONE_CHECK if alone else ROWS_IN_OVERVIEW,
+        more=(_("Show only these"), kit.url_with(request, {"check": check.name})) if has_more else None,
+        remedies=_remedies(check, dismissed=dismissed) if may_settle else (),
+        link=check.link if may_settle and not dismissed else None,
+        action=reverse("health-settle", args=[check.name], query=request.GET),
+    )
+
+
+def _remedies(check: Check, *, dismissed: bool) -> list[Remedy]:
+    if dismissed:
+        return [
+            Remedy("reopen", _("Review again"), lambda found, actor: reopen(check.name, found.key, actor))
+        ]
+    if not check.dismissal:
+        return list(check.remedies)
+    waving_off = Remedy(
+        "dismiss",
+        check.dismissal,
+        lambda found, actor: dismiss(check.name, found.key, actor),
+        for_all=_("Mark all of these as right"),
+    )
+    return [*check.remedies, waving_off]
+
+
+@requires(Permission.MANAGE)
+@require_POST
+def settle(request: FleetRequest, name: str) -> HttpResponse:
+    """The findings are looked for again, so nobody settles one that has gone or that they may not see."""
+    if (check := CHECKS.get(name)) is None:
+        raise Http404
+    dismissed = request.POST.get("remedy") == "reopen"
+    offered = {remedy.name: remedy for remedy in _remedies(check, dismissed=dismissed)}
+    if (remedy := offered.get(request.POST.get("remedy", ""))) is None:
+        raise Http404
+    survey = Survey(select(request.actor, fleet=request.fleet))
+    keys = {key for key in request.POST.getlist("key") if key.isprintable()}
+    found = with_keys(check.findings(survey, request.actor, dismissed=dismissed), keys)
+    try:
+        _apply(request, remedy, [finding for finding in found if remedy.offered(finding)])
+    except ValidationError as error:
+        messages.error(request, _("Nothing was changed. %(why)s") % {"why": " ".join(error.messages)})
+    return redirect(reverse("data-health", query=request.GET))
+
+
+def _apply(request: FleetRequest, remedy: Remedy, findings: list[Any]) -> None:
+    if not findings:
+        raise ValidationError(_("This is no longer in the queue."))
+    with transaction.atomic():
+        for finding in findings:
+            remedy.apply(finding, request.actor, *_typed_values(request, remedy, finding))
+    text = ngettext("Done: %(remedy)s.", "Done for %(count)d findings: %(remedy)s.", len(findings))
+    messages.success(request, text % {"remedy": str(remedy.label).lower(), "count": len(findings)})
+
+
+def _typed_values(request: FleetRequest, remedy: Remedy, finding: Any) -> list[Any]:
+    if not remedy.field:
+        return []
+    if remedy.for_all and "value" not in request.POST:
+        return [remedy.field(finding).initial]
+    form = remedy.form(finding, kit.units_of(request), request.POST)
+    if not form.is_valid():
+        raise ValidationError(f"{form.fields['value'].label}: {' '.join(form.errors['value'])}")
+    return [form.cleaned_data["value"]]
