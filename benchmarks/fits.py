@@ -15,8 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from reliability_core import fit_life
-from reliability_core.field_data.groups import fit_weibull_groups
+from reliability_core import fit_life, fit_weibull_groups
 from reliability_core.field_data.sample import Floats
 
 Lives = tuple[Floats, Floats]  # failures and suspensions

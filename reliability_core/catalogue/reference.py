@@ -115,7 +115,7 @@ def _condition(condition: Condition, inputs: InputSet) -> str:
         return f"{name} = {' or '.join(json.dumps(value).strip(chr(34)) for value in values)}"
 
     clauses = [
-        " and ".join(filter(None, (term(*each) for each in clause.items())))
+        ", ".join(filter(None, (term(*each) for each in clause.items())))
         for clause in condition.clauses
         if all(clause.values())
     ]

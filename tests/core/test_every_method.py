@@ -15,9 +15,7 @@ METHODS = all_methods()
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 
 
-@pytest.mark.parametrize(
-    "case", [case for case in CASES if case["method"] in METHODS], ids=lambda case: case["method"]
-)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["method"])
 def test_worked_case_gives_its_whole_result(case):
     actual = METHODS[case["method"]].report(case["inputs"]).result.as_json()
     assert set(actual) == set(case["expected"])

@@ -17,7 +17,7 @@ def calculate(client, name, inputs, query=""):
 
 def test_every_worked_case_gives_its_whole_result(api):
     client = api("viewer")
-    for case in (case for case in CASES if case["method"] in METHODS):
+    for case in CASES:
         body = calculate(client, case["method"], case["inputs"]).json()
         assert set(body) == set(case["expected"]), case["source"]
         for key, expected in case["expected"].items():

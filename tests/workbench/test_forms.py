@@ -35,8 +35,13 @@ def errors(form):
     return {box.path: message for box, message in form.errors}
 
 
-def test_every_worked_case_can_be_entered_in_its_form():
-    for case in (case for case in CASES if case["method"] in METHODS):
+def test_every_worked_case_and_example_can_be_entered_in_its_form():
+    examples = [
+        {"method": name, "inputs": example.inputs, "source": example.title}
+        for name, method in METHODS.items()
+        for example in method.examples
+    ]
+    for case in CASES + examples:
         method = METHODS[case["method"]]
         form = MethodForm.posted(method, fields_of(MethodForm.filled(method, case["inputs"])), {})
         report = form.calculate()

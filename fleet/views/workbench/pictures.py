@@ -1,5 +1,6 @@
 """The engine's descriptions of pictures, as components of a page."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,12 +55,12 @@ def picture(
     for series in chart["series"]:
         marks.append(_mark(series, reworded(series["name"], in_miles), f"series-{(colour - 1) % 8 + 1}"))
         colour += series["kind"] != "band"  # a band shares the colour of the line that follows it
-    references = [
-        kit.Reference(reworded(each["label"], in_miles), **{each["axis"]: each["value"]})
-        for each in chart["markers"]
-    ]
+    markers = [each for each in chart["markers"] if each["value"] > 0 or not chart[each["axis"]]["log"]]
+    references = [kit.Reference("", **{each["axis"]: each["value"]}) for each in markers]
     layout = {
-        "xaxis": {"title": {"text": label_text(x.label)}},
+        "xaxis": {"title": {"text": label_text(x.label), "font": {"size": 12}}} | _notation(chart, "x"),
+        "yaxis": {"minorloglabels": "complete"} | _notation(chart, "y"),
+        "annotations": [_marker_label(each, chart[each["axis"]]["log"], in_miles) for each in markers],
         "barmode": "group" if has_categories else "overlay",
     }
     return kit.Chart(
@@ -72,6 +73,27 @@ def picture(
         height=320,
         layout=layout,
     )
+
+
+def _notation(chart: dict[str, Any], letter: str) -> dict[str, str]:
+    """Powers of ten for small values, where a "µ" would read as a unit."""
+    sizes = (abs(value) for each in chart["series"] for value in each[letter] if isinstance(value, float))
+    return {"exponentformat": "power"} if max(sizes, default=1) < 0.01 else {}
+
+
+def _marker_label(marker: dict[str, Any], on_log_axis: bool, in_miles: bool) -> dict[str, Any]:
+    """Along its line and above the data. A line's own label is cut off at the edge of the plot."""
+    places: dict[str, dict[str, Any]] = {
+        "x": {"yref": "paper", "y": 0.9, "xanchor": "right", "yanchor": "top", "textangle": -90},
+        "y": {"xref": "paper", "x": 0.01, "xanchor": "left", "yanchor": "bottom"},
+    }
+    return places[marker["axis"]] | {
+        marker["axis"]: math.log10(marker["value"]) if on_log_axis else marker["value"],
+        "text": label_text(reworded(marker["label"], in_miles)),
+        "showarrow": False,
+        "font": {"size": 11},
+        "bgcolor": "var(--surface)/0.8",
+    }
 
 
 def _axis(axis: dict[str, Any], in_miles: bool, has_categories: bool = False) -> kit.Axis:
