@@ -8,8 +8,10 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from django.db import IntegrityError, connection, transaction
+from django.utils import timezone
 
-from fleet.bulk import batches, insert_rows
+from fleet.background import wake
+from fleet.bulk import batches, insert_rows, on_postgresql
 from fleet.kinds import KINDS
 from fleet.models import Change, FleetSettings, HeldReading, Meter, Origin, Reading
 from fleet.rows import to_row
@@ -19,6 +21,13 @@ from fleet.services.staleness import mark_stale
 ATTEMPTS = 20
 LOOK_FIRST_BELOW = 200  # a larger batch is usually all new, and is first tried without looking
 _FIELDS = ["vehicle", "time", "source", "odometer_km", "engine_hours", "date_only", "origin"]
+_ADD_ONE = """
+WITH added AS (
+    INSERT INTO fleet_reading (vehicle_id, time, source_id, odometer_km, engine_hours, date_only, origin_id)
+    VALUES (%s, %s, %s, %s, %s, %s, %s) ON CONFLICT DO NOTHING RETURNING vehicle_id
+)
+INSERT INTO fleet_stalemark (vehicle_id, created_at) SELECT vehicle_id, %s FROM added
+"""
 
 
 class NewReading(NamedTuple):
@@ -49,6 +58,17 @@ class _Plan:
     new: dict[Key, NewReading] = field(default_factory=dict)
     completed: dict[Key, Values] = field(default_factory=dict)
     held: list[tuple[Key, Meter, float]] = field(default_factory=list)
+
+
+def store_reading(reading: NewReading, origin_id: int) -> Outcome:
+    """On PostgreSQL a new reading and its stale mark take one statement, and so need no transaction."""
+    if on_postgresql():
+        with connection.cursor() as cursor:
+            cursor.execute(_ADD_ONE, [*reading, origin_id, timezone.now()])
+            if cursor.rowcount:
+                wake("recompute")
+                return Outcome.ADDED
+    return store_readings([reading], Origin(pk=origin_id))[0]
 
 
 @transaction.atomic
@@ -105,13 +125,20 @@ def stored_readings(keys: set[Key]) -> dict[Key, tuple[int, Values]]:
     adapt = connection.ops.adapt_datetimefield_value
     with connection.cursor() as cursor:
         for batch in batches(keys, 2000):
-            marks = ", ".join(["(%s, %s, %s)"] * len(batch))
+            if on_postgresql():  # three arrays are passed much faster than thousands of values
+                wanted = "SELECT * FROM unnest(%s::bigint[], %s::timestamptz[], %s::bigint[])"
+                values = [list(column) for column in zip(*batch, strict=True)]
+            else:
+                wanted = "VALUES " + ", ".join(["(%s, %s, %s)"] * len(batch))
+                values = [
+                    value for vehicle, time, source in batch for value in (vehicle, adapt(time), source)
+                ]
             cursor.execute(
-                f"WITH wanted (vehicle_id, time, source_id) AS (VALUES {marks})"
+                f"WITH wanted (vehicle_id, time, source_id) AS ({wanted})"
                 " SELECT r.vehicle_id, r.time, r.source_id, r.id, r.odometer_km, r.engine_hours"
                 " FROM wanted w JOIN fleet_reading r"
                 " ON r.vehicle_id = w.vehicle_id AND r.time = w.time AND r.source_id = w.source_id",
-                [value for vehicle, time, source in batch for value in (vehicle, adapt(time), source)],
+                values,
             )
             for vehicle, time, source, pk, km, hours in cursor.fetchall():
                 found[vehicle, time.replace(tzinfo=UTC), source] = (pk, (km, hours))

@@ -1,15 +1,17 @@
 """Finds the vehicle that a message is about."""
 
+import json
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import cached_property
 
+from django.db import connection
 from django.db.models import F
 
 from fleet.access import Actor, owns, present_vehicles
-from fleet.bulk import batches
+from fleet.bulk import batches, on_postgresql
 from fleet.models import FleetSettings, TrackerAssignment, Vehicle
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
@@ -48,10 +50,14 @@ class Directory:
 
 
 def ids_by_code(codes: Iterable[str]) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for some in batches(codes, _AT_ONCE):
-        found.update(Vehicle.objects.filter(code__in=some).order_by().values_list("code", "pk"))
-    return found
+    """The codes travel as one JSON value, since thousands of parameters cost more than the query."""
+    if not (wanted := list(codes)):
+        return {}
+    each = "json_array_elements_text(%s::json)" if on_postgresql() else "json_each(%s)"
+    with connection.cursor() as cursor:
+        query = f"SELECT code, id FROM fleet_vehicle WHERE code IN (SELECT value FROM {each})"
+        cursor.execute(query, [json.dumps(wanted, ensure_ascii=False)])
+        return dict(cursor.fetchall())
 
 
 class Scope:

@@ -16,7 +16,7 @@ from fleet.rows import Lookup
 from fleet.services import kept_messages
 from fleet.services.counters import with_distances
 from fleet.services.fault_codes import Sighting, note_sightings
-from fleet.services.readings import NewReading, Outcome, store_readings
+from fleet.services.readings import NewReading, Outcome, store_reading, store_readings
 from fleet.services.routing import Directory, Scope, ids_by_code
 from fleet.telematics.batch import Batch
 from fleet.telematics.messages import Delivery, Message
@@ -147,9 +147,8 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
     if counter not in message.counters or not vehicle_id or not Scope(actor).allows(vehicle_id, message.time):
         return False
     reading = NewReading(vehicle_id, message.time, source_id, message.counters[counter], message.engine_hours)
-    origin = Origin(pk=origin_id) if origin_id else _origin(actor)
     with transaction.atomic() if message.faults else nullcontext():
-        receipt.count(store_readings([reading], origin))
+        receipt.count([store_reading(reading, origin_id or _origin(actor).pk)])
         if message.faults:
             receipt.fault_codes += note_sightings(
                 Sighting(vehicle_id, message.time, f) for f in message.faults

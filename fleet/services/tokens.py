@@ -3,7 +3,7 @@ import secrets
 from collections.abc import Iterable
 from datetime import timedelta
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from fleet.access import Actor, Permission
@@ -11,6 +11,12 @@ from fleet.models import Depot, Token
 from fleet.services.records import note_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write
+# Building this with the ORM took a third of the time of a tracker's message.
+_IN_FORCE = """
+SELECT token.id, name, role, last_used_at >= %s, depot_id
+FROM fleet_token token LEFT JOIN fleet_token_depots ON token_id = token.id
+WHERE digest = %s AND revoked_at IS NULL
+"""
 
 
 @transaction.atomic
@@ -37,14 +43,15 @@ def revoke_token(token: Token, actor: Actor) -> None:
 
 def use_token(secret: str) -> Actor | None:
     """Whoever holds this secret, if it is a token in force. One query, since every message pays for it."""
-    in_force = Token.objects.filter(digest=_digest(secret), revoked_at=None)
-    rows = list(in_force.values_list("name", "role", "last_used_at", "depots"))
-    if not rows:
-        return None
-    name, role, last_used_at, _ = rows[0]
     now = timezone.now()
-    if last_used_at is None or now - last_used_at > LAST_USE_PRECISION:
-        in_force.update(last_used_at=now)
+    with connection.cursor() as cursor:
+        lately = connection.ops.adapt_datetimefield_value(now - LAST_USE_PRECISION)
+        cursor.execute(_IN_FORCE, [lately, _digest(secret)])
+        if not (rows := cursor.fetchall()):
+            return None
+    pk, name, role, used_lately, _ = rows[0]
+    if not used_lately:
+        Token.objects.filter(pk=pk).update(last_used_at=now)
     return Actor.for_token(name, role, [depot_id for *_, depot_id in rows if depot_id])
 
 
