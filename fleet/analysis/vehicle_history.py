@@ -58,7 +58,7 @@ class WearCurve:
             limit_after=self.now_at + remaining - last["at"],
             nominal=parameter.nominal,
             limit=parameter.limit,
-            exponent=parameter.exponent or 1.0,
+            exponent=self.life.exponent,
         )
 
 

@@ -19,6 +19,8 @@ _OTHER_KINDS = {
     "people": _("person"),
     "tokens": _("token"),
     "feeds": _("feed"),
+    "targets": _("target"),
+    "channels": _("recipient"),
     "plans": _("maintenance plan"),
 }
 COLUMN_LABELS = {"occurred_at": _("occurred"), "restored_at": _("restored")}

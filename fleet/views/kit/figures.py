@@ -41,13 +41,15 @@ class Figure(Component):
     template = "components/figure.html"
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
-        units = units.on(self.meter)
         health_url = url_for(cast(FleetRequest, request).actor, "data-health") if self.doubt else ""
+        return self.shown(units) | {"health_url": health_url}
+
+    def shown(self, units: Units) -> dict[str, Any]:
+        units = units.on(self.meter)
         if plain(self.value) is None:
-            return {"figure": self, "value": None, "health_url": health_url}
+            return {"figure": self, "value": None}
         return {
             "figure": self,
-            "health_url": health_url,
             "value": self._text(self.value, units),
             "unit": self.unit or units.label(self.kind),
             "bounds": self._bounds(units),

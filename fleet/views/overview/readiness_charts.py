@@ -73,7 +73,7 @@ def readiness_chart(subject: Subject) -> kit.Chart:
 
 def lost_days_chart(subject: Subject) -> kit.Chart:
     ready = subject.readiness
-    bars = [] if ready.alpha_t is None else _bars(losses(subject.selection))
+    bars = [] if ready.alpha_t is None else grouped_losses(losses(subject.selection))
     series = [
         kit.Bars(
             LOOKS[loss.state].label,
@@ -100,7 +100,7 @@ def lost_days_chart(subject: Subject) -> kit.Chart:
     )
 
 
-def _bars(found: list[Loss]) -> list[tuple[str, Loss]]:
+def grouped_losses(found: list[Loss]) -> list[tuple[str, Loss]]:
     named = [loss for loss in found if loss.cause][:NAMED_CAUSES]
     rest: defaultdict[State, float] = defaultdict(float)
     for loss in found:

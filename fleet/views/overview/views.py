@@ -4,9 +4,10 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from fleet.access import Permission, known_vehicles, requires
-from fleet.analysis.freshness import freshness
+from fleet.analysis.residual_life import residual_freshness
 from fleet.middleware import FleetRequest
 from fleet.views import kit
+from fleet.views.alerts.listing import new_alerts_notice
 from fleet.views.overview.cards import figure_cards
 from fleet.views.overview.flow_charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.views.overview.readiness_charts import lost_days_chart, readiness_chart
@@ -19,10 +20,11 @@ def overview(request: FleetRequest) -> HttpResponse:
     if not known_vehicles(request.actor).exists():
         return _first_steps(request)
     filters = kit.Filters(request)
-    stale = freshness(filters.selection).stale
+    stale = residual_freshness(filters.selection).stale
     subject = Subject(filters)
     headline, further = figure_cards(subject)
     content = [
+        new_alerts_notice(filters),
         headline,
         kit.Grid([readiness_chart(subject), lost_days_chart(subject)]),
         kit.Grid([flow_over_time(subject), flow_by_system(subject)]),

@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Permission, known_vehicles, requires
 from fleet.analysis import events, listings
-from fleet.analysis.freshness import freshness
-from fleet.analysis.residual_life import BASIS_SENTENCES
+from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
 from fleet.kinds import KINDS, kind_of
@@ -33,7 +32,7 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     depot = vehicle.depot_on(request.fleet.today)
     present = actor.has_depot(depot.pk if depot else None)
     filters = kit.Filters(request, without=["depot", "model"], vehicle=vehicle)
-    stale = freshness(filters.selection).stale
+    stale = residual_freshness(filters.selection).stale
     subject = Subject(filters, vehicle)
     headline, further = figure_cards(subject)
     curves = wear_curves(subject.selection)

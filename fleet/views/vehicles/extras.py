@@ -11,6 +11,7 @@ from fleet.models import Vehicle
 # Paths of functions that take (request, vehicle) and return a list, empty if there is nothing to add.
 # They are called only for a vehicle that is at the viewer's depots today.
 SECTIONS: list[str] = [  # of the kit's components: shown under the wear curves
+    "fleet.views.alerts.listing.vehicle_alerts",
     "fleet.views.telematics.fault_codes.vehicle_codes",
     "fleet.views.workshop.due.vehicle_due",
     "fleet.views.workbench.saved.attached_calculations",

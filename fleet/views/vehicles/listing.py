@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
 from fleet.analysis.calendar import time_of
-from fleet.analysis.freshness import freshness
+from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.vehicle_list import RETIRED, vehicle_columns
 from fleet.middleware import FleetRequest
 from fleet.views import kit
@@ -42,7 +42,7 @@ def state_look(state: float) -> Look:
 def vehicle_list(request: FleetRequest) -> HttpResponse:
     filters = VehicleFilters(request)
     filters.order_fields(["q"])
-    stale = freshness(filters.selection).stale
+    stale = residual_freshness(filters.selection).stale
     rows = vehicle_columns(request.actor, filters.selection, filters.value("q") or "")
     count = format_number(len(rows["id"]), 0)
     table = kit.Table(

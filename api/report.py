@@ -1,0 +1,109 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.figures.query import Computed, FigureQuery, MeterKeys, computed, number, text
+from fleet.models.reports import Span
+from fleet.report.data import report_data
+from fleet.report.figures import DUE_ITEMS, Report
+from fleet.report.periods import chosen_period
+from fleet.times import read_day
+
+
+class ReportQuery(FigureQuery):
+    span = serializers.ChoiceField(Span.values, default=Span.WEEK, help_text="A week begins on Monday.")
+    day = text("Any ISO date in the period. Left out, the last period that has ended.")
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        return {name: fields[name] for name in ("span", "day", "depot", "meter")}
+
+
+class ReportFiguresSerializer(MeterKeys):
+    alpha_t = number()
+    alpha_b = number()
+    lost_days = number("Vehicle-days off the line.")
+    failures = serializers.IntegerField(allow_null=True, help_text="With or without distance.")
+    distance_km = number()
+    per_1000_km = number("The failure flow.")
+    lower = number("Its 90 % bounds.")
+    upper = number()
+    cost = number("Of the jobs that began in the period.")
+    cost_per_km = number("Of those among them that the meter readings cover.")
+    jobs_without_cost = serializers.IntegerField()
+
+
+class ReportTargetsSerializer(serializers.Serializer[Any]):
+    alpha_t = number()
+    alpha_b = number()
+
+
+class ReportLossSerializer(serializers.Serializer[Any]):
+    state = serializers.CharField()
+    cause = serializers.CharField(allow_null=True, help_text="A repair's system, or a kind of maintenance.")
+    days = serializers.FloatField()
+
+
+class ReportBadActorSerializer(serializers.Serializer[Any]):
+    vehicle = serializers.CharField()
+    failures = serializers.IntegerField(help_text="In the year up to the period's end.")
+    expected = serializers.FloatField(help_text="Of its model, with the same use.")
+    ratio = serializers.FloatField(help_text="Its rate over its model's, shrunk toward 1.")
+    lower = serializers.FloatField(help_text="90 % bounds.")
+    upper = serializers.FloatField()
+    stands_out = serializers.BooleanField(help_text="By more than chance.")
+
+
+class ReportDueSerializer(serializers.Serializer[Any]):
+    vehicle = serializers.CharField()
+    name = serializers.CharField()
+    status = serializers.CharField()
+    due_on = serializers.DateField(allow_null=True)
+
+
+class ReportCorrectionSerializer(serializers.Serializer[Any]):
+    first_day = serializers.DateField(help_text="Of the period that has changed.")
+    depot = serializers.CharField(allow_null=True, help_text="Given where the report joins several.")
+    since = serializers.DateTimeField(help_text="When `was` was reported.")
+    figure = serializers.CharField(help_text="A key of `figures`.")
+    was = number()
+    now = number()
+
+
+class ReportSerializer(Computed):
+    span = serializers.CharField()
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+    running = serializers.BooleanField(help_text="The period has not ended.")
+    figures = ReportFiguresSerializer()
+    previous = ReportFiguresSerializer()
+    targets = ReportTargetsSerializer()
+    services_on_time = number("The share of the period's planned services.")
+    lost_days = ReportLossSerializer(many=True)
+    bad_actors = ReportBadActorSerializer(many=True)
+    due_count = serializers.IntegerField(help_text="As of today, for the next 7 days or, for a month, 30.")
+    due = ReportDueSerializer(many=True, help_text=f"The first {DUE_ITEMS} of them.")
+    corrections = ReportCorrectionSerializer(many=True)
+    missing = serializers.ListField(child=serializers.CharField(), help_text="Why a figure or list is empty.")
+
+
+class ReportView(APIView):
+    @extend_schema(tags=["planning"], parameters=[ReportQuery], responses=ReportSerializer)
+    def get(self, request: Request) -> Response:
+        """The report of a week or month."""
+        selection, given = ReportQuery.read(request)
+        try:
+            day = read_day(given["day"], selection.fleet.zone) if given.get("day") else None
+        except ValidationError as error:
+            raise ValidationError({"day": error}) from None
+        state = computed(selection)
+        return Response(report_data(Report(selection, chosen_period(selection, given["span"], day))) | state)
+
+
+urlpatterns = [path("report/", ReportView.as_view(), name="api-report")]

@@ -1,0 +1,61 @@
+"""What a check is given, and what it answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any
+
+from fleet.analysis.selection import Selection
+from fleet.analysis.service_plans import vehicles_now
+from fleet.models import Depot
+from fleet.models.alerts import AlertRules
+from fleet.times import midnight
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A condition that holds now. Its facts are JSON, with days and times in ISO form."""
+
+    key: str
+    facts: dict[str, Any]
+    vehicle_id: int | None = None
+    depot_id: int | None = None  # of a finding about a whole depot
+    raises: bool = True  # if not, it only keeps an open alert open: it is borderline, or old news
+
+
+@dataclass
+class Situation:
+    selection: Selection  # the whole fleet
+    rules: AlertRules
+
+    @cached_property
+    def today(self) -> date:
+        return self.selection.now.astimezone(self.selection.fleet.zone).date()
+
+    @cached_property
+    def depot_of(self) -> dict[int, int]:
+        """For each vehicle that is listed now; 0 if it has no depot."""
+        return dict(vehicles_now(self.selection)[["vehicle", "depot"]].tolist())
+
+    @cached_property
+    def depots(self) -> dict[int, str]:
+        present = set(self.depot_of.values())
+        return {pk: name for pk, name in Depot.objects.values_list("pk", "name") if pk in present}
+
+    @property
+    def has_one_depot(self) -> bool:
+        return len(self.depots) == len(set(self.depot_of.values())) == 1
+
+    def groups(self, first_day: date) -> Iterator[tuple[int | None, Selection]]:
+        """The fleet (None) and each depot, over the whole days from that one to yesterday."""
+        zone = self.selection.fleet.zone
+        period = self.selection.during(midnight(first_day, zone), midnight(self.today, zone))
+        if not self.has_one_depot:  # or each of its alerts would come twice
+            yield None, period
+        for pk in self.depots:
+            yield pk, replace(period, depot_ids=frozenset([pk]))
+
+    def group_facts(self, depot_id: int | None, first_day: date) -> dict[str, Any]:
+        last_day = self.today - timedelta(days=1)
+        return {"depot": self.depots.get(depot_id or 0), "from": str(first_day), "to": str(last_day)}

@@ -1,0 +1,106 @@
+"""The checks of single vehicles."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import numpy as np
+
+from fleet.access import Actor
+from fleet.alerts.findings import Finding, Situation
+from fleet.analysis.calendar import time_of
+from fleet.analysis.due import DueList, Work
+from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.analysis.residual_life import ResidualLives
+from fleet.analysis.service_plans import next_services
+from fleet.analysis.trackers import last_heard
+from fleet.analysis.vehicle_list import states_now
+from fleet.models import Vehicle
+from fleet.services.fault_codes import watched_codes
+from reliability_core.operations.arrays import DAY_S
+from reliability_core.operations.states import State
+
+WEAR_MARGIN_DAYS = 14  # a forecast must pass the next check by so much to clear its alert
+WEAR_NEWS_DAYS = 180
+REPEAT_NEWS_DAYS = 14
+SILENCE_NEWS_DAYS = 30
+
+
+def wear_before_next_check(situation: Situation) -> Iterator[Finding]:
+    selection = situation.selection
+    lives, now_s = ResidualLives(selection, any_meter=True), selection.now.timestamp()
+    planned = {pk: due_s for pk, due_s in next_services(selection).items() if due_s > now_s}
+    assumed_s = now_s + situation.rules.next_check_days * DAY_S
+    check_s = np.array([planned.get(pk, assumed_s) for pk in lives.rows["vehicle"].tolist()])
+    due_s = np.where(lives.remaining <= 0, -np.inf, lives.due_s)
+    recorded_s = np.fmax(lives.rows["last_point_at"], lives.rows["measured_at"])
+    raises = (due_s < check_s) & (recorded_s > now_s - WEAR_NEWS_DAYS * DAY_S)
+    near = np.flatnonzero(due_s < check_s + WEAR_MARGIN_DAYS * DAY_S)
+    for index, life in zip(near, lives.pick(near), strict=True):
+        parameter = life.parameter
+        facts = {
+            "part": _label(parameter.name, life.position),
+            "measured": life.value,
+            "limit": parameter.limit,
+            "unit": parameter.unit,
+            "measured_on": str(life.measured_at.date()),
+            "at_limit": life.used_fraction >= 1,
+            "meter": parameter.meter,
+            "remaining": round(life.remaining or 0),
+            "due_on": life.due_on and str(life.due_on),
+            "check_on": str(time_of(check_s[index], selection.fleet.zone).date()),
+            "check_is_planned": life.vehicle_id in planned,
+        }
+        key = f"{life.vehicle_id}:{parameter.pk}:{life.position_id}"
+        yield Finding(key, facts, life.vehicle_id, raises=bool(raises[index]))
+
+
+def overdue_services(situation: Situation) -> Iterator[Finding]:
+    for item in DueList(situation.selection, 0, Work.SERVICE).overdue():
+        by_meter = item.due_by == item.meter and item.remaining is not None
+        facts = {
+            "service": item.name,
+            "due_on": item.due_on and str(item.due_on),
+            "meter": item.meter,
+            "past": round(-(item.remaining or 0)) if by_meter else None,
+        }
+        yield Finding(f"{item.vehicle_id}:{item.key}", facts, item.vehicle_id, raises=not item.in_progress)
+
+
+def repeat_repairs(situation: Situation) -> Iterator[Finding]:
+    selection = situation.selection
+    for repeat in RepeatRepairs(selection.during(selection.now - timedelta(days=REPEAT_NEWS_DAYS), None)):
+        facts = {
+            "part": _label(repeat.component, repeat.position),
+            "failed_on": str(repeat.occurred_at.date()),
+            "earlier_on": str(repeat.earlier_at.date()),
+        }
+        yield Finding(f"{repeat.job_id}:{repeat.component_id}", facts, repeat.vehicle_id)
+
+
+def watched_fault_codes(situation: Situation) -> Iterator[Finding]:
+    selection = situation.selection
+    for code in watched_codes(Actor.system(), selection.now):
+        facts = {
+            "code": code.code,
+            "description": code.description,
+            "reports": code.count,
+            "seen_on": str(code.last_seen_at.astimezone(selection.fleet.zone).date()),
+        }
+        yield Finding(str(code.pk), facts, code.vehicle_id)
+
+
+def silent_trackers(situation: Situation) -> Iterator[Finding]:
+    """A vehicle that is off the line may well have its battery disconnected, so it raises none."""
+    selection = situation.selection
+    silent_before = selection.now - timedelta(hours=situation.rules.silent_hours)
+    vehicle_ids, states = states_now(selection)
+    working = set(vehicle_ids[np.isin(states, [State.ON_LINE, State.INFERRED_IDLE])].tolist())
+    for pk, heard_at in last_heard(Vehicle.objects.all(), selection.now).items():
+        if heard_at < silent_before:
+            is_news = heard_at > silent_before - timedelta(days=SILENCE_NEWS_DAYS)
+            facts = {"heard_at": heard_at.astimezone(selection.fleet.zone).isoformat(timespec="seconds")}
+            yield Finding(str(pk), facts, pk, raises=is_news and pk in working)
+
+
+def _label(name: str, position: str) -> str:
+    return f"{name}, {position}" if position else name

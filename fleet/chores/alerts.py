@@ -1,0 +1,32 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
+from fleet.alerts.raising import update_alerts
+from fleet.analysis.rebuild.draining import recompute
+from fleet.analysis.wear.learning import update_forecasts
+from fleet.background import chore
+from fleet.models import StaleMark
+from fleet.notifications.composing import queue_alerts, queue_reports
+from fleet.notifications.sending import forget_old_messages, send_due_messages
+from fleet.report.issuing import issue_reports
+
+BACKLOG = timedelta(seconds=30)
+
+
+@chore(every_s=60)
+def check_alerts() -> None:
+    """Never judges a fleet that is half rebuilt, as after a large import: it waits for its next turn."""
+    if not StaleMark.objects.filter(created_at__lt=timezone.now() - BACKLOG).exists():
+        recompute()
+        update_forecasts(wait=True)
+        update_alerts()
+        issue_reports(timezone.now())
+        queue_reports(timezone.now())
+        forget_old_messages()
+
+
+@chore(every_s=15)
+def notify() -> None:
+    queue_alerts(timezone.now())
+    send_due_messages()

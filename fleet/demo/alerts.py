@@ -1,0 +1,17 @@
+"""The demo's targets and recipients. Its alerts come from the ordinary checks."""
+
+from fleet.access import Actor
+from fleet.models.channels import Channel
+from fleet.services.alerts import set_target
+from fleet.services.channels import save_channel
+
+
+def add_targets(actor: Actor) -> None:
+    set_target(None, actor, alpha_t=0.95, alpha_b=0.9)
+    for name, address, wishes in (
+        ("Workshop", "workshop@example.org", {"timing": Channel.Timing.DIGEST}),
+        ("Director", "director@example.org", {"timing": Channel.Timing.NEVER, "monthly_report": True}),
+    ):
+        save_channel(
+            Channel(name=name, medium=Channel.Medium.EMAIL, address=address, enabled=False, **wishes), actor
+        )

@@ -1,0 +1,96 @@
+"""Where alerts and reports are sent, and each message on its way there."""
+
+import uuid
+
+from django.core.exceptions import ValidationError
+from django.core.serializers.json import DjangoJSONEncoder
+from django.core.validators import MaxValueValidator, validate_email
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.fields import text_field
+from fleet.models.names import Depot
+
+
+class Channel(models.Model):
+    class Medium(models.TextChoices):
+        EMAIL = "email", _("E-mail")
+        WEBHOOK = "webhook", _("Webhook")
+
+    class Timing(models.TextChoices):
+        AT_ONCE = "at_once", _("At once")
+        DIGEST = "digest", _("In a daily digest")
+        NEVER = "never", _("Not at all")
+
+    name = text_field(_("name"), max_length=100)
+    medium = models.CharField(max_length=7, choices=Medium.choices)
+    address = text_field(_("address"), max_length=2000)
+    depot = models.ForeignKey(
+        Depot, models.PROTECT, verbose_name=_("depot"), null=True, blank=True, related_name="+"
+    )
+    timing = models.CharField(_("send alerts"), max_length=7, choices=Timing.choices, default=Timing.AT_ONCE)
+    muted = models.JSONField(default=list, blank=True)  # kinds of alert
+    weekly_report = models.BooleanField(_("Send the week's report on Mondays"), default=False)
+    monthly_report = models.BooleanField(_("Send the month's report on the 1st"), default=False)
+    hour = models.PositiveSmallIntegerField(
+        _("hour of digests and reports"),
+        default=6,
+        validators=[MaxValueValidator(23)],
+        help_text=_("From 0 to 23, in the fleet's time zone."),
+    )
+    enabled = models.BooleanField(_("Enabled"), default=True)
+
+    secret = models.CharField(max_length=100, blank=True, editable=False)  # signs a webhook
+    site_url = models.CharField(max_length=300, blank=True, editable=False)  # for links, without FLEET_URL
+    # Each is moved on by the one worker that writes the message for it.
+    alerts_until = models.DateTimeField(editable=False)
+    week_until = models.DateTimeField(editable=False)
+    month_until = models.DateTimeField(editable=False)
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        from fleet import outbound  # its HTTP library would slow the start of every command
+
+        try:
+            if self.address:
+                (outbound.parse_url if self.is_webhook else validate_email)(self.address)
+        except (outbound.AddressRefused, ValidationError) as error:
+            raise ValidationError({"address": getattr(error, "messages", None) or str(error)}) from None
+
+    @property
+    def is_webhook(self) -> bool:
+        return self.medium == self.Medium.WEBHOOK
+
+
+class Message(models.Model):
+    class Topic(models.TextChoices):
+        ALERTS = "alerts", _("Alerts")
+        REPORT = "report", _("Report")
+        TEST = "test", _("Test")
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("waiting")
+        DELIVERED = "delivered", _("delivered")
+        GIVEN_UP = "given_up", _("given up")
+
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="messages")
+    uid = models.UUIDField(default=uuid.uuid4)  # the same in every attempt, so a receiver can drop a repeat
+    topic = models.CharField(max_length=6, choices=Topic.choices)
+    subject = models.TextField()
+    content = models.JSONField(encoder=DjangoJSONEncoder)  # a webhook's data, or an e-mail's text and html
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=9, choices=State.choices, default=State.WAITING, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)
+    attempted_at = models.DateTimeField(null=True)
+    next_attempt_at = models.DateTimeField(default=timezone.now)
+    claimed_until = models.DateTimeField(null=True)  # by a worker
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.subject

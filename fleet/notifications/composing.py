@@ -1,0 +1,80 @@
+"""Writes the messages that are due. Any number of workers may try: one moves the channel's mark on."""
+
+from datetime import date, datetime, time, timedelta
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+
+from fleet.access import Actor
+from fleet.alerts.reading import STATES, visible_alerts
+from fleet.analysis.selection import select
+from fleet.background import wake
+from fleet.models import Door, FleetSettings, Role
+from fleet.models.alerts import AlertRules
+from fleet.models.channels import Channel, Message
+from fleet.models.reports import Span
+from fleet.notifications.letters import Letters
+from fleet.report.issuing import issue
+from fleet.report.periods import ReportPeriod
+
+
+def queue_alerts(now: datetime) -> None:
+    """A channel gets no more while its last alerts still wait, so an outage does not end in a flood."""
+    fleet, checked_at = FleetSettings.load(), AlertRules.load().checked_at
+    if checked_at is None:
+        return
+    waiting = Message.objects.filter(
+        channel=OuterRef("pk"), topic=Message.Topic.ALERTS, state=Message.State.WAITING
+    )
+    channels = Channel.objects.filter(~Exists(waiting), enabled=True, alerts_until__lt=checked_at)
+    for channel in channels.exclude(timing=Channel.Timing.NEVER).select_related("depot"):
+        until = checked_at
+        if channel.timing == Channel.Timing.DIGEST:
+            until = _hour_of(_day_of(channel, min(now, checked_at), fleet), channel, fleet)
+        if until <= channel.alerts_until:
+            continue
+        alerts = visible_alerts(_reader(channel)).exclude(kind__in=channel.muted)
+        message = Letters(channel, fleet).alerts(
+            alerts.filter(raised_at__gt=channel.alerts_until, raised_at__lte=until),
+            alerts.filter(cleared_at__gt=channel.alerts_until, cleared_at__lte=until),
+            unacknowledged=alerts.filter(STATES["new"]).count(),
+        )
+        _queue(channel, "alerts_until", until, message)
+
+
+def queue_reports(now: datetime) -> None:
+    """After a long stop only the latest report is sent."""
+    selection = select(Actor.system(), now=now)
+    fleet = selection.fleet
+    for span, wanted in ((Span.WEEK.value, "weekly_report"), (Span.MONTH.value, "monthly_report")):
+        for channel in Channel.objects.filter(enabled=True, **{wanted: True}).select_related("depot"):
+            period = ReportPeriod.last_ended(span, _day_of(channel, now, fleet))
+            due_at, mark = _hour_of(period.shifted(1).first_day, channel, fleet), f"{span}_until"
+            if getattr(channel, mark) < due_at:
+                message = Letters(channel, fleet).report(issue(selection, period, channel.depot_id))
+                # To the day's end, so that changing the hour does not send it again.
+                _queue(channel, mark, due_at + timedelta(days=1), message)
+                wake("notify")
+
+
+def _day_of(channel: Channel, now: datetime, fleet: FleetSettings) -> date:
+    """The last day whose sending hour has come."""
+    today = now.astimezone(fleet.zone).date()
+    return today if _hour_of(today, channel, fleet) <= now else today - timedelta(days=1)
+
+
+def _hour_of(day: date, channel: Channel, fleet: FleetSettings) -> datetime:
+    return datetime.combine(day, time(channel.hour), fleet.zone)
+
+
+def _reader(channel: Channel) -> Actor:
+    return Actor(
+        channel.name, Role.VIEWER, Door.COMMAND, frozenset([channel.depot_id]) if channel.depot_id else None
+    )
+
+
+@transaction.atomic
+def _queue(channel: Channel, mark: str, until: datetime, message: Message | None) -> None:
+    unchanged = {"pk": channel.pk, "depot": channel.depot_id, mark: getattr(channel, mark)}
+    if Channel.objects.filter(**unchanged).update(**{mark: until}) and message:
+        message.save()

@@ -1,0 +1,132 @@
+"""The subject and content of each kind of message, for e-mail and for a webhook."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.alerts import wording
+from fleet.alerts.reading import described
+from fleet.models import FleetSettings
+from fleet.models.alerts import Alert
+from fleet.models.channels import Channel, Message
+from fleet.report.data import report_data
+from fleet.report.figures import Report
+from fleet.report.sections import Sections
+from fleet.views import kit
+
+ALERTS_OF_A_KIND_IN_AN_EMAIL = 10
+ALERTS_IN_A_WEBHOOK = 500
+LONGEST_SUBJECT = 150
+
+
+@dataclass
+class Letters:
+    channel: Channel
+    fleet: FleetSettings
+
+    @property
+    def site_url(self) -> str:
+        return str(settings.FLEET_URL or self.channel.site_url)
+
+    @property
+    def depot(self) -> str:
+        return self.channel.depot.name if self.channel.depot else ""
+
+    @property
+    def units(self) -> kit.Units:
+        return kit.Units.of(self.fleet)
+
+    def alerts(
+        self, raised: QuerySet[Alert], cleared: QuerySet[Alert], *, unacknowledged: int
+    ) -> Message | None:
+        """One message, however many there are. Only a webhook hears of those that have cleared."""
+        counts = Counter(raised.values_list("kind", flat=True))
+        count, cleared_count = counts.total(), cleared.count() if self.channel.is_webhook else 0
+        if not count and not cleared_count:
+            return None
+        subject = ngettext("%(count)d new alert", "%(count)d new alerts", count) % {"count": count}
+        if self.channel.timing == Channel.Timing.DIGEST:
+            subject = _("Daily digest: %(alerts)s") % {"alerts": subject}
+        elif count == 1:
+            subject = wording.title(raised[0])
+        if cleared_count:
+            subject = _("%(alerts)s, %(count)d cleared") % {"alerts": subject, "count": cleared_count}
+        url = self.site_url + reverse("alert-list")
+        if self.channel.is_webhook:
+            data = {"raised_count": count, "cleared_count": cleared_count, "url": url}
+            data["raised"] = self._described(raised[:ALERTS_IN_A_WEBHOOK])
+            data["cleared"] = self._described(cleared[:ALERTS_IN_A_WEBHOOK])
+            return self._message(Message.Topic.ALERTS, subject, data)
+        groups = [
+            {
+                "label": label,
+                "alerts": self._described(raised.filter(kind=kind)[:ALERTS_OF_A_KIND_IN_AN_EMAIL]),
+                "more": max(counts[kind] - ALERTS_OF_A_KIND_IN_AN_EMAIL, 0),
+            }
+            for kind, label in Alert.Kind.choices
+            if counts[kind]
+        ]
+        context = {"groups": groups, "unacknowledged": unacknowledged, "url": url}
+        return self._email(Message.Topic.ALERTS, subject, context)
+
+    def report(self, report: Report) -> Message:
+        period = report.period
+        subject = _("Report: %(period)s") % {"period": period}
+        query = {"span": period.span, "day": str(period.first_day)} | (
+            {"depot": self.depot} if self.depot else {}
+        )
+        url = self.site_url + reverse("report", query=query)
+        if self.channel.is_webhook:
+            return self._message(Message.Topic.REPORT, subject, report_data(report) | {"url": url})
+        sections = Sections(report, self.units, self.depot)
+        tables = (sections.corrections(), sections.lost_days(), sections.bad_actors(), sections.due())
+        context = {
+            "cards": [card.shown(self.units) for card in sections.cards()],
+            "tables": [self._as_text(table) for table in tables if table],
+            "url": url,
+        }
+        return self._email(Message.Topic.REPORT, subject, context)
+
+    def test(self) -> Message:
+        subject, content = _("Test message"), {"url": self.site_url + reverse("alert-list")}
+        return (self._message if self.channel.is_webhook else self._email)(
+            Message.Topic.TEST, subject, content
+        )
+
+    def _described(self, alerts: QuerySet[Alert]) -> Any:
+        return [described(alert, self.units, self.site_url) for alert in alerts]
+
+    def _as_text(self, table: kit.Table) -> dict[str, Any]:
+        rows: Sequence[Any] = table.rows
+        columns = [column for column in table.columns if column.is_shown(rows)]
+        cells = [
+            [kit.format_value(each.read(row), each.kind, self.units, digits=each.digits) for each in columns]
+            for row in rows
+        ]
+        headings = [column.heading(self.units) for column in columns]
+        return {
+            "title": table.title,
+            "note": table.note if rows else table.empty,
+            "headings": headings,
+            "rows": cells,
+        }
+
+    def _email(self, topic: str, subject: str, context: dict[str, Any]) -> Message:
+        context = context | {"subject": subject, "channel": self.channel, "fleet": self.fleet}
+        parts = {part: render_to_string(f"mail/{topic}.{part}", context) for part in ("txt", "html")}
+        sender = ", ".join(filter(None, (self.fleet.name, self.depot))) or "Fleet Reliability"
+        return self._message(topic, f"[{Truncator(sender).chars(60)}] {subject}", parts)
+
+    def _message(self, topic: str, subject: str, content: dict[str, Any]) -> Message:
+        one_line = " ".join("".join(each if each.isprintable() else " " for each in subject).split())
+        subject = Truncator(one_line).chars(LONGEST_SUBJECT)
+        return Message(channel=self.channel, topic=topic, subject=subject, content=content)

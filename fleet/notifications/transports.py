@@ -1,0 +1,88 @@
+"""One attempt to hand a message to a mail server or a webhook's receiver."""
+
+import base64
+import hmac
+import json
+import secrets
+import smtplib
+import time
+from email.utils import parseaddr
+
+from django.conf import settings
+from django.core.mail import EmailMultiAlternatives
+from django.utils.translation import gettext as _
+
+from fleet.models.channels import Message
+
+_SECRET_PREFIX = "whsec_"
+
+
+class NotDelivered(Exception):
+    """The text suits a page: it holds no secret, and no path of a webhook's address."""
+
+
+def deliver(message: Message) -> None:
+    (_post if message.channel.is_webhook else _mail)(message)
+
+
+def new_secret() -> str:
+    return _SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def signature(secret: str, message_id: str, timestamp: str, body: bytes) -> str:
+    """By the Standard Webhooks specification, so that receivers can use its libraries."""
+    key = base64.b64decode(secret.removeprefix(_SECRET_PREFIX))
+    digest = hmac.digest(key, f"{message_id}.{timestamp}.".encode() + body, "sha256")
+    return f"v1,{base64.b64encode(digest).decode()}"
+
+
+def _post(message: Message) -> None:
+    from fleet import outbound  # its HTTP library would slow the start of every command
+
+    channel, message_id, timestamp = message.channel, f"msg_{message.uid.hex}", str(int(time.time()))
+    envelope = {"type": message.topic, "timestamp": message.created_at.isoformat(), "data": message.content}
+    body = json.dumps(envelope).encode()
+    headers = {
+        "Content-Type": "application/json",
+        "webhook-id": message_id,
+        "webhook-timestamp": timestamp,
+        "webhook-signature": signature(channel.secret, message_id, timestamp, body),
+    }
+    allowed = settings.FLEET_ALLOW_PRIVATE_WEBHOOKS
+    try:
+        reply = outbound.request("POST", channel.address, allow_private=allowed, headers=headers, body=body)
+    except outbound.AddressRefused as error:
+        remedy = _("To allow that, start the server with FLEET_ALLOW_PRIVATE_WEBHOOKS=1.")
+        raise NotDelivered(f"{error} {remedy}") from None
+    except outbound.OutboundError as error:
+        raise NotDelivered(str(error)) from None
+    if 300 <= reply.status < 400:
+        raise NotDelivered(
+            _("The receiver redirects, and redirects are not followed. Give its final address.")
+        )
+    if not reply.ok:
+        raise NotDelivered(_("The receiver answered with status %(status)d.") % {"status": reply.status})
+
+
+def _mail(message: Message) -> None:
+    if not settings.FLEET_EMAIL_URL:
+        raise NotDelivered(_("No mail server is set. Start the server with FLEET_EMAIL_URL."))
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2].encode("idna").decode()
+    headers = {"Message-ID": f"<{message.uid.hex}@{domain}>", "Auto-Submitted": "auto-generated"}
+    # Mail programs would decode a name that looks like an encoded word.
+    subject = message.subject.replace("=?", "= ?")
+    mail = EmailMultiAlternatives(
+        subject, message.content["txt"], to=[message.channel.address], headers=headers
+    )
+    mail.attach_alternative(message.content["html"], "text/html")
+    try:
+        mail.send()
+    except smtplib.SMTPRecipientsRefused:
+        raise NotDelivered(_("The mail server refused this address.")) from None
+    except smtplib.SMTPResponseException as error:
+        raise NotDelivered(
+            _("The mail server answered with code %(code)d.") % {"code": error.smtp_code}
+        ) from None
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise NotDelivered(_("The mail server could not be used: %(cause)s") % {"cause": cause}) from None

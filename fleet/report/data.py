@@ -1,0 +1,73 @@
+"""A report as JSON, for the API and webhooks. Distances are in km or engine hours."""
+
+from typing import Any
+
+from fleet.analysis import failure_flow, readiness
+from fleet.report.figures import DUE_ITEMS, PeriodFigures, Report
+from fleet.report.sections import cost_gap
+
+
+def report_data(report: Report) -> dict[str, Any]:
+    now, meter = report.figures, report.selection.meter
+    gaps = (
+        now.readiness.gap and readiness.GAP_SENTENCES[now.readiness.gap],
+        now.flow.gap and failure_flow.GAP_SENTENCES[now.flow.gap],
+        cost_gap(now),
+        *report.due.missing(),
+    )
+    return {
+        "span": report.period.span,
+        "first_day": report.period.first_day,
+        "last_day": report.period.last_day,
+        "running": report.is_running,
+        "figures": _figures(now, meter),
+        "previous": _figures(report.previous, meter),
+        "targets": report.targets._asdict(),
+        "services_on_time": report.services.share,
+        "lost_days": [
+            {"state": loss.state.name.lower(), "cause": loss.cause or None, "days": loss.days}
+            for loss in report.losses
+        ],
+        "bad_actors": [
+            {"vehicle": each.vehicle, "failures": int(each.total)}
+            | {name: getattr(each, name) for name in ("expected", "ratio", "lower", "upper", "stands_out")}
+            for each in report.bad_actors
+        ],
+        "due_count": len(report.due),
+        "due": [
+            {
+                "vehicle": item.vehicle,
+                "name": item.label,
+                "status": item.status.name.lower(),
+                "due_on": item.due_on,
+            }
+            for item in report.due[:DUE_ITEMS]
+        ],
+        "corrections": [
+            {
+                "first_day": each.period.first_day,
+                "depot": each.depot,
+                "since": each.since,
+                "figure": _key(name, meter),
+                "was": was,
+                "now": value,
+            }
+            for each in report.corrections
+            for name, (was, value) in each.changes.items()
+        ],
+        "missing": list(dict.fromkeys(str(gap) for gap in gaps if gap)),
+    }
+
+
+def _figures(figures: PeriodFigures, meter: str) -> dict[str, Any]:
+    return {_key(name, meter): value for name, value in figures.watched.items()} | {
+        f"per_1000_{meter}": figures.flow.per_1000,
+        "lower": figures.flow.lower,
+        "upper": figures.flow.upper,
+        f"cost_per_{meter}": figures.cost_rate,
+        "jobs_without_cost": figures.jobs_without_cost,
+    }
+
+
+def _key(name: str, meter: str) -> str:
+    return f"distance_{meter}" if name == "distance" else name

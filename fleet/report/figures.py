@@ -1,0 +1,184 @@
+"""Everything that a report says, for its page, its API route and its messages."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleet.alerts.targets import TargetBook, Targets
+from fleet.analysis import events
+from fleet.analysis.bad_actors import BadActor, BadActors
+from fleet.analysis.coverage import meters_in_use
+from fleet.analysis.due import DueList
+from fleet.analysis.failure_flow import FailureFlow, Flow
+from fleet.analysis.lost_time import Loss, losses
+from fleet.analysis.on_time import Tally, on_time
+from fleet.analysis.readiness import Readiness, readiness_series
+from fleet.analysis.selection import Selection
+from fleet.models import Depot
+from fleet.models.reports import IssuedReport, Span
+from fleet.report.periods import ReportPeriod
+from fleet.times import day_end, midnight
+from reliability_core.operations.arrays import DAY_S, HOUR_S
+
+EARLIER_PERIODS = 12
+BAD_ACTORS = 5
+BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from an unlucky one
+DUE_ITEMS = 8
+# The figures whose corrections are told, and the decimals to which they are compared.
+WATCHED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
+DISTANCE_TOLERANCE = 0.01  # each later reading shifts it a little
+
+
+@dataclass(frozen=True)
+class PeriodFigures:
+    readiness: Readiness
+    flow: Flow
+    cost: float | None  # of the jobs that began in the period; None if none of them has one
+    metered_cost: float | None  # of those among them that lie within their vehicle's meter readings
+    jobs_without_cost: int
+
+    @property
+    def cost_rate(self) -> float | None:
+        distance = self.flow.distance
+        return self.metered_cost / distance if self.metered_cost is not None and distance else None
+
+    @property
+    def watched(self) -> dict[str, float | None]:
+        ready, flow = self.readiness, self.flow
+        lost_days = (ready.hours.listed - ready.hours.on_line) * HOUR_S / DAY_S
+        failures = flow.failures + flow.failures_without_distance
+        return {
+            "alpha_t": ready.alpha_t,
+            "alpha_b": ready.alpha_b,
+            "lost_days": None if ready.alpha_t is None else lost_days,
+            "failures": None if flow.per_vehicle_year is None else failures,
+            "cost": self.cost,
+            "distance": flow.distance,
+        }
+
+
+class Correction(NamedTuple):
+    period: ReportPeriod
+    depot: str | None  # where a report joins several, each is compared on its own
+    since: datetime
+    changes: dict[str, tuple[float | None, float | None]]  # by figure: what it was, and what it is
+
+
+class Report:
+    """Of the selection's depots and meter. The period must have begun."""
+
+    def __init__(self, selection: Selection, period: ReportPeriod) -> None:
+        self.period, zone = period, selection.fleet.zone
+        self.selection = selection.during(midnight(period.first_day, zone), day_end(period.last_day, zone))
+        self.is_running = selection.now < day_end(period.last_day, zone)
+        self.due_days = 7 if period.span == Span.WEEK else 30
+
+    @cached_property
+    def series(self) -> dict[ReportPeriod, PeriodFigures]:
+        """The earlier periods, then this one."""
+        periods = [self.period.shifted(-back) for back in range(EARLIER_PERIODS, -1, -1)]
+        starts = [midnight(period.first_day, self.selection.fleet.zone) for period in periods]
+        whole = self.selection.during(starts[0], self.selection.end)
+        edges = [*(start.timestamp() for start in starts), self.selection.to_s]
+        ready, flows = readiness_series(whole, edges), FailureFlow(whole).series(edges)
+        jobs = events.failures(whole), events.services(whole)
+        times, costs, metered = (
+            np.concatenate([rows[name] for rows in jobs]) for name in ("time", "cost", f"has_{whole.meter}")
+        )
+        rows, priced = np.searchsorted(edges, times, "right") - 1, np.isfinite(costs)
+
+        def figures(row: int) -> PeriodFigures:
+            own = rows == row
+            parts = costs[own & priced], costs[own & priced & metered]
+            cost, metered_cost = (float(part.sum()) if len(part) else None for part in parts)
+            return PeriodFigures(ready[row], flows[row], cost, metered_cost, int((own & ~priced).sum()))
+
+        return {period: figures(row) for row, period in enumerate(periods)}
+
+    @property
+    def figures(self) -> PeriodFigures:
+        return self.series[self.period]
+
+    @property
+    def previous(self) -> PeriodFigures:
+        return self.series[self.period.shifted(-1)]
+
+    @cached_property
+    def targets(self) -> Targets:
+        return TargetBook().of(self.selection.depot_ids)
+
+    @cached_property
+    def losses(self) -> list[Loss]:
+        return [] if self.figures.readiness.alpha_t is None else losses(self.selection)
+
+    @cached_property
+    def bad_actors(self) -> list[BadActor]:
+        """By failures in the year up to the period's end, each vehicle on the first meter that it has."""
+        end = min(self.selection.end or self.selection.now, self.selection.now)
+        year, ranked = self.selection.during(end - timedelta(days=BAD_ACTOR_DAYS), end), []
+        judged: set[int] = set()
+        for meter in meters_in_use(year) or [year.meter]:
+            actors = BadActors(replace(year, meter=meter))
+            worst = actors.worst("failures", slice(10 * BAD_ACTORS))
+            ranked += [each for each in worst if each.vehicle_id not in judged and each.total > each.expected]
+            judged |= set(actors.usage.vehicle_ids[actors.usage.of_vehicles > 0].tolist())
+        return sorted(ranked, key=lambda each: (not each.stands_out, -each.lower))[:BAD_ACTORS]
+
+    @cached_property
+    def services(self) -> Tally:
+        return on_time(self.selection).total
+
+    @cached_property
+    def due(self) -> DueList:
+        return DueList(self.selection, self.due_days)
+
+    @cached_property
+    def corrections(self) -> list[Correction]:
+        """The latest period first. This one is set against its own issue, and the earlier ones against the
+        issue before it, so that a run of reports tells each correction once."""
+        depot_ids = self.selection.depot_ids
+        if depot_ids is None or len(depot_ids) == 1:
+            return self._corrections(None)
+        return [
+            correction
+            for depot in Depot.objects.filter(pk__in=depot_ids)
+            for correction in self._of_depot(depot)._corrections(depot.name)
+        ]
+
+    @property
+    def issue_key(self) -> dict[str, Any]:
+        return {"span": self.period.span, "depot_id": min(self.selection.depot_ids or [0])}
+
+    def _of_depot(self, depot: Depot) -> "Report":
+        return Report(replace(self.selection, depot_ids=frozenset([depot.pk])), self.period)
+
+    def _corrections(self, depot: str | None) -> list[Correction]:
+        issues = IssuedReport.objects.filter(**self.issue_key, first_day__lte=self.period.first_day)
+        latest = list(issues.order_by("-first_day")[:2])
+        if not latest:
+            return []
+        own = next((each for each in latest if each.first_day == self.period.first_day), None)
+        before = next((each for each in latest if each is not own), own)
+        found = []
+        for period, figures in reversed(self.series.items()):
+            issue = own if period == self.period else before
+            if issue and (said := issue.figures.get(str(period.first_day))):
+                changes = {
+                    name: (said[name], value)
+                    for name, value in figures.watched.items()
+                    if _differs(name, said[name], value)
+                    and (name != "distance" or issue.meter == self.selection.meter)
+                }
+                found.append(Correction(period, depot, issue.issued_at, changes))
+        return [correction for correction in found if correction.changes]
+
+
+def _differs(name: str, was: float | None, now: float | None) -> bool:
+    if was is None or now is None:
+        return was != now
+    if name == "distance" and abs(now - was) <= DISTANCE_TOLERANCE * was:
+        return False
+    return abs(now - was) > 1e-6 and round(was, WATCHED[name]) != round(now, WATCHED[name])

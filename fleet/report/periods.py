@@ -1,0 +1,49 @@
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.core.exceptions import ValidationError
+from django.utils import dateformat
+from django.utils.translation import gettext as _
+
+from fleet.analysis.selection import Selection
+from fleet.models.reports import Span
+from fleet.views.kit.periods import DAY, Period, add_months
+
+
+@dataclass(frozen=True)
+class ReportPeriod:
+    """A calendar month, or a week from Monday."""
+
+    span: str
+    first_day: date
+
+    def __str__(self) -> str:
+        if self.span == Span.MONTH:
+            return dateformat.format(self.first_day, "F Y")
+        days = Period(self.first_day, self.last_day)
+        return _("Week %(number)d, %(days)s") % {"number": self.first_day.isocalendar().week, "days": days}
+
+    @classmethod
+    def around(cls, span: str, day: date) -> "ReportPeriod":
+        return cls(span, day.replace(day=1) if span == Span.MONTH else day - day.weekday() * DAY)
+
+    @classmethod
+    def last_ended(cls, span: str, today: date) -> "ReportPeriod":
+        return cls.around(span, today).shifted(-1)
+
+    def shifted(self, periods: int) -> "ReportPeriod":
+        if self.span == Span.MONTH:
+            return ReportPeriod(self.span, add_months(self.first_day, periods))
+        return ReportPeriod(self.span, self.first_day + timedelta(weeks=periods))
+
+    @property
+    def last_day(self) -> date:
+        return self.shifted(1).first_day - DAY
+
+
+def chosen_period(selection: Selection, span: str, day: date | None) -> ReportPeriod:
+    """Without a day, the last period that has ended."""
+    today = selection.now.astimezone(selection.fleet.zone).date()
+    if day and day > today:
+        raise ValidationError({"day": _("This day lies in the future.")})
+    return ReportPeriod.around(span, day) if day else ReportPeriod.last_ended(span, today)

@@ -1,0 +1,229 @@
+"""A report's cards and tables, which its page and its e-mail both show."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from fleet.analysis import failure_flow, readiness
+from fleet.analysis.service_plans import Status
+from fleet.report.figures import DUE_ITEMS, Correction, PeriodFigures, Report
+from fleet.views import kit
+from fleet.views.kit.base import Text
+from fleet.views.kit.formats import Kind, format_number
+from fleet.views.overview.readiness_charts import grouped_losses
+
+_WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
+    "alpha_t": (gettext_lazy("readiness"), "share", None),
+    "alpha_b": (gettext_lazy("release"), "share", None),
+    "lost_days": (gettext_lazy("days off the line"), "number", 1),
+    "failures": (gettext_lazy("failures"), "integer", None),
+    "cost": (gettext_lazy("cost"), "money", 0),
+    "distance": (gettext_lazy("use"), "distance", None),
+}
+
+
+def cost_gap(figures: PeriodFigures) -> str:
+    if figures.cost is None:
+        return _("No job of this period has a cost.")
+    return _("No meter readings cover this period's costs.") if figures.cost_rate is None else ""
+
+
+@dataclass
+class Sections:
+    report: Report
+    units: kit.Units
+    depot: str = ""  # the name by which links narrow other pages
+
+    def link(self, name: str, *args: object, **changes: object) -> str:
+        period, meter = self.report.period, self.report.selection.meter
+        query = {
+            "from": period.first_day,
+            "to": period.last_day,
+            "depot": self.depot,
+            "meter": meter,
+        } | changes
+        return reverse(name, args=args, query={key: str(value) for key, value in query.items() if value})
+
+    def cards(self) -> list[kit.Figure]:
+        report, meter = self.report, self.report.selection.meter
+        now, before = report.figures, report.previous
+        jobs = [
+            (_("Failures"), self.link("record-list", "failures")),
+            (_("Maintenance"), self.link("record-list", "maintenance")),
+        ]
+        distance = self._text(now.flow.distance, "distance")
+        without_cost = _("Jobs without a cost: %(count)s.") % {
+            "count": format_number(now.jobs_without_cost, 0)
+        }
+        return [
+            self._against_target(
+                "alpha_t", _("Technical readiness α_T"), _("hours fit / hours in the fleet")
+            ),
+            self._against_target(
+                "alpha_b", _("Release to the line α_B"), _("hours on the line / hours in the fleet")
+            ),
+            kit.Figure(
+                _("Failure flow"),
+                now.flow.per_1000,
+                "rate",
+                lower=now.flow.lower,
+                upper=now.flow.upper,
+                confidence=failure_flow.CONFIDENCE,
+                previous=before.flow.per_1000,
+                better="lower",
+                meaning=_("Failures: %(failures)s in %(distance)s.")
+                % {"failures": format_number(now.flow.failures, 0), "distance": distance},
+                reason=failure_flow.GAP_SENTENCES[now.flow.gap] if now.flow.gap else "",
+                records_url=self.link("record-list", "failures", show="counted"),
+                meter=meter,
+            ),
+            kit.Figure(
+                _("Cost of repairs and maintenance"),
+                now.cost_rate,
+                "money_rate",
+                previous=before.cost_rate,
+                meaning=_("%(cost)s in all.") % {"cost": self._text(now.cost, "money")},
+                reason=cost_gap(now)
+                + (f" {_('In all:')} {self._text(now.cost, 'money')}." if now.cost is not None else ""),
+                formula=_("cost of the jobs that the meter readings cover / use"),
+                working=f"{self._text(now.metered_cost, 'money')} / {distance}",
+                records=jobs,
+                doubt=without_cost if now.jobs_without_cost and now.cost is not None else "",
+                meter=meter,
+            ),
+        ]
+
+    def corrections(self) -> kit.Table | None:
+        def changes(correction: Correction) -> str:
+            return "; ".join(self._change(name, *values) for name, values in correction.changes.items())
+
+        columns = [
+            kit.Column("period", _("Period"), value=lambda each: str(each.period)),
+            kit.Column("depot", _("Depot"), optional=True),
+            kit.Column("changes", _("Was → is now"), value=changes),
+            kit.Column("since", _("Reported on"), "date", wide_only=True),
+        ]
+        note = _("Records that were entered, corrected or deleted later have changed these figures.")
+        rows = self.report.corrections
+        return kit.Table("corrections", _("Late corrections"), columns, rows, note=note) if rows else None
+
+    def lost_days(self) -> kit.Table:
+        ready, total = self.report.figures.readiness, self.report.figures.watched["lost_days"]
+        rows = [
+            {"cause": label, "days": loss.days, "share": loss.days / total if total else None}
+            for label, loss in grouped_losses(self.report.losses)
+        ]
+        columns = [
+            kit.Column("cause", _("Cause")),
+            kit.Column("days", _("Vehicle-days"), "number", digits=1),
+            kit.Column("share", _("Share"), "share", digits=0),
+        ]
+        totals = {
+            "days": self._text(total, "number", 1),
+            "before": self._text(self.report.previous.watched["lost_days"], "number", 1),
+        }
+        return kit.Table(
+            "lost-days",
+            _("Lost vehicle-days"),
+            columns,
+            rows,
+            note=_("%(days)s off the line. The period before: %(before)s.") % totals,
+            empty=readiness.GAP_SENTENCES[ready.gap]
+            if ready.gap and total is None
+            else _("No vehicle was off the line in this period."),
+        )
+
+    def bad_actors(self) -> kit.Table:
+        columns = [
+            _vehicle_column(),
+            kit.Column("total", _("Failures"), "integer"),
+            kit.Column("expected", _("Usual for its model"), "number", digits=1),
+            kit.Column(
+                "stands_out",
+                _("More than chance"),
+                "badge",
+                tone=lambda each: "bad" if each.stands_out else "",
+            ),
+        ]
+        return kit.Table(
+            "bad-actors",
+            _("Bad actors"),
+            columns,
+            self.report.bad_actors,
+            note=_("In the year up to the period's end, allowing for each vehicle's use."),
+            empty=_("No vehicle failed more often than its model in the year up to the period's end."),
+        )
+
+    def due(self) -> kit.Table:
+        due, services = self.report.due, self.report.services
+        overdue = due.counts[Status.OVERDUE]
+        counts = {"overdue": overdue, "coming": len(due) - overdue, "days": self.report.due_days}
+        note = (
+            _("As of today: %(overdue)d overdue, and %(coming)d more due now or within %(days)d days.")
+            % counts
+        )
+        if services.share is not None:
+            share = self._text(services.share, "share", 0)
+            note += " " + _("Of the period's services, %(share)s were on time.") % {"share": share}
+        columns = [
+            _vehicle_column(),
+            kit.Column("label", _("Work")),
+            kit.Column("due_on", _("Due"), "date", missing=""),
+            kit.Column(
+                "status",
+                _("State"),
+                "badge",
+                value=lambda item: _("Overdue") if item.status == Status.OVERDUE else _("Coming"),
+                tone=lambda item: "bad" if item.status == Status.OVERDUE else "warn",
+            ),
+        ]
+        return kit.Table(
+            "due",
+            _("What is due"),
+            columns,
+            due[:DUE_ITEMS],
+            note=note,
+            empty=" ".join([note, *due.missing()]),
+            more=(
+                _("The whole due list"),
+                reverse("due-list", query={"depot": self.depot} if self.depot else None),
+            ),
+        )
+
+    def _against_target(self, name: str, label: str, formula: str) -> kit.Figure:
+        ready, target = self.report.figures.readiness, getattr(self.report.targets, name)
+        value, meaning, tone = getattr(ready, name), _("No target is set."), ""
+        if target and value is not None:
+            short = round(target - round(value, 3), 6)
+            numbers = {"target": self._text(target, "share"), "points": format_number(100 * short, 1)}
+            sentence = _("%(points)s points under the target of %(target)s.")
+            meaning = (sentence if short > 0 else _("The target of %(target)s is met.")) % numbers
+            tone = "bad" if short > 0 else "good"
+        return kit.Figure(
+            label,
+            value,
+            "share",
+            previous=getattr(self.report.previous.readiness, name),
+            better="higher",
+            meaning=meaning,
+            reason=readiness.GAP_SENTENCES[ready.gap] if ready.gap else "",
+            formula=formula,
+            records=[(_("Overview"), self.link("overview"))],
+            tone=tone,
+        )
+
+    def _change(self, name: str, was: float | None, now: float | None) -> str:
+        label, kind, digits = _WATCHED[name]
+        return f"{label} {self._text(was, kind, digits)} → {self._text(now, kind, digits)}"
+
+    def _text(self, value: Any, kind: Kind, digits: int | None = None) -> str:
+        return kit.format_value(value, kind, self.units.on(self.report.selection.meter), digits=digits)
+
+
+def _vehicle_column() -> kit.Column:
+    return kit.Column(
+        "vehicle", _("Vehicle"), link=lambda row: reverse("vehicle-detail", args=[row.vehicle_id])
+    )

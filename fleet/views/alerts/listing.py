@@ -1,0 +1,172 @@
+"""The alerts, and what other pages show of them."""
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db.models import Count, Max, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, requires
+from fleet.alerts import wording
+from fleet.alerts.reading import (
+    STATE_LABELS,
+    STATES,
+    chosen_alerts,
+    state_of,
+    unchecked_kinds,
+    visible_alerts,
+)
+from fleet.middleware import FleetRequest
+from fleet.models import Vehicle
+from fleet.models.alerts import Alert, AlertRules
+from fleet.services.alerts import acknowledge
+from fleet.views import kit
+
+
+class AlertFilters(kit.Filters):
+    state = forms.ChoiceField(
+        label=_("Show"),
+        required=False,
+        initial="open",
+        choices=[("open", _("Open")), *STATE_LABELS.items(), ("all", _("All"))],
+    )
+    kind = forms.ChoiceField(
+        label=_("Kind"), required=False, choices=[("", _("All kinds")), *Alert.Kind.choices]
+    )
+
+    def __init__(self, request: FleetRequest) -> None:
+        super().__init__(request, without=["period", "meter"])
+
+    def alerts(self, *, of_any_kind: bool = False) -> QuerySet[Alert]:
+        state, kind = self.value("state") or "open", "" if of_any_kind else self.value("kind") or ""
+        return chosen_alerts(self.request.actor, self.selection.during(None, None), state=state, kind=kind)
+
+
+@requires(Permission.READ)
+def alert_list(request: FleetRequest) -> HttpResponse:
+    filters, rules = AlertFilters(request), AlertRules.load()
+    alerts, unchecked = filters.alerts(), unchecked_kinds(rules, request.fleet)
+    counts = dict(filters.alerts(of_any_kind=True).order_by().values_list("kind").annotate(Count("pk")))
+    checked_at = kit.format_value(rules.checked_at, "datetime", kit.units_of(request))
+    checked = (
+        _("Last checked %(time)s.") % {"time": checked_at}
+        if rules.checked_at
+        else _("Nothing has been checked yet. The background work does that once a minute.")
+    )
+    note = _("Each is raised once, and clears itself when its cause has gone.")
+    table = kit.Table(
+        "alerts",
+        _("Alerts"),
+        _columns(request),
+        alerts,
+        note=f"{note} {checked}",
+        empty=f"{_('No alert matches these filters.')} {checked}" if rules.checked_at else checked,
+        sortable=True,
+    )
+    context = {
+        "title": _("Alerts"),
+        "actions": [
+            (_("Targets and rules"), kit.url_for(request.actor, "alert-rules")),
+            (_("Notifications"), kit.url_for(request.actor, "channel-list")),
+        ],
+        "filters": filters,
+        "kinds": [
+            (label, counts[kind], kit.url_with(request, {"kind": kind, "alerts-page": None}))
+            for kind, label in Alert.Kind.choices
+            if kind in counts
+        ],
+        "new": alerts.filter(STATES["new"]).aggregate(count=Count("pk"), last=Max("pk")),
+        "content": [
+            table,
+            kit.Facts(
+                [(Alert.Kind(kind).label, why) for kind, why in unchecked.items()], _("Not being checked")
+            ),
+        ],
+    }
+    return kit.render_page(request, "alerts/list.html", context)
+
+
+@requires(Permission.ENTER)
+@require_POST
+def acknowledge_one(request: FleetRequest, pk: int) -> HttpResponse:
+    acknowledge([get_object_or_404(visible_alerts(request.actor), pk=pk).pk], request.actor)
+    return _back(request)
+
+
+@requires(Permission.ENTER)
+@require_POST
+def acknowledge_chosen(request: FleetRequest) -> HttpResponse:
+    """All that the filters chose, but none that was raised after the page was shown."""
+    filters, last = AlertFilters(request), request.POST.get("last", "")
+    if not filters.is_valid() or not last.isdecimal() or len(last) > 18:
+        raise BadRequest(_("The alerts to acknowledge could not be read."))
+    chosen = filters.alerts().filter(STATES["new"], pk__lte=last)
+    count = acknowledge(list(chosen.values_list("pk", flat=True)), request.actor)
+    said = ngettext("%(count)d alert is acknowledged.", "%(count)d alerts are acknowledged.", count)
+    messages.success(request, said % {"count": count})
+    return _back(request)
+
+
+def vehicle_alerts(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
+    alerts = list(visible_alerts(request.actor).filter(STATES["open"], vehicle=vehicle))
+    columns = [column for column in _columns(request) if column.name not in ("subject", "depot__name")]
+    return [kit.Table("alerts", _("Open alerts"), columns, alerts)] if alerts else []
+
+
+def new_alerts_notice(filters: kit.Filters) -> kit.Notice | None:
+    count = chosen_alerts(filters.request.actor, filters.selection.during(None, None), state="new").count()
+    text = ngettext(
+        "%(count)d alert has not been acknowledged.", "%(count)d alerts have not been acknowledged.", count
+    )
+    url = filters.url("alert-list", **dict.fromkeys(("period", "from", "to", "meter")), state="new")
+    return kit.Notice(text % {"count": count}, "warn", (_("See them"), url)) if count else None
+
+
+def _back(request: FleetRequest) -> HttpResponse:
+    url = request.POST.get("next", "")
+    is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
+    return redirect(url if is_ours else "alert-list")
+
+
+def _columns(request: FleetRequest) -> list[kit.Column]:
+    units = kit.units_of(request)
+
+    def vehicle_url(alert: Alert) -> str | None:
+        return reverse("vehicle-detail", args=[alert.vehicle_id]) if alert.vehicle_id else None
+
+    def reason(alert: Alert) -> str:
+        return wording.reason(alert, units)
+
+    def state(alert: Alert) -> str:
+        return str(STATE_LABELS[state_of(alert)])
+
+    def evidence(alert: Alert) -> str:
+        return request.build_absolute_uri(wording.evidence_path(alert))
+
+    return [
+        kit.Column(
+            "subject",
+            _("About"),
+            value=wording.subject,
+            link=vehicle_url,
+            order_by="vehicle__code",
+            wide_only=True,
+        ),
+        kit.Column("depot__name", _("Depot"), missing="", wide_only=True, optional=True),
+        kit.Column("kind", _("Kind"), value=Alert.get_kind_display, export_only=True),
+        kit.Column("reason", _("Why"), value=reason, export_only=True),
+        kit.Column("evidence", _("Evidence"), value=evidence, export_only=True),
+        kit.Column("what", _("Why"), template="alerts/what.html"),
+        kit.Column("raised_at", _("Raised"), "datetime", wide_only=True),
+        kit.Column("state", _("State"), value=state, export_only=True),
+        kit.Column("acknowledged_by", _("Acknowledged by"), export_only=True),
+        kit.Column("acknowledged_at", _("Acknowledged"), "datetime", export_only=True),
+        kit.Column("cleared_at", _("Cleared"), "datetime", export_only=True),
+        kit.Column("buttons", _("State"), template="alerts/state.html"),
+    ]

@@ -1,0 +1,94 @@
+"""The targets of the fleet and its depots, and the rules of the checks."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, own_depots, requires
+from fleet.alerts.targets import TargetBook, Targets
+from fleet.middleware import FleetRequest
+from fleet.models import Depot
+from fleet.models.alerts import Alert, AlertRules
+from fleet.services.alerts import RULES, change_rules, set_target
+
+
+class KindsField(forms.MultipleChoiceField):
+    """Ticks the kinds that are wanted, and stores those that are muted: a kind added later is then on."""
+
+    widget = forms.CheckboxSelectMultiple
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(choices=Alert.Kind.choices, required=False, **options)
+
+    def clean(self, value: Any) -> list[str]:
+        return self.others(super().clean(value))
+
+    @staticmethod
+    def others(kinds: list[str]) -> list[str]:
+        return [kind for kind in Alert.Kind.values if kind not in kinds]
+
+
+class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
+    kinds = KindsField(label=_("Check for"))
+    field_order = ["kinds"]
+
+    class Meta:
+        model = AlertRules
+        fields = RULES[1:]
+
+
+class PerCentField(forms.FloatField):
+    def __init__(self) -> None:
+        super().__init__(required=False, min_value=1, max_value=100)
+
+    def clean(self, value: Any) -> float | None:
+        typed = super().clean(value)
+        return typed and round(typed / 100, 3)  # figures are judged as shown, to a tenth of a point
+
+
+class TargetForm(forms.Form):
+    alpha_t = PerCentField()
+    alpha_b = PerCentField()
+
+    def __init__(self, data: Any, depot: Depot | None, book: TargetBook) -> None:
+        own, fleet = (book.own.get(pk, Targets()) for pk in (depot.pk if depot else None, None))
+        initial = {name: share and f"{100 * share:g}" for name, share in own._asdict().items()}
+        super().__init__(data, prefix=f"depot{depot.pk}" if depot else "fleet", initial=initial)
+        self.depot, self.name = depot, depot or _("Whole fleet")
+        for name, label in (("alpha_t", _("readiness")), ("alpha_b", _("release to the line"))):
+            inherited = getattr(fleet, name) if depot else None
+            placeholder = f"{100 * inherited:g}" if inherited else ""
+            self.fields[name].widget.attrs |= {
+                "aria-label": f"{self.name}: {label}",
+                "placeholder": placeholder,
+            }
+
+
+@requires(Permission.MANAGE)
+def targets_and_rules(request: FleetRequest) -> HttpResponse:
+    actor, data = request.actor, request.POST if request.method == "POST" else None
+    whole_fleet, book, rules = actor.depot_ids is None, TargetBook(), AlertRules.load()
+    targets = [TargetForm(data, depot, book) for depot in [*[None] * whole_fleet, *own_depots(actor)]]
+    rules_form = RulesForm(data, instance=rules, initial={"kinds": KindsField.others(rules.muted)})
+    if all(form.is_valid() for form in targets) and data and (not whole_fleet or rules_form.is_valid()):
+        with transaction.atomic():
+            for form in targets:
+                if form.has_changed():
+                    set_target(form.depot, actor, **form.cleaned_data)
+            if whole_fleet:
+                change_rules(actor, muted=rules_form.cleaned_data["kinds"], **rules_form.cleaned_data)
+        messages.success(request, _("Saved. The alerts follow within a minute."))
+        return redirect("alert-list")
+    context = {
+        "title": _("Targets and rules"),
+        "crumbs": [(_("Alerts"), reverse("alert-list"))],
+        "targets": targets,
+        "rules": rules_form if whole_fleet else None,
+    }
+    return render(request, "alerts/rules.html", context)

@@ -1,0 +1,95 @@
+"""Adds, changes and deletes a recipient."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from fleet.access import Actor, Permission, own_depots, requires
+from fleet.middleware import FleetRequest
+from fleet.models.channels import Channel
+from fleet.services.channels import SETTINGS, delete_channel, own_channels, replace_secret, save_channel
+from fleet.views.alerts.rules import KindsField
+from fleet.views.people.grants import show_once
+
+
+class ChannelForm(forms.ModelForm):  # type: ignore[type-arg]
+    kinds = KindsField(label=_("Kinds of alert"))
+    field_order = ["name", "address", "depot", "timing", "kinds"]
+
+    class Meta:
+        model = Channel
+        fields = [name for name in SETTINGS if name != "muted"]
+        widgets = {"timing": forms.RadioSelect}
+
+    def __init__(self, data: Any, channel: Channel, actor: Actor) -> None:
+        super().__init__(data, instance=channel, initial={"kinds": KindsField.others(channel.muted)})
+        depot: Any = self.fields["depot"]
+        depot.queryset, depot.required = own_depots(actor), actor.depot_ids is not None
+        depot.empty_label = None if depot.required else _("Whole fleet")
+        address = self.fields["address"]
+        address.widget.input_type = "url" if channel.is_webhook else "email"
+        address.help_text = (
+            _("Each message is a signed POST of JSON. Redirects are not followed.")
+            if channel.is_webhook
+            else _("One person or a mailing list. They need no account to read the messages.")
+        )
+
+
+@requires(Permission.MANAGE)
+def edit_channel(request: FleetRequest, pk: int | None = None, medium: str = "") -> HttpResponse:
+    channel = Channel(medium=medium) if pk is None else get_object_or_404(own_channels(request.actor), pk=pk)
+    title = channel.name or (_("Add a webhook") if channel.is_webhook else _("Add an e-mail address"))
+    form = ChannelForm(request.POST if request.method == "POST" else None, channel, request.actor)
+    if form.is_valid():
+        channel.muted, channel.site_url = (
+            form.cleaned_data["kinds"],
+            request.build_absolute_uri("/").rstrip("/"),
+        )
+        save_channel(channel, request.actor)
+        if channel.is_webhook and pk is None:
+            return _show_secret(request, channel)
+        messages.success(request, _("%(name)s is saved.") % {"name": channel.name})
+        return redirect("channel-list")
+    context = {"title": title, "crumbs": _crumbs(), "form": form, "cancel_url": reverse("channel-list")}
+    return render(request, "channels/form.html", context)
+
+
+@requires(Permission.ADMINISTER)
+def add_webhook(request: FleetRequest) -> Any:
+    return edit_channel(request, medium=Channel.Medium.WEBHOOK)
+
+
+@requires(Permission.MANAGE)
+@require_POST
+def delete(request: FleetRequest, pk: int) -> HttpResponse:
+    delete_channel(channel := get_object_or_404(own_channels(request.actor), pk=pk), request.actor)
+    messages.success(request, _("%(name)s is deleted.") % {"name": channel.name})
+    return redirect("channel-list")
+
+
+@requires(Permission.ADMINISTER)
+@require_POST
+def new_secret(request: FleetRequest, pk: int) -> HttpResponse:
+    replace_secret(channel := get_object_or_404(Channel, medium=Channel.Medium.WEBHOOK, pk=pk), request.actor)
+    return _show_secret(request, channel)
+
+
+def _crumbs() -> list[tuple[Any, str]]:
+    return [(_("Notifications"), reverse("channel-list"))]
+
+
+def _show_secret(request: FleetRequest, channel: Channel) -> HttpResponse:
+    context = {
+        "title": channel.name,
+        "crumbs": _crumbs(),
+        "warning": _("Copy the signing secret now. It is not shown again."),
+        "secret": channel.secret,
+        "usage": _("The receiver checks each message with it, as any Standard Webhooks library does."),
+    }
+    return show_once(request, context)

@@ -1,0 +1,117 @@
+"""One printable page for a week or month."""
+
+from datetime import date
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.coverage import last_recorded_on
+from fleet.analysis.freshness import freshness
+from fleet.analysis.readiness import GAP_SENTENCES
+from fleet.middleware import FleetRequest
+from fleet.models.reports import Span
+from fleet.report.figures import Report
+from fleet.report.periods import chosen_period
+from fleet.report.sections import Sections
+from fleet.times import FIRST_YEAR
+from fleet.views import kit
+from fleet.views.kit.filters import RECORDS_STOPPED_AFTER
+from fleet.views.overview.readiness_charts import time_axis
+
+
+class ReportFilters(kit.Filters):
+    span = forms.ChoiceField(label=_("Report of a"), choices=Span.choices, initial=Span.WEEK, required=False)
+    day = forms.CharField(label=_("That includes"), widget=kit.DateInput, required=False)
+
+    def __init__(self, request: FleetRequest) -> None:
+        super().__init__(request, without=["period", "model"])
+        self.order_fields(["span", "day"])
+
+    def clean_day(self) -> date | None:
+        day = self._day("day")
+        if day and day > self.request.fleet.today:
+            raise ValidationError(_("This day lies in the future."))
+        return day
+
+
+@requires(Permission.READ)
+def report_page(request: FleetRequest) -> HttpResponse:
+    filters, today = ReportFilters(request), request.fleet.today
+    selection, day = filters.selection, filters.value("day")
+    stale, notice = freshness(selection).stale, None
+    if day is None and (last := last_recorded_on(selection)) and today - last >= RECORDS_STOPPED_AFTER:
+        day, notice = last, kit.Notice(_("The records end in this period, so the report opens on it."))
+    report = Report(selection, chosen_period(selection, filters.value("span") or Span.WEEK, day))
+    if report.is_running:
+        notice = kit.Notice(_("This period has not ended, so its figures are those so far."))
+    sections = Sections(report, kit.units_of(request), filters.depot.name if filters.depot else "")
+    before, after = (report.period.shifted(step).first_day for step in (-1, 1))
+    depots = filters.depot or (_("Whole fleet") if request.actor.depot_ids is None else _("My depots"))
+    context = {
+        "title": _("Report: %(period)s") % {"period": report.period},
+        "lead": " · ".join(str(part) for part in (request.fleet.name, depots) if part),
+        "actions": [
+            (_("← Earlier"), before.year >= FIRST_YEAR and kit.url_with(request, {"day": before})),
+            (_("Later →"), after <= today and kit.url_with(request, {"day": after})),
+            (_("Send on a schedule"), kit.url_for(request.actor, "channel-list")),
+        ],
+        "filters": filters,
+        "stale": stale,
+        "content": [
+            notice,
+            kit.Grid(sections.cards()),
+            sections.corrections(),
+            kit.Grid([_trend(report), sections.lost_days()]),
+            kit.Grid([sections.bad_actors(), sections.due()]),
+        ],
+        "periods": _periods(report),
+    }
+    return kit.render_page(request, "report/page.html", context)
+
+
+def _trend(report: Report) -> kit.Chart:
+    days, series, targets = [period.first_day for period in report.series], [], []
+    drawn = (("alpha_t", _("Readiness"), "series-1"), ("alpha_b", _("Release to the line"), "series-2"))
+    for name, label, colour in drawn:
+        values = [figures.watched[name] for figures in report.series.values()]
+        if any(value is not None for value in values):
+            series.append(kit.Line(label, days, values, colour=colour, markers=True))
+            if target := getattr(report.targets, name):
+                named = _("%(figure)s: target") % {"figure": label}
+                targets.append(
+                    kit.Line(named, days, [target] * len(days), colour=colour, dash=True, legend=False)
+                )
+    gap = report.figures.readiness.gap
+    return kit.Chart(
+        "readiness",
+        _("Readiness over 13 periods"),
+        series + targets,
+        x=time_axis("month" if report.period.span == Span.MONTH else "week"),
+        y=kit.Axis("", "share"),
+        note=_("Dotted lines are today's targets.") if targets else "",
+        empty=GAP_SENTENCES[gap] if gap else "",
+        height=220,
+    )
+
+
+def _periods(report: Report) -> kit.Table:
+    rows = [
+        {"period": str(period), "flow": figures.flow.per_1000, "cost_rate": figures.cost_rate}
+        | figures.watched
+        for period, figures in reversed(report.series.items())
+    ]
+    columns = [
+        kit.Column("period", _("Period"), nowrap=True),
+        kit.Column("alpha_t", _("Readiness α_T"), "share"),
+        kit.Column("alpha_b", _("Release α_B"), "share"),
+        kit.Column("lost_days", _("Days off the line"), "number", digits=1),
+        kit.Column("failures", _("Failures"), "integer"),
+        kit.Column("distance", _("Use"), "distance"),
+        kit.Column("flow", _("Failure flow"), "rate"),
+        kit.Column("cost", _("Cost"), "money"),
+        kit.Column("cost_rate", _("Cost"), "money_rate"),
+    ]
+    return kit.Table("periods", _("Period by period"), columns, rows, meter=report.selection.meter)
