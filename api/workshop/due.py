@@ -11,6 +11,7 @@ from api.figures.query import Computed, FigureQuery, PagedQuery, computed, next_
 from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.layers import METERS
 from fleet.analysis.on_time import Tally, on_time
+from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.service_plans import CLOCKS, Status
 from fleet.services.plans import visible_plans
 
@@ -71,7 +72,8 @@ class DueView(APIView):
     def get(self, request: Request) -> Response:
         """Services and parts that are due: overdue first, then by date. It ignores the period and meter."""
         selection, given = DueQuery.read(request)
-        state, work = computed(selection), Work[given["work"].upper()] if given.get("work") else None
+        state = vars(residual_freshness(selection))
+        work = Work[given["work"].upper()] if given.get("work") else None
         due = DueList(selection, None if given["all"] else given["days"], work)
         page = due[given["offset"] : given["offset"] + given["limit"]]
         return Response(

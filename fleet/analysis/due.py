@@ -10,21 +10,24 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext as _
 
+from fleet.analysis import events
 from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import METERS, Rows
+from fleet.analysis.names import vehicle_codes
+from fleet.analysis.replacement import due_for_replacement
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
-from fleet.models import Component, Depot, Parameter, Position, Vehicle
+from fleet.models import Component, Depot, Parameter, Position
 from fleet.times import day_end
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches
+from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
 
 WITHIN_DAYS = 30
 SAME_VISIT_DAYS = 21
 PART_WARNING_DAYS = 14
 _DATED_WITHIN_S = 100 * 365 * DAY_S
-_IDS_IN_A_QUERY = 900
 
 ITEM = np.dtype(
     [
@@ -89,7 +92,7 @@ class DueList:
         self.selection, self.now_s = selection, selection.now.timestamp()
         self.services = ServicesDue(selection)
         self._lives = ResidualLives(selection, any_meter=True)
-        every = np.concatenate([self._service_rows(), self._wear_rows()])
+        every = np.concatenate([self._service_rows(), self._wear_rows(), self._age_rows()])
         every["due_s"][every["due_s"] > self.now_s + _DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]
@@ -181,6 +184,20 @@ class DueList:
         rows["due_s"][at_limit] = rows["since_s"][at_limit]
         return self._judged(rows, at_limit)
 
+    def _age_rows(self) -> Rows:
+        parts = due_for_replacement(self.selection)
+        vehicles = events.vehicle_summaries(self.selection.vehicle_id)
+        own, summary = matches(parts["vehicle"], vehicles["vehicle"])
+        parts, vehicles = parts.take(own), vehicles.take(summary)
+        in_hours = parts["meter"] == "hours"
+        line = np.where(in_hours, vehicles["hours"], vehicles["km"])
+        rows = np.zeros(len(parts), ITEM)
+        rows["work"], rows["subject"], rows["since_s"] = Work.AGE, parts["component"], np.nan
+        rows["vehicle"], rows["position"], rows["meter"] = parts["vehicle"], parts["position"], in_hours
+        rows["point"], rows["remaining"] = parts["best_age"], parts["best_age"] - parts["age"]
+        rows["due_s"] = due_time(rows["remaining"], line["last_at"], line["daily_usage"])
+        return self._judged(rows, np.zeros(len(rows), bool))  # the best age is advice, not a limit
+
     def _judged(self, parts: Rows, overdue: Flags) -> Rows:
         warned = (parts["remaining"] <= 0) | (parts["due_s"] <= self.now_s + PART_WARNING_DAYS * DAY_S)
         cases = [overdue, warned, np.isfinite(parts["remaining"])]
@@ -200,10 +217,7 @@ class DueList:
     def _items(self, indexes: Integers) -> list[DueItem]:
         every, zone, stays = self._every, self.selection.fleet.zone, self.services.stays
         vehicle_ids = np.unique(every["vehicle"][indexes])
-        vehicles = Vehicle.objects.order_by()
-        if len(vehicle_ids) <= _IDS_IN_A_QUERY:
-            vehicles = vehicles.filter(pk__in=vehicle_ids.tolist())
-        codes = dict(vehicles.values_list("pk", "code"))
+        codes = vehicle_codes(vehicle_ids.tolist())
         depots, positions, parameters, components = (
             dict(model.objects.values_list("pk", "name")) for model in (Depot, Position, Parameter, Component)
         )

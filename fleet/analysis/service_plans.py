@@ -87,6 +87,16 @@ def next_services(selection: Selection) -> dict[int, float]:
     return dict(zip(due.rows["vehicle"][order].tolist(), due.due_s[order].tolist(), strict=True))
 
 
+def next_kind(selection: Selection) -> str:
+    """For one vehicle: the largest service that is due, or else the next; "" without a plan."""
+    due = ServicesDue(selection)
+    if not len(due.rows):
+        return ""
+    is_due = due.status <= Status.DUE
+    first = np.lexsort((due.due_s, np.where(is_due, -due.period_s(), 0), ~is_due))[0]
+    return due.book.plans[due.rows["plan"][first]].kind.name
+
+
 def planned_services(selection: Selection, days: float) -> Rows:
     """The visits of the coming days, repeats included, if each is done when due and overdue ones now.
 

@@ -29,7 +29,12 @@ class Stop(models.Model):
     reference = text_field(_("reference"), blank=True, help_text=_("Left empty, it is given one."))
     started_at = models.DateTimeField(_("started"), validators=[check_year], db_index=True)
     finished_at = models.DateTimeField(
-        _("finished"), null=True, blank=True, validators=[check_year], help_text=_("Empty while still open.")
+        _("finished"),
+        null=True,
+        blank=True,
+        validators=[check_year],
+        db_index=True,
+        help_text=_("Empty while still open."),
     )
     expected_back_at = models.DateTimeField(
         _("expected back"), null=True, blank=True, validators=[check_year]

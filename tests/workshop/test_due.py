@@ -1,8 +1,11 @@
 import pytest
 
+from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.due import DueList, Work
 from fleet.analysis.on_time import Tally, on_time
+from fleet.analysis.replacement import advise
 from fleet.analysis.service_plans import Status, next_services, planned_services
+from fleet.models import Component
 from fleet.services.plans import delete_plan
 from fleet.times import midnight
 from tests.factories import SYSTEM, add, edit
@@ -179,3 +182,22 @@ def test_planned_visits_repeat_and_a_larger_service_covers_the_smaller():
         (75, oil.kind_id),
     ]
     assert next_services(selection) == {vehicle.pk: midnight(day(10), selection.fleet.zone).timestamp()}
+
+
+def test_a_part_that_wears_out_is_listed_at_its_best_age():
+    van(age_days=1_000)
+    add("components", name="Pump")
+    Component.objects.update(planned_cost=100, failure_cost=1_000)
+    for offset in (-900, -810, -700, -605, -500, -415, -300, -200, -120, -20):
+        add(
+            "failures",
+            vehicle="A",
+            occurred_at=at(offset),
+            restored_at=at(offset),
+            component="Pump",
+            replaced="yes",
+        )
+    best_age = advise(ComponentLife(fresh(), Component.objects.get())).best.best_age
+    pump = due()["Pump"]
+    assert (pump.work, pump.point, pump.remaining) == (Work.AGE, best_age, near(best_age - 2_000))
+    assert pump.due_on == day(int(best_age / 100) - 20)

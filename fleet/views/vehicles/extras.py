@@ -17,6 +17,7 @@ SECTIONS: list[str] = [  # of the kit's components: shown under the wear curves
     "fleet.views.workbench.saved.attached_calculations",
 ]
 LINKS: list[str] = [  # of (label, address): buttons beside the heading
+    "fleet.views.workshop.home.vehicle_links",
     "fleet.views.history.record.vehicle_links",
 ]
 

@@ -1,6 +1,8 @@
 """The due list, and the part of it that a vehicle's page shows."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from django import forms
 from django.http import HttpResponse
@@ -9,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
 from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
-from fleet.analysis.freshness import freshness
+from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.selection import Selection, select
 from fleet.analysis.service_plans import Status
 from fleet.middleware import FleetRequest
@@ -51,7 +53,7 @@ class DueFilters(kit.Filters):
 def due_list(request: FleetRequest) -> HttpResponse:
     filters = DueFilters(request, without=["period", "meter"])
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
-    stale = freshness(filters.selection).stale
+    stale = residual_freshness(filters.selection).stale
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
     meanings = {
         Status.OVERDUE: _("Past the due point by the calendar, a meter reading or a measurement."),
@@ -95,6 +97,12 @@ def vehicle_selection(request: FleetRequest, vehicle: Vehicle) -> Selection:
     return replace(select(request.actor, fleet=request.fleet), vehicle_id=vehicle.pk)
 
 
+def vehicle_link(request: FleetRequest) -> Callable[[Any], str]:
+    """For a row with a `vehicle_id`: the page on which the viewer can act, or else read."""
+    page = "shop-vehicle" if request.actor.may(Permission.ENTER) else "vehicle-detail"
+    return lambda row: reverse(page, args=[row.vehicle_id])
+
+
 def vehicle_due(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
     """The vehicle's services, and its parts that are due or could share its next visit."""
     every = DueList(vehicle_selection(request, vehicle), None)
@@ -105,7 +113,6 @@ def vehicle_due(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
 
 def due_columns(request: FleetRequest) -> list[kit.Column]:
     units = kit.units_of(request)
-    page = "shop-vehicle" if kit.url_for(request.actor, "shop-vehicle", 0) else "vehicle-detail"
 
     def status(item: DueItem) -> str:
         return str(_("In the shop") if item.in_progress else STATUS_LOOKS[item.status][0])
@@ -114,7 +121,7 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
         return "; ".join(item.same_visit) if item.opens_visit else ""
 
     return [
-        kit.Column("vehicle", _("Vehicle"), link=lambda item: reverse(page, args=[item.vehicle_id])),
+        kit.Column("vehicle", _("Vehicle"), link=vehicle_link(request)),
         kit.Column("depot", _("Depot"), missing="", wide_only=True, optional=True),
         kit.Column("label", _("Work")),
         kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),

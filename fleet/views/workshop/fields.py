@@ -1,14 +1,30 @@
-"""Form fields that the workshop's pages share."""
+"""Forms and fields that the workshop's pages share."""
 
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.urls import reverse_lazy
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
 
+from fleet.access import Actor
+from fleet.analysis.dashboard import Dashboard
+from fleet.middleware import FleetRequest
+from fleet.models import Vehicle
 from fleet.models.fields import NAME_LENGTH, check_not_negative, check_number
+from fleet.models.meters import METER_FIELDS
+from fleet.rows import version_of_row
+from fleet.services.workshop import find_vehicles
+from fleet.times import read_time
+from fleet.views import kit
+
+SUGGESTED = 8
+CLOCKS_DIFFER_BY = timedelta(minutes=5)
 
 
 class SuggestingInput(forms.TextInput):
@@ -27,6 +43,14 @@ def name_field(label: Any, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, max_length=NAME_LENGTH, widget=SuggestingInput, **options)
 
 
+def known_spelling(model: Any, name: str) -> str:
+    """A phone's keyboard chooses its own capitals, which must not make a second name."""
+    names = list(model.objects.values_list("name", flat=True))
+    return (
+        name if name in names else next((each for each in names if each.casefold() == name.casefold()), name)
+    )
+
+
 class NumberField(forms.FloatField):
     def __init__(self, label: Any, *, signed: bool = False, **options: Any) -> None:
         checks = [check_number] if signed else [check_number, check_not_negative]
@@ -38,3 +62,121 @@ def show_errors(form: forms.BaseForm, error: ValidationError) -> None:
     by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
     for name, messages in by_field.items():
         form.add_error(name if name in form.fields else None, ValidationError(messages))
+
+
+class MomentField(forms.CharField):
+    """A time in the fleet's zone. The box has no seconds, so an untouched stored time keeps its own."""
+
+    widget = kit.DateTimeInput
+
+    def __init__(self, label: Any, *, past: bool = True, **options: Any) -> None:
+        super().__init__(label=label, required=False, **options)
+        self.past = past
+        self.stored: datetime | None = None
+
+    def prepare_value(self, value: Any) -> Any:
+        return timezone.localtime(value) if isinstance(value, datetime) else value
+
+    def clean(self, value: Any) -> datetime | None:
+        if not (text := super().clean(value)):
+            return None
+        if self.stored and text == self.widget.format_value(self.prepare_value(self.stored)):
+            return self.stored
+        moment = read_time(text, timezone.get_current_timezone()).at
+        if self.past and moment > timezone.now() + CLOCKS_DIFFER_BY:
+            raise ValidationError(_("This time is in the future."))
+        return min(moment, timezone.now()) if self.past else moment
+
+
+class VehicleField(forms.CharField):
+    """A code or plate. It suggests vehicles as one types, once it is given its `actor`."""
+
+    actor: Actor
+
+    def __init__(self) -> None:
+        attrs = {
+            "list": "vehicle-names",
+            "autocomplete": "off",
+            "hx-get": reverse_lazy("shop-suggest"),
+            "hx-trigger": "input changed delay:200ms",
+            "hx-target": "#vehicle-names",
+            "hx-sync": "this:replace",
+        }
+        super().__init__(
+            label=_("Vehicle's code or plate"), max_length=NAME_LENGTH, widget=forms.TextInput(attrs)
+        )
+
+    def clean(self, value: Any) -> Vehicle:
+        text = super().clean(value)
+        found, whole = find_vehicles(self.actor, text, SUGGESTED)
+        if whole and len(found) == 1:
+            return found[0]
+        if found:
+            codes = ", ".join(f"{each.code} ({each.plate})" if each.plate else each.code for each in found)
+            raise ValidationError(
+                _("Type the whole code. Vehicles that fit: %(codes)s."), params={"codes": codes}
+            )
+        raise ValidationError(_("No vehicle in service at your depots has this code or plate."))
+
+
+class ShopForm(kit.UnitsForm, forms.Form):
+    """Has a vehicle's meters, and asks about what looks wrong before it is saved.
+
+    The answer counts only for the values that were asked about: the box holds a digest of the questions.
+    """
+
+    odometer_km = kit.DistanceField(label=_("Odometer"), required=False)
+    engine_hours = NumberField(_("Engine hours"))
+    confirmed = forms.CharField(required=False)
+
+    def __init__(self, request: FleetRequest, vehicle: Vehicle | None, /, **initial: Any) -> None:
+        data = request.POST if request.method == "POST" else None
+        super().__init__(data, initial=initial, units=kit.units_of(request))
+        self.actor = request.actor
+        self.questions: list[str] = []
+        for name, field in self.fields.items():
+            if isinstance(field, MomentField):
+                field.stored = initial.get(name)
+            elif isinstance(field, VehicleField):
+                field.actor = request.actor
+        if vehicle:
+            self._fit_meters(vehicle)
+
+    def _fit_meters(self, vehicle: Vehicle) -> None:
+        dashboards = {name: Dashboard(vehicle, meter) for meter, name in METER_FIELDS.items()}
+        any_read = any(each.has_readings for each in dashboards.values())
+        for name, dashboard in dashboards.items():
+            if last := dashboard.last():
+                text = _("Last known: %(value)s on %(day)s.")
+                self.fields[name].help_text = text % self._worded(dashboard.meter, *last)
+            elif any_read and not dashboard.has_readings and self.initial.get(name) is None:
+                del self.fields[name]
+
+    def meters(self) -> list[forms.BoundField]:
+        return [self[name] for name in METER_FIELDS.values() if name in self.fields]
+
+    def meter_values(self) -> dict[str, float | None]:
+        return {field.name: self.cleaned_data[field.name] for field in self.meters()}
+
+    def question_meters(self, vehicle: Vehicle, time: datetime) -> None:
+        for meter, name in METER_FIELDS.items():
+            value = self.cleaned_data.get(name)
+            if value is None or value == getattr(self.fields[name], "stored", self.initial.get(name)):
+                continue
+            if point := Dashboard(vehicle, meter).contradiction(time, value):
+                text = _("%(typed)s does not fit the %(value)s that the meter showed on %(day)s.")
+                typed = kit.format_value(value, "distance", self.units.on(meter))
+                self.questions.append(text % {"typed": typed, **self._worded(meter, *point)})
+
+    @property
+    def answer(self) -> str:
+        return version_of_row({"questions": self.questions})
+
+    def is_settled(self) -> bool:
+        return self.is_valid() and (not self.questions or self.cleaned_data["confirmed"] == self.answer)
+
+    def _worded(self, meter: str, time: datetime, value: float) -> dict[str, str]:
+        return {
+            "value": kit.format_value(value, "distance", self.units.on(meter)),
+            "day": kit.format_value(time, "date", self.units),
+        }

@@ -1,8 +1,18 @@
 from django.urls import path
 
-from fleet.views.workshop import due, plans
+from fleet.views.workshop import board, due, home, jobs, plans, wear
 
 urlpatterns = [
+    path("release-board/", board.board, name="release-board"),
+    path("release-board/idle/", board.idle, name="mark-idle"),
+    path("release-board/back/<int:pk>/", board.back, name="mark-back"),
+    path("shop/", home.home, name="shop-home"),
+    path("shop/suggest/", home.suggest, name="shop-suggest"),
+    path("shop/report/", jobs.report, name="shop-report"),
+    path("shop/vehicles/<int:pk>/", home.vehicle_page, name="shop-vehicle"),
+    path("shop/vehicles/<int:pk>/service/", jobs.start_service, name="shop-service"),
+    path("shop/vehicles/<int:pk>/wear/", wear.wear_grid, name="shop-wear"),
+    path("shop/jobs/<int:pk>/", jobs.edit_job, name="shop-job"),
     path("due/", due.due_list, name="due-list"),
     path("plans/", plans.plan_list, name="plan-list"),
     path("plans/add/", plans.plan_form, name="plan-add"),

@@ -1,0 +1,139 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.access import actor_of
+from api.figures.query import FigureQuery, text
+from api.workshop.due import missing_field
+from fleet.access import Permission
+from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
+from fleet.analysis.selection import id_named
+from fleet.models import Downtime, FleetSettings, Vehicle
+from fleet.services.workshop import mark_back, mark_idle, vehicles_in_service
+from fleet.times import read_time
+
+_STATES = [state.name.lower() for state in STATES]
+
+
+class BoardCountsSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {name: serializers.IntegerField() for name in (*_STATES, "listed")}
+
+
+class BoardDepotSerializer(serializers.Serializer[Any]):
+    depot = serializers.CharField(allow_null=True)
+    counts = BoardCountsSerializer()
+
+
+class OpenStopSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(help_text="In `failures/`, `maintenance/` or `downtime/`, by its state.")
+    reference = serializers.CharField()
+    state = serializers.ChoiceField(_STATES)
+
+
+class OffLineSerializer(serializers.Serializer[Any]):
+    vehicle = serializers.CharField()
+    depot = serializers.CharField(allow_null=True)
+    state = serializers.ChoiceField(_STATES)
+    why = serializers.CharField(allow_blank=True)
+    since = serializers.DateTimeField()
+    expected_back_at = serializers.DateTimeField(allow_null=True)
+    estimated = serializers.BooleanField(
+        help_text="Nobody gave that time: it is from the past year's like jobs."
+    )
+    records = OpenStopSerializer(many=True, help_text="All that hold it; the first sets the state.")
+
+
+class BoardSerializer(serializers.Serializer[Any]):
+    at = serializers.DateTimeField()
+    counts = BoardCountsSerializer(help_text="The five states add up to `listed`.")
+    depots = BoardDepotSerializer(many=True)
+    off_line = OffLineSerializer(many=True)
+    missing = missing_field()
+
+
+class BoardView(APIView):
+    @extend_schema(tags=["planning"], parameters=[FigureQuery], responses=BoardSerializer)
+    def get(self, request: Request) -> Response:
+        """How many vehicles are in each state now, and why each is off the line. It ignores the period."""
+        selection, _ = FigureQuery.read(request)
+        board, zone = release_board(selection), selection.fleet.zone
+        return Response(
+            {
+                "at": selection.now.astimezone(zone),
+                "counts": board.counts,
+                "depots": [{"depot": name, "counts": counts} for name, counts in board.depots.items()],
+                "off_line": [_present(each, zone) for each in board.off_line],
+                "missing": board.missing,
+            }
+        )
+
+
+def _present(row: OffLine, zone: Any) -> dict[str, Any]:
+    return {
+        **{name: getattr(row, name) for name in ("vehicle", "depot", "why", "estimated")},
+        "state": row.state.name.lower(),
+        "since": row.since.astimezone(zone),
+        "expected_back_at": row.expected_back_at and row.expected_back_at.astimezone(zone),
+        "records": [
+            {"id": stop.record_id, "reference": stop.reference, "state": stop.state.name.lower()}
+            for stop in row.stops
+        ],
+    }
+
+
+class MarkBackSerializer(serializers.Serializer[Any]):
+    vehicle = text("Its code.", required=True)
+
+
+class MarkIdleSerializer(MarkBackSerializer):
+    state = serializers.ChoiceField(Downtime.State.values, default=Downtime.State.ORGANISATIONAL.value)
+    reason = text("Such as “No driver”.")
+    expected_back_at = text("An ISO date or time.")
+
+
+class MarkedSerializer(serializers.Serializer[Any]):
+    changed = serializers.BooleanField(help_text="False if it was so already.")
+    state = serializers.ChoiceField(_STATES, help_text="Now. An open job outranks idle time.")
+
+
+class IdleView(APIView):
+    write_permission = Permission.ENTER
+
+    @extend_schema(tags=["planning"], request=MarkIdleSerializer, responses=MarkedSerializer)
+    def post(self, request: Request) -> Response:
+        """Marks a vehicle idle, or waiting, from now. Sending it twice changes nothing."""
+        vehicle, given = _read(MarkIdleSerializer, request)
+        if written := given.pop("expected_back_at", ""):
+            try:
+                given["expected_back_at"] = read_time(written, FleetSettings.load().zone, end=True).at
+            except ValidationError as error:
+                raise ValidationError({"expected_back_at": error}) from None
+        return _marked(vehicle, mark_idle(vehicle, actor_of(request), **given))
+
+
+class BackView(APIView):
+    write_permission = Permission.ENTER
+
+    @extend_schema(tags=["planning"], request=MarkBackSerializer, responses=MarkedSerializer)
+    def post(self, request: Request) -> Response:
+        """Ends a vehicle's idle and waiting time now. Open jobs stay open."""
+        vehicle, _ = _read(MarkBackSerializer, request)
+        return _marked(vehicle, mark_back(vehicle, actor_of(request)))
+
+
+def _read(serializer: Any, request: Request) -> tuple[Vehicle, dict[str, Any]]:
+    body = serializer(data=request.data)
+    body.is_valid(raise_exception=True)
+    given = dict(body.validated_data)
+    pk = id_named(vehicles_in_service(actor_of(request)), given.pop("vehicle"), "vehicle", key="code")
+    return Vehicle.objects.get(pk=pk), given
+
+
+def _marked(vehicle: Vehicle, changed: bool) -> Response:
+    return Response({"changed": changed, "state": state_of(vehicle.pk).name.lower()})

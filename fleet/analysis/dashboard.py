@@ -1,0 +1,42 @@
+from datetime import datetime
+
+import numpy as np
+from django.db.models import F, Sum
+
+from fleet.analysis import events
+from fleet.analysis.calendar import time_of
+from fleet.analysis.meter_lines import meter_line
+from fleet.models import MeterChange, Vehicle
+from reliability_core.operations.consistency import HOUR_METER, ODOMETER
+from reliability_core.operations.plausibility import contradicted_point
+
+
+class Dashboard:
+    """One meter of a vehicle, in the values that it shows: lifetime, less the meters that were taken out."""
+
+    def __init__(self, vehicle: Vehicle, meter: str) -> None:
+        self.vehicle, self.meter = vehicle, meter
+        summaries = events.vehicle_summaries(vehicle.pk)[meter]
+        self.has_readings = bool(np.isfinite(summaries["last"]).any())
+        self._known = summaries.compress(summaries["counts_from_new"])  # a GPS sum alone shows nothing of it
+
+    def last(self) -> tuple[datetime, float] | None:
+        if not len(self._known):
+            return None
+        return self._shown(self._known["last_at"][0], self._known["last"][0])
+
+    def contradiction(self, time: datetime, shown: float) -> tuple[datetime, float] | None:
+        """The good point that this value does not fit, if any."""
+        if not len(self._known):
+            return None
+        line, rule = meter_line(self.vehicle.pk, self.meter), ODOMETER if self.meter == "km" else HOUR_METER
+        point = contradicted_point(line, time.timestamp(), shown + self._offset(time), rule)
+        return self._shown(*point) if point else None
+
+    def _shown(self, seconds: float, lifetime: float) -> tuple[datetime, float]:
+        time = time_of(seconds)
+        return time, float(lifetime) - self._offset(time)
+
+    def _offset(self, time: datetime) -> float:
+        changes = MeterChange.objects.filter(vehicle=self.vehicle, time__lte=time)
+        return changes.aggregate(lost=Sum(F(f"old_{self.meter}") - F(f"new_{self.meter}")))["lost"] or 0.0

@@ -1,0 +1,212 @@
+"""Where every vehicle is now. It reads the open records themselves, so an entry shows at once."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.analysis import events
+from fleet.analysis.queries import fetch_rows
+from fleet.analysis.selection import Selection
+from fleet.models import Depot, Downtime, Job, Transfer, Vehicle
+from reliability_core.operations.arrays import Floats
+from reliability_core.operations.servicing import usual_duration
+from reliability_core.operations.states import State
+
+STATES = (State.ON_LINE, State.ORGANISATIONAL, State.MAINTENANCE, State.REPAIR, State.ORG_TECHNICAL)
+_LIKE_JOBS_WITHIN = timedelta(days=365)
+_STATE_OF = {
+    Job.Type.FAILURE.value: State.REPAIR,
+    Job.Type.MAINTENANCE.value: State.MAINTENANCE,
+    Downtime.State.ORG_TECHNICAL.value: State.ORG_TECHNICAL,
+    Downtime.State.ORGANISATIONAL.value: State.ORGANISATIONAL,
+}
+
+
+class OpenStop(NamedTuple):
+    """A job or downtime record that holds its vehicle now. The one that sets the state sorts first."""
+
+    state: State
+    since: datetime
+    record_id: int
+    reference: str
+    why: str
+    cause_id: int  # a job's system or kind
+    expected_back_at: datetime | None
+
+    @property
+    def is_job(self) -> bool:
+        return self.state in (State.REPAIR, State.MAINTENANCE)
+
+
+class Listed(NamedTuple):
+    vehicle_id: int
+    vehicle: str
+    plate: str
+    depot: str | None
+
+
+@dataclass(frozen=True)
+class OffLine:
+    vehicle_id: int
+    vehicle: str
+    depot: str | None
+    stops: list[OpenStop]
+    expected_back_at: datetime | None  # when the last of its stops ends
+    estimated: bool  # from like jobs, as nobody has given a time
+
+    @property
+    def state(self) -> State:
+        return self.stops[0].state
+
+    @property
+    def since(self) -> datetime:
+        return min(stop.since for stop in self.stops)
+
+    @property
+    def why(self) -> str:
+        return "; ".join(stop.why for stop in self.stops if stop.why)
+
+
+@dataclass(frozen=True)
+class Board:
+    counts: dict[str, int]  # the five states and "listed"
+    depots: dict[str | None, dict[str, int]]
+    off_line: list[OffLine]  # by state, the longest first
+    on_line: list[Listed]
+    missing: list[str]
+
+
+def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[OpenStop]]:
+    """By vehicle, of the whole fleet: narrow them to the viewer's vehicles before showing any."""
+    unended = Q(finished_at=None) | Q(finished_at__gt=now)
+    own = Q() if vehicle_id is None else Q(vehicle=vehicle_id)
+    shared = ("vehicle", "pk", "reference", "started_at", "finished_at", "expected_back_at")
+    jobs = Job.objects.filter(unended, own, downtime_known=True).values_list(
+        *shared, "type", "system", "kind", "system__name", "kind__name", "description", "cause"
+    )
+    rows: list[Any] = [
+        (*job[:7], job[7] or job[8] or 0, ": ".join(filter(None, (job[9] or job[10], job[11] or job[12]))))
+        for job in jobs
+    ]
+    other = Downtime.objects.filter(unended, own).values_list(*shared, "state", "reason")
+    rows += [(*row[:7], 0, row[7]) for row in other]
+    stops = defaultdict(list)
+    for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
+        if start <= now:  # not in the query, which would then walk the index of starts
+            stops[vehicle].append(
+                OpenStop(_STATE_OF[state], start, pk, reference, why, cause_id, end or expected)
+            )
+    return {vehicle: sorted(own_stops) for vehicle, own_stops in stops.items()}
+
+
+def stops_of(vehicle_id: int) -> list[OpenStop]:
+    return open_stops(timezone.now(), vehicle_id).get(vehicle_id, [])
+
+
+def state_of(vehicle_id: int) -> State:
+    return next((stop.state for stop in stops_of(vehicle_id)), State.ON_LINE)
+
+
+def release_board(selection: Selection) -> Board:
+    """The selection's period and meter play no part."""
+    stops = open_stops(selection.now, selection.vehicle_id)
+    listed, not_begun = _listed(selection, stops)
+    forecast = _Returns(selection)
+    off_line = [
+        OffLine(pk, code, depot, stops[pk], *forecast.of(stops[pk]))
+        for pk, code, _plate, depot in listed
+        if pk in stops
+    ]
+    by_depot: defaultdict[str | None, Counter[State]] = defaultdict(Counter)
+    for pk, _code, _plate, depot in listed:
+        by_depot[depot][stops[pk][0].state if pk in stops else State.ON_LINE] += 1
+    return Board(
+        counts=_counts(sum(by_depot.values(), Counter())),
+        depots={
+            name: _counts(by_depot[name]) for name in sorted(by_depot, key=lambda name: (not name, name))
+        },
+        off_line=sorted(off_line, key=lambda each: (each.state, each.since)),
+        on_line=[vehicle for vehicle in listed if vehicle.vehicle_id not in stops],
+        missing=_missing(len(listed), not_begun),
+    )
+
+
+def _counts(states: Counter[State]) -> dict[str, int]:
+    return {**{state.name.lower(): states[state] for state in STATES}, "listed": states.total()}
+
+
+def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[list[Listed], int]:
+    """The chosen vehicles that are listed now, and how many lack only a first record for that."""
+    today = selection.now.astimezone(selection.fleet.zone).date()
+    vehicles = Vehicle.objects.exclude(retired_on__lt=today).exclude(commissioned_on__gt=today)
+    vehicles = vehicles.exclude(records_from__gt=today)
+    if (selection.fleet.default_records_from or today) > today:
+        vehicles = vehicles.exclude(records_from=None)
+    for field, wanted in (("model", selection.model_id), ("pk", selection.vehicle_id)):
+        if wanted is not None:
+            vehicles = vehicles.filter(**{field: wanted})
+    moved_to = dict(
+        fetch_rows(Transfer.objects.filter(date__lte=today).order_by("date").values_list("vehicle", "depot"))
+    )
+    names = dict(Depot.objects.values_list("pk", "name"))
+    summaries = events.vehicle_summaries(selection.vehicle_id)
+    recorded = {*summaries["vehicle"][summaries["listed_from"] <= selection.now.timestamp()].tolist(), *stops}
+    listed, not_begun = [], 0
+    for pk, code, plate, first_depot, commissioned in fetch_rows(
+        vehicles.values_list("pk", "code", "plate", "depot", "commissioned_on")
+    ):
+        depot_id = moved_to.get(pk, first_depot)
+        if selection.depot_ids is not None and depot_id not in selection.depot_ids:
+            continue
+        if commissioned or pk in recorded:
+            listed.append(Listed(pk, code, plate, names.get(depot_id)))
+        else:
+            not_begun += 1
+    return listed, not_begun
+
+
+def _missing(listed: int, not_begun: int) -> list[str]:
+    notes = []
+    if not_begun:
+        text = _(
+            "Vehicles that are not counted, as they have no commissioning date and no record: %(count)d."
+        )
+        notes.append(text % {"count": not_begun})
+    elif not listed:
+        notes.append(_("No vehicle is in service."))
+    if not Downtime.objects.exists() and not Job.objects.filter(downtime_known=True).exists():
+        notes.append(_("No downtime has been recorded yet, so every vehicle counts as on the line."))
+    return notes
+
+
+class _Returns:
+    """When vehicles come back: as entered, else as the past year's jobs of that system or kind did."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.now = selection.now
+        self.year = selection.during(selection.now - _LIKE_JOBS_WITHIN, None)
+        self._jobs: dict[State, Any] = {}
+        self._durations: dict[tuple[State, int], Floats] = {}
+
+    def of(self, stops: list[OpenStop]) -> tuple[datetime | None, bool]:
+        ends = [(stop.expected_back_at or self._estimate(stop), not stop.expected_back_at) for stop in stops]
+        known = [(end, estimated) for end, estimated in ends if end]
+        return max(known) if len(known) == len(ends) else (None, False)
+
+    def _estimate(self, stop: OpenStop) -> datetime | None:
+        if not stop.is_job:
+            return None
+        if stop.state not in self._jobs:
+            jobs = (events.failures if stop.state is State.REPAIR else events.services)(self.year)
+            self._jobs[stop.state] = jobs.compress(np.isfinite(jobs["duration_s"]))
+        if (key := (stop.state, stop.cause_id)) not in self._durations:
+            jobs = self._jobs[stop.state]
+            self._durations[key] = np.sort(jobs["duration_s"][jobs["cause"] == stop.cause_id])
+        usual_s = usual_duration(self._durations[key], (self.now - stop.since).total_seconds())
+        return None if np.isnan(usual_s) else stop.since + timedelta(seconds=usual_s)

@@ -1,0 +1,124 @@
+"""What the workshop needs to know of one vehicle: its parts, their ages and their last wear values."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from fleet.analysis import events, layers, ledger
+from fleet.analysis.calendar import time_of
+from fleet.analysis.layers import METERS
+from fleet.analysis.part_lives import positions_by_model
+from fleet.models import Component, Job, JobLine, Measurement, Parameter, Position, Vehicle
+from reliability_core.operations.arrays import DAY_S, known
+from reliability_core.operations.wear import life_numbers
+from reliability_core.power_law import used_fraction
+
+
+@dataclass(frozen=True)
+class Place:
+    component: Component
+    position: Position | None
+
+    def __str__(self) -> str:
+        return f"{self.component}, {self.position}" if self.position else str(self.component)
+
+
+@dataclass(frozen=True)
+class FittedPart:
+    place: Place
+    fitted_at: datetime | None  # None: no replacement is recorded
+    meter: str
+    age: float | None  # at the last good point
+
+
+@dataclass(frozen=True)
+class WearCell:
+    parameter: Parameter
+    position: Position | None
+    last: Measurement | None  # of the part that is there now
+    renewed: bool = False  # since it was last measured
+
+
+class VehicleParts:
+    def __init__(self, vehicle: Vehicle) -> None:
+        self.vehicle, self.model_id = vehicle, vehicle.model_id or 0
+        self._positions = Position.objects.in_bulk()
+
+    @cached_property
+    def places(self) -> list[Place]:
+        pages = ledger.read_pages(layers.PARTS, None)
+        return [
+            Place(component, self._positions.get(position_id))
+            for component in Component.objects.all()
+            for position_id in positions_by_model(
+                component, [self.model_id], pages.get(component.pk, layers.PARTS.new(0))
+            )[self.model_id]
+        ]
+
+    def fitted(self) -> list[FittedPart]:
+        """On the odometer, or on engine hours if the vehicle has only those."""
+        summaries = events.vehicle_summaries(self.vehicle.pk)
+        if not len(summaries):
+            return []
+        meter = next((each for each in METERS if np.isfinite(summaries[each]["last"][0])), METERS[0])
+        line, pages = summaries[meter][0], ledger.read_pages(layers.PARTS, None, self.vehicle.pk)
+        parts = []
+        for place in self.places:
+            rows = pages.get(place.component.pk, layers.PARTS.new(0))
+            rows = rows.compress(rows["replaced"] & (rows["position"] == getattr(place.position, "pk", 0)))
+            original = line["observed_from_new"] or (
+                line["counts_from_new"] and place.component.assume_original
+            )
+            born = rows[meter][-1] if len(rows) else 0.0 if original else np.nan
+            fitted_at = time_of(rows["time"][-1]) if len(rows) else None
+            parts.append(FittedPart(place, fitted_at, meter, known(line["last"] - born)))
+        return parts
+
+    def wear_cells(self) -> list[WearCell]:
+        """A cell for each parameter and position of the model, and for any other measured on the vehicle."""
+        latest = {
+            (each.parameter_id, each.position_id or 0): each
+            for each in self.vehicle.measurements.order_by("time", "pk")
+        }
+        renewals = JobLine.objects.filter(job__vehicle=self.vehicle, replaced=True).select_related("job")
+        renewed_by = {
+            (line.component_id, line.position_id or 0): line.job
+            for line in renewals.order_by("job__started_at")
+        }
+        parameters = Parameter.objects.all()
+        loose = ledger.read_pages(
+            layers.WEAR_POINTS, [each.pk for each in parameters if not each.component_id]
+        )
+        fitted_at = defaultdict(set)
+        for place in self.places if parameters else ():
+            fitted_at[place.component.pk].add(getattr(place.position, "pk", 0))
+        cells = []
+        for parameter in parameters:
+            positions = {position for pk, position in latest if pk == parameter.pk}
+            if parameter.component_id:
+                positions |= fitted_at[parameter.component_id]
+            else:
+                rows = loose.get(parameter.pk, layers.WEAR_POINTS.new(0))
+                positions |= set(np.unique(rows["position"][rows["model"] == self.model_id]).tolist()) or {0}
+            for position_id in sorted(positions):
+                last = latest.get((parameter.pk, position_id))
+                job = renewed_by.get((parameter.component_id, position_id))
+                renewed = bool(last and job and _of_the_old_part(last, parameter, job))
+                cells.append(
+                    WearCell(parameter, self._positions.get(position_id), None if renewed else last, renewed)
+                )
+        return cells
+
+
+def _of_the_old_part(measurement: Measurement, parameter: Parameter, job: Job) -> bool:
+    def span(time: datetime, date_only: bool) -> tuple[float, float]:
+        return time.timestamp(), time.timestamp() + (DAY_S - 1) * date_only
+
+    start, end = span(job.started_at, job.date_only)
+    end = max(end, job.finished_at.timestamp() if job.finished_at else end)
+    used = float(used_fraction(measurement.value, parameter.nominal, parameter.limit))
+    values = (*span(measurement.time, measurement.date_only), used, start, end)
+    return bool(life_numbers(*(np.array([value]) for value in values))[0] == 0)

@@ -1,0 +1,187 @@
+"""The release board, and marking a vehicle idle or back."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, present_vehicles, requires
+from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
+from fleet.middleware import FleetRequest
+from fleet.models import Downtime, Vehicle
+from fleet.services.workshop import mark_back, mark_idle
+from fleet.views import kit
+from fleet.views.overview.states import LOOKS
+from fleet.views.workshop.due import vehicle_link
+from fleet.views.workshop.fields import MomentField, SuggestingInput, VehicleField
+from reliability_core.operations.states import State
+
+_USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))
+_OFF_LINE_ROWS = 200
+
+
+class IdleForm(forms.Form):
+    vehicle = VehicleField()
+    state = forms.ChoiceField(
+        label=_("It is"),
+        required=False,
+        choices=[
+            (state.name.lower(), LOOKS[state].label) for state in (State.ORGANISATIONAL, State.ORG_TECHNICAL)
+        ],
+    )
+    reason = forms.CharField(label=_("Reason"), required=False, max_length=1000, widget=SuggestingInput)
+    expected_back_at = MomentField(_("Expected back"), past=False)
+
+    def __init__(self, request: FleetRequest, data: Any = None) -> None:
+        super().__init__(data)
+        fields: Any = self.fields
+        fields["vehicle"].actor, fields["reason"].widget.suggestions = request.actor, _USUAL_REASONS
+
+
+@requires(Permission.READ)
+def board(request: FleetRequest) -> HttpResponse:
+    filters = kit.Filters(request, without=["period", "meter"])
+    now = release_board(filters.selection)
+    off_line = kit.Table(
+        "off-line",
+        _("Off the line"),
+        off_line_columns(request, depots=len(now.depots) > 1),
+        now.off_line,
+        page_size=_OFF_LINE_ROWS,
+        empty=_("No vehicle is off the line."),
+    )
+    if any(each.estimated for each in now.off_line):
+        off_line.note = _(
+            "“About” is the usual length of the past year's like jobs, where nobody has given a time."
+        )
+    context = {
+        "title": _("Release board"),
+        "filters": filters,
+        "now": filters.selection.now,
+        "listed": now.counts["listed"],
+        "counts": [(LOOKS[state], now.counts[state.name.lower()]) for state in STATES],
+        "content": [*map(kit.Notice, now.missing), _depot_table(now, filters), off_line],
+        "on_line": _on_line_table(request, now),
+        "form": IdleForm(request),
+    }
+    return kit.render_page(request, "workshop/board.html", context)
+
+
+def _depot_table(now: Board, filters: kit.Filters) -> kit.Table | None:
+    if len(now.depots) < 2:
+        return None
+    columns = [
+        kit.Column(
+            "depot",
+            _("Depot"),
+            missing=_("No depot"),
+            link=lambda row: filters.url("release-board", depot=row["depot"]),
+        ),
+        *(kit.Column(state.name.lower(), LOOKS[state].label, "integer") for state in STATES),
+        kit.Column("listed", _("In all"), "integer"),
+    ]
+    rows = [{"depot": name, **counts} for name, counts in now.depots.items()]
+    return kit.Table("depots", _("By depot"), columns, rows, page_size=None)
+
+
+def off_line_columns(request: FleetRequest, *, depots: bool) -> list[kit.Column]:
+    def expected(row: OffLine) -> str | None:
+        if row.expected_back_at is None:
+            return None
+        wording = _("about %s") if row.estimated else _("was due %s") if row.expected_back_at < now else "%s"
+        return wording % kit.format_value(row.expected_back_at, "datetime", units)
+
+    now, units, link = timezone.now(), kit.units_of(request), vehicle_link(request)
+    since = kit.Column("since", _("Since"), "datetime")
+    columns = [
+        kit.Column("vehicle", _("Vehicle"), link=link),
+        kit.Column("depot", _("Depot"), missing="", export_only=not depots),
+        kit.Column(
+            "state",
+            _("State"),
+            "badge",
+            value=lambda row: str(LOOKS[row.state].label),
+            tone=lambda row: LOOKS[row.state].colour,
+        ),
+        kit.Column("why", _("Why")),
+        since,
+        kit.Column(
+            "expected",
+            _("Expected back"),
+            value=expected,
+            missing=_("not known"),
+            tone=lambda row: "bad" if row.expected_back_at < now else "",
+            nowrap=True,
+        ),
+        replace(since, name="expected_back_at", label=_("Expected back, as a time"), export_only=True),
+    ]
+    if request.actor.may(Permission.ENTER):
+        columns.append(kit.Column("buttons", "", template="workshop/off_line_buttons.html"))
+    return columns
+
+
+def _on_line_table(request: FleetRequest, now: Board) -> kit.Table:
+    columns = [
+        kit.Column("vehicle", _("Vehicle"), link=vehicle_link(request)),
+        kit.Column("plate", _("Plate"), optional=True),
+        kit.Column("depot", _("Depot"), missing="", export_only=len(now.depots) < 2),
+    ]
+    if request.actor.may(Permission.ENTER):
+        columns.append(kit.Column("buttons", "", template="workshop/idle_button.html"))
+    return kit.Table("on-line", _("On the line"), columns, now.on_line, empty=_("No vehicle is on the line."))
+
+
+@requires(Permission.ENTER)
+@require_POST
+def idle(request: FleetRequest) -> HttpResponse:
+    form = IdleForm(request, request.POST)
+    if not form.is_valid():
+        context = {"title": _("Mark a vehicle idle"), "form": form, "cancel_url": reverse("release-board")}
+        return kit.render_page(request, "workshop/idle.html", context | {"next": _origin(request)})
+    values = form.cleaned_data
+    vehicle, state = values.pop("vehicle"), values.pop("state") or Downtime.State.ORGANISATIONAL
+    try:
+        changed = mark_idle(vehicle, request.actor, state=state, **values)
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    else:
+        say_state(request, vehicle, "" if changed else _("Nothing has changed."))
+    return redirect(_origin(request))
+
+
+@requires(Permission.ENTER)
+@require_POST
+def back(request: FleetRequest, pk: int) -> HttpResponse:
+    vehicle = get_object_or_404(present_vehicles(request.actor), pk=pk)
+    try:
+        mark_back(vehicle, request.actor)
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    else:
+        say_state(request, vehicle)
+    return redirect(_origin(request))
+
+
+def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> None:
+    """After an entry: where the vehicle is now, as another record may still hold it."""
+    state = LOOKS[state_of(vehicle.pk)].label
+    text = _("%(done)s %(vehicle)s is now: %(state)s.") % {"done": done, "vehicle": vehicle, "state": state}
+    messages.success(request, text.strip())
+
+
+def _origin(request: FleetRequest) -> str:
+    url = request.POST.get("next", "")
+    return (
+        url
+        if url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
+        else reverse("release-board")
+    )

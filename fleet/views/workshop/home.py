@@ -1,0 +1,120 @@
+"""The workshop's first page, and its page for one vehicle."""
+
+from datetime import timedelta
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.html import format_html_join
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, present_vehicles, requires, visible
+from fleet.analysis.freshness import freshness
+from fleet.analysis.release_board import release_board, stops_of
+from fleet.analysis.selection import select
+from fleet.analysis.vehicle_parts import VehicleParts
+from fleet.middleware import FleetRequest
+from fleet.models import Job, Vehicle
+from fleet.models.fields import NAME_LENGTH
+from fleet.services.workshop import find_vehicles
+from fleet.views import kit
+from fleet.views.overview.states import LOOKS
+from fleet.views.workshop.board import off_line_columns
+from fleet.views.workshop.due import vehicle_due, vehicle_selection
+from fleet.views.workshop.fields import SUGGESTED
+from reliability_core.operations.states import State
+
+_FOUND = 30
+_RECENT = timedelta(days=30)
+_LAST_JOBS = 5
+
+
+class Search(forms.Form):
+    vehicle = forms.CharField(max_length=NAME_LENGTH)
+
+    def text(self) -> str:
+        return self.cleaned_data["vehicle"] if self.is_valid() else ""
+
+
+@requires(Permission.ENTER)
+def home(request: FleetRequest) -> HttpResponse:
+    text = Search(request.GET).text()
+    found, _whole = find_vehicles(request.actor, text, _FOUND)
+    if len(found) == 1:
+        return redirect("shop-vehicle", found[0].pk)
+    board = release_board(select(request.actor, fleet=request.fleet))
+    in_shop = [each for each in board.off_line if each.stops[0].is_job]
+    lacking = Q(type=Job.Type.FAILURE, cause="") | Q(odometer_km=None, engine_hours=None)
+    recent = Job.objects.filter(lacking, finished_at__range=(timezone.now() - _RECENT, timezone.now()))
+    incomplete = _job_table(
+        _("Closed lately, without a cause or meter value"), visible(request.actor, recent)
+    )
+    columns = off_line_columns(request, depots=len(board.depots) > 1)
+    context = {
+        "title": _("Workshop"),
+        "text": text,
+        "found": found,
+        "content": [
+            kit.Table("off-line", _("Open jobs"), columns, in_shop, empty=_("No job is open.")),
+            incomplete if incomplete.rows.exists() else None,
+        ],
+    }
+    return kit.render_page(request, "workshop/home.html", context)
+
+
+@requires(Permission.ENTER)
+def suggest(request: FleetRequest) -> HttpResponse:
+    found, _whole = find_vehicles(request.actor, Search(request.GET).text(), SUGGESTED)
+    options = ((each.code, each.plate or each.code) for each in found)
+    return HttpResponse(format_html_join("", '<option value="{}">{}</option>', options))
+
+
+@requires(Permission.ENTER)
+def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
+    vehicle = get_object_or_404(present_vehicles(request.actor).select_related("model"), pk=pk)
+    stale = freshness(vehicle_selection(request, vehicle)).stale
+    stops = stops_of(pk)
+    parts = kit.Table(
+        "parts",
+        _("Parts"),
+        [
+            kit.Column("place", _("Part"), value=lambda part: str(part.place)),
+            kit.Column("fitted_at", _("Replaced"), "date", missing=""),
+            kit.Column("age", _("Age"), "distance", meter=lambda part: part.meter),
+        ],
+        VehicleParts(vehicle).fitted(),
+        note=_("An age needs a meter value at the replacement, or a log kept since the vehicle was new."),
+        empty=_("No part is known yet. A job's part lines add them."),
+    )
+    jobs = _job_table(_("Latest jobs"), Job.objects.filter(vehicle=vehicle), vehicle_named=False)
+    context = {
+        "title": vehicle.code,
+        "lead": " · ".join(str(each) for each in (vehicle.plate, vehicle.model) if each),
+        "crumbs": [(_("Workshop"), reverse("shop-home"))],
+        "vehicle": vehicle,
+        "stops": [(stop, LOOKS[stop.state]) for stop in stops],
+        "on_line": LOOKS[State.ON_LINE],
+        "stale": stale,
+        "content": [*vehicle_due(request, vehicle), parts, jobs],
+    }
+    return kit.render_page(request, "workshop/vehicle.html", context)
+
+
+def vehicle_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
+    return [(_("Workshop"), kit.url_for(request.actor, "shop-vehicle", vehicle.pk))]
+
+
+def _job_table(title: str, jobs: QuerySet[Job], *, vehicle_named: bool = True) -> kit.Table:
+    def what(job: Job) -> str:
+        return ": ".join(str(each) for each in (job.system or job.kind, job.cause or job.description) if each)
+
+    columns = [
+        kit.Column("started_at", _("Job of"), "date", link=lambda job: reverse("shop-job", args=[job.pk])),
+        kit.Column("vehicle__code", _("Vehicle"), export_only=not vehicle_named),
+        kit.Column("what", _("What"), value=what),
+    ]
+    jobs = jobs.select_related("vehicle", "system", "kind").order_by("-started_at", "pk")
+    return kit.Table("jobs", title, columns, jobs, page_size=_LAST_JOBS, empty=_("No job is recorded."))

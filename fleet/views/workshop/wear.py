@@ -1,0 +1,143 @@
+"""One grid for all of a vehicle's wear measurements."""
+
+from datetime import datetime
+from itertools import groupby
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, present_vehicles, requires
+from fleet.analysis.vehicle_parts import VehicleParts, WearCell
+from fleet.middleware import FleetRequest
+from fleet.models import Parameter, Position, Vehicle
+from fleet.models.fields import NAME_LENGTH
+from fleet.rows import Row
+from fleet.services.workshop import save_wear
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling, show_errors
+from reliability_core.operations.plausibility import WearDoubt, wear_doubt
+from reliability_core.power_law import used_fraction
+
+_DOUBTS = {
+    WearDoubt.BETTER_THAN_NEW: _("%(part)s: %(value)s is better than the %(nominal)s of a new part."),
+    WearDoubt.FAR_PAST_LIMIT: _("%(part)s: %(value)s is far past the limit of %(limit)s."),
+    WearDoubt.RECOVERED: _(
+        "%(part)s: %(value)s is less worn than the last %(last)s, and no replacement is recorded."
+    ),
+    WearDoubt.LEAPT: _("%(part)s: %(value)s is a long way from the last %(last)s."),
+}
+
+
+class WearForm(ShopForm):
+    time = MomentField(_("Measured"), help_text=_("Left empty: now."))
+    other_parameter = forms.ModelChoiceField(Parameter.objects.all(), label=_("What"), required=False)
+    other_position = forms.CharField(label=_("Position"), required=False, max_length=NAME_LENGTH)
+    other_value = NumberField(_("Value"), signed=True)
+
+    def __init__(self, request: FleetRequest, vehicle: Vehicle) -> None:
+        super().__init__(request, vehicle)
+        self.vehicle, self.now = vehicle, timezone.now()
+        self.cells = {
+            f"wear-{cell.parameter.pk}-{getattr(cell.position, 'pk', 0)}": cell
+            for cell in VehicleParts(vehicle).wear_cells()
+        }
+        for name, cell in self.cells.items():
+            self.fields[name] = NumberField(
+                cell.position or _("Value"), signed=True, help_text=self._beside(cell)
+            )
+
+    def _beside(self, cell: WearCell) -> str:
+        last = _("new part") if cell.renewed else _("not measured yet")
+        if cell.last:
+            day = kit.format_value(cell.last.time, "date", self.units)
+            last = _("last %(value)s on %(day)s") % {"value": format_number(cell.last.value), "day": day}
+        return _("Limit %(limit)s; %(last)s") % {"limit": format_number(cell.parameter.limit), "last": last}
+
+    def groups(self) -> list[tuple[Parameter, list[forms.BoundField]]]:
+        by_parameter = groupby(self.cells, key=lambda name: self.cells[name].parameter)
+        return [(parameter, [self[name] for name in names]) for parameter, names in by_parameter]
+
+    @property
+    def moment(self) -> datetime:
+        return self.cleaned_data.get("time") or self.now
+
+    def entered(self) -> list[tuple[WearCell, float]]:
+        values = self.cleaned_data
+        found = [(cell, values[name]) for name, cell in self.cells.items() if values.get(name) is not None]
+        if values.get("other_parameter") and values.get("other_value") is not None:
+            name = known_spelling(Position, values.get("other_position", ""))
+            cell = WearCell(values["other_parameter"], Position(name=name) if name else None, None)
+            found.append((cell, values["other_value"]))
+        return found
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("other_value") is not None and not self.cleaned_data.get("other_parameter"):
+            self.add_error("other_parameter", _("Choose what was measured."))
+        self.question_meters(self.vehicle, self.moment)
+        for cell, value in self.entered():
+            parameter = cell.parameter
+            last = cell.last.value if cell.last and cell.last.time <= self.moment else None
+            if doubt := wear_doubt(_used(parameter, value), None if last is None else _used(parameter, last)):
+                numbers = {
+                    "value": value,
+                    "last": last or 0,
+                    "nominal": parameter.nominal,
+                    "limit": parameter.limit,
+                }
+                worded = {
+                    key: f"{format_number(each, significant=9)} {parameter.unit}".strip()
+                    for key, each in numbers.items()
+                }
+                self.questions.append(_DOUBTS[doubt] % {"part": _name(cell), **worded})
+
+    def rows(self) -> list[Row]:
+        return [
+            {
+                **self.meter_values(),
+                "parameter": cell.parameter.name,
+                "position": getattr(cell.position, "name", ""),
+                "value": value,
+            }
+            for cell, value in self.entered()
+        ]
+
+
+def _used(parameter: Parameter, value: float) -> float:
+    return float(used_fraction(value, parameter.nominal, parameter.limit))
+
+
+def _name(cell: WearCell) -> str:
+    return f"{cell.parameter}, {cell.position}" if cell.position else str(cell.parameter)
+
+
+@requires(Permission.ENTER)
+def wear_grid(request: FleetRequest, pk: int) -> HttpResponse:
+    vehicle = get_object_or_404(present_vehicles(request.actor), pk=pk)
+    form = WearForm(request, vehicle)
+    if form.is_settled():
+        try:
+            save_wear(vehicle, form.moment, form.rows(), request.actor)
+        except ValidationError as error:
+            show_errors(form, error)
+        else:
+            messages.success(request, _("Values saved: %(count)d.") % {"count": len(form.entered())})
+            if worn := [_name(cell) for cell, value in form.entered() if _used(cell.parameter, value) >= 1]:
+                messages.warning(request, _("At or past the limit: %(parts)s.") % {"parts": "; ".join(worn)})
+            return redirect("shop-vehicle", pk)
+    context = {
+        "title": _("Wear of %(vehicle)s") % {"vehicle": vehicle},
+        "crumbs": [(_("Workshop"), reverse("shop-home")), (vehicle.code, reverse("shop-vehicle", args=[pk]))],
+        "form": form,
+        "any_parameter": Parameter.objects.exists(),
+        "add_url": kit.url_for(request.actor, "admin:fleet_parameter_add")
+        if request.actor.may(Permission.MANAGE)
+        else "",
+    }
+    return render(request, "workshop/wear.html", context)

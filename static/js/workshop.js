@@ -1,0 +1,40 @@
+// The release board refreshes itself, and a job's form grows by a line.
+(() => {
+  "use strict";
+
+  async function refresh() {
+    const board = document.getElementById("board");
+    if (document.hidden || board.matches(":has(:active)")) return;
+    const page = await fetch(location.href)
+      .then((reply) => reply.text())
+      .then((text) => new DOMParser().parseFromString(text, "text/html"))
+      .catch(() => null);
+    const fresh = page?.getElementById("board");
+    // With the server away or the login expired, the old board stays and says so.
+    if (!fresh) board.querySelector("[data-out-of-date]").hidden = false;
+    else if (!board.querySelector(":focus-visible")) board.replaceWith(fresh);
+    else {
+      const controls = (within) => [...within.querySelectorAll("a, button, [tabindex]")];
+      const name = (control) => [control.href, control.form?.action, control.value, control.textContent].join();
+      const focused = name(document.activeElement);
+      board.replaceWith(fresh);
+      controls(fresh).find((control) => name(control) === focused)?.focus({ preventScroll: true });
+    }
+  }
+  const seconds = document.getElementById("board")?.dataset.refreshS;
+  if (seconds) {
+    setInterval(refresh, seconds * 1000);
+    document.addEventListener("visibilitychange", refresh);
+  }
+
+  document.querySelector("[data-add-line]")?.addEventListener("click", ({ target }) => {
+    const count = target.form.elements["lines-TOTAL_FORMS"];
+    const lines = document.getElementById("lines");
+    lines.insertAdjacentHTML("beforeend", document.getElementById("new-line").innerHTML.replaceAll("lines-__prefix__", `lines-${count.value++}`));
+    lines.lastElementChild.querySelector("select").focus();
+  });
+  // A part is usually named because it was replaced.
+  document.getElementById("lines")?.addEventListener("change", ({ target }) => {
+    if (target.matches("select")) target.closest(".line").querySelector("[type=checkbox]").checked = Boolean(target.value);
+  });
+})();
