@@ -25,6 +25,7 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
         Q(Exists(dated))
         | Q(vehicle__in=present_vehicles(actor).values("pk"))
         | Q(vehicle=None, kind__in=_OF_NO_DEPOT)
+        | Q(kind="needs", record_id__in=actor.depot_ids)
         | deleted_here
     )
 

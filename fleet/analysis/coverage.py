@@ -1,6 +1,6 @@
 """What the records cover, from which pages choose a period and a meter that have something to show."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 from django.db.models import Max
@@ -14,6 +14,8 @@ from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
 from fleet.models import Downtime, Job, SuspectPoint
 from fleet.times import midnight
+
+RECORDS_STOPPED_AFTER = timedelta(days=90)
 
 
 def meters_in_use(selection: Selection) -> list[str]:

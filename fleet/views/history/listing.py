@@ -29,7 +29,7 @@ class HistoryFilters(kit.Filters):
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=["depot", "model", "meter"], period="all")
-        names = [*KINDS, *NAME_LISTS, "plans", "settings"]
+        names = [*KINDS, *NAME_LISTS, "plans", "needs", "settings"]
         if request.actor.may(Permission.ADMINISTER):
             names += ["people", "tokens", "feeds"]
         kind: Any = self.fields["kind"]

@@ -22,6 +22,7 @@ _OTHER_KINDS = {
     "targets": _("target"),
     "channels": _("recipient"),
     "plans": _("maintenance plan"),
+    "needs": _("vehicles needed"),
 }
 COLUMN_LABELS = {"occurred_at": _("occurred"), "restored_at": _("restored")}
 

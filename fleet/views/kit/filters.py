@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.coverage import last_recorded_on, meters_in_use
+from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
 from fleet.analysis.selection import Selection, select
 from fleet.middleware import FleetRequest
 from fleet.models import Depot, Vehicle, VehicleModel
@@ -25,7 +25,6 @@ from fleet.views.kit.periods import DAY, PRESETS, Period, add_months
 from fleet.views.kit.units import Units
 
 SHARED = ("period", "from", "to", "depot", "model", "meter")
-RECORDS_STOPPED_AFTER = timedelta(days=90)
 
 
 class NameField(forms.ChoiceField):

@@ -47,6 +47,7 @@ class Column:
     template: str = ""  # draws the cell from `row`; such a column is not exported
     wide_only: bool = False  # left out on a phone
     export_only: bool = False
+    page_only: bool = False  # left out of a download
     optional: bool = False  # left out of a page on which it is empty
     nowrap: bool = False
 
@@ -113,7 +114,7 @@ class Table(Exportable):
 
     def export(self, request: HttpRequest, units: Units) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         units = units.on(self.meter)
-        columns = [column for column in self.columns if not column.template]
+        columns = [column for column in self.columns if not column.template and not column.page_only]
         header = []
         for column in columns:
             heading = column.heading(units)

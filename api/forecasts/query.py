@@ -1,0 +1,39 @@
+"""What the forecast routes take and give alike."""
+
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from api.access import actor_of
+from api.figures.query import Computed, FigureQuery, computed, text
+from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
+
+
+class ForecastQuery(FigureQuery):
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        del fields["from"]
+        fields["meter"] = serializers.HiddenField(default="km")  # each component has its own
+        fields["to"] = text(
+            "Cuts the records at the end of this month or date, and forecasts from there. "
+            "Left out, now; or where the records stop, if that is 90 days ago or more."
+        )
+        return fields
+
+    @classmethod
+    def read_standpoint(cls, request: Request) -> tuple[Standpoint, dict[str, Any], dict[str, Any]]:
+        """Also the parameters, and the fields of `Forecast`."""
+        selection, given = cls.read(request)
+        state, point = computed(selection), standpoint(selection, actor_of(request))
+        return point, given, {"as_of": point.at, **state}
+
+
+class Forecast(Computed):
+    as_of = serializers.DateTimeField(help_text="The moment from which the forecast looks ahead.")
+    reason = serializers.CharField(allow_null=True, help_text="Why there is no forecast.")
+
+
+def count(help_text: str | None = None) -> serializers.IntegerField:
+    """Describes a whole number, which is null for "no data"."""
+    return serializers.IntegerField(allow_null=True, help_text=help_text)

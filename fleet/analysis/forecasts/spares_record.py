@@ -1,0 +1,58 @@
+"""How the forecast of spares would have done: made at the start of past periods, from what was known then."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis import layers, ledger
+from fleet.analysis.calendar import first_day, month_of
+from fleet.analysis.forecasts.spares import Basis, Spares
+from fleet.analysis.forecasts.standpoint import Standpoint
+from fleet.analysis.replacement import lines_in
+from fleet.models import Component
+from fleet.times import midnight
+
+PERIODS = 4
+NO_TRIALS = _("No earlier period had enough replacements behind it for a forecast.")
+_MONTHS_UP_TO_DAYS = {60: 1, 180: 3}  # and beyond that, 12
+
+
+@dataclass(frozen=True)
+class Trial:
+    first_day: date
+    last_day: date
+    basis: Basis
+    parts: int
+    expected: float
+    lower: int
+    upper: int
+    outcome: int  # on the vehicles that were listed at the start
+
+    @property
+    def held(self) -> bool:
+        return self.lower <= self.outcome <= self.upper
+
+
+def spares_record(
+    point: Standpoint, component: Component, days: int, assume_original: bool | None = None
+) -> list[Trial]:
+    """The last whole months, quarters or years, whichever is nearest to `days`, that had a forecast."""
+    months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
+    zone, trials = point.known.fleet.zone, []
+    latest = month_of(point.at_s, zone) // months * months
+    lines = ledger.read(layers.PARTS, [component.pk])
+    for month in range(latest - PERIODS * months, latest, months):
+        first, after = first_day(month), first_day(month + months)
+        start, end = midnight(first, zone), midnight(after, zone)
+        then = Spares(point.moved_to(start), (after - first).days, assume_original=assume_original).of(
+            component
+        )
+        total = then.total
+        if total.expected is not None and total.lower is not None and total.upper is not None:
+            done = lines_in(point.known.during(start, end), lines)
+            outcome = int(np.count_nonzero(done["replaced"] & np.isin(done["vehicle"], then.vehicle_ids)))
+            forecast = (total.parts, total.expected, total.lower, total.upper)
+            trials.append(Trial(first, after - timedelta(days=1), then.basis, *forecast, outcome))
+    return trials

@@ -1,0 +1,75 @@
+"""The moment from which a forecast looks ahead, and the records that it may learn from."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from fleet.access import Actor
+from fleet.analysis import layers, ledger
+from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
+from fleet.analysis.layers import Rows
+from fleet.analysis.selection import Selection
+from fleet.models import Depot
+from fleet.times import day_end, midnight
+from reliability_core.operations.arrays import DAY_S
+
+
+@dataclass(frozen=True)
+class Standpoint:
+    """Both selections hold all history up to the moment.
+
+    A depot's forecast learns from all the viewer's depots, so it is the same with and without the filter.
+    """
+
+    chosen: Selection
+    known: Selection
+    records_end: date | None = None  # set if the moment was moved back to meet the records
+
+    @property
+    def at(self) -> datetime:
+        return min(self.chosen.end or self.chosen.now, self.chosen.now)
+
+    @property
+    def at_s(self) -> float:
+        return self.at.timestamp()
+
+    @property
+    def is_now(self) -> bool:
+        return self.at == self.chosen.now
+
+    def moved_to(self, moment: datetime) -> "Standpoint":
+        return Standpoint(self.chosen.during(None, moment), self.known.during(None, moment))
+
+    def last(self, days: int) -> Selection:
+        """What is known of the latest days. It starts at a midnight, where totals are stored."""
+        zone = self.known.fleet.zone
+        first = self.at.astimezone(zone).date() - timedelta(days=days)
+        return self.known.during(midnight(first, zone), self.at)
+
+    def stays_ahead(self, selection: Selection, days: float) -> Rows:
+        """By vehicle. Retirements and transfers that are on record count."""
+        stays = ledger.read(layers.STAYS)
+        ahead = (stays["end"] > self.at_s) & (stays["start"] < self.at_s + days * DAY_S)
+        return stays.compress(selection.covers(stays) & ahead)
+
+
+def standpoint(selection: Selection, actor: Actor) -> Standpoint:
+    """The end of the selection's period; without one, now, or where the records stop if that is long ago.
+
+    The silence since then would otherwise be learned as a time without failures.
+    """
+    chosen = selection.during(None, selection.end)
+    point = Standpoint(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
+    if selection.end is None and (last := last_recorded_on(point.known)):
+        zone = selection.fleet.zone
+        if selection.now.astimezone(zone).date() - last >= RECORDS_STOPPED_AFTER:
+            return replace(point.moved_to(day_end(last, zone)), records_end=last)
+    return point
+
+
+def depots_by_name(depot_ids: Rows) -> dict[int, str | None]:
+    """In the order of their names; last comes 0, for vehicles without a depot."""
+    ids = np.unique(depot_ids).tolist()
+    names: dict[int, str | None] = dict(Depot.objects.filter(pk__in=ids).values_list("pk", "name"))
+    return names | {pk: None for pk in ids if pk not in names}

@@ -1,0 +1,16 @@
+"""How many vehicles the simulated depots need: enough that some of them are at risk."""
+
+from collections import Counter
+
+from fleet.access import Actor
+from fleet.models import Depot, FleetSettings, Vehicle
+from fleet.services.needs import set_need
+
+NEEDED_SHARE = 0.88
+
+
+def add_needs(actor: Actor) -> None:
+    vehicles = Vehicle.objects.with_depot_on(FleetSettings.load().today).filter(retired_on=None)
+    sizes = Counter(vehicles.values_list("present_depot_id", flat=True))
+    for depot in Depot.objects.filter(pk__in=list(sizes)):
+        set_need(depot, round(NEEDED_SHARE * sizes[depot.pk]), actor)

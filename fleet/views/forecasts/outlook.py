@@ -1,0 +1,259 @@
+"""The readiness outlook: the coming weeks as a band, each depot's need, and a what-if."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from fleet.access import Permission, requires
+from fleet.analysis.forecasts.outlook import (
+    LEVEL,
+    MOST_FACTOR,
+    MOST_WEEKS,
+    NO_NEED,
+    WEEKS,
+    Outlook,
+    Prospect,
+    Scenario,
+)
+from fleet.analysis.freshness import freshness
+from fleet.middleware import FleetRequest
+from fleet.models.needs import MOST_NEEDED
+from fleet.views import kit
+from fleet.views.forecasts.shared import (
+    CONFIDENCE,
+    ForecastFilters,
+    band_columns,
+    choice,
+    depot_column,
+    level_choice,
+    start_notice,
+)
+from fleet.views.kit.base import Text
+from reliability_core.outlook.readiness import WhatIf
+
+_HORIZONS = [
+    (weeks, format_lazy("{} {}", weeks, gettext_lazy("weeks"))) for weeks in (2, 4, WEEKS, MOST_WEEKS)
+]
+
+
+def _change(label: Text) -> forms.Field:
+    widget = forms.NumberInput({"placeholder": "±0"})
+    return forms.IntegerField(
+        label=label, min_value=-100, max_value=100 * (MOST_FACTOR - 1), required=False, widget=widget
+    )
+
+
+class OutlookFilters(ForecastFilters):
+    weeks = choice(gettext_lazy("For the next"), _HORIZONS, WEEKS)
+    level = level_choice(gettext_lazy("Sure to"), LEVEL)
+    needed = forms.IntegerField(
+        label=gettext_lazy("Vehicles needed"), min_value=1, max_value=MOST_NEEDED, required=False
+    )
+    repair_time = _change(gettext_lazy("What if: repair time, %"))
+    failure_rate = _change(gettext_lazy("What if: failure rate, %"))
+
+    @property
+    def what_if(self) -> WhatIf:
+        return WhatIf(*(1 + (self.value(name) or 0) / 100 for name in ("repair_time", "failure_rate")))
+
+
+@requires(Permission.READ)
+def readiness_outlook(request: FleetRequest) -> HttpResponse:
+    filters, units = OutlookFilters(request), kit.units_of(request)
+    stale, point = freshness(filters.selection).stale, filters.standpoint()
+    outlook = Outlook(point, filters.chosen("weeks"), filters.chosen("level"), filters.value("needed"))
+    content: list[Any] = [start_notice(point, units)]
+    if outlook.expected is None:
+        content.append(kit.Empty(_("No outlook"), outlook.reason or ""))
+    else:
+        changed = outlook.scenario(filters.what_if) if filters.what_if != WhatIf() else None
+        content += _Page(filters, outlook, outlook.expected, changed, units).content()
+    context = {
+        "title": _("Readiness outlook"),
+        "lead": _(
+            "From open repairs, planned services, and the failures and repair times of the last 12 months."
+        ),
+        "filters": filters,
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+class _Page:
+    def __init__(
+        self,
+        filters: OutlookFilters,
+        outlook: Outlook,
+        expected: Scenario,
+        changed: Scenario | None,
+        units: kit.Units,
+    ) -> None:
+        self.filters, self.request, self.units = filters, filters.request, units
+        self.outlook, self.expected, self.changed = outlook, expected, changed
+        self.level = kit.format_value(outlook.level, "share", units, digits=0)
+        url = kit.url_for(self.request.actor, "vehicle-needs")
+        self.needs_link = (_("Set the vehicles needed"), url) if url else None
+
+    def content(self) -> list[Any]:
+        notices = [
+            kit.Notice(text, link=self.needs_link if text == NO_NEED else None)
+            for text in self.outlook.missing
+        ]
+        return [self.figures(), *notices, self.what_if(), self.chart(), self.by_depot(), self.by_week()]
+
+    def figures(self) -> kit.Grid:
+        total = self.expected.total
+        names = {
+            "level": self.level,
+            "listed": total.listed,
+            "needed": total.needed,
+            "weeks": self.outlook.weeks,
+        }
+        no_need = _("Say how many vehicles are needed.")
+        pooled = (
+            " " + _("Depots are taken to lend each other vehicles.") if len(self.expected.depots) > 1 else ""
+        )
+        readiness = kit.Figure(
+            _("Technical readiness α_T, next %(weeks)d weeks") % names,
+            total.alpha_t,
+            "share",
+            lower=total.lower,
+            upper=total.upper,
+            confidence=CONFIDENCE,
+            meaning=_("With %(down)d down now, and %(services)d services planned.")
+            % {"down": total.down_now, "services": total.planned_services},
+            formula=_("The mean of many simulated runs, in which each outage lasts as one of the past did."),
+            records=[
+                (label, self.filters.url("record-list", kind))
+                for label, kind in (
+                    (_("failures"), "failures"),
+                    (_("maintenance"), "maintenance"),
+                    (_("other downtime"), "downtime"),
+                )
+            ],
+        )
+        assured = kit.Figure(
+            _("Vehicles to count on"),
+            total.assured,
+            "integer",
+            meaning=_("Of %(listed)d, at least so many are fit %(level)s of the time, in the worst week.")
+            % names,
+        )
+        chance = kit.Figure(
+            _("Chance of having enough"),
+            total.chance,
+            "share",
+            meaning=_("That %(needed)s are fit at a given moment of the worst week.") % names + pooled,
+            reason=no_need,
+            tone=self._tone(total.chance),
+        )
+        reserve = kit.Figure(
+            _("Reserve needed"),
+            total.reserve,
+            "integer",
+            meaning=_("Vehicles to add, so that the chance is %(level)s in every week.") % names,
+            reason=no_need if total.needed is None else _("These vehicles are expected to stay down."),
+        )
+        return kit.Grid([readiness, assured, chance, reserve])
+
+    def what_if(self) -> kit.Table | None:
+        if self.changed is None:
+            return None
+        before, after = self.expected.total, self.changed.total
+        rows = [vars(before) | {"case": _("As in the past")}, vars(after) | {"case": _("What if")}]
+        gain = sum(
+            ((new.alpha_t or 0) - (old.alpha_t or 0)) * old.listed
+            for old, new in zip(before.weeks, after.weeks, strict=True)
+        ) / len(before.weeks)
+        note = (
+            _("On average, %(count)s more vehicles are fit.")
+            if gain >= 0
+            else _("On average, %(count)s fewer vehicles are fit.")
+        )
+        note %= {"count": kit.format_value(abs(gain), "number", self.units, digits=1)}
+        columns = [kit.Column("case", _("Case"), nowrap=True), *self._band_columns(), self._reserve_column()]
+        return kit.Table("what-if", _("The effect of the change"), columns, rows, note=note)
+
+    def chart(self) -> kit.Chart:
+        def line(name: str, prospect: Prospect, **style: Any) -> kit.Line:
+            days, values, lower, upper = (
+                [getattr(week, key) for week in prospect.weeks]
+                for key in ("first_day", "alpha_t", "lower", "upper")
+            )
+            return kit.Line(name, days, values, lower=lower, upper=upper, markers=True, **style)
+
+        days, values = self.outlook.past_weeks()
+        series = [
+            kit.Line(_("Recorded"), days, values, colour="muted", markers=True),
+            line(_("Expected"), self.expected.total, colour="series-1"),
+            *([line(_("What if"), self.changed.total, colour="series-2", dash=True)] if self.changed else []),
+        ]
+        return kit.Chart(
+            "outlook",
+            _("Technical readiness by week"),
+            series,
+            x=kit.Axis(_("Week from"), "date"),
+            y=kit.Axis(_("Technical readiness"), "share"),
+            note=_("Four weeks in five should fall within the band."),
+            references=[
+                kit.Reference(_("Forecast"), x=self.expected.total.weeks[0].first_day - timedelta(days=3))
+            ],
+            wide=True,
+        )
+
+    def by_depot(self) -> kit.Table:
+        columns = [
+            depot_column(
+                lambda row: (
+                    row["depot"] and kit.url_with(self.request, {"depot": row["depot"], "needed": None})
+                )
+            ),
+            kit.Column("listed", _("Listed"), "integer", wide_only=True),
+            kit.Column("down_now", _("Down now"), "integer", wide_only=True),
+            kit.Column("needed", _("Needed"), "integer", missing=_("not set")),
+            *self._band_columns(),
+            self._reserve_column(),
+        ]
+        rows = list(map(vars, self.expected.depots))
+        if self.changed:
+            changed = zip(rows, self.changed.depots, strict=True)
+            rows = [
+                row | {"changed_chance": new.chance, "changed_reserve": new.reserve} for row, new in changed
+            ]
+            columns += [
+                kit.Column("changed_chance", _("Chance, what if"), "share", missing="", optional=True),
+                kit.Column("changed_reserve", _("Reserve, what if"), "integer", missing="", optional=True),
+            ]
+        note = _("Each depot on its own, in its worst week.")
+        return kit.Table("depots", _("By depot"), columns, rows, note=note, more=self.needs_link)
+
+    def by_week(self) -> kit.Table:
+        columns = [kit.Column("first_day", _("Week from"), "date"), *self._band_columns()]
+        return kit.Table("weeks", _("By week"), columns, list(map(vars, self.expected.total.weeks)))
+
+    def _band_columns(self) -> list[kit.Column]:
+        return [
+            kit.Column("alpha_t", _("Readiness"), "share"),
+            *band_columns("lower", "upper", "share", self.units, _("Readiness"), wide_only=True),
+            kit.Column("assured", _("To count on"), "integer"),
+            kit.Column(
+                "chance",
+                _("Chance"),
+                "share",
+                missing="",
+                optional=True,
+                tone=lambda row: self._tone(row["chance"]),
+            ),
+        ]
+
+    def _reserve_column(self) -> kit.Column:
+        return kit.Column("reserve", _("Reserve"), "integer", missing="", optional=True)
+
+    def _tone(self, chance: float | None) -> str:
+        return "" if chance is None else "good" if chance >= self.outlook.level else "warn"

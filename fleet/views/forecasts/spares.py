@@ -1,0 +1,233 @@
+"""Spares and budget: what the coming days will take, and how such forecasts have done."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from fleet.access import Permission, requires
+from fleet.analysis.forecasts.spares import (
+    BASIS_LABELS,
+    BASIS_SENTENCES,
+    DAYS,
+    SERVICE_LEVEL,
+    Basis,
+    ComponentSpares,
+    Spares,
+)
+from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
+from fleet.analysis.freshness import freshness
+from fleet.middleware import FleetRequest
+from fleet.models import Component
+from fleet.views import kit
+from fleet.views.forecasts.shared import (
+    CONFIDENCE,
+    ForecastFilters,
+    band_columns,
+    choice,
+    depot_column,
+    level_choice,
+    start_notice,
+)
+
+_HORIZONS = [(30, gettext_lazy("30 days")), (90, gettext_lazy("90 days")), (365, gettext_lazy("365 days"))]
+
+
+class SparesFilters(ForecastFilters):
+    days = choice(gettext_lazy("For the next"), _HORIZONS, DAYS)
+    service_level = level_choice(gettext_lazy("Service level"), SERVICE_LEVEL)
+
+    def __init__(self, request: FleetRequest) -> None:
+        super().__init__(request)
+        self.fields["component"] = kit.NameField(_("Component"), Component.objects.all(), _("All components"))
+
+
+@requires(Permission.READ)
+def spares_page(request: FleetRequest) -> HttpResponse:
+    filters, units = SparesFilters(request), kit.units_of(request)
+    stale, point, component = (
+        freshness(filters.selection).stale,
+        filters.standpoint(),
+        filters.value("component"),
+    )
+    spares = Spares(
+        point,
+        filters.chosen("days"),
+        filters.chosen("service_level"),
+        component_id=component and component.pk,
+    )
+    page = _Page(request, spares, units)
+    content: list[Any] = [start_notice(point, units)]
+    if spares.reason:
+        content.append(kit.Empty(_("No forecast of spares"), spares.reason))
+    else:
+        content.append(page.figures(spares.components[0] if component else None))
+    if spares.components:
+        content += [
+            None if component and not spares.reason else page.by_component(),
+            *page.by_depot(with_budgets=component is None),
+            page.record(spares.components[0].component),
+        ]
+    context = {
+        "title": _("Spares and budget"),
+        "lead": _("The parts that will be replaced, after a failure or by plan, and what they will cost."),
+        "filters": filters,
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+class _Page:
+    def __init__(self, request: FleetRequest, spares: Spares, units: kit.Units) -> None:
+        self.request, self.spares, self.units = request, spares, units
+        self.level = kit.format_value(spares.service_level, "share", units, digits=0)
+
+    def figures(self, one: ComponentSpares | None) -> kit.Grid:
+        budget, left_out = self.spares.budgets[-1], self.spares.left_out_of_budget
+        forecast = [each.total for each in self.spares.components if each.total.expected is not None]
+        doubt = ngettext(
+            "%(count)d component has no forecast or no cost, and is left out.",
+            "%(count)d components have no forecast or no cost, and are left out.",
+            len(left_out),
+        )
+        cost = kit.Figure(
+            _("Budget for %(days)d days") % {"days": self.spares.days},
+            budget.cost,
+            "money",
+            lower=budget.cost_lower,
+            upper=budget.cost_upper,
+            confidence=CONFIDENCE,
+            digits=0,
+            meaning=_("Expected replacements at what they have cost in the last 12 months."),
+            reason=_("No replacement has a recorded cost."),
+            doubt=doubt % {"count": len(left_out)} if left_out and budget.cost else "",
+        )
+        unknown = kit.Figure(
+            _("Parts of unknown age"),
+            sum(each.parts_of_unknown_age for each in forecast),
+            "integer",
+            meaning=_("Of %(parts)s in service. They enter at the long-run rate.")
+            % {"parts": kit.format_value(sum(each.parts for each in forecast), "integer", self.units)},
+        )
+        if one is None:
+            expected = sum(each.expected or 0 for each in forecast)
+            meaning = _("Of all components, repeat replacements included.")
+            return kit.Grid(
+                [cost, kit.Figure(_("Replacements"), expected, "integer", meaning=meaning), unknown]
+            )
+        replacements = kit.Figure(
+            _("Replacements"),
+            one.total.expected,
+            digits=1,
+            lower=one.total.lower,
+            upper=one.total.upper,
+            confidence=CONFIDENCE,
+            meaning=BASIS_SENTENCES[one.basis],
+            formula=_("Learned from %(count)d replacements.") % {"count": one.replacements_learned_from},
+            records_url=kit.url_for(self.request.actor, "component-detail", one.component.pk),
+        )
+        meaning = _("Enough for the whole period with a chance of %(level)s.") % {"level": self.level}
+        return kit.Grid(
+            [replacements, kit.Figure(_("Stock"), one.total.stock, "integer", meaning=meaning), cost, unknown]
+        )
+
+    def by_component(self) -> kit.Table:
+        rows = [
+            vars(each.total)
+            | {"component": each.component.name, "basis": each.basis, "unit_cost": each.unit_cost}
+            for each in self.spares.components
+        ]
+        basis = kit.Column(
+            "basis", _("Rests on"), value=lambda row: str(BASIS_LABELS[row["basis"]]), nowrap=True
+        )
+        unit_cost = kit.Column("unit_cost", _("Cost of one"), "money", export_only=True)
+        notes = [_("The stock lasts the whole period with a chance of %(level)s.") % {"level": self.level}]
+        notes += [
+            f"{BASIS_LABELS[basis]}: {BASIS_SENTENCES[basis]}"
+            for basis in Basis
+            if basis != Basis.AGES and any(row["basis"] == basis for row in rows)
+        ]
+        columns = [self._component_column(), *self._demand_columns(), unit_cost, basis]
+        return kit.Table("components", _("By component"), columns, rows, note=" ".join(notes), sortable=True)
+
+    def by_depot(self, *, with_budgets: bool) -> list[kit.Table]:
+        if len(self.spares.depots) < 2 or self.spares.reason:
+            return []
+        depot = depot_column(lambda row: row["depot"] and kit.url_with(self.request, {"depot": row["depot"]}))
+        rows = [
+            vars(demand) | {"component": each.component.name}
+            for each in self.spares.components
+            for demand in each.depots
+        ]
+        demand = kit.Table(
+            "depots",
+            _("By component and depot"),
+            [self._component_column(), depot, *self._demand_columns()],
+            rows,
+            note=_("Depots that each keep their own stock need more in all than one shared store."),
+            sortable=True,
+            page_size=20,
+        )
+        budgets = list(map(vars, self.spares.budgets[:-1]))
+        if not with_budgets or self.spares.budgets[-1].cost is None:
+            return [demand]
+        return [kit.Table("budgets", _("Budget by depot"), [depot, *self._cost_columns()], budgets), demand]
+
+    def record(self, component: Component) -> kit.Component:
+        trials = spares_record(self.spares.point, component, int(self.spares.days))
+        title = _("How this forecast has done: %(component)s") % {"component": component.name}
+        if not trials:
+            return kit.Empty(title, NO_TRIALS)
+        columns = [
+            kit.Column("first_day", _("From"), "date"),
+            kit.Column("last_day", _("To"), "date", wide_only=True),
+            kit.Column("expected", _("Forecast"), "number", digits=1),
+            *band_columns("lower", "upper", "integer", self.units, _("Forecast")),
+            kit.Column("outcome", _("Replaced"), "integer"),
+            kit.Column("held", _("Held"), "badge", tone=lambda trial: "good" if trial.held else "warn"),
+        ]
+        note = _(
+            "Each forecast uses only the records before its period. The band held in %(held)d of %(count)d; "
+            "in the long run it should hold in four of five."
+        ) % {"held": sum(trial.held for trial in trials), "count": len(trials)}
+        starts = [kit.format_value(trial.first_day, "date", self.units) for trial in trials]
+        expected, lower, upper, outcome = (
+            [getattr(trial, name) for trial in trials] for name in ("expected", "lower", "upper", "outcome")
+        )
+        chart = kit.Chart(
+            "backtest-chart",
+            _("Forecast and outcome"),
+            [
+                kit.Bars(_("Forecast"), starts, expected, lower=lower, upper=upper),
+                kit.Bars(_("Replaced"), starts, outcome),
+            ],
+            x=kit.Axis(_("Period from"), "text"),
+            y=kit.Axis(_("Replacements"), from_zero=True),
+            note=_("Whiskers show the 80 % band."),
+        )
+        return kit.Grid([kit.Table("backtest", title, columns, trials, note=note), chart])
+
+    def _component_column(self) -> kit.Column:
+        def link(row: dict[str, Any]) -> str:
+            return kit.url_with(self.request, {"component": row["component"], "depots-page": None})
+
+        return kit.Column("component", _("Component"), link=link)
+
+    def _demand_columns(self) -> Sequence[kit.Column]:
+        return [
+            kit.Column("expected", _("Expected"), "number", digits=1),
+            *band_columns("lower", "upper", "integer", self.units, _("Replacements")),
+            kit.Column("stock", _("Stock"), "integer"),
+            *self._cost_columns(wide_only=True),
+            kit.Column("parts", _("In service"), "integer", wide_only=True),
+            kit.Column("parts_of_unknown_age", _("Of unknown age"), "integer", wide_only=True),
+        ]
+
+    def _cost_columns(self, *, wide_only: bool = False) -> Sequence[kit.Column]:
+        band = band_columns(
+            "cost_lower", "cost_upper", "money", self.units, _("Cost"), wide_only=wide_only, optional=True
+        )
+        return [kit.Column("cost", _("Cost"), "money", digits=0), *band]

@@ -1,0 +1,1 @@
+"""What lies ahead of a fleet: the spares that it will use, and how ready it will be."""

@@ -1,0 +1,178 @@
+"""How many times the running parts of a component will be replaced.
+
+Each place that holds a part is a delayed renewal process (Cox 1962): the part there now lasts as its age
+allows, and each later one starts new. The count's mean and variance are worked out for each place and added
+up; this is repeated for several laws that the records allow, and the scatter between those widens the result.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability_core.field_data import weibull_profile
+from reliability_core.operations.arrays import Flags, Floats, Integers
+from reliability_core.outlook.amounts import Count
+
+ENOUGH_FOR_A_SHAPE = 5  # replacements of one cause; with fewer its hazard is taken as constant
+_AGE_CELLS, _STRETCH_CELLS = 32, 12
+_FIRST_STEPS, _LATER_STEPS = 32, 256
+# Taguchi's L9 array: in nine rows, four uncorrelated scores of mean 0 and variance 1.
+_SCORES = math.sqrt(1.5) * (
+    np.array([[a, b, (a + b) % 3, (a + 2 * b) % 3] for a in range(3) for b in range(3)]) - 1.0
+)
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A Weibull hazard, as H(age) = level * (age / pivot) ** shape.
+
+    At the pivot the errors of level and shape are uncorrelated, and far closer to normal than the scale's.
+    """
+
+    shape: float
+    shape_error: float  # the standard error of its logarithm
+    pivot: float
+    level: float
+    events: int
+
+    def hazard_until(self, ages: Floats, shape_scores: Floats, level_scores: Floats) -> Floats:
+        """The cumulative hazard, with a leading axis for the pairs of scores."""
+        axes = (-1, *[1] * ages.ndim)
+        factors = np.exp(level_scores / math.sqrt(self.events))
+        shapes = self.shape * np.exp(self.shape_error * shape_scores).reshape(axes)
+        with np.errstate(divide="ignore"):
+            exponents = np.minimum(shapes * np.log(ages / self.pivot), 600)
+        return np.asarray((self.level * factors / factors.mean()).reshape(axes) * np.exp(exponents))
+
+
+@dataclass(frozen=True)
+class ReplacementLaw:
+    """A part leaves by failure or by planned work, whichever comes first. Either takes a spare."""
+
+    causes: Sequence[Cause]
+    oldest: float  # of the lives that it was fitted to
+
+    def hazard_until(self, ages: Floats) -> Floats:
+        """A leading axis holds the laws that the records allow."""
+        pairs = zip(self.causes, _SCORES.T.reshape(2, 2, -1), strict=False)
+        return np.asarray(sum(cause.hazard_until(ages, *scores) for cause, scores in pairs))
+
+    def mean_lives(self) -> Floats:
+        log_ages = math.log(self.oldest) + np.linspace(-12, 9, 2000)
+        ages = np.exp(log_ages)
+        return np.asarray(np.trapezoid(np.exp(-self.hazard_until(ages)) * ages, log_ages) + ages[0])
+
+    @property
+    def mean_life(self) -> float:
+        return float(np.median(self.mean_lives()))
+
+
+def fit_replacements(ages: Floats, entry_ages: Floats, failed: Flags, planned: Flags) -> ReplacementLaw:
+    """From lives of which at least one ended; those that neither failed nor left by plan still run."""
+    causes = [_cause(ages[ended], ages, entry_ages) for ended in (failed, planned) if ended.any()]
+    return ReplacementLaw(causes, float(ages.max()))
+
+
+def _cause(events: Floats, ages: Floats, entry_ages: Floats) -> Cause:
+    if len(events) >= ENOUGH_FOR_A_SHAPE:
+        try:
+            with np.errstate(all="ignore"):
+                peak = weibull_profile.solve(events, ages, entry_ages if entry_ages.any() else None)
+            lever = peak.covariance / peak.shape_variance
+            pivot, level = math.exp(peak.log_scale + lever), math.exp(peak.shape * lever)
+            if peak.shape_variance < 1 and level > 0:
+                return Cause(peak.shape, math.sqrt(peak.shape_variance), pivot, level, len(events))
+        except (weibull_profile.NoMaximum, ArithmeticError):
+            pass
+    return Cause(1.0, 0.0, float((ages - entry_ages).sum()), float(len(events)), len(events))
+
+
+def count_by_age(
+    law: ReplacementLaw, ages: Floats, stretches: Floats, groups: Integers, group_count: int
+) -> Count:
+    """The replacements in each group, then in all together, while each place runs its stretch.
+
+    A part whose age is NaN is at a random point of a long run of replacements.
+    """
+    moving = stretches > 0
+    ages, stretches, groups = ages[moving], stretches[moving], groups[moving]
+    if not len(ages):
+        return Count(np.zeros(group_count + 1), np.zeros(group_count + 1))
+    cells = _cells(ages, stretches)
+    sizes = np.bincount(cells)
+    means, variances = _moments(law, np.bincount(cells, ages) / sizes, np.bincount(cells, stretches) / sizes)
+    members = np.bincount(groups * len(sizes) + cells, minlength=group_count * len(sizes))
+    members = np.vstack([members.reshape(group_count, len(sizes)), sizes])
+    means, variances = means @ members.T, variances @ members.T
+    return Count(means.mean(axis=0), variances.mean(axis=0) + means.var(axis=0))
+
+
+def count_by_rate(replacements: int, watched: float, ahead: Floats) -> Count:
+    """At the rate of so many replacements in the time watched, with that rate's own error."""
+    share = ahead / watched if watched > 0 else np.zeros(len(ahead))
+    return Count(replacements * share, replacements * share * (1 + share))
+
+
+def _cells(ages: Floats, stretches: Floats) -> Integers:
+    """Like places share a cell, numbered from 0, so that the work does not grow with the fleet."""
+    if len(ages) <= _AGE_CELLS * _STRETCH_CELLS:
+        return np.arange(len(ages))
+
+    def classes(values: Floats, count: int) -> Integers:
+        # Equal shares would lump the few oldest parts together, and equal widths the many young ones.
+        known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+        shares = np.linspace(0, 1, count // 2 + 1)
+        edges = np.union1d(np.quantile(known, shares), shares * known.max())
+        return np.where(np.isnan(values), 0, np.searchsorted(edges[:-1], values, "right") + 1)
+
+    keys = classes(ages, _AGE_CELLS) * (_STRETCH_CELLS + 3) + classes(stretches, _STRETCH_CELLS)
+    return np.asarray(np.cumsum(np.bincount(keys) > 0)[keys] - 1)
+
+
+def _moments(law: ReplacementLaw, ages: Floats, stretches: Floats) -> tuple[Floats, Floats]:
+    """The mean and the variance of the count: a row for each allowed law, a column for each place."""
+    unknown = np.isnan(ages)
+    along = stretches[:, None] * np.linspace(0, 1, _FIRST_STEPS + 1)
+    hazard = law.hazard_until(np.where(unknown, 0, ages)[:, None] + along)
+    lasting = np.exp(hazard[..., :1] - hazard)
+    lasting[..., 1:][hazard[..., 1:] > 1e12] = 0  # so far past any life that the difference is rounding
+    first = -np.diff(lasting)
+    # In the long run, the wait for the next replacement has the density R / mean life.
+    lives = law.mean_lives()[:, None]
+    between = (lasting[:, unknown, 1:] + lasting[:, unknown, :-1]) / 2
+    first[:, unknown] = between * (stretches[unknown] / _FIRST_STEPS / lives)[..., None]
+
+    left = along[:, :0:-1] - along[:, 1:2] / 2
+    grid, counts, squares = _from_new(law, float(stretches.max()))
+    mean, square = (
+        np.array(
+            [
+                (own * np.interp(left, grid, curve)).sum(axis=1)
+                for own, curve in zip(first, curves, strict=True)
+            ]
+        )
+        for curves in (counts, squares)
+    )
+    variance = np.maximum(square - mean**2, 0)
+    mean[:, unknown] = stretches[unknown] / lives
+    return mean, variance
+
+
+def _from_new(law: ReplacementLaw, longest: float) -> tuple[Floats, Floats, Floats]:
+    """Stretches, and for each the mean and mean square of the parts used, the new one at 0 included.
+
+    Lives are rounded to the grid, where the renewal equation is the inverse of a power series.
+    """
+    grid = (np.arange(_LATER_STEPS) + 0.5) * longest / (_LATER_STEPS - 1)
+    masses = np.diff(-np.expm1(-np.minimum(law.hazard_until(grid), 700)), prepend=0)
+    masses[:, 0] = np.minimum(masses[:, 0], 0.999)
+    damping = 1e-3 ** (np.arange(_LATER_STEPS) / _LATER_STEPS)  # keeps the transform from wrapping round
+    renewals = 1 / (1 - np.fft.rfft(masses * damping, 4 * _LATER_STEPS))
+    counts, pairs = (
+        np.cumsum(np.fft.irfft(series)[:, :_LATER_STEPS] / damping, axis=1)
+        for series in (renewals, renewals**2)
+    )
+    start = np.ones((len(masses), 1))
+    return np.append(0, grid), np.hstack([start, counts]), np.hstack([start, 2 * pairs - counts])
