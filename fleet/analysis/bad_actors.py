@@ -10,7 +10,7 @@ from fleet.analysis.layers import Rows
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.selection import Selection
 from fleet.analysis.usage import Usage
-from fleet.models import System
+from fleet.models import System, VehicleModel
 from reliability_core.decisions.shrinkage import Shrunk, event_size, shrink_rates
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates
@@ -38,6 +38,7 @@ class BadActor:
 
     vehicle_id: int
     vehicle: str
+    model: str
     total: float
     expected: float  # of an average vehicle of its model with the same use
     ratio: float
@@ -124,7 +125,7 @@ class BadActors:
 
     def _entries(self, ranking: Ranking, rows: Integers) -> list[BadActor]:
         ids, shrunk = self.usage.vehicle_ids[rows].tolist(), ranking.shrunk
-        codes = vehicle_codes(ids)
+        codes, models = vehicle_codes(ids), dict(VehicleModel.objects.values_list("pk", "name"))
         columns = (
             ranking.totals,
             shrunk.expected,
@@ -134,7 +135,12 @@ class BadActors:
             shrunk.stands_out,
         )
         return [
-            BadActor(pk, codes.get(pk, ""), *(column[row].item() for column in columns))
+            BadActor(
+                pk,
+                codes.get(pk, ""),
+                models.get(self.usage.model_ids[row], ""),
+                *(column[row].item() for column in columns),
+            )
             for pk, row in zip(ids, rows, strict=True)
         ]
 

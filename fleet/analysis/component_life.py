@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.analysis.layers import METERS, Rows
-from fleet.analysis.part_lives import part_lives
+from fleet.analysis.part_lives import PartLog
 from fleet.analysis.selection import Selection
 from fleet.models import Component
-from reliability_core.catalogue import LAW_LABELS
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
+from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.sample import Sample, make_sample
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.lives import Use
@@ -76,10 +76,14 @@ class ComponentLife:
         component: Component,
         assume_original: bool | None = None,
         confidence: float = CONFIDENCE,
+        *,
+        log: PartLog | None = None,
     ) -> None:
         self.selection, self.component, self.confidence = selection, component, confidence
         self.assume_original = component.assume_original if assume_original is None else assume_original
-        found = part_lives(selection, component, self.assume_original)
+        log = log or PartLog([component.pk])
+        self.lines = log.lines(component.pk)  # of the whole fleet and all time
+        found = log.lives(selection, component, self.assume_original)
         self.lives, self.misplaced = found.lives, found.misplaced
         self.counts = dict(zip(Use, np.bincount(self.lives["use"], minlength=len(Use)).tolist(), strict=True))
         self.failures, self.suspensions = self.counts[Use.FAILURE], self.counts[Use.SUSPENSION]
@@ -121,11 +125,16 @@ class ComponentLife:
             self._fits[law] = Fitted(candidate.fit, candidate.refusal)
         return self._fits[law]
 
-    def laws_compared(self) -> list[Candidate]:
-        """The best supported first, and those that cannot be fitted last."""
-        fits = {law: self.fitted(law) for law in LAW_LABELS}
-        candidates = [Candidate(law, each.fit, each.reason) for law, each in fits.items()]
-        return sorted(candidates, key=lambda each: each.fit.aic if each.fit else np.inf)
+    def laws_compared(self) -> tuple[Candidate, ...]:
+        """The best supported first, and those that cannot be fitted last. Of many lives, on a sample."""
+        if self.failures < FEWEST_FAILURES:
+            return ()
+        return rank_laws(make_sample(**self.thinned(MOST_LIVES_TO_COMPARE)), self.confidence)
+
+    def thinned(self, most: int) -> dict[str, Floats]:
+        """`ages`, evenly sampled down to about so many lives."""
+        step = -(-(self.failures + self.suspensions) // most)
+        return {name: ages[:: step or 1] for name, ages in self.ages.items()}
 
     @property
     def pattern(self) -> Pattern | None:

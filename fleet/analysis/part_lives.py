@@ -1,6 +1,7 @@
-"""The lives of one component across a selection, by the rules of part age."""
+"""The lives of components across a selection, by the rules of part age."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,81 +31,114 @@ class PartLives:
     """`fitted_by` and `ended_by` are ids of jobs (0: none). Ages are on the selection's meter."""
 
     lives: Rows
-    misplaced: (
-        Rows  # replacements in the period, from PARTS, at a position or on a model that has no such part
-    )
+    # Replacements in the period, from PARTS, at a position or on a model that has no such part.
+    misplaced: Rows
+
+
+class PartLog:
+    """The job lines and fitments of some components (None: all), read once for all of them."""
+
+    def __init__(self, component_ids: Collection[int] | None = None) -> None:
+        own = {} if component_ids is None else {"component__in": component_ids}
+        self.pages = ledger.read_pages(layers.PARTS, component_ids)
+        self._listed: defaultdict[int, dict[int | None, set[int]]] = defaultdict(dict)
+        for pk, model_id, position_id in Fitment.objects.filter(**own).values_list(
+            "component", "model", "position"
+        ):
+            if model_id or position_id:
+                self._listed[pk].setdefault(model_id, set()).add(position_id or 0)
+        measured = dict(
+            Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component")
+        )
+        self._measurements = defaultdict(list)
+        for pk, rows in ledger.read_pages(layers.WEAR_POINTS, measured).items():
+            self._measurements[measured[pk]].append(rows)
+        self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
+
+    def lines(self, component_id: int) -> Rows:
+        return self.pages.get(component_id, layers.PARTS.new(0))
+
+    def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
+        """The component's positions on each model (0: no model); [0] is the one position without a name."""
+        listed, named = self._listed[component_id], defaultdict(set)
+        for rows in (self.lines(component_id), *self._measurements[component_id]):
+            pairs = _pair(rows["model"], rows["position"])
+            for pair in np.unique(pairs[group_starts(pairs)]).tolist():
+                named[pair >> _ID_BITS].add(pair % 2**_ID_BITS)
+
+        on_every_model = not listed or None in listed
+        positions = {}
+        for model_id in model_ids:
+            own = (
+                (listed.get(model_id, set()) | listed.get(None, set())) - {0} or named[model_id] - {0} or {0}
+            )
+            positions[model_id] = sorted(own) if on_every_model or model_id in listed else []
+        return positions
+
+    def lives(
+        self, selection: Selection, component: Component, assume_original: bool | None = None
+    ) -> PartLives:
+        """A life that outlasts the period, or the time at the chosen depots, is a suspension there."""
+        assumed = component.assume_original if assume_original is None else assume_original
+        lines = self.lines(component.pk)
+        windows, last_stays, vehicles = self._observed(selection)
+        owner, positions = self._slots(component.pk, vehicles)
+        slot_vehicles, line = vehicles["vehicle"][owner].astype(np.int64), vehicles[selection.meter]
+        original = (line["observed_from_new"] | (line["counts_from_new"] & assumed))[owner]
+
+        replaced = lines.compress(lines["replaced"])
+        placed, slots = matches(
+            _pair(replaced["vehicle"], replaced["position"]), _pair(slot_vehicles, positions)
+        )
+        jobs = replaced.take(placed)
+        found = observed_lives(
+            Slots(slot_vehicles, original),
+            Replacements(slots, jobs["time"], jobs[selection.meter], jobs["failed"]),
+            windows,
+        )
+
+        lives = np.zeros(len(found.slots), LIFE)
+        lives["vehicle"], lives["position"] = slot_vehicles[found.slots], positions[found.slots]
+        for name in ("model", "depot"):
+            lives[name] = last_stays[name][found.windows]
+        for end, index in (("fitted", found.fitted_by), ("ended", found.ended_by)):
+            lives[f"{end}_by"] = np.append(jobs["job"], 0)[index]
+            lives[f"{end}_at"] = np.append(jobs["time"], np.nan)[index]
+        lives["entry_age"], lives["age"], lives["use"] = found.entry_age, found.age, found.use
+        lives["running"] = (found.ended_by < 0) & (last_stays["end"][found.windows] >= selection.to_s)
+
+        misplaced = selection.covers(replaced) & replaced["listed"]
+        misplaced &= (replaced["time"] >= selection.from_s) & (replaced["time"] < selection.to_s)
+        misplaced[placed] = False
+        return PartLives(lives, replaced.compress(misplaced))
+
+    def _observed(self, selection: Selection) -> tuple[Windows, Rows, Rows]:
+        """The windows, the last stay of each, and the summaries of their vehicles."""
+        if selection not in self._observations:
+            stays, vehicles = Stays(selection), events.vehicle_summaries()
+            chosen = vehicles.compress(np.isin(vehicles["vehicle"], stays.vehicles))
+            self._observations[selection] = (*observation_windows(stays), chosen)
+        return self._observations[selection]
+
+    def _slots(self, component_id: int, vehicles: Rows) -> tuple[Integers, Integers]:
+        """For each place that holds the part, the index of its vehicle, and its position."""
+        positions = self.positions(component_id, np.unique(vehicles["model"]).tolist())
+        places = np.array([(model, each) for model, own in positions.items() for each in own], int).reshape(
+            -1, 2
+        )
+        owner, place = matches(vehicles["model"].astype(np.int64), places[:, 0])
+        return owner, places[place, 1]
 
 
 def part_lives(selection: Selection, component: Component, assume_original: bool | None = None) -> PartLives:
-    """A life that outlasts the period, or the vehicle's time at the chosen depots, is a suspension there."""
-    assumed = component.assume_original if assume_original is None else assume_original
-    lines = ledger.read(layers.PARTS, [component.pk])
-    stays = Stays(selection)
-    windows, last_stays = _windows(stays)
-    vehicles = events.vehicle_summaries()
-    vehicles = vehicles.compress(np.isin(vehicles["vehicle"], stays.vehicles))
-    owner, positions = _slots(component, vehicles, lines)
-    slot_vehicles, line = vehicles["vehicle"][owner].astype(np.int64), vehicles[selection.meter]
-    original = (line["observed_from_new"] | (line["counts_from_new"] & assumed))[owner]
-
-    replaced = lines.compress(lines["replaced"])
-    placed, slots = matches(_pair(replaced["vehicle"], replaced["position"]), _pair(slot_vehicles, positions))
-    jobs = replaced.take(placed)
-    found = observed_lives(
-        Slots(slot_vehicles, original),
-        Replacements(slots, jobs["time"], jobs[selection.meter], jobs["failed"]),
-        windows,
-    )
-
-    lives = np.zeros(len(found.slots), LIFE)
-    lives["vehicle"], lives["position"] = slot_vehicles[found.slots], positions[found.slots]
-    for name in ("model", "depot"):
-        lives[name] = last_stays[name][found.windows]
-    for end, index in (("fitted", found.fitted_by), ("ended", found.ended_by)):
-        lives[f"{end}_by"] = np.append(jobs["job"], 0)[index]
-        lives[f"{end}_at"] = np.append(jobs["time"], np.nan)[index]
-    lives["entry_age"], lives["age"], lives["use"] = found.entry_age, found.age, found.use
-    lives["running"] = (found.ended_by < 0) & (last_stays["end"][found.windows] >= selection.to_s)
-
-    misplaced = selection.covers(replaced) & replaced["listed"]
-    misplaced &= (replaced["time"] >= selection.from_s) & (replaced["time"] < selection.to_s)
-    misplaced[placed] = False
-    return PartLives(lives, replaced.compress(misplaced))
+    return PartLog([component.pk]).lives(selection, component, assume_original)
 
 
-def positions_by_model(
-    component: Component, model_ids: list[int], lines: Rows | None = None
-) -> dict[int, list[int]]:
-    """The component's positions on each model (0: no model); [0] is the one position that has no name."""
-    listed = defaultdict(set)
-    for model_id, position_id in Fitment.objects.filter(component=component).values_list("model", "position"):
-        if model_id or position_id:
-            listed[model_id].add(position_id or 0)
-    lines = ledger.read(layers.PARTS, [component.pk]) if lines is None else lines
-    parameter_ids = Parameter.objects.filter(component=component).values_list("pk", flat=True)
-    named = defaultdict(set)
-    for rows in (lines, ledger.read(layers.WEAR_POINTS, parameter_ids)):
-        pairs = _pair(rows["model"], rows["position"])
-        for pair in np.unique(pairs[group_starts(pairs)]).tolist():
-            named[pair >> _ID_BITS].add(pair % 2**_ID_BITS)
-
-    on_every_model = not listed or None in listed
-    positions = {}
-    for model_id in model_ids:
-        own = (listed.get(model_id, set()) | listed.get(None, set())) - {0} or named[model_id] - {0} or {0}
-        positions[model_id] = sorted(own) if on_every_model or model_id in listed else []
-    return positions
+def positions_by_model(component: Component, model_ids: list[int]) -> dict[int, list[int]]:
+    return PartLog([component.pk]).positions(component.pk, model_ids)
 
 
-def _slots(component: Component, vehicles: Rows, lines: Rows) -> tuple[Integers, Integers]:
-    """For each place that holds the part, the index of its vehicle, and its position."""
-    positions = positions_by_model(component, np.unique(vehicles["model"]).tolist(), lines)
-    places = np.array([(model, each) for model, own in positions.items() for each in own], int).reshape(-1, 2)
-    owner, place = matches(vehicles["model"].astype(np.int64), places[:, 0])
-    return owner, places[place, 1]
-
-
-def _windows(stays: Stays) -> tuple[Windows, Rows]:
+def observation_windows(stays: Stays) -> tuple[Windows, Rows]:
     """Stays that follow each other are one window. Also gives the last stay of each."""
     period = [stays.selection.from_s, stays.selection.to_s]
     early, late = stays.distance(period)

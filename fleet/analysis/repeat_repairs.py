@@ -61,6 +61,10 @@ class RepeatRepairs:
     def job_count(self) -> int:
         return len(np.unique(self.rows["job"]))
 
+    @property
+    def share(self) -> float | None:
+        return self.job_count / self.failures_with_parts if self.failures_with_parts else None
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -6,9 +6,9 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import layers, ledger
 from fleet.analysis.component_life import ComponentLife, Pattern, meter_of
 from fleet.analysis.layers import Rows
+from fleet.analysis.part_lives import PartLog
 from fleet.analysis.selection import Selection
 from fleet.models import Component
 from reliability_core.decisions.replacement import Replacement, best_replacement
@@ -76,9 +76,9 @@ def lines_in(selection: Selection, lines: Rows) -> Rows:
     return lines.compress(lines["listed"] & selection.covers(lines))
 
 
-def recorded_costs(selection: Selection, component: Component) -> tuple[RecordedCost, RecordedCost]:
+def recorded_costs(selection: Selection, lines: Rows) -> tuple[RecordedCost, RecordedCost]:
     """Of a planned replacement, and of one after a failure. A job's lines for one position are added up."""
-    lines = lines_in(selection, ledger.read(layers.PARTS, [component.pk]))
+    lines = lines_in(selection, lines)
     lines = lines.take(np.lexsort((lines["position"], lines["job"])))
     firsts = group_starts(lines["job"], lines["position"])
     work, works = np.cumsum(firsts) - 1, lines.compress(firsts)
@@ -101,7 +101,7 @@ def advise(
 ) -> Advice:
     """Each cost is the one given, else the one saved on the component, else the mean of the records."""
     component, fit = life.component, life.fitted(law).fit
-    planned, failure = recorded_costs(life.selection, component)
+    planned, failure = recorded_costs(life.selection, life.lines)
     planned_cost = planned_cost or component.planned_cost or planned.cost
     failure_cost = failure_cost or component.failure_cost or failure.cost
     curve = None
@@ -125,16 +125,16 @@ def due_for_replacement(selection: Selection) -> Rows:
     The selection's period and meter play no part.
     """
     selection, pieces = selection.during(None, None), [np.zeros(0, DUE)]
-    pages = ledger.read_pages(layers.PARTS, None)
-    for component in Component.objects.filter(pk__in=pages):
-        lines = pages[component.pk]
+    log = PartLog()
+    for component in Component.objects.all():
+        lines = log.lines(component.pk)
         if (
             not component.planned_cost
             and not (lines["replaced"] & ~lines["failed"] & (lines["cost"] > 0)).any()
         ):
             continue
         meter = meter_of(lines)
-        life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component)
+        life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component, log=log)
         if best := advise(life).best:
             parts = life.running.compress(np.isfinite(life.running["age"]) & selection.covers(life.running))
             due = np.zeros(len(parts), DUE)

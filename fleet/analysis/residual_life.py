@@ -1,5 +1,6 @@
 """How long the measured parts of today's vehicles have left, soonest first."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
@@ -105,6 +106,9 @@ class ResidualLives:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def __iter__(self) -> Iterator[ResidualLife]:
+        return iter(self[:])
 
     def __getitem__(self, part: slice) -> list[ResidualLife]:
         return self.pick(np.arange(len(self))[part])

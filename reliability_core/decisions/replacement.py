@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import cumulative_simpson
 
 from reliability_core.errors import InputError
+from reliability_core.field_data.estimate import Estimate
 from reliability_core.laws import Law
 
 Floats = NDArray[np.float64]
@@ -14,6 +15,7 @@ Floats = NDArray[np.float64]
 LEAST_SAVING = 0.01  # below this, planned replacement is not worth a plan
 NEARLY_BEST = 0.02  # ages that cost within this share of the least are as good in practice
 GRID_POINTS = 4001
+DRAWS = 100
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,21 @@ def best_replacement(law: Law, *, planned_cost: float, failure_cost: float) -> R
         failing_first=float(1 - surviving[best]),
         good_ages=(float(good[0]), float(good[-1])),
     )
+
+
+def best_age_bounds(
+    estimate: Estimate, *, planned_cost: float, failure_cost: float, confidence: float = 0.9
+) -> tuple[float | None, float | None]:
+    """The best ages of laws scattered as the estimate is. A bound is None if replacing may not pay there."""
+    ages = []
+    generator = np.random.default_rng(0)
+    for _ in range(DRAWS):
+        law = estimate.draw(generator, ())
+        with np.errstate(all="ignore"):
+            ages.append(best_replacement(law, planned_cost=planned_cost, failure_cost=failure_cost).best_age)
+    tail = (1 - confidence) / 2
+    lower, upper = np.quantile([age or np.inf for age in ages], [tail, 1 - tail], method="nearest")
+    return (float(lower) if lower < np.inf else None), (float(upper) if upper < np.inf else None)
 
 
 def failure_chance(law: Law, ages: ArrayLike, stretch: ArrayLike) -> Floats:

@@ -33,6 +33,12 @@ class Backtest:
     def truth(self) -> Floats:
         return self.life - self.age
 
+    def between(self, first_share: float, last_share: float) -> "Backtest":
+        """The forecasts that were made from one share of life up to another."""
+        gone = self.age / self.life
+        chosen = (gone >= first_share) & ((gone < last_share) | (last_share >= LAST_SHARE))
+        return Backtest(*(column[chosen] for column in vars(self).values()))
+
     @property
     def life_count(self) -> int:
         return len(np.unique(self.path))

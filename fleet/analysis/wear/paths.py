@@ -40,8 +40,11 @@ class MeasuredLives:
         self.counts = np.diff(self.starts, append=len(points))
         self.last: Rows = points.compress(group_ends(firsts))  # each life's latest measurement
 
+    def points_of(self, life: int) -> Rows:
+        return self.points[self.starts[life] : self.starts[life] + self.counts[life]]
+
     def path(self, life: int) -> WearPath:
-        points = self.points[self.starts[life] : self.starts[life] + self.counts[life]]
+        points = self.points_of(life)
         age_known = bool(np.isfinite(points["age"][0]))
         return wear_path(
             points["age" if age_known else "at"],

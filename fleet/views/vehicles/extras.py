@@ -18,6 +18,7 @@ SECTIONS: list[str] = [  # of the kit's components: shown under the wear curves
 ]
 LINKS: list[str] = [  # of (label, address): buttons beside the heading
     "fleet.views.workshop.home.vehicle_links",
+    "fleet.views.part_life.calculators.vehicle_links",
     "fleet.views.history.record.vehicle_links",
 ]
 

@@ -1,0 +1,45 @@
+"""What each component cost in a period, beside its life over all history."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fleet.analysis.component_life import ComponentLife, meter_of
+from fleet.analysis.part_lives import PartLog
+from fleet.analysis.replacement import Advice, advise, lines_in
+from fleet.analysis.selection import Selection
+from fleet.models import Component
+
+
+@dataclass
+class ComponentCost:
+    """The life is fitted only when it is asked for, so a long list pays for the page that is shown."""
+
+    component: Component
+    failures: int  # jobs that name it, whether it was replaced or mended
+    planned: int  # replacements in maintenance
+    cost: float | None
+    selection: Selection
+    log: PartLog
+
+    @cached_property
+    def life(self) -> ComponentLife:
+        meter = meter_of(self.log.lines(self.component.pk), self.selection.meter)
+        return ComponentLife(replace(self.selection, start=None, meter=meter), self.component, log=self.log)
+
+    @cached_property
+    def advice(self) -> Advice:
+        return advise(self.life)
+
+
+def component_costs(selection: Selection) -> list[ComponentCost]:
+    """The dearest first; without costs, the most failures first."""
+    log, found = PartLog(), []
+    for component in Component.objects.all():
+        lines = lines_in(selection, log.lines(component.pk))
+        failures = len(np.unique(lines["job"][lines["failed"]]))
+        planned = int(np.count_nonzero(lines["replaced"] & ~lines["failed"]))
+        cost = float(np.nansum(lines["cost"])) if np.isfinite(lines["cost"]).any() else None
+        found.append(ComponentCost(component, failures, planned, cost, selection, log))
+    return sorted(found, key=lambda each: (-(each.cost or 0), -each.failures))

@@ -1,0 +1,74 @@
+"""Maintainability and the quality of the workshop (Bazhenov 2006, s. 1.3.3, 5.3.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleet.analysis import events, layers
+from fleet.analysis.failure_flow import CONFIDENCE
+from fleet.analysis.layers import Rows, joined
+from fleet.analysis.usage import Usage
+from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
+from reliability_core.operations.arrays import HOUR_S, Floats
+
+RESTORED_WITHIN_H = 24
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """`total / base`, from the `jobs` that record it. The bounds come from the scatter between vehicles."""
+
+    value: float | None
+    lower: float | None
+    upper: float | None
+    total: float
+    base: float
+    jobs: int
+    jobs_without: int
+
+
+@dataclass(frozen=True)
+class WorkshopIndicators:
+    restore_h: Indicator
+    restored_in_time: Indicator
+    restore_labour_h: Indicator
+    open_repairs: int
+    # Of failures and maintenance together, per unit of `Usage`.
+    downtime_h: Indicator
+    labour_h: Indicator
+    cost: Indicator
+
+
+def workshop_indicators(usage: Usage) -> WorkshopIndicators:
+    """Accidents are left out. An open repair has no duration yet, and its labour is not complete."""
+    repairs = usage.flow.failures
+    still_open = repairs["downtime_known"] & np.isnan(repairs["duration_s"])
+    closed = repairs.compress(~still_open)
+    hours = closed["duration_s"] / HOUR_S
+    services = events.services(usage.selection) if usage.system_id is None else layers.SERVICES.new(0)
+    upkeep = joined(layers.FAILURES, [usage.failures, usage.counted(services)])
+
+    def indicator(jobs: Rows, amounts: Floats, *, per_job: bool, most: float = np.inf) -> Indicator:
+        given = np.isfinite(amounts)
+        base = usage.sum_by_vehicle(jobs, given.astype(float)) if per_job else usage.of_vehicles
+        tally, count = Tally(usage.sum_by_vehicle(jobs, amounts), base), int(given.sum())
+        if not count or not tally.exposure:
+            return Indicator(None, None, None, 0.0, tally.exposure, 0, len(jobs))
+        lower, upper = amount_rate_bounds(tally, CONFIDENCE) or (None, None)
+        if lower == upper:  # the vehicles do not scatter, which says nothing of the uncertainty
+            lower = upper = None
+        value = tally.count / tally.exposure
+        return Indicator(
+            value, lower, upper and min(upper, most), tally.count, tally.exposure, count, len(jobs) - count
+        )
+
+    in_time = np.where(np.isnan(hours), np.nan, hours <= RESTORED_WITHIN_H)
+    return WorkshopIndicators(
+        restore_h=indicator(closed, hours, per_job=True),
+        restored_in_time=indicator(closed, in_time, per_job=True, most=1.0),
+        restore_labour_h=indicator(closed, closed["labour_hours"], per_job=True),
+        open_repairs=int(still_open.sum()),
+        downtime_h=indicator(upkeep, upkeep["duration_s"] / HOUR_S, per_job=False),
+        labour_h=indicator(upkeep, upkeep["labour_hours"], per_job=False),
+        cost=indicator(upkeep, upkeep["cost"], per_job=False),
+    )

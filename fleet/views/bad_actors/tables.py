@@ -1,0 +1,130 @@
+"""The tables of bad actors and repeat repairs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis.bad_actors import BadActor, BadActors
+from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.views import kit
+from fleet.views.kit.formats import Kind
+from fleet.views.trends.filters import PerUse
+
+MEASURE_LABELS = {"failures": _("Failures"), "downtime": _("Time in repair"), "cost": _("Cost of failures")}
+_KINDS: dict[str, Kind] = {"failures": "number", "downtime": "duration", "cost": "money"}
+PAGE_SIZE = 15
+
+
+@dataclass
+class _Ranked:
+    """Builds only the page that is shown."""
+
+    actors: BadActors
+    measure: str
+
+    def __len__(self) -> int:
+        ranking = self.actors.ranking(self.measure)
+        return len(ranking.order) if ranking else 0
+
+    def __getitem__(self, part: slice) -> list[BadActor]:
+        return self.actors.worst(self.measure, part)
+
+    def __iter__(self) -> Iterator[BadActor]:
+        return iter(self[:])
+
+
+def _vehicle_column() -> kit.Column:
+    def link(row: Any) -> str:
+        return reverse("vehicle-detail", args=[row.vehicle_id])
+
+    return kit.Column("vehicle", _("Vehicle"), link=link, nowrap=True)
+
+
+def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
+    kind = _KINDS[measure]
+    return kit.Table(
+        "vehicles",
+        _("Vehicles"),
+        [
+            _vehicle_column(),
+            kit.Column("model", _("Model"), optional=True, wide_only=True),
+            kit.Column("total", MEASURE_LABELS[measure], kind),
+            kit.Column(
+                "expected",
+                _("Usual for its use"),
+                kind,
+                digits=1 if kind == "number" else None,
+                wide_only=True,
+            ),
+            kit.Column("ratio", _("Times the model's"), "number", digits=2),
+            kit.Column("lower", _("At least"), "number", digits=2, wide_only=True),
+            kit.Column("upper", _("At most"), "number", digits=2, wide_only=True),
+            kit.Column(
+                "stands_out",
+                _("Verdict"),
+                "badge",
+                value=lambda row: _("Bad actor") if row.stands_out else _("Within chance"),
+                tone=lambda row: "bad" if row.stands_out else "",
+            ),
+        ],
+        _Ranked(actors, measure),
+        page_size=PAGE_SIZE,
+        note=_("Ordered by how sure it is that a vehicle does worse than its model. Accidents are left out."),
+        empty=_("The records of this selection do not hold this measure."),
+    )
+
+
+def systems_table(actors: BadActors, measure: str, url_of: Callable[[str], str]) -> kit.Table:
+    per = PerUse.of(actors.usage)
+    return kit.Table(
+        "systems",
+        _("Systems"),
+        [
+            kit.Column(
+                "system",
+                _("System"),
+                value=lambda row: row.system or _("Not named"),
+                link=lambda row: url_of(row.system) if row.system else None,
+            ),
+            kit.Column("failures", MEASURE_LABELS["failures"], "integer"),
+            kit.Column("rate", _("Rate"), per.kind, unit=per.label, wide_only=True),
+            kit.Column("lower", _("At least"), per.kind, unit=_("90 %"), wide_only=True),
+            kit.Column("upper", _("At most"), per.kind, unit=_("90 %"), wide_only=True),
+            kit.Column("downtime", MEASURE_LABELS["downtime"], "duration"),
+            kit.Column("cost", MEASURE_LABELS["cost"], "money"),
+        ],
+        actors.systems(),
+        sortable=True,
+        sort=f"-{measure}",
+        page_size=PAGE_SIZE,
+        empty=_("No failure lies in this selection."),
+        meter=actors.usage.selection.meter,
+    )
+
+
+def repeats_table(repeats: RepeatRepairs) -> kit.Table:
+    days = {"days": repeats.selection.fleet.repeat_repair_days}
+    return kit.Table(
+        "repeats",
+        _("Repeat repairs"),
+        [
+            _vehicle_column(),
+            kit.Column(
+                "component",
+                _("Component"),
+                link=lambda row: reverse("component-detail", args=[row.component_id]),
+            ),
+            kit.Column("position", _("Position"), optional=True, wide_only=True),
+            kit.Column("earlier_at", _("Worked on"), "date", wide_only=True),
+            kit.Column("occurred_at", _("Failed"), "date"),
+            kit.Column("days_between", _("Days later"), "number", digits=0),
+        ],
+        repeats,
+        page_size=PAGE_SIZE,
+        note=_("Failures within %(days)d days of work on the same component and position, in any system.")
+        % days,
+        empty=_("No component failed within %(days)d days of work on it.") % days,
+    )

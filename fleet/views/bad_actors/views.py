@@ -1,0 +1,100 @@
+"""The vehicles and systems that do worst, and the repairs that did not hold."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+
+from fleet.access import Permission, requires
+from fleet.analysis.bad_actors import BadActors
+from fleet.analysis.freshness import freshness
+from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.middleware import FleetRequest
+from fleet.views import kit
+from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
+from fleet.views.kit.formats import format_number
+from fleet.views.trends.filters import UsageFilters
+
+MOST_NAMED = 5
+MOST_DRAWN = 12
+
+
+class RankingFilters(UsageFilters):
+    by = forms.ChoiceField(
+        label=_("Rank by"), choices=list(MEASURE_LABELS.items()), initial="failures", required=False
+    )
+
+
+@requires(Permission.READ)
+def bad_actors(request: FleetRequest) -> HttpResponse:
+    filters = RankingFilters(request)
+    stale, measure = freshness(filters.selection).stale, filters.value("by") or "failures"
+    actors = BadActors(filters.selection, **filters.choices)
+    ranked: list[Any] = [*_statements(filters, actors, measure), _chart(actors, measure)]
+    context = {
+        "title": _("Bad actors"),
+        "lead": _(
+            "Vehicles that do worse than their model by more than bad luck, and repairs that did not hold."
+        ),
+        "filters": filters,
+        "stale": stale,
+        "content": [
+            *(ranked if actors.ranking(measure) else ()),
+            vehicles_table(actors, measure),
+            systems_table(actors, measure, lambda system: filters.failures_url(system=system)),
+            repeats_table(RepeatRepairs(filters.selection)),
+        ],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _statements(filters: RankingFilters, actors: BadActors, measure: str) -> list[kit.Notice]:
+    codes = [each.vehicle for each in actors.standing_out(measure)]
+    notices = [kit.Notice(_("No vehicle does worse than its model by more than chance explains."), "good")]
+    if codes:
+        words = ngettext(
+            "%(count)s vehicle does worse than its model by more than chance explains: %(codes)s.",
+            "%(count)s vehicles do worse than their model by more than chance explains: %(codes)s.",
+            len(codes),
+        )
+        named = ", ".join(codes[:MOST_NAMED] + ["…"] * (len(codes) > MOST_NAMED))
+        notices = [kit.Notice(words % {"count": format_number(len(codes), 0), "codes": named}, "warn")]
+    if count := np.count_nonzero(actors.usage.of_vehicles <= 0):
+        words = ngettext(
+            "%(count)s vehicle shows no use on this meter, and is not ranked.",
+            "%(count)s vehicles show no use on this meter, and are not ranked.",
+            int(count),
+        )
+        url = filters.url("bad-actors", per="year", by=measure, system=filters.value("system"))
+        notices.append(
+            kit.Notice(words % {"count": format_number(count, 0)}, link=(_("Rank all by time"), url))
+        )
+    return notices
+
+
+def _chart(actors: BadActors, measure: str) -> kit.Chart:
+    worst = actors.worst(measure, slice(MOST_DRAWN))
+    codes = [each.vehicle for each in worst]
+    ratio, lower, upper = ([getattr(each, name) for each in worst] for name in ("ratio", "lower", "upper"))
+    plain = [each.total / each.expected if each.expected else None for each in worst]
+    links = [reverse("vehicle-detail", args=[each.vehicle_id]) for each in worst]
+    return kit.Chart(
+        "worst",
+        _("%(measure)s against the model's") % {"measure": MEASURE_LABELS[measure]},
+        [
+            kit.Points(_("Allowing for luck"), codes, ratio, lower=lower, upper=upper, links=links),
+            kit.Points(_("As counted"), codes, plain, symbol="circle-open", colour="muted"),
+        ],
+        x=kit.Axis(_("Vehicle"), "text"),
+        y=kit.Axis(_("Times the model's rate")),
+        references=[kit.Reference("", y=1)] if worst else [],
+        horizontal=True,
+        height=110 + 22 * len(worst),
+        note=_(
+            "The less a vehicle has run, the nearer it is pulled to its model. Whiskers give 90 % bounds."
+        ),
+    )

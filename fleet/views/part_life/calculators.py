@@ -1,0 +1,148 @@
+"""Buttons that open the workbench's methods filled with a component's or a vehicle's data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, present_vehicles, requires
+from fleet.analysis import method_inputs
+from fleet.analysis.component_life import ComponentLife
+from fleet.analysis.coverage import meters_in_use
+from fleet.analysis.failure_flow import FailureFlow
+from fleet.analysis.method_inputs import Inputs, WearInputs
+from fleet.analysis.residual_life import ResidualLives
+from fleet.analysis.selection import Selection, select
+from fleet.middleware import FleetRequest
+from fleet.models import Parameter, Vehicle
+from fleet.views import kit
+from fleet.views.overview.wear import part_name
+from fleet.views.workbench.links import inputs_json
+from reliability_core.laws import Exponential
+
+Opening = tuple[
+    str, str, Inputs | None
+]  # a label, the method's name, and its inputs if the records give them
+
+
+@dataclass
+class Calculators(kit.Component):
+    heading: str
+    openings: Sequence[Opening]
+    vehicle_id: int | None = None
+    component_id: int | None = None
+
+    template = "part_life/calculators.html"
+
+    def __bool__(self) -> bool:
+        return any(inputs for _label, _name, inputs in self.openings)
+
+    def context(self, request: HttpRequest, units: kit.Units) -> dict[str, Any]:
+        records = {"vehicle": self.vehicle_id, "component": self.component_id}
+        return {
+            "heading": self.heading,
+            "records": [(name, str(pk)) for name, pk in records.items() if pk],
+            "openings": [
+                (label, reverse("method-detail", args=[name]), inputs_json(inputs))
+                for label, name, inputs in self.openings
+                if inputs
+            ],
+        }
+
+
+def component_calculators(life: ComponentLife, law: str) -> list[Calculators]:
+    openings: list[Opening] = []
+    if fit := life.fitted(law).fit:
+        sampled = life.sample.size > method_inputs.MOST_LIVES
+        openings = [
+            (
+                _("Inspection interval"),
+                "diagnostic_interval",
+                method_inputs.inspection_interval(fit.law, life.selection),
+            ),
+            (_("Sample size"), "sample_size_plan", method_inputs.sample_size(fit.law, life.selection)),
+            (
+                _("Fit a sample of these lives") if sampled else _("Fit these lives"),
+                "fit_life",
+                method_inputs.life_fit(life, law),
+            ),
+        ]
+    return [
+        Calculators(_("Calculate further"), openings, component_id=life.component.pk),
+        *(
+            parameter_calculators(life.selection, parameter)
+            for parameter in life.component.parameter_set.all()
+        ),
+    ]
+
+
+def parameter_calculators(selection: Selection, parameter: Parameter) -> Calculators:
+    wear = WearInputs(selection, parameter)
+    openings = [
+        (_("Diagnostic limits"), "diagnostic_limits", wear.diagnostic_limits()),
+        (
+            _("Permissible wear of the most worn part"),
+            "permissible_wear",
+            wear.permissible_wear(wear.most_worn()),
+        ),
+    ]
+    heading = _("Calculate with %(parameter)s") % {"parameter": parameter.name}
+    return Calculators(heading, openings, component_id=parameter.component_id)
+
+
+def vehicle_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
+    return [(_("Calculators"), reverse("vehicle-calculators", args=[vehicle.pk]))]
+
+
+@requires(Permission.READ)
+def vehicle_calculators(request: FleetRequest, pk: int) -> HttpResponse:
+    vehicle = get_object_or_404(present_vehicles(request.actor), pk=pk)
+    fleet = select(request.actor, fleet=request.fleet)
+    own = replace(fleet, vehicle_id=pk)
+    content = [_whole_vehicle(own)]
+    lives = ResidualLives(own, any_meter=True)[:]
+    wear = {each.pk: WearInputs(fleet, each) for each in {life.parameter for life in lives}}
+    for life in sorted(lives, key=part_name):
+        inputs = wear[life.parameter.pk]
+        part = inputs.part_at(pk, life.position_id)
+        openings = [
+            (_("Residual life"), "degradation_forecast", inputs.forecast(part)),
+            (_("Permissible wear"), "permissible_wear", inputs.permissible_wear(part)),
+            (_("Diagnostic limits"), "diagnostic_limits", inputs.diagnostic_limits(part)),
+        ]
+        content.append(Calculators(part_name(life), openings, pk, life.parameter.component_id))
+    nothing = kit.Empty(
+        _("Nothing to fill a calculator with yet"),
+        _("That takes meter readings, and failures or wear measurements."),
+        (_("All calculators"), reverse("method-list")),
+    )
+    context = {
+        "title": _("Calculators for %(vehicle)s") % {"vehicle": vehicle.code},
+        "crumbs": [
+            (_("Vehicles"), reverse("vehicle-list")),
+            (vehicle.code, reverse("vehicle-detail", args=[pk])),
+        ],
+        "content": [kit.Grid(filter(None, content))] if any(content) else [nothing],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _whole_vehicle(selection: Selection) -> Calculators:
+    """Its failures are taken to come at random, at its own flow over all history."""
+    selection = replace(selection, meter=next(iter(meters_in_use(selection)), selection.meter))
+    openings: list[Opening] = []
+    if per_1000 := FailureFlow(selection).total().per_1000:
+        law = Exponential(per_1000 / 1000)
+        openings = [
+            (
+                _("Inspection interval"),
+                "diagnostic_interval",
+                method_inputs.inspection_interval(law, selection),
+            ),
+            (_("Sample size"), "sample_size_plan", method_inputs.sample_size(law, selection)),
+        ]
+    return Calculators(_("The whole vehicle, by its failure flow"), openings, selection.vehicle_id)

@@ -1,0 +1,161 @@
+"""A component's two pages: its life, and when to replace it."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from fleet.access import Permission, requires
+from fleet.analysis.component_life import PATTERN_SENTENCES, ComponentLife, meter_of
+from fleet.analysis.freshness import freshness
+from fleet.analysis.part_lives import PartLog
+from fleet.analysis.replacement import Advice, advise
+from fleet.middleware import FleetRequest
+from fleet.models import Component
+from fleet.services.replacement_costs import set_replacement_costs
+from fleet.views import kit
+from fleet.views.part_life import life as life_parts
+from fleet.views.part_life import lives, replacement
+from fleet.views.part_life.calculators import component_calculators
+from fleet.views.part_life.costs_form import CostsForm
+from fleet.views.workbench.saved import attached_calculations
+from reliability_core.catalogue import LAW_LABELS
+from reliability_core.operations.lives import Use
+
+_ORIGINAL = [
+    ("", _("As set for the component")),
+    ("true", _("As old as the vehicle")),
+    ("false", _("Of unknown age")),
+]
+
+
+class LifeFilters(kit.Filters):
+    law = forms.ChoiceField(
+        label=_("Life law"), choices=list(LAW_LABELS.items()), initial="weibull", required=False
+    )
+    assume_original = forms.ChoiceField(label=_("Undated first parts"), choices=_ORIGINAL, required=False)
+
+    def __init__(self, request: FleetRequest, pk: int) -> None:
+        self.component = get_object_or_404(Component, pk=pk)
+        self.log = PartLog([pk])
+        super().__init__(request, period="all")
+        self.law_name: str = self.value("law") or "weibull"
+        self.stale = freshness(self.selection).stale
+
+    @property
+    def meter(self) -> str:
+        return self.value("meter") or meter_of(self.log.lines(self.component.pk), super().meter)
+
+    @cached_property
+    def life(self) -> ComponentLife:
+        assumed = {"true": True, "false": False}.get(self.value("assume_original"))
+        return ComponentLife(self.selection, self.component, assumed, log=self.log)
+
+    def own_url(self, name: str, **changes: Any) -> str:
+        own = {field: self.value(field) for field in ("law", "assume_original")}
+        return self.url(name, self.component.pk, **own | changes)
+
+
+@requires(Permission.READ)
+def component_detail(request: FleetRequest, pk: int) -> HttpResponse:
+    filters = LifeFilters(request, pk)
+    life, law = filters.life, filters.law_name
+    content: list[Any] = []
+    if fit := life.fitted(law).fit:
+        content += [kit.Notice(caveat.message, "warn") for caveat in fit.caveats]
+        content.append(
+            kit.Grid([life_parts.probability_chart(life, fit), life_parts.survival_chart(life, fit)])
+        )
+    elif life.failures:
+        content.append(life_parts.survival_chart(life, None))
+    content += [
+        life_parts.laws_table(life, lambda name: filters.own_url("component-detail", law=name)),
+        lives.used_table(life),
+        lives.left_out_table(life),
+        *component_calculators(life, law),
+        *attached_calculations(request, filters.component),
+    ]
+    return _page(filters, "component-detail", advise(life, law), content)
+
+
+@requires(Permission.READ)
+def component_replacement(request: FleetRequest, pk: int) -> HttpResponse:
+    filters = LifeFilters(request, pk)
+    life, law = filters.life, filters.law_name
+    form = CostsForm(request.GET, units=kit.units_of(request).on(filters.meter))
+    advice = advise(
+        life, law, planned_cost=form.value("planned_cost"), failure_cost=form.value("failure_cost")
+    )
+    fit = life.fitted(law).fit
+    stretch = form.value("stretch") or replacement.usual_stretch(life, fit)
+    content = [
+        kit.Grid([replacement.cost_chart(life, advice), form.card(request, life.component, advice, stretch)]),
+        lives.running_table(life, fit, advice, stretch),
+    ]
+    return _page(filters, "component-replacement", advice, content)
+
+
+@requires(Permission.MANAGE)
+@require_POST
+def save_costs(request: FleetRequest, pk: int) -> HttpResponse:
+    component = get_object_or_404(Component, pk=pk)
+    form = CostsForm(request.POST, units=kit.units_of(request))
+    url = reverse("component-replacement", args=[pk])
+    if not form.is_valid():
+        messages.error(request, _("The costs were not saved."))
+        return redirect(
+            reverse(
+                "component-replacement",
+                args=[pk],
+                query={name: request.POST.get(name, "") for name in form.fields},
+            )
+        )
+    costs = {name: form.value(name) for name in ("planned_cost", "failure_cost")}
+    set_replacement_costs(component, request.actor, **costs)
+    saved = any(costs.values())
+    messages.success(
+        request, _("The costs are saved.") if saved else _("The costs now come from the records.")
+    )
+    return redirect(url)
+
+
+def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -> HttpResponse:
+    life, request = filters.life, filters.request
+    fitted, on_life = life.fitted(filters.law_name), name == "component-detail"
+    tabs = [
+        (label, filters.own_url(each), each == name)
+        for each, label in (("component-detail", _("Life")), ("component-replacement", _("When to replace")))
+    ]
+    if not on_life:
+        verdict = replacement.verdict(life, advice, kit.units_of(request))
+        cards = replacement.cards(life, advice, fitted.fit)
+    else:
+        link = (_("When to replace it"), tabs[1][1])
+        verdict = kit.Notice(PATTERN_SENTENCES[life.pattern], link=link) if life.pattern else None
+        cards = life_parts.cards(life, fitted)
+    context = {
+        "title": life.component.name,
+        "crumbs": [(_("Component life"), reverse("component-list"))],
+        "actions": [
+            (parameter.name, filters.url("parameter-detail", parameter.pk, period=None, meter=None))
+            for parameter in life.component.parameter_set.all()
+        ],
+        "filters": [kit.Tabs(tabs), filters],
+        "stale": filters.stale,
+        "content": [verdict, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _no_fit(filters: LifeFilters, reason: str) -> kit.Notice:
+    life, link = filters.life, None
+    if life.counts[Use.UNKNOWN_AGE] and not life.assume_original:
+        url = filters.own_url("component-detail", assume_original="true")
+        link = (_("Take the first parts to be as old as their vehicles"), url)
+    return kit.Notice(_("No life law is fitted. %(reason)s") % {"reason": reason}, "warn", link)

@@ -1,0 +1,212 @@
+"""The cards, charts and table that show a component's life law."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from scipy.special import softmax
+
+from fleet.analysis.component_life import ComponentLife, Fitted, Pattern
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from reliability_core import kaplan_meier
+from reliability_core.catalogue import LAW_LABELS
+from reliability_core.field_data.fit_charts import probability_plot
+from reliability_core.field_data.fitting import LifeFit
+from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
+from reliability_core.field_data.positions import plot_positions
+from reliability_core.operations.arrays import Integers, known
+
+MOST_POINTS = 300
+PATTERN_TONES: dict[Pattern | None, str] = {
+    Pattern.WEAR_OUT: "warn",
+    Pattern.RANDOM: "info",
+    Pattern.EARLY: "bad",
+}
+
+
+def rounded(age: Any, life: ComponentLife, digits: int = 3) -> float | None:
+    """An estimated age, to so many significant figures of the unit in which it is shown."""
+    if age is None or known(age) is None:
+        return None
+    per_unit = kit.Units.of(life.selection.fleet).on(life.selection.meter).stored_per_shown
+    return float(f"{age / per_unit:.{digits}g}") * per_unit
+
+
+def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
+    fit, weibull = fitted.fit, life.fitted()
+    shared: dict[str, Any] = {
+        "confidence": life.confidence,
+        "meter": life.selection.meter,
+        "records": [(_("The lives used"), "#lives")],
+    }
+
+    def age(label: str, meaning: str, formula: str, *values: Any) -> kit.Figure:
+        value, lower, upper = (rounded(each, life, 4) for each in values or [None] * 3)
+        return kit.Figure(
+            label,
+            value,
+            "distance",
+            lower=lower,
+            upper=upper,
+            meaning=meaning,
+            reason=fitted.reason,
+            formula=formula,
+            working=_law_in_words(life, fit) if fit else "",
+            **shared,
+        )
+
+    counts = {
+        "suspensions": format_number(life.suspensions, 0),
+        "left_out": format_number(len(life.lives) - life.failures - life.suspensions, 0),
+    }
+    return kit.Grid(
+        [
+            age(
+                _("B10 life"),
+                _("The age by which a tenth of these parts have failed."),
+                _("the age at which the fitted law's reliability is 90 %"),
+                *((fit.b10_life, *fit.estimate.life_bounds(0.9, life.confidence)) if fit else ()),
+            ),
+            age(
+                _("Mean life"),
+                _("How long one lasts on average, if it is run until it fails."),
+                _("the mean of the fitted law"),
+                *((fit.mean_life, *fit.estimate.mean_bounds(life.confidence)) if fit else ()),
+            ),
+            kit.Figure(
+                _("Weibull shape"),
+                weibull.fit and weibull.fit.shape,
+                lower=weibull.fit and weibull.fit.shape_lower,
+                upper=weibull.fit and weibull.fit.shape_upper,
+                digits=2,
+                meaning=_("Above 1 a part wears out, near 1 it fails at random, and below 1 it fails early."),
+                reason=weibull.reason,
+                formula=_("reliability = exp(−(age / scale) ^ shape), by maximum likelihood"),
+                working=_law_in_words(life, weibull.fit) if weibull.fit else "",
+                **shared,
+            ),
+            kit.Figure(
+                _("Failures of known age"),
+                life.failures,
+                "integer",
+                meaning=_("Lives without a failure: %(suspensions)s. Left out: %(left_out)s.") % counts,
+                formula=_("replacements in a failure job, of parts whose age is known"),
+                records=[(_("The lives used"), "#lives"), (_("Those left out"), "#left-out")],
+            ),
+        ]
+    )
+
+
+def _law_in_words(life: ComponentLife, fit: LifeFit) -> str:
+    units = kit.Units.of(life.selection.fleet).on(life.selection.meter)
+    if fit.shape is not None:
+        values = {"shape": format_number(fit.shape), "scale": kit.format_value(fit.scale, "distance", units)}
+        parameters = _("shape %(shape)s, scale %(scale)s") % values
+    else:
+        values = {
+            name: kit.format_value(getattr(fit.law, name), "distance", units) for name in ("mean", "std")
+        }
+        parameters = _("mean %(mean)s, standard deviation %(std)s") % values
+    return f"{LAW_LABELS[fit.law.name]}: {parameters}"
+
+
+def _thinned(count: int) -> Integers:
+    """Evenly, but with the first few all kept: they stand far apart on a probability plot."""
+    spaced = np.linspace(0, count - 1, min(count, MOST_POINTS)).round().astype(np.int64)
+    return np.union1d(np.arange(min(count, 20)), spaced)
+
+
+def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
+    ages, failed = plot_positions(life.sample, fit.law)
+    shown = _thinned(len(ages))
+    plot = probability_plot(fit.estimate, ages[shown], failed[shown], life.confidence)
+    band, line, points = plot.series
+    return kit.Chart(
+        "probability",
+        _("%(law)s probability plot") % {"law": LAW_LABELS[fit.law.name]},
+        [
+            kit.Line(_("Fitted law"), line.x, line.y, lower=band.y, upper=band.y_upper),
+            kit.Points(
+                _("Failures"), points.x, points.y, size=5, labels=[f"{share:.1%}" for share in failed[shown]]
+            ),
+        ],
+        x=kit.Axis(_("Age"), "distance", log=plot.x.log),
+        y=kit.Axis(_("Share failed"), ticks=dict(plot.y.ticks)),
+        layout={"xaxis": {"exponentformat": "B"}},
+        note=_(
+            "The closer the failures lie to the line, the better the law fits. The band gives 90 % bounds."
+        ),
+        height=340,
+        meter=life.selection.meter,
+    )
+
+
+def survival_chart(life: ComponentLife, fit: LifeFit | None) -> kit.Chart:
+    curve, oldest = kaplan_meier(**life.ages), life.sample.oldest
+    shown = _thinned(len(curve.times))
+    entries = life.sample.entries
+    first = 0.0 if entries is None else float(entries.min())
+    # If no part was watched from new, the steps start where the law says that the first one entered.
+    start = float(fit.law.reliability(first)) if fit and first else 1.0
+    share, lower, upper = (
+        start * np.r_[1, each[shown], each[-1]]
+        for each in (curve.reliability, *curve.bounds(life.confidence))
+    )
+    series: list[Any] = []
+    if fit:
+        grid = np.linspace(0, 1.1 * oldest, 100)
+        series.append(kit.Line(_("Fitted law"), grid, fit.law.reliability(grid)))
+    ages = np.r_[first, curve.times[shown], oldest]
+    series.append(kit.Steps(_("Kaplan-Meier"), ages, share, lower=lower, upper=upper, colour="series-2"))
+    return kit.Chart(
+        "survival",
+        _("Share still working"),
+        series,
+        x=kit.Axis(_("Age"), "distance", from_zero=True),
+        y=kit.Axis(_("Reliability"), "share", from_zero=True),
+        note=_(
+            "The Kaplan-Meier steps come from the records alone, with no law assumed, and have 90 % bounds."
+        ),
+        height=340,
+        meter=life.selection.meter,
+    )
+
+
+def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table | None:
+    candidates = life.laws_compared()
+    if not any(each.fit for each in candidates):
+        return None
+    support = softmax([-each.fit.aic / 2 if each.fit else -np.inf for each in candidates])
+    rows = [
+        {
+            "law": each.law,
+            "support": share if each.fit else None,
+            "aic": each.fit and each.fit.aic,
+            "b10": each.fit and rounded(each.fit.b10_life, life, 4),
+            "mean": each.fit and rounded(each.fit.mean_life, life, 4),
+            "refusal": each.refusal,
+        }
+        for each, share in zip(candidates, support, strict=True)
+    ]
+    note = _("Support is the Akaike weight: how the records' evidence divides among these laws.")
+    if life.sample.size > MOST_LIVES_TO_COMPARE:
+        note += " " + _("They are compared on an even sample of the lives.")
+    return kit.Table(
+        "laws",
+        _("The laws compared"),
+        [
+            kit.Column(
+                "law", _("Law"), value=lambda row: LAW_LABELS[row["law"]], link=lambda row: url_of(row["law"])
+            ),
+            kit.Column("support", _("Support"), "share", digits=0),
+            kit.Column("aic", _("AIC"), "number", digits=1, wide_only=True),
+            kit.Column("b10", _("B10 life"), "distance"),
+            kit.Column("mean", _("Mean life"), "distance"),
+            kit.Column("refusal", _("Why there is no fit"), optional=True),
+        ],
+        rows,
+        note=note,
+        meter=life.selection.meter,
+    )

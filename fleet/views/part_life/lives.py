@@ -1,0 +1,167 @@
+"""Tables of a component's lives: those used, those left out, and those that still run."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fleet.analysis.calendar import time_of
+from fleet.analysis.component_life import LEFT_OUT_SENTENCES, ComponentLife
+from fleet.analysis.layers import Rows
+from fleet.analysis.names import vehicle_codes
+from fleet.analysis.part_lives import LIFE
+from fleet.analysis.replacement import Advice
+from fleet.models import Position
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from reliability_core.decisions.replacement import failure_chance
+from reliability_core.field_data.fitting import LifeFit
+from reliability_core.operations.lives import Use
+
+PAGE_SIZE = 10
+_MISPLACED = -1  # in place of a `Use`
+
+
+def _columns_of(lives: Rows, **more: Any) -> dict[str, Any]:
+    return {name: lives[name] for name in LIFE.names or ()} | more
+
+
+def _place_columns(lives: Rows) -> list[kit.Column]:
+    codes = cache(lambda: vehicle_codes(np.unique(lives["vehicle"]).tolist()))
+    positions = cache(lambda: dict(Position.objects.values_list("pk", "name")))
+    return [
+        kit.Column(
+            "code",
+            _("Vehicle"),
+            value=lambda row: codes().get(row["vehicle"], ""),
+            link=lambda row: reverse("vehicle-detail", args=[row["vehicle"]]),
+            nowrap=True,
+        ),
+        kit.Column(
+            "place", _("Position"), value=lambda row: positions().get(row["position"], ""), optional=True
+        ),
+    ]
+
+
+def _day(name: str, label: str, missing: str) -> kit.Column:
+    def day(row: Any) -> Any:
+        return time_of(row[name]) if np.isfinite(row[name]) else None
+
+    return kit.Column(name, label, "date", value=day, missing=missing, wide_only=True)
+
+
+def _ending(row: Any) -> str:
+    if row["use"] == Use.FAILURE:
+        return _("Failed")
+    return (
+        _("Replaced unfailed") if row["ended_by"] else _("Running") if row["running"] else _("Out of sight")
+    )
+
+
+def used_table(life: ComponentLife) -> kit.Table:
+    lives = life.lives.compress(life.lives["use"] <= Use.SUSPENSION)
+    return kit.Table(
+        "lives",
+        _("The lives used"),
+        [
+            *_place_columns(lives),
+            _day("fitted_at", _("Fitted"), _("original")),
+            _day("ended_at", _("Removed"), ""),
+            kit.Column(
+                "entry_age",
+                _("Watched from age"),
+                "distance",
+                wide_only=True,
+                export_only=not life.late_entries,
+            ),
+            kit.Column("age", _("Age"), "distance"),
+            kit.Column(
+                "use",
+                _("Outcome"),
+                "badge",
+                value=_ending,
+                tone=lambda row: "bad" if row["use"] == Use.FAILURE else "",
+            ),
+        ],
+        _columns_of(lives),
+        sortable=True,
+        sort="-ended_at",
+        page_size=PAGE_SIZE,
+        note=_(
+            "A life that did not fail counts as having lasted at least so long. It is out of sight once its "
+            "vehicle has retired or left the chosen depots."
+        ),
+        empty=_("No life of known length lies in this selection."),
+        meter=life.selection.meter,
+    )
+
+
+def left_out_table(life: ComponentLife) -> kit.Table:
+    misplaced = np.zeros(len(life.misplaced), LIFE)
+    for name, source in (("vehicle", "vehicle"), ("position", "position"), ("ended_at", "time")):
+        misplaced[name] = life.misplaced[source]
+    misplaced["fitted_at"], misplaced["use"] = np.nan, _MISPLACED
+    lives = np.concatenate([life.lives.compress(life.lives["use"] > Use.SUSPENSION), misplaced])
+    reasons: dict[int, Any] = {_MISPLACED: _("The model has no such part at this position.")}
+    reasons |= {int(use): sentence for use, sentence in LEFT_OUT_SENTENCES.items()}
+    counts = zip(*np.unique(lives["use"], return_counts=True), strict=True)
+    return kit.Table(
+        "left-out",
+        _("The lives left out"),
+        [
+            *_place_columns(lives),
+            _day("fitted_at", _("Fitted"), _("not recorded")),
+            _day("ended_at", _("Removed"), ""),
+            kit.Column("use", _("Why"), value=lambda row: reasons[row["use"]]),
+        ],
+        _columns_of(lives),
+        sortable=True,
+        sort="-ended_at",
+        page_size=PAGE_SIZE,
+        note=" ".join(f"{format_number(count, 0)} × {reasons[use]}" for use, count in counts),
+        empty=_("No life was left out."),
+        meter=life.selection.meter,
+    )
+
+
+def running_table(life: ComponentLife, fit: LifeFit | None, advice: Advice, stretch: float) -> kit.Table:
+    parts, units = life.running, kit.Units.of(life.selection.fleet).on(life.selection.meter)
+    ages, best_age = parts["age"], advice.best.best_age if advice.best else None
+    chance = failure_chance(fit.law, ages, stretch) if fit else np.full(len(parts), np.nan)
+    left = (best_age or np.nan) - ages
+    ahead = {"stretch": kit.format_value(stretch, "distance", units)}
+    note = ""
+    if count := int(np.isfinite(chance).sum()):
+        note = _("Of the %(count)s of known age, about %(expected)s will fail in their next %(stretch)s.") % {
+            "count": format_number(count, 0),
+            "expected": format_number(np.nansum(chance), significant=2),
+            **ahead,
+        }
+    return kit.Table(
+        "running",
+        _("Parts in service"),
+        [
+            *_place_columns(parts),
+            _day("fitted_at", _("Fitted"), ""),
+            kit.Column("age", _("Age"), "distance", missing=_("unknown")),
+            kit.Column("chance", _("Chance of failing in the next %(stretch)s") % ahead, "share"),
+            kit.Column(
+                "left",
+                _("Left to the best age"),
+                "distance",
+                tone=lambda row: "bad" if row["left"] <= 0 else "",
+                missing="",
+                optional=True,
+                wide_only=True,
+            ),
+        ],
+        _columns_of(parts, chance=chance, left=left),
+        sortable=True,
+        sort="-chance" if fit else "-age",
+        page_size=2 * PAGE_SIZE,
+        note=note,
+        empty=_("No vehicle in this selection carries this part."),
+        meter=life.selection.meter,
+    )

@@ -1,0 +1,98 @@
+"""Mean cumulative failures and cost."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis.trends import Direction, Trend, trend
+from fleet.analysis.usage import Usage
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.trends.filters import UsageFilters
+
+_VERDICTS = {
+    Direction.FASTER: (
+        _("Failures are coming faster as the vehicles age, by more than chance explains."),
+        "warn",
+    ),
+    Direction.SLOWER: (
+        _("Failures are coming more slowly as the vehicles age, by more than chance explains."),
+        "good",
+    ),
+    Direction.STEADY: (_("Failures are coming neither faster nor more slowly than chance explains."), "info"),
+    Direction.TOO_FEW: (_("There are too few failures to tell whether they are coming faster."), "info"),
+}
+
+
+def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
+    found = trend(usage)
+    if found is None:
+        return [kit.Empty(_("No data"), _("No failure lies in this selection."))]
+    verdict, tone = _VERDICTS[found.direction]
+    age = (
+        kit.Axis(_("Vehicle's use"), "distance") if found.by_mileage else kit.Axis(_("Years since the start"))
+    )
+    meter = usage.selection.meter
+    watched = [
+        _("%(count)s vehicles watched") % {"count": format_number(count, 0)} for count in found.watched
+    ]
+    failures = kit.Chart(
+        "failures",
+        _("Mean cumulative failures"),
+        [
+            kit.Steps(
+                _("Failures"),
+                found.ages,
+                found.failures,
+                lower=found.lower,
+                upper=found.upper,
+                labels=watched,
+            )
+        ],
+        x=age,
+        y=kit.Axis(_("Failures per vehicle"), from_zero=True),
+        note=_("A curve that bends upwards means more failures with age. The band gives 90 % bounds."),
+        height=340,
+        meter=meter,
+        more=(_("The failures"), filters.failures_url()),
+    )
+    curves = ((_("Failures"), found.failure_cost), (_("Failures and maintenance"), found.total_cost))
+    cost = kit.Chart(
+        "cost",
+        _("Mean cumulative cost"),
+        [
+            kit.Steps(name, found.ages, values, labels=watched)
+            for name, values in curves
+            if values is not None
+        ],
+        x=age,
+        y=kit.Axis(_("Cost per vehicle"), "money", from_zero=True),
+        note=_("Each job's cost is shared among the vehicles watched at that point."),
+        empty=_("No job in this selection has a cost."),
+        height=340,
+        meter=meter,
+    )
+    return [
+        kit.Notice(verdict, tone),
+        kit.Grid([failures, cost]),
+        _evidence(found, kit.units_of(filters.request).on(meter)),
+    ]
+
+
+def _evidence(found: Trend, units: kit.Units) -> kit.Facts:
+    start = kit.format_value(found.ages[0], "distance", units) if found.by_mileage and found.ages[0] else ""
+    return kit.Facts(
+        [
+            (_("Failures counted"), format_number(found.count, 0)),
+            (_("Laplace statistic (chance: within ±1.96)"), format_number(found.laplace_z, 2)),
+            (_("Power-law shape (steady: 1)"), found.shape and format_number(found.shape, 2)),
+            (_("Counted from"), start),
+            (
+                _("Gaps"),
+                _("At some ages no vehicle was watched.")
+                if found.has_unwatched_ages and found.watched.min() == 0
+                else "",
+            ),
+        ],
+        _("The evidence"),
+    )

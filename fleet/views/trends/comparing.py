@@ -1,0 +1,152 @@
+"""Models, depots, or the times before and after a date, side by side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from fleet.analysis import comparisons
+from fleet.analysis.comparisons import Group
+from fleet.analysis.usage import Usage
+from fleet.times import midnight
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.trends.filters import PerUse, UsageFilters
+from reliability_core.decisions.comparisons import RateRatio
+
+MOST_BARS = 25
+MOST_STATEMENTS = 6
+
+
+def compared(filters: UsageFilters, usage: Usage, view: str) -> list[Any]:
+    if view == "date":
+        if (day := filters.value("date")) is None:
+            text = _("Such as the day on which you changed a supplier, an oil or a service interval.")
+            return [kit.Empty(_("Choose the day of the change above"), text)]
+        groups = comparisons.before_and_after(usage, midnight(day, filters.zone))
+        too_few = _("The vehicles were not in use on both sides of this day.")
+    else:
+        groups = comparisons.by_model(usage) if view == "model" else comparisons.by_depot(usage)
+        too_few = _("This selection holds only one, so there is nothing to compare it with.")
+    if len(groups) < 2:
+        statements = [kit.Notice(too_few)]
+    else:
+        statements = [_change(groups[1])] if view == "date" else list(_differences(groups))
+    return [*statements, _chart(usage, groups), _table(usage, groups)]
+
+
+def _bounds(ratio: RateRatio) -> str:
+    upper = "∞" if ratio.upper is None else format_number(ratio.upper, 2)
+    return f"{format_number(ratio.lower, 2)} – {upper}"
+
+
+def _times(ratio: RateRatio | None) -> str | None:
+    if ratio is None:
+        return None
+    return f"{'∞' if ratio.ratio is None else format_number(ratio.ratio, 2)} ({_bounds(ratio)})"
+
+
+def _statement(group: Group, words: str, other: str = "") -> kit.Notice:
+    """`words` has places for the group's name, the ratio and the other side."""
+    ratio = group.against_others
+    assert ratio is not None
+    text = words % {"name": group.name, "times": _times(ratio), "other": other}
+    text += " " + (_("That is more than chance.") if ratio.differs else _("Chance could explain that."))
+    if ratio.differs and group.like_for_like and not group.like_for_like.differs:
+        return kit.Notice(text + " " + _("The mix of models could explain it, though."))
+    return kit.Notice(text, ("warn" if ratio.lower > 1 else "good") if ratio.differs else "info")
+
+
+def _change(after: Group) -> kit.Notice:
+    if after.against_others is None:
+        return kit.Notice(_("There was no failure before or after."))
+    return _statement(after, _("After this day, the failure rate is %(times)s times what it was before."))
+
+
+def _differences(groups: list[Group]) -> Iterator[kit.Notice]:
+    differing = [group for group in groups if group.against_others and group.against_others.differs]
+    if len(groups) == 2 and groups[0].against_others:
+        yield _statement(
+            groups[0], _("%(name)s fails %(times)s times as often as %(other)s."), groups[1].name
+        )
+    elif not differing:
+        yield kit.Notice(_("None differs from the others by more than chance explains."))
+    else:
+        half = MOST_STATEMENTS // 2
+        for group in differing if len(differing) <= MOST_STATEMENTS else differing[:half] + differing[-half:]:
+            yield _statement(group, _("%(name)s fails %(times)s times as often as the others."))
+
+
+def _verdict(group: Group) -> tuple[str | None, str]:
+    ratio = group.against_others
+    if ratio is None:
+        return None, ""
+    if not ratio.differs:
+        return _("Within chance"), ""
+    return (_("Worse"), "bad") if ratio.lower > 1 else (_("Better"), "good")
+
+
+def _chart(usage: Usage, groups: list[Group]) -> kit.Chart:
+    per, groups = PerUse.of(usage), groups[:MOST_BARS]
+    names, rate, lower, upper = (
+        [getattr(each, key) for each in groups] for key in ("name", "rate", "lower", "upper")
+    )
+    return kit.Chart(
+        "rates",
+        _("Failure rates"),
+        [kit.Bars(_("Failures"), names, rate, lower=lower, upper=upper)],
+        x=kit.Axis("", "text"),
+        y=kit.Axis(_("Failures"), per.kind, unit=per.label),
+        horizontal=True,
+        height=90 + 30 * len(groups),
+        note=_("Whiskers give 90 % bounds on each rate."),
+        meter=usage.selection.meter,
+    )
+
+
+def _table(usage: Usage, groups: list[Group]) -> kit.Table:
+    per = PerUse.of(usage)
+    if usage.by_distance:
+        use = kit.Column("use", _("Use"), "distance", value=lambda group: 1000 * group.use, wide_only=True)
+    else:
+        use = kit.Column("use", _("Vehicle-years"), "number", digits=1, wide_only=True)
+    cost_unit = per.of_unit(usage.selection.fleet.currency)
+    return kit.Table(
+        "groups",
+        _("Each against the others"),
+        [
+            kit.Column("name", _("Group")),
+            kit.Column("vehicles", _("Vehicles"), "integer", wide_only=True),
+            use,
+            kit.Column("failures", _("Failures"), "integer", wide_only=True),
+            kit.Column("rate", _("Rate"), per.kind, unit=per.label, wide_only=True),
+            kit.Column(
+                "cost_rate", _("Cost of failures"), per.kind, unit=cost_unit, optional=True, wide_only=True
+            ),
+            kit.Column(
+                "ratio", _("Ratio"), "number", value=lambda group: _times(group.against_others), nowrap=True
+            ),
+            kit.Column(
+                "like",
+                _("Like for like"),
+                "number",
+                value=lambda group: _times(group.like_for_like),
+                optional=True,
+                wide_only=True,
+                nowrap=True,
+            ),
+            kit.Column(
+                "verdict",
+                _("Verdict"),
+                "badge",
+                value=lambda group: _verdict(group)[0],
+                tone=lambda group: _verdict(group)[1],
+            ),
+        ],
+        groups,
+        note=_(
+            "The ratios have 95 % bounds, widened for the scatter between vehicles and for the number of "
+            "comparisons. Like for like allows for the mix of models. A difference does not prove its cause."
+        ),
+        meter=usage.selection.meter,
+    )

@@ -1,0 +1,53 @@
+"""The filters and units that the trends and the bad actors share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from fleet.analysis.usage import Usage
+from fleet.middleware import FleetRequest
+from fleet.models import System, Vehicle
+from fleet.views import kit
+from fleet.views.kit.formats import Kind
+
+ALL_TIME_UP_TO = 1000  # vehicles; a larger fleet has evidence enough in a year
+
+
+class UsageFilters(kit.Filters):
+    per = forms.ChoiceField(
+        label=_("Rates per"), choices=[("", _("Use, if known")), ("year", _("Vehicle-year"))], required=False
+    )
+
+    def __init__(self, request: FleetRequest) -> None:
+        super().__init__(request, period="all" if Vehicle.objects.count() <= ALL_TIME_UP_TO else "12m")
+        self.fields["system"] = kit.NameField(_("System"), System.objects.all(), _("All systems"))
+        self.order_fields(["period", "from", "to", "depot", "model", "system", "meter", "per"])
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """What `Usage` takes beside the selection."""
+        system = self.value("system")
+        return {"system_id": system.pk if system else None, "by_time": self.value("per") == "year"}
+
+    def failures_url(self, **changes: object) -> str:
+        chosen = {"system": self.value("system"), "show": "counted", "meter": self.meter}
+        return self.url("record-list", "failures", **chosen | changes)
+
+
+@dataclass(frozen=True)
+class PerUse:
+    """How an amount per unit of `Usage` is shown: in the fleet's unit of distance, or per vehicle-year."""
+
+    kind: Kind
+    label: str
+
+    @classmethod
+    def of(cls, usage: Usage) -> "PerUse":
+        if not usage.by_distance:
+            return cls("number", str(_("per vehicle-year")))
+        return cls("rate", kit.Units.of(usage.selection.fleet).on(usage.selection.meter).label("rate"))
+
+    def of_unit(self, unit: object) -> str:
+        return f"{unit} {self.label}".strip()

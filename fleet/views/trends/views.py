@@ -1,0 +1,66 @@
+"""Whether failures are coming faster, where they differ, and how well the workshop copes."""
+
+from datetime import date
+
+from django import forms
+from django.http import HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.failure_flow import GAP_SENTENCES
+from fleet.analysis.freshness import freshness
+from fleet.analysis.usage import Usage
+from fleet.middleware import FleetRequest
+from fleet.times import read_day
+from fleet.views import kit
+from fleet.views.trends.ageing import ageing
+from fleet.views.trends.comparing import compared
+from fleet.views.trends.filters import UsageFilters
+from fleet.views.trends.workshop import workshop
+
+VIEWS = {
+    "age": _("With age"),
+    "model": _("Models"),
+    "depot": _("Depots"),
+    "date": _("Before and after"),
+    "workshop": _("Workshop"),
+}
+
+
+class TrendFilters(UsageFilters):
+    def __init__(self, request: FleetRequest, view: str) -> None:
+        super().__init__(request)
+        if view == "date":
+            self.fields["date"] = forms.CharField(
+                label=_("Day of the change"), widget=kit.DateInput, required=False
+            )
+
+    def clean_date(self) -> date | None:
+        text = self.cleaned_data["date"]
+        return read_day(text, self.zone) if text else None
+
+
+@requires(Permission.READ)
+def trends(request: FleetRequest, view: str = "age") -> HttpResponse:
+    filters = TrendFilters(request, view)
+    stale = freshness(filters.selection).stale
+    usage = Usage(filters.selection, **filters.choices)
+    own = {name: filters.value(name) for name in ("system", "per")}
+    tabs = [
+        (label, filters.url("trends" if name == "age" else f"trends-{name}", **own), name == view)
+        for name, label in VIEWS.items()
+    ]
+    if usage.total.gap and usage.total.per_vehicle_year is None:
+        content = [kit.Empty(_("No data"), GAP_SENTENCES[usage.total.gap])]
+    elif view == "age":
+        content = ageing(filters, usage)
+    else:
+        content = workshop(filters, usage) if view == "workshop" else compared(filters, usage, view)
+    context = {
+        "title": _("Trends"),
+        "lead": _("Whether failures are coming faster, where they differ, and how well the workshop copes."),
+        "filters": [kit.Tabs(tabs), filters],
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)

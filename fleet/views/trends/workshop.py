@@ -1,0 +1,141 @@
+"""The cards of maintainability and of the workshop's quality."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.analysis import readiness
+from fleet.analysis.failure_flow import CONFIDENCE
+from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.analysis.usage import Usage
+from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, Indicator, workshop_indicators
+from fleet.views import kit
+from fleet.views.kit.formats import Kind, format_number
+from fleet.views.trends.filters import PerUse, UsageFilters
+
+
+def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
+    found, per, meter = workshop_indicators(usage), PerUse.of(usage), usage.selection.meter
+    units = kit.units_of(filters.request).on(meter)
+    failures = [(_("Failures"), filters.failures_url())]
+    jobs = [*failures, (_("Maintenance"), filters.url("record-list", "maintenance"))]
+
+    def card(
+        label: str, indicator: Indicator, kind: Kind, meaning: str, formula: str, **options: Any
+    ) -> kit.Figure:
+        count = indicator.jobs_without
+        without = ngettext("%(count)s job does not record this.", "%(count)s jobs do not record this.", count)
+        base = indicator.base / (units.stored_per_shown if kind == "rate" else 1)
+        return kit.Figure(
+            label,
+            indicator.value,
+            kind,
+            lower=indicator.lower,
+            upper=indicator.upper,
+            confidence=CONFIDENCE,
+            meaning=f"{meaning} {without % {'count': format_number(count, 0)}}" if count else meaning,
+            reason=_("No finished job in this selection records this."),
+            formula=formula,
+            working=f"{format_number(indicator.total)} / {format_number(base)}",
+            meter=meter,
+            **{"records": failures} | options,
+        )
+
+    def upkeep(label: str, indicator: Indicator, unit: str, formula: str) -> kit.Figure:
+        meaning = (
+            _("Of this system's repairs.") if usage.system_id else _("Of repairs and maintenance together.")
+        )
+        return card(label, indicator, per.kind, meaning, formula, unit=per.of_unit(unit), records=jobs)
+
+    still_open = ngettext(
+        "%(count)d open repair is left out.", "%(count)d open repairs are left out.", found.open_repairs
+    )
+    waiting = still_open % {"count": found.open_repairs} if found.open_repairs else ""
+    repairs = [
+        card(
+            _("Mean time to restore"),
+            found.restore_h,
+            "duration",
+            f"{_('From a failure until the vehicle is fit again.')} {waiting}".strip(),
+            _("hours of finished repairs / their number"),
+        ),
+        card(
+            _("Restored within %(hours)d h") % {"hours": RESTORED_WITHIN_H},
+            found.restored_in_time,
+            "share",
+            _("The share of finished repairs that took no longer."),
+            _("repairs done in time / finished repairs"),
+        ),
+        card(
+            _("Labour per repair"),
+            found.restore_labour_h,
+            "number",
+            _("The work that a finished repair takes."),
+            _("labour hours of finished repairs / their number"),
+            unit=_("labour h"),
+            digits=1,
+        ),
+    ]
+    rates = [
+        upkeep(_("Downtime"), found.downtime_h, _("h"), _("hours of finished jobs / use")),
+        upkeep(_("Labour"), found.labour_h, _("h"), _("labour hours / use")),
+        upkeep(_("Cost"), found.cost, units.currency, _("cost of jobs / use")),
+    ]
+    return [kit.Grid(repairs), kit.Grid(rates), kit.Grid(_quality(filters, usage))]
+
+
+def _quality(filters: UsageFilters, usage: Usage) -> list[kit.Figure]:
+    flow, selection = usage.total, usage.selection
+    between, longest, shortest = (
+        1000 / rate if rate else None for rate in (flow.per_1000, flow.lower, flow.upper)
+    )
+    cards = [
+        kit.Figure(
+            _("Mean use between failures"),
+            between,
+            "distance",
+            lower=shortest,
+            upper=longest,
+            confidence=CONFIDENCE,
+            meaning=_("Repair requests: %(rate)s.")
+            % {
+                "rate": kit.format_value(
+                    flow.per_1000, "rate", kit.units_of(filters.request).on(selection.meter)
+                )
+            },
+            reason=_("No failure lies within the meter readings of this period."),
+            formula=_("use / failures"),
+            records=[
+                (_("Each vehicle"), filters.url("vehicle-list")),
+                (_("Failures"), filters.failures_url()),
+            ],
+            meter=selection.meter,
+        )
+    ]
+    if usage.system_id:
+        return cards
+    ready, repeats = readiness.readiness(selection), RepeatRepairs(selection)
+    return [
+        *cards,
+        kit.Figure(
+            _("Technical readiness α_T"),
+            ready.alpha_t,
+            "share",
+            meaning=_("The share of vehicle-days in service or fit for it."),
+            reason=readiness.GAP_SENTENCES[ready.gap] if ready.gap else "",
+            formula=_("days fit / (days fit + days in repair, maintenance or waiting)"),
+            records=[(_("Each vehicle"), filters.url("vehicle-list"))],
+        ),
+        kit.Figure(
+            _("Repeat repairs"),
+            repeats.share,
+            "share",
+            meaning=_("Failures of a part within %(days)d days of work on it.")
+            % {"days": selection.fleet.repeat_repair_days},
+            reason=_("No failure in this selection names a component."),
+            formula=_("repeat repairs / failures that name a component"),
+            working=" / ".join(map(format_number, (repeats.job_count, repeats.failures_with_parts))),
+            records=[(_("The repeat repairs"), filters.url("bad-actors") + "#repeats")],
+        ),
+    ]

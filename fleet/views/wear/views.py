@@ -1,0 +1,143 @@
+"""The measured parameters: what their parts have left, and how well that has been forecast."""
+
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fleet.access import Permission, requires
+from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
+from fleet.analysis.wear.record import forecast_records
+from fleet.middleware import FleetRequest
+from fleet.models import Parameter
+from fleet.views import kit
+from fleet.views.kit.formats import format_number
+from fleet.views.overview.wear import remaining_columns
+from fleet.views.part_life.calculators import parameter_calculators
+from fleet.views.wear.record import paths_chart, record_parts
+from reliability_core.operations.arrays import DAY_S
+
+SOON_DAYS = 30
+
+
+def _range(parameter: Parameter) -> str:
+    return f"{format_number(parameter.nominal)} → {format_number(parameter.limit)} {parameter.unit}".strip()
+
+
+@requires(Permission.READ)
+def parameter_list(request: FleetRequest) -> HttpResponse:
+    filters = kit.Filters(request, without=["period", "meter"])
+    selection = filters.selection
+    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True)
+    records = forecast_records(selection, list(lives.parameters))
+    soon = (lives.due_s < selection.now.timestamp() + SOON_DAYS * DAY_S) | (lives.remaining == 0)
+    rows = [
+        {
+            "pk": pk,
+            "name": parameter.name,
+            "range": _range(parameter),
+            "parts": np.count_nonzero(lives.parameter_ids == pk),
+            "soon": np.count_nonzero(soon & (lives.parameter_ids == pk)),
+            **{
+                name: getattr(records[pk].backtest, name) if pk in records else None
+                for name in ("life_count", "error", "textbook_error", "coverage")
+            },
+        }
+        for pk, parameter in lives.parameters.items()
+    ]
+    table = kit.Table(
+        "parameters",
+        _("Wear parameters"),
+        [
+            kit.Column("name", _("Parameter"), link=lambda row: filters.url("parameter-detail", row["pk"])),
+            kit.Column("range", _("New → limit"), wide_only=True, nowrap=True),
+            kit.Column("parts", _("Parts measured"), "integer", wide_only=True),
+            kit.Column("soon", _("Due in %(days)d days") % {"days": SOON_DAYS}, "integer"),
+            kit.Column("life_count", _("Lives tested"), "integer", wide_only=True),
+            kit.Column("error", _("Forecast error"), "share"),
+            kit.Column("textbook_error", _("Textbook error"), "share", wide_only=True),
+            kit.Column("coverage", _("80 % bounds held"), "share", digits=0, wide_only=True),
+        ],
+        rows,
+        sortable=True,
+        sort="name",
+        note=_("Errors are a share of the true life, from forecasts of the fleet's own finished lives."),
+        empty=_("No wear parameter is set up. Give one its value when new and its limit, then measure it."),
+    )
+    add_url = (
+        kit.url_for(request.actor, "admin:fleet_parameter_add")
+        if request.actor.may(Permission.MANAGE)
+        else ""
+    )
+    context = {
+        "title": _("Wear"),
+        "lead": _("What is measured, what reaches its limit next, and how well the forecasts have done."),
+        "actions": [(_("Add a parameter"), add_url)],
+        "filters": filters,
+        "stale": stale,
+        "content": [table],
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+@requires(Permission.READ)
+def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
+    parameter = get_object_or_404(Parameter.objects.select_related("component"), pk=pk)
+    filters = kit.Filters(request, without=["period", "meter"])
+    selection, component = filters.selection, parameter.component
+    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, pk)
+    content: list[Any] = [
+        *record_parts(parameter, forecast_records(selection, [pk]).get(pk), measured=len(lives) > 0),
+        paths_chart(selection, parameter),
+        _parts_table(lives, parameter, kit.units_of(request)),
+        parameter_calculators(selection, parameter),
+    ]
+    context = {
+        "title": parameter.name,
+        "lead": _("From new to the limit: %(range)s") % {"range": _range(parameter)},
+        "crumbs": [(_("Wear"), reverse("parameter-list"))],
+        "actions": [
+            (
+                _("Life of %(component)s") % {"component": component},
+                component and filters.url("component-detail", component.pk),
+            ),
+            (
+                _("The measurements"),
+                filters.url("record-list", "measurements", parameter=parameter, period="all"),
+            ),
+        ],
+        "filters": filters,
+        "stale": stale,
+        "content": content,
+    }
+    return kit.render_page(request, "components/page.html", context)
+
+
+def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -> kit.Table:
+    return kit.Table(
+        "parts",
+        _("Parts in service, soonest first"),
+        [
+            kit.Column(
+                "vehicle",
+                _("Vehicle"),
+                link=lambda life: reverse("vehicle-detail", args=[life.vehicle_id]) + "#wear",
+                nowrap=True,
+            ),
+            kit.Column("position", _("Position"), optional=True),
+            kit.Column("value", _("Measured"), "number", unit=parameter.unit, wide_only=True),
+            kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
+            *remaining_columns(units),
+            kit.Column("textbook_remaining", _("By the textbook"), "distance", wide_only=True),
+            kit.Column(
+                "basis", _("Rests on"), value=lambda life: BASIS_SENTENCES[life.basis], export_only=True
+            ),
+        ],
+        lives,
+        page_size=20,
+        empty=_("No part now in service has been measured."),
+        meter=parameter.meter,
+    )
