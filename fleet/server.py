@@ -1,4 +1,4 @@
-"""Waitress, taught to refuse an oversized body from its headers instead of first reading all of it."""
+"""Has the web servers refuse an oversized body from its headers, in a way that the sender can read."""
 
 import json
 import socket
@@ -25,6 +25,16 @@ def listen(application: Any, host: str, port: int) -> Any:
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
     return server
+
+
+def post_request(worker: Any, request: Any, environ: dict[str, Any], response: Any) -> None:
+    """Gunicorn's hook of this name, for what `_Drain` does in waitress."""
+    if response and str(response.status).startswith("413"):
+        deadline = time.monotonic() + LINGER_S
+        with suppress(OSError):
+            environ["gunicorn.socket"].settimeout(LINGER_S)
+            while time.monotonic() < deadline and request.body.read(2**16):
+                pass
 
 
 class _TooLarge(RequestEntityTooLarge):

@@ -3,7 +3,10 @@
 import io
 import json
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,6 +15,8 @@ from django.db import OperationalError
 
 from fleet.models import FleetSettings, HeldReading, Reading, StaleMark
 from tests.factories import add
+from tests.fixtures.processes import eventually, free_port
+from tests.shared import ROOT
 from tests.telematics.helpers import TRACKER, position, readings, sample, send
 
 ROUTES = ["", "traccar/", "aemp/", "rfms/"]
@@ -228,3 +233,19 @@ def test_the_server_takes_racing_senders_and_refuses_a_large_body_from_its_heade
         assert b" 413 " in connection.recv(100)
     reply = manager.post("telemetry/", content=b" " * 20 * 2**20)
     assert (reply.status_code, reply.json()["detail"]) == (413, "The body is larger than 16 MiB.")
+
+
+def test_under_gunicorn_a_sender_that_writes_its_whole_body_first_still_reads_the_413(new_installation):
+    site, port = new_installation(PYTHONPATH=str(ROOT)), free_port()
+    (site.folder / "refusing.py").write_text(
+        "from fleet.server import post_request\n"
+        "def application(environ, start):\n"
+        "    start('413 Too Large', [('Content-Length', '0')])\n"
+        "    return []\n"
+    )
+    options = ["-c", "refusing.py", "--threads", "2", "--no-control-socket", "-b", f"127.0.0.1:{port}"]
+    site.start("web", sys.executable, "-m", "gunicorn", *options, "refusing")
+    eventually(lambda: "Booting worker" in site.log("web"))
+    with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as sender:
+        sender.request("POST", "/", b" " * 20 * 2**20)
+        assert sender.getresponse().status == 413

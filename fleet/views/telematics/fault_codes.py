@@ -167,12 +167,12 @@ def _columns(request: FleetRequest) -> list[kit.Column]:
         return kit.url_for(request.actor, "admin:fleet_failure_change", line.failure_id) if made else ""
 
     columns = [
-        kit.Column("code", _("Code"), nowrap=True),
+        kit.Column("code", _("Code")),
         kit.Column("standard", _("Standard"), value=lambda row: row.get_standard_display(), export_only=True),
         kit.Column("meaning", _("Meaning"), value=meaning, wide_only=True),
         kit.Column("first_seen_at", _("First"), "date", wide_only=True),
-        kit.Column("last_seen_at", _("Last"), "datetime"),
-        kit.Column("count", _("Reports"), "integer"),
+        kit.Column("last_seen_at", _("Last"), "datetime", wide_only=True),
+        kit.Column("count", _("Reports"), "integer", wide_only=True),
         kit.Column(
             "status",
             _("Status"),

@@ -68,7 +68,7 @@ def unknown_device_table(request: FleetRequest) -> kit.Table:
         kit.Column("format", _("Format"), value=lambda row: str(_FORMATS[row.format]), wide_only=True),
         kit.Column("first_seen_at", _("First heard"), "datetime", wide_only=True),
         kit.Column("last_seen_at", _("Last heard"), "datetime", wide_only=True),
-        kit.Column("kept", _("Messages kept"), "integer"),
+        kit.Column("kept", _("Messages kept"), "integer", wide_only=True),
         kit.Column("dropped", _("Dropped"), "integer", wide_only=True),
     ]
     if request.actor.may(Permission.MANAGE):
