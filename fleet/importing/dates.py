@@ -72,9 +72,9 @@ def parse_dates(
         if order == "mdy":
             note = _("In %(column)s, %(text)s was read month first.")
         notes.append(note % {"column": quoted(header), "text": quoted(example)})
-    # Among written dates a bare number is a mistake, not a spreadsheet's count of days.
+    # Among mostly written dates a bare number is a mistake, not a spreadsheet's count of days.
     filled = [text for text in column.texts if text]
-    serials = bool(filled) and all(_SERIAL.fullmatch(text.partition(" ")[0]) for text in filled)
+    serials = sum(map(_is_serial, filled)) > len(filled) / 2
     if serials:
         note = _("The numbers in %(column)s were read as spreadsheet dates.")
         notes.append(note % {"column": quoted(header)})
@@ -112,6 +112,10 @@ def join_date_and_time(date: str, time: str) -> str:
     elif digits := re.fullmatch(r"(\d\d?)[.-]?(\d\d)(?:[.-]?(\d\d))?", time):
         time = ":".join(filter(None, digits.groups()))
     return f"{date} {time}"
+
+
+def _is_serial(text: str) -> bool:
+    return text[:5].isdigit() and bool(_SERIAL.fullmatch(text.partition(" ")[0]))
 
 
 def _numeric_dates(texts: Iterable[str]) -> Iterable[tuple[str, int, int]]:
@@ -161,7 +165,7 @@ def _read(text: str, order: str, serials: bool) -> Moment | None:
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":
             moment = Moment(dt.datetime.fromisoformat(text), "day" if len(text) == 10 else "instant")
-        elif not serials and (usual := _USUAL.fullmatch(text)):
+        elif usual := _USUAL.fullmatch(text):
             moment = Moment(_read_day(usual[1], order) + _read_time_of_day(usual[2]), "instant")
         elif text.lower() in _NO_VALUE:
             return None
@@ -193,7 +197,7 @@ def _read_written(text: str, order: str, serials: bool) -> Moment:
         text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
     clock = _CLOCK.search(text)
     written = text[: clock.start()] if clock else text
-    if serials:
+    if serials and _is_serial(written):
         days = float(written.replace(",", "."))
         date = Moment(
             _SERIAL_ZERO + dt.timedelta(seconds=round(days * 86400)), "instant" if days % 1 else "day"

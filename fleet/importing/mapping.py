@@ -97,6 +97,8 @@ def choose_rows(table: Table, recipe: Recipe, ledger: Ledger) -> dict[str, NDArr
     """Sets apart what is not wanted, and returns the rows of each kind."""
     ledger.filter_out(ledger.table.totals_rows(), _("Totals were left out."))
     ledger.filter_out(ledger.table.header_rows(), _("Repeats of the header were left out."))
+    if ledger.table.units():
+        ledger.filter_out(np.arange(len(table)) == 0, _("The row of units was left out."))
     for name, wanted in recipe.where.items():
         header = table.require(name)
         kept = _among(table.columns[header], wanted)
@@ -167,8 +169,10 @@ def find_sources(table: Table, recipe: Recipe, *, uses_miles: bool) -> list[Sour
     # A column under one of our own names is never taken for another of ours.
     taken |= {header for header in table.columns for name in stated if rank(name, header) == 0}
     guesses = guess_columns(table, open_fields, taken=taken, own_names_only=not recipe.guess)
+    units = table.units()
     for field, headers in guesses.items():
-        unit = distance_unit(headers[0]) or ("miles" if uses_miles else "km")
+        unit = distance_unit(headers[0]) or distance_unit(units.get(headers[0], ""))
+        unit = unit or ("miles" if uses_miles else "km")
         name = in_miles(field) if unit == "miles" else field
         sources.append(Source(columns[field], name, tuple(headers), guessed=rank(field, headers[0]) != 0))
         other = field if name != field else in_miles(field)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.importing import delimited, limits, workbooks
+from fleet.importing import vocabulary as known
 from fleet.importing.columns import Column
 from fleet.importing.encodings import detect_encoding
 from fleet.importing.errors import AmbiguityError, FileRefusedError
@@ -24,6 +25,8 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d{2,4}|^(19|20)\d{6}$")
+_UNIT_WORDS = (*known.KM_WORDS, *known.MILE_WORDS, *known.HOUR_WORDS, *known.CURRENCY_WORDS, "mm", "мм")
+_UNIT = re.compile(rf"[(\[]?({'|'.join(_UNIT_WORDS)}|[-–—%$€£₴₽])\.?[)\]]?", re.IGNORECASE)
 _VALUE_LIKE = re.compile(r"[-+]?[\d\s.,:/T-]+")
 
 
@@ -75,6 +78,15 @@ class Table:
             after_label = [column[row] for column in self.columns.values() if column[row]][1:]
             found[row] = not any(map(_DATE_LIKE.search, after_label))
         return found
+
+    def units(self) -> dict[str, str]:
+        """By header, if the first row says nothing but the units of the numbers under it."""
+        filled = {header: column for header, column in self.columns.items() if len(self) > 1 and column[0]}
+        for column in filled.values():
+            below = next((text for text in column.texts[:50] if text and text != column[0]), "0")
+            if not (_UNIT.fullmatch(column[0]) and _VALUE_LIKE.fullmatch(below.strip("$€£₴₽"))):
+                return {}
+        return {header: column[0] for header, column in filled.items()}
 
     def header_rows(self) -> NDArray[np.bool_]:
         """Rows that say the header again, as on each page of a printed report."""
@@ -181,7 +193,7 @@ def _filled_rows(
     table: Table, rows: Iterable[tuple[int, list[str]]], width: int, numbers: list[int]
 ) -> Iterator[list[str]]:
     for number, row in rows:
-        if not "".join(row).strip(" \t\r\n\xa0\x00\x1a\ufeff"):
+        if not "".join(row).strip(" \t\r\n\xa0\x00\x1a\ufeff`"):
             continue
         if len(row) > width:
             if "".join(row[width:]).strip():

@@ -149,6 +149,20 @@ def test_batches_do_not_change_the_result(load, monkeypatch):
     assert load("failures", text) == {"repeated": 13}
 
 
+def test_a_row_of_units_is_left_out_and_heeded(load):
+    assert load("readings", "Vehicle,Date,Odometer\n,,(miles)\nA,2025-01-02,100\n```") == {
+        "added": 1,
+        "filtered": 1,
+    }
+    assert exported("readings", "odometer_km") == [("160.9344",)]
+    assert load("vehicles", "code,model\nH,\nJ,Bus") == {"added": 2}
+
+
+def test_a_description_outranks_remarks_in_any_language(load):
+    load("maintenance", "Remarks,Авто,Дата,Опис\nchecked,A,2025-01-02,Мащення")
+    assert exported("maintenance", "description") == [("Мащення",)]
+
+
 def test_a_placeholder_is_not_a_reference(load):
     load("failures", "vehicle,occurred_at,reference\nA,2025-01-02,N/A\nA,2025-03-04,N/A\nTotal rows: 2,,")
     assert (Failure.objects.count(), counts()) == (2, {"added": 2, "filtered": 1})

@@ -50,6 +50,15 @@ def test_a_month_alone_is_a_whole_month(cell):
     assert shown([cell]) == ["2025-03-01T00:00:00 month"]
 
 
+def test_day_counts_are_dates_only_where_most_of_the_column_has_them():
+    assert shown(["45730", "45731.5", "16.03.2025"]) == [
+        "2025-03-14T00:00:00 day",
+        "2025-03-15T12:00:00 instant",
+        "2025-03-16T00:00:00 day",
+    ]
+    assert list(parse(["45730", "15.03.2025", "16.03.2025"]).faults) == [0]
+
+
 def test_our_own_forms_mix_in_one_column():
     assert shown(["2025-03", "2025-03-01", "2025-03-01 00:00", "2025-03-01T00:00+02:00", ""]) == [
         "2025-03-01T00:00:00 month",
