@@ -5,13 +5,13 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, UniqueConstraint
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueConstraint
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
 from fleet.bulk import batches
-from fleet.kinds import kind_of
+from fleet.kinds import KINDS, kind_of
 from fleet.models import (
     Component,
     Fitment,
@@ -94,8 +94,11 @@ def _referring(field: Any, target: Any) -> QuerySet[Any]:
 def _move_references(duplicate: Any, kept: Any, actor: Actor, origin: Origin) -> None:
     for field in _foreign_keys(type(kept)):
         for others, condition in _unique_keys(field):
-            twins = _referring(field, kept).filter(condition, **{name: OuterRef(name) for name in others})
-            clashing = _referring(field, duplicate).filter(condition, Exists(twins))
+            twins, own = (
+                _referring(field, each).filter(condition).alias(**others) for each in (kept, duplicate)
+            )
+            twins = twins.filter(**{name: OuterRef(name) for name in others})
+            clashing = own.filter(Exists(twins))
             if field.model is Reading:
                 _hold_readings(clashing, kept)
                 continue
@@ -104,19 +107,27 @@ def _move_references(duplicate: Any, kept: Any, actor: Actor, origin: Origin) ->
         _referring(field, duplicate).update(**{field.name: kept})
 
 
-def _unique_keys(field: Any) -> Iterator[tuple[set[str], Q]]:
-    """For each unique key that has the field, its other fields and the rows that it applies to."""
+def _unique_keys(field: Any) -> Iterator[tuple[dict[str, Any], Q]]:
+    """For each unique key that has the field, its other parts under aliases, and the rows that it binds."""
     meta = field.model._meta
-    keys = [(names, None) for names in (*meta.unique_together, *[[field.name]] * field.unique)]
-    keys += [(each.fields, each.condition) for each in meta.constraints if isinstance(each, UniqueConstraint)]
-    for names, condition in keys:
-        if field.name in (own := {meta.get_field(name).name for name in names}):
-            yield own - {field.name}, condition or Q()
+    keys = [([*map(F, names)], None) for names in (*meta.unique_together, *[[field.name]] * field.unique)]
+    for each in meta.constraints:
+        if isinstance(each, UniqueConstraint):
+            keys.append(([*map(F, each.fields), *each.expressions], each.condition))
+    for parts, condition in keys:
+        others = [part for part in parts if not _mentions(part, field)]
+        if len(others) < len(parts):
+            yield {f"key_{at}": part for at, part in enumerate(others)}, condition or Q()
+
+
+def _mentions(expression: Any, field: Any) -> bool:
+    nodes = [expression] if isinstance(expression, F) else expression.flatten()
+    return any(node in (F(field.name), F(field.attname)) for node in nodes)
 
 
 def _absorb(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) -> None:
     """Two rows would get one key, so the kept one's stands. A record may go only if it says the same."""
-    if not isinstance(row, Record):
+    if not any(isinstance(row, kind.model._meta.concrete_model) for kind in KINDS.values()):
         _move_references(row, twin, actor, origin)
         row.delete()
         return

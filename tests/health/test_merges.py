@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection, models
 
 from fleet.analysis.rebuild.draining import recompute
-from fleet.models import Component, Failure, HeldReading, System, Vehicle
+from fleet.models import Component, Failure, HeldReading, MaintenanceKind, System, Vehicle
+from fleet.models.plans import ServicePlan
 from fleet.services.merges import merge
 from tests.factories import SYSTEM, add
 from tests.importing.helpers import exported, figure, import_text
@@ -96,6 +97,17 @@ def test_merged_systems_and_components_pool_their_figures(queue, api, tmp_path):
     assert exported("parameters", "component") == [("Pad",)]
     import_text(tmp_path, "failures", "vehicle,occurred_at,system,component\nB,2024-04-01,BRKES,Pads\n")
     assert exported("failures", "system", "component")[1:] == [("Brakes", "Pad")] * 3
+
+
+def test_of_two_plans_for_one_job_the_kept_vehicles_stands(queue):
+    kept, duplicate = Vehicle.objects.all()
+    oil, wash = (MaintenanceKind.objects.create(name=name) for name in ("Oil", "Wash"))
+    for vehicle, kind, km in ((kept, oil, 1000), (duplicate, oil, 2000), (duplicate, wash, 3000)):
+        ServicePlan.objects.create(vehicle=vehicle, kind=kind, every_km=km)
+    merge(duplicate=duplicate, kept=kept, actor=SYSTEM)
+    assert set(ServicePlan.objects.values_list("vehicle", "every_km")) == {(kept.pk, 1000), (kept.pk, 3000)}
+    merge(duplicate=wash, kept=oil, actor=SYSTEM)
+    assert ServicePlan.objects.get().every_km == 1000
 
 
 def test_a_thing_cannot_be_merged_with_itself_or_with_what_has_gone(queue):

@@ -8,11 +8,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from fleet.analysis.health.doubts import time_doubt
 from fleet.analysis.rebuild.draining import recompute
+from fleet.analysis.selection import select
 from fleet.models import Change, Failure, FleetSettings, JobLine, Measurement, Reading, Vehicle
 from fleet.models.devices import UnknownDevice
 from fleet.models.health import Dismissal
-from tests.factories import add, edit
+from tests.factories import SYSTEM, add, edit
 from tests.health.conftest import Queue
 from tests.importing.helpers import exported, figure, import_text
 from tests.shared import DATA
@@ -114,6 +116,17 @@ def test_a_forgotten_repair_is_closed(queue, api):
     assert "in the future" in queue.settle("open", "close", "2190-02-01T08:00")
     queue.settle("open", "close", "2024-03-02T18:00")
     assert figure(api(), "readiness", **YEAR)["hours"]["repair"] == 34
+
+
+def test_figures_of_time_say_what_is_in_doubt(queue):
+    add("failures", vehicle="A", occurred_at="2024-03-01")
+    assert time_doubt(select(SYSTEM)) == (
+        "1 stop has been open for over 30 days. The start of the shop log is not confirmed."
+    )
+    queue.settle("records-from", "confirm", "2024-01-01")
+    assert time_doubt(select(SYSTEM, vehicle="B")) == ""
+    queue.settle("open", "dismiss")
+    assert time_doubt(select(SYSTEM)) == ""
 
 
 def test_still_open_holds_for_a_month_and_can_be_taken_back(queue):

@@ -139,6 +139,8 @@ class Extents:
             for side, mask in suspected.items():
                 strays = self._strays[model, side]
                 ids = self.rows["vehicle"][self.chosen & (mask | np.isin(self.rows["vehicle"], list(strays)))]
+                if not len(ids):
+                    continue
                 outermost = Vehicle.objects.filter(pk__in=ids.tolist()).values_list(
                     _outermost(model, side, "pk")
                 )
@@ -184,25 +186,15 @@ class Extents:
     def _strays(self) -> dict[tuple[Any, str], set[int]]:
         """The vehicles whose outermost record is years from most vehicles' records, and from its own next."""
         strays = {}
-        for side, sign, inward in (("first", -1, "gt"), ("last", 1, "lt")):
+        for side, sign in (("first", -1), ("last", 1)):
             outer = sign * self._outer_times(side)
             outer = outer[np.isfinite(outer)]
             usual = np.quantile(outer, 0.95, method="lower") if len(outer) else np.inf
-            for model, field in _TIME_FIELDS.items():
+            for model in _TIME_FIELDS:
                 times = self.rows[_column(model, side)]
                 current = np.abs(times - self.now.timestamp()) < SILENT_DAYS * DAY_S
                 far = self.rows["vehicle"][(sign * times > usual + STRAY_GAP_S) & ~current]
-                others = model.objects.filter(**{f"{field}__{inward}": OuterRef("outer")})
-                pairs = (
-                    Vehicle.objects.filter(pk__in=far.tolist())
-                    .annotate(outer=_outermost(model, side, field))
-                    .values_list("pk", "outer", _outermost(model, side, field, others))
-                )
-                strays[model, side] = {
-                    pk
-                    for pk, time, neighbour in pairs
-                    if neighbour is None or abs(time - neighbour).total_seconds() > STRAY_GAP_S
-                }
+                strays[model, side] = _isolated(model, side, far.tolist()) if len(far) else set()
         return strays
 
     def _late_ends(self) -> Iterator[Dated]:
@@ -226,6 +218,17 @@ class Extents:
         if time.timestamp() >= retired:
             return Problem.AFTER_RETIREMENT
         return Problem.STRAY if is_stray else None
+
+
+def _isolated(model: Any, side: str, vehicle_ids: list[int]) -> set[int]:
+    field, inward = _TIME_FIELDS[model], "gt" if side == "first" else "lt"
+    others = model.objects.filter(**{f"{field}__{inward}": OuterRef("outer")})
+    vehicles = Vehicle.objects.filter(pk__in=vehicle_ids).annotate(outer=_outermost(model, side, field))
+    return {
+        pk
+        for pk, time, neighbour in vehicles.values_list("pk", "outer", _outermost(model, side, field, others))
+        if neighbour is None or abs(time - neighbour).total_seconds() > STRAY_GAP_S
+    }
 
 
 def _column(model: Any, side: str) -> str:
