@@ -14,6 +14,7 @@ from fleet.views import kit
 from fleet.views.kit.base import Text
 from fleet.views.kit.formats import Kind, format_number
 from fleet.views.overview.readiness_charts import grouped_losses
+from fleet.views.workshop.due import STATUS_LOOKS
 
 _WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "alpha_t": (gettext_lazy("readiness"), "share", None),
@@ -58,6 +59,10 @@ class Sections:
         without_cost = _("Jobs without a cost: %(count)s.") % {
             "count": format_number(now.jobs_without_cost, 0)
         }
+        costs = {"cost": self._text(now.cost, "money"), "metered": self._text(now.metered_cost, "money")}
+        in_all = _("%(cost)s in all.")
+        if now.metered_cost not in (None, now.cost):
+            in_all = _("%(cost)s in all, of which this meter's readings cover %(metered)s.")
         return [
             self._against_target(
                 "alpha_t", _("Technical readiness α_T"), _("hours fit / hours in the fleet")
@@ -81,16 +86,16 @@ class Sections:
                 meter=meter,
             ),
             kit.Figure(
-                _("Cost of repairs and maintenance"),
+                _("Workshop cost"),
                 now.cost_rate,
                 "money_rate",
                 previous=before.cost_rate,
-                meaning=_("%(cost)s in all.") % {"cost": self._text(now.cost, "money")},
-                reason=cost_gap(now)
-                + (f" {_('In all:')} {self._text(now.cost, 'money')}." if now.cost is not None else ""),
+                meaning=in_all % costs,
+                reason=cost_gap(now) + ("" if now.cost is None else f" {in_all % costs}"),
                 formula=_("cost of the jobs that the meter readings cover / use"),
-                working=f"{self._text(now.metered_cost, 'money')} / {distance}",
+                working=f"{costs['metered']} / {distance}",
                 records=jobs,
+                review_url="",
                 doubt=without_cost if now.jobs_without_cost and now.cost is not None else "",
                 meter=meter,
             ),
@@ -108,7 +113,8 @@ class Sections:
         ]
         note = _("Records that were entered, corrected or deleted later have changed these figures.")
         rows = self.report.corrections
-        return kit.Table("corrections", _("Late corrections"), columns, rows, note=note) if rows else None
+        table = kit.Table("corrections", _("Late corrections"), columns, rows, note=note, page_size=4)
+        return table if rows else None
 
     def lost_days(self) -> kit.Table:
         ready, total = self.report.figures.readiness, self.report.figures.watched["lost_days"]
@@ -176,8 +182,8 @@ class Sections:
                 "status",
                 _("State"),
                 "badge",
-                value=lambda item: _("Overdue") if item.status == Status.OVERDUE else _("Coming"),
-                tone=lambda item: "bad" if item.status == Status.OVERDUE else "warn",
+                value=lambda item: str(STATUS_LOOKS[item.status][0]),
+                tone=lambda item: STATUS_LOOKS[item.status][1],
             ),
         ]
         return kit.Table(

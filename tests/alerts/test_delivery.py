@@ -14,8 +14,9 @@ from fleet.notifications.transports import signature
 from fleet.services.channels import save_channel, send_again, send_test
 from fleet.services.plans import save_plan
 from fleet.services.records import delete_record
-from tests.alerts.helpers import channel, check, repeat_repair, target, vehicle
+from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM
+from tests.importing.helpers import import_text
 
 pytestmark = pytest.mark.django_db
 
@@ -119,6 +120,22 @@ def test_many_alerts_at_once_make_one_short_mail(mail_server):
     (mail,) = mail_server.mails
     assert text(mail).count("Overdue service") == 10
     assert "And 4 more" in text(mail)
+
+
+def test_importing_years_of_history_tells_only_what_is_news(mail_server, tmp_path):
+    channel()
+    weekly = [f"{code},{ago(day)},{ago(day)},Pump" for code in "AB" for day in range(10, 1000, 7)]
+    worn = [f"{code},{ago(900)},Pad,1" for code in "AB"]
+    for kind, header, rows in (
+        ("vehicles", "code", ["A", "B"]),
+        ("failures", "vehicle,occurred_at,restored_at,component", weekly),
+        ("parameters", "name,nominal,limit", ["Pad,20,4"]),
+        ("measurements", "vehicle,time,parameter,value", worn),
+    ):
+        import_text(tmp_path, kind, "\n".join([header, *rows]))
+        check(), notify()
+    assert [mail["Subject"] for mail in mail_server.mails] == ["[Fleet Reliability] 2 new alerts"]
+    assert Alert.objects.count() == 2  # of 282 repeat repairs, those of the last two weeks
 
 
 def test_a_digest_comes_once_a_day_at_its_hour_in_the_fleets_zone(mail_server):

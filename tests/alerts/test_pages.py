@@ -102,7 +102,7 @@ def test_targets_are_typed_in_per_cent_by_whoever_manages_that_depot(person):
     assert AlertRules.load().muted == Alert.Kind.values[1:]
     assert "Target: Whole fleet added" in words(manager.get("/history/").text)
     local.post("/alerts/rules/", {f"{north}-alpha_b": ""})
-    assert stored.count() == 1
+    assert Target.objects.count() == 1
     assert person("mechanic").get("/alerts/rules/").status_code == 403
 
 

@@ -62,7 +62,7 @@ def test_a_month_is_set_against_its_target_and_the_month_before(fleet, person, a
     ]
     FleetSettings.objects.update(distance_unit="miles", currency="USD")
     page = client.get(f"/report/?{APRIL}")
-    assert values(page)["Cost of repairs and maintenance"] == "0.322 USD per mile"
+    assert values(page)["Workshop cost"] == "0.322 USD per mile"
     assert not {"km", "km."} & set(words(page.text).split())
 
 

@@ -12,7 +12,7 @@ from tests.alerts.helpers import *
 channel(), channel({url!r})
 for code in "ABC":
     vehicle(code), repeat_repair(code)
-recompute(), AlertRules.load()
+recompute(), AlertRules.objects.create(pk=1, muted=["failure_flow"])
 """
 
 

@@ -3,6 +3,7 @@ import re
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from fleet.analysis.rebuild.draining import recompute
 from fleet.demo import generate
@@ -164,3 +165,12 @@ def test_the_number_of_queries_does_not_grow_with_the_fleet(example, person):
             add("failures", vehicle=vehicle, occurred_at="2025-04-14", restored_at="2025-04-14", system=code)
     recompute()
     assert list(counts()) == before
+
+
+def test_a_repair_left_open_puts_readiness_in_doubt_and_the_review_keeps_the_depot(example, person):
+    add("vehicles", code="C", depot="North", commissioned_on="2025-04-01", records_from="2025-04-01")
+    add("failures", vehicle="C", occurred_at="2025-04-02")
+    recompute()
+    card = cards(person().get("/?depot=North"))["Technical readiness α_T"]
+    assert "1 stop has been open for over 30 days." in card
+    assert links(card)["Review"] == reverse("data-health", query={"depot": "North"})

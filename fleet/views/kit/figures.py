@@ -33,6 +33,7 @@ class Figure(Component):
     records_url: str = ""
     records: Sequence[tuple[Text, str]] = ()  # label and address, where there are several kinds
     doubt: Text = ""  # what makes the data doubtful; links to the data-health queue
+    review_url: str | None = None  # that queue with this page's filters; "" for no link
     unit: Text = ""
     digits: int | None = None
     tone: str = ""
@@ -42,6 +43,8 @@ class Figure(Component):
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
         health_url = url_for(cast(FleetRequest, request).actor, "data-health") if self.doubt else ""
+        if health_url and self.review_url is not None:
+            health_url = self.review_url
         return self.shown(units) | {"health_url": health_url}
 
     def shown(self, units: Units) -> dict[str, Any]:

@@ -15,6 +15,8 @@ def figure_cards(subject: Subject) -> tuple[kit.Grid, kit.Grid]:
     """The four headline figures, and four that fill in the picture."""
     alpha_t, alpha_b, availability, utilisation, lost = _readiness_cards(subject)
     flow, yearly, distance = _flow_cards(subject)
+    for card in (alpha_t, alpha_b, flow, yearly, distance):
+        card.review_url = subject.review_url
     return kit.Grid([alpha_t, alpha_b, flow, yearly]), kit.Grid([availability, utilisation, lost, distance])
 
 
@@ -54,7 +56,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
             _("The share of the time that a vehicle is fit to work, whether it works or not."),
             _("(hours on the line + hours fit but idle) / hours in the fleet"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
-            _downtime_doubt(subject),
+            f"{_downtime_doubt(subject)} {subject.time_doubt}".strip(),
         ),
         share(
             "alpha_b",
@@ -149,6 +151,7 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
             formula=_("failures / vehicle-years in the fleet"),
             working=f"{every_failure} / {format_number(now.vehicle_years or 0)}",
             records=failures,
+            doubt=subject.time_doubt,
         ),
         kit.Figure(
             _("Engine hours run") if meter == "hours" else _("Distance driven"),

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from fleet.analysis.coverage import with_start
 from fleet.analysis.failure_flow import FailureFlow, Flow
+from fleet.analysis.health.doubts import time_doubt
 from fleet.analysis.readiness import Readiness, readiness
 from fleet.analysis.selection import Selection, Step
 from fleet.models import Vehicle
@@ -51,6 +52,15 @@ class Subject:
     def step(self) -> Step:
         days = (self.selection.to_s - self.selection.from_s) / DAY_S
         return next((step for most, step in _STEPS if days <= most), "year")
+
+    @cached_property
+    def time_doubt(self) -> str:
+        return time_doubt(self.selection)
+
+    @property
+    def review_url(self) -> str:
+        unused = dict.fromkeys(("period", "from", "to", "meter"))
+        return self.filters.url("data-health", vehicle=self.vehicle, **unused)
 
     def records_url(self, kind: str, **filters: object) -> str:
         return self.filters.url("record-list", kind, vehicle=self.vehicle, **filters)

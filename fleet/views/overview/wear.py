@@ -17,7 +17,7 @@ def part_name(life: ResidualLife) -> str:
 
 def remaining_columns(units: kit.Units) -> list[kit.Column]:
     def bounds(life: ResidualLife) -> str | None:
-        if life.remaining_lower is None or life.remaining_upper is None or life.used_fraction >= 1:
+        if life.remaining_lower is None or not life.remaining_upper or life.used_fraction >= 1:
             return None
         ends, own = (life.remaining_lower, life.remaining_upper), units.on(life.parameter.meter)
         return " – ".join(kit.format_value(end, "distance", own, with_unit=False) for end in ends)

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
 from fleet.analysis.coverage import last_recorded_on
-from fleet.analysis.freshness import freshness
 from fleet.analysis.readiness import GAP_SENTENCES
+from fleet.analysis.residual_life import residual_freshness
 from fleet.middleware import FleetRequest
 from fleet.models.reports import Span
 from fleet.report.figures import Report
@@ -41,7 +41,7 @@ class ReportFilters(kit.Filters):
 def report_page(request: FleetRequest) -> HttpResponse:
     filters, today = ReportFilters(request), request.fleet.today
     selection, day = filters.selection, filters.value("day")
-    stale, notice = freshness(selection).stale, None
+    stale, notice = residual_freshness(selection).stale, None
     if day is None and (last := last_recorded_on(selection)) and today - last >= RECORDS_STOPPED_AFTER:
         day, notice = last, kit.Notice(_("The records end in this period, so the report opens on it."))
     report = Report(selection, chosen_period(selection, filters.value("span") or Span.WEEK, day))
@@ -93,7 +93,6 @@ def _trend(report: Report) -> kit.Chart:
         y=kit.Axis("", "share"),
         note=_("Dotted lines are today's targets.") if targets else "",
         empty=GAP_SENTENCES[gap] if gap else "",
-        height=220,
     )
 
 

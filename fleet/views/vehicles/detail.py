@@ -111,7 +111,7 @@ def _suspect_table(subject: Subject, suspects: listings.Records) -> kit.Table:
         page_size=5,
         note=_("From any period. They do not fit the vehicle's other values, so no figure uses them."),
         meter=subject.selection.meter,
-        more=(_("Review them"), health_url) if health_url else None,
+        more=(_("Review them"), subject.review_url) if health_url else None,
     )
 
 
