@@ -134,10 +134,6 @@ def part_lives(selection: Selection, component: Component, assume_original: bool
     return PartLog([component.pk]).lives(selection, component, assume_original)
 
 
-def positions_by_model(component: Component, model_ids: list[int]) -> dict[int, list[int]]:
-    return PartLog([component.pk]).positions(component.pk, model_ids)
-
-
 def observation_windows(stays: Stays) -> tuple[Windows, Rows]:
     """Stays that follow each other are one window. Also gives the last stay of each."""
     period = [stays.selection.from_s, stays.selection.to_s]

@@ -10,7 +10,7 @@ import numpy as np
 from fleet.analysis import events, layers, ledger
 from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import METERS
-from fleet.analysis.part_lives import positions_by_model
+from fleet.analysis.part_lives import PartLog
 from fleet.models import Component, Job, JobLine, Measurement, Parameter, Position, Vehicle
 from reliability_core.operations.arrays import DAY_S, known
 from reliability_core.operations.wear import life_numbers
@@ -49,13 +49,11 @@ class VehicleParts:
 
     @cached_property
     def places(self) -> list[Place]:
-        pages = ledger.read_pages(layers.PARTS, None)
+        log = PartLog()
         return [
             Place(component, self._positions.get(position_id))
             for component in Component.objects.all()
-            for position_id in positions_by_model(
-                component, [self.model_id], pages.get(component.pk, layers.PARTS.new(0))
-            )[self.model_id]
+            for position_id in log.positions(component.pk, [self.model_id])[self.model_id]
         ]
 
     def fitted(self) -> list[FittedPart]:
