@@ -1,15 +1,19 @@
 """Bearer tokens, and what each route asks of them."""
 
+from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
 
 from fleet.access import Actor, Permission
+from fleet.rate_limits import wait_s
 from fleet.services.tokens import use_token
 
 
@@ -45,6 +49,19 @@ class HasPermission(BasePermission):
         if request.method in SAFE_METHODS:
             return request.auth.may(Permission.READ)
         return request.auth.may(getattr(view, "write_permission", Permission.MANAGE))
+
+
+class TokenRate(BaseThrottle):
+    """Stops a runaway script. Telemetry is exempt, because many senders drop what is refused."""
+
+    def allow_request(self, request: Request, view: Any) -> bool:
+        if getattr(view, "write_permission", None) is Permission.SEND or not isinstance(request.auth, Actor):
+            return True
+        self._wait_s = wait_s(request.auth.name, settings.FLEET_REQUESTS_PER_MINUTE, timedelta(minutes=1))
+        return not self._wait_s
+
+    def wait(self) -> float:
+        return self._wait_s
 
 
 def actor_of(request: Request) -> Actor:

@@ -8,6 +8,7 @@ _ERRORS = {
     "401": "No token, or an unknown one.",
     "403": "The token's role does not allow this.",
     "404": "No such record, or another depot's.",
+    "429": "Too many requests; `Retry-After` says when to go on.",
     "503": "The database is unavailable.",
 }
 _BODY_ERRORS = {

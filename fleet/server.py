@@ -20,7 +20,14 @@ LINGER_S = 10
 
 def listen(application: Any, host: str, port: int) -> Any:
     sockets: dict[int, Any] = {}
-    server = create_server(application, map=sockets, host=host, port=port, threads=THREADS)
+    server = create_server(
+        application,
+        map=sockets,
+        host=host,
+        port=port,
+        threads=THREADS,
+        clear_untrusted_proxy_headers=not settings.FLEET_BEHIND_PROXY,
+    )
     for listener in sockets.values():  # a name may have several addresses
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel

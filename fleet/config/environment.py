@@ -3,15 +3,22 @@
 import os
 import secrets
 import tempfile
+from contextlib import suppress
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 from tzlocal import get_localzone_name
 
 SQLITE_WAIT_S = 120
+SHORTEST_KEY = 50
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+_MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 
 
 def text(name: str, default: str = "") -> str:
@@ -19,7 +26,7 @@ def text(name: str, default: str = "") -> str:
     if path := os.environ.get(f"{name}_FILE"):
         try:
             return Path(path).read_text().strip()
-        except OSError as error:
+        except (OSError, UnicodeError) as error:
             raise ImproperlyConfigured(f"{name}_FILE cannot be read: {error}.") from error
     return os.environ.get(name, "").strip() or default
 
@@ -54,6 +61,49 @@ def machine_time_zone() -> str:
     return name
 
 
+def public_url() -> str:
+    """Spelt as a browser spells an origin, or every form would be refused as another site's."""
+    if not (url := text("FLEET_URL")):
+        return ""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        host = split_domain_port(parts.netloc)[0]
+        if parts.scheme in _DEFAULT_PORTS and host and not (parts.path.strip("/") or parts.query):
+            port = "" if parts.port in (None, _DEFAULT_PORTS[parts.scheme]) else f":{parts.port}"
+            return f"{parts.scheme}://{host}{port}"
+    raise ImproperlyConfigured("FLEET_URL must look like https://fleet.example.org, with no path after it.")
+
+
+def allowed_hosts() -> list[str]:
+    hosts = text("FLEET_ALLOWED_HOSTS").lower().replace(",", " ").split()
+    for host in hosts:
+        if host != "*" and split_domain_port(host) != (host, ""):
+            raise ImproperlyConfigured(
+                f"FLEET_ALLOWED_HOSTS holds {host!r}. List names or addresses, without http:// or a port."
+            )
+    return hosts
+
+
+def email_server(url: str) -> dict[str, Any]:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in _MAIL_PORTS and parts.hostname:
+            return {
+                **environ.Env.email_url_config(url),
+                "EMAIL_PORT": parts.port or _MAIL_PORTS[parts.scheme],
+            }
+    raise ImproperlyConfigured(
+        "FLEET_EMAIL_URL must look like smtp+tls://user:password@host:587 (or smtp+ssl://, or smtp://)."
+    )
+
+
+def email_sender() -> str:
+    sender = text("FLEET_EMAIL_FROM", "fleet-reliability@localhost")
+    if "@" not in parseaddr(sender)[1] or not sender.isprintable():
+        raise ImproperlyConfigured(f"FLEET_EMAIL_FROM is {sender!r}. Set it to an e-mail address.")
+    return sender
+
+
 def redis_url() -> str:
     url = text("REDIS_URL")
     if url and not url.startswith(("redis://", "rediss://")):
@@ -74,6 +124,18 @@ def data_folder(*, demo: bool) -> Path:
 
 
 def secret_key(folder: Path) -> str:
+    given = text("FLEET_SECRET_KEY")
+    key = given or _stored_key(folder)
+    if len(key) < SHORTEST_KEY or len(set(key)) < 5:
+        raise ImproperlyConfigured(
+            f"FLEET_SECRET_KEY is too easy to guess. Unset it, or use {SHORTEST_KEY} random characters."
+            if given
+            else f"{folder / 'secret_key'} is damaged. Delete it; everyone then logs in again."
+        )
+    return key
+
+
+def _stored_key(folder: Path) -> str:
     """The installation's own key, made at the first start."""
     path = folder / "secret_key"
     try:

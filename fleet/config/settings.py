@@ -4,7 +4,7 @@ from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import environ
+from django.http.request import split_domain_port
 
 from fleet.config import environment
 
@@ -13,7 +13,9 @@ FLEET_DEMO = environment.flag("FLEET_DEMO")
 FLEET_DATA_DIR = environment.data_folder(demo=FLEET_DEMO)
 FLEET_TIME_ZONE = environment.time_zone()
 MACHINE_TIME_ZONE = environment.machine_time_zone()  # now, because Django is about to overwrite TZ
-FLEET_URL = "" if FLEET_DEMO else environment.text("FLEET_URL").rstrip("/")
+FLEET_URL = "" if FLEET_DEMO else environment.public_url()
+FLEET_BEHIND_PROXY = FLEET_URL.startswith("https://")  # our own servers speak plain HTTP
+FLEET_REQUESTS_PER_MINUTE = environment.positive_integer("FLEET_REQUESTS_PER_MINUTE", 6000)
 FLEET_ALLOW_PRIVATE_WEBHOOKS = environment.flag("FLEET_ALLOW_PRIVATE_WEBHOOKS")
 REDIS_URL = "" if FLEET_DEMO else environment.redis_url()
 
@@ -23,12 +25,18 @@ DATABASES = {
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 DEBUG = False
-SECRET_KEY = environment.text("FLEET_SECRET_KEY") or environment.secret_key(FLEET_DATA_DIR)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += [host.strip() for host in environment.text("FLEET_ALLOWED_HOSTS").split(",") if host.strip()]
+SECRET_KEY = environment.secret_key(FLEET_DATA_DIR)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.allowed_hosts()]
 if FLEET_URL:
-    ALLOWED_HOSTS.append(urlsplit(FLEET_URL).hostname or "")
+    ALLOWED_HOSTS.append(split_domain_port(urlsplit(FLEET_URL).netloc)[0])
     CSRF_TRUSTED_ORIGINS = [FLEET_URL]
+if FLEET_BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = urlsplit(FLEET_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]  # probes come from inside, not through the proxy
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "fleet",
@@ -96,6 +104,7 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # a workshop shares one address
+AXES_CLIENT_IP_CALLABLE = "fleet.rate_limits.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
@@ -120,6 +129,13 @@ CONTENT_SECURITY_POLICY = {
 }
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+# Holds only the counters of `fleet.rate_limits`.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "OPTIONS": {"MAX_ENTRIES": 20_000},
+    }
+}
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"  # of storage; the fleet's own zone is in FleetSettings
@@ -128,6 +144,7 @@ USE_TZ = True
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["api.access.HasPermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.access.TokenRate"],
     "DEFAULT_PARSER_CLASSES": ["api.parsers.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "api.schema.FleetSchema",
@@ -152,8 +169,8 @@ SPECTACULAR_SETTINGS = {
 
 FLEET_EMAIL_URL = "" if FLEET_DEMO else environment.text("FLEET_EMAIL_URL")
 if FLEET_EMAIL_URL:
-    globals().update(environ.Env.email_url_config(FLEET_EMAIL_URL))
-DEFAULT_FROM_EMAIL = environment.text("FLEET_EMAIL_FROM", "fleet-reliability@localhost")
+    globals().update(environment.email_server(FLEET_EMAIL_URL))
+DEFAULT_FROM_EMAIL = environment.email_sender()
 EMAIL_TIMEOUT = 10
 
 LOGGING = {

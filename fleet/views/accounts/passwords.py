@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,8 +12,10 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from fleet.rate_limits import wait_s
 from fleet.services.people import unlock
 
+RESETS_AN_HOUR = 5
 PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")
 
 
@@ -40,6 +43,9 @@ class Reset(views.PasswordResetView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         if not settings.FLEET_EMAIL_URL:
+            return self.form_invalid(form)
+        if wait_s(f"reset {form.cleaned_data['email'].casefold()}", RESETS_AN_HOUR, timedelta(hours=1)):
+            form.add_error("email", _("Too many links were asked for this address. Try again in an hour."))
             return self.form_invalid(form)
         address = urlsplit(settings.FLEET_URL or self.request.build_absolute_uri("/"))
         form.save(
