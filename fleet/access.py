@@ -13,7 +13,8 @@ from django.db.models.functions import TruncDate
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
-from fleet.models import Depot, Door, FleetSettings, Role, Transfer, User, Vehicle
+from fleet.models import Depot, Door, FleetSettings, Role, Source, Transfer, User, Vehicle
+from fleet.models.devices import Tracker
 from fleet.models.vehicles import depot_on
 
 M = TypeVar("M", bound=Model)
@@ -132,6 +133,14 @@ def visible(actor: Actor, rows: QuerySet[M], time_field: str | None = None) -> Q
 
 def own_depots(actor: Actor) -> QuerySet[Depot]:
     return Depot.objects.all() if actor.depot_ids is None else Depot.objects.filter(pk__in=actor.depot_ids)
+
+
+def known_sources(actor: Actor) -> QuerySet[Source]:
+    """A tracker's source bears its id, so that of another depot's tracker is left out."""
+    if actor.depot_ids is None:
+        return Source.objects.all()
+    others = Tracker.objects.exclude(device_id__in=present_vehicles(actor).values("device_id"))
+    return Source.objects.exclude(pk__in=others.values("source"))
 
 
 def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import NotFound
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
@@ -31,6 +32,11 @@ class RecordView(APIView):
     @property
     def write_permission(self) -> Permission:
         return Permission.MANAGE if self.request.method == "DELETE" else self.kind.entered_with
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        if request.method not in SAFE_METHODS and not self.kind.may_enter(actor_of(request)):
+            actor_of(request).require_whole_fleet()
 
     @cached_property
     def fleet(self) -> FleetSettings:

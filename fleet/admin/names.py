@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import own_depots
+from fleet.access import known_sources, own_depots
 from fleet.admin.base import ServiceAdmin
 from fleet.admin.site import site
 from fleet.kinds import NAME_LISTS
@@ -34,8 +34,9 @@ class NameAdmin(ServiceAdmin):
     has_delete_permission = has_change_permission
 
     def get_queryset(self, request: Any) -> Any:
-        # The source without a name stands for "none", and is nobody's to rename.
-        return own_depots(request.actor) if self.model is Depot else self.model.objects.exclude(name="")
+        if self.model is Source:  # the one without a name stands for "none", and is nobody's to rename
+            return known_sources(request.actor).exclude(name="")
+        return own_depots(request.actor) if self.model is Depot else self.model.objects.all()
 
     def get_fields(self, request: Any, obj: Any = None) -> Any:
         editable = obj is None or self.has_change_permission(request)

@@ -9,7 +9,7 @@ from django.core.management import call_command
 from fleet.kinds import KINDS
 from fleet.services.fleet_settings import change_settings
 from tests.factories import SYSTEM
-from tests.shared import DATA, third_party
+from tests.shared import DATA, assert_holds, third_party
 
 AWKWARD = DATA / "fleets" / "awkward"
 
@@ -21,21 +21,6 @@ def load(folder, settings, expected):
         if (file := folder / f"{kind}.csv").exists():
             call_command("import_records", kind, str(file))
     call_command("recompute")
-
-
-def assert_holds(given, expected, rtol, where):
-    if isinstance(expected, dict):
-        for key, value in expected.items():
-            assert_holds(given[key], value, rtol, f"{where}.{key}")
-    elif isinstance(expected, list):
-        assert len(given) == len(expected), where
-        for index, value in enumerate(expected):
-            assert_holds(given[index], value, rtol, f"{where}[{index}]")
-    elif expected is None:
-        assert given is None, where
-    else:
-        exact = isinstance(expected, int) and expected < 1000
-        assert given == pytest.approx(expected, rel=0 if exact else rtol, abs=1e-6), where
 
 
 def assert_checks(client, checks, rtol):

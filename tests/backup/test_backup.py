@@ -20,6 +20,7 @@ from fleet.bulk import insert_rows
 from fleet.models import Failure, Reading, Source, Vehicle
 from fleet.models.imports import ImportRun
 from fleet.services.records import delete_record
+from tests.backup.contents import contents
 from tests.factories import SYSTEM, add
 from tests.records.samples import add_samples
 
@@ -48,13 +49,6 @@ def backup(tmp_path):
     add_samples()
     call_command("backup", path := tmp_path / "fleet.zip")
     return path
-
-
-def contents():
-    return {
-        model._meta.db_table: list(model._base_manager.order_by("pk").values_list())
-        for model in apps.get_app_config("fleet").get_models(include_auto_created=True)
-    }
 
 
 @contextmanager

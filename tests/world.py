@@ -1,0 +1,117 @@
+"""A small installation with something of everything, all at one depot, under names that look like code."""
+
+import json
+from datetime import timedelta
+from io import StringIO
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.utils import timezone
+
+from fleet.access import Actor
+from fleet.alerts.raising import update_alerts
+from fleet.importing.recipes import Recipe
+from fleet.models import Vehicle
+from fleet.models.calculations import Calculation
+from fleet.models.channels import Channel
+from fleet.models.feeds import Feed
+from fleet.services import import_queue
+from fleet.services.alerts import set_target
+from fleet.services.calculations import save_calculation
+from fleet.services.channels import save_channel, send_test
+from fleet.services.feeds import save_feed
+from fleet.services.needs import set_need
+from fleet.services.plans import save_plan
+from fleet.services.records import delete_record
+from fleet.services.telemetry import receive
+from fleet.services.tokens import create_token
+from fleet.telematics import traccar
+from reliability_core.catalogue import find_method
+from tests.factories import add, edit
+from tests.fixtures.people import make_user
+
+AWKWARD = "=1+1 </script><xss a='b'>\"' onx=\"1\nІржа"
+SECRET = "c0nfidential"  # in each text that belongs to the depot, and in none that all depots share
+DEPOT, COMPONENT = f"{AWKWARD} {SECRET} depot", f"{AWKWARD} pad"
+
+
+def days_ago(days):
+    return (timezone.now() - timedelta(days=days)).isoformat()
+
+
+def build_world():
+    actor = Actor.for_user(make_user("administrator"))
+    add("components", actor, name=COMPONENT)
+    add("components", actor, name=f"{AWKWARD} belt", model=f"{AWKWARD} bus", position=f"{AWKWARD} front")
+    add("parameters", actor, name=f"{AWKWARD} wear", component=COMPONENT, unit="<xss>", nominal=18, limit=4)
+    vehicle = add_vehicle(actor, f"{AWKWARD} {SECRET}", DEPOT)
+    save_plan({"kind": f"{AWKWARD} service", "vehicle": vehicle.code, "every_km": 5000}, actor)
+    _add_telematics(actor, vehicle)
+    _add_import(actor)
+    inputs = dict(find_method("fit_life").examples[0].inputs)
+    saved = Calculation(title=vehicle.code, method="fit_life", inputs=inputs, summary="-", vehicle=vehicle)
+    save_calculation(saved, actor)
+    create_token(actor, name=AWKWARD, role="viewer", depots=[vehicle.depot])
+    _add_channels(actor, vehicle.depot)
+    set_target(vehicle.depot, actor, alpha_t=0.99, alpha_b=None)
+    set_need(vehicle.depot, 1, actor)
+    bring_up_to_date()
+
+
+def bring_up_to_date():
+    call_command("recompute", stdout=StringIO())
+    update_alerts()
+
+
+def add_vehicle(actor, code, depot, *, measured=True):
+    """With a record of every kind, an edit and a deletion."""
+    first = {"commissioned_on": days_ago(300)[:10], "initial_odometer_km": 0}
+    vehicle = add("vehicles", actor, code=code, depot=depot, model=f"{AWKWARD} bus", **first)
+
+    def record(kind, /, **row):
+        return add(kind, actor, vehicle=code, **row)
+
+    record("transfers", date=days_ago(299)[:10], depot=depot)
+    record("meter_changes", time=days_ago(280), old_hours=10, new_hours=0)
+    for day, km in ((200, 10_000), (100, 20_000), (50, 999_999), (20, 28_000), (1, 29_900)):
+        record("readings", time=days_ago(day), odometer_km=km, source=f"{AWKWARD} source")
+    line = {"description": code, "component": COMPONENT, "replaced": True, "cost": 12.5}
+    for day in (250, 170, 60, 55):
+        times = {"occurred_at": days_ago(day), "restored_at": days_ago(day - 1)}
+        edit(record("failures", system=f"{AWKWARD} system", **times, **line), actor, cause=code)
+    delete_record(record("failures", occurred_at=days_ago(30), **line), actor)
+    record("failures", occurred_at=days_ago(3), system=f"{AWKWARD} system", description=code)
+    record("maintenance", started_at=days_ago(90), finished_at=days_ago(89), kind=f"{AWKWARD} service")
+    record("downtime", started_at=days_ago(9), finished_at=days_ago(8), state="organisational", reason=code)
+    for day, value in ((40, 15), (10, 6)) if measured else ():
+        record("measurements", time=days_ago(day), parameter=f"{AWKWARD} wear", value=value)
+    return vehicle
+
+
+def _add_telematics(actor, vehicle):
+    edit(Vehicle.objects.get(pk=vehicle.pk), actor, device_id=f"{SECRET} tracker")
+    for device in (f"{SECRET} tracker", f"{SECRET} stray"):
+        attributes = {"obdOdometer": 30_000_000, "dtcs": "P0301"}
+        position = {"deviceTime": days_ago(0), "fixTime": days_ago(0), "attributes": attributes}
+        message = {"position": position, "device": {"uniqueId": device, "name": AWKWARD}}
+        receive(traccar.read(json.dumps(message).encode()), actor)
+    # Switched off, so that no test calls it.
+    save_feed(Feed(name=AWKWARD, url="https://provider.invalid/Fleet/1", secret=SECRET, enabled=False), actor)
+
+
+def _add_channels(actor, depot):
+    """Their messages only wait: nothing here runs the chore that sends them."""
+    for medium, address in (("email", "shop@depot.invalid"), ("webhook", "https://receiver.invalid/")):
+        channel = Channel(name=f"{AWKWARD} {SECRET}", medium=medium, address=address, depot=depot)
+        send_test(save_channel(channel, actor), actor)
+
+
+def _add_import(actor):
+    """One that is done and has rejected a row, then a draft."""
+    rows = f"code,commissioned_on\n{SECRET} imported,2020-01-01\n<xss>,=1+1<xss>\n".encode()
+    recipe, name = Recipe("vehicles", skip_bad_rows=True), f'=<xss>"Іржа {SECRET}.csv'
+    done = import_queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)
+    import_queue.save_mapping(f"{AWKWARD} {SECRET}", done, ["code"], actor)
+    import_queue.queue_import(done, actor)
+    import_queue.work_through_queue()
+    import_queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)
