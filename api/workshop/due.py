@@ -47,6 +47,8 @@ class DueItemSerializer(serializers.Serializer[Any]):
     due_by = serializers.ChoiceField(CLOCKS, allow_null=True, help_text="What comes first.")
     remaining_km = number("From the last good point; negative when past. Null if counted in hours.")
     remaining_hours = number()
+    remaining_lower = number("The 80 % bounds of a wear forecast, on the same meter.")
+    remaining_upper = number()
     due_at = number("A service's lifetime km or hours, a parameter's limit, or a component's best age.")
     estimated = serializers.BooleanField(help_text="No meter reading places the start of the count.")
     since = serializers.DateField(
@@ -96,6 +98,8 @@ def _present(item: DueItem) -> dict[str, Any]:
         "status": item.status.name.lower(),
         "overdue": item.status is Status.OVERDUE,
         **{f"remaining_{meter}": item.remaining if meter == item.meter else None for meter in METERS},
+        "remaining_lower": item.remaining_lower,
+        "remaining_upper": item.remaining_upper,
         "due_at": item.point,
         "last_job": item.last_job_id,
         "visit_on": item.visit_on,

@@ -20,7 +20,7 @@ from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
 from fleet.models import Component, Depot, Parameter, Position
 from fleet.times import day_end
-from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches, ratio
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
 
@@ -33,7 +33,7 @@ ITEM = np.dtype(
     [
         *[(name, "i8") for name in ("vehicle", "subject", "position", "job")],
         *[(name, "i1") for name in ("work", "status", "clock", "meter")],  # the last two index CLOCKS
-        *[(name, "f8") for name in ("due_s", "remaining", "point", "since_s")],
+        *[(name, "f8") for name in ("due_s", "remaining", "lower", "upper", "point", "since_s")],
         *[(name, "?") for name in ("in_progress", "estimated")],
     ]
 )
@@ -60,6 +60,8 @@ class DueItem:
     due_by: str | None  # of "km", "hours" and "days", what comes first
     meter: str
     remaining: float | None  # on the meter, from its last good point; negative when past
+    remaining_lower: float | None  # the 80 % bounds of a wear forecast
+    remaining_upper: float | None
     point: float | None  # the lifetime value at which a service is due, the wear limit, or the best age
     since: date | None  # the last completion or the start of the count; the latest measurement
     last_job_id: int | None
@@ -84,15 +86,22 @@ class DueList:
     """Overdue first, then by date; builds only the slices asked for. The selection's period plays no part.
 
     It holds what is overdue, inside its warning margin or dated within so many days (None: everything).
+    Without `parts` it has services alone, and spares the fits.
     """
 
     def __init__(
-        self, selection: Selection, within_days: int | None = WITHIN_DAYS, work: Work | None = None
+        self,
+        selection: Selection,
+        within_days: int | None = WITHIN_DAYS,
+        work: Work | None = None,
+        *,
+        parts: bool = True,
     ) -> None:
         self.selection, self.now_s = selection, selection.now.timestamp()
         self.services = ServicesDue(selection)
-        self._lives = ResidualLives(selection, any_meter=True)
-        every = np.concatenate([self._service_rows(), self._wear_rows(), self._age_rows()])
+        every = np.concatenate(
+            [self._service_rows(), *([self._wear_rows(), self._age_rows()] if parts else [])]
+        )
         every["due_s"][every["due_s"] > self.now_s + _DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]
@@ -150,12 +159,8 @@ class DueList:
 
     def _service_rows(self) -> Rows:
         due = self.services
-        rows = np.zeros(len(due.rows), ITEM)
-        rows["work"], rows["subject"], rows["since_s"] = (
-            Work.SERVICE,
-            due.rows["plan"],
-            due.rows["counted_from"],
-        )
+        rows = _blank(Work.SERVICE, len(due.rows))
+        rows["subject"], rows["since_s"] = due.rows["plan"], due.rows["counted_from"]
         rows["status"], rows["clock"], rows["due_s"] = due.status, due.clock, due.due_s
         for name in ("vehicle", "job", "in_progress"):
             rows[name] = due.rows[name]
@@ -167,15 +172,12 @@ class DueList:
         return rows
 
     def _wear_rows(self) -> Rows:
-        lives = self._lives
-        rows = np.zeros(len(lives), ITEM)
-        rows["work"], rows["subject"], rows["since_s"] = (
-            Work.WEAR,
-            lives.parameter_ids,
-            lives.rows["measured_at"],
-        )
+        lives = ResidualLives(self.selection, any_meter=True)
+        rows = _blank(Work.WEAR, len(lives))
+        rows["subject"], rows["since_s"] = lives.parameter_ids, lives.rows["measured_at"]
         rows["vehicle"], rows["position"] = lives.rows["vehicle"], lives.rows["position"]
         rows["remaining"], rows["due_s"] = lives.remaining, lives.due_s
+        rows["lower"], rows["upper"] = lives.lower, lives.upper
         at_limit = np.zeros(len(rows), bool)
         for pk, parameter in lives.parameters.items():
             own = rows["subject"] == pk
@@ -191,11 +193,13 @@ class DueList:
         parts, vehicles = parts.take(own), vehicles.take(summary)
         in_hours = parts["meter"] == "hours"
         line = np.where(in_hours, vehicles["hours"], vehicles["km"])
-        rows = np.zeros(len(parts), ITEM)
-        rows["work"], rows["subject"], rows["since_s"] = Work.AGE, parts["component"], np.nan
+        rows = _blank(Work.AGE, len(parts))
+        rows["subject"] = parts["component"]
         rows["vehicle"], rows["position"], rows["meter"] = parts["vehicle"], parts["position"], in_hours
         rows["point"], rows["remaining"] = parts["best_age"], parts["best_age"] - parts["age"]
         rows["due_s"] = due_time(rows["remaining"], line["last_at"], line["daily_usage"])
+        ago_s = ratio(np.minimum(rows["remaining"], 0), line["daily_usage"]) * DAY_S
+        rows["due_s"] += np.nan_to_num(ago_s)
         return self._judged(rows, np.zeros(len(rows), bool))  # the best age is advice, not a limit
 
     def _judged(self, parts: Rows, overdue: Flags) -> Rows:
@@ -244,7 +248,7 @@ class DueList:
             return DueItem(
                 vehicle_id=row["vehicle"],
                 vehicle=codes.get(row["vehicle"], ""),
-                depot=depots.get(depot_ids.get(row["vehicle"])),
+                depot=depots.get(depot_ids.get(row["vehicle"], 0)),
                 work=Work(row["work"]),
                 subject_id=row["subject"],
                 name=names[row["work"]].get(row["subject"], ""),
@@ -255,6 +259,8 @@ class DueList:
                 due_by=None if row["status"] == Status.UNKNOWN else CLOCKS[row["clock"]],
                 meter=METERS[row["meter"]],
                 remaining=known(row["remaining"]),
+                remaining_lower=known(row["lower"]),
+                remaining_upper=known(row["upper"]),
                 point=known(row["point"]),
                 since=day(row["since_s"]),
                 last_job_id=row["job"] or None,
@@ -266,6 +272,13 @@ class DueList:
             )
 
         return [item(index) for index in indexes.tolist()]
+
+
+def _blank(work: Work, count: int) -> Rows:
+    rows = np.zeros(count, ITEM)
+    rows["work"] = work
+    rows["lower"] = rows["upper"] = rows["since_s"] = np.nan
+    return rows
 
 
 def _label(name: str, position: str) -> str:

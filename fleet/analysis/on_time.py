@@ -9,6 +9,7 @@ from fleet.analysis import layers, ledger
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import ServicesDue, Status
+from reliability_core.operations.arrays import Flags, Integers, group_starts
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,13 @@ def on_time(selection: Selection) -> OnTime:
     done = done.compress(
         selection.covers(done) & in_period(done["time"]) & np.isin(done["plan"], list(due.book.plans))
     )
-    by_plan = {
-        pk: _tally(done.compress(done["plan"] == pk), int((missed == pk).sum()))
-        for pk in np.union1d(done["plan"], missed).tolist()
-    }
-    total, missing = _tally(done, len(missed)), []
+    by_plan = {}
+    for pk in np.union1d(np.flatnonzero(np.bincount(done["plan"])), missed).tolist():
+        own = done["plan"] == pk
+        by_plan[pk] = _tally(
+            done["job"][own], done["judged"][own], done["late"][own], int((missed == pk).sum())
+        )
+    total, missing = _tally(done["job"], done["judged"], done["late"], len(missed)), []
     if not due.book.plans:
         missing.append(_("There is no maintenance plan."))
     elif total.share is None:
@@ -55,9 +58,8 @@ def on_time(selection: Selection) -> OnTime:
     return OnTime(total, by_plan, missing)
 
 
-def _tally(done: Rows, overdue: int) -> Tally:
-    jobs, judged, late = (
-        len(np.unique(done["job"][chosen]))
-        for chosen in (slice(None), done["judged"], done["judged"] & done["late"])
+def _tally(job_ids: Integers, judged: Flags, late: Flags, overdue: int) -> Tally:
+    jobs, judged_jobs, late_jobs = (
+        int(group_starts(np.sort(ids)).sum()) for ids in (job_ids, job_ids[judged], job_ids[judged & late])
     )
-    return Tally(judged - late, late, overdue, jobs - judged)
+    return Tally(judged_jobs - late_jobs, late_jobs, overdue, jobs - judged_jobs)

@@ -10,7 +10,7 @@ from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.plan_book import PlanBook
 from fleet.analysis.selection import Selection
 from fleet.times import midnight
-from reliability_core.operations.arrays import DAY_S, Floats, Integers, ratio
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
 from reliability_core.operations.consistency import ROUNDING
 from reliability_core.operations.wear import due_time
 
@@ -58,14 +58,14 @@ class ServicesDue:
     def _of_plans(self, method: str, clock: str) -> Floats:
         return np.array([getattr(plan, method)(clock) for plan in self._plans], float)[self._plan_of_row]
 
-    def _by_meter(self, meter: str) -> tuple[Floats, ...]:
+    def _by_meter(self, meter: str) -> tuple[Floats, Flags, Flags]:
         own, margin = self.rows[meter], self._of_plans("margin", meter)
         ahead = due_time(own["left"], own["left_at"], own["daily_usage"])
         warns_at = due_time(own["left"] - margin, own["left_at"], own["daily_usage"])
         due_s = np.where(np.isfinite(own["reached_at"]), own["reached_at"], ahead)
         return due_s, own["left"] < -ROUNDING, warns_at <= self.selection.now.timestamp()
 
-    def _by_calendar(self) -> tuple[Floats, ...]:
+    def _by_calendar(self) -> tuple[Floats, Flags, Flags]:
         zone, days = self.selection.fleet.zone, self.rows["due_day"]
         distinct, index = np.unique(days, return_inverse=True)
         starts = [

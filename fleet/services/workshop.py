@@ -36,8 +36,8 @@ def find_vehicles(actor: Actor, text: str, most: int) -> tuple[list[Vehicle], bo
     """By code or plate, and whether they match it whole. A plate's case, spaces and hyphens do not matter."""
     text = text.strip()
     plate = text.replace(" ", "").replace("-", "") or text
-    vehicles = vehicles_in_service(actor).select_related("model")
-    vehicles = vehicles.alias(bare=Replace(Replace("plate", Value(" ")), Value("-")))
+    bare = Replace(Replace("plate", Value(" ")), Value("-"))
+    vehicles: QuerySet[Vehicle] = vehicles_in_service(actor).alias(bare=bare)
 
     def like(lookup: str) -> Q:
         # SQLite knows the case of Latin letters only.

@@ -1,3 +1,5 @@
+from datetime import UTC
+
 import pytest
 
 from fleet.analysis.component_life import ComponentLife
@@ -5,8 +7,9 @@ from fleet.analysis.due import DueList, Work
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.replacement import advise
 from fleet.analysis.service_plans import Status, next_services, planned_services
-from fleet.models import Component
+from fleet.models import Component, Failure
 from fleet.services.plans import delete_plan
+from fleet.services.staleness import mark_all_stale
 from fleet.times import midnight
 from tests.factories import SYSTEM, add, edit
 from tests.workshop.helpers import at, day, due, fresh, plan, serviced, van
@@ -201,3 +204,7 @@ def test_a_part_that_wears_out_is_listed_at_its_best_age():
     pump = due()["Pump"]
     assert (pump.work, pump.point, pump.remaining) == (Work.AGE, best_age, near(best_age - 2_000))
     assert pump.due_on == day(int(best_age / 100) - 20)
+    Failure.objects.filter(started_at__gt=midnight(day(-150), UTC)).delete()
+    mark_all_stale()
+    pump = due()["Pump"]  # now 20,000 km old
+    assert (pump.status, pump.due_on) == (Status.DUE, day(int(pump.point / 100) - 200))

@@ -17,7 +17,6 @@ from fleet.analysis.service_plans import Status
 from fleet.middleware import FleetRequest
 from fleet.models import Vehicle
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 
 STATUS_LOOKS = {
     Status.OVERDUE: (_("Overdue"), "bad"),
@@ -90,7 +89,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [kit.Grid(counts), table, *map(kit.Notice, due.missing())],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "workshop/page.html", context)
 
 
 def vehicle_selection(request: FleetRequest, vehicle: Vehicle) -> Selection:
@@ -103,12 +102,13 @@ def vehicle_link(request: FleetRequest) -> Callable[[Any], str]:
     return lambda row: reverse(page, args=[row.vehicle_id])
 
 
-def vehicle_due(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
-    """The vehicle's services, and its parts that are due or could share its next visit."""
-    every = DueList(vehicle_selection(request, vehicle), None)
+def vehicle_due(request: FleetRequest, vehicle: Vehicle, *, parts: bool = False) -> list[kit.Component]:
+    """The vehicle's services; with `parts`, also those that are due or could share its next visit."""
+    every = DueList(vehicle_selection(request, vehicle), None, parts=parts)
     items = [item for item in every if item.work is Work.SERVICE or item.visit_on]
     columns = [column for column in due_columns(request) if column.name not in ("vehicle", "depot", "visit")]
-    return [kit.Table("due", _("Work that is due"), columns, items, page_size=None)] if items else []
+    title = _("Work that is due") if parts else _("Planned services")
+    return [kit.Table("due", title, columns, items, page_size=None)] if items else []
 
 
 def due_columns(request: FleetRequest) -> list[kit.Column]:
@@ -117,13 +117,22 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
     def status(item: DueItem) -> str:
         return str(_("In the shop") if item.in_progress else STATUS_LOOKS[item.status][0])
 
+    def evidence(item: DueItem) -> str:
+        if item.work is Work.SERVICE:
+            return (
+                reverse("record-history", args=["maintenance", item.last_job_id]) if item.last_job_id else ""
+            )
+        if item.work is Work.WEAR:
+            return reverse("vehicle-detail", args=[item.vehicle_id]) + "#wear"
+        return kit.url_for(request.actor, "component-detail", item.subject_id)
+
     def visit(item: DueItem) -> str:
         return "; ".join(item.same_visit) if item.opens_visit else ""
 
     return [
         kit.Column("vehicle", _("Vehicle"), link=vehicle_link(request)),
         kit.Column("depot", _("Depot"), missing="", wide_only=True, optional=True),
-        kit.Column("label", _("Work")),
+        kit.Column("label", _("Work"), link=evidence),
         kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),
         kit.Column(
             "status",
@@ -149,9 +158,16 @@ def _why(item: DueItem, units: kit.Units) -> str:
     if item.work is Work.AGE:
         return _("Cheapest to replace at an age of %(point)s") % values
     if item.work is Work.WEAR:
-        return _("Wears to %(point)s; measured %(day)s") % (
-            values | {"point": format_number(item.point or 0)}
-        )
+        text = _("Wear limit; measured %(day)s") % values
+        if not item.remaining_upper:
+            return text
+        ends = (item.remaining_lower, item.remaining_upper)
+        lower, upper = (kit.format_value(end, "distance", units.on(item.meter)) for end in ends)
+        return _("%(text)s; 80 %% bounds %(lower)s to %(upper)s") % {
+            "text": text,
+            "lower": lower,
+            "upper": upper,
+        }
     if item.due_by is None:
         return str(_("No reading of the meter that the plan counts by"))
     at = _("At about %(point)s") if item.estimated else _("At %(point)s")

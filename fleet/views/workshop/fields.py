@@ -80,7 +80,7 @@ class MomentField(forms.CharField):
     def clean(self, value: Any) -> datetime | None:
         if not (text := super().clean(value)):
             return None
-        if self.stored and text == self.widget.format_value(self.prepare_value(self.stored)):
+        if self.stored and text == kit.DateTimeInput().format_value(self.prepare_value(self.stored)):
             return self.stored
         moment = read_time(text, timezone.get_current_timezone()).at
         if self.past and moment > timezone.now() + CLOCKS_DIFFER_BY:

@@ -96,9 +96,10 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         "crumbs": [(_("Workshop"), reverse("shop-home"))],
         "vehicle": vehicle,
         "stops": [(stop, LOOKS[stop.state]) for stop in stops],
+        "retired": vehicle.retired_on and vehicle.retired_on < request.fleet.today,
         "on_line": LOOKS[State.ON_LINE],
         "stale": stale,
-        "content": [*vehicle_due(request, vehicle), parts, jobs],
+        "content": [*vehicle_due(request, vehicle, parts=True), parts, jobs],
     }
     return kit.render_page(request, "workshop/vehicle.html", context)
 
