@@ -11,7 +11,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPConnection
@@ -28,11 +28,12 @@ from fleet.config import environment
 READINGS = 10_000
 TRACKERS, MESSAGES_A_TURN = 100, 200
 MOST_TIMES_COPY, LEAST_TIMES_SERIALIZER, LEAST_SHARE_OF_ONE_ROW = 2.5, 40, 0.6
+_TRACCAR, _ONE_ROW = "/api/v1/telemetry/traccar/", "/api/baseline/one-row/{vehicle_id}/{source_id}/"
 _SAME_KEYS = """
 CREATE TABLE bare_reading (LIKE fleet_reading INCLUDING ALL);
 ALTER TABLE bare_reading ADD FOREIGN KEY (vehicle_id) REFERENCES fleet_vehicle DEFERRABLE INITIALLY DEFERRED
 """
-_COPY = "COPY bare_reading (vehicle_id, time, source_id, odometer_km, engine_hours) FROM STDIN"
+_COPY = "COPY bare_reading (vehicle_id, time, source_id, odometer_km, engine_hours) FROM STDIN BINARY"
 
 Row = tuple[int, datetime, int, float, float]  # in the order of `_COPY`
 
@@ -83,6 +84,7 @@ class Bench:
     def copy(self, rows: list[Row]) -> float:
         began = time.perf_counter()
         with self.database.cursor().copy(_COPY) as copy:
+            copy.set_types(["int8", "timestamptz", "int8", "float8", "float8"])
             for row in rows:
                 copy.write_row(row)
         return time.perf_counter() - began
@@ -94,17 +96,15 @@ class Bench:
     def serializer(self, rows: list[Row]) -> float:
         return self.post([("/api/baseline/serializer/", list(map(_reading, rows)))], stored=READINGS)
 
-    def messages(self, path_of: Callable[[int], str]) -> float:
+    def messages(self, path: str, **attributes: str) -> float:
         """Traccar positions a second."""
         from tests.telematics.helpers import position
 
-        requests = [
-            (
-                path_of(pk),
-                position(at.isoformat(), self.vehicles[pk].device_id, odometer=km * 1000, hours=h * 3.6e6),
-            )
-            for pk, at, _source, km, h in self.new_rows(MESSAGES_A_TURN, TRACKERS)
-        ]
+        requests = []
+        for pk, at, source_id, km, hours in self.new_rows(MESSAGES_A_TURN, TRACKERS):
+            meters = {"odometer": km * 1000, "hours": hours * 3_600_000}
+            message = position(at.isoformat(), self.vehicles[pk].device_id, **meters, **attributes)
+            requests.append((path.format(vehicle_id=pk, source_id=source_id), message))
         return len(requests) / self.post(requests, stored=1)
 
 
@@ -138,15 +138,15 @@ def measure_batches(bench: Bench, rounds: int) -> Iterator[bool]:
 
 
 def measure_messages(bench: Bench, rounds: int) -> Iterator[bool]:
-    paths = [
-        lambda pk: "/api/v1/telemetry/traccar/",
-        lambda pk: f"/api/baseline/one-row/{pk}/{bench.source_id}/",
+    turns = [
+        (bench.messages(_ONE_ROW), bench.messages(_TRACCAR), bench.messages(_TRACCAR, dtcs="P0301 U0100"))
+        for _ in range(rounds + 1)
     ]
-    turns = [list(map(bench.messages, paths)) for _ in range(rounds + 1)]
-    ours, minimal = map(median, zip(*turns[1:], strict=True))
+    minimal, ours, with_codes = map(median, zip(*turns[1:], strict=True))
     print(
         f"Single Traccar messages: {ours:.0f} a second, a minimal view {minimal:.0f},"
-        f" {ours / minimal:.0%} (at least {LEAST_SHARE_OF_ONE_ROW:.0%})"
+        f" {ours / minimal:.0%} (at least {LEAST_SHARE_OF_ONE_ROW:.0%});"
+        f" with two fault codes each {with_codes:.0f}, {with_codes / minimal:.0%}"
     )
     yield ours / minimal >= LEAST_SHARE_OF_ONE_ROW
 
