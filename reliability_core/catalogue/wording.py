@@ -1,9 +1,13 @@
 """Numbers as they read in a sentence."""
 
+import math
+
 
 def number(value: float, digits: int = 4) -> str:
     """Rounded to significant digits, with thousands separated: 123,500 or 0.01235."""
     rounded = float(f"{value:.{digits}g}")
+    if math.isinf(rounded):  # a finite result, scaled or rounded for the sentence
+        return "over 1e+308" if rounded > 0 else "below -1e+308"
     return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e12 else f"{rounded:g}"
 
 

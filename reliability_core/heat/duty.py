@@ -178,6 +178,8 @@ def rupture_duty_reliability(
             GAS_CONSTANT * temperature_k
         )  # stress in strengths
         log_rates = sensitivity / safety_factors
+        if np.isinf(log_rates).any():
+            raise InputError("safety_factors", "One of them is too small to compute with.")
         factor = sensitivity / zhurkov.log_mean_exp(log_rates, shares)
         step_factors = safety_factors
     else:

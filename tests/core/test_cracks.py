@@ -229,3 +229,34 @@ def test_refusal_names_the_field(method, inputs, field):
     with pytest.raises(InputError) as refusal:
         method(**inputs)
     assert refusal.value.key == field
+
+
+@pytest.mark.parametrize(
+    ("growth", "rate_at_10"),
+    [
+        ({"paris_exponent": 3, "paris_c": 1e-11, "stress_ratio": 0.5}, 1e-11 * 5**3),
+        ({"rate_threshold_m_per_cycle": 1e-8, "rate_critical_m_per_cycle": 1e-5}, 1e-8 * 2**3),
+    ],
+)
+def test_inspections_share_the_closed_form_life_of_a_given_growth_law(growth, rate_at_10):
+    found = crack_inspection_interval(**STEEL, **growth, detection_mean_mm=2, detection_std_mm=0)
+    start_m, critical_m = 0.002, 0.25 / math.pi
+    first_rate = rate_at_10 * (10 * math.sqrt(math.pi * start_m)) ** 3
+    life = 2 * start_m / first_rate * (1 - math.sqrt(start_m / critical_m))
+    assert found.interval_cycles == pytest.approx(life / 2)
+
+
+@pytest.mark.parametrize("geometry", ["edge_half_plane", "edge_strip", "bend_beam", "compact"])
+def test_inspections_share_the_integrated_life_in_each_geometry(geometry):
+    part = {"geometry": geometry} | ({} if geometry == "edge_half_plane" else {"width_mm": 40})
+    found = crack_inspection_interval(
+        **STEEL | {"stress_max_mpa": 20}, **part, detection_mean_mm=16, detection_std_mm=0, inspections=3
+    )
+
+    def cycles_per_mm(crack_mm):
+        intensity = stress_intensity(stress_mpa=20, crack_mm=crack_mm, **part).k_mpa_sqrt_m
+        return 1e-3 / (1e-9 * (intensity / 5) ** 4)
+
+    life = integrate.quad(cycles_per_mm, 16, found.critical_crack_mm)[0]
+    assert life > 0
+    assert found.interval_cycles == pytest.approx(life / 3, rel=1e-5)

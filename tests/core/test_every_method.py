@@ -3,6 +3,7 @@
 import doctest
 import json
 import random
+import re
 
 import pytest
 
@@ -85,3 +86,9 @@ def test_extreme_input_gives_a_finite_result_or_a_refusal(method):
         except Exception as error:
             raise AssertionError(f"{method.name} fails on {inputs}") from error
         assert json.dumps(report.result.as_json(), allow_nan=False)
+        assert not re.search(r"\b(nan|inf)\b", report.words), inputs
+
+
+def test_a_sentence_names_no_infinity_where_a_finite_output_is_scaled():
+    inputs = {"slope": 9, "offset": 39, "fuel_g_per_s": 6e5, "iron_mg_per_um": 1e-300}
+    assert "over 1e+308 µm" in METHODS["oil_iron_wear"].report(inputs).words

@@ -278,3 +278,8 @@ def test_refusal_names_the_field(method, inputs, field):
     with pytest.raises(InputError) as refusal:
         method(**inputs)
     assert refusal.value.key == field
+
+
+def test_a_given_sensitivity_weighs_the_mean_stress_in_the_safety_factor():
+    load = {"amplitude_mpa": 40, "mean_mpa": 100, "mean_stress_sensitivity": 0.1}
+    assert fatigue_safety_factor(endurance_limit_mpa=150, **load).safety_factor == pytest.approx(3)

@@ -115,3 +115,9 @@ def test_bad_input_is_refused_by_name(changes, field):
     with pytest.raises(InputError) as refusal:
         degradation_forecast(**{"nominal": 0, "limit": 1, "unit": {"times": [1], "values": [0.1]}} | changes)
     assert refusal.value.field == field
+
+
+def test_the_textbook_life_follows_the_given_exponent():
+    unit = {"times": [100], "values": [0.25]}
+    found = degradation_forecast(nominal=0, limit=1, unit=unit, exponent=2)
+    assert found.textbook_residual_life == pytest.approx(100)

@@ -187,3 +187,25 @@ def test_refusal_names_the_field(method, inputs, field):
     with pytest.raises(InputError) as refusal:
         method(**inputs)
     assert refusal.value.key == field
+
+
+DUTY = {"varying": "load", "time_shares": [1, 1], "elongation": 0.25, "strength_cv": 0.1, "load_cv": 0.1}
+
+
+def test_a_given_volume_factor_scales_the_activation_volume():
+    test = {"melting_point_k": 1800, "temperature_k": 900, "tensile_strength_mpa": 200, "elongation": 0.25}
+    found = activation_parameters(basis="tensile_test", volume_factor=1.05, **test)
+    volume = 1.05 * found.activation_energy_kj_per_mol * 0.5 / 250
+    assert found.activation_volume_kj_per_mol_mpa == pytest.approx(volume)
+
+
+def test_a_duty_of_another_metal_takes_its_melting_point():
+    found = rupture_duty_reliability(
+        **DUTY, safety_factors=[2, 2], temperature_k=310, melting_point_k=930, volume_factor=1
+    )
+    assert found.load_sensitivity == pytest.approx(math.log(1e13) * (3 - 1) / 1.25)
+
+
+def test_a_safety_factor_whose_rate_overflows_is_refused():
+    with pytest.raises(InputError, match="safety_factors"):
+        rupture_duty_reliability(**DUTY, safety_factors=[2, 5e-324], temperature_k=700)

@@ -1,10 +1,12 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate
 
-from reliability_core import kaplan_meier, life_law
+from reliability_core import kaplan_meier, life_law, stress_strength, system_reliability
 from reliability_core.laws import LAWS, from_moments
 
 seeded = settings(derandomize=True, max_examples=60, deadline=None, database=None)
@@ -68,3 +70,22 @@ def test_moments_and_reliability_are_integrals_of_the_density(parameters, mean):
     assert integrate.simpson(result.density[2000:], x=times[2000:]) == pytest.approx(
         result.reliability[2000], rel=1e-5
     )
+
+
+@pytest.mark.parametrize(
+    ("keys", "below_10"),
+    [
+        ({"law": "weibull", "shape": 2, "weibull_lambda": 0.01}, 1 - math.exp(-1)),
+        ({"law": "normal", "min": 4, "max": 12, "range_sigmas": 4}, (1 + math.erf(0.5**0.5)) / 2),
+    ],
+)
+def test_a_law_means_the_same_as_a_block_a_load_and_a_strength(keys, below_10):
+    def given(role, law):
+        return {f"{role}_{key}": value for key, value in law.items()}
+
+    ten = {"law": "normal", "mean": 10, "std": 1e-4}
+    as_load = stress_strength(**given("load", keys), **given("strength", ten))
+    as_strength = stress_strength(**given("load", ten), **given("strength", keys))
+    as_block = system_reliability(structure=keys, time=10)
+    found = [as_load.reliability, as_strength.failure_probability, as_block.failure_probability]
+    assert found == pytest.approx([below_10] * 3)

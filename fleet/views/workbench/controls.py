@@ -75,7 +75,10 @@ def box_for(field: InputField, path: str) -> Box:
     if about.default is None:
         placeholder = "" if about.required_when.clauses else _("optional")
     else:
-        placeholder = ", ".join(map(as_text, about.default if field.shape.item else [about.default]))
+        defaults = about.default if field.shape.item else [about.default]
+        placeholder = ", ".join(
+            f"{each:g}" if isinstance(each, float) else as_text(each) for each in defaults
+        )
     return Box(
         path=path,
         label=about.label,
