@@ -268,3 +268,24 @@ def test_refusal_names_the_field(method, inputs, field):
     with pytest.raises(InputError) as refusal:
         method(**inputs)
     assert refusal.value.key == field
+
+
+def test_the_earlier_metal_of_the_electrochemical_series_is_the_anode():
+    series = ["Mg", "Al", "Ti", "Zn", "Cr", "Fe", "Cd", "Ni", "Sn", "Pb", "Cu"]
+    for baser, nobler in itertools.combinations(series, 2):
+        assert corrosion_life(rate_mm_per_year=0.1, metal=baser, contact_metal=nobler).anode == baser
+        assert corrosion_life(rate_mm_per_year=0.1, metal=nobler, contact_metal=baser).anode == baser
+
+
+@pytest.mark.parametrize(
+    ("film_type", "metals"),
+    [
+        ("porous", "K Na Li Ca Ba Mg"),
+        ("protective", "Cd Al Pb Sn Ti Zn Ni Be Cu Cr Fe"),
+        ("cracking", "Ta Sb Nb U V W Mo"),
+    ],
+)
+def test_each_metal_has_the_film_of_its_group_in_the_source(film_type, metals):
+    for metal in metals.split():
+        film = oxide_film_growth(growth_law="linear", time_h=1, rate_constant=1, metal=metal)
+        assert film.film_type == film_type, metal
