@@ -41,9 +41,13 @@ class Result:
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, kw_only=True, eq=False)(cls)
 
+    @classmethod
+    def _outputs(cls) -> tuple[OutputField, ...]:
+        return outputs_of(cls)  # type: ignore[arg-type]  # a class is hashable
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "caveats", tuple(self.caveats))
-        for output in outputs_of(type(self)):
+        for output in self._outputs():
             if (value := getattr(self, output.name)) is not None:
                 object.__setattr__(self, output.name, _frozen(value, output.shape))
 
@@ -58,7 +62,7 @@ class Result:
 
     def as_json(self) -> dict[str, Any]:
         """The outputs as plain values, without the caveats and without those that are None."""
-        values = ((output.name, getattr(self, output.name)) for output in outputs_of(type(self)))
+        values = ((output.name, getattr(self, output.name)) for output in self._outputs())
         return {name: _plain(value) for name, value in values if value is not None}
 
 

@@ -47,7 +47,7 @@ class Shape:
         """The inputs of a record. A record may hold records of its own type."""
         from reliability_core.catalogue.inputs import record_inputs
 
-        return record_inputs(self.record_type)
+        return record_inputs(self.record_type)  # type: ignore[arg-type]  # a class is hashable
 
     def check(self, value: Any, depth: int = 0) -> Any:
         """The value as a method receives it, or an InputError with a path relative to the value."""

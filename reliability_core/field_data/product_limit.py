@@ -121,7 +121,7 @@ def kaplan_meier(
     sample = make_sample(failures, suspensions, failure_entries, suspension_entries)
     times, failed = np.unique(failures, return_counts=True)
     watched = at_risk(times, sample.ages, sample.entries)
-    reliability = np.cumprod((watched - failed) / watched)
+    reliability = np.cumprod((watched - failed) / watched, dtype=np.float64)
     greenwood = np.cumsum(failed / watched / np.maximum(watched - failed, 1))
     return KaplanMeier(
         times=times,

@@ -74,7 +74,8 @@ def make_sample(
     if not len(failures) and not len(intervals):
         raise InputError("failures", "Needs at least one failure.")
     if len(intervals):
-        require_below("intervals", *intervals.T, "The first age must be less than the second.")
+        lower, upper = intervals.T
+        require_below("intervals", lower, upper, "The first age must be less than the second.")
     entries = None
     if failure_entries is not None or suspension_entries is not None:
         entries = np.concatenate(

@@ -120,7 +120,7 @@ def survival_table(
         density=interval_failures / unit_count / widths,
         hazard=interval_failures / np.maximum(at_start, 1) / widths,
         complete=complete,
-        mean_life=interval_failures @ (edges[:-1] + widths / 2) / unit_count if complete else None,
+        mean_life=float(interval_failures @ (edges[:-1] + widths / 2)) / unit_count if complete else None,
         target_reached=reached.size > 0,
         life_at_target=life_at_target,
         caveats=() if complete else (unfinished,),

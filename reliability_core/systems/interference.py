@@ -78,7 +78,7 @@ def _total_load(load: Law, terms: Sequence[LoadTerm], factors: Sequence[LoadFact
 def _value_at(law: Law, scores: np.ndarray) -> np.ndarray:
     """The quantile at Phi(score), each half from its own tail."""
     tail = special.ndtr(-np.abs(scores))
-    return np.where(scores < 0, law.quantile(tail), law.life_at(tail))
+    return np.asarray(np.where(scores < 0, law.quantile(tail), law.life_at(tail)))
 
 
 def _index_of(holds: Any, fails: Any) -> Any:
