@@ -113,6 +113,11 @@ class ResidualLives:
     def __getitem__(self, part: slice) -> list[ResidualLife]:
         return self.pick(np.arange(len(self))[part])
 
+    def usual_life(self) -> float | None:
+        """The median of the ages at which these parts are forecast to meet their limit."""
+        lives = self.rows["age"] + self.remaining
+        return float(np.nanmedian(lives)) if np.isfinite(lives).any() else None
+
     def pick(self, indexes: Rows) -> list[ResidualLife]:
         rows = self.rows.take(indexes)
         codes = vehicle_codes(set(rows["vehicle"].tolist()))

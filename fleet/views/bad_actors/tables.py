@@ -66,7 +66,7 @@ def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
                 "stands_out",
                 _("Verdict"),
                 "badge",
-                value=lambda row: _("Bad actor") if row.stands_out else _("Within chance"),
+                value=lambda row: _("Bad actor") if row.stands_out else _("Not clearly worse"),
                 tone=lambda row: "bad" if row.stands_out else "",
             ),
         ],

@@ -57,6 +57,9 @@ class LifeFilters(kit.Filters):
         assumed = {"true": True, "false": False}.get(self.value("assume_original"))
         return ComponentLife(self.selection, self.component, assumed, log=self.log)
 
+    def parameter_url(self, pk: int) -> str:
+        return self.url("parameter-detail", pk, period=None, meter=None)
+
     def own_url(self, name: str, **changes: Any) -> str:
         own = {field: self.value(field) for field in ("law", "assume_original")}
         return self.url(name, self.component.pk, **own | changes)
@@ -133,22 +136,22 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         for each, label in (("component-detail", _("Life")), ("component-replacement", _("When to replace")))
     ]
     if not on_life:
-        verdict = replacement.verdict(life, advice, kit.units_of(request))
+        verdicts = [replacement.verdict(life, advice), *replacement.by_condition(life, filters.parameter_url)]
         cards = replacement.cards(life, advice, fitted.fit)
     else:
         link = (_("When to replace it"), tabs[1][1])
-        verdict = kit.Notice(PATTERN_SENTENCES[life.pattern], link=link) if life.pattern else None
+        verdicts = [kit.Notice(PATTERN_SENTENCES[life.pattern], link=link)] if life.pattern else []
         cards = life_parts.cards(life, fitted)
     context = {
         "title": life.component.name,
         "crumbs": [(_("Component life"), reverse("component-list"))],
         "actions": [
-            (parameter.name, filters.url("parameter-detail", parameter.pk, period=None, meter=None))
+            (parameter.name, filters.parameter_url(parameter.pk))
             for parameter in life.component.parameter_set.all()
         ],
         "filters": [kit.Tabs(tabs), filters],
         "stale": filters.stale,
-        "content": [verdict, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],
+        "content": [*verdicts, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],
     }
     return kit.render_page(request, "components/page.html", context)
 

@@ -16,7 +16,7 @@ from reliability_core.field_data.fit_charts import probability_plot
 from reliability_core.field_data.fitting import LifeFit
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.positions import plot_positions
-from reliability_core.operations.arrays import Integers, known
+from reliability_core.operations.arrays import Floats, Integers, known
 
 MOST_POINTS = 300
 PATTERN_TONES: dict[Pattern | None, str] = {
@@ -26,11 +26,15 @@ PATTERN_TONES: dict[Pattern | None, str] = {
 }
 
 
+def life_units(life: ComponentLife) -> kit.Units:
+    return kit.Units.of(life.selection.fleet).on(life.selection.meter)
+
+
 def rounded(age: Any, life: ComponentLife, digits: int = 3) -> float | None:
     """An estimated age, to so many significant figures of the unit in which it is shown."""
     if age is None or known(age) is None:
         return None
-    per_unit = kit.Units.of(life.selection.fleet).on(life.selection.meter).stored_per_shown
+    per_unit = life_units(life).stored_per_shown
     return float(f"{age / per_unit:.{digits}g}") * per_unit
 
 
@@ -100,7 +104,7 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
 
 
 def _law_in_words(life: ComponentLife, fit: LifeFit) -> str:
-    units = kit.Units.of(life.selection.fleet).on(life.selection.meter)
+    units = life_units(life)
     if fit.shape is not None:
         values = {"shape": format_number(fit.shape), "scale": kit.format_value(fit.scale, "distance", units)}
         parameters = _("shape %(shape)s, scale %(scale)s") % values
@@ -118,6 +122,15 @@ def _thinned(count: int) -> Integers:
     return np.union1d(np.arange(min(count, 20)), spaced)
 
 
+def _log_ticks(life: ComponentLife, ages: Floats) -> dict[float, str]:
+    """Round ages written out in full, where Plotly would put lone digits between the powers of ten."""
+    per_unit = life_units(life).stored_per_shown
+    least, most = np.log10(np.array([ages[ages > 0].min(), ages[np.isfinite(ages)].max()]) / per_unit)
+    steps = (1,) if most - least > 2 else (1, 2, 5) if most - least > 0.7 else (1, 1.5, 2, 3, 4, 6, 8)
+    ticks = [step * 10.0**power for power in range(int(least) - 1, int(most) + 2) for step in steps]
+    return {tick * per_unit: format_number(tick) for tick in ticks}
+
+
 def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
     ages, failed = plot_positions(life.sample, fit.law)
     shown = _thinned(len(ages))
@@ -132,9 +145,13 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
                 _("Failures"), points.x, points.y, size=5, labels=[f"{share:.1%}" for share in failed[shown]]
             ),
         ],
-        x=kit.Axis(_("Age"), "distance", log=plot.x.log),
+        x=kit.Axis(
+            _("Age"),
+            "distance",
+            log=plot.x.log,
+            ticks=_log_ticks(life, np.r_[line.x, points.x]) if plot.x.log else None,
+        ),
         y=kit.Axis(_("Share failed"), ticks=dict(plot.y.ticks)),
-        layout={"xaxis": {"exponentformat": "B"}},
         note=_(
             "The closer the failures lie to the line, the better the law fits. The band gives 90 % bounds."
         ),

@@ -16,6 +16,7 @@ from fleet.analysis.replacement import Advice
 from fleet.models import Position
 from fleet.views import kit
 from fleet.views.kit.formats import format_number
+from fleet.views.part_life.life import life_units
 from reliability_core.decisions.replacement import failure_chance
 from reliability_core.field_data.fitting import LifeFit
 from reliability_core.operations.lives import Use
@@ -127,7 +128,7 @@ def left_out_table(life: ComponentLife) -> kit.Table:
 
 
 def running_table(life: ComponentLife, fit: LifeFit | None, advice: Advice, stretch: float) -> kit.Table:
-    parts, units = life.running, kit.Units.of(life.selection.fleet).on(life.selection.meter)
+    parts, units = life.running, life_units(life)
     ages, best_age = parts["age"], advice.best.best_age if advice.best else None
     chance = failure_chance(fit.law, ages, stretch) if fit else np.full(len(parts), np.nan)
     left = (best_age or np.nan) - ages

@@ -1,6 +1,7 @@
 """The verdict, cards and curve of a component's best age for replacement."""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.replacement import VERDICT_SENTENCES, Advice
+from fleet.analysis.residual_life import ResidualLives
 from fleet.views import kit
-from fleet.views.part_life.life import rounded
+from fleet.views.kit.formats import format_number
+from fleet.views.part_life.life import life_units, rounded
 from reliability_core.decisions.replacement import best_age_bounds
 from reliability_core.field_data.fitting import LifeFit
 
@@ -19,17 +22,17 @@ _CURVE_POINTS = 150
 
 def usual_stretch(life: ComponentLife, fit: LifeFit | None) -> float:
     """A round distance of under a tenth of the mean life."""
-    per_unit = kit.Units.of(life.selection.fleet).on(life.selection.meter).stored_per_shown
+    per_unit = life_units(life).stored_per_shown
     if fit is None:
         return _STRETCH_WITHOUT_A_LAW[life.selection.meter] * per_unit
     return float(10 ** math.floor(math.log10(max(fit.mean_life / per_unit / 5, 1))) * per_unit)
 
 
-def verdict(life: ComponentLife, advice: Advice, units: kit.Units) -> kit.Notice:
+def verdict(life: ComponentLife, advice: Advice) -> kit.Notice:
     best = advice.best
     if best is None or best.good_ages is None:
         return kit.Notice(VERDICT_SENTENCES[advice.verdict])
-    units = units.on(life.selection.meter)
+    units = life_units(life)
     age, first, last = (
         kit.format_value(rounded(each, life), "distance", units) for each in (best.best_age, *best.good_ages)
     )
@@ -41,21 +44,42 @@ def verdict(life: ComponentLife, advice: Advice, units: kit.Units) -> kit.Notice
     return kit.Notice(words % {"age": age, "saving": saving, "first": first, "last": last}, "good")
 
 
+def by_condition(life: ComponentLife, url_of: Callable[[int], str]) -> Iterator[kit.Notice]:
+    """A measured part is also replaced at its limit, whatever its failures say."""
+    for parameter in life.component.parameter_set.filter(meter=life.selection.meter):
+        if (age := ResidualLives(life.selection, parameter.pk).usual_life()) is None:
+            continue
+        words = _(
+            "It is also measured. Replace one when its %(parameter)s reaches %(limit)s: for half of those "
+            "now fitted, that is forecast by an age of %(age)s."
+        ) % {
+            "parameter": parameter.name,
+            "limit": f"{format_number(parameter.limit)} {parameter.unit}".strip(),
+            "age": kit.format_value(rounded(age, life), "distance", life_units(life)),
+        }
+        yield kit.Notice(words, link=(_("Each part's forecast"), url_of(parameter.pk) + "#parts"))
+
+
+def _cost_unit(units: kit.Units) -> str:
+    return f"{units.currency} {units.label('rate')}".strip()
+
+
 def cards(life: ComponentLife, advice: Advice, fit: LifeFit | None) -> kit.Grid | None:
     best, curve = advice.best, advice.curve
     if not (curve and fit and advice.planned_cost and advice.failure_cost):
         return None
-    units = kit.Units.of(life.selection.fleet).on(life.selection.meter)
+    units = life_units(life)
     shared: dict[str, Any] = {"meter": life.selection.meter, "reason": VERDICT_SENTENCES[advice.verdict]}
     costs = {"planned_cost": advice.planned_cost, "failure_cost": advice.failure_cost}
     planned, failure = (kit.format_value(cost, "money", units) for cost in costs.values())
     to_failure = kit.Figure(
         _("Cost if run to failure"),
-        curve.run_to_failure_rate,
-        "money_rate",
+        1000 * curve.run_to_failure_rate,
+        "rate",
+        unit=_cost_unit(units),
         meaning=_("For each part, in the long run."),
-        formula=_("cost of a failure / mean life"),
-        working=f"{failure} / {kit.format_value(fit.mean_life, 'distance', units)}",
+        formula=_("1,000 × cost of a failure / mean life"),
+        working=f"{format_number(1000)} × {failure} / {kit.format_value(fit.mean_life, 'distance', units)}",
         **shared,
     )
     if best is None:
@@ -79,12 +103,11 @@ def cards(life: ComponentLife, advice: Advice, fit: LifeFit | None) -> kit.Grid 
             ),
             kit.Figure(
                 _("Cost at that age"),
-                best.best_rate,
-                "money_rate",
+                best.best_rate and 1000 * best.best_rate,
+                "rate",
+                unit=_cost_unit(units),
                 meaning=_("Planned replacements and the failures that come first."),
-                formula=_(
-                    "(planned cost × share surviving + failure cost × share failed) / mean age at removal"
-                ),
+                formula=_("1,000 × the mean cost of a replacement, planned or not / the mean age at removal"),
                 working=_("planned %(planned)s, failure %(failure)s")
                 % {"planned": planned, "failure": failure},
                 **shared,
@@ -103,15 +126,16 @@ def cards(life: ComponentLife, advice: Advice, fit: LifeFit | None) -> kit.Grid 
 
 
 def cost_chart(life: ComponentLife, advice: Advice) -> kit.Chart:
+    units = life_units(life)
     curve, series, references, heights = advice.curve, [], [], None
     if curve:
         level = curve.run_to_failure_rate
         mean_life = (advice.failure_cost or 0) / level
         ages = np.linspace(0, max(2 * mean_life, 1.5 * (curve.best_age or 0)), _CURVE_POINTS)[1:]
         rates = np.interp(ages, curve.ages, curve.cost_rates)
-        series = [kit.Line(_("Replaced at this age"), ages, rates)]
-        references = [kit.Reference(_("Run to failure"), y=level)]
-        heights = (0, 2 * max(level, rates.min()))
+        series = [kit.Line(_("Replaced at this age"), ages, 1000 * rates)]
+        references = [kit.Reference(_("Run to failure"), y=1000 * level)]
+        heights = (0, 2000 * max(level, rates.min()))
     if advice.best:
         references.append(kit.Reference(_("Best age"), x=advice.best.best_age, colour="good"))
     return kit.Chart(
@@ -119,7 +143,7 @@ def cost_chart(life: ComponentLife, advice: Advice) -> kit.Chart:
         _("Cost by the age of replacement"),
         series,
         x=kit.Axis(_("Age at planned replacement"), "distance", from_zero=True),
-        y=kit.Axis(_("Cost"), "money_rate", range=heights),
+        y=kit.Axis(_("Cost"), "rate", unit=_cost_unit(units), range=heights),
         references=references,
         note=_("Replacing early wastes life, and replacing late brings failures."),
         empty=VERDICT_SENTENCES[advice.verdict],

@@ -32,7 +32,7 @@ def compared(filters: UsageFilters, usage: Usage, view: str) -> list[Any]:
         statements = [kit.Notice(too_few)]
     else:
         statements = [_change(groups[1])] if view == "date" else list(_differences(groups))
-    return [*statements, _chart(usage, groups), _table(usage, groups)]
+    return [*statements, kit.Grid([_chart(usage, groups), _cost_chart(usage, groups)]), _table(usage, groups)]
 
 
 def _bounds(ratio: RateRatio) -> str:
@@ -104,13 +104,32 @@ def _chart(usage: Usage, groups: list[Group]) -> kit.Chart:
     )
 
 
+def _cost_chart(usage: Usage, groups: list[Group]) -> kit.Chart | None:
+    if not usage.has_costs:
+        return None
+    per, groups = PerUse.of(usage), groups[:MOST_BARS]
+    bounds = [group.cost_bounds or (None, None) for group in groups]
+    lower, upper = ([ends[side] for ends in bounds] for side in (0, 1))
+    names, costs = [group.name for group in groups], [group.cost_rate for group in groups]
+    return kit.Chart(
+        "costs",
+        _("Cost of failures"),
+        [kit.Bars(_("Cost"), names, costs, lower=lower, upper=upper, colour="series-2")],
+        x=kit.Axis("", "text"),
+        y=kit.Axis(_("Cost"), per.kind, unit=per.of_unit(usage.selection.fleet.currency)),
+        horizontal=True,
+        height=90 + 30 * len(groups),
+        note=_("Whiskers give 90 % bounds, from the scatter between vehicles."),
+        meter=usage.selection.meter,
+    )
+
+
 def _table(usage: Usage, groups: list[Group]) -> kit.Table:
     per = PerUse.of(usage)
     if usage.by_distance:
-        use = kit.Column("use", _("Use"), "distance", value=lambda group: 1000 * group.use, wide_only=True)
+        use = kit.Column("use", _("Use"), "distance", value=lambda group: 1000 * group.use, export_only=True)
     else:
-        use = kit.Column("use", _("Vehicle-years"), "number", digits=1, wide_only=True)
-    cost_unit = per.of_unit(usage.selection.fleet.currency)
+        use = kit.Column("use", _("Vehicle-years"), "number", digits=1, export_only=True)
     return kit.Table(
         "groups",
         _("Each against the others"),
@@ -119,10 +138,7 @@ def _table(usage: Usage, groups: list[Group]) -> kit.Table:
             kit.Column("vehicles", _("Vehicles"), "integer", wide_only=True),
             use,
             kit.Column("failures", _("Failures"), "integer", wide_only=True),
-            kit.Column("rate", _("Rate"), per.kind, unit=per.label, wide_only=True),
-            kit.Column(
-                "cost_rate", _("Cost of failures"), per.kind, unit=cost_unit, optional=True, wide_only=True
-            ),
+            kit.Column("rate", _("Failure rate"), per.kind, unit=per.label, wide_only=True),
             kit.Column(
                 "ratio", _("Ratio"), "number", value=lambda group: _times(group.against_others), nowrap=True
             ),

@@ -1,0 +1,87 @@
+"""Whether the analysis finds what the simulated fleet was drawn from: `python -m benchmarks.demo_recovery`.
+
+Each seed's fleet goes through the stored records and the rebuild, in an installation of its own.
+"""
+
+import argparse
+import os
+import tempfile
+from datetime import UTC, datetime
+
+import django
+import numpy as np
+
+NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
+
+
+def recovered_laws() -> dict[str, list[bool]]:
+    """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
+    from fleet.access import Actor
+    from fleet.analysis.component_life import ComponentLife
+    from fleet.analysis.selection import select
+    from fleet.demo import PARTS
+    from fleet.models import Component
+
+    held = {}
+    for part in PARTS:
+        selection = select(Actor.system(), meter=part.meter)
+        component = Component.objects.get(name=part.name)
+        if fit := ComponentLife(selection, component).fitted().fit:
+            held[part.name] = [
+                getattr(fit, f"{name}_lower") <= true <= getattr(fit, f"{name}_upper")
+                for name, true in part.life._asdict().items()
+            ]
+    return held
+
+
+def flagged_vehicles() -> list[str]:
+    from fleet.access import Actor
+    from fleet.analysis.bad_actors import BadActors
+    from fleet.analysis.layers import METERS
+    from fleet.analysis.selection import select
+
+    rankings = (BadActors(select(Actor.system(), meter=meter)) for meter in METERS)
+    return [each.vehicle for actors in rankings for each in actors.standing_out()]
+
+
+def report(seeds: int, size: int) -> None:
+    from django.core.management import call_command
+    from django.db import transaction
+
+    from fleet.analysis.rebuild.draining import recompute
+    from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
+
+    call_command("migrate", verbosity=0)
+    print(f"Planted: {BAD_VEHICLE} is bad, and {UNLUCKY_VEHICLE} unlucky.")
+    print("| Seed | Laws fitted | Shapes held | Scales held | Missed | Vehicles flagged |")
+    every = []
+    for seed in range(1, seeds + 1):
+        with transaction.atomic():
+            generate(size, seed=seed, now=NOW, furnish=False)
+            recompute()
+            held, flagged = recovered_laws(), flagged_vehicles()
+            transaction.set_rollback(True)
+        every += held.values()
+        shapes, scales = np.sum(list(held.values()), axis=0)
+        missed = ", ".join(name for name, both in held.items() if not all(both))
+        print(f"| {seed} | {len(held)} | {shapes} | {scales} | {missed} | {', '.join(flagged)} |", flush=True)
+    print(f"The 90 % bounds held {np.sum(every)} of {np.size(every)} true values: {np.mean(every):.0%}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--size", type=int, default=200)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE="fleet.config.settings", FLEET_DATA_DIR=folder, FLEET_TIME_ZONE="UTC"
+        )
+        for name in ("DATABASE_URL", "REDIS_URL"):
+            os.environ.pop(name, None)
+        django.setup()
+        report(options.seeds, options.size)
+
+
+if __name__ == "__main__":
+    main()
