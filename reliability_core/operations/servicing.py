@@ -39,7 +39,7 @@ def add_months(days: ArrayLike, months: ArrayLike) -> Floats:
     """The same day of a later month, or its last day if it is shorter."""
     month = _month_of(days)
     target = month + np.asarray(months).astype(int)
-    return np.minimum(_first_day(target) + days - _first_day(month), _first_day(target + 1) - 1)
+    return np.minimum(np.add(days, _first_day(target) - _first_day(month)), _first_day(target + 1) - 1)
 
 
 def _month_of(days: ArrayLike) -> np.ndarray:
