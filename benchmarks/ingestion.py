@@ -191,7 +191,8 @@ def main() -> None:
         with scratch_database() as url:
             settings.DATABASES["default"].update(environment.database(url, Path(folder)))
             with server() as port, psycopg.connect(url, autocommit=True) as database:
-                bench, met = Bench(database, port), []
+                bench = Bench(database, port)
+                met: list[bool] = []
                 if options.only != "messages":
                     met += measure_batches(bench, options.rounds)
                 if options.only != "batches":

@@ -127,7 +127,7 @@ def stored_readings(keys: set[Key]) -> dict[Key, tuple[int, Values]]:
         for batch in batches(keys, 2000):
             if on_postgresql():  # three arrays are passed much faster than thousands of values
                 wanted = "SELECT * FROM unnest(%s::bigint[], %s::timestamptz[], %s::bigint[])"
-                values = [list(column) for column in zip(*batch, strict=True)]
+                values: list[Any] = [list(column) for column in zip(*batch, strict=True)]
             else:
                 wanted = "VALUES " + ", ".join(["(%s, %s, %s)"] * len(batch))
                 values = [

@@ -22,7 +22,7 @@ from fleet.views.kit.base import Text
 from fleet.views.telematics.forms import errors_on
 
 
-class FeedForm(forms.ModelForm):  # type: ignore[type-arg]
+class FeedForm(forms.ModelForm):
     class Meta:
         model = Feed
         fields = [
