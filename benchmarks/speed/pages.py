@@ -83,4 +83,6 @@ def _addresses() -> dict[str, Callable[[], str]]:
         "failure-flow/": lambda: filtered("/api/v1/failure-flow/", bin_km=50_000),
         "residual-life/": lambda: filtered("/api/v1/residual-life/"),
         "component-life/": lambda: filtered("/api/v1/component-life/", component=chance.choice(components)),
+        "spares": lambda: f"/spares/?days={chance.choice((30, 90, 365))}",
+        "outlook": lambda: f"/readiness-outlook/?weeks={chance.choice((4, 8))}",
     }

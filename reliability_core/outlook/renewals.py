@@ -8,12 +8,13 @@ up; this is repeated for several laws that the records allow, and the scatter be
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from reliability_core.field_data import weibull_profile
 from reliability_core.operations.arrays import Flags, Floats, Integers
-from reliability_core.outlook.amounts import Count
+from reliability_core.outlook.amounts import BAND, Count
 
 ENOUGH_FOR_A_SHAPE = 5  # replacements of one cause; with fewer its hazard is taken as constant
 _AGE_CELLS, _STRETCH_CELLS = 32, 12
@@ -59,6 +60,7 @@ class ReplacementLaw:
         pairs = zip(self.causes, _SCORES.T.reshape(2, 2, -1), strict=False)
         return np.asarray(sum(cause.hazard_until(ages, *scores) for cause, scores in pairs))
 
+    @cached_property
     def mean_lives(self) -> Floats:
         log_ages = math.log(self.oldest) + np.linspace(-12, 9, 2000)
         ages = np.exp(log_ages)
@@ -66,7 +68,12 @@ class ReplacementLaw:
 
     @property
     def mean_life(self) -> float:
-        return float(np.median(self.mean_lives()))
+        return float(np.median(self.mean_lives))
+
+    def accounts_for(self, replacements: int, distance: float) -> bool:
+        """Whether places in the long run would use so many parts over that distance, within the band."""
+        means = distance / self.mean_lives
+        return bool(replacements <= Count(means.mean(), means.mean() + means.var()).quantile(BAND[1]))
 
 
 def fit_replacements(ages: Floats, entry_ages: Floats, failed: Flags, planned: Flags) -> ReplacementLaw:
@@ -140,7 +147,7 @@ def _moments(law: ReplacementLaw, ages: Floats, stretches: Floats) -> tuple[Floa
     lasting[..., 1:][hazard[..., 1:] > 1e12] = 0  # so far past any life that the difference is rounding
     first = -np.diff(lasting)
     # In the long run, the wait for the next replacement has the density R / mean life.
-    lives = law.mean_lives()[:, None]
+    lives = law.mean_lives[:, None]
     between = (lasting[:, unknown, 1:] + lasting[:, unknown, :-1]) / 2
     first[:, unknown] = between * (stretches[unknown] / _FIRST_STEPS / lives)[..., None]
 

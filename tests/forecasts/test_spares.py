@@ -111,7 +111,7 @@ def test_page_shows_and_exports_what_the_api_gives(pads, api, person):
     assert "How this forecast has done: Pad" in client.get("/spares/", {"component": "Pad", "days": "x"}).text
 
 
-def test_queries_do_not_grow_with_the_vehicles(pads, person, tmp_path):
+def test_queries_do_not_grow_with_vehicles_depots_or_components(pads, person, tmp_path):
     client, counts = person(), []
     for extra in (1, 70):
         load(
@@ -120,6 +120,8 @@ def test_queries_do_not_grow_with_the_vehicles(pads, person, tmp_path):
                 {"code": f"X{n}", "depot": f"D{n % 5}", "commissioned_on": day(-500)} for n in range(extra)
             ],
         )
+        for n in range(extra % 9):
+            add("components", name=f"Part {extra}-{n}")
         client.get("/spares/")
         with CaptureQueriesContext(connection) as queries:
             client.get("/spares/")
@@ -141,6 +143,22 @@ def test_without_meters_the_past_rate_serves_and_too_few_give_nothing(api, perso
     assert "No replacement has a recorded cost." in page
     assert "Too few lives have a known length" in page
     assert "it takes three times" in person().get("/spares/", {"component": "Pump"}).text
+
+
+def test_law_of_young_parts_gives_way_when_old_vehicles_use_far_more(api, tmp_path):
+    """Pads wear out in 400 days, and the log holds 300: only a few early failures have a known age."""
+    since = {"commissioned_on": day(-300), "records_from": day(-300), "initial_odometer_km": 90_000}
+    worn = [{"vehicle": n, "started_at": day(-295 + 4 * n), **PAD} for n in range(72)]
+    load(
+        tmp_path,
+        vehicles=[{"code": n, **since} for n in range(100)],
+        readings=[{"vehicle": n, "time": day(0), "odometer_km": 120_000} for n in range(100)],
+        maintenance=worn,
+        failures=[{"vehicle": n, "occurred_at": day(-280 + 44 * n), **PAD} for n in range(6)],
+    )
+    row = pad(api(), days=300)
+    assert (row["basis"], row["parts_of_unknown_age"]) == ("rate", 28)
+    assert row["expected"] == pytest.approx(78, abs=0.5)
 
 
 def test_fleet_without_replacements_is_told_what_is_missing(api, person, tmp_path):

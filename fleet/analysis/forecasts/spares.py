@@ -7,16 +7,14 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import events, layers, ledger
-from fleet.analysis.component_life import FEWEST_FAILURES
-from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
-from fleet.analysis.layers import METERS, Rows
-from fleet.analysis.part_lives import part_lives
+from fleet.analysis.component_life import FEWEST_FAILURES, meter_of
+from fleet.analysis.forecasts.standpoint import Standpoint
+from fleet.analysis.forecasts.vehicle_use import RATE_DAYS, VehicleUse
+from fleet.analysis.layers import Rows
+from fleet.analysis.part_lives import PartLog
 from fleet.analysis.replacement import lines_in, recorded_costs
-from fleet.analysis.totals import Stays
 from fleet.models import Component
-from reliability_core.operations.arrays import DAY_S, Flags, Floats, ratio
-from reliability_core.operations.line import RECENT_DAYS
+from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use
 from reliability_core.outlook.amounts import BAND, Count, Money
 from reliability_core.outlook.renewals import (
@@ -28,10 +26,7 @@ from reliability_core.outlook.renewals import (
 )
 
 DAYS, SERVICE_LEVEL = 90, 0.95
-RATE_DAYS = 3 * 365
 PRICE_DAYS = 365
-SILENT_DAYS = 365  # a meter not read for so long says nothing of a part's age today
-_FEWEST_USAGE_DAYS = 7
 
 
 class Basis(StrEnum):
@@ -50,7 +45,7 @@ BASIS_LABELS = {
 BASIS_SENTENCES = {
     Basis.AGES: _("From each part's age, its vehicle's usage and the lives of earlier parts."),
     Basis.RATE: _(
-        "Too few lives have a known length to fit a law, so this is the rate of the last three years. "
+        "Too few lives have a known length to trust a law, so this is the rate of the last three years. "
         "Meter readings and earlier replacements would let it use each part's age."
     ),
     Basis.TOO_FEW: _("No law can be fitted, and the last three years hold fewer than three replacements."),
@@ -110,29 +105,15 @@ class Spares:
     ) -> None:
         self.point, self.days, self.service_level = point, days, service_level
         self._component_id, self._assume_original = component_id, assume_original
-        self._vehicles = events.vehicle_summaries()
-        self._usages: dict[str, Floats] = {}
-        stays = point.stays_ahead(point.known, days)
-        self._days_ahead = (
-            self._by_vehicle(
-                stays["vehicle"],
-                np.minimum(stays["end"], point.at_s + days * DAY_S) - np.maximum(stays["start"], point.at_s),
-            )
-            / DAY_S
-        )
-        present = stays.compress(point.chosen.covers(stays) & (stays["start"] <= point.at_s))
-        self.depots = depots_by_name(present["depot"])
-        self._groups = np.full(len(self._vehicles), -1)
-        ids = np.array(list(self.depots), int)
-        self._groups[self._index(present["vehicle"])] = np.argsort(ids)[
-            np.searchsorted(np.sort(ids), present["depot"])
-        ]
+        self._log = PartLog([component_id] if component_id else None)
+        self._use = VehicleUse(point, days)
+        self.depots = self._use.depots
 
     @cached_property
     def components(self) -> list[ComponentSpares]:
         """The dearest first, and those without a forecast last."""
         chosen = Component.objects.filter(**{"pk": self._component_id} if self._component_id else {})
-        found = map(self.of, chosen)
+        found = map(self._of, chosen)
         return sorted(found, key=lambda each: (-(each.total.cost or 0), -(each.total.expected or -1)))
 
     @property
@@ -157,24 +138,27 @@ class Spares:
         columns = (column.tolist() for column in (money.mean, *map(money.quantile, BAND)))
         return [Budget(*row) for row in zip(names, *columns, strict=True)]
 
-    def of(self, component: Component) -> ComponentSpares:
-        meter = self._meter_of(component)
-        lives = part_lives(replace(self.point.known, meter=meter), component, self._assume_original).lives
+    def _of(self, component: Component) -> ComponentSpares:
+        use, lines = self._use, self._log.lines(component.pk)
+        meter = meter_of(lines_in(self.point.known, lines))
+        lives = self._log.lives(
+            replace(self.point.known, meter=meter), component, self._assume_original
+        ).lives
         parts = lives.compress(lives["running"])
-        ages = self._ages_now(parts, meter)
-        law = _law_of(lives, ages)
+        ages = use.ages_now(parts, meter)
+        law = self._law_of(lives, ages, meter)
 
-        chosen = self._groups[self._index(parts["vehicle"])] >= 0
+        chosen = use.groups[use.index(parts["vehicle"])] >= 0
         parts, ages = parts.compress(chosen), ages[chosen]
-        owners = self._index(parts["vehicle"])
-        groups, days_ahead = self._groups[owners], self._days_ahead[owners]
+        owners = use.index(parts["vehicle"])
+        groups, days_ahead = use.groups[owners], use.days_ahead[owners]
         # Vehicles without this meter keep their own past rate; without a law, all do.
-        on_law = self._has(meter) & (law is not None)
-        by_age = on_law[owners]
-        replacements, part_days = self._recent_rate(lives, ~on_law)
-        count = count_by_rate(replacements, part_days, self._sums(groups, days_ahead * ~by_age))
+        on_law = use.has(meter) & (law is not None)
+        replacements, watched = self._recent(lives, ~on_law)
+        part_days = self._sums(groups, days_ahead * ~on_law[owners])
+        count = count_by_rate(replacements, use.days_behind[watched].sum(), part_days)
         if law:
-            stretches = np.where(by_age, self._usage(meter)[owners] * days_ahead, 0)
+            stretches = (use.daily(meter) * use.days_ahead * on_law)[owners]
             count += count_by_age(law, ages, stretches, groups, len(self.depots))
             replacements += sum(cause.events for cause in law.causes)
         bases = {
@@ -185,7 +169,7 @@ class Spares:
         }
         basis = next(basis for basis, applies in bases.items() if applies)
         forecast = count if basis in (Basis.AGES, Basis.RATE) else None
-        price = self._price(component)
+        price = self._price(lines)
         *depots, total = self._demands(groups, np.isnan(ages), forecast, price)
         money = forecast.cost(price) if forecast and price else None
         stocked = [each for each in depots if each.parts]
@@ -204,84 +188,38 @@ class Spares:
         rows = zip([*self.depots.values(), None], *(column.tolist() for column in columns), strict=True)
         return [Demand(*row) for row in rows]
 
-    def _meter_of(self, component: Component) -> str:
-        """The one that places more of its replacements."""
-        lines = lines_in(self.point.known, ledger.read(layers.PARTS, [component.pk]))
-        return max(METERS, key=lambda meter: np.count_nonzero(np.isfinite(lines[meter]) & lines["replaced"]))
+    def _law_of(self, lives: Rows, running_ages: Floats, meter: str) -> ReplacementLaw | None:
+        usable = lives["use"] <= Use.SUSPENSION
+        failed, ended = lives["use"][usable] == Use.FAILURE, lives["ended_by"][usable] != 0
+        if ended.sum() < ENOUGH_FOR_A_SHAPE:
+            return None
+        law = fit_replacements(lives["age"][usable], lives["entry_age"][usable], failed, ended & ~failed)
+        if law.mean_life <= law.oldest:
+            return law
+        # In a short log of old vehicles only young parts have a known age, and wear-out may not show in them.
+        # The vehicles that came with parts of unknown age then use more than the law can account for.
+        if 2 * np.isnan(running_ages).sum() > len(running_ages):
+            return None
+        old = np.zeros(len(self._use.groups), bool)
+        old[self._use.index(lives["vehicle"][lives["use"] == Use.UNKNOWN_AGE])] = True
+        replacements, owners = self._recent(lives, old & self._use.has(meter))
+        driven = (self._use.days_behind * self._use.daily(meter))[owners].sum()
+        return law if law.accounts_for(replacements, driven) else None
 
-    def _has(self, meter: str) -> Flags:
-        return np.asarray(self._vehicles[meter]["first_at"] < self.point.at_s)
-
-    def _usage(self, meter: str) -> Floats:
-        """Each vehicle's, per day, over as long a past as the forecast looks ahead: a year has all seasons.
-
-        A vehicle that was hardly watched then keeps its last known usage, or else gets the fleet's median.
-        """
-        if meter not in self._usages:
-            stays = Stays(replace(self.point.last(max(round(self.days), RECENT_DAYS)), meter=meter))
-            period = [stays.selection.from_s, stays.selection.to_s]
-            line = self._vehicles[meter]
-            own = line[self._index(stays.vehicles)]
-            start, end = (np.clip(stays.clipped(edge), own["first_at"], own["last_at"]) for edge in period)
-            early, late = stays.distance(period)
-            days = self._by_vehicle(stays.vehicles, end - start) / DAY_S
-            usage = ratio(self._by_vehicle(stays.vehicles, late - early), days * (days >= _FEWEST_USAGE_DAYS))
-            watched = np.isin(self._vehicles["vehicle"], stays.vehicles) & (
-                line["last_at"] <= self.point.at_s
-            )
-            usage = np.where(np.isnan(usage) & watched, line["daily_usage"], usage)
-            typical = np.median(usage[np.isfinite(usage)]) if np.isfinite(usage).any() else 0.0
-            self._usages[meter] = np.nan_to_num(usage, nan=typical)
-        return self._usages[meter]
-
-    def _ages_now(self, parts: Rows, meter: str) -> Floats:
-        """Usage fills in what was driven since the last reading, or since a fitting that none covers."""
-        owners = self._index(parts["vehicle"])
-        usage = np.where(self._has(meter), self._usage(meter), np.nan)[owners]
-        unread_days = np.maximum(self.point.at_s - self._vehicles[meter]["last_at"][owners], 0) / DAY_S
-        by_meter = np.where(unread_days <= SILENT_DAYS, parts["age"] + usage * unread_days, np.nan)
-        return np.where(np.isnan(by_meter), usage * (self.point.at_s - parts["fitted_at"]) / DAY_S, by_meter)
-
-    @cached_property
-    def _recent_days(self) -> Floats:
-        stays = Stays(self.point.last(RATE_DAYS))
-        listed_s = stays.clipped(stays.selection.to_s) - stays.clipped(stays.selection.from_s)
-        return self._by_vehicle(stays.vehicles, listed_s) / DAY_S
-
-    def _recent_rate(self, lives: Rows, vehicles: Flags) -> tuple[int, float]:
-        """The replacements on those vehicles, and the days for which their parts were watched."""
-        lives = lives.compress(vehicles[self._index(lives["vehicle"])])
+    def _recent(self, lives: Rows, vehicles: Flags) -> tuple[int, Rows]:
+        """The replacements on those vehicles in the last `RATE_DAYS`, and the vehicle of each place."""
+        lives = lives.compress(vehicles[self._use.index(lives["vehicle"])])
         places = np.unique((lives["vehicle"] << 32) + lives["position"])
         replacements = np.count_nonzero(lives["ended_at"] >= self.point.last(RATE_DAYS).from_s)
-        return int(replacements), float(self._recent_days[self._index(places >> 32)].sum())
+        return int(replacements), self._use.index(places >> 32)
 
-    def _price(self, component: Component) -> float | None:
+    def _price(self, lines: Rows) -> float | None:
         """The mean cost of the last year's replacements, or else of all."""
         for period in (self.point.last(PRICE_DAYS), self.point.known):
-            if paid := [(each.cost, each.count) for each in recorded_costs(period, component) if each.cost]:
+            if paid := [(each.cost, each.count) for each in recorded_costs(period, lines) if each.cost]:
                 return sum(cost * count for cost, count in paid) / sum(count for _cost, count in paid)
         return None
-
-    def _index(self, vehicle_ids: Rows) -> Rows:
-        """Into the fleet's vehicles. One that a recompute has just added briefly lands on a neighbour."""
-        return np.searchsorted(self._vehicles["vehicle"], vehicle_ids).clip(max=len(self._vehicles) - 1)
-
-    def _by_vehicle(self, vehicle_ids: Rows, amounts: Floats) -> Floats:
-        return np.bincount(self._index(vehicle_ids), np.nan_to_num(amounts), len(self._vehicles)).astype(
-            float
-        )
 
     def _sums(self, groups: Rows, amounts: Rows | None) -> Floats:
         sums = np.bincount(groups, amounts, len(self.depots))
         return np.append(sums, sums.sum()).astype(float)
-
-
-def _law_of(lives: Rows, running_ages: Floats) -> ReplacementLaw | None:
-    lives = lives.compress(lives["use"] <= Use.SUSPENSION)
-    failed, ended = lives["use"] == Use.FAILURE, lives["ended_by"] != 0
-    if ended.sum() < ENOUGH_FOR_A_SHAPE:
-        return None
-    law = fit_replacements(lives["age"], lives["entry_age"], failed, ended & ~failed)
-    # A short log on old vehicles: most parts would enter at a mean life that no record reaches.
-    guesswork = 2 * np.isnan(running_ages).sum() > len(running_ages) and law.mean_life > law.oldest
-    return None if guesswork else law

@@ -46,9 +46,12 @@ def spares_record(
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)
-        then = Spares(point.moved_to(start), (after - first).days, assume_original=assume_original).of(
-            component
-        )
+        [then] = Spares(
+            point.moved_to(start),
+            (after - first).days,
+            component_id=component.pk,
+            assume_original=assume_original,
+        ).components
         total = then.total
         if total.expected is not None and total.lower is not None and total.upper is not None:
             done = lines_in(point.known.during(start, end), lines)

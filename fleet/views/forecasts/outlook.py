@@ -1,5 +1,6 @@
 """The readiness outlook: the coming weeks as a band, each depot's need, and a what-if."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -42,7 +43,7 @@ _HORIZONS = [
 
 
 def _change(label: Text) -> forms.Field:
-    widget = forms.NumberInput({"placeholder": "±0"})
+    widget = forms.NumberInput({"placeholder": gettext_lazy("what if?")})
     return forms.IntegerField(
         label=label, min_value=-100, max_value=100 * (MOST_FACTOR - 1), required=False, widget=widget
     )
@@ -54,8 +55,8 @@ class OutlookFilters(ForecastFilters):
     needed = forms.IntegerField(
         label=gettext_lazy("Vehicles needed"), min_value=1, max_value=MOST_NEEDED, required=False
     )
-    repair_time = _change(gettext_lazy("What if: repair time, %"))
-    failure_rate = _change(gettext_lazy("What if: failure rate, %"))
+    repair_time = _change(gettext_lazy("Repair time ± %"))
+    failure_rate = _change(gettext_lazy("Failure rate ± %"))
 
     @property
     def what_if(self) -> WhatIf:
@@ -105,7 +106,15 @@ class _Page:
             kit.Notice(text, link=self.needs_link if text == NO_NEED else None)
             for text in self.outlook.missing
         ]
-        return [self.figures(), *notices, self.what_if(), self.chart(), self.by_depot(), self.by_week()]
+        return [
+            self.figures(),
+            self.at_risk(),
+            *notices,
+            self.what_if(),
+            self.chart(),
+            self.by_depot(),
+            self.by_week(),
+        ]
 
     def figures(self) -> kit.Grid:
         total = self.expected.total
@@ -113,14 +122,13 @@ class _Page:
             "level": self.level,
             "listed": total.listed,
             "needed": total.needed,
-            "weeks": self.outlook.weeks,
         }
         no_need = _("Say how many vehicles are needed.")
         pooled = (
             " " + _("Depots are taken to lend each other vehicles.") if len(self.expected.depots) > 1 else ""
         )
         readiness = kit.Figure(
-            _("Technical readiness α_T, next %(weeks)d weeks") % names,
+            _("Expected readiness α_T"),
             total.alpha_t,
             "share",
             lower=total.lower,
@@ -161,6 +169,16 @@ class _Page:
             reason=no_need if total.needed is None else _("These vehicles are expected to stay down."),
         )
         return kit.Grid([readiness, assured, chance, reserve])
+
+    def at_risk(self) -> kit.Notice | None:
+        """The figures of all together would hide a depot that falls short."""
+        short = [
+            each.depot or _("No depot") for each in self.expected.depots if self._tone(each.chance) == "warn"
+        ]
+        if not short or len(self.expected.depots) == 1:
+            return None
+        text = _("On their own, these depots are less than %(level)s sure of their need: %(names)s.")
+        return kit.Notice(text % {"level": self.level, "names": ", ".join(short)}, "warn")
 
     def what_if(self) -> kit.Table | None:
         if self.changed is None:
@@ -217,7 +235,7 @@ class _Page:
             kit.Column("listed", _("Listed"), "integer", wide_only=True),
             kit.Column("down_now", _("Down now"), "integer", wide_only=True),
             kit.Column("needed", _("Needed"), "integer", missing=_("not set")),
-            *self._band_columns(),
+            *(replace(each, wide_only=each.name != "chance") for each in self._band_columns()),
             self._reserve_column(),
         ]
         rows = list(map(vars, self.expected.depots))

@@ -1,6 +1,7 @@
 """Spares and budget: what the coming days will take, and how such forecasts have done."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -32,6 +33,7 @@ from fleet.views.forecasts.shared import (
     start_notice,
 )
 
+_WHOLE_FROM = 10
 _HORIZONS = [(30, gettext_lazy("30 days")), (90, gettext_lazy("90 days")), (365, gettext_lazy("365 days"))]
 
 
@@ -67,8 +69,8 @@ def spares_page(request: FleetRequest) -> HttpResponse:
     if spares.components:
         content += [
             None if component and not spares.reason else page.by_component(),
-            *page.by_depot(with_budgets=component is None),
             page.record(spares.components[0].component),
+            *page.by_depot(all_components=component is None),
         ]
     context = {
         "title": _("Spares and budget"),
@@ -113,15 +115,11 @@ class _Page:
             % {"parts": kit.format_value(sum(each.parts for each in forecast), "integer", self.units)},
         )
         if one is None:
-            expected = sum(each.expected or 0 for each in forecast)
-            meaning = _("Of all components, repeat replacements included.")
-            return kit.Grid(
-                [cost, kit.Figure(_("Replacements"), expected, "integer", meaning=meaning), unknown]
-            )
+            return kit.Grid([cost, unknown])
         replacements = kit.Figure(
             _("Replacements"),
             one.total.expected,
-            digits=1,
+            digits=0 if (one.total.expected or 0) >= _WHOLE_FROM else 1,
             lower=one.total.lower,
             upper=one.total.upper,
             confidence=CONFIDENCE,
@@ -153,7 +151,7 @@ class _Page:
         columns = [self._component_column(), *self._demand_columns(), unit_cost, basis]
         return kit.Table("components", _("By component"), columns, rows, note=" ".join(notes), sortable=True)
 
-    def by_depot(self, *, with_budgets: bool) -> list[kit.Table]:
+    def by_depot(self, *, all_components: bool) -> list[kit.Table]:
         if len(self.spares.depots) < 2 or self.spares.reason:
             return []
         depot = depot_column(lambda row: row["depot"] and kit.url_with(self.request, {"depot": row["depot"]}))
@@ -164,15 +162,19 @@ class _Page:
         ]
         demand = kit.Table(
             "depots",
-            _("By component and depot"),
-            [self._component_column(), depot, *self._demand_columns()],
+            _("By component and depot") if all_components else _("By depot"),
+            [
+                replace(self._component_column(), export_only=not all_components),
+                depot,
+                *self._demand_columns(),
+            ],
             rows,
             note=_("Depots that each keep their own stock need more in all than one shared store."),
             sortable=True,
             page_size=20,
         )
         budgets = list(map(vars, self.spares.budgets[:-1]))
-        if not with_budgets or self.spares.budgets[-1].cost is None:
+        if not all_components or self.spares.budgets[-1].cost is None:
             return [demand]
         return [kit.Table("budgets", _("Budget by depot"), [depot, *self._cost_columns()], budgets), demand]
 
@@ -186,12 +188,14 @@ class _Page:
             kit.Column("last_day", _("To"), "date", wide_only=True),
             kit.Column("expected", _("Forecast"), "number", digits=1),
             *band_columns("lower", "upper", "integer", self.units, _("Forecast")),
-            kit.Column("outcome", _("Replaced"), "integer"),
-            kit.Column("held", _("Held"), "badge", tone=lambda trial: "good" if trial.held else "warn"),
+            kit.Column(
+                "outcome", _("Replaced"), "integer", tone=lambda trial: "good" if trial.held else "warn"
+            ),
+            kit.Column("held", _("Within the band"), export_only=True),
         ]
         note = _(
-            "Each forecast uses only the records before its period. The band held in %(held)d of %(count)d; "
-            "in the long run it should hold in four of five."
+            "Each forecast uses the records before its period. The band held in %(held)d of %(count)d, and "
+            "should in four of five. Choose another component to see its record."
         ) % {"held": sum(trial.held for trial in trials), "count": len(trials)}
         starts = [kit.format_value(trial.first_day, "date", self.units) for trial in trials]
         expected, lower, upper, outcome = (
@@ -207,6 +211,7 @@ class _Page:
             x=kit.Axis(_("Period from"), "text"),
             y=kit.Axis(_("Replacements"), from_zero=True),
             note=_("Whiskers show the 80 % band."),
+            height=220,
         )
         return kit.Grid([kit.Table("backtest", title, columns, trials, note=note), chart])
 

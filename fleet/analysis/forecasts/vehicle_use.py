@@ -1,0 +1,82 @@
+"""How much each vehicle has been used, and will be."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fleet.analysis import events
+from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
+from fleet.analysis.layers import Rows
+from fleet.analysis.totals import Stays
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
+from reliability_core.operations.line import RECENT_DAYS
+
+RATE_DAYS = 3 * 365
+SILENT_DAYS = 365  # a meter not read for so long says nothing of a part's age today
+_FEWEST_USAGE_DAYS = 7
+
+
+class VehicleUse:
+    """Arrays have an entry for each vehicle of the fleet, which `index` finds."""
+
+    def __init__(self, point: Standpoint, days: float) -> None:
+        self.point, self.days = point, days
+        self._summaries = events.vehicle_summaries()
+        self._ids = self._summaries["vehicle"].astype(np.int64)
+        self._usages: dict[str, Floats] = {}
+        stays = point.stays_ahead(point.known, days)
+        start, end = (
+            np.clip(stays[edge], point.at_s, point.at_s + days * DAY_S) for edge in ("start", "end")
+        )
+        self.days_ahead = self._summed(stays["vehicle"], end - start) / DAY_S
+
+        present = stays.compress(point.chosen.covers(stays) & (stays["start"] <= point.at_s))
+        self.depots = depots_by_name(present["depot"])
+        self.groups = np.full(len(self._ids), -1)  # into `depots`; -1 unless chosen and listed
+        for group, depot_id in enumerate(self.depots):
+            self.groups[self.index(present["vehicle"][present["depot"] == depot_id])] = group
+
+    def index(self, vehicle_ids: Rows) -> Integers:
+        """One that a recompute has only just added lands on a neighbour, in a result that is marked stale."""
+        return np.searchsorted(self._ids, vehicle_ids).clip(max=len(self._ids) - 1)
+
+    def has(self, meter: str) -> Flags:
+        return np.asarray(self._summaries[meter]["first_at"] < self.point.at_s)
+
+    @cached_property
+    def days_behind(self) -> Floats:
+        """Listed, of the last `RATE_DAYS`."""
+        stays = Stays(self.point.last(RATE_DAYS))
+        listed_s = stays.clipped(stays.selection.to_s) - stays.clipped(stays.selection.from_s)
+        return self._summed(stays.vehicles, listed_s) / DAY_S
+
+    def daily(self, meter: str) -> Floats:
+        """Over as long a past as the forecast looks ahead, so that a year has all its seasons.
+
+        A vehicle that was hardly watched then keeps its last known usage, or else gets the fleet's median.
+        """
+        if meter not in self._usages:
+            stays = Stays(replace(self.point.last(max(round(self.days), RECENT_DAYS)), meter=meter))
+            period, line = [stays.selection.from_s, stays.selection.to_s], self._summaries[meter]
+            first_at, last_at = (line[end][self.index(stays.vehicles)] for end in ("first_at", "last_at"))
+            start, end = (np.clip(stays.clipped(edge), first_at, last_at) for edge in period)
+            early, late = stays.distance(period)
+            days = self._summed(stays.vehicles, end - start) / DAY_S
+            usage = ratio(self._summed(stays.vehicles, late - early), days * (days >= _FEWEST_USAGE_DAYS))
+            in_the_past = np.isin(self._ids, stays.vehicles) & (line["last_at"] <= self.point.at_s)
+            usage = np.where(np.isnan(usage) & in_the_past, line["daily_usage"], usage)
+            typical = np.median(usage[np.isfinite(usage)]) if np.isfinite(usage).any() else 0.0
+            self._usages[meter] = np.nan_to_num(usage, nan=typical)
+        return self._usages[meter]
+
+    def ages_now(self, parts: Rows, meter: str) -> Floats:
+        """Usage fills in what was driven since the last reading, or since a fitting that none covers."""
+        owners = self.index(parts["vehicle"])
+        usage = np.where(self.has(meter), self.daily(meter), np.nan)[owners]
+        unread_days = np.maximum(self.point.at_s - self._summaries[meter]["last_at"][owners], 0) / DAY_S
+        by_meter = np.where(unread_days <= SILENT_DAYS, parts["age"] + usage * unread_days, np.nan)
+        return np.where(np.isnan(by_meter), usage * (self.point.at_s - parts["fitted_at"]) / DAY_S, by_meter)
+
+    def _summed(self, vehicle_ids: Rows, amounts: Floats) -> Floats:
+        return np.bincount(self.index(vehicle_ids), np.nan_to_num(amounts), len(self._ids)).astype(float)
