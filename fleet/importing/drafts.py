@@ -123,7 +123,8 @@ class Drafts:
     def stage(self, drafts: Sequence[Draft], check: Callable[[Draft], None] = lambda draft: None) -> None:
         """Rejects the faulty drafts, stages the others, and gives each of their rows its fate."""
         ledger, stage = self.work.ledger, self.work.stage
-        new, edited = [], []
+        new: list[Draft] = []
+        edited: list[Draft] = []
         for draft in drafts:
             try:
                 self._check_scope(draft)

@@ -57,7 +57,7 @@ class Keyless:
     def _known_digests(self, rows: NDArray[np.integer]) -> dict[int, int]:
         """The record that each earlier row became, unless it has been deleted since."""
         done = set(ImportRun.objects.filter(state=ImportRun.State.DONE).values_list("pk", flat=True))
-        known = {}
+        known: dict[int, int] = {}
         for digests in (self.digests.as_written, self.digests.as_read):
             for batch in batches(digests[rows].tolist(), BATCH_ROWS):
                 found = list(

@@ -74,7 +74,7 @@ class Table:
                 break
             found |= undecided & column.where(_TOTAL.fullmatch)
             undecided &= ~column.where(bool)
-        for row in np.flatnonzero(found):
+        for row in np.flatnonzero(found).tolist():
             after_label = [column[row] for column in self.columns.values() if column[row]][1:]
             found[row] = not any(map(_DATE_LIKE.search, after_label))
         return found

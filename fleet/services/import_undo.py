@@ -63,7 +63,7 @@ def undo_import(run: ImportRun, actor: Actor) -> None:
                 publish(stage, kinds, last_change)
                 move_trackers([move for _pk, move in restored if move])
                 _settle_held_readings(run)
-                mark_stale((stale | _delete_unused_names(run)) - {None})
+                mark_stale(filter(None, stale | _delete_unused_names(run)))
                 run.state, run.error, run.undone_by_id = State.UNDONE, "", actor.user_id
                 run.save(update_fields=["state", "error", "undone_by"])
     except (IntegrityError, ChangedMeanwhileError):

@@ -83,7 +83,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
 
 def _foreign_keys(model: Any) -> list[Any]:
     """Also those of many-to-many tables. Results are left where they are, for the recompute to replace."""
-    relations = get_candidate_relations_to_delete(model._meta)
+    relations: Any = get_candidate_relations_to_delete(model._meta)
     return [each.field for each in relations if each.related_model.__module__ != results.__name__]
 
 
@@ -110,7 +110,9 @@ def _move_references(duplicate: Any, kept: Any, actor: Actor, origin: Origin) ->
 def _unique_keys(field: Any) -> Iterator[tuple[dict[str, Any], Q]]:
     """For each unique key that has the field, its other parts under aliases, and the rows that it binds."""
     meta = field.model._meta
-    keys = [([*map(F, names)], None) for names in (*meta.unique_together, *[[field.name]] * field.unique)]
+    keys: list[Any] = [
+        ([*map(F, names)], None) for names in (*meta.unique_together, *[[field.name]] * field.unique)
+    ]
     for each in meta.constraints:
         if isinstance(each, UniqueConstraint):
             keys.append(([*map(F, each.fields), *each.expressions], each.condition))

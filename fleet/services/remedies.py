@@ -68,7 +68,7 @@ def record_meter_change(proposal: ProposedMeterChange, actor: Actor, old_value: 
 @transaction.atomic
 def prefer_held(held: HeldReading, actor: Actor) -> None:
     """The two values change places, so that neither is asked about if its file comes again."""
-    key = {"vehicle_id": held.vehicle_id, "time": held.time, "source_id": held.source_id}
+    key: dict[str, Any] = {"vehicle_id": held.vehicle_id, "time": held.time, "source_id": held.source_id}
     reading = Reading.objects.select_for_update(no_key=True).filter(**key).first() or Reading(**key)
     field, review = METER_FIELDS[held.meter], REVIEW_FIELDS[held.meter]  # type: ignore[index]
     former = getattr(reading, field)

@@ -235,7 +235,9 @@ def test_people_see_and_settle_only_their_own(queue, person):
         assert north.rows(check, "Vehicle") == queue.rows(check, "Vehicle", query="&vehicle=A") == [("A",)]
         others = queue.keys(check, "&depot=South")
         assert "no longer" in north.settle(check, "void" if check == "suspects" else "dismiss", keys=others)
-    assert north.rows("names") == north.rows("records-from") == []
+    assert north.rows("names") == []
+    assert "Assumed complete from" in north.client.get("/data-health/").text
+    assert "no longer" in north.settle("records-from", "confirm", "2024-01-01", keys=["fleet"])
     assert north.client.get("/data-health/merge/").status_code == 403
     page = viewer.get("/data-health/").text
     assert "300,000" in page

@@ -95,7 +95,7 @@ def _name_marks(name: str) -> Iterator[Mark]:
     yield "writing", _writing(name)
     words = [word.removesuffix("s") if len(word) > 3 else word for word in _tokens(name)]
     numbers = tuple(filter(str.isdigit, words))
-    yield "words", words and (*sorted(words), numbers)
+    yield "words", (*sorted(words), *numbers)
     yield "slip", tuple(words)
     # Two words are one slip apart if dropping a letter from either or both makes them equal.
     for at, word in enumerate(words):

@@ -40,6 +40,7 @@ _WHEN = kit.Column("time", _("When"), "datetime")
 class LogStart:
     day: date | None
     vehicles: int
+    for_every_depot: bool  # or the date is shown, but not theirs to confirm
     key = "fleet"
 
 
@@ -78,7 +79,8 @@ def _service_remedy(problem: Problem, field: str, label: Any) -> Remedy:
 
 def _log_start(survey: Survey) -> list[LogStart]:
     count = dates.unconfirmed_vehicles(survey)
-    return [LogStart(survey.selection.fleet.first_record_on, count)] if count else []
+    chosen = survey.selection
+    return [LogStart(chosen.fleet.first_record_on, count, chosen.depot_ids is None)] if count else []
 
 
 def _retire(silence: Silence, actor: Actor, day: date) -> None:
@@ -169,9 +171,9 @@ _IN_ORDER = [
                 _("Confirm"),
                 lambda _start, actor, day: change_settings(actor, records_from=day),
                 field=lambda start: _day_field(_("Shop log complete from"), start.day),
+                offered=lambda start: start.for_every_depot,
             )
         ],
-        whole_fleet=True,
     ),
     Check(
         "open",

@@ -101,9 +101,9 @@ class CodesForm(forms.Form):
                 self.fields[name] = forms.ChoiceField(choices=[("", ""), *choices], **options)
             else:
                 self.fields[name] = forms.CharField(max_length=200, **options)
-            count = None if code == ANY_OTHER else counts[code]
-            section.values.append((spelling.get(code, code), count, name))
-            section.rows.append((label, count, self[name]))
+            rows = None if code == ANY_OTHER else counts[code]
+            section.values.append((spelling.get(code, code), rows, name))
+            section.rows.append((label, rows, self[name]))
         self.sections.append(section)
 
     def new_recipe(self) -> Recipe:

@@ -38,7 +38,8 @@ class FileForm(forms.Form):
     drop_lookup = forms.BooleanField(required=False)
 
     def __init__(self, *args: Any, run: ImportRun) -> None:
-        super().__init__(*args, initial=run.recipe)
+        super().__init__(*args)
+        self.initial = run.recipe
         self.run = run
         fields: Any = self.fields
         fields["sheet"].choices = [(name, name) for name in sheets_of(run)]
@@ -74,7 +75,8 @@ class JoinForm(forms.Form):
 
     def __init__(self, *args: Any, headers: list[str], lookup_headers: list[str]) -> None:
         shared = next((header for header in lookup_headers if header in headers), None)
-        super().__init__(*args, initial={"ours": shared, "theirs": shared})
+        super().__init__(*args)
+        self.initial = {"ours": shared, "theirs": shared}
         fields: Any = self.fields
         fields["ours"].choices = [(header, header) for header in headers]
         fields["theirs"].choices = [(header, header) for header in lookup_headers]

@@ -152,7 +152,7 @@ def preview_step(request: FleetRequest, run: ImportRun, recipe: Recipe) -> HttpR
     if recipe.guess:
         return redirect("import-columns", run.pk)
     files = sample_files(run)
-    form = StartForm(*_posted(request), initial=run.recipe)
+    form = StartForm(request.POST if request.method == "POST" else None, initial=run.recipe)
     if form.is_valid():
         change_recipe(run, replace(recipe, skip_bad_rows=form.cleaned_data["skip_bad_rows"]))
         try:
