@@ -42,6 +42,7 @@ def test_a_correction_in_the_queue_changes_urbanas_distance(page, live_server):
 
 
 def miles_driven(page, url):
+    page.goto("about:blank")  # a page that waits for the figures would reload in the middle of the next step
     recompute()
     page.goto(f"{url}/?from=2016-01-01&to=2018-12-31")
     shown = page.locator(".figure", has_text="Distance driven").locator(".figure-value").inner_text()
