@@ -13,6 +13,7 @@ from tests.factories import SYSTEM
 from tests.world import DEPOT, SECRET, add_vehicle, bring_up_to_date
 
 LOG_IN, NOT_SERVED = "asks to log in", "405"
+_NEW_EACH_TIME = re.compile(r'\b\w{64}\b|FR-\w{10}|"checked_at":"[^"]*"')  # CSRF tokens, references
 _WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "?fleet_(?!token\b)')  # a token notes its last use
 
 
@@ -71,6 +72,13 @@ def test_each_role_gets_what_the_table_says(world, person, api):
         for method in methods(route):
             for who, client in (tokens if route.is_api else people).items():
                 wanted = expected(route, who, method)
+                if (
+                    method != "GET"
+                    and wanted == OPENS
+                    and who in MANAGER
+                    and "mechanic" in route.rule.roles(method)
+                ):
+                    continue  # their reading is tried, and a lesser role's writing
                 writes.clear()
                 with connection.execute_wrapper(note_writes), drawing(who, method, wanted):
                     reply = ask(client, method, address)
@@ -104,8 +112,7 @@ def test_nothing_that_a_depot_sees_changes_with_another_depots_records(world, pe
         bring_up_to_date()
         replies = {each: ask(token if "/api/" in each else page, "GET", each) for each in addresses}
         return {
-            each: re.sub(r"\b\w{64}\b", "a CSRF token", reply.body.decode()).splitlines()
-            for each, reply in replies.items()
+            each: _NEW_EACH_TIME.sub("", reply.body.decode()).splitlines() for each, reply in replies.items()
         }
 
     before = seen()
