@@ -124,11 +124,12 @@ def visible(actor: Actor, rows: QuerySet[M], time_field: str | None = None) -> Q
     day: Any = OuterRef(time_field)
     if isinstance(rows.model._meta.get_field(time_field), DateTimeField):
         day = TruncDate(ExpressionWrapper(day, DateTimeField()), tzinfo=FleetSettings.load().zone)
-    return (
+    seen: Any = (
         rows.filter(vehicle__in=known_vehicles(actor).values("pk"))
         .alias(depot_then=depot_on(day, vehicle="vehicle", first_depot="vehicle__depot"))
         .filter(here_now | Q(depot_then__in=actor.depot_ids))
     )
+    return seen
 
 
 def own_depots(actor: Actor) -> QuerySet[Depot]:

@@ -42,7 +42,7 @@ class OnlyAddBeside:
         return field
 
 
-class ServiceAdmin(OnlyAddBeside, admin.ModelAdmin):  # type: ignore[type-arg]
+class ServiceAdmin(OnlyAddBeside, admin.ModelAdmin):
     about: ClassVar[Any] = ""
     kind_name: str  # in the history
 

@@ -11,7 +11,7 @@ from fleet.times import Moment
 from fleet.views import kit
 
 
-class ServiceForm(kit.UnitsForm, forms.ModelForm):  # type: ignore[type-arg]
+class ServiceForm(kit.UnitsForm, forms.ModelForm):
     """Carries the version that its editor saw, and shows why a service refused it."""
 
     version = forms.CharField(widget=forms.HiddenInput, required=False)
@@ -23,7 +23,7 @@ class ServiceForm(kit.UnitsForm, forms.ModelForm):  # type: ignore[type-arg]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, units=self.fleet_units, **kwargs)
-        self.initial["version"] = self.stored_version  # type: ignore[index]
+        self.initial["version"] = self.stored_version
 
     def full_clean(self) -> None:
         super().full_clean()
@@ -37,9 +37,9 @@ class ServiceForm(kit.UnitsForm, forms.ModelForm):  # type: ignore[type-arg]
         for name, found in error.update_error_dict({}).items():
             field = self.field_for(name)
             if field not in self.fields:
-                self.add_error(None, found)  # type: ignore[arg-type]
+                self.add_error(None, found)
             elif field not in self.errors:
-                self.add_error(field, found)  # type: ignore[arg-type]
+                self.add_error(field, found)
 
     def field_for(self, column_name: str) -> str:
         return column_name
@@ -54,7 +54,7 @@ class RecordForm(ServiceForm):
                 # An end at midnight reads as the whole day before it, unless nothing lasted that long.
                 whole_day = at != self.instance.started_at if field.end else self._starts_on_a_date(name)
                 field.stored = Moment(at, whole_day)
-                self.initial[name] = field.shown(field.stored)  # type: ignore[index]
+                self.initial[name] = field.shown(field.stored)
 
     def field_for(self, column_name: str) -> str:
         column = self.kind.column.get(column_name)
@@ -84,7 +84,7 @@ class RecordForm(ServiceForm):
         return name != self.kind.time_field or getattr(self.instance, "date_only", True)
 
 
-class LineFormSet(BaseInlineFormSet):  # type: ignore[type-arg]
+class LineFormSet(BaseInlineFormSet):
     """Lines have no identity: what is on the form replaces what is stored, as in the services."""
 
     def __init__(self, data: Any = None, files: Any = None, *, instance: Any, **options: Any) -> None:
@@ -93,7 +93,8 @@ class LineFormSet(BaseInlineFormSet):  # type: ignore[type-arg]
                 model_to_dict(line, exclude=["id", self.fk.name]) for line in instance.lines.all()
             ]
             self.extra = max(len(options["initial"]), 1)
-        super().__init__(data, files, instance=instance, **options | {"queryset": self.model.objects.none()})
+        model: Any = self.model
+        super().__init__(data, files, instance=instance, **options | {"queryset": model.objects.none()})
 
     def initial_form_count(self) -> int:
         return 0

@@ -20,7 +20,7 @@ MOST_COUNTED = 10_000
 MOST_WORDS = 8
 
 
-class CappedPaginator(Paginator):  # type: ignore[type-arg]
+class CappedPaginator(Paginator):
     @cached_property
     def count(self) -> int:
         return int(self.object_list.order_by().values("pk")[:MOST_COUNTED].count())  # type: ignore[attr-defined]

@@ -27,7 +27,7 @@ from fleet.views.history.wording import COLUMN_LABELS, differences, value_text
 _DELETED = _("Someone else deleted this record while you were editing it. Save to add it again.")
 
 
-class Lines(OnlyAddBeside, admin.StackedInline):  # type: ignore[type-arg]
+class Lines(OnlyAddBeside, admin.StackedInline):
     template = "admin/lines.html"
     formset = LineFormSet
     extra = 1
@@ -37,7 +37,7 @@ class Lines(OnlyAddBeside, admin.StackedInline):  # type: ignore[type-arg]
     def _as_its_record(self, request: Any, obj: Any = None) -> bool:
         return True
 
-    has_add_permission = has_change_permission = has_view_permission = _as_its_record  # type: ignore[assignment]
+    has_add_permission = has_change_permission = has_view_permission = _as_its_record
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **options: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **options)

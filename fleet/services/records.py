@@ -175,7 +175,7 @@ def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None
     record = kind.model.objects.filter(pk=change.record_id).first() or kind.model(pk=change.record_id)
     if kind.has_vehicle and (change.after or row)["vehicle"] == row["vehicle"]:
         # The vehicle's code may have changed since.
-        code = Vehicle.objects.filter(pk=change.vehicle_id).values_list("code", flat=True).first()
+        code = Vehicle.objects.filter(pk=change.vehicle_id or 0).values_list("code", flat=True).first()
         row["vehicle"] = code or row["vehicle"]
     return save_row(record, row, actor, origin=origin)
 

@@ -77,7 +77,8 @@ def check_scope(actor: Actor, record: Any) -> None:
 
 def check_deletable(target: Any) -> None:
     """Asks only whether anything refers to it. Django's own check would load all that does."""
-    for relation in get_candidate_relations_to_delete(target._meta):
+    relations: Any = get_candidate_relations_to_delete(target._meta)
+    for relation in relations:
         # A name is needed by any reference: an account whose only depot went would gain the whole fleet.
         holds = relation.on_delete is PROTECT or (
             not isinstance(target, Record) and relation.on_delete is CASCADE
@@ -91,7 +92,7 @@ def check_deletable(target: Any) -> None:
 
 
 def _clean(target: Any, kind: Kind) -> None:
-    relations, required = _relation_names(type(target))
+    relations, required = _relation_names(target._meta.model)
     errors: dict[str, Any] = {
         name: [ValidationError(_("This field is required."), code="required")]
         for name in required

@@ -49,7 +49,7 @@ class Login(LoginView):
         return response
 
 
-class FirstAccountForm(BaseUserCreationForm):  # type: ignore[type-arg]
+class FirstAccountForm(BaseUserCreationForm):
     class Meta:
         model = User
         fields = ["username", "email"]

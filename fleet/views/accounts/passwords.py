@@ -19,7 +19,7 @@ RESETS_AN_HOUR = 5
 PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")
 
 
-class _ShortHelp(FormView):  # type: ignore[type-arg]
+class _ShortHelp(FormView):
     template_name = "components/form_page.html"
 
     def get_form(self, form_class: Any = None) -> Any:
@@ -28,7 +28,7 @@ class _ShortHelp(FormView):  # type: ignore[type-arg]
         return form
 
 
-class Change(SuccessMessageMixin, _ShortHelp, views.PasswordChangeView):  # type: ignore[type-arg]
+class Change(SuccessMessageMixin, _ShortHelp, views.PasswordChangeView):
     title = _("Change password")
     success_url = settings.LOGIN_REDIRECT_URL
     success_message = _("Your password has been changed, and your other sessions have ended.")
@@ -58,7 +58,7 @@ class Reset(views.PasswordResetView):
         return redirect("login")
 
 
-class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):  # type: ignore[type-arg]
+class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):
     title = _("Choose a password")
     success_url = reverse_lazy("login")
     success_message = _("Your password is set. Log in with it.")
@@ -67,7 +67,7 @@ class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):  
         if not self.validlink:
             text = _("It works once, within three days. Ask for a new one.")
             return render(self.request, "accounts/dead_link.html", {"text": text}, status=404)
-        lead = _("Your username is %(name)s.") % {"name": self.user.get_username()}
+        lead = _("Your username is %(name)s.") % {"name": self.user}
         return super().render_to_response(context | {"lead": lead}, **options)
 
     def form_valid(self, form: Any) -> HttpResponse:
