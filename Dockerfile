@@ -8,8 +8,7 @@ RUN /opt/fleet/bin/pip install --no-cache-dir --no-deps /source
 FROM python:3.11-slim
 RUN useradd --system --uid 10001 --create-home fleet && install -d -o fleet -m 700 /data
 COPY --from=build /opt/fleet /opt/fleet
-# The processes already share out the cores.
-ENV PATH=/opt/fleet/bin:$PATH FLEET_DATA_DIR=/data PYTHONUNBUFFERED=1 OPENBLAS_NUM_THREADS=1
+ENV PATH=/opt/fleet/bin:$PATH FLEET_DATA_DIR=/data PYTHONUNBUFFERED=1
 USER fleet
 WORKDIR /data
 VOLUME /data

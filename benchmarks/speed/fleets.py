@@ -19,7 +19,7 @@ def generated_fleet(size: int, *, keep: bool) -> Iterator[Installation]:
         url = _kept_database(size) if keep else cleanup.enter_context(scratch_database())
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         redis = cleanup.enter_context(closing(Redis(folder)))
-        site = Installation(folder, DATABASE_URL=url, REDIS_URL=redis.url, OPENBLAS_NUM_THREADS="1")
+        site = Installation(folder, DATABASE_URL=url, REDIS_URL=redis.url)
         cleanup.callback(site.stop)
         site.run("recompute")  # creates the tables
         run_python(site, f"from fleet.demo import generate; generate({size}, {YEARS})")

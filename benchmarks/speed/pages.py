@@ -79,6 +79,8 @@ def _addresses() -> dict[str, Callable[[], str]]:
         "overview": lambda: filtered("/"),
         "vehicle list": lambda: filtered("/vehicles/"),
         "vehicle page": lambda: f"/vehicles/{chance.choice(vehicle_ids)}/",
+        "release board": lambda: "/release-board/",
+        "due list": lambda: "/due/",
         "readiness/": lambda: filtered("/api/v1/readiness/"),
         "failure-flow/": lambda: filtered("/api/v1/failure-flow/", bin_km=50_000),
         "residual-life/": lambda: filtered("/api/v1/residual-life/"),

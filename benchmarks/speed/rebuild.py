@@ -1,4 +1,4 @@
-"""`recompute --all` in one process, against a `COPY TO` of the tables that it reads."""
+"""`recompute --all` against a `COPY TO` of the tables that it reads."""
 
 import os
 import subprocess
@@ -18,20 +18,20 @@ class Rebuild(NamedTuple):
     peak_mb: float
 
 
-def measure(site: Installation) -> Rebuild:
+def measure(site: Installation, *options: str) -> Rebuild:
     rows = sum(sql(site, f"SELECT count(*) FROM fleet_{table}")[0][0] for table in TABLES)
     copies = [f"--command=COPY fleet_{table} TO STDOUT" for table in TABLES]
     copy_s, _ = _timed(
         site, "psql", "--no-psqlrc", "--set=ON_ERROR_STOP=1", site.env["DATABASE_URL"], *copies
     )
     sql(site, "TRUNCATE fleet_tile")  # or the unchanged results would not be written
-    recompute_s, peak_mb = _timed(site, *site.program, "recompute", "--all")
+    recompute_s, peak_mb = _timed(site, *site.program, "recompute", "--all", *options)
     sql(site, "VACUUM ANALYZE")
     return Rebuild(rows, copy_s, recompute_s, peak_mb)
 
 
 def _timed(site: Installation, *command: str) -> tuple[float, float]:
-    """Seconds on the clock, and the peak of resident megabytes."""
+    """Seconds on the clock, and the peak of resident megabytes in any one process."""
     began = time.monotonic()
     process = subprocess.Popen(command, env=site.env, stdout=subprocess.DEVNULL)
     _pid, status, usage = os.wait4(process.pid, 0)

@@ -1,5 +1,6 @@
 """All settings, fed by the environment. docs/settings.md describes each variable."""
 
+import os
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -7,6 +8,8 @@ from urllib.parse import urlsplit
 from django.http.request import split_domain_port
 
 from fleet.config import environment
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own processes already share out the cores
 
 # The demo has a folder of its own and no outside services, so it can never touch real records.
 FLEET_DEMO = environment.flag("FLEET_DEMO")

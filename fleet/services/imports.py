@@ -1,16 +1,13 @@
 """Runs imports, one at a time: compare and stage at leisure, then publish all or nothing."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
-from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError, IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
-from filelock import FileLock, Timeout
 
 from fleet.access import Actor, Permission
 from fleet.bulk import on_postgresql
@@ -19,6 +16,7 @@ from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
 from fleet.kinds import Kind
+from fleet.locks import exclusively
 from fleet.models import Change, Component, Measurement, Origin, Parameter, Vehicle
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Stop
@@ -30,7 +28,6 @@ from fleet.services.trackers import follow_tracker
 
 ATTEMPTS = 3
 PROGRESS_EVERY_S = 1.0
-_IMPORT_LOCK = 0x464C_494D_50
 State = ImportRun.State
 
 
@@ -38,27 +35,8 @@ class ChangedMeanwhileError(Exception):
     """Someone wrote to a record between its comparison and the publishing."""
 
 
-@contextmanager
-def one_at_a_time(*, wait: bool = True) -> Iterator[bool]:
-    """Says whether the turn is ours. The lock goes with its process, so a killed import blocks nobody."""
-    if on_postgresql():
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT pg_{'' if wait else 'try_'}advisory_lock(%s)", [_IMPORT_LOCK])
-            held = wait or cursor.fetchone()[0]
-        try:
-            yield held
-        finally:
-            with suppress(DatabaseError), connection.cursor() as cursor:
-                if held:
-                    cursor.execute("SELECT pg_advisory_unlock(%s)", [_IMPORT_LOCK])
-        return
-    lock = FileLock(Path(settings.FLEET_DATA_DIR, "import.lock"))
-    with suppress(Timeout):
-        lock.acquire(blocking=wait)
-    try:
-        yield lock.is_locked
-    finally:
-        lock.release()
+def one_at_a_time(*, wait: bool = True) -> AbstractContextManager[bool]:
+    return exclusively("import", wait=wait)
 
 
 def check_allowed(actor: Actor, recipe: Recipe) -> None:

@@ -103,6 +103,24 @@ def test_vehicles_with_many_readings_are_loaded_fewer_at_a_time(buses, monkeypat
     assert min(loaded[0].readings["time"]) == 1735725600.25
 
 
+def test_several_processes_store_the_same_results_as_one(installation):
+    def stored():
+        code = (
+            "from fleet.models import Tile; from fleet.models.wear_results import WearResult;"
+            "print(sorted(Tile.objects.values_list('layer', 'page', 'block', 'stamp')),"
+            "sorted((row.parameter_id, row.kind, bytes(row.data)) for row in WearResult.objects.all()))"
+        )
+        return installation.run("shell", "--no-imports", "-c", code).stdout
+
+    installation.run("recompute")  # creates the tables
+    installation.run("shell", "-c", "from fleet.demo import generate; generate(70, 0.1)")
+    assert "70" in installation.run("recompute", "--processes", "2").stdout
+    shared = stored()
+    installation.run("recompute", "--all", "--processes", "1")
+    assert "forecasts" in shared
+    assert shared == stored()
+
+
 def follow_writes(site):
     """An addition, an edit, a backdated record and a deletion each show in the figure."""
     api = site.api()

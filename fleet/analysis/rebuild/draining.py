@@ -3,26 +3,29 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from django.db import connection, transaction
 from django.db.models import F, Min
 from django.utils import timezone
-from filelock import FileLock
 
 from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.storing import store, work_out
 from fleet.background import wake
+from fleet.background.processes import Map
 from fleet.bulk import batches, on_postgresql
+from fleet.locks import exclusively
 from fleet.models import StaleMark
 from fleet.services.staleness import follow_first_record, mark_expired
 
 TURN_S = 10  # then a worker gives its other chores a chance
 CLAIMS = 0x464C  # the first half of the advisory lock's key
+_LOCK_FILES = 8
 
 
-def recompute() -> int:
+def recompute(share: Map = map) -> int:
     """Brings in everything that was written before the call, and says how many vehicles that took."""
-    return sum(_refresh(block, wait=True) for block in _stale_blocks())
+    return sum(share(partial(_refresh, wait=True), _stale_blocks()))
 
 
 def take_turn() -> None:
@@ -68,8 +71,8 @@ def _refresh(block: int, *, wait: bool) -> int:
 def _claim(block: int, *, wait: bool) -> Iterator[bool]:
     """A lock that dies with its holder. On SQLite it is a file's, so that writers need not wait for it."""
     if not on_postgresql():
-        with FileLock(f"{connection.settings_dict['NAME']}.recompute-lock"):
-            yield True
+        with exclusively(f"recompute-{block % _LOCK_FILES}", wait=wait) as ours:
+            yield ours
         return
     with transaction.atomic(), connection.cursor() as cursor:
         function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fleet.analysis.layers import Layer, Rows, joined
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
 from fleet.analysis.wear.stored import FORECASTS, TRIALS
+from fleet.background.processes import Map
 from fleet.locks import exclusively
 from fleet.models import Parameter
 from reliability_core.forecasting.backtest import backtest, level_to_test
@@ -24,30 +26,35 @@ _FOLDS = 5
 _PLACE = ("vehicle", "position", "life")
 
 
-def update_forecasts(*, wait: bool = True) -> None:
-    _update(FORECASTS, _forecasts, wait=wait)
+def update_forecasts(share: Map = map, *, wait: bool = True) -> None:
+    _update(FORECASTS, _forecasts, share, wait=wait)
 
 
-def update_backtests(*, wait: bool = True) -> None:
-    _update(TRIALS, _trials, wait=wait)
+def update_backtests(share: Map = map, *, wait: bool = True) -> None:
+    _update(TRIALS, _trials, share, wait=wait)
 
 
-def _update(kind: Layer, work_out: Callable[[MeasuredLives], Rows], *, wait: bool) -> None:
+def _update(kind: Layer, work_out: Callable[[MeasuredLives], Rows], share: Map, *, wait: bool) -> None:
     with exclusively(f"wear-{kind.name}", wait=wait) as ours:
         if not ours:
             return
         stored.drop_unmeasured()
         # Stamps before measurements: what changes in between leaves the result lagging, to be done again.
         stamps = stored.lagging(kind)
-        for parameter in Parameter.objects.filter(pk__in=stamps):
-            lives = MeasuredLives(parameter)
-            try:
-                with np.errstate(all="ignore"):
-                    rows = work_out(lives) if len(lives.last) else kind.new(0)
-            except (ArithmeticError, ValueError):  # its parts fall back on the textbook, and the others go on
-                logger.exception("The %s of parameter %s could not be worked out", kind.name, parameter.pk)
-                rows = kind.new(0)
+        parameters = list(Parameter.objects.filter(pk__in=stamps))
+        results = share(partial(_attempt, kind, work_out), parameters)
+        for parameter, rows in zip(parameters, results, strict=True):
             stored.write(kind, parameter.pk, stamps[parameter.pk], rows)
+
+
+def _attempt(kind: Layer, work_out: Callable[[MeasuredLives], Rows], parameter: Parameter) -> Rows:
+    lives = MeasuredLives(parameter)
+    try:
+        with np.errstate(all="ignore"):
+            return work_out(lives) if len(lives.last) else kind.new(0)
+    except (ArithmeticError, ValueError):  # its parts fall back on the textbook, and the others go on
+        logger.exception("The %s of parameter %s could not be worked out", kind.name, parameter.pk)
+        return kind.new(0)
 
 
 def _forecasts(lives: MeasuredLives) -> Rows:

@@ -2,8 +2,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear.learning import update_backtests, update_forecasts
+from fleet.background.processes import parallel_map, usable_cores
 from fleet.management.base import FleetCommand
 from fleet.models import Vehicle
 from fleet.models.wear_results import WearResult
@@ -15,14 +17,20 @@ class Command(FleetCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--all", action="store_true", help="rebuild every vehicle, stale or not")
+        parser.add_argument("--processes", type=int, help="how many share the work (default: one a core)")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        if options["all"]:
-            mark_all_stale()
-            WearResult.objects.all().delete()
-        self.stdout.write(f"Vehicles recomputed: {recompute()}.")
-        update_forecasts()
-        update_backtests()
+    def handle(self, *args: Any, processes: int | None, **options: Any) -> None:
+        if processes is None:
+            processes = usable_cores() if Vehicle.objects.count() > BLOCK_VEHICLES else 1
+        if processes < 1:
+            raise CommandError("--processes must be 1 or more.")
+        with parallel_map(processes) as share:
+            if options["all"]:
+                mark_all_stale()
+                WearResult.objects.all().delete()
+            self.stdout.write(f"Vehicles recomputed: {recompute(share)}.")
+            update_forecasts(share)
+            update_backtests(share)
         if failed := list(Vehicle.objects.filter(result__error__gt="").values_list("code", "result__error")):
             raise CommandError(
                 "\n".join(f"Vehicle {code} keeps its old results: {why}" for code, why in failed)

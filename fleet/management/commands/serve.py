@@ -5,6 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 from fleet.background import chores, start_threads
 from fleet.demo import generator
@@ -39,6 +40,7 @@ class Command(FleetCommand):
         address = _address(host, getattr(server, "effective_port", port))
         if settings.FLEET_DEMO:
             self._prepare_demo(chosen)
+        get_resolver().check()  # imports the pages now: a tracker would not wait that long for its reply
         if not settings.REDIS_URL:
             start_threads()
         self._say(f"Fleet Reliability is at {address}/")
