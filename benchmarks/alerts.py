@@ -62,8 +62,8 @@ def speed(vehicles: int) -> None:
     from fleet.analysis.rebuild.draining import recompute
     from fleet.analysis.wear.learning import update_forecasts
     from fleet.demo import generate
+    from fleet.models import User
     from fleet.models.alerts import Alert
-    from tests.fixtures.people import make_user
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:
@@ -71,7 +71,9 @@ def speed(vehicles: int) -> None:
         recompute()
         update_forecasts(wait=True)
         client = Client(HTTP_HOST="localhost")
-        client.force_login(make_user("manager"))
+        client.force_login(
+            User.objects.create_user("boss", role="manager"), "django.contrib.auth.backends.ModelBackend"
+        )
 
         def page(path: str) -> Callable[[], None]:
             def load() -> None:

@@ -13,7 +13,7 @@ class Targets(NamedTuple):
 class TargetBook:
     def __init__(self) -> None:
         rows = Target.objects.values_list("depot", "alpha_t", "alpha_b")
-        self.own = {depot_id: Targets(*shares) for depot_id, *shares in rows}
+        self.own: dict[int | None, Targets] = {row[0]: Targets(*row[1:]) for row in rows}
 
     def of(self, depot_ids: frozenset[int] | None) -> Targets:
         """A depot without a target takes the fleet's. So do several depots, unless they share one."""

@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import UTC, datetime, time, timedelta
 
 import pytest
@@ -17,6 +18,7 @@ from fleet.services.records import delete_record
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM
 from tests.importing.helpers import import_text
+from tests.shared import ROOT
 
 pytestmark = pytest.mark.django_db
 
@@ -35,6 +37,13 @@ def notify(*, after_the_pause=False):
 
 def text(mail, kind="plain"):
     return mail.get_body([kind]).get_content()
+
+
+def is_genuine(*request):
+    """By the receiver's check that the manual gives."""
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "alerts.md").read_text("utf-8"), re.S)[1], names)
+    return names["is_genuine"](*request)
 
 
 def test_the_signature_is_that_of_the_standard_webhooks_example():
@@ -62,8 +71,9 @@ def test_a_webhook_hears_of_the_raising_and_the_clearing_after_its_receiver_reco
     assert len(refused) == 2
     for request, told, other in ((raised, "raised", "cleared"), (cleared, "cleared", "raised")):
         headers, data = request.headers, json.loads(request.body)["data"]
-        signed = signature(hook.secret, headers["webhook-id"], headers["webhook-timestamp"], request.body)
-        assert (request.path, headers["webhook-signature"]) == ("/hook?key=1", signed)
+        assert request.path == "/hook?key=1"
+        assert is_genuine(hook.secret, headers, request.body)
+        assert not is_genuine(hook.secret, headers, request.body + b" ")
         assert ([alert["title"] for alert in data[told]], data[other]) == (["A: Repeat repair"], [])
 
 

@@ -34,7 +34,7 @@ class KindsField(forms.MultipleChoiceField):
         return [kind for kind in Alert.Kind.values if kind not in kinds]
 
 
-class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
+class RulesForm(forms.ModelForm):
     kinds = KindsField(label=_("Check for"))
     field_order = ["kinds"]
 

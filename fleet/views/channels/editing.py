@@ -18,7 +18,7 @@ from fleet.views.alerts.rules import KindsField
 from fleet.views.people.grants import show_once
 
 
-class ChannelForm(forms.ModelForm):  # type: ignore[type-arg]
+class ChannelForm(forms.ModelForm):
     kinds = KindsField(label=_("Kinds of alert"))
     field_order = ["name", "address", "depot", "timing", "kinds"]
 

@@ -105,7 +105,9 @@ def format_value(
         return format_duration(float(value))
     if digits is None:
         digits = (
-            (0 if abs(value) >= WHOLE_MONEY_FROM else 2) if kind == "money" else _FIXED_DECIMALS.get(kind)
+            (0 if abs(float(value)) >= WHOLE_MONEY_FROM else 2)
+            if kind == "money"
+            else _FIXED_DECIMALS.get(kind)
         )
     if kind == "share":
         return f"{format_number(value * 100, digits)}{NO_BREAK_SPACE}%"

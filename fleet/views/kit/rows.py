@@ -59,7 +59,7 @@ def sort_rows(rows: Any, name: str, value_of: Callable[[Any], Any], *, descendin
 
 
 def _sorted_indices(values: Sequence[Any], descending: bool) -> list[int]:
-    keys = [_sort_key(value) for value in values]
+    keys: list[Any] = [_sort_key(value) for value in values]
     known = [index for index, key in enumerate(keys) if key is not None]
     known.sort(key=keys.__getitem__, reverse=descending)
     return known + [index for index, key in enumerate(keys) if key is None]

@@ -98,9 +98,8 @@ def _trend(report: Report) -> kit.Chart:
 
 def _periods(report: Report) -> kit.Table:
     rows = [
-        {"period": str(period), "flow": figures.flow.per_1000, "cost_rate": figures.cost_rate}
-        | figures.watched
-        for period, figures in reversed(report.series.items())
+        {"period": str(period), "flow": own.flow.per_1000, "cost_rate": own.cost_rate, **own.watched}
+        for period, own in reversed(report.series.items())
     ]
     columns = [
         kit.Column("period", _("Period"), nowrap=True),
