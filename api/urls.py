@@ -1,8 +1,14 @@
-from fleet.discovery import submodules
+from api import alerts, docs, figures, forecasts, methods, metrics, records, report, telemetry, workshop
 
 urlpatterns = [
-    pattern
-    for module in submodules("api")
-    if module.__name__ != __name__
-    for pattern in getattr(module, "urlpatterns", [])
+    *alerts.urlpatterns,
+    *docs.urlpatterns,
+    *figures.urlpatterns,
+    *forecasts.urlpatterns,
+    *methods.urlpatterns,
+    *metrics.urlpatterns,
+    *records.urlpatterns,
+    *report.urlpatterns,
+    *telemetry.urlpatterns,
+    *workshop.urlpatterns,
 ]

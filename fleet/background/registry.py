@@ -2,10 +2,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 
 from django.utils import timezone
 
-from fleet.discovery import submodules
 from fleet.models import FleetSettings
 from fleet.models.chores import ChoreRun
 
@@ -53,5 +53,5 @@ def chore(*, every_s: float) -> Callable[[Work], Work]:
 
 @cache
 def chores() -> dict[str, Chore]:
-    list(submodules("fleet.chores"))
+    import_module("fleet.chores")
     return _declared

@@ -1,1 +1,5 @@
 """The recurring work, a module per subject."""
+
+from fleet.chores import alerts, demo, feeds, imports, recompute, wear
+
+__all__ = ["alerts", "demo", "feeds", "imports", "recompute", "wear"]

@@ -1,7 +1,6 @@
 from django.urls import include, path
 
 from fleet import admin
-from fleet.discovery import url_modules
 from fleet.views.status.availability import healthz, server_error
 
 handler500 = server_error
@@ -10,5 +9,27 @@ urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("admin/", admin.site.urls),
     path("api/v1/", include("api.urls")),
-    *[path("", include(module)) for module in url_modules("fleet.views")],
+    path("", include("fleet.views.accounts.urls")),
+    path("", include("fleet.views.alerts.urls")),
+    path("", include("fleet.views.bad_actors.urls")),
+    path("", include("fleet.views.channels.urls")),
+    path("", include("fleet.views.demo.urls")),
+    path("", include("fleet.views.forecasts.urls")),
+    path("", include("fleet.views.health.urls")),
+    path("", include("fleet.views.history.urls")),
+    path("", include("fleet.views.imports.urls")),
+    path("", include("fleet.views.kit.urls")),
+    path("", include("fleet.views.listings.urls")),
+    path("", include("fleet.views.overview.urls")),
+    path("", include("fleet.views.part_life.urls")),
+    path("", include("fleet.views.people.urls")),
+    path("", include("fleet.views.report.urls")),
+    path("", include("fleet.views.settings.urls")),
+    path("", include("fleet.views.status.urls")),
+    path("", include("fleet.views.telematics.urls")),
+    path("", include("fleet.views.trends.urls")),
+    path("", include("fleet.views.vehicles.urls")),
+    path("", include("fleet.views.wear.urls")),
+    path("", include("fleet.views.workbench.urls")),
+    path("", include("fleet.views.workshop.urls")),
 ]

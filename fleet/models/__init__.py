@@ -1,4 +1,21 @@
-from fleet.discovery import submodules
+"""The core records, by name. Other subjects' models are imported from their modules."""
+
+from fleet.models import (
+    alerts,
+    calculations,
+    channels,
+    chores,
+    devices,
+    fault_codes,
+    feeds,
+    health,
+    imports,
+    needs,
+    plans,
+    reports,
+    simulation,
+    wear_results,
+)
 from fleet.models.fields import Meter
 from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance
@@ -9,8 +26,6 @@ from fleet.models.people import Role, Token, User
 from fleet.models.provenance import Change, Door, Origin, Record
 from fleet.models.results import MeterLine, ProposedMeterChange, StaleMark, SuspectPoint, Tile, VehicleResult
 from fleet.models.vehicles import TrackerAssignment, Transfer, Vehicle
-
-list(submodules(__name__))
 
 __all__ = [
     "Change",
@@ -50,4 +65,18 @@ __all__ = [
     "Vehicle",
     "VehicleModel",
     "VehicleResult",
+    "alerts",
+    "calculations",
+    "channels",
+    "chores",
+    "devices",
+    "fault_codes",
+    "feeds",
+    "health",
+    "imports",
+    "needs",
+    "plans",
+    "reports",
+    "simulation",
+    "wear_results",
 ]
