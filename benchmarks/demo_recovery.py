@@ -54,7 +54,7 @@ def report(seeds: int, size: int) -> None:
     call_command("migrate", verbosity=0)
     print(f"Planted: {BAD_VEHICLE} is bad, and {UNLUCKY_VEHICLE} unlucky.")
     print("| Seed | Laws fitted | Shapes held | Scales held | Missed | Vehicles flagged |")
-    every = []
+    every: list[list[bool]] = []
     for seed in range(1, seeds + 1):
         with transaction.atomic():
             generate(size, seed=seed, now=NOW, furnish=False)

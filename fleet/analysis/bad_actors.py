@@ -71,7 +71,7 @@ class BadActors:
         if not self.usage.has_downtime:
             return None
         spans = self.usage.repairs
-        by_job = np.bincount(np.unique(spans["record"], return_inverse=True)[1], _hours(spans))
+        by_job = np.bincount(np.unique(spans["record"], return_inverse=True)[1], _hours(spans)).astype(float)
         return self._ranking(self.usage.sum_by_vehicle(spans, _hours(spans)), event_size(by_job))
 
     @cached_property

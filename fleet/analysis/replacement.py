@@ -36,7 +36,7 @@ VERDICT_SENTENCES = {
     Verdict.PAYS: _("Planned replacement pays."),
     Verdict.NO_FIT: _("Without a life law, no age for replacement can be given."),
     Verdict.NO_WEAR_OUT: _(
-        "Planned replacement does not pay: the records do not show that this part wears out."
+        "Planned replacement does not pay: the records do not show that failures rise with age."
     ),
     Verdict.NO_COSTS: _("The best age needs the cost of a planned replacement and that of a failure."),
     Verdict.FAILURE_NO_DEARER: _(
@@ -82,7 +82,7 @@ def recorded_costs(selection: Selection, lines: Rows) -> tuple[RecordedCost, Rec
     lines = lines.take(np.lexsort((lines["position"], lines["job"])))
     firsts = group_starts(lines["job"], lines["position"])
     work, works = np.cumsum(firsts) - 1, lines.compress(firsts)
-    costs = np.bincount(work, np.nan_to_num(lines["cost"]), len(works))
+    costs = np.bincount(work, np.nan_to_num(lines["cost"]), len(works)).astype(float)
     replaced = np.bincount(work, lines["replaced"], len(works)) > 0
 
     def recorded(chosen: Rows) -> RecordedCost:

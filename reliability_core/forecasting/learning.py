@@ -11,6 +11,7 @@ from reliability_core.forecasting.correction import FEWEST_PATHS, Correction, fi
 from reliability_core.forecasting.model import (
     Curve,
     WearModel,
+    inverses,
     reading_covariance,
     scatter_kernels,
     times_vector,
@@ -106,7 +107,7 @@ def _improve(
     by_rate = curve.slope(used) * used * real
     kernels = scatter_kernels(curve, used, batch)
     covariance = reading_covariance(model.scatter, kernels, real)
-    precision = np.linalg.inv(covariance + spread_variance * by_rate[:, :, None] * by_rate[:, None, :])
+    precision = inverses(covariance + spread_variance * by_rate[:, :, None] * by_rate[:, None, :])
 
     # What all parts share, with each part's own rate integrated out.
     design = np.concatenate([curve.gradient(used) * real[:, :, None], by_rate[:, :, None]], axis=2)
@@ -171,7 +172,7 @@ def _plainest_scatter(model: WearModel, log_rates: Floats, batch: Batch) -> Floa
 
     def log_likelihood(scatter: Floats) -> float:
         covariance = reading_covariance(scatter, kernels, batch.real) + of_rates
-        distance = (misfit * times_vector(np.linalg.inv(covariance), misfit)).sum()
+        distance = (misfit * times_vector(inverses(covariance), misfit)).sum()
         return float(-(distance + np.linalg.slogdet(covariance)[1].sum()) / 2)
 
     choices = [(model.scatter * kept, log_odds) for kept, log_odds in SCATTER_CHOICES]
@@ -181,7 +182,7 @@ def _plainest_scatter(model: WearModel, log_rates: Floats, batch: Batch) -> Floa
 def _learn_from_misses(model: WearModel, paths: Sequence[WearPath]) -> Correction:
     """Replay the paths that reached the limit, forecasting at each reading on the way."""
     replays = [
-        (owner, life, path.first(index + 1))
+        (owner, life, path.first(int(index) + 1))
         for owner, path in enumerate(paths)
         if (life := crossing_time(path))
         for index in np.flatnonzero((path.times > 0.1 * life) & (path.times < 0.9 * life))

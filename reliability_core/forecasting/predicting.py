@@ -11,6 +11,7 @@ from reliability_core.forecasting.model import (
     GRID,
     WearModel,
     drift_kernels,
+    inverses,
     reading_covariance,
     scatter_kernels,
     times_vector,
@@ -56,7 +57,7 @@ def forecast_wear(model: WearModel, paths: Sequence[WearPath], *, confidence: fl
     with np.errstate(all="ignore"):  # a row that overflows has no forecast
         rows = _bounded(model, estimate(model, paths), np.array([p.age_known for p in paths]), confidence)
     forecasts = []
-    for path, row, finite in zip(paths, rows.tolist(), np.isfinite(rows).all(axis=1), strict=True):
+    for path, row, finite in zip(paths, rows.tolist(), np.isfinite(rows).sum(axis=1) == 3, strict=True):
         if path.wear[-1] >= 1 - 1e-9:
             forecasts.append(Forecast("limit_reached", 0.0, 0.0, 0.0))
         else:
@@ -144,7 +145,7 @@ def _place(model: WearModel, batch: Batch) -> _Placed:
         covariance = reading_covariance(model.scatter, scatter_kernels(curve, used, batch), batch.real)
         for variance, effect in ((rate_variance, by_rate), (start_variance, by_start)):
             covariance += variance[:, None, None] * effect[:, :, None] * effect[:, None, :]
-        precision = np.linalg.inv(np.nan_to_num(covariance, posinf=0, neginf=0) + 1e-10 * np.eye(len(used.T)))
+        precision = inverses(np.nan_to_num(covariance, posinf=0, neginf=0) + 1e-10 * np.eye(len(used.T)))
         score = times_vector(precision, misfit)
         placed = _Placed(
             log_rate, used, misfit, by_rate, by_start, rate_variance, start_variance, precision, score

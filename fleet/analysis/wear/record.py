@@ -27,7 +27,7 @@ def forecast_records(selection: Selection, parameter_ids: list[int]) -> dict[int
     records = {}
     for pk, rows in stored.read(stored.TRIALS, parameter_ids).items():
         rows = rows.compress(selection.covers(rows))
-        lives = np.cumsum(group_starts(rows["vehicle"], rows["position"], rows["life"]))
+        lives = np.cumsum(group_starts(rows["vehicle"], rows["position"], rows["life"]).astype(np.int64))
         columns = (rows[name] for name in ("age", "true_life", "forecast", "lower", "upper", "textbook"))
         records[pk] = ForecastRecord(rows, Backtest(lives, *columns))
     return records

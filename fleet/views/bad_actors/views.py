@@ -63,11 +63,11 @@ def _statements(filters: RankingFilters, actors: BadActors, measure: str) -> lis
         )
         named = ", ".join(codes[:MOST_NAMED] + ["…"] * (len(codes) > MOST_NAMED))
         notices = [kit.Notice(words % {"count": format_number(len(codes), 0), "codes": named}, "warn")]
-    if count := np.count_nonzero(actors.usage.of_vehicles <= 0):
+    if count := int(np.count_nonzero(actors.usage.of_vehicles <= 0)):
         words = ngettext(
             "%(count)s vehicle shows no use on this meter, and is not ranked.",
             "%(count)s vehicles show no use on this meter, and are not ranked.",
-            int(count),
+            count,
         )
         url = filters.url("bad-actors", per="year", by=measure, system=filters.value("system"))
         notices.append(

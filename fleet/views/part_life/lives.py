@@ -56,9 +56,7 @@ def _day(name: str, label: str, missing: str) -> kit.Column:
 def _ending(row: Any) -> str:
     if row["use"] == Use.FAILURE:
         return _("Failed")
-    return (
-        _("Replaced unfailed") if row["ended_by"] else _("Running") if row["running"] else _("Out of sight")
-    )
+    return _("Replaced") if row["ended_by"] else _("Running") if row["running"] else _("Out of sight")
 
 
 def used_table(life: ComponentLife) -> kit.Table:

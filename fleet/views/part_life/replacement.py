@@ -21,11 +21,12 @@ _CURVE_POINTS = 150
 
 
 def usual_stretch(life: ComponentLife, fit: LifeFit | None) -> float:
-    """A round distance of under a tenth of the mean life."""
+    """A round distance of at most a fifth of a life."""
     per_unit = life_units(life).stored_per_shown
     if fit is None:
         return _STRETCH_WITHOUT_A_LAW[life.selection.meter] * per_unit
-    return float(10 ** math.floor(math.log10(max(fit.mean_life / per_unit / 5, 1))) * per_unit)
+    usual = min(fit.mean_life, life.sample.oldest)  # parts may be replaced long before they would fail
+    return float(10 ** math.floor(math.log10(max(usual / per_unit / 5, 1))) * per_unit)
 
 
 def verdict(life: ComponentLife, advice: Advice) -> kit.Notice:
