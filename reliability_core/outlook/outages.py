@@ -56,7 +56,7 @@ class Durations:
         """The sorted lengths, their repair shares, and the share of outages that outlast each."""
         order = np.lexsort((self.running, self.lengths))
         outlasting = np.cumprod(1 - ~self.running[order] / np.arange(len(self), 0, -1))
-        return self.lengths[order], self.repair_shares[order], outlasting
+        return self.lengths[order], self.repair_shares[order], outlasting.astype(float)
 
     def mean_error(self, within: float) -> float:
         """The relative standard error of the mean time that an outage takes out of so many days."""

@@ -57,7 +57,8 @@ class Depot:
 
     def stops_per_run(self, weeks: int) -> float:
         unannounced = (self.breakdowns.rate + self.other_stops.rate) * len(self.listed_to) * weeks * WEEK
-        return unannounced + sum(len(each.vehicles) for each in (*self.ongoing, *self.planned))
+        known = [each.vehicles for each in self.ongoing] + [each.vehicles for each in self.planned]
+        return unannounced + sum(map(len, known))
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def vehicle_needs(request: FleetRequest) -> HttpResponse:
     if request.actor.depot_ids is None:
         without_depot = Vehicle.objects.with_depot_on(request.fleet.today).filter(present_depot_id=None)
         depots |= {"no_depot": None} if without_depot.exists() else {}
-    stored = dict(VehicleNeed.objects.values_list("depot", "vehicles"))
+    stored: dict[int | None, int] = dict(VehicleNeed.objects.values_list("depot", "vehicles"))
     form = forms.Form(request.POST if request.method == "POST" else None)
     for name, depot in depots.items():
         form.fields[name] = forms.IntegerField(

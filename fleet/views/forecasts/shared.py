@@ -29,8 +29,9 @@ class ForecastFilters(kit.Filters):
 
 
 def choice(label: Text, options: Sequence[tuple[Any, Text]], initial: Any) -> forms.Field:
+    number: Any = type(initial)
     return forms.TypedChoiceField(
-        label=label, choices=options, coerce=type(initial), initial=initial, required=False
+        label=label, choices=options, coerce=number, initial=initial, required=False
     )
 
 
