@@ -67,7 +67,7 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
 
     def b10(row: ComponentCost) -> float | None:
         fit = row.life.fitted().fit
-        return fit and rounded(fit.b10_life, row.life)
+        return rounded(fit.b10_life, row.life) if fit else None
 
     def advice(row: ComponentCost) -> str:
         if best := row.advice.best:
