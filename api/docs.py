@@ -1,6 +1,7 @@
 """The OpenAPI document and the page that tries it. They hold no records, so they need no token."""
 
 from functools import cache
+from threading import Lock
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +11,8 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.renderers import OpenApiJsonRenderer
+
+_generating = Lock()  # drf-spectacular keeps its state on the view classes
 
 
 @cache
@@ -21,7 +24,8 @@ def _document() -> bytes:
 @require_safe
 @gzip_page
 def schema(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(_document(), content_type="application/json")
+    with _generating:
+        return HttpResponse(_document(), content_type="application/json")
 
 
 @login_not_required

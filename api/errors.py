@@ -5,7 +5,9 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, ValidationError
 from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext as _
+from django.views.defaults import page_not_found
 from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -31,6 +33,14 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if known is not None:
         known.data = {"detail": str(known.data["detail"]), "errors": {}}
     return known
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Django's answer to an address that no route matches, such as one with a word for an id."""
+    if not request.path_info.startswith("/api/"):
+        return page_not_found(request, exception)
+    detail = _("There is no such address. /api/v1/docs/ lists the routes.")
+    return JsonResponse({"detail": detail, "errors": {}}, status=404)
 
 
 def _invalid(detail: Any) -> Response:

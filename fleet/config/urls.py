@@ -3,6 +3,7 @@ from django.urls import include, path
 from fleet import admin
 from fleet.views.status.availability import healthz, server_error
 
+handler404 = "api.errors.not_found"
 handler500 = server_error
 
 urlpatterns = [
