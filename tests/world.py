@@ -100,10 +100,12 @@ def _add_telematics(actor, vehicle):
 
 
 def _add_channels(actor, depot):
-    """Their messages only wait: nothing here runs the chore that sends them."""
+    """Each with a waiting message, and then switched off, so that not even a server would send it."""
     for medium, address in (("email", "shop@depot.invalid"), ("webhook", "https://receiver.invalid/")):
         channel = Channel(name=f"{AWKWARD} {SECRET}", medium=medium, address=address, depot=depot)
         send_test(save_channel(channel, actor), actor)
+        channel.enabled = False
+        save_channel(channel, actor)
 
 
 def _add_import(actor):

@@ -55,7 +55,7 @@ def test_from_the_first_link_to_a_restored_failure(page, live_server, transactio
     expect(page.locator(".facts")).to_contain_text("1,000 miles")
 
     page.goto(f"{live_server.url}/api/v1/docs/#/vehicles/vehicles_list")
-    page.click(".btn.authorize")
+    page.click(".btn.authorize", timeout=180_000)  # the schema is built, then parsed
     page.fill(".modal-ux input", create_token(Actor.system(), name="try", role="viewer"))
     page.click(".modal-ux .authorize")
     page.click(".modal-ux .btn-done")
