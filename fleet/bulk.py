@@ -8,6 +8,7 @@ from django.db import connection
 from django.db.models import DateTimeField
 
 T = TypeVar("T")
+_ROWS_AT_ONCE = 500
 
 
 def on_postgresql() -> bool:
@@ -30,7 +31,8 @@ def insert_rows(
     with connection.cursor() as cursor:
         if not on_postgresql():
             marks = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", _for_sqlite(fields, rows))
+            for batch in batches(_for_sqlite(fields, rows), _ROWS_AT_ONCE):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", batch)
             return
         with (
             connection.wrap_database_errors,

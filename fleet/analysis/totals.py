@@ -112,4 +112,5 @@ def _seconds_before(time: float, spans: Rows, vehicles: Rows) -> Floats:
     owner, span = matches(vehicles.astype(np.int64), spans["vehicle"].astype(np.int64))
     seconds = (np.minimum(spans["end"], time) - spans["start"])[span]
     cells = owner * OFF_LINE_STATES + spans["state"][span]
-    return np.bincount(cells, seconds, len(vehicles) * OFF_LINE_STATES).reshape(-1, OFF_LINE_STATES)
+    sums = np.bincount(cells, seconds, len(vehicles) * OFF_LINE_STATES)
+    return sums.astype(float, copy=False).reshape(-1, OFF_LINE_STATES)

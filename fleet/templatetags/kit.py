@@ -11,7 +11,7 @@ from django.utils.html import conditional_escape, format_html_join
 from django.utils.safestring import mark_safe
 
 from fleet.views.kit.assets import plotly_url
-from fleet.views.kit.base import Component, Exportable, url_with
+from fleet.views.kit.base import Component, Exportable, Text, url_with
 from fleet.views.kit.formats import Kind, format_value
 from fleet.views.kit.page import CONTENT_TYPES
 from fleet.views.kit.units import Units, units_of
@@ -65,7 +65,7 @@ def field(field: BoundField, hidden: bool = False) -> dict[str, Any]:
 
 
 @register.filter
-def symbols(text: object) -> str:
+def symbols(text: Text) -> str:
     """Sets the index of α_T and α_B as a subscript."""
     return mark_safe(re.sub(r"α_([TB])\b", r"α<sub>\1</sub>", conditional_escape(text)))
 
@@ -80,6 +80,7 @@ def _register_filter(name: str, kind: Kind, *, needs_units: bool) -> None:
     register.filter(name, in_units if needs_units else in_digits)
 
 
+_kind: Kind
 for _kind in ("distance", "rate", "money", "money_rate"):
     _register_filter(_kind, _kind, needs_units=True)
 for _kind in ("integer", "number", "share", "duration"):
