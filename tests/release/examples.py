@@ -49,6 +49,7 @@ EXAMPLES = {
         given={"components/": {"name": "Brake pads"}},
         states=("failures", "suspensions", "left_out", "pattern", "replacement", "reason"),
     ),
+    ("forecasts.md", "spares/"): Run(states=("as_of", "reason")),
     ("workbench.md", "methods/fit_life/"): Run(prints=('"shape": 2.96…',)),
     ("workbench.md", ">>> from reliability_core"): Run(),
     ("workbench.md", "def lining_life"): Run(),
