@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.conf import settings
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema
@@ -10,13 +9,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.access import actor_of
-from api.figures.query import PagedQuery, next_page
+from api.query import PagedQuery, next_page, page_rows
 from fleet.access import Permission
+from fleet.addresses import site_url
 from fleet.alerts.reading import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
+from fleet.display.units import Units
 from fleet.models import FleetSettings
 from fleet.models.alerts import Alert, AlertRules
 from fleet.services.alerts import acknowledge
-from fleet.views.kit.units import Units
 
 
 class AlertQuery(PagedQuery):
@@ -57,10 +57,10 @@ class AlertsView(APIView):
         selection, given = AlertQuery.read(request)
         alerts = chosen_alerts(actor_of(request), selection, state=given["state"], kind=given.get("kind", ""))
         rules, count, units = AlertRules.load(), alerts.count(), Units.of(selection.fleet)
-        page = alerts[given["offset"] : given["offset"] + given["limit"]]
+        page = alerts[page_rows(given)]
         return Response(
             {
-                "results": [described(alert, units, _site_url(request)) for alert in page],
+                "results": [described(alert, units, site_url(request)) for alert in page],
                 "next": next_page(request, given, count),
                 "count": count,
                 "checked_at": rules.checked_at,
@@ -78,11 +78,7 @@ class AcknowledgeView(APIView):
         actor = actor_of(request)
         acknowledge([get_object_or_404(visible_alerts(actor), pk=id).pk], actor)
         alert = visible_alerts(actor).get(pk=id)
-        return Response(described(alert, Units.of(FleetSettings.load()), _site_url(request)))
-
-
-def _site_url(request: Request) -> str:
-    return str(settings.FLEET_URL or request.build_absolute_uri("/").rstrip("/"))
+        return Response(described(alert, Units.of(FleetSettings.load()), site_url(request)))
 
 
 urlpatterns = [

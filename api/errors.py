@@ -58,7 +58,7 @@ def _flatten(detail: Any, path: str) -> dict[str, list[str]]:
         return {path: [_printable(item) for item in detail]} if detail else {}
     if not isinstance(detail, dict | list):
         return {path: [_printable(detail)]}
-    errors = {}
+    errors: dict[str, list[str]] = {}
     for key, value in detail.items() if isinstance(detail, dict) else enumerate(detail):
         name = "" if key in ("__all__", "non_field_errors") else _printable(key)
         errors |= _flatten(value, ".".join(part for part in (path, name) if part))

@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Computed, FigureQuery, MeterKeys, computed, number, text
+from api.query import FigureQuery, text
+from api.replies import Computed, MeterKeys, computed, count, missing_field, number
 from fleet.models.reports import Span
 from fleet.report.data import report_data
 from fleet.report.figures import DUE_ITEMS, Report
@@ -29,7 +30,7 @@ class ReportFiguresSerializer(MeterKeys):
     alpha_t = number()
     alpha_b = number()
     lost_days = number("Vehicle-days off the line.")
-    failures = serializers.IntegerField(allow_null=True, help_text="With or without distance.")
+    failures = count("With or without distance.")
     distance_km = number()
     per_1000_km = number("The failure flow.")
     lower = number("Its 90 % bounds.")
@@ -90,7 +91,7 @@ class ReportSerializer(Computed):
     due_count = serializers.IntegerField(help_text="As of today, for the next 7 days or, for a month, 30.")
     due = ReportDueSerializer(many=True, help_text=f"The first {DUE_ITEMS} of them.")
     corrections = ReportCorrectionSerializer(many=True)
-    missing = serializers.ListField(child=serializers.CharField(), help_text="Why a figure or list is empty.")
+    missing = missing_field("Why a figure or list is empty.")
 
 
 class ReportView(APIView):

@@ -6,7 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Computed, FigureQuery, MeterKeys, Number, computed, number, text
+from api.query import FigureQuery, Number, text
+from api.replies import Computed, MeterKeys, computed, number
 from fleet.analysis.component_life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
 from fleet.analysis.replacement import VERDICT_SENTENCES, Advice, advise
 from fleet.analysis.selection import id_named

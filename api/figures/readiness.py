@@ -6,7 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Computed, FigureQuery, computed, number
+from api.query import FigureQuery
+from api.replies import Computed, computed, number
 from fleet.analysis.readiness import GAP_SENTENCES, maintenance_without_downtime, readiness
 
 _COEFFICIENTS = ("alpha_t", "alpha_b", "availability", "technical_utilisation")

@@ -6,7 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Computed, MeterKeys, PagedQuery, next_page, number, text
+from api.query import PagedQuery, next_page, page_rows, text
+from api.replies import Computed, MeterKeys, number
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives, residual_freshness
 from fleet.analysis.selection import id_named
 from fleet.models import Parameter
@@ -51,7 +52,7 @@ class ResidualLifeView(APIView):
         name = given.get("parameter")
         parameter_id = id_named(Parameter.objects.all(), name, "parameter") if name else None
         state, lives = vars(residual_freshness(selection)), ResidualLives(selection, parameter_id)
-        page = lives[given["offset"] : given["offset"] + given["limit"]]
+        page = lives[page_rows(given)]
         following = next_page(request, given, len(lives))
         return Response({"results": [_present(life) for life in page], "next": following, **state})
 

@@ -7,8 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Number, number
-from api.forecasts.query import Forecast, ForecastQuery, count
+from api.forecasts.query import Forecast, ForecastQuery
+from api.query import Number
+from api.replies import count, missing_field, number
 from fleet.analysis.forecasts.outlook import (
     LEVEL,
     MOST_FACTOR,
@@ -85,7 +86,7 @@ class ScenarioSerializer(ProspectSerializer):
 class OutlookSerializer(ScenarioSerializer, Forecast):
     level = serializers.FloatField()
     what_if = ScenarioSerializer(allow_null=True, help_text="Null unless a factor differs from 1.")
-    missing = serializers.ListField(child=serializers.CharField(), help_text="What it had to do without.")
+    missing = missing_field("What it had to do without.")
 
 
 class OutlookView(APIView):

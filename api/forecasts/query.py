@@ -6,7 +6,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from api.access import actor_of
-from api.figures.query import Computed, FigureQuery, computed, text
+from api.query import FigureQuery, text
+from api.replies import Computed, computed
 from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
 
 
@@ -32,8 +33,3 @@ class ForecastQuery(FigureQuery):
 class Forecast(Computed):
     as_of = serializers.DateTimeField(help_text="The moment from which the forecast looks ahead.")
     reason = serializers.CharField(allow_null=True, help_text="Why there is no forecast.")
-
-
-def count(help_text: str | None = None) -> serializers.IntegerField:
-    """Describes a whole number, which is null for "no data"."""
-    return serializers.IntegerField(allow_null=True, help_text=help_text)

@@ -6,8 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.figures.query import Number, number, text
-from api.forecasts.query import Forecast, ForecastQuery, count
+from api.forecasts.query import Forecast, ForecastQuery
+from api.query import Number, text
+from api.replies import count, no_next_page, number
 from fleet.analysis.forecasts.spares import BASIS_SENTENCES, DAYS, SERVICE_LEVEL, ComponentSpares, Spares
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
 from fleet.analysis.selection import id_named
@@ -82,7 +83,7 @@ class SparesSerializer(Forecast):
     days = serializers.IntegerField()
     service_level = serializers.FloatField()
     results = ComponentSparesSerializer(many=True)
-    next = serializers.CharField(allow_null=True, help_text="Always null: the list is whole.")
+    next = no_next_page()
     budget = FleetBudgetSerializer()
 
 
@@ -100,7 +101,7 @@ class TrialSerializer(serializers.Serializer[Any]):
 
 class SparesBacktestSerializer(Forecast):
     results = TrialSerializer(many=True)
-    next = serializers.CharField(allow_null=True, help_text="Always null: the list is whole.")
+    next = no_next_page()
 
 
 class SparesView(APIView):

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.replies import no_next_page
 from fleet.access import Permission
 from reliability_core.catalogue import InputError, Method, all_methods, find_method
 from reliability_core.catalogue.request_size import refuse_oversized
@@ -32,7 +33,7 @@ class MethodSummarySerializer(serializers.Serializer[Any]):
 
 class MethodListSerializer(serializers.Serializer[Any]):
     results = MethodSummarySerializer(many=True)
-    next = serializers.CharField(allow_null=True, help_text="Always null: the list is whole.")
+    next = no_next_page()
 
 
 class MethodExampleSerializer(serializers.Serializer[Any]):

@@ -8,8 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.access import actor_of
-from api.figures.query import FigureQuery, text
-from api.workshop.due import missing_field
+from api.query import FigureQuery, text
+from api.replies import missing_field
 from fleet.access import Permission
 from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
 from fleet.analysis.selection import id_named

@@ -7,7 +7,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.access import actor_of
-from api.figures.query import Computed, FigureQuery, PagedQuery, computed, next_page, number
+from api.query import FigureQuery, PagedQuery, next_page, page_rows
+from api.replies import Computed, computed, count, missing_field, number
 from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.layers import METERS
 from fleet.analysis.on_time import Tally, on_time
@@ -16,10 +17,6 @@ from fleet.analysis.service_plans import CLOCKS, Status
 from fleet.services.plans import visible_plans
 
 _WORKS = [work.name.lower() for work in Work]
-
-
-def missing_field() -> serializers.ListField:
-    return serializers.ListField(child=serializers.CharField(), help_text="What the answer lacks, and why.")
 
 
 class DueQuery(PagedQuery):
@@ -54,7 +51,7 @@ class DueItemSerializer(serializers.Serializer[Any]):
     since = serializers.DateField(
         allow_null=True, help_text="The last completion or the start of the count; the latest measurement."
     )
-    last_job = serializers.IntegerField(allow_null=True, help_text="The id of the last completion.")
+    last_job = count("The id of the last completion.")
     visit_on = serializers.DateField(allow_null=True, help_text="Of the next visit, if this belongs in it.")
     same_visit = serializers.ListField(
         child=serializers.CharField(),
@@ -77,12 +74,12 @@ class DueView(APIView):
         state = vars(residual_freshness(selection))
         work = Work[given["work"].upper()] if given.get("work") else None
         due = DueList(selection, None if given["all"] else given["days"], work)
-        page = due[given["offset"] : given["offset"] + given["limit"]]
+        page = due[page_rows(given)]
         return Response(
             {
                 "results": [_present(item) for item in page],
                 "next": next_page(request, given, len(due)),
-                "counts": {status.name.lower(): count for status, count in due.counts.items()},
+                "counts": {status.name.lower(): items for status, items in due.counts.items()},
                 "missing": due.missing(),
                 **state,
             }

@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.access import actor_of
-from api.figures.query import Number
+from api.query import Number
+from api.replies import no_next_page
 from fleet.models.plans import ServicePlan
 from fleet.services.plans import delete_plan, plan_row, save_plan, visible_plans
 
@@ -49,7 +50,7 @@ class ServicePlanSerializer(serializers.Serializer[Any]):
 
 class ServicePlanPageSerializer(serializers.Serializer[Any]):
     results = ServicePlanSerializer(many=True)
-    next = serializers.CharField(allow_null=True, help_text="Always null: the list is whole.")
+    next = no_next_page()
 
 
 @extend_schema(tags=["planning"], request=ServicePlanSerializer)

@@ -15,8 +15,6 @@ from reliability_core.decisions.shrinkage import Shrunk, event_size, shrink_rate
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates
 
-MEASURES = ("failures", "downtime", "cost")
-
 
 @dataclass(frozen=True)
 class Ranking:

@@ -15,7 +15,7 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.replacement import due_for_replacement
-from fleet.analysis.residual_life import ResidualLives
+from fleet.analysis.residual_life import DATED_WITHIN_S, ResidualLives
 from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
 from fleet.models import Component, Depot, Parameter, Position
@@ -27,7 +27,6 @@ from reliability_core.power_law import used_fraction
 WITHIN_DAYS = 30
 SAME_VISIT_DAYS = 21
 PART_WARNING_DAYS = 14
-_DATED_WITHIN_S = 100 * 365 * DAY_S
 
 ITEM = np.dtype(
     [
@@ -102,7 +101,7 @@ class DueList:
         every = np.concatenate(
             [self._service_rows(), *([self._wear_rows(), self._age_rows()] if parts else [])]
         )
-        every["due_s"][every["due_s"] > self.now_s + _DATED_WITHIN_S] = np.nan
+        every["due_s"][every["due_s"] > self.now_s + DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]
         )

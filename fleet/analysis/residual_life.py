@@ -20,7 +20,7 @@ from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, m
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
 
-_DATED_WITHIN_S = 100 * 365 * DAY_S
+DATED_WITHIN_S = 100 * 365 * DAY_S  # what lies further ahead is given no date
 _FORECAST = np.dtype(
     [*((name, "f8") for name in ("remaining", "lower", "upper", "exponent")), ("learned_from", "i4")]
 )
@@ -147,7 +147,7 @@ class ResidualLives:
             Basis.NO_DISTANCE: row["without_distance"] == row["measurements"],
             Basis.NO_TREND: True,
         }
-        dated = self.due_s[index] < self.selection.now.timestamp() + _DATED_WITHIN_S
+        dated = self.due_s[index] < self.selection.now.timestamp() + DATED_WITHIN_S
         return ResidualLife(
             vehicle_id=int(row["vehicle"]),
             vehicle=codes.get(row["vehicle"], ""),

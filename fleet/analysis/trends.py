@@ -108,12 +108,8 @@ def trend(usage: Usage) -> Trend | None:
     steps = found.times if len(found.times) <= POINTS else np.linspace(starts.min(), ends.max(), POINTS)
     grid = np.union1d(steps, [starts.min(), ends.max()])
     reached = np.searchsorted(found.times, grid, "right")
-    factor = (
-        np.exp(two_sided_score(CONFIDENCE) * found.mcf_std_error / found.mcf) if len(starts) > 1 else np.nan
-    )
-    mean, lower, upper = (
-        np.append(0.0, each)[reached] for each in (found.mcf, found.mcf / factor, found.mcf * factor)
-    )
+    bounds = found.bounds(CONFIDENCE) if len(starts) > 1 else (found.mcf * np.nan,) * 2
+    mean, lower, upper = (np.append(0.0, each)[reached] for each in (found.mcf, *bounds))
 
     def cost(jobs: Rows, at: Floats) -> Floats | None:
         given = np.isfinite(jobs["cost"])

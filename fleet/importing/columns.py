@@ -1,14 +1,15 @@
 """A column of cells, held as its distinct texts: each is cleaned and parsed once, however often it occurs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.importing.text import clean
+from fleet.importing.text import clean, quoted
 
 Rows = NDArray[Any]  # a mask over rows, or their indexes
 
@@ -100,3 +101,10 @@ class Parsed:
                 parsed.values.append(None)
                 parsed.faults[place] = str(error)
         return parsed
+
+
+def notes_on_blanks(column: Column, header: str, blanks: Collection[str]) -> list[str]:
+    """Tells of the first text, such as a dash, that stood for no value."""
+    note = _("In %(column)s, %(text)s was read as an empty cell.")
+    blank = next((text for text in column.texts if text.lower() in blanks), None)
+    return [note % {"column": quoted(header), "text": quoted(blank)}] if blank else []

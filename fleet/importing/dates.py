@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from fleet.importing.columns import CellError, Column, Parsed
+from fleet.importing.columns import CellError, Column, Parsed, notes_on_blanks
 from fleet.importing.errors import AmbiguityError
 from fleet.importing.text import quoted
 
@@ -79,10 +79,7 @@ def parse_dates(
         note = _("The numbers in %(column)s were read as spreadsheet dates.")
         notes.append(note % {"column": quoted(header)})
     parsed = Parsed.by(lambda text: _read(text, order or "dmy", serials), column.texts)
-    if blank := next((text for text in column.texts if text.lower() in _NO_VALUE), None):
-        note = _("In %(column)s, %(text)s was read as an empty cell.")
-        notes.append(note % {"column": quoted(header), "text": quoted(blank)})
-    parsed.notes = notes
+    parsed.notes = notes + notes_on_blanks(column, header, _NO_VALUE)
     return parsed
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from fleet.importing.columns import CellError, Column, Parsed
+from fleet.importing.columns import CellError, Column, Parsed, notes_on_blanks
 from fleet.importing.errors import AmbiguityError
 from fleet.importing.text import quoted
 from fleet.importing.workbooks import NumberCell
@@ -86,10 +86,7 @@ def parse_numbers(
     pairs = [number and (text, number) for text, number in zip(column.texts, shapes.values, strict=True)]
     parsed = Parsed.by(value, pairs)
     parsed.faults |= shapes.faults
-    if blank := next((text for text in column.texts if text.lower() in _NO_VALUE), None):
-        note = _("In %(column)s, %(text)s was read as an empty cell.")
-        notes.append(note % {"column": quoted(header), "text": quoted(blank)})
-    parsed.notes = notes
+    parsed.notes = notes + notes_on_blanks(column, header, _NO_VALUE)
     return parsed
 
 

@@ -1,4 +1,4 @@
-"""The core records, by name. Other subjects' models are imported from their modules."""
+"""The core records, by name. The other modules are listed so that Django finds their models."""
 
 from fleet.models import (
     alerts,

@@ -9,8 +9,8 @@ from fleet.models.provenance import Origin, Record
 from fleet.models.vehicles import Vehicle
 from fleet.times import check_year
 
-METER_FIELDS = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
-REVIEW_FIELDS = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
+METER_FIELDS: dict[str, str] = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
+REVIEW_FIELDS: dict[str, str] = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
 
 
 class Review(models.TextChoices):

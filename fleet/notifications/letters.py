@@ -20,8 +20,8 @@ from fleet.models.alerts import Alert
 from fleet.models.channels import Channel, Message
 from fleet.report.data import report_data
 from fleet.report.figures import Report
-from fleet.report.sections import Sections
 from fleet.views import kit
+from fleet.views.report.sections import Sections
 
 ALERTS_OF_A_KIND_IN_AN_EMAIL = 10
 ALERTS_IN_A_WEBHOOK = 500

@@ -3,8 +3,7 @@
 from typing import Any
 
 from fleet.analysis import failure_flow, readiness
-from fleet.report.figures import DUE_ITEMS, PeriodFigures, Report
-from fleet.report.sections import cost_gap
+from fleet.report.figures import DUE_ITEMS, PeriodFigures, Report, cost_gap
 
 
 def report_data(report: Report) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from fleet.alerts.targets import TargetBook, Targets
 from fleet.analysis import events
@@ -182,3 +183,9 @@ def _differs(name: str, was: float | None, now: float | None) -> bool:
     if name == "distance" and abs(now - was) <= DISTANCE_TOLERANCE * was:
         return False
     return abs(now - was) > 1e-6 and round(was, WATCHED[name]) != round(now, WATCHED[name])
+
+
+def cost_gap(figures: PeriodFigures) -> str:
+    if figures.cost is None:
+        return _("No job of this period has a cost.")
+    return _("No meter readings cover this period's costs.") if figures.cost_rate is None else ""

@@ -6,8 +6,8 @@ from django.utils import dateformat
 from django.utils.translation import gettext as _
 
 from fleet.analysis.selection import Selection
+from fleet.display.periods import DAY, Period, add_months
 from fleet.models.reports import Span
-from fleet.views.kit.periods import DAY, Period, add_months
 
 
 @dataclass(frozen=True)

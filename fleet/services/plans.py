@@ -91,7 +91,7 @@ def delete_plan(pk: int, actor: Actor) -> None:
 
 def _locked(pk: int, actor: Actor) -> ServicePlan:
     if (plan := ServicePlan.objects.select_for_update().filter(pk=pk).first()) is None:
-        raise EditConflict(_("Someone else has deleted this record."), code="conflict")
+        raise EditConflict.deleted()
     _check_scope(plan, actor)
     return plan
 

@@ -39,6 +39,10 @@ R = TypeVar("R", bound=Record)
 class EditConflict(ValidationError):
     """Someone else changed the record since the editor opened it."""
 
+    @classmethod
+    def deleted(cls) -> "EditConflict":
+        return cls(_("Someone else has deleted this record."), code="conflict")
+
 
 def new_origin(actor: Actor, import_run: Any = None) -> Origin:
     return Origin.objects.create(
@@ -229,7 +233,7 @@ def _locked(kind: Kind, record: Model, actor: Actor, version: str | None) -> Any
     try:
         stored = kind.model.objects.select_for_update(no_key=True).get(pk=record.pk)
     except ObjectDoesNotExist:
-        raise EditConflict(_("Someone else has deleted this record."), code="conflict") from None
+        raise EditConflict.deleted() from None
     check_scope(actor, stored)
     if version is not None and version != version_of(stored):
         raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")

@@ -47,7 +47,7 @@ def correct_point(point: SuspectPoint, actor: Actor, value: float) -> None:
     model = KINDS[point.kind].model
     values: dict[str, Any] = {_VALUE_FIELDS.get(point.kind, METER_FIELDS)[point.meter]: value}
     if issubclass(model, MeteredRecord):
-        values[REVIEW_FIELDS[point.meter]] = ""  # type: ignore[index]
+        values[REVIEW_FIELDS[point.meter]] = ""
     edit_fields(model, point.record_id, actor, **values)
 
 
@@ -56,7 +56,7 @@ def can_review(point: SuspectPoint) -> bool:
 
 
 def review_point(point: SuspectPoint, actor: Actor, review: Review) -> None:
-    field = REVIEW_FIELDS[point.meter]  # type: ignore[index]
+    field = REVIEW_FIELDS[point.meter]
     edit_fields(KINDS[point.kind].model, point.record_id, actor, **{field: review})
 
 
@@ -70,7 +70,7 @@ def prefer_held(held: HeldReading, actor: Actor) -> None:
     """The two values change places, so that neither is asked about if its file comes again."""
     key: dict[str, Any] = {"vehicle_id": held.vehicle_id, "time": held.time, "source_id": held.source_id}
     reading = Reading.objects.select_for_update(no_key=True).filter(**key).first() or Reading(**key)
-    field, review = METER_FIELDS[held.meter], REVIEW_FIELDS[held.meter]  # type: ignore[index]
+    field, review = METER_FIELDS[held.meter], REVIEW_FIELDS[held.meter]
     former = getattr(reading, field)
     setattr(reading, field, held.value)
     setattr(reading, review, "")
@@ -145,4 +145,4 @@ def _locked(model: Any, pk: int, actor: Actor) -> Any:
     actor.require(Permission.MANAGE)
     if record := model.objects.select_for_update(no_key=True).filter(pk=pk).first():
         return record
-    raise EditConflict(_("Someone else has deleted this record."), code="conflict")
+    raise EditConflict.deleted()

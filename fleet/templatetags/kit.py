@@ -10,11 +10,11 @@ from django.template import Context
 from django.utils.html import conditional_escape, format_html_join
 from django.utils.safestring import mark_safe
 
+from fleet.display.formats import Kind, format_value
+from fleet.display.units import Units, units_of
 from fleet.views.kit.assets import plotly_url
 from fleet.views.kit.base import Component, Exportable, Text, url_with
-from fleet.views.kit.formats import Kind, format_value
 from fleet.views.kit.page import CONTENT_TYPES
-from fleet.views.kit.units import Units, units_of
 
 register = template.Library()
 register.simple_tag(plotly_url)

@@ -7,7 +7,7 @@ from scipy import special
 
 from reliability_core.catalogue import LAW_LABELS, Axis, Chart, Series, percent
 from reliability_core.field_data.estimate import Estimate
-from reliability_core.field_data.fitting import Candidate
+from reliability_core.field_data.fitting import Candidate, akaike_weights
 from reliability_core.field_data.sample import Floats
 from reliability_core.laws import Values
 
@@ -61,10 +61,8 @@ def life_curves(estimate: Estimate, confidence: float = 0.9, age_label: str = "A
 
 
 def comparison_chart(candidates: Sequence[Candidate]) -> Chart:
-    """Akaike weights: how the support of the records divides among the laws that could be fitted."""
-    scores = np.array([each.fit.aic if each.fit else np.inf for each in candidates])
     names = [LAW_LABELS[each.law] + ("" if each.fit else " (no fit)") for each in candidates]
-    bars = Series("bars", "Akaike weight", names, special.softmax(-scores / 2))
+    bars = Series("bars", "Akaike weight", names, akaike_weights(candidates))
     return Chart(
         "Which law the records support", Axis("Law"), Axis("Share of support (Akaike weight)"), [bars]
     )

@@ -1,16 +1,17 @@
 """From a sample to a checked fit of one law, or of each law in turn."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+from scipy import special
 
 from reliability_core.catalogue import LAW_LABELS, PER_TIME, TIME, Caveat, InputError, Output, Result
 from reliability_core.field_data import likelihood, weibull_profile
 from reliability_core.field_data.estimate import Estimate, two_sided_score
-from reliability_core.field_data.sample import Sample
+from reliability_core.field_data.sample import Floats, Sample
 from reliability_core.field_data.weibull_profile import NoMaximum, Peak
 from reliability_core.laws import Exponential, Law, Weibull
 
@@ -133,3 +134,8 @@ def rank_laws(sample: Sample, confidence: float, laws: Iterable[str] = LAW_LABEL
         except InputError as error:
             candidates.append(Candidate(law, None, error.message))
     return tuple(sorted(candidates, key=lambda each: each.fit.aic if each.fit else math.inf))
+
+
+def akaike_weights(candidates: Sequence[Candidate]) -> Floats:
+    """How the support of the records divides among the laws. One that was refused has none."""
+    return special.softmax([-each.fit.aic / 2 if each.fit else -np.inf for each in candidates])

@@ -61,6 +61,11 @@ class RecurrentEvents(Result):
     power_law_scale: Annotated[float | None, Output("Power-law scale", TIME)] = None
     laplace_z: Annotated[float, Output("Laplace trend statistic", help="About standard normal if no trend.")]
 
+    def bounds(self, confidence: float) -> tuple[Floats, Floats]:
+        """Of `mcf`. They are symmetric in its logarithm, and so never negative."""
+        factor = np.exp(two_sided_score(confidence) * self.mcf_std_error / self.mcf)
+        return self.mcf / factor, self.mcf * factor
+
 
 def _words(given: Given, result: RecurrentEvents) -> str:
     words = f"By {number(result.times[-1])} the average unit has had {number(result.mcf[-1], 3)} events"
@@ -74,8 +79,7 @@ def _words(given: Given, result: RecurrentEvents) -> str:
 def _charts(given: Given, result: RecurrentEvents) -> list[Chart]:
     first, last = min(unit.start for unit in given.units), max(unit.end for unit in given.units)
     ages = np.r_[first, result.times, last]
-    factor = np.exp(two_sided_score(0.9) * result.mcf_std_error / result.mcf)
-    lower, upper = (np.repeat(np.r_[0, bound], 2) for bound in (result.mcf / factor, result.mcf * factor))
+    lower, upper = (np.repeat(np.r_[0, bound], 2) for bound in result.bounds(0.9))
     series = [
         Series("band", "90 % bounds", np.repeat(ages, 2)[1:-1], lower, upper),
         Series("steps", "Mean events", ages, np.r_[0, result.mcf, result.mcf[-1]]),

@@ -7,8 +7,6 @@ from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
 from fleet.analysis.vehicle_history import wear_curves
 from fleet.models import Vehicle
-from fleet.views import kit
-from fleet.views.vehicles import extras
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, traces, values, words
 
@@ -110,12 +108,3 @@ def test_only_those_who_may_edit_get_links_to_do_so(example, person):
     for url in (page_of("A"), f"/records/?{APRIL}"):
         assert "/change/" not in person("viewer").get(url).text
         assert "/admin/fleet/failure/" in person("mechanic").get(url).text
-
-
-def a_section(request, vehicle):
-    return [kit.Notice(f"More about {vehicle.code}")]
-
-
-def test_other_subjects_add_sections_to_the_page(example, person, monkeypatch):
-    monkeypatch.setattr(extras, "SECTIONS", [f"{__name__}.a_section"])
-    assert "More about A" in person("viewer").get(page_of("A")).text

@@ -1,4 +1,5 @@
 import io
+import json
 import random
 import re
 
@@ -9,7 +10,6 @@ from django.urls import reverse
 from fleet.models import FleetSettings
 from fleet.spreadsheets import write_xlsx
 from fleet.views.workbench.form import Group, MethodForm
-from fleet.views.workbench.links import inputs_json, method_url
 from fleet.views.workbench.results import report_components, shown
 from reliability_core.catalogue import all_methods
 from tests.methods import CASES, EXTREMES, NEVER_VALID, spoiled
@@ -153,8 +153,8 @@ def test_a_method_is_found_by_words_of_its_question(person):
 def test_another_page_can_open_a_form_filled(person):
     client, inputs = person("viewer"), {"law": "exponential", "failures": [100, 300], "suspensions": [400]}
     for reply in (
-        client.get(method_url("fit_life", inputs)),
-        client.post(FIT_URL, {"inputs": inputs_json(inputs)}),
+        client.get(FIT_URL, {"inputs": json.dumps(inputs)}),
+        client.post(FIT_URL, {"inputs": json.dumps(inputs)}),
     ):
         assert "the mean life is 400" in reply.text
         assert "100\n300</textarea>" in reply.text
@@ -190,7 +190,7 @@ def test_spoiled_input_never_breaks_a_page(person):
         chance = random.Random(f"page {name}")
         for values in (EXTREMES, [*NEVER_VALID, [], [[]], {}, True, "\0", "\ud800", "1,2;\t3\n"]):
             inputs = spoiled(method, chance, values)
-            opened = client.post(f"/methods/{name}/", {"inputs": inputs_json(inputs)})
+            opened = client.post(f"/methods/{name}/", {"inputs": json.dumps(inputs)})
             assert opened.status_code in (200, 400), (name, inputs)
             posted = MethodForm.posted(method, fields_of(MethodForm.filled(method, inputs)), {})
             assert bool(posted.calculate()) != bool(posted.errors), (name, inputs)

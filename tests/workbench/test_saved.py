@@ -2,7 +2,6 @@ import pytest
 
 from fleet.models import Component, Depot, FleetSettings, Vehicle
 from fleet.models.calculations import Calculation
-from fleet.views.workbench.links import method_url
 
 FLOW = {"edges_km": "0 5000", "interval_failures": "4", "vehicles": "2", "save": "", "save-title": "<i>Flow"}
 
@@ -32,7 +31,9 @@ def test_a_saved_calculation_reopens_and_shows_on_its_vehicle(person, bus):
 
 
 def test_a_link_offers_its_vehicle_for_saving(person, bus):
-    assert 'value="B-1"' in person().get(method_url("sample_size_plan", {}, vehicle=bus)).text
+    assert (
+        'value="B-1"' in person().get("/methods/sample_size_plan/", {"inputs": "{}", "vehicle": bus.pk}).text
+    )
 
 
 def test_it_keeps_the_unit_in_which_it_was_typed(person):

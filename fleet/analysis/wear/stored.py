@@ -85,6 +85,10 @@ def write(kind: Layer, parameter_id: int, stamp: str, rows: Rows) -> None:
     )
 
 
+def drop_all() -> None:
+    WearResult.objects.all().delete()
+
+
 def drop_unmeasured() -> None:
     measured = Tile.objects.filter(layer=layers.WEAR_POINTS.name).values("page")
     if (unmeasured := WearResult.objects.exclude(parameter_id__in=measured)).exists():

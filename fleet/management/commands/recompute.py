@@ -4,11 +4,11 @@ from django.core.management import CommandError, CommandParser
 
 from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.draining import recompute
+from fleet.analysis.wear import stored
 from fleet.analysis.wear.learning import update_backtests, update_forecasts
 from fleet.background.processes import parallel_map, usable_cores
 from fleet.management.base import FleetCommand
 from fleet.models import Vehicle
-from fleet.models.wear_results import WearResult
 from fleet.services.staleness import mark_all_stale
 
 
@@ -27,7 +27,7 @@ class Command(FleetCommand):
         with parallel_map(processes) as share:
             if options["all"]:
                 mark_all_stale()
-                WearResult.objects.all().delete()
+                stored.drop_all()
             self.stdout.write(f"Vehicles recomputed: {recompute(share)}.")
             update_forecasts(share)
             update_backtests(share)

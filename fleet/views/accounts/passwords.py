@@ -12,6 +12,7 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from fleet.addresses import site_url
 from fleet.rate_limits import wait_s
 from fleet.services.people import unlock
 
@@ -47,7 +48,7 @@ class Reset(views.PasswordResetView):
         if wait_s(f"reset {form.cleaned_data['email'].casefold()}", RESETS_AN_HOUR, timedelta(hours=1)):
             form.add_error("email", _("Too many links were asked for this address. Try again in an hour."))
             return self.form_invalid(form)
-        address = urlsplit(settings.FLEET_URL or self.request.build_absolute_uri("/"))
+        address = urlsplit(site_url(self.request))
         form.save(
             domain_override=address.netloc,
             use_https=address.scheme == "https",

@@ -7,12 +7,12 @@ from django.db.models import Count, Max, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, requires
+from fleet.addresses import way_back
 from fleet.alerts import wording
 from fleet.alerts.reading import (
     STATE_LABELS,
@@ -96,7 +96,7 @@ def alert_list(request: FleetRequest) -> HttpResponse:
 @require_POST
 def acknowledge_one(request: FleetRequest, pk: int) -> HttpResponse:
     acknowledge([get_object_or_404(visible_alerts(request.actor), pk=pk).pk], request.actor)
-    return _back(request)
+    return redirect(way_back(request, "alert-list"))
 
 
 @requires(Permission.ENTER)
@@ -110,7 +110,7 @@ def acknowledge_chosen(request: FleetRequest) -> HttpResponse:
     count = acknowledge(list(chosen.values_list("pk", flat=True)), request.actor)
     said = ngettext("%(count)d alert is acknowledged.", "%(count)d alerts are acknowledged.", count)
     messages.success(request, said % {"count": count})
-    return _back(request)
+    return redirect(way_back(request, "alert-list"))
 
 
 def vehicle_alerts(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
@@ -126,12 +126,6 @@ def new_alerts_notice(filters: kit.Filters) -> kit.Notice | None:
     )
     url = filters.url("alert-list", **dict.fromkeys(("period", "from", "to", "meter")), state="new")
     return kit.Notice(text % {"count": count}, "warn", (_("See them"), url)) if count else None
-
-
-def _back(request: FleetRequest) -> HttpResponse:
-    url = request.POST.get("next", "")
-    is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
-    return redirect(url if is_ours else "alert-list")
 
 
 def _columns(request: FleetRequest) -> list[kit.Column]:

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.bad_actors import BadActor, BadActors
 from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.display.formats import Kind
 from fleet.views import kit
-from fleet.views.kit.formats import Kind
 from fleet.views.trends.filters import PerUse
 
 MEASURE_LABELS = {"failures": _("Failures"), "downtime": _("Time in repair"), "cost": _("Cost of failures")}
@@ -36,20 +35,13 @@ class _Ranked:
         return iter(self[:])
 
 
-def _vehicle_column() -> kit.Column:
-    def link(row: Any) -> str:
-        return reverse("vehicle-detail", args=[row.vehicle_id])
-
-    return kit.Column("vehicle", _("Vehicle"), link=link, nowrap=True)
-
-
 def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
     kind = _KINDS[measure]
     return kit.Table(
         "vehicles",
         _("Vehicles"),
         [
-            _vehicle_column(),
+            kit.vehicle_column(nowrap=True),
             kit.Column("model", _("Model"), optional=True, wide_only=True),
             kit.Column("total", MEASURE_LABELS[measure], kind),
             kit.Column(
@@ -111,7 +103,7 @@ def repeats_table(repeats: RepeatRepairs) -> kit.Table:
         "repeats",
         _("Repeat repairs"),
         [
-            _vehicle_column(),
+            kit.vehicle_column(nowrap=True),
             kit.Column(
                 "component",
                 _("Component"),

@@ -13,10 +13,10 @@ from fleet.access import Permission, requires
 from fleet.analysis.bad_actors import BadActors
 from fleet.analysis.freshness import freshness
 from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
-from fleet.views.kit.formats import format_number
 from fleet.views.trends.filters import UsageFilters
 
 MOST_NAMED = 5

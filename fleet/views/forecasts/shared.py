@@ -11,8 +11,9 @@ from fleet.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.kit.base import Text
 from fleet.views.kit.rows import read
+from reliability_core.outlook.amounts import BAND
 
-CONFIDENCE = 0.8
+CONFIDENCE = BAND[1] - BAND[0]
 
 
 class ForecastFilters(kit.Filters):

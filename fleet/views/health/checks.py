@@ -32,7 +32,7 @@ _PROBLEMS = {
     Problem.BEFORE_COMMISSIONING: _("before commissioning"),
     Problem.AFTER_RETIREMENT: _("after retirement"),
 }
-_VEHICLE = kit.Column("code", _("Vehicle"), link=lambda row: reverse("vehicle-detail", args=[row.vehicle_id]))
+_VEHICLE = kit.vehicle_column("code")
 _WHEN = kit.Column("time", _("When"), "datetime")
 
 

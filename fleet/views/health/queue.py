@@ -13,12 +13,11 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, known_vehicles, requires
+from fleet.access import Permission, requires
 from fleet.analysis.freshness import freshness
 from fleet.analysis.health.scope import with_keys
 from fleet.analysis.selection import select
 from fleet.middleware import FleetRequest
-from fleet.models import Vehicle
 from fleet.services.remedies import dismiss, reopen
 from fleet.views import kit
 from fleet.views.health.checks import CHECKS
@@ -28,10 +27,7 @@ ROWS_IN_OVERVIEW = 5
 ROWS_OF_ONE_CHECK = 50
 
 
-class QueueFilters(kit.Filters):
-    vehicle = forms.CharField(
-        label=_("Vehicle"), required=False, widget=forms.TextInput({"size": 10, "placeholder": _("Code")})
-    )
+class QueueFilters(kit.VehicleCodeFilters):
     check = forms.ChoiceField(
         label=_("Check"),
         required=False,
@@ -40,13 +36,6 @@ class QueueFilters(kit.Filters):
     show = forms.ChoiceField(
         label=_("Show"), required=False, choices=[("", _("To review")), ("dismissed", _("Marked as right"))]
     )
-
-    def clean_vehicle(self) -> Vehicle | None:
-        code = self.cleaned_data["vehicle"]
-        vehicle = known_vehicles(self.request.actor).filter(code=code).first() if code else None
-        if code and not vehicle:
-            raise ValidationError(_("There is no vehicle with this code."))
-        return vehicle
 
     def survey(self) -> Survey:
         depot, model, vehicle = (str(self.value(name) or "") for name in ("depot", "model", "vehicle"))

@@ -66,7 +66,7 @@ def restore(request: FleetRequest, pk: int) -> HttpResponse:
     return redirect("record-history", change.kind, change.record_id)
 
 
-def vehicle_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
+def history_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
     return [(_("History"), reverse("history", query={"vehicle": vehicle.code}))]
 
 

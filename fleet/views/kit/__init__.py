@@ -1,18 +1,18 @@
 """The parts that pages are built from."""
 
+from fleet.display.formats import format_value
+from fleet.display.periods import Period
+from fleet.display.units import Units, units_of
 from fleet.views.kit.base import Component, url_with
 from fleet.views.kit.charts import Chart, Reference, Span, Timeline
 from fleet.views.kit.figures import Figure
-from fleet.views.kit.filters import Filters, NameField
-from fleet.views.kit.formats import format_value
-from fleet.views.kit.forms import DateInput, DateTimeInput, DistanceField, UnitsForm
+from fleet.views.kit.filters import Filters, NameField, VehicleCodeFilters
+from fleet.views.kit.forms import DateInput, DateTimeInput, DistanceField, UnitsForm, errors_on, show_errors
 from fleet.views.kit.layout import Empty, Facts, Grid, Notice, Tabs
 from fleet.views.kit.marks import Axis, Band, Bars, Line, Points, Steps
 from fleet.views.kit.navigation import url_for
 from fleet.views.kit.page import render_page
-from fleet.views.kit.periods import Period
-from fleet.views.kit.tables import Column, Table
-from fleet.views.kit.units import Units, units_of
+from fleet.views.kit.tables import Column, Table, vehicle_column
 
 __all__ = [
     "Axis",
@@ -42,9 +42,13 @@ __all__ = [
     "Timeline",
     "Units",
     "UnitsForm",
+    "VehicleCodeFilters",
+    "errors_on",
     "format_value",
     "render_page",
+    "show_errors",
     "units_of",
     "url_for",
     "url_with",
+    "vehicle_column",
 ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 from django.http import HttpRequest
 from django.utils.encoding import escape_uri_path
 
-from fleet.views.kit.units import Units
+from fleet.display.units import Units
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise

@@ -10,10 +10,11 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from fleet.display.formats import TEXT_KINDS, TIME_KINDS, format_duration, format_value, plain
+from fleet.display.units import Units
 from fleet.views.kit.base import Exportable, Text
-from fleet.views.kit.formats import TEXT_KINDS, TIME_KINDS, format_duration, format_value, plain
 from fleet.views.kit.marks import Axis, Plane, Series, Trace, colour_token, label_text
-from fleet.views.kit.units import Units
+from reliability_core.operations.arrays import HOUR_S
 
 SERIES_COLOURS = 8
 LONGEST_CATEGORY = 26
@@ -153,7 +154,7 @@ class Timeline(Exportable):
 
 
 def _hours(span: Span) -> float:
-    return (span.end.timestamp() - span.start.timestamp()) / 3600
+    return (span.end.timestamp() - span.start.timestamp()) / HOUR_S
 
 
 def _span_hover(span: Span, units: Units) -> str:

@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
 from fleet.access import Permission
+from fleet.display.units import units_of
 from fleet.views.kit.navigation import sections, user_links
-from fleet.views.kit.units import units_of
 
 
 def page(request: HttpRequest) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from typing import Any, Literal, cast
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from fleet.display.formats import Kind, format_number, format_value, plain
+from fleet.display.units import Units
 from fleet.middleware import FleetRequest
 from fleet.views.kit.base import Component, Text
-from fleet.views.kit.formats import Kind, format_number, format_value, plain
 from fleet.views.kit.navigation import url_for
-from fleet.views.kit.units import Units
 
 
 @dataclass

@@ -13,16 +13,17 @@ from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import known_vehicles
 from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
 from fleet.analysis.selection import Selection, select
+from fleet.display.periods import DAY, PRESETS, Period, add_months
+from fleet.display.units import Units
 from fleet.middleware import FleetRequest
 from fleet.models import Depot, Vehicle, VehicleModel
 from fleet.models.fields import Meter
 from fleet.times import day_end, midnight, read_day
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.forms import DateInput
-from fleet.views.kit.periods import DAY, PRESETS, Period, add_months
-from fleet.views.kit.units import Units
 
 SHARED = ("period", "from", "to", "depot", "model", "meter")
 
@@ -199,3 +200,21 @@ class Filters(forms.Form, Component):
         if name == "meter":
             return len(self._meters) > 1
         return not isinstance(field, NameField) or len(field.records) > 1
+
+
+class VehicleCodeFilters(Filters):
+    """With a box for one vehicle's code, whose value is that vehicle."""
+
+    vehicle = forms.CharField(
+        label=_("Vehicle"), required=False, widget=forms.TextInput({"size": 10, "placeholder": _("Code")})
+    )
+
+    def vehicles(self) -> QuerySet[Vehicle]:
+        return known_vehicles(self.request.actor)
+
+    def clean_vehicle(self) -> Vehicle | None:
+        code = self.cleaned_data["vehicle"]
+        vehicle = self.vehicles().filter(code=code).first() if code else None
+        if code and not vehicle:
+            raise ValidationError(_("There is no vehicle with this code."))
+        return vehicle

@@ -1,11 +1,14 @@
-"""Form fields that are typed in the fleet's units and cleaned to stored ones."""
+"""What forms share: fields that are typed in the fleet's units, and the showing of a service's refusal."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
+from fleet.display.units import Units
 from fleet.models.fields import check_number
-from fleet.views.kit.units import Units
 
 
 class DateInput(forms.DateInput):
@@ -62,3 +65,17 @@ class UnitsForm(forms.BaseForm):
                 field.units, field.stored = units, self.get_initial_for_field(field, name)
                 if field.stored is not None:
                     self.initial[name] = field.shown(field.stored)
+
+
+def show_errors(form: forms.BaseForm, error: ValidationError) -> None:
+    """Puts a service's errors beside their fields, or above the form if it has no such field."""
+    for name, errors in error.update_error_dict({}).items():
+        form.add_error(name if name in form.fields else None, ValidationError(errors))
+
+
+@contextmanager
+def errors_on(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        show_errors(form, error)

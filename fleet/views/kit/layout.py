@@ -6,9 +6,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from fleet.display.units import Units
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.figures import Figure
-from fleet.views.kit.units import Units
 
 
 class Grid(list[Component | None], Component):

@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
+from fleet.display.formats import TEXT_KINDS, TIME_KINDS, Kind, converted, with_unit_label
+from fleet.display.units import Units
 from fleet.views.kit.base import Text
-from fleet.views.kit.formats import TEXT_KINDS, TIME_KINDS, Kind, converted, with_unit_label
-from fleet.views.kit.units import Units
 
 Trace = dict[str, Any]
 Values = Any  # a list or a numpy array

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import NoReverseMatch, resolve, reverse
+from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Actor, Permission
@@ -21,7 +21,7 @@ MENU: list[tuple[Text, Entries]] = [
         [
             ("due-list", _("Due soon")),
             ("plan-list", _("Maintenance plans")),
-            ("spares", _("Spares")),
+            ("spares", _("Spares and budget")),
             ("readiness-outlook", _("Readiness outlook")),
         ],
     ),
@@ -41,7 +41,7 @@ MENU: list[tuple[Text, Entries]] = [
         [
             ("record-list", _("Records")),
             ("admin:index", _("Enter and edit")),
-            ("import-list", _("Import")),
+            ("import-list", _("Import and export")),
             ("data-health", _("Data health")),
             ("tracker-list", _("Trackers")),
             ("history", _("History")),
@@ -78,11 +78,8 @@ class Section:
 
 
 def url_for(actor: Actor, name: str, *args: object) -> str:
-    """The address of a page, or "" if there is no such page or the actor may not open it."""
-    try:
-        url = reverse(name, args=args)
-    except NoReverseMatch:
-        return ""
+    """The address of a page, or "" if the actor may not open it."""
+    url = reverse(name, args=args)
     needed = getattr(resolve(url).func, "permission", Permission.READ)
     return url if actor.may(needed) else ""
 

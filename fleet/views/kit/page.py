@@ -13,9 +13,9 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
+from fleet.display.units import units_of
 from fleet.spreadsheets import csv_chunks, write_xlsx
 from fleet.views.kit.base import Exportable
-from fleet.views.kit.units import units_of
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from django.db.models import F, QuerySet
 
-from fleet.views.kit.formats import plain
+from fleet.display.formats import plain
 
 _DIGITS = re.compile(r"\d+")
 

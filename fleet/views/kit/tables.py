@@ -8,11 +8,12 @@ from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
-from fleet.views.kit.base import Exportable, Text, url_with
-from fleet.views.kit.formats import (
+from fleet.display.formats import (
     TIME_KINDS,
     WHOLE_MONEY_FROM,
     Kind,
@@ -22,8 +23,9 @@ from fleet.views.kit.formats import (
     plain,
     with_unit_label,
 )
+from fleet.display.units import Units
+from fleet.views.kit.base import Exportable, Text, url_with
 from fleet.views.kit.rows import ArrayRows, read, sort_rows
-from fleet.views.kit.units import Units
 
 LONG_TEXT = 20
 
@@ -195,3 +197,12 @@ def _exported_cells(row: Any, columns: Sequence[Column], units: Units) -> Iterat
         yield converted(column.read(row), column.kind, row_units)
         if column.meter:
             yield row_units.label(column.kind)
+
+
+def vehicle_column(name: str = "vehicle", *, fragment: str | None = None, nowrap: bool = False) -> Column:
+    """A vehicle's code that opens its page, for rows with a `vehicle_id`."""
+
+    def link(row: Any) -> str:
+        return reverse("vehicle-detail", args=[row.vehicle_id], fragment=fragment)
+
+    return Column(name, gettext_lazy("Vehicle"), link=link, nowrap=nowrap)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -12,12 +12,7 @@ from fleet.access import Actor
 from fleet.analysis.listings import FlowShares
 from fleet.kinds import Kind
 from fleet.views.kit import Column
-
-
-def vehicle_column() -> Column:
-    return Column(
-        "vehicle__code", _("Vehicle"), link=lambda record: reverse("vehicle-detail", args=[record.vehicle_id])
-    )
+from reliability_core.operations.arrays import HOUR_S
 
 
 def record_columns(kind: Kind, actor: Actor, meters: list[str]) -> list[Column]:
@@ -77,11 +72,8 @@ def flow_column(shares: FlowShares) -> Column:
     return Column("in_flow", _("In the flow"), value=part)
 
 
-def edit_url(kind: Kind, record: Any) -> str | None:
-    try:
-        return reverse(f"admin:fleet_{kind.model._meta.model_name}_change", args=[record.pk])
-    except NoReverseMatch:
-        return None
+def edit_url(kind: Kind, record: Any) -> str:
+    return reverse(f"admin:fleet_{kind.model._meta.model_name}_change", args=[record.pk])
 
 
 def _text(name: str, label: str, *, wide_only: bool = False) -> Column:
@@ -129,7 +121,7 @@ def _status(stop: Any) -> str:
 def _hours_stopped(stop: Any) -> float | None:
     if not getattr(stop, "downtime_known", True):
         return None
-    return max(((stop.finished_at or timezone.now()) - stop.started_at).total_seconds() / 3600, 0)
+    return max(((stop.finished_at or timezone.now()) - stop.started_at).total_seconds() / HOUR_S, 0)
 
 
 def _parts(job: Any) -> str:

@@ -4,25 +4,19 @@ from dataclasses import replace
 from functools import cached_property
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import known_vehicles
 from fleet.analysis import listings
 from fleet.analysis.layers import METERS
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
 from fleet.middleware import FleetRequest
-from fleet.models import Job, Parameter, System, Vehicle
+from fleet.models import Job, Parameter, System
 from fleet.models.jobs import Stop
 from fleet.views import kit
 
 
-class RecordFilters(kit.Filters):
-    vehicle = forms.CharField(
-        label=_("Vehicle"), required=False, widget=forms.TextInput({"size": 10, "placeholder": _("Code")})
-    )
-
+class RecordFilters(kit.VehicleCodeFilters):
     def __init__(self, request: FleetRequest, kind: Kind) -> None:
         super().__init__(request, without=[] if kind.name == "failures" else ["meter"])
         self.kind = kind
@@ -40,13 +34,6 @@ class RecordFilters(kit.Filters):
         if self.kind.name == "failures":
             shows.append(("counted", _("Counted as failures")))
         return [(name, str(label)) for name, label in shows]
-
-    def clean_vehicle(self) -> Vehicle | None:
-        code = self.cleaned_data["vehicle"]
-        vehicle = known_vehicles(self.request.actor).filter(code=code).first() if code else None
-        if code and not vehicle:
-            raise ValidationError(_("There is no vehicle with this code."))
-        return vehicle
 
     def meters(self) -> list[str]:
         """Those that have a column. Before the first recompute, nothing says which are in use."""

@@ -9,7 +9,7 @@ from fleet.analysis.listings import FlowShares
 from fleet.kinds import KINDS, Kind
 from fleet.middleware import FleetRequest
 from fleet.views import kit
-from fleet.views.listings.columns import flow_column, record_columns, vehicle_column
+from fleet.views.listings.columns import flow_column, record_columns
 from fleet.views.listings.filters import RecordFilters
 
 TITLES = {
@@ -51,7 +51,7 @@ def _listing(request: FleetRequest, kind: Kind, filters: RecordFilters) -> kit.C
             _("Readings are listed one vehicle at a time. Type its code above, or pick it from the list."),
             (_("Vehicles"), filters.url("vehicle-list")),
         )
-    columns = [vehicle_column(), *record_columns(kind, request.actor, filters.meters())]
+    columns = [kit.vehicle_column("vehicle__code"), *record_columns(kind, request.actor, filters.meters())]
     if kind.name == "failures":
         columns.append(flow_column(FlowShares(filters.selection)))
     return kit.Table(

@@ -5,8 +5,8 @@ from django.utils.translation import ngettext
 
 from fleet.analysis import failure_flow, readiness
 from fleet.analysis.coverage import failures_on_other_meter, suspect_count
+from fleet.display.formats import format_number
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.overview.subject import Subject
 from reliability_core.operations.arrays import DAY_S, HOUR_S
 

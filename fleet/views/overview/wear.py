@@ -1,11 +1,10 @@
 """Tables of the parts that are nearing their limit."""
 
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.analysis.residual_life import ResidualLife, ResidualLives
+from fleet.display.formats import format_number
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.overview.subject import Subject
 
 SOONEST = 7
@@ -53,11 +52,7 @@ def soonest_parts(subject: Subject) -> kit.Table:
         "soonest",
         _("Parts that reach their limit soonest"),
         [
-            kit.Column(
-                "vehicle",
-                _("Vehicle"),
-                link=lambda life: reverse("vehicle-detail", args=[life.vehicle_id]) + "#wear",
-            ),
+            kit.vehicle_column(fragment="wear"),
             kit.Column("part", _("Part"), value=part_name),
             kit.Column("value", _("Measured → limit"), "number", value=measured, wide_only=True),
             kit.Column("measured_at", _("Measured on"), "date", wide_only=True),

@@ -1,6 +1,7 @@
 """Buttons that open the workbench's methods filled with a component's or a vehicle's data."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +22,6 @@ from fleet.middleware import FleetRequest
 from fleet.models import Parameter, Vehicle
 from fleet.views import kit
 from fleet.views.overview.wear import part_name
-from fleet.views.workbench.links import inputs_json
 from reliability_core.laws import Exponential
 
 Opening = tuple[
@@ -47,7 +47,7 @@ class Calculators(kit.Component):
             "heading": self.heading,
             "records": [(name, str(pk)) for name, pk in records.items() if pk],
             "openings": [
-                (label, reverse("method-detail", args=[name]), inputs_json(inputs))
+                (label, reverse("method-detail", args=[name]), _as_json(inputs))
                 for label, name, inputs in self.openings
                 if inputs
             ],
@@ -94,7 +94,7 @@ def parameter_calculators(selection: Selection, parameter: Parameter) -> Calcula
     return Calculators(heading, openings, component_id=parameter.component_id)
 
 
-def vehicle_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
+def calculator_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
     return [(_("Calculators"), reverse("vehicle-calculators", args=[vehicle.pk]))]
 
 
@@ -146,3 +146,8 @@ def _whole_vehicle(selection: Selection) -> Calculators:
             (_("Sample size"), "sample_size_plan", method_inputs.sample_size(law, selection)),
         ]
     return Calculators(_("The whole vehicle, by its failure flow"), openings, selection.vehicle_id)
+
+
+def _as_json(inputs: Mapping[str, Any]) -> str:
+    """For the `inputs` field of a form posted to a method's page: a link would be too long."""
+    return json.dumps(inputs, separators=(",", ":"), default=lambda array: array.tolist())

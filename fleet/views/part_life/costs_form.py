@@ -11,12 +11,12 @@ from django.utils.translation import ngettext
 
 from fleet.access import Permission
 from fleet.analysis.replacement import Advice, RecordedCost
+from fleet.display.formats import format_duration, format_number
 from fleet.middleware import FleetRequest
 from fleet.models import Component
 from fleet.models.fields import LARGEST_NUMBER
 from fleet.services.replacement_costs import LEAST_COST
 from fleet.views import kit
-from fleet.views.kit.formats import format_duration, format_number
 
 
 def _cost_field(label: Any) -> forms.FloatField:

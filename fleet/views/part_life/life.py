@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
-from scipy.special import softmax
 
 from fleet.analysis.component_life import ComponentLife, Fitted, Pattern
+from fleet.display.formats import format_number
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from reliability_core import kaplan_meier
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.field_data.fit_charts import probability_plot
-from reliability_core.field_data.fitting import LifeFit
+from reliability_core.field_data.fitting import LifeFit, akaike_weights
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.positions import plot_positions
 from reliability_core.operations.arrays import Floats, Integers, known
@@ -195,7 +194,7 @@ def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table |
     candidates = life.laws_compared()
     if not any(each.fit for each in candidates):
         return None
-    support = softmax([-each.fit.aic / 2 if each.fit else -np.inf for each in candidates])
+    support = akaike_weights(candidates)
     rows = [
         {
             "law": each.law,

@@ -13,9 +13,9 @@ from fleet.analysis.layers import Rows
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.part_lives import LIFE
 from fleet.analysis.replacement import Advice
+from fleet.display.formats import format_number
 from fleet.models import Position
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.part_life.life import life_units
 from reliability_core.decisions.replacement import failure_chance
 from reliability_core.field_data.fitting import LifeFit

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, requires
+from fleet.addresses import site_url
 from fleet.middleware import FleetRequest
 from fleet.models import Role, User
 from fleet.services.people import password_link, save_person, unlock
@@ -114,12 +115,12 @@ def _show_link(request: FleetRequest, owner: User) -> HttpResponse:
         "title": _("Password link for %(name)s") % {"name": owner.username},
         "crumbs": [(_("People"), reverse("people-list"))],
         "warning": _("Give this link to that person only. It works once, within three days."),
-        "secret": settings.FLEET_URL + path if settings.FLEET_URL else request.build_absolute_uri(path),
+        "secret": site_url(request) + path,
     }
     return show_once(request, context)
 
 
-def _locked_names() -> set[str]:
+def _locked_names() -> set[str | None]:
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     counts = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
     return {row["username"] for row in counts if row["failures"] >= settings.AXES_FAILURE_LIMIT}

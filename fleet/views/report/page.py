@@ -15,11 +15,11 @@ from fleet.middleware import FleetRequest
 from fleet.models.reports import Span
 from fleet.report.figures import Report
 from fleet.report.periods import chosen_period
-from fleet.report.sections import Sections
 from fleet.times import FIRST_YEAR
 from fleet.views import kit
 from fleet.views.kit.filters import RECORDS_STOPPED_AFTER
 from fleet.views.overview.readiness_charts import time_axis
+from fleet.views.report.sections import Sections
 
 
 class ReportFilters(kit.Filters):

@@ -22,7 +22,7 @@ def _zones() -> frozenset[str]:
     return frozenset(name for name in available_timezones() if "/" in name) | {"UTC"}
 
 
-class SetUpForm(forms.ModelForm):  # type: ignore[type-arg]
+class SetUpForm(forms.ModelForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         help_text=_("Days begin in this zone, and times without an offset are read in it."),

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, present_vehicles, requires
+from fleet.addresses import way_back
 from fleet.middleware import FleetRequest
 from fleet.models import System, Vehicle
 from fleet.models.fault_codes import FaultCode
@@ -20,7 +21,6 @@ from fleet.models.fields import NAME_LENGTH
 from fleet.services.fault_codes import fault_codes, make_failure, proposed_failure, set_status
 from fleet.views import kit
 from fleet.views.telematics.code_meanings import meaning
-from fleet.views.telematics.forms import errors_on, way_back
 
 Status = FaultCode.Status
 ON_A_VEHICLE_PAGE = 10
@@ -28,10 +28,7 @@ _OPEN = [Status.NEW, Status.WATCHED]
 _TONES: dict[str, str] = {Status.NEW: "info", Status.WATCHED: "warn", Status.FAILURE: "bad"}
 
 
-class CodeFilters(kit.Filters):
-    vehicle = forms.CharField(
-        label=_("Vehicle"), required=False, widget=forms.TextInput({"size": 10, "placeholder": _("Code")})
-    )
+class CodeFilters(kit.VehicleCodeFilters):
     code = forms.CharField(label=_("Fault code"), required=False, widget=forms.TextInput({"size": 12}))
     status = forms.ChoiceField(
         label=_("Status"),
@@ -39,12 +36,8 @@ class CodeFilters(kit.Filters):
         choices=[("", _("new or watched")), *Status.choices, ("all", _("any"))],
     )
 
-    def clean_vehicle(self) -> Vehicle | None:
-        code = self.cleaned_data["vehicle"]
-        vehicle = present_vehicles(self.request.actor).filter(code=code).first() if code else None
-        if code and not vehicle:
-            raise ValidationError(_("There is no vehicle with this code."))
-        return vehicle
+    def vehicles(self) -> QuerySet[Vehicle]:
+        return present_vehicles(self.request.actor)
 
     def lines(self) -> QuerySet[FaultCode]:
         lines = fault_codes(self.request.actor)
@@ -89,9 +82,7 @@ class FailureForm(forms.Form):
 @requires(Permission.READ)
 def fault_code_list(request: FleetRequest) -> HttpResponse:
     filters = CodeFilters(request, without=["period", "meter"])
-    vehicle = kit.Column(
-        "vehicle__code", _("Vehicle"), link=lambda line: reverse("vehicle-detail", args=[line.vehicle_id])
-    )
+    vehicle = kit.vehicle_column("vehicle__code")
     if fault_codes(request.actor).exists():
         empty = _("No fault code matches these filters.")
     else:
@@ -117,7 +108,7 @@ def fault_code_list(request: FleetRequest) -> HttpResponse:
     return kit.render_page(request, "components/page.html", context)
 
 
-def vehicle_codes(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
+def vehicle_fault_codes(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
     lines = fault_codes(request.actor).filter(vehicle=vehicle).exclude(status=Status.IGNORED)
     if not (newest := list(lines.order_by("-last_seen_at", "code")[:ON_A_VEHICLE_PAGE])):
         return []
@@ -146,7 +137,7 @@ def record_failure(request: FleetRequest, pk: int) -> HttpResponse:
     back = way_back(request, "fault-code-list")
     form = FailureForm(request.POST if request.method == "POST" else None, initial=proposed_failure(line))
     if form.is_valid():
-        with errors_on(form):
+        with kit.errors_on(form):
             make_failure(line, request.actor, form.row())
             messages.success(request, _("%(line)s is recorded as a failure.") % {"line": line})
             return redirect(back)

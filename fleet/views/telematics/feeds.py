@@ -19,7 +19,6 @@ from fleet.services.feeds import delete_feed, poll_soon, save_feed
 from fleet.services.unknown_devices import unknown_devices
 from fleet.views import kit
 from fleet.views.kit.base import Text
-from fleet.views.telematics.forms import errors_on
 
 
 class FeedForm(forms.ModelForm):
@@ -116,7 +115,7 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
     form = FeedForm(request.POST if request.method == "POST" else None, instance=feed)
     if form.is_valid():
         feed.secret = form.cleaned_data["secret"]
-        with errors_on(form):
+        with kit.errors_on(form):
             save_feed(feed, request.actor)
             messages.success(request, _("%(name)s is saved.") % {"name": feed.name})
             return redirect("feed-list")

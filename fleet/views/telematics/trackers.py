@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, present_vehicles, requires
+from fleet.addresses import way_back
 from fleet.middleware import FleetRequest
 from fleet.models import Vehicle
 from fleet.models.devices import Tracker, UnknownDevice
@@ -19,7 +20,6 @@ from fleet.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
 from fleet.services.unknown_devices import assign_device, forget_device, unknown_devices
 from fleet.times import check_year
 from fleet.views import kit
-from fleet.views.telematics.forms import errors_on, way_back
 
 _FORMATS = {"traccar": "Traccar", "aemp": "AEMP", "rfms": "rFMS", "batch": _("batch")}
 
@@ -150,7 +150,7 @@ def assign(request: FleetRequest, pk: int) -> HttpResponse:
     form = AssignForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         vehicle = form.cleaned_data["vehicle"]
-        with errors_on(form):
+        with kit.errors_on(form):
             count = assign_device(device, vehicle, request.actor, form.cleaned_data["since"])
             text = _("%(device)s is on %(vehicle)s. Messages applied: %(count)d.")
             messages.success(request, text % {"device": device, "vehicle": vehicle, "count": count})

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from fleet.analysis import comparisons
 from fleet.analysis.comparisons import Group
 from fleet.analysis.usage import Usage
+from fleet.display.formats import format_number
 from fleet.times import midnight
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.trends.filters import PerUse, UsageFilters
 from reliability_core.decisions.comparisons import RateRatio
 

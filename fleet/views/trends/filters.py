@@ -7,10 +7,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.usage import Usage
+from fleet.display.formats import Kind
 from fleet.middleware import FleetRequest
 from fleet.models import System, Vehicle
 from fleet.views import kit
-from fleet.views.kit.formats import Kind
 
 ALL_TIME_UP_TO = 1000  # vehicles; a larger fleet has evidence enough in a year
 

@@ -15,14 +15,21 @@ from fleet.kinds import KINDS, kind_of
 from fleet.middleware import FleetRequest
 from fleet.models import Depot, Job, Vehicle
 from fleet.views import kit
+from fleet.views.alerts.listing import vehicle_alerts
+from fleet.views.history.record import history_links
+from fleet.views.kit.base import Text
 from fleet.views.listings.columns import edit_url, job_columns
 from fleet.views.listings.views import TITLES
 from fleet.views.overview.cards import figure_cards
 from fleet.views.overview.subject import Subject
 from fleet.views.overview.wear import measured, part_name, remaining_columns
-from fleet.views.vehicles import extras
+from fleet.views.part_life.calculators import calculator_links
+from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_look
+from fleet.views.workbench.saved import attached_calculations
+from fleet.views.workshop.due import vehicle_due
+from fleet.views.workshop.home import workshop_links
 
 
 @requires(Permission.READ)
@@ -45,7 +52,7 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
         _suspect_table(subject, suspects) if suspects.exists() else None,
         _wear_table(subject, curves) if present else None,
         kit.Grid(wear_charts(subject, curves)) if curves else None,
-        *(extras.collect(extras.SECTIONS, request, vehicle) if present else ()),
+        *(_current_matters(request, vehicle) if present else ()),
         _job_table(subject, vehicle),
         further,
     ]
@@ -60,9 +67,23 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     return kit.render_page(request, "components/page.html", context)
 
 
-def _actions(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str | None]]:
+def _current_matters(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
+    return [
+        *vehicle_alerts(request, vehicle),
+        *vehicle_fault_codes(request, vehicle),
+        *vehicle_due(request, vehicle),
+        *attached_calculations(request, vehicle),
+    ]
+
+
+def _actions(request: FleetRequest, vehicle: Vehicle) -> list[tuple[Text, str | None]]:
     edit = edit_url(KINDS["vehicles"], vehicle) if request.actor.may(Permission.MANAGE) else None
-    return [*extras.collect(extras.LINKS, request, vehicle), (_("Edit"), edit)]
+    return [
+        *workshop_links(request, vehicle),
+        *calculator_links(request, vehicle),
+        *history_links(request, vehicle),
+        (_("Edit"), edit),
+    ]
 
 
 def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts:

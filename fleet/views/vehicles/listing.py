@@ -11,16 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
 from fleet.analysis.calendar import time_of
-from fleet.analysis.residual_life import residual_freshness
+from fleet.analysis.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.analysis.vehicle_list import RETIRED, vehicle_columns
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.overview.states import LOOKS, Look
-from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State
-
-_DATED_WITHIN_S = 100 * 365 * DAY_S
 
 
 class VehicleFilters(kit.Filters):
@@ -69,7 +66,7 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
 
 
 def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
-    horizon_s = filters.selection.now.timestamp() + _DATED_WITHIN_S
+    horizon_s = filters.selection.now.timestamp() + DATED_WITHIN_S
 
     period = {name: value for name, value in filters.request.GET.items() if name in ("period", "from", "to")}
 

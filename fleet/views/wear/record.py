@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from fleet.analysis.selection import Selection
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.analysis.wear.record import ForecastRecord
+from fleet.display.formats import format_number
 from fleet.models import Parameter
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from reliability_core.forecasting.backtest import ENOUGH_LIVES
 
 MOST_POINTS = 400

@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from fleet.access import Permission, requires
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
 from fleet.analysis.wear.record import forecast_records
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.models import Parameter
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
 from fleet.views.overview.wear import remaining_columns
 from fleet.views.part_life.calculators import parameter_calculators
 from fleet.views.wear.record import paths_chart, record_parts
@@ -121,12 +121,7 @@ def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -
         "parts",
         _("Parts in service, soonest first"),
         [
-            kit.Column(
-                "vehicle",
-                _("Vehicle"),
-                link=lambda life: reverse("vehicle-detail", args=[life.vehicle_id]) + "#wear",
-                nowrap=True,
-            ),
+            kit.vehicle_column(fragment="wear", nowrap=True),
             kit.Column("position", _("Position"), optional=True),
             kit.Column("value", _("Measured"), "number", unit=parameter.unit, wide_only=True),
             kit.Column("measured_at", _("Measured on"), "date", wide_only=True),

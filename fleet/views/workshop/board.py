@@ -10,11 +10,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, present_vehicles, requires
+from fleet.addresses import way_back
 from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
 from fleet.middleware import FleetRequest
 from fleet.models import Downtime, Vehicle
@@ -146,7 +146,9 @@ def idle(request: FleetRequest) -> HttpResponse:
     form = IdleForm(request, request.POST)
     if not form.is_valid():
         context = {"title": _("Mark a vehicle idle"), "form": form, "cancel_url": reverse("release-board")}
-        return kit.render_page(request, "workshop/idle.html", context | {"next": _origin(request)})
+        return kit.render_page(
+            request, "workshop/idle.html", context | {"next": way_back(request, "release-board")}
+        )
     values = form.cleaned_data
     vehicle, state = values.pop("vehicle"), values.pop("state") or Downtime.State.ORGANISATIONAL
     try:
@@ -155,7 +157,7 @@ def idle(request: FleetRequest) -> HttpResponse:
         messages.error(request, " ".join(error.messages))
     else:
         say_state(request, vehicle, "" if changed else _("Nothing has changed."))
-    return redirect(_origin(request))
+    return redirect(way_back(request, "release-board"))
 
 
 @requires(Permission.ENTER)
@@ -168,7 +170,7 @@ def back(request: FleetRequest, pk: int) -> HttpResponse:
         messages.error(request, " ".join(error.messages))
     else:
         say_state(request, vehicle)
-    return redirect(_origin(request))
+    return redirect(way_back(request, "release-board"))
 
 
 def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> None:
@@ -176,12 +178,3 @@ def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> Non
     state = LOOKS[state_of(vehicle.pk)].label
     text = _("%(done)s %(vehicle)s is now: %(state)s.") % {"done": done, "vehicle": vehicle, "state": state}
     messages.success(request, text.strip())
-
-
-def _origin(request: FleetRequest) -> str:
-    url = request.POST.get("next", "")
-    return (
-        url
-        if url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
-        else reverse("release-board")
-    )

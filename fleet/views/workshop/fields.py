@@ -57,13 +57,6 @@ class NumberField(forms.FloatField):
         super().__init__(label=label, required=False, validators=checks, **options)
 
 
-def show_errors(form: forms.BaseForm, error: ValidationError) -> None:
-    """Puts a service's errors beside their fields, or above the form if it has no such field."""
-    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-    for name, messages in by_field.items():
-        form.add_error(name if name in form.fields else None, ValidationError(messages))
-
-
 class MomentField(forms.CharField):
     """A time in the fleet's zone. The box has no seconds, so an untouched stored time keeps its own."""
 

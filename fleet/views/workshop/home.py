@@ -104,7 +104,7 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
     return kit.render_page(request, "workshop/vehicle.html", context)
 
 
-def vehicle_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
+def workshop_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
     return [(_("Workshop"), kit.url_for(request.actor, "shop-vehicle", vehicle.pk))]
 
 

@@ -13,9 +13,9 @@ from fleet.middleware import FleetRequest
 from fleet.models import Failure, Job, Maintenance
 from fleet.services.records import EditConflict, save_row
 from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
+from fleet.views import kit
 from fleet.views.workshop.board import say_state
 from fleet.views.workshop.due import vehicle_selection
-from fleet.views.workshop.fields import show_errors
 from fleet.views.workshop.home import Search
 from fleet.views.workshop.job_forms import JobForm, ReportForm
 from reliability_core.operations.states import State
@@ -33,7 +33,7 @@ def report(request: FleetRequest) -> HttpResponse:
         except AlreadyOpen as found:
             already = found.stops
         except ValidationError as error:
-            show_errors(form, error)
+            kit.show_errors(form, error)
         else:
             say_state(request, vehicle, _("The breakdown is reported."))
             return redirect("shop-vehicle", vehicle.pk)
@@ -81,7 +81,7 @@ def _job_page(request: FleetRequest, form: JobForm, title: str) -> HttpResponse:
         except AlreadyOpen as found:
             already = found.stops
         except ValidationError as error:
-            show_errors(form, error)
+            kit.show_errors(form, error)
             conflict = isinstance(error, EditConflict)
         else:
             say_state(request, vehicle, _("The job is closed.") if form.closes else _("The job is saved."))

@@ -20,7 +20,7 @@ from fleet.models import MaintenanceKind, VehicleModel
 from fleet.models.plans import ServicePlan
 from fleet.services.plans import delete_plan, may_change, plan_row, plan_version, save_plan, visible_plans
 from fleet.views import kit
-from fleet.views.workshop.fields import NumberField, name_field, show_errors
+from fleet.views.workshop.fields import NumberField, name_field
 
 
 class PlanForm(kit.UnitsForm, forms.Form):
@@ -196,7 +196,7 @@ def plan_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         try:
             saved = save_plan(form.cleaned_data, actor, pk=pk, version=form.cleaned_data["version"])
         except ValidationError as error:
-            show_errors(form, error)
+            kit.show_errors(form, error)
         except PermissionDenied:
             form.add_error(
                 "vehicle", _("Your access is limited to some depots, so plan for one of their vehicles.")

@@ -14,14 +14,14 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, present_vehicles, requires
 from fleet.analysis.vehicle_parts import VehicleParts, WearCell
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.models import Parameter, Position, Vehicle
 from fleet.models.fields import NAME_LENGTH
 from fleet.rows import Row
 from fleet.services.workshop import save_wear
 from fleet.views import kit
-from fleet.views.kit.formats import format_number
-from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling, show_errors
+from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction
 
@@ -125,7 +125,7 @@ def wear_grid(request: FleetRequest, pk: int) -> HttpResponse:
         try:
             save_wear(vehicle, form.moment, form.rows(), request.actor)
         except ValidationError as error:
-            show_errors(form, error)
+            kit.show_errors(form, error)
         else:
             messages.success(request, _("Values saved: %(count)d.") % {"count": len(form.entered())})
             if worn := [_name(cell) for cell, value in form.entered() if _used(cell.parameter, value) >= 1]:

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy
 
 from fleet.analysis import failure_flow, readiness
 from fleet.analysis.service_plans import Status
-from fleet.report.figures import DUE_ITEMS, Correction, PeriodFigures, Report
+from fleet.display.formats import Kind, format_number
+from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap
 from fleet.views import kit
 from fleet.views.kit.base import Text
-from fleet.views.kit.formats import Kind, format_number
 from fleet.views.overview.readiness_charts import grouped_losses
 from fleet.views.workshop.due import STATUS_LOOKS
 
@@ -24,12 +24,6 @@ _WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "cost": (gettext_lazy("cost"), "money", 0),
     "distance": (gettext_lazy("use"), "distance", None),
 }
-
-
-def cost_gap(figures: PeriodFigures) -> str:
-    if figures.cost is None:
-        return _("No job of this period has a cost.")
-    return _("No meter readings cover this period's costs.") if figures.cost_rate is None else ""
 
 
 @dataclass
@@ -144,7 +138,7 @@ class Sections:
 
     def bad_actors(self) -> kit.Table:
         columns = [
-            _vehicle_column(),
+            kit.vehicle_column(),
             kit.Column("total", _("Failures"), "integer"),
             kit.Column("expected", _("Usual for its model"), "number", digits=1),
             kit.Column(
@@ -175,7 +169,7 @@ class Sections:
             share = self._text(services.share, "share", 0)
             note += " " + _("Of the period's services, %(share)s were on time.") % {"share": share}
         columns = [
-            _vehicle_column(),
+            kit.vehicle_column(),
             kit.Column("label", _("Work")),
             kit.Column("due_on", _("Due"), "date", missing=""),
             kit.Column(
@@ -227,9 +221,3 @@ class Sections:
 
     def _text(self, value: Any, kind: Kind, digits: int | None = None) -> str:
         return kit.format_value(value, kind, self.units.on(self.report.selection.meter), digits=digits)
-
-
-def _vehicle_column() -> kit.Column:
-    return kit.Column(
-        "vehicle", _("Vehicle"), link=lambda row: reverse("vehicle-detail", args=[row.vehicle_id])
-    )

@@ -1,4 +1,4 @@
-"""The parameters that all figure routes take, and the fields that all give."""
+"""The parameters that the routes of figures share, and their paging."""
 
 import math
 from typing import Any
@@ -9,7 +9,6 @@ from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 
 from api.access import actor_of
-from fleet.analysis.freshness import freshness
 from fleet.analysis.selection import Selection, select
 from fleet.models import FleetSettings, Meter
 from fleet.times import read_time
@@ -66,34 +65,10 @@ class PagedQuery(FigureQuery):
     offset = serializers.IntegerField(min_value=0, max_value=10**9, default=0)
 
 
+def page_rows(given: dict[str, Any]) -> slice:
+    return slice(given["offset"], given["offset"] + given["limit"])
+
+
 def next_page(request: Request, given: dict[str, Any], count: int) -> str | None:
     offset = given["offset"] + given["limit"]
     return replace_query_param(request.build_absolute_uri(), "offset", offset) if offset < count else None
-
-
-class Computed(serializers.Serializer[Any]):
-    """Describes a reply in the schema. Subclass it, and merge in `computed(selection)`."""
-
-    computed_at = serializers.DateTimeField(allow_null=True)
-    stale = serializers.BooleanField(help_text="Records have changed, and the figures are being updated.")
-
-
-def computed(selection: Selection) -> dict[str, Any]:
-    """Call it before reading the figures."""
-    return dict(vars(freshness(selection)))
-
-
-def number(help_text: str | None = None, *, required: bool = True) -> serializers.FloatField:
-    """Describes a figure, which is null for "no data"."""
-    return serializers.FloatField(allow_null=True, required=required, help_text=help_text)
-
-
-class MeterKeys(serializers.Serializer[Any]):
-    """Describes a reply in which each key with `km` in it reads `hours` on that meter."""
-
-    def get_fields(self) -> dict[str, Any]:
-        fields = super().get_fields()
-        for name in [name for name in fields if "km" in name.split("_")]:
-            fields[name].required = False
-            fields[name.replace("km", "hours")] = number(f"`{name}` with `meter=hours`.", required=False)
-        return fields

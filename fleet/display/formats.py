@@ -1,4 +1,4 @@
-"""How a value of each kind reads on a page. Values arrive in stored units: km, hours and fractions."""
+"""How a value of each kind reads. Values arrive in stored units: km, hours and fractions."""
 
 import math
 from datetime import date, datetime
@@ -10,7 +10,7 @@ from django.utils import dateformat, timezone
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
-from fleet.views.kit.units import Units
+from fleet.display.units import Units
 
 Kind = Literal[
     "text",
