@@ -17,7 +17,7 @@ _NOUNS = {"number": "number", "integer": "whole number", "boolean": "true or fal
 _PREFACE = """# Method reference
 
 Generated from the methods' declarations by `python manage.py method_reference > docs/methods.md`.
-[The workbench](workbench.md) explains how to call a method from a page, the API or Python.
+[Calculators](workbench.md) explains how to call a method from a page, the API or Python.
 
 Probabilities and shares are fractions. A unit of "km, h or cycles" is any one unit of operating time, kept
 throughout a call.

@@ -40,4 +40,4 @@ def test_a_result_cannot_be_changed_and_leaves_the_callers_array_alone():
 def test_the_reference_in_the_docs_is_current():
     written = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     is_current = written == reference.markdown()  # a diff of two such texts takes minutes
-    assert is_current, "Run: python manage.py method_reference > docs/methods.md"
+    assert is_current, "Run: fleet-reliability method_reference > docs/methods.md"
