@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import cast
 
 from django.http import HttpRequest, HttpResponse
@@ -6,6 +7,7 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
 from fleet.access import Actor
+from fleet.analysis import ledger
 from fleet.models import Door, FleetSettings, User
 
 _WITHOUT_SESSION = ("/api/", "/healthz")  # they must answer for themselves when the database is down
@@ -26,6 +28,10 @@ class FleetMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: FleetRequest) -> HttpResponse:
+        with ledger.one_look() if request.method == "GET" else nullcontext():
+            return self._respond(request)
+
+    def _respond(self, request: FleetRequest) -> HttpResponse:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
         if request.path_info.startswith(_WITHOUT_SESSION) or not request.user.is_authenticated:
             return self.get_response(request)

@@ -4,6 +4,7 @@ from datetime import datetime
 from django.db.models import Max
 from django.utils import timezone
 
+from fleet.analysis import ledger
 from fleet.analysis.selection import Selection
 from fleet.models import StaleMark, VehicleResult
 
@@ -21,4 +22,5 @@ def freshness(selection: Selection) -> Freshness:
     waiting = StaleMark.objects.filter(**own).values("vehicle")
     overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
     stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
+    ledger.look_again()
     return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)

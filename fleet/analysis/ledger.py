@@ -1,14 +1,17 @@
 """Stores the layers in the database, as a tile for each page and block of vehicles.
 
 A figure reads a few pages across all blocks, and a recompute rewrites a few tiles of one block. Each process
-keeps the pages that it has read, and checks them against the tiles' stamps on every use.
+keeps the pages that it has read, and checks them against the tiles' stamps in every request.
 """
 
 import hashlib
 import threading
 from collections import OrderedDict, defaultdict
-from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from django.db.models import QuerySet, Sum
@@ -21,6 +24,9 @@ from fleet.models import Tile
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 256 * 2**20
 _STAMP_BYTES = 5  # small enough that a page's stamps add up within 64 bits
+
+T = TypeVar("T")
+_seen: ContextVar[dict[Hashable, Any]] = ContextVar("seen")
 
 
 class Entry(NamedTuple):
@@ -43,27 +49,59 @@ def read(layer: Layer, pages: Iterable[int] | None = (ONLY_PAGE,), vehicle_id: i
 
 def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None = None) -> dict[int, Rows]:
     """Like `read`, by page. Empty pages are left out."""
-    tiles = Tile.objects.filter(layer=layer.name)
-    if isinstance(pages, range):
-        tiles = tiles.filter(page__gte=pages.start, page__lt=pages.stop)
-    elif pages is not None:
-        tiles = tiles.filter(page__in=list(pages))
+    tiles, wanted = Tile.objects.filter(layer=layer.name), None if pages is None else set(pages)
     if vehicle_id is not None:
-        in_block = _load(layer, tiles.filter(block=block_of(vehicle_id)))
-        own = {page: rows.compress(rows["vehicle"] == vehicle_id) for page, (_, rows) in in_block.items()}
-        return {page: rows for page, rows in own.items() if len(rows)}
-    stamps = stamps_of(tiles)
-    found = {page: _cache.get(layer, page, stamp) for page, stamp in stamps.items()}
+        own = _once((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
+        return {page: rows for page, rows in own.items() if wanted is None or page in wanted}
+    stamps = stamps_of(layer)
+    found = {
+        page: _cache.get(layer, page, stamp)
+        for page, stamp in stamps.items()
+        if wanted is None or page in wanted
+    }
     if missing := [page for page, rows in found.items() if rows is None]:
         for page, (stamp, rows) in _load(layer, tiles.filter(page__in=missing)).items():
-            found[page] = _cache.put(layer, page, stamp, rows)
+            stamps[page], found[page] = stamp, _cache.put(layer, page, stamp, rows)
     return {page: rows for page, rows in found.items() if rows is not None}
 
 
-def stamps_of(tiles: QuerySet[Tile]) -> dict[int, int]:
+def stamps_of(layer: Layer) -> dict[int, int]:
     """For each page, a number that changes whenever its rows do."""
-    totals = tiles.values("page").annotate(total=Sum("stamp")).order_by("page").values_list("page", "total")
-    return {page: int(total) for page, total in totals}
+
+    def fetch() -> dict[int, int]:
+        totals = Tile.objects.filter(layer=layer.name).values("page").annotate(total=Sum("stamp"))
+        return {page: int(total) for page, total in totals.order_by("page").values_list("page", "total")}
+
+    return _once(layer.name, fetch)
+
+
+@contextmanager
+def one_look() -> Iterator[None]:
+    """Meanwhile each layer is checked against the database only once. For a request that writes nothing."""
+    token = _seen.set({})
+    try:
+        yield
+    finally:
+        _seen.reset(token)
+
+
+def look_again() -> None:
+    _seen.get({}).clear()
+
+
+def _once(key: Hashable, fetch: Callable[[], T]) -> T:
+    seen: dict[Hashable, T] = _seen.get({})
+    if key not in seen:
+        seen[key] = fetch()
+    return seen[key]
+
+
+def _rows_of_vehicle(layer: Layer, vehicle_id: int) -> dict[int, Rows]:
+    in_block = _load(layer, Tile.objects.filter(layer=layer.name, block=block_of(vehicle_id)))
+    own = {page: rows.compress(rows["vehicle"] == vehicle_id) for page, (_, rows) in in_block.items()}
+    for rows in own.values():
+        rows.flags.writeable = False
+    return {page: rows for page, rows in own.items() if len(rows)}
 
 
 def replace(block: int, vehicle_ids: Collection[int], entries: Iterable[Entry]) -> None:

@@ -4,6 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from fleet.analysis import ledger
 from fleet.analysis.freshness import freshness
 from fleet.analysis.readiness import readiness
 from fleet.analysis.rebuild import draining, loading, storing
@@ -51,6 +52,16 @@ def test_a_write_during_a_recompute_is_not_lost(buses, monkeypatch):
         recompute()
     assert freshness(select(SYSTEM)).stale
     assert (recompute(), repair_hours()) == (1, 24)
+
+
+@pytest.mark.parametrize("vehicle", ["", "A"])
+def test_a_request_that_is_told_fresh_sees_what_was_stored_since_it_began(buses, vehicle):
+    with ledger.one_look():
+        assert repair_hours(vehicle=vehicle) == 0
+        add("failures", vehicle="A", **REPAIR)
+        recompute()
+        assert not freshness(select(SYSTEM, vehicle=vehicle)).stale
+        assert repair_hours(vehicle=vehicle) == 24
 
 
 def test_a_record_dated_in_the_future_comes_into_force_by_itself(buses, monkeypatch):

@@ -47,7 +47,7 @@ TRIALS = Layer(
 
 def wanted_stamps() -> dict[int, str]:
     """For each measured parameter, the stamp of a result that is up to date."""
-    pages = ledger.stamps_of(Tile.objects.filter(layer=layers.WEAR_POINTS.name))
+    pages = ledger.stamps_of(layers.WEAR_POINTS)
     settings = Parameter.objects.values_list("pk", "nominal", "limit", "exponent")
     return {
         pk: hashlib.blake2b(repr((METHOD_VERSION, pages[pk], rest)).encode(), digest_size=16).hexdigest()
