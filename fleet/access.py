@@ -67,6 +67,11 @@ class Actor:
             return False
         return permission in PERMISSIONS[self.role]
 
+    @property
+    def manages_whole_fleet(self) -> bool:
+        """What all depots share, such as names and costs, is theirs to change."""
+        return self.may(Permission.MANAGE) and self.depot_ids is None
+
     def require(self, permission: Permission) -> None:
         if not self.may(permission):
             raise PermissionDenied(_("Your role does not allow this."))

@@ -257,3 +257,8 @@ def kind_of(record: Model) -> Kind:
     if isinstance(record, models.Job):
         return KINDS["failures" if record.type == models.Job.Type.FAILURE else "maintenance"]
     return _BY_MODEL[type(record)]
+
+
+def vehicle_id_of(record: Model) -> int | None:
+    """None for what all vehicles share, such as a component."""
+    return record.pk if isinstance(record, models.Vehicle) else getattr(record, "vehicle_id", None)

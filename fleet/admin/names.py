@@ -9,7 +9,7 @@ from fleet.admin.site import site
 from fleet.kinds import NAME_LISTS
 from fleet.models import Depot, Source
 from fleet.rows import Row
-from fleet.services.names import delete_name, may_add_name, may_change_names, name_row, save_name
+from fleet.services.names import delete_name, may_add_name, name_row, save_name
 
 _ABOUT = {
     "depots": _("Where vehicles are based."),
@@ -29,7 +29,7 @@ class NameAdmin(ServiceAdmin):
         return may_add_name(request.actor, self.model)
 
     def has_change_permission(self, request: Any, obj: Any = None) -> bool:
-        return may_change_names(request.actor)
+        return request.actor.manages_whole_fleet
 
     has_delete_permission = has_change_permission
 

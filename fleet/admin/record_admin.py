@@ -17,8 +17,8 @@ from fleet.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
 from fleet.admin.fields import MomentField
 from fleet.admin.forms import LineFormSet, RecordForm
 from fleet.history import visible_changes
-from fleet.kinds import KINDS, Column, Kind, Type
-from fleet.models import Change, Vehicle
+from fleet.kinds import KINDS, Column, Kind, Type, vehicle_id_of
+from fleet.models import Change
 from fleet.rows import Row, to_row, version_of_row
 from fleet.services.records import EditConflict, delete_record, save_record
 from fleet.views import kit
@@ -122,7 +122,7 @@ class RecordAdmin(ServiceAdmin):
 
     def links(self, request: Any, record: Any) -> list[tuple[Any, str]]:
         links = [(_("History"), reverse("record-history", args=[self.kind_name, record.pk]))]
-        if vehicle_id := record.pk if isinstance(record, Vehicle) else getattr(record, "vehicle_id", None):
+        if vehicle_id := vehicle_id_of(record):
             links.append((_("Vehicle's page"), kit.url_for(request.actor, "vehicle-detail", vehicle_id)))
         return links
 

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
+from fleet.analysis.events import vehicles_now
 from fleet.analysis.selection import Selection
-from fleet.analysis.service_plans import vehicles_now
 from fleet.models import Depot
 from fleet.models.alerts import AlertRules
 from fleet.times import midnight

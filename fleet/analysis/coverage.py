@@ -1,5 +1,6 @@
 """What the records cover, from which pages choose a period and a meter that have something to show."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -26,6 +27,10 @@ def meters_in_use(selection: Selection) -> list[str]:
     counts = {meter: np.count_nonzero(chosen & np.isfinite(vehicles[meter]["last"])) for meter in METERS}
     order = METERS if 2 * counts["km"] >= counts["hours"] else METERS[::-1]
     return [meter for meter in order if counts[meter]]
+
+
+def on_main_meter(selection: Selection) -> Selection:
+    return replace(selection, meter=next(iter(meters_in_use(selection)), selection.meter))
 
 
 def last_recorded_on(selection: Selection) -> date | None:

@@ -49,3 +49,9 @@ def _jobs(layer: Layer, selection: Selection) -> Rows:
         )
         pieces.append(rows if chosen.all() else rows.compress(chosen))
     return joined(layer, pieces)
+
+
+def vehicles_now(selection: Selection) -> Rows:
+    """The stays of the chosen vehicles that are listed now, by vehicle."""
+    stays, now_s = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
+    return stays.compress(selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"]))

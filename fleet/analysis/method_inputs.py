@@ -1,4 +1,4 @@
-"""The inputs of the workbench's methods, taken from the records. Distances are in the fleet's own unit."""
+"""The inputs of the calculators, taken from the records. Distances are in the fleet's own unit."""
 
 import math
 from typing import Any

@@ -90,9 +90,7 @@ class ResidualLives:
         rows = joined(layers.WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
-        stays, now_s = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
-        here = selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"])
-        chosen = np.flatnonzero(np.isin(rows["vehicle"], stays["vehicle"][here]))
+        chosen = np.flatnonzero(np.isin(rows["vehicle"], events.vehicles_now(selection)["vehicle"]))
         forecasts = self._forecasts(pages)
         order = chosen[np.argsort(forecasts["remaining"][chosen], kind="stable")]
         self.rows: Rows = rows.take(order)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fleet.analysis import layers, ledger
 from fleet.analysis.calendar import day_number, day_numbered
+from fleet.analysis.events import vehicles_now
 from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.plan_book import PlanBook
 from fleet.analysis.selection import Selection
@@ -23,12 +24,6 @@ class Status(IntEnum):
     DUE = 1  # within the warning margin
     LATER = 2
     UNKNOWN = 3  # the plan counts only by meters for which the vehicle has no reading
-
-
-def vehicles_now(selection: Selection) -> Rows:
-    """The stays of the chosen vehicles that are listed now, by vehicle."""
-    stays, now_s = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
-    return stays.compress(selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"]))
 
 
 class ServicesDue:

@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Q
 
 from fleet.access import Actor, known_vehicles
-from fleet.analysis import events, layers, ledger
+from fleet.analysis import events
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.queries import fetch_rows
 from fleet.analysis.readiness import readiness_by_vehicle
@@ -55,8 +55,7 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
 def states_now(selection: Selection) -> tuple[Integers, Integers]:
     """The ids of the chosen vehicles that are listed now or have retired, and the `State` of each."""
     now_s = selection.now.timestamp()
-    stays = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
-    here = stays["vehicle"][selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"])]
+    here = events.vehicles_now(selection)["vehicle"]
     summaries = events.vehicle_summaries(selection.vehicle_id)
     retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
     spans = events.off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))

@@ -1,4 +1,4 @@
-"""Calculations saved from the workbench."""
+"""What people have saved on the calculators' pages."""
 
 from django.db import models
 from django.urls import reverse

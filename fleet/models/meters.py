@@ -10,6 +10,7 @@ from fleet.models.vehicles import Vehicle
 from fleet.times import check_year
 
 METER_FIELDS: dict[str, str] = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
+INITIAL_FIELDS: dict[str, str] = {Meter.KM: "initial_odometer_km", Meter.HOURS: "initial_engine_hours"}
 REVIEW_FIELDS: dict[str, str] = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
 
 

@@ -1,1 +1,1 @@
-"""The report of a week or month: its figures, its words, and the record of what it first said."""
+"""The report of a week or month: its figures, and the record of what it first said."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from fleet.access import Actor
-from fleet.analysis.coverage import meters_in_use
+from fleet.analysis.coverage import on_main_meter
 from fleet.analysis.selection import Selection, select
 from fleet.models import Depot
 from fleet.models.reports import IssuedReport, Span
@@ -35,7 +35,3 @@ def issue(whole_fleet: Selection, period: ReportPeriod, depot_id: int | None) ->
     noted = {"issued_at": selection.now, "meter": report.selection.meter, "figures": figures}
     IssuedReport.objects.get_or_create(**report.issue_key, first_day=period.first_day, defaults=noted)
     return report
-
-
-def on_main_meter(selection: Selection) -> Selection:
-    return replace(selection, meter=next(iter(meters_in_use(selection)), selection.meter))

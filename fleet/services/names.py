@@ -19,11 +19,7 @@ _LIST_OF = {model: name for name, model in NAME_LISTS.items()}
 
 def may_add_name(actor: Actor, model: Any) -> bool:
     """Names are created on first use, so whoever enters jobs may add them."""
-    return may_change_names(actor) if model in (Depot, Source) else actor.may(Permission.ENTER)
-
-
-def may_change_names(actor: Actor) -> bool:
-    return actor.may(Permission.MANAGE) and actor.depot_ids is None
+    return actor.manages_whole_fleet if model in (Depot, Source) else actor.may(Permission.ENTER)
 
 
 def name_row(named: Any) -> Row:
@@ -33,10 +29,10 @@ def name_row(named: Any) -> Row:
 @transaction.atomic
 def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
     model = type(named)
-    _require(may_change_names(actor) if named.pk else may_add_name(actor, model))
+    _require(actor.manages_whole_fleet if named.pk else may_add_name(actor, model))
     stored = model.objects.select_for_update(no_key=True).get(pk=named.pk) if named.pk else None
     if stored and version is not None and version != version_of_row(name_row(stored)):
-        raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")
+        raise EditConflict.changed()
     named.full_clean()
     before = {"name": stored.name} if stored else None
     if stored and isinstance(named, Source):
@@ -50,7 +46,7 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
 
 @transaction.atomic
 def delete_name(named: Any, actor: Actor) -> None:
-    _require(may_change_names(actor))
+    _require(actor.manages_whole_fleet)
     stored = type(named).objects.select_for_update().get(pk=named.pk)
     check_deletable(stored)
     note_change(actor, _LIST_OF[type(stored)], stored.pk, before=name_row(stored))

@@ -57,7 +57,7 @@ def save_plan(
     actor.require(Permission.MANAGE)
     plan = ServicePlan() if pk is None else _locked(pk, actor)
     if pk and version is not None and version != plan_version(plan):
-        raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")
+        raise EditConflict.changed()
     before, affected = (plan_row(plan), _vehicle_ids(plan)) if pk else (None, [])
     _fill(plan, values, actor)
     _check_scope(plan, actor)

@@ -13,7 +13,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission, known_vehicles
-from fleet.kinds import KINDS, Kind, kind_of
+from fleet.kinds import KINDS, Kind, kind_of, vehicle_id_of
 from fleet.models import (
     Change,
     Component,
@@ -38,6 +38,10 @@ R = TypeVar("R", bound=Record)
 
 class EditConflict(ValidationError):
     """Someone else changed the record since the editor opened it."""
+
+    @classmethod
+    def changed(cls) -> "EditConflict":
+        return cls(_("Someone else changed this record while you were editing it."), code="conflict")
 
     @classmethod
     def deleted(cls) -> "EditConflict":
@@ -207,7 +211,7 @@ def change_of(
         action=action,
         kind=kind.name,
         record_id=record.pk,
-        vehicle_id=record.pk if isinstance(record, Vehicle) else getattr(record, "vehicle_id", None),
+        vehicle_id=vehicle_id_of(record),
         record_time=when,
         before=before,
         after=after,
@@ -236,7 +240,7 @@ def _locked(kind: Kind, record: Model, actor: Actor, version: str | None) -> Any
         raise EditConflict.deleted() from None
     check_scope(actor, stored)
     if version is not None and version != version_of(stored):
-        raise EditConflict(_("Someone else changed this record while you were editing it."), code="conflict")
+        raise EditConflict.changed()
     return stored
 
 

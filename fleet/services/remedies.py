@@ -24,13 +24,13 @@ from fleet.models import (
     SuspectPoint,
 )
 from fleet.models.health import Dismissal
-from fleet.models.meters import METER_FIELDS, REVIEW_FIELDS, MeteredRecord
+from fleet.models.meters import INITIAL_FIELDS, METER_FIELDS, REVIEW_FIELDS, MeteredRecord
 from fleet.services.records import EditConflict, new_origin, note_change, save_record
 from fleet.services.validation import check_scope
 from fleet.times import instant
 
 _VALUE_FIELDS: dict[str, Any] = {
-    "vehicles": {"km": "initial_odometer_km", "hours": "initial_engine_hours"},
+    "vehicles": INITIAL_FIELDS,
     "meter_changes": {"km": "old_km", "hours": "old_hours"},
 }
 

@@ -1,4 +1,4 @@
-"""Template tags for the page components, and filters that write values in the fleet's units."""
+"""Template tags for the page components, and filters that write counts and times."""
 
 import re
 from typing import Any
@@ -70,20 +70,20 @@ def symbols(text: Text) -> str:
     return mark_safe(re.sub(r"α_([TB])\b", r"α<sub>\1</sub>", conditional_escape(text)))
 
 
-def _register_filter(name: str, kind: Kind, *, needs_units: bool) -> None:
-    def in_units(value: Any, units: Units) -> str:
-        return format_value(None if value == "" else value, kind, units)
-
-    def in_digits(value: Any, digits: int | None = None) -> str:
-        return format_value(None if value == "" else value, kind, Units(), digits=digits)
-
-    register.filter(name, in_units if needs_units else in_digits)
+@register.filter
+def integer(value: Any) -> str:
+    return _formatted(value, "integer")
 
 
-_kind: Kind
-for _kind in ("distance", "rate", "money", "money_rate"):
-    _register_filter(_kind, _kind, needs_units=True)
-for _kind in ("integer", "number", "share", "duration"):
-    _register_filter(_kind, _kind, needs_units=False)
-_register_filter("day", "date", needs_units=False)
-_register_filter("moment", "datetime", needs_units=False)
+@register.filter
+def day(value: Any) -> str:
+    return _formatted(value, "date")
+
+
+@register.filter
+def moment(value: Any) -> str:
+    return _formatted(value, "datetime")
+
+
+def _formatted(value: Any, kind: Kind) -> str:
+    return format_value(None if value == "" else value, kind, Units())  # a template's missing value is ""

@@ -9,13 +9,13 @@ import numpy as np
 from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import Rows
 from fleet.analysis.rebuild.loading import VehicleRecords
+from fleet.models.meters import INITIAL_FIELDS
 from reliability_core.operations.arrays import Floats, known
 from reliability_core.operations.cleaning import Drop, MeterChanges, Points, Rank, clean_meter
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.line import NO_LINE, Line
 
 _RULES = {"km": ODOMETER, "hours": HOUR_METER}
-_INITIAL_FIELDS = {"km": "initial_odometer_km", "hours": "initial_engine_hours"}
 
 
 class Suspect(NamedTuple):
@@ -40,7 +40,7 @@ def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | N
     jobs, readings, measurements = records.jobs, records.readings, records.measurements
     changes = records.meter_changes.compress(np.isfinite(records.meter_changes[f"old_{meter}"]))
     changes = changes.take(np.argsort(changes["time"]))
-    initial = None if commissioned_s is None else getattr(records.vehicle, _INITIAL_FIELDS[meter])
+    initial = None if commissioned_s is None else getattr(records.vehicle, INITIAL_FIELDS[meter])
     initials = int(initial is not None)
 
     # Jobs come first and measurements second, so that their places on the line are easy to find again.

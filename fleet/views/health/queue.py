@@ -55,7 +55,7 @@ def queue(request: FleetRequest) -> HttpResponse:
             sections.append(
                 (_section(request, check, found, count, alone=bool(only), dismissed=dismissed), count)
             )
-    may_merge = actor.may(Permission.MANAGE) and actor.depot_ids is None
+    may_merge = actor.manages_whole_fleet
     context = {
         "title": _("Data health"),
         "lead": _("What makes the figures doubtful, the most harmful first. A remedy recomputes them."),

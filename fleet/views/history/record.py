@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, requires
 from fleet.history import restorable, visible_changes
-from fleet.kinds import KINDS
+from fleet.kinds import KINDS, vehicle_id_of
 from fleet.middleware import FleetRequest
 from fleet.models import Change, Origin, Vehicle
 from fleet.rows import to_row
@@ -89,6 +89,6 @@ def _actions(request: FleetRequest, kind: str, record: Any) -> list[tuple[str, s
         actions.append(
             (_("Edit"), reverse(f"admin:fleet_{record._meta.model_name}_change", args=[record.pk]))
         )
-    if vehicle_id := record.pk if isinstance(record, Vehicle) else getattr(record, "vehicle_id", None):
+    if vehicle_id := vehicle_id_of(record):
         actions.append((_("Vehicle's page"), kit.url_for(request.actor, "vehicle-detail", vehicle_id)))
     return actions

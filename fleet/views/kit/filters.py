@@ -13,7 +13,7 @@ from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import known_vehicles
+from fleet.access import known_vehicles, own_depots
 from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
 from fleet.analysis.selection import Selection, select
 from fleet.display.periods import DAY, PRESETS, Period, add_months
@@ -91,11 +91,8 @@ class Filters(forms.Form, Component):
             fields["from"] = forms.CharField(label=_("From"), widget=DateInput, required=False)
             fields["to"] = forms.CharField(label=_("To"), widget=DateInput, required=False)
         if "depot" not in without:
-            own = self.request.actor.depot_ids
-            depots = Depot.objects.all() if own is None else Depot.objects.filter(pk__in=own)
-            fields["depot"] = NameField(
-                _("Depot"), depots, _("All depots") if own is None else _("My depots")
-            )
+            every = _("All depots") if self.request.actor.depot_ids is None else _("My depots")
+            fields["depot"] = NameField(_("Depot"), own_depots(self.request.actor), every)
         if "model" not in without:
             fields["model"] = NameField(_("Model"), VehicleModel.objects.all(), _("All models"))
         if "meter" not in without:

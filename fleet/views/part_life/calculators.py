@@ -1,4 +1,4 @@
-"""Buttons that open the workbench's methods filled with a component's or a vehicle's data."""
+"""Buttons that open the calculators filled with a component's or a vehicle's data."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from fleet.access import Permission, present_vehicles, requires
 from fleet.analysis import method_inputs
 from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.coverage import meters_in_use
+from fleet.analysis.coverage import on_main_meter
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
@@ -133,7 +133,7 @@ def vehicle_calculators(request: FleetRequest, pk: int) -> HttpResponse:
 
 def _whole_vehicle(selection: Selection) -> Calculators:
     """Its failures are taken to come at random, at its own flow over all history."""
-    selection = replace(selection, meter=next(iter(meters_in_use(selection)), selection.meter))
+    selection = on_main_meter(selection)
     openings: list[Opening] = []
     if per_1000 := FailureFlow(selection).total().per_1000:
         law = Exponential(per_1000 / 1000)

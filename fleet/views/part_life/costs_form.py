@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.access import Permission
 from fleet.analysis.replacement import Advice, RecordedCost
 from fleet.display.formats import format_duration, format_number
 from fleet.middleware import FleetRequest
@@ -65,7 +64,7 @@ class CostsForm(kit.UnitsForm, forms.Form):
             if cost := saved[name] or recorded.cost:
                 field.widget.attrs["placeholder"] = f"{cost:.2f}"
         self.fields["stretch"].widget.attrs["placeholder"] = f"{stretch * self.units.factor('distance'):.0f}"
-        may_save = request.actor.may(Permission.MANAGE) and request.actor.depot_ids is None
+        may_save = request.actor.manages_whole_fleet
         return CostsCard(self, reverse("component-costs", args=[component.pk]) if may_save else "", saved)
 
     def _source(self, recorded: RecordedCost, saved: float | None) -> str:
