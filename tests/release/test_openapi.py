@@ -73,6 +73,7 @@ def test_no_request_gets_a_server_error_or_an_undocumented_reply(live_server, se
     build_world()
     session = requests.Session()
     headers = {"Authorization": f"Bearer {create_token(Actor.system(), name='a', role='manager', depots=[])}"}
+    headers["Connection"] = "close"  # on a kept connection, Django's test server delays each reply by 40 ms
     document = first_document(live_server)
     operations = [each.ok() for each in schemathesis.openapi.from_dict(document.json()).get_all_operations()]
 
@@ -102,7 +103,6 @@ def test_no_request_gets_a_server_error_or_an_undocumented_reply(live_server, se
     send_all("get", as_drawn=False)  # now of whatever was accepted
     unworkable = list(VehicleResult.objects.exclude(error="").values_list("error", flat=True))
     send_all("delete")
-    print("REFUSED", [(label, seen) for label, seen in statuses.items() if min(seen) >= 300], len(statuses))
 
     assert not faults, "\n".join(f"{label}: {message}" for (label, _), message in faults.items())
     assert not unworkable
