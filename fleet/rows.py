@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from fleet.kinds import Column, Kind, Type, kind_of
 from fleet.models import FleetSettings, Parameter, Source, Vehicle
 from fleet.models.fields import check_number, check_text
+from fleet.models.health import FormerName
 from fleet.times import Moment, read_day, read_time, write_time
 from fleet.units import KM_PER_MILE
 
@@ -90,7 +91,7 @@ class Lookup:
 
     def _fetch(self, model: Any, name: str) -> Any:
         if model is Vehicle:
-            if vehicle := self._vehicles.filter(code=name).first():
+            if vehicle := self._vehicles.filter(code=name).first() or _merged_into(self._vehicles, name):
                 return vehicle
             raise ValidationError(_("There is no vehicle with the code %(code)r."), params={"code": name})
         if model is Parameter:
@@ -98,8 +99,15 @@ class Lookup:
                 return parameter
             raise ValidationError(_("There is no wear parameter named %(name)r."), params={"name": name})
         model._meta.get_field("name").run_validators(name)
+        if named := model.objects.filter(name=name).first() or _merged_into(model.objects.all(), name):
+            return named
         defaults = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
         return model.objects.get_or_create(name=name, defaults=defaults)[0]
+
+
+def _merged_into(candidates: Any, name: str) -> Any:
+    former = FormerName.objects.filter(model_name=candidates.model._meta.model_name, name=name)
+    return candidates.filter(pk__in=former.values("record_id")).first()
 
 
 def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], lookup: Lookup) -> None:

@@ -46,7 +46,7 @@ def count_references(target: Any) -> dict[Any, int]:
 
 @transaction.atomic
 def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
-    """Moves everything of the duplicate to the kept one, and deletes it. Imports still know its name."""
+    """Moves everything of the duplicate to the kept one, and deletes it. Later records may use its name."""
     actor.require(Permission.MANAGE)
     actor.require_whole_fleet()
     model = type(kept)

@@ -13,6 +13,7 @@ from django.db.models import F
 from fleet.access import Actor, owns, present_vehicles
 from fleet.bulk import batches, on_postgresql
 from fleet.models import FleetSettings, TrackerAssignment, Vehicle
+from fleet.models.health import FormerName
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000
@@ -34,7 +35,7 @@ class Directory:
             with_vin = Vehicle.objects.filter(vin__in=spellings).order_by()
             for vin, pk, retired_on in with_vin.values_list("vin", "pk", "retired_on"):
                 self._vins[vin.upper()].append((pk, retired_on is None))
-            self._codes |= ids_by_code(some)
+            self._codes |= _ids_by_former_code(some) | ids_by_code(some)
 
     def knows(self, name: str) -> bool:
         return name in self._assignments or name.upper() in self._vins or name in self._codes
@@ -58,6 +59,11 @@ def ids_by_code(codes: Iterable[str]) -> dict[str, int]:
         query = f"SELECT code, id FROM fleet_vehicle WHERE code IN (SELECT value FROM {each})"
         cursor.execute(query, [json.dumps(wanted, ensure_ascii=False)])
         return dict(cursor.fetchall())
+
+
+def _ids_by_former_code(codes: Iterable[str]) -> dict[str, int]:
+    merged = FormerName.objects.filter(model_name="vehicle", name__in=codes)
+    return dict(merged.filter(record_id__in=Vehicle.objects.values("pk")).values_list("name", "record_id"))
 
 
 class Scope:

@@ -150,3 +150,28 @@ def test_a_model_that_is_added_later_moves_too(transactional_db):
         for name in ("shelf", "shelf_fits"):
             del apps.all_models["fleet"][name]
         apps.clear_cache()
+
+
+def test_the_api_and_telemetry_follow_merged_codes_and_names(queue, api):
+    kept, duplicate = Vehicle.objects.all()
+    merge(duplicate=duplicate, kept=kept, actor=SYSTEM)
+    brakes, slip = (System.objects.create(name=name) for name in ("Brakes", "Brkes"))
+    merge(duplicate=slip, kept=brakes, actor=SYSTEM)
+
+    def send(route, body):
+        return api_client.post(f"/api/v1/{route}/", body, content_type="application/json").json()
+
+    def reading(day):
+        return {"vehicle": "B", "time": f"2024-01-0{day}T00:00Z", "odometer_km": day}
+
+    api_client = api()
+    assert send("readings", reading(1))["vehicle"] == "A"
+    assert send("telemetry", [reading(2)])["stored"] == 1
+    position = {"deviceTime": "2024-01-03T00:00:00Z", "attributes": {"odometer": 3000}}
+    assert send("telemetry/traccar", {"device": {"uniqueId": "B"}, "position": position})["stored"] == 1
+    failure = send("failures", {"vehicle": "B", "occurred_at": "2024-01-02", "system": "Brkes"})
+    assert (failure["vehicle"], failure["system"]) == ("A", "Brakes")
+
+    add("vehicles", code="B")
+    send("telemetry", [reading(4)])
+    assert sorted(exported("readings", "vehicle")) == [("A",), ("A",), ("A",), ("B",)]
