@@ -55,7 +55,11 @@ def wear_before_next_check(situation: Situation) -> Iterator[Finding]:
 
 
 def overdue_services(situation: Situation) -> Iterator[Finding]:
-    for item in DueList(situation.selection, 0, Work.SERVICE).overdue():
+    due = DueList(situation.selection, 0, Work.SERVICE, parts=False)
+    within_larger = due.services.overdue_within_larger()
+    for item in due.overdue():
+        if (item.vehicle_id, item.subject_id) in within_larger:
+            continue
         by_meter = item.due_by == item.meter and item.remaining is not None
         facts = {
             "service": item.name,

@@ -69,6 +69,22 @@ class ServicesDue:
         left = days - day_number(self.selection.now.astimezone(zone).date())
         return np.array(starts, float)[index], left < 0, left <= self._of_plans("margin", "days")
 
+    def overdue_within_larger(self) -> set[tuple[int, int]]:
+        """The vehicle and plan of each overdue service that a larger overdue one will complete."""
+        late = self.rows[["vehicle", "model", "plan"]][self.status == Status.OVERDUE].tolist()
+        late_plans, within = {(vehicle, plan) for vehicle, _model, plan in late}, set()
+        for vehicle, model in {(vehicle, model) for vehicle, model, _plan in late}:
+            own = [
+                each for each in self.book.applied(model, vehicle) if (vehicle, each.plan.pk) in late_plans
+            ]
+            within |= {
+                (vehicle, small.plan.pk)
+                for small in own
+                for large in own
+                if large.plan.kind_id in small.completed_by and small.plan.kind_id not in large.completed_by
+            }
+        return within
+
     def period_s(self) -> Floats:
         """How long each interval lasts at the vehicle's recent usage."""
         days = [ratio(self._of_plans("every", meter), self.rows[meter]["daily_usage"]) for meter in METERS]

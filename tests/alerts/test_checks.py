@@ -129,6 +129,15 @@ def test_an_overdue_service_stays_until_it_is_done(person):
     assert check() == []
 
 
+def test_a_larger_overdue_service_speaks_for_the_one_that_it_includes(person):
+    vehicle("A")
+    save_plan({"kind": "Minor", "every_km": 8000}, SYSTEM)
+    save_plan({"kind": "Wash", "every_km": 8000}, SYSTEM)
+    save_plan({"kind": "Major", "every_km": 9000, "includes": ["Minor"]}, SYSTEM)
+    save_plan({"kind": "Overhaul", "every_km": 90_000, "includes": ["Major", "Wash"]}, SYSTEM)
+    assert sorted(alert["facts"]["service"] for alert in check()) == ["Major", "Wash"]
+
+
 def test_only_a_recent_repeat_repair_is_news(person):
     vehicle("A"), vehicle("B")
     repeat_repair("A"), repeat_repair("B", days_ago=40)
