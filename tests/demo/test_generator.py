@@ -9,6 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from scipy import stats
 
+from fleet.analysis.on_time import on_time
+from fleet.analysis.rebuild.draining import recompute
+from fleet.analysis.selection import select
 from fleet.demo import BAD_VEHICLE, LIFE_LAWS, UNLUCKY_VEHICLE, catch_up, generate, generator
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
@@ -17,7 +20,7 @@ from fleet.kinds import KINDS
 from fleet.models import Failure, FleetSettings, Reading, User
 from fleet.rows import to_row
 from fleet.services.validation import check_values
-from tests.factories import add, edit
+from tests.factories import SYSTEM, add, edit
 
 NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 LATER = NOW + timedelta(days=25)
@@ -149,3 +152,11 @@ def test_only_the_printed_link_of_a_demo_lets_a_visitor_in(db, client, settings)
     assert "_auth_user_id" not in client.session
     assert client.get(visitor_path()).url == "/"
     assert not User.objects.get(pk=client.session["_auth_user_id"]).has_usable_password()
+
+
+def test_most_services_are_on_time_and_something_is_overdue(db):
+    generate(size=10, years=1)
+    recompute()
+    total = on_time(select(SYSTEM)).total
+    assert total.share > 0.6
+    assert total.overdue >= 1
