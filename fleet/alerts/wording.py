@@ -103,7 +103,7 @@ def _residual_life(facts: Facts) -> str:
     forecast = _("It is forecast to reach its limit of %(limit)s%(unit)s in %(remaining)s, about %(due_on)s.")
     if facts["check_is_planned"]:
         return measured + forecast + " " + _("The next service is due on %(check_on)s.")
-    return measured + forecast + " " + _("No planned service lies ahead.")
+    return measured + forecast + " " + _("Its next service is overdue, or has no date.")
 
 
 def _overdue_service(facts: Facts) -> str:

@@ -130,3 +130,8 @@ def test_a_distance_is_typed_in_miles_and_an_untouched_one_keeps_its_km():
 def test_plotly_is_served_compressed(client, db):
     response = client.get("/assets/plotly.min.js", headers={"Accept-Encoding": "gzip"})
     assert b"plotly.js" in gzip.decompress(response.content)[:200]
+
+
+def test_a_change_in_points_is_the_difference_of_the_shares_as_shown():
+    shown = kit.Figure("Readiness", 0.9514, "share", previous=0.9476).shown(kit.Units())
+    assert (shown["change"]["before"][:4], shown["change"]["size"]) == ("94.8", "▲ 0.3 points")

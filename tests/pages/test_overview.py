@@ -110,6 +110,11 @@ def test_an_empty_installation_says_what_to_do_next(person):
     assert "Ask a manager" in viewer.get("/").text
     assert "There are no vehicles yet." in viewer.get("/vehicles/").text
     assert "No records match" in viewer.get("/records/").text
+    for url in ("/report/", "/release-board/", "/spares/", "/bad-actors/", "/records/"):
+        assert '<a href="/">What to do next</a>' in viewer.get(url).text
+    assert "What to do next" not in viewer.get("/methods/").text
+    add("vehicles", code="A")
+    assert "What to do next" not in viewer.get("/release-board/").text
 
 
 def test_vehicles_alone_give_no_data_with_reasons_and_say_when_they_are_being_updated(person):

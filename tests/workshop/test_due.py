@@ -187,7 +187,7 @@ def test_planned_visits_repeat_and_a_larger_service_covers_the_smaller():
     assert next_services(selection) == {vehicle.pk: midnight(day(10), selection.fleet.zone).timestamp()}
 
 
-def test_a_part_that_wears_out_is_listed_at_its_best_age():
+def test_a_part_that_wears_out_is_listed_at_its_best_age(person):
     van(age_days=1_000)
     add("components", name="Pump")
     Component.objects.update(planned_cost=100, failure_cost=1_000)
@@ -208,3 +208,4 @@ def test_a_part_that_wears_out_is_listed_at_its_best_age():
     mark_all_stale()
     pump = due()["Pump"]  # now 20,000 km old
     assert (pump.status, pump.due_on) == (Status.DUE, day(int(pump.point / 100) - 200))
+    assert "Past best age" in person().get("/due/").text

@@ -65,7 +65,7 @@ def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
         _Ranked(actors, measure),
         page_size=PAGE_SIZE,
         note=_("Ordered by how sure it is that a vehicle does worse than its model. Accidents are left out."),
-        empty=_("The records of this selection do not hold this measure."),
+        empty=_("No vehicle can be ranked: this selection has no failures, downtime or costs to compare."),
     )
 
 

@@ -6,9 +6,9 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from fleet.access import Permission
+from fleet.access import Permission, known_vehicles
 from fleet.display.units import units_of
-from fleet.views.kit.navigation import sections, user_links
+from fleet.views.kit.navigation import NEED_VEHICLES, sections, user_links
 
 
 def page(request: HttpRequest) -> dict[str, Any]:
@@ -17,7 +17,9 @@ def page(request: HttpRequest) -> dict[str, Any]:
         "is_demo": settings.FLEET_DEMO,
     }
     if actor := getattr(request, "actor", None):
+        name = request.resolver_match and request.resolver_match.view_name
         context |= {
+            "lacks_vehicles": lambda: name in NEED_VEHICLES and not known_vehicles(actor).exists(),
             "is_demo": settings.FLEET_DEMO or request.fleet.simulated,  # type: ignore[attr-defined]
             "navigation": SimpleLazyObject(lambda: sections(actor, request.path)),
             "user_links": SimpleLazyObject(lambda: user_links(actor)),

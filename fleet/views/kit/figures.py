@@ -85,7 +85,8 @@ class Figure(Component):
         if before == self._text(self.value, units):
             return {"size": _("No change"), "before": before}
         if self.kind == "share":
-            size = _("%(number)s points") % {"number": format_number(abs(step) * 100, 1)}
+            points = round(self.value * 100, 1) - round(previous * 100, 1)  # as shown, so that they add up
+            size = _("%(number)s points") % {"number": format_number(abs(points), 1)}
         elif previous > 0:
             size = format_value(abs(step) / previous, "share", units)
         else:

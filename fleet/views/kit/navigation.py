@@ -60,6 +60,12 @@ MENU: list[tuple[Text, Entries]] = [
     ),
 ]
 USER_MENU: Entries = [("password_change", _("Change password")), ("api-docs", _("API reference"))]
+# Without vehicles these have nothing to show, and point to the overview's first steps.
+NEED_VEHICLES = {name for _label, entries in MENU[:4] for name, _text in entries} - {
+    "overview",
+    "method-list",
+}
+NEED_VEHICLES |= {"record-list", "data-health"}
 OPEN_SECTIONS = 5  # the later ones stay folded until one of their pages is open
 
 

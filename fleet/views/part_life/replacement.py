@@ -37,7 +37,7 @@ def verdict(life: ComponentLife, advice: Advice) -> kit.Notice:
     age, first, last = (
         kit.format_value(rounded(each, life), "distance", units) for each in (best.best_age, *best.good_ages)
     )
-    saving = kit.format_value(best.saving, "share", units, digits=0)
+    saving = kit.format_value(best.saving, "share", units)
     words = _(
         "Replace it at about %(age)s. That costs %(saving)s less than running to failure, and any age from "
         "%(first)s to %(last)s is nearly as good."

@@ -14,7 +14,7 @@ from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap
 from fleet.views import kit
 from fleet.views.kit.base import Text
 from fleet.views.overview.readiness_charts import grouped_losses
-from fleet.views.workshop.due import STATUS_LOOKS
+from fleet.views.workshop.due import STATUS_LOOKS, status_label
 
 _WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "alpha_t": (gettext_lazy("readiness"), "share", None),
@@ -56,7 +56,11 @@ class Sections:
         costs = {"cost": self._text(now.cost, "money"), "metered": self._text(now.metered_cost, "money")}
         in_all = _("%(cost)s in all.")
         if now.metered_cost not in (None, now.cost):
-            in_all = _("%(cost)s in all, of which this meter's readings cover %(metered)s.")
+            in_all = (
+                _("%(cost)s in all. The rate counts only the %(metered)s with known engine hours.")
+                if meter == "hours"
+                else _("%(cost)s in all. The rate counts only the %(metered)s with a known distance.")
+            )
         return [
             self._against_target(
                 "alpha_t", _("Technical readiness α_T"), _("hours fit / hours in the fleet")
@@ -176,7 +180,7 @@ class Sections:
                 "status",
                 _("State"),
                 "badge",
-                value=lambda item: str(STATUS_LOOKS[item.status][0]),
+                value=status_label,
                 tone=lambda item: STATUS_LOOKS[item.status][1],
             ),
         ]

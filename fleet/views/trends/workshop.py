@@ -25,7 +25,9 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
         label: str, indicator: Indicator, kind: Kind, meaning: str, formula: str, **options: Any
     ) -> kit.Figure:
         count = indicator.jobs_without
-        without = ngettext("%(count)s job does not record this.", "%(count)s jobs do not record this.", count)
+        without = ngettext(
+            "%(count)s job has no such figure yet.", "%(count)s jobs have no such figure yet.", count
+        )
         base = indicator.base / (units.stored_per_shown if kind == "rate" else 1)
         return kit.Figure(
             label,

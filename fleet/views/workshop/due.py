@@ -56,7 +56,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
     meanings = {
         Status.OVERDUE: _("Past the due point by the calendar, a meter reading or a measurement."),
-        Status.DUE: _("Inside the warning margin, at each vehicle's recent usage."),
+        Status.DUE: _("Inside the warning margin at recent usage, or past the best replacement age."),
         Status.LATER: _("Due later in the chosen time."),
     }
     counts = [
@@ -111,11 +111,16 @@ def vehicle_due(request: FleetRequest, vehicle: Vehicle, *, parts: bool = False)
     return [kit.Table("due", title, columns, items, page_size=None)] if items else []
 
 
+def status_label(item: DueItem) -> str:
+    past_best_age = item.work is Work.AGE and item.remaining is not None and item.remaining < 0
+    return str(_("Past best age") if past_best_age else STATUS_LOOKS[item.status][0])
+
+
 def due_columns(request: FleetRequest) -> list[kit.Column]:
     units = kit.units_of(request)
 
     def status(item: DueItem) -> str:
-        return str(_("In the shop") if item.in_progress else STATUS_LOOKS[item.status][0])
+        return str(_("In the shop") if item.in_progress else status_label(item))
 
     def evidence(item: DueItem) -> str:
         if item.work is Work.SERVICE:
