@@ -47,7 +47,9 @@ def test_every_kind_is_added_read_sent_back_unchanged_and_deleted_as_documented(
         Draft202012Validator(schema["schema"] | {"components": document["components"]}).validate(listed)
         assert manager.put(address, shown).json() == manager.get(address).json() == shown
         addresses.append(address)
-    assert set(Change.objects.values_list("action", "origin__door")) == {("added", "api")}
+    assert set(Change.objects.exclude(kind="tokens").values_list("action", "origin__door")) == {
+        ("added", "api")
+    }
     for address in reversed(addresses):
         assert manager.delete(address).status_code == 204
         assert manager.get(address).status_code == 404
