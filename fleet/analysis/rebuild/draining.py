@@ -21,6 +21,8 @@ from fleet.services.staleness import follow_first_record, mark_expired
 TURN_S = 10  # then a worker gives its other chores a chance
 CLAIMS = 0x464C  # the first half of the advisory lock's key
 _LOCK_FILES = 8
+# After a large import PostgreSQL has no statistics yet, and would read whole tables for each block.
+_SLOW_PLANS = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
 
 
 def recompute(share: Map = map) -> int:
@@ -75,6 +77,7 @@ def _claim(block: int, *, wait: bool) -> Iterator[bool]:
             yield ours
         return
     with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("; ".join(f"SET LOCAL {name} = off" for name in _SLOW_PLANS))
         function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
         cursor.execute(f"SELECT {function}(%s, %s)", [CLAIMS, block])
         yield cursor.fetchone()[0] is not False

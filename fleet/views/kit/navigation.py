@@ -1,6 +1,7 @@
 """The menu: the pages that the viewer's role may open."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
@@ -85,9 +86,14 @@ class Section:
 
 def url_for(actor: Actor, name: str, *args: object) -> str:
     """The address of a page, or "" if the actor may not open it."""
-    url = reverse(name, args=args)
-    needed = getattr(resolve(url).func, "permission", Permission.READ)
+    url, needed = _page(name, *args)
     return url if actor.may(needed) else ""
+
+
+@lru_cache(maxsize=256)
+def _page(name: str, *args: object) -> tuple[str, Permission]:
+    url = reverse(name, args=args)
+    return url, getattr(resolve(url).func, "permission", Permission.READ)
 
 
 def sections(actor: Actor, path: str) -> list[Section]:
