@@ -16,7 +16,6 @@ control_socket_disable = True
 def on_starting(server: Any) -> None:
     from django.conf import settings
     from django.db import connections
-    from django.urls import get_resolver
 
     from fleet.installation import prepare
     from fleet.services.people import first_account_path
@@ -24,7 +23,6 @@ def on_starting(server: Any) -> None:
     if not settings.REDIS_URL:
         raise SystemExit("Without REDIS_URL nothing would update the figures. Set it, or run `serve`.")
     prepare()
-    get_resolver().check()  # imports the pages once, before the fork, and not in each first request
     if path := first_account_path():
         address = settings.FLEET_URL or f"http://localhost:{server.address[0][1]}"
         print(f"Create the first account with this one-time link: {address}{path}", flush=True)

@@ -51,6 +51,7 @@ class Tile(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="tile_key", fields=["layer", "page", "block"])]
+        indexes = [models.Index(name="tile_stamps", fields=["layer", "page", "stamp"])]
 
     def __str__(self) -> str:
         return f"{self.layer} {self.page}/{self.block}"

@@ -4,8 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
-from django.core.wsgi import get_wsgi_application
-from django.urls import get_resolver
+from django.core.servers.basehttp import get_internal_wsgi_application
 
 from fleet.background import chores, start_threads
 from fleet.demo import generator
@@ -40,7 +39,6 @@ class Command(FleetCommand):
         address = _address(host, getattr(server, "effective_port", port))
         if settings.FLEET_DEMO:
             self._prepare_demo(chosen)
-        get_resolver().check()  # imports the pages now: a tracker would not wait that long for its reply
         if not settings.REDIS_URL:
             start_threads()
         self._say(f"Fleet Reliability is at {address}/")
@@ -75,7 +73,7 @@ def _listen(host: str, port: int) -> Any:
     if host not in _EVERY_ADDRESS:
         settings.ALLOWED_HOSTS.append(_in_url(host))
     try:
-        return listen(get_wsgi_application(), host, port)
+        return listen(get_internal_wsgi_application(), host, port)
     except (OSError, ValueError) as error:
         raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another --port.") from error
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -74,4 +75,9 @@ def _sort_key(value: Any) -> tuple[int, Any] | None:
         if isinstance(value, int | float) or hasattr(value, "isoformat") or hasattr(value, "as_tuple"):
             return 0, value
         value = str(value)
-    return 1, _DIGITS.sub(lambda digits: digits[0].rjust(20, "0"), value.casefold())
+    return 1, _natural(value)
+
+
+@lru_cache(maxsize=2**15)  # the same vehicle codes are sorted for every visitor
+def _natural(text: str) -> str:
+    return _DIGITS.sub(lambda digits: digits[0].rjust(20, "0"), text.casefold())
