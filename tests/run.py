@@ -20,10 +20,11 @@ def postgres_fault():
 
 def main():
     pytest = [sys.executable, "-m", "pytest", "-q", *sys.argv[1:]]
+    on_every_core = [*pytest, "--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
     environment = {name: value for name, value in os.environ.items() if name != "TEST_DATABASE_URL"}
     environment["OPENBLAS_NUM_THREADS"] = "1"  # the two runs already fill a small machine
     if fault := postgres_fault():
-        status = subprocess.call(pytest, env=environment)
+        status = subprocess.call(on_every_core, env=environment)
         print(f"SKIPPED the run on PostgreSQL; set POSTGRES_URL to include it. {fault}")
         return status or bool(os.environ.get("CI"))
     with tempfile.TemporaryFile("w+") as log:
@@ -33,7 +34,7 @@ def main():
             stdout=log,
             stderr=log,
         )
-        status = subprocess.call(pytest, env=environment)
+        status = subprocess.call(on_every_core, env=environment)
         on_postgres.wait()
         log.seek(0)
         print(f"\nOn PostgreSQL:\n{log.read()}")

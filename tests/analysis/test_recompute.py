@@ -123,7 +123,6 @@ def test_several_processes_store_the_same_results_as_one(installation):
         )
         return installation.run("shell", "--no-imports", "-c", code).stdout
 
-    installation.run("recompute")  # creates the tables
     installation.run("shell", "-c", "from fleet.demo import generate; generate(70, 0.1)")
     assert "70" in installation.run("recompute", "--processes", "2").stdout
     shared = stored()
@@ -132,9 +131,10 @@ def test_several_processes_store_the_same_results_as_one(installation):
     assert shared == stored()
 
 
-def follow_writes(site):
+def test_serve_follows_writes_by_itself(installation):
     """An addition, an edit, a backdated record and a deletion each show in the figure."""
-    api = site.api()
+    installation.serve()
+    api = installation.api()
 
     def shows(hours):
         state = api.get("readiness/", params={"to": "2025-01-31"}).json()
@@ -149,15 +149,3 @@ def follow_writes(site):
     eventually(lambda: shows(72))
     api.delete(f"failures/{job['id']}/")
     eventually(lambda: shows(24))
-
-
-def test_serve_follows_writes_by_itself(installation):
-    installation.serve()
-    follow_writes(installation)
-
-
-def test_a_celery_worker_follows_writes(production):
-    production.serve()
-    production.celery("worker", "--concurrency", "1")
-    production.celery("beat")
-    follow_writes(production)

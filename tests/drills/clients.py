@@ -68,6 +68,7 @@ class Clients:
         while not stop.is_set():
             action = chance.choice([self._batch, self._position, self._failure, self._edit])
             action(chance, own_jobs)
+            stop.wait(chance.random() / 5)  # leaves a small machine time to restart its services
 
     def _moment(self):
         """A time that no other write has, and the km that a steady vehicle shows then."""
