@@ -18,22 +18,25 @@ settings.load_profile("seeded")
 
 _DATABASE_FIXTURES = {"db", "transactional_db", "installation"}
 _BROWSER_FIXTURES = {"browser"}
-# Long tests of what does not depend on the database. Every page and route still runs on PostgreSQL, in
-# test_text_stays_text.py and test_openapi.py.
-_NOT_REPEATED = (
-    "tests/access/test_every_route.py",
-    "tests/demo/",
-    "tests/forecasts/",
-    "tests/importing/test_real_files.py",
-    "tests/insight/",
-    "tests/pages/",
-    "tests/records/test_admin.py",
-    "tests/workbench/",
+# Where the two databases differ: SQL of our own, locks and constraints. The first also opens every page.
+_REPEATED = (
+    "tests/access/test_text_stays_text.py",
+    "tests/alerts/test_checks.py",
+    "tests/analysis/",
+    "tests/backup/test_backup.py",
+    "tests/fleet/",
+    "tests/health/test_merges.py",
+    "tests/importing/test_killed.py",
+    "tests/importing/test_rules.py",
+    "tests/promises/",
+    "tests/records/test_services.py",
+    "tests/telematics/",
+    "tests/workshop/test_plans.py",
 )
 
 
 def pytest_collection_modifyitems(config, items):
-    """The run on PostgreSQL repeats the tests that use a database and no browser, or all that are named."""
+    """The run on PostgreSQL repeats some tests, unless others are named on the command line."""
     if not os.environ.get("TEST_DATABASE_URL") or config.getoption("keyword") or config.args != ["tests"]:
         return
     items[:] = [
@@ -41,7 +44,7 @@ def pytest_collection_modifyitems(config, items):
         for item in items
         if _uses_database(item)
         and not _BROWSER_FIXTURES & set(item.fixturenames)
-        and not item.nodeid.startswith(_NOT_REPEATED)
+        and item.nodeid.startswith(_REPEATED)
     ]
 
 

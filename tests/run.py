@@ -1,4 +1,4 @@
-"""`make test`: every test on SQLite and, beside that, the tests that use a database on PostgreSQL."""
+"""`make test`: the tests on SQLite and, beside that, on PostgreSQL those where the database matters."""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ import tempfile
 import psycopg
 
 POSTGRES_URL = os.environ.get("POSTGRES_URL", "postgresql:///postgres")
+ONCE_IS_ENOUGH = "tests/access/test_text_stays_text.py"
 
 
 def postgres_fault():
@@ -34,7 +35,7 @@ def main():
             stdout=log,
             stderr=log,
         )
-        status = subprocess.call(on_every_core, env=environment)
+        status = subprocess.call([*on_every_core, f"--ignore={ONCE_IS_ENOUGH}"], env=environment)
         on_postgres.wait()
         log.seek(0)
         print(f"\nOn PostgreSQL:\n{log.read()}")

@@ -1,10 +1,12 @@
 import argparse
 import os
 import statistics
+import subprocess
+import sys
 
 import django
 
-PARTS = ("recompute", "pages", "latency")
+PARTS = ("ingestion", "recompute", "pages", "latency")
 
 
 def main() -> None:
@@ -13,6 +15,8 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--keep", action="store_true", help="keep the generated databases for the next run")
     options = parser.parse_args()
+    if "ingestion" in options.only:  # it needs a server of its own, with the baselines' views
+        subprocess.run([sys.executable, "-m", "benchmarks.ingestion"])
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     from benchmarks.speed import latency, pages, rebuild

@@ -158,6 +158,7 @@ ALLOWED = {
     **_each("feed-edit feed-poll feed-delete", ADMINISTRATOR, of="feed"),
     # The workshop
     **_each("api-due api-services-on-time", VIEWER),
+    "api-vehicle-parts": Rule(VIEWER, of="vehicle"),
     **_each("due-list plan-list", VIEWER),
     **_each("release-board api-release-board", VIEWER),
     **_each("shop-home shop-report mark-idle api-mark-idle api-mark-back", MECHANIC),

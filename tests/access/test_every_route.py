@@ -79,6 +79,8 @@ def test_each_role_gets_what_the_table_says(world, person, api):
                     and "mechanic" in route.rule.roles(method)
                 ):
                     continue  # their reading is tried, and a lesser role's writing
+                if method != "GET" and wanted == LOG_IN and not route.is_api:
+                    continue  # one middleware asks for the login, whatever the method
                 writes.clear()
                 with connection.execute_wrapper(note_writes), drawing(who, method, wanted):
                     reply = ask(client, method, address)

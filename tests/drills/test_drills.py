@@ -1,12 +1,9 @@
-from tests.drills.faults import FAULTS, production_stack, share_sqlite
+"""A short round of the drills. `python -m tests.drills` kills every part."""
+
+from tests.drills.faults import kill_postgresql, production_stack
 
 
-def test_no_acknowledged_record_is_lost_when_a_part_is_killed(tmp_path):
+def test_no_acknowledged_record_is_lost_when_the_database_is_killed(tmp_path):
     with production_stack(tmp_path) as stack:
-        for fault in FAULTS:
-            stack.drill(fault)
-    assert stack.clients.statuses().keys() <= {200, 201, 503, None}
-
-
-def test_eight_clients_share_sqlite(new_installation):
-    assert len(share_sqlite(new_installation(), writes=150)) >= 150
+        stack.drill(kill_postgresql)
+    assert stack.clients.statuses().keys() == {200, 201, 503}

@@ -212,6 +212,17 @@ def test_the_grid_shows_last_value_and_limit_and_knows_a_new_part(vehicle, mecha
     assert sorted(Measurement.objects.filter(odometer_km=29_950).values_list("value", flat=True)) == [4, 19]
 
 
+def test_the_api_gives_each_parts_age_and_last_wear(vehicle, api):
+    for position in ("front", "rear"):
+        add("measurements", vehicle="A", time=at(-20), parameter="Lining", position=position, value=5.5)
+    serviced(-9, component="Pad", position="rear", replaced="yes")
+    fresh()
+    reply = api("viewer").get(f"/api/v1/vehicles/{vehicle.pk}/parts/").json()
+    ages = {part["position"]: part["age_km"] for part in reply["parts"]}
+    assert ages == {"front": pytest.approx(29_900), "rear": pytest.approx(800, abs=100)}
+    assert {cell["position"]: cell["value"] for cell in reply["wear"]} == {"front": 5.5, "rear": None}
+
+
 def test_a_stranger_gets_404_and_a_viewer_403(vehicle, person):
     job = edit(serviced(-1), finished_at=None)
     urls = [f"/shop/vehicles/{vehicle.pk}/{page}" for page in ("", "service/", "wear/")] + [

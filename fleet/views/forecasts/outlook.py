@@ -152,12 +152,14 @@ class _Page:
             "integer",
             meaning=_("Of %(listed)d, at least so many are fit %(level)s of the time, in the worst week.")
             % names,
+            formula=_("The largest number of vehicles that are fit in that share of the simulated moments."),
         )
         chance = kit.Figure(
             _("Chance of having enough"),
             total.chance,
             "share",
             meaning=_("That %(needed)s are fit at a given moment of the worst week.") % names + pooled,
+            formula=_("simulated moments with enough fit vehicles / all simulated moments of that week"),
             reason=no_need,
             tone=self._tone(total.chance),
         )
@@ -166,6 +168,9 @@ class _Page:
             total.reserve,
             "integer",
             meaning=_("Vehicles to add, so that the chance is %(level)s in every week.") % names,
+            formula=_(
+                "The fewest added vehicles that reach that chance, if they break down as the others do."
+            ),
             reason=no_need if total.needed is None else _("These vehicles are expected to stay down."),
         )
         return kit.Grid([readiness, assured, chance, reserve])

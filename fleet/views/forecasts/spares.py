@@ -104,6 +104,7 @@ class _Page:
             confidence=CONFIDENCE,
             digits=0,
             meaning=_("Expected replacements at what they have cost in the last 12 months."),
+            formula=_("Σ over components of expected replacements × the mean cost of one"),
             reason=_("No replacement has a recorded cost."),
             doubt=doubt % {"count": len(left_out)} if left_out and budget.cost else "",
         )
@@ -113,6 +114,7 @@ class _Page:
             "integer",
             meaning=_("Of %(parts)s in service. They enter at the long-run rate.")
             % {"parts": kit.format_value(sum(each.parts for each in forecast), "integer", self.units)},
+            formula=_("Parts in service with no replacement on record, and not taken to be original."),
         )
         if one is None:
             return kit.Grid([cost, unknown])
@@ -128,9 +130,9 @@ class _Page:
             records_url=kit.url_for(self.request.actor, "component-detail", one.component.pk),
         )
         meaning = _("Enough for the whole period with a chance of %(level)s.") % {"level": self.level}
-        return kit.Grid(
-            [replacements, kit.Figure(_("Stock"), one.total.stock, "integer", meaning=meaning), cost, unknown]
-        )
+        formula = _("The smallest number that the replacements stay within with that chance.")
+        stock = kit.Figure(_("Stock"), one.total.stock, "integer", meaning=meaning, formula=formula)
+        return kit.Grid([replacements, stock, cost, unknown])
 
     def by_component(self) -> kit.Table:
         rows = [
