@@ -1,17 +1,21 @@
 """The ledger's rows behind the figures of a selection."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from fleet.analysis import layers, ledger
 from fleet.analysis.layers import Layer, Rows, joined
 from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
+from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.states import State
 
 
 def failures(selection: Selection) -> Rows:
     """The failure records of listed vehicles that began in the period, accidents included."""
-    return _jobs(layers.FAILURES, selection)
+    return ledger.once((layers.FAILURES.name, selection), partial(_jobs, layers.FAILURES, selection))
 
 
 def services(selection: Selection) -> Rows:
@@ -20,19 +24,25 @@ def services(selection: Selection) -> Rows:
 
 def off_line_spans(selection: Selection) -> Rows:
     """Time off the line, cut to the period and at the start of each month. Spans never overlap."""
-    stored = ledger.read(layers.SPANS, selection.months, selection.vehicle_id)
+    pieces = []
+    for spans, starts, ends, chosen in span_pages(selection):
+        pieces.append(own := spans.compress(chosen))
+        own["start"], own["end"] = starts[chosen], ends[chosen]
+    return joined(layers.SPANS, pieces)
+
+
+def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Flags]]:
+    """Without copying them: the stored spans, their starts and ends within the period, and which count."""
     stays = Stays(selection).rows
     stays = stays.compress(stays["state"] != State.ON_LINE)
     open_ended = layers.SPANS.new(len(stays))
     for name in ("vehicle", "model", "depot", "cause", "end", "state", "record"):
         open_ended[name] = stays[name]
     open_ended["start"] = stays["settled_at"]
-    spans = joined(layers.SPANS, [stored, open_ended])
-    starts, ends = np.maximum(spans["start"], selection.from_s), np.minimum(spans["end"], selection.to_s)
-    chosen = selection.covers(spans) & (starts < ends)
-    spans = spans.compress(chosen)
-    spans["start"], spans["end"] = starts[chosen], ends[chosen]
-    return spans
+    stored = ledger.read_pages(layers.SPANS, selection.months, selection.vehicle_id)
+    for spans in [*stored.values(), open_ended]:
+        starts, ends = np.maximum(spans["start"], selection.from_s), np.minimum(spans["end"], selection.to_s)
+        yield spans, starts, ends, selection.covers(spans) & (starts < ends)
 
 
 def vehicle_summaries(vehicle_id: int | None = None) -> Rows:

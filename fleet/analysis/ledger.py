@@ -51,7 +51,7 @@ def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None
     """Like `read`, by page. Empty pages are left out."""
     tiles, wanted = Tile.objects.filter(layer=layer.name), None if pages is None else set(pages)
     if vehicle_id is not None:
-        own = _once((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
+        own = once((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
         return {page: rows for page, rows in own.items() if wanted is None or page in wanted}
     stamps = stamps_of(layer)
     found = {
@@ -72,7 +72,7 @@ def stamps_of(layer: Layer) -> dict[int, int]:
         totals = Tile.objects.filter(layer=layer.name).values("page").annotate(total=Sum("stamp"))
         return {page: int(total) for page, total in totals.order_by("page").values_list("page", "total")}
 
-    return _once(layer.name, fetch)
+    return once(layer.name, fetch)
 
 
 @contextmanager
@@ -89,7 +89,8 @@ def look_again() -> None:
     _seen.get({}).clear()
 
 
-def _once(key: Hashable, fetch: Callable[[], T]) -> T:
+def once(key: Hashable, fetch: Callable[[], T]) -> T:
+    """Within `one_look`, keeps what was read. Nobody may change it."""
     seen: dict[Hashable, T] = _seen.get({})
     if key not in seen:
         seen[key] = fetch()

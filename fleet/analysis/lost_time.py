@@ -26,10 +26,12 @@ def cause_names() -> dict[State, dict[int, str]]:
 
 def losses(selection: Selection) -> list[Loss]:
     """Vehicle-days by state and cause, the most first. They add up to the listed time not on the line."""
-    spans, names = events.off_line_spans(selection), cause_names()
-    cells = spans["cause"].astype(np.int64) * OFF_LINE_STATES + spans["state"]
-    seconds = np.bincount(cells, spans["end"] - spans["start"])
-    found = []
+    names, seconds, found = cause_names(), np.zeros(0), []
+    for spans, starts, ends, chosen in events.span_pages(selection):
+        cells = spans["cause"].astype(np.int64) * OFF_LINE_STATES + spans["state"]
+        sums = np.bincount(cells, np.where(chosen, ends - starts, 0.0), len(seconds)).astype(float)
+        sums[: len(seconds)] += seconds
+        seconds = sums
     for cell in np.flatnonzero(seconds).tolist():
         cause, state = cell // OFF_LINE_STATES, State(cell % OFF_LINE_STATES)
         found.append(Loss(state, names.get(state, {}).get(cause, ""), float(seconds[cell]) / DAY_S))

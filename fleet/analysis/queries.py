@@ -12,7 +12,6 @@ from fleet.analysis.layers import Rows
 from fleet.bulk import on_postgresql
 
 _ARRAY_HEADER_BYTES = 20
-_SQL_TYPES = {"f8": ("float8", "'NaN'"), "i8": ("int8", "0"), "?": ("bool", "false")}
 
 
 class Seconds(Func):
@@ -51,20 +50,35 @@ def fetch_table(query: QuerySet[Any], limit: int | None = None, **columns: tuple
         for column, (name, (_, kind)) in zip(values.T, columns.items(), strict=True):
             table[name] = column if kind == "f8" else np.nan_to_num(column)
         return table
+    return _fetch_packed(selected, dtype)
 
-    # One binary array per column spares Python an object for each value.
+
+def _fetch_packed(selected: QuerySet[Any, Any], dtype: np.dtype[Any]) -> Rows:
+    """One binary array for each column, and one for all the flags, spares Python an object for each value."""
+    names = dtype.names or ()
+    flags = [name for name in names if dtype[name].kind == "b"]
+    numbers = [name for name in names if name not in flags]
+    values = [
+        f"coalesce(c_{name}::float8, 'NaN')" if dtype[name].kind == "f" else f"coalesce(c_{name}::int8, 0)"
+        for name in numbers
+    ]
+    bits = " + ".join(f"CASE WHEN c_{name} THEN {1 << bit} ELSE 0 END" for bit, name in enumerate(flags))
+    packed = ", ".join(f"array_send(array_agg({value}))" for value in [*values, bits or "0"])
     sql, params = selected.query.sql_with_params()
-    packed = ", ".join(
-        f"array_send(array_agg(coalesce(c_{name}::{_SQL_TYPES[kind][0]}, {_SQL_TYPES[kind][1]})))"
-        for name, (_, kind) in columns.items()
-    )
-    count, *arrays = _run(f"SELECT count(*), {packed} FROM ({sql}) AS chosen", params)[0]
+    count, *arrays, flag_array = _run(f"SELECT count(*), {packed} FROM ({sql}) AS chosen", params)[0]
     table = np.empty(count, dtype)
     if count:
-        for data, (name, (_, kind)) in zip(arrays, columns.items(), strict=True):
-            element = [("size", ">i4"), ("value", np.dtype(kind).newbyteorder(">"))]
-            table[name] = np.frombuffer(data, element, offset=_ARRAY_HEADER_BYTES)["value"]
+        for name, data in zip(numbers, arrays, strict=True):
+            table[name] = _elements(data, dtype[name])
+        masks = _elements(flag_array, np.dtype("i4")).astype(int)
+        for bit, name in enumerate(flags):
+            table[name] = masks & (1 << bit)
     return table
+
+
+def _elements(array: bytes, kind: np.dtype[Any]) -> Rows:
+    element = [("size", ">i4"), ("value", kind.newbyteorder(">"))]
+    return np.frombuffer(array, element, offset=_ARRAY_HEADER_BYTES)["value"]
 
 
 def _run(sql: str, params: Any) -> list[tuple[Any, ...]]:

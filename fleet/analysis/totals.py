@@ -11,7 +11,7 @@ from fleet.analysis.layers import Layer, Rows
 from fleet.analysis.meter_lines import meter_lines
 from fleet.analysis.selection import Selection
 from fleet.times import midnight
-from reliability_core.operations.arrays import Floats, Integers, matches
+from reliability_core.operations.arrays import Floats, Integers
 from reliability_core.operations.states import OFF_LINE_STATES
 
 
@@ -46,16 +46,17 @@ class Stays:
         opening, closing = (self.rows[end]["off_line_s"].copy() for end in ("opening", "closing"))
         open_ended = np.flatnonzero(self.rows["state"] < OFF_LINE_STATES)
         for edge in edges:
-            totals = np.where((edge.time <= self.starts)[:, None], opening, closing)
+            totals, waiting = closing.copy(), np.flatnonzero(edge.time <= self.starts)
+            totals[waiting] = opening.take(waiting, axis=0)
             since = np.maximum(self.clipped(edge.time) - self.settled, 0)
             totals[open_ended, self.rows["state"][open_ended]] += since[open_ended]
             stays, found = self._find(edge, months)
             if len(stays):
                 month = months[edge.month]
-                reached = month["off_line_s"]
+                reached = np.ascontiguousarray(month["off_line_s"])
                 if edge.day != 0 and edge.month in spans:
                     reached = reached + _seconds_before(edge.time, spans[edge.month], month["vehicle"])
-                totals[stays] = reached[found]
+                totals[stays] = reached.take(found, axis=0)
             yield totals
 
     def distance(self, times: Sequence[float]) -> Iterator[Floats]:
@@ -100,17 +101,22 @@ class Stays:
         """The active stays that have a row in the month's page, and those rows."""
         if edge.month not in pages:
             return edge.active[:0], edge.active[:0]
-        owners, wanted = pages[edge.month]["vehicle"].astype(np.int64), self.vehicles[edge.active]
-        found = np.minimum(np.searchsorted(owners, wanted), len(owners) - 1)
-        present = owners[found] == wanted
-        return edge.active[present], found[present]
+        found = _rows_of(self.vehicles[edge.active], pages[edge.month]["vehicle"])
+        return edge.active[found >= 0], found[found >= 0]
+
+
+def _rows_of(wanted: Rows, owners: Rows) -> Integers:
+    """Where each wanted vehicle stands among the owners, or -1. A table by id is quicker than a search."""
+    rows = np.full(int(max(wanted.max(initial=0), owners.max(initial=0))) + 1, -1)
+    rows[owners] = np.arange(len(owners))
+    return rows[wanted]
 
 
 def _seconds_before(time: float, spans: Rows, vehicles: Rows) -> Floats:
-    """A row for each of the sorted vehicles: the seconds of its spans, by state, up to the time."""
+    """A row for each of the vehicles: the seconds of its spans, by state, up to the time."""
     spans = spans.compress(spans["start"] < time)
-    owner, span = matches(vehicles.astype(np.int64), spans["vehicle"].astype(np.int64))
-    seconds = (np.minimum(spans["end"], time) - spans["start"])[span]
-    cells = owner * OFF_LINE_STATES + spans["state"][span]
+    owner = _rows_of(spans["vehicle"], vehicles)
+    seconds = (np.minimum(spans["end"], time) - spans["start"])[owner >= 0]
+    cells = (owner * OFF_LINE_STATES + spans["state"])[owner >= 0]
     sums = np.bincount(cells, seconds, len(vehicles) * OFF_LINE_STATES)
     return sums.astype(float, copy=False).reshape(-1, OFF_LINE_STATES)
