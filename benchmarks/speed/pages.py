@@ -22,6 +22,7 @@ from tests.fixtures.processes import Installation
 
 REQUESTS = 60
 WARM_UP = 6
+WITHOUT_TARGET = {"release board": 15, "due list": 15, "spares": 15, "outlook": 15}  # fewer requests
 
 
 class Page(NamedTuple):
@@ -49,7 +50,7 @@ def print_plan() -> None:
     client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
     pages = {}
     for name, address in _addresses().items():
-        urls = [address() for _ in range(WARM_UP + REQUESTS)]
+        urls = [address() for _ in range(WARM_UP + WITHOUT_TARGET.get(name, REQUESTS))]
         client.get(urls[0])
         with CaptureQueriesContext(connection) as queries:
             client.get(urls[0])

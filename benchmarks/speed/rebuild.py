@@ -18,14 +18,14 @@ class Rebuild(NamedTuple):
     peak_mb: float
 
 
-def measure(site: Installation, *options: str) -> Rebuild:
+def measure(site: Installation) -> Rebuild:
     rows = sum(sql(site, f"SELECT count(*) FROM fleet_{table}")[0][0] for table in TABLES)
     copies = [f"--command=COPY fleet_{table} TO STDOUT" for table in TABLES]
     copy_s, _ = _timed(
         site, "psql", "--no-psqlrc", "--set=ON_ERROR_STOP=1", site.env["DATABASE_URL"], *copies
     )
     sql(site, "TRUNCATE fleet_tile")  # or the unchanged results would not be written
-    recompute_s, peak_mb = _timed(site, *site.program, "recompute", "--all", *options)
+    recompute_s, peak_mb = _timed(site, *site.program, "recompute", "--all")
     sql(site, "VACUUM ANALYZE")
     return Rebuild(rows, copy_s, recompute_s, peak_mb)
 
