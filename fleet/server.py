@@ -1,4 +1,4 @@
-"""Has the web servers refuse an oversized body from its headers, in a way that the sender can read."""
+"""How both web servers treat a connection, so that no sender is reset instead of answered."""
 
 import json
 import socket
@@ -15,6 +15,9 @@ from waitress.server import BaseWSGIServer
 from waitress.utilities import RequestEntityTooLarge
 
 THREADS = 8
+# Longer than senders and proxies keep an idle connection. If we closed it first, a request sent at that
+# moment would be reset, and Traccar never repeats an event.
+KEEP_ALIVE_S = 120
 LINGER_S = 10
 
 
@@ -26,6 +29,7 @@ def listen(application: Any, host: str, port: int) -> Any:
         host=host,
         port=port,
         threads=THREADS,
+        channel_timeout=KEEP_ALIVE_S,
         clear_untrusted_proxy_headers=not settings.FLEET_BEHIND_PROXY,
     )
     for listener in sockets.values():  # a name may have several addresses

@@ -25,6 +25,8 @@ class Clients:
         self.readings = {}  # (vehicle, time): km
         self.failures = {}  # reference: restored_at
         self.replies = []  # status, or None without a connection; and the seconds that it took
+        self.breaks = Counter()  # why there was no connection
+        self._own = threading.local()  # each client has a connection of its own
         self._numbers = itertools.count(1)
         self._running = []
         self._contested = []
@@ -65,10 +67,12 @@ class Clients:
 
     def _write(self, stop):
         chance, own_jobs = random.Random(next(self._numbers)), []
-        while not stop.is_set():
-            action = chance.choice([self._batch, self._position, self._failure, self._edit])
-            action(chance, own_jobs)
-            stop.wait(chance.random() / 5)  # leaves a small machine time to restart its services
+        api = self.api
+        with httpx.Client(base_url=api.base_url, headers=api.headers, timeout=api.timeout) as self._own.api:
+            while not stop.is_set():
+                action = chance.choice([self._batch, self._position, self._failure, self._edit])
+                action(chance, own_jobs)
+                stop.wait(chance.random() / 5)  # leaves a small machine time to restart its services
 
     def _moment(self):
         """A time that no other write has, and the km that a steady vehicle shows then."""
@@ -124,8 +128,9 @@ class Clients:
         while time.monotonic() < deadline:
             began = time.monotonic()
             try:
-                reply = self.api.request(method, path, json=body)
-            except httpx.TransportError:
+                reply = getattr(self._own, "api", self.api).request(method, path, json=body)
+            except httpx.TransportError as error:
+                self.breaks[repr(error)] += 1
                 reply = None
             self.replies.append((reply and reply.status_code, time.monotonic() - began))
             if reply and reply.status_code != 503:

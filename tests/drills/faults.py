@@ -100,7 +100,7 @@ def share_sqlite(site, writes):
     clients = Clients(site.api())
     with clients.writing():
         replies = clients.wait_for(writes)
-    assert set(clients.statuses()) <= {200, 201}
+    assert set(clients.statuses()) <= {200, 201}, clients.breaks
     assert_nothing_lost(site, clients)
     assert "database is locked" not in site.log("serve")
     return replies

@@ -4,6 +4,7 @@ import io
 import json
 import socket
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
@@ -15,8 +16,7 @@ from django.db import OperationalError
 
 from fleet.models import FleetSettings, HeldReading, Reading, StaleMark
 from tests.factories import add
-from tests.fixtures.processes import eventually, free_port
-from tests.shared import ROOT
+from tests.fixtures.processes import eventually
 from tests.telematics.helpers import TRACKER, position, readings, sample, send
 
 ROUTES = ["", "traccar/", "aemp/", "rfms/"]
@@ -235,17 +235,35 @@ def test_the_server_takes_racing_senders_and_refuses_a_large_body_from_its_heade
     assert (reply.status_code, reply.json()["detail"]) == (413, "The body is larger than 16 MiB.")
 
 
-def test_under_gunicorn_a_sender_that_writes_its_whole_body_first_still_reads_the_413(new_installation):
-    site, port = new_installation(PYTHONPATH=str(ROOT)), free_port()
+@pytest.fixture
+def gunicorn_sender(new_installation):
+    """A connection to gunicorn with our settings, in front of an application that refuses every body."""
+    site = new_installation()
     (site.folder / "refusing.py").write_text(
-        "from fleet.server import post_request\n"
+        "from fleet.config.gunicorn import *\n"
+        "del on_starting\n"
         "def application(environ, start):\n"
         "    start('413 Too Large', [('Content-Length', '0')])\n"
         "    return []\n"
     )
-    options = ["-c", "refusing.py", "--threads", "2", "--no-control-socket", "-b", f"127.0.0.1:{port}"]
+    options = ["-c", "refusing.py", "-b", f"127.0.0.1:{site.port}"]
     site.start("web", sys.executable, "-m", "gunicorn", *options, "refusing")
     eventually(lambda: "Booting worker" in site.log("web"))
-    with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as sender:
-        sender.request("POST", "/", b" " * 20 * 2**20)
-        assert sender.getresponse().status == 413
+    with closing(HTTPConnection("127.0.0.1", site.port, timeout=60)) as sender:
+        yield sender
+
+
+def status_of(sender, body):
+    sender.request("POST", "/", body)
+    with sender.getresponse() as reply:
+        return reply.status
+
+
+def test_under_gunicorn_a_sender_that_writes_its_whole_body_first_still_reads_the_413(gunicorn_sender):
+    assert status_of(gunicorn_sender, b" " * 20 * 2**20) == 413
+
+
+def test_gunicorn_keeps_a_connection_that_a_sender_left_idle(gunicorn_sender):
+    assert status_of(gunicorn_sender, b" ") == 413
+    time.sleep(3.5)  # by default it closes one after 2 to 3 s
+    assert status_of(gunicorn_sender, b" ") == 413
