@@ -32,16 +32,19 @@ from reliability_core.forecasting.backtest import textbook_life
 from reliability_core.forecasting.band import Band, forecast_band
 from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.model import WearModel
-from reliability_core.forecasting.paths import WearPath, wear_path
+from reliability_core.forecasting.paths import WearPath, fitted_late, from_fitting, wear_path
 from reliability_core.forecasting.predicting import Status, forecast_wear
 
 FEW_PATHS = 5
 MOST_PATHS_DRAWN = 30
+LATE_CLOCK = Caveat(
+    "late_clock", "The times seem not to count from new, so a path that begins unworn is taken as new there."
+)
 
 
 class MeasuredPath(Record):
     times: Annotated[
-        NonNegatives, Field(min_length=0), Input("Age", TIME, "From new, oldest first.", table="readings")
+        NonNegatives, Field(min_length=0), Input("Age", TIME, "Counted from new.", table="readings")
     ]
     values: Annotated[FloatArray, Field(min_length=0), Input("Reading", table="readings")]
 
@@ -63,9 +66,7 @@ class DegradationForecast(Result):
     band: Band | None = None
 
 
-def _path(measured: MeasuredPath, field: str, nominal: float, limit: float) -> WearPath:
-    if (np.diff(measured.times) < 0).any():
-        raise InputError(f"{field}.times", "Must be in rising order.")
+def _path(measured: MeasuredPath, nominal: float, limit: float) -> WearPath:
     return wear_path(measured.times, measured.values, nominal=nominal, limit=limit)
 
 
@@ -100,8 +101,8 @@ def _words(given: Given, result: DegradationForecast) -> str:
 def _charts(given: Given, result: DegradationForecast) -> list[Chart]:
     series = []
     if others := [each for each in given.history if len(each.times)][:MOST_PATHS_DRAWN]:
-        times = np.concatenate([np.append(each.times, np.nan) for each in others])
-        values = np.concatenate([np.append(each.values, np.nan) for each in others])
+        times = np.concatenate([np.append(np.sort(each.times), np.nan) for each in others])
+        values = np.concatenate([np.append(each.values[each.times.argsort()], np.nan) for each in others])
         series.append(Series("line", "Other units", times, values, dashed=True))
     if band := result.band:
         slow, fast, expected = (
@@ -172,7 +173,7 @@ def degradation_forecast(
 
     The curve g is learned from the history, starting from the power law u^exponent. Each unit has its own
     lognormal rate, its offset and a drift z. Where six or more paths reached the limit, they are replayed,
-    and the misses correct the forecast and set the width of its bounds.
+    and the misses correct the forecast and set the width of its bounds. Readings may come in any order.
 
     Units: any one unit of operating time, counted from new; any one unit for the readings.
 
@@ -186,12 +187,9 @@ def degradation_forecast(
         raise InputError("limit", "Must differ from the value when new.")
     if not len(unit.times):
         raise InputError("unit.times", "Give at least one reading.")
-    own = _path(unit, "unit", nominal, limit)
-    others = [
-        _path(each, f"history[{index}]", nominal, limit)
-        for index, each in enumerate(history)
-        if len(each.times)
-    ]
+    measured = [_path(each, nominal, limit) for each in (unit, *history) if len(each.times)]
+    late_clock = any(map(fitted_late, measured))
+    own, *others = map(from_fitting, measured) if late_clock else measured
     model = learn_wear(others, exponent=exponent)
     [forecast] = forecast_wear(model, [own], confidence=confidence)
     textbook = textbook_life(own, exponent)
@@ -204,6 +202,6 @@ def degradation_forecast(
         used_fraction=own.wear[-1],
         basis="fleet" if model.path_count else "textbook",
         history_used=model.path_count,
-        band=forecast_band(model, own, forecast),
-        caveats=tuple(_caveats(model, forecast.status)),
+        band=forecast_band(model, measured[0], forecast),
+        caveats=(*_caveats(model, forecast.status), *([LATE_CLOCK] if late_clock else [])),
     )

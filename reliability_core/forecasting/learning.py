@@ -40,12 +40,12 @@ FEWEST_READINGS = 40
 def learn_wear(paths: Sequence[WearPath], *, exponent: float = 1.0) -> WearModel:
     """Learn from up to MOST_PATHS paths, spread evenly over those given. They need not reach the limit."""
     usable = [part for path in spread(paths, 2 * MOST_PATHS) if (part := _teaching_part(path))]
-    model = WearModel.textbook(exponent)
     if not usable or not _wear_grows(usable):
-        return model
+        return WearModel.textbook(exponent)
     rising = [path for path in usable if (path.times / path.times[-1]) @ np.maximum(path.wear, 0) > 1e-6]
     taught = spread(rising, MOST_PATHS)
     batch = Batch.of(taught)
+    model = WearModel.textbook(_starting_exponent(batch, exponent))
     log_rates = _first_log_rates(model.curve, batch)
     model = replace(
         model,
@@ -90,6 +90,23 @@ def _wear_grows(paths: Sequence[WearPath]) -> bool:
     gains = np.array([path.wear[-1] - (path.wear[0] if len(path.wear) > 2 else 0) for path in paths])
     error = gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else 0.0
     return bool(gains.mean() > max(min(2 * error, 0.1), 0.01)) and any(p.wear[-1] > 0.01 for p in paths)
+
+
+def _starting_exponent(batch: Batch, textbook: float) -> float:
+    """The textbook's, unless the paths' common log-log slope is clearly under half of it.
+
+    A few paths of running-in wear would otherwise pass for straight lines with large offsets.
+    """
+    seen = batch.real & (batch.times > 0) & (batch.wear > 0.1)
+    counts = seen.sum(axis=1, keepdims=True)
+    logs = np.log(np.where(seen, [batch.times, batch.wear], 1))
+    ages, wear = (logs - logs.sum(axis=2, keepdims=True) / np.maximum(counts, 1)) * seen
+    freedom, leverage = counts.sum() - np.count_nonzero(counts) - 1, (ages**2).sum()
+    if freedom < 2 or not leverage > 0:
+        return textbook
+    slope = (ages * wear).sum() / leverage
+    error = np.sqrt(((wear - slope * ages) ** 2).sum() / freedom / leverage)
+    return float(slope) if slope > 0.05 and slope + 3 * error < textbook / 2 else textbook
 
 
 def _first_log_rates(curve: Curve, batch: Batch) -> Floats:

@@ -12,6 +12,7 @@ Flags = NDArray[np.bool_]
 MOST_READINGS = 16
 SPIKE = 0.3  # wear by which a reading must stand out from both neighbours to be taken for a slip
 WILDEST_WEAR = 1e3
+UNWORN = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,17 @@ def wear_path(
         at, group = np.unique(at, return_inverse=True)
         wear = np.bincount(group, wear) / np.bincount(group)
     return WearPath(at, wear, age_known)
+
+
+def fitted_late(path: WearPath) -> bool:
+    """Whether the part was unworn for longer than it then took to wear, as if timed by the odometer."""
+    waited, gain = path.times[0], path.wear[-1]
+    return bool(gain > 0.1 and abs(path.wear[0]) < UNWORN * gain and waited > path.times[-1] - waited)
+
+
+def from_fitting(path: WearPath) -> WearPath:
+    """The path timed from its first reading, if the part was unworn then."""
+    return WearPath(path.times - path.times[0], path.wear) if abs(path.wear[0]) < UNWORN else path
 
 
 def without_spikes(path: WearPath) -> WearPath:

@@ -24,6 +24,7 @@ ROUNDS = 6
 BATCH_SIZE = 2000
 TAIL_FREEDOM = 4  # of the Student law of rates: a part far from the fleet's rate is believed, not pulled back
 MISFIT_FREEDOM = 8
+SLIGHT_GAIN = 0.02  # without history, a smaller rise in wear is a trend only if it hardly scatters
 
 
 @dataclass(frozen=True)
@@ -203,7 +204,7 @@ def _model_variance(model: WearModel, placed: _Placed, now: Floats) -> Floats:
 def _has_trend(model: WearModel, batch: Batch) -> Flags:
     """A part's readings must rise, unless like parts show that it is too early to expect that."""
     times, wear, count = batch.times, batch.wear, batch.wear.shape[1]
-    span = times[:, -1] - times[:, 0]
+    span, noise = times[:, -1] - times[:, 0], np.sqrt(model.scatter[0])
     aged = batch.age_known & (times[:, -1] > 0)
     from_new = aged & (wear[:, -1] > 1e-9)
     if count == 1:
@@ -214,9 +215,12 @@ def _has_trend(model: WearModel, batch: Batch) -> Flags:
         gain = (centred * wear).sum(axis=1) / leverage
         around = wear - wear.mean(axis=1, keepdims=True) - gain[:, None] * centred
         error = np.sqrt((around**2).sum(axis=1) / max(count - 2, 1) / leverage)
-        rising = gain > 1.5 * error + 1e-9
+        doubtful = (gain < SLIGHT_GAIN) & (not model.path_count)
+        needed = np.where(doubtful, stdtrit(max(count - 2, 1), 0.99), 1.5)
+        rising = gain > needed * error + 1e-9
         # Readings close together say little about the slope: then the wear since new is the trend.
-        rising |= from_new & (span < 0.3 * times[:, -1]) & (wear[:, -1] > 2 * error)
+        close = (span < 0.3 * times[:, -1]) & (gain > -4 * noise)
+        rising |= from_new & close & (wear[:, -1] > 2 * error)
         rising &= from_new | ~batch.age_known
     if not model.path_count:
         return rising
@@ -226,5 +230,4 @@ def _has_trend(model: WearModel, batch: Batch) -> Flags:
     )
     watched = np.where(batch.age_known & (count == 1), times[:, -1], span)
     expected = model.curve.wear(first + watched * rate) - model.curve.wear(first)
-    noise = np.sqrt(model.scatter[0])
     return rising | ((expected < 10 * noise) & (gain > -5 * noise))

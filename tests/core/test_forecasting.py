@@ -74,6 +74,35 @@ def test_no_trend_gives_no_forecast(history, wear):
     assert "residual_life" not in result.as_json()
 
 
+@pytest.mark.parametrize(
+    ("times", "wear"),
+    [([100, 110, 120], [0.3, 0.25, 0.2]), ([0, 10, 20, 30, 40], [0, 0.001, 0, 0.002, 0.002])],
+    ids=["close readings that fall", "a rise within the noise"],
+)
+def test_readings_that_only_seem_to_rise_give_no_forecast(times, wear):
+    assert forecast(WearPath(np.array(times), np.array(wear)), []).status == "no_trend"
+
+
+def test_readings_may_come_in_any_order():
+    backwards = [WearPath(path.times[::-1], path.wear[::-1]) for path in (UNIT, *STEADY)]
+    assert forecast(backwards[0], backwards[1:]) == forecast()
+
+
+def test_paths_timed_by_the_odometer_count_from_their_unworn_start():
+    ages = np.arange(12.0)
+    history = [WearPath(1000 * life + ages, ages / life) for life in (9, 10, 11)]
+    result = forecast(WearPath(500 + ages[:5], ages[:5] / 10), history)
+    assert result.residual_life == pytest.approx(6, rel=0.02)
+    assert "late_clock" in [caveat.code for caveat in result.caveats]
+
+
+def test_three_paths_teach_that_wear_slows_down():
+    cycles = np.array([2, 5, 10, 20, 50, 100, 200, 500])
+    history = [WearPath(cycles, (cycles / life) ** 0.2) for life in (250, 400, 700)]
+    unit = WearPath(cycles[:6], (cycles[:6] / 350) ** 0.2)
+    assert forecast(unit, history).residual_life == pytest.approx(250, rel=0.05)
+
+
 def test_a_unit_past_its_limit_has_nothing_left():
     result = forecast(WearPath(UNIT.times, UNIT.wear * 3))
     assert (result.status, result.residual_life, result.residual_life_upper) == ("limit_reached", 0, 0)
@@ -107,7 +136,7 @@ def test_parts_replaced_early_are_backtested_to_a_level_that_they_reached():
     [
         ({"limit": 0}, "limit"),
         ({"unit": {"times": [], "values": []}}, "unit.times"),
-        ({"unit": {"times": [2, 1], "values": [0.1, 0.2]}}, "unit.times"),
+        ({"unit": {"times": [-1, 1], "values": [0.1, 0.2]}}, "unit.times[0]"),
         ({"history": [{"times": [1, 2], "values": [0.1]}]}, "history[0].values"),
     ],
 )
