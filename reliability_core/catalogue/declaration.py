@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any, TypeVar, get_type_hints
 
@@ -14,7 +14,7 @@ import numpy as np
 from reliability_core.catalogue import schema
 from reliability_core.catalogue.charts import BlockDiagram, Chart
 from reliability_core.catalogue.inputs import InputSet
-from reliability_core.catalogue.results import OutputField, Result, outputs_of
+from reliability_core.catalogue.results import Caveat, OutputField, Result, outputs_of
 from reliability_core.errors import InputError
 
 R = TypeVar("R", bound=Result)
@@ -76,13 +76,17 @@ class Method:
         with np.errstate(all="ignore"):
             arguments = self.inputs.check(data)
             try:
-                return arguments, self._body(**arguments)
+                result = self._body(**arguments)
             except InputError:
                 raise
             except (ArithmeticError, ValueError) as error:  # ValueError is how `math` reports its domain
                 culprit = max(data, key=lambda name: _decades_from_one(data[name]), default="inputs")
                 message = "With the other inputs, this gives a result too large or too small to compute."
                 raise InputError(culprit, message) from error
+        if ignored := self.inputs.ignored(data):
+            unused = Caveat("unused_input", f"Not used with the other inputs given: {', '.join(ignored)}.")
+            result = replace(result, caveats=(*result.caveats, unused))
+        return arguments, result
 
 
 def _decades_from_one(value: Any) -> float:
@@ -110,7 +114,7 @@ def method(
         annotations = get_type_hints(body, include_extras=True)
         result_type = annotations.pop("return")
         inputs = InputSet(annotations, body.__kwdefaults__ or {})
-        omissible = {name for name, field in inputs.fields.items() if field.shape.nullable}
+        omissible = {name for name, field in inputs.fields.items() if not field.always_required}
 
         @functools.wraps(body)
         def function(**given: Any) -> Any:

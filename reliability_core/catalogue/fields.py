@@ -24,6 +24,7 @@ class Input:
     help: str = ""
     _: KW_ONLY
     when: Condition = ALWAYS  # otherwise it is hidden, and refused if given
+    tolerated: bool = False  # where it does not apply it is ignored, with a caveat, and not refused
     required_when: Condition = NEVER  # for an input that is optional elsewhere
     default: Any = None  # for lists, whose default cannot stand in the signature
     labels: Mapping[str, str] = field(default_factory=dict)  # of a Literal's values
@@ -32,6 +33,9 @@ class Input:
     one_for_all: bool = False  # one number may stand for the whole column
     rising: bool = False  # strictly
     columns: tuple[str, ...] = ()  # headings of a matrix of fixed width
+
+    def may_be_given(self, chosen: Mapping[str, object]) -> bool:
+        return self.tolerated or self.when.holds(chosen)
 
 
 @dataclass(frozen=True, eq=False)

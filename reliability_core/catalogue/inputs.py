@@ -7,6 +7,7 @@ import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from numbers import Real
 from typing import Any, get_type_hints
 
 from reliability_core.catalogue.conditions import ALWAYS, Alternatives, Condition
@@ -29,7 +30,7 @@ class InputField:
         return {} in self.about.required_when.clauses
 
     def check(self, value: Any, depth: int) -> Any:
-        if self.about.one_for_all and isinstance(value, int | float):
+        if self.about.one_for_all and isinstance(value, Real):
             value = [value]
         try:
             checked = self.shape.check(value, depth)
@@ -53,6 +54,10 @@ class InputSet:
         self._defaults = {
             name: None if field.about.default is None else field.check(field.about.default, 0)
             for name, field in self.fields.items()
+        }
+        self._tolerated = [field for field in self.fields.values() if field.about.tolerated]
+        self._plain_defaults = {
+            name: default for name, default in self._defaults.items() if isinstance(default, str | Real)
         }
         self.tables: dict[str, list[InputField]] = {}
         for field in self.fields.values():
@@ -117,17 +122,29 @@ class InputSet:
         chosen, fault = self._reading(data)
         if fault:
             raise InputError(*fault)
+        for name in self.ignored(data):
+            values[name] = self._defaults[name]
         for columns in self.tables.values():
             _check_rows([column for column in columns if column.name in data], values)
         laws = {name: law.build(name, values, chosen) for name, law in self._laws.items()}
         return {name: values[name] for name in self.parameters} | laws
+
+    def ignored(self, data: Mapping[str, Any]) -> list[str]:
+        """The tolerated inputs among sound `data` that do not apply."""
+        given = [f for f in self._tolerated if f.name in data and not self._is_default(f.name, data[f.name])]
+        return [field.name for field in given if not field.about.when.holds(self._reading(data)[0])]
+
+    def _is_default(self, name: str, value: Any) -> bool:
+        return name in self._plain_defaults and value == self._plain_defaults[name]
 
     def _condition(self, name: str) -> Condition:
         return self.alternatives[name].when if name in self.alternatives else self.fields[name].about.when
 
     def _reading(self, data: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, str] | None]:
         choices = tuple(data.get(name, self._defaults[name]) for name in self._choices)
-        return self._best_reading(frozenset(data), choices)
+        # To spell out a default is to leave it out, so it implies no option and clashes with none.
+        given = frozenset(name for name, value in data.items() if not self._is_default(name, value))
+        return self._best_reading(given, choices)
 
     def _find_best_reading(
         self, given: frozenset[str], choices: tuple[Any, ...]
@@ -136,7 +153,7 @@ class InputSet:
         readings = []
         for state in self._states(dict(zip(self._choices, choices, strict=True))):
             fields = self.fields.values()
-            stray = [f.name for f in fields if f.name in given and not f.about.when.holds(state)]
+            stray = [f.name for f in fields if f.name in given and not f.about.may_be_given(state)]
             missing = [f.name for f in fields if f.name not in given and f.about.required_when.holds(state)]
             readings.append((state, stray, missing))
         state, stray, missing = min(readings, key=lambda reading: (len(reading[1]), len(reading[2])))

@@ -99,6 +99,8 @@ def _value(shape: Shape) -> str:
 def _use(field: InputField, inputs: InputSet) -> str:
     about = field.about
     applies, required = _condition(about.when, inputs), _condition(about.required_when, inputs)
+    if about.tolerated:
+        required = applies = f"{applies}; otherwise ignored"
     if about.default is not None:
         return f"default {json.dumps(about.default)}{applies}"
     if not about.required_when.clauses:

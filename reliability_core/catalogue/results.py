@@ -50,6 +50,9 @@ class Result:
         for output in self._outputs():
             if (value := getattr(self, output.name)) is not None:
                 object.__setattr__(self, output.name, _frozen(value, output.shape))
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and (self.as_json(), self.caveats) == (
@@ -77,7 +80,7 @@ def outputs_of(result_type: Any) -> tuple[OutputField, ...]:
 
 
 def _frozen(value: Any, shape: Shape) -> Any:
-    """The value in its declared type and immutable. No NaN or infinity gets past this."""
+    """A copy of the value in its declared type. No NaN or infinity gets past this."""
     if shape.kind == "number":
         if isinstance(value, complex) or not math.isfinite(value):
             raise FloatingPointError("an output is not finite")
@@ -90,8 +93,7 @@ def _frozen(value: Any, shape: Shape) -> Any:
     if not np.isfinite(array).all():
         raise FloatingPointError("an output is not finite")
     if shape.item.kind == "integer":
-        array = np.array(value, dtype=np.int64)
-    array.flags.writeable = False
+        return np.array(value, dtype=np.int64)
     return array
 
 

@@ -56,7 +56,7 @@ class CorrosionLife(Result):
     residual_life_years: Annotated[float | None, Output("Residual life", "years")] = None
     potential_difference_v: Annotated[float | None, Output("Potential difference", "V")] = None
     anode: Annotated[str | None, Output("Metal attacked in the contact")] = None
-    scores: dict[str, int]
+    scores: tuple[tuple[str, int], ...]  # by kind of evidence
 
 
 def _wall(new_mm: float, least_mm: float, loss_mm_per_year: float, age_years: float) -> dict[str, float]:
@@ -106,7 +106,7 @@ def _words(given: Given, result: CorrosionLife) -> str:
 
 
 def _charts(given: Given, result: CorrosionLife) -> list[Chart]:
-    bars = Series("bars", "Score", list(result.scores), list(result.scores.values()))
+    bars = Series("bars", "Score", *zip(*result.scores, strict=True))
     scores = Chart(
         "Scores on the ten-point scale", Axis("Evidence"), Axis("Score"), [bars], [Marker("y", 10, "Worst")]
     )
@@ -244,7 +244,7 @@ def corrosion_life(
         rate_score=scores[scale.RATE.label],
         score=max(scores.values()),
         resistance_group=scale.group_of(max(scores.values())),
-        scores=scores,
+        scores=tuple(scores.items()),
         caveats=_caveats(metal, contact_metal, outputs.get("anode")),
         **outputs,
     )

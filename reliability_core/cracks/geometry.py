@@ -64,6 +64,7 @@ Width = Annotated[
         "mm",
         "Half the width for a centre crack, a bar's radius, a beam's height; if compact, from the load line.",
         when=option("geometry", *DEPTH_RANGES),
+        tolerated=True,
     ),
 ]
 Crack = Annotated[

@@ -25,7 +25,6 @@ from reliability_core.catalogue import (
     Series,
     method,
     number,
-    option,
     percent,
 )
 from reliability_core.fatigue.common import LN10, SLOPE_HELP
@@ -118,15 +117,8 @@ def fatigue_life_distribution(
     slope_std_mpa: Annotated[NonNegative, Input("Deviation of the slope", "MPa", when=CURVE)] = 0.0,
     log10_knee_std: Annotated[NonNegative, Input("Deviation of lg knee cycles", when=CURVE)] = 0.0,
     equivalent_stress_mpa: Annotated[
-        NonNegative | None,
-        Input(
-            "Equivalent stress",
-            "MPa",
-            "The first-order term needs it; otherwise 0 if left out.",
-            when=CURVE,
-            required_when=option("slope_term", "first_order"),
-        ),
-    ] = None,
+        NonNegative, Input("Equivalent stress", "MPa", "The first-order term needs it.", when=CURVE)
+    ] = 0.0,
     equivalent_stress_std_mpa: Annotated[
         NonNegative, Input("Deviation of that stress", "MPa", when=CURVE)
     ] = 0.0,
@@ -170,11 +162,9 @@ def fatigue_life_distribution(
     [34.0, 55.0, 68.0, 100.0]
     """
     if log10_life_std is None:
-        stress_mpa = equivalent_stress_mpa or 0.0
-        published = slope_term == "published"
-        lever_mpa = (
-            math.hypot(endurance_limit_mpa, stress_mpa) if published else endurance_limit_mpa - stress_mpa
-        )
+        lever_mpa = endurance_limit_mpa - equivalent_stress_mpa
+        if slope_term == "published":
+            lever_mpa = math.hypot(endurance_limit_mpa, equivalent_stress_mpa)
         std_mpa = math.hypot(
             endurance_limit_std_mpa, equivalent_stress_std_mpa, lever_mpa * slope_std_mpa / slope_mpa
         )
@@ -188,6 +178,10 @@ def fatigue_life_distribution(
     if survived < LEAST_RELIABILITY:
         raise InputError("elapsed_time", "Practically no part lasts this long; check it and the median life.")
     caveats = []
+    if slope_term == "first_order" and not equivalent_stress_mpa:
+        caveats.append(
+            Caveat("no_stress", "Without an equivalent stress the first-order term is the published one.")
+        )
     if elapsed_time > median_life:
         caveats.append(
             Caveat(

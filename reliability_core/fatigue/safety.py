@@ -138,13 +138,13 @@ def fatigue_safety_factor(
     """
     if endurance_limit_cv == stress_cv == 0:
         raise InputError("stress_cv", "This and endurance_limit_cv must not both be 0.")
-    if shear_limit_mpa is None and (shear_amplitude_mpa or shear_mean_mpa):
-        raise InputError("shear_limit_mpa", "Is required when there is shear.")
     target_index = special.ndtri(target_reliability)
     if at_least(target_index * endurance_limit_cv, 1):
         raise InputError("target_reliability", "No safety factor reaches it with this endurance_limit_cv.")
     reduced_mpa = reduced_amplitude(amplitude_mpa, mean_mpa, mean_stress_sensitivity)
     shear_mpa = reduced_amplitude(shear_amplitude_mpa, abs(shear_mean_mpa), shear_sensitivity)
+    if shear_mpa and shear_limit_mpa is None:
+        raise InputError("shear_limit_mpa", "Is required when there is shear.")
     if reduced_mpa == shear_mpa == 0:
         raise InputError("amplitude_mpa", "There is no cyclic load, so there is no safety factor.")
     normal = reduced_mpa / endurance_limit_mpa
@@ -153,6 +153,8 @@ def fatigue_safety_factor(
     index = reliability_index_at(factor, endurance_limit_cv, stress_cv)
     required = safety_factor_for(target_index, endurance_limit_cv, stress_cv)
     caveats = []
+    if shear_mean_mpa and not shear_sensitivity:
+        caveats.append(Caveat("mean_shear_ignored", "The mean shear has no effect at a sensitivity of 0."))
     if factor < 1:
         caveats.append(
             Caveat("finite_life", "The load is above the limit; the fatigue damage method gives the life.")

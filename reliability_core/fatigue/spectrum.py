@@ -132,13 +132,15 @@ def load_spectrum_statistics(
         Positive, Input("Endurance limit", "MPa", "For the same kind of cycle as the stresses.", when=WANTED)
     ],
     endurance_limit_std_mpa: Annotated[
-        NonNegative, Input("Deviation of the limit", "MPa", when=WANTED)
+        NonNegative, Input("Deviation of the limit", "MPa", when=WANTED, tolerated=True)
     ] = 0.0,
-    threshold_ratio_std: Annotated[NonNegative, Input("Deviation of the threshold ratio", when=WANTED)] = 0.0,
+    threshold_ratio_std: Annotated[
+        NonNegative, Input("Deviation of the threshold ratio", when=WANTED, tolerated=True)
+    ] = 0.0,
     target_reliability: Annotated[
         float,
         Field(ge=0.5, le=0.99),
-        Input("Target reliability", help="A higher one lowers the threshold.", when=WANTED),
+        Input("Target reliability", help="A higher one lowers the threshold.", when=WANTED, tolerated=True),
     ] = 0.5,
 ) -> LoadSpectrumStatistics:
     """Test a stress histogram for normality by its moments, and find the damage threshold.

@@ -178,17 +178,24 @@ def tribo_fatigue_system(
             "Shaft's volume factor",
             help="Shape constant times the endangered share of the volume.",
             when=WANTED,
+            tolerated=True,
         ),
     ] = 1.0,
     bearing_area_factor: Annotated[
-        Positive, Input("Bearing's area factor", help="The same for the contact area.", when=WANTED)
+        Positive,
+        Input("Bearing's area factor", help="The same for the contact area.", when=WANTED, tolerated=True),
     ] = 1.0,
     temperature_ratio: Annotated[
-        Positive, Input("Temperature ratio", help="Shaft over reference, in kelvin.", when=WANTED)
+        Positive,
+        Input("Temperature ratio", help="Shaft over reference, in kelvin.", when=WANTED, tolerated=True),
     ] = 1.0,
-    temperature_exponent: Annotated[NonNegative, Input("Temperature exponent", when=WANTED)] = 0.0,
+    temperature_exponent: Annotated[
+        NonNegative, Input("Temperature exponent", when=WANTED, tolerated=True)
+    ] = 0.0,
     target_reliability: Annotated[
-        float, Field(ge=0.5, lt=1), Input("Target reliability", help="Of the limits.", when=WANTED)
+        float,
+        Field(ge=0.5, lt=1),
+        Input("Target reliability", help="Of the limits.", when=WANTED, tolerated=True),
     ] = 0.5,
 ) -> TriboFatigueSystem:
     """The joint damage of a steel shaft in a dry polymer bearing, and how each shifts the other's limit.

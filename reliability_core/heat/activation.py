@@ -29,7 +29,7 @@ TENSILE, RUPTURE, FATIGUE = (
     option("basis", name) for name in ("tensile_test", "rupture_tests", "fatigue_tests")
 )
 EINSTEIN, DEBYE = option("energy_model", "einstein"), option("energy_model", "debye")
-NEEDS_THEORY = TENSILE | option("fit_energy", False) | EINSTEIN | DEBYE
+NEEDS_THEORY = TENSILE | option("fit_energy", False)
 BASES = {
     "tensile_test": "One tensile test",
     "rupture_tests": "Rupture tests",

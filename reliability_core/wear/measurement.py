@@ -140,8 +140,12 @@ def wear_measurement(
         Literal["flat", "convex", "concave"], Input("Surface", labels=SURFACES, when=CRESCENT)
     ] = "flat",
     surface_radius_mm: Annotated[Positive, Input("Surface radius", "mm", when=CURVED)],
-    time_h: Annotated[Positive | None, Input("Time between the measurements", "h", when=MARK)] = None,
-    friction_path_m: Annotated[Positive | None, Input("Sliding distance", "m", when=MARK)] = None,
+    time_h: Annotated[
+        Positive | None, Input("Time between the measurements", "h", when=MARK, tolerated=True)
+    ] = None,
+    friction_path_m: Annotated[
+        Positive | None, Input("Sliding distance", "m", when=MARK, tolerated=True)
+    ] = None,
     concentration_mg_per_l: Annotated[
         NonNegative,
         Input(

@@ -1,10 +1,12 @@
 """What holds for every registered method. Select one with `-k NAME`."""
 
 import doctest
+import inspect
 import json
 import random
 import re
 
+import numpy as np
 import pytest
 
 import reliability_core
@@ -45,6 +47,25 @@ def test_examples_give_words_and_charts(method):
             drawn = json.loads(json.dumps(chart.as_json(), allow_nan=False))
             for series in drawn.get("series", []):
                 assert len(series["x"]) == len(series["y"]), (chart.title, series["name"])
+
+
+@every_method
+def test_arrays_and_spelled_out_defaults_give_the_same_frozen_result(method):
+    parameters = inspect.signature(method.function).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    for example in method.examples:
+        arrays = {name: np.array(value) for name, value in example.inputs.items() if isinstance(value, list)}
+        result = method.function(**defaults | example.inputs | arrays)
+        assert result == method.run(example.inputs)
+        assert not any(isinstance(value, list | dict) for value in vars(result).values())
+        assert not any(each.flags.writeable for each in vars(result).values() if isinstance(each, np.ndarray))
+
+
+def test_an_input_that_the_option_has_no_need_of_is_ignored_with_a_caveat():
+    plate = {"stress_mpa": 100, "crack_mm": 10}
+    plain, wide = (METHODS["stress_intensity"].run(plate | more) for more in ({}, {"width_mm": 5}))
+    assert wide.as_json() == plain.as_json()
+    assert [caveat.code for caveat in wide.caveats] == ["unused_input"]
 
 
 @every_method

@@ -151,6 +151,22 @@ def test_normal_spectrum_cut_below_the_threshold_does_no_damage():
     assert (damage.unlimited_life, damage.damage_per_time, damage.median_life) == (True, 0, None)
 
 
+def test_first_order_scatter_without_a_stress_takes_it_as_zero_and_says_so():
+    curve = {"median_life": 9, "endurance_limit_mpa": 100, "slope_mpa": 50, "slope_std_mpa": 5}
+    law = fatigue_life_distribution(**curve, slope_term="first_order")
+    assert law.log10_life_std == pytest.approx(100 * 5 / 50**2)
+    assert [caveat.code for caveat in law.caveats] == ["no_stress"]
+
+
+def test_mean_shear_needs_a_shear_limit_only_if_it_counts():
+    load = {"endurance_limit_mpa": 150, "amplitude_mpa": 75, "shear_mean_mpa": 40}
+    found = fatigue_safety_factor(**load)
+    assert (found.safety_factor, found.shear_utilisation) == (2, 0)
+    assert [caveat.code for caveat in found.caveats] == ["mean_shear_ignored"]
+    with pytest.raises(InputError, match="shear_limit_mpa"):
+        fatigue_safety_factor(**load, shear_sensitivity=0.1)
+
+
 def test_first_order_scatter_matches_simulated_curves():
     rng = np.random.default_rng(2)
     log_lives = (rng.normal(100, 1, 100_000) - 160) / rng.normal(50, 1, 100_000)
@@ -253,11 +269,6 @@ def test_each_limit_in_the_pair_gives_the_target_probability():
         (fatigue_damage, {**SLOPED, **NORMAL, "cycles_per_time": None}, "cycles_per_time"),
         (fatigue_damage, {**POWER, "amplitudes_mpa": [90], "counts": [0]}, "counts"),
         (fatigue_life_distribution, CURVE, "endurance_limit_std_mpa"),
-        (
-            fatigue_life_distribution,
-            {**CURVE, "slope_std_mpa": 5, "slope_term": "first_order"},
-            "equivalent_stress_mpa",
-        ),
         (
             fatigue_life_distribution,
             {"median_life": 10, "log10_life_std": 0.1, "elapsed_time": 100},
