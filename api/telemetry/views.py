@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from django.conf import settings
-from django.core.exceptions import RequestDataTooBig
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -23,41 +21,30 @@ class TelemetryView(APIView):
     def store(self, delivery: Delivery) -> Response:
         return Response(vars(receive(delivery, replace(actor_of(self.request), door=Door.TELEMETRY))))
 
-    @property
-    def body(self) -> bytes:
-        meta = self.request.META
-        if meta.get("CONTENT_LENGTH") or not meta.get("wsgi.input_terminated"):
-            return self.request.body
-        # Sent in chunks, which Django would take for an empty body.
-        body: bytes = meta["wsgi.input"].read(settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)
-        if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
-            raise RequestDataTooBig
-        return body
-
 
 class BatchView(TelemetryView):
     @described.batch
     def post(self, request: Request) -> Response:
         """A list of readings. A repeat adds nothing, and a bad row is reported while the rest are stored."""
-        return self.store(batch.read(self.body, FleetSettings.load().zone))
+        return self.store(batch.read(request.body, FleetSettings.load().zone))
 
 
 class TraccarView(TelemetryView):
     @described.traccar
     def post(self, request: Request) -> Response:
         """A position or an event, as Traccar forwards it in JSON."""
-        return self.store(traccar.read(self.body))
+        return self.store(traccar.read(request.body))
 
 
 class AempView(TelemetryView):
     @described.aemp
     def post(self, request: Request) -> Response:
         """A page of an ISO 15143-3 (AEMP 2.0) fleet snapshot, in XML or JSON."""
-        return self.store(aemp.read(self.body, request.query_params.get("device", "")))
+        return self.store(aemp.read(request.body, request.query_params.get("device", "")))
 
 
 class RfmsView(TelemetryView):
     @described.rfms
     def post(self, request: Request) -> Response:
         """A page of rFMS vehicle statuses, version 2.1 or 4."""
-        return self.store(rfms.read(self.body))
+        return self.store(rfms.read(request.body))

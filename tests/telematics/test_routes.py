@@ -1,7 +1,5 @@
 """The samples, the batch format, tokens and limits."""
 
-import io
-import json
 import socket
 import sys
 import time
@@ -183,17 +181,6 @@ def test_bad_xml_gets_400(device, body, cause):
 def test_a_body_past_the_limit_gets_413(device, settings, route):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20
     assert "1 MiB" in send(device, route, b" " * (2**20 + 1), status=413)["detail"]
-
-
-def test_a_body_in_chunks_is_read_within_the_limit(device, truck, settings):
-    def in_chunks(rows):  # as gunicorn passes it on
-        environment = {"CONTENT_LENGTH": "", "wsgi.input_terminated": True}
-        stream = io.BytesIO(json.dumps(rows).encode())
-        return device.generic("POST", "/api/v1/telemetry/", **environment, **{"wsgi.input": stream})
-
-    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1000
-    assert in_chunks([row()]).json()["stored"] == 1
-    assert in_chunks([row()] * 100).status_code == 413
 
 
 def test_nothing_is_acknowledged_or_left_half_stored_when_the_database_fails(device, truck, monkeypatch):
