@@ -126,15 +126,16 @@ def visible(actor: Actor, rows: QuerySet[M], time_field: str | None = None) -> Q
     here_now = Q(vehicle__in=present_vehicles(actor).values("pk"))
     if time_field is None:
         return rows.filter(here_now)
+    known = rows.filter(vehicle__in=known_vehicles(actor).values("pk"))
+    return with_depot_then(known, time_field).filter(here_now | Q(depot_then__in=actor.depot_ids))
+
+
+def with_depot_then(rows: QuerySet[M], time_field: str) -> Any:
+    """Lets a filter use `depot_then`: the id of the depot that each row's vehicle had at `time_field`."""
     day: Any = OuterRef(time_field)
     if isinstance(rows.model._meta.get_field(time_field), DateTimeField):
         day = TruncDate(ExpressionWrapper(day, DateTimeField()), tzinfo=FleetSettings.load().zone)
-    seen: Any = (
-        rows.filter(vehicle__in=known_vehicles(actor).values("pk"))
-        .alias(depot_then=depot_on(day, vehicle="vehicle", first_depot="vehicle__depot"))
-        .filter(here_now | Q(depot_then__in=actor.depot_ids))
-    )
-    return seen
+    return rows.alias(depot_then=depot_on(day, vehicle="vehicle", first_depot="vehicle__depot"))
 
 
 def own_depots(actor: Actor) -> QuerySet[Depot]:

@@ -126,6 +126,8 @@ def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], look
         elif isinstance(value, Moment):
             if column.required and hasattr(target, "date_only"):
                 target.date_only = value.date_only
+            elif column.type is Type.END:
+                target.ends_on_a_date = value.date_only
             value = value.at
         setattr(target, column.field, field.get_default() if value is None else value)
     if errors:

@@ -34,7 +34,7 @@ _NOTES = {
 }
 _FILTER_NOTES = {
     "vehicle": "A vehicle's code. May be repeated.",
-    "depot": "Today's depot.",
+    "depot": "For vehicles, today's depot. For their records, the depot at the time.",
     "suspect": "Only the readings that do, or do not, fit the vehicle's others.",
 }
 _VERSION = "Changes with the record. Send it back with an edit to get 409 if someone else got there first."

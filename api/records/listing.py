@@ -11,6 +11,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from api.records.bodies import suspect_readings
+from fleet.access import with_depot_then
 from fleet.kinds import Column, Kind, Type
 from fleet.models import Depot, FleetSettings, Reading, Vehicle
 from fleet.rows import read_row
@@ -20,10 +21,9 @@ LARGEST_ID = 2**63 - 1
 
 
 def filters_of(kind: Kind) -> list[Column]:
-    columns = [Column("vehicle", Type.TEXT)] if kind.has_vehicle or kind.model is Vehicle else []
-    if kind.model is Vehicle:
-        columns += [Column(name, Type.TEXT) for name in ("depot", "model")]
-    columns += [Column(name, Type.TEXT) for name in ("code", "name", "reference") if name in kind.column]
+    names = ["vehicle", "depot", "model"] if kind.has_vehicle or kind.model is Vehicle else []
+    names += [name for name in ("code", "name", "reference") if name in kind.column]
+    columns = [Column(name, Type.TEXT) for name in names]
     if kind.time_field:
         columns += [Column("from", Type.START), Column("to", Type.END)]
     if kind.model is Reading:
@@ -41,12 +41,19 @@ def narrowed(kind: Kind, records: QuerySet[Any], query: QueryDict, fleet: FleetS
         raise ValidationError({"to": _("The end lies before the start.")})
     for name, value in given.items():
         if name == "depot":
-            here = Vehicle.objects.with_depot_on(fleet.today)
-            here = here.filter(present_depot_id__in=Depot.objects.filter(name=value).values("pk"))
-            records = records.filter(pk__in=here.values("pk"))
+            records = _of_depot(kind, records, value, fleet)
         else:
             records = records.filter(_condition(kind, name, value, query, fleet.zone))
     return records
+
+
+def _of_depot(kind: Kind, records: QuerySet[Any], name: str, fleet: FleetSettings) -> QuerySet[Any]:
+    """Vehicles go by today's depot, and their records by the depot at the time, as in the figures."""
+    named = list(Depot.objects.filter(name=name).values_list("pk", flat=True))
+    if kind.time_field:
+        return with_depot_then(records, kind.time_field).filter(depot_then__in=named)
+    here = Vehicle.objects.with_depot_on(fleet.today).filter(present_depot_id__in=named)
+    return records.filter(pk__in=here.values("pk"))
 
 
 def _condition(kind: Kind, name: str, value: Any, query: QueryDict, zone: tzinfo) -> Q:
@@ -56,7 +63,7 @@ def _condition(kind: Kind, name: str, value: Any, query: QueryDict, zone: tzinfo
             ids = list(Vehicle.objects.filter(code__in=chosen).values_list("pk", flat=True))
             return Q(pk__in=ids) if kind.model is Vehicle else Q(vehicle__in=ids)
         case "model":
-            return Q(model__name=value)
+            return Q(model__name=value) if kind.model is Vehicle else Q(vehicle__model__name=value)
         case "suspect":
             return Q(pk__in=suspect_readings()) if value else ~Q(pk__in=suspect_readings())
         case "from" | "to":

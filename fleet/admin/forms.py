@@ -74,6 +74,8 @@ class RecordForm(ServiceForm):
         start = self.fields.get(self.kind.time_field or "")
         if isinstance(start, MomentField) and hasattr(self.instance, "date_only"):
             self.instance.date_only = start.date_only
+        if isinstance(end := self.fields.get("finished_at"), MomentField):
+            self.instance.ends_on_a_date = end.date_only
         if not self.errors:
             try:
                 check_values(self.instance)

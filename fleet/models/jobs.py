@@ -40,6 +40,8 @@ class Stop(models.Model):
         _("expected back"), null=True, blank=True, validators=[check_year]
     )
 
+    ends_on_a_date = False  # as it was entered, for `clean`; not stored
+
     class Meta:
         abstract = True
 
@@ -47,7 +49,12 @@ class Stop(models.Model):
         return f"{self.vehicle}, {timezone.localtime(self.started_at):%Y-%m-%d} ({self.reference})"
 
     def clean(self) -> None:
-        if self.started_at and self.finished_at and self.finished_at < self.started_at:
+        if not (self.started_at and self.finished_at):
+            return
+        # A date alone ends at the next midnight, so the day before the start would pass as no time at all.
+        if self.finished_at < self.started_at or (
+            self.ends_on_a_date and self.finished_at == self.started_at
+        ):
             raise ValidationError({"finished_at": _("The end lies before the start.")})
 
 

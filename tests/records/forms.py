@@ -11,7 +11,12 @@ class _Form(HTMLParser):
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
         name, kind = attrs.get("name"), attrs.get("type")
-        if tag == "input" and name and kind != "submit" and (kind != "checkbox" or "checked" in attrs):
+        if (
+            tag == "input"
+            and name
+            and kind != "submit"
+            and (kind not in ("checkbox", "radio") or "checked" in attrs)
+        ):
             value = attrs.get("value", "on" if kind == "checkbox" else "")
             self.values[name] = value.replace("\n", "")
         elif tag in ("select", "textarea"):

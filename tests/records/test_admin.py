@@ -210,3 +210,10 @@ def test_readings_are_never_counted_in_full_or_fetched_row_by_row(person, monkey
 
     (_text, few), (text, many) = queries_after_adding([1]), queries_after_adding(range(2, 9))
     assert (many, "The first 5" in text) == (few, True)
+
+
+def test_an_end_on_the_day_before_the_start_is_refused(person):
+    client = person()
+    add("vehicles", code="A")
+    assert "The end lies before the start" in add_failure(client, finished_at_0="2025-02-28").text
+    assert add_failure(client, finished_at_0="2025-03-01").status_code == 302

@@ -79,6 +79,7 @@ def test_the_rows_of_a_file_can_be_posted_one_by_one(api):
         ({"occurred_at": 5}, "occurred_at"),
         ({"occurred_at": ""}, "occurred_at"),
         ({"restored_at": "2025-02-01"}, "restored_at"),
+        ({"occurred_at": "2025-03-01", "restored_at": "2025-02-28"}, "restored_at"),
         ({"odometer_km": -1}, "odometer_km"),
         ({"odometer_miles": -1}, "odometer_miles"),
         ({"odometer_km": float("nan")}, "odometer_km"),
@@ -108,6 +109,19 @@ def test_bad_input_names_its_field_and_stores_nothing(manager, changes, field):
 def test_a_bad_query_names_its_parameter(manager, query):
     reply = manager.get(f"{API}readings/?{query}")
     assert (reply.status_code, list(reply.json()["errors"])) == (400, [query.split("=")[0]])
+
+
+def test_records_are_filtered_by_their_depot_at_the_time_and_by_model(manager):
+    add("vehicles", code="B", depot="South", model="Bus")
+    add("transfers", vehicle="A", date="2025-03-01", depot="South")
+    for vehicle, day in [("A", "2025-02-28"), ("A", "2025-03-01"), ("B", "2025-01-01")]:
+        add("failures", vehicle=vehicle, occurred_at=day)
+
+    def days(query):
+        return [row["occurred_at"] for row in every_page(manager, f"{API}failures/?{query}")]
+
+    assert (days("depot=North"), days("depot=South")) == (["2025-02-28"], ["2025-03-01", "2025-01-01"])
+    assert (days("model=Bus"), days("depot=Nowhere")) == (["2025-01-01"], [])
 
 
 def test_miles_are_stored_as_km(manager):
