@@ -1,6 +1,7 @@
 """Which of a Traccar tracker's distance counters is used. It never changes by itself."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -16,15 +17,22 @@ from fleet.telematics import traccar
 from fleet.telematics.messages import Message
 
 
-def with_distances(messages: Iterable[Message]) -> list[Message]:
-    """Gives Traccar's messages the distance of their tracker's counter, which the first one fixes."""
-    fixed: dict[str, Tracker] = {}
+def with_distances(messages: Sequence[Message]) -> list[Message]:
+    """Gives Traccar's messages the distance of their tracker's counter, which the first to be stored fix.
+
+    A tracker's better counters may be in only some messages, so all that were kept for it have a say.
+    """
+    offered: dict[str, set[str]] = defaultdict(set)
+    for message in messages:
+        offered[message.device].update(message.counters or ())
+    fixed = {
+        device: _tracker(device, min(names, key=traccar.COUNTERS.index))
+        for device, names in offered.items()
+        if names
+    }
     chosen = []
     for message in messages:
         if message.counters:
-            if message.device not in fixed:
-                best = next(name for name in traccar.COUNTERS if name in message.counters)
-                fixed[message.device] = _tracker(message.device, best)
             tracker = fixed[message.device]
             if tracker.counter in message.counters:
                 message = message._replace(

@@ -66,7 +66,7 @@ def receive(delivery: Delivery, actor: Actor) -> Receipt:
 def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receipt: Receipt) -> None:
     """Stores messages, each with the id of its vehicle."""
     lookup = Lookup()
-    messages = with_distances(message for _vehicle_id, message in routed)
+    messages = with_distances([message for _vehicle_id, message in routed])
     readings = [
         NewReading(
             vehicle_id, m.time, lookup.find(Source, m.source).pk, m.odometer_km, m.engine_hours, m.date_only
