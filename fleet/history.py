@@ -3,13 +3,38 @@
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.kinds import KINDS
 from fleet.models import Change, Origin
+from fleet.models.alerts import Target
+from fleet.services.plans import visible_plans
 
+# What has a history besides the records and the lists of names.
+OTHER_KINDS = {
+    "merge": _("merge"),
+    "held_value": _("held value"),
+    "fault_codes": _("fault code"),
+    "devices": _("unknown device"),
+    "trackers": _("tracker"),
+    "calculations": _("saved calculation"),
+    "plans": _("maintenance plan"),
+    "replacement_costs": _("replacement costs"),
+    "needs": _("vehicles needed"),
+    "targets": _("target"),
+    "alert_rules": _("alert rules"),
+    "settings": _("settings"),
+    "people": _("person"),
+    "tokens": _("token"),
+    "feeds": _("feed"),
+    "channels": _("recipient"),
+}
 ADMINISTRATIVE = ("people", "tokens", "feeds", "channels")
-_OF_NO_DEPOT = ("components", "parameters", "models", "systems", "maintenance_kinds", "positions", "settings")
+_OF_NO_DEPOT = (
+    *("components", "parameters", "models", "systems", "maintenance_kinds", "positions"),
+    *("replacement_costs", "alert_rules", "settings"),
+)
 
 
 def visible_changes(actor: Actor) -> QuerySet[Change]:
@@ -26,6 +51,9 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
         | Q(vehicle__in=present_vehicles(actor).values("pk"))
         | Q(vehicle=None, kind__in=_OF_NO_DEPOT)
         | Q(kind="needs", record_id__in=actor.depot_ids)
+        | Q(kind="targets", record_id__in=Target.objects.filter(depot__in=actor.depot_ids).values("pk"))
+        | Q(kind="plans", record_id__in=visible_plans(actor).values("pk"))
+        | Q(kind="calculations", vehicle=None, origin__user__isnull=False, origin__user=actor.user_id)
         | deleted_here
     )
 

@@ -15,7 +15,7 @@ from fleet.access import Actor, Permission, visible
 from fleet.bulk import batches
 from fleet.models import Failure, Vehicle
 from fleet.models.fault_codes import FaultCode, FaultSighting
-from fleet.services.records import save_row
+from fleet.services.records import note_change, save_row
 from fleet.telematics.faults import Fault
 
 ACTIVE_FOR = timedelta(days=7)
@@ -132,6 +132,10 @@ def _locked(line: FaultCode, actor: Actor) -> FaultCode:
 
 
 def _decide(line: FaultCode, actor: Actor, status: str) -> FaultCode:
+    before, after = ({"name": str(line), "status": each} for each in (line.status, status))
+    if status == FaultCode.Status.FAILURE and line.failure:
+        after["reference"] = line.failure.reference
+    note_change(actor, "fault_codes", line.pk, before=before, after=after, vehicle_id=line.vehicle_id)
     line.status, line.decided_at, line.decided_by = status, timezone.now(), actor.name
     line.save()
     return line

@@ -79,6 +79,6 @@ def _same_receivers(stored: Feed, feed: Feed) -> bool:
     return feed.login != Feed.Login.OAUTH2 or same_server(stored.token_url, feed.token_url)
 
 
-def _for_history(feed: Feed) -> dict[str, str]:
-    # Managers read the history too, and an address may hold a key.
-    return {name: str(getattr(feed, name)) for name in SETTINGS if not name.endswith("url")}
+def _for_history(feed: Feed) -> dict[str, object]:
+    # An address may hold a key, which the history would keep for ever.
+    return {name: getattr(feed, name) for name in SETTINGS if not name.endswith("url")}

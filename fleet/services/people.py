@@ -69,14 +69,32 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
 def password_link(person: User, actor: Actor) -> str:
     """The path at which the person chooses a password. It works once."""
     actor.require(Permission.ADMINISTER)
-    before, after = ({"name": person.username, "password_link": made} for made in (False, True))
-    note_change(actor, "people", person.pk, before=before, after=after)
+    _note_event(person, actor, "password_link")
     key = [urlsafe_base64_encode(str(person.pk).encode()), default_token_generator.make_token(person)]
     return reverse("password_reset_confirm", args=key)
 
 
-def unlock(person: User) -> None:
+@transaction.atomic
+def unlock(person: User, actor: Actor) -> None:
+    actor.require(Permission.ADMINISTER)
+    if forget_failed_logins(username=person.username):
+        _note_event(person, actor, "unlocked")
+
+
+def note_new_password(person: User, actor: Actor) -> None:
+    """After one of Django's forms or commands has set it. Failed tries of the old one no longer count."""
     forget_failed_logins(username=person.username)
+    _note_event(person, actor, "new_password")
+
+
+def note_new_account(person: User, actor: Actor) -> None:
+    """For one that Django's command has made."""
+    note_change(actor, "people", person.pk, after=_described(person))
+
+
+def _note_event(person: User, actor: Actor, event: str) -> None:
+    named = {"name": person.username}
+    note_change(actor, "people", person.pk, before=named, after=named | {event: True})
 
 
 def _take_turn() -> None:

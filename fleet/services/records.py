@@ -219,9 +219,15 @@ def change_of(
 
 
 def note_change(
-    actor: Actor, kind: str, record_id: int, *, before: Row | None = None, after: Row | None = None
+    actor: Actor,
+    kind: str,
+    record_id: int,
+    *,
+    before: Row | None = None,
+    after: Row | None = None,
+    vehicle_id: int | None = None,
 ) -> None:
-    """History for what is no kind of record: a name, a setting, a person or a token."""
+    """History for what is no kind of record. `fleet.history.OTHER_KINDS` names each such `kind`."""
     if before == after:
         return
     action = (
@@ -229,7 +235,13 @@ def note_change(
     )
     before, after = json.loads(json.dumps([before, after], cls=DjangoJSONEncoder))
     Change.objects.create(
-        origin=new_origin(actor), action=action, kind=kind, record_id=record_id, before=before, after=after
+        origin=new_origin(actor),
+        action=action,
+        kind=kind,
+        record_id=record_id,
+        vehicle_id=vehicle_id,
+        before=before,
+        after=after,
     )
 
 

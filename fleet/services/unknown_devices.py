@@ -17,7 +17,7 @@ from fleet.bulk import batches
 from fleet.models import Origin, TrackerAssignment, Vehicle
 from fleet.models.devices import KeptMessage, UnknownDevice
 from fleet.services.kept_messages import unpacked
-from fleet.services.records import save_record
+from fleet.services.records import note_change, save_record
 from fleet.services.routing import Directory, Scope
 from fleet.services.telemetry import Receipt, store_messages
 from fleet.telematics import aemp, rfms
@@ -58,15 +58,21 @@ def assign_device(
         if since is None or not assignments.filter(~Q(vehicle=None), since__gt=since).exists():
             vehicle.device_id = device.device_id
         TrackerAssignment.objects.create(device_id=device.device_id, vehicle=vehicle, since=since)
+    named = {"name": device.device_id}
+    assigned = named | {"vehicle": vehicle.code, "since": since}
+    note_change(actor, "devices", device.pk, before=named, after=assigned, vehicle_id=vehicle.pk)
     save_record(vehicle, actor)
     apply_kept_messages([device.device_id])
     return before - waiting.count()
 
 
+@transaction.atomic
 def forget_device(device: UnknownDevice, actor: Actor) -> None:
     """Drops its messages. It is listed again if it sends more."""
     actor.require(Permission.MANAGE)
     actor.require_whole_fleet()
+    dropped = {"name": device.device_id, "messages_kept": device.messages.count()}
+    note_change(actor, "devices", device.pk, before=dropped)
     device.delete()
 
 

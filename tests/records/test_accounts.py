@@ -12,6 +12,7 @@ from fleet.services import people
 from fleet.services.tokens import use_token
 from tests.factories import add
 from tests.fixtures.people import PASSWORD, make_user
+from tests.records.forms import form_on
 
 pytestmark = pytest.mark.django_db
 NEW = "quite another phrase"
@@ -19,6 +20,12 @@ NEW = "quite another phrase"
 
 def log_in(user, password=PASSWORD, **more):
     return Client().post("/login/", {"username": user.username, "password": password, **more})
+
+
+def trace():
+    """Who made the latest change of an account, through which door, and what it set."""
+    change = Change.objects.filter(kind="people").latest("pk")
+    return change.origin.actor, change.origin.door, set(change.after) - set(change.before or ())
 
 
 def secret_on(reply):
@@ -61,6 +68,17 @@ def test_createsuperuser_makes_an_administrator(client, monkeypatch):
     call_command("createsuperuser", username="root", email="", interactive=False, verbosity=0)
     client.post("/login/", {"username": "root", "password": PASSWORD})
     assert client.get("/people/").status_code == 200
+    assert Change.objects.get(kind="people", origin__door="command").after["role"] == "administrator"
+
+
+def test_changepassword_ends_the_lock_out_and_leaves_a_trace(monkeypatch):
+    user = make_user()
+    for _ in range(5):
+        log_in(user, "wrong")
+    monkeypatch.setattr("getpass.getpass", lambda prompt: NEW)
+    call_command("changepassword", user.username)
+    assert log_in(user, NEW).status_code == 302
+    assert trace() == ("command line", "command", {"new_password"})
 
 
 def test_login_returns_to_the_page_and_never_to_another_site(client):
@@ -92,6 +110,7 @@ def test_five_failures_lock_one_account_until_time_or_an_administrator_frees_it(
     assert log_in(administrator.user).status_code == 302
     assert "Unlock" in administrator.get("/people/").text
     administrator.post(f"/people/{user.pk}/unlock/")
+    assert trace() == (administrator.user.username, "form", {"unlocked"})
     assert log_in(user).status_code == 302
     lock()
     AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=16))
@@ -103,6 +122,7 @@ def test_a_password_change_ends_other_sessions(person):
     other.force_login(client.user)
     client.post("/password/", {"old_password": PASSWORD, "new_password1": NEW, "new_password2": NEW})
     assert (client.get("/password/").status_code, other.get("/password/").status_code) == (200, 302)
+    assert trace() == (client.user.username, "form", {"new_password"})
 
 
 def test_reset_by_email_only_where_email_is_set_up(client, settings, mailoutbox):
@@ -123,6 +143,7 @@ def test_a_new_person_gets_a_link_that_works_once(person):
     user = User.objects.get(username="max")
     assert (user.has_usable_password(), list(user.depots.all())) == (False, [north])
     assert [choose_password(link).status_code for _ in range(2)] == [302, 404]
+    assert trace() == ("max", "form", {"new_password"})
     assert log_in(user, NEW).status_code == 302
     assert Change.objects.get(kind="people", action="added").after["depots"] == ["North"]
 
@@ -183,3 +204,15 @@ def test_only_settings_that_shape_the_figures_make_them_stale(person):
     assert StaleMark.objects.exists()
     assert Change.objects.latest("pk").after["records_from"] == "2025-01-01"
     assert "repeat_repair_days" in client.post("/settings/", {"distance_unit": "km"}).context["form"].errors
+
+
+@pytest.mark.parametrize(("page", "field"), [("/people/{pk}/", "first_name"), ("/settings/", "name")])
+def test_the_second_of_two_administrators_is_told_and_keeps_the_typing(person, page, field):
+    client, page = person("administrator"), page.format(pk=make_user("viewer", "North").pk)
+    opened = form_on(client.get(page))
+    assert client.post(page, opened | {field: "first"}).status_code == 302
+    refused = client.post(page, opened | {field: "second"})
+    assert "Someone else changed" in refused.text
+    assert form_on(client.get(page))[field] == "first"
+    assert client.post(page, form_on(refused)).status_code == 302
+    assert form_on(client.get(page))[field] == "second"

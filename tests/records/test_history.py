@@ -5,7 +5,13 @@ from fleet.access import Actor
 from fleet.history import visible_changes
 from fleet.kinds import KINDS
 from fleet.models import Change, Failure, FleetSettings, StaleMark, Vehicle
+from fleet.models.calculations import Calculation
+from fleet.models.fault_codes import FaultCode
 from fleet.rows import to_row
+from fleet.services.alerts import set_target
+from fleet.services.calculations import delete_calculation, save_calculation
+from fleet.services.fault_codes import make_failure, set_status
+from fleet.services.plans import save_plan
 from fleet.services.records import delete_record
 from fleet.services.tokens import create_token
 from tests.factories import SYSTEM, add, edit
@@ -95,3 +101,38 @@ def test_a_former_depot_keeps_the_history_of_its_own_time(person):
     add("transfers", vehicle="A", date="2025-02-01", depot="South")
     add("failures", vehicle="A", occurred_at="2025-03-01")
     assert list(visible_changes(north).values_list("kind", "record_id")) == [("failures", early.pk)]
+
+
+def test_each_decision_about_a_fault_code_is_kept(person, api):
+    add("vehicles", code="A", depot="North")
+    api().post("/api/v1/telemetry/", [{"vehicle": "A", "time": "2025-01-01", "fault_codes": ["P0301"]}])
+    mechanic, line = person("mechanic", "North"), FaultCode.objects.get()
+    for status in ("watched", "watched", "ignored"):
+        set_status(line, Actor.for_user(mechanic.user), status)
+    make_failure(line, SYSTEM, {"reference": "WO-7"})
+    changes = Change.objects.filter(kind="fault_codes").order_by("pk")
+    assert [(each.origin.user_id, each.before["status"], each.after["status"]) for each in changes] == [
+        (mechanic.user.pk, "new", "watched"),
+        (mechanic.user.pk, "watched", "ignored"),
+        (None, "ignored", "failure"),
+    ]
+    page = f"/history/fault_codes/{line.pk}/"
+    assert "WO-7" in mechanic.get(page).text
+    assert person("manager", "South").get(page).status_code == 404
+
+
+def test_calculations_plans_and_targets_have_a_history_for_those_who_see_them(person):
+    own, other = add("vehicles", code="A", depot="North"), add("vehicles", code="B", depot="South")
+    north = Actor.for_user(person("manager", "North").user)
+    saved = [("on A", own, SYSTEM), ("on B", other, SYSTEM), ("own", None, north), ("fleet's", None, SYSTEM)]
+    for title, vehicle, actor in saved:
+        calculation = Calculation(title=title, method="m", inputs={}, summary="5 km", vehicle=vehicle)
+        delete_calculation(save_calculation(calculation, actor), actor)
+    for kind, vehicle in [("all", None), ("for A", "A"), ("for B", "B")]:
+        save_plan({"kind": kind, "vehicle": vehicle, "every_days": 9}, SYSTEM)
+    for depot in (own.depot, other.depot):
+        set_target(depot, SYSTEM, alpha_t=0.9, alpha_b=None)
+    seen = visible_changes(north).exclude(kind="vehicles").order_by("pk")
+    names = [(each.after or each.before)["name"] for each in seen]
+    assert names == ["on A", "on A", "own", "own", "all", "for A", "North"]
+    assert person().get("/history/?kind=calculations&action=deleted").context["content"][0].rows.count() == 4

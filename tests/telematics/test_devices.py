@@ -4,7 +4,7 @@ import pytest
 
 from fleet import demo
 from fleet.background import chores
-from fleet.models import Reading, Vehicle
+from fleet.models import Change, Reading, Vehicle
 from fleet.models.devices import KeptMessage, Tracker, UnknownDevice
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
@@ -38,6 +38,14 @@ def test_an_unknown_device_is_listed_and_its_messages_are_applied_once_it_is_ass
     assert {reading.origin.actor for reading in Reading.objects.all()} == {"token device"}
     assert (FaultCode.objects.get().count, Vehicle.objects.get().device_id) == (2, "X1")
     assert not UnknownDevice.objects.exists()
+    assert Change.objects.get(kind="devices").after["vehicle"] == "T17"
+
+
+def test_the_best_counter_of_all_kept_messages_is_chosen(device):
+    send(device, "traccar/", position("2026-03-10T06:00:00Z", "X1", totalDistance=100))
+    from_stranger(device, 7, totalDistance=200)
+    add("vehicles", code="A", device_id="X1")
+    assert (Tracker.objects.get().counter, [km for _, _, km, _ in readings()]) == ("odometer", [7])
 
 
 def test_messages_from_before_an_assignment_wait_for_their_own_vehicle(device, person):
@@ -97,6 +105,7 @@ def test_only_a_manager_of_the_whole_fleet_decides_about_devices(device, person,
     assert download(person("manager", "South"), f"{LIST}?search=T17", "trackers") == []
     person().post(f"{unknown}forget/")
     assert not KeptMessage.objects.exists()
+    assert Change.objects.get(kind="devices").before == {"name": "X1", "messages_kept": 1}
 
 
 @pytest.mark.parametrize(

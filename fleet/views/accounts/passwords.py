@@ -6,21 +6,23 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
 from django.contrib.messages.views import SuccessMessageMixin
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from fleet.access import Actor
 from fleet.addresses import site_url
 from fleet.rate_limits import wait_s
-from fleet.services.people import unlock
+from fleet.services.people import note_new_password
 
 RESETS_AN_HOUR = 5
 PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")
 
 
-class _ShortHelp(FormView):
+class _NewPassword(FormView):
     template_name = "components/form_page.html"
 
     def get_form(self, form_class: Any = None) -> Any:
@@ -28,8 +30,13 @@ class _ShortHelp(FormView):
         form.fields["new_password1"].help_text, form.fields["new_password2"].help_text = PASSWORD_HELP, ""
         return form
 
+    @transaction.atomic
+    def form_valid(self, form: Any) -> HttpResponse:
+        note_new_password(form.user, Actor.for_user(form.user))
+        return super().form_valid(form)
 
-class Change(SuccessMessageMixin, _ShortHelp, views.PasswordChangeView):
+
+class Change(SuccessMessageMixin, _NewPassword, views.PasswordChangeView):
     title = _("Change password")
     success_url = settings.LOGIN_REDIRECT_URL
     success_message = _("Your password has been changed, and your other sessions have ended.")
@@ -59,7 +66,7 @@ class Reset(views.PasswordResetView):
         return redirect("login")
 
 
-class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):
+class Choose(SuccessMessageMixin, _NewPassword, views.PasswordResetConfirmView):
     title = _("Choose a password")
     success_url = reverse_lazy("login")
     success_message = _("Your password is set. Log in with it.")
@@ -70,7 +77,3 @@ class Choose(SuccessMessageMixin, _ShortHelp, views.PasswordResetConfirmView):
             return render(self.request, "accounts/dead_link.html", {"text": text}, status=404)
         lead = _("Your username is %(name)s.") % {"name": self.user}
         return super().render_to_response(context | {"lead": lead}, **options)
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        unlock(form.user)
-        return super().form_valid(form)

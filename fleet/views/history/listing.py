@@ -8,7 +8,7 @@ from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
-from fleet.history import visible_changes, visible_imports
+from fleet.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
 from fleet.kinds import KINDS, NAME_LISTS
 from fleet.middleware import FleetRequest
 from fleet.models import Change, Door, Vehicle
@@ -29,9 +29,8 @@ class HistoryFilters(kit.Filters):
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=["depot", "model", "meter"], period="all")
-        names = [*KINDS, *NAME_LISTS, "plans", "needs", "settings"]
-        if request.actor.may(Permission.ADMINISTER):
-            names += ["people", "tokens", "feeds"]
+        hidden = () if request.actor.may(Permission.ADMINISTER) else ADMINISTRATIVE
+        names = [name for name in (*KINDS, *NAME_LISTS, *OTHER_KINDS) if name not in hidden]
         kind: Any = self.fields["kind"]
         kind.choices = [("", _("Any")), *((name, kind_label(name)) for name in names)]
 

@@ -8,22 +8,13 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from fleet.history import OTHER_KINDS
 from fleet.kinds import KINDS, NAME_LISTS, Column, Kind, Type
 from fleet.models import FleetSettings
 from fleet.rows import Row, cell_of
 from fleet.views import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
-_OTHER_KINDS = {
-    "settings": _("settings"),
-    "people": _("person"),
-    "tokens": _("token"),
-    "feeds": _("feed"),
-    "targets": _("target"),
-    "channels": _("recipient"),
-    "plans": _("maintenance plan"),
-    "needs": _("vehicles needed"),
-}
 COLUMN_LABELS = {"occurred_at": _("occurred"), "restored_at": _("restored")}
 
 
@@ -35,9 +26,7 @@ class Difference(NamedTuple):
 
 def kind_label(name: str) -> str:
     model = KINDS[name].model if name in KINDS else NAME_LISTS.get(name)
-    return str(
-        capfirst(model._meta.verbose_name if model else _OTHER_KINDS.get(name, name.replace("_", " ")))
-    )
+    return str(capfirst(model._meta.verbose_name if model else OTHER_KINDS.get(name, name.replace("_", " "))))
 
 
 def record_label(kind_name: str, row: Row, units: kit.Units) -> str:

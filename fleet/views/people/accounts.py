@@ -19,10 +19,11 @@ from fleet.middleware import FleetRequest
 from fleet.models import Role, User
 from fleet.services.people import password_link, save_person, unlock
 from fleet.views import kit
+from fleet.views.conflicts import WatchedForm
 from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
 
 
-class PersonForm(GrantForm):
+class PersonForm(WatchedForm, GrantForm):
     class Meta:
         model = User
         fields = ["username", "first_name", "last_name", "email", "role", "depots", "is_active"]
@@ -104,7 +105,7 @@ def new_password_link(request: FleetRequest, pk: int) -> HttpResponse:
 @requires(Permission.ADMINISTER)
 @require_POST
 def unlock_person(request: FleetRequest, pk: int) -> HttpResponse:
-    unlock(locked := get_object_or_404(User, pk=pk))
+    unlock(locked := get_object_or_404(User, pk=pk), request.actor)
     messages.success(request, _("%(name)s may try again.") % {"name": locked.username})
     return redirect("people-list")
 

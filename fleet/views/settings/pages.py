@@ -15,6 +15,7 @@ from fleet.middleware import FleetRequest
 from fleet.models import FleetSettings
 from fleet.services.fleet_settings import change_settings
 from fleet.views import kit
+from fleet.views.conflicts import WatchedForm
 
 
 @cache
@@ -22,7 +23,7 @@ def _zones() -> frozenset[str]:
     return frozenset(name for name in available_timezones() if "/" in name) | {"UTC"}
 
 
-class SetUpForm(forms.ModelForm):
+class SetUpForm(WatchedForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         help_text=_("Days begin in this zone, and times without an offset are read in it."),

@@ -18,10 +18,11 @@ from fleet.models.feeds import Feed
 from fleet.services.feeds import delete_feed, poll_soon, save_feed
 from fleet.services.unknown_devices import unknown_devices
 from fleet.views import kit
+from fleet.views.conflicts import WatchedForm
 from fleet.views.kit.base import Text
 
 
-class FeedForm(forms.ModelForm):
+class FeedForm(WatchedForm):
     class Meta:
         model = Feed
         fields = [

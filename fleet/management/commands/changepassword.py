@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.contrib.auth.management.commands import changepassword
+from django.core.management import CommandError
+
+from fleet.access import Actor
+from fleet.management.base import FleetCommand
+from fleet.models import User
+from fleet.services.people import note_new_password
+
+
+class Command(FleetCommand, changepassword.Command):
+    help = "Sets a person's password without a browser, and ends their lock-out."
+    requires_migrations_checks = False
+
+    def handle(self, *args: Any, **options: Any) -> str:
+        if not options["username"]:
+            raise CommandError("Name the account: changepassword NAME")
+        done = super().handle(*args, **options)
+        note_new_password(User.objects.get(username=options["username"]), Actor.system())
+        return str(done)
