@@ -72,6 +72,12 @@ class Column:
             np.arange(len(self))
         )
 
+    def filled_down(self, rows: list[int]) -> "Column":
+        """These rows take the text of the row above them."""
+        sources = np.arange(len(self))
+        sources[rows] = 0
+        return self.take(np.maximum.accumulate(sources)) if rows else self
+
     def joined(self, other: "Column", join: Callable[[str, str], str]) -> "Column":
         width = max(len(other.texts), 1)
         codes, pairs = pd.factorize(self.codes.astype(np.int64) * width + other.codes)

@@ -50,7 +50,11 @@ _DAY_MONTH_YEAR = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\b")
 _USUAL = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)", re.ASCII)
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 _SERIAL_ZERO = dt.datetime.combine(dt.date(1899, 12, 30), dt.time.min)
-_NO_VALUE = frozenset({"-", "—", "null"})
+_UNIX_TIME = re.compile(r"1\d{9}(\d{3})?", re.ASCII)  # seconds or milliseconds, from 2001 to 2033
+# Only after a whole date can `8.30` or `8-30` be a time of day.
+_DOTTED_CLOCK = re.compile(r"^(\d{1,4}([-/.])\w{1,3}\2\d{1,4},? \d\d?)[.-](\d\d)(?:[.-](\d\d))?\b")
+_SHORT_YEAR = re.compile(r"\d\d?([-/.])\d\d?\1\d\d\b")
+_NO_VALUE = frozenset({"-", "–", "—", "null", "0000-00-00", "0000-00-00 00:00:00"})
 
 
 class Moment(NamedTuple):
@@ -79,7 +83,10 @@ def parse_dates(
         note = _("The numbers in %(column)s were read as spreadsheet dates.")
         notes.append(note % {"column": quoted(header)})
     parsed = Parsed.by(lambda text: _read(text, order or "dmy", serials), column.texts)
-    parsed.notes = notes + notes_on_blanks(column, header, _NO_VALUE)
+    if serials:
+        _find_midnights(column.texts, parsed)
+    parsed.notes = notes + _note_on_short_years(column, header, parsed)
+    parsed.notes += notes_on_blanks(column, header, _NO_VALUE)
     return parsed
 
 
@@ -113,6 +120,23 @@ def join_date_and_time(date: str, time: str) -> str:
 
 def _is_serial(text: str) -> bool:
     return text[:5].isdigit() and bool(_SERIAL.fullmatch(text.partition(" ")[0]))
+
+
+def _find_midnights(texts: list[str], parsed: Parsed) -> None:
+    """Where most counts of days have a time of day, a whole count is 00:00 and not all of its day."""
+    places = [place for place, text in enumerate(texts) if _is_serial(text) and parsed.values[place]]
+    if sum(parsed.values[place].span == "instant" for place in places) > len(places) / 2:
+        for place in places:
+            parsed.values[place] = Moment(parsed.values[place].start, "instant")
+
+
+def _note_on_short_years(column: Column, header: str, parsed: Parsed) -> list[str]:
+    """Nothing in `25-03-14` shows its century, or that the year comes last."""
+    for text, moment in zip(column.texts[:20], parsed.values, strict=False):
+        if moment and _SHORT_YEAR.match(text):
+            note = _("In %(column)s, %(text)s was read as %(date)s.")
+            return [note % {"column": quoted(header), "text": quoted(text), "date": moment.start.date()}]
+    return []
 
 
 def _numeric_dates(texts: Iterable[str]) -> Iterable[tuple[str, int, int]]:
@@ -159,13 +183,15 @@ def _order_by_custom(example: str, header: str) -> str:
 
 
 def _read(text: str, order: str, serials: bool) -> Moment | None:
+    if text.lower() in _NO_VALUE:
+        return None
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":
             moment = Moment(dt.datetime.fromisoformat(text), "day" if len(text) == 10 else "instant")
         elif usual := _USUAL.fullmatch(text):
             moment = Moment(_read_day(usual[1], order) + _read_time_of_day(usual[2]), "instant")
-        elif text.lower() in _NO_VALUE:
-            return None
+        elif _UNIX_TIME.fullmatch(text):
+            moment = Moment(dt.datetime.fromtimestamp(float(f"{text[:10]}.{text[10:]}"), dt.UTC), "instant")
         else:
             moment = _read_written(
                 " ".join(unicodedata.normalize("NFKC", text).lower().split()), order, serials
@@ -192,6 +218,7 @@ def _read_time_of_day(text: str) -> dt.timedelta:
 def _read_written(text: str, order: str, serials: bool) -> Moment:
     if compact := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z|[-+]\d{4})?", text):
         text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
+    text = _DOTTED_CLOCK.sub(lambda found: f"{found[1]}:{found[3]}:{found[4] or '00'}", text)
     clock = _CLOCK.search(text)
     written = text[: clock.start()] if clock else text
     if serials and _is_serial(written):

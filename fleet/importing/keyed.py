@@ -37,6 +37,8 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
                 batch.append(draft := stored.get(each) or drafts.new())
                 (apply_lines if kind.line_model else _apply_in_turn)(drafts, draft, group)
         drafts.stage(batch, check)
+        if issubclass(kind.model, Job):
+            _note_other_kind(drafts, [draft for draft in batch if not draft.stored])
         drafts.work.advance(len(rows))
     if kind.name == "downtime" and "finished_at" not in typed and mask.any():
         note_no_end(drafts)
@@ -44,6 +46,17 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
 
 def note_no_end(drafts: Drafts) -> None:
     drafts.work.ledger.note(_("The file has no end column, so new downtime is open and counts until now."))
+
+
+def _note_other_kind(drafts: Drafts, new: list[Draft]) -> None:
+    """Failures and maintenance may be numbered apart, so a shared reference is only reported."""
+    rows = {(draft.values["vehicle_id"], draft.values["reference"]): draft.rows for draft in new}
+    others = Job.objects.filter(vehicle__in={vehicle for vehicle, _reference in rows})
+    if twice := rows.keys() & set(others.values_list("vehicle", "reference")):
+        message = _(
+            "These references now name both a failure and maintenance. If they are one job, delete one."
+        )
+        drafts.work.ledger.note(message, [row for key in twice for row in rows[key]])
 
 
 def _load(drafts: Drafts, key: list[str], groups: dict[tuple[Any, ...], Group]) -> dict[Any, Draft]:
@@ -113,8 +126,17 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
     drafts.fill(draft, given)
     if given.get("downtime_known") is None:
         _settle_downtime_known(drafts, draft, given)
+    if len({line.get("component_id") for line in lines}) > 1 and _have_one_cost(lines):
+        message = _(
+            "Different parts of one job have the same cost. If it is the job's total, it counts twice."
+        )
+        drafts.work.ledger.note(message, draft.rows)
     if drafts.line_fields:
         draft.lines = _updated_lines(drafts, draft.lines, lines)
+
+
+def _have_one_cost(lines: list[Fields]) -> bool:
+    return bool(lines[0].get("cost")) and len({line["cost"] for line in lines}) == 1
 
 
 def _is_filled(line: Fields) -> bool:

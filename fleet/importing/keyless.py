@@ -109,6 +109,12 @@ class Keyless:
                 self._apply(draft, row, given | {"reference": reference} if self.is_stop else given, line)
             listed.add(draft)
             draft.digests += [written, read]
+        if self.is_stop and set(stored) - listed and (added := records[len(stored) :]):
+            message = _(
+                "Rows with the vehicle and start of a stored record, but other values, were added beside it."
+                " Only a reference makes a row a correction."
+            )
+            self.ledger.note(message, [row for draft in added for row in draft.rows])
         return [draft for draft in records if draft.rows]
 
     def _apply(self, draft: Draft, row: int, given: Fields, line: Fields) -> None:

@@ -9,11 +9,13 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet import kinds
+from fleet.importing import layout
 from fleet.importing.columns import Column
 from fleet.importing.dates import join_date_and_time
 from fleet.importing.errors import FileRefusedError, JoinError
 from fleet.importing.guessing import distance_unit, guess_columns, in_km, in_miles, is_known_header, rank
 from fleet.importing.ledger import REJECTED_HEADERS, Ledger
+from fleet.importing.numbers import TERM_BREAK
 from fleet.importing.recipes import ANY_OTHER, SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import clean, fold, header_key, quoted
@@ -21,11 +23,13 @@ from fleet.kinds import KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.PARAMETER)
+NUMBER_TYPES = (Type.NUMBER, Type.KM)
 TIME_TYPES = (Type.DAY, Type.LAST_DAY, Type.START, Type.END)
 # Columns that only files have, so that an export loses nothing.
 OWN_ZERO = kinds.Column("source_own_zero", Type.FLAG)
 COPY = kinds.Column("copy_index", Type.NUMBER)
 FILE_ONLY = {"readings": (OWN_ZERO,), "measurements": (COPY,)}
+_ADDED_UP = ("cost", "labour_hours")
 _TWIN_NAMES = {"occurred_at": "started_at", "restored_at": "finished_at"}
 _TWIN_NAMES |= {twin: name for name, twin in _TWIN_NAMES.items()}
 
@@ -39,6 +43,10 @@ class Source:
     headers: tuple[str, ...] = ()
     constant: str = ""  # for every row, or for the empty cells if there are headers
     guessed: bool = False
+
+    @property
+    def is_sum(self) -> bool:
+        return len(self.headers) > 1 and self.column.type in NUMBER_TYPES
 
     def __str__(self) -> str:
         return "+".join(self.headers) or quoted(self.constant)
@@ -95,10 +103,7 @@ def _join_columns(table: Table, lookup: Table, key: str) -> tuple[str, str]:
 
 def choose_rows(table: Table, recipe: Recipe, ledger: Ledger) -> dict[str, NDArray[np.bool_]]:
     """Sets apart what is not wanted, and returns the rows of each kind."""
-    ledger.filter_out(ledger.table.totals_rows(), _("Totals were left out."))
-    ledger.filter_out(ledger.table.header_rows(), _("Repeats of the header were left out."))
-    if ledger.table.units():
-        ledger.filter_out(np.arange(len(table)) == 0, _("The row of units was left out."))
+    _leave_out_layout(ledger)
     for name, wanted in recipe.where.items():
         header = table.require(name)
         kept = _among(table.columns[header], wanted)
@@ -113,6 +118,17 @@ def choose_rows(table: Table, recipe: Recipe, ledger: Ledger) -> dict[str, NDArr
     return _split(table, recipe, ledger)
 
 
+def _leave_out_layout(ledger: Ledger) -> None:
+    table = ledger.table
+    totals = layout.totals_rows(table)
+    ledger.filter_out(totals, _("Totals were left out."))
+    ledger.filter_out(layout.closing_rows(table, totals), _("The lines under the totals were left out."))
+    ledger.filter_out(layout.header_rows(table), _("Repeats of the header were left out."))
+    ledger.filter_out(layout.numbering_rows(table), _("The numbers of the columns were left out."))
+    if layout.units(table):
+        ledger.filter_out(np.arange(len(table)) == 0, _("The row of units was left out."))
+
+
 def _among(column: Column, values: list[str]) -> NDArray[np.bool_]:
     folded = {fold(value) for value in values}
     return column.where(lambda text: fold(text) in folded)
@@ -125,6 +141,9 @@ def _reject_misshapen(table: Table, ledger: Ledger) -> None:
     ledger.reject(long.tolist(), "", message)
     if len(short := np.flatnonzero(pending & np.isin(table.row_numbers, table.short_rows))):
         ledger.note(_("Rows with fewer cells than the header were filled with empty ones."), short.tolist())
+    if len(swallowing := np.flatnonzero(pending & layout.rows_that_hold_rows(table))):
+        message = _("A quoted cell holds what looks like further rows. Look for a stray quotation mark.")
+        ledger.note(message, swallowing.tolist())
 
 
 def _split(table: Table, recipe: Recipe, ledger: Ledger) -> dict[str, NDArray[np.bool_]]:
@@ -169,7 +188,7 @@ def find_sources(table: Table, recipe: Recipe, *, uses_miles: bool) -> list[Sour
     # A column under one of our own names is never taken for another of ours.
     taken |= {header for header in table.columns for name in stated if rank(name, header) == 0}
     guesses = guess_columns(table, open_fields, taken=taken, own_names_only=not recipe.guess)
-    units = table.units()
+    units = layout.units(table)
     for field, headers in guesses.items():
         unit = distance_unit(headers[0]) or distance_unit(units.get(headers[0], ""))
         unit = unit or ("miles" if uses_miles else "km")
@@ -187,12 +206,12 @@ def check_sources(table: Table, sources: list[Source], recipe: Recipe) -> None:
         if twins and not twins & set(recipe.columns.values()):
             message = _("The file has two columns named %(name)s. Choose one with --map %(ours)s=COLUMN.")
             message += " " + _("Its columns are: %(headers)s.")
-            details = {"name": quoted(twins.pop()), "ours": source.name, "headers": ", ".join(table.columns)}
+            details = {"name": quoted(twins.pop()), "ours": source.name, "headers": table.listing}
             raise FileRefusedError(message % details)
     if missing := missing_columns(recipe.kind, {source.column.name for source in sources}):
         message = _("No column was found for %(names)s. Name it with --map %(first)s=COLUMN.")
         message += " " + _("The file's columns are: %(headers)s.")
-        details = {"names": ", ".join(missing), "first": missing[0], "headers": ", ".join(table.columns)}
+        details = {"names": ", ".join(missing), "first": missing[0], "headers": table.listing}
         raise FileRefusedError(message % details)
 
 
@@ -214,8 +233,21 @@ def _headers(table: Table, theirs: str) -> tuple[str, ...]:
 def cells_of(table: Table, source: Source) -> Column:
     if not source.headers:
         return Column.constant(source.constant, len(table))
-    join = join_date_and_time if source.column.type in TIME_TYPES else lambda a, b: f"{a} {b}".strip()
-    cells = reduce(lambda a, b: a.joined(b, join), [table.columns[header] for header in source.headers])
+    columns = [table.columns[header] for header in source.headers]
+    if source.column.name in _ADDED_UP:  # an amount in a merged cell is spent once
+        columns = [
+            column.only(~np.isin(np.arange(len(table)), rows))
+            if (rows := table.merged.get(header))
+            else column
+            for header, column in zip(source.headers, columns, strict=True)
+        ]
+    between = TERM_BREAK if source.is_sum else " "
+    join = (
+        join_date_and_time
+        if source.column.type in TIME_TYPES
+        else lambda *two: between.join(filter(None, two))
+    )
+    cells = reduce(lambda a, b: a.joined(b, join), columns)
     return cells.changed(lambda text: text or source.constant) if source.constant else cells
 
 

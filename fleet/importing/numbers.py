@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -13,10 +14,11 @@ from django.utils.translation import gettext as _
 from fleet.importing.columns import CellError, Column, Parsed, notes_on_blanks
 from fleet.importing.errors import AmbiguityError
 from fleet.importing.text import quoted
+from fleet.importing.vocabulary import BLANK_WORDS
 from fleet.importing.workbooks import NumberCell
 
 MARKS = ("point", "comma")
-_NO_VALUE = frozenset({"-", "--", "–", "—", "n/a", "null", "н/д"})
+TERM_BREAK = "\0"  # no cleaned cell holds it
 _CURRENCY = re.compile(
     r"(us|c|a|nz)?\$|[€£¥₴₽₸₹₺]|usd|eur|gbp|uah|rub|rur|pln|cad|aud|chf|czk|kzt|sek|nok|dkk|zł|kr|грн|руб|р"
 )
@@ -65,9 +67,11 @@ def parse_numbers(
     mark = stated_mark or _mark_shown(zip(shapes.values, counts, strict=True), header)
     if not mark and (example := _doubtful(column, shapes)):
         mark = mark_of_file() or _mark_by_delimiter(example, header, delimiter)
-        note = _("In %(column)s, %(text)s was read with a decimal %(mark)s.")
-        names = {"point": _("point"), "comma": _("comma")}
-        notes.append(note % {"column": quoted(header), "text": quoted(example), "mark": names[mark]})
+        number = shapes.values[column.texts.index(example)]
+        note = _("In %(column)s, %(text)s was read as %(number).15g.")
+        notes.append(
+            note % {"column": quoted(header), "text": quoted(example), "number": getattr(number, mark)}
+        )
     currency = _usual_currency(shapes.values, counts) if quantity.money else ""
 
     def value(pair: tuple[str, _Number]) -> float:
@@ -86,8 +90,37 @@ def parse_numbers(
     pairs = [number and (text, number) for text, number in zip(column.texts, shapes.values, strict=True)]
     parsed = Parsed.by(value, pairs)
     parsed.faults |= shapes.faults
-    parsed.notes = notes + notes_on_blanks(column, header, _NO_VALUE)
+    parsed.notes = notes + notes_on_blanks(column, header, BLANK_WORDS)
     return parsed
+
+
+def parse_sums(column: Column, parse: Callable[[Column], Parsed]) -> Parsed:
+    """Of cells that hold several columns' numbers, with TERM_BREAK between them."""
+    terms = [text.split(TERM_BREAK) for text in column.texts]
+    flat = Column.of([term for each in terms for term in each])
+    read, codes = parse(flat), iter(flat.codes.tolist())
+    sums = Parsed(notes=read.notes)
+    for place, each in enumerate(terms):
+        own = list(islice(codes, len(each)))
+        amounts = [read.values[code] for code in own if read.values[code] is not None]
+        if fault := next((read.faults[code] for code in own if code in read.faults), ""):
+            sums.faults[place] = fault
+        sums.values.append(round(sum(amounts), 9) if amounts and not fault else None)
+    return sums
+
+
+def is_sum_of(text: str, column: Column) -> bool:
+    """Whether the text is the total of the column's numbers, with either decimal mark."""
+    total = Parsed.by(lambda each: _read(each, True), [text]).values[0]
+    if not total:
+        return False
+    numbers = Parsed.by(lambda each: _read(each, True), column.texts).values
+    counted = [(number, count) for number, count in zip(numbers, column.counts(), strict=True) if number]
+    return any(
+        math.isclose(stated, sum((getattr(each, mark) or 0) * count for each, count in counted), abs_tol=0.01)
+        for mark in MARKS
+        if (stated := getattr(total, mark)) is not None
+    )
 
 
 def mark_of_columns(columns: Iterable[Column]) -> str:
@@ -109,7 +142,7 @@ def _read(text: str, clock: bool) -> _Number | None:
         amount = float(text.replace(",", "."))
         return _Number(amount, None) if bare[1] == "." else _Number(None, amount)
     plain = unicodedata.normalize("NFKC", text).lower()
-    if plain in _NO_VALUE:
+    if plain in BLANK_WORDS:
         return None
     plain = plain.replace("−", "-").replace("–", "-").replace("’", "'").removeprefix("'")
     if clock and (duration := _DURATION.fullmatch(plain)):

@@ -1,6 +1,6 @@
-"""A file as a table: its header found, and what is not data set apart."""
+"""A file as a table of texts under its header."""
 
-import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
@@ -11,23 +11,13 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.importing import delimited, limits, workbooks
-from fleet.importing import vocabulary as known
 from fleet.importing.columns import Column
 from fleet.importing.encodings import detect_encoding
 from fleet.importing.errors import AmbiguityError, FileRefusedError
-from fleet.importing.text import clean, fold, header_key, quoted
+from fleet.importing.headers import SEARCHED_ROWS, KnownHeaders, find_header
+from fleet.importing.text import fold, header_key, quoted
 
-_HEADER_SEARCH_ROWS = 60
 _CHUNK_ROWS = 20_000
-_TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|sum|разом|всього|усього|підсумок|итого|всего|итог|общий итог)"
-    r"( ?:.*| (for|of|за|по) .*| \(.*\)| \w+ ?:.*)?",
-    re.IGNORECASE,
-)
-_DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d{2,4}|^(19|20)\d{6}$")
-_UNIT_WORDS = (*known.KM_WORDS, *known.MILE_WORDS, *known.HOUR_WORDS, *known.CURRENCY_WORDS, "mm", "мм")
-_UNIT = re.compile(rf"[(\[]?({'|'.join(_UNIT_WORDS)}|[-–—%$€£₴₽])\.?[)\]]?", re.IGNORECASE)
-_VALUE_LIKE = re.compile(r"[-+]?[\d\s.,:/T-]+")
 
 
 @dataclass
@@ -40,6 +30,7 @@ class Table:
     overflow: dict[int, list[str]] = field(default_factory=dict)  # row number: cells beyond the header
     short_rows: list[int] = field(default_factory=list)
     twins: set[str] = field(default_factory=set)  # headers that a later column has too
+    merged: dict[str, list[int]] = field(default_factory=dict)  # rows that share the cell above them
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -63,38 +54,12 @@ class Table:
         if header := self.find(name):
             return header
         message = _("The file has no column %(name)s. Its columns are: %(headers)s.")
-        raise FileRefusedError(message % {"name": quoted(name), "headers": ", ".join(self.columns)})
+        raise FileRefusedError(message % {"name": quoted(name), "headers": self.listing})
 
-    def totals_rows(self) -> NDArray[np.bool_]:
-        """Rows that begin with a word such as "Total" and have no date."""
-        found = np.zeros(len(self), dtype=bool)
-        undecided = np.ones(len(self), dtype=bool)
-        for column in self.columns.values():
-            if not undecided.any():
-                break
-            found |= undecided & column.where(_TOTAL.fullmatch)
-            undecided &= ~column.where(bool)
-        for row in np.flatnonzero(found).tolist():
-            after_label = [column[row] for column in self.columns.values() if column[row]][1:]
-            found[row] = not any(map(_DATE_LIKE.search, after_label))
-        return found
-
-    def units(self) -> dict[str, str]:
-        """By header, if the first row says nothing but the units of the numbers under it."""
-        filled = {header: column for header, column in self.columns.items() if len(self) > 1 and column[0]}
-        for column in filled.values():
-            below = next((text for text in column.texts[:50] if text and text != column[0]), "0")
-            if not (_UNIT.fullmatch(column[0]) and _VALUE_LIKE.fullmatch(below.strip("$€£₴₽"))):
-                return {}
-        return {header: column[0] for header, column in filled.items()}
-
-    def header_rows(self) -> NDArray[np.bool_]:
-        """Rows that say the header again, as on each page of a printed report."""
-        rows = np.arange(len(self))
-        for header, column in self.columns.items():
-            if len(rows) and any(column.texts):
-                rows = rows[column.take(rows).where(header.__eq__)]
-        return np.isin(np.arange(len(self)), rows)
+    @property
+    def listing(self) -> str:
+        """The headers, for a message."""
+        return ", ".join(quoted(header) if "," in header else header for header in self.columns)
 
 
 def read_table(
@@ -121,22 +86,22 @@ def read_table(
             sheet, encoding = "", detect_encoding(path, encoding)
             delimiter = delimited.detect_delimiter(path, encoding, known_headers)
             rows = delimited.delimited_rows(path, encoding, delimiter)
-        top = list(islice(rows, _HEADER_SEARCH_ROWS))
-        at = _header_index(top, known_headers)
+        top = list(islice(rows, SEARCHED_ROWS))
+        names, skipped = find_header(top, known_headers)
         table = Table({}, np.empty(0, dtype=np.int32), delimiter, encoding, sheet)
-        _fill(table, top[at], islice(chain(top[at + 1 :], rows), max_rows), at + 2, progress)
+        _fill(table, names, islice(chain(top[skipped:], rows), max_rows), skipped + 1, progress)
     except OSError as error:
         message = _("The file %(name)s cannot be read: %(why)s.")
         raise FileRefusedError(message % {"name": path.name, "why": error.strerror}) from error
     return table
 
 
-def _choose_sheet(path: Path, wanted: str, known_headers: Callable[[Sequence[str]], int]) -> str:
+def _choose_sheet(path: Path, wanted: str, known_headers: KnownHeaders) -> str:
     names = workbooks.sheet_names(path)
     if wanted:
         fitting = [name for name in names if fold(name) == fold(wanted)]
     elif len(names) > 1:
-        tops = {name: list(islice(workbooks.sheet_rows(path, name), _HEADER_SEARCH_ROWS)) for name in names}
+        tops = {name: list(islice(workbooks.sheet_rows(path, name), SEARCHED_ROWS)) for name in names}
         fitting = [name for name, top in tops.items() if any(known_headers(row) > 1 for row in top)]
         fitting = fitting or [name for name, top in tops.items() if top]
     else:
@@ -146,37 +111,22 @@ def _choose_sheet(path: Path, wanted: str, known_headers: Callable[[Sequence[str
     raise AmbiguityError(_("Choose one of the workbook's sheets."), option="sheet", choices=tuple(names))
 
 
-def _header_index(top: list[list[str]], known_headers: Callable[[Sequence[str]], int]) -> int:
-    """The first row with the most known headers, looking no further than the first full row of data."""
-    filled = [[cell for cell in map(clean, row) if cell] for row in top]
-    widest = max(map(len, filled), default=0)
-    if not widest:
-        raise FileRefusedError(_("The file is empty."))
-    merits: list[tuple[int, bool]] = []
-    for cells in filled:
-        wide = len(cells) > widest / 2
-        is_data = any(_VALUE_LIKE.fullmatch(cell) for cell in cells)
-        if is_data and wide and len(cells) > 2 and merits and max(merits) > (1, False):
-            break
-        merits.append((known_headers(cells), wide and not is_data))
-    if max(merits)[0] < 2 and any(plausible for _known, plausible in merits):
-        return [plausible for _known, plausible in merits].index(True)
-    return max(range(len(merits)), key=lambda index: (merits[index], bool(filled[index])))
-
-
 def _fill(
-    table: Table, header: list[str], rows: Iterator[list[str]], first: int, progress: Callable[[int], None]
+    table: Table, names: list[str], rows: Iterator[list[str]], first: int, progress: Callable[[int], None]
 ) -> None:
-    names = [clean(cell) for cell in header]
     while table.delimiter and not names[-1]:
         names.pop()
     width = len(names)
     limits.check_shape(0, width)
     parts: list[list[Column]] = [[] for _name in names]
     numbers: list[int] = []
+    merged: dict[int, list[int]] = defaultdict(list)
     while chunk := list(islice(rows, _CHUNK_ROWS)):
         kept = list(_filled_rows(table, enumerate(chunk, first), width, numbers))
         first += len(chunk)
+        for row, row_cells in enumerate(kept if table.sheet else (), len(numbers) - len(kept)):
+            for place in workbooks.merged_places(row_cells):
+                merged[place].append(row)
         limits.check_shape(len(numbers), width)
         for part, cells in zip_longest(parts, zip(*kept, strict=True), fillvalue=()):
             part.append(Column.of(cells))  # type: ignore[union-attr]
@@ -186,7 +136,8 @@ def _fill(
         column = Column.stacked(parts[place])
         parts[place] = []
         if name or any(column.texts):
-            table.columns[_own_name(table, name, place)] = column
+            header = _own_name(table, name, place)
+            table.columns[header], table.merged[header] = column.filled_down(merged[place]), merged[place]
 
 
 def _filled_rows(

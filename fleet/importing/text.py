@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+VALUE_LIKE = re.compile(r"[-+]?[\d\s.,:/T-]+")  # a number, date or time
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)")
 _WORD = re.compile(r"[^\W_]+|[№#]")

@@ -1,5 +1,6 @@
 """Turns the mapped cells into typed values, and checks them by the rules of the models' fields."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
@@ -13,13 +14,21 @@ from numpy.typing import NDArray
 
 from fleet import kinds, times
 from fleet.importing import vocabulary as known
-from fleet.importing.columns import CellError, Column, Parsed, Rows, objects
+from fleet.importing.columns import CellError, Column, Parsed, Rows, notes_on_blanks, objects
 from fleet.importing.dates import Moment, order_of_columns, parse_dates
 from fleet.importing.errors import FileRefusedError
-from fleet.importing.guessing import distance_unit
+from fleet.importing.guessing import distance_unit, is_in_thousands
 from fleet.importing.ledger import Fate, Ledger
-from fleet.importing.mapping import TIME_TYPES, Source, cells_of, our_name, translated
-from fleet.importing.numbers import Quantity, mark_of_columns, parse_numbers
+from fleet.importing.mapping import (
+    NUMBER_TYPES,
+    TIME_TYPES,
+    Source,
+    cells_of,
+    columns_of,
+    our_name,
+    translated,
+)
+from fleet.importing.numbers import Quantity, mark_of_columns, parse_numbers, parse_sums
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import fold, quoted
@@ -32,6 +41,8 @@ _DISTANCE = Quantity(dict.fromkeys(known.KM_WORDS, 1.0) | dict.fromkeys(known.MI
 _HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
 _MONEY = Quantity({}, money=True)
 _PLAIN = Quantity({})
+_MOST_THOUSAND_KM = 5000  # a column that is mostly above this holds plain km, whatever its header says
+_KEPT_AS_TEXT = re.compile(r'="([\w-]+)"')  # how programs stop a spreadsheet from reading 007 as 7
 
 
 @dataclass
@@ -126,30 +137,48 @@ class ValueReader:
                 stated_order=self.recipe.date_order,
                 order_of_file=self.order_of_file,
             )
-        if column.type in (Type.NUMBER, Type.KM):
-            return parse_numbers(
-                cells,
-                header=str(source),
-                quantity=_quantity(column),
-                scale=KM_PER_MILE if source.name == column.miles_name else 1.0,
-                stated_mark=self.recipe.decimal,
-                mark_of_file=self.mark_of_file,
-                delimiter=self.table.delimiter,
-            )
+        if column.type in NUMBER_TYPES:
+            return self._parse_numbers(cells, source)
         if column.type is Type.FLAG:
-            return Parsed.by(_read_flag, cells.texts)
+            dash_is_no = column.name == "replaced" or any(unescape_cell(text) == "+" for text in cells.texts)
+            return Parsed.by(partial(_read_flag, dash_is_no=dash_is_no), cells.texts)
         if column.type is Type.CHOICE:
             return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
-        if column.name in ("reference", "device_id") and any(
-            fold(text) in known.NONE_WORDS for text in cells.texts
-        ):
-            # Taken as a key, "n/a" would make one job of all that have it.
-            message = _('In %(column)s, words such as "n/a" were read as empty cells.')
-            self.ledger.note(message % {"column": quoted(str(source))})
-            cells = Column(
-                ["" if fold(text) in known.NONE_WORDS else text for text in cells.texts], cells.codes
-            )
-        return Parsed.by(lambda text: str(unescape_cell(text)), cells.texts)
+        blanks = self._words_for_nothing(column)
+        parsed = Parsed.by(self._read_text, ["" if text.lower() in blanks else text for text in cells.texts])
+        parsed.notes = notes_on_blanks(cells, str(source), blanks)
+        return parsed
+
+    def _parse_numbers(self, cells: Column, source: Source) -> Parsed:
+        parse = partial(
+            parse_numbers,
+            header=str(source),
+            quantity=_quantity(source.column),
+            scale=KM_PER_MILE if source.name == source.column.miles_name else 1.0,
+            stated_mark=self.recipe.decimal,
+            mark_of_file=self.mark_of_file,
+            delimiter=self.table.delimiter,
+        )
+        parsed = parse_sums(cells, parse) if source.is_sum else parse(cells)
+        if source.column.type is Type.KM and is_in_thousands(str(source)):
+            amounts = [amount for amount in parsed.values if amount]
+            if amounts and np.median(amounts) < _MOST_THOUSAND_KM:
+                parsed.values = [amount and round(amount * 1000, 6) for amount in parsed.values]
+                parsed.notes.append(_("%(column)s was read in thousands.") % {"column": quoted(str(source))})
+        return parsed
+
+    def _words_for_nothing(self, column: kinds.Column) -> frozenset[str]:
+        """As a key, "n/a" would make one job of all that have it; as a name, a part or a depot."""
+        if column.name in ("reference", "device_id"):
+            return known.NONE_WORDS
+        if column.required or not (column.type is Type.NAME or column.name in ("vin", "plate")):
+            return frozenset()
+        is_our_export = list(self.table.columns) == list(columns_of(self.recipe.kind))
+        return known.DASHES if is_our_export else known.BLANK_WORDS  # it escapes a dash that is meant
+
+    def _read_text(self, text: str) -> str:
+        kept = self.table.delimiter and _KEPT_AS_TEXT.fullmatch(text)
+        return kept[1] if kept else str(unescape_cell(text))
 
     def _field(self, column: kinds.Column) -> Any:
         """The model field whose rules the column's values must pass, if it is stored."""
@@ -196,10 +225,11 @@ def _quantity(column: kinds.Column) -> Quantity:
     return _HOURS if column.name.endswith("_hours") else _MONEY if column.name == "cost" else _PLAIN
 
 
-def _read_flag(text: str) -> bool:
-    if fold(text) not in known.YES_WORDS | known.NO_WORDS:
+def _read_flag(text: str, *, dash_is_no: bool) -> bool:
+    word = fold(unescape_cell(text)).removesuffix(".")
+    if word not in known.YES_WORDS | known.NO_WORDS and not (dash_is_no and word in known.DASHES):
         raise CellError(_("%(text)s is neither yes nor no.") % {"text": quoted(text)})
-    return fold(text) in known.YES_WORDS
+    return word in known.YES_WORDS
 
 
 def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:

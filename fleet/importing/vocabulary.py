@@ -4,12 +4,14 @@ from fleet.importing.text import header_key
 
 _VEHICLE = """vehicle, vehicle code, vehicle id, vehicle no, unit no, fleet no, asset id, asset no, asset,
     equipment no, equipment id, equipment, eq equip no, equip no, bus id, bus no, bus, truck id, truck no,
-    truck, unit id, unit, machine, car, гаражний no, гаражный no, гар no, інвентарний no, инвентарный no,
+    truck, unit id, vehicle name, asset name, unit, machine, car,
+    гаражний no, гаражный no, гар no, інвентарний no, инвентарный no,
     інв no, инв no, бортовий no, бортовой no, транспортний засіб, транспортное средство, тз, тс, код тз,
     код тс, no тз, no тс, автомобіль, автомобиль, no автомобіля, no автомобиля, авто, no авто, машина,
     no машини, no машины, техніка, техника, автобус"""
 _PLATE = """plate, license plate, licence plate, no plate, plate no, registration, registration no, reg no,
-    reg, держномер, держ no, державний no, номерний знак, реєстраційний no, госномер, гос no,
+    reg, license, licence, державний номерний знак, государственный регистрационный знак,
+    держномер, держ no, державний no, номерний знак, реєстраційний no, госномер, гос no,
     государственный no, регистрационный no"""
 _WHEN = """date time, datetime, date and time, timestamp, date, transaction date, date id, day, month,
     дата і час, дата та час, дата й час, дата час, дата и время, дата время, дата, місяць, месяц, time,
@@ -18,14 +20,21 @@ _START = f"""started at, occurred at, start, started, start date, date started, 
     out of service, date out of service, opened, open date, date opened, datetime open, failure date,
     date of failure, breakdown date, repair date, service date, create date, created, created at, reported,
     date reported, from, date from, початок, дата початку, дата відмови, дата поломки, дата ремонту, дата то,
-    дата відкриття, начало, дата начала, дата отказа, дата ремонта, дата открытия, {_WHEN}, start time,
-    час початку, время начала"""
+    дата відкриття, начало, дата начала, дата отказа, дата ремонта, дата открытия, date in, down date,
+    work order date, wo date, дата заїзду, дата постановки на ремонт, дата постановки в ремонт,
+    дата надходження, початок ремонту, дата початку ремонту, початок простою, дата заезда, дата поступления,
+    начало ремонта, дата начала ремонта, начало простоя, {_WHEN}, start time, time in, час початку,
+    время начала"""
 _END = """finished at, restored at, end, ended, finish, finished, end date, finish date, date finished,
     datetime in service, back in service, returned to service, restored, completed, date completed,
     completion date, datetime finished, closed, close date, date closed, closed at, datetime closed, to,
     date to, until, кінець, закінчення, завершення, дата закінчення, дата завершення, дата відновлення,
     дата закриття, конец, окончание, дата окончания, дата завершения, дата восстановления, дата закрытия,
-    end time, finish time, час закінчення, время окончания"""
+    completed at, date out, repaired, date repaired, дата виїзду, дата виходу з ремонту, дата усунення,
+    кінець ремонту, закінчення ремонту, дата закінчення ремонту, кінець простою, дата выезда,
+    дата выхода из ремонта, дата устранения, конец ремонта, окончание ремонта, дата окончания ремонта,
+    конец простоя, end time, finish time, time out, час закінчення, время окончания, repair date,
+    дата ремонту, дата ремонта"""
 _DEPOT = """depot, garage, base, branch, yard, site, department, division, депо, гараж, автоколона, колона,
     підрозділ, філія, парк, автоколонна, колонна, подразделение, филиал"""
 _COMPONENT = "component, part, part name, assembly, деталь, запчастина, компонент, запчасть, вузол, узел"
@@ -37,7 +46,7 @@ _NAMES = {
     "model": """model, vehicle model, make and model, make model, модель, марка і модель, марка и модель,
         марка модель, марка""",
     "depot": f"new depot, to depot, {_DEPOT}",
-    "vin": "vin, vin code, vin no, chassis no, vin код, він, вин, no шасі, no шасси, no кузова",
+    "vin": "vin, vin code, vin no, vin sn, chassis no, vin код, він, вин, no шасі, no шасси, no кузова",
     "plate": _PLATE,
     "device_id": "device id, device, tracker, tracker id, imei, трекер",
     "commissioned_on": """commissioned, in service date, date in service, in service, commissioning date,
@@ -58,7 +67,10 @@ _NAMES = {
     "finished_at": _END,
     "odometer": """odometer, odometer reading, current odometer, odo, mileage, meter reading, meter 1 reading,
         одометр, показник одометра, показники одометра, показання одометра, показания одометра, спідометр,
-        спидометр, показання спідометра, показания спидометра, пробіг, пробег""",
+        спидометр, показання спідометра, показания спидометра, показники спідометра,
+        показник спідометра, спідометр на кінець дня, спидометр на конец дня, спідометр при поверненні,
+        спидометр при возвращении, загальний пробіг, общий пробег, пробіг з початку експлуатації,
+        пробег с начала эксплуатации, пробіг, пробег""",
     "engine_hours": """engine hours, hour meter, hourmeter, motor hours, operating hours, мотогодини,
         мотогодин, напрацювання, моточасы, моточасов, наработка""",
     "old": "old, old odometer, old reading, старий одометр, старый одометр",
@@ -73,12 +85,18 @@ _NAMES = {
         wo, wo no, repair order, ro no, job no, job id, order no, наряд, no наряду, no наряда, наряд no,
         наряд замовлення, замовлення наряд, заказ наряд, no заказ наряда""",
     "description": """work description, work done, опис, опис робіт, несправність, описание, описание работ,
-        неисправность, details, notes, note, comments, comment, remarks, примітка, коментар, примечание,
-        комментарий""",
+        неисправность, complaint, problem, характер несправності, виконані роботи, найменування робіт,
+        характер неисправности, выполненные работы, наименование работ, details, notes, note,
+        comments, comment, remarks, примітка, коментар, примечание, комментарий""",
     "component": _COMPONENT,
     "position": "side, позиція, сторона, позиция",
     "replaced": "part replaced, замінено, заміна, заменено, замена",
-    "cost": "total cost, amount, total, price, вартість, сума, витрати, стоимость, сумма, затраты",
+    "cost": """total cost, total amount, repair cost, amount, total, price, загальна вартість,
+        вартість ремонту, вартість, сума, витрати, общая стоимость, стоимость ремонта, стоимость, сумма,
+        затраты""",
+    # Not columns of ours: where a file has no total, these two add up to the cost.
+    "parts_cost": "parts subtotal, parts total, вартість запчастин, стоимость запчастей",
+    "labour_cost": "labor cost, labor subtotal, labor total, вартість робіт, стоимость работ",
     "labour_hours": """labor hours, labour, man hours, трудомісткість, нормогодини, нормо години,
         трудоемкость, нормочасы, нормо часы""",
     "state": "стан, состояние",
@@ -98,12 +116,16 @@ HOUR_WORDS = ("h", "hr", "hrs", "hours", "год", "ч", "мч", "м/г", "м/ч
 CURRENCY_WORDS = ("usd", "eur", "gbp", "uah", "rub", "грн", "руб")
 CLOCK_WORDS = ("time", "час", "время")
 DATE_WORDS = ("date", "дата")
+THOUSAND_WORDS = ("thousand", "thousands", "тис", "тыс")
 
-YES_WORDS = frozenset({"yes", "y", "true", "t", "1", "1.0", "x", "+", "✓", "так", "да", "істина", "истина"})
-NO_WORDS = frozenset({"no", "n", "false", "f", "0", "0.0", "ні", "нет", "хибність", "ложь"})
-NONE_WORDS = frozenset(
-    {"-", "--", "–", "—", "?", "n/a", "#n/a", "null", "none", "б/н", "н/д", "немає", "нет"}
+YES_WORDS = frozenset(
+    {"yes", "y", "true", "t", "1", "1.0", "x", "х", "+", "✓", "так", "да", "істина", "истина"}
+    | {"replaced", "замінено", "заменено"}
 )
+NO_WORDS = frozenset({"no", "n", "false", "f", "0", "0.0", "ні", "нет", "хибність", "ложь"})
+DASHES = frozenset({"-", "--", "–", "—"})
+BLANK_WORDS = DASHES | {"n/a", "null", "н/д"}
+NONE_WORDS = BLANK_WORDS | {"?", "#n/a", "none", "б/н", "немає", "нет"}
 
 
 def words(header: str) -> list[str]:

@@ -6,14 +6,15 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from defusedxml import ElementTree
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fleet.importing import limits
 from fleet.importing.errors import FileRefusedError
@@ -27,6 +28,12 @@ _BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a
 
 class NumberCell(str):
     """Text that was a number in the sheet: its point is a decimal point whatever the column's text uses."""
+
+    __slots__ = ()
+
+
+class _MergedCell(str):
+    """Empty, because the cell above reaches down over it."""
 
     __slots__ = ()
 
@@ -62,9 +69,14 @@ def sheet_rows(path: Path, name: str) -> Iterator[list[str]]:
     if sheet.start is None or sheet.end is None:
         return
     limits.check_sheet_shape(sheet.end[0], sheet.width)
+    width = sheet.end[1] + 1
+    yield from _with_merges(_rows(sheet, width, hidden), sheet.merged_cell_ranges or [], width)
+
+
+def _rows(sheet: CalamineSheet, width: int, hidden: _Hidden) -> Iterator[list[str]]:
     for index, cells in enumerate(sheet.iter_rows()):
         row = [cell if type(cell) is str else _text(cell) for cell in cells]
-        left = sheet.end[1] + 1 - len(row)
+        left = width - len(row)
         for column, error in hidden.errors.get(index, {}).items():
             row[column - left] = error
         for column, digits in hidden.zero_padded.get(index, {}).items():
@@ -74,6 +86,25 @@ def sheet_rows(path: Path, name: str) -> Iterator[list[str]]:
             if type(cells[column - left]) is dt.date:
                 row[column - left] += " 00:00:00"
         yield row
+
+
+def _with_merges(rows: Iterator[list[str]], ranges: Iterable[Any], width: int) -> Iterator[list[str]]:
+    """Marks the cells that a filled one above them covers."""
+    starting = defaultdict(list)
+    for (top, column), (bottom, _right) in ranges:
+        starting[top].append((column, bottom))
+    covering: list[tuple[int, int]] = []  # a place in the row, and the last row that is covered there
+    for index, row in enumerate(rows):
+        covering = [(place, bottom) for place, bottom in covering if bottom >= index]
+        for place, _bottom in covering:
+            row[place] = row[place] or _MergedCell()
+        places = [(column + len(row) - width, bottom) for column, bottom in starting.get(index, ())]
+        covering += [(place, bottom) for place, bottom in places if 0 <= place < len(row) and row[place]]
+        yield row
+
+
+def merged_places(row: list[str]) -> list[int]:
+    return [place for place, cell in enumerate(row) if type(cell) is _MergedCell]
 
 
 @contextmanager

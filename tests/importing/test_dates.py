@@ -38,6 +38,10 @@ def test_a_date_alone_is_a_whole_day(cell):
         ("2025-03-14 07:05:01.5-05", "2025-03-14T07:05:01.500000-05:00"),
         ("2025-03-14 07:05 UTC", "2025-03-14T07:05:00+00:00"),
         ("20250314T070500Z", "2025-03-14T07:05:00+00:00"),
+        ("14.03.2025 7.05", "2025-03-14T07:05:00"),
+        ("14-MAR-25 07.05.09.000000 PM", "2025-03-14T19:05:09"),
+        ("1741935900", "2025-03-14T07:05:00+00:00"),
+        ("1741935900500", "2025-03-14T07:05:00.500000+00:00"),
         ("45730.75", "2025-03-14T18:00:00"),
     ],
 )
@@ -57,6 +61,14 @@ def test_day_counts_are_dates_only_where_most_of_the_column_has_them():
         "2025-03-16T00:00:00 day",
     ]
     assert list(parse(["45730", "15.03.2025", "16.03.2025"]).faults) == [0]
+
+
+def test_a_whole_day_count_among_times_is_midnight():
+    assert shown(["45730", "45731.5", "45732.25"])[0] == "2025-03-14T00:00:00 instant"
+
+
+def test_a_year_of_two_digits_is_spelt_out_in_the_report():
+    assert parse(["25-03-14"]).notes == ['In "Date", "25-03-14" was read as 2014-03-25.']
 
 
 def test_our_own_forms_mix_in_one_column():

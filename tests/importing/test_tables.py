@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from fleet.importing import limits
+from fleet.importing import layout, limits
 from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.guessing import guess_columns, is_known_header
 from fleet.importing.tables import read_table
@@ -61,8 +61,8 @@ def test_titles_totals_and_repeated_headers_are_told_from_data(saved):
     text = "Report, March\nVehicle;all\n\nVehicle;Date;Km\nA;2025-01-01;1,5\n;;\n"
     table = read(saved(text + "Vehicle;Date;Km\nTotal;2025-01-02;2\nРазом:;;3"))
     assert list(table.row_numbers) == [5, 7, 8, 9]
-    assert list(table.header_rows()) == [False, True, False, False]
-    assert list(table.totals_rows()) == [False, False, False, True]
+    assert list(layout.header_rows(table)) == [False, True, False, False]
+    assert list(layout.totals_rows(table)) == [False, False, False, True]
 
 
 def test_a_header_of_unknown_names_is_found_below_a_title(saved):

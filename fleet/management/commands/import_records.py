@@ -40,7 +40,7 @@ class Command(FleetCommand):
         add("--dry-run", action="store_true", help="report, but store nothing")
         add("--skip-bad-rows", action="store_true", help="store the other rows")
         add("--create-vehicles", action="store_true", help="add the vehicles that are not known")
-        add("--map", **many, metavar="OURS=THEIRS", help="A+B joins a date and a time; OURS= leaves it out")
+        add("--map", **many, metavar="OURS=THEIRS", help="A+B joins or adds up; OURS= leaves it out")
         add("--set", **many, metavar="OURS=VALUE", help="one value for every row")
         add("--where", **many, metavar="THEIRS=V1,V2", help="only the rows with one of these values")
         add("--translate", **many, metavar="OURS:CODE=VALUE", help="the code * stands for any other")

@@ -31,7 +31,7 @@ class FormRow:
     label: str
     required: bool
     column: forms.BoundField
-    detail: forms.BoundField | None  # the time of day, or the unit
+    detail: forms.BoundField | None  # the time of day, the unit, or a second amount
     constant: forms.BoundField
 
 
@@ -83,6 +83,8 @@ class ColumnsForm(forms.Form):
             self._add_choice(
                 f"{name}-detail", _("%s: time of day") % label, _("No separate time"), *headers[1:2]
             )
+        elif name == "cost":
+            self._add_choice(f"{name}-detail", _("%s: plus") % label, _("Add no other column"), *headers[1:2])
         elif column.type is Type.KM:
             self.fields[f"{name}-detail"] = forms.ChoiceField(
                 label=_("%s: unit") % label,
