@@ -50,15 +50,19 @@ def vehicle_summaries(vehicle_id: int | None = None) -> Rows:
     return ledger.read(layers.VEHICLES, vehicle_id=vehicle_id)
 
 
+def job_pages(layer: Layer, selection: Selection) -> Iterator[tuple[Rows, Flags]]:
+    """Without copying them: the stored failures or services, and which count."""
+    months = selection.months
+    for month, rows in ledger.read_pages(layer, months, selection.vehicle_id).items():
+        chosen = rows["listed"] & selection.covers(rows)
+        if month in (months[0], months[-1]):
+            chosen &= (rows["time"] >= selection.from_s) & (rows["time"] < selection.to_s)
+        yield rows, chosen
+
+
 def _jobs(layer: Layer, selection: Selection) -> Rows:
-    pieces = []
-    for rows in ledger.read_pages(layer, selection.months, selection.vehicle_id).values():
-        times = rows["time"]
-        chosen = (
-            rows["listed"] & selection.covers(rows) & (times >= selection.from_s) & (times < selection.to_s)
-        )
-        pieces.append(rows if chosen.all() else rows.compress(chosen))
-    return joined(layer, pieces)
+    pages = job_pages(layer, selection)
+    return joined(layer, [rows if chosen.all() else rows.compress(chosen) for rows, chosen in pages])
 
 
 def vehicles_now(selection: Selection) -> Rows:

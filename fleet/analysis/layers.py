@@ -4,6 +4,7 @@ Times are seconds since 1970, and an id of 0 means none. `km` and `hours` are li
 line, NaN where unknown. Rows do not depend on the clock, so a quiet vehicle is never recomputed.
 """
 
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,10 +18,14 @@ METERS = ("km", "hours")
 ONLY_PAGE = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layer:
     name: str
     dtype: np.dtype[Any]
+
+    @property
+    def number(self) -> int:
+        return zlib.crc32(self.name.encode())
 
     def new(self, count: int) -> Rows:
         return np.zeros(count, self.dtype)
@@ -152,23 +157,24 @@ COMPLETIONS = _layer(
     *_flags("judged", "late"),
 )
 
-LAYERS = {
-    layer.name: layer
-    for layer in (
-        VEHICLES,
-        STAYS,
-        MONTHS,
-        *DAYS.values(),
-        SPANS,
-        FAILURES,
-        SERVICES,
-        PARTS,
-        WEAR_POINTS,
-        WEAR,
-        PLANS,
-        COMPLETIONS,
-    )
-}
+LAYERS = (
+    VEHICLES,
+    STAYS,
+    MONTHS,
+    *DAYS.values(),
+    SPANS,
+    FAILURES,
+    SERVICES,
+    PARTS,
+    WEAR_POINTS,
+    WEAR,
+    PLANS,
+    COMPLETIONS,
+)
+
+# A page for each of those layers, by its `number`, with a row for each of its tiles. It spares a request
+# from going through every month's tiles to learn which have changed.
+CONTENTS = Layer("contents", np.dtype([("page", "<i8"), ("stamp", "<i8")]))
 
 
 def joined(layer: Layer, pieces: Any) -> Rows:

@@ -1,5 +1,7 @@
 """The quickest way out of the database and into arrays."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from fleet.analysis.layers import Rows
 from fleet.bulk import on_postgresql
 
 _ARRAY_HEADER_BYTES = 20
+
+Column = tuple[Any, str]  # a field or expression, and "f8", "i8" or "?"
 
 
 class Seconds(Func):
@@ -34,26 +38,56 @@ def fetch_rows(query: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
         return []
 
 
-def fetch_table(query: QuerySet[Any], limit: int | None = None, **columns: tuple[Any, str]) -> Rows:
-    """A numpy table, in no order. A column is a field or expression, and "f8", "i8" or "?".
+def fetch_table(query: QuerySet[Any], limit: int | None = None, **columns: Column) -> Rows:
+    """A numpy table, in no order. NULL becomes NaN, 0 or false."""
+    try:
+        sql, params = _selected(query, columns)[:limit].query.sql_with_params()
+    except EmptyResultSet:
+        return np.empty(0, _dtype(columns))
+    return _fetch(sql, params, _dtype(columns))
 
-    NULL becomes NaN, 0 or false.
-    """
+
+class RecordTable:
+    """`fetch_table` for some vehicles' records. It keeps its SQL, which is slower to build than to run."""
+
+    def __init__(self, model: Any, **columns: Column) -> None:
+        self._model, self._columns = model, columns
+
+    def fetch(self, vehicle_ids: Sequence[int], limit: int | None = None) -> Rows:
+        (sql, params), marks = self._sql, ", ".join(["%s"] * len(vehicle_ids))
+        sql = f"SELECT * FROM ({sql}) AS records WHERE c_vehicle IN ({marks})"
+        return _fetch(
+            f"{sql} LIMIT {limit}" if limit else sql, [*params, *vehicle_ids], _dtype(self._columns)
+        )
+
+    @cached_property
+    def _sql(self) -> tuple[str, Any]:
+        return _selected(self._model.objects.all(), self._columns).query.sql_with_params()
+
+
+def _selected(query: QuerySet[Any], columns: dict[str, Column]) -> QuerySet[Any, Any]:
     aliases = {
         f"c_{name}": F(source) if isinstance(source, str) else source for name, (source, _) in columns.items()
     }
-    selected = query.order_by().annotate(**aliases).values_list(*aliases)[:limit]
-    dtype = np.dtype([(name, kind) for name, (_, kind) in columns.items()])
-    if not on_postgresql():
-        values = np.array(fetch_rows(selected), float).reshape(-1, len(columns))
-        table = np.empty(len(values), dtype)
-        for column, (name, (_, kind)) in zip(values.T, columns.items(), strict=True):
-            table[name] = column if kind == "f8" else np.nan_to_num(column)
-        return table
-    return _fetch_packed(selected, dtype)
+    return query.order_by().annotate(**aliases).values_list(*aliases)
 
 
-def _fetch_packed(selected: QuerySet[Any, Any], dtype: np.dtype[Any]) -> Rows:
+def _dtype(columns: dict[str, Column]) -> np.dtype[Any]:
+    return np.dtype([(name, kind) for name, (_, kind) in columns.items()])
+
+
+def _fetch(sql: str, params: Any, dtype: np.dtype[Any]) -> Rows:
+    if on_postgresql():
+        return _fetch_packed(sql, params, dtype)
+    names = dtype.names or ()
+    values = np.array(_run(sql, params), float).reshape(-1, len(names))
+    table = np.empty(len(values), dtype)
+    for name, column in zip(names, values.T, strict=True):
+        table[name] = column if dtype[name].kind == "f" else np.nan_to_num(column)
+    return table
+
+
+def _fetch_packed(sql: str, params: Any, dtype: np.dtype[Any]) -> Rows:
     """One binary array for each column, and one for all the flags, spares Python an object for each value."""
     names = dtype.names or ()
     flags = [name for name in names if dtype[name].kind == "b"]
@@ -64,7 +98,6 @@ def _fetch_packed(selected: QuerySet[Any, Any], dtype: np.dtype[Any]) -> Rows:
     ]
     bits = " + ".join(f"CASE WHEN c_{name} THEN {1 << bit} ELSE 0 END" for bit, name in enumerate(flags))
     packed = ", ".join(f"array_send(array_agg({value}))" for value in [*values, bits or "0"])
-    sql, params = selected.query.sql_with_params()
     count, *arrays, flag_array = _run(f"SELECT count(*), {packed} FROM ({sql}) AS chosen", params)[0]
     table = np.empty(count, dtype)
     if count:

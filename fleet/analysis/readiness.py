@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import events
+from fleet.analysis import events, layers
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
@@ -94,7 +94,8 @@ def readiness_by_vehicle(selection: Selection) -> tuple[Integers, ReadinessTable
 
 
 def maintenance_without_downtime(selection: Selection) -> int:
-    return int(np.count_nonzero(~events.services(selection)["downtime_known"]))
+    pages = events.job_pages(layers.SERVICES, selection)
+    return sum(int(np.count_nonzero(chosen & ~rows["downtime_known"])) for rows, chosen in pages)
 
 
 def _counts(failures: Rows, rows: Integers, count: int) -> tuple[Integers, Integers]:

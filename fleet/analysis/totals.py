@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -27,10 +28,8 @@ class Stays:
     """The stays of the chosen vehicles at the chosen depots that meet the period, sorted by vehicle."""
 
     def __init__(self, selection: Selection) -> None:
-        rows = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
-        meets = (rows["start"] < selection.to_s) & (rows["end"] > selection.from_s)
         self.selection = selection
-        self.rows = rows = rows.compress(selection.covers(rows) & meets & (selection.from_s < selection.to_s))
+        self.rows = rows = ledger.once((layers.STAYS.name, selection), partial(_chosen_stays, selection))
         self.vehicles = rows["vehicle"].astype(np.int64)
         self.starts, self.settled, self.ends = (rows[name].copy() for name in ("start", "settled_at", "end"))
 
@@ -43,20 +42,24 @@ class Stays:
         edges = self._edges(times)
         months = self._pages(layers.MONTHS, edges)
         spans = self._pages(layers.SPANS, [edge for edge in edges if edge.day != 0])
-        opening, closing = (self.rows[end]["off_line_s"].copy() for end in ("opening", "closing"))
-        open_ended = np.flatnonzero(self.rows["state"] < OFF_LINE_STATES)
+        count, open_ended = len(self.rows), np.flatnonzero(self.rows["state"] < OFF_LINE_STATES)
+        open_states, open_since = self.rows["state"][open_ended], self.settled[open_ended]
+        # One gather per edge: from the stays' opening totals, their closing ones, and the month's page.
+        room = np.empty((max(map(len, months.values()), default=0), OFF_LINE_STATES))
+        table = np.concatenate([self.rows["opening"]["off_line_s"], self.rows["closing"]["off_line_s"], room])
         for edge in edges:
-            totals, waiting = closing.copy(), np.flatnonzero(edge.time <= self.starts)
-            totals[waiting] = opening.take(waiting, axis=0)
-            since = np.maximum(self.clipped(edge.time) - self.settled, 0)
-            totals[open_ended, self.rows["state"][open_ended]] += since[open_ended]
+            sources = np.arange(count) + count * (edge.time > self.starts)
             stays, found = self._find(edge, months)
             if len(stays):
                 month = months[edge.month]
-                reached = np.ascontiguousarray(month["off_line_s"])
+                reached = table[2 * count :][: len(month)]
+                reached[:] = month["off_line_s"]
                 if edge.day != 0 and edge.month in spans:
-                    reached = reached + _seconds_before(edge.time, spans[edge.month], month["vehicle"])
-                totals[stays] = reached.take(found, axis=0)
+                    reached += _seconds_before(edge.time, spans[edge.month], month["vehicle"])
+                sources[stays] = 2 * count + found
+            totals = table.take(sources, axis=0)
+            since = np.minimum(edge.time, self.ends[open_ended]) - open_since
+            totals[open_ended, open_states] += np.maximum(since, 0)
             yield totals
 
     def distance(self, times: Sequence[float]) -> Iterator[Floats]:
@@ -101,15 +104,23 @@ class Stays:
         """The active stays that have a row in the month's page, and those rows."""
         if edge.month not in pages:
             return edge.active[:0], edge.active[:0]
-        found = _rows_of(self.vehicles[edge.active], pages[edge.month]["vehicle"])
-        return edge.active[found >= 0], found[found >= 0]
+        found = _rows_of(self.vehicles.take(edge.active), pages[edge.month]["vehicle"])
+        present = found >= 0
+        return (edge.active, found) if present.all() else (edge.active[present], found[present])
+
+
+def _chosen_stays(selection: Selection) -> Rows:
+    rows = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+    meets = (rows["start"] < selection.to_s) & (rows["end"] > selection.from_s)
+    return rows.compress(selection.covers(rows) & meets & (selection.from_s < selection.to_s))
 
 
 def _rows_of(wanted: Rows, owners: Rows) -> Integers:
     """Where each wanted vehicle stands among the owners, or -1. A table by id is quicker than a search."""
+    owners = owners.astype(np.intp)  # or each step below would pick it out of its table again
     rows = np.full(int(max(wanted.max(initial=0), owners.max(initial=0))) + 1, -1)
     rows[owners] = np.arange(len(owners))
-    return rows[wanted]
+    return rows.take(wanted)
 
 
 def _seconds_before(time: float, spans: Rows, vehicles: Rows) -> Floats:

@@ -12,7 +12,7 @@ from django.db.models.functions import Coalesce
 
 from fleet.analysis.layers import Rows
 from fleet.analysis.plan_book import PlanBook
-from fleet.analysis.queries import Seconds, fetch_table
+from fleet.analysis.queries import Column, RecordTable, Seconds
 from fleet.models import (
     Downtime,
     FleetSettings,
@@ -58,11 +58,11 @@ class VehicleRecords:
     measurements: Rows
 
 
-def _is(**condition: Any) -> tuple[Any, str]:
+def _is(**condition: Any) -> Column:
     return ExpressionWrapper(Q(**condition), BooleanField()), "?"
 
 
-def _record(time_field: str) -> dict[str, tuple[Any, str]]:
+def _record(time_field: str) -> dict[str, Column]:
     return {"vehicle": ("vehicle", "i8"), "id": ("id", "i8"), "time": (Seconds(time_field), "f8")}
 
 
@@ -75,47 +75,54 @@ _METERED = {
     "hours_void": _is(hours_review=Review.VOID),
     "hours_accepted": _is(hours_review=Review.ACCEPTED),
 }
-_READING = {**_record("time"), **_METERED, "counter": ("source", "i8")}
-_METER_CHANGE = {
-    **_record("time"),
-    "date_only": ("date_only", "?"),
-    **{name: (name, "f8") for name in ("old_km", "new_km", "old_hours", "new_hours")},
-}
-_JOB = {
-    **_record("started_at"),
-    **_METERED,
-    "end": (Seconds("finished_at"), "f8"),
-    "is_failure": _is(type=Job.Type.FAILURE),
-    "counts": ("counts_as_failure", "?"),
-    "downtime_known": ("downtime_known", "?"),
-    "cause": (Coalesce("system", "kind"), "i8"),
-}
-_LINE = {
-    "vehicle": ("job__vehicle", "i8"),
-    "time": (Seconds("job__started_at"), "f8"),
-    **{name: (name, "i8") for name in ("id", "job", "component", "position")},
-    "replaced": ("replaced", "?"),
-    "cost": ("cost", "f8"),
-    "labour_hours": ("labour_hours", "f8"),
-}
-_DOWNTIME = {
-    **_record("started_at"),
-    "end": (Seconds("finished_at"), "f8"),
-    "is_idle": _is(state=Downtime.State.ORGANISATIONAL),
-}
-_MEASUREMENT = {
-    **_record("time"),
-    **_METERED,
-    "parameter": ("parameter", "i8"),
-    "position": ("position", "i8"),
-    "value": ("value", "f8"),
+_READINGS = RecordTable(Reading, **_record("time"), **_METERED, counter=("source", "i8"))
+_OTHER_TABLES = {
+    "meter_changes": RecordTable(
+        MeterChange,
+        **_record("time"),
+        date_only=("date_only", "?"),
+        **{name: (name, "f8") for name in ("old_km", "new_km", "old_hours", "new_hours")},
+    ),
+    "jobs": RecordTable(
+        Job,
+        **_record("started_at"),
+        **_METERED,
+        end=(Seconds("finished_at"), "f8"),
+        is_failure=_is(type=Job.Type.FAILURE),
+        counts=("counts_as_failure", "?"),
+        downtime_known=("downtime_known", "?"),
+        cause=(Coalesce("system", "kind"), "i8"),
+    ),
+    "lines": RecordTable(
+        JobLine,
+        vehicle=("job__vehicle", "i8"),
+        time=(Seconds("job__started_at"), "f8"),
+        **{name: (name, "i8") for name in ("id", "job", "component", "position")},
+        replaced=("replaced", "?"),
+        cost=("cost", "f8"),
+        labour_hours=("labour_hours", "f8"),
+    ),
+    "downtime": RecordTable(
+        Downtime,
+        **_record("started_at"),
+        end=(Seconds("finished_at"), "f8"),
+        is_idle=_is(state=Downtime.State.ORGANISATIONAL),
+    ),
+    "measurements": RecordTable(
+        Measurement,
+        **_record("time"),
+        **_METERED,
+        parameter=("parameter", "i8"),
+        position=("position", "i8"),
+        value=("value", "f8"),
+    ),
 }
 
 
 def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
     """For those of the vehicles that still exist."""
     limit = READINGS_AT_ONCE if len(vehicle_ids) > 1 else None
-    readings = fetch_table(Reading.objects.filter(vehicle__in=vehicle_ids), limit, **_READING)
+    readings = _READINGS.fetch(vehicle_ids, limit)
     if len(readings) == limit:
         del readings
         half = len(vehicle_ids) // 2
@@ -126,17 +133,8 @@ def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
     sources = Source.objects.filter(own_zero=True, pk__in=np.unique(readings["counter"]).tolist())
     readings["counter"] *= np.isin(readings["counter"], list(sources.values_list("pk", flat=True)))
 
-    def table(model: Any, columns: dict[str, tuple[Any, str]]) -> Rows:
-        chosen = model.objects.filter(**{f"{columns['vehicle'][0]}__in": vehicle_ids})
-        return fetch_table(chosen, None, **columns)
-
-    tables = {
-        "readings": readings,
-        "meter_changes": table(MeterChange, _METER_CHANGE),
-        "jobs": table(Job, _JOB),
-        "lines": table(JobLine, _LINE),
-        "downtime": table(Downtime, _DOWNTIME),
-        "measurements": table(Measurement, _MEASUREMENT),
+    tables = {"readings": readings} | {
+        name: table.fetch(vehicle_ids) for name, table in _OTHER_TABLES.items()
     }
     by_vehicle = {name: _split(rows, vehicle_ids) for name, rows in tables.items()}
     transfers = defaultdict(list)
@@ -149,7 +147,8 @@ def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
 
 
 def _split(rows: Rows, vehicle_ids: Sequence[int]) -> dict[int, Rows]:
-    rows = rows.take(np.argsort(rows["vehicle"], kind="stable"))
+    if (np.diff(rows["vehicle"]) < 0).any():  # an index scan has usually sorted them
+        rows = rows.take(np.argsort(rows["vehicle"], kind="stable"))
     owners = np.ascontiguousarray(rows["vehicle"])
     starts, ends = (np.searchsorted(owners, vehicle_ids, side) for side in ("left", "right"))
     return {pk: rows[start:end] for pk, start, end in zip(vehicle_ids, starts, ends, strict=True)}

@@ -7,10 +7,10 @@ import numpy as np
 from fleet.analysis import layers
 from fleet.analysis.calendar import day_number, day_numbers
 from fleet.analysis.layers import ONLY_PAGE, Rows
-from fleet.analysis.ledger import Entry
 from fleet.analysis.plan_book import Applied
 from fleet.analysis.rebuild.history import History
 from fleet.analysis.rebuild.loading import Rules
+from fleet.analysis.rebuild.tiles import Entry
 from fleet.analysis.rebuild.time_entries import own_rows
 from fleet.models.plans import ServicePlan
 from fleet.times import midnight

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fleet.analysis import ledger
 from fleet.analysis.calendar import time_of
+from fleet.analysis.rebuild import tiles
 from fleet.analysis.rebuild.history import History, history_of
 from fleet.analysis.rebuild.job_entries import job_entries
 from fleet.analysis.rebuild.loading import Rules, load_records
@@ -35,7 +35,7 @@ _FIELDS: dict[Any, list[str]] = {
 class Results:
     vehicle_ids: Sequence[int]
     failed_ids: list[int] = field(default_factory=list)  # these keep their earlier results
-    entries: list[ledger.Entry] = field(default_factory=list)
+    entries: list[tiles.Entry] = field(default_factory=list)
     rows: dict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: {model: [] for model in _FIELDS})
 
 
@@ -66,7 +66,7 @@ def work_out(vehicle_ids: Sequence[int], now: datetime) -> Results:
 
 def store(block: int, results: Results) -> None:
     replaced = set(results.vehicle_ids) - set(results.failed_ids)
-    ledger.replace(block, replaced, results.entries)
+    tiles.replace(block, replaced, results.entries)
     for model, rows in results.rows.items():
         model.objects.filter(vehicle__in=results.vehicle_ids if model is VehicleResult else replaced).delete()
         if rows:

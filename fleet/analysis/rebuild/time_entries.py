@@ -6,8 +6,8 @@ import numpy as np
 
 from fleet.analysis import layers
 from fleet.analysis.layers import ONLY_PAGE, Layer, Rows
-from fleet.analysis.ledger import Entry
 from fleet.analysis.rebuild.history import History
+from fleet.analysis.rebuild.tiles import Entry
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.states import State
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from fleet.analysis import layers
 from fleet.analysis.layers import Rows
-from fleet.analysis.ledger import Entry
 from fleet.analysis.rebuild.history import History
 from fleet.analysis.rebuild.job_entries import lines_with_jobs
+from fleet.analysis.rebuild.tiles import Entry
 from fleet.analysis.rebuild.time_entries import own_rows
 from fleet.models import Parameter
 from reliability_core.operations.arrays import DAY_S, Integers, group_starts
