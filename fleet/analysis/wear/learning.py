@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 CONFIDENCE = 0.8
 _FEW_TEACHERS = 12  # up to so many, a part that taught itself would be too sure of its own pace
-_FOLDS = 5
+_MANY_TEACHERS = 100  # from so many, half of them teach nearly as well as all
 _PLACE = ("vehicle", "position", "life")
 
 
@@ -106,7 +106,7 @@ def _trials(lives: MeasuredLives) -> Rows:
             [path.to_level(level) for path in paths],
             exponent=lives.exponent,
             confidence=CONFIDENCE,
-            folds=None if len(paths) <= _FEW_TEACHERS else _FOLDS,
+            folds=_folds(len(paths)),
         )
         tested = like.teachers[record.path]
         rows = TRIALS.new(len(tested))
@@ -117,3 +117,10 @@ def _trials(lives: MeasuredLives) -> Rows:
         rows["level"], rows["true_life"] = level, record.life
         pieces.append(rows.compress(like.members[tested]))
     return joined(TRIALS, pieces)
+
+
+def _folds(teachers: int) -> int | None:
+    """Into how many groups the tested lives are dealt, to be left out in turn. None: one life at a time."""
+    if teachers <= _FEW_TEACHERS:
+        return None
+    return 5 if teachers < _MANY_TEACHERS else 2
