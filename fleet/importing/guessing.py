@@ -111,13 +111,9 @@ def _at_zero(text: str) -> bool:
 
 
 def _holds_clock_times(header: str, column: Column) -> bool:
-    filled = [text for text in column.texts[:50] if text]
-    if (
-        filled
-        and set(known.words(header)) & set(known.CLOCK_WORDS)
-        and all(map(_BARE_CLOCK.fullmatch, filled))
-    ):
-        return True
+    filled = [text for text in column.texts[:50] if len(text) > 2]  # not the column's number
+    if set(known.words(header)) & set(known.CLOCK_WORDS) and all(map(_BARE_CLOCK.fullmatch, filled)):
+        return bool(filled)
     return sum(map(is_clock_time, filled)) > len(filled) / 2
 
 
