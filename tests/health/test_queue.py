@@ -1,7 +1,8 @@
 """Each check finds its fault and nothing else, and each remedy changes the figure."""
 
 import json
-from datetime import timedelta
+import re
+from datetime import date, timedelta
 
 import pytest
 from django.db import connection
@@ -152,20 +153,39 @@ def test_impossible_dates_are_named(queue):
     add("maintenance", vehicle="A", started_at=days_ago(-20), finished_at=days_ago(-21))  # planned
     assert queue.rows("dates", "Vehicle", "Record", "Problem") == [
         ("A", "Failure", "years from all other records"),
-        ("B", "Meter reading", "in the future"),
         ("B", "Failure", "ends in the future"),
         ("C", "Meter reading", "before commissioning"),
         ("C", "Meter reading", "after retirement"),
+        ("B", "Meter reading", "in the future"),
     ]
     queue.settle("dates", "correct", "2024-01-10")
     assert str(FleetSettings.load().first_record_on) == "2024-01-10"
-    queue.settle("dates", "delete")
     queue.settle("dates", "correct", "2024-02-03")
     queue.settle("dates", "commissioned_on")
     queue.settle("dates", "retired_on")
+    queue.settle("dates", "delete")
     assert queue.rows("dates") == []
     assert [end[:10] for (end,) in exported("failures", "restored_at")] == ["2024-01-11", "2024-02-03"]
     assert exported("vehicles", "commissioned_on", "retired_on")[2] == ("2024-01-01", "2024-03-01")
+
+
+def test_the_queue_is_ordered_by_the_vehicle_days_in_doubt(queue):
+    def harms():
+        recompute()
+        page = queue.client.get("/data-health/").text
+        found = re.findall(r'id="([\w-]+)-title".*?In doubt: \D*([\d,]+)', page, re.DOTALL)
+        return [(check, int(days.replace(",", ""))) for check, days in found]
+
+    FleetSettings.objects.update(records_from="2024-01-01")
+    drive("A", 0, 1000, 2000, 3000, 4000, 900_000)  # May's 31 days have no distance
+    drive("B", 0, 900_000, 2000, 3000, 4000, 5000)  # the line passes over it: one day
+    for day, system in ((1, "Brakes"), (2, "Brakes"), (3, "Brakes"), (4, "Brake")):  # 2 * 152 days, 4 jobs
+        add("failures", vehicle="A", occurred_at=f"2024-03-0{day}", downtime_known="no", system=system)
+    add("readings", vehicle="B", time=days_ago(-9), engine_hours=5)
+    assert harms() == [("names", 76), ("suspects", 32), ("dates", 1)]
+    Reading.objects.filter(engine_hours=5).delete()
+    edit(Failure.objects.get(system__name="Brake"), downtime_known=True)
+    assert harms()[0] == ("open", pytest.approx((timezone.localdate() - date(2024, 3, 4)).days, abs=1))
 
 
 def test_silence_is_measured_against_the_rest_of_the_fleet(queue, api):

@@ -1,1 +1,1 @@
-"""Finds what makes the figures doubtful. Each check gives findings that have a `key`, the worst first."""
+"""Finds what makes the figures doubtful. Each check gives findings that have a `key`; `harm` ranks them."""

@@ -3,7 +3,7 @@
 Only each vehicle's first and last records are looked up, so the work does not grow with its history.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import Enum, auto
@@ -86,6 +86,14 @@ class Silence:
         return f"{self.vehicle_id}:{self.last_on}"
 
 
+@dataclass(frozen=True)
+class LogStart:
+    day: date | None
+    vehicles: int
+    for_every_depot: bool  # or the date is shown, but not theirs to confirm
+    key = "fleet"
+
+
 def open_too_long(scope: Scope) -> list[Dated]:
     """The oldest first. One that is expected back on a day still to come is not forgotten."""
     now = scope.selection.now
@@ -107,6 +115,11 @@ def unconfirmed_vehicles(scope: Scope) -> int:
     if fleet.records_from or not fleet.first_record_on:
         return 0
     return scope.vehicles.filter(records_from=None).count()
+
+
+def unconfirmed_log_start(scope: Scope) -> list[LogStart]:
+    count, chosen = unconfirmed_vehicles(scope), scope.selection
+    return [LogStart(chosen.fleet.first_record_on, count, chosen.depot_ids is None)] if count else []
 
 
 class Extents:
@@ -152,12 +165,8 @@ class Extents:
 
     def silent_vehicles(self) -> list[Silence]:
         """Measured to the fleet's latest record, since old files do not retire a fleet. The longest first."""
-        lasts, latest_s = self._outer_times("last"), -np.inf
-        for model in _TIME_FIELDS:
-            times = self.rows[_column(model, "last")]
-            sound = ~np.isin(self.rows["vehicle"], list(self._strays[model, "last"]))
-            latest_s = times[sound & (times <= self.now.timestamp())].max(initial=latest_s)
-        days = (latest_s - lasts) / DAY_S
+        lasts = self.outer_times("last")
+        days = (self.span_s[1] - lasts) / DAY_S
         with_readings = np.isfinite(self.rows[_column(Reading, "last")])
         stopped = [pk for stops in _open_stops(self.scope) for pk in stops.values_list("vehicle", flat=True)]
         silent = self.chosen & np.isinf(self.retired) & ~np.isin(self.rows["vehicle"], stopped)
@@ -178,16 +187,27 @@ class Extents:
             day_end(last, self.zone).timestamp() if last else np.inf,
         )
 
-    def _outer_times(self, side: str) -> Floats:
+    def outer_times(self, side: str, models: Iterable[Any] = _TIME_FIELDS) -> Floats:
+        """Of each vehicle's first or last record; NaN if it has none."""
         outer = np.fmin if side == "first" else np.fmax
-        return outer.reduce([self.rows[_column(model, side)] for model in _TIME_FIELDS])
+        return outer.reduce([self.rows[_column(model, side)] for model in models])
+
+    @cached_property
+    def span_s(self) -> tuple[float, float]:
+        """From the fleet's earliest record to its latest, without strays and the future."""
+        sound: dict[str, list[Floats]] = {side: [] for side in _ORDERS}
+        for (model, side), strays in self._strays.items():
+            times = self.rows[_column(model, side)][~np.isin(self.rows["vehicle"], list(strays))]
+            sound[side].append(times[times <= self.now.timestamp()])
+        first, last = (np.concatenate(sound[side]) for side in _ORDERS)
+        return first.min(initial=np.inf), last.max(initial=-np.inf)
 
     @cached_property
     def _strays(self) -> dict[tuple[Any, str], set[int]]:
         """The vehicles whose outermost record is years from most vehicles' records, and from its own next."""
         strays = {}
         for side, sign in (("first", -1), ("last", 1)):
-            outer = sign * self._outer_times(side)
+            outer = sign * self.outer_times(side)
             outer = outer[np.isfinite(outer)]
             usual = np.quantile(outer, 0.95, method="lower") if len(outer) else np.inf
             for model in _TIME_FIELDS:

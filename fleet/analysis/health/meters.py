@@ -7,6 +7,7 @@ from django.db.models.functions import Abs
 
 from fleet.analysis.health.scope import Scope, key_of
 from fleet.models import Change, HeldReading, Meter, MeterChange, ProposedMeterChange, Reading, SuspectPoint
+from fleet.models.devices import UnknownDevice
 
 
 def suspect_points(scope: Scope) -> QuerySet[Any]:
@@ -34,6 +35,11 @@ def proposed_changes(scope: Scope) -> list[Any]:
     for each in found:
         each.key = f"{each.vehicle_id}:{each.meter}:{each.time.timestamp():.0f}"
     return found
+
+
+def unknown_devices(scope: Scope) -> list[Any]:
+    devices = UnknownDevice.objects.annotate(key=key_of("pk")).order_by("-kept", "pk")
+    return list(devices) if scope.is_whole_fleet else []
 
 
 def held_values(scope: Scope) -> QuerySet[Any]:

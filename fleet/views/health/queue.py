@@ -15,13 +15,16 @@ from django.views.decorators.http import require_POST
 
 from fleet.access import Permission, requires
 from fleet.analysis.freshness import freshness
+from fleet.analysis.health.harm import Weighed
 from fleet.analysis.health.scope import with_keys
+from fleet.analysis.health.survey import Survey
 from fleet.analysis.selection import select
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.services.remedies import dismiss, reopen
 from fleet.views import kit
 from fleet.views.health.checks import CHECKS
-from fleet.views.health.sections import Check, Remedy, Section, Survey
+from fleet.views.health.sections import Check, Remedy, Section
 
 ROWS_IN_OVERVIEW = 5
 ROWS_OF_ONE_CHECK = 50
@@ -48,17 +51,23 @@ def queue(request: FleetRequest) -> HttpResponse:
     actor, filters = request.actor, QueueFilters(request, without=["period", "meter"])
     survey, only, dismissed = filters.survey(), filters.value("check"), bool(filters.value("show"))
     stale = freshness(survey.selection).stale
-    sections = []
+    ranked = []
     for check in [CHECKS[only]] if only else CHECKS.values():
         found = check.findings(survey, actor, dismissed=dismissed)
         if count := len(found) if isinstance(found, list) else found.count():
-            sections.append(
-                (_section(request, check, found, count, alone=bool(only), dismissed=dismissed), count)
-            )
+            ranked.append((check, check.weigh(survey, found), count))
+    ranked.sort(key=lambda each: -each[1].vehicle_days)
+    sections = [
+        (_section(request, check, weighed, count, alone=bool(only), dismissed=dismissed), count)
+        for check, weighed, count in ranked
+    ]
     may_merge = actor.manages_whole_fleet
     context = {
         "title": _("Data health"),
-        "lead": _("What makes the figures doubtful, the most harmful first. A remedy recomputes them."),
+        "lead": _(
+            "What makes the figures doubtful, the most harmful first. Harm is an estimate of the"
+            " vehicle-days of history whose figures are in doubt. A remedy recomputes them."
+        ),
         "actions": [
             (_("Merge two"), reverse("merge") if may_merge else ""),
             (_("History"), kit.url_for(actor, "history")),
@@ -74,16 +83,18 @@ def queue(request: FleetRequest) -> HttpResponse:
 
 
 def _section(
-    request: FleetRequest, check: Check, found: Any, count: int, *, alone: bool, dismissed: bool
+    request: FleetRequest, check: Check, weighed: Weighed, count: int, *, alone: bool, dismissed: bool
 ) -> Section:
     may_settle = request.actor.may(Permission.MANAGE)
     has_more = not alone and count > ROWS_IN_OVERVIEW
+    days = round(weighed.vehicle_days)
+    harm = ngettext("In doubt: %(days)s vehicle-day.", "In doubt: about %(days)s vehicle-days.", days)
     return Section(
         check.name,
         check.title,
         check.columns,
-        found,
-        note=check.harm,
+        weighed.findings,
+        note=check.effect if dismissed else f"{harm % {'days': format_number(days, 0)}} {check.effect}",
         page_size=ROWS_OF_ONE_CHECK if alone else ROWS_IN_OVERVIEW,
         more=(_("Show only these"), kit.url_with(request, {"check": check.name})) if has_more else None,
         remedies=_remedies(check, dismissed=dismissed) if may_settle else (),

@@ -14,21 +14,11 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 
 from fleet.access import Actor
-from fleet.analysis.health.dates import Extents
-from fleet.analysis.health.scope import Findings, Scope
+from fleet.analysis.health.harm import Weighed
+from fleet.analysis.health.scope import Findings
+from fleet.analysis.health.survey import Survey
 from fleet.views import kit
 from fleet.views.kit.base import Text
-
-
-class Survey(Scope):
-    """A scope, with the one read that two checks share."""
-
-    _extents: Extents | None = None
-
-    @property
-    def extents(self) -> Extents:
-        self._extents = self._extents or Extents(self)
-        return self._extents
 
 
 @dataclass(frozen=True)
@@ -56,11 +46,12 @@ class Remedy:
 class Check:
     name: str
     title: Text
-    harm: Text  # what the findings do to the figures, and what the remedies do
+    effect: Text  # what the findings do to the figures, and what the remedies do
     find: Callable[[Survey], Findings]
     columns: Sequence[kit.Column]
     remedies: Sequence[Remedy] = ()
     _: KW_ONLY
+    weigh: Callable[[Survey, Any], Weighed]
     link: tuple[Text, Callable[[Any], str]] | None = None  # a remedy that has a page of its own
     dismissal: Text = ""  # the label of the button that says a finding is no fault
     dismissed_for: timedelta | None = None  # None: for good

@@ -1,0 +1,35 @@
+"""A scope, with the reads that several checks share."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fleet.analysis.health.dates import Extents
+from fleet.analysis.health.scope import Scope
+from fleet.models import Job
+from reliability_core.operations.arrays import DAY_S
+
+
+class Survey(Scope):
+    @cached_property
+    def extents(self) -> Extents:
+        return Extents(self)
+
+    def days_on_record(self, from_s: float, to_s: float) -> float:
+        """How much of a period lies within the fleet's records. A mistyped year adds nothing to it."""
+        first_s, last_s = self.extents.span_s
+        return float(np.fmax(0, np.minimum(to_s, last_s) - np.maximum(from_s, first_s))) / DAY_S
+
+    @cached_property
+    def history_days(self) -> dict[int, float]:
+        """For each vehicle, from its first record to its last."""
+        extents = self.extents
+        ends = zip(
+            extents.rows["vehicle"].tolist(), *map(extents.outer_times, ("first", "last")), strict=True
+        )
+        return {pk: self.days_on_record(first_s, last_s) for pk, first_s, last_s in ends}
+
+    @cached_property
+    def days_per_job(self) -> float:
+        jobs = self.own(Job.objects.all()).count()
+        return sum(self.history_days.get(pk, 0) for pk in self.codes) / jobs if jobs else 0
