@@ -1,4 +1,16 @@
-from api import alerts, docs, figures, forecasts, methods, metrics, records, report, telemetry, workshop
+from api import (
+    alerts,
+    docs,
+    figures,
+    forecasts,
+    methods,
+    metrics,
+    records,
+    report,
+    telemetry,
+    trends,
+    workshop,
+)
 
 urlpatterns = [
     *alerts.urlpatterns,
@@ -10,5 +22,6 @@ urlpatterns = [
     *records.urlpatterns,
     *report.urlpatterns,
     *telemetry.urlpatterns,
+    *trends.urlpatterns,
     *workshop.urlpatterns,
 ]

@@ -36,12 +36,13 @@ def recovered_laws() -> dict[str, list[bool]]:
 
 def flagged_vehicles() -> list[str]:
     from fleet.access import Actor
-    from fleet.analysis.bad_actors import BadActors
+    from fleet.analysis.bad_actors import rank_vehicles
     from fleet.analysis.layers import METERS
     from fleet.analysis.selection import select
+    from fleet.analysis.usage import Usage
 
-    rankings = (BadActors(select(Actor.system(), meter=meter)) for meter in METERS)
-    return [each.vehicle for actors in rankings for each in actors.standing_out()]
+    rankings = (rank_vehicles(Usage(select(Actor.system(), meter=meter))) for meter in METERS)
+    return [each.vehicle for ranking in rankings for each in ranking.standing_out()]
 
 
 def report(seeds: int, size: int) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -13,6 +14,12 @@ from fleet.models import Depot, VehicleModel
 from reliability_core.decisions.comparisons import RateRatio, Tally, amount_rate_bounds, rate_ratio
 from reliability_core.operations.arrays import Flags, Floats, known, ratio
 from reliability_core.operations.flow import rates
+
+
+class By(StrEnum):
+    MODEL = "model"
+    DEPOT = "depot"
+    DATE = "date"
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,24 @@ class Group:
     cost_bounds: tuple[float, float] | None
     against_others: RateRatio | None
     like_for_like: RateRatio | None  # as if every group ran the same mix of models; None if it does
+
+
+def compare(usage: Usage, by: By, change: datetime | None = None) -> list[Group]:
+    """`By.DATE` needs the moment of the change."""
+    if usage.reason:
+        return []
+    if by is By.DATE:
+        assert change is not None
+        return before_and_after(usage, change)
+    return by_model(usage) if by is By.MODEL else by_depot(usage)
+
+
+def why_alone(groups: list[Group], by: By) -> str | None:
+    if len(groups) > 1:
+        return None
+    if by is By.DATE:
+        return _("The vehicles were not in use on both sides of this day.")
+    return _("This selection holds only one, so there is nothing to compare it with.")
 
 
 def by_model(usage: Usage) -> list[Group]:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from itertools import pairwise
 
 import numpy as np
+from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis import events
 from fleet.analysis.failure_flow import CONFIDENCE
@@ -28,6 +29,15 @@ class Direction(StrEnum):
     SLOWER = "slower"
     STEADY = "steady"
     TOO_FEW = "too_few"
+
+
+DIRECTION_SENTENCES = {
+    Direction.FASTER: _("Failures are coming faster as the vehicles age, by more than chance explains."),
+    Direction.SLOWER: _("Failures are coming more slowly as the vehicles age, by more than chance explains."),
+    Direction.STEADY: _("Failures are coming neither faster nor more slowly than chance explains."),
+    Direction.TOO_FEW: _("There are too few failures to tell whether they are coming faster."),
+}
+NO_FAILURE = _("No failure lies in this selection.")
 
 
 @dataclass(frozen=True)
@@ -121,7 +131,7 @@ def trend(usage: Usage) -> Trend | None:
 
     failure_cost, total_cost = cost(failures, ages), None
     if usage.system_id is None:
-        services, _, service_ages = watches.place(events.services(usage.selection))
+        services, _watch, service_ages = watches.place(events.services(usage.selection))
         if (total_cost := cost(services, service_ages)) is not None and failure_cost is not None:
             total_cost = total_cost + failure_cost
     return Trend(

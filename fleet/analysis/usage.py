@@ -1,13 +1,14 @@
 """Failures, repair time and cost, each with the use of the vehicles that it is set against."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fleet.analysis import events
 from fleet.analysis.coverage import failures_on_other_meter
-from fleet.analysis.failure_flow import FailureFlow
+from fleet.analysis.failure_flow import GAP_SENTENCES, FailureFlow
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
 from reliability_core.operations.arrays import Floats, Integers, group_starts
@@ -22,7 +23,7 @@ class Usage:
     """
 
     def __init__(self, selection: Selection, system_id: int | None = None, *, by_time: bool = False) -> None:
-        self.selection, self.system_id = selection, system_id
+        self.selection, self.system_id, self._by_time = selection, system_id, by_time
         self.flow = FailureFlow(selection, system_id)
         self.stays, self.total = self.flow.stays, self.flow.total()
         firsts = group_starts(self.stays.vehicles)
@@ -31,6 +32,23 @@ class Usage:
         unplaced = self.total.failures_without_distance - failures_on_other_meter(self.flow)
         self.by_distance = not by_time and bool(self.total.distance) and unplaced <= self.total.failures
         self.failures = self.counted(self.flow.failures)
+
+    @property
+    def reason(self) -> str | None:
+        """Why there are no rates at all."""
+        gap = self.total.gap
+        return str(GAP_SENTENCES[gap]) if gap and self.total.per_vehicle_year is None else None
+
+    @property
+    def vehicles_without_use(self) -> int:
+        return int(np.count_nonzero(self.of_vehicles <= 0))
+
+    def with_peers(self) -> "Usage":
+        """The same for all the vehicles that the selection's one vehicle was picked from."""
+        if self.selection.vehicle_id is None:
+            return self
+        everyone = replace(self.selection, vehicle_id=None)
+        return Usage(everyone, self.system_id, by_time=self._by_time)
 
     def counted(self, jobs: Rows) -> Rows:
         """The failures or services that lie within the use."""

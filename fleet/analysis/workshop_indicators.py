@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleet.analysis import events, layers
-from fleet.analysis.failure_flow import CONFIDENCE
+from fleet.analysis.failure_flow import CONFIDENCE, Flow
 from fleet.analysis.layers import Rows, joined
 from fleet.analysis.usage import Usage
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
@@ -37,6 +37,7 @@ class WorkshopIndicators:
     downtime_h: Indicator
     labour_h: Indicator
     cost: Indicator
+    between_failures: Indicator  # in km or engine hours, with exact Poisson bounds
 
 
 def workshop_indicators(usage: Usage) -> WorkshopIndicators:
@@ -71,4 +72,11 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
         downtime_h=indicator(upkeep, upkeep["duration_s"] / HOUR_S, per_job=False),
         labour_h=indicator(upkeep, upkeep["labour_hours"], per_job=False),
         cost=indicator(upkeep, upkeep["cost"], per_job=False),
+        between_failures=_between_failures(usage.total),
     )
+
+
+def _between_failures(flow: Flow) -> Indicator:
+    mean, lower, upper = (1000 / rate if rate else None for rate in (flow.per_1000, flow.upper, flow.lower))
+    counts = flow.failures, flow.failures_without_distance
+    return Indicator(mean, lower, upper, flow.distance or 0.0, flow.failures, *counts)

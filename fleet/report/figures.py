@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.alerts.targets import TargetBook, Targets
 from fleet.analysis import events
-from fleet.analysis.bad_actors import BadActor, BadActors
+from fleet.analysis.bad_actors import BadActor, rank_vehicles
 from fleet.analysis.coverage import meters_in_use
 from fleet.analysis.due import DueList
 from fleet.analysis.failure_flow import FailureFlow, Flow
@@ -18,6 +18,7 @@ from fleet.analysis.lost_time import Loss, losses
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.readiness import Readiness, readiness_series
 from fleet.analysis.selection import Selection
+from fleet.analysis.usage import Usage
 from fleet.models import Depot
 from fleet.models.reports import IssuedReport, Span
 from fleet.report.periods import ReportPeriod
@@ -122,10 +123,10 @@ class Report:
         year, ranked = self.selection.during(end - timedelta(days=BAD_ACTOR_DAYS), end), []
         judged: set[int] = set()
         for meter in meters_in_use(year) or [year.meter]:
-            actors = BadActors(replace(year, meter=meter))
-            worst = actors.worst("failures", slice(10 * BAD_ACTORS))
+            usage = Usage(replace(year, meter=meter))
+            worst = rank_vehicles(usage)[: 10 * BAD_ACTORS]
             ranked += [each for each in worst if each.vehicle_id not in judged and each.total > each.expected]
-            judged |= set(actors.usage.vehicle_ids[actors.usage.of_vehicles > 0].tolist())
+            judged |= set(usage.vehicle_ids[usage.of_vehicles > 0].tolist())
         return sorted(ranked, key=lambda each: (not each.stands_out, -each.lower))[:BAD_ACTORS]
 
     @cached_property

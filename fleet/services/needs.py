@@ -2,10 +2,23 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.models import Depot
+from fleet.access import Actor, Permission, own_depots
+from fleet.models import Depot, FleetSettings, Vehicle
 from fleet.models.needs import VehicleNeed
 from fleet.services.records import note_change
+
+
+def visible_needs(actor: Actor) -> dict[Depot | None, int | None]:
+    """Of each of the actor's depots, and under None of the vehicles without one, if there are any."""
+    stored: dict[int | None, int] = dict(VehicleNeed.objects.values_list("depot", "vehicles"))
+    needs: dict[Depot | None, int | None] = {depot: stored.get(depot.pk) for depot in own_depots(actor)}
+    if actor.depot_ids is None:
+        without_depot = Vehicle.objects.with_depot_on(FleetSettings.load().today).filter(
+            present_depot_id=None
+        )
+        if None in stored or without_depot.exists():
+            needs[None] = stored.get(None)
+    return needs
 
 
 @transaction.atomic

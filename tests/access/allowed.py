@@ -109,6 +109,8 @@ ALLOWED = {
     "api-component-life": Rule(VIEWER, query="component={component}"),
     **_each("component-list parameter-list bad-actors report api-report", VIEWER),
     **_each("trends trends-model trends-depot trends-date trends-workshop", VIEWER),
+    **_each("api-trends api-comparisons api-workshop-indicators", VIEWER),
+    **_each("api-bad-actors api-bad-systems api-repeat-repairs", VIEWER),
     **_each("component-detail component-replacement", VIEWER, of="component", stranger=_ALWAYS),
     "component-costs": Rule(MANAGER, of="component", stranger=_NEVER),
     "parameter-detail": Rule(VIEWER, of="parameter", stranger=_ALWAYS),
@@ -116,6 +118,7 @@ ALLOWED = {
     # Forecasts
     **_each("spares readiness-outlook api-spares api-spares-backtest api-readiness-outlook", VIEWER),
     "vehicle-needs": Rule(MANAGER),
+    "api-vehicle-needs": Rule(VIEWER, MANAGER),
     # Alerts
     **_each("alert-list api-alerts", VIEWER),
     **_each(

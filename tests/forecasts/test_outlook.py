@@ -165,3 +165,22 @@ def test_bad_input_names_its_field(api, query):
     reply = api().get("/api/v1/readiness-outlook/", query)
     assert reply.status_code == 400
     assert next(iter(query)) in reply.text
+
+
+def test_needs_are_set_through_the_api_for_ones_own_depots(api):
+    for code, depot in (("A", "North"), ("B", "South")):
+        add("vehicles", code=code, depot=depot)
+    url, north = "/api/v1/vehicle-needs/", api("manager", "North")
+    need = {"depot": "North", "needed": 12}
+    assert north.post(url, need).json() == need
+    assert north.get(url).json()["results"] == [need]
+    assert api("viewer").get(url).json()["results"] == [need, {"depot": "South", "needed": None}]
+    for field, change in (
+        ("depot", {"depot": "South"}),
+        ("needed", {"needed": 0}),
+        ("needed", {"needed": 1.5}),
+    ):
+        assert list(north.post(url, need | change).json()["errors"]) == [field]
+    assert north.post(url, need | {"depot": None}).status_code == 403
+    north.post(url, need | {"needed": None})
+    assert not VehicleNeed.objects.exists()

@@ -1,41 +1,32 @@
 """The tables of bad actors and repeat repairs."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.bad_actors import BadActor, BadActors
+from fleet.analysis.bad_actors import NOT_RANKED, Measure, Ranking, system_burdens
 from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.analysis.trends import NO_FAILURE
+from fleet.analysis.usage import Usage
 from fleet.display.formats import Kind
 from fleet.views import kit
 from fleet.views.trends.filters import PerUse
 
-MEASURE_LABELS = {"failures": _("Failures"), "downtime": _("Time in repair"), "cost": _("Cost of failures")}
-_KINDS: dict[str, Kind] = {"failures": "number", "downtime": "duration", "cost": "money"}
+MEASURE_LABELS = {
+    Measure.FAILURES: _("Failures"),
+    Measure.DOWNTIME: _("Time in repair"),
+    Measure.COST: _("Cost of failures"),
+}
+_KINDS: dict[Measure, Kind] = {
+    Measure.FAILURES: "number",
+    Measure.DOWNTIME: "duration",
+    Measure.COST: "money",
+}
 PAGE_SIZE = 15
 
 
-@dataclass
-class _Ranked:
-    """Builds only the page that is shown."""
-
-    actors: BadActors
-    measure: str
-
-    def __len__(self) -> int:
-        ranking = self.actors.ranking(self.measure)
-        return len(ranking.order) if ranking else 0
-
-    def __getitem__(self, part: slice) -> list[BadActor]:
-        return self.actors.worst(self.measure, part)
-
-    def __iter__(self) -> Iterator[BadActor]:
-        return iter(self[:])
-
-
-def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
+def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
     kind = _KINDS[measure]
     return kit.Table(
         "vehicles",
@@ -62,15 +53,15 @@ def vehicles_table(actors: BadActors, measure: str = "failures") -> kit.Table:
                 tone=lambda row: "bad" if row.stands_out else "",
             ),
         ],
-        _Ranked(actors, measure),
+        ranking,
         page_size=PAGE_SIZE,
         note=_("Ordered by how sure it is that a vehicle does worse than its model. Accidents are left out."),
-        empty=_("No vehicle can be ranked: this selection has no failures, downtime or costs to compare."),
+        empty=NOT_RANKED,
     )
 
 
-def systems_table(actors: BadActors, measure: str, url_of: Callable[[str], str]) -> kit.Table:
-    per = PerUse.of(actors.usage)
+def systems_table(usage: Usage, measure: Measure, url_of: Callable[[str], str]) -> kit.Table:
+    per = PerUse.of(usage)
     return kit.Table(
         "systems",
         _("Systems"),
@@ -81,19 +72,21 @@ def systems_table(actors: BadActors, measure: str, url_of: Callable[[str], str])
                 value=lambda row: row.system or _("Not named"),
                 link=lambda row: url_of(row.system) if row.system else None,
             ),
-            kit.Column("failures", MEASURE_LABELS["failures"], "integer"),
-            kit.Column("rate", _("Rate"), per.kind, unit=per.label, wide_only=True),
-            kit.Column("lower", _("At least"), per.kind, unit=_("90 %"), wide_only=True),
-            kit.Column("upper", _("At most"), per.kind, unit=_("90 %"), wide_only=True),
-            kit.Column("downtime", MEASURE_LABELS["downtime"], "duration"),
-            kit.Column("cost", MEASURE_LABELS["cost"], "money"),
+            kit.Column("failures", MEASURE_LABELS[Measure.FAILURES], "integer"),
+            kit.Column("rate", _("Rate"), per.kind, unit=per.label, digits=4, wide_only=True),
+            kit.Column("lower", _("At least"), per.kind, unit=_("90 %"), digits=4, wide_only=True),
+            kit.Column("upper", _("At most"), per.kind, unit=_("90 %"), digits=4, wide_only=True),
+            kit.Column(
+                "downtime", MEASURE_LABELS[Measure.DOWNTIME], "duration", value=lambda row: row.downtime_h
+            ),
+            kit.Column("cost", MEASURE_LABELS[Measure.COST], "money"),
         ],
-        actors.systems(),
+        system_burdens(usage),
         sortable=True,
         sort=f"-{measure}",
         page_size=PAGE_SIZE,
-        empty=_("No failure lies in this selection."),
-        meter=actors.usage.selection.meter,
+        empty=NO_FAILURE,
+        meter=usage.selection.meter,
     )
 
 
@@ -111,7 +104,12 @@ def repeats_table(repeats: RepeatRepairs) -> kit.Table:
             ),
             kit.Column("position", _("Position"), optional=True, wide_only=True),
             kit.Column("earlier_at", _("Worked on"), "date", wide_only=True),
-            kit.Column("occurred_at", _("Failed"), "date"),
+            kit.Column(
+                "occurred_at",
+                _("Failed"),
+                "date",
+                link=lambda row: reverse("record-history", args=["failures", row.job_id]),
+            ),
             kit.Column("days_between", _("Days later"), "number", digits=0),
         ],
         repeats,

@@ -1,8 +1,5 @@
 """The vehicles and systems that do worst, and the repairs that did not hold."""
 
-from typing import Any
-
-import numpy as np
 from django import forms
 from django.http import HttpResponse
 from django.urls import reverse
@@ -10,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.access import Permission, requires
-from fleet.analysis.bad_actors import BadActors
+from fleet.analysis.bad_actors import Measure, Ranking, rank_vehicles
 from fleet.analysis.freshness import freshness
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.display.formats import format_number
@@ -32,9 +29,9 @@ class RankingFilters(UsageFilters):
 @requires(Permission.READ)
 def bad_actors(request: FleetRequest) -> HttpResponse:
     filters = RankingFilters(request)
-    stale, measure = freshness(filters.selection).stale, filters.value("by") or "failures"
-    actors = BadActors(filters.selection, **filters.choices)
-    ranked: list[Any] = [*_statements(filters, actors, measure), _chart(actors, measure)]
+    stale, measure = freshness(filters.selection).stale, Measure(filters.value("by") or Measure.FAILURES)
+    usage = filters.usage()
+    ranking = rank_vehicles(usage, measure)
     context = {
         "title": _("Bad actors"),
         "lead": _(
@@ -43,41 +40,30 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
         "filters": filters,
         "stale": stale,
         "content": [
-            *(ranked if actors.ranking(measure) else ()),
-            vehicles_table(actors, measure),
-            systems_table(actors, measure, lambda system: filters.failures_url(system=system)),
+            *([_verdict(ranking), filters.left_out(usage), _chart(ranking, measure)] if ranking else []),
+            vehicles_table(ranking, measure),
+            systems_table(usage, measure, lambda system: filters.failures_url(system=system)),
             repeats_table(RepeatRepairs(filters.selection)),
         ],
     }
     return kit.render_page(request, "components/page.html", context)
 
 
-def _statements(filters: RankingFilters, actors: BadActors, measure: str) -> list[kit.Notice]:
-    codes = [each.vehicle for each in actors.standing_out(measure)]
-    notices = [kit.Notice(_("No vehicle does worse than its model by more than chance explains."), "good")]
-    if codes:
-        words = ngettext(
-            "%(count)s vehicle does worse than its model by more than chance explains: %(codes)s.",
-            "%(count)s vehicles do worse than their model by more than chance explains: %(codes)s.",
-            len(codes),
-        )
-        named = ", ".join(codes[:MOST_NAMED] + ["…"] * (len(codes) > MOST_NAMED))
-        notices = [kit.Notice(words % {"count": format_number(len(codes), 0), "codes": named}, "warn")]
-    if count := int(np.count_nonzero(actors.usage.of_vehicles <= 0)):
-        words = ngettext(
-            "%(count)s vehicle shows no use on this meter, and is not ranked.",
-            "%(count)s vehicles show no use on this meter, and are not ranked.",
-            count,
-        )
-        url = filters.url("bad-actors", per="year", by=measure, system=filters.value("system"))
-        notices.append(
-            kit.Notice(words % {"count": format_number(count, 0)}, link=(_("Rank all by time"), url))
-        )
-    return notices
+def _verdict(ranking: Ranking) -> kit.Notice:
+    codes = [each.vehicle for each in ranking.standing_out()]
+    if not codes:
+        return kit.Notice(_("No vehicle does worse than its model by more than chance explains."), "good")
+    words = ngettext(
+        "%(count)s vehicle does worse than its model by more than chance explains: %(codes)s.",
+        "%(count)s vehicles do worse than their model by more than chance explains: %(codes)s.",
+        len(codes),
+    )
+    named = ", ".join(codes[:MOST_NAMED] + ["…"] * (len(codes) > MOST_NAMED))
+    return kit.Notice(words % {"count": format_number(len(codes), 0), "codes": named}, "warn")
 
 
-def _chart(actors: BadActors, measure: str) -> kit.Chart:
-    worst = actors.worst(measure, slice(MOST_DRAWN))
+def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
+    worst = ranking[:MOST_DRAWN]
     codes = [each.vehicle for each in worst]
     ratio, lower, upper = ([getattr(each, name) for each in worst] for name in ("ratio", "lower", "upper"))
     plain = [each.total / each.expected if each.expected else None for each in worst]

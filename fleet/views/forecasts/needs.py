@@ -8,25 +8,21 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, own_depots, requires
+from fleet.access import Permission, requires
 from fleet.middleware import FleetRequest
-from fleet.models import Depot, Vehicle
-from fleet.models.needs import MOST_NEEDED, VehicleNeed
-from fleet.services.needs import set_need
+from fleet.models.needs import MOST_NEEDED
+from fleet.services.needs import set_need, visible_needs
 
 
 @requires(Permission.MANAGE)
 def vehicle_needs(request: FleetRequest) -> HttpResponse:
-    depots: dict[str, Depot | None] = {f"depot_{depot.pk}": depot for depot in own_depots(request.actor)}
-    if request.actor.depot_ids is None:
-        without_depot = Vehicle.objects.with_depot_on(request.fleet.today).filter(present_depot_id=None)
-        depots |= {"no_depot": None} if without_depot.exists() else {}
-    stored: dict[int | None, int] = dict(VehicleNeed.objects.values_list("depot", "vehicles"))
+    needs = visible_needs(request.actor)
+    depots = {f"depot_{depot.pk}" if depot else "no_depot": depot for depot in needs}
     form = forms.Form(request.POST if request.method == "POST" else None)
     for name, depot in depots.items():
         form.fields[name] = forms.IntegerField(
             label=depot.name if depot else _("Vehicles without a depot"),
-            initial=stored.get(depot.pk if depot else None),
+            initial=needs[depot],
             show_hidden_initial=True,  # so that only what this person changed is saved
             min_value=1,
             max_value=MOST_NEEDED,

@@ -4,31 +4,19 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.trends import Direction, Trend, trend
+from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
 from fleet.analysis.usage import Usage
 from fleet.display.formats import format_number
 from fleet.views import kit
 from fleet.views.trends.filters import UsageFilters
 
-_VERDICTS = {
-    Direction.FASTER: (
-        _("Failures are coming faster as the vehicles age, by more than chance explains."),
-        "warn",
-    ),
-    Direction.SLOWER: (
-        _("Failures are coming more slowly as the vehicles age, by more than chance explains."),
-        "good",
-    ),
-    Direction.STEADY: (_("Failures are coming neither faster nor more slowly than chance explains."), "info"),
-    Direction.TOO_FEW: (_("There are too few failures to tell whether they are coming faster."), "info"),
-}
+_TONES = {Direction.FASTER: "warn", Direction.SLOWER: "good"}
 
 
 def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
     found = trend(usage)
     if found is None:
-        return [kit.Empty(_("No data"), _("No failure lies in this selection."))]
-    verdict, tone = _VERDICTS[found.direction]
+        return [kit.Empty(_("No data"), NO_FAILURE)]
     age = (
         kit.Axis(_("Vehicle's use"), "distance") if found.by_mileage else kit.Axis(_("Years since the start"))
     )
@@ -73,7 +61,7 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         meter=meter,
     )
     return [
-        kit.Notice(verdict, tone),
+        kit.Notice(DIRECTION_SENTENCES[found.direction], _TONES.get(found.direction, "info")),
         kit.Grid([failures, cost]),
         _evidence(found, kit.units_of(filters.request).on(meter)),
     ]

@@ -1,12 +1,14 @@
 """Models, depots, or the times before and after a date, side by side."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fleet.analysis import comparisons
-from fleet.analysis.comparisons import Group
+from fleet.analysis.calendar import time_of
+from fleet.analysis.comparisons import By, Group, compare, why_alone
+from fleet.analysis.coverage import with_start
 from fleet.analysis.usage import Usage
 from fleet.display.formats import format_number
 from fleet.times import midnight
@@ -18,21 +20,21 @@ MOST_BARS = 25
 MOST_STATEMENTS = 6
 
 
-def compared(filters: UsageFilters, usage: Usage, view: str) -> list[Any]:
-    if view == "date":
-        if (day := filters.value("date")) is None:
-            text = _("Such as the day on which you changed a supplier, an oil or a service interval.")
-            return [kit.Empty(_("Choose the day of the change above"), text)]
-        groups = comparisons.before_and_after(usage, midnight(day, filters.zone))
-        too_few = _("The vehicles were not in use on both sides of this day.")
+def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
+    day = filters.value("date")
+    if by is By.DATE and day is None:
+        text = _("Such as the day on which you changed a supplier, an oil or a service interval.")
+        return [kit.Empty(_("Choose the day of the change above"), text)]
+    groups, over_time = compare(usage, by, day and midnight(day, filters.zone)), None
+    if alone := why_alone(groups, by):
+        statements = [kit.Notice(alone)]
+    elif by is By.DATE:
+        statements = [_change(groups[1], kit.format_value(day, "date", kit.units_of(filters.request)))]
+        over_time = _monthly_chart(usage, day)
     else:
-        groups = comparisons.by_model(usage) if view == "model" else comparisons.by_depot(usage)
-        too_few = _("This selection holds only one, so there is nothing to compare it with.")
-    if len(groups) < 2:
-        statements = [kit.Notice(too_few)]
-    else:
-        statements = [_change(groups[1])] if view == "date" else list(_differences(groups))
-    return [*statements, kit.Grid([_chart(usage, groups), _cost_chart(usage, groups)]), _table(usage, groups)]
+        statements = list(_differences(groups))
+    charts = kit.Grid([_chart(usage, groups), _cost_chart(usage, groups)])
+    return [*statements, charts, over_time, _table(usage, groups)]
 
 
 def _bounds(ratio: RateRatio) -> str:
@@ -57,10 +59,12 @@ def _statement(group: Group, words: str, other: str = "") -> kit.Notice:
     return kit.Notice(text, ("warn" if ratio.lower > 1 else "good") if ratio.differs else "info")
 
 
-def _change(after: Group) -> kit.Notice:
+def _change(after: Group, day: str) -> kit.Notice:
     if after.against_others is None:
         return kit.Notice(_("There was no failure before or after."))
-    return _statement(after, _("After this day, the failure rate is %(times)s times what it was before."))
+    return _statement(
+        after, _("Since %(other)s, the failure rate is %(times)s times what it was before."), day
+    )
 
 
 def _differences(groups: list[Group]) -> Iterator[kit.Notice]:
@@ -100,6 +104,24 @@ def _chart(usage: Usage, groups: list[Group]) -> kit.Chart:
         horizontal=True,
         height=90 + 30 * len(groups),
         note=_("Whiskers give 90 % bounds on each rate."),
+        meter=usage.selection.meter,
+    )
+
+
+def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
+    per, zone = PerUse.of(usage), usage.selection.fleet.zone
+    edges = with_start(usage.selection).edges("month")
+    table = usage.flow.series(edges)
+    rates = table.per_1000 if usage.by_distance else table.per_year
+    months = [time_of(edge, zone).date() for edge in edges[:-1]]
+    return kit.Chart(
+        "months",
+        _("Month by month"),
+        [kit.Line(_("Failures"), months, rates.rate, lower=rates.lower, upper=rates.upper)],
+        x=kit.Axis(_("Month"), "date"),
+        y=kit.Axis(_("Failures"), per.kind, unit=per.label, from_zero=True),
+        references=[kit.Reference(_("The change"), x=day)],
+        note=_("A step at the line points to the change; a slow drift or a yearly wave, to age or season."),
         meter=usage.selection.meter,
     )
 

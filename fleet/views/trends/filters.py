@@ -1,13 +1,13 @@
 """The filters and units that the trends and the bad actors share."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
 from fleet.analysis.usage import Usage
-from fleet.display.formats import Kind
+from fleet.display.formats import Kind, format_number
 from fleet.middleware import FleetRequest
 from fleet.models import System, Vehicle
 from fleet.views import kit
@@ -25,11 +25,21 @@ class UsageFilters(kit.Filters):
         self.fields["system"] = kit.NameField(_("System"), System.objects.all(), _("All systems"))
         self.order_fields(["period", "from", "to", "depot", "model", "system", "meter", "per"])
 
-    @property
-    def choices(self) -> dict[str, Any]:
-        """What `Usage` takes beside the selection."""
+    def usage(self) -> Usage:
         system = self.value("system")
-        return {"system_id": system.pk if system else None, "by_time": self.value("per") == "year"}
+        return Usage(self.selection, system.pk if system else None, by_time=self.value("per") == "year")
+
+    def left_out(self, usage: Usage) -> kit.Notice | None:
+        """Says so if rates by the meter leave vehicles out, such as machines that have no odometer."""
+        if not usage.by_distance or not (count := usage.vehicles_without_use):
+            return None
+        words = ngettext(
+            "%(count)s vehicle shows no use on this meter, and is left out of the rates.",
+            "%(count)s vehicles show no use on this meter, and are left out of the rates.",
+            count,
+        )
+        link = _("Count all by time"), kit.url_with(self.request, {"per": "year"})
+        return kit.Notice(words % {"count": format_number(count, 0)}, link=link)
 
     def failures_url(self, **changes: object) -> str:
         chosen = {"system": self.value("system"), "show": "counted", "meter": self.meter}

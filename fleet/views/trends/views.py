@@ -7,9 +7,8 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
-from fleet.analysis.failure_flow import GAP_SENTENCES
+from fleet.analysis.comparisons import By
 from fleet.analysis.freshness import freshness
-from fleet.analysis.usage import Usage
 from fleet.middleware import FleetRequest
 from fleet.times import read_day
 from fleet.views import kit
@@ -44,23 +43,23 @@ class TrendFilters(UsageFilters):
 def trends(request: FleetRequest, view: str = "age") -> HttpResponse:
     filters = TrendFilters(request, view)
     stale = freshness(filters.selection).stale
-    usage = Usage(filters.selection, **filters.choices)
+    usage = filters.usage()
     own = {name: filters.value(name) for name in ("system", "per")}
     tabs = [
         (label, filters.url("trends" if name == "age" else f"trends-{name}", **own), name == view)
         for name, label in VIEWS.items()
     ]
-    if usage.total.gap and usage.total.per_vehicle_year is None:
-        content = [kit.Empty(_("No data"), GAP_SENTENCES[usage.total.gap])]
+    if usage.reason:
+        content = [kit.Empty(_("No data"), usage.reason)]
     elif view == "age":
         content = ageing(filters, usage)
     else:
-        content = workshop(filters, usage) if view == "workshop" else compared(filters, usage, view)
+        content = workshop(filters, usage) if view == "workshop" else compared(filters, usage, By(view))
     context = {
         "title": _("Trends"),
         "lead": _("Whether failures are coming faster, where they differ, and how well the workshop copes."),
         "filters": [kit.Tabs(tabs), filters],
         "stale": stale,
-        "content": content,
+        "content": [*content, filters.left_out(usage)],
     }
     return kit.render_page(request, "components/page.html", context)

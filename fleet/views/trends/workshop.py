@@ -84,21 +84,18 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
         upkeep(_("Labour"), found.labour_h, _("h"), _("labour hours / use")),
         upkeep(_("Cost"), found.cost, units.currency, _("cost of jobs / use")),
     ]
-    return [kit.Grid(repairs), kit.Grid(rates), kit.Grid(_quality(filters, usage))]
+    return [kit.Grid(repairs), kit.Grid(rates), kit.Grid(_quality(filters, usage, found.between_failures))]
 
 
-def _quality(filters: UsageFilters, usage: Usage) -> list[kit.Figure]:
+def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[kit.Figure]:
     flow, selection = usage.total, usage.selection
-    between, longest, shortest = (
-        1000 / rate if rate else None for rate in (flow.per_1000, flow.lower, flow.upper)
-    )
     cards = [
         kit.Figure(
             _("Mean use between failures"),
-            between,
+            between.value,
             "distance",
-            lower=shortest,
-            upper=longest,
+            lower=between.lower,
+            upper=between.upper,
             confidence=CONFIDENCE,
             meaning=_("Repair requests: %(rate)s.")
             % {

@@ -1,0 +1,67 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.replies import count, number
+from api.trends.query import PerUse, UsageQuery
+from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Trend, trend
+from reliability_core.operations.arrays import known
+
+
+class TrendPointSerializer(serializers.Serializer[Any]):
+    age = serializers.FloatField(help_text="In `age_unit`.")
+    watched = serializers.IntegerField(help_text="The vehicles observed at this age.")
+    failures = serializers.FloatField(help_text="Mean cumulative failures per vehicle.")
+    lower = number("90 % bounds.")
+    upper = number()
+    failure_cost = number("Mean cumulative cost of failures per vehicle.")
+    total_cost = number("With maintenance. Null if a system is chosen.")
+
+
+class TrendSerializer(PerUse):
+    direction = serializers.CharField(allow_null=True, help_text="`faster`, `slower`, `steady` or `too_few`.")
+    explanation = serializers.CharField(allow_null=True, help_text="The same as a sentence.")
+    failures = count("Those that the curve rests on.")
+    laplace_z = number("Chance explains up to ±1.96.")
+    power_law_shape = number("Above 1, failures come faster with age.")
+    age_unit = serializers.CharField(
+        allow_null=True, help_text="Lifetime `km` or `hours`, or `years` since the first vehicle was watched."
+    )
+    points = TrendPointSerializer(many=True)
+
+
+class TrendView(APIView):
+    @extend_schema(tags=["figures"], parameters=[UsageQuery], responses=TrendSerializer)
+    def get(self, request: Request) -> Response:
+        """Mean cumulative failures and cost as vehicles age, and whether failures are coming faster."""
+        usage, _, shared = UsageQuery.read_usage(request)
+        if (found := trend(usage)) is None:
+            nothing = dict.fromkeys(TrendSerializer().fields) | shared
+            return Response(nothing | {"points": [], "reason": usage.reason or NO_FAILURE})
+        return Response(
+            {
+                "direction": found.direction,
+                "explanation": DIRECTION_SENTENCES[found.direction],
+                "failures": found.count,
+                "laplace_z": known(found.laplace_z),
+                "power_law_shape": found.shape,
+                "age_unit": usage.selection.meter if found.by_mileage else "years",
+                "points": [_point(found, row) for row in range(len(found.ages))],
+                **shared,
+            }
+        )
+
+
+def _point(found: Trend, row: int) -> dict[str, Any]:
+    curves = {
+        name: getattr(found, name) for name in ("failures", "lower", "upper", "failure_cost", "total_cost")
+    }
+    return {
+        "age": float(found.ages[row]),
+        "watched": int(found.watched[row]),
+        **{name: None if curve is None else known(curve[row]) for name, curve in curves.items()},
+    }

@@ -1,0 +1,90 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.query import text
+from api.replies import no_next_page, number
+from api.trends.query import PerUse, UsageQuery
+from fleet.analysis.comparisons import By, Group, compare, why_alone
+from fleet.times import read_time
+from reliability_core.decisions.comparisons import RateRatio
+
+
+class ComparisonQuery(UsageQuery):
+    by = serializers.ChoiceField(
+        [each.value for each in By],
+        required=False,
+        help_text="Left out: `date` if one is given, else `model`.",
+    )
+    date = text("With `by=date`, the ISO date or time of the change. It belongs to the second side.")
+
+    def validate(self, attrs: Any) -> Any:
+        by = By(attrs.get("by") or (By.DATE if attrs.get("date") else By.MODEL))
+        if (by is By.DATE) != bool(attrs.get("date")):
+            raise serializers.ValidationError({"date": "Give a date with `by=date`, and only then."})
+        return attrs | {"by": by}
+
+
+class RateRatioSerializer(serializers.Serializer[Any]):
+    ratio = number("This group's rate over that of the others. Null if they had no failure.")
+    lower = serializers.FloatField(help_text="95 % bounds, which hold for all the groups together.")
+    upper = number()
+    p_value = serializers.FloatField()
+    differs = serializers.BooleanField(help_text="By more than chance.")
+
+
+class ComparedGroupSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    vehicles = serializers.IntegerField()
+    use = serializers.FloatField(help_text="In `use_unit`.")
+    failures = serializers.IntegerField()
+    rate = serializers.FloatField(help_text="Failures per `use_unit`.")
+    lower = serializers.FloatField(help_text="90 % bounds.")
+    upper = serializers.FloatField()
+    cost_rate = number("The cost of failures per `use_unit`.")
+    cost_rate_lower = number("90 % bounds, from the scatter between vehicles.")
+    cost_rate_upper = number()
+    against_others = RateRatioSerializer(allow_null=True)
+    like_for_like = RateRatioSerializer(allow_null=True, help_text="As if all ran the same mix of models.")
+
+
+class ComparisonSerializer(PerUse):
+    by = serializers.CharField()
+    results = ComparedGroupSerializer(many=True, help_text="The highest rate first; or before, then after.")
+    next = no_next_page()
+
+
+class ComparisonsView(APIView):
+    @extend_schema(tags=["figures"], parameters=[ComparisonQuery], responses=ComparisonSerializer)
+    def get(self, request: Request) -> Response:
+        """Failure rates of models, of depots, or before and after a date, and whether they differ."""
+        usage, given, shared = ComparisonQuery.read_usage(request)
+        try:
+            change = read_time(given["date"], usage.selection.fleet.zone).at if given.get("date") else None
+        except ValidationError as error:
+            raise ValidationError({"date": error}) from None
+        groups = compare(usage, given["by"], change)
+        reason = usage.reason or why_alone(groups, given["by"])
+        results = [_present(group) for group in groups]
+        return Response({"by": given["by"], "results": results, "next": None, **shared, "reason": reason})
+
+
+def _present(group: Group) -> dict[str, Any]:
+    plain = ("name", "vehicles", "use", "failures", "rate", "lower", "upper", "cost_rate")
+    lower, upper = group.cost_bounds or (None, None)
+    return {
+        **{name: getattr(group, name) for name in plain},
+        "cost_rate_lower": lower,
+        "cost_rate_upper": upper,
+        "against_others": _ratio(group.against_others),
+        "like_for_like": _ratio(group.like_for_like),
+    }
+
+
+def _ratio(ratio: RateRatio | None) -> Any:
+    return RateRatioSerializer(ratio).data if ratio else None

@@ -1,0 +1,42 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from api.replies import number
+from api.trends.query import PerUse, UsageQuery
+from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
+
+
+class IndicatorSerializer(serializers.Serializer[Any]):
+    value = number()
+    lower = number("90 % bounds.")
+    upper = number()
+    jobs = serializers.IntegerField(help_text="Those that it rests on.")
+    jobs_without = serializers.IntegerField(help_text="Those that do not record it.")
+
+
+class IndicatorsSerializer(serializers.Serializer[Any]):
+    restore_h = IndicatorSerializer(help_text="The mean time to restore, of finished repairs.")
+    restored_in_time = IndicatorSerializer(help_text=f"Their share that took up to {RESTORED_WITHIN_H} h.")
+    restore_labour_h = IndicatorSerializer(help_text="Their mean labour.")
+    open_repairs = serializers.IntegerField(help_text="They are left out of those three.")
+    downtime_h = IndicatorSerializer(help_text="Of repairs and maintenance, per `use_unit`.")
+    labour_h = IndicatorSerializer(help_text="Likewise.")
+    cost = IndicatorSerializer(help_text="Likewise.")
+    between_failures = IndicatorSerializer(help_text="Mean km, or engine hours with `meter=hours`.")
+
+
+class WorkshopIndicatorsSerializer(IndicatorsSerializer, PerUse):
+    pass
+
+
+class WorkshopIndicatorsView(APIView):
+    @extend_schema(tags=["figures"], parameters=[UsageQuery], responses=WorkshopIndicatorsSerializer)
+    def get(self, request: Request) -> Response:
+        """Maintainability, and what the workshop takes in time, labour and money. Accidents are left out."""
+        usage, _, shared = UsageQuery.read_usage(request)
+        return Response({**IndicatorsSerializer(workshop_indicators(usage)).data, **shared})
