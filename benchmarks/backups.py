@@ -5,10 +5,11 @@ Each is a process of its own. The baseline is `iterdump` to a file, and `execute
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from benchmarks.usage import Usage, usage_of
 
 MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
 SIMULATE = "from fleet.demo.generator import generate; generate({size}, {years}, furnish=False)"
@@ -16,15 +17,9 @@ DUMP = "import sqlite3; open('dump.sql', 'w').writelines(sqlite3.connect('a/flee
 LOAD = "import sqlite3; sqlite3.connect('loaded').executescript(open('dump.sql').read())"
 
 
-def run(folder: str, data: str, *command: str) -> tuple[float, float, str]:
-    """CPU seconds, peak MB and what it printed."""
+def run(folder: str, data: str, *command: str) -> Usage:
     environment = os.environ | {"FLEET_DATA_DIR": f"{folder}/{data}", "DATABASE_URL": "", "REDIS_URL": ""}
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        printed = process.stdout.read()  # type: ignore[union-attr]
-        _pid, status, used = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed.")
-    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024, printed.strip()
+    return usage_of(list(command), cwd=folder, env=environment)
 
 
 def main() -> None:
@@ -38,8 +33,8 @@ def main() -> None:
             run(folder, "a", *MANAGE, "shell", "-c", SIMULATE.format(size=size, years=options.years))
             run(folder, "a", *MANAGE, "recompute")
             for name, data, baseline in (("backup", "a", DUMP), ("restore", "b", LOAD)):
-                seconds, peak_mb, said = run(folder, data, *MANAGE, name, "fleet.zip")
-                ratio = seconds / run(folder, data, sys.executable, "-c", baseline)[0]
+                _, seconds, peak_mb, said = run(folder, data, *MANAGE, name, "fleet.zip")
+                ratio = seconds / run(folder, data, sys.executable, "-c", baseline).cpu_s
                 print(f"{name:8} {seconds:6.1f} s {ratio:5.1f} times {peak_mb:5.0f} MB  {said}", flush=True)
             print(f"file     {Path(folder, 'fleet.zip').stat().st_size / 2**20:6.1f} MB", flush=True)
 

@@ -6,10 +6,8 @@ entered, again and again, through a real server.
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
@@ -18,6 +16,8 @@ from threading import Event
 
 import django
 import httpx
+
+from benchmarks.usage import usage_of
 
 VEHICLES = 1000
 START = datetime.fromisoformat("2020-01-01")
@@ -71,14 +71,9 @@ def measure(kind: str, rows: int, *, with_others: bool) -> tuple[float, float]:
                 site.serve()
                 (api := site.api()).post("vehicles/", json={"code": "probe"}).raise_for_status()
                 others = pool.submit(keep_working, site.url, api, PASSWORD, finished)
-            began = time.monotonic()
             command = [*site.program, "import_records", kind, str(path), "--create-vehicles", "-v0"]
-            _pid, status, usage = os.wait4(subprocess.Popen(command, env=site.env).pid, 0)
-            wall_s = time.monotonic() - began
+            wall_s, cpu_s, peak_mb, _ = usage_of(command, env=site.env)
             finished.set()
-            if status:
-                sys.exit("The import failed.")
-            cpu_s, peak_mb = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
             print(f"{rows:>9,} {kind}: {cpu_s:6.1f} s of CPU, {wall_s:6.1f} s in all, {peak_mb:5.0f} MB")
             if with_others:
                 rounds, login_s, write_s = others.result()

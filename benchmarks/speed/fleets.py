@@ -4,28 +4,41 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psycopg
+from psycopg.errors import DuplicateDatabase, InsufficientPrivilege
 
-from tests.fixtures.processes import POSTGRES_URL, Installation, Redis, scratch_database
+from tests.fixtures.processes import POSTGRES_URL, Installation, Redis, database_url, scratch_database
 
 YEARS = 5
 
 
 @contextmanager
 def generated_fleet(size: int, *, keep: bool) -> Iterator[Installation]:
+    """A kept fleet is measured on a copy, so that no run finds what an earlier one sent."""
     with ExitStack() as cleanup:
-        url = _kept_database(size) if keep else cleanup.enter_context(scratch_database())
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        if keep:
+            name = f"fleet_benchmark_{size}"
+            with psycopg.connect(POSTGRES_URL, autocommit=True) as server, suppress(DuplicateDatabase):
+                server.execute(f"CREATE DATABASE {name}")
+            _generate(Installation(folder, DATABASE_URL=database_url(name)), size)
+        url = cleanup.enter_context(scratch_database(name) if keep else scratch_database())
         redis = cleanup.enter_context(closing(Redis(folder)))
         site = Installation(folder, DATABASE_URL=url, REDIS_URL=redis.url)
         cleanup.callback(site.stop)
-        site.run("recompute")  # creates the tables
-        run_python(site, f"from fleet.demo import generate; generate({size}, {YEARS})")
-        site.run("recompute")
-        sql(site, "VACUUM ANALYZE")  # as autovacuum would have by now
+        if not keep:
+            _generate(site, size)
+        with suppress(InsufficientPrivilege):
+            sql(site, "CHECKPOINT")  # or the server would write out the new database during the run
         yield site
+
+
+def _generate(site: Installation, size: int) -> None:
+    site.run("recompute")  # creates the tables
+    run_python(site, f"from fleet.demo import generate; generate({size}, {YEARS})")
+    site.run("recompute")
+    sql(site, "VACUUM ANALYZE")  # as autovacuum would have by now
 
 
 def sql(site: Installation, statement: str) -> list[tuple[int, ...]]:
@@ -36,11 +49,3 @@ def sql(site: Installation, statement: str) -> list[tuple[int, ...]]:
 
 def run_python(site: Installation, code: str) -> str:
     return site.run("shell", "--no-imports", "-c", code).stdout
-
-
-def _kept_database(size: int) -> str:
-    name = f"fleet_benchmark_{size}"
-    with psycopg.connect(POSTGRES_URL, autocommit=True) as server, suppress(psycopg.errors.DuplicateDatabase):
-        server.execute(f"CREATE DATABASE {name}")
-    parts = urlsplit(POSTGRES_URL)
-    return f"{parts.scheme}://{parts.netloc}/{name}" + (f"?{parts.query}" if parts.query else "")

@@ -1,11 +1,9 @@
 """`recompute --all` against a `COPY TO` of the tables that it reads."""
 
-import os
-import subprocess
-import time
 from typing import NamedTuple
 
 from benchmarks.speed.fleets import sql
+from benchmarks.usage import usage_of
 from tests.fixtures.processes import Installation
 
 TABLES = ("vehicle", "transfer", "reading", "meterchange", "job", "jobline", "downtime", "measurement")
@@ -21,20 +19,9 @@ class Rebuild(NamedTuple):
 def measure(site: Installation) -> Rebuild:
     rows = sum(sql(site, f"SELECT count(*) FROM fleet_{table}")[0][0] for table in TABLES)
     copies = [f"--command=COPY fleet_{table} TO STDOUT" for table in TABLES]
-    copy_s, _ = _timed(
-        site, "psql", "--no-psqlrc", "--set=ON_ERROR_STOP=1", site.env["DATABASE_URL"], *copies
-    )
+    psql = ["psql", "--no-psqlrc", "--set=ON_ERROR_STOP=1", site.env["DATABASE_URL"]]
+    copy = usage_of([*psql, *copies], discard_output=True)
     sql(site, "TRUNCATE fleet_tile")  # or the unchanged results would not be written
-    recompute_s, peak_mb = _timed(site, *site.program, "recompute", "--all")
+    recompute = usage_of([*site.program, "recompute", "--all"], env=site.env)
     sql(site, "VACUUM ANALYZE")
-    return Rebuild(rows, copy_s, recompute_s, peak_mb)
-
-
-def _timed(site: Installation, *command: str) -> tuple[float, float]:
-    """Seconds on the clock, and the peak of resident megabytes in any one process."""
-    began = time.monotonic()
-    process = subprocess.Popen(command, env=site.env, stdout=subprocess.DEVNULL)
-    _pid, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command[0]} failed.")
-    return time.monotonic() - began, usage.ru_maxrss / 1024
+    return Rebuild(rows, copy.wall_s, recompute.wall_s, recompute.peak_mb)
