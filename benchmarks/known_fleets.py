@@ -28,11 +28,12 @@ class Parts:
 
 def spares_trial(case: Parts, seed: int) -> tuple[bool, bool, float, int]:
     """Whether the 80 % band held, whether the stock for 95 % did, the forecast and the outcome."""
-    random, lives, running, outcome = Random(seed), [], [], 0
+    random, lives, running, watched, outcome = Random(seed), [], [], [], 0
     for place in range(case.places):
         usage, unknown = random.uniform(100, 300), place < case.unknown_share * case.places
         now = usage * (case.unknown_for_days if unknown else case.past_days * random.uniform(0.5, 1))
         fitted = -random.uniform(5, 10) * case.scale if unknown else 0.0
+        watched += [now] * unknown
         while fitted < now + usage * case.days:
             breaks = random.weibullvariate(case.scale, case.shape)
             life = min(
@@ -42,12 +43,14 @@ def spares_trial(case: Parts, seed: int) -> tuple[bool, bool, float, int]:
                 ended = fitted + life < now
                 lives.append((min(life, now - fitted), ended and life == breaks, ended and life < breaks))
             if fitted < now <= fitted + life:
-                running.append((now - fitted if fitted >= 0 else np.nan, usage * case.days))
+                running.append((now - fitted if fitted >= 0 else np.nan, usage * case.days, now))
             fitted += life
             outcome += now <= fitted < now + usage * case.days
     ages, failed, planned = map(np.array, zip(*lives, strict=True))
     law = fit_replacements(ages, np.zeros(len(ages)), failed, planned)
-    count = count_by_age(law, *np.array(running).T, np.zeros(len(running), int), 1)
+    ages, stretches, logged = np.array(running).T
+    lasted = logged * law.lets_last(int(np.isnan(ages).sum()), np.array(watched))
+    count = count_by_age(law, ages, stretches, np.zeros(len(running), int), 1, lasted=lasted)
     lower, upper, stock = (count.quantile(share)[-1] for share in (*BAND, 0.95))
     return lower <= outcome <= upper, outcome <= stock, count.mean[-1], outcome
 

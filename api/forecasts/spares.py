@@ -58,7 +58,7 @@ class FleetBudgetSerializer(BudgetSerializer):
 
 class DemandSerializer(BudgetSerializer):
     parts = serializers.IntegerField(help_text="In service.")
-    parts_of_unknown_age = serializers.IntegerField(help_text="They enter at the long-run rate.")
+    parts_of_unknown_age = serializers.IntegerField(help_text="They enter the log at the long-run rate.")
     expected = number("Replacements, after a failure or planned, repeats included.")
     lower = count("80 % band.")
     upper = count()

@@ -18,6 +18,8 @@ from reliability_core.outlook.amounts import BAND, Count
 
 ENOUGH_FOR_A_SHAPE = 5  # replacements of one cause; with fewer its hazard is taken as constant
 _AGE_CELLS, _STRETCH_CELLS = 32, 12
+_CERTAIN_END = 1e15  # a cumulative hazard
+_PLAUSIBLE = 0.99
 _FIRST_STEPS, _LATER_STEPS = 32, 256
 # Taguchi's L9 array: in nine rows, four uncorrelated scores of mean 0 and variance 1.
 _SCORES = math.sqrt(1.5) * (
@@ -61,10 +63,28 @@ class ReplacementLaw:
         return np.asarray(sum(cause.hazard_until(ages, *scores) for cause, scores in pairs))
 
     @cached_property
-    def mean_lives(self) -> Floats:
+    def _tails(self) -> tuple[Floats, Floats]:
+        """Ages from 0, and for each allowed law the integral of the reliability beyond them."""
         log_ages = math.log(self.oldest) + np.linspace(-12, 9, 2000)
         ages = np.exp(log_ages)
-        return np.asarray(np.trapezoid(np.exp(-self.hazard_until(ages)) * ages, log_ages) + ages[0])
+        heights = np.exp(-self.hazard_until(ages)) * ages
+        strips = (heights[:, 1:] + heights[:, :-1]) / 2 * np.diff(log_ages)
+        strips = np.hstack([np.full((len(strips), 1), ages[0]), strips])
+        return np.append(0, ages[:-1]), np.cumsum(strips[:, ::-1], axis=1)[:, ::-1]
+
+    @property
+    def mean_lives(self) -> Floats:
+        return self._tails[1][:, 0]
+
+    def long_run_hazard_until(self, stretches: Floats) -> Floats:
+        """Like `hazard_until`, for a part met at a random point of a long run of replacements.
+
+        The wait for its end has the density reliability / mean life.
+        """
+        ages, tails = self._tails
+        with np.errstate(divide="ignore"):
+            hazards = np.minimum(-np.log(tails / tails[:, :1]), _CERTAIN_END)
+        return np.array([np.interp(stretches, ages, each) for each in hazards])
 
     @property
     def mean_life(self) -> float:
@@ -74,6 +94,15 @@ class ReplacementLaw:
         """Whether places in the long run would use so many parts over that distance, within the band."""
         means = distance / self.mean_lives
         return bool(replacements <= Count(means.mean(), means.mean() + means.var()).quantile(BAND[1]))
+
+    def lets_last(self, survivors: int, watched: Floats) -> bool:
+        """Whether so many parts of unknown age could last, each through its stretch of a log.
+
+        If not, the log misses replacements or the vehicles lack the part, and lasting says nothing of age.
+        """
+        chances = np.exp(-self.long_run_hazard_until(watched))
+        means, variances = chances.sum(axis=1), (chances * (1 - chances)).sum(axis=1)
+        return bool(survivors <= Count(means.mean(), variances.mean() + means.var()).quantile(_PLAUSIBLE))
 
 
 def fit_replacements(ages: Floats, entry_ages: Floats, failed: Flags, planned: Flags) -> ReplacementLaw:
@@ -97,19 +126,27 @@ def _cause(events: Floats, ages: Floats, entry_ages: Floats) -> Cause:
 
 
 def count_by_age(
-    law: ReplacementLaw, ages: Floats, stretches: Floats, groups: Integers, group_count: int
+    law: ReplacementLaw,
+    ages: Floats,
+    stretches: Floats,
+    groups: Integers,
+    group_count: int,
+    *,
+    lasted: Floats | float = 0.0,
 ) -> Count:
     """The replacements in each group, then in all together, while each place runs its stretch.
 
-    A part whose age is NaN is at a random point of a long run of replacements.
+    A part whose age is NaN was met at a random point of a long run of replacements, and has `lasted` since.
     """
-    moving = stretches > 0
-    ages, stretches, groups = ages[moving], stretches[moving], groups[moving]
+    unknown, moving = np.isnan(ages), stretches > 0
+    ages = np.where(unknown, lasted, ages)
+    ages, unknown, stretches, groups = (each[moving] for each in (ages, unknown, stretches, groups))
     if not len(ages):
         return Count(np.zeros(group_count + 1), np.zeros(group_count + 1))
-    cells = _cells(ages, stretches)
+    cells = _cells(ages, unknown, stretches)
     sizes = np.bincount(cells)
-    means, variances = _moments(law, np.bincount(cells, ages) / sizes, np.bincount(cells, stretches) / sizes)
+    ages, unknown, stretches = (np.bincount(cells, each) / sizes for each in (ages, unknown, stretches))
+    means, variances = _moments(law, ages, unknown > 0, stretches)
     members = np.bincount(groups * len(sizes) + cells, minlength=group_count * len(sizes))
     members = np.vstack([members.reshape(group_count, len(sizes)), sizes])
     means, variances = means @ members.T, variances @ members.T
@@ -122,34 +159,33 @@ def count_by_rate(replacements: int, watched: float, ahead: Floats) -> Count:
     return Count(replacements * share, replacements * share * (1 + share))
 
 
-def _cells(ages: Floats, stretches: Floats) -> Integers:
+def _cells(ages: Floats, unknown: Flags, stretches: Floats) -> Integers:
     """Like places share a cell, numbered from 0, so that the work does not grow with the fleet."""
     if len(ages) <= _AGE_CELLS * _STRETCH_CELLS:
         return np.arange(len(ages))
 
     def classes(values: Floats, count: int) -> Integers:
         # Equal shares would lump the few oldest parts together, and equal widths the many young ones.
-        known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
         shares = np.linspace(0, 1, count // 2 + 1)
-        edges = np.union1d(np.quantile(known, shares), shares * known.max())
-        return np.where(np.isnan(values), 0, np.searchsorted(edges[:-1], values, "right") + 1)
+        edges = np.union1d(np.quantile(values, shares), shares * values.max())
+        return np.searchsorted(edges[:-1], values, "right")
 
-    keys = classes(ages, _AGE_CELLS) * (_STRETCH_CELLS + 3) + classes(stretches, _STRETCH_CELLS)
+    keys = (2 * classes(ages, _AGE_CELLS) + unknown) * (_STRETCH_CELLS + 3) + classes(
+        stretches, _STRETCH_CELLS
+    )
     return np.asarray(np.cumsum(np.bincount(keys) > 0)[keys] - 1)
 
 
-def _moments(law: ReplacementLaw, ages: Floats, stretches: Floats) -> tuple[Floats, Floats]:
+def _moments(law: ReplacementLaw, ages: Floats, unknown: Flags, stretches: Floats) -> tuple[Floats, Floats]:
     """The mean and the variance of the count: a row for each allowed law, a column for each place."""
-    unknown = np.isnan(ages)
     along = stretches[:, None] * np.linspace(0, 1, _FIRST_STEPS + 1)
-    hazard = law.hazard_until(np.where(unknown, 0, ages)[:, None] + along)
+    reached = ages[:, None] + along
+    hazard = np.empty((len(_SCORES), *reached.shape))
+    hazard[:, ~unknown] = law.hazard_until(reached[~unknown])
+    hazard[:, unknown] = law.long_run_hazard_until(reached[unknown])
     lasting = np.exp(hazard[..., :1] - hazard)
     lasting[..., 1:][hazard[..., 1:] > 1e12] = 0  # so far past any life that the difference is rounding
     first = -np.diff(lasting)
-    # In the long run, the wait for the next replacement has the density R / mean life.
-    lives = law.mean_lives[:, None]
-    between = (lasting[:, unknown, 1:] + lasting[:, unknown, :-1]) / 2
-    first[:, unknown] = between * (stretches[unknown] / _FIRST_STEPS / lives)[..., None]
 
     left = along[:, :0:-1] - along[:, 1:2] / 2
     grid, counts, squares = _from_new(law, float(stretches.max()))
@@ -163,7 +199,8 @@ def _moments(law: ReplacementLaw, ages: Floats, stretches: Floats) -> tuple[Floa
         for curves in (counts, squares)
     )
     variance = np.maximum(square - mean**2, 0)
-    mean[:, unknown] = stretches[unknown] / lives
+    just_met = unknown & (ages == 0)  # for these the long-run rate is exact, however short the lives
+    mean[:, just_met] = stretches[just_met] / law.mean_lives[:, None]
     return mean, variance
 
 

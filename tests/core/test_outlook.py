@@ -24,9 +24,9 @@ def certain(shape, scale):
     return ReplacementLaw([Cause(shape, 0.0, scale, 1.0, 10**12)], scale)
 
 
-def counted(law, ages, stretches):
+def counted(law, ages, stretches, lasted=0.0):
     ages, stretches = np.broadcast_arrays(np.array(ages, float), np.array(stretches, float))
-    count = count_by_age(law, ages, stretches, np.zeros(len(ages), int), 1)
+    count = count_by_age(law, ages, stretches, np.zeros(len(ages), int), 1, lasted=lasted)
     return count.mean[-1], count.variance[-1]
 
 
@@ -82,6 +82,16 @@ def test_part_of_unknown_age_enters_at_the_long_run_rate():
     )
 
 
+def test_part_of_unknown_age_that_has_outlasted_the_log_is_the_older_for_it():
+    """With shape 2, the integral of the reliability beyond an age is an error function."""
+    chance = 1 - math.erfc(0.85) / math.erfc(0.8)
+    assert counted(certain(2, 100), [np.nan], 5, lasted=80)[0] == pytest.approx(chance, rel=0.01)
+    assert counted(certain(1, 100), [np.nan], 350, lasted=200) == pytest.approx((3.5, 3.5), rel=0.01)
+    assert counted(certain(60, 100), [np.nan], 10, lasted=1e4) == pytest.approx((1, 0), abs=1e-6)
+    watched = np.full(100, 80.0)  # 26 of them should last
+    assert [certain(2, 100).lets_last(survivors, watched) for survivors in (30, 45)] == [True, False]
+
+
 def test_part_far_past_any_life_goes_once_and_a_parked_one_never():
     assert counted(certain(60, 100), [1e7, 1e7], [10, 0]) == pytest.approx((1, 0), abs=1e-6)
 
@@ -118,7 +128,13 @@ def test_rate_from_few_replacements_is_wider_than_poisson():
 
 
 @pytest.mark.parametrize(
-    "case", ["wears out, 90 days", "few failures so far", "mostly replaced when worn", "half of unknown age"]
+    "case",
+    [
+        "wears out, 90 days",
+        "few failures so far",
+        "mostly replaced when worn",
+        "the same, unreplaced in a log of 200 days",
+    ],
 )
 def test_band_of_spares_holds_in_70_to_90_percent_of_fleets(case):
     held, sufficed, forecast, outcome = np.mean(

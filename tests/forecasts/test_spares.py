@@ -79,10 +79,21 @@ def test_usage_retirement_and_fittings_beyond_the_last_reading_count(pads, api, 
         code: pad(client, days=30, vehicle=code)
         for code in ("Busy", "Leaving", "Unread", "Just done", "Used")
     }
-    expected = {"Busy": 1, "Leaving": 0, "Unread": 1, "Just done": 0, "Used": 0.3}
+    # The pad of "Used" has lasted 3,000 km of its 10,000, so it ends anywhere in the next 7,000.
+    expected = {"Busy": 1, "Leaving": 0, "Unread": 1, "Just done": 0, "Used": 3 / 7}
     assert {code: row["expected"] for code, row in rows.items()} == pytest.approx(expected, abs=0.02)
     assert [code for code, row in rows.items() if row["parts_of_unknown_age"]] == ["Used"]
     assert pad(client, vehicle="Used", assume_original="true")["parts_of_unknown_age"] == 0
+
+
+def test_parts_that_outlast_any_life_unreplaced_stay_at_the_long_run_rate(pads, api, tmp_path):
+    since = {"commissioned_on": day(-300), "records_from": day(-300), "initial_odometer_km": 70_000}
+    load(
+        tmp_path,
+        vehicles=[{"code": "Unlogged", **since}],
+        readings=[{"vehicle": "Unlogged", "time": day(0), "odometer_km": 100_000}],
+    )
+    assert pad(api(), days=30, vehicle="Unlogged")["expected"] == pytest.approx(0.3, abs=0.02)
 
 
 def test_depot_is_the_same_filtered_and_its_people_learn_from_it_alone(pads, api):

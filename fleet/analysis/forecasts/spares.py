@@ -159,7 +159,8 @@ class Spares:
         count = count_by_rate(replacements, use.days_behind[watched].sum(), part_days)
         if law:
             stretches = (use.daily(meter) * use.days_ahead * on_law)[owners]
-            count += count_by_age(law, ages, stretches, groups, len(self.depots))
+            lasted = self._lasted(law, lives, meter)[owners] * (parts["fitted_by"] == 0)
+            count += count_by_age(law, ages, stretches, groups, len(self.depots), lasted=lasted)
             replacements += sum(cause.events for cause in law.causes)
         bases = {
             Basis.NO_PARTS: not len(parts),
@@ -205,6 +206,14 @@ class Spares:
         replacements, owners = self._recent(lives, old & self._use.has(meter))
         driven = (self._use.days_behind * self._use.daily(meter))[owners].sum()
         return law if law.accounts_for(replacements, driven) else None
+
+    def _lasted(self, law: ReplacementLaw, lives: Rows, meter: str) -> Floats:
+        """For each vehicle, how far a part that came with it has outlasted the start of the log."""
+        firsts = lives.compress((lives["use"] == Use.UNKNOWN_AGE) & (lives["fitted_by"] == 0))
+        if not len(firsts):
+            return np.zeros(len(self._use.groups))
+        watched, survivors = self._use.watched(meter), int(np.count_nonzero(firsts["ended_by"] == 0))
+        return watched * law.lets_last(survivors, watched[self._use.index(firsts["vehicle"])])
 
     def _recent(self, lives: Rows, vehicles: Flags) -> tuple[int, Rows]:
         """The replacements on those vehicles in the last `RATE_DAYS`, and the vehicle of each place."""

@@ -25,6 +25,7 @@ class VehicleUse:
         self._summaries = events.vehicle_summaries()
         self._ids = self._summaries["vehicle"].astype(np.int64)
         self._usages: dict[str, Floats] = {}
+        self._watched: dict[str, Floats] = {}
         stays = point.stays_ahead(point.known, days)
         start, end = (
             np.clip(stays[edge], point.at_s, point.at_s + days * DAY_S) for edge in ("start", "end")
@@ -50,6 +51,14 @@ class VehicleUse:
         stays = Stays(self.point.last(RATE_DAYS))
         listed_s = stays.clipped(stays.selection.to_s) - stays.clipped(stays.selection.from_s)
         return self._summed(stays.vehicles, listed_s) / DAY_S
+
+    def watched(self, meter: str) -> Floats:
+        """The distance or engine hours that the log covers."""
+        if meter not in self._watched:
+            stays = Stays(replace(self.point.known, meter=meter))
+            early, late = stays.distance([stays.selection.from_s, stays.selection.to_s])
+            self._watched[meter] = self._summed(stays.vehicles, late - early)
+        return self._watched[meter]
 
     def daily(self, meter: str) -> Floats:
         """Over as long a past as the forecast looks ahead, so that a year has all its seasons.

@@ -112,7 +112,7 @@ class _Page:
             _("Parts of unknown age"),
             sum(each.parts_of_unknown_age for each in forecast),
             "integer",
-            meaning=_("Of %(parts)s in service. They enter at the long-run rate.")
+            meaning=_("Of %(parts)s in service. They enter at the long-run rate, and age from there.")
             % {"parts": kit.format_value(sum(each.parts for each in forecast), "integer", self.units)},
             formula=_("Parts in service with no replacement on record, and not taken to be original."),
         )
@@ -141,7 +141,11 @@ class _Page:
             for each in self.spares.components
         ]
         basis = kit.Column(
-            "basis", _("Rests on"), value=lambda row: str(BASIS_LABELS[row["basis"]]), nowrap=True
+            "basis",
+            _("Rests on"),
+            value=lambda row: str(BASIS_LABELS[row["basis"]]),
+            nowrap=True,
+            wide_only=True,
         )
         unit_cost = kit.Column("unit_cost", _("Cost of one"), "money", export_only=True)
         notes = [_("The stock lasts the whole period with a chance of %(level)s.") % {"level": self.level}]
@@ -226,7 +230,7 @@ class _Page:
     def _demand_columns(self) -> Sequence[kit.Column]:
         return [
             kit.Column("expected", _("Expected"), "number", digits=1),
-            *band_columns("lower", "upper", "integer", self.units, _("Replacements")),
+            *band_columns("lower", "upper", "integer", self.units, _("Replacements"), wide_only=True),
             kit.Column("stock", _("Stock"), "integer"),
             *self._cost_columns(wide_only=True),
             kit.Column("parts", _("In service"), "integer", wide_only=True),
