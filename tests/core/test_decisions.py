@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from reliability_core import kaplan_meier
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds, rate_ratio
 from reliability_core.decisions.repeats import repeat_repairs
 from reliability_core.decisions.replacement import best_replacement, failure_chance
 from reliability_core.decisions.shrinkage import event_size, shrink_rates
+from reliability_core.field_data.sample import make_sample
+from reliability_core.field_data.survival_steps import survival_steps
 from reliability_core.laws import Exponential, Gamma, Lognormal, Normal, Weibull
 
 
@@ -112,3 +115,21 @@ def test_repeat_is_a_failure_at_the_same_place_soon_after_other_work():
     places, jobs = lines[:, :1].astype(int), lines[:, 1].astype(int)
     later, earlier = repeat_repairs(places, jobs, lines[:, 2], lines[:, 3], lines[:, 4] > 0, within=30)
     assert (later.tolist(), earlier.tolist()) == ([1], [0])
+
+
+def test_steps_of_parts_that_all_entered_late_start_on_the_law():
+    lives = {
+        "failures": [30, 50],
+        "failure_entries": [20, 20],
+        "suspensions": [60, 70],
+        "suspension_entries": [20, 25],
+    }
+    curve, sample = (
+        kaplan_meier(**lives),
+        make_sample(**{name: np.array(ages, float) for name, ages in lives.items()}),
+    )
+    alone, beside = (survival_steps(curve, sample, law, 0.9) for law in (None, Weibull(1, 100)))
+    assert alone.ages.tolist() == [20, 30, 50, 70]
+    assert alone.reliability == pytest.approx([1, 0.75, 0.5, 0.5])
+    assert beside.reliability == pytest.approx(np.exp(-0.2) * alone.reliability)
+    assert (alone.start_from_law, beside.start_from_law) == (False, True)

@@ -15,6 +15,7 @@ from reliability_core.field_data.fit_charts import probability_plot
 from reliability_core.field_data.fitting import LifeFit, akaike_weights
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.positions import plot_positions
+from reliability_core.field_data.survival_steps import survival_steps
 from reliability_core.operations.arrays import Floats, Integers, known
 
 MOST_POINTS = 300
@@ -160,31 +161,28 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
 
 
 def survival_chart(life: ComponentLife, fit: LifeFit | None) -> kit.Chart:
-    curve, oldest = kaplan_meier(**life.ages), life.sample.oldest
-    shown = _thinned(len(curve.times))
-    entries = life.sample.entries
-    first = 0.0 if entries is None else float(entries.min())
-    # If no part was watched from new, the steps start where the law says that the first one entered.
-    start = float(fit.law.reliability(first)) if fit and first else 1.0
-    share, lower, upper = (
-        start * np.r_[1, each[shown], each[-1]]
-        for each in (curve.reliability, *curve.bounds(life.confidence))
+    steps = survival_steps(kaplan_meier(**life.ages), life.sample, fit.law if fit else None, life.confidence)
+    shown = _thinned(len(steps.ages))
+    ages, share, lower, upper = (
+        each[shown] for each in (steps.ages, steps.reliability, steps.lower, steps.upper)
     )
     series: list[Any] = []
     if fit:
-        grid = np.linspace(0, 1.1 * oldest, 100)
+        grid = np.linspace(0, 1.1 * ages[-1], 100)
         series.append(kit.Line(_("Fitted law"), grid, fit.law.reliability(grid)))
-    ages = np.r_[first, curve.times[shown], oldest]
     series.append(kit.Steps(_("Kaplan-Meier"), ages, share, lower=lower, upper=upper, colour="series-2"))
+    note = _("The Kaplan-Meier steps come from the records alone, with no law assumed, and have 90 % bounds.")
+    if steps.start_from_law:
+        note = _(
+            "No part was watched from new, so the Kaplan-Meier steps start on the law. They have 90 % bounds."
+        )
     return kit.Chart(
         "survival",
         _("Share still working"),
         series,
         x=kit.Axis(_("Age"), "distance", from_zero=True),
         y=kit.Axis(_("Reliability"), "share", from_zero=True),
-        note=_(
-            "The Kaplan-Meier steps come from the records alone, with no law assumed, and have 90 % bounds."
-        ),
+        note=note,
         height=340,
         meter=life.selection.meter,
     )
