@@ -89,7 +89,7 @@ class ReportSerializer(Computed):
     lost_days = ReportLossSerializer(many=True)
     bad_actors = ReportBadActorSerializer(many=True)
     due_count = serializers.IntegerField(help_text="As of today, for the next 7 days or, for a month, 30.")
-    due = ReportDueSerializer(many=True, help_text=f"The first {DUE_ITEMS} of them.")
+    due = ReportDueSerializer(many=True, help_text=f"The {DUE_ITEMS} most pressing of them.")
     corrections = ReportCorrectionSerializer(many=True)
     missing = missing_field("Why a figure or list is empty.")
 

@@ -12,6 +12,7 @@ from api.query import Number
 from api.replies import no_next_page
 from fleet.models.plans import ServicePlan
 from fleet.services.plans import delete_plan, plan_row, save_plan, visible_plans
+from fleet.units import KM_PER_MILE
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
@@ -22,10 +23,12 @@ class ServicePlanSerializer(serializers.Serializer[Any]):
     model = serializers.CharField(**_OPTIONAL, help_text="Without model and vehicle: every vehicle.")
     vehicle = serializers.CharField(**_OPTIONAL)
     every_km = Number(**_OPTIONAL, help_text="Give one interval or more: whichever comes first counts.")
+    every_miles = Number(**_OPTIONAL, write_only=True, help_text="Instead of `every_km`.")
     every_hours = Number(**_OPTIONAL)
     every_months = serializers.IntegerField(**_OPTIONAL)
     every_days = serializers.IntegerField(**_OPTIONAL)
     warn_km = Number(**_OPTIONAL, help_text="The warning margins. Null: a tenth of the interval.")
+    warn_miles = Number(**_OPTIONAL, write_only=True, help_text="Instead of `warn_km`.")
     warn_hours = Number(**_OPTIONAL)
     warn_days = serializers.IntegerField(**_OPTIONAL)
     counted = serializers.ChoiceField(ServicePlan.Counted.values, required=False)
@@ -45,6 +48,12 @@ class ServicePlanSerializer(serializers.Serializer[Any]):
     def validate(self, attrs: Any) -> Any:
         if unknown := self.initial_data.keys() - self.fields.keys():
             raise serializers.ValidationError(dict.fromkeys(sorted(unknown), "A plan has no such field."))
+        for in_miles, in_km in (("every_miles", "every_km"), ("warn_miles", "warn_km")):
+            if in_miles in attrs:
+                if in_km in attrs:
+                    raise serializers.ValidationError({in_miles: f"Give this or {in_km}, not both."})
+                miles = attrs.pop(in_miles)
+                attrs[in_km] = None if miles is None else miles * KM_PER_MILE
         return attrs
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fleet.access import Actor
 from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.calendar import time_of
-from fleet.analysis.due import DueList, Work
+from fleet.analysis.due import DueList, Work, part_label
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.service_plans import next_services
@@ -38,7 +38,7 @@ def wear_before_next_check(situation: Situation) -> Iterator[Finding]:
     for index, life in zip(near, lives.pick(near), strict=True):
         parameter = life.parameter
         facts = {
-            "part": _label(parameter.name, life.position),
+            "part": part_label(parameter.name, life.position),
             "measured": life.value,
             "limit": parameter.limit,
             "unit": parameter.unit,
@@ -74,7 +74,7 @@ def repeat_repairs(situation: Situation) -> Iterator[Finding]:
     selection = situation.selection
     for repeat in RepeatRepairs(selection.during(selection.now - timedelta(days=REPEAT_NEWS_DAYS), None)):
         facts = {
-            "part": _label(repeat.component, repeat.position),
+            "part": part_label(repeat.component, repeat.position),
             "failed_on": str(repeat.occurred_at.date()),
             "earlier_on": str(repeat.earlier_at.date()),
         }
@@ -104,7 +104,3 @@ def silent_trackers(situation: Situation) -> Iterator[Finding]:
             is_news = heard_at > silent_before - timedelta(days=SILENCE_NEWS_DAYS)
             facts = {"heard_at": heard_at.astimezone(selection.fleet.zone).isoformat(timespec="seconds")}
             yield Finding(str(pk), facts, pk, raises=is_news and pk in working)
-
-
-def _label(name: str, position: str) -> str:
-    return f"{name}, {position}" if position else name

@@ -78,7 +78,7 @@ class DueItem:
 
     @property
     def label(self) -> str:
-        return _label(self.name, self.position)
+        return part_label(self.name, self.position)
 
 
 class DueList:
@@ -127,6 +127,13 @@ class DueList:
 
     def __iter__(self) -> Iterator[DueItem]:
         return iter(self[:])
+
+    def count(self, status: Status, work: Work) -> int:
+        return int(np.count_nonzero((self.rows["status"] == status) & (self.rows["work"] == work)))
+
+    def most_pressing(self, count: int) -> list[DueItem]:
+        """For a short list: best ages come last, or advice long ignored would crowd out this week's work."""
+        return self._items(self._chosen[np.argsort(self.rows["work"] == Work.AGE, kind="stable")[:count]])
 
     def overdue(self) -> list[DueItem]:
         return self[: self.counts[Status.OVERDUE]]
@@ -236,7 +243,7 @@ class DueList:
         joining = np.flatnonzero(np.isin(every["vehicle"], vehicle_ids) & np.isfinite(self._visit_s))
         described = every[["vehicle", "work", "subject", "position"]][joining].tolist()
         for index, (vehicle, work, subject, position) in zip(joining.tolist(), described, strict=True):
-            visits[vehicle][index] = _label(names[work].get(subject, ""), positions.get(position, ""))
+            visits[vehicle][index] = part_label(names[work].get(subject, ""), positions.get(position, ""))
 
         def day(seconds: float) -> date | None:
             return time_of(seconds, zone).date() if np.isfinite(seconds) else None
@@ -280,5 +287,5 @@ def _blank(work: Work, count: int) -> Rows:
     return rows
 
 
-def _label(name: str, position: str) -> str:
+def part_label(name: str, position: str) -> str:
     return f"{name}, {position}" if position else name

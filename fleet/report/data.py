@@ -40,7 +40,7 @@ def report_data(report: Report) -> dict[str, Any]:
                 "status": item.status.name.lower(),
                 "due_on": item.due_on,
             }
-            for item in report.due[:DUE_ITEMS]
+            for item in report.due.most_pressing(DUE_ITEMS)
         ],
         "corrections": [
             {

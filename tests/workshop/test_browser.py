@@ -1,6 +1,9 @@
+import re
+
+from django.utils import timezone
 from playwright.sync_api import expect
 
-from fleet.models import Failure
+from fleet.models import Depot, Downtime, Failure, Vehicle
 from tests.factories import add, edit
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user
@@ -66,3 +69,15 @@ def test_a_breakdown_from_report_to_new_part_on_a_phone(page, live_server, trans
     expect(page.locator("#due")).to_contain_text("Nothing falls due")
     visit("/release-board/")
     expect(in_repair).to_have_text("0")
+
+    depots = [Depot.objects.create(name=f"Depot {number}") for number in range(3)]
+    down = Vehicle.objects.bulk_create(
+        Vehicle(code=f"D-{number}", depot=depots[number % 3]) for number in range(65)
+    )
+    waiting = {"state": "org_technical", "started_at": timezone.now(), "reason": "Waiting for a bay. " * 9}
+    Downtime.objects.bulk_create(Downtime(vehicle=each, reference=each.code, **waiting) for each in down)
+    page.context.clear_cookies()
+    log_in(page, live_server.url, make_user("mechanic").username)
+    visit("/release-board/")
+    expect(page.locator("#off-line tbody tr")).to_have_count(65)
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1

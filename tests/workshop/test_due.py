@@ -1,3 +1,4 @@
+import re
 from datetime import UTC
 
 import pytest
@@ -12,6 +13,7 @@ from fleet.services.plans import delete_plan
 from fleet.services.staleness import mark_all_stale
 from fleet.times import midnight
 from tests.factories import SYSTEM, add, edit
+from tests.pages.reading import words
 from tests.workshop.helpers import at, day, due, fresh, plan, serviced, van
 
 pytestmark = pytest.mark.django_db
@@ -208,4 +210,10 @@ def test_a_part_that_wears_out_is_listed_at_its_best_age(person):
     mark_all_stale()
     pump = due()["Pump"]  # now 20,000 km old
     assert (pump.status, pump.due_on) == (Status.DUE, day(int(pump.point / 100) - 200))
-    assert "Past best age" in person().get("/due/").text
+    plan(every_days=10, starts_on=day(-10))
+    listed = DueList(fresh(vehicle="A"))
+    assert [item.name for item in listed] == ["Pump", "Oil"]
+    assert [item.name for item in listed.most_pressing(1)] == ["Oil"]
+    page = words(person().get("/due/").text)
+    assert "Past best age" in page
+    assert re.search(r"or past it = \d+ \+ 0 \+ 1 ", page)

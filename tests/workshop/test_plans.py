@@ -28,6 +28,8 @@ def test_a_plan_typed_in_miles_reaches_page_export_and_api(person, api):
     assert values(manager.get("/plans/")) == {"Services done on time": "0.0 %"}
     assert api().get("/api/v1/services-on-time/").json()["late"] == 1
     assert "1,000 miles" in words(manager.get("/plans/").text)
+    sent = api().post(PLANS, {"kind": "Belt", "every_miles": 1000, "warn_miles": 100}).json()
+    assert (sent["every_km"], sent["warn_km"]) == pytest.approx((1609.344, 160.9344))
 
 
 def test_a_form_opened_before_another_edit_is_refused(person, api):
@@ -47,6 +49,7 @@ def test_a_form_opened_before_another_edit_is_refused(person, api):
     [
         ({"every_km": None}, "every_km"),
         ({"every_km": 0}, "every_km"),
+        ({"every_miles": 500}, "every_miles"),
         ({"every_km": "nan"}, "every_km"),
         ({"every_months": 1, "every_days": 3}, "every_days"),
         ({"every_days": 10**30}, "every_days"),

@@ -200,7 +200,10 @@ def test_the_grid_shows_last_value_and_limit_and_knows_a_new_part(vehicle, mecha
         add("measurements", vehicle="A", time=at(-9), parameter="Lining", position=position, value=5.5)
     serviced(-9, component="Pad", position="rear", replaced="yes")
     url = f"/shop/vehicles/{vehicle.pk}/wear/"
-    assert re.search(r"front Limit 4; last 5.5 on .* rear Limit 4; new part", words(mechanic.get(url).text))
+    assert re.search(
+        r"front Limit 4; last 5.5 on .* rear Limit 4; not measured since replaced",
+        words(mechanic.get(url).text),
+    )
     assert "at least one value" in mechanic.post(url, {}).text
     typed = {
         wear_cell(mechanic, url, "front"): 4,

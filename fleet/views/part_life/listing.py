@@ -106,7 +106,7 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
                 "badge",
                 value=lambda row: PATTERN_LABELS.get(row.life.pattern),
                 tone=lambda row: PATTERN_TONES.get(row.life.pattern, ""),
-                missing=_("too few failures"),
+                missing=_("too few of known age"),
                 wide_only=True,
             ),
             kit.Column(

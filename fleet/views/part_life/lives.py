@@ -143,7 +143,7 @@ def running_table(life: ComponentLife, fit: LifeFit | None, advice: Advice, stre
         _("Parts in service"),
         [
             *_place_columns(parts),
-            _day("fitted_at", _("Fitted"), _("not recorded")),
+            _day("fitted_at", _("Fitted"), _("no replacement on record")),
             kit.Column("age", _("Age"), "distance", missing=_("unknown")),
             kit.Column("chance", _("Chance of failing in the next %(stretch)s") % ahead, "share"),
             kit.Column(

@@ -80,6 +80,8 @@ class Sections:
                 meaning=_("Failures: %(failures)s in %(distance)s.")
                 % {"failures": format_number(now.flow.failures, 0), "distance": distance},
                 reason=failure_flow.GAP_SENTENCES[now.flow.gap] if now.flow.gap else "",
+                formula=_("1,000 × failures / use"),
+                working=f"{format_number(1000)} × {format_number(now.flow.failures, 0)} / {distance}",
                 records_url=self.link("record-list", "failures", show="counted"),
                 meter=meter,
             ),
@@ -188,7 +190,7 @@ class Sections:
             "due",
             _("What is due"),
             columns,
-            due[:DUE_ITEMS],
+            due.most_pressing(DUE_ITEMS),
             note=note,
             empty=" ".join([note, *due.missing()]),
             more=(

@@ -18,6 +18,7 @@ from reliability_core.decisions.comparisons import RateRatio
 
 MOST_BARS = 25
 MOST_STATEMENTS = 6
+BOUNDLESS_RATIO = 1000  # a failure or two can put the upper bound in the billions
 
 
 def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
@@ -38,7 +39,7 @@ def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
 
 
 def _bounds(ratio: RateRatio) -> str:
-    upper = "∞" if ratio.upper is None else format_number(ratio.upper, 2)
+    upper = "∞" if ratio.upper is None or ratio.upper > BOUNDLESS_RATIO else format_number(ratio.upper, 2)
     return f"{format_number(ratio.lower, 2)} – {upper}"
 
 

@@ -119,7 +119,7 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
 def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -> kit.Table:
     return kit.Table(
         "parts",
-        _("Parts in service, soonest first"),
+        _("Parts in service, the least left first"),
         [
             kit.vehicle_column(fragment="wear", nowrap=True),
             kit.Column("position", _("Position"), optional=True),

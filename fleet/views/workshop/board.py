@@ -27,6 +27,7 @@ from reliability_core.operations.states import State
 
 _USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))
 _OFF_LINE_ROWS = 200
+_PRINT_SIZES = {"smallest": 52, "smaller": 16}  # above so many rows, to keep a printout on one page
 
 
 class IdleForm(forms.Form):
@@ -63,8 +64,10 @@ def board(request: FleetRequest) -> HttpResponse:
         off_line.note = _(
             "“About” is the usual length of the past year's like jobs, where nobody has given a time."
         )
+    rows = len(now.off_line) + len(now.depots)
     context = {
         "title": _("Release board"),
+        "print_size": next((size for size, least in _PRINT_SIZES.items() if rows > least), ""),
         "filters": filters,
         "now": filters.selection.now,
         "listed": now.counts["listed"],

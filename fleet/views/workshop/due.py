@@ -10,13 +10,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
-from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
+from fleet.analysis.due import PART_WARNING_DAYS, SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.selection import Selection, select
 from fleet.analysis.service_plans import Status
+from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
 from fleet.models import Vehicle
 from fleet.views import kit
+from fleet.views.kit.base import Text
 
 STATUS_LOOKS = {
     Status.OVERDUE: (_("Overdue"), "bad"),
@@ -54,22 +56,6 @@ def due_list(request: FleetRequest) -> HttpResponse:
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
     stale = residual_freshness(filters.selection).stale
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
-    meanings = {
-        Status.OVERDUE: _("Past the due point by the calendar, a meter reading or a measurement."),
-        Status.DUE: _("Inside the warning margin at recent usage, or past the best replacement age."),
-        Status.LATER: _("Due later in the chosen time."),
-    }
-    counts = [
-        kit.Figure(
-            STATUS_LOOKS[status][0],
-            due.counts[status] if due.follows_anything else None,
-            "integer",
-            meaning=meaning,
-            reason=_("No plan, wear measurement or life law says what falls due."),
-            tone=STATUS_LOOKS[status][1] if due.counts[status] else "",
-        )
-        for status, meaning in meanings.items()
-    ]
     note = _(
         "Dates follow each vehicle's recent usage. “Same visit” is its other work of the next %(days)d days."
     )
@@ -87,9 +73,52 @@ def due_list(request: FleetRequest) -> HttpResponse:
         "actions": [(_("Maintenance plans"), reverse("plan-list"))],
         "filters": filters,
         "stale": stale,
-        "content": [kit.Grid(counts), table, *map(kit.Notice, due.missing())],
+        "content": [_counts(due, filters), table, *map(kit.Notice, due.missing())],
     }
     return kit.render_page(request, "workshop/page.html", context)
+
+
+def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
+    def card(status: Status, meaning: Text, formula: Text) -> kit.Figure:
+        label, tone = STATUS_LOOKS[status]
+        return kit.Figure(
+            label,
+            due.counts[status] if due.follows_anything else None,
+            "integer",
+            meaning=meaning,
+            reason=_("No plan, wear measurement or life law says what falls due."),
+            formula=formula,
+            working=" + ".join(format_number(due.count(status, work), 0) for work in Work),
+            records=[
+                (_("Maintenance plans"), filters.url("plan-list")),
+                (_("Wear"), filters.url("parameter-list")),
+            ],
+            tone=tone if due.counts[status] else "",
+        )
+
+    return kit.Grid(
+        [
+            card(
+                Status.OVERDUE,
+                _("Past the due point by the calendar, a meter reading or a measurement."),
+                _("services past their due point + parts measured at their limit + 0: best ages are advice"),
+            ),
+            card(
+                Status.DUE,
+                _("Inside the warning margin at recent usage, or past the best replacement age."),
+                _(
+                    "services inside their plan's margin + parts within %(days)d days of their wear limit "
+                    "+ parts within %(days)d days of their best age, or past it"
+                )
+                % {"days": PART_WARNING_DAYS},
+            ),
+            card(
+                Status.LATER,
+                _("Due later in the chosen time."),
+                _("other services + other wear limits + other best ages"),
+            ),
+        ]
+    )
 
 
 def vehicle_selection(request: FleetRequest, vehicle: Vehicle) -> Selection:
@@ -161,13 +190,13 @@ def _why(item: DueItem, units: kit.Units) -> str:
         "day": kit.format_value(item.since, "date", units),
     }
     if item.work is Work.AGE:
-        return _("Cheapest to replace at an age of %(point)s") % values
+        return _("Best age: %(point)s") % values
     if item.work is Work.WEAR:
         text = _("Wear limit; measured %(day)s") % values
         if not item.remaining_upper:
             return text
-        ends = (item.remaining_lower, item.remaining_upper)
-        lower, upper = (kit.format_value(end, "distance", units.on(item.meter)) for end in ends)
+        lower = kit.format_value(item.remaining_lower, "distance", units.on(item.meter), with_unit=False)
+        upper = kit.format_value(item.remaining_upper, "distance", units.on(item.meter))
         return _("%(text)s; 80 %% bounds %(lower)s to %(upper)s") % {
             "text": text,
             "lower": lower,

@@ -54,7 +54,7 @@ class WearForm(ShopForm):
             )
 
     def _beside(self, cell: WearCell) -> str:
-        last = str(_("new part") if cell.renewed else _("not measured yet"))
+        last = str(_("not measured since replaced") if cell.renewed else _("not measured yet"))
         if cell.last:
             day = kit.format_value(cell.last.time, "date", self.units)
             last = _("last %(value)s on %(day)s") % {"value": format_number(cell.last.value), "day": day}
