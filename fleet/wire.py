@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from io import BytesIO
+from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
@@ -10,7 +11,8 @@ from django.conf import settings
 def evened_out(application: WSGIApplication) -> WSGIApplication:
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if environ["PATH_INFO"].startswith("/api/"):
-            # Most clients follow a redirect with a GET, and would take its 200 for "stored".
+            # Most clients follow a 301 with a GET, and would take its 200 for "stored".
+            start_response = _keeping_the_method(start_response)
             environ["PATH_INFO"] = environ["PATH_INFO"].removesuffix("/") + "/"
             _gather_chunks(environ)
         body = application(environ, start_response)
@@ -22,6 +24,15 @@ def evened_out(application: WSGIApplication) -> WSGIApplication:
         return []
 
     return answer
+
+
+def _keeping_the_method(start_response: StartResponse) -> StartResponse:
+    """For the redirect from http to https."""
+
+    def start(status: str, *rest: Any) -> Any:
+        return start_response("308 Permanent Redirect" if status.startswith("301") else status, *rest)
+
+    return start
 
 
 def _gather_chunks(environ: WSGIEnvironment) -> None:

@@ -31,6 +31,11 @@ def test_an_address_without_its_closing_slash_is_answered_not_redirected(ask):
     assert ask("GET", "/api/v1/nothing")[0] == 404
 
 
+def test_the_redirect_to_tls_keeps_the_method(ask, settings):
+    settings.SECURE_SSL_REDIRECT = True
+    assert ask("POST", "/api/v1/vehicles/", '{"code": "A"}')[0] == 308
+
+
 def test_head_gets_no_body(ask):
     assert ask("HEAD", "/healthz") == ask("HEAD", "/api/v1/vehicles/") == (200, b"")
 
