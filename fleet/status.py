@@ -20,6 +20,10 @@ class ChoreStatus:
     error: str
     late: bool
 
+    @property
+    def healthy(self) -> bool:
+        return not (self.late or self.error)
+
 
 @dataclass(frozen=True)
 class Status:
@@ -30,26 +34,33 @@ class Status:
     chores: list[ChoreStatus]
 
     @property
-    def stalled(self) -> bool:
-        return any(chore.late for chore in self.chores if chore.name == "recompute")
+    def recompute(self) -> ChoreStatus:
+        return next(chore for chore in self.chores if chore.name == "recompute")
 
 
 def status(now: datetime) -> Status:
     backlog = StaleMark.objects.aggregate(vehicles=Count("vehicle", distinct=True), oldest=Min("created_at"))
-    runs = ChoreRun.objects.in_bulk()
     return Status(
         stale_vehicles=backlog["vehicles"],
         oldest_mark_age_s=max((now - (backlog["oldest"] or now)).total_seconds(), 0),
         failed_results=VehicleResult.objects.exclude(error="").select_related("vehicle").order_by("pk"),
         feeds=list(Feed.objects.filter(enabled=True)),
-        chores=[
-            _chore_status(name, runs.get(name), now - timedelta(seconds=chore.every_s) - GRACE)
-            for name, chore in sorted(chores().items())
-        ],
+        chores=_chores(now),
     )
 
 
-def _chore_status(name: str, run: ChoreRun | None, due: datetime) -> ChoreStatus:
-    if run is None:
-        return ChoreStatus(name, None, "", late=True)
-    return ChoreStatus(name, run.ended_at, run.error, late=run.ended_at < due)
+def _chores(now: datetime) -> list[ChoreStatus]:
+    runs = ChoreRun.objects.in_bulk()
+    late = {
+        name: runs[name].ended_at < now - timedelta(seconds=chore.every_s) - GRACE
+        for name, chore in chores().items()
+        if name in runs
+    }
+    # Beat first calls a chore after its interval, so one that has yet to run is late only if nothing runs.
+    idle = all(late.values())
+    return [
+        ChoreStatus(name, runs[name].ended_at, runs[name].error, late[name])
+        if name in runs
+        else ChoreStatus(name, None, "", late=idle)
+        for name in sorted(chores())
+    ]

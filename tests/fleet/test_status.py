@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -40,12 +41,14 @@ def test_the_backlog_shows_until_the_recompute_has_run(api, person):
     assert 600 <= metrics["fleet_oldest_stale_mark_age_seconds",] < 900
     assert metrics["fleet_chore_healthy", "recompute"] == 0
     assert values(page)["Backlog"] == "2"
+    assert re.fullmatch(r"1\d\W*(min)?", values(page)["Longest wait"])
     assert "Figures are not being updated" in page.text
 
     chores()["recompute"].run()
     metrics = scrape(scraper)
     assert (metrics["fleet_stale_vehicles",], metrics["fleet_oldest_stale_mark_age_seconds",]) == (0, 0)
     assert metrics["fleet_chore_healthy", "recompute"] == 1
+    assert metrics["fleet_chore_healthy", "adopt_devices"] == 1  # its first turn has yet to come
     assert "Figures are not being updated" not in administrator.get("/status/").text
 
 
@@ -63,6 +66,7 @@ def test_what_failed_is_named(api, person):
     text = words(person("administrator").get("/status/").text)
     for shown in ("A-17", "OverflowError", "The provider answered 500.", "ZeroDivisionError", "<b>"):
         assert shown in text
+    assert "The update ends in an error" in text
 
 
 def test_metrics_need_a_token_for_the_whole_fleet(api, client):

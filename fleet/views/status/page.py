@@ -14,7 +14,7 @@ from fleet.views import kit
 def system_status(request: FleetRequest) -> HttpResponse:
     found = status(timezone.now())
     content = [
-        _stalled_notice() if found.stalled else None,
+        _stalled_notice(found) if not found.recompute.healthy else None,
         _figures(found),
         _failed_vehicles(found) if found.failed_results.exists() else None,
         _feeds(found, kit.url_for(request.actor, "feed-list")) if found.feeds else None,
@@ -25,16 +25,19 @@ def system_status(request: FleetRequest) -> HttpResponse:
     return kit.render_page(request, "components/page.html", context)
 
 
-def _stalled_notice() -> kit.Notice:
-    remedy = (
-        _("Check that Redis, a Celery worker and Celery beat are running.")
-        if settings.REDIS_URL
-        else _("Start the product with the serve command, which does this work itself.")
-    )
+def _stalled_notice(found: Status) -> kit.Notice:
+    if not found.recompute.late:
+        remedy = _("The update ends in an error. The log has the details.")
+    elif settings.REDIS_URL:
+        remedy = _("Check that Redis, a Celery worker and Celery beat are running.")
+    else:
+        remedy = _("Start the product with the serve command, which does this work itself.")
     return kit.Notice(f"{_('Figures are not being updated. No record is lost.')} {remedy}", "bad")
 
 
 def _figures(found: Status) -> kit.Grid:
+    units = [(3600, _("h")), (60, _("min")), (1, _("s"))]
+    unit_s, unit = next((each for each in units if found.oldest_mark_age_s >= 2 * each[0]), units[-1])
     return kit.Grid(
         [
             kit.Figure(
@@ -45,8 +48,8 @@ def _figures(found: Status) -> kit.Grid:
             ),
             kit.Figure(
                 _("Longest wait"),
-                found.oldest_mark_age_s,
-                unit=_("s"),
+                found.oldest_mark_age_s / unit_s,
+                unit=unit,
                 digits=0,
                 meaning=_("The age of the oldest change that the figures do not show yet."),
             ),
@@ -91,7 +94,7 @@ def _feeds(found: Status, url: str) -> kit.Table:
 
 def _chores(found: Status) -> kit.Table:
     def state(chore: ChoreStatus) -> str:
-        return _("failed") if chore.error else _("late") if chore.late else _("running")
+        return _("failed") if chore.error else _("late") if chore.late else _("on time")
 
     def tone(chore: ChoreStatus) -> str:
         return "bad" if chore.error else "warn" if chore.late else "good"
