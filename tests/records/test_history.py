@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from django.core.management import call_command
 
@@ -136,3 +138,16 @@ def test_calculations_plans_and_targets_have_a_history_for_those_who_see_them(pe
     names = [(each.after or each.before)["name"] for each in seen]
     assert names == ["on A", "on A", "own", "own", "all", "for A", "North"]
     assert person().get("/history/?kind=calculations&action=deleted").context["content"][0].rows.count() == 4
+
+
+def test_a_plans_history_reads_in_the_fleets_units(person):
+    client = person()
+    FleetSettings.objects.update(distance_unit="miles")
+    values = {"kind": "Oil", "every_km": 16093.44, "counted": "grid", "starts_on": date(2025, 3, 1)}
+    page = client.get(f"/history/plans/{save_plan(values, SYSTEM).pk}/")
+    assert {each.label: each.after for each in page.context["entries"][0]["differences"]} == {
+        "Name": "Oil",
+        "Distance": "10,000\N{NO-BREAK SPACE}miles",
+        "Counted": "on a fixed grid",
+        "Starts on": "1 Mar 2025",
+    }

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from django.db.models import DateField, FloatField
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -11,11 +12,25 @@ from django.utils.translation import gettext_lazy as _
 from fleet.history import OTHER_KINDS
 from fleet.kinds import KINDS, NAME_LISTS, Column, Kind, Type
 from fleet.models import FleetSettings
+from fleet.models.alerts import AlertRules
+from fleet.models.channels import Channel
+from fleet.models.fault_codes import FaultCode
+from fleet.models.feeds import Feed
+from fleet.models.plans import ServicePlan
 from fleet.rows import Row, cell_of
 from fleet.views import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
-COLUMN_LABELS = {"occurred_at": _("occurred"), "restored_at": _("restored")}
+# Other kinds whose rows are keyed by a model's fields, which have the labels and choices.
+_MODELS: dict[str, Any] = {
+    "settings": FleetSettings,
+    "plans": ServicePlan,
+    "alert_rules": AlertRules,
+    "fault_codes": FaultCode,
+    "feeds": Feed,
+    "channels": Channel,
+}
+COLUMN_LABELS: dict[str, Any] = {"occurred_at": _("occurred"), "restored_at": _("restored")}
 
 
 class Difference(NamedTuple):
@@ -47,7 +62,10 @@ def differences(kind_name: str, before: Row | None, after: Row | None, units: ki
     order = [column.name for column in kind.columns] if kind else []
     names = [name for name in dict.fromkeys([*order, *before, *after]) if before.get(name) != after.get(name)]
     found = [
-        Difference(_label(kind, name), *(_value(kind, name, row.get(name), units) for row in (before, after)))
+        Difference(
+            _label(kind_name, name),
+            *(_value(kind_name, name, row.get(name), units) for row in (before, after)),
+        )
         for name in names
     ]
     return [difference for difference in found if difference.before or difference.after]
@@ -61,25 +79,39 @@ def value_text(record: Any, column: Column, units: kit.Units) -> str:
     return _text(type(record), column, value, units)
 
 
-def _label(kind: Kind | None, name: str) -> str:
-    label: Any = name.replace("_", " ")
+def _label(kind_name: str, name: str) -> str:
+    kind, label = KINDS.get(kind_name), name.replace("_", " ")
     if kind and name == "lines":
         label = kind.line_model._meta.verbose_name_plural
     elif kind and name in kind.column:
         label = COLUMN_LABELS.get(name) or kind.model._meta.get_field(kind.column[name].field).verbose_name
-    elif name in ("records_from", "distance_unit", "infer_idle_days", "repeat_repair_days"):
-        label = getattr(FleetSettings, name).field.verbose_name
+    elif field := _field(kind_name, name):
+        label = field.verbose_name
     return str(capfirst(label))
 
 
-def _value(kind: Kind | None, name: str, value: Any, units: kit.Units) -> str:
+def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
+    kind = KINDS.get(kind_name)
     if kind and name == "lines":
         return "\n".join(_line(kind, line, units) for line in value or ())
     if kind and name in kind.column:
         return _text(kind.model, kind.column[name], value, units)
     if isinstance(value, list):
         return ", ".join(map(str, value))
-    return "" if value is None else kit.format_value(value, "text", units)
+    return _text(_MODELS.get(kind_name), Column(name, _type(_field(kind_name, name))), value, units)
+
+
+def _field(kind_name: str, name: str) -> Any:
+    fields = _MODELS[kind_name]._meta.fields if kind_name in _MODELS else ()
+    return next((field for field in fields if field.name == name), None)
+
+
+def _type(field: Any) -> Type:
+    if isinstance(field, FloatField):
+        return Type.KM if field.name.endswith("_km") else Type.NUMBER
+    if isinstance(field, DateField):
+        return Type.DAY
+    return Type.CHOICE if field and field.choices else Type.TEXT
 
 
 def _line(kind: Kind, line: Row, units: kit.Units) -> str:
