@@ -179,10 +179,10 @@ def test_the_queue_is_ordered_by_the_vehicle_days_in_doubt(queue):
     FleetSettings.objects.update(records_from="2024-01-01")
     drive("A", 0, 1000, 2000, 3000, 4000, 900_000)  # May's 31 days have no distance
     drive("B", 0, 900_000, 2000, 3000, 4000, 5000)  # the line passes over it: one day
-    for day, system in ((1, "Brakes"), (2, "Brakes"), (3, "Brakes"), (4, "Brake")):  # 2 * 152 days, 4 jobs
+    for day, system in ((1, "Brakes"), (2, "Brakes"), (3, "Brakes"), (4, "Brake")):  # 152 days, 4 jobs
         add("failures", vehicle="A", occurred_at=f"2024-03-0{day}", downtime_known="no", system=system)
     add("readings", vehicle="B", time=days_ago(-9), engine_hours=5)
-    assert harms() == [("names", 76), ("suspects", 32), ("dates", 1)]
+    assert harms() == [("names", 38), ("suspects", 32), ("dates", 1)]
     Reading.objects.filter(engine_hours=5).delete()
     edit(Failure.objects.get(system__name="Brake"), downtime_known=True)
     assert harms()[0] == ("open", pytest.approx((timezone.localdate() - date(2024, 3, 4)).days, abs=1))

@@ -52,16 +52,21 @@ def of_dates(survey: Survey, found: list[Dated]) -> Weighed:
     fleet, first_s = survey.selection.fleet, survey.extents.span_s[0]
     unconfirmed = unconfirmed_vehicles(survey)
 
+    def vehicles_listed_from(dated: Dated) -> int:
+        """The first job starts an unconfirmed log for all. Without a log, a record lists its vehicle."""
+        if (
+            isinstance(dated.record, Job | Downtime)
+            and timezone.localdate(dated.time) == fleet.first_record_on
+        ):
+            return unconfirmed
+        return int(dated.problem is Problem.STRAY and not (fleet.records_from or fleet.first_record_on))
+
     def days_of(dated: Dated) -> float:
         record, time_s = dated.record, dated.time.timestamp()
         if dated.field == "finished_at":
             return _days_open(survey, record)
-        starts_log = (
-            isinstance(record, Job | Downtime) and timezone.localdate(dated.time) == fleet.first_record_on
-        )
-        listed_early = unconfirmed if starts_log and unconfirmed else dated.problem is Problem.STRAY
-        if listed_early and time_s < first_s < np.inf:
-            return listed_early * (first_s - time_s) / DAY_S
+        if time_s < first_s < np.inf and (vehicles := vehicles_listed_from(dated)):
+            return vehicles * (first_s - time_s) / DAY_S
         if dated.problem is Problem.BEFORE_COMMISSIONING:
             return survey.days_on_record(
                 time_s, midnight(record.vehicle.commissioned_on, fleet.zone).timestamp()

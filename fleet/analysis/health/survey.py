@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from django.db.models import Count
 
 from fleet.analysis.health.dates import Extents
 from fleet.analysis.health.scope import Scope
@@ -31,5 +32,6 @@ class Survey(Scope):
 
     @cached_property
     def days_per_job(self) -> float:
-        jobs = self.own(Job.objects.all()).count()
-        return sum(self.history_days.get(pk, 0) for pk in self.codes) / jobs if jobs else 0
+        """On the vehicles that have jobs."""
+        jobs = dict(self.own(Job.objects.order_by()).values_list("vehicle").annotate(Count("pk")))
+        return sum(self.history_days.get(pk, 0) for pk in jobs) / sum(jobs.values()) if jobs else 0
