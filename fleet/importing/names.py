@@ -68,6 +68,7 @@ class Names:
         counts.pop(None, None)  # type: ignore[call-overload]
         ids = {name: exact.get(name) or alike.get(fold(name)) for name in counts}
         if model is Vehicle:
+            ids |= self._by_whole_number([name for name, pk in ids.items() if not pk], exact)
             ids |= self._by_plate_or_vin([name for name, pk in ids.items() if not pk])
         absent = [name for name, _count in counts.most_common() if not ids[name]]
         created: dict[str, int] = {}
@@ -114,6 +115,15 @@ class Names:
             extra = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
             self.by_id(model)[ids[folded]] = model(pk=ids[folded], **{attribute: name}, **extra)
         return {name: ids[fold(name)] for name in names}
+
+    def _by_whole_number(self, texts: list[str], ids: Mapping[str, int]) -> dict[str, int]:
+        """Programs that take codes for numbers write `45` as `45.0`."""
+        wholes = {text: text.removesuffix(".0") for text in texts}
+        found = {text: ids[whole] for text, whole in wholes.items() if whole.isdigit() and whole in ids}
+        if found:
+            message = _("Vehicles such as %(text)s were found by their whole number.")
+            self.ledger.note(message % {"text": quoted(next(iter(found)))})
+        return found
 
     def _by_plate_or_vin(self, texts: list[str]) -> dict[str, int]:
         vehicles = self.by_id(Vehicle).values() if texts else ()

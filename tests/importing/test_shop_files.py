@@ -42,6 +42,12 @@ def test_one_date_serves_both_times_of_day(load):
     ]
 
 
+def test_a_code_written_as_a_decimal_finds_its_vehicle(load):
+    add("vehicles", code="45")
+    load("readings", "vehicle,time,odometer_km\n45.0,2025-01-01,1\n7.0,2025-01-01,1", "--create-vehicles")
+    assert exported("readings", "vehicle") == [("45",), ("7.0",)]
+
+
 def test_a_sum_with_one_bad_term_is_rejected(load):
     text = "vehicle,date,a,b,c\nA,2025-01-01,1,,2.5\nA,2025-01-02,1,much,2"
     assert load("failures", text, "--map", "cost=a+b+c", "--skip-bad-rows") == {"added": 1, "rejected": 1}
