@@ -83,7 +83,7 @@ class InputSet:
         self._add(InputField(name, shape_of(annotation, len(about.columns)), about))
 
     def _add(self, field: InputField) -> None:
-        if twin := self.fields.get(field.name):  # a law's key that also serves another purpose
+        if twin := self.fields.pop(field.name, None):  # a law's key that also serves another purpose
             when = twin.about.when | field.about.when
             required_when = twin.about.required_when | field.about.required_when
             field = replace(twin, about=replace(twin.about, when=when, required_when=required_when))

@@ -15,6 +15,7 @@ from reliability_core.field_data.weibull_profile import NO_SPREAD, NOT_FOUND, No
 from reliability_core.laws import Gamma, Law
 
 SEARCH_ROWS = 400  # of each kind of record; enough to find the peak's neighbourhood
+NARROW = 1e-5  # a smaller relative drop of ln R over an interval has lost too many digits
 IMPOSSIBLE = -1e150  # stands for ln 0, which the search could not compare
 NO_TREND = (
     "The parts found failed were on average no older than those found sound, so these inspections do not "
@@ -54,15 +55,24 @@ class Likelihood:
                 total += sign * (term(rows[0]) * rows[-1]).sum()
         if self._intervals.size:
             lower, upper, weights = self._intervals
-            # A lower age of 0 means "at any time before", for the normal law too.
-            before = np.where(lower > 0, law.log_reliability(lower), 0.0)
-            total += ((before + np.log(-np.expm1(law.log_reliability(upper) - before))) * weights).sum()
+            total += (_log_chance_between(law, lower, upper) * weights).sum()
         return float(total) if IMPOSSIBLE < total < math.inf else IMPOSSIBLE
 
     def rounding_error(self, law: Law, value: float) -> float:
         """Roughly. The terms of a gamma density grow with its shape and nearly cancel."""
         cancelling = law.shape * np.log1p(law.shape) if isinstance(law, Gamma) else 0
         return 1e-15 * (abs(value) + self._size * (10 + cancelling))
+
+
+def _log_chance_between(law: Law, lower: Floats, upper: Floats) -> Floats:
+    # A lower age of 0 means "at any time before", for the normal law too.
+    before = np.where(lower > 0, law.log_reliability(lower), 0.0)
+    drop = law.log_reliability(upper) - before
+    chances = before + np.log(-np.expm1(drop))
+    if (narrow := drop > NARROW * before).any():
+        lower, upper = lower[narrow], upper[narrow]
+        chances[narrow] = law.log_density((lower + upper) / 2) + np.log(upper - lower)
+    return chances
 
 
 def _tally(pairs: Floats, most_rows: int | None) -> Floats:

@@ -48,12 +48,12 @@ class SurvivalTable(Result):
 
 
 def _words(given: Given, result: SurvivalTable) -> str:
-    words = f"{percent(result.reliability[-1])} of the batch survive to {number(given.edges[-1])}."
+    words = f"{percent(result.reliability[-1])} of the batch survive to {number(given.edges[-1])}"
     if result.life_at_target is not None:
-        words += f" {percent(given.target_reliability)} reach {number(result.life_at_target)}."
+        words += f", and {percent(given.target_reliability)} reach {number(result.life_at_target)}"
     if result.mean_life is not None:
-        words += f" The mean life is {number(result.mean_life)}."
-    return words
+        words += f". The mean life is {number(result.mean_life)}"
+    return words + "."
 
 
 def _charts(given: Given, result: SurvivalTable) -> list[Chart]:

@@ -67,9 +67,9 @@ def negative_life_caveats(law: Law) -> tuple[Caveat, ...]:
 
 def _words(given: Given, result: LifeLaw) -> str:
     return (
-        f"{percent(result.reliability[0])} of parts survive to {number(given.times[0])}. "
-        f"{percent(given.target_reliabilities[0])} reach {number(result.lives_at_target[0])}, "
-        f"and the mean life is {number(result.mean_life)}."
+        f"{percent(result.reliability[0])} of parts survive to {number(given.times[0])}, and "
+        f"{percent(given.target_reliabilities[0])} reach {number(result.lives_at_target[0])}. "
+        f"The mean life is {number(result.mean_life)}."
     )
 
 

@@ -247,3 +247,10 @@ def test_plot_positions_are_adjusted_median_ranks():
 def test_plot_positions_follow_the_true_law_with_entries_and_intervals():
     ages, failed = plot_positions(checked_sample(**simulate("weibull", 2000, seed=7, inspected=1000)))
     assert failed == pytest.approx(TRUTH["weibull"].cdf(ages), abs=0.03)
+
+
+@pytest.mark.parametrize("law", ["weibull", "lognormal", "normal", "gamma", "exponential"])
+def test_very_narrow_intervals_fit_as_exact_failures_do(law):
+    ages, running = np.array([64.0, 88, 103, 117, 151]), [72, 160]
+    narrow = fit_life(law=law, intervals=np.c_[ages, ages * (1 + 1e-12)], suspensions=running)
+    assert narrow.b10_life == pytest.approx(fit_life(law=law, failures=ages, suspensions=running).b10_life)
