@@ -106,7 +106,8 @@ def _words(given: Given, result: CorrosionLife) -> str:
 
 
 def _charts(given: Given, result: CorrosionLife) -> list[Chart]:
-    bars = Series("bars", "Score", *zip(*result.scores, strict=True))
+    evidence, points = zip(*result.scores, strict=True)
+    bars = Series("bars", "Score", evidence, points)
     scores = Chart(
         "Scores on the ten-point scale", Axis("Evidence"), Axis("Score"), [bars], [Marker("y", 10, "Worst")]
     )

@@ -58,6 +58,11 @@ class Likelihood:
             total += (_log_chance_between(law, lower, upper) * weights).sum()
         return float(total) if IMPOSSIBLE < total < math.inf else IMPOSSIBLE
 
+    @property
+    def most_steps(self) -> int:
+        """Of Newton's method. A huge sample needs few if it has a maximum, and each takes seconds."""
+        return 25 if self._size <= 50_000 else 8
+
     def rounding_error(self, law: Law, value: float) -> float:
         """Roughly. The terms of a gamma density grow with its shape and nearly cancel."""
         cancelling = law.shape * np.log1p(law.shape) if isinstance(law, Gamma) else 0
@@ -170,7 +175,7 @@ def _confirm(name: str, likelihood: Likelihood, point: Floats, axes: Floats) -> 
         return likelihood(law_at(name, at))
 
     here = height(point)
-    for _ in range(25):
+    for _ in range(likelihood.most_steps):
         noise = likelihood.rounding_error(law_at(name, point), here)
         step = min(max(2e-3, noise**0.25), 0.1)
         slope, curvature = _derivatives(height, point, axes, here, step)
