@@ -11,7 +11,7 @@ from fleet.importing.ledger import REJECTED_HEADERS
 from fleet.importing.mapping import NAME_TYPES
 from fleet.importing.tables import Table
 from fleet.importing.text import fold, header_key
-from fleet.importing.values import DATE_ONLY, Typed
+from fleet.importing.values import DATE_ONLY, ENDS_ON_A_DATE, Typed
 from fleet.kinds import Kind
 
 Digest = NDArray[np.int64]
@@ -39,7 +39,7 @@ def digest_rows(table: Table, typed: Typed, mapped_headers: Collection[str], kin
     telling = {column.field for column in kind.columns if column.required or column.name == "position"}
     names = {column.field for column in kind.column.values() if column.type in NAME_TYPES}
     for field, values in typed.items():
-        if field != DATE_ONLY:
+        if field not in (DATE_ONLY, ENDS_ON_A_DATE):
             hashes = _hashes(field, (values.changed(fold) if field in names else values).distinct)[
                 values.codes
             ]

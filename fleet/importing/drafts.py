@@ -14,7 +14,7 @@ from fleet.access import Actor, present_vehicles
 from fleet.bulk import batches
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.names import Names, values_of
-from fleet.importing.values import Typed
+from fleet.importing.values import ENDS_ON_A_DATE, Typed
 from fleet.kinds import Kind
 from fleet.models import Change, FleetSettings, Origin, Vehicle
 from fleet.rows import to_row
@@ -155,7 +155,10 @@ class Drafts:
 
     def _check_rules(self, draft: Draft) -> None:
         """The rules that span fields. Those of single fields were applied to whole columns."""
-        self.work.names.instance(self.kind.model, draft.values).clean()
+        record = self.work.names.instance(self.kind.model, draft.values)
+        if ends := self.typed.get(ENDS_ON_A_DATE):
+            record.ends_on_a_date = any(ends[row] for row in draft.rows)
+        record.clean()
         for line in draft.lines:
             self.work.names.instance(self.kind.line_model, line).clean()
 

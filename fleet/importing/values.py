@@ -37,6 +37,7 @@ from fleet.spreadsheets import unescape_cell
 from fleet.units import KM_PER_MILE
 
 DATE_ONLY = "date_only"
+ENDS_ON_A_DATE = "ends_on_a_date"
 _DISTANCE = Quantity(dict.fromkeys(known.KM_WORDS, 1.0) | dict.fromkeys(known.MILE_WORDS, KM_PER_MILE))
 _HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
 _MONEY = Quantity({}, money=True)
@@ -113,7 +114,9 @@ class ValueReader:
             self.ledger.note(message % {"column": quoted(str(source))})
         if column.type in TIME_TYPES:
             if column.required and hasattr(self.kind.model, DATE_ONLY):
-                self.typed[DATE_ONLY] = values.changed(lambda moment: moment.span != "instant")
+                self.typed[DATE_ONLY] = values.changed(_has_no_time)
+            elif column.type is Type.END:
+                self.typed[ENDS_ON_A_DATE] = values.changed(_has_no_time)
             values = values.changed(partial(_place_in_time, type_=column.type, zone=self.zone))
         self._check(values, parsed.faults, column)
         self.typed[column.field] = self._either_unit(values, column)
@@ -239,6 +242,10 @@ def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:
             return value
     listed = ", ".join(value for value, _label in choices)
     raise CellError(_("%(text)s is not one of: %(choices)s.") % {"text": quoted(text), "choices": listed})
+
+
+def _has_no_time(moment: Moment) -> bool:
+    return moment.span != "instant"
 
 
 def _place_in_time(moment: Moment, *, type_: Type, zone: tzinfo) -> Any:

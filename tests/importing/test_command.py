@@ -21,6 +21,7 @@ GOOD = "A,2025-01-02,2025-01-03,100,Engine,\n"
         ("Z,2025-01-02,,,,", 'Row 3, vehicle: There is no vehicle with the code "Z"'),
         (",2025-01-02,,,,", "Row 3, vehicle: This field is required"),
         ("A,2025-01-05,2025-01-02,,,", "Row 3, restored_at: The end lies before the start"),
+        ("A,2025-01-05,2025-01-04,,,", "Row 3, restored_at: The end lies before the start"),
         ("A,2025-01-02,,-5,,", "Row 3, odometer_km: This cannot be negative"),
         ("A,2025-01-02,,NaN,,", 'Row 3, odometer_km: "NaN" is not a finite number'),
         ("A,2025-01-02,,1e999,,", 'Row 3, odometer_km: "1e999" is not a finite number'),
