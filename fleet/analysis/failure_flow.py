@@ -104,7 +104,7 @@ class FailureFlow:
         self, selection: Selection, system_id: int | None = None, confidence: float = CONFIDENCE
     ) -> None:
         self.selection, self.confidence = selection, confidence
-        self.stays, self._fleet = Stays(selection), events.vehicle_summaries()
+        self.stays, self._vehicles = Stays(selection), events.vehicle_summaries(selection.vehicle_id)
         rows = events.failures(selection)
         counted = rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
         self.failures = rows.compress(counted)  # the records behind the figure
@@ -139,7 +139,7 @@ class FailureFlow:
     def by_mileage(self, width: float) -> tuple[Floats, FlowTable]:
         """The starts of the bins (start, start + width] of lifetime distance, and a row for each."""
         meter, (early, late) = self.selection.meter, self._ends
-        from_new = self._fleet["vehicle"][self._fleet[meter]["counts_from_new"]]
+        from_new = self._vehicles["vehicle"][self._vehicles[meter]["counts_from_new"]]
         dated = np.isin(self.stays.vehicles, from_new)
         placed = self._with_distance & np.isin(self.failures["vehicle"], from_new)
         try:
@@ -172,14 +172,14 @@ class FailureFlow:
     @cached_property
     def _line_spans(self) -> tuple[Floats, Floats]:
         """The part of each stay that its vehicle's good points cover."""
-        found = np.searchsorted(self._fleet["vehicle"], self.stays.vehicles)
-        line = self._fleet[self.selection.meter]
+        found = np.searchsorted(self._vehicles["vehicle"], self.stays.vehicles)
+        line = self._vehicles[self.selection.meter]
         first, last = (line[name].take(found, mode="clip") for name in ("first_at", "last_at"))
         return np.maximum(first, self.stays.starts), np.minimum(last, self.stays.ends)
 
-    @property
+    @cached_property
     def _jobs_recorded(self) -> bool:
-        return bool(self._fleet["has_job"].any())
+        return bool(events.vehicle_summaries()["has_job"].any())
 
     def _observed(self, driven: Floats, start: float, end: float) -> Floats:
         """NaN instead of 0 for the stays whose distance in that time is unknown."""

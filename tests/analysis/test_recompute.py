@@ -5,6 +5,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from fleet.analysis import ledger
+from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.freshness import freshness
 from fleet.analysis.readiness import readiness
 from fleet.analysis.rebuild import draining, loading, storing
@@ -62,6 +63,15 @@ def test_a_request_that_is_told_fresh_sees_what_was_stored_since_it_began(buses,
         recompute()
         assert not freshness(select(SYSTEM, vehicle=vehicle)).stale
         assert repair_hours(vehicle=vehicle) == 24
+
+
+def test_a_request_that_began_before_the_first_recompute_still_answers(db):
+    add("vehicles", code="A", commissioned_on="2025-01-01", initial_odometer_km=0)
+    add("readings", vehicle="A", time="2025-02-01", odometer_km=900)
+    with ledger.one_look():
+        assert FailureFlow(select(SYSTEM)).total().distance is None
+        recompute()
+        assert FailureFlow(select(SYSTEM, vehicle="A")).total().distance == 900
 
 
 def test_a_record_dated_in_the_future_comes_into_force_by_itself(buses, monkeypatch):
