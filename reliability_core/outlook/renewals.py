@@ -138,15 +138,15 @@ def count_by_age(
 
     A part whose age is NaN was met at a random point of a long run of replacements, and has `lasted` since.
     """
-    unknown, moving = np.isnan(ages), stretches > 0
-    ages = np.where(unknown, lasted, ages)
-    ages, unknown, stretches, groups = (each[moving] for each in (ages, unknown, stretches, groups))
+    moving = stretches > 0
+    unknown, ages = np.isnan(ages)[moving], np.where(np.isnan(ages), lasted, ages)[moving]
+    stretches, groups = stretches[moving], groups[moving]
     if not len(ages):
         return Count(np.zeros(group_count + 1), np.zeros(group_count + 1))
     cells = _cells(ages, unknown, stretches)
     sizes = np.bincount(cells)
-    ages, unknown, stretches = (np.bincount(cells, each) / sizes for each in (ages, unknown, stretches))
-    means, variances = _moments(law, ages, unknown > 0, stretches)
+    ages, stretches = (np.bincount(cells, each) / sizes for each in (ages, stretches))
+    means, variances = _moments(law, ages, np.bincount(cells, unknown) > 0, stretches)
     members = np.bincount(groups * len(sizes) + cells, minlength=group_count * len(sizes))
     members = np.vstack([members.reshape(group_count, len(sizes)), sizes])
     means, variances = means @ members.T, variances @ members.T
