@@ -108,3 +108,12 @@ def test_only_those_who_may_edit_get_links_to_do_so(example, person):
     for url in (page_of("A"), f"/records/?{APRIL}"):
         assert "/change/" not in person("viewer").get(url).text
         assert "/admin/fleet/failure/" in person("mechanic").get(url).text
+
+
+def test_a_form_is_offered_only_to_those_whom_it_would_let_in(example, person):
+    people = [person("manager"), person("manager", "North"), person("mechanic")]
+    for page, model, offered in [("/vehicles/", "vehicle", 2), ("/wear/", "parameter", 1)]:
+        form = f"/admin/fleet/{model}/add/"
+        allowed = [index < offered for index in range(3)]
+        assert [each.get(form).status_code == 200 for each in people] == allowed
+        assert [form in each.get(page).text for each in people] == allowed

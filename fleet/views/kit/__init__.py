@@ -10,7 +10,7 @@ from fleet.views.kit.filters import Filters, NameField, VehicleCodeFilters
 from fleet.views.kit.forms import DateInput, DateTimeInput, DistanceField, UnitsForm, errors_on, show_errors
 from fleet.views.kit.layout import Empty, Facts, Grid, Notice, Tabs
 from fleet.views.kit.marks import Axis, Band, Bars, Line, Points, Steps
-from fleet.views.kit.navigation import url_for
+from fleet.views.kit.navigation import add_url, url_for
 from fleet.views.kit.page import render_page
 from fleet.views.kit.tables import Column, Table, vehicle_column
 
@@ -43,6 +43,7 @@ __all__ = [
     "Units",
     "UnitsForm",
     "VehicleCodeFilters",
+    "add_url",
     "errors_on",
     "format_value",
     "render_page",

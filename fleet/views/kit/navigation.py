@@ -7,6 +7,7 @@ from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Actor, Permission
+from fleet.kinds import KINDS
 from fleet.views.kit.base import Text
 
 Entries = list[tuple[str, Text]]  # URL name, label
@@ -88,6 +89,12 @@ def url_for(actor: Actor, name: str, *args: object) -> str:
     """The address of a page, or "" if the actor may not open it."""
     url, needed = _page(name, *args)
     return url if actor.may(needed) else ""
+
+
+def add_url(actor: Actor, kind_name: str) -> str:
+    """The form for a new record of that kind, or "" if the actor may not enter one."""
+    kind = KINDS[kind_name]
+    return reverse(f"admin:fleet_{kind.model._meta.model_name}_add") if kind.may_enter(actor) else ""
 
 
 @lru_cache(maxsize=256)

@@ -33,12 +33,11 @@ def record_list(request: FleetRequest, kind_name: str = "failures") -> HttpRespo
         (title, filters.url("record-list", name, vehicle=filters.value("vehicle")), name == kind_name)
         for name, title in TITLES.items()
     ]
-    add_url = kit.url_for(request.actor, f"admin:fleet_{kind.model._meta.model_name}_add")
     add = capfirst(_("add %(record)s") % {"record": kind.model._meta.verbose_name})
     context = {
         "title": _("Records"),
         "lead": _("Everything that the figures are worked out from."),
-        "actions": [(add, add_url)] if request.actor.may(kind.entered_with) else [],
+        "actions": [(add, kit.add_url(request.actor, kind_name))],
         "content": [kit.Tabs(tabs), filters, _listing(request, kind, filters)],
     }
     return kit.render_page(request, "components/page.html", context)

@@ -45,6 +45,6 @@ def overview(request: FleetRequest) -> HttpResponse:
 def _first_steps(request: FleetRequest) -> HttpResponse:
     context = {
         "import_url": kit.url_for(request.actor, "import-list"),
-        "add_url": kit.url_for(request.actor, "admin:fleet_vehicle_add"),
+        "add_url": kit.add_url(request.actor, "vehicles"),
     }
     return kit.render_page(request, "overview/start.html", context)

@@ -54,10 +54,9 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
         empty=_("No vehicle matches these filters.") if request.GET else _("There are no vehicles yet."),
         meter=filters.meter,
     )
-    actions = [(_("Add a vehicle"), kit.url_for(request.actor, "admin:fleet_vehicle_add"))]
     context = {
         "title": _("Vehicles"),
-        "actions": actions if request.actor.may(Permission.MANAGE) else [],
+        "actions": [(_("Add a vehicle"), kit.add_url(request.actor, "vehicles"))],
         "filters": filters,
         "stale": stale,
         "content": [table],

@@ -67,15 +67,10 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
         note=_("Errors are a share of the true life, from forecasts of the fleet's own finished lives."),
         empty=_("No wear parameter is set up. Give one its value when new and its limit, then measure it."),
     )
-    add_url = (
-        kit.url_for(request.actor, "admin:fleet_parameter_add")
-        if request.actor.may(Permission.MANAGE)
-        else ""
-    )
     context = {
         "title": _("Wear"),
         "lead": _("What is measured, what reaches its limit next, and how well the forecasts have done."),
-        "actions": [(_("Add a parameter"), add_url)],
+        "actions": [(_("Add a parameter"), kit.add_url(request.actor, "parameters"))],
         "filters": filters,
         "stale": stale,
         "content": [table],

@@ -136,8 +136,6 @@ def wear_grid(request: FleetRequest, pk: int) -> HttpResponse:
         "crumbs": [(_("Workshop"), reverse("shop-home")), (vehicle.code, reverse("shop-vehicle", args=[pk]))],
         "form": form,
         "any_parameter": Parameter.objects.exists(),
-        "add_url": kit.url_for(request.actor, "admin:fleet_parameter_add")
-        if request.actor.may(Permission.MANAGE)
-        else "",
+        "add_url": kit.add_url(request.actor, "parameters"),
     }
     return render(request, "workshop/wear.html", context)
