@@ -1,6 +1,7 @@
 """Unknown devices and the counters of trackers."""
 
 import pytest
+from django.core.management import call_command
 
 from fleet import demo
 from fleet.background import chores
@@ -68,10 +69,11 @@ def test_a_feeds_identifier_becomes_the_vin_and_never_displaces_a_tracker(device
     assert [code for code, *_ in readings()] == ["D4"]
 
 
-def test_vehicles_added_in_bulk_adopt_their_devices(device):
+@pytest.mark.parametrize("catch_up", [chores()["adopt_devices"].run, lambda: call_command("recompute")])
+def test_vehicles_added_in_bulk_adopt_their_devices(device, catch_up):
     from_stranger(device, 7)
     add_records([Vehicle(code="A", device_id="X1")], SYSTEM)
-    chores()["adopt_devices"].run()
+    catch_up()
     assert [code for code, *_ in readings()] == ["A"]
 
 

@@ -10,6 +10,7 @@ from fleet.background.processes import parallel_map, usable_cores
 from fleet.management.base import FleetCommand
 from fleet.models import Vehicle
 from fleet.services.staleness import mark_all_stale
+from fleet.services.unknown_devices import apply_kept_messages
 
 
 class Command(FleetCommand):
@@ -25,6 +26,7 @@ class Command(FleetCommand):
         if processes < 1:
             raise CommandError("--processes must be 1 or more.")
         with parallel_map(processes) as share:
+            apply_kept_messages()  # of trackers whose vehicles an import has just added
             if options["all"]:
                 mark_all_stale()
                 stored.drop_all()
