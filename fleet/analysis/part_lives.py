@@ -115,7 +115,7 @@ class PartLog:
     def _observed(self, selection: Selection) -> tuple[Windows, Rows, Rows]:
         """The windows, the last stay of each, and the summaries of their vehicles."""
         if selection not in self._observations:
-            stays, vehicles = Stays(selection), events.vehicle_summaries()
+            stays, vehicles = Stays(selection), events.vehicle_summaries(selection.vehicle_id)
             chosen = vehicles.compress(np.isin(vehicles["vehicle"], stays.vehicles))
             self._observations[selection] = (*observation_windows(stays), chosen)
         return self._observations[selection]

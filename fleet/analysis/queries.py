@@ -38,10 +38,10 @@ def fetch_rows(query: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
         return []
 
 
-def fetch_table(query: QuerySet[Any], limit: int | None = None, **columns: Column) -> Rows:
+def fetch_table(query: QuerySet[Any], **columns: Column) -> Rows:
     """A numpy table, in no order. NULL becomes NaN, 0 or false."""
     try:
-        sql, params = _selected(query, columns)[:limit].query.sql_with_params()
+        sql, params = _selected(query, columns).query.sql_with_params()
     except EmptyResultSet:
         return np.empty(0, _dtype(columns))
     return _fetch(sql, params, _dtype(columns))

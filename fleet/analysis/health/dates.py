@@ -133,7 +133,7 @@ class Extents:
             for side in _ORDERS
         }
         # Of the whole fleet, because that is what a date is judged against.
-        self.rows: Rows = fetch_table(Vehicle.objects.all(), None, vehicle=("pk", "i8"), **ends)
+        self.rows: Rows = fetch_table(Vehicle.objects.all(), vehicle=("pk", "i8"), **ends)
         dates = scope.vehicles.values_list("pk", "commissioned_on", "retired_on")
         service = {pk: self._service(first, last) for pk, first, last in dates}
         self.chosen = np.isin(self.rows["vehicle"], list(service))
