@@ -20,10 +20,17 @@ import fleet.models.fleet_settings
 import fleet.times
 
 
-def store_meter_lines_uncompressed(apps: Any, editor: Any) -> None:
-    """They hardly shrink, and trying delays the figures of a vehicle with many readings."""
-    if editor.connection.vendor == "postgresql":
-        editor.execute("ALTER TABLE fleet_meterline ALTER COLUMN data SET STORAGE EXTERNAL")
+def choose_compression(apps: Any, editor: Any) -> None:
+    """PostgreSQL's own is slow. Meter lines hardly shrink, and tiles are read on every update."""
+    if editor.connection.vendor != "postgresql":
+        return
+    editor.execute("ALTER TABLE fleet_meterline ALTER COLUMN data SET STORAGE EXTERNAL")
+    with editor.connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_settings WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+        )
+        if cursor.fetchone():
+            editor.execute("ALTER TABLE fleet_tile ALTER COLUMN data SET COMPRESSION lz4")
 
 
 class Migration(migrations.Migration):
@@ -3003,5 +3010,5 @@ class Migration(migrations.Migration):
                 name="one_need_a_depot",
             ),
         ),
-        migrations.RunPython(store_meter_lines_uncompressed, migrations.RunPython.noop),
+        migrations.RunPython(choose_compression, migrations.RunPython.noop),
     ]
