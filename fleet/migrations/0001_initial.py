@@ -40,6 +40,7 @@ class Migration(migrations.Migration):
         ("auth", "0012_alter_user_first_name_max_length"),
     ]
 
+    # Each model is created whole, after those that it refers to: later steps would rebuild them all.
     operations = [
         migrations.CreateModel(
             name="ChoreRun",
@@ -197,6 +198,1243 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MaintenanceKind",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "kind of maintenance",
+                "verbose_name_plural": "kinds of maintenance",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="System",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "system",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Position",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "position",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Source",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+                (
+                    "own_zero",
+                    models.BooleanField(
+                        default=False,
+                        help_text="As a sum of GPS distances does. It is joined to the dashboard's figure by an offset.",
+                        verbose_name="counts from its own zero",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "source of readings",
+                "verbose_name_plural": "sources of readings",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="UnknownDevice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "device_id",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="device",
+                    ),
+                ),
+                (
+                    "label",
+                    models.CharField(
+                        blank=True,
+                        max_length=200,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="its own description",
+                    ),
+                ),
+                ("format", models.CharField(max_length=10)),
+                ("first_seen_at", models.DateTimeField()),
+                ("last_seen_at", models.DateTimeField()),
+                ("kept", models.PositiveIntegerField(default=0)),
+                ("dropped", models.PositiveBigIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="VehicleModel",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "vehicle model",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="AlertRules",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("muted", models.JSONField(blank=True, default=list)),
+                (
+                    "readiness_days",
+                    models.PositiveSmallIntegerField(
+                        default=7,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(365),
+                        ],
+                        verbose_name="judge readiness over, days",
+                    ),
+                ),
+                (
+                    "next_check_days",
+                    models.PositiveSmallIntegerField(
+                        default=30,
+                        help_text="Assumed for a vehicle with no planned service ahead.",
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(365),
+                        ],
+                        verbose_name="next check within, days",
+                    ),
+                ),
+                (
+                    "silent_hours",
+                    models.PositiveSmallIntegerField(
+                        default=72,
+                        help_text="Allow for weekends if trackers sleep while parked.",
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(2160),
+                        ],
+                        verbose_name="a tracker is silent after, hours",
+                    ),
+                ),
+                ("checked_at", models.DateTimeField(editable=False, null=True)),
+                ("failed", models.JSONField(default=list, editable=False)),
+            ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("id", 1)), name="one_set_of_rules")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Dismissal",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("subject", models.CharField(max_length=20)),
+                ("key", models.CharField(max_length=100)),
+                ("actor", models.CharField(max_length=220)),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("subject", "key"), name="dismissed_once")],
+            },
+        ),
+        migrations.CreateModel(
+            name="FleetSettings",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        blank=True,
+                        max_length=200,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name of the fleet",
+                    ),
+                ),
+                (
+                    "time_zone",
+                    models.CharField(
+                        max_length=64,
+                        validators=[fleet.models.fleet_settings.check_time_zone],
+                        verbose_name="time zone",
+                    ),
+                ),
+                (
+                    "distance_unit",
+                    models.CharField(
+                        choices=[("km", "kilometres"), ("miles", "miles")],
+                        default="km",
+                        max_length=5,
+                        verbose_name="distances in",
+                    ),
+                ),
+                (
+                    "currency",
+                    models.CharField(
+                        blank=True,
+                        help_text="A code such as EUR or USD.",
+                        max_length=8,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="currency",
+                    ),
+                ),
+                (
+                    "records_from",
+                    models.DateField(
+                        blank=True,
+                        help_text="Earlier time, distance and events are not counted. A vehicle may have its own date.",
+                        null=True,
+                        validators=[fleet.times.check_year],
+                        verbose_name="shop log complete from",
+                    ),
+                ),
+                ("first_record_on", models.DateField(editable=False, null=True)),
+                (
+                    "repeat_repair_days",
+                    models.PositiveSmallIntegerField(
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(365),
+                        ],
+                        verbose_name="repeat repair within, days",
+                    ),
+                ),
+                (
+                    "infer_idle_days",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A fit vehicle whose live tracker shows no movement all day counts as idle.",
+                        verbose_name="infer idle days from trackers",
+                    ),
+                ),
+                ("is_set_up", models.BooleanField(default=False, editable=False)),
+                ("simulated", models.BooleanField(default=False, editable=False)),
+            ],
+            options={
+                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="one_fleet")],
+            },
+        ),
+        migrations.CreateModel(
+            name="FormerName",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("model_name", models.CharField(max_length=40)),
+                ("name", models.CharField(max_length=200)),
+                ("record_id", models.BigIntegerField()),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("model_name", "name"), name="former_name_key")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="IssuedReport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("depot_id", models.BigIntegerField()),
+                ("span", models.CharField(choices=[("week", "Week"), ("month", "Month")], max_length=5)),
+                ("first_day", models.DateField()),
+                ("issued_at", models.DateTimeField()),
+                ("meter", models.CharField(max_length=5)),
+                ("figures", models.JSONField()),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("span", "first_day", "depot_id"), name="issued_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Simulation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("size", models.PositiveIntegerField()),
+                ("years", models.FloatField()),
+                ("seed", models.BigIntegerField()),
+                ("made_on", models.DateField()),
+                ("time_zone", models.CharField(max_length=64)),
+                ("vehicle_ids", models.JSONField(default=list)),
+                ("reached", models.DateTimeField(null=True)),
+                ("reaching", models.DateTimeField(null=True)),
+                ("vehicles_done", models.PositiveIntegerField(default=0)),
+                ("furnished", models.BooleanField(default=False)),
+            ],
+            options={
+                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="one_simulation")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Tile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("layer", models.CharField(max_length=20)),
+                ("page", models.BigIntegerField()),
+                ("block", models.BigIntegerField(db_index=True)),
+                ("stamp", models.BigIntegerField()),
+                ("data", models.BinaryField()),
+            ],
+            options={
+                "indexes": [models.Index(fields=["layer", "page", "stamp"], name="tile_stamps")],
+                "constraints": [models.UniqueConstraint(fields=("layer", "page", "block"), name="tile_key")],
+            },
+        ),
+        migrations.CreateModel(
+            name="WearResult",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("parameter_id", models.BigIntegerField()),
+                ("kind", models.CharField(max_length=20)),
+                ("stamp", models.CharField(max_length=32)),
+                ("data", models.BinaryField()),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("parameter_id", "kind"), name="wear_result_key")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="User",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("password", models.CharField(max_length=128, verbose_name="password")),
+                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
+                (
+                    "is_superuser",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Designates that this user has all permissions without explicitly assigning them.",
+                        verbose_name="superuser status",
+                    ),
+                ),
+                (
+                    "username",
+                    models.CharField(
+                        error_messages={"unique": "A user with that username already exists."},
+                        help_text="Required. 150 characters or fewer. Letters, digits and @/./+/-/_ only.",
+                        max_length=150,
+                        unique=True,
+                        validators=[django.contrib.auth.validators.UnicodeUsernameValidator()],
+                        verbose_name="username",
+                    ),
+                ),
+                ("first_name", models.CharField(blank=True, max_length=150, verbose_name="first name")),
+                ("last_name", models.CharField(blank=True, max_length=150, verbose_name="last name")),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="email address")),
+                (
+                    "is_staff",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Designates whether the user can log into this admin site.",
+                        verbose_name="staff status",
+                    ),
+                ),
+                (
+                    "is_active",
+                    models.BooleanField(
+                        default=True,
+                        help_text="Designates whether this user should be treated as active. Unselect this instead of deleting accounts.",
+                        verbose_name="active",
+                    ),
+                ),
+                (
+                    "date_joined",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="date joined"),
+                ),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("viewer", "viewer"),
+                            ("mechanic", "mechanic"),
+                            ("manager", "manager"),
+                            ("administrator", "administrator"),
+                        ],
+                        default="viewer",
+                        max_length=20,
+                        verbose_name="role",
+                    ),
+                ),
+                (
+                    "groups",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="The groups this user belongs to. A user will get all permissions granted to each of their groups.",
+                        related_name="user_set",
+                        related_query_name="user",
+                        to="auth.group",
+                        verbose_name="groups",
+                    ),
+                ),
+                (
+                    "user_permissions",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Specific permissions for this user.",
+                        related_name="user_set",
+                        related_query_name="user",
+                        to="auth.permission",
+                        verbose_name="user permissions",
+                    ),
+                ),
+                (
+                    "depots",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Choose none to give access to the whole fleet.",
+                        to="fleet.depot",
+                        verbose_name="depots",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "user",
+                "verbose_name_plural": "users",
+                "abstract": False,
+            },
+            managers=[
+                ("objects", django.contrib.auth.models.UserManager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Channel",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=100, validators=[fleet.models.fields.check_text], verbose_name="name"
+                    ),
+                ),
+                (
+                    "medium",
+                    models.CharField(choices=[("email", "E-mail"), ("webhook", "Webhook")], max_length=7),
+                ),
+                (
+                    "address",
+                    models.CharField(
+                        max_length=2000, validators=[fleet.models.fields.check_text], verbose_name="address"
+                    ),
+                ),
+                (
+                    "timing",
+                    models.CharField(
+                        choices=[
+                            ("at_once", "At once"),
+                            ("digest", "In a daily digest"),
+                            ("never", "Not at all"),
+                        ],
+                        default="at_once",
+                        max_length=7,
+                        verbose_name="send alerts",
+                    ),
+                ),
+                ("muted", models.JSONField(blank=True, default=list)),
+                (
+                    "weekly_report",
+                    models.BooleanField(default=False, verbose_name="Send the week's report on Mondays"),
+                ),
+                (
+                    "monthly_report",
+                    models.BooleanField(default=False, verbose_name="Send the month's report on the 1st"),
+                ),
+                (
+                    "hour",
+                    models.PositiveSmallIntegerField(
+                        default=6,
+                        help_text="From 0 to 23, in the fleet's time zone.",
+                        validators=[django.core.validators.MaxValueValidator(23)],
+                        verbose_name="hour of digests and reports",
+                    ),
+                ),
+                ("enabled", models.BooleanField(default=True, verbose_name="Enabled")),
+                ("secret", models.CharField(blank=True, editable=False, max_length=100)),
+                ("site_url", models.CharField(blank=True, editable=False, max_length=300)),
+                ("alerts_until", models.DateTimeField(editable=False)),
+                ("week_until", models.DateTimeField(editable=False)),
+                ("month_until", models.DateTimeField(editable=False)),
+                (
+                    "depot",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fleet.depot",
+                        verbose_name="depot",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Target",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "alpha_t",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.alerts.check_share],
+                        verbose_name="readiness",
+                    ),
+                ),
+                (
+                    "alpha_b",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.alerts.check_share],
+                        verbose_name="release to the line",
+                    ),
+                ),
+                (
+                    "depot",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="fleet.depot",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("depot",), name="one_target_a_depot"),
+                    models.UniqueConstraint(
+                        django.db.models.functions.comparison.Coalesce("depot", 0),
+                        condition=models.Q(("depot", None)),
+                        name="one_target_for_the_fleet",
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Token",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200, validators=[fleet.models.fields.check_text], verbose_name="name"
+                    ),
+                ),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("viewer", "viewer"),
+                            ("mechanic", "mechanic"),
+                            ("manager", "manager"),
+                            ("device", "device"),
+                        ],
+                        max_length=20,
+                        verbose_name="role",
+                    ),
+                ),
+                ("digest", models.CharField(editable=False, max_length=64, unique=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("last_used_at", models.DateTimeField(editable=False, null=True)),
+                ("revoked_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "depots",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Choose none to give access to the whole fleet.",
+                        to="fleet.depot",
+                        verbose_name="depots",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="VehicleNeed",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "vehicles",
+                    models.PositiveIntegerField(
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(1000000),
+                        ],
+                        verbose_name="vehicles needed",
+                    ),
+                ),
+                (
+                    "depot",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="fleet.depot",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        django.db.models.functions.comparison.Coalesce(
+                            "depot", 0, output_field=models.BigIntegerField()
+                        ),
+                        name="one_need_a_depot",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Tracker",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "device_id",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="tracker",
+                    ),
+                ),
+                (
+                    "counter",
+                    models.CharField(
+                        choices=[
+                            ("obdOdometer", "obdOdometer: from the vehicle"),
+                            ("odometer", "odometer: the tracker's counter"),
+                            ("totalDistance", "totalDistance: summed from GPS"),
+                        ],
+                        max_length=13,
+                        verbose_name="distance counter",
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="fleet.source"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ImportRun",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "file_name",
+                    models.CharField(
+                        blank=True,
+                        max_length=255,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="file",
+                    ),
+                ),
+                (
+                    "lookup_name",
+                    models.CharField(
+                        blank=True,
+                        max_length=255,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="second table",
+                    ),
+                ),
+                ("folder_name", models.UUIDField(default=uuid.uuid4, editable=False)),
+                ("recipe", models.JSONField(default=dict)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "not started"),
+                            ("queued", "waiting"),
+                            ("running", "importing"),
+                            ("done", "imported"),
+                            ("failed", "not imported"),
+                            ("undoing", "being undone"),
+                            ("undone", "undone"),
+                        ],
+                        default="draft",
+                        max_length=10,
+                    ),
+                ),
+                ("actor", models.CharField(default="", max_length=220)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("step", models.CharField(blank=True, max_length=10)),
+                ("rows_done", models.IntegerField(default=0)),
+                ("rows_total", models.IntegerField(default=0)),
+                ("report", models.JSONField(default=dict)),
+                ("error", models.TextField(blank=True)),
+                ("new_names", models.JSONField(default=dict)),
+                (
+                    "undone_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SavedMapping",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+                ("recipe", models.JSONField()),
+                ("headers", models.JSONField(default=list)),
+                (
+                    "lookup_name",
+                    models.CharField(
+                        blank=True,
+                        max_length=255,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="second table",
+                    ),
+                ),
+                ("lookup_content", models.BinaryField(default=b"")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Message",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("uid", models.UUIDField(default=uuid.uuid4)),
+                (
+                    "topic",
+                    models.CharField(
+                        choices=[("alerts", "Alerts"), ("report", "Report"), ("test", "Test")], max_length=6
+                    ),
+                ),
+                ("subject", models.TextField()),
+                ("content", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "waiting"),
+                            ("delivered", "delivered"),
+                            ("given_up", "given up"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        max_length=9,
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("attempted_at", models.DateTimeField(null=True)),
+                ("next_attempt_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("claimed_until", models.DateTimeField(null=True)),
+                ("error", models.TextField(blank=True)),
+                (
+                    "channel",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="messages",
+                        to="fleet.channel",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ImportedRow",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("digest", models.BigIntegerField(db_index=True)),
+                ("record_id", models.BigIntegerField()),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="fleet.importrun"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Origin",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("actor", models.CharField(max_length=220)),
+                (
+                    "door",
+                    models.CharField(
+                        choices=[
+                            ("form", "page"),
+                            ("admin", "admin"),
+                            ("api", "API"),
+                            ("import", "import"),
+                            ("telemetry", "telemetry"),
+                            ("command", "command"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "import_run",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="origins",
+                        to="fleet.importrun",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Vehicle",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "code",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="code",
+                    ),
+                ),
+                (
+                    "vin",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        max_length=200,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="VIN",
+                    ),
+                ),
+                (
+                    "plate",
+                    models.CharField(
+                        blank=True,
+                        max_length=200,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="plate",
+                    ),
+                ),
+                (
+                    "device_id",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        max_length=200,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="tracker",
+                    ),
+                ),
+                (
+                    "commissioned_on",
+                    models.DateField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.times.check_year],
+                        verbose_name="commissioned on",
+                    ),
+                ),
+                (
+                    "retired_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Its last day in the fleet.",
+                        null=True,
+                        validators=[fleet.times.check_year],
+                        verbose_name="retired on",
+                    ),
+                ),
+                (
+                    "records_from",
+                    models.DateField(
+                        blank=True,
+                        help_text="Leave empty to use the fleet's date.",
+                        null=True,
+                        validators=[fleet.times.check_year],
+                        verbose_name="shop log complete from",
+                    ),
+                ),
+                (
+                    "initial_odometer_km",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
+                        verbose_name="odometer at commissioning",
+                    ),
+                ),
+                (
+                    "initial_engine_hours",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
+                        verbose_name="engine hours at commissioning",
+                    ),
+                ),
+                (
+                    "depot",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Record a later move as a transfer, so that past figures stay with this depot.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.depot",
+                        verbose_name="first depot",
+                    ),
+                ),
+                (
+                    "origin",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fleet.origin",
+                    ),
+                ),
+                (
+                    "model",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.vehiclemodel",
+                        verbose_name="model",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "vehicle",
+                "ordering": ["code"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("initial_odometer_km__range", (0, 1000000000000.0)),
+                            ("initial_engine_hours__range", (0, 1000000000000.0)),
+                        ),
+                        name="vehicle_meters_in_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("retired_on__gte", models.F("commissioned_on"))),
+                        name="vehicle_retired_after_commissioning",
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Component",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+                (
+                    "assume_original",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Until its first recorded replacement, take the part to be as old as the vehicle.",
+                        verbose_name="assume original",
+                    ),
+                ),
+                ("planned_cost", models.FloatField(blank=True, editable=False, null=True)),
+                ("failure_cost", models.FloatField(blank=True, editable=False, null=True)),
+                (
+                    "origin",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fleet.origin",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "component",
+                "ordering": ["name"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="KeptMessage",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("time", models.DateTimeField()),
+                ("digest", models.CharField(max_length=32)),
+                ("content", models.JSONField()),
+                ("depot_ids", models.JSONField(null=True)),
+                (
+                    "origin",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="fleet.origin"
+                    ),
+                ),
+                (
+                    "device",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="messages",
+                        to="fleet.unknowndevice",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("device", "time", "digest"), name="kept_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Job",
             fields=[
                 (
@@ -324,1010 +1562,14 @@ class Migration(migrations.Migration):
                         verbose_name="counts as a failure",
                     ),
                 ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MaintenanceKind",
-            fields=[
                 (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "kind of maintenance",
-                "verbose_name_plural": "kinds of maintenance",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Position",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "position",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Source",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-                (
-                    "own_zero",
-                    models.BooleanField(
-                        default=False,
-                        help_text="As a sum of GPS distances does. It is joined to the dashboard's figure by an offset.",
-                        verbose_name="counts from its own zero",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "source of readings",
-                "verbose_name_plural": "sources of readings",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="System",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "system",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="UnknownDevice",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "device_id",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="device",
-                    ),
-                ),
-                (
-                    "label",
-                    models.CharField(
-                        blank=True,
-                        max_length=200,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="its own description",
-                    ),
-                ),
-                ("format", models.CharField(max_length=10)),
-                ("first_seen_at", models.DateTimeField()),
-                ("last_seen_at", models.DateTimeField()),
-                ("kept", models.PositiveIntegerField(default=0)),
-                ("dropped", models.PositiveBigIntegerField(default=0)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Vehicle",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "code",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="code",
-                    ),
-                ),
-                (
-                    "vin",
-                    models.CharField(
-                        blank=True,
-                        db_index=True,
-                        max_length=200,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="VIN",
-                    ),
-                ),
-                (
-                    "plate",
-                    models.CharField(
-                        blank=True,
-                        max_length=200,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="plate",
-                    ),
-                ),
-                (
-                    "device_id",
-                    models.CharField(
-                        blank=True,
-                        db_index=True,
-                        max_length=200,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="tracker",
-                    ),
-                ),
-                (
-                    "commissioned_on",
-                    models.DateField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.times.check_year],
-                        verbose_name="commissioned on",
-                    ),
-                ),
-                (
-                    "retired_on",
-                    models.DateField(
-                        blank=True,
-                        help_text="Its last day in the fleet.",
-                        null=True,
-                        validators=[fleet.times.check_year],
-                        verbose_name="retired on",
-                    ),
-                ),
-                (
-                    "records_from",
-                    models.DateField(
-                        blank=True,
-                        help_text="Leave empty to use the fleet's date.",
-                        null=True,
-                        validators=[fleet.times.check_year],
-                        verbose_name="shop log complete from",
-                    ),
-                ),
-                (
-                    "initial_odometer_km",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
-                        verbose_name="odometer at commissioning",
-                    ),
-                ),
-                (
-                    "initial_engine_hours",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
-                        verbose_name="engine hours at commissioning",
-                    ),
-                ),
-                (
-                    "depot",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="Record a later move as a transfer, so that past figures stay with this depot.",
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.depot",
-                        verbose_name="first depot",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "vehicle",
-                "ordering": ["code"],
-            },
-        ),
-        migrations.CreateModel(
-            name="VehicleModel",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "vehicle model",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="User",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("password", models.CharField(max_length=128, verbose_name="password")),
-                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
-                (
-                    "is_superuser",
-                    models.BooleanField(
-                        default=False,
-                        help_text="Designates that this user has all permissions without explicitly assigning them.",
-                        verbose_name="superuser status",
-                    ),
-                ),
-                (
-                    "username",
-                    models.CharField(
-                        error_messages={"unique": "A user with that username already exists."},
-                        help_text="Required. 150 characters or fewer. Letters, digits and @/./+/-/_ only.",
-                        max_length=150,
-                        unique=True,
-                        validators=[django.contrib.auth.validators.UnicodeUsernameValidator()],
-                        verbose_name="username",
-                    ),
-                ),
-                ("first_name", models.CharField(blank=True, max_length=150, verbose_name="first name")),
-                ("last_name", models.CharField(blank=True, max_length=150, verbose_name="last name")),
-                ("email", models.EmailField(blank=True, max_length=254, verbose_name="email address")),
-                (
-                    "is_staff",
-                    models.BooleanField(
-                        default=False,
-                        help_text="Designates whether the user can log into this admin site.",
-                        verbose_name="staff status",
-                    ),
-                ),
-                (
-                    "is_active",
-                    models.BooleanField(
-                        default=True,
-                        help_text="Designates whether this user should be treated as active. Unselect this instead of deleting accounts.",
-                        verbose_name="active",
-                    ),
-                ),
-                (
-                    "date_joined",
-                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="date joined"),
-                ),
-                (
-                    "role",
-                    models.CharField(
-                        choices=[
-                            ("viewer", "viewer"),
-                            ("mechanic", "mechanic"),
-                            ("manager", "manager"),
-                            ("administrator", "administrator"),
-                        ],
-                        default="viewer",
-                        max_length=20,
-                        verbose_name="role",
-                    ),
-                ),
-                (
-                    "groups",
-                    models.ManyToManyField(
-                        blank=True,
-                        help_text="The groups this user belongs to. A user will get all permissions granted to each of their groups.",
-                        related_name="user_set",
-                        related_query_name="user",
-                        to="auth.group",
-                        verbose_name="groups",
-                    ),
-                ),
-                (
-                    "user_permissions",
-                    models.ManyToManyField(
-                        blank=True,
-                        help_text="Specific permissions for this user.",
-                        related_name="user_set",
-                        related_query_name="user",
-                        to="auth.permission",
-                        verbose_name="user permissions",
-                    ),
-                ),
-                (
-                    "depots",
-                    models.ManyToManyField(
-                        blank=True,
-                        help_text="Choose none to give access to the whole fleet.",
-                        to="fleet.depot",
-                        verbose_name="depots",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "user",
-                "verbose_name_plural": "users",
-                "abstract": False,
-            },
-            managers=[
-                ("objects", django.contrib.auth.models.UserManager()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="AlertRules",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("muted", models.JSONField(blank=True, default=list)),
-                (
-                    "readiness_days",
-                    models.PositiveSmallIntegerField(
-                        default=7,
-                        validators=[
-                            django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(365),
-                        ],
-                        verbose_name="judge readiness over, days",
-                    ),
-                ),
-                (
-                    "next_check_days",
-                    models.PositiveSmallIntegerField(
-                        default=30,
-                        help_text="Assumed for a vehicle with no planned service ahead.",
-                        validators=[
-                            django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(365),
-                        ],
-                        verbose_name="next check within, days",
-                    ),
-                ),
-                (
-                    "silent_hours",
-                    models.PositiveSmallIntegerField(
-                        default=72,
-                        help_text="Allow for weekends if trackers sleep while parked.",
-                        validators=[
-                            django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(2160),
-                        ],
-                        verbose_name="a tracker is silent after, hours",
-                    ),
-                ),
-                ("checked_at", models.DateTimeField(editable=False, null=True)),
-                ("failed", models.JSONField(default=list, editable=False)),
-            ],
-            options={
-                "constraints": [
-                    models.CheckConstraint(condition=models.Q(("id", 1)), name="one_set_of_rules")
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="Channel",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=100, validators=[fleet.models.fields.check_text], verbose_name="name"
-                    ),
-                ),
-                (
-                    "medium",
-                    models.CharField(choices=[("email", "E-mail"), ("webhook", "Webhook")], max_length=7),
-                ),
-                (
-                    "address",
-                    models.CharField(
-                        max_length=2000, validators=[fleet.models.fields.check_text], verbose_name="address"
-                    ),
-                ),
-                (
-                    "timing",
-                    models.CharField(
-                        choices=[
-                            ("at_once", "At once"),
-                            ("digest", "In a daily digest"),
-                            ("never", "Not at all"),
-                        ],
-                        default="at_once",
-                        max_length=7,
-                        verbose_name="send alerts",
-                    ),
-                ),
-                ("muted", models.JSONField(blank=True, default=list)),
-                (
-                    "weekly_report",
-                    models.BooleanField(default=False, verbose_name="Send the week's report on Mondays"),
-                ),
-                (
-                    "monthly_report",
-                    models.BooleanField(default=False, verbose_name="Send the month's report on the 1st"),
-                ),
-                (
-                    "hour",
-                    models.PositiveSmallIntegerField(
-                        default=6,
-                        help_text="From 0 to 23, in the fleet's time zone.",
-                        validators=[django.core.validators.MaxValueValidator(23)],
-                        verbose_name="hour of digests and reports",
-                    ),
-                ),
-                ("enabled", models.BooleanField(default=True, verbose_name="Enabled")),
-                ("secret", models.CharField(blank=True, editable=False, max_length=100)),
-                ("site_url", models.CharField(blank=True, editable=False, max_length=300)),
-                ("alerts_until", models.DateTimeField(editable=False)),
-                ("week_until", models.DateTimeField(editable=False)),
-                ("month_until", models.DateTimeField(editable=False)),
-                (
-                    "depot",
+                    "kind",
                     models.ForeignKey(
                         blank=True,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="fleet.depot",
-                        verbose_name="depot",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["name", "pk"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Dismissal",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("subject", models.CharField(max_length=20)),
-                ("key", models.CharField(max_length=100)),
-                ("actor", models.CharField(max_length=220)),
-                ("at", models.DateTimeField(default=django.utils.timezone.now)),
-            ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("subject", "key"), name="dismissed_once")],
-            },
-        ),
-        migrations.CreateModel(
-            name="FleetSettings",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        blank=True,
-                        max_length=200,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name of the fleet",
-                    ),
-                ),
-                (
-                    "time_zone",
-                    models.CharField(
-                        max_length=64,
-                        validators=[fleet.models.fleet_settings.check_time_zone],
-                        verbose_name="time zone",
-                    ),
-                ),
-                (
-                    "distance_unit",
-                    models.CharField(
-                        choices=[("km", "kilometres"), ("miles", "miles")],
-                        default="km",
-                        max_length=5,
-                        verbose_name="distances in",
-                    ),
-                ),
-                (
-                    "currency",
-                    models.CharField(
-                        blank=True,
-                        help_text="A code such as EUR or USD.",
-                        max_length=8,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="currency",
-                    ),
-                ),
-                (
-                    "records_from",
-                    models.DateField(
-                        blank=True,
-                        help_text="Earlier time, distance and events are not counted. A vehicle may have its own date.",
-                        null=True,
-                        validators=[fleet.times.check_year],
-                        verbose_name="shop log complete from",
-                    ),
-                ),
-                ("first_record_on", models.DateField(editable=False, null=True)),
-                (
-                    "repeat_repair_days",
-                    models.PositiveSmallIntegerField(
-                        default=30,
-                        validators=[
-                            django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(365),
-                        ],
-                        verbose_name="repeat repair within, days",
-                    ),
-                ),
-                (
-                    "infer_idle_days",
-                    models.BooleanField(
-                        default=False,
-                        help_text="A fit vehicle whose live tracker shows no movement all day counts as idle.",
-                        verbose_name="infer idle days from trackers",
-                    ),
-                ),
-                ("is_set_up", models.BooleanField(default=False, editable=False)),
-                ("simulated", models.BooleanField(default=False, editable=False)),
-            ],
-            options={
-                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="one_fleet")],
-            },
-        ),
-        migrations.CreateModel(
-            name="FormerName",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("model_name", models.CharField(max_length=40)),
-                ("name", models.CharField(max_length=200)),
-                ("record_id", models.BigIntegerField()),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("model_name", "name"), name="former_name_key")
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="ImportRun",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "file_name",
-                    models.CharField(
-                        blank=True,
-                        max_length=255,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="file",
-                    ),
-                ),
-                (
-                    "lookup_name",
-                    models.CharField(
-                        blank=True,
-                        max_length=255,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="second table",
-                    ),
-                ),
-                ("folder_name", models.UUIDField(default=uuid.uuid4, editable=False)),
-                ("recipe", models.JSONField(default=dict)),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("draft", "not started"),
-                            ("queued", "waiting"),
-                            ("running", "importing"),
-                            ("done", "imported"),
-                            ("failed", "not imported"),
-                            ("undoing", "being undone"),
-                            ("undone", "undone"),
-                        ],
-                        default="draft",
-                        max_length=10,
-                    ),
-                ),
-                ("actor", models.CharField(default="", max_length=220)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("step", models.CharField(blank=True, max_length=10)),
-                ("rows_done", models.IntegerField(default=0)),
-                ("rows_total", models.IntegerField(default=0)),
-                ("report", models.JSONField(default=dict)),
-                ("error", models.TextField(blank=True)),
-                ("new_names", models.JSONField(default=dict)),
-                (
-                    "undone_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="ImportedRow",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("digest", models.BigIntegerField(db_index=True)),
-                ("record_id", models.BigIntegerField()),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="fleet.importrun"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="IssuedReport",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("depot_id", models.BigIntegerField()),
-                ("span", models.CharField(choices=[("week", "Week"), ("month", "Month")], max_length=5)),
-                ("first_day", models.DateField()),
-                ("issued_at", models.DateTimeField()),
-                ("meter", models.CharField(max_length=5)),
-                ("figures", models.JSONField()),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("span", "first_day", "depot_id"), name="issued_once")
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="Failure",
-            fields=[],
-            options={
-                "verbose_name": "failure",
-                "proxy": True,
-                "indexes": [],
-                "constraints": [],
-            },
-            bases=("fleet.job",),
-        ),
-        migrations.CreateModel(
-            name="Maintenance",
-            fields=[],
-            options={
-                "verbose_name": "maintenance job",
-                "proxy": True,
-                "indexes": [],
-                "constraints": [],
-            },
-            bases=("fleet.job",),
-        ),
-        migrations.AddField(
-            model_name="job",
-            name="kind",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                to="fleet.maintenancekind",
-                verbose_name="kind",
-            ),
-        ),
-        migrations.CreateModel(
-            name="Message",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("uid", models.UUIDField(default=uuid.uuid4)),
-                (
-                    "topic",
-                    models.CharField(
-                        choices=[("alerts", "Alerts"), ("report", "Report"), ("test", "Test")], max_length=6
-                    ),
-                ),
-                ("subject", models.TextField()),
-                ("content", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("waiting", "waiting"),
-                            ("delivered", "delivered"),
-                            ("given_up", "given up"),
-                        ],
-                        db_index=True,
-                        default="waiting",
-                        max_length=9,
-                    ),
-                ),
-                ("attempts", models.PositiveIntegerField(default=0)),
-                ("attempted_at", models.DateTimeField(null=True)),
-                ("next_attempt_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("claimed_until", models.DateTimeField(null=True)),
-                ("error", models.TextField(blank=True)),
-                (
-                    "channel",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="messages",
-                        to="fleet.channel",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Origin",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
-                ("actor", models.CharField(max_length=220)),
-                (
-                    "door",
-                    models.CharField(
-                        choices=[
-                            ("form", "page"),
-                            ("admin", "admin"),
-                            ("api", "API"),
-                            ("import", "import"),
-                            ("telemetry", "telemetry"),
-                            ("command", "command"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                (
-                    "import_run",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="origins",
-                        to="fleet.importrun",
-                    ),
-                ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-            ],
-        ),
-        migrations.AddField(
-            model_name="job",
-            name="origin",
-            field=models.ForeignKey(
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="fleet.origin",
-            ),
-        ),
-        migrations.CreateModel(
-            name="Component",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-                (
-                    "assume_original",
-                    models.BooleanField(
-                        default=False,
-                        help_text="Until its first recorded replacement, take the part to be as old as the vehicle.",
-                        verbose_name="assume original",
-                    ),
-                ),
-                ("planned_cost", models.FloatField(blank=True, editable=False, null=True)),
-                ("failure_cost", models.FloatField(blank=True, editable=False, null=True)),
-                (
-                    "origin",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="fleet.origin",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "component",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Parameter",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-                (
-                    "unit",
-                    models.CharField(
-                        blank=True,
-                        max_length=40,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="unit",
-                    ),
-                ),
-                (
-                    "nominal",
-                    models.FloatField(
-                        validators=[fleet.models.fields.check_number], verbose_name="value when new"
-                    ),
-                ),
-                (
-                    "limit",
-                    models.FloatField(validators=[fleet.models.fields.check_number], verbose_name="limit"),
-                ),
-                (
-                    "exponent",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Wear grows with age to this power. Leave empty for steady wear.",
-                        null=True,
-                        validators=[
-                            fleet.models.fields.check_number,
-                            django.core.validators.MinValueValidator(0.05),
-                            django.core.validators.MaxValueValidator(20),
-                        ],
-                        verbose_name="exponent",
-                    ),
-                ),
-                (
-                    "meter",
-                    models.CharField(
-                        choices=[("km", "odometer"), ("hours", "engine hours")],
-                        default="km",
-                        max_length=5,
-                        verbose_name="wears with",
-                    ),
-                ),
-                (
-                    "component",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.component",
-                        verbose_name="component",
+                        to="fleet.maintenancekind",
+                        verbose_name="kind",
                     ),
                 ),
                 (
@@ -1340,322 +1582,53 @@ class Migration(migrations.Migration):
                         to="fleet.origin",
                     ),
                 ),
-            ],
-            options={
-                "verbose_name": "wear parameter",
-                "ordering": ["name"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="JobLine",
-            fields=[
                 (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("replaced", models.BooleanField(default=False, verbose_name="replaced")),
-                (
-                    "cost",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Negative for a credit.",
-                        null=True,
-                        validators=[fleet.models.fields.check_number],
-                        verbose_name="cost",
-                    ),
-                ),
-                (
-                    "labour_hours",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
-                        verbose_name="labour hours",
-                    ),
-                ),
-                (
-                    "component",
+                    "system",
                     models.ForeignKey(
                         blank=True,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.component",
-                        verbose_name="component",
+                        to="fleet.system",
+                        verbose_name="system",
                     ),
                 ),
                 (
-                    "job",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="lines", to="fleet.job"
-                    ),
-                ),
-                (
-                    "position",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.position",
-                        verbose_name="position",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "part line",
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="SavedMapping",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="name",
-                    ),
-                ),
-                ("recipe", models.JSONField()),
-                ("headers", models.JSONField(default=list)),
-                (
-                    "lookup_name",
-                    models.CharField(
-                        blank=True,
-                        max_length=255,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="second table",
-                    ),
-                ),
-                ("lookup_content", models.BinaryField(default=b"")),
-                (
-                    "user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["name"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Simulation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("size", models.PositiveIntegerField()),
-                ("years", models.FloatField()),
-                ("seed", models.BigIntegerField()),
-                ("made_on", models.DateField()),
-                ("time_zone", models.CharField(max_length=64)),
-                ("vehicle_ids", models.JSONField(default=list)),
-                ("reached", models.DateTimeField(null=True)),
-                ("reaching", models.DateTimeField(null=True)),
-                ("vehicles_done", models.PositiveIntegerField(default=0)),
-                ("furnished", models.BooleanField(default=False)),
-            ],
-            options={
-                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="one_simulation")],
-            },
-        ),
-        migrations.AddField(
-            model_name="job",
-            name="system",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                to="fleet.system",
-                verbose_name="system",
-            ),
-        ),
-        migrations.CreateModel(
-            name="Target",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "alpha_t",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.alerts.check_share],
-                        verbose_name="readiness",
-                    ),
-                ),
-                (
-                    "alpha_b",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.alerts.check_share],
-                        verbose_name="release to the line",
-                    ),
-                ),
-                (
-                    "depot",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="fleet.depot",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Tile",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("layer", models.CharField(max_length=20)),
-                ("page", models.BigIntegerField()),
-                ("block", models.BigIntegerField(db_index=True)),
-                ("stamp", models.BigIntegerField()),
-                ("data", models.BinaryField()),
-            ],
-            options={
-                "indexes": [models.Index(fields=["layer", "page", "stamp"], name="tile_stamps")],
-                "constraints": [models.UniqueConstraint(fields=("layer", "page", "block"), name="tile_key")],
-            },
-        ),
-        migrations.CreateModel(
-            name="Token",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "name",
-                    models.CharField(
-                        max_length=200, validators=[fleet.models.fields.check_text], verbose_name="name"
-                    ),
-                ),
-                (
-                    "role",
-                    models.CharField(
-                        choices=[
-                            ("viewer", "viewer"),
-                            ("mechanic", "mechanic"),
-                            ("manager", "manager"),
-                            ("device", "device"),
-                        ],
-                        max_length=20,
-                        verbose_name="role",
-                    ),
-                ),
-                ("digest", models.CharField(editable=False, max_length=64, unique=True)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("last_used_at", models.DateTimeField(editable=False, null=True)),
-                ("revoked_at", models.DateTimeField(editable=False, null=True)),
-                (
-                    "depots",
-                    models.ManyToManyField(
-                        blank=True,
-                        help_text="Choose none to give access to the whole fleet.",
-                        to="fleet.depot",
-                        verbose_name="depots",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Tracker",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "device_id",
-                    models.CharField(
-                        max_length=200,
-                        unique=True,
-                        validators=[fleet.models.fields.check_text],
-                        verbose_name="tracker",
-                    ),
-                ),
-                (
-                    "counter",
-                    models.CharField(
-                        choices=[
-                            ("obdOdometer", "obdOdometer: from the vehicle"),
-                            ("odometer", "odometer: the tracker's counter"),
-                            ("totalDistance", "totalDistance: summed from GPS"),
-                        ],
-                        max_length=13,
-                        verbose_name="distance counter",
-                    ),
-                ),
-                (
-                    "source",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="fleet.source"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="KeptMessage",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("time", models.DateTimeField()),
-                ("digest", models.CharField(max_length=32)),
-                ("content", models.JSONField()),
-                ("depot_ids", models.JSONField(null=True)),
-                (
-                    "origin",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="fleet.origin"
-                    ),
-                ),
-                (
-                    "device",
+                    "vehicle",
                     models.ForeignKey(
                         db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="messages",
-                        to="fleet.unknowndevice",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.vehicle",
+                        verbose_name="vehicle",
                     ),
                 ),
             ],
+            options={
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("downtime_known", True), ("finished_at", None)),
+                        fields=["vehicle"],
+                        name="open_jobs",
+                    ),
+                    models.Index(fields=["vehicle", "started_at"], name="jobs_of_vehicle"),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(fields=("vehicle", "type", "reference"), name="job_key"),
+                    models.CheckConstraint(
+                        condition=models.Q(("type__in", ["failure", "maintenance"])), name="job_type"
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("finished_at__gte", models.F("started_at"))),
+                        name="job_ends_after_start",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("odometer_km__range", (0, 1000000000000.0)),
+                            ("engine_hours__range", (0, 1000000000000.0)),
+                        ),
+                        name="job_meters_in_range",
+                    ),
+                ],
+            },
         ),
         migrations.CreateModel(
             name="VehicleResult",
@@ -1675,17 +1648,15 @@ class Migration(migrations.Migration):
                 ("expires_at", models.DateTimeField(db_index=True, null=True)),
                 ("error", models.TextField(blank=True)),
             ],
-        ),
-        migrations.AddField(
-            model_name="vehicle",
-            name="origin",
-            field=models.ForeignKey(
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="fleet.origin",
-            ),
+            options={
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("error", ""), _negated=True),
+                        fields=["vehicle"],
+                        name="failed_results",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Transfer",
@@ -1732,6 +1703,9 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "transfer",
+                "constraints": [
+                    models.UniqueConstraint(fields=("vehicle", "date"), name="one_transfer_a_day")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -1760,6 +1734,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "indexes": [models.Index(fields=["device_id", "since"], name="tracker_by_device")],
+            },
         ),
         migrations.CreateModel(
             name="SuspectPoint",
@@ -1901,6 +1878,22 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "meter reading",
+                "constraints": [
+                    models.UniqueConstraint(fields=("vehicle", "time", "source"), name="reading_key"),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("odometer_km__range", (0, 1000000000000.0)),
+                            ("engine_hours__range", (0, 1000000000000.0)),
+                        ),
+                        name="reading_meters_in_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("odometer_km__isnull", False), ("engine_hours__isnull", False), _connector="OR"
+                        ),
+                        name="reading_has_a_value",
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(
@@ -1956,6 +1949,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("vehicle", "meter"), name="meter_line_key")],
+            },
         ),
         migrations.CreateModel(
             name="MeterChange",
@@ -2026,117 +2022,30 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "meter change",
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("old_km__range", (0, 1000000000000.0)),
+                            ("new_km__range", (0, 1000000000000.0)),
+                            ("old_hours__range", (0, 1000000000000.0)),
+                            ("new_hours__range", (0, 1000000000000.0)),
+                        ),
+                        name="meter_change_meters_in_range",
+                    ),
+                    models.UniqueConstraint(
+                        condition=models.Q(("old_km__isnull", False)),
+                        fields=("vehicle", "time"),
+                        name="one_km_change_at_a_time",
+                        violation_error_message="This meter already has a change at that time.",
+                    ),
+                    models.UniqueConstraint(
+                        condition=models.Q(("old_hours__isnull", False)),
+                        fields=("vehicle", "time"),
+                        name="one_hours_change_at_a_time",
+                        violation_error_message="This meter already has a change at that time.",
+                    ),
+                ],
             },
-        ),
-        migrations.CreateModel(
-            name="Measurement",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "date_only",
-                    models.BooleanField(db_default=False, default=False, verbose_name="time of day unknown"),
-                ),
-                (
-                    "odometer_km",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
-                        verbose_name="odometer",
-                    ),
-                ),
-                (
-                    "engine_hours",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
-                        verbose_name="engine hours",
-                    ),
-                ),
-                (
-                    "odometer_review",
-                    models.CharField(
-                        blank=True,
-                        choices=[("accepted", "accepted as true"), ("void", "void")],
-                        db_default="",
-                        default="",
-                        max_length=8,
-                        verbose_name="odometer review",
-                    ),
-                ),
-                (
-                    "hours_review",
-                    models.CharField(
-                        blank=True,
-                        choices=[("accepted", "accepted as true"), ("void", "void")],
-                        db_default="",
-                        default="",
-                        max_length=8,
-                        verbose_name="engine hours review",
-                    ),
-                ),
-                ("time", models.DateTimeField(validators=[fleet.times.check_year], verbose_name="time")),
-                (
-                    "value",
-                    models.FloatField(validators=[fleet.models.fields.check_number], verbose_name="value"),
-                ),
-                (
-                    "origin",
-                    models.ForeignKey(
-                        editable=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="fleet.origin",
-                    ),
-                ),
-                (
-                    "parameter",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.parameter",
-                        verbose_name="parameter",
-                    ),
-                ),
-                (
-                    "position",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="fleet.position",
-                        verbose_name="position",
-                    ),
-                ),
-                (
-                    "vehicle",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="measurements",
-                        to="fleet.vehicle",
-                        verbose_name="vehicle",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "wear measurement",
-            },
-        ),
-        migrations.AddField(
-            model_name="job",
-            name="vehicle",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                to="fleet.vehicle",
-                verbose_name="vehicle",
-            ),
         ),
         migrations.CreateModel(
             name="HeldReading",
@@ -2170,6 +2079,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("vehicle", "time", "source", "meter", "value"), name="held_once"
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="FaultSighting",
@@ -2192,65 +2108,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-        ),
-        migrations.CreateModel(
-            name="FaultCode",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("code", models.CharField(max_length=200)),
-                (
-                    "standard",
-                    models.CharField(
-                        choices=[("obd2", "OBD-II"), ("j1939", "J1939"), ("other", "maker's own")],
-                        max_length=5,
-                    ),
-                ),
-                ("spn", models.PositiveIntegerField(null=True)),
-                ("fmi", models.PositiveSmallIntegerField(null=True)),
-                ("description", models.CharField(blank=True, max_length=200)),
-                ("first_seen_at", models.DateTimeField()),
-                ("last_seen_at", models.DateTimeField(db_index=True)),
-                ("count", models.PositiveIntegerField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("new", "new"),
-                            ("watched", "watched"),
-                            ("ignored", "ignored"),
-                            ("failure", "made a failure"),
-                        ],
-                        db_default="new",
-                        default="new",
-                        max_length=7,
-                    ),
-                ),
-                ("decided_at", models.DateTimeField(null=True)),
-                ("decided_by", models.CharField(blank=True, db_default="", default="", max_length=220)),
-                (
-                    "failure",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=fleet.models.fault_codes.reopen,
-                        related_name="fault_codes",
-                        to="fleet.job",
-                    ),
-                ),
-                (
-                    "vehicle",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="fault_codes",
-                        to="fleet.vehicle",
-                    ),
-                ),
-            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("vehicle", "code", "time"), name="sighting_key")
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Downtime",
@@ -2340,6 +2202,23 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "other downtime",
                 "verbose_name_plural": "other downtime",
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("finished_at", None)), fields=["vehicle"], name="open_downtime"
+                    ),
+                    models.Index(fields=["vehicle", "started_at"], name="downtime_of_vehicle"),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(fields=("vehicle", "reference"), name="downtime_key"),
+                    models.CheckConstraint(
+                        condition=models.Q(("state__in", ["org_technical", "organisational"])),
+                        name="downtime_state",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("finished_at__gte", models.F("started_at"))),
+                        name="downtime_ends_after_start",
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(
@@ -2385,67 +2264,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-        ),
-        migrations.CreateModel(
-            name="Calculation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "title",
-                    models.CharField(
-                        max_length=200, validators=[fleet.models.fields.check_text], verbose_name="title"
-                    ),
-                ),
-                (
-                    "note",
-                    models.TextField(
-                        blank=True, validators=[fleet.models.fields.check_text], verbose_name="note"
-                    ),
-                ),
-                ("method", models.CharField(max_length=100, verbose_name="method")),
-                ("inputs", models.JSONField()),
-                ("in_miles", models.BooleanField(default=False)),
-                ("summary", models.TextField()),
-                ("author_name", models.CharField(max_length=200)),
-                ("saved_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "component",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to="fleet.component",
-                        verbose_name="component",
-                    ),
-                ),
-                (
-                    "vehicle",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to="fleet.vehicle",
-                        verbose_name="vehicle",
-                    ),
-                ),
-            ],
             options={
-                "verbose_name": "saved calculation",
-                "ordering": ["-saved_at", "-id"],
+                "indexes": [models.Index(fields=["kind", "record_id"], name="change_by_record")],
             },
         ),
         migrations.CreateModel(
@@ -2497,17 +2317,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-        ),
-        migrations.AddField(
-            model_name="vehicle",
-            name="model",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                to="fleet.vehiclemodel",
-                verbose_name="model",
-            ),
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("cleared_at", None)), fields=("kind", "key"), name="raised_once"
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="ServicePlan",
@@ -2652,6 +2468,180 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "maintenance plan",
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("kind"),
+                        django.db.models.functions.comparison.Coalesce(
+                            "model", 0, output_field=models.BigIntegerField()
+                        ),
+                        django.db.models.functions.comparison.Coalesce(
+                            "vehicle", 0, output_field=models.BigIntegerField()
+                        ),
+                        name="one_plan_of_a_kind",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("model", None), ("vehicle", None), _connector="OR"),
+                        name="plan_for_model_or_vehicle",
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Parameter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        unique=True,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+                (
+                    "unit",
+                    models.CharField(
+                        blank=True,
+                        max_length=40,
+                        validators=[fleet.models.fields.check_text],
+                        verbose_name="unit",
+                    ),
+                ),
+                (
+                    "nominal",
+                    models.FloatField(
+                        validators=[fleet.models.fields.check_number], verbose_name="value when new"
+                    ),
+                ),
+                (
+                    "limit",
+                    models.FloatField(validators=[fleet.models.fields.check_number], verbose_name="limit"),
+                ),
+                (
+                    "exponent",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Wear grows with age to this power. Leave empty for steady wear.",
+                        null=True,
+                        validators=[
+                            fleet.models.fields.check_number,
+                            django.core.validators.MinValueValidator(0.05),
+                            django.core.validators.MaxValueValidator(20),
+                        ],
+                        verbose_name="exponent",
+                    ),
+                ),
+                (
+                    "meter",
+                    models.CharField(
+                        choices=[("km", "odometer"), ("hours", "engine hours")],
+                        default="km",
+                        max_length=5,
+                        verbose_name="wears with",
+                    ),
+                ),
+                (
+                    "component",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.component",
+                        verbose_name="component",
+                    ),
+                ),
+                (
+                    "origin",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fleet.origin",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "wear parameter",
+                "ordering": ["name"],
+                "abstract": False,
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("limit", models.F("nominal")), _negated=True),
+                        name="limit_is_not_nominal",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("exponent__gt", 0)), name="exponent_is_positive"
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Calculation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "title",
+                    models.CharField(
+                        max_length=200, validators=[fleet.models.fields.check_text], verbose_name="title"
+                    ),
+                ),
+                (
+                    "note",
+                    models.TextField(
+                        blank=True, validators=[fleet.models.fields.check_text], verbose_name="note"
+                    ),
+                ),
+                ("method", models.CharField(max_length=100, verbose_name="method")),
+                ("inputs", models.JSONField()),
+                ("in_miles", models.BooleanField(default=False)),
+                ("summary", models.TextField()),
+                ("author_name", models.CharField(max_length=200)),
+                ("saved_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "component",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        to="fleet.component",
+                        verbose_name="component",
+                    ),
+                ),
+                (
+                    "vehicle",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        to="fleet.vehicle",
+                        verbose_name="vehicle",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "saved calculation",
+                "ordering": ["-saved_at", "-id"],
             },
         ),
         migrations.CreateModel(
@@ -2699,7 +2689,29 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="VehicleNeed",
+            name="Failure",
+            fields=[],
+            options={
+                "verbose_name": "failure",
+                "proxy": True,
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("fleet.job",),
+        ),
+        migrations.CreateModel(
+            name="Maintenance",
+            fields=[],
+            options={
+                "verbose_name": "maintenance job",
+                "proxy": True,
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("fleet.job",),
+        ),
+        migrations.CreateModel(
+            name="JobLine",
             fields=[
                 (
                     "id",
@@ -2707,30 +2719,71 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("replaced", models.BooleanField(default=False, verbose_name="replaced")),
                 (
-                    "vehicles",
-                    models.PositiveIntegerField(
-                        validators=[
-                            django.core.validators.MinValueValidator(1),
-                            django.core.validators.MaxValueValidator(1000000),
-                        ],
-                        verbose_name="vehicles needed",
+                    "cost",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Negative for a credit.",
+                        null=True,
+                        validators=[fleet.models.fields.check_number],
+                        verbose_name="cost",
                     ),
                 ),
                 (
-                    "depot",
+                    "labour_hours",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
+                        verbose_name="labour hours",
+                    ),
+                ),
+                (
+                    "component",
                     models.ForeignKey(
                         blank=True,
                         null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="fleet.depot",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.component",
+                        verbose_name="component",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="lines", to="fleet.job"
+                    ),
+                ),
+                (
+                    "position",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.position",
+                        verbose_name="position",
                     ),
                 ),
             ],
+            options={
+                "verbose_name": "part line",
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("replaced", False), ("component__isnull", False), _connector="OR"
+                        ),
+                        name="replacement_names_its_part",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("labour_hours__gte", 0)), name="labour_not_negative"
+                    ),
+                ],
+            },
         ),
         migrations.CreateModel(
-            name="WearResult",
+            name="FaultCode",
             fields=[
                 (
                     "id",
@@ -2738,277 +2791,168 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("parameter_id", models.BigIntegerField()),
-                ("kind", models.CharField(max_length=20)),
-                ("stamp", models.CharField(max_length=32)),
-                ("data", models.BinaryField()),
+                ("code", models.CharField(max_length=200)),
+                (
+                    "standard",
+                    models.CharField(
+                        choices=[("obd2", "OBD-II"), ("j1939", "J1939"), ("other", "maker's own")],
+                        max_length=5,
+                    ),
+                ),
+                ("spn", models.PositiveIntegerField(null=True)),
+                ("fmi", models.PositiveSmallIntegerField(null=True)),
+                ("description", models.CharField(blank=True, max_length=200)),
+                ("first_seen_at", models.DateTimeField()),
+                ("last_seen_at", models.DateTimeField(db_index=True)),
+                ("count", models.PositiveIntegerField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("new", "new"),
+                            ("watched", "watched"),
+                            ("ignored", "ignored"),
+                            ("failure", "made a failure"),
+                        ],
+                        db_default="new",
+                        default="new",
+                        max_length=7,
+                    ),
+                ),
+                ("decided_at", models.DateTimeField(null=True)),
+                ("decided_by", models.CharField(blank=True, db_default="", default="", max_length=220)),
+                (
+                    "failure",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=fleet.models.fault_codes.reopen,
+                        related_name="fault_codes",
+                        to="fleet.job",
+                    ),
+                ),
+                (
+                    "vehicle",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="fault_codes",
+                        to="fleet.vehicle",
+                    ),
+                ),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("parameter_id", "kind"), name="wear_result_key")
-                ],
+                "constraints": [models.UniqueConstraint(fields=("vehicle", "code"), name="fault_code_key")],
             },
         ),
-        migrations.AddConstraint(
-            model_name="parameter",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("limit", models.F("nominal")), _negated=True), name="limit_is_not_nominal"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="parameter",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("exponent__gt", 0)), name="exponent_is_positive"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="jobline",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("replaced", False), ("component__isnull", False), _connector="OR"),
-                name="replacement_names_its_part",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="jobline",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("labour_hours__gte", 0)), name="labour_not_negative"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="target",
-            constraint=models.UniqueConstraint(fields=("depot",), name="one_target_a_depot"),
-        ),
-        migrations.AddConstraint(
-            model_name="target",
-            constraint=models.UniqueConstraint(
-                django.db.models.functions.comparison.Coalesce("depot", 0),
-                condition=models.Q(("depot", None)),
-                name="one_target_for_the_fleet",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="keptmessage",
-            constraint=models.UniqueConstraint(fields=("device", "time", "digest"), name="kept_once"),
-        ),
-        migrations.AddIndex(
-            model_name="vehicleresult",
-            index=models.Index(
-                condition=models.Q(("error", ""), _negated=True), fields=["vehicle"], name="failed_results"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="transfer",
-            constraint=models.UniqueConstraint(fields=("vehicle", "date"), name="one_transfer_a_day"),
-        ),
-        migrations.AddIndex(
-            model_name="trackerassignment",
-            index=models.Index(fields=["device_id", "since"], name="tracker_by_device"),
-        ),
-        migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.UniqueConstraint(fields=("vehicle", "time", "source"), name="reading_key"),
-        ),
-        migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("odometer_km__range", (0, 1000000000000.0)),
-                    ("engine_hours__range", (0, 1000000000000.0)),
+        migrations.CreateModel(
+            name="Measurement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
                 ),
-                name="reading_meters_in_range",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("odometer_km__isnull", False), ("engine_hours__isnull", False), _connector="OR"
+                (
+                    "date_only",
+                    models.BooleanField(db_default=False, default=False, verbose_name="time of day unknown"),
                 ),
-                name="reading_has_a_value",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="meterline",
-            constraint=models.UniqueConstraint(fields=("vehicle", "meter"), name="meter_line_key"),
-        ),
-        migrations.AddConstraint(
-            model_name="meterchange",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("old_km__range", (0, 1000000000000.0)),
-                    ("new_km__range", (0, 1000000000000.0)),
-                    ("old_hours__range", (0, 1000000000000.0)),
-                    ("new_hours__range", (0, 1000000000000.0)),
+                (
+                    "odometer_km",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
+                        verbose_name="odometer",
+                    ),
                 ),
-                name="meter_change_meters_in_range",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="meterchange",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("old_km__isnull", False)),
-                fields=("vehicle", "time"),
-                name="one_km_change_at_a_time",
-                violation_error_message="This meter already has a change at that time.",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="meterchange",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("old_hours__isnull", False)),
-                fields=("vehicle", "time"),
-                name="one_hours_change_at_a_time",
-                violation_error_message="This meter already has a change at that time.",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="measurement",
-            index=models.Index(fields=["vehicle", "time"], name="measurements_of_vehicle"),
-        ),
-        migrations.AddConstraint(
-            model_name="measurement",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("odometer_km__range", (0, 1000000000000.0)),
-                    ("engine_hours__range", (0, 1000000000000.0)),
+                (
+                    "engine_hours",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[fleet.models.fields.check_number, fleet.models.fields.check_not_negative],
+                        verbose_name="engine hours",
+                    ),
                 ),
-                name="measurement_meters_in_range",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="job",
-            index=models.Index(
-                condition=models.Q(("downtime_known", True), ("finished_at", None)),
-                fields=["vehicle"],
-                name="open_jobs",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="job",
-            index=models.Index(fields=["vehicle", "started_at"], name="jobs_of_vehicle"),
-        ),
-        migrations.AddConstraint(
-            model_name="job",
-            constraint=models.UniqueConstraint(fields=("vehicle", "type", "reference"), name="job_key"),
-        ),
-        migrations.AddConstraint(
-            model_name="job",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("type__in", ["failure", "maintenance"])), name="job_type"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="job",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("finished_at__gte", models.F("started_at"))), name="job_ends_after_start"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="job",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("odometer_km__range", (0, 1000000000000.0)),
-                    ("engine_hours__range", (0, 1000000000000.0)),
+                (
+                    "odometer_review",
+                    models.CharField(
+                        blank=True,
+                        choices=[("accepted", "accepted as true"), ("void", "void")],
+                        db_default="",
+                        default="",
+                        max_length=8,
+                        verbose_name="odometer review",
+                    ),
                 ),
-                name="job_meters_in_range",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="heldreading",
-            constraint=models.UniqueConstraint(
-                fields=("vehicle", "time", "source", "meter", "value"), name="held_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="faultsighting",
-            constraint=models.UniqueConstraint(fields=("vehicle", "code", "time"), name="sighting_key"),
-        ),
-        migrations.AddConstraint(
-            model_name="faultcode",
-            constraint=models.UniqueConstraint(fields=("vehicle", "code"), name="fault_code_key"),
-        ),
-        migrations.AddIndex(
-            model_name="downtime",
-            index=models.Index(
-                condition=models.Q(("finished_at", None)), fields=["vehicle"], name="open_downtime"
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="downtime",
-            index=models.Index(fields=["vehicle", "started_at"], name="downtime_of_vehicle"),
-        ),
-        migrations.AddConstraint(
-            model_name="downtime",
-            constraint=models.UniqueConstraint(fields=("vehicle", "reference"), name="downtime_key"),
-        ),
-        migrations.AddConstraint(
-            model_name="downtime",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("state__in", ["org_technical", "organisational"])), name="downtime_state"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="downtime",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("finished_at__gte", models.F("started_at"))),
-                name="downtime_ends_after_start",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="change",
-            index=models.Index(fields=["kind", "record_id"], name="change_by_record"),
-        ),
-        migrations.AddConstraint(
-            model_name="alert",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("cleared_at", None)), fields=("kind", "key"), name="raised_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="vehicle",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("initial_odometer_km__range", (0, 1000000000000.0)),
-                    ("initial_engine_hours__range", (0, 1000000000000.0)),
+                (
+                    "hours_review",
+                    models.CharField(
+                        blank=True,
+                        choices=[("accepted", "accepted as true"), ("void", "void")],
+                        db_default="",
+                        default="",
+                        max_length=8,
+                        verbose_name="engine hours review",
+                    ),
                 ),
-                name="vehicle_meters_in_range",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="vehicle",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("retired_on__gte", models.F("commissioned_on"))),
-                name="vehicle_retired_after_commissioning",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="serviceplan",
-            constraint=models.UniqueConstraint(
-                models.F("kind"),
-                django.db.models.functions.comparison.Coalesce(
-                    "model", 0, output_field=models.BigIntegerField()
+                ("time", models.DateTimeField(validators=[fleet.times.check_year], verbose_name="time")),
+                (
+                    "value",
+                    models.FloatField(validators=[fleet.models.fields.check_number], verbose_name="value"),
                 ),
-                django.db.models.functions.comparison.Coalesce(
-                    "vehicle", 0, output_field=models.BigIntegerField()
+                (
+                    "origin",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fleet.origin",
+                    ),
                 ),
-                name="one_plan_of_a_kind",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="serviceplan",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("model", None), ("vehicle", None), _connector="OR"),
-                name="plan_for_model_or_vehicle",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="vehicleneed",
-            constraint=models.UniqueConstraint(
-                django.db.models.functions.comparison.Coalesce(
-                    "depot", 0, output_field=models.BigIntegerField()
+                (
+                    "parameter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.parameter",
+                        verbose_name="parameter",
+                    ),
                 ),
-                name="one_need_a_depot",
-            ),
+                (
+                    "position",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="fleet.position",
+                        verbose_name="position",
+                    ),
+                ),
+                (
+                    "vehicle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="measurements",
+                        to="fleet.vehicle",
+                        verbose_name="vehicle",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "wear measurement",
+                "indexes": [models.Index(fields=["vehicle", "time"], name="measurements_of_vehicle")],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("odometer_km__range", (0, 1000000000000.0)),
+                            ("engine_hours__range", (0, 1000000000000.0)),
+                        ),
+                        name="measurement_meters_in_range",
+                    )
+                ],
+            },
         ),
         migrations.RunPython(choose_compression, migrations.RunPython.noop),
     ]
