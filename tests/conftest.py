@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -46,6 +47,10 @@ def pytest_collection_modifyitems(config, items):
         and not _BROWSER_FIXTURES & set(item.fixturenames)
         and item.nodeid.startswith(_REPEATED)
     ]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk the libraries and every test
 
 
 def _uses_database(item: pytest.Item):
