@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, group_starts
-from reliability_core.operations.consistency import StepRule, Steps, heaviest_chain, lasting_drops
+from reliability_core.operations.consistency import ROUNDING, StepRule, Steps, heaviest_chain, lasting_drops
 from reliability_core.operations.line import NO_LINE, Line, join_own_zero
 
 _APART_S = 0.001  # separates different values that were given for one instant
@@ -65,11 +65,13 @@ def clean_meter(points: Points, changes: MeterChanges, rule: StepRule) -> CleanM
     latest = points.times + DAY_S * points.date_only
     offsets = np.where(points.counters == 0, _offsets(points, latest, changes), 0.0)
     values = points.values + offsets
+    possible = values > -ROUNDING  # a meter change can put a value before the vehicle's first kilometre
+    values = np.maximum(values, 0.0)
     lines: dict[int, Line] = {}
     drops: tuple[Drop, ...] = ()
 
     for counter in np.unique(points.counters) if points.counters.any() else [0] * (count > 0):
-        own = np.flatnonzero(points.counters == counter)
+        own = np.flatnonzero((points.counters == counter) & possible)
         times = _place_in_day(points.times[own], values[own], points.date_only[own])
         order = np.lexsort((points.ranks[own], values[own], times))
         own, times = own[order], times[order]
@@ -77,7 +79,7 @@ def clean_meter(points: Points, changes: MeterChanges, rule: StepRule) -> CleanM
         kept = heaviest_chain(steps, points.ranks[own].astype(float))
         good[own] = kept
         lines[counter], placed_at[own[kept]] = _line(times[kept], steps.values[kept])
-        suspects = own[~kept]
+        suspects = np.flatnonzero((points.counters == counter) & ~good)
         expected[suspects] = lines[counter].at(points.times[suspects]) - offsets[suspects]
         if counter == 0 and len(suspects):
             shown = points.values[own]

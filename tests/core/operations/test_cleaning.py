@@ -70,6 +70,12 @@ def test_a_meter_change_gives_lifetime_distance_on_either_side_of_its_day():
     assert meter.line.values.tolist() == [900, 990, 1020, 1120]
 
 
+def test_values_that_a_meter_change_puts_below_zero_are_suspect_however_many_agree():
+    meter = clean([100, 200, 300, 400], changes=[(0, False, 100, 5000)])
+    assert (suspects(meter), meter.line.values.tolist()) == ([1, 2, 3], [100])
+    assert not len(clean([200, 300], [1, 2], changes=[(0, False, 100, 5000)]).line)
+
+
 @pytest.mark.parametrize(("before", "after"), [(20, 5), (5, 20)])
 def test_a_consistent_run_after_a_drop_is_proposed_as_a_meter_change(before, after):
     meter = clean([*(80_000 + 100 * np.arange(before)), *(10 + 100 * np.arange(after))])
