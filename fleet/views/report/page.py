@@ -68,6 +68,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
             kit.Grid([sections.bad_actors(), sections.due()]),
         ],
         "periods": _periods(report),
+        "as_of": selection.now.astimezone(request.fleet.zone),
     }
     return kit.render_page(request, "report/page.html", context)
 
