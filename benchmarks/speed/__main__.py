@@ -39,10 +39,13 @@ def main() -> None:
                 )
             site.gunicorn()
             if "pages" in options.only:
-                for name, page in pages.measure(site).items():
+                measured = pages.measure(site)
+                for name, page in measured.items():
                     print(
                         f"  {name:16} p95 {page.p95_ms:4.0f} ms, {growth(name, page.p95_ms)};"
-                        f" median {page.median_ms:4.0f} ms, {page.queries} queries",
+                        f" median {page.median_ms:4.0f} ms,"
+                        f" {page.median_ms / measured[pages.BASELINE].median_ms:.1f} × {pages.BASELINE};"
+                        f" {page.queries} queries",
                         flush=True,
                     )
             if "latency" in options.only:

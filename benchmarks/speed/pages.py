@@ -22,6 +22,7 @@ from tests.fixtures.processes import Installation
 
 REQUESTS = 60
 WARM_UP = 6
+BASELINE = "a bare form"  # with the login, frame and menu of every page, and no figure
 WITHOUT_TARGET = {"release board": 15, "due list": 15, "spares": 15, "outlook": 15}  # fewer requests
 
 
@@ -88,4 +89,5 @@ def _addresses() -> dict[str, Callable[[], str]]:
         "component-life/": lambda: filtered("/api/v1/component-life/", component=chance.choice(components)),
         "spares": lambda: f"/spares/?days={chance.choice((30, 90, 365))}",
         "outlook": lambda: f"/readiness-outlook/?weeks={chance.choice((4, 8))}",
+        BASELINE: lambda: "/password/",
     }
