@@ -14,5 +14,9 @@ def main() -> None:
         os.environ["FLEET_DEMO"] = "1"
     try:
         execute_from_command_line(sys.argv)
+        sys.stdout.flush()
+    except BrokenPipeError:  # its reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        sys.exit(1)
     except ImproperlyConfigured as error:
         sys.exit(f"Cannot start: {error}")
