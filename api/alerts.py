@@ -14,8 +14,8 @@ from fleet.access import Permission
 from fleet.addresses import site_url
 from fleet.alerts.reading import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
 from fleet.display.units import Units
-from fleet.models import FleetSettings
 from fleet.models.alerts import Alert, AlertRules
+from fleet.models.fleet_settings import FleetSettings
 from fleet.services.alerts import acknowledge
 
 

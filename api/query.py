@@ -10,7 +10,8 @@ from rest_framework.utils.urls import replace_query_param
 
 from api.access import actor_of
 from fleet.analysis.selection import Selection, select
-from fleet.models import FleetSettings, Meter
+from fleet.models.fields import Meter
+from fleet.models.fleet_settings import FleetSettings
 from fleet.times import read_time
 
 

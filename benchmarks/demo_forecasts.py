@@ -28,7 +28,7 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     from fleet.analysis.selection import select
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
-    from fleet.models import JobLine
+    from fleet.models.jobs import JobLine
 
     actor, outlooks, orders = Actor.system(), {}, {}
     generate(SIZE, YEARS, now=START, furnish=False)

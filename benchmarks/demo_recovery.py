@@ -20,7 +20,7 @@ def recovered_laws() -> dict[str, list[bool]]:
     from fleet.analysis.component_life import ComponentLife
     from fleet.analysis.selection import select
     from fleet.demo import PARTS
-    from fleet.models import Component
+    from fleet.models.parts import Component
 
     held = {}
     for part in PARTS:

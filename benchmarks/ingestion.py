@@ -43,7 +43,8 @@ class Bench:
 
     def __init__(self, database: psycopg.Connection[Any], port: int) -> None:
         from fleet.access import Actor
-        from fleet.models import Source, Vehicle
+        from fleet.models.names import Source
+        from fleet.models.vehicles import Vehicle
         from fleet.services.records import add_records
         from fleet.services.tokens import create_token
 

@@ -9,7 +9,7 @@ from django.urls import include, path
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import serializers
 
-from fleet.models import Reading
+from fleet.models.meters import Reading
 
 
 class StockSerializer(serializers.ModelSerializer[Reading]):

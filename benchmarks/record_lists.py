@@ -20,7 +20,9 @@ def add_days(days: range) -> None:
     from django.db import connection, transaction
 
     from fleet.bulk import insert_rows
-    from fleet.models import Reading, Source, Vehicle
+    from fleet.models.meters import Reading
+    from fleet.models.names import Source
+    from fleet.models.vehicles import Vehicle
 
     source = Source.objects.get_or_create(name="tracker")[0].pk
     today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
@@ -37,7 +39,8 @@ def requests(vehicles: int) -> dict[str, tuple[Any, str]]:
     from django.test import Client
 
     from fleet.access import Actor
-    from fleet.models import Depot, Vehicle
+    from fleet.models.names import Depot
+    from fleet.models.vehicles import Vehicle
     from fleet.services.tokens import create_token
     from tests.fixtures.people import make_user
 
@@ -79,7 +82,7 @@ def main() -> None:
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:
-        from fleet.models import Reading
+        from fleet.models.meters import Reading
 
         chosen = requests(options.vehicles)
         short = {name: median_ms(*request) for name, request in chosen.items()}

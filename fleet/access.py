@@ -13,9 +13,12 @@ from django.db.models.functions import TruncDate
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
-from fleet.models import Depot, Door, FleetSettings, Role, Source, Transfer, User, Vehicle
 from fleet.models.devices import Tracker
-from fleet.models.vehicles import depot_on
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot, Source
+from fleet.models.people import Role, User
+from fleet.models.provenance import Door
+from fleet.models.vehicles import Transfer, Vehicle, depot_on
 
 M = TypeVar("M", bound=Model)
 View = Callable[..., HttpResponseBase]

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.kinds import KINDS
-from fleet.models import Change, Origin
 from fleet.models.alerts import Target
+from fleet.models.provenance import Change, Origin
 from fleet.services.plans import visible_plans
 
 # What has a history besides the records and the lists of names.

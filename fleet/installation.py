@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from fleet.access import Actor
 from fleet.backup import schema
 from fleet.locks import exclusively
-from fleet.models import FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 from fleet.services.fleet_settings import change_settings
 
 

@@ -7,8 +7,12 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from fleet import models
 from fleet.access import Actor, Permission, present_vehicles, visible
+from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance
+from fleet.models.meters import MeterChange, Reading
+from fleet.models.names import Depot, MaintenanceKind, Position, Source, System, VehicleModel
+from fleet.models.parts import Component, Fitment, Measurement, Parameter
+from fleet.models.vehicles import Transfer, Vehicle
 
 
 class Type(Enum):
@@ -68,7 +72,7 @@ class Kind:
         return str(self.model.lines.field.name)
 
     def may_enter(self, actor: Actor) -> bool:
-        shared_by_all_depots = not self.has_vehicle and self.model is not models.Vehicle
+        shared_by_all_depots = not self.has_vehicle and self.model is not Vehicle
         return actor.may(self.entered_with) and not (shared_by_all_depots and actor.depot_ids is not None)
 
     def records(self) -> QuerySet[Any]:
@@ -81,7 +85,7 @@ class Kind:
     def visible_to(self, actor: Actor) -> QuerySet[Any]:
         if self.has_vehicle:
             return visible(actor, self.records(), self.time_field)
-        if self.model is models.Vehicle and actor.depot_ids is not None:
+        if self.model is Vehicle and actor.depot_ids is not None:
             return self.records().filter(pk__in=present_vehicles(actor).values("pk"))
         return self.records()
 
@@ -111,7 +115,7 @@ _JOB_OPTIONS: dict[str, Any] = {
     "key": ("vehicle", "reference"),
     "time_field": "started_at",
     "entered_with": Permission.ENTER,
-    "line_model": models.JobLine,
+    "line_model": JobLine,
     "line_columns": (
         Column("component", Type.NAME),
         _POSITION,
@@ -124,7 +128,7 @@ _JOB_OPTIONS: dict[str, Any] = {
 _IN_IMPORT_ORDER = (
     Kind(
         "vehicles",
-        models.Vehicle,
+        Vehicle,
         (
             Column("code", Type.TEXT, required=True),
             Column("model", Type.NAME),
@@ -142,22 +146,22 @@ _IN_IMPORT_ORDER = (
     ),
     Kind(
         "transfers",
-        models.Transfer,
+        Transfer,
         (_VEHICLE, Column("date", Type.DAY, required=True), Column("depot", Type.NAME, required=True)),
         key=("vehicle", "date"),
         time_field="date",
     ),
     Kind(
         "components",
-        models.Component,
+        Component,
         (Column("name", Type.TEXT, required=True), Column("assume_original", Type.FLAG)),
         key=("name",),
-        line_model=models.Fitment,
+        line_model=Fitment,
         line_columns=(Column("model", Type.NAME), _POSITION),
     ),
     Kind(
         "parameters",
-        models.Parameter,
+        Parameter,
         (
             Column("name", Type.TEXT, required=True),
             Column("component", Type.NAME),
@@ -171,7 +175,7 @@ _IN_IMPORT_ORDER = (
     ),
     Kind(
         "meter_changes",
-        models.MeterChange,
+        MeterChange,
         (
             _VEHICLE,
             _TIME,
@@ -184,14 +188,14 @@ _IN_IMPORT_ORDER = (
     ),
     Kind(
         "readings",
-        models.Reading,
+        Reading,
         (_VEHICLE, _TIME, *_METERS, Column("source", Type.NAME), *_REVIEWS),
         key=("vehicle", "time", "source"),
         time_field="time",
     ),
     Kind(
         "failures",
-        models.Failure,
+        Failure,
         (
             _VEHICLE,
             Column("occurred_at", Type.START, required=True, stored_as="started_at"),
@@ -205,13 +209,13 @@ _IN_IMPORT_ORDER = (
     ),
     Kind(
         "maintenance",
-        models.Maintenance,
+        Maintenance,
         (_VEHICLE, _STARTED, _FINISHED, Column("kind", Type.NAME), *_JOB),
         **_JOB_OPTIONS,
     ),
     Kind(
         "downtime",
-        models.Downtime,
+        Downtime,
         (
             _VEHICLE,
             _STARTED,
@@ -227,7 +231,7 @@ _IN_IMPORT_ORDER = (
     ),
     Kind(
         "measurements",
-        models.Measurement,
+        Measurement,
         (
             _VEHICLE,
             _TIME,
@@ -243,22 +247,22 @@ _IN_IMPORT_ORDER = (
 )
 KINDS = {kind.name: kind for kind in _IN_IMPORT_ORDER}
 NAME_LISTS: dict[str, Any] = {
-    "depots": models.Depot,
-    "models": models.VehicleModel,
-    "systems": models.System,
-    "maintenance_kinds": models.MaintenanceKind,
-    "positions": models.Position,
-    "sources": models.Source,
+    "depots": Depot,
+    "models": VehicleModel,
+    "systems": System,
+    "maintenance_kinds": MaintenanceKind,
+    "positions": Position,
+    "sources": Source,
 }
 _BY_MODEL = {kind.model: kind for kind in _IN_IMPORT_ORDER}
 
 
 def kind_of(record: Model) -> Kind:
-    if isinstance(record, models.Job):
-        return KINDS["failures" if record.type == models.Job.Type.FAILURE else "maintenance"]
+    if isinstance(record, Job):
+        return KINDS["failures" if record.type == Job.Type.FAILURE else "maintenance"]
     return _BY_MODEL[type(record)]
 
 
 def vehicle_id_of(record: Model) -> int | None:
     """None for what all vehicles share, such as a component."""
-    return record.pk if isinstance(record, models.Vehicle) else getattr(record, "vehicle_id", None)
+    return record.pk if isinstance(record, Vehicle) else getattr(record, "vehicle_id", None)

@@ -8,7 +8,9 @@ from django.utils.functional import SimpleLazyObject
 
 from fleet.access import Actor
 from fleet.analysis import ledger
-from fleet.models import Door, FleetSettings, User
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.people import User
+from fleet.models.provenance import Door
 
 _WITHOUT_SESSION = ("/api/", "/healthz")  # they must answer for themselves when the database is down
 

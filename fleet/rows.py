@@ -11,9 +11,12 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from fleet.kinds import Column, Kind, Type, kind_of
-from fleet.models import FleetSettings, Parameter, Source, Vehicle
 from fleet.models.fields import check_number, check_text
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import FormerName
+from fleet.models.names import Source
+from fleet.models.parts import Parameter
+from fleet.models.vehicles import Vehicle
 from fleet.times import Moment, read_day, read_time, write_time
 from fleet.units import KM_PER_MILE
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Min, QuerySet
 
 from fleet.background import chores
-from fleet.models import StaleMark, VehicleResult
 from fleet.models.chores import ChoreRun
 from fleet.models.feeds import Feed
+from fleet.models.results import StaleMark, VehicleResult
 
 GRACE = timedelta(minutes=2)  # beyond its interval, before a chore is called late
 

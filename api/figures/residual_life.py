@@ -10,7 +10,7 @@ from api.query import PagedQuery, next_page, page_rows, text
 from api.replies import Computed, MeterKeys, number
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives, residual_freshness
 from fleet.analysis.selection import id_named
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 
 
 class ResidualQuery(PagedQuery):

@@ -10,7 +10,7 @@ from api.access import actor_of
 from api.replies import no_next_page
 from fleet.access import own_depots
 from fleet.analysis.selection import id_named
-from fleet.models import Depot
+from fleet.models.names import Depot
 from fleet.models.needs import MOST_NEEDED
 from fleet.services.needs import set_need, visible_needs
 

@@ -19,7 +19,8 @@ from api.records.bodies import MOST_LINES
 from api.records.listing import LARGEST_PAGE, PAGE_SIZE, filters_of
 from api.records.views import RecordList
 from fleet.kinds import Column, Kind, Type
-from fleet.models import Reading, Vehicle
+from fleet.models.meters import Reading
+from fleet.models.vehicles import Vehicle
 
 Schema = dict[str, Any]
 _JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}

@@ -13,7 +13,10 @@ from django.utils.translation import gettext as _
 from api.records.bodies import suspect_readings
 from fleet.access import with_depot_then
 from fleet.kinds import Column, Kind, Type
-from fleet.models import Depot, FleetSettings, Reading, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.meters import Reading
+from fleet.models.names import Depot
+from fleet.models.vehicles import Vehicle
 from fleet.rows import read_row
 
 PAGE_SIZE, LARGEST_PAGE = 500, 1000

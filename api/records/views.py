@@ -18,7 +18,8 @@ from api.records.bodies import present, row_from
 from api.records.listing import narrowed, page_of
 from fleet.access import Permission
 from fleet.kinds import Column, Kind, Type
-from fleet.models import FleetSettings, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.vehicles import Vehicle
 from fleet.rows import LineError, Row, read_row
 from fleet.services.entries import Entered, edit_vehicle, enter_row
 from fleet.services.records import EditConflict, delete_record, save_row

@@ -9,7 +9,8 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.telemetry import described
 from fleet.access import Permission
-from fleet.models import Door, FleetSettings
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.provenance import Door
 from fleet.services.telemetry import receive
 from fleet.telematics import aemp, batch, rfms, traccar
 from fleet.telematics.messages import Delivery

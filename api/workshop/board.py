@@ -13,7 +13,9 @@ from api.replies import missing_field
 from fleet.access import Permission
 from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
 from fleet.analysis.selection import id_named
-from fleet.models import Downtime, FleetSettings, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Downtime
+from fleet.models.vehicles import Vehicle
 from fleet.services.workshop import mark_back, mark_idle, vehicles_in_service
 from fleet.times import read_time
 

@@ -16,7 +16,10 @@ from django.utils import timezone
 
 from benchmarks.speed.fleets import YEARS, run_python
 from fleet.access import Actor
-from fleet.models import Component, Depot, User, Vehicle
+from fleet.models.names import Depot
+from fleet.models.parts import Component
+from fleet.models.people import User
+from fleet.models.vehicles import Vehicle
 from fleet.services.tokens import create_token
 from tests.fixtures.processes import Installation
 

@@ -14,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import own_depots
 from fleet.bulk import on_postgresql
-from fleet.models import SuspectPoint, Vehicle
+from fleet.models.results import SuspectPoint
+from fleet.models.vehicles import Vehicle
 
 MOST_COUNTED = 10_000
 MOST_WORDS = 8

@@ -7,7 +7,7 @@ from fleet.access import known_sources, own_depots
 from fleet.admin.base import ServiceAdmin
 from fleet.admin.site import site
 from fleet.kinds import NAME_LISTS
-from fleet.models import Depot, Source
+from fleet.models.names import Depot, Source
 from fleet.rows import Row
 from fleet.services.names import delete_name, may_add_name, name_row, save_name
 

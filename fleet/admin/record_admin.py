@@ -18,7 +18,7 @@ from fleet.admin.fields import MomentField
 from fleet.admin.forms import LineFormSet, RecordForm
 from fleet.history import visible_changes
 from fleet.kinds import KINDS, Column, Kind, Type, vehicle_id_of
-from fleet.models import Change
+from fleet.models.provenance import Change
 from fleet.rows import Row, to_row, version_of_row
 from fleet.services.records import EditConflict, delete_record, save_record
 from fleet.views import kit

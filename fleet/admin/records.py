@@ -8,11 +8,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet import models
 from fleet.access import own_depots
 from fleet.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter, SuspectFilter
 from fleet.admin.record_admin import Lines, RecordAdmin
 from fleet.admin.site import site
+from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance
+from fleet.models.meters import MeterChange, Reading
+from fleet.models.names import Depot
+from fleet.models.parts import Component, Fitment, Measurement, Parameter
+from fleet.models.vehicles import Transfer, Vehicle
 
 _VEHICLE = ["vehicle__code", "vehicle__plate"]
 _METERS = ["odometer_km", "engine_hours"]
@@ -26,7 +30,7 @@ def _layout(*main: str, more: list[str] | None = None, note: Any = "") -> list[A
 
 
 class PartLines(Lines):
-    model = models.JobLine
+    model = JobLine
     autocomplete_fields = ["component", "position"]
 
 
@@ -40,7 +44,7 @@ class JobAdmin(RecordAdmin):
         return ", ".join(filter(None, map(str, job.lines.all()))) or None
 
 
-@admin.register(models.Failure, site=site)
+@admin.register(Failure, site=site)
 class FailureAdmin(JobAdmin):
     kind_name = "failures"
     about = _("Breakdowns and accidents, with the parts that they took.")
@@ -65,7 +69,7 @@ class FailureAdmin(JobAdmin):
     )
 
 
-@admin.register(models.Maintenance, site=site)
+@admin.register(Maintenance, site=site)
 class MaintenanceAdmin(JobAdmin):
     kind_name = "maintenance"
     about = _("Services, inspections and planned replacements.")
@@ -80,7 +84,7 @@ class MaintenanceAdmin(JobAdmin):
     )
 
 
-@admin.register(models.Downtime, site=site)
+@admin.register(Downtime, site=site)
 class DowntimeAdmin(RecordAdmin):
     kind_name = "downtime"
     about = _("Time off the line without a job: waiting for a bay, or no driver.")
@@ -102,7 +106,7 @@ class DowntimeAdmin(RecordAdmin):
     )
 
 
-@admin.register(models.Measurement, site=site)
+@admin.register(Measurement, site=site)
 class MeasurementAdmin(RecordAdmin):
     kind_name = "measurements"
     about = _("Pad thickness, tread depth and other wear, as measured.")
@@ -115,11 +119,11 @@ class MeasurementAdmin(RecordAdmin):
     fieldsets = _layout("vehicle", "time", "parameter", "position", "value", *_METERS, more=_REVIEWS)
 
     @admin.display(description=_("unit"))
-    def unit(self, measurement: models.Measurement) -> str:
+    def unit(self, measurement: Measurement) -> str:
         return measurement.parameter.unit
 
 
-@admin.register(models.Reading, site=site)
+@admin.register(Reading, site=site)
 class ReadingAdmin(RecordAdmin):
     kind_name = "readings"
     about = _("What the odometer and the hour meter showed.")
@@ -134,14 +138,12 @@ class ReadingAdmin(RecordAdmin):
 
     def get_search_results(self, request: Any, queryset: Any, search_term: str) -> tuple[Any, bool]:
         """A whole code gives that vehicle alone: B-10 would otherwise lie behind all of B-109's readings."""
-        if "\0" not in search_term and (
-            vehicle := models.Vehicle.objects.filter(code=search_term.strip()).first()
-        ):
+        if "\0" not in search_term and (vehicle := Vehicle.objects.filter(code=search_term.strip()).first()):
             return queryset.filter(vehicle=vehicle), False
         return super().get_search_results(request, queryset, search_term)
 
 
-@admin.register(models.MeterChange, site=site)
+@admin.register(MeterChange, site=site)
 class MeterChangeAdmin(RecordAdmin):
     kind_name = "meter_changes"
     about = _("An odometer or hour meter was replaced or reset.")
@@ -154,7 +156,7 @@ class MeterChangeAdmin(RecordAdmin):
     fieldsets = _layout(*listed)
 
 
-@admin.register(models.Vehicle, site=site)
+@admin.register(Vehicle, site=site)
 class VehicleAdmin(RecordAdmin):
     kind_name = "vehicles"
     about = _("Each vehicle's code, model, first depot and tracker.")
@@ -170,13 +172,13 @@ class VehicleAdmin(RecordAdmin):
     )
 
     def get_queryset(self, request: Any) -> Any:
-        transfers = Prefetch("transfers", models.Transfer.objects.select_related("depot"))
+        transfers = Prefetch("transfers", Transfer.objects.select_related("depot"))
         return super().get_queryset(request).prefetch_related(transfers)
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
         form = super().get_form(request, obj, change, **options)
         offered = Q(pk__in=own_depots(request.actor)) | Q(pk=obj.depot_id if obj else None)
-        form.base_fields["depot"].queryset = models.Depot.objects.filter(offered)
+        form.base_fields["depot"].queryset = Depot.objects.filter(offered)
         return form
 
     def links(self, request: Any, record: Any) -> list[tuple[Any, str]]:
@@ -186,11 +188,11 @@ class VehicleAdmin(RecordAdmin):
         return [*super().links(request, record), (_("Transfer to another depot"), transfer)]
 
     @admin.display(description=_("depot today"))
-    def depot_today(self, vehicle: models.Vehicle) -> Any:
+    def depot_today(self, vehicle: Vehicle) -> Any:
         return vehicle.depot_on(timezone.localdate())
 
 
-@admin.register(models.Transfer, site=site)
+@admin.register(Transfer, site=site)
 class TransferAdmin(RecordAdmin):
     kind_name = "transfers"
     about = _("Moves between depots. Past figures stay with the former depot.")
@@ -204,11 +206,11 @@ class TransferAdmin(RecordAdmin):
 
 
 class Fitments(Lines):
-    model = models.Fitment
+    model = Fitment
     autocomplete_fields = ["model", "position"]
 
 
-@admin.register(models.Component, site=site)
+@admin.register(Component, site=site)
 class ComponentAdmin(RecordAdmin):
     kind_name = "components"
     about = _("Parts whose life is followed. One with no place of fitting is on every vehicle.")
@@ -225,7 +227,7 @@ class ComponentAdmin(RecordAdmin):
         return ", ".join(map(str, component.lines.all())) or None
 
 
-@admin.register(models.Parameter, site=site)
+@admin.register(Parameter, site=site)
 class ParameterAdmin(RecordAdmin):
     kind_name = "parameters"
     about = _("What is measured, with its value when new and its limit.")

@@ -8,8 +8,8 @@ from typing import Any
 
 from fleet.analysis.events import vehicles_now
 from fleet.analysis.selection import Selection
-from fleet.models import Depot
 from fleet.models.alerts import AlertRules
+from fleet.models.names import Depot
 from fleet.times import midnight
 
 

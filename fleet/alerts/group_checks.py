@@ -14,7 +14,7 @@ from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.layers import METERS
 from fleet.analysis.readiness import readiness
 from fleet.analysis.selection import Selection
-from fleet.models import System
+from fleet.models.names import System
 from fleet.times import midnight
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge

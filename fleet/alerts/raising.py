@@ -13,8 +13,8 @@ from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.selection import select
 from fleet.background import wake
 from fleet.bulk import batches
-from fleet.models import Vehicle
 from fleet.models.alerts import Alert, AlertRules
+from fleet.models.vehicles import Vehicle
 
 logger = logging.getLogger(__name__)
 

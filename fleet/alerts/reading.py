@@ -11,10 +11,12 @@ from fleet.alerts import wording
 from fleet.analysis import events, layers
 from fleet.analysis.selection import Selection
 from fleet.display.units import Units
-from fleet.models import Door, FleetSettings, Origin, Tile
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.fault_codes import FaultCode
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.plans import ServicePlan
+from fleet.models.provenance import Door, Origin
+from fleet.models.results import Tile
 
 STATES = {
     "open": Q(cleared_at=None),

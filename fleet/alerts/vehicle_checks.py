@@ -14,7 +14,7 @@ from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.service_plans import next_services
 from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
-from fleet.models import Vehicle
+from fleet.models.vehicles import Vehicle
 from fleet.services.fault_codes import watched_codes
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State

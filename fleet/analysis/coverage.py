@@ -13,7 +13,8 @@ from fleet.analysis.layers import METERS
 from fleet.analysis.queries import fetch_table
 from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
-from fleet.models import Downtime, Job, SuspectPoint
+from fleet.models.jobs import Downtime, Job
+from fleet.models.results import SuspectPoint
 from fleet.times import midnight
 
 RECORDS_STOPPED_AFTER = timedelta(days=90)

@@ -6,7 +6,8 @@ from django.db.models import F, Sum
 from fleet.analysis import events
 from fleet.analysis.calendar import time_of
 from fleet.analysis.meter_lines import meter_line
-from fleet.models import MeterChange, Vehicle
+from fleet.models.meters import MeterChange
+from fleet.models.vehicles import Vehicle
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.plausibility import contradicted_point
 

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from fleet.analysis import ledger
 from fleet.analysis.selection import Selection
-from fleet.models import StaleMark, VehicleResult
+from fleet.models.results import StaleMark, VehicleResult
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from django.db.models import QuerySet, Sum
 from fleet.analysis.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
 from fleet.analysis.page_cache import PageCache
 from fleet.analysis.queries import fetch_rows
-from fleet.models import Tile
+from fleet.models.results import Tile
 
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 256 * 2**20

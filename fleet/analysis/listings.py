@@ -22,8 +22,9 @@ from fleet.access import Actor, visible
 from fleet.analysis import events
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
-from fleet.models import Job, JobLine, SuspectPoint, Transfer, Vehicle
-from fleet.models.vehicles import depot_on
+from fleet.models.jobs import Job, JobLine
+from fleet.models.results import SuspectPoint
+from fleet.models.vehicles import Transfer, Vehicle, depot_on
 from fleet.times import midnight
 from reliability_core.operations.arrays import Integers
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleet.analysis.queries import fetch_rows
 from fleet.bulk import batches
-from fleet.models import MeterLine
+from fleet.models.results import MeterLine
 from reliability_core.operations.line import NO_LINE, Line
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.selection import Selection
 from fleet.analysis.wear.paths import MeasuredLives
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from reliability_core.laws import Law
 from reliability_core.operations.arrays import Integers
 from reliability_core.power_law import used_fraction

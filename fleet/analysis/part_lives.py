@@ -10,7 +10,7 @@ from fleet.analysis import events, layers, ledger
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
-from fleet.models import Component, Fitment, Parameter
+from fleet.models.parts import Component, Fitment, Parameter
 from reliability_core.operations.arrays import Integers, group_ends, group_starts, matches
 from reliability_core.operations.lives import Replacements, Slots, Windows, observed_lives
 

@@ -10,7 +10,7 @@ from fleet.analysis.component_life import ComponentLife, Pattern, meter_of
 from fleet.analysis.layers import Rows
 from fleet.analysis.part_lives import PartLog
 from fleet.analysis.selection import Selection
-from fleet.models import Component
+from fleet.models.parts import Component
 from reliability_core.decisions.replacement import Replacement, best_replacement
 from reliability_core.operations.arrays import HOUR_S, Floats, group_starts
 

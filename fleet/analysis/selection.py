@@ -14,8 +14,9 @@ from django.utils.translation import gettext as _
 from fleet.access import Actor, known_vehicles
 from fleet.analysis.calendar import first_day, month_of
 from fleet.analysis.layers import Rows
-from fleet.models import Depot, FleetSettings, Meter, VehicleModel
-from fleet.models.fields import check_text
+from fleet.models.fields import Meter, check_text
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot, VehicleModel
 from fleet.times import FIRST_YEAR, midnight
 from reliability_core.operations.arrays import Flags
 

@@ -6,7 +6,8 @@ from django.db import connection
 from django.db.models import DateTimeField, QuerySet
 from django.db.models.expressions import RawSQL
 
-from fleet.models import Door, Vehicle
+from fleet.models.provenance import Door
+from fleet.models.vehicles import Vehicle
 
 NEWEST_READINGS = 50  # or a vehicle whose readings are all typed in or imported would be read to its start
 _LAST_HEARD = """

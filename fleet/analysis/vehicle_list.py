@@ -13,7 +13,8 @@ from fleet.analysis.queries import fetch_rows
 from fleet.analysis.readiness import readiness_by_vehicle
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.selection import Selection
-from fleet.models import Depot, Transfer, VehicleModel
+from fleet.models.names import Depot, VehicleModel
+from fleet.models.vehicles import Transfer
 from reliability_core.operations.arrays import DAY_S, Floats, Integers
 from reliability_core.operations.states import State
 

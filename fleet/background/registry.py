@@ -6,8 +6,8 @@ from importlib import import_module
 
 from django.utils import timezone
 
-from fleet.models import FleetSettings
 from fleet.models.chores import ChoreRun
+from fleet.models.fleet_settings import FleetSettings
 
 Work = Callable[[], object]
 NOTE_EVERY_S = 30  # a chore may run several times a second

@@ -13,7 +13,9 @@ from fleet.backup import database, schema, tables
 from fleet.backup.archive import FILES, TABLES, BackupError, Manifest, refusal_as_newer, verified
 from fleet.backup.saving import KEPT_FOLDER
 from fleet.installation import alone
-from fleet.models import Origin, Token, User, Vehicle
+from fleet.models.people import Token, User
+from fleet.models.provenance import Origin
+from fleet.models.vehicles import Vehicle
 
 # Whatever anyone writes leaves a row in one of these; a server that has only been started leaves none.
 _SIGNS_OF_USE = (Origin, User, Token, Vehicle)

@@ -6,7 +6,7 @@ from fleet.alerts.raising import update_alerts
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear.learning import update_forecasts
 from fleet.background import chore
-from fleet.models import StaleMark
+from fleet.models.results import StaleMark
 from fleet.notifications.composing import queue_alerts, queue_reports
 from fleet.notifications.sending import forget_old_messages, send_due_messages
 from fleet.report.issuing import issue_reports

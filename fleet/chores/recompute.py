@@ -1,7 +1,7 @@
 from fleet.analysis.rebuild.draining import take_turn
 from fleet.analysis.wear.stored import lagging
 from fleet.background import chore, wake
-from fleet.models import StaleMark
+from fleet.models.results import StaleMark
 
 
 @chore(every_s=5)

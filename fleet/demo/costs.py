@@ -2,7 +2,7 @@
 
 from fleet.access import Actor
 from fleet.demo.laws import LABOUR_RATE, PARTS
-from fleet.models import Component
+from fleet.models.parts import Component
 from fleet.services.replacement_costs import set_replacement_costs
 
 

@@ -3,7 +3,9 @@
 from collections import Counter
 
 from fleet.access import Actor
-from fleet.models import Depot, FleetSettings, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot
+from fleet.models.vehicles import Vehicle
 from fleet.services.needs import set_need
 
 NEEDED_SHARE = 0.88

@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from fleet.access import Actor
 from fleet.demo.laws import MAJOR_SERVICE, MINOR_SERVICE, MODELS
-from fleet.models import Vehicle, VehicleModel
+from fleet.models.names import VehicleModel
+from fleet.models.vehicles import Vehicle
 from fleet.services.plans import save_plan
 
 _MONTHS = {MINOR_SERVICE.kind: 6, MAJOR_SERVICE.kind: 18}

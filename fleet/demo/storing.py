@@ -6,13 +6,17 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from fleet import models
 from fleet.access import Actor
 from fleet.demo import laws
 from fleet.demo.history import HOUR_S, History, Stop
 from fleet.demo.roster import Member, World
 from fleet.kinds import KINDS
-from fleet.models.meters import METER_FIELDS
+from fleet.models.fields import Meter
+from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance
+from fleet.models.meters import METER_FIELDS, MeterChange
+from fleet.models.names import Depot, MaintenanceKind, Position, Source, System, VehicleModel
+from fleet.models.parts import Component, Fitment, Measurement, Parameter
+from fleet.models.vehicles import Transfer, Vehicle
 from fleet.rows import Lookup
 from fleet.services.readings import NewReading, store_readings
 from fleet.services.records import add_records, new_origin, save_record
@@ -31,12 +35,12 @@ class Store:
         self.lookup = Lookup()
 
     def add_catalogue(self) -> None:
-        components = {part: models.Component(name=part.name) for part in laws.PARTS}
+        components = {part: Component(name=part.name) for part in laws.PARTS}
         fitments = [
             [
-                models.Fitment(
-                    model=self._named(models.VehicleModel, model.name),
-                    position=self._named(models.Position, position),
+                Fitment(
+                    model=self._named(VehicleModel, model.name),
+                    position=self._named(Position, position),
                 )
                 for model in laws.MODELS.values()
                 if model.family in part.families
@@ -46,7 +50,7 @@ class Store:
         ]
         self._add(list(components.values()), fitments)
         parameters = [
-            models.Parameter(
+            Parameter(
                 name=wear.parameter,
                 component=component,
                 unit=wear.unit,
@@ -64,10 +68,10 @@ class Store:
         vehicles = [self._vehicle(member) for member in members]
         self._add(vehicles)
         transfers = [
-            models.Transfer(
+            Transfer(
                 vehicle=vehicle,
                 date=self.world.date_of(member.transfer[0]),
-                depot=self._named(models.Depot, member.transfer[1].name),
+                depot=self._named(Depot, member.transfer[1].name),
             )
             for member, vehicle in zip(members, vehicles, strict=True)
             if member.transfer
@@ -80,14 +84,14 @@ class Store:
     ) -> None:
         """Stores what began in (after, until], and closes what has ended since. Keyed by vehicle id."""
         after_s, until_s = after.timestamp() if after else -math.inf, until.timestamp()
-        source_id = self.lookup.find(models.Source, SOURCE).pk
-        parameters = {parameter.name: parameter for parameter in models.Parameter.objects.all()}
+        source_id = self.lookup.find(Source, SOURCE).pk
+        parameters = {parameter.name: parameter for parameter in Parameter.objects.all()}
         readings: list[NewReading] = []
         records: dict[str, list[Any]] = defaultdict(list)
-        lines: dict[str, list[list[models.JobLine]]] = defaultdict(list)
+        lines: dict[str, list[list[JobLine]]] = defaultdict(list)
         for vehicle_id, (member, history) in histories.items():
-            meter = models.Meter(member.model.meter)
-            in_km = meter == models.Meter.KM
+            meter = Meter(member.model.meter)
+            in_km = meter == Meter.KM
             readings += [
                 NewReading(
                     vehicle_id, day.midnight, source_id, shown if in_km else None, None if in_km else shown
@@ -96,18 +100,18 @@ class Store:
                 if after_s < day.midnight_s <= until_s
             ]
             records["meter_changes"] += [
-                models.MeterChange(
+                MeterChange(
                     vehicle_id=vehicle_id, time=_time(at_s), **{f"old_{meter}": old, f"new_{meter}": 0}
                 )
                 for at_s, old in history.meter_changes
                 if after_s < at_s <= until_s
             ]
             records["measurements"] += [
-                models.Measurement(
+                Measurement(
                     vehicle_id=vehicle_id,
                     time=_time(measured.time_s),
                     parameter=parameters[measured.parameter],
-                    position=self._named(models.Position, measured.position),
+                    position=self._named(Position, measured.position),
                     value=measured.value,
                     **{METER_FIELDS[meter]: measured.shown},
                 )
@@ -127,12 +131,12 @@ class Store:
             # Checking each field of each record would take as long as all the rest; a test does it instead.
             add_records(of_kind, SIMULATOR, lines=lines.get(kind), origin=self.origin, checked=True)
 
-    def _vehicle(self, member: Member) -> models.Vehicle:
-        in_km, number = member.model.meter == models.Meter.KM, member.number
-        return models.Vehicle(
+    def _vehicle(self, member: Member) -> Vehicle:
+        in_km, number = member.model.meter == Meter.KM, member.number
+        return Vehicle(
             code=member.code,
-            model=self._named(models.VehicleModel, member.model.name),
-            depot=self._named(models.Depot, member.depot.name),
+            model=self._named(VehicleModel, member.model.name),
+            depot=self._named(Depot, member.depot.name),
             vin=f"DEM0{member.model.prefix}{101 + number:012}",
             plate=f"SIM {1001 + number}" if in_km else "",
             device_id=f"sim-{100_001 + number}",
@@ -142,7 +146,7 @@ class Store:
             initial_engine_hours=None if in_km else 0,
         )
 
-    def _stop(self, stop: Stop, vehicle_id: int, reference: str, meter: models.Meter, until_s: float) -> Any:
+    def _stop(self, stop: Stop, vehicle_id: int, reference: str, meter: Meter, until_s: float) -> Any:
         values: dict[str, Any] = {
             "vehicle_id": vehicle_id,
             "reference": reference,
@@ -153,20 +157,18 @@ class Store:
         else:
             values["expected_back_at"] = _time(math.ceil(stop.end_s / HOUR_S) * HOUR_S)
         if stop.kind == "downtime":
-            return models.Downtime(state=stop.heading, reason=stop.text, **values)
+            return Downtime(state=stop.heading, reason=stop.text, **values)
         values[METER_FIELDS[meter]] = stop.shown
         if stop.kind == "maintenance":
-            return models.Maintenance(kind=self._named(models.MaintenanceKind, stop.heading), **values)
-        system = self._named(models.System, stop.heading)
-        return models.Failure(
-            system=system, cause=stop.text, counts_as_failure=stop.counts_as_failure, **values
-        )
+            return Maintenance(kind=self._named(MaintenanceKind, stop.heading), **values)
+        system = self._named(System, stop.heading)
+        return Failure(system=system, cause=stop.text, counts_as_failure=stop.counts_as_failure, **values)
 
-    def _lines(self, stop: Stop) -> list[models.JobLine]:
+    def _lines(self, stop: Stop) -> list[JobLine]:
         return [
-            models.JobLine(
-                component=self._named(models.Component, line.component),
-                position=self._named(models.Position, line.position),
+            JobLine(
+                component=self._named(Component, line.component),
+                position=self._named(Position, line.position),
                 replaced=bool(line.component),
                 cost=line.cost,
                 labour_hours=line.labour_hours,

@@ -6,10 +6,11 @@ from random import Random
 
 from fleet.access import Actor
 from fleet.demo.roster import BAD_VEHICLE
-from fleet.models import Door, Vehicle
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
+from fleet.models.provenance import Door
 from fleet.models.simulation import Simulation
+from fleet.models.vehicles import Vehicle
 from fleet.services.fault_codes import set_status
 from fleet.services.feeds import save_feed
 from fleet.services.telemetry import receive

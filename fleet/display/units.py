@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from fleet.models import FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 from fleet.units import KM_PER_MILE
 
 

@@ -16,7 +16,9 @@ from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.names import Names, values_of
 from fleet.importing.values import ENDS_ON_A_DATE, Typed
 from fleet.kinds import Kind
-from fleet.models import Change, FleetSettings, Origin, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.provenance import Change, Origin
+from fleet.models.vehicles import Vehicle
 from fleet.rows import to_row
 from fleet.services.records import change_of
 from fleet.services.staging import Stage

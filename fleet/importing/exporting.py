@@ -7,7 +7,9 @@ from typing import Any
 from fleet.access import Actor, known_vehicles
 from fleet.importing.mapping import COPY, OWN_ZERO, columns_of
 from fleet.kinds import Kind
-from fleet.models import FleetSettings, Reading, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.meters import Reading
+from fleet.models.vehicles import Vehicle
 from fleet.rows import Row, to_row
 
 

@@ -13,7 +13,9 @@ from fleet.importing.drafts import Draft, Drafts, Fields, in_batches
 from fleet.importing.ledger import Fate
 from fleet.importing.names import unique_by_fold
 from fleet.importing.text import fold, quoted
-from fleet.models import Component, Job, Vehicle
+from fleet.models.jobs import Job
+from fleet.models.parts import Component
+from fleet.models.vehicles import Vehicle
 
 Group = list[tuple[int, Fields, Fields]]
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room

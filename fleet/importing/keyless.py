@@ -16,9 +16,9 @@ from fleet.importing.drafts import BATCH_ROWS, Draft, Drafts, Fields, in_batches
 from fleet.importing.keyed import Group, apply_lines, note_no_end
 from fleet.importing.ledger import Fate
 from fleet.importing.mapping import COPY
-from fleet.models import MeterChange
 from fleet.models.imports import ImportedRow, ImportRun
 from fleet.models.jobs import Stop
+from fleet.models.meters import MeterChange
 from fleet.services.imported_rows import remember_rows
 
 _MAY_CHANGE_ON_CLOSING = {"finished_at", "downtime_known", "expected_back_at", "reference", "date_only"}

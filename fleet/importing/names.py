@@ -14,8 +14,11 @@ from fleet.importing.columns import objects
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.text import fold, quoted
 from fleet.importing.values import Values
-from fleet.models import Parameter, Record, Source, Vehicle
 from fleet.models.health import FormerName
+from fleet.models.names import Source
+from fleet.models.parts import Parameter
+from fleet.models.provenance import Record
+from fleet.models.vehicles import Vehicle
 from fleet.services.staging import Stage
 
 _NAMES_LISTED = 10

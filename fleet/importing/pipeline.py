@@ -23,7 +23,9 @@ from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table, read_table
 from fleet.importing.values import Typed, ValueReader, Values
 from fleet.kinds import KINDS, Kind
-from fleet.models import FleetSettings, Job, Origin
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Job
+from fleet.models.provenance import Origin
 from fleet.services.staging import Stage
 
 Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known

@@ -8,7 +8,7 @@ from django.utils import timezone
 from fleet.backup.archive import BackupError
 from fleet.bulk import on_postgresql
 from fleet.installation import prepare
-from fleet.models import FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 
 
 class FleetCommand(BaseCommand):

@@ -1,21 +1,5 @@
-"""The core records, by name. The other modules are listed so that Django finds their models."""
+"""The models by their released names."""
 
-from fleet.models import (
-    alerts,
-    calculations,
-    channels,
-    chores,
-    devices,
-    fault_codes,
-    feeds,
-    health,
-    imports,
-    needs,
-    plans,
-    reports,
-    simulation,
-    wear_results,
-)
 from fleet.models.fields import Meter
 from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance
@@ -65,18 +49,4 @@ __all__ = [
     "Vehicle",
     "VehicleModel",
     "VehicleResult",
-    "alerts",
-    "calculations",
-    "channels",
-    "chores",
-    "devices",
-    "fault_codes",
-    "feeds",
-    "health",
-    "imports",
-    "needs",
-    "plans",
-    "reports",
-    "simulation",
-    "wear_results",
 ]

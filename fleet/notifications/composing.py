@@ -9,9 +9,11 @@ from fleet.access import Actor
 from fleet.alerts.reading import STATES, visible_alerts
 from fleet.analysis.selection import select
 from fleet.background import wake
-from fleet.models import Door, FleetSettings, Role
 from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel, Message
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.people import Role
+from fleet.models.provenance import Door
 from fleet.models.reports import Span
 from fleet.notifications.letters import Letters
 from fleet.report.issuing import issue

@@ -15,9 +15,9 @@ from django.utils.translation import ngettext
 
 from fleet.alerts import wording
 from fleet.alerts.reading import described
-from fleet.models import FleetSettings
 from fleet.models.alerts import Alert
 from fleet.models.channels import Channel, Message
+from fleet.models.fleet_settings import FleetSettings
 from fleet.report.data import report_data
 from fleet.report.figures import Report
 from fleet.views import kit

@@ -19,7 +19,7 @@ from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.readiness import Readiness, readiness_series
 from fleet.analysis.selection import Selection
 from fleet.analysis.usage import Usage
-from fleet.models import Depot
+from fleet.models.names import Depot
 from fleet.models.reports import IssuedReport, Span
 from fleet.report.periods import ReportPeriod
 from fleet.times import day_end, midnight

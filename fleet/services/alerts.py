@@ -10,8 +10,8 @@ from fleet.access import Actor, Permission
 from fleet.alerts.reading import STATES, visible_alerts
 from fleet.background import wake
 from fleet.bulk import batches
-from fleet.models import Depot
 from fleet.models.alerts import Alert, AlertRules, Target
+from fleet.models.names import Depot
 from fleet.services.records import note_change
 
 RULES = ("muted", "readiness_days", "next_check_days", "silent_hours")

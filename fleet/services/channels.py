@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
 from fleet.background import wake
-from fleet.models import FleetSettings
 from fleet.models.channels import Channel, Message
+from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.letters import Letters
 from fleet.notifications.transports import new_secret
 from fleet.services.records import note_change

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
-from fleet.models import Source
 from fleet.models.devices import Tracker
+from fleet.models.names import Source
 from fleet.rows import Lookup
 from fleet.services.fleet_settings import change_source
 from fleet.services.records import note_change

@@ -12,7 +12,10 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, known_vehicles
 from fleet.kinds import Kind
-from fleet.models import Depot, FleetSettings, Reading, Source, Transfer, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.meters import Reading
+from fleet.models.names import Depot, Source
+from fleet.models.vehicles import Transfer, Vehicle
 from fleet.rows import Lookup, apply_row, read_row, to_row, version_of
 from fleet.services.readings import NewReading, Outcome, store_readings
 from fleet.services.records import new_origin, save_record, save_row

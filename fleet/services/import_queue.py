@@ -19,8 +19,9 @@ from fleet.access import Actor, Permission
 from fleet.background import wake
 from fleet.importing.errors import FileRefusedError
 from fleet.importing.recipes import Recipe
-from fleet.models import Door, User
 from fleet.models.imports import ImportRun, SavedMapping
+from fleet.models.people import User
+from fleet.models.provenance import Door
 from fleet.services.import_undo import check_undo, undo_import
 from fleet.services.imports import carry_out, check_allowed, fail_interrupted, one_at_a_time, storable_name
 

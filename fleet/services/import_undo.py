@@ -15,8 +15,12 @@ from fleet.importing.mapping import JOB_KINDS
 from fleet.importing.names import values_of
 from fleet.importing.recipes import SHOP_LOG
 from fleet.kinds import KINDS, Kind
-from fleet.models import Change, FleetSettings, HeldReading, Meter, Origin, Reading, Vehicle
+from fleet.models.fields import Meter
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.imports import ImportRun
+from fleet.models.meters import HeldReading, Reading
+from fleet.models.provenance import Change, Origin
+from fleet.models.vehicles import Vehicle
 from fleet.rows import Lookup, apply_row, to_row
 from fleet.services.imported_rows import forget_rows
 from fleet.services.imports import ChangedMeanwhileError, latest_change, move_trackers, publish

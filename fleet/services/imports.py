@@ -17,9 +17,11 @@ from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
 from fleet.kinds import Kind
 from fleet.locks import exclusively
-from fleet.models import Change, Component, Measurement, Origin, Parameter, Vehicle
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Stop
+from fleet.models.parts import Component, Measurement, Parameter
+from fleet.models.provenance import Change, Origin
+from fleet.models.vehicles import Vehicle
 from fleet.services.imported_rows import forget_rows
 from fleet.services.records import new_origin
 from fleet.services.staging import Stage

@@ -12,17 +12,13 @@ from django.utils.translation import gettext as _
 from fleet.access import Actor, Permission
 from fleet.bulk import batches
 from fleet.kinds import KINDS, kind_of
-from fleet.models import (
-    Component,
-    Fitment,
-    FleetSettings,
-    Origin,
-    Reading,
-    Record,
-    Vehicle,
-    results,
-)
+from fleet.models import results
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import FormerName
+from fleet.models.meters import Reading
+from fleet.models.parts import Component, Fitment
+from fleet.models.provenance import Origin, Record
+from fleet.models.vehicles import Vehicle
 from fleet.rows import to_row
 from fleet.services.fault_codes import move_fault_codes
 from fleet.services.names import delete_name

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
 from fleet.kinds import NAME_LISTS
-from fleet.models import Depot, Source
+from fleet.models.names import Depot, Source
 from fleet.rows import Row, version_of_row
 from fleet.services.fleet_settings import change_source
 from fleet.services.records import EditConflict, note_change

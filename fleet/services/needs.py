@@ -3,8 +3,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission, own_depots
-from fleet.models import Depot, FleetSettings, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot
 from fleet.models.needs import VehicleNeed
+from fleet.models.vehicles import Vehicle
 from fleet.services.records import note_change
 
 

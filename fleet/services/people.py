@@ -15,7 +15,10 @@ from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
-from fleet.models import Depot, Door, FleetSettings, Role, User
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot
+from fleet.models.people import Role, User
+from fleet.models.provenance import Door
 from fleet.services.records import note_change
 
 FIRST_LINK_LIFE = timedelta(days=1)

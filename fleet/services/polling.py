@@ -12,8 +12,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor
-from fleet.models import Door
 from fleet.models.feeds import Feed
+from fleet.models.provenance import Door
 from fleet.outbound import OutboundError
 from fleet.services.telemetry import Receipt, receive
 from fleet.telematics import aemp, paging, provider, rfms

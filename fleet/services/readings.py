@@ -13,7 +13,10 @@ from django.utils import timezone
 from fleet.background import wake
 from fleet.bulk import batches, insert_rows, on_postgresql
 from fleet.kinds import KINDS
-from fleet.models import Change, FleetSettings, HeldReading, Meter, Origin, Reading
+from fleet.models.fields import Meter
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.meters import HeldReading, Reading
+from fleet.models.provenance import Change, Origin
 from fleet.rows import to_row
 from fleet.services.records import change_of
 from fleet.services.staleness import mark_stale

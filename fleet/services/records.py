@@ -14,19 +14,13 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission, known_vehicles
 from fleet.kinds import KINDS, Kind, kind_of, vehicle_id_of
-from fleet.models import (
-    Change,
-    Component,
-    FleetSettings,
-    Measurement,
-    Origin,
-    Parameter,
-    Reading,
-    Record,
-    Source,
-    Vehicle,
-)
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Stop
+from fleet.models.meters import Reading
+from fleet.models.names import Source
+from fleet.models.parts import Component, Measurement, Parameter
+from fleet.models.provenance import Change, Origin, Record
+from fleet.models.vehicles import Vehicle
 from fleet.rows import Lookup, Row, apply_row, to_row, version_of
 from fleet.services.staleness import follow_first_record, mark_stale
 from fleet.services.trackers import follow_tracker

@@ -10,21 +10,22 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
 from fleet.kinds import KINDS
-from fleet.models import (
-    Downtime,
-    FleetSettings,
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.health import Dismissal
+from fleet.models.jobs import Downtime, Job
+from fleet.models.meters import (
+    INITIAL_FIELDS,
+    METER_FIELDS,
+    REVIEW_FIELDS,
     HeldReading,
-    Job,
-    Measurement,
     MeterChange,
-    Position,
-    ProposedMeterChange,
+    MeteredRecord,
     Reading,
     Review,
-    SuspectPoint,
 )
-from fleet.models.health import Dismissal
-from fleet.models.meters import INITIAL_FIELDS, METER_FIELDS, REVIEW_FIELDS, MeteredRecord
+from fleet.models.names import Position
+from fleet.models.parts import Measurement
+from fleet.models.results import ProposedMeterChange, SuspectPoint
 from fleet.services.records import EditConflict, new_origin, note_change, save_record
 from fleet.services.validation import check_scope
 from fleet.times import instant

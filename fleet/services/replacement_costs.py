@@ -3,8 +3,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
-from fleet.models import Component
 from fleet.models.fields import LARGEST_NUMBER
+from fleet.models.parts import Component
 from fleet.services.records import note_change
 
 LEAST_COST = 0.01

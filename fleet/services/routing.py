@@ -12,8 +12,9 @@ from django.db.models import F
 
 from fleet.access import Actor, owns, present_vehicles
 from fleet.bulk import batches, on_postgresql
-from fleet.models import FleetSettings, TrackerAssignment, Vehicle
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import FormerName
+from fleet.models.vehicles import TrackerAssignment, Vehicle
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000

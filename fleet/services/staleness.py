@@ -8,7 +8,10 @@ from django.utils import timezone
 
 from fleet.background import wake
 from fleet.bulk import insert_rows
-from fleet.models import Downtime, FleetSettings, Job, StaleMark, Vehicle, VehicleResult
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Downtime, Job
+from fleet.models.results import StaleMark, VehicleResult
+from fleet.models.vehicles import Vehicle
 
 
 def mark_stale(vehicle_ids: Iterable[int]) -> None:

@@ -11,7 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
-from fleet.models import Door, FleetSettings, Origin, Source
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Source
+from fleet.models.provenance import Door, Origin
 from fleet.rows import Lookup
 from fleet.services import kept_messages
 from fleet.services.counters import with_distances

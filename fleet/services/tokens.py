@@ -7,7 +7,8 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from fleet.access import Actor, Permission
-from fleet.models import Depot, Token
+from fleet.models.names import Depot
+from fleet.models.people import Token
 from fleet.services.records import note_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write

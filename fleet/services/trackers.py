@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from fleet.models import TrackerAssignment, Vehicle
+from fleet.models.vehicles import TrackerAssignment, Vehicle
 
 
 def follow_tracker(vehicle: Vehicle, previous_device_id: str, since: datetime | None = None) -> None:

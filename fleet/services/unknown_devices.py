@@ -14,8 +14,9 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission
 from fleet.bulk import batches
-from fleet.models import Origin, TrackerAssignment, Vehicle
 from fleet.models.devices import KeptMessage, UnknownDevice
+from fleet.models.provenance import Origin
+from fleet.models.vehicles import TrackerAssignment, Vehicle
 from fleet.services.kept_messages import unpacked
 from fleet.services.records import note_change, save_record
 from fleet.services.routing import Directory, Scope

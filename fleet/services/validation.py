@@ -12,7 +12,10 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, owns
 from fleet.kinds import Kind, kind_of
-from fleet.models import FleetSettings, MeterChange, Record, Transfer, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.meters import MeterChange
+from fleet.models.provenance import Record
+from fleet.models.vehicles import Transfer, Vehicle
 from fleet.rows import LineError
 
 

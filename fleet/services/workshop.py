@@ -13,7 +13,10 @@ from django.utils.translation import gettext as _
 
 from fleet.access import Actor, Permission, present_vehicles
 from fleet.analysis.release_board import OpenStop, stops_of
-from fleet.models import Downtime, FleetSettings, Job, Measurement, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Downtime, Job
+from fleet.models.parts import Measurement
+from fleet.models.vehicles import Vehicle
 from fleet.rows import Row
 from fleet.services.records import new_origin, save_record, save_row
 from reliability_core.operations.states import State

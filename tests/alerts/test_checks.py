@@ -6,9 +6,10 @@ from django.utils import timezone
 
 from fleet.alerts import raising
 from fleet.background import chores
-from fleet.models import StaleMark, Vehicle
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.fault_codes import FaultCode
+from fleet.models.results import StaleMark
+from fleet.models.vehicles import Vehicle
 from fleet.services.alerts import change_rules
 from fleet.services.fault_codes import Sighting, note_sightings, set_status
 from fleet.services.plans import save_plan

@@ -6,9 +6,9 @@ import pytest
 from django.utils import timezone
 
 from fleet.background import chores
-from fleet.models import FleetSettings
 from fleet.models.alerts import Alert
 from fleet.models.channels import Message
+from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.composing import queue_alerts
 from fleet.notifications.sending import send_due_messages
 from fleet.notifications.transports import signature

@@ -2,9 +2,10 @@ import re
 
 import pytest
 
-from fleet.models import Change, Depot
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.channels import Channel, Message
+from fleet.models.names import Depot
+from fleet.models.provenance import Change
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import add
 from tests.pages.reading import download, words

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 import pytest
 
 from fleet.analysis.rebuild.draining import recompute
-from fleet.models import FleetSettings
 from fleet.models.channels import Channel
+from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.composing import queue_reports
 from fleet.notifications.sending import send_due_messages
 from fleet.report.issuing import issue_reports

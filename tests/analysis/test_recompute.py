@@ -11,7 +11,7 @@ from fleet.analysis.readiness import readiness
 from fleet.analysis.rebuild import draining, loading, storing
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
-from fleet.models import MeterLine, StaleMark, Tile, VehicleResult
+from fleet.models.results import MeterLine, StaleMark, Tile, VehicleResult
 from fleet.services.records import delete_record
 from fleet.services.staleness import mark_all_stale
 from tests.factories import SYSTEM, add

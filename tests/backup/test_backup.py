@@ -17,8 +17,11 @@ from django.test.utils import isolate_apps
 
 from fleet.backup import archive, schema, tables
 from fleet.bulk import insert_rows
-from fleet.models import Failure, Reading, Source, Vehicle
 from fleet.models.imports import ImportRun
+from fleet.models.jobs import Failure
+from fleet.models.meters import Reading
+from fleet.models.names import Source
+from fleet.models.vehicles import Vehicle
 from fleet.services.records import delete_record
 from tests.backup.contents import contents
 from tests.factories import SYSTEM, add

@@ -11,7 +11,8 @@ from django.test import override_settings
 import fleet.migrations
 from fleet.backup import archive, schema
 from fleet.installation import prepare
-from fleet.models import Depot, Vehicle
+from fleet.models.names import Depot
+from fleet.models.vehicles import Vehicle
 from tests.records.samples import add_samples
 
 LATER = """

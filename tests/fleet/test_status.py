@@ -7,8 +7,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from fleet.background import registry
 from fleet.background.registry import Chore, chores
-from fleet.models import StaleMark, VehicleResult
 from fleet.models.feeds import Feed
+from fleet.models.results import StaleMark, VehicleResult
 from tests.factories import add
 from tests.pages.reading import values, words
 

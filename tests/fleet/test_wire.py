@@ -5,7 +5,7 @@ import pytest
 from django.core.handlers.wsgi import WSGIHandler
 from django.test import RequestFactory
 
-from fleet.models import Vehicle
+from fleet.models.vehicles import Vehicle
 from fleet.services.tokens import create_token
 from fleet.wire import evened_out
 from tests.factories import SYSTEM

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from fleet.access import Actor
 from fleet.history import visible_changes
-from fleet.models import Depot
+from fleet.models.names import Depot
 from fleet.models.needs import VehicleNeed
 from fleet.services.needs import set_need
 from fleet.services.plans import save_plan

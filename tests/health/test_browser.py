@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from fleet.analysis.rebuild.draining import recompute
 from fleet.background import chores
-from fleet.models import FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 from fleet.units import KM_PER_MILE
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user

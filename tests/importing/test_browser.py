@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from fleet.background import chores
-from fleet.models import Reading
+from fleet.models.meters import Reading
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user
 

@@ -2,7 +2,9 @@
 
 import pytest
 
-from fleet.models import Failure, Maintenance, Reading, SuspectPoint
+from fleet.models.jobs import Failure, Maintenance
+from fleet.models.meters import Reading
+from fleet.models.results import SuspectPoint
 from tests.importing.helpers import counts, figure, run_import
 from tests.shared import third_party
 

@@ -8,8 +8,12 @@ from django.core.management import CommandError, call_command
 from django.db import transaction
 
 from fleet.kinds import KINDS
-from fleet.models import Component, Depot, Failure, HeldReading, Source, System, Vehicle
 from fleet.models.imports import ImportRun
+from fleet.models.jobs import Failure
+from fleet.models.meters import HeldReading
+from fleet.models.names import Depot, Source, System
+from fleet.models.parts import Component
+from fleet.models.vehicles import Vehicle
 from fleet.services.fleet_settings import change_settings, change_source
 from fleet.services.records import delete_record
 from tests.factories import SYSTEM, add, edit

@@ -4,7 +4,12 @@ import pytest
 from django.core.management import CommandError
 
 from fleet.importing.recipes import Recipe
-from fleet.models import Change, Failure, HeldReading, Reading, StaleMark, System, TrackerAssignment, Vehicle
+from fleet.models.jobs import Failure
+from fleet.models.meters import HeldReading, Reading
+from fleet.models.names import System
+from fleet.models.provenance import Change
+from fleet.models.results import StaleMark
+from fleet.models.vehicles import TrackerAssignment, Vehicle
 from fleet.services.imports import import_file
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import exported, last_run

@@ -8,8 +8,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from fleet.background import chores
-from fleet.models import Failure, Reading, User
 from fleet.models.imports import ImportRun, SavedMapping
+from fleet.models.jobs import Failure
+from fleet.models.meters import Reading
+from fleet.models.people import User
 from fleet.views.imports import wizard
 from tests.factories import add
 from tests.importing.helpers import counts, exported, last_run, run_import

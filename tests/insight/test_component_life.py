@@ -4,7 +4,7 @@ from scipy import stats
 from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.replacement import due_for_replacement, recorded_costs
-from fleet.models import Component
+from fleet.models.parts import Component
 from tests.factories import add
 from tests.insight.helpers import day, everything, van
 

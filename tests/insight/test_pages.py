@@ -8,7 +8,9 @@ from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
 from fleet.analysis.rebuild.draining import recompute
-from fleet.models import Change, Component, Parameter, Vehicle
+from fleet.models.parts import Component, Parameter
+from fleet.models.provenance import Change
+from fleet.models.vehicles import Vehicle
 from fleet.services.fleet_settings import change_settings
 from fleet.units import KM_PER_MILE
 from tests.factories import SYSTEM, add

@@ -6,7 +6,7 @@ from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear import learning, paths
 from fleet.analysis.wear.record import forecast_records
 from fleet.background import chores
-from fleet.models import Measurement, Parameter
+from fleet.models.parts import Measurement, Parameter
 from fleet.models.wear_results import WearResult
 from fleet.services.records import add_records, delete_record
 from fleet.times import read_time

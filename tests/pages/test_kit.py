@@ -13,7 +13,8 @@ from python_calamine import CalamineWorkbook
 
 from fleet.access import Permission, requires
 from fleet.config import urls
-from fleet.models import Depot, FleetSettings
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot
 from fleet.views import kit
 
 NASTY = "=<b>x</b>%{y}"

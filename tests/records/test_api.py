@@ -9,7 +9,13 @@ from drf_spectacular.validation import validate_schema
 from jsonschema import Draft202012Validator
 
 from fleet.kinds import KINDS
-from fleet.models import Change, Depot, FleetSettings, HeldReading, Job, SuspectPoint, Transfer, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Job
+from fleet.models.meters import HeldReading
+from fleet.models.names import Depot
+from fleet.models.provenance import Change
+from fleet.models.results import SuspectPoint
+from fleet.models.vehicles import Transfer, Vehicle
 from tests.factories import add
 from tests.records.samples import SAMPLES, add_samples
 from tests.shared import DATA

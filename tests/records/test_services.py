@@ -9,7 +9,13 @@ from django.db import IntegrityError, connection, transaction
 
 from fleet.access import Actor, Permission, known_vehicles, owns, present_vehicles
 from fleet.kinds import KINDS
-from fleet.models import Change, Depot, Door, Failure, FleetSettings, Role, StaleMark, Vehicle
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.jobs import Failure
+from fleet.models.names import Depot
+from fleet.models.people import Role
+from fleet.models.provenance import Change, Door
+from fleet.models.results import StaleMark
+from fleet.models.vehicles import Vehicle
 from fleet.rows import version_of
 from fleet.services.entries import enter_row
 from fleet.services.fleet_settings import change_settings

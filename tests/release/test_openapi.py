@@ -14,7 +14,7 @@ from schemathesis.specs.openapi import checks
 
 from api import docs
 from fleet.access import Actor
-from fleet.models import VehicleResult
+from fleet.models.results import VehicleResult
 from fleet.services.tokens import create_token
 from tests.release.plausible import Plausible
 from tests.world import bring_up_to_date, build_world

@@ -2,7 +2,7 @@ import json
 from datetime import UTC, datetime
 
 from fleet.background import chores
-from fleet.models import Reading
+from fleet.models.meters import Reading
 from tests.shared import DATA
 
 TRACKER = "350000000000017"

@@ -5,10 +5,12 @@ from django.core.management import call_command
 
 from fleet import demo
 from fleet.background import chores
-from fleet.models import Change, Reading, Vehicle
 from fleet.models.devices import KeptMessage, Tracker, UnknownDevice
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
+from fleet.models.meters import Reading
+from fleet.models.provenance import Change
+from fleet.models.vehicles import Vehicle
 from fleet.services.records import add_records
 from tests.factories import SYSTEM, add
 from tests.pages.reading import download

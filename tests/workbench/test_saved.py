@@ -1,7 +1,10 @@
 import pytest
 
-from fleet.models import Component, Depot, FleetSettings, Vehicle
 from fleet.models.calculations import Calculation
+from fleet.models.fleet_settings import FleetSettings
+from fleet.models.names import Depot
+from fleet.models.parts import Component
+from fleet.models.vehicles import Vehicle
 
 FLOW = {"edges_km": "0 5000", "interval_failures": "4", "vehicles": "2", "save": "", "save-title": "<i>Flow"}
 

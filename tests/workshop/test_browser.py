@@ -3,7 +3,9 @@ import re
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from fleet.models import Depot, Downtime, Failure, Vehicle
+from fleet.models.jobs import Downtime, Failure
+from fleet.models.names import Depot
+from fleet.models.vehicles import Vehicle
 from tests.factories import add, edit
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

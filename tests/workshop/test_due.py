@@ -8,7 +8,8 @@ from fleet.analysis.due import DueList, Work
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.replacement import advise
 from fleet.analysis.service_plans import Status, next_services, planned_services
-from fleet.models import Component, Failure
+from fleet.models.jobs import Failure
+from fleet.models.parts import Component
 from fleet.services.plans import delete_plan
 from fleet.services.staleness import mark_all_stale
 from fleet.times import midnight

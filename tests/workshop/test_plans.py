@@ -1,7 +1,8 @@
 import pytest
 
-from fleet.models import Change, FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.plans import ServicePlan
+from fleet.models.provenance import Change
 from tests.pages.reading import download, values, words
 from tests.workshop.helpers import day, fresh, plan, serviced, van
 

@@ -10,7 +10,7 @@ from fleet.analysis.layers import Rows
 from fleet.analysis.queries import Seconds, fetch_table
 from fleet.analysis.service_plans import PLANNED, ServicesDue, planned_services
 from fleet.analysis.totals import Stays
-from fleet.models import Downtime, Job
+from fleet.models.jobs import Downtime, Job
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, matches
 from reliability_core.operations.states import State
 from reliability_core.outlook.outages import Durations, Flow, join_outages

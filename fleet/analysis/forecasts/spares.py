@@ -13,7 +13,7 @@ from fleet.analysis.forecasts.vehicle_use import RATE_DAYS, VehicleUse
 from fleet.analysis.layers import Rows
 from fleet.analysis.part_lives import PartLog
 from fleet.analysis.replacement import lines_in, recorded_costs
-from fleet.models import Component
+from fleet.models.parts import Component
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use
 from reliability_core.outlook.amounts import BAND, Count, Money

@@ -11,7 +11,7 @@ from fleet.analysis.calendar import first_day, month_of
 from fleet.analysis.forecasts.spares import Basis, Spares
 from fleet.analysis.forecasts.standpoint import Standpoint
 from fleet.analysis.replacement import lines_in
-from fleet.models import Component
+from fleet.models.parts import Component
 from fleet.times import midnight
 
 PERIODS = 4

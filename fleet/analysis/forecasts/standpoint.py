@@ -10,7 +10,7 @@ from fleet.analysis import layers, ledger
 from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
-from fleet.models import Depot
+from fleet.models.names import Depot
 from fleet.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S
 

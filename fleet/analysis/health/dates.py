@@ -18,7 +18,10 @@ from fleet.analysis.health.scope import Scope
 from fleet.analysis.layers import Rows
 from fleet.analysis.queries import Seconds, fetch_table
 from fleet.kinds import kind_of
-from fleet.models import Downtime, Job, Maintenance, Measurement, MeterChange, Reading, Vehicle
+from fleet.models.jobs import Downtime, Job, Maintenance
+from fleet.models.meters import MeterChange, Reading
+from fleet.models.parts import Measurement
+from fleet.models.vehicles import Vehicle
 from fleet.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S, Floats
 

@@ -11,7 +11,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.health.scope import Scope
-from fleet.models import Component, MaintenanceKind, Position, System, Vehicle, VehicleModel
+from fleet.models.names import MaintenanceKind, Position, System, VehicleModel
+from fleet.models.parts import Component
+from fleet.models.vehicles import Vehicle
 
 MERGEABLE: dict[str, Any] = {
     "vehicles": Vehicle,

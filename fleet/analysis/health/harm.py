@@ -19,7 +19,9 @@ from fleet.analysis.health.duplicates import Pair
 from fleet.analysis.health.positions import Misplaced
 from fleet.analysis.health.scope import Findings
 from fleet.analysis.health.survey import Survey
-from fleet.models import Downtime, Job, JobLine, Reading, Vehicle
+from fleet.models.jobs import Downtime, Job, JobLine
+from fleet.models.meters import Reading
+from fleet.models.vehicles import Vehicle
 from fleet.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S
 

@@ -6,8 +6,11 @@ from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, W
 from django.db.models.functions import Abs
 
 from fleet.analysis.health.scope import Scope, key_of
-from fleet.models import Change, HeldReading, Meter, MeterChange, ProposedMeterChange, Reading, SuspectPoint
 from fleet.models.devices import UnknownDevice
+from fleet.models.fields import Meter
+from fleet.models.meters import HeldReading, MeterChange, Reading
+from fleet.models.provenance import Change
+from fleet.models.results import ProposedMeterChange, SuspectPoint
 
 
 def suspect_points(scope: Scope) -> QuerySet[Any]:

@@ -10,8 +10,8 @@ from django.db.models import CharField, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
 from fleet.analysis.selection import Selection
-from fleet.models import Vehicle
 from fleet.models.health import Dismissal
+from fleet.models.vehicles import Vehicle
 
 Findings = list[Any] | QuerySet[Any]  # a query where there may be very many
 

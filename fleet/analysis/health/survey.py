@@ -7,7 +7,7 @@ from django.db.models import Count
 
 from fleet.analysis.health.dates import Extents
 from fleet.analysis.health.scope import Scope
-from fleet.models import Job
+from fleet.models.jobs import Job
 from reliability_core.operations.arrays import DAY_S
 
 

@@ -15,7 +15,7 @@ from fleet.background import wake
 from fleet.background.processes import Map
 from fleet.bulk import batches, on_postgresql
 from fleet.locks import exclusively
-from fleet.models import StaleMark
+from fleet.models.results import StaleMark
 from fleet.services.staleness import follow_first_record, mark_expired
 
 TURN_S = 10  # then a worker gives its other chores a chance

@@ -18,7 +18,7 @@ from fleet.analysis.rebuild.plan_entries import plan_entries
 from fleet.analysis.rebuild.time_entries import time_entries
 from fleet.analysis.rebuild.wear_entries import wear_entries
 from fleet.bulk import insert_rows
-from fleet.models import MeterLine, ProposedMeterChange, SuspectPoint, VehicleResult
+from fleet.models.results import MeterLine, ProposedMeterChange, SuspectPoint, VehicleResult
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ import numpy as np
 from fleet.analysis.layers import CONTENTS, LAYERS, Layer, Rows, joined
 from fleet.analysis.queries import fetch_rows
 from fleet.bulk import batches, insert_rows
-from fleet.models import Tile
+from fleet.models.results import Tile
 
 _STAMP_BYTES = 5  # small enough that a page's stamps add up within 64 bits
 

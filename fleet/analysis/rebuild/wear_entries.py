@@ -10,7 +10,7 @@ from fleet.analysis.rebuild.history import History
 from fleet.analysis.rebuild.job_entries import lines_with_jobs
 from fleet.analysis.rebuild.tiles import Entry
 from fleet.analysis.rebuild.time_entries import own_rows
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from reliability_core.operations.arrays import DAY_S, Integers, group_starts
 from reliability_core.operations.wear import life_numbers, textbook_remaining
 from reliability_core.power_law import used_fraction

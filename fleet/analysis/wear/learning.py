@@ -12,7 +12,7 @@ from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
 from fleet.analysis.wear.stored import FORECASTS, TRIALS
 from fleet.background.processes import Map
 from fleet.locks import exclusively
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from reliability_core.forecasting.backtest import backtest, level_to_test
 from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.predicting import forecast_wear

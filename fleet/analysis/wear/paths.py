@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fleet.analysis import layers, ledger
 from fleet.analysis.layers import Rows
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from reliability_core.forecasting.learning import MOST_PATHS
 from reliability_core.forecasting.paths import WearPath, wear_path
 from reliability_core.operations.arrays import Flags, Integers, group_ends, group_starts

@@ -8,7 +8,8 @@ import numpy as np
 
 from fleet.analysis import layers, ledger
 from fleet.analysis.layers import Layer, Rows
-from fleet.models import Parameter, Tile
+from fleet.models.parts import Parameter
+from fleet.models.results import Tile
 from fleet.models.wear_results import WearResult
 
 METHOD_VERSION = 1  # raise it when the method changes, and every result is worked out again

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models import User
+from fleet.models.people import User
 from fleet.services.people import note_new_password
 
 

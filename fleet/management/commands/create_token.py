@@ -4,7 +4,7 @@ from django.core.management import CommandError, CommandParser
 
 from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models import Depot
+from fleet.models.names import Depot
 from fleet.models.people import TOKEN_ROLES
 from fleet.services.tokens import create_token
 

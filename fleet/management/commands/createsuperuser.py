@@ -4,7 +4,7 @@ from django.contrib.auth.management.commands import createsuperuser
 
 from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models import User
+from fleet.models.people import User
 from fleet.services.people import note_new_account
 
 

@@ -20,8 +20,8 @@ from fleet.importing.pipeline import read_files
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.kinds import KINDS
 from fleet.management.base import FleetCommand
-from fleet.models import Door
 from fleet.models.imports import ImportRun, SavedMapping
+from fleet.models.provenance import Door
 from fleet.services.imports import import_file, try_out
 
 PROGRESS_EVERY_S = 2.0

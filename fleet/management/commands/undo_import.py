@@ -5,8 +5,8 @@ from django.core.management import CommandError
 
 from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models import Door
 from fleet.models.imports import ImportRun
+from fleet.models.provenance import Door
 from fleet.services.import_undo import check_undo, undo_import
 from fleet.services.imports import one_at_a_time
 

@@ -23,8 +23,8 @@ from fleet.alerts.reading import (
     visible_alerts,
 )
 from fleet.middleware import FleetRequest
-from fleet.models import Vehicle
 from fleet.models.alerts import Alert, AlertRules
+from fleet.models.vehicles import Vehicle
 from fleet.services.alerts import acknowledge
 from fleet.views import kit
 

@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.access import Permission, own_depots, requires
 from fleet.alerts.targets import TargetBook, Targets
 from fleet.middleware import FleetRequest
-from fleet.models import Depot
 from fleet.models.alerts import Alert, AlertRules
+from fleet.models.names import Depot
 from fleet.services.alerts import RULES, change_rules, set_target
 
 

@@ -21,7 +21,7 @@ from fleet.analysis.forecasts.spares import (
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
 from fleet.analysis.freshness import freshness
 from fleet.middleware import FleetRequest
-from fleet.models import Component
+from fleet.models.parts import Component
 from fleet.views import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,

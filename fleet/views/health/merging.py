@@ -14,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.access import Permission, requires
 from fleet.analysis.health.duplicates import MERGEABLE
 from fleet.middleware import FleetRequest
-from fleet.models import Change, Vehicle
+from fleet.models.provenance import Change
+from fleet.models.vehicles import Vehicle
 from fleet.rows import to_row
 from fleet.services.merges import count_references, merge
 from fleet.views import kit

@@ -11,7 +11,8 @@ from fleet.access import Permission, requires
 from fleet.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
 from fleet.kinds import KINDS, NAME_LISTS
 from fleet.middleware import FleetRequest
-from fleet.models import Change, Door, Vehicle
+from fleet.models.provenance import Change, Door
+from fleet.models.vehicles import Vehicle
 from fleet.views import kit
 from fleet.views.history.wording import differences, kind_label, record_label
 

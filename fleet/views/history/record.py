@@ -14,7 +14,8 @@ from fleet.access import Permission, requires
 from fleet.history import restorable, visible_changes
 from fleet.kinds import KINDS, vehicle_id_of
 from fleet.middleware import FleetRequest
-from fleet.models import Change, Origin, Vehicle
+from fleet.models.provenance import Change, Origin
+from fleet.models.vehicles import Vehicle
 from fleet.rows import to_row
 from fleet.services.records import take_back
 from fleet.views import kit

@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.history import OTHER_KINDS
 from fleet.kinds import KINDS, NAME_LISTS, Column, Kind, Type
-from fleet.models import FleetSettings
 from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
+from fleet.models.fleet_settings import FleetSettings
 from fleet.models.plans import ServicePlan
 from fleet.rows import Row, cell_of
 from fleet.views import kit

@@ -15,7 +15,7 @@ from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import quoted
 from fleet.kinds import Type
-from fleet.models import Vehicle
+from fleet.models.vehicles import Vehicle
 from fleet.views.imports.words import column_label
 
 # Only our own exports have these, so they are offered only where the file does.

@@ -19,8 +19,9 @@ from fleet.analysis.selection import Selection, select
 from fleet.display.periods import DAY, PRESETS, Period, add_months
 from fleet.display.units import Units
 from fleet.middleware import FleetRequest
-from fleet.models import Depot, Vehicle, VehicleModel
 from fleet.models.fields import Meter
+from fleet.models.names import Depot, VehicleModel
+from fleet.models.vehicles import Vehicle
 from fleet.times import day_end, midnight, read_day
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.forms import DateInput

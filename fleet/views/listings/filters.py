@@ -11,8 +11,9 @@ from fleet.analysis.layers import METERS
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
 from fleet.middleware import FleetRequest
-from fleet.models import Job, Parameter, System
-from fleet.models.jobs import Stop
+from fleet.models.jobs import Job, Stop
+from fleet.models.names import System
+from fleet.models.parts import Parameter
 from fleet.views import kit
 
 

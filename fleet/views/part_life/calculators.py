@@ -19,7 +19,8 @@ from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.selection import Selection, select
 from fleet.middleware import FleetRequest
-from fleet.models import Parameter, Vehicle
+from fleet.models.parts import Parameter
+from fleet.models.vehicles import Vehicle
 from fleet.views import kit
 from fleet.views.overview.wear import part_name
 from reliability_core.laws import Exponential

@@ -12,8 +12,8 @@ from django.utils.translation import ngettext
 from fleet.analysis.replacement import Advice, RecordedCost
 from fleet.display.formats import format_duration, format_number
 from fleet.middleware import FleetRequest
-from fleet.models import Component
 from fleet.models.fields import LARGEST_NUMBER
+from fleet.models.parts import Component
 from fleet.services.replacement_costs import LEAST_COST
 from fleet.views import kit
 

@@ -17,7 +17,7 @@ from fleet.analysis.freshness import freshness
 from fleet.analysis.part_lives import PartLog
 from fleet.analysis.replacement import Advice, advise
 from fleet.middleware import FleetRequest
-from fleet.models import Component
+from fleet.models.parts import Component
 from fleet.services.replacement_costs import set_replacement_costs
 from fleet.views import kit
 from fleet.views.part_life import life as life_parts

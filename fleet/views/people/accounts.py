@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST
 from fleet.access import Permission, requires
 from fleet.addresses import site_url
 from fleet.middleware import FleetRequest
-from fleet.models import Role, User
+from fleet.models.people import Role, User
 from fleet.services.people import password_link, save_person, unlock
 from fleet.views import kit
 from fleet.views.conflicts import WatchedForm

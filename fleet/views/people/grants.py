@@ -9,7 +9,8 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models import Depot, Role
+from fleet.models.names import Depot
+from fleet.models.people import Role
 from fleet.views import kit
 
 _MAY = {

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import Permission, requires
 from fleet.middleware import FleetRequest
-from fleet.models import FleetSettings
+from fleet.models.fleet_settings import FleetSettings
 from fleet.services.fleet_settings import change_settings
 from fleet.views import kit
 from fleet.views.conflicts import WatchedForm

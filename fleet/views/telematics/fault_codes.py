@@ -15,9 +15,10 @@ from django.views.decorators.http import require_POST
 from fleet.access import Permission, present_vehicles, requires
 from fleet.addresses import way_back
 from fleet.middleware import FleetRequest
-from fleet.models import System, Vehicle
 from fleet.models.fault_codes import FaultCode
 from fleet.models.fields import NAME_LENGTH
+from fleet.models.names import System
+from fleet.models.vehicles import Vehicle
 from fleet.services.fault_codes import fault_codes, make_failure, proposed_failure, set_status
 from fleet.views import kit
 from fleet.views.telematics.code_meanings import meaning

@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 from fleet.access import Permission, present_vehicles, requires
 from fleet.addresses import way_back
 from fleet.middleware import FleetRequest
-from fleet.models import Vehicle
 from fleet.models.devices import Tracker, UnknownDevice
+from fleet.models.vehicles import Vehicle
 from fleet.services.counters import change_tracker
 from fleet.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
 from fleet.services.unknown_devices import assign_device, forget_device, unknown_devices

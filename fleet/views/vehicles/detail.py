@@ -13,7 +13,9 @@ from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
 from fleet.kinds import KINDS, kind_of
 from fleet.middleware import FleetRequest
-from fleet.models import Depot, Job, Vehicle
+from fleet.models.jobs import Job
+from fleet.models.names import Depot
+from fleet.models.vehicles import Vehicle
 from fleet.views import kit
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.history.record import history_links

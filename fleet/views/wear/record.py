@@ -10,7 +10,7 @@ from fleet.analysis.selection import Selection
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.analysis.wear.record import ForecastRecord
 from fleet.display.formats import format_number
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from fleet.views import kit
 from reliability_core.forecasting.backtest import ENOUGH_LIVES
 

@@ -13,7 +13,7 @@ from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residua
 from fleet.analysis.wear.record import forecast_records
 from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
-from fleet.models import Parameter
+from fleet.models.parts import Parameter
 from fleet.views import kit
 from fleet.views.overview.wear import remaining_columns
 from fleet.views.part_life.calculators import parameter_calculators

@@ -17,7 +17,8 @@ from fleet.access import Permission, present_vehicles, requires
 from fleet.addresses import way_back
 from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
 from fleet.middleware import FleetRequest
-from fleet.models import Downtime, Vehicle
+from fleet.models.jobs import Downtime
+from fleet.models.vehicles import Vehicle
 from fleet.services.workshop import mark_back, mark_idle
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS

@@ -16,7 +16,7 @@ from fleet.analysis.selection import Selection, select
 from fleet.analysis.service_plans import Status
 from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
-from fleet.models import Vehicle
+from fleet.models.vehicles import Vehicle
 from fleet.views import kit
 from fleet.views.kit.base import Text
 

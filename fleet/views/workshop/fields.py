@@ -15,9 +15,9 @@ from django.utils.translation import gettext_lazy as _
 from fleet.access import Actor
 from fleet.analysis.dashboard import Dashboard
 from fleet.middleware import FleetRequest
-from fleet.models import Vehicle
 from fleet.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.models.meters import METER_FIELDS
+from fleet.models.vehicles import Vehicle
 from fleet.rows import version_of_row
 from fleet.services.workshop import find_vehicles
 from fleet.times import read_time

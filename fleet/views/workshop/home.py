@@ -17,8 +17,9 @@ from fleet.analysis.release_board import release_board, stops_of
 from fleet.analysis.selection import select
 from fleet.analysis.vehicle_parts import VehicleParts
 from fleet.middleware import FleetRequest
-from fleet.models import Job, Vehicle
 from fleet.models.fields import NAME_LENGTH
+from fleet.models.jobs import Job
+from fleet.models.vehicles import Vehicle
 from fleet.services.workshop import find_vehicles
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS

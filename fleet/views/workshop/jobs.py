@@ -10,7 +10,7 @@ from fleet.access import Permission, owns, present_vehicles, requires, visible
 from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.analysis.service_plans import next_kind
 from fleet.middleware import FleetRequest
-from fleet.models import Failure, Job, Maintenance
+from fleet.models.jobs import Failure, Job, Maintenance
 from fleet.services.records import EditConflict, save_row
 from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
 from fleet.views import kit

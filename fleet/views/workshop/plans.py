@@ -16,7 +16,7 @@ from fleet.access import Permission, requires
 from fleet.analysis.freshness import freshness
 from fleet.analysis.on_time import OnTime, Tally, on_time
 from fleet.middleware import FleetRequest
-from fleet.models import MaintenanceKind, VehicleModel
+from fleet.models.names import MaintenanceKind, VehicleModel
 from fleet.models.plans import ServicePlan
 from fleet.services.plans import delete_plan, may_change, plan_row, plan_version, save_plan, visible_plans
 from fleet.views import kit

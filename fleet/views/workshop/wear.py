@@ -16,8 +16,10 @@ from fleet.access import Permission, present_vehicles, requires
 from fleet.analysis.vehicle_parts import VehicleParts, WearCell
 from fleet.display.formats import format_number
 from fleet.middleware import FleetRequest
-from fleet.models import Parameter, Position, Vehicle
 from fleet.models.fields import NAME_LENGTH
+from fleet.models.names import Position
+from fleet.models.parts import Parameter
+from fleet.models.vehicles import Vehicle
 from fleet.rows import Row
 from fleet.services.workshop import save_wear
 from fleet.views import kit

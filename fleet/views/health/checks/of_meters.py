@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.health import harm, meters
-from fleet.models import Review
+from fleet.models.meters import Review
 from fleet.services import remedies
 from fleet.services.unknown_devices import forget_device
 from fleet.views import kit

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.access import Actor
 from fleet.analysis.health import dates, harm
 from fleet.analysis.health.dates import Dated, Problem, Silence
-from fleet.models import Job, Vehicle
+from fleet.models.jobs import Job
+from fleet.models.vehicles import Vehicle
 from fleet.services import remedies
 from fleet.services.fleet_settings import change_settings
 from fleet.services.records import delete_record
