@@ -12,8 +12,8 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from fleet.access import Actor, Permission
-from fleet.rate_limits import wait_s
+from fleet.platform.access import Actor, Permission
+from fleet.platform.rate_limits import count_request
 from fleet.services.tokens import use_token
 
 
@@ -57,7 +57,9 @@ class TokenRate(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         if getattr(view, "write_permission", None) is Permission.SEND or not isinstance(request.auth, Actor):
             return True
-        self._wait_s = wait_s(request.auth.name, settings.FLEET_REQUESTS_PER_MINUTE, timedelta(minutes=1))
+        self._wait_s = count_request(
+            request.auth.name, settings.FLEET_REQUESTS_PER_MINUTE, timedelta(minutes=1)
+        )
         return not self._wait_s
 
     def wait(self) -> float:

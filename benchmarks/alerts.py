@@ -63,7 +63,7 @@ def speed(vehicles: int) -> None:
     from fleet.analysis.wear.learning import update_forecasts
     from fleet.demo import generate
     from fleet.models.alerts import Alert
-    from fleet.models.people import User
+    from fleet.platform.models.people import User
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:

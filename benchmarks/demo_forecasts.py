@@ -19,7 +19,6 @@ SPARES_WEEKS = 13
 
 def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     """For each sort of forecast: what was expected, its band, and what happened."""
-    from fleet.access import Actor
     from fleet.analysis.forecasts.outlook import Outlook
     from fleet.analysis.forecasts.spares import Spares
     from fleet.analysis.forecasts.standpoint import standpoint
@@ -29,6 +28,7 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
     from fleet.models.jobs import JobLine
+    from fleet.platform.access import Actor
 
     actor, outlooks, orders = Actor.system(), {}, {}
     generate(SIZE, YEARS, now=START, furnish=False)

@@ -16,11 +16,11 @@ NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 
 def recovered_laws() -> dict[str, list[bool]]:
     """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
-    from fleet.access import Actor
     from fleet.analysis.component_life import ComponentLife
     from fleet.analysis.selection import select
     from fleet.demo import PARTS
     from fleet.models.parts import Component
+    from fleet.platform.access import Actor
 
     held = {}
     for part in PARTS:
@@ -35,11 +35,11 @@ def recovered_laws() -> dict[str, list[bool]]:
 
 
 def flagged_vehicles() -> list[str]:
-    from fleet.access import Actor
     from fleet.analysis.bad_actors import rank_vehicles
     from fleet.analysis.layers import METERS
     from fleet.analysis.selection import select
     from fleet.analysis.usage import Usage
+    from fleet.platform.access import Actor
 
     rankings = (rank_vehicles(Usage(select(Actor.system(), meter=meter))) for meter in METERS)
     return [each.vehicle for ranking in rankings for each in ranking.standing_out()]

@@ -42,9 +42,9 @@ class Bench:
     """A fleet of `READINGS` vehicles, and a client of its server."""
 
     def __init__(self, database: psycopg.Connection[Any], port: int) -> None:
-        from fleet.access import Actor
-        from fleet.models.names import Source
-        from fleet.models.vehicles import Vehicle
+        from fleet.models.meters import Source
+        from fleet.platform.access import Actor
+        from fleet.platform.models.vehicles import Vehicle
         from fleet.services.records import add_records
         from fleet.services.tokens import create_token
 
@@ -158,8 +158,8 @@ def server() -> Iterator[int]:
     from django.core.wsgi import get_wsgi_application
     from django.db import connections
 
-    from fleet.installation import prepare
-    from fleet.server import listen
+    from fleet.management.installation import prepare
+    from fleet.platform.server import listen
 
     def serve() -> None:
         settings.ROOT_URLCONF = "benchmarks.ingestion_baselines"

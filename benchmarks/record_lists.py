@@ -19,10 +19,9 @@ REPEATS = 5
 def add_days(days: range) -> None:
     from django.db import connection, transaction
 
-    from fleet.bulk import insert_rows
-    from fleet.models.meters import Reading
-    from fleet.models.names import Source
-    from fleet.models.vehicles import Vehicle
+    from fleet.models.meters import Reading, Source
+    from fleet.platform.bulk import insert_rows
+    from fleet.platform.models.vehicles import Vehicle
 
     source = Source.objects.get_or_create(name="tracker")[0].pk
     today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
@@ -38,9 +37,9 @@ def add_days(days: range) -> None:
 def requests(vehicles: int) -> dict[str, tuple[Any, str]]:
     from django.test import Client
 
-    from fleet.access import Actor
-    from fleet.models.names import Depot
-    from fleet.models.vehicles import Vehicle
+    from fleet.platform.access import Actor
+    from fleet.platform.models.names import Depot
+    from fleet.platform.models.vehicles import Vehicle
     from fleet.services.tokens import create_token
     from tests.fixtures.people import make_user
 

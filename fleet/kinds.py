@@ -7,12 +7,12 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from fleet.access import Actor, Permission, present_vehicles, visible
-from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance
-from fleet.models.meters import MeterChange, Reading
-from fleet.models.names import Depot, MaintenanceKind, Position, Source, System, VehicleModel
-from fleet.models.parts import Component, Fitment, Measurement, Parameter
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
+from fleet.models.meters import MeterChange, Reading, Source
+from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
+from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.vehicles import Transfer, Vehicle
 
 
 class Type(Enum):

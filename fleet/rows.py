@@ -11,14 +11,14 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from fleet.kinds import Column, Kind, Type, kind_of
-from fleet.models.fields import check_number, check_text
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import FormerName
-from fleet.models.names import Source
+from fleet.models.meters import Source
 from fleet.models.parts import Parameter
-from fleet.models.vehicles import Vehicle
-from fleet.times import Moment, read_day, read_time, write_time
-from fleet.units import KM_PER_MILE
+from fleet.platform.models.fields import check_number, check_text
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import Moment, read_day, read_time, write_time
+from fleet.platform.units import KM_PER_MILE
 
 Row = dict[str, Any]
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, QuerySet
 
-from fleet.background import chores
-from fleet.models.chores import ChoreRun
 from fleet.models.feeds import Feed
 from fleet.models.results import StaleMark, VehicleResult
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.task_runs import ChoreRun
 
 GRACE = timedelta(minutes=2)  # beyond its interval, before a chore is called late
 
@@ -53,7 +53,7 @@ def _chores(now: datetime) -> list[ChoreStatus]:
     runs = ChoreRun.objects.in_bulk()
     late = {
         name: runs[name].ended_at < now - timedelta(seconds=chore.every_s) - GRACE
-        for name, chore in chores().items()
+        for name, chore in periodic_tasks().items()
         if name in runs
     }
     # Beat first calls a chore after its interval, so one that has yet to run is late only if nothing runs.
@@ -62,5 +62,5 @@ def _chores(now: datetime) -> list[ChoreStatus]:
         ChoreStatus(name, runs[name].ended_at, runs[name].error, late[name])
         if name in runs
         else ChoreStatus(name, None, "", late=idle)
-        for name in sorted(chores())
+        for name in sorted(periodic_tasks())
     ]

@@ -1,9 +1,9 @@
-"""Celery's one task. The work itself is in `fleet.background`, which also runs without Celery."""
+"""Celery's one task. The work itself is in `fleet.platform.background`, which also runs without Celery."""
 
-from fleet.background import chores
 from fleet.config.celery import app
+from fleet.platform.background import periodic_tasks
 
 
 @app.task(name="fleet.run_chore")
 def run_chore(name: str) -> None:
-    chores()[name].run()
+    periodic_tasks()[name].run()

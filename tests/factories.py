@@ -1,7 +1,7 @@
 """Puts records in through the services, in the columns that files use."""
 
-from fleet.access import Actor
 from fleet.kinds import KINDS
+from fleet.platform.access import Actor
 from fleet.services.records import save_row
 
 SYSTEM = Actor.system("tests")

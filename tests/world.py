@@ -8,13 +8,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils import timezone
 
-from fleet.access import Actor
 from fleet.alerts.raising import update_alerts
 from fleet.importing.recipes import Recipe
 from fleet.models.calculations import Calculation
 from fleet.models.channels import Channel
 from fleet.models.feeds import Feed
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services import import_queue
 from fleet.services.alerts import set_target
 from fleet.services.calculations import save_calculation

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.replies import no_next_page
-from fleet.access import Permission
+from fleet.platform.access import Permission
 from reliability_core.catalogue import InputError, Method, all_methods, find_method
 from reliability_core.catalogue.request_size import refuse_oversized
 

@@ -8,10 +8,10 @@ from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from fleet.kinds import Column, Kind
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.meters import Reading
 from fleet.models.results import SuspectPoint
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.rows import Row, is_empty, to_row, version_of_row
 
 MOST_LINES = 500

@@ -20,7 +20,7 @@ from api.records.listing import LARGEST_PAGE, PAGE_SIZE, filters_of
 from api.records.views import RecordList
 from fleet.kinds import Column, Kind, Type
 from fleet.models.meters import Reading
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 
 Schema = dict[str, Any]
 _JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}

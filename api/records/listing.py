@@ -11,12 +11,12 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from api.records.bodies import suspect_readings
-from fleet.access import with_depot_then
 from fleet.kinds import Column, Kind, Type
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.meters import Reading
-from fleet.models.names import Depot
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import with_depot_then
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import read_row
 
 PAGE_SIZE, LARGEST_PAGE = 500, 1000

@@ -16,10 +16,10 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.records.bodies import present, row_from
 from api.records.listing import narrowed, page_of
-from fleet.access import Permission
 from fleet.kinds import Column, Kind, Type
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import LineError, Row, read_row
 from fleet.services.entries import Entered, edit_vehicle, enter_row
 from fleet.services.records import EditConflict, delete_record, save_row

@@ -8,9 +8,9 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.telemetry import described
-from fleet.access import Permission
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.provenance import Door
+from fleet.platform.access import Permission
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.telemetry import receive
 from fleet.telematics import aemp, batch, rfms, traccar
 from fleet.telematics.messages import Delivery
@@ -20,7 +20,7 @@ class TelemetryView(APIView):
     write_permission = Permission.SEND
 
     def store(self, delivery: Delivery) -> Response:
-        return Response(vars(receive(delivery, replace(actor_of(self.request), door=Door.TELEMETRY))))
+        return Response(vars(receive(delivery, replace(actor_of(self.request), door=EntryPoint.TELEMETRY))))
 
 
 class BatchView(TelemetryView):

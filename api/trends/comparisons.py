@@ -11,7 +11,7 @@ from api.query import text
 from api.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.analysis.comparisons import By, Group, compare, why_alone
-from fleet.times import read_time
+from fleet.platform.times import read_time
 from reliability_core.decisions.comparisons import RateRatio
 
 

@@ -9,7 +9,7 @@ from api.query import FigureQuery, text
 from api.replies import Computed, computed
 from fleet.analysis.selection import id_named
 from fleet.analysis.usage import Usage
-from fleet.models.names import System
+from fleet.models.jobs import System
 
 
 class UsageQuery(FigureQuery):

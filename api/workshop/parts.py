@@ -9,10 +9,10 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.replies import Computed, computed, number
-from fleet.access import present_vehicles
 from fleet.analysis.layers import METERS
 from fleet.analysis.selection import select
 from fleet.analysis.vehicle_parts import FittedPart, VehicleParts, WearCell
+from fleet.platform.access import present_vehicles
 
 
 class FittedPartSerializer(serializers.Serializer[Any]):

@@ -11,8 +11,8 @@ from api.access import actor_of
 from api.query import Number
 from api.replies import no_next_page
 from fleet.models.plans import ServicePlan
+from fleet.platform.units import KM_PER_MILE
 from fleet.services.plans import delete_plan, plan_row, save_plan, visible_plans
-from fleet.units import KM_PER_MILE
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 

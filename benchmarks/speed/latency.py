@@ -11,8 +11,8 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 
-from fleet.bulk import batches
 from fleet.demo.roster import code_of
+from fleet.platform.bulk import batches
 from tests.fixtures.processes import eventually
 
 PROBES = 15

@@ -14,9 +14,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission
 from fleet.admin.forms import ServiceForm
 from fleet.admin.listing import CappedPaginator, matching, search_words
+from fleet.platform.access import Permission
 from fleet.rows import Row, version_of_row
 from fleet.services.validation import check_deletable
 from fleet.views import kit

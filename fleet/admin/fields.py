@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.times import Moment, read_time
+from fleet.platform.times import Moment, read_time
 from fleet.views import kit
 
 

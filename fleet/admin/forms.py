@@ -6,8 +6,8 @@ from django.forms.models import BaseInlineFormSet, construct_instance, model_to_
 
 from fleet.admin.fields import MomentField, untouched_text
 from fleet.kinds import kind_of
+from fleet.platform.times import Moment
 from fleet.services.validation import check_values
-from fleet.times import Moment
 from fleet.views import kit
 
 

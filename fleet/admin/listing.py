@@ -12,10 +12,10 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import own_depots
-from fleet.bulk import on_postgresql
 from fleet.models.results import SuspectPoint
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import own_depots
+from fleet.platform.bulk import on_postgresql
+from fleet.platform.models.vehicles import Vehicle
 
 MOST_COUNTED = 10_000
 MOST_WORDS = 8

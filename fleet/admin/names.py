@@ -3,11 +3,12 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import known_sources, own_depots
 from fleet.admin.base import ServiceAdmin
 from fleet.admin.site import site
 from fleet.kinds import NAME_LISTS
-from fleet.models.names import Depot, Source
+from fleet.models.meters import Source
+from fleet.platform.access import known_sources, own_depots
+from fleet.platform.models.names import Depot
 from fleet.rows import Row
 from fleet.services.names import delete_name, may_add_name, name_row, save_name
 

@@ -7,9 +7,9 @@ from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission
 from fleet.admin.base import announce_permission
 from fleet.kinds import KINDS, NAME_LISTS
+from fleet.platform.access import Permission
 from fleet.views.accounts.login import Login
 
 _ELSEWHERE = {"logout", "password_change", "password_change_done", "view_on_site"}

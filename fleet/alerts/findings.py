@@ -9,8 +9,8 @@ from typing import Any
 from fleet.analysis.events import vehicles_now
 from fleet.analysis.selection import Selection
 from fleet.models.alerts import AlertRules
-from fleet.models.names import Depot
-from fleet.times import midnight
+from fleet.platform.models.names import Depot
+from fleet.platform.times import midnight
 
 
 @dataclass(frozen=True)

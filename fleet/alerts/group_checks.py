@@ -14,8 +14,8 @@ from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.layers import METERS
 from fleet.analysis.readiness import readiness
 from fleet.analysis.selection import Selection
-from fleet.models.names import System
-from fleet.times import midnight
+from fleet.models.jobs import System
+from fleet.platform.times import midnight
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge
 from reliability_core.operations.arrays import DAY_S, Integers

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
-from fleet.access import Actor
 from fleet.alerts import group_checks, vehicle_checks
 from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.selection import select
-from fleet.background import wake
-from fleet.bulk import batches
 from fleet.models.alerts import Alert, AlertRules
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.background import wake
+from fleet.platform.bulk import batches
+from fleet.platform.models.vehicles import Vehicle
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,6 @@ from datetime import timedelta
 
 import numpy as np
 
-from fleet.access import Actor
 from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.calendar import time_of
 from fleet.analysis.due import DueList, Work, part_label
@@ -14,7 +13,8 @@ from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.service_plans import next_services
 from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fault_codes import watched_codes
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State

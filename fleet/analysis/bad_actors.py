@@ -11,7 +11,8 @@ from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.layers import Rows
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.usage import Usage
-from fleet.models.names import System, VehicleModel
+from fleet.models.jobs import System
+from fleet.platform.models.names import VehicleModel
 from reliability_core.decisions.shrinkage import Shrunk, event_size, shrink_rates
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates

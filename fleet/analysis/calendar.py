@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fleet.times import midnight
+from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, Integers
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.trends import BEYOND_CHANCE
 from fleet.analysis.usage import Usage
-from fleet.models.names import Depot, VehicleModel
+from fleet.platform.models.names import Depot, VehicleModel
 from reliability_core.decisions.comparisons import RateRatio, Tally, amount_rate_bounds, rate_ratio
 from reliability_core.operations.arrays import Flags, Floats, known, ratio
 from reliability_core.operations.flow import rates

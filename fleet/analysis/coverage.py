@@ -15,7 +15,7 @@ from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
 from fleet.models.jobs import Downtime, Job
 from fleet.models.results import SuspectPoint
-from fleet.times import midnight
+from fleet.platform.times import midnight
 
 RECORDS_STOPPED_AFTER = timedelta(days=90)
 

@@ -7,7 +7,7 @@ from fleet.analysis import events
 from fleet.analysis.calendar import time_of
 from fleet.analysis.meter_lines import meter_line
 from fleet.models.meters import MeterChange
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.plausibility import contradicted_point
 

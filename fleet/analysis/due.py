@@ -18,9 +18,9 @@ from fleet.analysis.replacement import due_for_replacement
 from fleet.analysis.residual_life import DATED_WITHIN_S, ResidualLives
 from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
-from fleet.models.names import Depot, Position
-from fleet.models.parts import Component, Parameter
-from fleet.times import day_end
+from fleet.models.parts import Component, Parameter, Position
+from fleet.platform.models.names import Depot
+from fleet.platform.times import day_end
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches, ratio
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction

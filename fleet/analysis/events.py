@@ -9,13 +9,14 @@ from fleet.analysis import layers, ledger
 from fleet.analysis.layers import Layer, Rows, joined
 from fleet.analysis.selection import Selection
 from fleet.analysis.totals import Stays
+from fleet.platform.request_cache import cached
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.states import State
 
 
 def failures(selection: Selection) -> Rows:
     """The failure records of listed vehicles that began in the period, accidents included."""
-    return ledger.once((layers.FAILURES.name, selection), partial(_jobs, layers.FAILURES, selection))
+    return cached((layers.FAILURES.name, selection), partial(_jobs, layers.FAILURES, selection))
 
 
 def services(selection: Selection) -> Rows:

@@ -4,9 +4,9 @@ from datetime import datetime
 from django.db.models import Max
 from django.utils import timezone
 
-from fleet.analysis import ledger
 from fleet.analysis.selection import Selection
 from fleet.models.results import StaleMark, VehicleResult
+from fleet.platform.request_cache import clear_cache
 
 
 @dataclass(frozen=True)
@@ -22,5 +22,5 @@ def freshness(selection: Selection) -> Freshness:
     waiting = StaleMark.objects.filter(**own).values("vehicle")
     overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
     stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
-    ledger.look_again()
+    clear_cache()
     return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)

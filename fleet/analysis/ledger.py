@@ -5,11 +5,9 @@ keeps the pages that it has read, and checks them against the tiles' stamps in e
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet, Sum
@@ -18,12 +16,11 @@ from fleet.analysis.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
 from fleet.analysis.page_cache import PageCache
 from fleet.analysis.queries import fetch_rows
 from fleet.models.results import Tile
+from fleet.platform.request_cache import cached
 
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 256 * 2**20
 
-T = TypeVar("T")
-_seen: ContextVar[dict[Hashable, Any]] = ContextVar("seen")
 _cache = PageCache(CACHE_BYTES)
 
 
@@ -41,7 +38,7 @@ def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None
     """Like `read`, by page. Empty pages are left out."""
     tiles, wanted = Tile.objects.filter(layer=layer.name), None if pages is None else set(pages)
     if vehicle_id is not None:
-        own = once((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
+        own = cached((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
         return {page: rows for page, rows in own.items() if wanted is None or page in wanted}
     stamps = stamps_of(layer)
     found = {
@@ -57,7 +54,7 @@ def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None
 
 def stamps_of(layer: Layer) -> dict[int, int]:
     """For each page, a number that changes whenever its rows do: the sum of its tiles' stamps."""
-    return once(layer.name, _stamps_of_contents if layer is CONTENTS else partial(_listed_stamps, layer))
+    return cached(layer.name, _stamps_of_contents if layer is CONTENTS else partial(_listed_stamps, layer))
 
 
 def _stamps_of_contents() -> dict[int, int]:
@@ -71,28 +68,6 @@ def _listed_stamps(layer: Layer) -> dict[int, int]:
     totals = np.zeros(len(pages), np.int64)
     np.add.at(totals, page_of_tile, tiles["stamp"])
     return dict(zip(pages.tolist(), totals.tolist(), strict=True))
-
-
-@contextmanager
-def one_look() -> Iterator[None]:
-    """Meanwhile each layer is checked against the database only once. For a request that writes nothing."""
-    token = _seen.set({})
-    try:
-        yield
-    finally:
-        _seen.reset(token)
-
-
-def look_again() -> None:
-    _seen.get({}).clear()
-
-
-def once(key: Hashable, fetch: Callable[[], T]) -> T:
-    """Within `one_look`, keeps what was read. Nobody may change it."""
-    seen: dict[Hashable, T] = _seen.get({})
-    if key not in seen:
-        seen[key] = fetch()
-    return seen[key]
 
 
 def _rows_of_vehicle(layer: Layer, vehicle_id: int) -> dict[int, Rows]:

@@ -18,14 +18,14 @@ from django.db.models import (
 )
 from django.db.models.functions import TruncDate
 
-from fleet.access import Actor, visible
 from fleet.analysis import events
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
 from fleet.models.jobs import Job, JobLine
 from fleet.models.results import SuspectPoint
-from fleet.models.vehicles import Transfer, Vehicle, depot_on
-from fleet.times import midnight
+from fleet.platform.access import Actor, visible
+from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
+from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Integers
 
 Records = QuerySet[Any]

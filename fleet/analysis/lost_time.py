@@ -6,7 +6,7 @@ import numpy as np
 
 from fleet.analysis import events
 from fleet.analysis.selection import Selection
-from fleet.models.names import MaintenanceKind, System
+from fleet.models.jobs import MaintenanceKind, System
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import OFF_LINE_STATES, State
 

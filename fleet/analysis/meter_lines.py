@@ -3,8 +3,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from fleet.analysis.queries import fetch_rows
-from fleet.bulk import batches
 from fleet.models.results import MeterLine
+from fleet.platform.bulk import batches
 from reliability_core.operations.line import NO_LINE, Line
 
 

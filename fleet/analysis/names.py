@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 
 _MOST_IDS_IN_A_QUERY = 900
 

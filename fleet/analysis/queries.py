@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.models import F, FloatField, Func, QuerySet
 
 from fleet.analysis.layers import Rows
-from fleet.bulk import on_postgresql
+from fleet.platform.bulk import on_postgresql
 
 _ARRAY_HEADER_BYTES = 20
 

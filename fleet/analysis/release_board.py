@@ -14,8 +14,8 @@ from fleet.analysis import events
 from fleet.analysis.queries import fetch_rows
 from fleet.analysis.selection import Selection
 from fleet.models.jobs import Downtime, Job
-from fleet.models.names import Depot
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Transfer, Vehicle
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.servicing import usual_duration
 from reliability_core.operations.states import State

@@ -11,8 +11,7 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import Rows, joined
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.selection import Selection
-from fleet.models.names import Position
-from fleet.models.parts import Component
+from fleet.models.parts import Component, Position
 from reliability_core.decisions.repeats import repeat_repairs
 from reliability_core.operations.arrays import DAY_S, Integers
 

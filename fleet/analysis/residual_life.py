@@ -15,8 +15,7 @@ from fleet.analysis.layers import Rows, joined
 from fleet.analysis.names import vehicle_codes
 from fleet.analysis.selection import Selection
 from fleet.analysis.wear import stored
-from fleet.models.names import Position
-from fleet.models.parts import Parameter
+from fleet.models.parts import Parameter, Position
 from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction

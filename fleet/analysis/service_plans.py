@@ -10,7 +10,7 @@ from fleet.analysis.events import vehicles_now
 from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.plan_book import PlanBook
 from fleet.analysis.selection import Selection
-from fleet.times import midnight
+from fleet.platform.times import midnight
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
 from reliability_core.operations.consistency import ROUNDING
 from reliability_core.operations.wear import due_time

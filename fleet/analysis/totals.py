@@ -11,7 +11,8 @@ from fleet.analysis.calendar import month_of, time_of
 from fleet.analysis.layers import Layer, Rows
 from fleet.analysis.meter_lines import meter_lines
 from fleet.analysis.selection import Selection
-from fleet.times import midnight
+from fleet.platform.request_cache import cached
+from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, Integers
 from reliability_core.operations.states import OFF_LINE_STATES
 
@@ -29,7 +30,7 @@ class Stays:
 
     def __init__(self, selection: Selection) -> None:
         self.selection = selection
-        self.rows = rows = ledger.once((layers.STAYS.name, selection), partial(_chosen_stays, selection))
+        self.rows = rows = cached((layers.STAYS.name, selection), partial(_chosen_stays, selection))
         self.vehicles = rows["vehicle"].astype(np.int64)
         self.starts, self.settled, self.ends = (rows[name].copy() for name in ("start", "settled_at", "end"))
 

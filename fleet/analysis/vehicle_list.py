@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
-from fleet.access import Actor, known_vehicles
 from fleet.analysis import events
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.queries import fetch_rows
 from fleet.analysis.readiness import readiness_by_vehicle
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.selection import Selection
-from fleet.models.names import Depot, VehicleModel
-from fleet.models.vehicles import Transfer
+from fleet.platform.access import Actor, known_vehicles
+from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.vehicles import Transfer
 from reliability_core.operations.arrays import DAY_S, Floats, Integers
 from reliability_core.operations.states import State
 

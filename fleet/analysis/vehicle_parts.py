@@ -12,9 +12,8 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.layers import METERS
 from fleet.analysis.part_lives import PartLog
 from fleet.models.jobs import Job, JobLine
-from fleet.models.names import Position
-from fleet.models.parts import Component, Measurement, Parameter
-from fleet.models.vehicles import Vehicle
+from fleet.models.parts import Component, Measurement, Parameter, Position
+from fleet.platform.models.vehicles import Vehicle
 from reliability_core.operations.arrays import DAY_S, known
 from reliability_core.operations.wear import life_numbers
 from reliability_core.power_law import used_fraction

@@ -5,16 +5,16 @@ from django.utils import timezone
 from fleet.alerts.raising import update_alerts
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear.learning import update_forecasts
-from fleet.background import chore
 from fleet.models.results import StaleMark
 from fleet.notifications.composing import queue_alerts, queue_reports
 from fleet.notifications.sending import forget_old_messages, send_due_messages
+from fleet.platform.background import periodic_task
 from fleet.report.issuing import issue_reports
 
 BACKLOG = timedelta(seconds=30)
 
 
-@chore(every_s=60)
+@periodic_task(every_s=60)
 def check_alerts() -> None:
     """Never judges a fleet that is half rebuilt, as after a large import: it waits for its next turn."""
     if not StaleMark.objects.filter(created_at__lt=timezone.now() - BACKLOG).exists():
@@ -26,7 +26,7 @@ def check_alerts() -> None:
         forget_old_messages()
 
 
-@chore(every_s=15)
+@periodic_task(every_s=15)
 def notify() -> None:
     queue_alerts(timezone.now())
     send_due_messages()

@@ -1,10 +1,10 @@
 from django.conf import settings
 
-from fleet.background import chore
 from fleet.demo import catch_up
+from fleet.platform.background import periodic_task
 
 
-@chore(every_s=900)
+@periodic_task(every_s=900)
 def continue_demo() -> None:
     """Keeps a demo that runs overnight up to date."""
     if settings.FLEET_DEMO:

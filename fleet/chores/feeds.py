@@ -1,14 +1,14 @@
-from fleet.background import chore
+from fleet.platform.background import periodic_task
 from fleet.services.polling import poll_due_feeds
 from fleet.services.unknown_devices import apply_kept_messages
 
 
-@chore(every_s=10)
+@periodic_task(every_s=10)
 def poll_feeds() -> None:
     poll_due_feeds()
 
 
-@chore(every_s=15)
+@periodic_task(every_s=15)
 def adopt_devices() -> None:
     """For vehicles added in bulk, and a message that was being kept just as its device got a vehicle."""
     apply_kept_messages()

@@ -1,10 +1,10 @@
 from fleet.analysis.rebuild.draining import take_turn
 from fleet.analysis.wear.stored import lagging
-from fleet.background import chore, wake
 from fleet.models.results import StaleMark
+from fleet.platform.background import periodic_task, wake
 
 
-@chore(every_s=5)
+@periodic_task(every_s=5)
 def recompute() -> None:
     take_turn()
     if not StaleMark.objects.exists() and lagging():

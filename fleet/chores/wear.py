@@ -1,16 +1,16 @@
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.learning import update_backtests, update_forecasts
-from fleet.background import chore, wake
+from fleet.platform.background import periodic_task, wake
 
 
-@chore(every_s=20)
+@periodic_task(every_s=20)
 def forecast_wear() -> None:
     update_forecasts(wait=False)
     if stored.stored_stamps(stored.FORECASTS).keys() - stored.stored_stamps(stored.TRIALS).keys():
         wake("backtest_wear")
 
 
-@chore(every_s=600)
+@periodic_task(every_s=600)
 def backtest_wear() -> None:
     """Seldom, since it costs as much as many forecasts and one more measurement hardly moves it."""
     update_backtests(wait=False)

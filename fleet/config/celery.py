@@ -26,7 +26,7 @@ app.conf.update(
 
 @signals.worker_init.connect
 def prepare_database(**_: Any) -> None:
-    from fleet.installation import prepare
+    from fleet.management.installation import prepare
 
     prepare()
     connections.close_all()  # the worker is about to fork
@@ -38,9 +38,9 @@ def schedule_chores(sender: Celery, **_: Any) -> None:
     import django
 
     django.setup()
-    from fleet.background import chores
+    from fleet.platform.background import periodic_tasks
 
-    for chore in chores().values():
+    for chore in periodic_tasks().values():
         sender.add_periodic_task(
             chore.every_s,
             sender.signature("fleet.run_chore", args=(chore.name,)),

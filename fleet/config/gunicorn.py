@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-from fleet.server import KEEP_ALIVE_S
-from fleet.server import post_request as post_request
+from fleet.platform.server import KEEP_ALIVE_S
+from fleet.platform.server import post_request as post_request
 
 wsgi_app = "fleet.config.wsgi:application"
 bind = "127.0.0.1:8000"
@@ -19,7 +19,7 @@ def on_starting(server: Any) -> None:
     from django.conf import settings
     from django.db import connections
 
-    from fleet.installation import prepare
+    from fleet.management.installation import prepare
     from fleet.services.people import first_account_path
 
     if not settings.REDIS_URL:

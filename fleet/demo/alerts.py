@@ -1,7 +1,7 @@
 """The demo's targets and recipients. Its alerts come from the ordinary checks."""
 
-from fleet.access import Actor
 from fleet.models.channels import Channel
+from fleet.platform.access import Actor
 from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel
 

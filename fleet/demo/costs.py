@@ -1,8 +1,8 @@
 """The cost of a planned replacement, for the simulated parts that are only replaced after a failure."""
 
-from fleet.access import Actor
 from fleet.demo.laws import LABOUR_RATE, PARTS
 from fleet.models.parts import Component
+from fleet.platform.access import Actor
 from fleet.services.replacement_costs import set_replacement_costs
 
 

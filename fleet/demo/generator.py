@@ -12,10 +12,10 @@ from fleet.demo.furnishing import FURNISHINGS
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.storing import SIMULATOR, Store
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.parts import Component, Parameter
 from fleet.models.simulation import Simulation
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fleet_settings import change_settings
 
 SIZE, YEARS, SEED = 200, 3.0, 1

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from fleet.demo import laws
 from fleet.demo.laws import Part
 from fleet.demo.roster import Member, World
-from fleet.times import midnight
+from fleet.platform.times import midnight
 
 HOUR_S, DAY_S = 3600, 86_400
 SHIFT_START_S, SHIFT_S = 6 * HOUR_S, 14 * HOUR_S

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from fleet.access import Actor
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.needs import set_need
 
 NEEDED_SHARE = 0.88

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from fleet.access import Actor
 from fleet.demo.laws import MAJOR_SERVICE, MINOR_SERVICE, MODELS
-from fleet.models.names import VehicleModel
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.plans import save_plan
 
 _MONTHS = {MINOR_SERVICE.kind: 6, MAJOR_SERVICE.kind: 18}

@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from fleet.access import Actor
 from fleet.demo import laws
 from fleet.demo.history import HOUR_S, History, Stop
 from fleet.demo.roster import Member, World
 from fleet.kinds import KINDS
-from fleet.models.fields import Meter
-from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance
-from fleet.models.meters import METER_FIELDS, MeterChange
-from fleet.models.names import Depot, MaintenanceKind, Position, Source, System, VehicleModel
-from fleet.models.parts import Component, Fitment, Measurement, Parameter
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
+from fleet.models.meters import METER_FIELDS, MeterChange, Source
+from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
+from fleet.platform.access import Actor, new_origin
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.rows import Lookup
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import add_records, new_origin, save_record
+from fleet.services.records import add_records, save_record
 
 SIMULATOR = Actor.system("simulator")
 SOURCE = "tracker"

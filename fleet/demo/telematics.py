@@ -4,13 +4,13 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from random import Random
 
-from fleet.access import Actor
 from fleet.demo.roster import BAD_VEHICLE
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
-from fleet.models.provenance import Door
 from fleet.models.simulation import Simulation
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fault_codes import set_status
 from fleet.services.feeds import save_feed
 from fleet.services.telemetry import receive
@@ -41,7 +41,7 @@ def add_telematics(actor: Actor) -> None:
     for number, vehicle in enumerate(settled.order_by("pk")[:VEHICLES_WITH_CODES]):
         last = now - timedelta(minutes=random.randrange(60, 14 * 24 * 60))
         messages += _reports(vehicle.code, _FAULTS[number % len(_FAULTS)], last, random.randrange(1, 12))
-    receive(Delivery(messages), replace(actor, door=Door.TELEMETRY))
+    receive(Delivery(messages), replace(actor, door=EntryPoint.TELEMETRY))
     for fault, status in [(_HOT_COOLANT, FaultCode.Status.WATCHED), (_NUISANCE, FaultCode.Status.IGNORED)]:
         for line in FaultCode.objects.filter(code=fault.code):
             set_status(line, actor, status)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.urls import reverse
 
-from fleet.models.people import Role, User
+from fleet.platform.models.people import Role, User
 
 _KEY = secrets.token_urlsafe(24)
 

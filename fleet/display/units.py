@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from fleet.models.fleet_settings import FleetSettings
-from fleet.units import KM_PER_MILE
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.units import KM_PER_MILE
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,16 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
-from fleet.access import Actor, present_vehicles
-from fleet.bulk import batches
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.names import Names, values_of
 from fleet.importing.values import ENDS_ON_A_DATE, Typed
 from fleet.kinds import Kind
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.provenance import Change, Origin
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, present_vehicles
+from fleet.platform.bulk import batches
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import to_row
 from fleet.services.records import change_of
 from fleet.services.staging import Stage

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from fleet.access import Actor, known_vehicles
 from fleet.importing.mapping import COPY, OWN_ZERO, columns_of
 from fleet.kinds import Kind
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.meters import Reading
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, known_vehicles
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import Row, to_row
 
 

@@ -15,7 +15,7 @@ from fleet.importing.names import unique_by_fold
 from fleet.importing.text import fold, quoted
 from fleet.models.jobs import Job
 from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 
 Group = list[tuple[int, Fields, Fields]]
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room

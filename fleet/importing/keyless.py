@@ -10,7 +10,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.bulk import batches
 from fleet.importing.digests import Digests, reference_for
 from fleet.importing.drafts import BATCH_ROWS, Draft, Drafts, Fields, in_batches
 from fleet.importing.keyed import Group, apply_lines, note_no_end
@@ -19,6 +18,7 @@ from fleet.importing.mapping import COPY
 from fleet.models.imports import ImportedRow, ImportRun
 from fleet.models.jobs import Stop
 from fleet.models.meters import MeterChange
+from fleet.platform.bulk import batches
 from fleet.services.imported_rows import remember_rows
 
 _MAY_CHANGE_ON_CLOSING = {"finished_at", "downtime_known", "expected_back_at", "reference", "date_only"}

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 from numpy.typing import NDArray
 
 from fleet.importing.tables import Table
-from fleet.spreadsheets import csv_chunks, unescape_cell
+from fleet.platform.spreadsheets import csv_chunks, unescape_cell
 
 FAULTS_SHOWN = 50
 REJECTED_HEADERS = ("rejected_row", "rejected_because")

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor
 from fleet.importing import mapping
 from fleet.importing.columns import objects
 from fleet.importing.digests import digest_rows
@@ -23,9 +22,10 @@ from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table, read_table
 from fleet.importing.values import Typed, ValueReader, Values
 from fleet.kinds import KINDS, Kind
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Job
-from fleet.models.provenance import Origin
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.staging import Stage
 
 Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known

@@ -7,14 +7,13 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
-from fleet.bulk import batches
 from fleet.importing.drafts import BATCH_ROWS, Drafts, in_batches
 from fleet.importing.ledger import Fate
 from fleet.importing.mapping import OWN_ZERO
 from fleet.importing.values import Values
-from fleet.models.meters import HeldReading, Reading
-from fleet.models.names import Source
-from fleet.models.vehicles import Vehicle
+from fleet.models.meters import HeldReading, Reading, Source
+from fleet.platform.bulk import batches
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.readings import NewReading, Outcome, plan_readings, stored_readings
 from fleet.services.validation import check_scope
 

@@ -5,10 +5,10 @@ from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, OperationalError, connection
 from django.utils import timezone
 
-from fleet.backup.archive import BackupError
-from fleet.bulk import on_postgresql
-from fleet.installation import prepare
-from fleet.models.fleet_settings import FleetSettings
+from fleet.management.installation import prepare
+from fleet.platform.backup.archive import BackupError
+from fleet.platform.bulk import on_postgresql
+from fleet.platform.models.settings import FleetSettings
 
 
 class FleetCommand(BaseCommand):

@@ -1,21 +1,23 @@
 """The models by their released names."""
 
-from fleet.models.fields import Meter
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance
-from fleet.models.meters import HeldReading, MeterChange, Reading, Review
-from fleet.models.names import Depot, MaintenanceKind, Position, Source, System, VehicleModel
-from fleet.models.parts import Component, Fitment, Measurement, Parameter
-from fleet.models.people import Role, Token, User
-from fleet.models.provenance import Change, Door, Origin, Record
+from fleet.models.devices import TrackerAssignment
+from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
+from fleet.models.meters import HeldReading, MeterChange, Reading, Review, Source
+from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.models.results import MeterLine, ProposedMeterChange, StaleMark, SuspectPoint, Tile, VehicleResult
-from fleet.models.vehicles import TrackerAssignment, Transfer, Vehicle
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.origins import EntryPoint, Origin, Record
+from fleet.platform.models.people import Role, Token, User
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.records.models import Change
 
 __all__ = [
     "Change",
     "Component",
     "Depot",
-    "Door",
+    "EntryPoint",
     "Downtime",
     "Failure",
     "Fitment",

@@ -6,8 +6,8 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.names import Depot
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Vehicle
 
 
 def check_share(value: float) -> None:

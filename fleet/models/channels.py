@@ -9,8 +9,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import text_field
-from fleet.models.names import Depot
+from fleet.platform.models.fields import text_field
+from fleet.platform.models.names import Depot
 
 
 class Channel(models.Model):
@@ -55,7 +55,7 @@ class Channel(models.Model):
         return self.name
 
     def clean(self) -> None:
-        from fleet import outbound  # its HTTP library would slow the start of every command
+        from fleet.platform import outbound  # its HTTP library would slow the start of every command
 
         try:
             if self.address:

@@ -3,9 +3,10 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import text_field
-from fleet.models.names import Source
-from fleet.models.provenance import Origin
+from fleet.models.meters import Source
+from fleet.platform.models.fields import text_field
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import Vehicle
 
 
 class Tracker(models.Model):
@@ -55,3 +56,19 @@ class KeptMessage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.device}, {self.time}"
+
+
+class TrackerAssignment(models.Model):
+    """A tracker is on a vehicle from `since` until its next assignment. Follows `Vehicle.device_id`."""
+
+    device_id = text_field(_("tracker"))
+    vehicle = models.ForeignKey(
+        Vehicle, models.CASCADE, null=True, related_name="trackers"
+    )  # null: taken off
+    since = models.DateTimeField(null=True)  # null: from the beginning
+
+    class Meta:
+        indexes = [models.Index(name="tracker_by_device", fields=["device_id", "since"])]
+
+    def __str__(self) -> str:
+        return f"{self.device_id} → {self.vehicle}"

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models.jobs import Job
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 
 
 def reopen(collector: Any, field: Any, lines: Any, using: str) -> None:

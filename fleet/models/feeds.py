@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import text_field
+from fleet.platform.models.fields import text_field
 
 
 class Feed(models.Model):
@@ -62,7 +62,7 @@ class Feed(models.Model):
         return self.name
 
     def clean(self) -> None:
-        from fleet import outbound  # its HTTP library would slow the start of every command
+        from fleet.platform import outbound  # its HTTP library would slow the start of every command
 
         oauth2 = self.login == self.Login.OAUTH2
         needed = ("token_url", "client_id") if oauth2 else ()

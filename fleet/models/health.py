@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from fleet.models.fields import NAME_LENGTH
+from fleet.platform.models.fields import NAME_LENGTH
 
 
 class Dismissal(models.Model):

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import text_field
+from fleet.platform.models.fields import text_field
 
 
 class ImportRun(models.Model):

@@ -7,19 +7,19 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import (
+from fleet.models.meters import MeteredRecord
+from fleet.models.parts import Component, Position
+from fleet.platform.models.fields import (
     check_not_negative,
     check_number,
     long_text_field,
     meters_not_negative,
     text_field,
 )
-from fleet.models.meters import MeteredRecord
-from fleet.models.names import MaintenanceKind, Position, System
-from fleet.models.parts import Component
-from fleet.models.provenance import Record
-from fleet.models.vehicles import Vehicle
-from fleet.times import check_year
+from fleet.platform.models.names import Named
+from fleet.platform.models.origins import Record
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import check_year
 
 
 class Stop(models.Model):
@@ -187,3 +187,14 @@ class Downtime(Stop, Record):
             models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None)),
             models.Index(name="downtime_of_vehicle", fields=["vehicle", "started_at"]),
         ]
+
+
+class System(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("system")
+
+
+class MaintenanceKind(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("kind of maintenance")
+        verbose_name_plural = _("kinds of maintenance")

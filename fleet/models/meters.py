@@ -3,11 +3,11 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import Meter, meter_field, meters_not_negative
-from fleet.models.names import Source
-from fleet.models.provenance import Origin, Record
-from fleet.models.vehicles import Vehicle
-from fleet.times import check_year
+from fleet.platform.models.fields import Meter, meter_field, meters_not_negative
+from fleet.platform.models.names import Named
+from fleet.platform.models.origins import Origin, Record
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import check_year
 
 METER_FIELDS: dict[str, str] = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
 INITIAL_FIELDS: dict[str, str] = {Meter.KM: "initial_odometer_km", Meter.HOURS: "initial_engine_hours"}
@@ -133,3 +133,24 @@ class MeterChange(Record):
                 raise ValidationError({fields[0]: _("Give what both the old and the new meter showed.")})
         if all(missing):
             raise ValidationError({"old_km": _("Give the old and new odometer, or the old and new hours.")})
+
+
+class Source(Named):
+    """Where readings come from. Readings that name none share the source with the empty name."""
+
+    own_zero = models.BooleanField(
+        _("counts from its own zero"),
+        default=False,
+        help_text=_("As a sum of GPS distances does. It is joined to the dashboard's figure by an offset."),
+    )
+
+    class Meta(Named.Meta):
+        verbose_name = _("source of readings")
+        verbose_name_plural = _("sources of readings")
+
+    def __str__(self) -> str:
+        return self.name or str(_("(not named)"))
+
+    @staticmethod
+    def is_gps_sum(name: str) -> bool:
+        return any(word in name.casefold() for word in ("totaldistance", "gps sum"))

@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.names import Depot
+from fleet.platform.models.names import Depot
 
 MOST_NEEDED = 1_000_000
 

@@ -6,12 +6,12 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import Meter, check_number, meters_not_negative, text_field
 from fleet.models.meters import MeteredRecord
-from fleet.models.names import Named, Position, VehicleModel
-from fleet.models.provenance import Record
-from fleet.models.vehicles import Vehicle
-from fleet.times import check_year
+from fleet.platform.models.fields import Meter, check_number, meters_not_negative, text_field
+from fleet.platform.models.names import Named, VehicleModel
+from fleet.platform.models.origins import Record
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import check_year
 
 
 class Component(Named, Record):
@@ -90,3 +90,8 @@ class Measurement(MeteredRecord):
 
     def __str__(self) -> str:
         return f"{self.vehicle}, {self.parameter}, {timezone.localtime(self.time):%Y-%m-%d}"
+
+
+class Position(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("position")

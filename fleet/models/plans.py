@@ -8,9 +8,10 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import check_number, meter_field, optional_day_field
-from fleet.models.names import MaintenanceKind, VehicleModel
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import MaintenanceKind
+from fleet.platform.models.fields import check_number, meter_field, optional_day_field
+from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.vehicles import Vehicle
 
 SHORTEST_MONTH_DAYS = 28
 _DEFAULT_MARGIN_SHARE = 0.1

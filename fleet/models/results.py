@@ -5,8 +5,8 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
-from fleet.models.fields import Meter
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.vehicles import Vehicle
 
 
 def _loose_vehicle(**options: Any) -> "models.ForeignKey[Vehicle, Vehicle]":

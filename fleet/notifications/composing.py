@@ -5,17 +5,17 @@ from datetime import date, datetime, time, timedelta
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
-from fleet.access import Actor
 from fleet.alerts.reading import STATES, visible_alerts
 from fleet.analysis.selection import select
-from fleet.background import wake
 from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel, Message
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.people import Role
-from fleet.models.provenance import Door
 from fleet.models.reports import Span
 from fleet.notifications.letters import Letters
+from fleet.platform.access import Actor
+from fleet.platform.background import wake
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.people import Role
+from fleet.platform.models.settings import FleetSettings
 from fleet.report.issuing import issue
 from fleet.report.periods import ReportPeriod
 
@@ -71,7 +71,10 @@ def _hour_of(day: date, channel: Channel, fleet: FleetSettings) -> datetime:
 
 def _reader(channel: Channel) -> Actor:
     return Actor(
-        channel.name, Role.VIEWER, Door.COMMAND, frozenset([channel.depot_id]) if channel.depot_id else None
+        channel.name,
+        Role.VIEWER,
+        EntryPoint.COMMAND,
+        frozenset([channel.depot_id]) if channel.depot_id else None,
     )
 
 

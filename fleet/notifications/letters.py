@@ -17,7 +17,7 @@ from fleet.alerts import wording
 from fleet.alerts.reading import described
 from fleet.models.alerts import Alert
 from fleet.models.channels import Channel, Message
-from fleet.models.fleet_settings import FleetSettings
+from fleet.platform.models.settings import FleetSettings
 from fleet.report.data import report_data
 from fleet.report.figures import Report
 from fleet.views import kit

@@ -37,7 +37,7 @@ def signature(secret: str, message_id: str, timestamp: str, body: bytes) -> str:
 
 
 def _post(message: Message) -> None:
-    from fleet import outbound  # its HTTP library would slow the start of every command
+    from fleet.platform import outbound  # its HTTP library would slow the start of every command
 
     channel, message_id, timestamp = message.channel, f"msg_{message.uid.hex}", str(int(time.time()))
     envelope = {"type": message.topic, "timestamp": message.created_at.isoformat(), "data": message.content}

@@ -19,10 +19,10 @@ from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.readiness import Readiness, readiness_series
 from fleet.analysis.selection import Selection
 from fleet.analysis.usage import Usage
-from fleet.models.names import Depot
 from fleet.models.reports import IssuedReport, Span
+from fleet.platform.models.names import Depot
+from fleet.platform.times import day_end, midnight
 from fleet.report.periods import ReportPeriod
-from fleet.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S, HOUR_S
 
 EARLIER_PERIODS = 12

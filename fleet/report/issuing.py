@@ -3,11 +3,11 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from fleet.access import Actor
 from fleet.analysis.coverage import on_main_meter
 from fleet.analysis.selection import Selection, select
-from fleet.models.names import Depot
 from fleet.models.reports import IssuedReport, Span
+from fleet.platform.access import Actor
+from fleet.platform.models.names import Depot
 from fleet.report.figures import Report
 from fleet.report.periods import ReportPeriod
 

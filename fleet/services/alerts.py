@@ -6,12 +6,12 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from fleet.access import Actor, Permission
 from fleet.alerts.reading import STATES, visible_alerts
-from fleet.background import wake
-from fleet.bulk import batches
 from fleet.models.alerts import Alert, AlertRules, Target
-from fleet.models.names import Depot
+from fleet.platform.access import Actor, Permission
+from fleet.platform.background import wake
+from fleet.platform.bulk import batches
+from fleet.platform.models.names import Depot
 from fleet.services.records import note_change
 
 RULES = ("muted", "readiness_days", "next_check_days", "silent_hours")

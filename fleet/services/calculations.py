@@ -5,8 +5,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, owns, present_vehicles
 from fleet.models.calculations import Calculation
+from fleet.platform.access import Actor, Permission, owns, present_vehicles
 from fleet.rows import Row
 from fleet.services.records import note_change
 

@@ -6,12 +6,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.background import wake
 from fleet.models.channels import Channel, Message
-from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.letters import Letters
 from fleet.notifications.transports import new_secret
+from fleet.platform.access import Actor, Permission
+from fleet.platform.background import wake
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.records import note_change
 
 SETTINGS = (

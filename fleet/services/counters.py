@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
 from fleet.models.devices import Tracker
-from fleet.models.names import Source
+from fleet.models.meters import Source
+from fleet.platform.access import Actor, Permission
 from fleet.rows import Lookup
 from fleet.services.fleet_settings import change_source
 from fleet.services.records import note_change

@@ -10,15 +10,15 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, known_vehicles
 from fleet.kinds import Kind
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.meters import Reading
-from fleet.models.names import Depot, Source
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.models.meters import Reading, Source
+from fleet.platform.access import Actor, known_vehicles, new_origin
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.rows import Lookup, apply_row, read_row, to_row, version_of
 from fleet.services.readings import NewReading, Outcome, store_readings
-from fleet.services.records import new_origin, save_record, save_row
+from fleet.services.records import save_record, save_row
 from fleet.services.validation import check_scope, check_values
 
 

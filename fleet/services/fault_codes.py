@@ -11,11 +11,11 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, visible
-from fleet.bulk import batches
 from fleet.models.fault_codes import FaultCode, FaultSighting
 from fleet.models.jobs import Failure
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, visible
+from fleet.platform.bulk import batches
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.records import note_change, save_row
 from fleet.telematics.faults import Fault
 

@@ -5,9 +5,9 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.background import wake
 from fleet.models.feeds import Feed
+from fleet.platform.access import Actor, Permission
+from fleet.platform.background import wake
 from fleet.services.records import note_change
 from fleet.telematics.paging import same_server
 

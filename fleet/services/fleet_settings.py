@@ -2,10 +2,9 @@ from typing import Any
 
 from django.db import transaction
 
-from fleet.access import Actor, Permission
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.meters import Reading
-from fleet.models.names import Source
+from fleet.models.meters import Reading, Source
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.records import note_change
 from fleet.services.staleness import follow_first_record, mark_all_stale, mark_stale
 

@@ -15,13 +15,13 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.background import wake
 from fleet.importing.errors import FileRefusedError
 from fleet.importing.recipes import Recipe
 from fleet.models.imports import ImportRun, SavedMapping
-from fleet.models.people import User
-from fleet.models.provenance import Door
+from fleet.platform.access import Actor, Permission
+from fleet.platform.background import wake
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.people import User
 from fleet.services.import_undo import check_undo, undo_import
 from fleet.services.imports import carry_out, check_allowed, fail_interrupted, one_at_a_time, storable_name
 
@@ -162,7 +162,7 @@ def _actor(user: User | None) -> Actor:
     """With the rights that the person has now, not those that they had on asking."""
     if user is None or not user.is_active:
         raise PermissionDenied(_("The account that asked for this is no longer active."))
-    return Actor.for_user(user, Door.IMPORT)
+    return Actor.for_user(user, EntryPoint.IMPORT)
 
 
 def _store(content: Iterable[bytes], path: Path) -> None:

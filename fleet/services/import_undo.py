@@ -9,23 +9,24 @@ from django.db import IntegrityError, models, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, present_vehicles, visible
-from fleet.bulk import batches
 from fleet.importing.mapping import JOB_KINDS
 from fleet.importing.names import values_of
 from fleet.importing.recipes import SHOP_LOG
 from fleet.kinds import KINDS, Kind
-from fleet.models.fields import Meter
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.imports import ImportRun
 from fleet.models.meters import HeldReading, Reading
-from fleet.models.provenance import Change, Origin
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, new_origin, present_vehicles, visible
+from fleet.platform.bulk import batches
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import Lookup, apply_row, to_row
 from fleet.services.imported_rows import forget_rows
 from fleet.services.imports import ChangedMeanwhileError, latest_change, move_trackers, publish
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import change_of, new_origin
+from fleet.services.records import change_of
 from fleet.services.staging import Stage
 from fleet.services.staleness import mark_stale
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from fleet.bulk import insert_rows
 from fleet.models.imports import ImportedRow
+from fleet.platform.bulk import insert_rows
 
 _FORGET_AT_ONCE = 10_000
 

@@ -9,21 +9,21 @@ from django.db import IntegrityError, transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.bulk import on_postgresql
 from fleet.importing import pipeline
 from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
 from fleet.kinds import Kind
-from fleet.locks import exclusively
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Stop
 from fleet.models.parts import Component, Measurement, Parameter
-from fleet.models.provenance import Change, Origin
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.bulk import on_postgresql
+from fleet.platform.locks import named_lock
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.services.imported_rows import forget_rows
-from fleet.services.records import new_origin
 from fleet.services.staging import Stage
 from fleet.services.staleness import follow_first_record, mark_stale
 from fleet.services.trackers import follow_tracker
@@ -38,7 +38,7 @@ class ChangedMeanwhileError(Exception):
 
 
 def one_at_a_time(*, wait: bool = True) -> AbstractContextManager[bool]:
-    return exclusively("import", wait=wait)
+    return named_lock("import", wait=wait)
 
 
 def check_allowed(actor: Actor, recipe: Recipe) -> None:

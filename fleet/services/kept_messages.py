@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from django.db.models import F
 from django.utils import timezone
 
-from fleet.access import Actor
 from fleet.models.devices import KeptMessage, UnknownDevice
-from fleet.models.provenance import Origin
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import Origin
 from fleet.telematics.faults import Fault
 from fleet.telematics.messages import Message
 

@@ -9,21 +9,21 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.bulk import batches
 from fleet.kinds import KINDS, kind_of
 from fleet.models import results
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import FormerName
 from fleet.models.meters import Reading
 from fleet.models.parts import Component, Fitment
-from fleet.models.provenance import Origin, Record
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.bulk import batches
+from fleet.platform.models.origins import Origin, Record
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import to_row
 from fleet.services.fault_codes import move_fault_codes
 from fleet.services.names import delete_name
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import EditConflict, delete_record, new_origin, note_change, save_record
+from fleet.services.records import EditConflict, delete_record, note_change, save_record
 from fleet.services.staleness import mark_all_stale, mark_stale
 
 # Not the retirement: people retire a duplicate to be rid of it.

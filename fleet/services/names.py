@@ -6,9 +6,10 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
 from fleet.kinds import NAME_LISTS
-from fleet.models.names import Depot, Source
+from fleet.models.meters import Source
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.names import Depot
 from fleet.rows import Row, version_of_row
 from fleet.services.fleet_settings import change_source
 from fleet.services.records import EditConflict, note_change

@@ -2,11 +2,11 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, own_depots
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot
 from fleet.models.needs import VehicleNeed
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, own_depots
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.records import note_change
 
 

@@ -14,11 +14,11 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot
-from fleet.models.people import Role, User
-from fleet.models.provenance import Door
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.names import Depot
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.people import Role, User
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.records import note_change
 
 FIRST_LINK_LIFE = timedelta(days=1)
@@ -46,7 +46,7 @@ def create_first_account(person: User) -> User:
     if User.objects.exists():
         raise PermissionDenied(_("The first account has been created already."))
     person.role = Role.ADMINISTRATOR
-    return save_person(person, Actor.system(person.username, Door.FORM), depots=[])
+    return save_person(person, Actor.system(person.username, EntryPoint.FORM), depots=[])
 
 
 @transaction.atomic

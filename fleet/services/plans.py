@@ -8,11 +8,12 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, owns, present_vehicles
 from fleet.analysis.selection import id_named
-from fleet.models.names import MaintenanceKind, VehicleModel
+from fleet.models.jobs import MaintenanceKind
 from fleet.models.plans import ServicePlan
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, owns, present_vehicles
+from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import Lookup, Row, version_of_row
 from fleet.services.records import EditConflict, note_change
 from fleet.services.staleness import mark_stale

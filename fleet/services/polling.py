@@ -11,10 +11,10 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor
 from fleet.models.feeds import Feed
-from fleet.models.provenance import Door
-from fleet.outbound import OutboundError
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.outbound import OutboundError
 from fleet.services.telemetry import Receipt, receive
 from fleet.telematics import aemp, paging, provider, rfms
 
@@ -67,7 +67,7 @@ def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
         body = provider.fetch(feed, url)
         page = rfms.read(body) if body else rfms.Page()
     with transaction.atomic():
-        receipt = receive(page, Actor.system(f"feed {feed.name}", Door.TELEMETRY))
+        receipt = receive(page, Actor.system(f"feed {feed.name}", EntryPoint.TELEMETRY))
         try:
             cursor = after(page, url, feed.cursor)
         except OutboundError as error:  # the page itself is sound, and stays

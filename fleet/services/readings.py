@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
-from fleet.background import wake
-from fleet.bulk import batches, insert_rows, on_postgresql
 from fleet.kinds import KINDS
-from fleet.models.fields import Meter
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.meters import HeldReading, Reading
-from fleet.models.provenance import Change, Origin
+from fleet.platform.background import wake
+from fleet.platform.bulk import batches, insert_rows, on_postgresql
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.records.models import Change
 from fleet.rows import to_row
 from fleet.services.records import change_of
 from fleet.services.staleness import mark_stale

@@ -12,20 +12,20 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, known_vehicles
 from fleet.kinds import KINDS, Kind, kind_of, vehicle_id_of
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Stop
-from fleet.models.meters import Reading
-from fleet.models.names import Source
+from fleet.models.meters import Reading, Source
 from fleet.models.parts import Component, Measurement, Parameter
-from fleet.models.provenance import Change, Origin, Record
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
+from fleet.platform.models.origins import Origin, Record
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import midnight
+from fleet.records.models import Change
 from fleet.rows import Lookup, Row, apply_row, to_row, version_of
 from fleet.services.staleness import follow_first_record, mark_stale
 from fleet.services.trackers import follow_tracker
 from fleet.services.validation import check_deletable, check_scope, check_unique, check_values, taken_message
-from fleet.times import midnight
 
 R = TypeVar("R", bound=Record)
 
@@ -40,12 +40,6 @@ class EditConflict(ValidationError):
     @classmethod
     def deleted(cls) -> "EditConflict":
         return cls(_("Someone else has deleted this record."), code="conflict")
-
-
-def new_origin(actor: Actor, import_run: Any = None) -> Origin:
-    return Origin.objects.create(
-        actor=actor.name, user_id=actor.user_id, door=actor.door, import_run=import_run
-    )
 
 
 def new_reference() -> str:

@@ -8,9 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
 from fleet.kinds import KINDS
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import Dismissal
 from fleet.models.jobs import Downtime, Job
 from fleet.models.meters import (
@@ -23,12 +21,13 @@ from fleet.models.meters import (
     Reading,
     Review,
 )
-from fleet.models.names import Position
-from fleet.models.parts import Measurement
+from fleet.models.parts import Measurement, Position
 from fleet.models.results import ProposedMeterChange, SuspectPoint
-from fleet.services.records import EditConflict, new_origin, note_change, save_record
+from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.times import instant
+from fleet.services.records import EditConflict, note_change, save_record
 from fleet.services.validation import check_scope
-from fleet.times import instant
 
 _VALUE_FIELDS: dict[str, Any] = {
     "vehicles": INITIAL_FIELDS,

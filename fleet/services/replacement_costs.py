@@ -2,9 +2,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.models.fields import LARGEST_NUMBER
 from fleet.models.parts import Component
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.services.records import note_change
 
 LEAST_COST = 0.01

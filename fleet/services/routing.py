@@ -10,11 +10,12 @@ from functools import cached_property
 from django.db import connection
 from django.db.models import F
 
-from fleet.access import Actor, owns, present_vehicles
-from fleet.bulk import batches, on_postgresql
-from fleet.models.fleet_settings import FleetSettings
+from fleet.models.devices import TrackerAssignment
 from fleet.models.health import FormerName
-from fleet.models.vehicles import TrackerAssignment, Vehicle
+from fleet.platform.access import Actor, owns, present_vehicles
+from fleet.platform.bulk import batches, on_postgresql
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000
@@ -68,7 +69,7 @@ def _ids_by_former_code(codes: Iterable[str]) -> dict[str, int]:
 
 
 class Scope:
-    """`fleet.access.owns` for many records, without a query for each."""
+    """`fleet.platform.access.owns` for many records, without a query for each."""
 
     def __init__(self, actor: Actor) -> None:
         self._actor = actor

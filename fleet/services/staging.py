@@ -13,7 +13,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.models import JSONField
 from django.db.models.expressions import RawSQL
 
-from fleet.bulk import insert_rows, on_postgresql
+from fleet.platform.bulk import insert_rows, on_postgresql
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from django.db import transaction
 from django.db.models import Min
 from django.utils import timezone
 
-from fleet.background import wake
-from fleet.bulk import insert_rows
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Downtime, Job
 from fleet.models.results import StaleMark, VehicleResult
-from fleet.models.vehicles import Vehicle
+from fleet.platform.background import wake
+from fleet.platform.bulk import insert_rows
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 
 
 def mark_stale(vehicle_ids: Iterable[int]) -> None:

@@ -10,10 +10,11 @@ from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Source
-from fleet.models.provenance import Door, Origin
+from fleet.models.meters import Source
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.origins import EntryPoint, Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.times import instant
 from fleet.rows import Lookup
 from fleet.services import kept_messages
 from fleet.services.counters import with_distances
@@ -22,7 +23,6 @@ from fleet.services.readings import NewReading, Outcome, store_reading, store_re
 from fleet.services.routing import Directory, Scope, ids_by_code
 from fleet.telematics.batch import Batch
 from fleet.telematics.messages import Delivery, Message
-from fleet.times import instant
 
 # All that the next message of a known tracker needs. The vehicle is the one that `Directory` would find.
 _KNOWN_TRACKER = """
@@ -160,7 +160,7 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
 
 def _origin(actor: Actor) -> Origin:
     """A sender's messages of one minute share an origin, or there would be one for each reading."""
-    same = {"at": _this_minute(), "actor": actor.name, "door": Door.TELEMETRY}
+    same = {"at": _this_minute(), "actor": actor.name, "door": EntryPoint.TELEMETRY}
     return Origin.objects.filter(**same).first() or Origin.objects.create(**same, user_id=actor.user_id)
 
 

@@ -6,9 +6,9 @@ from datetime import timedelta
 from django.db import connection, transaction
 from django.utils import timezone
 
-from fleet.access import Actor, Permission
-from fleet.models.names import Depot
-from fleet.models.people import Token
+from fleet.platform.access import Actor, Permission
+from fleet.platform.models.names import Depot
+from fleet.platform.models.people import Token
 from fleet.services.records import note_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write

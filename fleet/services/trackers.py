@@ -2,7 +2,8 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from fleet.models.vehicles import TrackerAssignment, Vehicle
+from fleet.models.devices import TrackerAssignment
+from fleet.platform.models.vehicles import Vehicle
 
 
 def follow_tracker(vehicle: Vehicle, previous_device_id: str, since: datetime | None = None) -> None:

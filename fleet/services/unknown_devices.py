@@ -12,11 +12,11 @@ from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission
-from fleet.bulk import batches
-from fleet.models.devices import KeptMessage, UnknownDevice
-from fleet.models.provenance import Origin
-from fleet.models.vehicles import TrackerAssignment, Vehicle
+from fleet.models.devices import KeptMessage, TrackerAssignment, UnknownDevice
+from fleet.platform.access import Actor, Permission
+from fleet.platform.bulk import batches
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.kept_messages import unpacked
 from fleet.services.records import note_change, save_record
 from fleet.services.routing import Directory, Scope

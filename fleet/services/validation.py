@@ -10,12 +10,12 @@ from django.db.models import CASCADE, PROTECT, Model
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, owns
 from fleet.kinds import Kind, kind_of
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.meters import MeterChange
-from fleet.models.provenance import Record
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.platform.access import Actor, owns
+from fleet.platform.models.origins import Record
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.rows import LineError
 
 

@@ -11,14 +11,14 @@ from django.db.models.functions import Replace
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Actor, Permission, present_vehicles
 from fleet.analysis.release_board import OpenStop, stops_of
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Downtime, Job
 from fleet.models.parts import Measurement
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import Row
-from fleet.services.records import new_origin, save_record, save_row
+from fleet.services.records import save_record, save_row
 from reliability_core.operations.states import State
 
 _REPEAT_WITHIN = timedelta(minutes=1)

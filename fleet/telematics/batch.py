@@ -8,13 +8,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from fleet.kinds import KINDS
-from fleet.models.fields import LARGEST_NUMBER, NAME_LENGTH
+from fleet.platform.models.fields import LARGEST_NUMBER, NAME_LENGTH
+from fleet.platform.times import FIRST_YEAR, LAST_YEAR
 from fleet.rows import read_row
 from fleet.telematics import values
 from fleet.telematics.documents import items, read_json
 from fleet.telematics.faults import Fault, read_faults
 from fleet.telematics.messages import Delivery, Message
-from fleet.times import FIRST_YEAR, LAST_YEAR
 
 FORMAT = "batch"
 _COLUMNS = [

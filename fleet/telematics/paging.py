@@ -7,7 +7,7 @@ from typing import TypedDict
 import httpx
 from django.utils.translation import gettext as _
 
-from fleet.outbound import OutboundError, parse_url
+from fleet.platform.outbound import OutboundError, parse_url
 from fleet.telematics import aemp, rfms
 
 FIRST_LOOK_BACK = timedelta(days=7)

@@ -7,8 +7,8 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
-from fleet import rate_limits
 from fleet.config import environment
+from fleet.platform import rate_limits
 from tests.fixtures.people import PASSWORD, make_user
 from tests.shared import ROOT
 

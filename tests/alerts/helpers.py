@@ -10,8 +10,8 @@ from fleet.alerts.reading import described
 from fleet.analysis.rebuild.draining import recompute
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.channels import Channel
-from fleet.models.names import Depot
-from fleet.models.provenance import Door
+from fleet.platform.models.names import Depot
+from fleet.platform.models.origins import EntryPoint
 from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel
 from fleet.views.kit import Units
@@ -27,7 +27,7 @@ def vehicle(code, depot="North", days=100, km_a_day=100):
     made = add(
         "vehicles", code=code, depot=depot, commissioned_on=start, records_from=start, initial_odometer_km=0
     )
-    typist = replace(SYSTEM, door=Door.FORM)  # so that it has no tracker to fall silent
+    typist = replace(SYSTEM, door=EntryPoint.FORM)  # so that it has no tracker to fall silent
     add("readings", typist, vehicle=code, time=ago(0, "00:00"), odometer_km=days * km_a_day)
     return made
 

@@ -5,11 +5,11 @@ import pytest
 from django.utils import timezone
 
 from fleet.alerts import raising
-from fleet.background import chores
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.fault_codes import FaultCode
 from fleet.models.results import StaleMark
-from fleet.models.vehicles import Vehicle
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.alerts import change_rules
 from fleet.services.fault_codes import Sighting, note_sightings, set_status
 from fleet.services.plans import save_plan
@@ -216,8 +216,8 @@ def test_a_run_that_is_overtaken_does_not_raise_what_has_since_gone(monkeypatch)
 def test_nothing_is_judged_while_a_rebuild_lags():
     vehicle("A"), repeat_repair("A")
     StaleMark.objects.update(created_at=timezone.now() - timedelta(minutes=1))
-    chores()["check_alerts"].run()
+    periodic_tasks()["check_alerts"].run()
     assert AlertRules.load().checked_at is None
-    chores()["recompute"].run()
-    chores()["check_alerts"].run()
+    periodic_tasks()["recompute"].run()
+    periodic_tasks()["check_alerts"].run()
     assert Alert.objects.get().kind == "repeat_repair"

@@ -5,13 +5,13 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.background import chores
 from fleet.models.alerts import Alert
 from fleet.models.channels import Message
-from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.composing import queue_alerts
 from fleet.notifications.sending import send_due_messages
 from fleet.notifications.transports import signature
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.channels import save_channel, send_again, send_test
 from fleet.services.plans import save_plan
 from fleet.services.records import delete_record
@@ -32,7 +32,7 @@ def receiver(remote, settings):
 def notify(*, after_the_pause=False):
     if after_the_pause:
         Message.objects.update(next_attempt_at=timezone.now())
-    chores()["notify"].run()
+    periodic_tasks()["notify"].run()
 
 
 def text(mail, kind="plain"):

@@ -4,8 +4,8 @@ import pytest
 
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.channels import Channel, Message
-from fleet.models.names import Depot
-from fleet.models.provenance import Change
+from fleet.platform.models.names import Depot
+from fleet.records.models import Change
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import add
 from tests.pages.reading import download, words

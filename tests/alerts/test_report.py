@@ -5,9 +5,9 @@ import pytest
 
 from fleet.analysis.rebuild.draining import recompute
 from fleet.models.channels import Channel
-from fleet.models.fleet_settings import FleetSettings
 from fleet.notifications.composing import queue_reports
 from fleet.notifications.sending import send_due_messages
+from fleet.platform.models.settings import FleetSettings
 from fleet.report.issuing import issue_reports
 from tests.alerts.helpers import channel, target
 from tests.factories import add

@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from fleet.analysis.rebuild.draining import recompute
-from fleet.models.names import Source
+from fleet.models.meters import Source
 from fleet.services.fleet_settings import change_settings, change_source
 from tests.factories import SYSTEM, add, edit
 

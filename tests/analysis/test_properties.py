@@ -15,9 +15,9 @@ from fleet.analysis.readiness import readiness, readiness_by_vehicle, readiness_
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
 from fleet.demo import generate
-from fleet.models.names import Depot
 from fleet.models.results import MeterLine, SuspectPoint, Tile
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fleet_settings import change_settings
 from fleet.services.records import delete_record
 from fleet.services.staleness import mark_all_stale

@@ -4,7 +4,6 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from fleet.analysis import ledger
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.freshness import freshness
 from fleet.analysis.readiness import readiness
@@ -12,6 +11,7 @@ from fleet.analysis.rebuild import draining, loading, storing
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
 from fleet.models.results import MeterLine, StaleMark, Tile, VehicleResult
+from fleet.platform.request_cache import request_cache
 from fleet.services.records import delete_record
 from fleet.services.staleness import mark_all_stale
 from tests.factories import SYSTEM, add
@@ -57,7 +57,7 @@ def test_a_write_during_a_recompute_is_not_lost(buses, monkeypatch):
 
 @pytest.mark.parametrize("vehicle", ["", "A"])
 def test_a_request_that_is_told_fresh_sees_what_was_stored_since_it_began(buses, vehicle):
-    with ledger.one_look():
+    with request_cache():
         assert repair_hours(vehicle=vehicle) == 0
         add("failures", vehicle="A", **REPAIR)
         recompute()
@@ -68,7 +68,7 @@ def test_a_request_that_is_told_fresh_sees_what_was_stored_since_it_began(buses,
 def test_a_request_that_began_before_the_first_recompute_still_answers(db):
     add("vehicles", code="A", commissioned_on="2025-01-01", initial_odometer_km=0)
     add("readings", vehicle="A", time="2025-02-01", odometer_km=900)
-    with ledger.one_look():
+    with request_cache():
         assert FailureFlow(select(SYSTEM)).total().distance is None
         recompute()
         assert FailureFlow(select(SYSTEM, vehicle="A")).total().distance == 900

@@ -15,13 +15,12 @@ from django.core.management import CommandError, call_command
 from django.db import connection, models, transaction
 from django.test.utils import isolate_apps
 
-from fleet.backup import archive, schema, tables
-from fleet.bulk import insert_rows
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Failure
-from fleet.models.meters import Reading
-from fleet.models.names import Source
-from fleet.models.vehicles import Vehicle
+from fleet.models.meters import Reading, Source
+from fleet.platform.backup import archive, schema, tables
+from fleet.platform.bulk import insert_rows
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.records import delete_record
 from tests.backup.contents import contents
 from tests.factories import SYSTEM, add
@@ -61,13 +60,13 @@ def tampered(path):
         members = {name: old.read(name) for name in old.namelist()}
     members["manifest.json"] = json.loads(members["manifest.json"])
     yield members
-    with archive.writing(path) as new:
+    with archive.open_for_writing(path) as new:
         for name, content in members.items():
             new.writestr(name, content if isinstance(content, bytes) else json.dumps(content))
 
 
 def test_every_model_is_in_the_file_which_only_its_owner_reads(backup):
-    with archive.verified(backup) as (_archive, manifest):
+    with archive.open_verified(backup) as (_archive, manifest):
         assert set(contents()) - set(manifest.tables) == {"fleet_user_groups", "fleet_user_user_permissions"}
         assert manifest.migrations == schema.applied_migrations() != []
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
@@ -191,7 +190,7 @@ def test_writers_do_not_wait_and_the_file_holds_one_moment(backup, monkeypatch):
     monkeypatch.setattr(tables, "dump", dump_after_a_write)
     call_command("backup", backup)
     assert Failure.objects.count() == 4
-    with archive.verified(backup) as (_archive, manifest):
+    with archive.open_verified(backup) as (_archive, manifest):
         assert {name: table.rows for name, table in manifest.tables.items()}.items() <= rows.items()
 
 

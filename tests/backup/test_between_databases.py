@@ -6,8 +6,8 @@ from django.core.management import call_command
 from django.db import connection
 
 from fleet.kinds import KINDS
-from fleet.models.provenance import Change
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.services.tokens import create_token
 from tests.backup.contents import contents
 from tests.factories import SYSTEM, add

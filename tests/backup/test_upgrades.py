@@ -9,10 +9,10 @@ from django.db import connection
 from django.test import override_settings
 
 import fleet.migrations
-from fleet.backup import archive, schema
-from fleet.installation import prepare
-from fleet.models.names import Depot
-from fleet.models.vehicles import Vehicle
+from fleet.management.installation import prepare
+from fleet.platform.backup import archive, schema
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Vehicle
 from tests.records.samples import add_samples
 
 LATER = """
@@ -78,5 +78,5 @@ def test_an_upgrade_takes_a_backup_first_and_waits_for_one_that_works(next_versi
         call_command("migrate", verbosity=0)
         call_command("migrate", "fleet", before[-1], verbosity=0)
     [backup] = (tmp_path / "backups").iterdir()
-    with archive.verified(backup) as (_archive, manifest):
+    with archive.open_verified(backup) as (_archive, manifest):
         assert (manifest.migrations, manifest.tables["fleet_vehicle"].rows) == (before, 1)

@@ -17,10 +17,10 @@ from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.visitor import visitor_path
 from fleet.kinds import KINDS
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Failure
 from fleet.models.meters import Reading
-from fleet.models.people import User
+from fleet.platform.models.people import User
+from fleet.platform.models.settings import FleetSettings
 from fleet.rows import to_row
 from fleet.services.validation import check_values
 from tests.factories import SYSTEM, add, edit

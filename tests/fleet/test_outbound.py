@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from fleet import outbound
+from fleet.platform import outbound
 
 
 def test_a_request_arrives_under_its_host_name(remote):

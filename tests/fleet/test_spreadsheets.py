@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from fleet import spreadsheets
-from fleet.spreadsheets import csv_chunks, escape_cell, unescape_cell, write_xlsx
+from fleet.platform import spreadsheets
+from fleet.platform.spreadsheets import csv_chunks, escape_cell, unescape_cell, write_xlsx
 
 
 def sheets(header, rows):

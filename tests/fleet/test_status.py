@@ -5,10 +5,10 @@ import pytest
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from fleet.background import registry
-from fleet.background.registry import Chore, chores
 from fleet.models.feeds import Feed
 from fleet.models.results import StaleMark, VehicleResult
+from fleet.platform.background import registry
+from fleet.platform.background.registry import PeriodicTask, periodic_tasks
 from tests.factories import add
 from tests.pages.reading import values, words
 
@@ -44,7 +44,7 @@ def test_the_backlog_shows_until_the_recompute_has_run(api, person):
     assert re.fullmatch(r"1\d\W*(min)?", values(page)["Longest wait"])
     assert "Figures are not being updated" in page.text
 
-    chores()["recompute"].run()
+    periodic_tasks()["recompute"].run()
     metrics = scrape(scraper)
     assert (metrics["fleet_stale_vehicles",], metrics["fleet_oldest_stale_mark_age_seconds",]) == (0, 0)
     assert metrics["fleet_chore_healthy", "recompute"] == 1
@@ -57,7 +57,7 @@ def test_what_failed_is_named(api, person):
     vehicle = add("vehicles", code="A-17")
     VehicleResult.objects.create(vehicle=vehicle, computed_at=timezone.now(), error="OverflowError()")
     with pytest.raises(ZeroDivisionError):
-        Chore("recompute", lambda: 1 / 0, every_s=5).run()
+        PeriodicTask("recompute", lambda: 1 / 0, every_s=5).run()
 
     metrics = scrape(api("viewer"))
     assert (metrics["fleet_feed_errors", AWKWARD], metrics["fleet_failed_vehicles",]) == (3, 1)

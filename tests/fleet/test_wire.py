@@ -5,9 +5,9 @@ import pytest
 from django.core.handlers.wsgi import WSGIHandler
 from django.test import RequestFactory
 
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.wsgi import normalize_request
 from fleet.services.tokens import create_token
-from fleet.wire import evened_out
 from tests.factories import SYSTEM
 
 
@@ -19,7 +19,7 @@ def ask(transactional_db):
         request = RequestFactory(headers={"Authorization": f"Bearer {token}"})
         environ = request.generic(method, path, body, "application/json").environ | environ
         statuses = []
-        reply = evened_out(WSGIHandler())(environ, lambda status, headers: statuses.append(status))
+        reply = normalize_request(WSGIHandler())(environ, lambda status, headers: statuses.append(status))
         return int(statuses[0][:3]), b"".join(reply)
 
     return status_and_body

@@ -3,9 +3,9 @@
 from playwright.sync_api import expect
 
 from fleet.analysis.rebuild.draining import recompute
-from fleet.background import chores
-from fleet.models.fleet_settings import FleetSettings
-from fleet.units import KM_PER_MILE
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.units import KM_PER_MILE
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user
 from tests.shared import third_party
@@ -25,7 +25,7 @@ def test_a_correction_in_the_queue_changes_urbanas_distance(page, live_server):
     page.get_by_role("button", name="Continue").click()
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
-    chores()["imports"].run()
+    periodic_tasks()["imports"].run()
     expect(page.get_by_text("What became of the 6,570 rows")).to_be_visible()
 
     before = miles_driven(page, live_server.url)

@@ -13,13 +13,13 @@ from fleet.analysis.health.doubts import time_doubt
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
 from fleet.models.devices import UnknownDevice
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.health import Dismissal
 from fleet.models.jobs import Failure, JobLine
 from fleet.models.meters import Reading
 from fleet.models.parts import Measurement
-from fleet.models.provenance import Change
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from tests.factories import SYSTEM, add, edit
 from tests.health.conftest import Queue
 from tests.importing.helpers import exported, figure, import_text

@@ -7,11 +7,10 @@ import xlsxwriter
 from django.core.management import CommandError
 
 from fleet.importing import drafts, limits
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.imports import ImportedRow, ImportRun
-from fleet.models.jobs import Failure, Job
-from fleet.models.names import System
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import Failure, Job, System
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from tests.importing.helpers import counts, export_all, exported, last_run, run_import
 
 HEADER = "vehicle,occurred_at,restored_at,odometer_km,system,replaced\n"

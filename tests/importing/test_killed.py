@@ -11,9 +11,8 @@ from django.db import connection
 from django.test import Client
 
 from fleet.models.imports import ImportedRow, ImportRun
-from fleet.models.jobs import Failure
-from fleet.models.names import System
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import Failure, System
+from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add
 from tests.fixtures.people import PASSWORD, make_user
 from tests.importing.helpers import counts, run_import

@@ -9,11 +9,11 @@ from django.db import transaction
 
 from fleet.kinds import KINDS
 from fleet.models.imports import ImportRun
-from fleet.models.jobs import Failure
-from fleet.models.meters import HeldReading
-from fleet.models.names import Depot, Source, System
+from fleet.models.jobs import Failure, System
+from fleet.models.meters import HeldReading, Source
 from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fleet_settings import change_settings, change_source
 from fleet.services.records import delete_record
 from tests.factories import SYSTEM, add, edit

@@ -4,12 +4,12 @@ import pytest
 from django.core.management import CommandError
 
 from fleet.importing.recipes import Recipe
-from fleet.models.jobs import Failure
+from fleet.models.devices import TrackerAssignment
+from fleet.models.jobs import Failure, System
 from fleet.models.meters import HeldReading, Reading
-from fleet.models.names import System
-from fleet.models.provenance import Change
 from fleet.models.results import StaleMark
-from fleet.models.vehicles import TrackerAssignment, Vehicle
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.services.imports import import_file
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import exported, last_run

@@ -7,11 +7,11 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from fleet.background import chores
 from fleet.models.imports import ImportRun, SavedMapping
 from fleet.models.jobs import Failure
 from fleet.models.meters import Reading
-from fleet.models.people import User
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.people import User
 from fleet.views.imports import wizard
 from tests.factories import add
 from tests.importing.helpers import counts, exported, last_run, run_import
@@ -43,7 +43,7 @@ def codes(page, **answers_by_section):
 
 
 def run_in_background():
-    chores()["imports"].run()
+    periodic_tasks()["imports"].run()
 
 
 def url(name):

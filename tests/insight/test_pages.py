@@ -9,10 +9,10 @@ from playwright.sync_api import expect
 
 from fleet.analysis.rebuild.draining import recompute
 from fleet.models.parts import Component, Parameter
-from fleet.models.provenance import Change
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.units import KM_PER_MILE
+from fleet.records.models import Change
 from fleet.services.fleet_settings import change_settings
-from fleet.units import KM_PER_MILE
 from tests.factories import SYSTEM, add
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

@@ -5,11 +5,11 @@ from django.core.management import call_command
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear import learning, paths
 from fleet.analysis.wear.record import forecast_records
-from fleet.background import chores
 from fleet.models.parts import Measurement, Parameter
 from fleet.models.wear_results import WearResult
+from fleet.platform.background import periodic_tasks
+from fleet.platform.times import read_time
 from fleet.services.records import add_records, delete_record
-from fleet.times import read_time
 from reliability_core import degradation_forecast
 from tests.factories import SYSTEM, add, edit
 from tests.insight.helpers import KM_A_DAY, day, everything, service, van
@@ -80,12 +80,12 @@ def test_the_answer_is_stale_until_the_chore_has_learned_from_a_change(api, fini
     recompute()
     found = residual(api)
     assert (found["stale"], found["remaining_km"]) == (True, found["textbook_remaining_km"])
-    chores()["forecast_wear"].run()
+    periodic_tasks()["forecast_wear"].run()
     before = residual(api)
     edit(Parameter.objects.get(), limit=10)
     recompute()
     assert residual(api)["stale"]
-    chores()["forecast_wear"].run()
+    periodic_tasks()["forecast_wear"].run()
     after = residual(api)
     assert not after["stale"]
     assert after["remaining_km"] < 0.9 * before["remaining_km"]

@@ -11,10 +11,10 @@ from django import forms
 from django.urls import path
 from python_calamine import CalamineWorkbook
 
-from fleet.access import Permission, requires
 from fleet.config import urls
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot
+from fleet.platform.access import Permission, requires
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
 from fleet.views import kit
 
 NASTY = "=<b>x</b>%{y}"

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from fleet.analysis.rebuild.draining import recompute
 from fleet.demo import generate
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.views.listings.views import TITLES
 from tests.factories import add
 from tests.pages.reading import cards, download, links, values, words

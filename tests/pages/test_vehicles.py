@@ -6,7 +6,7 @@ import pytest
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
 from fleet.analysis.vehicle_history import wear_curves
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, traces, values, words
 

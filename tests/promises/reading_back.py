@@ -4,7 +4,7 @@ import json
 
 from django.test import Client
 
-from fleet.models.provenance import Change
+from fleet.records.models import Change
 from tests.shared import ROOT
 
 

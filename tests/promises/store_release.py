@@ -26,7 +26,7 @@ def store(folder):
     from django.core.management import call_command
 
     from fleet.kinds import KINDS
-    from fleet.models.people import User
+    from fleet.platform.models.people import User
     from fleet.services.tokens import create_token
     from tests.factories import SYSTEM
     from tests.promises.reading_back import history, replies

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from fleet import __version__
-from fleet.models.people import User
+from fleet.platform.models.people import User
 from tests.fixtures.people import PASSWORD
 from tests.promises.reading_back import evaluate_in, history, replies
 from tests.promises.store_release import BACKUP, DATABASE, EXPECTED, RELEASES

@@ -7,14 +7,14 @@ from django.test.utils import CaptureQueriesContext
 
 from fleet.admin import listing, site
 from fleet.kinds import KINDS
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.jobs import Failure
+from fleet.models.jobs import Failure, System
 from fleet.models.meters import Reading
-from fleet.models.names import Depot, System
 from fleet.models.parts import Component
-from fleet.models.provenance import Change
 from fleet.models.results import StaleMark
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.services.records import delete_record
 from tests.factories import SYSTEM, add, edit
 from tests.records.forms import form_on

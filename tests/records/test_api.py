@@ -9,13 +9,13 @@ from drf_spectacular.validation import validate_schema
 from jsonschema import Draft202012Validator
 
 from fleet.kinds import KINDS
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Job
 from fleet.models.meters import HeldReading
-from fleet.models.names import Depot
-from fleet.models.provenance import Change
 from fleet.models.results import SuspectPoint
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.records.models import Change
 from tests.factories import add
 from tests.records.samples import SAMPLES, add_samples
 from tests.shared import DATA

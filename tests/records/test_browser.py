@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from fleet.access import Actor
 from fleet.models.jobs import Failure
+from fleet.platform.access import Actor
 from fleet.services.people import first_account_path
 from fleet.services.tokens import create_token
 from tests.factories import add

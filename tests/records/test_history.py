@@ -3,16 +3,16 @@ from datetime import date
 import pytest
 from django.core.management import call_command
 
-from fleet.access import Actor
 from fleet.history import visible_changes
 from fleet.kinds import KINDS
 from fleet.models.calculations import Calculation
 from fleet.models.fault_codes import FaultCode
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Failure
-from fleet.models.provenance import Change
 from fleet.models.results import StaleMark
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import to_row
 from fleet.services.alerts import set_target
 from fleet.services.calculations import delete_calculation, save_calculation

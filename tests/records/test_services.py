@@ -7,15 +7,16 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 
-from fleet.access import Actor, Permission, known_vehicles, owns, present_vehicles
 from fleet.kinds import KINDS
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Failure
-from fleet.models.names import Depot
-from fleet.models.people import Role
-from fleet.models.provenance import Change, Door
 from fleet.models.results import StaleMark
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor, Permission, known_vehicles, owns, present_vehicles
+from fleet.platform.models.names import Depot
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.people import Role
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import version_of
 from fleet.services.entries import enter_row
 from fleet.services.fleet_settings import change_settings
@@ -25,7 +26,9 @@ from tests.records.samples import SAMPLES, add_samples
 
 
 def manager_of(depot):
-    return Actor("max", Role.MANAGER, Door.FORM, frozenset([Depot.objects.get_or_create(name=depot)[0].pk]))
+    return Actor(
+        "max", Role.MANAGER, EntryPoint.FORM, frozenset([Depot.objects.get_or_create(name=depot)[0].pk])
+    )
 
 
 def stale():

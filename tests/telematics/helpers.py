@@ -1,8 +1,8 @@
 import json
 from datetime import UTC, datetime
 
-from fleet.background import chores
 from fleet.models.meters import Reading
+from fleet.platform.background import periodic_tasks
 from tests.shared import DATA
 
 TRACKER = "350000000000017"
@@ -40,5 +40,5 @@ def readings():
 
 
 def figure(api, route, **query):
-    chores()["recompute"].run()
+    periodic_tasks()["recompute"].run()
     return api("viewer").get(f"/api/v1/{route}/", query).json()

@@ -4,13 +4,13 @@ import pytest
 from django.core.management import call_command
 
 from fleet import demo
-from fleet.background import chores
 from fleet.models.devices import KeptMessage, Tracker, UnknownDevice
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
 from fleet.models.meters import Reading
-from fleet.models.provenance import Change
-from fleet.models.vehicles import Vehicle
+from fleet.platform.background import periodic_tasks
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.services.records import add_records
 from tests.factories import SYSTEM, add
 from tests.pages.reading import download
@@ -71,7 +71,9 @@ def test_a_feeds_identifier_becomes_the_vin_and_never_displaces_a_tracker(device
     assert [code for code, *_ in readings()] == ["D4"]
 
 
-@pytest.mark.parametrize("catch_up", [chores()["adopt_devices"].run, lambda: call_command("recompute")])
+@pytest.mark.parametrize(
+    "catch_up", [periodic_tasks()["adopt_devices"].run, lambda: call_command("recompute")]
+)
 def test_vehicles_added_in_bulk_adopt_their_devices(device, catch_up):
     from_stranger(device, 7)
     add_records([Vehicle(code="A", device_id="X1")], SYSTEM)

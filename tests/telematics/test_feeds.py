@@ -11,7 +11,7 @@ import pytest
 from django.utils import timezone
 
 from fleet.models.feeds import Feed
-from fleet.models.provenance import Change
+from fleet.records.models import Change
 from fleet.services.feeds import poll_soon, save_feed
 from fleet.services.polling import poll_due_feeds
 from tests.factories import SYSTEM, add

@@ -4,14 +4,14 @@ import json
 
 import pytest
 
-from fleet.access import Actor
 from fleet.analysis.trackers import last_heard
 from fleet.models.devices import Tracker
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Failure, Maintenance
 from fleet.models.meters import Reading
 from fleet.models.results import SuspectPoint
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add, edit
 from tests.telematics.helpers import TRACKER, figure, position, readings, sample, send, utc
 

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 from reliability_core.catalogue import BlockDiagram, all_methods
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

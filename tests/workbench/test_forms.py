@@ -7,8 +7,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from fleet.models.fleet_settings import FleetSettings
-from fleet.spreadsheets import write_xlsx
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.spreadsheets import write_xlsx
 from fleet.views.workbench.form import Group, MethodForm
 from fleet.views.workbench.results import report_components, shown
 from reliability_core.catalogue import all_methods

@@ -1,10 +1,10 @@
 import pytest
 
 from fleet.models.calculations import Calculation
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot
 from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 
 FLOW = {"edges_km": "0 5000", "interval_failures": "4", "vehicles": "2", "save": "", "save-title": "<i>Flow"}
 

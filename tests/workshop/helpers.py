@@ -5,7 +5,7 @@ from datetime import timedelta
 from fleet.analysis.due import DueList
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
-from fleet.models.fleet_settings import FleetSettings
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.plans import save_plan
 from tests.factories import SYSTEM, add
 

@@ -4,8 +4,8 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from fleet.models.jobs import Downtime, Failure
-from fleet.models.names import Depot
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.names import Depot
+from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add, edit
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

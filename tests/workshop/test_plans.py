@@ -1,8 +1,8 @@
 import pytest
 
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.plans import ServicePlan
-from fleet.models.provenance import Change
+from fleet.platform.models.settings import FleetSettings
+from fleet.records.models import Change
 from tests.pages.reading import download, values, words
 from tests.workshop.helpers import day, fresh, plan, serviced, van
 

@@ -6,11 +6,10 @@ from django.utils import timezone
 
 from fleet.analysis.part_lives import part_lives
 from fleet.analysis.vehicle_parts import VehicleParts
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.jobs import Failure, Maintenance
-from fleet.models.names import System
+from fleet.models.jobs import Failure, Maintenance, System
 from fleet.models.parts import Component, Measurement
-from fleet.models.provenance import Change
+from fleet.platform.models.settings import FleetSettings
+from fleet.records.models import Change
 from tests.factories import add, edit
 from tests.pages.reading import words
 from tests.workshop.helpers import at, day, due, fresh, plan, serviced, van

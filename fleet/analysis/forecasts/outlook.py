@@ -11,7 +11,7 @@ from fleet.analysis.forecasts.past_outages import PastOutages
 from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
 from fleet.analysis.readiness import GAP_SENTENCES, readiness, readiness_series
 from fleet.models.needs import VehicleNeed
-from fleet.times import midnight
+from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, known
 from reliability_core.outlook.readiness import WEEK, Depot, Runs, WhatIf, runs_for, simulate
 

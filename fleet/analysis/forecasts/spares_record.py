@@ -12,7 +12,7 @@ from fleet.analysis.forecasts.spares import Basis, Spares
 from fleet.analysis.forecasts.standpoint import Standpoint
 from fleet.analysis.replacement import lines_in
 from fleet.models.parts import Component
-from fleet.times import midnight
+from fleet.platform.times import midnight
 
 PERIODS = 4
 NO_TRIALS = _("No earlier period had enough replacements behind it for a forecast.")

@@ -5,13 +5,13 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from fleet.access import Actor
 from fleet.analysis import layers, ledger
 from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
 from fleet.analysis.layers import Rows
 from fleet.analysis.selection import Selection
-from fleet.models.names import Depot
-from fleet.times import day_end, midnight
+from fleet.platform.access import Actor
+from fleet.platform.models.names import Depot
+from fleet.platform.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S
 
 

@@ -21,8 +21,8 @@ from fleet.kinds import kind_of
 from fleet.models.jobs import Downtime, Job, Maintenance
 from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Measurement
-from fleet.models.vehicles import Vehicle
-from fleet.times import day_end, midnight
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S, Floats
 
 OPEN_TOO_LONG = timedelta(days=30)

@@ -11,9 +11,10 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.health.scope import Scope
-from fleet.models.names import MaintenanceKind, Position, System, VehicleModel
-from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import MaintenanceKind, System
+from fleet.models.parts import Component, Position
+from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.vehicles import Vehicle
 
 MERGEABLE: dict[str, Any] = {
     "vehicles": Vehicle,

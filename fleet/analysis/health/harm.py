@@ -21,8 +21,8 @@ from fleet.analysis.health.scope import Findings
 from fleet.analysis.health.survey import Survey
 from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.models.meters import Reading
-from fleet.models.vehicles import Vehicle
-from fleet.times import day_end, midnight
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import day_end, midnight
 from reliability_core.operations.arrays import DAY_S
 
 _NAMED_IN: dict[str, tuple[Any, str]] = {

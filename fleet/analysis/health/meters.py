@@ -7,10 +7,10 @@ from django.db.models.functions import Abs
 
 from fleet.analysis.health.scope import Scope, key_of
 from fleet.models.devices import UnknownDevice
-from fleet.models.fields import Meter
 from fleet.models.meters import HeldReading, MeterChange, Reading
-from fleet.models.provenance import Change
 from fleet.models.results import ProposedMeterChange, SuspectPoint
+from fleet.platform.models.fields import Meter
+from fleet.records.models import Change
 
 
 def suspect_points(scope: Scope) -> QuerySet[Any]:

@@ -12,10 +12,9 @@ from fleet.analysis import layers, ledger
 from fleet.analysis.calendar import time_of
 from fleet.analysis.health.scope import Scope
 from fleet.analysis.layers import Rows
-from fleet.models.names import Position
-from fleet.models.parts import Component, Fitment, Parameter
-from fleet.models.provenance import Change
+from fleet.models.parts import Component, Fitment, Parameter, Position
 from fleet.models.results import StaleMark
+from fleet.records.models import Change
 
 _ID_BITS = 32
 Listed = Mapping[int | None, set[int]]  # a component's positions by model; None: on every model

@@ -11,7 +11,7 @@ from django.db.models.functions import Cast, Concat
 
 from fleet.analysis.selection import Selection
 from fleet.models.health import Dismissal
-from fleet.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle
 
 Findings = list[Any] | QuerySet[Any]  # a query where there may be very many
 

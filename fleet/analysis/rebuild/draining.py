@@ -11,11 +11,11 @@ from django.utils import timezone
 
 from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.storing import store, work_out
-from fleet.background import wake
-from fleet.background.processes import Map
-from fleet.bulk import batches, on_postgresql
-from fleet.locks import exclusively
 from fleet.models.results import StaleMark
+from fleet.platform.background import wake
+from fleet.platform.background.processes import Map
+from fleet.platform.bulk import batches, on_postgresql
+from fleet.platform.locks import named_lock
 from fleet.services.staleness import follow_first_record, mark_expired
 
 TURN_S = 10  # then a worker gives its other chores a chance
@@ -73,7 +73,7 @@ def _refresh(block: int, *, wait: bool) -> int:
 def _claim(block: int, *, wait: bool) -> Iterator[bool]:
     """A lock that dies with its holder. On SQLite it is a file's, so that writers need not wait for it."""
     if not on_postgresql():
-        with exclusively(f"recompute-{block % _LOCK_FILES}", wait=wait) as ours:
+        with named_lock(f"recompute-{block % _LOCK_FILES}", wait=wait) as ours:
             yield ours
         return
     with transaction.atomic(), connection.cursor() as cursor:

@@ -10,7 +10,7 @@ from fleet.analysis.calendar import Calendar, calendar_of, time_of
 from fleet.analysis.layers import METERS
 from fleet.analysis.rebuild.loading import Rules, VehicleRecords
 from fleet.analysis.rebuild.meters import MeterHistory, meter_history
-from fleet.times import day_end, midnight
+from fleet.platform.times import day_end, midnight
 from reliability_core.operations.arrays import Flags, Floats, Integers
 from reliability_core.operations.line import still_days
 from reliability_core.operations.lives import ORIGINAL_BELOW_HOURS, ORIGINAL_BELOW_KM

@@ -13,12 +13,11 @@ from django.db.models.functions import Coalesce
 from fleet.analysis.layers import Rows
 from fleet.analysis.plan_book import PlanBook
 from fleet.analysis.queries import Column, RecordTable, Seconds
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.jobs import Downtime, Job, JobLine
-from fleet.models.meters import MeterChange, Reading, Review
-from fleet.models.names import Source
+from fleet.models.meters import MeterChange, Reading, Review, Source
 from fleet.models.parts import Measurement, Parameter
-from fleet.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle
 
 READINGS_AT_ONCE = 1_000_000  # bounds the memory, except for a single vehicle that has more
 

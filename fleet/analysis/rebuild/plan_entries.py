@@ -13,7 +13,7 @@ from fleet.analysis.rebuild.loading import Rules
 from fleet.analysis.rebuild.tiles import Entry
 from fleet.analysis.rebuild.time_entries import own_rows
 from fleet.models.plans import ServicePlan
-from fleet.times import midnight
+from fleet.platform.times import midnight
 from reliability_core.operations import servicing
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.consistency import ROUNDING

@@ -17,8 +17,8 @@ from fleet.analysis.rebuild.meters import Suspect
 from fleet.analysis.rebuild.plan_entries import plan_entries
 from fleet.analysis.rebuild.time_entries import time_entries
 from fleet.analysis.rebuild.wear_entries import wear_entries
-from fleet.bulk import insert_rows
 from fleet.models.results import MeterLine, ProposedMeterChange, SuspectPoint, VehicleResult
+from fleet.platform.bulk import insert_rows
 
 logger = logging.getLogger(__name__)
 

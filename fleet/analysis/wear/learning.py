@@ -10,9 +10,9 @@ from fleet.analysis.layers import Layer, Rows, joined
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
 from fleet.analysis.wear.stored import FORECASTS, TRIALS
-from fleet.background.processes import Map
-from fleet.locks import exclusively
 from fleet.models.parts import Parameter
+from fleet.platform.background.processes import Map
+from fleet.platform.locks import named_lock
 from reliability_core.forecasting.backtest import backtest, level_to_test
 from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.predicting import forecast_wear
@@ -35,7 +35,7 @@ def update_backtests(share: Map = map, *, wait: bool = True) -> None:
 
 
 def _update(kind: Layer, work_out: Callable[[MeasuredLives], Rows], share: Map, *, wait: bool) -> None:
-    with exclusively(f"wear-{kind.name}", wait=wait) as ours:
+    with named_lock(f"wear-{kind.name}", wait=wait) as ours:
         if not ours:
             return
         stored.drop_unmeasured()

@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.backup.saving import save_backup
-from fleet.backup.schema import applied_migrations
-from fleet.installation import prepare
 from fleet.management.base import FleetCommand
+from fleet.management.installation import prepare
+from fleet.platform.backup.saving import save_backup
+from fleet.platform.backup.schema import applied_migrations
 
 
 class Command(FleetCommand):

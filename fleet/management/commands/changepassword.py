@@ -3,9 +3,9 @@ from typing import Any
 from django.contrib.auth.management.commands import changepassword
 from django.core.management import CommandError
 
-from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models.people import User
+from fleet.platform.access import Actor
+from fleet.platform.models.people import User
 from fleet.services.people import note_new_password
 
 

@@ -2,10 +2,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.access import Actor
 from fleet.management.base import FleetCommand
-from fleet.models.names import Depot
-from fleet.models.people import TOKEN_ROLES
+from fleet.platform.access import Actor
+from fleet.platform.models.names import Depot
+from fleet.platform.models.people import TOKEN_ROLES
 from fleet.services.tokens import create_token
 
 

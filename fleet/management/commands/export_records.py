@@ -4,11 +4,11 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from fleet.access import Actor
 from fleet.importing.exporting import export_table
 from fleet.kinds import KINDS
 from fleet.management.base import FleetCommand
-from fleet.spreadsheets import csv_chunks
+from fleet.platform.access import Actor
+from fleet.platform.spreadsheets import csv_chunks
 
 
 class Command(FleetCommand):

@@ -11,7 +11,6 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from fleet.access import Actor
 from fleet.importing.dates import ORDERS
 from fleet.importing.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.importing.ledger import FATE_LABELS, Report
@@ -21,7 +20,8 @@ from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.kinds import KINDS
 from fleet.management.base import FleetCommand
 from fleet.models.imports import ImportRun, SavedMapping
-from fleet.models.provenance import Door
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import EntryPoint
 from fleet.services.imports import import_file, try_out
 
 PROGRESS_EVERY_S = 2.0
@@ -79,7 +79,7 @@ class Command(FleetCommand):
     def _run(
         self, path: Path, lookup_path: Path | None, recipe: Recipe, options: dict[str, Any]
     ) -> tuple[Report, ImportRun | None]:
-        actor = Actor.system(door=Door.IMPORT)
+        actor = Actor.system(door=EntryPoint.IMPORT)
         rejected = Path(options["rejected"]) if options["rejected"] else None
         if rejected and (rejected.resolve() == path.resolve() or not rejected.resolve().parent.is_dir()):
             raise CommandError("--rejected needs a file of its own, in a folder that exists.")

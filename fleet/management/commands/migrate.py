@@ -5,10 +5,10 @@ from django.core.management import CommandError
 from django.core.management.commands import migrate
 from django.utils import timezone
 
-from fleet.backup import database, schema
-from fleet.backup.archive import BackupError
-from fleet.backup.saving import save_backup
-from fleet.bulk import on_postgresql
+from fleet.platform.backup import database, schema
+from fleet.platform.backup.archive import BackupError
+from fleet.platform.backup.saving import save_backup
+from fleet.platform.bulk import on_postgresql
 
 
 class Command(migrate.Command):

@@ -6,9 +6,9 @@ from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.learning import update_backtests, update_forecasts
-from fleet.background.processes import parallel_map, usable_cores
 from fleet.management.base import FleetCommand
-from fleet.models.vehicles import Vehicle
+from fleet.platform.background.processes import parallel_map, usable_cores
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.staleness import mark_all_stale
 from fleet.services.unknown_devices import apply_kept_messages
 

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.backup.restoring import restore_backup
 from fleet.management.base import FleetCommand
+from fleet.platform.backup.restoring import restore_backup
 
 
 class Command(FleetCommand):

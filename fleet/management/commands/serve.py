@@ -6,12 +6,12 @@ from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.core.servers.basehttp import get_internal_wsgi_application
 
-from fleet.background import chores, start_threads
 from fleet.demo import generator
 from fleet.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
 from fleet.models.simulation import Simulation
-from fleet.server import listen
+from fleet.platform.background import periodic_tasks, start_threads
+from fleet.platform.server import listen
 from fleet.services.people import first_account_path
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
@@ -56,7 +56,7 @@ class Command(FleetCommand):
             )
         generator.generate(**{**_DEMO_DEFAULTS, **(stored or chosen)}, progress=self._show_progress)
         visitor()
-        if recompute := chores().get("recompute"):  # so that the first page has its figures
+        if recompute := periodic_tasks().get("recompute"):  # so that the first page has its figures
             recompute.run()
 
     def _show_progress(self, done: int, size: int) -> None:

@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from fleet.access import Actor
 from fleet.management.base import FleetCommand
 from fleet.models.imports import ImportRun
-from fleet.models.provenance import Door
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import EntryPoint
 from fleet.services.import_undo import check_undo, undo_import
 from fleet.services.imports import one_at_a_time
 
@@ -19,7 +19,7 @@ class Command(FleetCommand):
         parser.add_argument("--discard-edits", action="store_true", help="even if records were edited since")
 
     def handle(self, *args: Any, number: int, discard_edits: bool, **options: Any) -> None:
-        actor = Actor.system(door=Door.IMPORT)
+        actor = Actor.system(door=EntryPoint.IMPORT)
         with one_at_a_time():
             if not (run := ImportRun.objects.filter(pk=number).first()):
                 raise CommandError(f"There is no import {number}.")

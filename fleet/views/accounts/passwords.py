@@ -13,9 +13,9 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
-from fleet.access import Actor
-from fleet.addresses import site_url
-from fleet.rate_limits import wait_s
+from fleet.platform.access import Actor
+from fleet.platform.addresses import site_url
+from fleet.platform.rate_limits import count_request
 from fleet.services.people import note_new_password
 
 RESETS_AN_HOUR = 5
@@ -52,7 +52,9 @@ class Reset(views.PasswordResetView):
     def form_valid(self, form: Any) -> HttpResponse:
         if not settings.FLEET_EMAIL_URL:
             return self.form_invalid(form)
-        if wait_s(f"reset {form.cleaned_data['email'].casefold()}", RESETS_AN_HOUR, timedelta(hours=1)):
+        if count_request(
+            f"reset {form.cleaned_data['email'].casefold()}", RESETS_AN_HOUR, timedelta(hours=1)
+        ):
             form.add_error("email", _("Too many links were asked for this address. Try again in an hour."))
             return self.form_invalid(form)
         address = urlsplit(site_url(self.request))

@@ -11,8 +11,6 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, requires
-from fleet.addresses import way_back
 from fleet.alerts import wording
 from fleet.alerts.reading import (
     STATE_LABELS,
@@ -22,9 +20,11 @@ from fleet.alerts.reading import (
     unchecked_kinds,
     visible_alerts,
 )
-from fleet.middleware import FleetRequest
 from fleet.models.alerts import Alert, AlertRules
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, requires
+from fleet.platform.addresses import safe_next_url
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.alerts import acknowledge
 from fleet.views import kit
 
@@ -96,7 +96,7 @@ def alert_list(request: FleetRequest) -> HttpResponse:
 @require_POST
 def acknowledge_one(request: FleetRequest, pk: int) -> HttpResponse:
     acknowledge([get_object_or_404(visible_alerts(request.actor), pk=pk).pk], request.actor)
-    return redirect(way_back(request, "alert-list"))
+    return redirect(safe_next_url(request, "alert-list"))
 
 
 @requires(Permission.ENTER)
@@ -110,7 +110,7 @@ def acknowledge_chosen(request: FleetRequest) -> HttpResponse:
     count = acknowledge(list(chosen.values_list("pk", flat=True)), request.actor)
     said = ngettext("%(count)d alert is acknowledged.", "%(count)d alerts are acknowledged.", count)
     messages.success(request, said % {"count": count})
-    return redirect(way_back(request, "alert-list"))
+    return redirect(safe_next_url(request, "alert-list"))
 
 
 def vehicle_alerts(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:

@@ -10,11 +10,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, own_depots, requires
 from fleet.alerts.targets import TargetBook, Targets
-from fleet.middleware import FleetRequest
 from fleet.models.alerts import Alert, AlertRules
-from fleet.models.names import Depot
+from fleet.platform.access import Permission, own_depots, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.names import Depot
 from fleet.services.alerts import RULES, change_rules, set_target
 
 

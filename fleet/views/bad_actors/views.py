@@ -6,12 +6,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.access import Permission, requires
 from fleet.analysis.bad_actors import Measure, Ranking, rank_vehicles
 from fleet.analysis.freshness import freshness
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.display.formats import format_number
-from fleet.middleware import FleetRequest
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
 from fleet.views.trends.filters import UsageFilters

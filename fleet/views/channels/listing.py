@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
 from fleet.models.alerts import Alert
 from fleet.models.channels import Channel, Message
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.services.channels import own_channels, send_again, send_test
 from fleet.views import kit
 

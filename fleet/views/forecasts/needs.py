@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
 from fleet.models.needs import MOST_NEEDED
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.services.needs import set_need, visible_needs
 
 

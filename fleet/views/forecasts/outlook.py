@@ -10,7 +10,6 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.access import Permission, requires
 from fleet.analysis.forecasts.outlook import (
     LEVEL,
     MOST_FACTOR,
@@ -22,8 +21,9 @@ from fleet.analysis.forecasts.outlook import (
     Scenario,
 )
 from fleet.analysis.freshness import freshness
-from fleet.middleware import FleetRequest
 from fleet.models.needs import MOST_NEEDED
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,

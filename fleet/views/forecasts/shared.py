@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
-from fleet.middleware import FleetRequest
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.kit.base import Text
 from fleet.views.kit.rows import read

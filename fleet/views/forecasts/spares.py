@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from fleet.access import Permission, requires
 from fleet.analysis.forecasts.spares import (
     BASIS_LABELS,
     BASIS_SENTENCES,
@@ -20,8 +19,9 @@ from fleet.analysis.forecasts.spares import (
 )
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
 from fleet.analysis.freshness import freshness
-from fleet.middleware import FleetRequest
 from fleet.models.parts import Component
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,

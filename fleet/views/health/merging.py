@@ -11,11 +11,11 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, requires
 from fleet.analysis.health.duplicates import MERGEABLE
-from fleet.middleware import FleetRequest
-from fleet.models.provenance import Change
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import to_row
 from fleet.services.merges import count_references, merge
 from fleet.views import kit

@@ -13,10 +13,10 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 
-from fleet.access import Actor
 from fleet.analysis.health.harm import Weighed
 from fleet.analysis.health.scope import Findings
 from fleet.analysis.health.survey import Survey
+from fleet.platform.access import Actor
 from fleet.views import kit
 from fleet.views.kit.base import Text
 

@@ -7,12 +7,13 @@ from django.urls import reverse
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, requires
 from fleet.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
 from fleet.kinds import KINDS, NAME_LISTS
-from fleet.middleware import FleetRequest
-from fleet.models.provenance import Change, Door
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.views import kit
 from fleet.views.history.wording import differences, kind_label, record_label
 
@@ -26,7 +27,9 @@ class HistoryFilters(kit.Filters):
         label=_("Change"), required=False, choices=[("", _("Any")), *Change.Action.choices]
     )
     who = forms.CharField(label=_("Who"), required=False)
-    door = forms.ChoiceField(label=_("Through"), required=False, choices=[("", _("Any")), *Door.choices])
+    door = forms.ChoiceField(
+        label=_("Through"), required=False, choices=[("", _("Any")), *EntryPoint.choices]
+    )
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=["depot", "model", "meter"], period="all")

@@ -10,12 +10,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, requires
 from fleet.history import restorable, visible_changes
 from fleet.kinds import KINDS, vehicle_id_of
-from fleet.middleware import FleetRequest
-from fleet.models.provenance import Change, Origin
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.rows import to_row
 from fleet.services.records import take_back
 from fleet.views import kit

@@ -15,8 +15,8 @@ from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
-from fleet.models.fleet_settings import FleetSettings
 from fleet.models.plans import ServicePlan
+from fleet.platform.models.settings import FleetSettings
 from fleet.rows import Row, cell_of
 from fleet.views import kit
 

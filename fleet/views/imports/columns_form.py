@@ -7,7 +7,6 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fleet import kinds
-from fleet.access import Actor
 from fleet.importing.errors import FileRefusedError
 from fleet.importing.guessing import in_km, in_miles
 from fleet.importing.mapping import FILE_ONLY, columns_of, find_sources, missing_columns
@@ -15,7 +14,8 @@ from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import quoted
 from fleet.kinds import Type
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.vehicles import Vehicle
 from fleet.views.imports.words import column_label
 
 # Only our own exports have these, so they are offered only where the file does.

@@ -15,17 +15,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from fleet.access import Actor, Permission, requires
 from fleet.importing import limits
 from fleet.importing.errors import FileRefusedError
 from fleet.importing.exporting import export_table
 from fleet.importing.recipes import Recipe
 from fleet.importing.text import fold
 from fleet.kinds import KINDS
-from fleet.middleware import FleetRequest
 from fleet.models.imports import ImportRun, SavedMapping
+from fleet.platform.access import Actor, Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.spreadsheets import csv_chunks, write_xlsx
 from fleet.services.import_queue import apply_mapping, delete_mapping, start_draft, within_reach
-from fleet.spreadsheets import csv_chunks, write_xlsx
 from fleet.views import kit
 from fleet.views.imports.sample import FILE_TYPES, sample_table, sheets_of
 from fleet.views.imports.words import KIND_LABELS, SHORT_KIND_LABELS, STATE_TONES

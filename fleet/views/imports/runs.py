@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from fleet.access import Permission, requires
 from fleet.importing import pipeline
 from fleet.importing.ledger import Report
-from fleet.middleware import FleetRequest
 from fleet.models.imports import ImportRun
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.services.import_queue import discard_draft, queue_undo
 from fleet.services.import_undo import check_undo
 from fleet.views import kit

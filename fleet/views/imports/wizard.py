@@ -15,11 +15,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, View, requires
 from fleet.importing.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.importing.recipes import Recipe
-from fleet.middleware import FleetRequest
 from fleet.models.imports import ImportRun
+from fleet.platform.access import Permission, View, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.services.import_queue import EDITABLE, change_recipe, queue_import, save_mapping, within_reach
 from fleet.services.imports import try_out
 from fleet.views import kit

@@ -6,8 +6,8 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from fleet.access import Permission, known_vehicles
 from fleet.display.units import units_of
+from fleet.platform.access import Permission, known_vehicles
 from fleet.views.kit.navigation import NEED_VEHICLES, sections, user_links
 
 

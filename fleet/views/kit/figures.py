@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.display.formats import Kind, format_number, format_value, plain
 from fleet.display.units import Units
-from fleet.middleware import FleetRequest
+from fleet.platform.middleware import FleetRequest
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.navigation import url_for
 

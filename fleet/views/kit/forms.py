@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from fleet.display.units import Units
-from fleet.models.fields import check_number
+from fleet.platform.models.fields import check_number
 
 
 class DateInput(forms.DateInput):

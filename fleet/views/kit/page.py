@@ -14,7 +14,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from fleet.display.units import units_of
-from fleet.spreadsheets import csv_chunks, write_xlsx
+from fleet.platform.spreadsheets import csv_chunks, write_xlsx
 from fleet.views.kit.base import Exportable
 
 CONTENT_TYPES = {

@@ -10,10 +10,9 @@ from fleet.analysis import listings
 from fleet.analysis.layers import METERS
 from fleet.analysis.selection import Selection
 from fleet.kinds import Kind
-from fleet.middleware import FleetRequest
-from fleet.models.jobs import Job, Stop
-from fleet.models.names import System
+from fleet.models.jobs import Job, Stop, System
 from fleet.models.parts import Parameter
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 
 

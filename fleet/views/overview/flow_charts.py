@@ -10,7 +10,7 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
 from fleet.analysis.selection import Step
 from fleet.display.formats import format_number
-from fleet.models.names import System
+from fleet.models.jobs import System
 from fleet.views import kit
 from fleet.views.overview.readiness_charts import first_days, step_words, time_axis
 from fleet.views.overview.subject import Subject

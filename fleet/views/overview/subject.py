@@ -8,8 +8,8 @@ from fleet.analysis.failure_flow import FailureFlow, Flow
 from fleet.analysis.health.doubts import time_doubt
 from fleet.analysis.readiness import Readiness, readiness
 from fleet.analysis.selection import Selection, Step
-from fleet.models.vehicles import Vehicle
-from fleet.times import day_end, midnight
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import day_end, midnight
 from fleet.views import kit
 from reliability_core.operations.arrays import DAY_S
 

@@ -3,9 +3,9 @@
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, known_vehicles, requires
 from fleet.analysis.residual_life import residual_freshness
-from fleet.middleware import FleetRequest
+from fleet.platform.access import Permission, known_vehicles, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.alerts.listing import new_alerts_notice
 from fleet.views.overview.cards import figure_cards

@@ -10,7 +10,6 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, present_vehicles, requires
 from fleet.analysis import method_inputs
 from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.coverage import on_main_meter
@@ -18,9 +17,10 @@ from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
 from fleet.analysis.selection import Selection, select
-from fleet.middleware import FleetRequest
 from fleet.models.parts import Parameter
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
 from fleet.views import kit
 from fleet.views.overview.wear import part_name
 from reliability_core.laws import Exponential

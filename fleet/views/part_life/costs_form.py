@@ -11,9 +11,9 @@ from django.utils.translation import ngettext
 
 from fleet.analysis.replacement import Advice, RecordedCost
 from fleet.display.formats import format_duration, format_number
-from fleet.middleware import FleetRequest
-from fleet.models.fields import LARGEST_NUMBER
 from fleet.models.parts import Component
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.services.replacement_costs import LEAST_COST
 from fleet.views import kit
 

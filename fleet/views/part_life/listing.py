@@ -3,12 +3,12 @@
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
 from fleet.analysis.component_costs import ComponentCost, component_costs
 from fleet.analysis.component_life import PATTERN_LABELS
 from fleet.analysis.freshness import freshness
 from fleet.analysis.replacement import Verdict
-from fleet.middleware import FleetRequest
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.part_life.life import PATTERN_TONES, rounded
 

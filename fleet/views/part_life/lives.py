@@ -14,7 +14,7 @@ from fleet.analysis.names import vehicle_codes
 from fleet.analysis.part_lives import LIFE
 from fleet.analysis.replacement import Advice
 from fleet.display.formats import format_number
-from fleet.models.names import Position
+from fleet.models.parts import Position
 from fleet.views import kit
 from fleet.views.part_life.life import life_units
 from reliability_core.decisions.replacement import failure_chance

@@ -13,10 +13,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, requires
-from fleet.addresses import site_url
-from fleet.middleware import FleetRequest
-from fleet.models.people import Role, User
+from fleet.platform.access import Permission, requires
+from fleet.platform.addresses import site_url
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.people import Role, User
 from fleet.services.people import password_link, save_person, unlock
 from fleet.views import kit
 from fleet.views.conflicts import WatchedForm

@@ -9,8 +9,8 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.names import Depot
-from fleet.models.people import Role
+from fleet.platform.models.names import Depot
+from fleet.platform.models.people import Role
 from fleet.views import kit
 
 _MAY = {

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
-from fleet.models.people import Role, Token
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.people import Role, Token
 from fleet.services.tokens import create_token, revoke_token
 from fleet.views import kit
 from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once

@@ -7,15 +7,15 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, requires
 from fleet.analysis.coverage import last_recorded_on
 from fleet.analysis.readiness import GAP_SENTENCES
 from fleet.analysis.residual_life import residual_freshness
-from fleet.middleware import FleetRequest
 from fleet.models.reports import Span
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.times import FIRST_YEAR
 from fleet.report.figures import Report
 from fleet.report.periods import chosen_period
-from fleet.times import FIRST_YEAR
 from fleet.views import kit
 from fleet.views.kit.filters import RECORDS_STOPPED_AFTER
 from fleet.views.overview.readiness_charts import time_axis

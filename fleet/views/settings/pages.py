@@ -10,9 +10,9 @@ from django.shortcuts import redirect, render
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
-from fleet.models.fleet_settings import FleetSettings
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.settings import FleetSettings
 from fleet.services.fleet_settings import change_settings
 from fleet.views import kit
 from fleet.views.conflicts import WatchedForm

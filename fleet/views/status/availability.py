@@ -10,7 +10,7 @@ from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from fleet.models.fleet_settings import FleetSettings
+from fleet.platform.models.settings import FleetSettings
 
 
 @login_not_required

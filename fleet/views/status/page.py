@@ -4,8 +4,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.status import ChoreStatus, Status, status
 from fleet.views import kit
 

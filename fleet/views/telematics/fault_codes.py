@@ -12,13 +12,13 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, present_vehicles, requires
-from fleet.addresses import way_back
-from fleet.middleware import FleetRequest
 from fleet.models.fault_codes import FaultCode
-from fleet.models.fields import NAME_LENGTH
-from fleet.models.names import System
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import System
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.addresses import safe_next_url
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fault_codes import fault_codes, make_failure, proposed_failure, set_status
 from fleet.views import kit
 from fleet.views.telematics.code_meanings import meaning
@@ -129,13 +129,13 @@ def change_status(request: FleetRequest, pk: int) -> HttpResponse:
     else:
         text = _("%(line)s is marked as %(status)s.") % {"line": line, "status": line.get_status_display()}
         messages.success(request, text)
-    return redirect(way_back(request, "fault-code-list"))
+    return redirect(safe_next_url(request, "fault-code-list"))
 
 
 @requires(Permission.ENTER)
 def record_failure(request: FleetRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(fault_codes(request.actor), pk=pk)
-    back = way_back(request, "fault-code-list")
+    back = safe_next_url(request, "fault-code-list")
     form = FailureForm(request.POST if request.method == "POST" else None, initial=proposed_failure(line))
     if form.is_valid():
         with kit.errors_on(form):

@@ -10,15 +10,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, present_vehicles, requires
-from fleet.addresses import way_back
-from fleet.middleware import FleetRequest
 from fleet.models.devices import Tracker, UnknownDevice
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.addresses import safe_next_url
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import check_year
 from fleet.services.counters import change_tracker
 from fleet.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
 from fleet.services.unknown_devices import assign_device, forget_device, unknown_devices
-from fleet.times import check_year
 from fleet.views import kit
 
 _FORMATS = {"traccar": "Traccar", "aemp": "AEMP", "rfms": "rFMS", "batch": _("batch")}
@@ -154,7 +154,7 @@ def assign(request: FleetRequest, pk: int) -> HttpResponse:
             count = assign_device(device, vehicle, request.actor, form.cleaned_data["since"])
             text = _("%(device)s is on %(vehicle)s. Messages applied: %(count)d.")
             messages.success(request, text % {"device": device, "vehicle": vehicle, "count": count})
-            return redirect(way_back(request, "tracker-list"))
+            return redirect(safe_next_url(request, "tracker-list"))
     title = _("Assign %(device)s") % {"device": device}
     return _form_page(request, form, title=title, lead=_about(device), submit=_("Assign"))
 
@@ -164,7 +164,7 @@ def assign(request: FleetRequest, pk: int) -> HttpResponse:
 def forget(request: FleetRequest, pk: int) -> HttpResponse:
     forget_device(device := get_object_or_404(unknown_devices(request.actor), pk=pk), request.actor)
     messages.success(request, _("%(device)s is forgotten, until it sends again.") % {"device": device})
-    return redirect(way_back(request, "tracker-list"))
+    return redirect(safe_next_url(request, "tracker-list"))
 
 
 def _about(device: UnknownDevice) -> str:
@@ -177,6 +177,6 @@ def _form_page(request: FleetRequest, form: forms.Form, **context: object) -> Ht
     context |= {
         "form": form,
         "crumbs": [(_("Trackers"), reverse("tracker-list"))],
-        "cancel_url": way_back(request, "tracker-list"),
+        "cancel_url": safe_next_url(request, "tracker-list"),
     }
     return render(request, "components/form_page.html", context)

@@ -11,7 +11,7 @@ from fleet.analysis.comparisons import By, Group, compare, why_alone
 from fleet.analysis.coverage import with_start
 from fleet.analysis.usage import Usage
 from fleet.display.formats import format_number
-from fleet.times import midnight
+from fleet.platform.times import midnight
 from fleet.views import kit
 from fleet.views.trends.filters import PerUse, UsageFilters
 from reliability_core.decisions.comparisons import RateRatio

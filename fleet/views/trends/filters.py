@@ -8,9 +8,9 @@ from django.utils.translation import ngettext
 
 from fleet.analysis.usage import Usage
 from fleet.display.formats import Kind, format_number
-from fleet.middleware import FleetRequest
-from fleet.models.names import System
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import System
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
 from fleet.views import kit
 
 ALL_TIME_UP_TO = 1000  # vehicles; a larger fleet has evidence enough in a year

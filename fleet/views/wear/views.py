@@ -8,12 +8,12 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
 from fleet.analysis.wear.record import forecast_records
 from fleet.display.formats import format_number
-from fleet.middleware import FleetRequest
 from fleet.models.parts import Parameter
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.views import kit
 from fleet.views.overview.wear import remaining_columns
 from fleet.views.part_life.calculators import parameter_calculators

@@ -7,8 +7,8 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from reliability_core.catalogue import Method, find_method, reference, subjects
 
 

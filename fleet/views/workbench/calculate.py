@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, requires
-from fleet.middleware import FleetRequest
 from fleet.models.calculations import Calculation
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
 from fleet.services.calculations import save_calculation, visible_calculations
 from fleet.views import kit
 from fleet.views.workbench.browse import catalogue_crumb, method_or_404

@@ -18,7 +18,7 @@ from fleet.importing.encodings import detect_encoding
 from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.numbers import Quantity, parse_numbers
 from fleet.importing.text import quoted
-from fleet.models.fields import check_text
+from fleet.platform.models.fields import check_text
 from reliability_core.catalogue import Shape
 from reliability_core.catalogue.request_size import MAX_REQUEST_VALUES
 

@@ -12,12 +12,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, present_vehicles, requires
-from fleet.middleware import FleetRequest
 from fleet.models.calculations import Calculation
-from fleet.models.fields import NAME_LENGTH
 from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.calculations import delete_calculation, may_delete, visible_calculations
 from fleet.views import kit
 from fleet.views.workbench.browse import catalogue_crumb

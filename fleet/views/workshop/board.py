@@ -13,12 +13,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.access import Permission, present_vehicles, requires
-from fleet.addresses import way_back
 from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
-from fleet.middleware import FleetRequest
 from fleet.models.jobs import Downtime
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.addresses import safe_next_url
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.vehicles import Vehicle
 from fleet.services.workshop import mark_back, mark_idle
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS
@@ -151,7 +151,7 @@ def idle(request: FleetRequest) -> HttpResponse:
     if not form.is_valid():
         context = {"title": _("Mark a vehicle idle"), "form": form, "cancel_url": reverse("release-board")}
         return kit.render_page(
-            request, "workshop/idle.html", context | {"next": way_back(request, "release-board")}
+            request, "workshop/idle.html", context | {"next": safe_next_url(request, "release-board")}
         )
     values = form.cleaned_data
     vehicle, state = values.pop("vehicle"), values.pop("state") or Downtime.State.ORGANISATIONAL
@@ -161,7 +161,7 @@ def idle(request: FleetRequest) -> HttpResponse:
         messages.error(request, " ".join(error.messages))
     else:
         say_state(request, vehicle, "" if changed else _("Nothing has changed."))
-    return redirect(way_back(request, "release-board"))
+    return redirect(safe_next_url(request, "release-board"))
 
 
 @requires(Permission.ENTER)
@@ -174,7 +174,7 @@ def back(request: FleetRequest, pk: int) -> HttpResponse:
         messages.error(request, " ".join(error.messages))
     else:
         say_state(request, vehicle)
-    return redirect(way_back(request, "release-board"))
+    return redirect(safe_next_url(request, "release-board"))
 
 
 def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> None:

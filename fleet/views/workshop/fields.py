@@ -12,15 +12,15 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Actor
 from fleet.analysis.dashboard import Dashboard
-from fleet.middleware import FleetRequest
-from fleet.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.models.meters import METER_FIELDS
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import read_time
 from fleet.rows import version_of_row
 from fleet.services.workshop import find_vehicles
-from fleet.times import read_time
 from fleet.views import kit
 
 SUGGESTED = 8

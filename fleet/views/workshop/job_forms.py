@@ -8,12 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.vehicle_parts import Place, VehicleParts
-from fleet.middleware import FleetRequest
-from fleet.models.fields import NAME_LENGTH
-from fleet.models.jobs import Job, JobLine
-from fleet.models.names import MaintenanceKind, Position, System
-from fleet.models.parts import Component
-from fleet.models.vehicles import Vehicle
+from fleet.models.jobs import Job, JobLine, MaintenanceKind, System
+from fleet.models.parts import Component, Position
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import Row, version_of
 from fleet.services.records import new_reference
 from fleet.views.workshop.fields import (

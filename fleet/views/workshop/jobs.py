@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.access import Permission, owns, present_vehicles, requires, visible
 from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.analysis.service_plans import next_kind
-from fleet.middleware import FleetRequest
 from fleet.models.jobs import Failure, Job, Maintenance
+from fleet.platform.access import Permission, owns, present_vehicles, requires, visible
+from fleet.platform.middleware import FleetRequest
 from fleet.services.records import EditConflict, save_row
 from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
 from fleet.views import kit

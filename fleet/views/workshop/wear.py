@@ -12,14 +12,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Permission, present_vehicles, requires
 from fleet.analysis.vehicle_parts import VehicleParts, WearCell
 from fleet.display.formats import format_number
-from fleet.middleware import FleetRequest
-from fleet.models.fields import NAME_LENGTH
-from fleet.models.names import Position
-from fleet.models.parts import Parameter
-from fleet.models.vehicles import Vehicle
+from fleet.models.parts import Parameter, Position
+from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.vehicles import Vehicle
 from fleet.rows import Row
 from fleet.services.workshop import save_wear
 from fleet.views import kit

@@ -6,9 +6,9 @@ from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Actor
 from fleet.analysis.health import duplicates, harm, positions
 from fleet.analysis.health.positions import Misplaced
+from fleet.platform.access import Actor
 from fleet.services import remedies
 from fleet.views import kit
 from fleet.views.health.checks.columns import VEHICLE, WHEN

@@ -7,15 +7,15 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access import Actor
 from fleet.analysis.health import dates, harm
 from fleet.analysis.health.dates import Dated, Problem, Silence
 from fleet.models.jobs import Job
-from fleet.models.vehicles import Vehicle
+from fleet.platform.access import Actor
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import check_year
 from fleet.services import remedies
 from fleet.services.fleet_settings import change_settings
 from fleet.services.records import delete_record
-from fleet.times import check_year
 from fleet.views import kit
 from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
 from fleet.views.health.sections import Check, Remedy

@@ -4,7 +4,7 @@ A chore takes no arguments: it finds its work in the database, and is safe to ru
 once, or after being killed. Waking it only saves the wait for its next regular turn.
 """
 
-from fleet.background.registry import chore, chores
-from fleet.background.waking import start_threads, wake
+from fleet.platform.background.registry import periodic_task, periodic_tasks
+from fleet.platform.background.waking import start_threads, wake
 
 __all__ = ["chore", "chores", "start_threads", "wake"]

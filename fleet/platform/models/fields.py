@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.times import check_year
+from fleet.platform.times import check_year
 
 LARGEST_NUMBER = 1e12
 NAME_LENGTH = 200

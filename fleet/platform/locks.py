@@ -1,17 +1,17 @@
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.db import DatabaseError, connection
 from filelock import FileLock, Timeout
 
-from fleet.bulk import on_postgresql
+from fleet.platform.bulk import on_postgresql
 
 
 @contextmanager
-def exclusively(name: str, *, wait: bool = True) -> Iterator[bool]:
+def named_lock(name: str, *, wait: bool = True) -> Iterator[bool]:
     """Says whether the turn is ours. The lock dies with its holder, and holds no transaction open."""
     if not on_postgresql():
         lock = FileLock(Path(settings.FLEET_DATA_DIR, f"{name}.lock"))
@@ -32,3 +32,8 @@ def exclusively(name: str, *, wait: bool = True) -> Iterator[bool]:
         if held:
             with suppress(DatabaseError), connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+
+
+def migration_lock() -> AbstractContextManager[bool]:
+    """Lets one process at a time change the tables."""
+    return named_lock("prepare")

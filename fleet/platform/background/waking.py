@@ -9,7 +9,7 @@ from functools import cache, partial
 from django.conf import settings
 from django.db import close_old_connections, transaction
 
-from fleet.background.registry import Chore, chores
+from fleet.platform.background.registry import PeriodicTask, periodic_tasks
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ def wake(name: str) -> None:
 
 def start_threads() -> None:
     """Runs the chores in this process, each in its thread so that a long import delays no figure."""
-    for chore in chores().values():
+    for chore in periodic_tasks().values():
         _alarms[chore.name].set()
         _start_loop(chore.name, partial(_run, chore), chore.every_s)
 
@@ -55,7 +55,7 @@ def _start_loop(name: str, action: Callable[[], None], every_s: float | None) ->
     threading.Thread(target=loop, name=name, daemon=True).start()
 
 
-def _run(chore: Chore) -> None:
+def _run(chore: PeriodicTask) -> None:
     close_old_connections()
     chore.run()
 

@@ -9,13 +9,20 @@ from django.core.management import call_command
 from django.core.management.commands import migrate
 from django.db import DataError, IntegrityError
 
-from fleet.backup import database, schema, tables
-from fleet.backup.archive import FILES, TABLES, BackupError, Manifest, refusal_as_newer, verified
-from fleet.backup.saving import KEPT_FOLDER
-from fleet.installation import alone
-from fleet.models.people import Token, User
-from fleet.models.provenance import Origin
-from fleet.models.vehicles import Vehicle
+from fleet.platform.backup import database, schema, tables
+from fleet.platform.backup.archive import (
+    FILES,
+    TABLES,
+    BackupError,
+    Manifest,
+    newer_version_error,
+    open_verified,
+)
+from fleet.platform.backup.saving import KEPT_FOLDER
+from fleet.platform.locks import migration_lock
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.people import Token, User
+from fleet.platform.models.vehicles import Vehicle
 
 # Whatever anyone writes leaves a row in one of these; a server that has only been started leaves none.
 _SIGNS_OF_USE = (Origin, User, Token, Vehicle)
@@ -24,9 +31,9 @@ _KEPT_FILE = re.compile(rf"{FILES}({KEPT_FOLDER}/\w+/\w[\w.]*)")
 
 def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
     """Builds the tables as the backup had them, fills them and migrates them, in one transaction."""
-    with verified(path) as (archive, manifest):
+    with open_verified(path) as (archive, manifest):
         models = _models_for(manifest)
-        with alone(), database.all_or_nothing():
+        with migration_lock(), database.schema_transaction():
             if not overwrite and any(database.has_rows(model._meta.db_table) for model in _SIGNS_OF_USE):
                 raise BackupError("This installation is not empty. Add --force to replace all that it holds.")
             database.drop_our_tables()
@@ -42,7 +49,7 @@ def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
 
 def _models_for(manifest: Manifest) -> dict[str, Any]:
     if not schema.are_known(manifest.migrations):
-        raise refusal_as_newer(manifest.version)
+        raise newer_version_error(manifest.version)
     models = schema.models_at(manifest.migrations)
     ours = {name: {field.column for field in tables.fields_of(model)} for name, model in models.items()}
     theirs = {name: set(table.columns) for name, table in manifest.tables.items()}

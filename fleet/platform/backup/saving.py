@@ -6,16 +6,24 @@ from django.conf import settings
 from django.utils import timezone
 
 from fleet import __version__
-from fleet.backup import database, schema, tables
-from fleet.backup.archive import FILES, TABLES, BackupError, Manifest, Table, add_manifest, writing
+from fleet.platform.backup import database, schema, tables
+from fleet.platform.backup.archive import (
+    FILES,
+    TABLES,
+    BackupError,
+    Manifest,
+    Table,
+    add_manifest,
+    open_for_writing,
+)
 
 KEPT_FOLDER = "imports"  # of the data folder: uploads that wait, and the rows that an import rejected
 
 
 def save_backup(path: Path) -> Manifest:
     """Writes the database as it is, also one that an upgrade has yet to migrate."""
-    with writing(path) as archive:
-        with database.one_moment():
+    with open_for_writing(path) as archive:
+        with database.read_snapshot():
             migrations = schema.applied_migrations()
             if not schema.are_known(migrations):
                 raise BackupError("The database was written by a newer version. Back it up with that.")

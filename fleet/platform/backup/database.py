@@ -7,7 +7,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection, transaction
 
-from fleet.bulk import on_postgresql
+from fleet.platform.bulk import on_postgresql
 
 _SEQUENCES = """
     SELECT owner.relname, counter.oid FROM pg_class counter
@@ -18,7 +18,7 @@ _SEQUENCES = """
 
 
 @contextmanager
-def one_moment() -> Iterator[None]:
+def read_snapshot() -> Iterator[None]:
     """Every read sees the same moment, and no writer waits. `atomic` would take SQLite's write lock."""
     _run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if on_postgresql() else "BEGIN DEFERRED")
     try:
@@ -28,7 +28,7 @@ def one_moment() -> Iterator[None]:
 
 
 @contextmanager
-def all_or_nothing() -> Iterator[None]:
+def schema_transaction() -> Iterator[None]:
     """A transaction that may hold migrations: SQLite needs its foreign keys switched off beforehand."""
     with connection.constraint_checks_disabled(), transaction.atomic():
         yield

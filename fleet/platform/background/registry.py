@@ -6,8 +6,8 @@ from importlib import import_module
 
 from django.utils import timezone
 
-from fleet.models.chores import ChoreRun
-from fleet.models.fleet_settings import FleetSettings
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.task_runs import ChoreRun
 
 Work = Callable[[], object]
 NOTE_EVERY_S = 30  # a chore may run several times a second
@@ -15,7 +15,7 @@ _noted: dict[str, tuple[float, str]] = {}
 
 
 @dataclass(frozen=True)
-class Chore:
+class PeriodicTask:
     name: str
     work: Work
     every_s: float
@@ -38,20 +38,20 @@ class Chore:
             _noted[self.name] = (time.monotonic() + NOTE_EVERY_S, error)
 
 
-_declared: dict[str, Chore] = {}
+_declared: dict[str, PeriodicTask] = {}
 
 
-def chore(*, every_s: float) -> Callable[[Work], Work]:
+def periodic_task(*, every_s: float) -> Callable[[Work], Work]:
     """Declares a function of `fleet.chores` as a chore, under its own name."""
 
     def declare(work: Work) -> Work:
-        _declared[work.__name__] = Chore(work.__name__, work, every_s)
+        _declared[work.__name__] = PeriodicTask(work.__name__, work, every_s)
         return work
 
     return declare
 
 
 @cache
-def chores() -> dict[str, Chore]:
+def periodic_tasks() -> dict[str, PeriodicTask]:
     import_module("fleet.chores")
     return _declared

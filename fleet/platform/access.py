@@ -14,11 +14,12 @@ from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
 from fleet.models.devices import Tracker
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.names import Depot, Source
-from fleet.models.people import Role, User
-from fleet.models.provenance import Door
-from fleet.models.vehicles import Transfer, Vehicle, depot_on
+from fleet.models.meters import Source
+from fleet.platform.models.names import Depot
+from fleet.platform.models.origins import EntryPoint, Origin
+from fleet.platform.models.people import Role, User
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
 
 M = TypeVar("M", bound=Model)
 View = Callable[..., HttpResponseBase]
@@ -47,21 +48,21 @@ class Actor:
 
     name: str
     role: Role
-    door: Door
+    door: EntryPoint
     depot_ids: frozenset[int] | None = None  # None: the whole fleet
     user_id: int | None = None
 
     @classmethod
-    def for_user(cls, user: User, door: Door = Door.FORM) -> "Actor":
+    def for_user(cls, user: User, door: EntryPoint = EntryPoint.FORM) -> "Actor":
         depot_ids = frozenset(user.depots.values_list("pk", flat=True)) or None
         return cls(user.get_username(), user.effective_role, door, depot_ids, user.pk)
 
     @classmethod
     def for_token(cls, name: str, role: str, depot_ids: Iterable[int]) -> "Actor":
-        return cls(f"token {name}", Role(role), Door.API, frozenset(depot_ids) or None)
+        return cls(f"token {name}", Role(role), EntryPoint.API, frozenset(depot_ids) or None)
 
     @classmethod
-    def system(cls, name: str = "command line", door: Door = Door.COMMAND) -> "Actor":
+    def system(cls, name: str = "command line", door: EntryPoint = EntryPoint.COMMAND) -> "Actor":
         return cls(name, Role.ADMINISTRATOR, door)
 
     def may(self, permission: Permission) -> bool:
@@ -160,3 +161,9 @@ def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:
     days = [FleetSettings.load().today, *([day] if day else [])]
     depots = [vehicle.depot_on(each) if vehicle.pk else vehicle.depot for each in days]
     return any(depot and depot.pk in actor.depot_ids for depot in depots)
+
+
+def new_origin(actor: Actor, import_run: Any = None) -> Origin:
+    return Origin.objects.create(
+        actor=actor.name, user_id=actor.user_id, door=actor.door, import_run=import_run
+    )

@@ -12,7 +12,7 @@ from django.core.cache import cache
 from django.http import HttpRequest
 
 
-def wait_s(key: str, most: int, per: timedelta) -> int:
+def count_request(key: str, most: int, per: timedelta) -> int:
     """Counts one use. 0 while there have been at most `most` in this period, else the time to the next."""
     length_s = per.total_seconds()
     period, gone_s = divmod(time.time(), length_s)

@@ -6,11 +6,11 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
-from fleet.access import Actor
-from fleet.analysis import ledger
-from fleet.models.fleet_settings import FleetSettings
-from fleet.models.people import User
-from fleet.models.provenance import Door
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.people import User
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.request_cache import request_cache
 
 _WITHOUT_SESSION = ("/api/", "/healthz")  # they must answer for themselves when the database is down
 
@@ -30,14 +30,14 @@ class FleetMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: FleetRequest) -> HttpResponse:
-        with ledger.one_look() if request.method == "GET" else nullcontext():
+        with request_cache() if request.method == "GET" else nullcontext():
             return self._respond(request)
 
     def _respond(self, request: FleetRequest) -> HttpResponse:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
         if request.path_info.startswith(_WITHOUT_SESSION) or not request.user.is_authenticated:
             return self.get_response(request)
-        door = Door.ADMIN if request.path.startswith("/admin/") else Door.FORM
+        door = EntryPoint.ADMIN if request.path.startswith("/admin/") else EntryPoint.FORM
         request.actor = Actor.for_user(request.user, door)
         with timezone.override(request.fleet.zone):
             return self.get_response(request)

@@ -8,8 +8,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import optional_day_field, text_field
-from fleet.units import KM_PER_MILE
+from fleet.platform.models.fields import optional_day_field, text_field
+from fleet.platform.units import KM_PER_MILE
 
 
 def check_time_zone(name: str) -> None:

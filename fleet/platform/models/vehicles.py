@@ -7,10 +7,10 @@ from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
-from fleet.models.names import Depot, VehicleModel
-from fleet.models.provenance import Record
-from fleet.times import check_year
+from fleet.platform.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
+from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.origins import Record
+from fleet.platform.times import check_year
 
 
 def depot_on(day: Any, *, vehicle: str, first_depot: str) -> Coalesce:
@@ -85,19 +85,3 @@ class Transfer(Record):
 
     def __str__(self) -> str:
         return f"{self.vehicle} → {self.depot}, {self.date}"
-
-
-class TrackerAssignment(models.Model):
-    """A tracker is on a vehicle from `since` until its next assignment. Follows `Vehicle.device_id`."""
-
-    device_id = text_field(_("tracker"))
-    vehicle = models.ForeignKey(
-        Vehicle, models.CASCADE, null=True, related_name="trackers"
-    )  # null: taken off
-    since = models.DateTimeField(null=True)  # null: from the beginning
-
-    class Meta:
-        indexes = [models.Index(name="tracker_by_device", fields=["device_id", "since"])]
-
-    def __str__(self) -> str:
-        return f"{self.device_id} → {self.vehicle}"

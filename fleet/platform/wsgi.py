@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from django.conf import settings
 
 
-def evened_out(application: WSGIApplication) -> WSGIApplication:
+def normalize_request(application: WSGIApplication) -> WSGIApplication:
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if environ["PATH_INFO"].startswith("/api/"):
             # Most clients follow a 301 with a GET, and would take its 200 for "stored".

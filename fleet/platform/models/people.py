@@ -2,8 +2,8 @@ from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fields import text_field
-from fleet.models.names import Depot
+from fleet.platform.models.fields import text_field
+from fleet.platform.models.names import Depot
 
 
 class Role(models.TextChoices):

@@ -1,40 +1,9 @@
-"""Who wrote what, through which door, and what stood there before."""
+"""What the write path keeps beside the records: their history, stale marks and former names."""
 
-from django.conf import settings
 from django.db import models
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-
-class Door(models.TextChoices):
-    FORM = "form", _("page")
-    ADMIN = "admin", _("admin")
-    API = "api", _("API")
-    IMPORT = "import", _("import")
-    TELEMETRY = "telemetry", _("telemetry")
-    COMMAND = "command", _("command")
-
-
-class Origin(models.Model):
-    """One act of writing. The records that it made and the changes that it caused point here."""
-
-    at = models.DateTimeField(default=timezone.now, db_index=True)
-    actor = models.CharField(max_length=220)
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    door = models.CharField(max_length=20, choices=Door.choices)
-    import_run = models.ForeignKey("fleet.ImportRun", models.PROTECT, null=True, related_name="origins")
-
-    def __str__(self) -> str:
-        return f"{self.actor} ({self.get_door_display()})"
-
-
-class Record(models.Model):
-    """A row of one of the record kinds, written only by `fleet.services`."""
-
-    origin = models.ForeignKey(Origin, models.PROTECT, null=True, editable=False, related_name="+")
-
-    class Meta:
-        abstract = True
+from fleet.platform.models.origins import Origin
 
 
 class Change(models.Model):

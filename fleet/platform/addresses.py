@@ -11,7 +11,7 @@ def site_url(request: HttpRequest) -> str:
     return str(settings.FLEET_URL or request.build_absolute_uri("/").rstrip("/"))
 
 
-def way_back(request: HttpRequest, url_name: str) -> str:
+def safe_next_url(request: HttpRequest, url_name: str) -> str:
     """The page that `next` names, in the form or the query, if it is one of ours."""
     asked = request.POST.get("next") or request.GET.get("next", "")
     ours = asked.startswith("/") and asked.isprintable() and url_has_allowed_host_and_scheme(asked, None)

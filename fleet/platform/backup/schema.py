@@ -8,7 +8,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from fleet.backup.tables import APP, models_by_table
+from fleet.platform.backup.tables import APP, models_by_table
 
 
 def applied_migrations() -> list[str]:

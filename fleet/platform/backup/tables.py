@@ -12,7 +12,7 @@ from django.apps.registry import Apps
 from django.db import connection, models
 from django.utils.duration import duration_iso_string
 
-from fleet.bulk import batches, insert_rows, on_postgresql
+from fleet.platform.bulk import batches, insert_rows, on_postgresql
 
 APP = "fleet"
 _ROWS_IN_A_LINE = {models.BinaryField: 8, models.JSONField: 200, models.Field: 2000}

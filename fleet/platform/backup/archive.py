@@ -43,7 +43,7 @@ class Manifest:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[ZipFile]:
+def open_for_writing(path: Path) -> Iterator[ZipFile]:
     """The file appears whole or not at all, and only its owner can read it."""
     _check_replaceable(path)
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".partial")
@@ -65,7 +65,7 @@ def add_manifest(archive: ZipFile, manifest: Manifest) -> None:
 
 
 @contextmanager
-def verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
+def open_verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
     with path.open("rb") as file:
         if _seal(file) != file.read():
             raise BackupError(f"{path} is damaged, cut short or not a backup: its checksum does not match.")
@@ -73,7 +73,7 @@ def verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
             archive = ZipFile(file)
             fields = json.loads(archive.read(_MANIFEST))
             if fields["format"] > FORMAT:
-                raise refusal_as_newer(fields["version"])
+                raise newer_version_error(fields["version"])
             tables = {name: Table(**table) for name, table in fields["tables"].items()}
             manifest = Manifest(fields["version"], fields["made_at"], fields["migrations"], tables)
         except (BadZipFile, KeyError, TypeError, ValueError) as error:
@@ -81,7 +81,7 @@ def verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
         yield archive, manifest
 
 
-def refusal_as_newer(version: str) -> BackupError:
+def newer_version_error(version: str) -> BackupError:
     return BackupError(f"The backup was written by a newer version ({version}). Install that to restore it.")
 
 
