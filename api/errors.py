@@ -12,7 +12,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from fleet.services.records import EditConflict
+from fleet.records.services import EditConflict
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

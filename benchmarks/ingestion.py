@@ -45,7 +45,7 @@ class Bench:
         from fleet.models.meters import Source
         from fleet.platform.access import Actor
         from fleet.platform.models.vehicles import Vehicle
-        from fleet.services.records import add_records
+        from fleet.records.services import add_records
         from fleet.services.tokens import create_token
 
         vehicles = [

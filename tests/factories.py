@@ -1,8 +1,8 @@
 """Puts records in through the services, in the columns that files use."""
 
-from fleet.kinds import KINDS
 from fleet.platform.access import Actor
-from fleet.services.records import save_row
+from fleet.records.kinds import KINDS
+from fleet.records.services import save_row
 
 SYSTEM = Actor.system("tests")
 

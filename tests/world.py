@@ -15,6 +15,7 @@ from fleet.models.channels import Channel
 from fleet.models.feeds import Feed
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.services import delete_record
 from fleet.services import import_queue
 from fleet.services.alerts import set_target
 from fleet.services.calculations import save_calculation
@@ -22,7 +23,6 @@ from fleet.services.channels import save_channel, send_test
 from fleet.services.feeds import save_feed
 from fleet.services.needs import set_need
 from fleet.services.plans import save_plan
-from fleet.services.records import delete_record
 from fleet.services.telemetry import receive
 from fleet.services.tokens import create_token
 from fleet.telematics import traccar

@@ -4,7 +4,7 @@ from django.urls import URLPattern, path
 
 from api.records.described import described
 from api.records.views import RecordDetail, RecordList
-from fleet.kinds import KINDS, Kind
+from fleet.records.kinds import KINDS, Kind
 
 
 def _routes(kind: Kind, spelling: str) -> list[URLPattern]:

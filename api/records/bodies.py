@@ -7,12 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext as _
 
-from fleet.kinds import Column, Kind
 from fleet.models.meters import Reading
 from fleet.models.results import SuspectPoint
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.rows import Row, is_empty, to_row, version_of_row
+from fleet.records.kinds import Column, Kind
+from fleet.records.rows import Row, is_empty, to_row, version_of_row
 
 MOST_LINES = 500
 _NOT_STORED = {"id", "version", "suspect"}  # a reply may be sent back as it came

@@ -18,9 +18,9 @@ from rest_framework.serializers import Serializer
 from api.records.bodies import MOST_LINES
 from api.records.listing import LARGEST_PAGE, PAGE_SIZE, filters_of
 from api.records.views import RecordList
-from fleet.kinds import Column, Kind, Type
 from fleet.models.meters import Reading
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import Column, Kind, Type
 
 Schema = dict[str, Any]
 _JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}

@@ -11,13 +11,13 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from api.records.bodies import suspect_readings
-from fleet.kinds import Column, Kind, Type
 from fleet.models.meters import Reading
 from fleet.platform.access import with_depot_then
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import read_row
+from fleet.records.kinds import Column, Kind, Type
+from fleet.records.rows import read_row
 
 PAGE_SIZE, LARGEST_PAGE = 500, 1000
 LARGEST_ID = 2**63 - 1

@@ -16,13 +16,13 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.records.bodies import present, row_from
 from api.records.listing import narrowed, page_of
-from fleet.kinds import Column, Kind, Type
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import LineError, Row, read_row
-from fleet.services.entries import Entered, edit_vehicle, enter_row
-from fleet.services.records import EditConflict, delete_record, save_row
+from fleet.records.entries import EntryOutcome, edit_vehicle, enter_row
+from fleet.records.kinds import Column, Kind, Type
+from fleet.records.rows import LineError, Row, read_row
+from fleet.records.services import EditConflict, delete_record, save_row
 
 _DEPOTS = [Column("depot", Type.NAME), Column("first_depot", Type.NAME)]
 
@@ -70,10 +70,10 @@ class RecordList(RecordView):
             record, entered = enter_row(self.kind, row, actor_of(request))
         if self.kind.model is Vehicle and depots.get("depot") not in (None, row["depot"]):
             edit_vehicle(record, {}, actor_of(request), depot_today=depots["depot"])
-        if entered is Entered.HELD:
+        if entered is EntryOutcome.HELD:
             detail = _("Another value is stored for this vehicle, source and time. Yours is held for review.")
             return Response({"detail": detail, "errors": {}}, 409)
-        response = self.reply(record, 201 if entered is Entered.ADDED else 200)
+        response = self.reply(record, 201 if entered is EntryOutcome.ADDED else 200)
         response["Location"] = f"{request.path}{record.pk}/"
         return response
 

@@ -17,8 +17,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.admin.forms import ServiceForm
 from fleet.admin.listing import CappedPaginator, matching, search_words
 from fleet.platform.access import Permission
-from fleet.rows import Row, version_of_row
-from fleet.services.validation import check_deletable
+from fleet.records.rows import Row, version_of_row
+from fleet.records.validation import check_deletable
 from fleet.views import kit
 
 MOST_DELETED = 500

@@ -5,9 +5,9 @@ from django.core.exceptions import ValidationError
 from django.forms.models import BaseInlineFormSet, construct_instance, model_to_dict
 
 from fleet.admin.fields import MomentField, untouched_text
-from fleet.kinds import kind_of
 from fleet.platform.times import Moment
-from fleet.services.validation import check_values
+from fleet.records.kinds import kind_of
+from fleet.records.validation import check_values
 from fleet.views import kit
 
 

@@ -5,12 +5,12 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.admin.base import ServiceAdmin
 from fleet.admin.site import site
-from fleet.kinds import NAME_LISTS
 from fleet.models.meters import Source
 from fleet.platform.access import known_sources, own_depots
 from fleet.platform.models.names import Depot
-from fleet.rows import Row
-from fleet.services.names import delete_name, may_add_name, name_row, save_name
+from fleet.records.kinds import NAME_LISTS
+from fleet.records.names import delete_name, may_add_name, name_row, save_name
+from fleet.records.rows import Row
 
 _ABOUT = {
     "depots": _("Where vehicles are based."),

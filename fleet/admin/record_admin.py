@@ -15,12 +15,12 @@ from django.utils.translation import gettext_lazy as _
 from fleet.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
 from fleet.admin.fields import MomentField
 from fleet.admin.forms import LineFormSet, RecordForm
-from fleet.history import visible_changes
-from fleet.kinds import KINDS, Column, Kind, Type, vehicle_id_of
 from fleet.platform.access import Permission, known_vehicles
+from fleet.records.history import visible_changes
+from fleet.records.kinds import KINDS, Column, Kind, Type, vehicle_id_of
 from fleet.records.models import Change
-from fleet.rows import Row, to_row, version_of_row
-from fleet.services.records import EditConflict, delete_record, save_record
+from fleet.records.rows import Row, to_row, version_of_row
+from fleet.records.services import EditConflict, delete_record, save_record
 from fleet.views import kit
 from fleet.views.history.wording import COLUMN_LABELS, differences, value_text
 

@@ -8,8 +8,8 @@ from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
 from fleet.admin.base import announce_permission
-from fleet.kinds import KINDS, NAME_LISTS
 from fleet.platform.access import Permission
+from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.views.accounts.login import Login
 
 _ELSEWHERE = {"logout", "password_change", "password_change_done", "view_on_site"}

@@ -5,8 +5,9 @@ from django.db.models import Max
 from django.utils import timezone
 
 from fleet.analysis.selection import Selection
-from fleet.models.results import StaleMark, VehicleResult
+from fleet.models.results import VehicleResult
 from fleet.platform.request_cache import clear_cache
+from fleet.records.models import StaleMark
 
 
 @dataclass(frozen=True)

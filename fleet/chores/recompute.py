@@ -1,7 +1,7 @@
 from fleet.analysis.rebuild.draining import take_turn
 from fleet.analysis.wear.stored import lagging
-from fleet.models.results import StaleMark
 from fleet.platform.background import periodic_task, wake
+from fleet.records.models import StaleMark
 
 
 @periodic_task(every_s=5)

@@ -16,7 +16,7 @@ from fleet.models.parts import Component, Parameter
 from fleet.models.simulation import Simulation
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 
 SIZE, YEARS, SEED = 200, 3.0, 1
 LONGEST_YEARS = 30

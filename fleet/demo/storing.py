@@ -9,7 +9,6 @@ from typing import Any
 from fleet.demo import laws
 from fleet.demo.history import HOUR_S, History, Stop
 from fleet.demo.roster import Member, World
-from fleet.kinds import KINDS
 from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.meters import METER_FIELDS, MeterChange, Source
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
@@ -17,9 +16,10 @@ from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.rows import Lookup
+from fleet.records.kinds import KINDS
+from fleet.records.lookup import Lookup
+from fleet.records.services import add_records, save_record
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import add_records, save_record
 
 SIMULATOR = Actor.system("simulator")
 SOURCE = "tracker"

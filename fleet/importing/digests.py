@@ -12,7 +12,7 @@ from fleet.importing.mapping import NAME_TYPES
 from fleet.importing.tables import Table
 from fleet.importing.text import fold, header_key
 from fleet.importing.values import DATE_ONLY, ENDS_ON_A_DATE, Typed
-from fleet.kinds import Kind
+from fleet.records.kinds import Kind
 
 Digest = NDArray[np.int64]
 

@@ -13,17 +13,17 @@ from numpy.typing import NDArray
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.names import Names, values_of
 from fleet.importing.values import ENDS_ON_A_DATE, Typed
-from fleet.kinds import Kind
 from fleet.platform.access import Actor, present_vehicles
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import Kind
 from fleet.records.models import Change
-from fleet.rows import to_row
-from fleet.services.records import change_of
+from fleet.records.rows import to_row
+from fleet.records.services import build_change
+from fleet.records.validation import check_scope
 from fleet.services.staging import Stage
-from fleet.services.validation import check_scope
 
 BATCH_ROWS = 4000
 Fields = dict[str, Any]  # by attribute name, with ids for names
@@ -185,7 +185,7 @@ class Drafts:
             for version in filter(None, (draft.stored, draft))
         )
         record = instance(self.kind.model, draft.values)
-        change = change_of(
+        change = build_change(
             record, Change.Action.EDITED, self.work.origin, before=before, after=after, zone=zone
         )
         return values_of(change, without_id=True)

@@ -5,12 +5,12 @@ from itertools import groupby
 from typing import Any
 
 from fleet.importing.mapping import COPY, OWN_ZERO, columns_of
-from fleet.kinds import Kind
 from fleet.models.meters import Reading
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import Row, to_row
+from fleet.records.kinds import Kind
+from fleet.records.rows import Row, to_row
 
 
 def export_table(kind: Kind, actor: Actor) -> tuple[list[str], Iterator[list[Any]]]:

@@ -8,7 +8,6 @@ import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet import kinds
 from fleet.importing import layout
 from fleet.importing.columns import Column
 from fleet.importing.dates import join_date_and_time
@@ -19,7 +18,8 @@ from fleet.importing.numbers import TERM_BREAK
 from fleet.importing.recipes import ANY_OTHER, SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import clean, fold, header_key, quoted
-from fleet.kinds import KINDS, Type
+from fleet.records import kinds
+from fleet.records.kinds import KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.PARAMETER)

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet import kinds
 from fleet.importing.columns import objects
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.text import fold, quoted
 from fleet.importing.values import Values
-from fleet.models.health import FormerName
 from fleet.models.meters import Source
 from fleet.models.parts import Parameter
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records import kinds
+from fleet.records.models import FormerName
 from fleet.services.staging import Stage
 
 _NAMES_LISTED = 10

@@ -21,11 +21,11 @@ from fleet.importing.readings import compare_readings
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table, read_table
 from fleet.importing.values import Typed, ValueReader, Values
-from fleet.kinds import KINDS, Kind
 from fleet.models.jobs import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.kinds import KINDS, Kind
 from fleet.services.staging import Stage
 
 Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known

@@ -14,8 +14,8 @@ from fleet.importing.values import Values
 from fleet.models.meters import HeldReading, Reading, Source
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.validation import check_scope
 from fleet.services.readings import NewReading, Outcome, plan_readings, stored_readings
-from fleet.services.validation import check_scope
 
 _BATCH_ROWS = 20_000
 _FIELDS = ("vehicle", "time", "source", "odometer_km", "engine_hours", "date_only")

@@ -12,7 +12,6 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet import kinds
 from fleet.importing import vocabulary as known
 from fleet.importing.columns import CellError, Column, Parsed, Rows, notes_on_blanks, objects
 from fleet.importing.dates import Moment, order_of_columns, parse_dates
@@ -32,10 +31,11 @@ from fleet.importing.numbers import Quantity, mark_of_columns, parse_numbers, pa
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import fold, quoted
-from fleet.kinds import KINDS, Type
 from fleet.platform import times
 from fleet.platform.spreadsheets import unescape_cell
 from fleet.platform.units import KM_PER_MILE
+from fleet.records import kinds
+from fleet.records.kinds import KINDS, Type
 
 DATE_ONLY = "date_only"
 ENDS_ON_A_DATE = "ends_on_a_date"

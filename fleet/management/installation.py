@@ -7,7 +7,7 @@ from fleet.platform.access import Actor
 from fleet.platform.backup import schema
 from fleet.platform.locks import migration_lock
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 
 
 def prepare() -> None:

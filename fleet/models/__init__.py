@@ -4,14 +4,14 @@ from fleet.models.devices import TrackerAssignment
 from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.meters import HeldReading, MeterChange, Reading, Review, Source
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
-from fleet.models.results import MeterLine, ProposedMeterChange, StaleMark, SuspectPoint, Tile, VehicleResult
+from fleet.models.results import MeterLine, ProposedMeterChange, SuspectPoint, Tile, VehicleResult
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint, Origin, Record
 from fleet.platform.models.people import Role, Token, User
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.records.models import Change
+from fleet.records.models import Change, StaleMark
 
 __all__ = [
     "Change",

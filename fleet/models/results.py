@@ -1,27 +1,9 @@
 """What the recompute stores. All of it can be rebuilt from the records."""
 
-from typing import Any
-
 from django.db import models
-from django.utils import timezone
 
 from fleet.platform.models.fields import Meter
-from fleet.platform.models.vehicles import Vehicle
-
-
-def _loose_vehicle(**options: Any) -> "models.ForeignKey[Vehicle, Vehicle]":
-    """Without a constraint, so that a worker and a writer never wait for each other's locks."""
-    return models.ForeignKey(Vehicle, models.DO_NOTHING, db_constraint=False, **options)
-
-
-class StaleMark(models.Model):
-    """A vehicle's results lag behind a write. Writes only add marks, and the recompute only removes them."""
-
-    vehicle = _loose_vehicle(related_name="+")
-    created_at = models.DateTimeField(default=timezone.now)
-
-    def __str__(self) -> str:
-        return f"vehicle {self.vehicle_id}"
+from fleet.platform.models.vehicles import Vehicle, unconstrained_vehicle_key
 
 
 class VehicleResult(models.Model):
@@ -60,7 +42,7 @@ class Tile(models.Model):
 class MeterLine(models.Model):
     """A vehicle's good points on one meter, as float64: all their times, then all their lifetime values."""
 
-    vehicle = _loose_vehicle(db_index=False, related_name="+")
+    vehicle = unconstrained_vehicle_key(db_index=False, related_name="+")
     meter = models.CharField(max_length=5, choices=Meter.choices)
     data = models.BinaryField()
 
@@ -74,7 +56,7 @@ class MeterLine(models.Model):
 class SuspectPoint(models.Model):
     """A meter value that does not fit the vehicle's others, and is not used."""
 
-    vehicle = _loose_vehicle(related_name="suspect_points")
+    vehicle = unconstrained_vehicle_key(related_name="suspect_points")
     meter = models.CharField(max_length=5, choices=Meter.choices)
     kind = models.CharField(max_length=20)  # of the record that holds the value
     record_id = models.BigIntegerField(db_index=True)
@@ -89,7 +71,7 @@ class SuspectPoint(models.Model):
 class ProposedMeterChange(models.Model):
     """A drop that is followed by a consistent run of values."""
 
-    vehicle = _loose_vehicle(related_name="proposed_meter_changes")
+    vehicle = unconstrained_vehicle_key(related_name="proposed_meter_changes")
     meter = models.CharField(max_length=5, choices=Meter.choices)
     time = models.DateTimeField()
     old_value = models.FloatField()

@@ -1,13 +1,16 @@
 """What the write path keeps beside the records: their history, stale marks and former names."""
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import unconstrained_vehicle_key
 
 
 class Change(models.Model):
-    """A record before and after a write, in the form of `fleet.rows.to_row`.
+    """A record before and after a write, in the form of `fleet.records.rows.to_row`.
 
     Records added in bulk have no change until they are edited: their origin says all there is to say.
     """
@@ -35,3 +38,27 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.record_id} {self.get_action_display()}"
+
+
+class StaleMark(models.Model):
+    """A vehicle's results lag behind a write. Writes only add marks, and the recompute only removes them."""
+
+    vehicle = unconstrained_vehicle_key(related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id}"
+
+
+class FormerName(models.Model):
+    """The code or name of something that was merged away. Next month's file will still use it."""
+
+    model_name = models.CharField(max_length=40)
+    name = models.CharField(max_length=NAME_LENGTH)
+    record_id = models.BigIntegerField()  # of what it was merged into
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="former_name_key", fields=["model_name", "name"])]
+
+    def __str__(self) -> str:
+        return self.name

@@ -12,7 +12,7 @@ from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches
 from fleet.platform.models.names import Depot
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 RULES = ("muted", "readiness_days", "next_check_days", "silent_hours")
 
@@ -39,7 +39,7 @@ def set_target(depot: Depot | None, actor: Actor, *, alpha_t: float | None, alph
     target.alpha_t, target.alpha_b = alpha_t, alpha_b
     target.clean_fields()
     is_set = bool(alpha_t or alpha_b)
-    note_change(actor, "targets", target.pk, before=before, after=_for_history(target) if is_set else None)
+    log_change(actor, "targets", target.pk, before=before, after=_for_history(target) if is_set else None)
     (target.save if is_set else target.delete)()
     wake("check_alerts")
 
@@ -54,7 +54,7 @@ def change_rules(actor: Actor, **values: Any) -> None:
     vars(rules).update(after)
     rules.clean_fields()
     rules.save(update_fields=RULES)
-    note_change(actor, "alert_rules", rules.pk, before=before, after=after)
+    log_change(actor, "alert_rules", rules.pk, before=before, after=after)
     wake("check_alerts")
 
 

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from fleet.models.calculations import Calculation
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
-from fleet.rows import Row
-from fleet.services.records import note_change
+from fleet.records.rows import Row
+from fleet.records.services import log_change
 
 
 def visible_calculations(actor: Actor) -> QuerySet[Calculation]:
@@ -46,7 +46,7 @@ def delete_calculation(calculation: Calculation, actor: Actor) -> None:
 
 
 def _note(calculation: Calculation, actor: Actor, **rows: Row) -> None:
-    note_change(actor, "calculations", calculation.pk, vehicle_id=calculation.vehicle_id, **rows)
+    log_change(actor, "calculations", calculation.pk, vehicle_id=calculation.vehicle_id, **rows)
 
 
 def _for_history(calculation: Calculation) -> Row:

@@ -12,7 +12,7 @@ from fleet.notifications.transports import new_secret
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 SETTINGS = (
     "name",
@@ -51,7 +51,7 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
     after = _for_history(channel)
     if stored and channel.is_webhook and stored.address != channel.address:
         after["address"] = _("(changed)")
-    note_change(actor, "channels", channel.pk, before=_for_history(stored) if stored else None, after=after)
+    log_change(actor, "channels", channel.pk, before=_for_history(stored) if stored else None, after=after)
     if (
         stored and stored.depot_id != channel.depot_id
     ):  # or a depot's manager could be sent another's messages
@@ -63,7 +63,7 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
 @transaction.atomic
 def delete_channel(channel: Channel, actor: Actor) -> None:
     _check(channel, actor)
-    note_change(actor, "channels", channel.pk, before=_for_history(channel))
+    log_change(actor, "channels", channel.pk, before=_for_history(channel))
     channel.delete()
 
 
@@ -73,7 +73,7 @@ def replace_secret(channel: Channel, actor: Actor) -> None:
     channel.secret = new_secret()
     channel.save(update_fields=["secret"])
     named = {"name": channel.name}
-    note_change(actor, "channels", channel.pk, before=named, after=named | {"secret": _("(changed)")})
+    log_change(actor, "channels", channel.pk, before=named, after=named | {"secret": _("(changed)")})
 
 
 @transaction.atomic

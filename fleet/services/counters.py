@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from fleet.models.devices import Tracker
 from fleet.models.meters import Source
 from fleet.platform.access import Actor, Permission
-from fleet.rows import Lookup
-from fleet.services.fleet_settings import change_source
-from fleet.services.records import note_change
+from fleet.records.lookup import Lookup
+from fleet.records.services import log_change
+from fleet.records.settings import change_source
 from fleet.telematics import traccar
 from fleet.telematics.messages import Message
 
@@ -51,7 +51,7 @@ def change_tracker(tracker: Tracker, actor: Actor, *, counter: str, own_zero: bo
         raise ValidationError({"counter": _("Choose one of Traccar's distance counters.")})
     if counter != tracker.counter:
         before, after = ({"name": tracker.device_id, "counter": each} for each in (tracker.counter, counter))
-        note_change(actor, "trackers", tracker.pk, before=before, after=after)
+        log_change(actor, "trackers", tracker.pk, before=before, after=after)
         tracker.counter, tracker.source = counter, _source(tracker.device_id, counter)
         tracker.save()
     if own_zero is not None:

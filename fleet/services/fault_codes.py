@@ -16,7 +16,7 @@ from fleet.models.jobs import Failure
 from fleet.platform.access import Actor, Permission, visible
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.records import note_change, save_row
+from fleet.records.services import log_change, save_row
 from fleet.telematics.faults import Fault
 
 ACTIVE_FOR = timedelta(days=7)
@@ -136,7 +136,7 @@ def _decide(line: FaultCode, actor: Actor, status: str) -> FaultCode:
     before, after = ({"name": str(line), "status": each} for each in (line.status, status))
     if status == FaultCode.Status.FAILURE and line.failure:
         after["reference"] = line.failure.reference
-    note_change(actor, "fault_codes", line.pk, before=before, after=after, vehicle_id=line.vehicle_id)
+    log_change(actor, "fault_codes", line.pk, before=before, after=after, vehicle_id=line.vehicle_id)
     line.status, line.decided_at, line.decided_by = status, timezone.now(), actor.name
     line.save()
     return line

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from fleet.models.feeds import Feed
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 from fleet.telematics.paging import same_server
 
 SETTINGS = (
@@ -35,7 +35,7 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
     feed.full_clean(exclude=["secret", "cursor"] if keeps_secret else ["cursor"])
     if stored is None:
         feed.save()
-        note_change(actor, "feeds", feed.pk, after=_for_history(feed))
+        log_change(actor, "feeds", feed.pk, after=_for_history(feed))
     else:
         if keeps_secret and not _same_receivers(stored, feed):
             raise ValidationError({"secret": _("Enter it again, since it will go to another server.")})
@@ -48,7 +48,7 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
             values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
         Feed.objects.filter(pk=feed.pk).update(**values)
         hidden = dict.fromkeys(changed & {"url", "token_url", "secret"}, _("(changed)"))
-        note_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)
+        log_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)
         if not changed - {"name"}:
             return feed
     poll_soon(feed, actor)
@@ -59,7 +59,7 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
 def delete_feed(feed: Feed, actor: Actor) -> None:
     """Its readings stay."""
     actor.require(Permission.ADMINISTER)
-    note_change(actor, "feeds", feed.pk, before=_for_history(feed))
+    log_change(actor, "feeds", feed.pk, before=_for_history(feed))
     feed.delete()
 
 

@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 from fleet.importing.mapping import JOB_KINDS
 from fleet.importing.names import values_of
 from fleet.importing.recipes import SHOP_LOG
-from fleet.kinds import KINDS, Kind
 from fleet.models.imports import ImportRun
 from fleet.models.meters import HeldReading, Reading
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles, visible
@@ -21,14 +20,16 @@ from fleet.platform.models.fields import Meter
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import KINDS, Kind
+from fleet.records.lookup import Lookup
 from fleet.records.models import Change
-from fleet.rows import Lookup, apply_row, to_row
+from fleet.records.rows import apply_row, to_row
+from fleet.records.services import build_change
+from fleet.records.staleness import mark_stale
 from fleet.services.imported_rows import forget_rows
 from fleet.services.imports import ChangedMeanwhileError, latest_change, move_trackers, publish
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import change_of
 from fleet.services.staging import Stage
-from fleet.services.staleness import mark_stale
 
 State = ImportRun.State
 
@@ -138,7 +139,7 @@ def _stage_former_values(
             ]
             after = to_row(record, zone, own_lines)
             history.append(
-                change_of(record, Change.Action.EDITED, origin, before=now, after=after, zone=zone)
+                build_change(record, Change.Action.EDITED, origin, before=now, after=after, zone=zone)
             )
             moved = isinstance(record, Vehicle) and record.device_id != now["device_id"]
             yield history[-1].vehicle_id, (record, now["device_id"]) if moved else None

@@ -13,7 +13,6 @@ from fleet.importing import pipeline
 from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
-from fleet.kinds import Kind
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Stop
 from fleet.models.parts import Component, Measurement, Parameter
@@ -22,10 +21,11 @@ from fleet.platform.bulk import on_postgresql
 from fleet.platform.locks import named_lock
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import Kind
 from fleet.records.models import Change
+from fleet.records.staleness import mark_stale, update_first_record_date
 from fleet.services.imported_rows import forget_rows
 from fleet.services.staging import Stage
-from fleet.services.staleness import follow_first_record, mark_stale
 from fleet.services.trackers import follow_tracker
 
 ATTEMPTS = 3
@@ -155,7 +155,7 @@ def publish(stage: Stage, kinds: list[Kind], last_change: int) -> None:
             mark_stale(measured.values_list("vehicle", flat=True).distinct())
     stage.publish()
     if issubclass(kinds[0].model, Stop):
-        follow_first_record()
+        update_first_record_date()
 
 
 def move_trackers(moves: list[tuple[Vehicle, str]]) -> None:

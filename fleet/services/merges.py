@@ -9,9 +9,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.kinds import KINDS, kind_of
 from fleet.models import results
-from fleet.models.health import FormerName
 from fleet.models.meters import Reading
 from fleet.models.parts import Component, Fitment
 from fleet.platform.access import Actor, Permission, new_origin
@@ -19,12 +17,14 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import to_row
+from fleet.records.kinds import KINDS, kind_of
+from fleet.records.models import FormerName
+from fleet.records.names import delete_name
+from fleet.records.rows import to_row
+from fleet.records.services import EditConflict, delete_record, log_change, save_record
+from fleet.records.staleness import mark_all_stale, mark_stale
 from fleet.services.fault_codes import move_fault_codes
-from fleet.services.names import delete_name
 from fleet.services.readings import NewReading, store_readings
-from fleet.services.records import EditConflict, delete_record, note_change, save_record
-from fleet.services.staleness import mark_all_stale, mark_stale
 
 # Not the retirement: people retire a duplicate to be rid of it.
 _FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")
@@ -60,7 +60,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
         raise ValidationError(_("Their records clash with each other, so nothing was merged.")) from None
     _remember_name(duplicate, kept)
     before, after = ({"name": str(each)} for each in (duplicate, kept))
-    note_change(actor, "merge", origin.pk, before=before, after=after)
+    log_change(actor, "merge", origin.pk, before=before, after=after)
     if isinstance(duplicate, Record):
         delete_record(duplicate, actor, origin=origin)
     else:

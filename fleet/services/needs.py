@@ -7,7 +7,7 @@ from fleet.platform.access import Actor, Permission, own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 
 def visible_needs(actor: Actor) -> dict[Depot | None, int | None]:
@@ -38,4 +38,4 @@ def set_need(depot: Depot | None, vehicles: int | None, actor: Actor) -> None:
         VehicleNeed.objects.update_or_create(depot=depot, defaults={"vehicles": vehicles})
     name = depot.name if depot else ""
     old, new = ({"name": name, "vehicles_needed": count} if count else None for count in (before, vehicles))
-    note_change(actor, "needs", depot.pk if depot else 0, before=old, after=new)
+    log_change(actor, "needs", depot.pk if depot else 0, before=old, after=new)

@@ -19,7 +19,7 @@ from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import Role, User
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 FIRST_LINK_LIFE = timedelta(days=1)
 _FIRST_ACCOUNT = "first account"
@@ -64,7 +64,7 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
     administrators = User.objects.filter(Q(role=Role.ADMINISTRATOR) | Q(is_superuser=True))
     if before and not administrators.filter(is_active=True, depots=None).exists():
         raise ValidationError(_("Keep at least one active administrator with access to the whole fleet."))
-    note_change(actor, "people", person.pk, before=before, after=_described(person))
+    log_change(actor, "people", person.pk, before=before, after=_described(person))
     return person
 
 
@@ -92,12 +92,12 @@ def note_new_password(person: User, actor: Actor) -> None:
 
 def note_new_account(person: User, actor: Actor) -> None:
     """For one that Django's command has made."""
-    note_change(actor, "people", person.pk, after=_described(person))
+    log_change(actor, "people", person.pk, after=_described(person))
 
 
 def _note_event(person: User, actor: Actor, event: str) -> None:
     named = {"name": person.username}
-    note_change(actor, "people", person.pk, before=named, after=named | {event: True})
+    log_change(actor, "people", person.pk, before=named, after=named | {event: True})
 
 
 def _take_turn() -> None:

@@ -14,9 +14,10 @@ from fleet.models.plans import ServicePlan
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import Lookup, Row, version_of_row
-from fleet.services.records import EditConflict, note_change
-from fleet.services.staleness import mark_stale
+from fleet.records.lookup import Lookup
+from fleet.records.rows import Row, version_of_row
+from fleet.records.services import EditConflict, log_change
+from fleet.records.staleness import mark_stale
 
 PLAIN_FIELDS = (
     *("every_km", "every_hours", "every_months", "every_days"),
@@ -77,7 +78,7 @@ def save_plan(
             raise ValidationError({"includes": _("A service cannot include itself.")})
         plan.includes.set(included)
     if (after := plan_row(plan)) != before:
-        note_change(actor, "plans", plan.pk, before=_named(before), after=_named(after))
+        log_change(actor, "plans", plan.pk, before=_named(before), after=_named(after))
         mark_stale([*affected, *_vehicle_ids(plan)])
     return plan
 
@@ -86,7 +87,7 @@ def save_plan(
 def delete_plan(pk: int, actor: Actor) -> None:
     actor.require(Permission.MANAGE)
     plan = _locked(pk, actor)
-    note_change(actor, "plans", pk, before=_named(plan_row(plan)))
+    log_change(actor, "plans", pk, before=_named(plan_row(plan)))
     mark_stale(_vehicle_ids(plan))
     plan.delete()
 

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
-from fleet.kinds import KINDS
 from fleet.models.meters import HeldReading, Reading
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches, insert_rows, on_postgresql
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.kinds import KINDS
 from fleet.records.models import Change
-from fleet.rows import to_row
-from fleet.services.records import change_of
-from fleet.services.staleness import mark_stale
+from fleet.records.rows import to_row
+from fleet.records.services import build_change
+from fleet.records.staleness import mark_stale
 
 ATTEMPTS = 20
 LOOK_FIRST_BELOW = 200  # a larger batch is usually all new, and is first tried without looking
@@ -166,7 +166,7 @@ def _complete(completed: dict[tuple[int, Values], Values], origin: Origin) -> No
             reading.odometer_km, reading.engine_hours = completed[pk, seen]
             after = to_row(reading, zone)
             changes.append(
-                change_of(reading, Change.Action.EDITED, origin, before=before, after=after, zone=zone)
+                build_change(reading, Change.Action.EDITED, origin, before=before, after=after, zone=zone)
             )
         with connection.cursor() as cursor:
             cursor.executemany(

@@ -8,7 +8,6 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.kinds import KINDS
 from fleet.models.health import Dismissal
 from fleet.models.jobs import Downtime, Job
 from fleet.models.meters import (
@@ -26,8 +25,9 @@ from fleet.models.results import ProposedMeterChange, SuspectPoint
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
-from fleet.services.records import EditConflict, note_change, save_record
-from fleet.services.validation import check_scope
+from fleet.records.kinds import KINDS
+from fleet.records.services import EditConflict, log_change, save_record
+from fleet.records.validation import check_scope
 
 _VALUE_FIELDS: dict[str, Any] = {
     "vehicles": INITIAL_FIELDS,
@@ -86,7 +86,7 @@ def drop_held(held: HeldReading, actor: Actor) -> None:
     actor.require(Permission.MANAGE)
     check_scope(actor, Reading(vehicle=held.vehicle, time=held.time))
     HeldReading.objects.filter(pk=held.pk).update(dismissed=True)
-    note_change(actor, "held_value", held.pk, before={"name": str(held)})
+    log_change(actor, "held_value", held.pk, before={"name": str(held)})
 
 
 def close_stop(stop: Job | Downtime, actor: Actor, at: datetime) -> None:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from fleet.models.parts import Component
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.fields import LARGEST_NUMBER
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 LEAST_COST = 0.01
 
@@ -24,4 +24,4 @@ def set_replacement_costs(
     stored = Component.objects.filter(pk=component.pk)
     before = stored.select_for_update(no_key=True).values("name", *costs).get()
     stored.update(**costs)
-    note_change(actor, "replacement_costs", component.pk, before=dict(before), after={**before, **costs})
+    log_change(actor, "replacement_costs", component.pk, before=dict(before), after={**before, **costs})

@@ -11,11 +11,11 @@ from django.db import connection
 from django.db.models import F
 
 from fleet.models.devices import TrackerAssignment
-from fleet.models.health import FormerName
 from fleet.platform.access import Actor, owns, present_vehicles
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import FormerName
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000

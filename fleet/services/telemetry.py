@@ -15,7 +15,7 @@ from fleet.platform.access import Actor, Permission
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
-from fleet.rows import Lookup
+from fleet.records.lookup import Lookup
 from fleet.services import kept_messages
 from fleet.services.counters import with_distances
 from fleet.services.fault_codes import Sighting, note_sightings

@@ -9,7 +9,7 @@ from django.utils import timezone
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import Token
-from fleet.services.records import note_change
+from fleet.records.services import log_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write
 # Building this with the ORM took a third of the time of a tracker's message.
@@ -30,7 +30,7 @@ def create_token(actor: Actor, *, name: str, role: str, depots: Iterable[Depot] 
     token.save()
     token.depots.set(depots)
     names = [depot.name for depot in token.depots.all()]
-    note_change(actor, "tokens", token.pk, after={"name": name, "role": role, "depots": names})
+    log_change(actor, "tokens", token.pk, after={"name": name, "role": role, "depots": names})
     return secret
 
 
@@ -39,7 +39,7 @@ def revoke_token(token: Token, actor: Actor) -> None:
     actor.require(Permission.ADMINISTER)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         before, after = ({"name": token.name, "revoked": revoked} for revoked in (False, True))
-        note_change(actor, "tokens", token.pk, before=before, after=after)
+        log_change(actor, "tokens", token.pk, before=before, after=after)
 
 
 def use_token(secret: str) -> Actor | None:

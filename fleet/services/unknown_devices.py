@@ -17,8 +17,8 @@ from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.services import log_change, save_record
 from fleet.services.kept_messages import unpacked
-from fleet.services.records import note_change, save_record
 from fleet.services.routing import Directory, Scope
 from fleet.services.telemetry import Receipt, store_messages
 from fleet.telematics import aemp, rfms
@@ -61,7 +61,7 @@ def assign_device(
         TrackerAssignment.objects.create(device_id=device.device_id, vehicle=vehicle, since=since)
     named = {"name": device.device_id}
     assigned = named | {"vehicle": vehicle.code, "since": since}
-    note_change(actor, "devices", device.pk, before=named, after=assigned, vehicle_id=vehicle.pk)
+    log_change(actor, "devices", device.pk, before=named, after=assigned, vehicle_id=vehicle.pk)
     save_record(vehicle, actor)
     apply_kept_messages([device.device_id])
     return before - waiting.count()
@@ -73,7 +73,7 @@ def forget_device(device: UnknownDevice, actor: Actor) -> None:
     actor.require(Permission.MANAGE)
     actor.require_whole_fleet()
     dropped = {"name": device.device_id, "messages_kept": device.messages.count()}
-    note_change(actor, "devices", device.pk, before=dropped)
+    log_change(actor, "devices", device.pk, before=dropped)
     device.delete()
 
 

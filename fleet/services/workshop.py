@@ -17,8 +17,8 @@ from fleet.models.parts import Measurement
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import Row
-from fleet.services.records import save_record, save_row
+from fleet.records.rows import Row
+from fleet.records.services import save_record, save_row
 from reliability_core.operations.states import State
 
 _REPEAT_WITHIN = timedelta(minutes=1)

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from fleet.rows import version_of_row
+from fleet.records.rows import version_of_row
 
 
 class WatchedForm(forms.ModelForm):

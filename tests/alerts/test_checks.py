@@ -7,9 +7,9 @@ from django.utils import timezone
 from fleet.alerts import raising
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.fault_codes import FaultCode
-from fleet.models.results import StaleMark
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import StaleMark
 from fleet.services.alerts import change_rules
 from fleet.services.fault_codes import Sighting, note_sightings, set_status
 from fleet.services.plans import save_plan

@@ -12,9 +12,9 @@ from fleet.notifications.sending import send_due_messages
 from fleet.notifications.transports import signature
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.services import delete_record
 from fleet.services.channels import save_channel, send_again, send_test
 from fleet.services.plans import save_plan
-from fleet.services.records import delete_record
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM
 from tests.importing.helpers import import_text

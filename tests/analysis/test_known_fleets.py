@@ -6,8 +6,8 @@ import json
 import pytest
 from django.core.management import call_command
 
-from fleet.kinds import KINDS
-from fleet.services.fleet_settings import change_settings
+from fleet.records.kinds import KINDS
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM
 from tests.shared import DATA, assert_holds, third_party
 

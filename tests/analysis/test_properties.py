@@ -18,9 +18,9 @@ from fleet.demo import generate
 from fleet.models.results import MeterLine, SuspectPoint, Tile
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.fleet_settings import change_settings
-from fleet.services.records import delete_record
-from fleet.services.staleness import mark_all_stale
+from fleet.records.services import delete_record
+from fleet.records.settings import change_settings
+from fleet.records.staleness import mark_all_stale
 from tests.factories import SYSTEM, add, edit
 
 START, NOW = datetime(2025, 1, 1, tzinfo=UTC), datetime(2025, 7, 1, 9, 30, tzinfo=UTC)

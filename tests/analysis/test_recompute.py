@@ -10,10 +10,11 @@ from fleet.analysis.readiness import readiness
 from fleet.analysis.rebuild import draining, loading, storing
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.selection import select
-from fleet.models.results import MeterLine, StaleMark, Tile, VehicleResult
+from fleet.models.results import MeterLine, Tile, VehicleResult
 from fleet.platform.request_cache import request_cache
-from fleet.services.records import delete_record
-from fleet.services.staleness import mark_all_stale
+from fleet.records.models import StaleMark
+from fleet.records.services import delete_record
+from fleet.records.staleness import mark_all_stale
 from tests.factories import SYSTEM, add
 from tests.fixtures.processes import eventually
 

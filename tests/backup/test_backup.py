@@ -21,7 +21,7 @@ from fleet.models.meters import Reading, Source
 from fleet.platform.backup import archive, schema, tables
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.records import delete_record
+from fleet.records.services import delete_record
 from tests.backup.contents import contents
 from tests.factories import SYSTEM, add
 from tests.records.samples import add_samples

@@ -5,8 +5,8 @@ from zipfile import ZipFile
 from django.core.management import call_command
 from django.db import connection
 
-from fleet.kinds import KINDS
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import KINDS
 from fleet.records.models import Change
 from fleet.services.tokens import create_token
 from tests.backup.contents import contents

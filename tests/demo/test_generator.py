@@ -16,13 +16,13 @@ from fleet.demo import BAD_VEHICLE, LIFE_LAWS, UNLUCKY_VEHICLE, catch_up, genera
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.visitor import visitor_path
-from fleet.kinds import KINDS
 from fleet.models.jobs import Failure
 from fleet.models.meters import Reading
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
-from fleet.rows import to_row
-from fleet.services.validation import check_values
+from fleet.records.kinds import KINDS
+from fleet.records.rows import to_row
+from fleet.records.validation import check_values
 from tests.factories import SYSTEM, add, edit
 
 NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)

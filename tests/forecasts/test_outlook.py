@@ -5,10 +5,10 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
 from django.utils import timezone
 
-from fleet.history import visible_changes
 from fleet.models.needs import VehicleNeed
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
+from fleet.records.history import visible_changes
 from fleet.services.needs import set_need
 from fleet.services.plans import save_plan
 from tests.factories import SYSTEM, add

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add
 from tests.forecasts.helpers import day, download, load
 from tests.importing.helpers import figure

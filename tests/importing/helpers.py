@@ -4,8 +4,8 @@ import textwrap
 
 from django.core.management import call_command
 
-from fleet.kinds import KINDS
 from fleet.models.imports import ImportRun
+from fleet.records.kinds import KINDS
 
 
 def run_import(kind, path, *flags):

@@ -7,15 +7,15 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import transaction
 
-from fleet.kinds import KINDS
 from fleet.models.imports import ImportRun
 from fleet.models.jobs import Failure, System
 from fleet.models.meters import HeldReading, Source
 from fleet.models.parts import Component
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.fleet_settings import change_settings, change_source
-from fleet.services.records import delete_record
+from fleet.records.kinds import KINDS
+from fleet.records.services import delete_record
+from fleet.records.settings import change_settings, change_source
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import counts, export_all, exported, figure, last_run, run_import, undo
 from tests.shared import DATA

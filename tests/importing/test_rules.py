@@ -7,9 +7,8 @@ from fleet.importing.recipes import Recipe
 from fleet.models.devices import TrackerAssignment
 from fleet.models.jobs import Failure, System
 from fleet.models.meters import HeldReading, Reading
-from fleet.models.results import StaleMark
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.models import Change
+from fleet.records.models import Change, StaleMark
 from fleet.services.imports import import_file
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import exported, last_run

@@ -6,7 +6,7 @@ from fleet.analysis.bad_actors import Measure, rank_vehicles, system_burdens
 from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.usage import Usage
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add
 from tests.importing.helpers import figure
 from tests.insight.helpers import day, everything, fail, service, van

@@ -12,7 +12,7 @@ from fleet.models.parts import Component, Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.units import KM_PER_MILE
 from fleet.records.models import Change
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

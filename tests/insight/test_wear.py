@@ -9,7 +9,7 @@ from fleet.models.parts import Measurement, Parameter
 from fleet.models.wear_results import WearResult
 from fleet.platform.background import periodic_tasks
 from fleet.platform.times import read_time
-from fleet.services.records import add_records, delete_record
+from fleet.records.services import add_records, delete_record
 from reliability_core import degradation_forecast
 from tests.factories import SYSTEM, add, edit
 from tests.insight.helpers import KM_A_DAY, day, everything, service, van

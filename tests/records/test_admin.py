@@ -6,16 +6,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.admin import listing, site
-from fleet.kinds import KINDS
 from fleet.models.jobs import Failure, System
 from fleet.models.meters import Reading
 from fleet.models.parts import Component
-from fleet.models.results import StaleMark
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.models import Change
-from fleet.services.records import delete_record
+from fleet.records.kinds import KINDS
+from fleet.records.models import Change, StaleMark
+from fleet.records.services import delete_record
 from tests.factories import SYSTEM, add, edit
 from tests.records.forms import form_on
 from tests.records.samples import add_samples

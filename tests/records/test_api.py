@@ -8,13 +8,13 @@ from django.test.utils import CaptureQueriesContext
 from drf_spectacular.validation import validate_schema
 from jsonschema import Draft202012Validator
 
-from fleet.kinds import KINDS
 from fleet.models.jobs import Job
 from fleet.models.meters import HeldReading
 from fleet.models.results import SuspectPoint
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.records.kinds import KINDS
 from fleet.records.models import Change
 from tests.factories import add
 from tests.records.samples import SAMPLES, add_samples

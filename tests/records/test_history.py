@@ -3,22 +3,21 @@ from datetime import date
 import pytest
 from django.core.management import call_command
 
-from fleet.history import visible_changes
-from fleet.kinds import KINDS
 from fleet.models.calculations import Calculation
 from fleet.models.fault_codes import FaultCode
 from fleet.models.jobs import Failure
-from fleet.models.results import StaleMark
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.models import Change
-from fleet.rows import to_row
+from fleet.records.history import visible_changes
+from fleet.records.kinds import KINDS
+from fleet.records.models import Change, StaleMark
+from fleet.records.rows import to_row
+from fleet.records.services import delete_record
 from fleet.services.alerts import set_target
 from fleet.services.calculations import delete_calculation, save_calculation
 from fleet.services.fault_codes import make_failure, set_status
 from fleet.services.plans import save_plan
-from fleet.services.records import delete_record
 from fleet.services.tokens import create_token
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import add_samples

@@ -7,20 +7,19 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 
-from fleet.kinds import KINDS
 from fleet.models.jobs import Failure
-from fleet.models.results import StaleMark
 from fleet.platform.access import Actor, Permission, known_vehicles, owns, present_vehicles
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.models import Change
-from fleet.rows import version_of
-from fleet.services.entries import enter_row
-from fleet.services.fleet_settings import change_settings
-from fleet.services.records import EditConflict, add_records, delete_record, save_row
+from fleet.records.entries import enter_row
+from fleet.records.kinds import KINDS
+from fleet.records.models import Change, StaleMark
+from fleet.records.rows import version_of
+from fleet.records.services import EditConflict, add_records, delete_record, save_row
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import SAMPLES, add_samples
 

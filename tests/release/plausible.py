@@ -5,7 +5,7 @@ import re
 
 from django.apps import apps
 
-from fleet.kinds import KINDS
+from fleet.records.kinds import KINDS
 from tests.world import AWKWARD, days_ago
 
 _NAMED = {

@@ -11,7 +11,7 @@ from fleet.models.meters import Reading
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
-from fleet.services.records import add_records
+from fleet.records.services import add_records
 from tests.factories import SYSTEM, add
 from tests.pages.reading import download
 from tests.telematics.helpers import TRACKER, position, readings, sample, send

@@ -13,8 +13,8 @@ from django.apps import apps
 from django.db import OperationalError
 
 from fleet.models.meters import HeldReading, Reading
-from fleet.models.results import StaleMark
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.models import StaleMark
 from tests.factories import add
 from tests.fixtures.processes import eventually
 from tests.telematics.helpers import TRACKER, position, readings, sample, send

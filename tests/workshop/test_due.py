@@ -11,8 +11,8 @@ from fleet.analysis.service_plans import Status, next_services, planned_services
 from fleet.models.jobs import Failure
 from fleet.models.parts import Component
 from fleet.platform.times import midnight
+from fleet.records.staleness import mark_all_stale
 from fleet.services.plans import delete_plan
-from fleet.services.staleness import mark_all_stale
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import words
 from tests.workshop.helpers import at, day, due, fresh, plan, serviced, van

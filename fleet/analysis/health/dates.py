@@ -17,12 +17,12 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.health.scope import Scope
 from fleet.analysis.layers import Rows
 from fleet.analysis.queries import Seconds, fetch_table
-from fleet.kinds import kind_of
 from fleet.models.jobs import Downtime, Job, Maintenance
 from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Measurement
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
+from fleet.records.kinds import kind_of
 from reliability_core.operations.arrays import DAY_S, Floats
 
 OPEN_TOO_LONG = timedelta(days=30)

@@ -13,8 +13,7 @@ from fleet.analysis.calendar import time_of
 from fleet.analysis.health.scope import Scope
 from fleet.analysis.layers import Rows
 from fleet.models.parts import Component, Fitment, Parameter, Position
-from fleet.models.results import StaleMark
-from fleet.records.models import Change
+from fleet.records.models import Change, StaleMark
 
 _ID_BITS = 32
 Listed = Mapping[int | None, set[int]]  # a component's positions by model; None: on every model

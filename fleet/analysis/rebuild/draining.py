@@ -11,12 +11,12 @@ from django.utils import timezone
 
 from fleet.analysis.ledger import BLOCK_VEHICLES
 from fleet.analysis.rebuild.storing import store, work_out
-from fleet.models.results import StaleMark
 from fleet.platform.background import wake
 from fleet.platform.background.processes import Map
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.locks import named_lock
-from fleet.services.staleness import follow_first_record, mark_expired
+from fleet.records.models import StaleMark
+from fleet.records.staleness import mark_expired, update_first_record_date
 
 TURN_S = 10  # then a worker gives its other chores a chance
 CLAIMS = 0x464C  # the first half of the advisory lock's key
@@ -45,7 +45,7 @@ def take_turn() -> None:
 
 
 def _stale_blocks() -> list[int]:
-    follow_first_record()
+    update_first_record_date()
     mark_expired()
     blocks = StaleMark.objects.values(block=F("vehicle") / BLOCK_VEHICLES).annotate(oldest=Min("pk"))
     return list(blocks.order_by("oldest").values_list("block", flat=True))

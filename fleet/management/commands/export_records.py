@@ -5,10 +5,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from fleet.importing.exporting import export_table
-from fleet.kinds import KINDS
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.spreadsheets import csv_chunks
+from fleet.records.kinds import KINDS
 
 
 class Command(FleetCommand):

@@ -17,11 +17,11 @@ from fleet.importing.ledger import FATE_LABELS, Report
 from fleet.importing.numbers import MARKS
 from fleet.importing.pipeline import read_files
 from fleet.importing.recipes import SHOP_LOG, Recipe
-from fleet.kinds import KINDS
 from fleet.management.base import FleetCommand
 from fleet.models.imports import ImportRun, SavedMapping
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
+from fleet.records.kinds import KINDS
 from fleet.services.imports import import_file, try_out
 
 PROGRESS_EVERY_S = 2.0

@@ -9,7 +9,7 @@ from fleet.analysis.wear.learning import update_backtests, update_forecasts
 from fleet.management.base import FleetCommand
 from fleet.platform.background.processes import parallel_map, usable_cores
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.staleness import mark_all_stale
+from fleet.records.staleness import mark_all_stale
 from fleet.services.unknown_devices import apply_kept_messages
 
 

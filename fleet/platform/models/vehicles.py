@@ -85,3 +85,8 @@ class Transfer(Record):
 
     def __str__(self) -> str:
         return f"{self.vehicle} → {self.depot}, {self.date}"
+
+
+def unconstrained_vehicle_key(**options: Any) -> "models.ForeignKey[Vehicle, Vehicle]":
+    """Without a constraint, so that a worker and a writer never wait for each other's locks."""
+    return models.ForeignKey(Vehicle, models.DO_NOTHING, db_constraint=False, **options)

@@ -16,7 +16,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
-from fleet.rows import to_row
+from fleet.records.rows import to_row
 from fleet.services.merges import count_references, merge
 from fleet.views import kit
 from fleet.views.history.wording import differences

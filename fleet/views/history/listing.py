@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
-from fleet.kinds import KINDS, NAME_LISTS
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
+from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.records.models import Change
 from fleet.views import kit
 from fleet.views.history.wording import differences, kind_label, record_label

@@ -10,15 +10,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from fleet.history import restorable, visible_changes
-from fleet.kinds import KINDS, vehicle_id_of
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.history import restorable, visible_changes
+from fleet.records.kinds import KINDS, vehicle_id_of
 from fleet.records.models import Change
-from fleet.rows import to_row
-from fleet.services.records import take_back
+from fleet.records.rows import to_row
+from fleet.records.services import undo_change
 from fleet.views import kit
 from fleet.views.history.listing import ACTION_TONES
 from fleet.views.history.wording import differences, kind_label, record_label
@@ -60,7 +60,7 @@ def record_history(request: FleetRequest, kind: str, pk: int) -> HttpResponse:
 def restore(request: FleetRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(visible_changes(request.actor), pk=pk)
     try:
-        take_back(change, request.actor)
+        undo_change(change, request.actor)
     except ValidationError as error:
         messages.error(request, _("It cannot be restored. %(why)s") % {"why": " ".join(error.messages)})
     else:

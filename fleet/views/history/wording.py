@@ -9,15 +9,15 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.history import OTHER_KINDS
-from fleet.kinds import KINDS, NAME_LISTS, Column, Kind, Type
 from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
 from fleet.models.plans import ServicePlan
 from fleet.platform.models.settings import FleetSettings
-from fleet.rows import Row, cell_of
+from fleet.records.history import OTHER_KINDS
+from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type
+from fleet.records.rows import Row, cell_of
 from fleet.views import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)

@@ -13,7 +13,7 @@ from fleet.importing.mapping import Source, cells_of, find_sources
 from fleet.importing.recipes import ANY_OTHER, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import fold
-from fleet.kinds import Type
+from fleet.records.kinds import Type
 from fleet.views.imports.words import column_label, model_field
 
 VALUES_OFFERED = 300

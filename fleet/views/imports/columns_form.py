@@ -6,16 +6,16 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from fleet import kinds
 from fleet.importing.errors import FileRefusedError
 from fleet.importing.guessing import in_km, in_miles
 from fleet.importing.mapping import FILE_ONLY, columns_of, find_sources, missing_columns
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table
 from fleet.importing.text import quoted
-from fleet.kinds import Type
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records import kinds
+from fleet.records.kinds import Type
 from fleet.views.imports.words import column_label
 
 # Only our own exports have these, so they are offered only where the file does.

@@ -20,11 +20,11 @@ from fleet.importing.errors import FileRefusedError
 from fleet.importing.exporting import export_table
 from fleet.importing.recipes import Recipe
 from fleet.importing.text import fold
-from fleet.kinds import KINDS
 from fleet.models.imports import ImportRun, SavedMapping
 from fleet.platform.access import Actor, Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.spreadsheets import csv_chunks, write_xlsx
+from fleet.records.kinds import KINDS
 from fleet.services.import_queue import apply_mapping, delete_mapping, start_draft, within_reach
 from fleet.views import kit
 from fleet.views.imports.sample import FILE_TYPES, sample_table, sheets_of

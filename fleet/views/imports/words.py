@@ -6,7 +6,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.importing.recipes import SHOP_LOG
-from fleet.kinds import KINDS, Column
+from fleet.records.kinds import KINDS, Column
 
 KIND_LABELS = {
     "vehicles": _("Vehicles"),

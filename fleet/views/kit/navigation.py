@@ -6,8 +6,8 @@ from functools import lru_cache
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.kinds import KINDS
 from fleet.platform.access import Actor, Permission
+from fleet.records.kinds import KINDS
 from fleet.views.kit.base import Text
 
 Entries = list[tuple[str, Text]]  # URL name, label

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from fleet.analysis import listings
 from fleet.analysis.layers import METERS
 from fleet.analysis.selection import Selection
-from fleet.kinds import Kind
 from fleet.models.jobs import Job, Stop, System
 from fleet.models.parts import Parameter
 from fleet.platform.middleware import FleetRequest
+from fleet.records.kinds import Kind
 from fleet.views import kit
 
 

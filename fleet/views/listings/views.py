@@ -5,9 +5,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.listings import FlowShares
-from fleet.kinds import KINDS, Kind
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.records.kinds import KINDS, Kind
 from fleet.views import kit
 from fleet.views.listings.columns import flow_column, record_columns
 from fleet.views.listings.filters import RecordFilters

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.fleet_settings import change_settings
+from fleet.records.settings import change_settings
 from fleet.views import kit
 from fleet.views.conflicts import WatchedForm
 

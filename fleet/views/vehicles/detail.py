@@ -10,12 +10,12 @@ from fleet.analysis import events, listings
 from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
-from fleet.kinds import KINDS, kind_of
 from fleet.models.jobs import Job
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import KINDS, kind_of
 from fleet.views import kit
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.history.record import history_links

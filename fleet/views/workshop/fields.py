@@ -19,7 +19,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
-from fleet.rows import version_of_row
+from fleet.records.rows import version_of_row
 from fleet.services.workshop import find_vehicles
 from fleet.views import kit
 

@@ -13,8 +13,8 @@ from fleet.models.parts import Component, Position
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import Row, version_of
-from fleet.services.records import new_reference
+from fleet.records.rows import Row, version_of
+from fleet.records.services import new_reference
 from fleet.views.workshop.fields import (
     MomentField,
     NumberField,

@@ -11,7 +11,7 @@ from fleet.analysis.service_plans import next_kind
 from fleet.models.jobs import Failure, Job, Maintenance
 from fleet.platform.access import Permission, owns, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
-from fleet.services.records import EditConflict, save_row
+from fleet.records.services import EditConflict, save_row
 from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
 from fleet.views import kit
 from fleet.views.workshop.board import say_state

@@ -19,7 +19,7 @@ from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
-from fleet.rows import Row
+from fleet.records.rows import Row
 from fleet.services.workshop import save_wear
 from fleet.views import kit
 from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling

@@ -13,9 +13,9 @@ from fleet.models.jobs import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
+from fleet.records.services import delete_record
+from fleet.records.settings import change_settings
 from fleet.services import remedies
-from fleet.services.fleet_settings import change_settings
-from fleet.services.records import delete_record
 from fleet.views import kit
 from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
 from fleet.views.health.sections import Check, Remedy

@@ -10,13 +10,13 @@ from django.db.models import CASCADE, PROTECT, Model
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.kinds import Kind, kind_of
 from fleet.models.meters import MeterChange
 from fleet.platform.access import Actor, owns
 from fleet.platform.models.origins import Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.rows import LineError
+from fleet.records.kinds import Kind, kind_of
+from fleet.records.rows import LineError
 
 
 def check_values(record: Model, lines: Iterable[Model] = ()) -> None:

@@ -5,8 +5,8 @@ from django.db import transaction
 from fleet.models.meters import Reading, Source
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.records import note_change
-from fleet.services.staleness import follow_first_record, mark_all_stale, mark_stale
+from fleet.records.services import log_change
+from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
 
 _SHAPE_THE_FIGURES = {"time_zone", "records_from", "infer_idle_days"}
 
@@ -19,7 +19,7 @@ def change_settings(actor: Actor, **values: Any) -> FleetSettings:
     fleet = FleetSettings.load()
     if changed := _edit(fleet, values, actor, kind="settings"):
         if "time_zone" in changed:
-            follow_first_record()
+            update_first_record_date()
         if changed & _SHAPE_THE_FIGURES:
             mark_all_stale()
     return fleet
@@ -42,7 +42,7 @@ def _edit(target: FleetSettings | Source, values: dict[str, Any], actor: Actor, 
         setattr(target, name, values[name])
     target.clean_fields(exclude={field.name for field in target._meta.fields} - set(before))
     target.save(update_fields=list(before))
-    note_change(
+    log_change(
         actor,
         kind,
         target.pk,

@@ -7,11 +7,12 @@ from django.db.models import Min
 from django.utils import timezone
 
 from fleet.models.jobs import Downtime, Job
-from fleet.models.results import StaleMark, VehicleResult
+from fleet.models.results import VehicleResult
 from fleet.platform.background import wake
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import StaleMark
 
 
 def mark_stale(vehicle_ids: Iterable[int]) -> None:
@@ -36,7 +37,7 @@ def mark_expired() -> None:
             mark_stale(vehicle_ids)
 
 
-def follow_first_record() -> None:
+def update_first_record_date() -> None:
     """Keeps the default `records_from` on the day of the first job or downtime record."""
     fleet = FleetSettings.load()
     starts = [model.objects.aggregate(first=Min("started_at"))["first"] for model in (Job, Downtime)]

@@ -10,26 +10,27 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.kinds import Kind
 from fleet.models.meters import Reading, Source
 from fleet.platform.access import Actor, known_vehicles, new_origin
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.rows import Lookup, apply_row, read_row, to_row, version_of
+from fleet.records.kinds import Kind
+from fleet.records.lookup import Lookup
+from fleet.records.rows import apply_row, read_row, to_row, version_of
+from fleet.records.services import save_record, save_row
+from fleet.records.validation import check_scope, check_values
 from fleet.services.readings import NewReading, Outcome, store_readings
-from fleet.services.records import save_record, save_row
-from fleet.services.validation import check_scope, check_values
 
 
-class Entered(Enum):
+class EntryOutcome(Enum):
     ADDED = auto()  # a record, or something to a stored one
     REPEATED = auto()
     HELD = auto()
 
 
 @transaction.atomic
-def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, Entered]:
+def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, EntryOutcome]:
     """Adds a record. Under a stored reference or component, the row's values and lines join that record."""
     actor.require(kind.entered_with)
     zone, lookup = FleetSettings.load().zone, Lookup(known_vehicles(actor))
@@ -39,7 +40,7 @@ def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, En
         return _enter_reading(record, actor, lookup)
     stored = _continued(kind, record, actor)
     if stored is None:
-        return save_record(record, actor, lines=lines), Entered.ADDED
+        return save_record(record, actor, lines=lines), EntryOutcome.ADDED
 
     version = version_of(stored)
     given = read_row(kind.columns, row, zone)
@@ -49,7 +50,7 @@ def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, En
         check_values(stored, lines)
         lines = _joined_lines(stored, lines, zone)
     save_record(stored, actor, lines=lines or None, version=version)
-    return stored, Entered.REPEATED if version_of(stored) == version else Entered.ADDED
+    return stored, EntryOutcome.REPEATED if version_of(stored) == version else EntryOutcome.ADDED
 
 
 @transaction.atomic
@@ -96,7 +97,7 @@ def _joined_lines(stored: Any, sent: list[Any], zone: tzinfo) -> list[Any]:
     return lines
 
 
-def _enter_reading(reading: Reading, actor: Actor, lookup: Lookup) -> tuple[Reading, Entered]:
+def _enter_reading(reading: Reading, actor: Actor, lookup: Lookup) -> tuple[Reading, EntryOutcome]:
     if reading.source_id is None:
         reading.source = lookup.find(Source, "")
     check_values(reading)
@@ -104,11 +105,11 @@ def _enter_reading(reading: Reading, actor: Actor, lookup: Lookup) -> tuple[Read
     Vehicle.objects.select_for_update(no_key=True).get(pk=reading.vehicle_id)
     stored = Reading.objects.filter(vehicle=reading.vehicle, time=reading.time, source=reading.source).first()
     if stored is None:
-        return save_record(reading, actor), Entered.ADDED
+        return save_record(reading, actor), EntryOutcome.ADDED
     sent = NewReading(
         reading.vehicle_id, reading.time, reading.source_id, reading.odometer_km, reading.engine_hours
     )
     (outcome,) = store_readings([sent], new_origin(actor))
-    return stored, {Outcome.REPEATED: Entered.REPEATED, Outcome.HELD: Entered.HELD}.get(
-        outcome, Entered.ADDED
+    return stored, {Outcome.REPEATED: EntryOutcome.REPEATED, Outcome.HELD: EntryOutcome.HELD}.get(
+        outcome, EntryOutcome.ADDED
     )

@@ -10,15 +10,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.kinds import Column, Kind, Type, kind_of
-from fleet.models.health import FormerName
 from fleet.models.meters import Source
-from fleet.models.parts import Parameter
 from fleet.platform.models.fields import check_number, check_text
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import Moment, read_day, read_time, write_time
 from fleet.platform.units import KM_PER_MILE
+from fleet.records.kinds import Column, Kind, Type, kind_of
+from fleet.records.lookup import Lookup
 
 Row = dict[str, Any]
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -78,39 +76,6 @@ def read_row(columns: Iterable[Column], row: Mapping[str, Any], zone: tzinfo) ->
     if errors:
         raise ValidationError(errors)
     return values
-
-
-class Lookup:
-    """Finds what a row names, and remembers it. Use it inside the transaction that saves the rows."""
-
-    def __init__(self, vehicles: Any = None) -> None:
-        self._vehicles = Vehicle.objects.all() if vehicles is None else vehicles
-        self._found: dict[tuple[Any, str], Model] = {}
-
-    def find(self, model: Any, name: str) -> Any:
-        if (model, name) not in self._found:
-            self._found[model, name] = self._fetch(model, name)
-        return self._found[model, name]
-
-    def _fetch(self, model: Any, name: str) -> Any:
-        if model is Vehicle:
-            if vehicle := self._vehicles.filter(code=name).first() or _merged_into(self._vehicles, name):
-                return vehicle
-            raise ValidationError(_("There is no vehicle with the code %(code)r."), params={"code": name})
-        if model is Parameter:
-            if parameter := Parameter.objects.filter(name=name).first():
-                return parameter
-            raise ValidationError(_("There is no wear parameter named %(name)r."), params={"name": name})
-        model._meta.get_field("name").run_validators(name)
-        if named := model.objects.filter(name=name).first() or _merged_into(model.objects.all(), name):
-            return named
-        defaults = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
-        return model.objects.get_or_create(name=name, defaults=defaults)[0]
-
-
-def _merged_into(candidates: Any, name: str) -> Any:
-    former = FormerName.objects.filter(model_name=candidates.model._meta.model_name, name=name)
-    return candidates.filter(pk__in=former.values("record_id")).first()
 
 
 def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], lookup: Lookup) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from fleet.kinds import KINDS
 from fleet.models.alerts import Target
 from fleet.platform.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.platform.models.origins import Origin
+from fleet.records.kinds import KINDS
 from fleet.records.models import Change
 from fleet.services.plans import visible_plans
 

@@ -6,14 +6,14 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from fleet.kinds import NAME_LISTS
 from fleet.models.meters import Source
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.names import Depot
-from fleet.rows import Row, version_of_row
-from fleet.services.fleet_settings import change_source
-from fleet.services.records import EditConflict, note_change
-from fleet.services.validation import check_deletable
+from fleet.records.kinds import NAME_LISTS
+from fleet.records.rows import Row, version_of_row
+from fleet.records.services import EditConflict, log_change
+from fleet.records.settings import change_source
+from fleet.records.validation import check_deletable
 
 _LIST_OF = {model: name for name, model in NAME_LISTS.items()}
 
@@ -42,7 +42,7 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
         named.save()
     except IntegrityError:  # a concurrent write took the name
         raise ValidationError({"name": _("This name is taken.")}) from None
-    note_change(actor, _LIST_OF[model], named.pk, before=before, after={"name": named.name})
+    log_change(actor, _LIST_OF[model], named.pk, before=before, after={"name": named.name})
 
 
 @transaction.atomic
@@ -50,7 +50,7 @@ def delete_name(named: Any, actor: Actor) -> None:
     _require(actor.manages_whole_fleet)
     stored = type(named).objects.select_for_update().get(pk=named.pk)
     check_deletable(stored)
-    note_change(actor, _LIST_OF[type(stored)], stored.pk, before=name_row(stored))
+    log_change(actor, _LIST_OF[type(stored)], stored.pk, before=name_row(stored))
     stored.delete()
 
 

@@ -12,7 +12,6 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.kinds import KINDS, Kind, kind_of, vehicle_id_of
 from fleet.models.jobs import Stop
 from fleet.models.meters import Reading, Source
 from fleet.models.parts import Component, Measurement, Parameter
@@ -21,11 +20,13 @@ from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import midnight
+from fleet.records.kinds import KINDS, Kind, kind_of, vehicle_id_of
+from fleet.records.lookup import Lookup
 from fleet.records.models import Change
-from fleet.rows import Lookup, Row, apply_row, to_row, version_of
-from fleet.services.staleness import follow_first_record, mark_stale
+from fleet.records.rows import Row, apply_row, to_row, version_of
+from fleet.records.staleness import mark_stale, update_first_record_date
+from fleet.records.validation import check_deletable, check_scope, check_unique, check_values, taken_message
 from fleet.services.trackers import follow_tracker
-from fleet.services.validation import check_deletable, check_scope, check_unique, check_values, taken_message
 
 R = TypeVar("R", bound=Record)
 
@@ -85,7 +86,7 @@ def save_record(
         _replace_lines(kind, record, lines)
     if isinstance(record, Vehicle):
         follow_tracker(record, stored.device_id if stored else "")
-    change_of(record, action, origin, before=before, after=after, zone=zone).save()
+    build_change(record, action, origin, before=before, after=after, zone=zone).save()
     _mark_outdated([record, stored] if stored else [record])
     if isinstance(record, Vehicle):
         from fleet.services.unknown_devices import apply_kept_messages  # which saves through this module
@@ -155,7 +156,7 @@ def delete_record(
     stored = _locked(kind, record, actor, version)
     check_deletable(stored)
     before = to_row(stored, zone)
-    change_of(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
+    build_change(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
     stored.delete()
     stored.pk = record.pk
     _mark_outdated([stored])
@@ -177,7 +178,7 @@ def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None
 
 
 @transaction.atomic
-def take_back(change: Change, actor: Actor) -> Any:
+def undo_change(change: Change, actor: Actor) -> Any:
     """`restore_record`, unless the record has changed again since."""
     if kind := KINDS.get(change.kind):
         list(kind.model.objects.select_for_update(no_key=True).filter(pk=change.record_id).values("pk"))
@@ -186,7 +187,7 @@ def take_back(change: Change, actor: Actor) -> Any:
     return restore_record(change, actor)
 
 
-def change_of(
+def build_change(
     record: Any, action: str, origin: Origin, *, zone: tzinfo, before: Row | None, after: Row | None = None
 ) -> Change:
     """An unsaved entry of the record's history."""
@@ -206,7 +207,7 @@ def change_of(
     )
 
 
-def note_change(
+def log_change(
     actor: Actor,
     kind: str,
     record_id: int,
@@ -215,7 +216,7 @@ def note_change(
     after: Row | None = None,
     vehicle_id: int | None = None,
 ) -> None:
-    """History for what is no kind of record. `fleet.history.OTHER_KINDS` names each such `kind`."""
+    """History for what is no kind of record. `fleet.records.history.OTHER_KINDS` names each such `kind`."""
     if before == after:
         return
     action = (
@@ -273,4 +274,4 @@ def _mark_outdated(records: Sequence[Any]) -> None:
         vehicle_ids = (record.vehicle_id for record in records)
     mark_stale(vehicle_ids)
     if isinstance(first, Stop):
-        follow_first_record()
+        update_first_record_date()
