@@ -9,10 +9,10 @@ from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 
 from api.access import actor_of
-from fleet.analysis.selection import Selection, select
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import read_time
+from fleet.results.selection import Selection, select
 
 
 class Number(serializers.FloatField):

@@ -4,8 +4,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from fleet.analysis.freshness import freshness
-from fleet.analysis.selection import Selection
+from fleet.results.freshness import freshness
+from fleet.results.selection import Selection
 
 
 class Computed(serializers.Serializer[Any]):

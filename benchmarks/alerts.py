@@ -59,11 +59,11 @@ def speed(vehicles: int) -> None:
     from django.test.utils import setup_databases, teardown_databases
 
     from fleet.alerts.raising import update_alerts
-    from fleet.analysis.rebuild.draining import recompute
     from fleet.analysis.wear.learning import update_forecasts
     from fleet.demo import generate
     from fleet.models.alerts import Alert
     from fleet.platform.models.people import User
+    from fleet.results.rebuild.draining import recompute
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:

@@ -23,12 +23,12 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     from fleet.analysis.forecasts.spares import Spares
     from fleet.analysis.forecasts.standpoint import standpoint
     from fleet.analysis.readiness import readiness
-    from fleet.analysis.rebuild.draining import recompute
-    from fleet.analysis.selection import select
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
     from fleet.models.jobs import JobLine
     from fleet.platform.access import Actor
+    from fleet.results.rebuild.draining import recompute
+    from fleet.results.selection import select
 
     actor, outlooks, orders = Actor.system(), {}, {}
     generate(SIZE, YEARS, now=START, furnish=False)

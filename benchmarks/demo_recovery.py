@@ -17,10 +17,10 @@ NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 def recovered_laws() -> dict[str, list[bool]]:
     """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
     from fleet.analysis.component_life import ComponentLife
-    from fleet.analysis.selection import select
     from fleet.demo import PARTS
     from fleet.models.parts import Component
     from fleet.platform.access import Actor
+    from fleet.results.selection import select
 
     held = {}
     for part in PARTS:
@@ -36,10 +36,10 @@ def recovered_laws() -> dict[str, list[bool]]:
 
 def flagged_vehicles() -> list[str]:
     from fleet.analysis.bad_actors import rank_vehicles
-    from fleet.analysis.layers import METERS
-    from fleet.analysis.selection import select
     from fleet.analysis.usage import Usage
     from fleet.platform.access import Actor
+    from fleet.results.layers import METERS
+    from fleet.results.selection import select
 
     rankings = (rank_vehicles(Usage(select(Actor.system(), meter=meter))) for meter in METERS)
     return [each.vehicle for ranking in rankings for each in ranking.standing_out()]
@@ -49,8 +49,8 @@ def report(seeds: int, size: int) -> None:
     from django.core.management import call_command
     from django.db import transaction
 
-    from fleet.analysis.rebuild.draining import recompute
     from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
+    from fleet.results.rebuild.draining import recompute
 
     call_command("migrate", verbosity=0)
     print(f"Planted: {BAD_VEHICLE} is bad, and {UNLUCKY_VEHICLE} unlucky.")

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Min, QuerySet
 
 from fleet.models.feeds import Feed
-from fleet.models.results import VehicleResult
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.task_runs import ChoreRun
 from fleet.records.models import StaleMark
+from fleet.results.models import VehicleResult
 
 GRACE = timedelta(minutes=2)  # beyond its interval, before a chore is called late
 

@@ -10,9 +10,9 @@ from api.query import FigureQuery, Number, text
 from api.replies import Computed, MeterKeys, computed, number
 from fleet.analysis.component_life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
 from fleet.analysis.replacement import VERDICT_SENTENCES, Advice, advise
-from fleet.analysis.selection import id_named
 from fleet.models.parts import Component
 from fleet.platform.models.fields import LARGEST_NUMBER
+from fleet.results.selection import id_named
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.catalogue.results import outputs_of
 from reliability_core.field_data.fitting import LifeFit

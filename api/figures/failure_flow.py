@@ -9,9 +9,9 @@ from rest_framework.views import APIView
 from api.query import FigureQuery, Number, text
 from api.replies import Computed, MeterKeys, computed, number
 from fleet.analysis.failure_flow import CONFIDENCE, GAP_SENTENCES, FailureFlow, Flow
-from fleet.analysis.selection import id_named
 from fleet.models.jobs import System
 from fleet.platform.models.fields import LARGEST_NUMBER
+from fleet.results.selection import id_named
 
 
 def _bin_width(help_text: str) -> Number:

@@ -11,12 +11,12 @@ from api.access import actor_of
 from api.query import FigureQuery, text
 from api.replies import missing_field
 from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
-from fleet.analysis.selection import id_named
 from fleet.models.jobs import Downtime
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
+from fleet.results.selection import id_named
 from fleet.services.workshop import mark_back, mark_idle, vehicles_in_service
 
 _STATES = [state.name.lower() for state in STATES]

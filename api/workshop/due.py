@@ -10,10 +10,10 @@ from api.access import actor_of
 from api.query import FigureQuery, PagedQuery, next_page, page_rows
 from api.replies import Computed, computed, count, missing_field, number
 from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
-from fleet.analysis.layers import METERS
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.service_plans import CLOCKS, Status
+from fleet.results.layers import METERS
 from fleet.services.plans import visible_plans
 
 _WORKS = [work.name.lower() for work in Work]

@@ -9,10 +9,10 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.replies import Computed, computed, number
-from fleet.analysis.layers import METERS
-from fleet.analysis.selection import select
 from fleet.analysis.vehicle_parts import FittedPart, VehicleParts, WearCell
 from fleet.platform.access import present_vehicles
+from fleet.results.layers import METERS
+from fleet.results.selection import select
 
 
 class FittedPartSerializer(serializers.Serializer[Any]):

@@ -6,11 +6,11 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from fleet.analysis.events import vehicles_now
-from fleet.analysis.selection import Selection
 from fleet.models.alerts import AlertRules
 from fleet.platform.models.names import Depot
 from fleet.platform.times import midnight
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicles_now
 
 
 @dataclass(frozen=True)

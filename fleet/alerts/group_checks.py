@@ -9,13 +9,13 @@ import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
 from fleet.alerts.targets import TargetBook
-from fleet.analysis import events
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.layers import METERS
 from fleet.analysis.readiness import readiness
-from fleet.analysis.selection import Selection
 from fleet.models.jobs import System
 from fleet.platform.times import midnight
+from fleet.results.layers import METERS
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge
 from reliability_core.operations.arrays import DAY_S, Integers
@@ -65,7 +65,7 @@ def _meter_up_to_date(selection: Selection, situation: Situation) -> str | None:
     """Where meters are read only in the shop, recent distance is known mostly for vehicles that failed."""
     chosen = selection.depot_ids
     here = [pk for pk, depot_id in situation.depot_of.items() if chosen is None or depot_id in chosen]
-    vehicles = events.vehicle_summaries()
+    vehicles = vehicle_summaries()
     vehicles = vehicles.compress(np.isin(vehicles["vehicle"], here))
     for meter in METERS:
         current = vehicles[meter]["last_at"] >= selection.to_s - METER_LAG_DAYS * DAY_S

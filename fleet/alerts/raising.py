@@ -9,12 +9,12 @@ from django.utils import timezone
 
 from fleet.alerts import group_checks, vehicle_checks
 from fleet.alerts.findings import Finding, Situation
-from fleet.analysis.selection import select
 from fleet.models.alerts import Alert, AlertRules
 from fleet.platform.access import Actor
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.selection import select
 
 logger = logging.getLogger(__name__)
 

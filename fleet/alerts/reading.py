@@ -7,16 +7,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.alerts import wording
-from fleet.analysis import events, layers
-from fleet.analysis.selection import Selection
 from fleet.display.units import Units
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.fault_codes import FaultCode
 from fleet.models.plans import ServicePlan
-from fleet.models.results import Tile
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
+from fleet.results import layers
+from fleet.results.models import Tile
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries
 
 STATES = {
     "open": Q(cleared_at=None),
@@ -81,7 +82,7 @@ def described(alert: Alert, units: Units, site_url: str) -> dict[str, Any]:
 
 def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
     """The kinds that cannot be raised, and why: no alerts must not pass for all being well."""
-    kinds, vehicles = Alert.Kind, events.vehicle_summaries()
+    kinds, vehicles = Alert.Kind, vehicle_summaries()
     sent = Q() if fleet.simulated else Q(door=EntryPoint.TELEMETRY)
     needs = [
         (kinds.READINESS, Target.objects.exists(), _("No target is set.")),

@@ -6,7 +6,6 @@ from datetime import timedelta
 import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
-from fleet.analysis.calendar import time_of
 from fleet.analysis.due import DueList, Work, part_label
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.residual_life import ResidualLives
@@ -15,6 +14,7 @@ from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.calendar import time_of
 from fleet.services.fault_codes import watched_codes
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State

@@ -8,11 +8,11 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.failure_flow import CONFIDENCE
-from fleet.analysis.layers import Rows
-from fleet.analysis.names import vehicle_codes
 from fleet.analysis.usage import Usage
 from fleet.models.jobs import System
 from fleet.platform.models.names import VehicleModel
+from fleet.results.layers import Rows
+from fleet.results.names import vehicle_codes
 from reliability_core.decisions.shrinkage import Shrunk, event_size, shrink_rates
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates

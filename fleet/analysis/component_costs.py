@@ -8,8 +8,8 @@ import numpy as np
 from fleet.analysis.component_life import ComponentLife, meter_of
 from fleet.analysis.part_lives import PartLog
 from fleet.analysis.replacement import Advice, advise, lines_in
-from fleet.analysis.selection import Selection
 from fleet.models.parts import Component
+from fleet.results.selection import Selection
 
 
 @dataclass

@@ -8,10 +8,10 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.part_lives import PartLog
-from fleet.analysis.selection import Selection
 from fleet.models.parts import Component
+from fleet.results.layers import METERS, Rows
+from fleet.results.selection import Selection
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.sample import Sample, make_sample

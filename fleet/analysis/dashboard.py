@@ -3,11 +3,11 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F, Sum
 
-from fleet.analysis import events
-from fleet.analysis.calendar import time_of
-from fleet.analysis.meter_lines import meter_line
 from fleet.models.meters import MeterChange
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.calendar import time_of
+from fleet.results.meter_lines import meter_line
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.plausibility import contradicted_point
 
@@ -17,7 +17,7 @@ class Dashboard:
 
     def __init__(self, vehicle: Vehicle, meter: str) -> None:
         self.vehicle, self.meter = vehicle, meter
-        summaries = events.vehicle_summaries(vehicle.pk)[meter]
+        summaries = vehicle_summaries(vehicle.pk)[meter]
         self.has_readings = bool(np.isfinite(summaries["last"]).any())
         self._known = summaries.compress(summaries["counts_from_new"])  # a GPS sum alone shows nothing of it
 

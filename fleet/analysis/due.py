@@ -10,17 +10,17 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis import events
-from fleet.analysis.calendar import time_of
-from fleet.analysis.layers import METERS, Rows
-from fleet.analysis.names import vehicle_codes
 from fleet.analysis.replacement import due_for_replacement
 from fleet.analysis.residual_life import DATED_WITHIN_S, ResidualLives
-from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
 from fleet.models.parts import Component, Parameter, Position
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end
+from fleet.results.calendar import time_of
+from fleet.results.layers import METERS, Rows
+from fleet.results.names import vehicle_codes
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches, ratio
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
@@ -195,7 +195,7 @@ class DueList:
 
     def _age_rows(self) -> Rows:
         parts = due_for_replacement(self.selection)
-        vehicles = events.vehicle_summaries(self.selection.vehicle_id)
+        vehicles = vehicle_summaries(self.selection.vehicle_id)
         own, summary = matches(parts["vehicle"], vehicles["vehicle"])
         parts, vehicles = parts.take(own), vehicles.take(summary)
         in_hours = parts["meter"] == "hours"

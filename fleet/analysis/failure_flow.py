@@ -12,8 +12,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.analysis import events
-from fleet.analysis.selection import Selection
-from fleet.analysis.totals import Stays
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.errors import InputError
 from reliability_core.operations.arrays import Floats, Integers, known
 from reliability_core.operations.flow import MAX_BINS, YEAR_S, Rates, mileage_bins, rates
@@ -104,7 +105,7 @@ class FailureFlow:
         self, selection: Selection, system_id: int | None = None, confidence: float = CONFIDENCE
     ) -> None:
         self.selection, self.confidence = selection, confidence
-        self.stays, self._vehicles = Stays(selection), events.vehicle_summaries(selection.vehicle_id)
+        self.stays, self._vehicles = Stays(selection), vehicle_summaries(selection.vehicle_id)
         rows = events.failures(selection)
         counted = rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
         self.failures = rows.compress(counted)  # the records behind the figure
@@ -179,7 +180,7 @@ class FailureFlow:
 
     @cached_property
     def _jobs_recorded(self) -> bool:
-        return bool(events.vehicle_summaries()["has_job"].any())
+        return bool(vehicle_summaries()["has_job"].any())
 
     def _observed(self, driven: Floats, start: float, end: float) -> Floats:
         """NaN instead of 0 for the stays whose distance in that time is unknown."""

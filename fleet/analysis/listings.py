@@ -19,13 +19,13 @@ from django.db.models import (
 from django.db.models.functions import TruncDate
 
 from fleet.analysis import events
-from fleet.analysis.selection import Selection
 from fleet.models.jobs import Job, JobLine
-from fleet.models.results import SuspectPoint
+from fleet.models.meters import SuspectPoint
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
 from fleet.platform.times import midnight
 from fleet.records.kinds import Kind
+from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Integers
 
 Records = QuerySet[Any]

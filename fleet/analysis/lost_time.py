@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.analysis import events
-from fleet.analysis.selection import Selection
 from fleet.models.jobs import MaintenanceKind, System
+from fleet.results.selection import Selection
+from fleet.results.vehicles import span_pages
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import OFF_LINE_STATES, State
 
@@ -27,7 +27,7 @@ def cause_names() -> dict[State, dict[int, str]]:
 def losses(selection: Selection) -> list[Loss]:
     """Vehicle-days by state and cause, the most first. They add up to the listed time not on the line."""
     names, seconds, found = cause_names(), np.zeros(0), []
-    for spans, starts, ends, chosen in events.span_pages(selection):
+    for spans, starts, ends, chosen in span_pages(selection):
         cells = spans["cause"].astype(np.int64) * OFF_LINE_STATES + spans["state"]
         sums = np.bincount(cells, np.where(chosen, ends - starts, 0.0), len(seconds)).astype(float)
         sums[: len(seconds)] += seconds

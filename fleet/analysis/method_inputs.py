@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.selection import Selection
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.models.parts import Parameter
+from fleet.results.selection import Selection
 from reliability_core.laws import Law
 from reliability_core.operations.arrays import Integers
 from reliability_core.power_law import used_fraction

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
 from fleet.analysis.service_plans import ServicesDue, Status
+from fleet.results import layers, result_store
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Flags, Integers, group_starts
 
 
@@ -40,7 +40,7 @@ def on_time(selection: Selection) -> OnTime:
     missed = due.rows["plan"][
         (due.status == Status.OVERDUE) & ~due.rows["in_progress"] & in_period(due.due_s)
     ]
-    done = ledger.read(layers.COMPLETIONS, selection.months, selection.vehicle_id)
+    done = result_store.read(layers.COMPLETIONS, selection.months, selection.vehicle_id)
     done = done.compress(
         selection.covers(done) & in_period(done["time"]) & np.isin(done["plan"], list(due.book.plans))
     )

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis import events, layers, ledger
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
-from fleet.analysis.totals import Stays
 from fleet.models.parts import Component, Fitment, Parameter
+from fleet.results import layers, result_store
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Integers, group_ends, group_starts, matches
 from reliability_core.operations.lives import Replacements, Slots, Windows, observed_lives
 
@@ -40,7 +41,7 @@ class PartLog:
 
     def __init__(self, component_ids: Collection[int] | None = None) -> None:
         own = {} if component_ids is None else {"component__in": component_ids}
-        self.pages = ledger.read_pages(layers.PARTS, component_ids)
+        self.pages = result_store.read_pages(layers.PARTS, component_ids)
         self._listed: defaultdict[int, dict[int | None, set[int]]] = defaultdict(dict)
         for pk, model_id, position_id in Fitment.objects.filter(**own).values_list(
             "component", "model", "position"
@@ -51,7 +52,7 @@ class PartLog:
             Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component")
         )
         self._measurements = defaultdict(list)
-        for pk, rows in ledger.read_pages(layers.WEAR_POINTS, measured).items():
+        for pk, rows in result_store.read_pages(layers.WEAR_POINTS, measured).items():
             self._measurements[measured[pk]].append(rows)
         self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
 
@@ -115,7 +116,7 @@ class PartLog:
     def _observed(self, selection: Selection) -> tuple[Windows, Rows, Rows]:
         """The windows, the last stay of each, and the summaries of their vehicles."""
         if selection not in self._observations:
-            stays, vehicles = Stays(selection), events.vehicle_summaries(selection.vehicle_id)
+            stays, vehicles = Stays(selection), vehicle_summaries(selection.vehicle_id)
             chosen = vehicles.compress(np.isin(vehicles["vehicle"], stays.vehicles))
             self._observations[selection] = (*observation_windows(stays), chosen)
         return self._observations[selection]

@@ -7,10 +7,12 @@ from itertools import pairwise
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import events, layers
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
-from fleet.analysis.totals import Stays
+from fleet.analysis import events
+from fleet.results import layers
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Floats, Integers, known
 from reliability_core.operations.readiness import Gap, StateHours, coefficients, downtime_mostly_known
 
@@ -38,7 +40,7 @@ class ReadinessTable:
     """A row for each part of a period, or for each vehicle. Arrays hold NaN for "no data"."""
 
     def __init__(self, off_line_s: Floats, listed_s: Floats, failures: Integers, unknown: Integers) -> None:
-        fleet = events.vehicle_summaries()
+        fleet = vehicle_summaries()
         self.off_line_s, self.listed_s, self.failures, self._unknown = off_line_s, listed_s, failures, unknown
         self._recorded, self._idle_recorded = (
             bool(fleet[flag].any()) for flag in ("has_known_downtime", "has_idle_time")

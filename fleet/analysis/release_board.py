@@ -11,11 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.analysis import events
-from fleet.analysis.queries import fetch_rows
-from fleet.analysis.selection import Selection
 from fleet.models.jobs import Downtime, Job
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.results.queries import fetch_rows
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.servicing import usual_duration
 from reliability_core.operations.states import State
@@ -157,7 +158,7 @@ def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[lis
         fetch_rows(Transfer.objects.filter(date__lte=today).order_by("date").values_list("vehicle", "depot"))
     )
     names = dict(Depot.objects.values_list("pk", "name"))
-    summaries = events.vehicle_summaries(selection.vehicle_id)
+    summaries = vehicle_summaries(selection.vehicle_id)
     recorded = {*summaries["vehicle"][summaries["listed_from"] <= selection.now.timestamp()].tolist(), *stops}
     listed, not_begun = [], 0
     for pk, code, plate, first_depot, commissioned in fetch_rows(

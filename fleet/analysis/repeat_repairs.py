@@ -6,12 +6,12 @@ from datetime import datetime
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.calendar import time_of
-from fleet.analysis.layers import Rows, joined
-from fleet.analysis.names import vehicle_codes
-from fleet.analysis.selection import Selection
 from fleet.models.parts import Component, Position
+from fleet.results import layers, result_store
+from fleet.results.calendar import time_of
+from fleet.results.layers import Rows, joined
+from fleet.results.names import vehicle_codes
+from fleet.results.selection import Selection
 from reliability_core.decisions.repeats import repeat_repairs
 from reliability_core.operations.arrays import DAY_S, Integers
 
@@ -40,7 +40,9 @@ class RepeatRepairs:
             component_id: rows.compress(
                 (_ends(rows) >= selection.from_s - within_s) & (rows["time"] < selection.to_s)
             )
-            for component_id, rows in ledger.read_pages(layers.PARTS, None, selection.vehicle_id).items()
+            for component_id, rows in result_store.read_pages(
+                layers.PARTS, None, selection.vehicle_id
+            ).items()
         }
         lines = joined(layers.PARTS, pages.values())
         components = np.repeat(np.array(list(pages), np.int64), [len(rows) for rows in pages.values()])

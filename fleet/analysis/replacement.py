@@ -7,10 +7,10 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.component_life import ComponentLife, Pattern, meter_of
-from fleet.analysis.layers import Rows
 from fleet.analysis.part_lives import PartLog
-from fleet.analysis.selection import Selection
 from fleet.models.parts import Component
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
 from reliability_core.decisions.replacement import Replacement, best_replacement
 from reliability_core.operations.arrays import HOUR_S, Floats, group_starts
 

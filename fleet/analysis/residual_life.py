@@ -8,14 +8,15 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import events, layers, ledger
-from fleet.analysis.calendar import time_of
-from fleet.analysis.freshness import Freshness, freshness
-from fleet.analysis.layers import Rows, joined
-from fleet.analysis.names import vehicle_codes
-from fleet.analysis.selection import Selection
 from fleet.analysis.wear import stored
 from fleet.models.parts import Parameter, Position
+from fleet.results import layers, result_store
+from fleet.results.calendar import time_of
+from fleet.results.freshness import Freshness, freshness
+from fleet.results.layers import Rows, joined
+from fleet.results.names import vehicle_codes
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries, vehicles_now
 from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
@@ -86,11 +87,11 @@ class ResidualLives:
         elif not any_meter:
             parameters = parameters.filter(meter=selection.meter)
         self.selection, self.parameters = selection, parameters.in_bulk()
-        pages = ledger.read_pages(layers.WEAR, list(self.parameters), selection.vehicle_id)
+        pages = result_store.read_pages(layers.WEAR, list(self.parameters), selection.vehicle_id)
         rows = joined(layers.WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
-        chosen = np.flatnonzero(np.isin(rows["vehicle"], events.vehicles_now(selection)["vehicle"]))
+        chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicles_now(selection)["vehicle"]))
         forecasts = self._forecasts(pages)
         order = chosen[np.argsort(forecasts["remaining"][chosen], kind="stable")]
         self.rows: Rows = rows.take(order)
@@ -124,7 +125,7 @@ class ResidualLives:
 
     def _forecasts(self, pages: dict[int, Rows]) -> Rows:
         learned = stored.read(stored.FORECASTS, pages)
-        vehicles = events.vehicle_summaries(self.selection.vehicle_id)
+        vehicles = vehicle_summaries(self.selection.vehicle_id)
         pieces = [
             _joined_with(self.parameters[pk], rows, learned.get(pk, stored.FORECASTS.new(0)), vehicles)
             for pk, rows in pages.items()

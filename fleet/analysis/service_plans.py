@@ -4,13 +4,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.calendar import day_number, day_numbered
-from fleet.analysis.events import vehicles_now
-from fleet.analysis.layers import METERS, Rows
 from fleet.analysis.plan_book import PlanBook
-from fleet.analysis.selection import Selection
 from fleet.platform.times import midnight
+from fleet.results import layers, result_store
+from fleet.results.calendar import day_number, day_numbered
+from fleet.results.layers import METERS, Rows
+from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicles_now
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
 from reliability_core.operations.consistency import ROUNDING
 from reliability_core.operations.wear import due_time
@@ -31,7 +31,7 @@ class ServicesDue:
 
     def __init__(self, selection: Selection) -> None:
         self.selection, self.book, self.stays = selection, PlanBook(), vehicles_now(selection)
-        rows = ledger.read(layers.PLANS, vehicle_id=selection.vehicle_id)
+        rows = result_store.read(layers.PLANS, vehicle_id=selection.vehicle_id)
         chosen = np.isin(rows["vehicle"], self.stays["vehicle"]) & np.isin(
             rows["plan"], list(self.book.plans)
         )

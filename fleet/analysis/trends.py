@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis import events
 from fleet.analysis.failure_flow import CONFIDENCE
-from fleet.analysis.layers import Rows
 from fleet.analysis.part_lives import observation_windows
 from fleet.analysis.usage import Usage
+from fleet.results.layers import Rows
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.decisions.trend import mean_cumulative_amount
 from reliability_core.field_data.estimate import two_sided_score
 from reliability_core.field_data.positions import at_risk
@@ -72,7 +73,7 @@ class _Watches:
     def __init__(self, usage: Usage) -> None:
         self.meter = usage.selection.meter
         self.windows = windows = observation_windows(usage.stays)[0]
-        fleet = events.vehicle_summaries()
+        fleet = vehicle_summaries()
         driven = np.isin(windows.vehicles, fleet["vehicle"][fleet[self.meter]["counts_from_new"]])
         driven &= windows.end_distance > windows.start_distance
         self.by_mileage = usage.by_distance and bool(driven.any())

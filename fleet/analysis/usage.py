@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from fleet.analysis import events
-from fleet.analysis.coverage import failures_on_other_meter
 from fleet.analysis.failure_flow import GAP_SENTENCES, FailureFlow
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
+from fleet.results.coverage import failures_on_other_meter
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
+from fleet.results.vehicles import off_line_spans
 from reliability_core.operations.arrays import Floats, Integers, group_starts
 from reliability_core.operations.flow import YEAR_S
 from reliability_core.operations.states import State
@@ -69,7 +70,7 @@ class Usage:
     @cached_property
     def repairs(self) -> Rows:
         """Spans of time in repair, without those of accidents and of failures that are not counted."""
-        spans = events.off_line_spans(self.selection)
+        spans = off_line_spans(self.selection)
         spans = spans.compress(spans["state"] == State.REPAIR)
         others = np.setdiff1d(events.failures(self.selection)["job"], self.failures["job"])
         kept = ~np.isin(spans["record"], others)

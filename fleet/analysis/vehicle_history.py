@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.layers import Rows
-from fleet.analysis.meter_lines import meter_line
 from fleet.analysis.residual_life import ResidualLife, ResidualLives
-from fleet.analysis.selection import Selection
-from fleet.analysis.totals import Stays
+from fleet.results import layers, result_store
+from fleet.results.layers import Rows
+from fleet.results.meter_lines import meter_line
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.line import Line
 from reliability_core.power_law import path_to_limit
@@ -65,8 +65,10 @@ class WearCurve:
 def wear_curves(selection: Selection) -> list[WearCurve]:
     """Soonest first. There are none once the vehicle has retired, or left the selection's depots."""
     lives = ResidualLives(selection, any_meter=True)[:]
-    pages = ledger.read_pages(layers.WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id)
-    summary = ledger.read(layers.VEHICLES, vehicle_id=selection.vehicle_id)
+    pages = result_store.read_pages(
+        layers.WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id
+    )
+    summary = result_store.read(layers.VEHICLES, vehicle_id=selection.vehicle_id)
     curves = []
     for life in lives:
         rows = pages.get(life.parameter.pk, layers.WEAR_POINTS.new(0))

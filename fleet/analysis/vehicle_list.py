@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
-from fleet.analysis import events
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.queries import fetch_rows
 from fleet.analysis.readiness import readiness_by_vehicle
 from fleet.analysis.residual_life import ResidualLives
-from fleet.analysis.selection import Selection
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer
+from fleet.results.queries import fetch_rows
+from fleet.results.selection import Selection
+from fleet.results.vehicles import off_line_spans, vehicle_summaries, vehicles_now
 from reliability_core.operations.arrays import DAY_S, Floats, Integers
 from reliability_core.operations.states import State
 
@@ -30,7 +30,7 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
     columns = _vehicles(actor, selection, search, listed_ids)
     ids = columns["id"]
 
-    summaries = events.vehicle_summaries()
+    summaries = vehicle_summaries()
     last_points = _spread(ids, summaries["vehicle"], summaries[selection.meter]["last"])
     from_new = _spread(ids, summaries["vehicle"], summaries[selection.meter]["counts_from_new"]) == 1
     lives = ResidualLives(selection, any_meter=True)
@@ -56,10 +56,10 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
 def states_now(selection: Selection) -> tuple[Integers, Integers]:
     """The ids of the chosen vehicles that are listed now or have retired, and the `State` of each."""
     now_s = selection.now.timestamp()
-    here = events.vehicles_now(selection)["vehicle"]
-    summaries = events.vehicle_summaries(selection.vehicle_id)
+    here = vehicles_now(selection)["vehicle"]
+    summaries = vehicle_summaries(selection.vehicle_id)
     retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
-    spans = events.off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
+    spans = off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
     held = _spread(here, spans["vehicle"], spans["state"])
     states = np.where(np.isnan(held), State.ON_LINE, held).astype(int)
     return np.concatenate([here, retired]), np.concatenate([states, np.full(len(retired), RETIRED)])

@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis import events, layers, ledger
-from fleet.analysis.calendar import time_of
-from fleet.analysis.layers import METERS
 from fleet.analysis.part_lives import PartLog
 from fleet.models.jobs import Job, JobLine
 from fleet.models.parts import Component, Measurement, Parameter, Position
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results import layers, result_store
+from fleet.results.calendar import time_of
+from fleet.results.layers import METERS
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, known
 from reliability_core.operations.wear import life_numbers
 from reliability_core.power_law import used_fraction
@@ -60,11 +61,11 @@ class VehicleParts:
 
     def fitted(self) -> list[FittedPart]:
         """On the odometer, or on engine hours if the vehicle has only those."""
-        summaries = events.vehicle_summaries(self.vehicle.pk)
+        summaries = vehicle_summaries(self.vehicle.pk)
         if not len(summaries):
             return []
         meter = next((each for each in METERS if np.isfinite(summaries[each]["last"][0])), METERS[0])
-        line, pages = summaries[meter][0], ledger.read_pages(layers.PARTS, None, self.vehicle.pk)
+        line, pages = summaries[meter][0], result_store.read_pages(layers.PARTS, None, self.vehicle.pk)
         parts = []
         for place in self.places:
             rows = pages.get(place.component.pk, layers.PARTS.new(0))
@@ -89,7 +90,7 @@ class VehicleParts:
             for line in renewals.order_by("job__started_at")
         }
         parameters = Parameter.objects.all()
-        loose = ledger.read_pages(
+        loose = result_store.read_pages(
             layers.WEAR_POINTS, [each.pk for each in parameters if not each.component_id]
         )
         fitted_at = defaultdict(set)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis import events, layers
+from fleet.analysis import events
 from fleet.analysis.failure_flow import CONFIDENCE, Flow
-from fleet.analysis.layers import Rows, joined
 from fleet.analysis.usage import Usage
+from fleet.results import layers
+from fleet.results.layers import Rows, joined
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
 from reliability_core.operations.arrays import HOUR_S, Floats
 

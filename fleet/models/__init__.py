@@ -2,9 +2,16 @@
 
 from fleet.models.devices import TrackerAssignment
 from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
-from fleet.models.meters import HeldReading, MeterChange, Reading, Review, Source
+from fleet.models.meters import (
+    HeldReading,
+    MeterChange,
+    ProposedMeterChange,
+    Reading,
+    Review,
+    Source,
+    SuspectPoint,
+)
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
-from fleet.models.results import MeterLine, ProposedMeterChange, SuspectPoint, Tile, VehicleResult
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint, Origin, Record
@@ -12,6 +19,7 @@ from fleet.platform.models.people import Role, Token, User
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.models import Change, StaleMark
+from fleet.results.models import MeterLine, Tile, VehicleResult
 
 __all__ = [
     "Change",

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.models.fields import Meter, meter_field, meters_not_negative
 from fleet.platform.models.names import Named
 from fleet.platform.models.origins import Origin, Record
-from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.models.vehicles import Vehicle, unconstrained_vehicle_key
 from fleet.platform.times import check_year
 
 METER_FIELDS: dict[str, str] = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
@@ -154,3 +154,32 @@ class Source(Named):
     @staticmethod
     def is_gps_sum(name: str) -> bool:
         return any(word in name.casefold() for word in ("totaldistance", "gps sum"))
+
+
+class SuspectPoint(models.Model):
+    """A meter value that does not fit the vehicle's others, and is not used."""
+
+    vehicle = unconstrained_vehicle_key(related_name="suspect_points")
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    kind = models.CharField(max_length=20)  # of the record that holds the value
+    record_id = models.BigIntegerField(db_index=True)
+    time = models.DateTimeField()
+    value = models.FloatField()  # as recorded
+    expected = models.FloatField(null=True)  # what the meter should have shown, by the good points
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.record_id}"
+
+
+class ProposedMeterChange(models.Model):
+    """A drop that is followed by a consistent run of values."""
+
+    vehicle = unconstrained_vehicle_key(related_name="proposed_meter_changes")
+    meter = models.CharField(max_length=5, choices=Meter.choices)
+    time = models.DateTimeField()
+    old_value = models.FloatField()
+    new_value = models.FloatField()
+    points = models.IntegerField()  # in the run
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id}: {self.old_value} → {self.new_value}"

@@ -6,7 +6,6 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from fleet.alerts.reading import STATES, visible_alerts
-from fleet.analysis.selection import select
 from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel, Message
 from fleet.models.reports import Span
@@ -18,6 +17,7 @@ from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
 from fleet.report.issuing import issue
 from fleet.report.periods import ReportPeriod
+from fleet.results.selection import select
 
 
 def queue_alerts(now: datetime) -> None:

@@ -7,12 +7,12 @@ from django.db.models import Min
 from django.utils import timezone
 
 from fleet.models.jobs import Downtime, Job
-from fleet.models.results import VehicleResult
 from fleet.platform.background import wake
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
+from fleet.results.models import VehicleResult
 
 
 def mark_stale(vehicle_ids: Iterable[int]) -> None:
@@ -26,15 +26,6 @@ def mark_stale(vehicle_ids: Iterable[int]) -> None:
 def mark_all_stale() -> None:
     stored = VehicleResult.objects.values_list("pk", flat=True)
     mark_stale([*Vehicle.objects.values_list("pk", flat=True), *stored])
-
-
-def mark_expired() -> None:
-    """Rolls time over: records that were dated in the future come into force."""
-    expired = VehicleResult.objects.filter(expires_at__lte=timezone.now())
-    if vehicle_ids := list(expired.values_list("pk", flat=True)):
-        with transaction.atomic():
-            expired.filter(pk__in=vehicle_ids).update(expires_at=None)
-            mark_stale(vehicle_ids)
 
 
 def update_first_record_date() -> None:

@@ -11,18 +11,18 @@ from django.utils.translation import gettext as _
 from fleet.alerts.targets import TargetBook, Targets
 from fleet.analysis import events
 from fleet.analysis.bad_actors import BadActor, rank_vehicles
-from fleet.analysis.coverage import meters_in_use
 from fleet.analysis.due import DueList
 from fleet.analysis.failure_flow import FailureFlow, Flow
 from fleet.analysis.lost_time import Loss, losses
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.readiness import Readiness, readiness_series
-from fleet.analysis.selection import Selection
 from fleet.analysis.usage import Usage
 from fleet.models.reports import IssuedReport, Span
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
 from fleet.report.periods import ReportPeriod
+from fleet.results.coverage import meters_in_use
+from fleet.results.selection import Selection
 from reliability_core.operations.arrays import DAY_S, HOUR_S
 
 EARLIER_PERIODS = 12

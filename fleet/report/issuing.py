@@ -3,13 +3,13 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from fleet.analysis.coverage import on_main_meter
-from fleet.analysis.selection import Selection, select
 from fleet.models.reports import IssuedReport, Span
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.report.figures import Report
 from fleet.report.periods import ReportPeriod
+from fleet.results.coverage import on_main_meter
+from fleet.results.selection import Selection, select
 
 ISSUE_HOUR = 6  # by when the night's readings are in
 

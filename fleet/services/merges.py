@@ -9,7 +9,6 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.models import results
 from fleet.models.meters import Reading
 from fleet.models.parts import Component, Fitment
 from fleet.platform.access import Actor, Permission, new_origin
@@ -23,6 +22,7 @@ from fleet.records.names import delete_name
 from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
 from fleet.records.staleness import mark_all_stale, mark_stale
+from fleet.results import models as results
 from fleet.services.fault_codes import move_fault_codes
 from fleet.services.readings import NewReading, store_readings
 

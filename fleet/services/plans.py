@@ -8,7 +8,6 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.analysis.selection import id_named
 from fleet.models.jobs import MaintenanceKind
 from fleet.models.plans import ServicePlan
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
@@ -18,6 +17,7 @@ from fleet.records.lookup import Lookup
 from fleet.records.rows import Row, version_of_row
 from fleet.records.services import EditConflict, log_change
 from fleet.records.staleness import mark_stale
+from fleet.results.selection import id_named
 
 PLAIN_FIELDS = (
     *("every_km", "every_hours", "every_months", "every_days"),

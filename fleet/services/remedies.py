@@ -17,11 +17,12 @@ from fleet.models.meters import (
     HeldReading,
     MeterChange,
     MeteredRecord,
+    ProposedMeterChange,
     Reading,
     Review,
+    SuspectPoint,
 )
 from fleet.models.parts import Measurement, Position
-from fleet.models.results import ProposedMeterChange, SuspectPoint
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant

@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from fleet.alerts.raising import update_alerts
 from fleet.alerts.reading import described
-from fleet.analysis.rebuild.draining import recompute
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.channels import Channel
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint
+from fleet.results.rebuild.draining import recompute
 from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel
 from fleet.views.kit import Units

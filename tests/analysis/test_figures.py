@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.analysis.rebuild.draining import recompute
 from fleet.models.meters import Source
 from fleet.records.settings import change_settings, change_source
+from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add, edit
 
 JANUARY = {"from": "2025-01-01", "to": "2025-01-10"}

@@ -9,18 +9,19 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet.analysis.events import off_line_spans
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.readiness import readiness, readiness_by_vehicle, readiness_series
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
 from fleet.demo import generate
-from fleet.models.results import MeterLine, SuspectPoint, Tile
+from fleet.models.meters import SuspectPoint
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
 from fleet.records.settings import change_settings
 from fleet.records.staleness import mark_all_stale
+from fleet.results.models import MeterLine, Tile
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
+from fleet.results.vehicles import off_line_spans
 from tests.factories import SYSTEM, add, edit
 
 START, NOW = datetime(2025, 1, 1, tzinfo=UTC), datetime(2025, 7, 1, 9, 30, tzinfo=UTC)

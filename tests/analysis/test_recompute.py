@@ -5,16 +5,16 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.freshness import freshness
 from fleet.analysis.readiness import readiness
-from fleet.analysis.rebuild import draining, loading, storing
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
-from fleet.models.results import MeterLine, Tile, VehicleResult
 from fleet.platform.request_cache import request_cache
 from fleet.records.models import StaleMark
 from fleet.records.services import delete_record
 from fleet.records.staleness import mark_all_stale
+from fleet.results.freshness import freshness
+from fleet.results.models import MeterLine, Tile, VehicleResult
+from fleet.results.rebuild import draining, loading, storing
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from tests.factories import SYSTEM, add
 from tests.fixtures.processes import eventually
 
@@ -44,7 +44,7 @@ def test_a_write_makes_only_its_vehicle_stale_until_the_recompute(buses):
 
 def test_a_write_during_a_recompute_is_not_lost(buses, monkeypatch):
     def work_out_then_write(*arguments):
-        results = storing.work_out(*arguments)
+        results = storing.compute_results(*arguments)
         add("failures", vehicle="A", **REPAIR)
         return results
 

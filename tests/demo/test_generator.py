@@ -10,8 +10,6 @@ from django.db import transaction
 from scipy import stats
 
 from fleet.analysis.on_time import on_time
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
 from fleet.demo import BAD_VEHICLE, LIFE_LAWS, UNLUCKY_VEHICLE, catch_up, generate, generator
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
@@ -23,6 +21,8 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import KINDS
 from fleet.records.rows import to_row
 from fleet.records.validation import check_values
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from tests.factories import SYSTEM, add, edit
 
 NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)

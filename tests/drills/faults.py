@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 
-from fleet.analysis.rebuild.draining import CLAIMS
+from fleet.results.rebuild.draining import CLAIMS
 from tests.drills.checks import assert_nothing_lost
 from tests.drills.clients import CLIENTS, Clients
 from tests.drills.postgres import Postgres

@@ -6,10 +6,10 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from fleet.models.feeds import Feed
-from fleet.models.results import VehicleResult
 from fleet.platform.background import registry
 from fleet.platform.background.registry import PeriodicTask, periodic_tasks
 from fleet.records.models import StaleMark
+from fleet.results.models import VehicleResult
 from tests.factories import add
 from tests.pages.reading import values, words
 

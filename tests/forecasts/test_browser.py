@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from fleet.analysis.rebuild.draining import recompute
 from fleet.demo import generate
+from fleet.results.rebuild.draining import recompute
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user
 

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from fleet.analysis.rebuild.draining import recompute
+from fleet.results.rebuild.draining import recompute
 from tests.factories import add
 from tests.pages.reading import download, words
 

@@ -2,10 +2,10 @@
 
 from playwright.sync_api import expect
 
-from fleet.analysis.rebuild.draining import recompute
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.units import KM_PER_MILE
+from fleet.results.rebuild.draining import recompute
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user
 from tests.shared import third_party

@@ -10,8 +10,6 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from fleet.analysis.health.doubts import time_doubt
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
 from fleet.models.devices import UnknownDevice
 from fleet.models.health import Dismissal
 from fleet.models.jobs import Failure, JobLine
@@ -20,6 +18,8 @@ from fleet.models.parts import Measurement
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from tests.factories import SYSTEM, add, edit
 from tests.health.conftest import Queue
 from tests.importing.helpers import exported, figure, import_text

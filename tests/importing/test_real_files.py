@@ -3,8 +3,7 @@
 import pytest
 
 from fleet.models.jobs import Failure, Maintenance
-from fleet.models.meters import Reading
-from fleet.models.results import SuspectPoint
+from fleet.models.meters import Reading, SuspectPoint
 from tests.importing.helpers import counts, figure, run_import
 from tests.shared import third_party
 

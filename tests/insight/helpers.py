@@ -1,6 +1,6 @@
 from datetime import date, timedelta
 
-from fleet.analysis.selection import select
+from fleet.results.selection import select
 from tests.factories import SYSTEM, add
 
 NEW_YEAR = date(2024, 1, 1)

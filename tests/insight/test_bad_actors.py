@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 import pytest
 
 from fleet.analysis.bad_actors import Measure, rank_vehicles, system_burdens
-from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.usage import Usage
 from fleet.records.settings import change_settings
+from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add
 from tests.importing.helpers import figure
 from tests.insight.helpers import day, everything, fail, service, van

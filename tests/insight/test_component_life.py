@@ -2,9 +2,9 @@ import pytest
 from scipy import stats
 
 from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.replacement import due_for_replacement, recorded_costs
 from fleet.models.parts import Component
+from fleet.results.rebuild.draining import recompute
 from tests.factories import add
 from tests.insight.helpers import day, everything, van
 

@@ -7,12 +7,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
-from fleet.analysis.rebuild.draining import recompute
 from fleet.models.parts import Component, Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.units import KM_PER_MILE
 from fleet.records.models import Change
 from fleet.records.settings import change_settings
+from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

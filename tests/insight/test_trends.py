@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from fleet.analysis import comparisons
-from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.trends import Direction, trend
 from fleet.analysis.usage import Usage
 from fleet.analysis.workshop_indicators import workshop_indicators
+from fleet.results.rebuild.draining import recompute
 from reliability_core import maintainability_indicators
 from tests.factories import add
 from tests.importing.helpers import figure

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from django.core.management import call_command
 
-from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear import learning, paths
 from fleet.analysis.wear.record import forecast_records
 from fleet.models.parts import Measurement, Parameter
@@ -10,6 +9,7 @@ from fleet.models.wear_results import WearResult
 from fleet.platform.background import periodic_tasks
 from fleet.platform.times import read_time
 from fleet.records.services import add_records, delete_record
+from fleet.results.rebuild.draining import recompute
 from reliability_core import degradation_forecast
 from tests.factories import SYSTEM, add, edit
 from tests.insight.helpers import KM_A_DAY, day, everything, service, van

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
 from fleet.analysis.vehicle_history import wear_curves
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, traces, values, words
 

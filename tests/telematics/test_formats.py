@@ -7,8 +7,7 @@ import pytest
 from fleet.analysis.trackers import last_heard
 from fleet.models.devices import Tracker
 from fleet.models.jobs import Failure, Maintenance
-from fleet.models.meters import Reading
-from fleet.models.results import SuspectPoint
+from fleet.models.meters import Reading, SuspectPoint
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from fleet.analysis.due import DueList
-from fleet.analysis.rebuild.draining import recompute
-from fleet.analysis.selection import select
 from fleet.platform.models.settings import FleetSettings
+from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from fleet.services.plans import save_plan
 from tests.factories import SYSTEM, add
 

@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from fleet.analysis import events
 from fleet.analysis.forecasts.standpoint import Standpoint
-from fleet.analysis.layers import Rows
-from fleet.analysis.queries import Seconds, fetch_table
 from fleet.analysis.service_plans import PLANNED, ServicesDue, planned_services
-from fleet.analysis.totals import Stays
 from fleet.models.jobs import Downtime, Job
+from fleet.results.layers import Rows
+from fleet.results.queries import Seconds, fetch_table
+from fleet.results.totals import Stays
+from fleet.results.vehicles import off_line_spans
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, matches
 from reliability_core.operations.states import State
 from reliability_core.outlook.outages import Durations, Flow, join_outages
@@ -28,7 +28,7 @@ class PastOutages:
         self.point, self.period = point, point.last(PAST_DAYS)
         # A second more tells an outage that ends just at a past moment from one that goes on.
         reach = self.period.during(self.period.start, point.at + timedelta(seconds=1))
-        spans = events.off_line_spans(reach)
+        spans = off_line_spans(reach)
         spans = spans.compress(spans["state"] <= State.ORG_TECHNICAL)
         spans = spans.take(np.lexsort((spans["start"], spans["vehicle"])))
         outages = join_outages(

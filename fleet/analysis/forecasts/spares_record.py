@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.calendar import first_day, month_of
 from fleet.analysis.forecasts.spares import Basis, Spares
 from fleet.analysis.forecasts.standpoint import Standpoint
 from fleet.analysis.replacement import lines_in
 from fleet.models.parts import Component
 from fleet.platform.times import midnight
+from fleet.results import layers, result_store
+from fleet.results.calendar import first_day, month_of
 
 PERIODS = 4
 NO_TRIALS = _("No earlier period had enough replacements behind it for a forecast.")
@@ -42,7 +42,7 @@ def spares_record(
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
     zone, trials = point.known.fleet.zone, []
     latest = month_of(point.at_s, zone) // months * months
-    lines = ledger.read(layers.PARTS, [component.pk])
+    lines = result_store.read(layers.PARTS, [component.pk])
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)

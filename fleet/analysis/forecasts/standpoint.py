@@ -5,13 +5,13 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
+from fleet.results import layers, result_store
+from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
 from reliability_core.operations.arrays import DAY_S
 
 
@@ -49,7 +49,7 @@ class Standpoint:
 
     def stays_ahead(self, selection: Selection, days: float) -> Rows:
         """By vehicle. Retirements and transfers that are on record count."""
-        stays = ledger.read(layers.STAYS)
+        stays = result_store.read(layers.STAYS)
         ahead = (stays["end"] > self.at_s) & (stays["start"] < self.at_s + days * DAY_S)
         return stays.compress(selection.covers(stays) & ahead)
 

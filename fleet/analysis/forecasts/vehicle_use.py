@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis import events
 from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
-from fleet.analysis.layers import Rows
-from fleet.analysis.totals import Stays
+from fleet.results.layers import Rows
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
 from reliability_core.operations.line import RECENT_DAYS
 
@@ -22,7 +22,7 @@ class VehicleUse:
 
     def __init__(self, point: Standpoint, days: float) -> None:
         self.point, self.days = point, days
-        self._summaries = events.vehicle_summaries()
+        self._summaries = vehicle_summaries()
         self._ids = self._summaries["vehicle"].astype(np.int64)
         self._usages: dict[str, Floats] = {}
         self._watched: dict[str, Floats] = {}

@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from fleet.analysis.calendar import time_of
 from fleet.analysis.health.scope import Scope
-from fleet.analysis.layers import Rows
-from fleet.analysis.queries import Seconds, fetch_table
 from fleet.models.jobs import Downtime, Job, Maintenance
 from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Measurement
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
 from fleet.records.kinds import kind_of
+from fleet.results.calendar import time_of
+from fleet.results.layers import Rows
+from fleet.results.queries import Seconds, fetch_table
 from reliability_core.operations.arrays import DAY_S, Floats
 
 OPEN_TOO_LONG = timedelta(days=30)

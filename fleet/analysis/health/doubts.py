@@ -5,8 +5,8 @@ from django.utils.translation import ngettext
 
 from fleet.analysis.health.dates import OPEN_TOO_LONG, open_too_long, unconfirmed_vehicles
 from fleet.analysis.health.scope import Scope
-from fleet.analysis.selection import Selection
 from fleet.platform.times import day_end
+from fleet.results.selection import Selection
 
 
 def time_doubt(selection: Selection) -> str:

@@ -12,7 +12,6 @@ import numpy as np
 from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 
-from fleet.analysis import layers, ledger
 from fleet.analysis.health import meters
 from fleet.analysis.health.dates import Dated, LogStart, Problem, Silence, unconfirmed_vehicles
 from fleet.analysis.health.duplicates import Pair
@@ -23,6 +22,7 @@ from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.models.meters import Reading
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
+from fleet.results import layers, result_store
 from reliability_core.operations.arrays import DAY_S
 
 _NAMED_IN: dict[str, tuple[Any, str]] = {
@@ -156,7 +156,7 @@ def of_held_values(_survey: Survey, found: QuerySet[Any]) -> Weighed:
 
 
 def _by_meter(survey: Survey, points: QuerySet[Any]) -> Iterator[tuple[tuple[int, str], _Suspects]]:
-    vehicles = ledger.read(layers.VEHICLES)
+    vehicles = result_store.read(layers.VEHICLES)
     places = {pk: place for place, pk in enumerate(vehicles["vehicle"].tolist())}
     groups = points.order_by().values_list("vehicle", "meter").annotate(Min("time"), Max("time"), Count("pk"))
     for pk, meter, first, last, count in groups:

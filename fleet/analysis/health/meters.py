@@ -7,8 +7,7 @@ from django.db.models.functions import Abs
 
 from fleet.analysis.health.scope import Scope, key_of
 from fleet.models.devices import UnknownDevice
-from fleet.models.meters import HeldReading, MeterChange, Reading
-from fleet.models.results import ProposedMeterChange, SuspectPoint
+from fleet.models.meters import HeldReading, MeterChange, ProposedMeterChange, Reading, SuspectPoint
 from fleet.platform.models.fields import Meter
 from fleet.records.models import Change
 

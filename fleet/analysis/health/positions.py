@@ -8,12 +8,12 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.calendar import time_of
 from fleet.analysis.health.scope import Scope
-from fleet.analysis.layers import Rows
 from fleet.models.parts import Component, Fitment, Parameter, Position
 from fleet.records.models import Change, StaleMark
+from fleet.results import layers, result_store
+from fleet.results.calendar import time_of
+from fleet.results.layers import Rows
 
 _ID_BITS = 32
 Listed = Mapping[int | None, set[int]]  # a component's positions by model; None: on every model
@@ -70,7 +70,7 @@ def doubtful_positions(scope: Scope) -> list[Misplaced]:
 def _parts() -> Iterator[tuple[Component | Parameter, Rows]]:
     for model, layer in ((Component, layers.PARTS), (Parameter, layers.WEAR_POINTS)):
         parts = model.objects.in_bulk()
-        for pk, rows in ledger.read_pages(layer, parts).items():
+        for pk, rows in result_store.read_pages(layer, parts).items():
             yield parts[pk], rows
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from django.db.models import CharField, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
-from fleet.analysis.selection import Selection
 from fleet.models.health import Dismissal
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.selection import Selection
 
 Findings = list[Any] | QuerySet[Any]  # a query where there may be very many
 

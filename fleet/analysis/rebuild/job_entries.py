@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis import layers
-from fleet.analysis.layers import METERS, Rows
-from fleet.analysis.rebuild.history import History
-from fleet.analysis.rebuild.tiles import Entry
-from fleet.analysis.rebuild.time_entries import own_rows
+from fleet.results import layers
+from fleet.results.layers import METERS, Rows
+from fleet.results.rebuild.history import History, own_rows
+from fleet.results.rebuild.tiles import Entry
 from reliability_core.operations.arrays import Floats, Integers, matches
 
 

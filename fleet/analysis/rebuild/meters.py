@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.analysis.calendar import time_of
-from fleet.analysis.layers import Rows
-from fleet.analysis.rebuild.loading import VehicleRecords
 from fleet.models.meters import INITIAL_FIELDS
+from fleet.results.calendar import time_of
+from fleet.results.layers import Rows
+from fleet.results.rebuild.loading import VehicleRecords
 from reliability_core.operations.arrays import Floats, known
 from reliability_core.operations.cleaning import Drop, MeterChanges, Points, Rank, clean_meter
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER

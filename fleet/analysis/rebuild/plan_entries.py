@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis import layers
-from fleet.analysis.calendar import day_number, day_numbers
-from fleet.analysis.layers import ONLY_PAGE, Rows
 from fleet.analysis.plan_book import Applied
-from fleet.analysis.rebuild.history import History
-from fleet.analysis.rebuild.loading import Rules
-from fleet.analysis.rebuild.tiles import Entry
-from fleet.analysis.rebuild.time_entries import own_rows
 from fleet.models.plans import ServicePlan
 from fleet.platform.times import midnight
+from fleet.results import layers
+from fleet.results.calendar import day_number, day_numbers
+from fleet.results.layers import ONLY_PAGE, Rows
+from fleet.results.rebuild.history import History, own_rows
+from fleet.results.rebuild.loading import Rules
+from fleet.results.rebuild.tiles import Entry
 from reliability_core.operations import servicing
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.consistency import ROUNDING

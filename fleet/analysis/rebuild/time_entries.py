@@ -4,20 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis import layers
-from fleet.analysis.layers import ONLY_PAGE, Layer, Rows
-from fleet.analysis.rebuild.history import History
-from fleet.analysis.rebuild.tiles import Entry
+from fleet.results import layers
+from fleet.results.layers import ONLY_PAGE, Rows
+from fleet.results.rebuild.history import History, own_rows
+from fleet.results.rebuild.tiles import Entry
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.states import State
-
-
-def own_rows(history: History, layer: Layer, count: int) -> Rows:
-    rows = layer.new(count)
-    rows["vehicle"] = history.vehicle_id
-    if "model" in (layer.dtype.fields or ()):
-        rows["model"] = history.model_id
-    return rows
 
 
 def time_entries(history: History) -> Iterator[Entry]:

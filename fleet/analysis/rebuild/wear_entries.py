@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis import layers
-from fleet.analysis.layers import Rows
-from fleet.analysis.rebuild.history import History
 from fleet.analysis.rebuild.job_entries import lines_with_jobs
-from fleet.analysis.rebuild.tiles import Entry
-from fleet.analysis.rebuild.time_entries import own_rows
 from fleet.models.parts import Parameter
+from fleet.results import layers
+from fleet.results.layers import Rows
+from fleet.results.rebuild.history import History, own_rows
+from fleet.results.rebuild.tiles import Entry
 from reliability_core.operations.arrays import DAY_S, Integers, group_starts
 from reliability_core.operations.wear import life_numbers, textbook_remaining
 from reliability_core.power_law import used_fraction

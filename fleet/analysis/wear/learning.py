@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from fleet.analysis.layers import Layer, Rows, joined
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
 from fleet.analysis.wear.stored import FORECASTS, TRIALS
 from fleet.models.parts import Parameter
 from fleet.platform.background.processes import Map
 from fleet.platform.locks import named_lock
+from fleet.results.layers import Layer, Rows, joined
 from reliability_core.forecasting.backtest import backtest, level_to_test
 from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.predicting import forecast_wear

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis.layers import Rows
-from fleet.analysis.selection import Selection
 from fleet.analysis.wear import stored
+from fleet.results.layers import Rows
+from fleet.results.selection import Selection
 from reliability_core.forecasting.backtest import Backtest
 from reliability_core.operations.arrays import group_starts
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.layers import Layer, Rows
 from fleet.models.parts import Parameter
-from fleet.models.results import Tile
 from fleet.models.wear_results import WearResult
+from fleet.results import layers, result_store
+from fleet.results.layers import Layer, Rows
+from fleet.results.models import Tile
 
 METHOD_VERSION = 1  # raise it when the method changes, and every result is worked out again
 
@@ -48,7 +48,7 @@ TRIALS = Layer(
 
 def wanted_stamps() -> dict[int, str]:
     """For each measured parameter, the stamp of a result that is up to date."""
-    pages = ledger.stamps_of(layers.WEAR_POINTS)
+    pages = result_store.stamps_of(layers.WEAR_POINTS)
     settings = Parameter.objects.values_list("pk", "nominal", "limit", "exponent")
     return {
         pk: hashlib.blake2b(repr((METHOD_VERSION, pages[pk], rest)).encode(), digest_size=16).hexdigest()

@@ -2,14 +2,14 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.analysis.ledger import BLOCK_VEHICLES
-from fleet.analysis.rebuild.draining import recompute
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.learning import update_backtests, update_forecasts
 from fleet.management.base import FleetCommand
 from fleet.platform.background.processes import parallel_map, usable_cores
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.staleness import mark_all_stale
+from fleet.results.rebuild.draining import recompute
+from fleet.results.result_store import BLOCK_VEHICLES
 from fleet.services.unknown_devices import apply_kept_messages
 
 

@@ -7,11 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.analysis.bad_actors import Measure, Ranking, rank_vehicles
-from fleet.analysis.freshness import freshness
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
 from fleet.views import kit
 from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
 from fleet.views.trends.filters import UsageFilters

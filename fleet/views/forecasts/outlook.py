@@ -20,10 +20,10 @@ from fleet.analysis.forecasts.outlook import (
     Prospect,
     Scenario,
 )
-from fleet.analysis.freshness import freshness
 from fleet.models.needs import MOST_NEEDED
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
 from fleet.views import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,

@@ -18,10 +18,10 @@ from fleet.analysis.forecasts.spares import (
     Spares,
 )
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
-from fleet.analysis.freshness import freshness
 from fleet.models.parts import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
 from fleet.views import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,

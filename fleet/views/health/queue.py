@@ -13,14 +13,14 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.freshness import freshness
 from fleet.analysis.health.harm import Weighed
 from fleet.analysis.health.scope import with_keys
 from fleet.analysis.health.survey import Survey
-from fleet.analysis.selection import select
 from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
+from fleet.results.selection import select
 from fleet.services.remedies import dismiss, reopen
 from fleet.views import kit
 from fleet.views.health.checks import CHECKS

@@ -13,8 +13,6 @@ from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
-from fleet.analysis.selection import Selection, select
 from fleet.display.periods import DAY, PRESETS, Period, add_months
 from fleet.display.units import Units
 from fleet.platform.access import known_vehicles, own_depots
@@ -23,6 +21,8 @@ from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight, read_day
+from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
+from fleet.results.selection import Selection, select
 from fleet.views.kit.base import Component, Text
 from fleet.views.kit.forms import DateInput
 

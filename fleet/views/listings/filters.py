@@ -7,12 +7,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis import listings
-from fleet.analysis.layers import METERS
-from fleet.analysis.selection import Selection
 from fleet.models.jobs import Job, Stop, System
 from fleet.models.parts import Parameter
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import Kind
+from fleet.results.layers import METERS
+from fleet.results.selection import Selection
 from fleet.views import kit
 
 

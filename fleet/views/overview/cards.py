@@ -4,8 +4,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.analysis import failure_flow, readiness
-from fleet.analysis.coverage import failures_on_other_meter, suspect_count
 from fleet.display.formats import format_number
+from fleet.results.coverage import failures_on_other_meter, suspect_count
 from fleet.views import kit
 from fleet.views.overview.subject import Subject
 from reliability_core.operations.arrays import DAY_S, HOUR_S

@@ -6,11 +6,11 @@ from datetime import timedelta
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.calendar import time_of
 from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
-from fleet.analysis.selection import Step
 from fleet.display.formats import format_number
 from fleet.models.jobs import System
+from fleet.results.calendar import time_of
+from fleet.results.selection import Step
 from fleet.views import kit
 from fleet.views.overview.readiness_charts import first_days, step_words, time_axis
 from fleet.views.overview.subject import Subject

@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.calendar import time_of
 from fleet.analysis.lost_time import Loss, losses
 from fleet.analysis.readiness import GAP_SENTENCES, readiness_series
-from fleet.analysis.selection import Step
+from fleet.results.calendar import time_of
+from fleet.results.selection import Step
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS
 from fleet.views.overview.subject import Subject

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from fleet.analysis.coverage import with_start
 from fleet.analysis.failure_flow import FailureFlow, Flow
 from fleet.analysis.health.doubts import time_doubt
 from fleet.analysis.readiness import Readiness, readiness
-from fleet.analysis.selection import Selection, Step
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
+from fleet.results.coverage import with_start
+from fleet.results.selection import Selection, Step
 from fleet.views import kit
 from reliability_core.operations.arrays import DAY_S
 

@@ -12,15 +12,15 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis import method_inputs
 from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.coverage import on_main_meter
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
-from fleet.analysis.selection import Selection, select
 from fleet.models.parts import Parameter
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.coverage import on_main_meter
+from fleet.results.selection import Selection, select
 from fleet.views import kit
 from fleet.views.overview.wear import part_name
 from reliability_core.laws import Exponential

@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.analysis.component_life import PATTERN_SENTENCES, ComponentLife, meter_of
-from fleet.analysis.freshness import freshness
 from fleet.analysis.part_lives import PartLog
 from fleet.analysis.replacement import Advice, advise
 from fleet.models.parts import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
 from fleet.services.replacement_costs import set_replacement_costs
 from fleet.views import kit
 from fleet.views.part_life import life as life_parts

@@ -5,10 +5,10 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.component_costs import ComponentCost, component_costs
 from fleet.analysis.component_life import PATTERN_LABELS
-from fleet.analysis.freshness import freshness
 from fleet.analysis.replacement import Verdict
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
 from fleet.views import kit
 from fleet.views.part_life.life import PATTERN_TONES, rounded
 

@@ -7,7 +7,6 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.coverage import last_recorded_on
 from fleet.analysis.readiness import GAP_SENTENCES
 from fleet.analysis.residual_life import residual_freshness
 from fleet.models.reports import Span
@@ -16,6 +15,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import FIRST_YEAR
 from fleet.report.figures import Report
 from fleet.report.periods import chosen_period
+from fleet.results.coverage import last_recorded_on
 from fleet.views import kit
 from fleet.views.kit.filters import RECORDS_STOPPED_AFTER
 from fleet.views.overview.readiness_charts import time_axis

@@ -7,10 +7,10 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.comparisons import By
-from fleet.analysis.freshness import freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import read_day
+from fleet.results.freshness import freshness
 from fleet.views import kit
 from fleet.views.trends.ageing import ageing
 from fleet.views.trends.comparing import compared

@@ -5,11 +5,11 @@ from itertools import groupby
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis import events
-from fleet.analysis.calendar import time_of
 from fleet.analysis.listings import Records
 from fleet.analysis.lost_time import cause_names
 from fleet.analysis.vehicle_history import WearCurve, meter_curve
+from fleet.results.calendar import time_of
+from fleet.results.vehicles import off_line_spans
 from fleet.views import kit
 from fleet.views.kit.charts import SERIES_COLOURS
 from fleet.views.kit.marks import Series
@@ -22,7 +22,7 @@ MOST_SUSPECTS = 500
 
 def state_timeline(subject: Subject) -> kit.Timeline:
     selection, stays, names = subject.selection, subject.flows.stays, cause_names()
-    off_line = events.off_line_spans(selection)
+    off_line = off_line_spans(selection)
     listed = stays.clipped(selection.from_s), stays.clipped(selection.to_s)
     on_line = stretches_between(*listed, off_line["start"], off_line["end"])
     stretches = [(State.ON_LINE, start, end, "") for start, end in zip(*on_line, strict=True)]

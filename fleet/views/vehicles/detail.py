@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from fleet.analysis import events, listings
+from fleet.analysis import listings
 from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
@@ -16,6 +16,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS, kind_of
+from fleet.results.vehicles import vehicle_summaries
 from fleet.views import kit
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.history.record import history_links
@@ -96,7 +97,7 @@ def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts
     badge = format_html('<span class="badge {}">{}</span>', looks[0].colour, looks[0].label) if looks else ""
     meters = [
         (label, kit.format_value(row[meter]["last"], "distance", subject.units.on(meter)))
-        for row in events.vehicle_summaries(vehicle.pk)
+        for row in vehicle_summaries(vehicle.pk)
         for meter, label in (("km", _("Driven since new")), ("hours", _("Run since new")))
         if row[meter]["counts_from_new"]
     ]

@@ -9,12 +9,12 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.calendar import time_of
 from fleet.analysis.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.analysis.vehicle_list import RETIRED, vehicle_columns
 from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.calendar import time_of
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS, Look
 from reliability_core.operations.states import State

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.selection import Selection
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.analysis.wear.record import ForecastRecord
 from fleet.display.formats import format_number
 from fleet.models.parts import Parameter
+from fleet.results.selection import Selection
 from fleet.views import kit
 from reliability_core.forecasting.backtest import ENOUGH_LIVES
 

@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.due import PART_WARNING_DAYS, SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.residual_life import residual_freshness
-from fleet.analysis.selection import Selection, select
 from fleet.analysis.service_plans import Status
 from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.selection import Selection, select
 from fleet.views import kit
 from fleet.views.kit.base import Text
 

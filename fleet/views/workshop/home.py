@@ -11,15 +11,15 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
-from fleet.analysis.freshness import freshness
 from fleet.analysis.release_board import release_board, stops_of
-from fleet.analysis.selection import select
 from fleet.analysis.vehicle_parts import VehicleParts
 from fleet.models.jobs import Job
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.freshness import freshness
+from fleet.results.selection import select
 from fleet.services.workshop import find_vehicles
 from fleet.views import kit
 from fleet.views.overview.states import LOOKS

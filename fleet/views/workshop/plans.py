@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.freshness import freshness
 from fleet.analysis.on_time import OnTime, Tally, on_time
 from fleet.models.jobs import MaintenanceKind
 from fleet.models.plans import ServicePlan
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import VehicleModel
+from fleet.results.freshness import freshness
 from fleet.services.plans import delete_plan, may_change, plan_row, plan_version, save_plan, visible_plans
 from fleet.views import kit
 from fleet.views.workshop.fields import NumberField, name_field

@@ -6,24 +6,25 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from django.db.models import Max
 
-from fleet.analysis import events, layers, ledger
-from fleet.analysis.calendar import time_of
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.layers import METERS
-from fleet.analysis.queries import fetch_table
-from fleet.analysis.selection import Selection
-from fleet.analysis.totals import Stays
 from fleet.models.jobs import Downtime, Job
-from fleet.models.results import SuspectPoint
+from fleet.models.meters import SuspectPoint
 from fleet.platform.times import midnight
+from fleet.results import layers, result_store
+from fleet.results.calendar import time_of
+from fleet.results.layers import METERS
+from fleet.results.queries import fetch_table
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 
 RECORDS_STOPPED_AFTER = timedelta(days=90)
 
 
 def meters_in_use(selection: Selection) -> list[str]:
     """The meters on which the chosen vehicles have readings. Distance comes first unless few have any."""
-    stays = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
-    vehicles = events.vehicle_summaries(selection.vehicle_id)
+    stays = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+    vehicles = vehicle_summaries(selection.vehicle_id)
     chosen = np.isin(vehicles["vehicle"], stays["vehicle"][selection.covers(stays)])
     counts = {meter: np.count_nonzero(chosen & np.isfinite(vehicles[meter]["last"])) for meter in METERS}
     order = METERS if 2 * counts["km"] >= counts["hours"] else METERS[::-1]
@@ -37,10 +38,10 @@ def on_main_meter(selection: Selection) -> Selection:
 def last_recorded_on(selection: Selection) -> date | None:
     """The day of the fleet's latest job, downtime or good meter point; or a retired vehicle's last day."""
     if selection.vehicle_id is not None:
-        for end in events.vehicle_summaries(selection.vehicle_id)["listed_to"]:
+        for end in vehicle_summaries(selection.vehicle_id)["listed_to"]:
             if -np.inf < end <= selection.now.timestamp():
                 return time_of(end - 1, selection.fleet.zone).date()
-    vehicles = events.vehicle_summaries()
+    vehicles = vehicle_summaries()
     times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
     for model in (Job, Downtime):
         if latest := model.objects.filter(started_at__lte=selection.now).aggregate(at=Max("started_at"))[
@@ -71,7 +72,7 @@ def suspect_count(selection: Selection, stays: Stays) -> int:
 
 def failures_on_other_meter(flow: FailureFlow) -> int:
     """Those without distance only because their vehicle has the other meter and not this one."""
-    meter, vehicles = flow.selection.meter, events.vehicle_summaries()
+    meter, vehicles = flow.selection.meter, vehicle_summaries()
     other = next(name for name in METERS if name != meter)
     apart = vehicles["vehicle"][np.isnan(vehicles[meter]["last"]) & np.isfinite(vehicles[other]["last"])]
     return int(np.isin(flow.failures["vehicle"], apart).sum())

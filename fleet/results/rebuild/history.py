@@ -6,11 +6,11 @@ from datetime import date, datetime
 
 import numpy as np
 
-from fleet.analysis.calendar import Calendar, calendar_of, time_of
-from fleet.analysis.layers import METERS
-from fleet.analysis.rebuild.loading import Rules, VehicleRecords
 from fleet.analysis.rebuild.meters import MeterHistory, meter_history
 from fleet.platform.times import day_end, midnight
+from fleet.results.calendar import Calendar, calendar_of, time_of
+from fleet.results.layers import METERS, Layer, Rows
+from fleet.results.rebuild.loading import Rules, VehicleRecords
 from reliability_core.operations.arrays import Flags, Floats, Integers
 from reliability_core.operations.line import still_days
 from reliability_core.operations.lives import ORIGINAL_BELOW_HOURS, ORIGINAL_BELOW_KM
@@ -140,3 +140,11 @@ def _states(records: VehicleRecords, idle_days: Floats, since: float) -> tuple[T
     holders = np.concatenate([jobs["id"], other["id"], np.zeros(inferred + 1, int)])
     causes = np.concatenate([jobs["cause"], np.zeros(len(other) + inferred + 1, int)])
     return resolved, holders[resolved.causes], causes[resolved.causes]
+
+
+def own_rows(history: History, layer: Layer, count: int) -> Rows:
+    rows = layer.new(count)
+    rows["vehicle"] = history.vehicle_id
+    if "model" in (layer.dtype.fields or ()):
+        rows["model"] = history.model_id
+    return rows

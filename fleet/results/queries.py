@@ -10,8 +10,8 @@ from django.core.exceptions import EmptyResultSet
 from django.db import connection
 from django.db.models import F, FloatField, Func, QuerySet
 
-from fleet.analysis.layers import Rows
 from fleet.platform.bulk import on_postgresql
+from fleet.results.layers import Rows
 
 _ARRAY_HEADER_BYTES = 20
 

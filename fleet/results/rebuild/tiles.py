@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.analysis.layers import CONTENTS, LAYERS, Layer, Rows, joined
-from fleet.analysis.queries import fetch_rows
-from fleet.models.results import Tile
 from fleet.platform.bulk import batches, insert_rows
+from fleet.results.layers import CONTENTS, LAYERS, Layer, Rows, joined
+from fleet.results.models import Tile
+from fleet.results.queries import fetch_rows
 
 _STAMP_BYTES = 5  # small enough that a page's stamps add up within 64 bits
 

@@ -2,9 +2,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fleet.analysis.queries import fetch_rows
-from fleet.models.results import MeterLine
 from fleet.platform.bulk import batches
+from fleet.results.models import MeterLine
+from fleet.results.queries import fetch_rows
 from reliability_core.operations.line import NO_LINE, Line
 
 

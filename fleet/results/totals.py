@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from fleet.analysis import layers, ledger
-from fleet.analysis.calendar import month_of, time_of
-from fleet.analysis.layers import Layer, Rows
-from fleet.analysis.meter_lines import meter_lines
-from fleet.analysis.selection import Selection
 from fleet.platform.request_cache import cached
 from fleet.platform.times import midnight
+from fleet.results import layers, result_store
+from fleet.results.calendar import month_of, time_of
+from fleet.results.layers import Layer, Rows
+from fleet.results.meter_lines import meter_lines
+from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Floats, Integers
 from reliability_core.operations.states import OFF_LINE_STATES
 
@@ -99,7 +99,7 @@ class Stays:
 
     def _pages(self, layer: Layer, edges: Sequence[_Edge]) -> dict[int, Rows]:
         months = {edge.month for edge in edges if len(edge.active)}
-        return ledger.read_pages(layer, sorted(months), self.selection.vehicle_id)
+        return result_store.read_pages(layer, sorted(months), self.selection.vehicle_id)
 
     def _find(self, edge: _Edge, pages: dict[int, Rows]) -> tuple[Integers, Integers]:
         """The active stays that have a row in the month's page, and those rows."""
@@ -111,7 +111,7 @@ class Stays:
 
 
 def _chosen_stays(selection: Selection) -> Rows:
-    rows = ledger.read(layers.STAYS, vehicle_id=selection.vehicle_id)
+    rows = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id)
     meets = (rows["start"] < selection.to_s) & (rows["end"] > selection.from_s)
     return rows.compress(selection.covers(rows) & meets & (selection.from_s < selection.to_s))
 

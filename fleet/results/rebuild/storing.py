@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from fleet.analysis.calendar import time_of
-from fleet.analysis.rebuild import tiles
-from fleet.analysis.rebuild.history import History, history_of
 from fleet.analysis.rebuild.job_entries import job_entries
-from fleet.analysis.rebuild.loading import Rules, load_records
 from fleet.analysis.rebuild.meters import Suspect
 from fleet.analysis.rebuild.plan_entries import plan_entries
 from fleet.analysis.rebuild.time_entries import time_entries
 from fleet.analysis.rebuild.wear_entries import wear_entries
-from fleet.models.results import MeterLine, ProposedMeterChange, SuspectPoint, VehicleResult
+from fleet.models.meters import ProposedMeterChange, SuspectPoint
 from fleet.platform.bulk import insert_rows
+from fleet.results.calendar import time_of
+from fleet.results.models import MeterLine, VehicleResult
+from fleet.results.rebuild import tiles
+from fleet.results.rebuild.history import History, history_of
+from fleet.results.rebuild.loading import Rules, load_records
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +40,7 @@ class Results:
     rows: dict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: {model: [] for model in _FIELDS})
 
 
-def work_out(vehicle_ids: Sequence[int], now: datetime) -> Results:
+def compute_results(vehicle_ids: Sequence[int], now: datetime) -> Results:
     """From the records as they were known at `now`."""
     rules, results = Rules.load(), Results(vehicle_ids)
     for records in load_records(vehicle_ids):

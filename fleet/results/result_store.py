@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet, Sum
 
-from fleet.analysis.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
-from fleet.analysis.page_cache import PageCache
-from fleet.analysis.queries import fetch_rows
-from fleet.models.results import Tile
 from fleet.platform.request_cache import cached
+from fleet.results.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
+from fleet.results.models import Tile
+from fleet.results.page_cache import PageCache
+from fleet.results.queries import fetch_rows
 
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 256 * 2**20

@@ -10,14 +10,14 @@ import numpy as np
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.db.models.functions import Coalesce
 
-from fleet.analysis.layers import Rows
 from fleet.analysis.plan_book import PlanBook
-from fleet.analysis.queries import Column, RecordTable, Seconds
 from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.models.meters import MeterChange, Reading, Review, Source
 from fleet.models.parts import Measurement, Parameter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.results.layers import Rows
+from fleet.results.queries import Column, RecordTable, Seconds
 
 READINGS_AT_ONCE = 1_000_000  # bounds the memory, except for a single vehicle that has more
 

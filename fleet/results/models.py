@@ -23,7 +23,7 @@ class VehicleResult(models.Model):
 
 
 class Tile(models.Model):
-    """One page of one layer of the ledger, for a block of vehicles: see `fleet.analysis.ledger`."""
+    """One page of one layer of the ledger, for a block of vehicles: see `fleet.results.result_store`."""
 
     layer = models.CharField(max_length=20)
     page = models.BigIntegerField()
@@ -51,32 +51,3 @@ class MeterLine(models.Model):
 
     def __str__(self) -> str:
         return f"vehicle {self.vehicle_id} {self.meter}"
-
-
-class SuspectPoint(models.Model):
-    """A meter value that does not fit the vehicle's others, and is not used."""
-
-    vehicle = unconstrained_vehicle_key(related_name="suspect_points")
-    meter = models.CharField(max_length=5, choices=Meter.choices)
-    kind = models.CharField(max_length=20)  # of the record that holds the value
-    record_id = models.BigIntegerField(db_index=True)
-    time = models.DateTimeField()
-    value = models.FloatField()  # as recorded
-    expected = models.FloatField(null=True)  # what the meter should have shown, by the good points
-
-    def __str__(self) -> str:
-        return f"{self.kind} {self.record_id}"
-
-
-class ProposedMeterChange(models.Model):
-    """A drop that is followed by a consistent run of values."""
-
-    vehicle = unconstrained_vehicle_key(related_name="proposed_meter_changes")
-    meter = models.CharField(max_length=5, choices=Meter.choices)
-    time = models.DateTimeField()
-    old_value = models.FloatField()
-    new_value = models.FloatField()
-    points = models.IntegerField()  # in the run
-
-    def __str__(self) -> str:
-        return f"vehicle {self.vehicle_id}: {self.old_value} → {self.new_value}"

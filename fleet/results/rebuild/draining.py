@@ -9,16 +9,17 @@ from django.db import connection, transaction
 from django.db.models import F, Min
 from django.utils import timezone
 
-from fleet.analysis.ledger import BLOCK_VEHICLES
-from fleet.analysis.rebuild.storing import store, work_out
 from fleet.platform.background import wake
 from fleet.platform.background.processes import Map
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.locks import named_lock
 from fleet.records.models import StaleMark
-from fleet.records.staleness import mark_expired, update_first_record_date
+from fleet.records.staleness import mark_stale, update_first_record_date
+from fleet.results.models import VehicleResult
+from fleet.results.rebuild.storing import compute_results, store
+from fleet.results.result_store import BLOCK_VEHICLES
 
-TURN_S = 10  # then a worker gives its other chores a chance
+BATCH_S = 10  # then a worker gives its other chores a chance
 CLAIMS = 0x464C  # the first half of the advisory lock's key
 _LOCK_FILES = 8
 # After a large import PostgreSQL has no statistics yet, and would read whole tables for each block.
@@ -30,9 +31,9 @@ def recompute(share: Map = map) -> int:
     return sum(share(partial(_refresh, wait=True), _stale_blocks()))
 
 
-def take_turn() -> None:
+def recompute_batch() -> None:
     """Works on the blocks that no other worker has claimed, the longest waiting first."""
-    deadline = time.monotonic() + TURN_S
+    deadline = time.monotonic() + BATCH_S
     blocks = _stale_blocks()
     if len(blocks) > 1:
         wake("recompute")  # brings in the next idle worker
@@ -61,7 +62,7 @@ def _refresh(block: int, *, wait: bool) -> int:
         marks = dict(in_block.values_list("pk", "vehicle"))
         if not marks:
             return 0
-        results = work_out(sorted(set(marks.values())), timezone.now())
+        results = compute_results(sorted(set(marks.values())), timezone.now())
         with transaction.atomic():
             store(block, results)
             for batch in batches(marks, 900):
@@ -81,3 +82,12 @@ def _claim(block: int, *, wait: bool) -> Iterator[bool]:
         function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
         cursor.execute(f"SELECT {function}(%s, %s)", [CLAIMS, block])
         yield cursor.fetchone()[0] is not False
+
+
+def mark_expired() -> None:
+    """Rolls time over: records that were dated in the future come into force."""
+    expired = VehicleResult.objects.filter(expires_at__lte=timezone.now())
+    if vehicle_ids := list(expired.values_list("pk", flat=True)):
+        with transaction.atomic():
+            expired.filter(pk__in=vehicle_ids).update(expires_at=None)
+            mark_stale(vehicle_ids)

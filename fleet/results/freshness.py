@@ -4,10 +4,10 @@ from datetime import datetime
 from django.db.models import Max
 from django.utils import timezone
 
-from fleet.analysis.selection import Selection
-from fleet.models.results import VehicleResult
 from fleet.platform.request_cache import clear_cache
 from fleet.records.models import StaleMark
+from fleet.results.models import VehicleResult
+from fleet.results.selection import Selection
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.analysis.calendar import first_day, month_of
-from fleet.analysis.layers import Rows
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.fields import Meter, check_text
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import FIRST_YEAR, midnight
+from fleet.results.calendar import first_day, month_of
+from fleet.results.layers import Rows
 from reliability_core.operations.arrays import Flags
 
 Step = Literal["day", "week", "month", "year"]

@@ -1,7 +1,7 @@
 import threading
 from collections import OrderedDict
 
-from fleet.analysis.layers import Layer, Rows
+from fleet.results.layers import Layer, Rows
 
 
 class PageCache:

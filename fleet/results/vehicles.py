@@ -1,0 +1,46 @@
+"""The stored rows on the vehicles of a selection, and on their time off the line."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fleet.results import layers, result_store
+from fleet.results.layers import Rows, joined
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
+from reliability_core.operations.arrays import Flags, Floats
+from reliability_core.operations.states import State
+
+
+def off_line_spans(selection: Selection) -> Rows:
+    """Time off the line, cut to the period and at the start of each month. Spans never overlap."""
+    pieces = []
+    for spans, starts, ends, chosen in span_pages(selection):
+        pieces.append(own := spans.compress(chosen))
+        own["start"], own["end"] = starts[chosen], ends[chosen]
+    return joined(layers.SPANS, pieces)
+
+
+def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Flags]]:
+    """Without copying them: the stored spans, their starts and ends within the period, and which count."""
+    stays = Stays(selection).rows
+    stays = stays.compress(stays["state"] != State.ON_LINE)
+    open_ended = layers.SPANS.new(len(stays))
+    for name in ("vehicle", "model", "depot", "cause", "end", "state", "record"):
+        open_ended[name] = stays[name]
+    open_ended["start"] = stays["settled_at"]
+    stored = result_store.read_pages(layers.SPANS, selection.months, selection.vehicle_id)
+    for spans in [*stored.values(), open_ended]:
+        starts, ends = np.maximum(spans["start"], selection.from_s), np.minimum(spans["end"], selection.to_s)
+        yield spans, starts, ends, selection.covers(spans) & (starts < ends)
+
+
+def vehicle_summaries(vehicle_id: int | None = None) -> Rows:
+    """Of the whole fleet, whoever asks: narrow them to the vehicles of a selection before showing any."""
+    return result_store.read(layers.VEHICLES, vehicle_id=vehicle_id)
+
+
+def vehicles_now(selection: Selection) -> Rows:
+    """The stays of the chosen vehicles that are listed now, by vehicle."""
+    stays, now_s = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
+    return stays.compress(selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"]))
