@@ -8,15 +8,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter, SuspectFilter
-from fleet.admin.record_admin import Lines, RecordAdmin
-from fleet.admin.site import site
 from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance
 from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Component, Fitment, Measurement, Parameter
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.ui.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter, SuspectFilter
+from fleet.ui.admin.record_admin import Lines, RecordAdmin
+from fleet.ui.admin.site import site
 
 _VEHICLE = ["vehicle__code", "vehicle__plate"]
 _METERS = ["odometer_km", "engine_hours"]

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.alerts import wording
-from fleet.display.units import Units
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.fault_codes import FaultCode
 from fleet.models.plans import ServicePlan
@@ -18,6 +17,7 @@ from fleet.results import layers
 from fleet.results.models import Tile
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
+from fleet.ui.units import Units
 
 STATES = {
     "open": Q(cleared_at=None),

@@ -7,9 +7,9 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.display.formats import Kind, format_number, format_value
-from fleet.display.units import Units
 from fleet.models.alerts import Alert
+from fleet.ui.formats import Kind, format_number, format_value
+from fleet.ui.units import Units
 
 Facts = dict[str, Any]
 

@@ -19,7 +19,7 @@ urlpatterns = [
     path("", include("fleet.views.health.urls")),
     path("", include("fleet.views.history.urls")),
     path("", include("fleet.views.imports.urls")),
-    path("", include("fleet.views.kit.urls")),
+    path("", include("fleet.ui.kit.urls")),
     path("", include("fleet.views.listings.urls")),
     path("", include("fleet.views.overview.urls")),
     path("", include("fleet.views.part_life.urls")),

@@ -20,7 +20,7 @@ from fleet.models.channels import Channel, Message
 from fleet.platform.models.settings import FleetSettings
 from fleet.report.data import report_data
 from fleet.report.figures import Report
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.report.sections import Sections
 
 ALERTS_OF_A_KIND_IN_AN_EMAIL = 10

@@ -14,7 +14,7 @@ from fleet.platform.models.origins import EntryPoint
 from fleet.results.rebuild.draining import recompute
 from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel
-from fleet.views.kit import Units
+from fleet.ui.kit import Units
 from tests.factories import SYSTEM, add
 
 

@@ -14,7 +14,7 @@ from fleet.services.alerts import change_rules
 from fleet.services.fault_codes import Sighting, note_sightings, set_status
 from fleet.services.plans import save_plan
 from fleet.telematics.faults import from_text
-from fleet.views.kit import Units
+from fleet.ui.kit import Units
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge
 from tests.alerts.helpers import ago, check, repeat_repair, target, vehicle

@@ -15,7 +15,7 @@ from fleet.config import urls
 from fleet.platform.access import Permission, requires
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
-from fleet.views import kit
+from fleet.ui import kit
 
 NASTY = "=<b>x</b>%{y}"
 
@@ -41,7 +41,7 @@ def sample(request):
         kit.Empty("Nothing"),
     ]
     context = {"title": "Sample", "filters": filters, "content": content}
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 urlpatterns = [

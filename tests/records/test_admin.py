@@ -5,7 +5,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fleet.admin import listing, site
 from fleet.models.jobs import Failure, System
 from fleet.models.meters import Reading
 from fleet.models.parts import Component
@@ -15,6 +14,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.models import Change, StaleMark
 from fleet.records.services import delete_record
+from fleet.ui.admin import listing, site
 from tests.factories import SYSTEM, add, edit
 from tests.records.forms import form_on
 from tests.records.samples import add_samples

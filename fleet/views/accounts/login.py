@@ -79,4 +79,4 @@ def first_account(request: HttpRequest, key: str) -> HttpResponse:
         "form": form,
         "submit": _("Create the account"),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)

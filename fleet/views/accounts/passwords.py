@@ -23,7 +23,7 @@ PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password
 
 
 class _NewPassword(FormView):
-    template_name = "components/form_page.html"
+    template_name = "ui/form_page.html"
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)

@@ -26,7 +26,7 @@ from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.services.alerts import acknowledge
-from fleet.views import kit
+from fleet.ui import kit
 
 
 class AlertFilters(kit.Filters):

@@ -9,8 +9,8 @@ from fleet.analysis.bad_actors import NOT_RANKED, Measure, Ranking, system_burde
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.trends import NO_FAILURE
 from fleet.analysis.usage import Usage
-from fleet.display.formats import Kind
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import Kind
 from fleet.views.trends.filters import PerUse
 
 MEASURE_LABELS = {

@@ -8,11 +8,11 @@ from django.utils.translation import ngettext
 
 from fleet.analysis.bad_actors import Measure, Ranking, rank_vehicles
 from fleet.analysis.repeat_repairs import RepeatRepairs
-from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
 from fleet.views.trends.filters import UsageFilters
 
@@ -46,7 +46,7 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
             repeats_table(RepeatRepairs(filters.selection)),
         ],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _verdict(ranking: Ranking) -> kit.Notice:

@@ -14,7 +14,7 @@ from fleet.models.channels import Channel, Message
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.channels import own_channels, send_again, send_test
-from fleet.views import kit
+from fleet.ui import kit
 
 
 @requires(Permission.MANAGE)
@@ -60,7 +60,7 @@ def channel_list(request: FleetRequest) -> HttpResponse:
             ),
         ],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.MANAGE)

@@ -40,4 +40,4 @@ def vehicle_needs(request: FleetRequest) -> HttpResponse:
         "form": form,
         "cancel_url": reverse("readiness-outlook"),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)

@@ -24,7 +24,8 @@ from fleet.models.needs import MOST_NEEDED
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.kit.base import Text
 from fleet.views.forecasts.shared import (
     CONFIDENCE,
     ForecastFilters,
@@ -34,7 +35,6 @@ from fleet.views.forecasts.shared import (
     level_choice,
     start_notice,
 )
-from fleet.views.kit.base import Text
 from reliability_core.outlook.readiness import WhatIf
 
 _HORIZONS = [
@@ -83,7 +83,7 @@ def readiness_outlook(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 class _Page:

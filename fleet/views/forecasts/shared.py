@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
 from fleet.platform.middleware import FleetRequest
-from fleet.views import kit
-from fleet.views.kit.base import Text
-from fleet.views.kit.rows import read
+from fleet.ui import kit
+from fleet.ui.kit.base import Text
+from fleet.ui.kit.rows import read
 from reliability_core.outlook.amounts import BAND
 
 CONFIDENCE = BAND[1] - BAND[0]

@@ -22,7 +22,7 @@ from fleet.models.parts import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.forecasts.shared import (
     CONFIDENCE,
     ForecastFilters,
@@ -79,7 +79,7 @@ def spares_page(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 class _Page:

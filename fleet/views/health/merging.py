@@ -18,8 +18,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
 from fleet.records.rows import to_row
 from fleet.services.merges import count_references, merge
-from fleet.views import kit
-from fleet.views.history.wording import differences
+from fleet.ui import kit
+from fleet.ui.history import differences
 
 SIDES = ("first", "second")
 

@@ -16,13 +16,13 @@ from django.views.decorators.http import require_POST
 from fleet.analysis.health.harm import Weighed
 from fleet.analysis.health.scope import with_keys
 from fleet.analysis.health.survey import Survey
-from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.services.remedies import dismiss, reopen
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.health.checks import CHECKS
 from fleet.views.health.sections import Check, Remedy, Section
 

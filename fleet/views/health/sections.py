@@ -17,8 +17,8 @@ from fleet.analysis.health.harm import Weighed
 from fleet.analysis.health.scope import Findings
 from fleet.analysis.health.survey import Survey
 from fleet.platform.access import Actor
-from fleet.views import kit
-from fleet.views.kit.base import Text
+from fleet.ui import kit
+from fleet.ui.kit.base import Text
 
 
 @dataclass(frozen=True)

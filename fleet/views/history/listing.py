@@ -14,8 +14,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
 from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.records.models import Change
-from fleet.views import kit
-from fleet.views.history.wording import differences, kind_label, record_label
+from fleet.ui import kit
+from fleet.ui.history import differences, kind_label, record_label
 
 ACTION_TONES = {"added": "good", "edited": "info", "deleted": "bad", "restored": "warn"}
 
@@ -68,7 +68,7 @@ def history(request: FleetRequest) -> HttpResponse:
             _imports_table(imports, request) if not filters.of_changes() and imports.exists() else None,
         ],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _changes_table(changes: QuerySet[Change], units: kit.Units) -> kit.Table:

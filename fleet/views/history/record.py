@@ -19,9 +19,9 @@ from fleet.records.kinds import KINDS, vehicle_id_of
 from fleet.records.models import Change
 from fleet.records.rows import to_row
 from fleet.records.services import undo_change
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.history import differences, kind_label, record_label
 from fleet.views.history.listing import ACTION_TONES
-from fleet.views.history.wording import differences, kind_label, record_label
 
 MOST_CHANGES = 200
 

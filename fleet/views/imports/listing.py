@@ -26,7 +26,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.spreadsheets import csv_chunks, write_xlsx
 from fleet.records.kinds import KINDS
 from fleet.services.import_queue import apply_mapping, delete_mapping, start_draft, within_reach
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.imports.sample import FILE_TYPES, sample_table, sheets_of
 from fleet.views.imports.words import KIND_LABELS, SHORT_KIND_LABELS, STATE_TONES
 

@@ -13,7 +13,7 @@ from fleet.importing.pipeline import Comparison
 from fleet.importing.tables import Table
 from fleet.importing.values import DATE_ONLY
 from fleet.records.kinds import Type
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.imports.words import SHORT_KIND_LABELS, column_label
 
 ROWS_SHOWN = 12

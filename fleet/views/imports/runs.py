@@ -16,7 +16,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.import_queue import discard_draft, queue_undo
 from fleet.services.import_undo import check_undo
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.imports import reports
 from fleet.views.imports.wizard import find_run, question
 from fleet.views.imports.words import SHORT_KIND_LABELS, STATE_TONES

@@ -22,7 +22,7 @@ from fleet.platform.access import Permission, View, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.import_queue import EDITABLE, change_recipe, queue_import, save_mapping, within_reach
 from fleet.services.imports import try_out
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.imports import reports
 from fleet.views.imports.codes_form import CodesForm
 from fleet.views.imports.columns_form import ColumnsForm

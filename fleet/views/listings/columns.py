@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from fleet.analysis.listings import FlowShares
 from fleet.platform.access import Actor
 from fleet.records.kinds import Kind
-from fleet.views.kit import Column
+from fleet.ui.kit import Column
 from reliability_core.operations.arrays import HOUR_S
 
 

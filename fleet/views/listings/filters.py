@@ -13,7 +13,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import Kind
 from fleet.results.layers import METERS
 from fleet.results.selection import Selection
-from fleet.views import kit
+from fleet.ui import kit
 
 
 class RecordFilters(kit.VehicleCodeFilters):

@@ -8,7 +8,7 @@ from fleet.analysis.listings import FlowShares
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import KINDS, Kind
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.listings.columns import flow_column, record_columns
 from fleet.views.listings.filters import RecordFilters
 
@@ -40,7 +40,7 @@ def record_list(request: FleetRequest, kind_name: str = "failures") -> HttpRespo
         "actions": [(add, kit.add_url(request.actor, kind_name))],
         "content": [kit.Tabs(tabs), filters, _listing(request, kind, filters)],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _listing(request: FleetRequest, kind: Kind, filters: RecordFilters) -> kit.Component:

@@ -4,14 +4,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.analysis import failure_flow, readiness
-from fleet.display.formats import format_number
 from fleet.results.coverage import failures_on_other_meter, suspect_count
-from fleet.views import kit
-from fleet.views.overview.subject import Subject
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.formats import format_number
 from reliability_core.operations.arrays import DAY_S, HOUR_S
 
 
-def figure_cards(subject: Subject) -> tuple[kit.Grid, kit.Grid]:
+def figure_cards(subject: FigureContext) -> tuple[kit.Grid, kit.Grid]:
     """The four headline figures, and four that fill in the picture."""
     alpha_t, alpha_b, availability, utilisation, lost = _readiness_cards(subject)
     flow, yearly, distance = _flow_cards(subject)
@@ -20,7 +20,7 @@ def figure_cards(subject: Subject) -> tuple[kit.Grid, kit.Grid]:
     return kit.Grid([alpha_t, alpha_b, flow, yearly]), kit.Grid([availability, utilisation, lost, distance])
 
 
-def _readiness_cards(subject: Subject) -> list[kit.Figure]:
+def _readiness_cards(subject: FigureContext) -> list[kit.Figure]:
     now, hours = subject.readiness, subject.readiness.hours
     before = readiness.readiness(subject.previous) if subject.previous else None
     reason = readiness.GAP_SENTENCES[now.gap] if now.gap else ""
@@ -94,7 +94,7 @@ def _readiness_cards(subject: Subject) -> list[kit.Figure]:
     ]
 
 
-def _downtime_doubt(subject: Subject) -> str:
+def _downtime_doubt(subject: FigureContext) -> str:
     count = subject.readiness.failures_without_downtime + readiness.maintenance_without_downtime(
         subject.selection
     )
@@ -104,7 +104,7 @@ def _downtime_doubt(subject: Subject) -> str:
     return sentence % {"count": format_number(count, 0)} if count else ""
 
 
-def _flow_cards(subject: Subject) -> list[kit.Figure]:
+def _flow_cards(subject: FigureContext) -> list[kit.Figure]:
     now, meter = subject.flow, subject.selection.meter
     before = failure_flow.FailureFlow(subject.previous).total() if subject.previous else None
     reason = failure_flow.GAP_SENTENCES[now.gap] if now.gap else ""
@@ -167,7 +167,7 @@ def _flow_cards(subject: Subject) -> list[kit.Figure]:
     ]
 
 
-def _distance_doubt(subject: Subject) -> str:
+def _distance_doubt(subject: FigureContext) -> str:
     flow = subject.flow
     count = flow.failures_without_distance - failures_on_other_meter(subject.flows)
     sentence = ngettext(
@@ -178,7 +178,7 @@ def _distance_doubt(subject: Subject) -> str:
     return sentence % {"count": format_number(count, 0)} if count and flow.per_1000 is not None else ""
 
 
-def _suspect_doubt(subject: Subject) -> str:
+def _suspect_doubt(subject: FigureContext) -> str:
     count = suspect_count(subject.selection, subject.flows.stays)
     sentence = ngettext(
         "%(count)s suspect reading is left out.", "%(count)s suspect readings are left out.", count

@@ -7,20 +7,20 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
-from fleet.display.formats import format_number
 from fleet.models.jobs import System
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
-from fleet.views import kit
-from fleet.views.overview.readiness_charts import first_days, step_words, time_axis
-from fleet.views.overview.subject import Subject
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.formats import format_number
+from fleet.ui.time_axes import first_days, step_words, time_axis
 from reliability_core.operations.flow import Rates
 
 MOST_BINS = 14
 MOST_SYSTEMS = 10
 
 
-def flow_over_time(subject: Subject) -> kit.Chart:
+def flow_over_time(subject: FigureContext) -> kit.Chart:
     step: Step = "week" if subject.step == "day" else subject.step
     edges = subject.selection.edges(step)
     days, table = first_days(subject, edges), subject.flows.series(edges)
@@ -54,7 +54,7 @@ def flow_over_time(subject: Subject) -> kit.Chart:
     )
 
 
-def flow_by_mileage(subject: Subject) -> kit.Chart:
+def flow_by_mileage(subject: FigureContext) -> kit.Chart:
     hours, scale = subject.selection.meter == "hours", subject.units.stored_per_shown
     width = _round_width(subject.flows.greatest_mileage() / scale / MOST_BINS) * scale
     starts, table = subject.flows.by_mileage(width)
@@ -87,7 +87,7 @@ def flow_by_mileage(subject: Subject) -> kit.Chart:
     )
 
 
-def flow_by_system(subject: Subject) -> kit.Chart:
+def flow_by_system(subject: FigureContext) -> kit.Chart:
     system_ids, table = subject.flows.by_system()
     rates, counts, axis = _rates(subject, table, capped=False)
     top = np.argsort(-rates.rate, kind="stable")[:MOST_SYSTEMS]
@@ -121,7 +121,9 @@ def flow_by_system(subject: Subject) -> kit.Chart:
     )
 
 
-def _rates(subject: Subject, table: FlowTable, *, capped: bool = True) -> tuple[Rates, list[str], kit.Axis]:
+def _rates(
+    subject: FigureContext, table: FlowTable, *, capped: bool = True
+) -> tuple[Rates, list[str], kit.Axis]:
     if subject.flow.per_1000 is not None:
         axis = kit.Axis(_("Failures"), "rate", range=_range(table.per_1000) if capped else None)
         return table.per_1000, _counted(table.failures), axis
@@ -149,5 +151,5 @@ def _round_width(least: float) -> float:
     return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
 
 
-def _reason(subject: Subject) -> str:
+def _reason(subject: FigureContext) -> str:
     return str(GAP_SENTENCES[subject.flow.gap]) if subject.flow.gap else ""

@@ -1,8 +1,6 @@
 """Readiness over time, and where the lost days went."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -10,29 +8,17 @@ from django.utils.translation import gettext as _
 from fleet.analysis.lost_time import Loss, losses
 from fleet.analysis.readiness import GAP_SENTENCES, readiness_series
 from fleet.results.calendar import time_of
-from fleet.results.selection import Step
-from fleet.views import kit
-from fleet.views.overview.states import LOOKS
-from fleet.views.overview.subject import Subject
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.states import STATE_STYLES
+from fleet.ui.time_axes import first_days, step_words, time_axis
 from reliability_core.operations.states import State
 
 NAMED_CAUSES = 5  # the smaller ones are summed by state
 _HOVER_FORMATS = {"month": "%b %Y", "year": "%Y"}
 
 
-def first_days(subject: Subject, edges: Sequence[float]) -> list[date]:
-    return [time_of(edge, subject.filters.zone).date() for edge in edges[:-1]]
-
-
-def time_axis(step: Step) -> kit.Axis:
-    return kit.Axis(_("From"), "date", hover_format=_HOVER_FORMATS.get(step, ""))
-
-
-def step_words(step: Step) -> str:
-    return {"day": _("by day"), "week": _("by week"), "month": _("by month"), "year": _("by year")}[step]
-
-
-def readiness_chart(subject: Subject) -> kit.Chart:
+def readiness_chart(subject: FigureContext) -> kit.Chart:
     edges = subject.selection.edges(subject.step)
     days, now = first_days(subject, edges), readiness_series(subject.selection, edges).coefficients
     drawn = [("alpha_t", _("Readiness"), "series-1"), ("alpha_b", _("Release to the line"), "series-2")]
@@ -71,15 +57,15 @@ def readiness_chart(subject: Subject) -> kit.Chart:
     )
 
 
-def lost_days_chart(subject: Subject) -> kit.Chart:
+def lost_days_chart(subject: FigureContext) -> kit.Chart:
     ready = subject.readiness
     bars = [] if ready.alpha_t is None else grouped_losses(losses(subject.selection))
     series = [
         kit.Bars(
-            LOOKS[loss.state].label,
+            STATE_STYLES[loss.state].label,
             [label],
             [loss.days],
-            colour=LOOKS[loss.state].colour,
+            colour=STATE_STYLES[loss.state].colour,
             links=[_records_url(subject, loss)],
             legend=False,
         )
@@ -106,16 +92,16 @@ def grouped_losses(found: list[Loss]) -> list[tuple[str, Loss]]:
     for loss in found:
         if loss not in named:
             rest[loss.state] += loss.days
-    bars = [(f"{LOOKS[loss.state].label}: {loss.cause}", loss) for loss in named]
+    bars = [(f"{STATE_STYLES[loss.state].label}: {loss.cause}", loss) for loss in named]
     for state, days in rest.items():
-        label = str(LOOKS[state].label)
+        label = str(STATE_STYLES[state].label)
         if any(loss.state == state for loss in named):
             label = _("%(state)s: all other") % {"state": label}
         bars.append((label, Loss(state, "", days)))
     return sorted(bars, key=lambda bar: -bar[1].days)
 
 
-def _records_url(subject: Subject, loss: Loss) -> str | None:
-    kind = LOOKS[loss.state].records
+def _records_url(subject: FigureContext, loss: Loss) -> str | None:
+    kind = STATE_STYLES[loss.state].records
     system = loss.cause if loss.state == State.REPAIR else None
     return subject.records_url(kind, show="under-way", system=system) if kind else None

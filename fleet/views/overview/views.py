@@ -6,12 +6,12 @@ from django.utils.translation import gettext as _
 from fleet.analysis.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
 from fleet.views.alerts.listing import new_alerts_notice
 from fleet.views.overview.cards import figure_cards
 from fleet.views.overview.flow_charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.views.overview.readiness_charts import lost_days_chart, readiness_chart
-from fleet.views.overview.subject import Subject
 from fleet.views.overview.wear import soonest_parts
 
 
@@ -21,7 +21,7 @@ def overview(request: FleetRequest) -> HttpResponse:
         return _first_steps(request)
     filters = kit.Filters(request)
     stale = residual_freshness(filters.selection).stale
-    subject = Subject(filters)
+    subject = FigureContext(filters)
     headline, further = figure_cards(subject)
     content = [
         new_alerts_notice(filters),
@@ -39,7 +39,7 @@ def overview(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _first_steps(request: FleetRequest) -> HttpResponse:

@@ -3,9 +3,9 @@
 from django.utils.translation import gettext as _
 
 from fleet.analysis.residual_life import ResidualLife, ResidualLives
-from fleet.display.formats import format_number
-from fleet.views import kit
-from fleet.views.overview.subject import Subject
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.formats import format_number
 
 SOONEST = 7
 
@@ -39,7 +39,7 @@ def measured(life: ResidualLife) -> str:
     return f"{format_number(life.value)} → {format_number(parameter.limit)} {parameter.unit}".strip()
 
 
-def soonest_parts(subject: Subject) -> kit.Table:
+def soonest_parts(subject: FigureContext) -> kit.Table:
     every = ResidualLives(subject.selection)
     lives = [life for life in every[:SOONEST] if life.remaining is not None]
     note = _("As of today, whatever the period: the use left until measured wear reaches its limit.")

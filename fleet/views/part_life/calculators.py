@@ -21,7 +21,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.coverage import on_main_meter
 from fleet.results.selection import Selection, select
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.overview.wear import part_name
 from reliability_core.laws import Exponential
 
@@ -129,7 +129,7 @@ def vehicle_calculators(request: FleetRequest, pk: int) -> HttpResponse:
         ],
         "content": [kit.Grid(filter(None, content))] if any(content) else [nothing],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _whole_vehicle(selection: Selection) -> Calculators:

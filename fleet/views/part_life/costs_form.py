@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.analysis.replacement import Advice, RecordedCost
-from fleet.display.formats import format_duration, format_number
 from fleet.models.parts import Component
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.services.replacement_costs import LEAST_COST
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_duration, format_number
 
 
 def _cost_field(label: Any) -> forms.FloatField:

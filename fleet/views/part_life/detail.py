@@ -19,7 +19,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.services.replacement_costs import set_replacement_costs
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.part_life import life as life_parts
 from fleet.views.part_life import lives, replacement
 from fleet.views.part_life.calculators import component_calculators
@@ -153,7 +153,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         "stale": filters.stale,
         "content": [*verdicts, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _no_fit(filters: LifeFilters, reason: str) -> kit.Notice:

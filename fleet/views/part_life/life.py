@@ -7,8 +7,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.analysis.component_life import ComponentLife, Fitted, Pattern
-from fleet.display.formats import format_number
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from reliability_core import kaplan_meier
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.field_data.fit_charts import probability_plot

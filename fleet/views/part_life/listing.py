@@ -9,7 +9,7 @@ from fleet.analysis.replacement import Verdict
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.part_life.life import PATTERN_TONES, rounded
 
 MOST_BARS = 12
@@ -32,7 +32,7 @@ def component_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [_chart(filters, costs), _table(filters, costs)] if costs else [nothing],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _url(filters: kit.Filters, row: ComponentCost, name: str = "component-detail") -> str:

@@ -18,8 +18,8 @@ from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, User
 from fleet.services.people import password_link, save_person, unlock
-from fleet.views import kit
-from fleet.views.conflicts import WatchedForm
+from fleet.ui import kit
+from fleet.ui.conflicts import WatchedForm
 from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
 
 
@@ -67,7 +67,7 @@ def people(request: FleetRequest) -> HttpResponse:
         "actions": [(_("Add a person"), reverse("person-add"))],
         "content": [kit.Table("people", _("Accounts"), columns, rows, sortable=True)],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.ADMINISTER)
@@ -93,7 +93,7 @@ def person(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         "form": form,
         "cancel_url": reverse("people-list"),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)
 
 
 @requires(Permission.ADMINISTER)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import Role
-from fleet.views import kit
+from fleet.ui import kit
 
 _MAY = {
     Role.VIEWER: _("reads"),

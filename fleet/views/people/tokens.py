@@ -11,7 +11,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, Token
 from fleet.services.tokens import create_token, revoke_token
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
 
 
@@ -52,7 +52,7 @@ def tokens(request: FleetRequest) -> HttpResponse:
             kit.Table("tokens", _("Tokens"), columns, list(rows), sortable=True, empty=empty, note=note)
         ],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.ADMINISTER)
@@ -75,7 +75,7 @@ def add_token(request: FleetRequest) -> HttpResponse:
         "submit": _("Create the token"),
         "cancel_url": reverse("token-list"),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)
 
 
 @requires(Permission.ADMINISTER)

@@ -16,9 +16,9 @@ from fleet.platform.times import FIRST_YEAR
 from fleet.report.figures import Report
 from fleet.report.periods import chosen_period
 from fleet.results.coverage import last_recorded_on
-from fleet.views import kit
-from fleet.views.kit.filters import RECORDS_STOPPED_AFTER
-from fleet.views.overview.readiness_charts import time_axis
+from fleet.ui import kit
+from fleet.ui.kit.filters import RECORDS_STOPPED_AFTER
+from fleet.ui.time_axes import time_axis
 from fleet.views.report.sections import Sections
 
 

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy
 
 from fleet.analysis import failure_flow, readiness
 from fleet.analysis.service_plans import Status
-from fleet.display.formats import Kind, format_number
 from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap
-from fleet.views import kit
-from fleet.views.kit.base import Text
+from fleet.ui import kit
+from fleet.ui.formats import Kind, format_number
+from fleet.ui.kit.base import Text
 from fleet.views.overview.readiness_charts import grouped_losses
 from fleet.views.workshop.due import STATUS_LOOKS, status_label
 

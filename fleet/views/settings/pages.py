@@ -14,8 +14,8 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.settings import change_settings
-from fleet.views import kit
-from fleet.views.conflicts import WatchedForm
+from fleet.ui import kit
+from fleet.ui.conflicts import WatchedForm
 
 
 @cache
@@ -79,7 +79,7 @@ def fleet_settings(request: FleetRequest) -> HttpResponse:
 def _page(request: FleetRequest, form_class: Any, context: dict[str, Any], *, then: str) -> HttpResponse:
     form = form_class(request.POST if request.method == "POST" else None, instance=FleetSettings.load())
     if not form.is_valid():
-        return render(request, "components/form_page.html", context | {"form": form})
+        return render(request, "ui/form_page.html", context | {"form": form})
     change_settings(request.actor, is_set_up=True, **form.cleaned_data)
     messages.success(request, _("The settings are saved."))
     return redirect(then)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.status import ChoreStatus, Status, status
-from fleet.views import kit
+from fleet.ui import kit
 
 
 @requires(Permission.ADMINISTER)
@@ -22,7 +22,7 @@ def system_status(request: FleetRequest) -> HttpResponse:
     ]
     lead = _("Prometheus can read the same figures at %(address)s.") % {"address": reverse("api-metrics")}
     context = {"title": _("System status"), "lead": lead, "content": content}
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _stalled_notice(found: Status) -> kit.Notice:

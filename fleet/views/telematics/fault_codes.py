@@ -20,7 +20,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.services.fault_codes import fault_codes, make_failure, proposed_failure, set_status
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.telematics.code_meanings import meaning
 
 Status = FaultCode.Status
@@ -106,7 +106,7 @@ def fault_code_list(request: FleetRequest) -> HttpResponse:
         "filters": filters,
         "content": [table],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def vehicle_fault_codes(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
@@ -150,7 +150,7 @@ def record_failure(request: FleetRequest, pk: int) -> HttpResponse:
         "submit": _("Record the failure"),
         "cancel_url": back,
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)
 
 
 def _columns(request: FleetRequest) -> list[kit.Column]:

@@ -17,9 +17,9 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.feeds import delete_feed, poll_soon, save_feed
 from fleet.services.unknown_devices import unknown_devices
-from fleet.views import kit
-from fleet.views.conflicts import WatchedForm
-from fleet.views.kit.base import Text
+from fleet.ui import kit
+from fleet.ui.conflicts import WatchedForm
+from fleet.ui.kit.base import Text
 
 
 class FeedForm(WatchedForm):
@@ -101,7 +101,7 @@ def feed_list(request: FleetRequest) -> HttpResponse:
         "actions": [(_("Add a feed"), reverse("feed-add")), (_("Trackers"), reverse("tracker-list"))],
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.ADMINISTER)
@@ -120,7 +120,7 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
             save_feed(feed, request.actor)
             messages.success(request, _("%(name)s is saved.") % {"name": feed.name})
             return redirect("feed-list")
-    return render(request, "components/form_page.html", context | {"form": form})
+    return render(request, "ui/form_page.html", context | {"form": form})
 
 
 @requires(Permission.ADMINISTER)

@@ -19,7 +19,7 @@ from fleet.platform.times import check_year
 from fleet.services.counters import change_tracker
 from fleet.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
 from fleet.services.unknown_devices import assign_device, forget_device, unknown_devices
-from fleet.views import kit
+from fleet.ui import kit
 
 _FORMATS = {"traccar": "Traccar", "aemp": "AEMP", "rfms": "rFMS", "batch": _("batch")}
 
@@ -126,7 +126,7 @@ def tracker_list(request: FleetRequest) -> HttpResponse:
         "actions": [(_("Telematics feeds"), kit.url_for(request.actor, "feed-list"))],
         "content": [*([unknown_device_table(request)] if whole_fleet else []), filters, table],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.MANAGE)
@@ -179,4 +179,4 @@ def _form_page(request: FleetRequest, form: forms.Form, **context: object) -> Ht
         "crumbs": [(_("Trackers"), reverse("tracker-list"))],
         "cancel_url": safe_next_url(request, "tracker-list"),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "ui/form_page.html", context)

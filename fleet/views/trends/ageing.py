@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
 from fleet.analysis.usage import Usage
-from fleet.display.formats import format_number
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.trends.filters import UsageFilters
 
 _TONES = {Direction.FASTER: "warn", Direction.SLOWER: "good"}

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.comparisons import By, Group, compare, why_alone
 from fleet.analysis.usage import Usage
-from fleet.display.formats import format_number
 from fleet.platform.times import midnight
 from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.trends.filters import PerUse, UsageFilters
 from reliability_core.decisions.comparisons import RateRatio
 

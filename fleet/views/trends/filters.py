@@ -7,11 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.analysis.usage import Usage
-from fleet.display.formats import Kind, format_number
 from fleet.models.jobs import System
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import Kind, format_number
 
 ALL_TIME_UP_TO = 1000  # vehicles; a larger fleet has evidence enough in a year
 

@@ -11,7 +11,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import read_day
 from fleet.results.freshness import freshness
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.trends.ageing import ageing
 from fleet.views.trends.comparing import compared
 from fleet.views.trends.filters import UsageFilters
@@ -62,4 +62,4 @@ def trends(request: FleetRequest, view: str = "age") -> HttpResponse:
         "stale": stale,
         "content": [*content, filters.left_out(usage)],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)

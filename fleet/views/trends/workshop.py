@@ -10,8 +10,8 @@ from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.usage import Usage
 from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, Indicator, workshop_indicators
-from fleet.display.formats import Kind, format_number
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import Kind, format_number
 from fleet.views.trends.filters import PerUse, UsageFilters
 
 

@@ -10,17 +10,17 @@ from fleet.analysis.lost_time import cause_names
 from fleet.analysis.vehicle_history import WearCurve, meter_curve
 from fleet.results.calendar import time_of
 from fleet.results.vehicles import off_line_spans
-from fleet.views import kit
-from fleet.views.kit.charts import SERIES_COLOURS
-from fleet.views.kit.marks import Series
-from fleet.views.overview.states import LOOKS
-from fleet.views.overview.subject import Subject
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.kit.charts import SERIES_COLOURS
+from fleet.ui.kit.marks import Series
+from fleet.ui.states import STATE_STYLES
 from reliability_core.operations.states import State, stretches_between
 
 MOST_SUSPECTS = 500
 
 
-def state_timeline(subject: Subject) -> kit.Timeline:
+def state_timeline(subject: FigureContext) -> kit.Timeline:
     selection, stays, names = subject.selection, subject.flows.stays, cause_names()
     off_line = off_line_spans(selection)
     listed = stays.clipped(selection.from_s), stays.clipped(selection.to_s)
@@ -30,7 +30,7 @@ def state_timeline(subject: Subject) -> kit.Timeline:
         state = State(row["state"])
         stretches.append((state, row["start"], row["end"], names.get(state, {}).get(row["cause"], "")))
     spans = [
-        kit.Span(LOOKS[state].label, time_of(start), time_of(end), LOOKS[state].colour, cause)
+        kit.Span(STATE_STYLES[state].label, time_of(start), time_of(end), STATE_STYLES[state].colour, cause)
         for state, start, end, cause in stretches
     ]
     return kit.Timeline(
@@ -43,7 +43,7 @@ def state_timeline(subject: Subject) -> kit.Timeline:
     )
 
 
-def meter_chart(subject: Subject, suspects: Records, *, present: bool) -> kit.Chart:
+def meter_chart(subject: FigureContext, suspects: Records, *, present: bool) -> kit.Chart:
     selection = subject.selection
     line = meter_curve(selection, own_time_only=not present)
     suspects = suspects.filter(time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s))
@@ -81,7 +81,7 @@ def meter_chart(subject: Subject, suspects: Records, *, present: bool) -> kit.Ch
     )
 
 
-def wear_charts(subject: Subject, curves: list[WearCurve]) -> list[kit.Chart]:
+def wear_charts(subject: FigureContext, curves: list[WearCurve]) -> list[kit.Chart]:
     by_parameter = groupby(sorted(curves, key=_parameter_name), _parameter_name)
     return [_wear_chart(subject, list(own)) for _name, own in by_parameter]
 
@@ -90,7 +90,7 @@ def _parameter_name(curve: WearCurve) -> str:
     return curve.life.parameter.name
 
 
-def _wear_chart(subject: Subject, curves: list[WearCurve]) -> kit.Chart:
+def _wear_chart(subject: FigureContext, curves: list[WearCurve]) -> kit.Chart:
     """One parameter, with a colour for each position. The curves come soonest first."""
     parameter, by_distance = curves[0].life.parameter, any(len(curve.placed) for curve in curves)
     series: list[Series] = []

@@ -17,19 +17,19 @@ from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS, kind_of
 from fleet.results.vehicles import vehicle_summaries
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.figure_context import FigureContext
+from fleet.ui.kit.base import Text
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.history.record import history_links
-from fleet.views.kit.base import Text
 from fleet.views.listings.columns import edit_url, job_columns
 from fleet.views.listings.views import TITLES
 from fleet.views.overview.cards import figure_cards
-from fleet.views.overview.subject import Subject
 from fleet.views.overview.wear import measured, part_name, remaining_columns
 from fleet.views.part_life.calculators import calculator_links
 from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
-from fleet.views.vehicles.listing import state_look
+from fleet.views.vehicles.listing import state_style
 from fleet.views.workbench.saved import attached_calculations
 from fleet.views.workshop.due import vehicle_due
 from fleet.views.workshop.home import workshop_links
@@ -43,7 +43,7 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     present = actor.has_depot(depot.pk if depot else None)
     filters = kit.Filters(request, without=["depot", "model"], vehicle=vehicle)
     stale = residual_freshness(filters.selection).stale
-    subject = Subject(filters, vehicle)
+    subject = FigureContext(filters, vehicle)
     headline, further = figure_cards(subject)
     curves = wear_curves(subject.selection)
     suspects = listings.suspects_of(vehicle, actor, filters.meter)
@@ -67,7 +67,7 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _current_matters(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
@@ -89,11 +89,11 @@ def _actions(request: FleetRequest, vehicle: Vehicle) -> list[tuple[Text, str | 
     ]
 
 
-def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts:
+def _facts(subject: FigureContext, vehicle: Vehicle, depot: Depot | None) -> kit.Facts:
     def day(value: object) -> str:
         return kit.format_value(value, "date", subject.units) if value else ""
 
-    looks = [state_look(state) for state in states_now(subject.selection)[1]]
+    looks = [state_style(state) for state in states_now(subject.selection)[1]]
     badge = format_html('<span class="badge {}">{}</span>', looks[0].colour, looks[0].label) if looks else ""
     meters = [
         (label, kit.format_value(row[meter]["last"], "distance", subject.units.on(meter)))
@@ -115,7 +115,7 @@ def _facts(subject: Subject, vehicle: Vehicle, depot: Depot | None) -> kit.Facts
     )
 
 
-def _suspect_table(subject: Subject, suspects: listings.Records) -> kit.Table:
+def _suspect_table(subject: FigureContext, suspects: listings.Records) -> kit.Table:
     health_url = kit.url_for(subject.filters.request.actor, "data-health")
     return kit.Table(
         "suspects",
@@ -139,7 +139,7 @@ def _suspect_table(subject: Subject, suspects: listings.Records) -> kit.Table:
     )
 
 
-def _wear_table(subject: Subject, curves: list[WearCurve]) -> kit.Table:
+def _wear_table(subject: FigureContext, curves: list[WearCurve]) -> kit.Table:
     lives = [curve.life for curve in curves]
     bases = {str(BASIS_SENTENCES[life.basis]) for life in lives}
     note = _("The use left until each measured part reaches its limit, from the last meter reading.")
@@ -167,7 +167,7 @@ def _wear_table(subject: Subject, curves: list[WearCurve]) -> kit.Table:
     )
 
 
-def _job_table(subject: Subject, vehicle: Vehicle) -> kit.Table:
+def _job_table(subject: FigureContext, vehicle: Vehicle) -> kit.Table:
     filters = subject.filters
     actor = filters.request.actor
 

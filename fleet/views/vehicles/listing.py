@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.analysis.vehicle_list import RETIRED, vehicle_columns
-from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.calendar import time_of
-from fleet.views import kit
-from fleet.views.overview.states import LOOKS, Look
+from fleet.ui import kit
+from fleet.ui.formats import format_number
+from fleet.ui.states import STATE_STYLES, StateStyle
 from reliability_core.operations.states import State
 
 
@@ -29,10 +29,10 @@ class VehicleFilters(kit.Filters):
     )
 
 
-def state_look(state: float) -> Look:
+def state_style(state: float) -> StateStyle:
     if math.isnan(state):
-        return Look("", "", "")
-    return Look(_("Retired"), "", "") if state == RETIRED else LOOKS[State(int(state))]
+        return StateStyle("", "", "")
+    return StateStyle(_("Retired"), "", "") if state == RETIRED else STATE_STYLES[State(int(state))]
 
 
 @requires(Permission.READ)
@@ -61,7 +61,7 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [table],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
@@ -83,8 +83,8 @@ def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
             "state",
             _("Now"),
             "badge",
-            value=lambda row: state_look(row["state"]).label,
-            tone=lambda row: state_look(row["state"]).colour,
+            value=lambda row: state_style(row["state"]).label,
+            tone=lambda row: state_style(row["state"]).colour,
         ),
         kit.Column("alpha_t", _("Readiness α_T"), "share"),
         kit.Column("alpha_b", _("Release α_B"), "share"),

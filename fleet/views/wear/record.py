@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.analysis.wear.record import ForecastRecord
-from fleet.display.formats import format_number
 from fleet.models.parts import Parameter
 from fleet.results.selection import Selection
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from reliability_core.forecasting.backtest import ENOUGH_LIVES
 
 MOST_POINTS = 400

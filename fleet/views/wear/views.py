@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
 from fleet.analysis.wear.record import forecast_records
-from fleet.display.formats import format_number
 from fleet.models.parts import Parameter
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.overview.wear import remaining_columns
 from fleet.views.part_life.calculators import parameter_calculators
 from fleet.views.wear.record import paths_chart, record_parts
@@ -75,7 +75,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [table],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.READ)
@@ -108,7 +108,7 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -> kit.Table:

@@ -14,7 +14,7 @@ from fleet.models.calculations import Calculation
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.calculations import save_calculation, visible_calculations
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.workbench.browse import catalogue_crumb, method_or_404
 from fleet.views.workbench.distances import reworded
 from fleet.views.workbench.form import MethodForm

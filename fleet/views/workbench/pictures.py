@@ -6,9 +6,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from fleet.display.units import Units
-from fleet.views import kit
-from fleet.views.kit.marks import Plane, Series, Trace, label_text
+from fleet.ui import kit
+from fleet.ui.kit.marks import Plane, Series, Trace, label_text
+from fleet.ui.units import Units
 from fleet.views.workbench.distances import reworded
 from reliability_core import catalogue
 

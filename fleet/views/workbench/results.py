@@ -10,9 +10,9 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from fleet.display.formats import format_number, with_unit_label
-from fleet.display.units import Units
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number, with_unit_label
+from fleet.ui.units import Units
 from fleet.views.workbench.distances import reworded
 from fleet.views.workbench.form import MethodForm
 from fleet.views.workbench.pictures import picture

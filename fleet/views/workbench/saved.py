@@ -19,7 +19,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.services.calculations import delete_calculation, may_delete, visible_calculations
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.workbench.browse import catalogue_crumb
 from fleet.views.workbench.distances import reworded
 from fleet.views.workbench.form import MethodForm
@@ -123,7 +123,7 @@ def calculation_list(request: FleetRequest) -> HttpResponse:
         "crumbs": [catalogue_crumb()],
         "content": [calculations_table(request, visible_calculations(request.actor))],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 @requires(Permission.READ)

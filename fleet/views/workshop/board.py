@@ -20,8 +20,8 @@ from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.services.workshop import mark_back, mark_idle
-from fleet.views import kit
-from fleet.views.overview.states import LOOKS
+from fleet.ui import kit
+from fleet.ui.states import STATE_STYLES
 from fleet.views.workshop.due import vehicle_link
 from fleet.views.workshop.fields import MomentField, SuggestingInput, VehicleField
 from reliability_core.operations.states import State
@@ -37,7 +37,8 @@ class IdleForm(forms.Form):
         label=_("It is"),
         required=False,
         choices=[
-            (state.name.lower(), LOOKS[state].label) for state in (State.ORGANISATIONAL, State.ORG_TECHNICAL)
+            (state.name.lower(), STATE_STYLES[state].label)
+            for state in (State.ORGANISATIONAL, State.ORG_TECHNICAL)
         ],
     )
     reason = forms.CharField(label=_("Reason"), required=False, max_length=1000, widget=SuggestingInput)
@@ -72,7 +73,7 @@ def board(request: FleetRequest) -> HttpResponse:
         "filters": filters,
         "now": filters.selection.now,
         "listed": now.counts["listed"],
-        "counts": [(LOOKS[state], now.counts[state.name.lower()]) for state in STATES],
+        "counts": [(STATE_STYLES[state], now.counts[state.name.lower()]) for state in STATES],
         "content": [*map(kit.Notice, now.missing), _depot_table(now, filters), off_line],
         "on_line": _on_line_table(request, now),
         "form": IdleForm(request),
@@ -90,7 +91,7 @@ def _depot_table(now: Board, filters: kit.Filters) -> kit.Table | None:
             missing=_("No depot"),
             link=lambda row: filters.url("release-board", depot=row["depot"]),
         ),
-        *(kit.Column(state.name.lower(), LOOKS[state].label, "integer") for state in STATES),
+        *(kit.Column(state.name.lower(), STATE_STYLES[state].label, "integer") for state in STATES),
         kit.Column("listed", _("In all"), "integer"),
     ]
     rows = [{"depot": name, **counts} for name, counts in now.depots.items()]
@@ -113,8 +114,8 @@ def off_line_columns(request: FleetRequest, *, depots: bool) -> list[kit.Column]
             "state",
             _("State"),
             "badge",
-            value=lambda row: str(LOOKS[row.state].label),
-            tone=lambda row: LOOKS[row.state].colour,
+            value=lambda row: str(STATE_STYLES[row.state].label),
+            tone=lambda row: STATE_STYLES[row.state].colour,
         ),
         kit.Column("why", _("Why")),
         since,
@@ -179,6 +180,6 @@ def back(request: FleetRequest, pk: int) -> HttpResponse:
 
 def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> None:
     """After an entry: where the vehicle is now, as another record may still hold it."""
-    state = LOOKS[state_of(vehicle.pk)].label
+    state = STATE_STYLES[state_of(vehicle.pk)].label
     text = _("%(done)s %(vehicle)s is now: %(state)s.") % {"done": done, "vehicle": vehicle, "state": state}
     messages.success(request, text.strip())

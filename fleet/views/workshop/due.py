@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from fleet.analysis.due import PART_WARNING_DAYS, SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.service_plans import Status
-from fleet.display.formats import format_number
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.selection import Selection, select
-from fleet.views import kit
-from fleet.views.kit.base import Text
+from fleet.ui import kit
+from fleet.ui.formats import format_number
+from fleet.ui.kit.base import Text
 
 STATUS_LOOKS = {
     Status.OVERDUE: (_("Overdue"), "bad"),

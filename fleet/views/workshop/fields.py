@@ -21,7 +21,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
 from fleet.records.rows import version_of_row
 from fleet.services.workshop import find_vehicles
-from fleet.views import kit
+from fleet.ui import kit
 
 SUGGESTED = 8
 CLOCKS_DIFFER_BY = timedelta(minutes=5)

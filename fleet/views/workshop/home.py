@@ -21,8 +21,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.services.workshop import find_vehicles
-from fleet.views import kit
-from fleet.views.overview.states import LOOKS
+from fleet.ui import kit
+from fleet.ui.states import STATE_STYLES
 from fleet.views.workshop.board import off_line_columns
 from fleet.views.workshop.due import vehicle_due, vehicle_selection
 from fleet.views.workshop.fields import SUGGESTED
@@ -96,9 +96,9 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         "lead": " · ".join(str(each) for each in (vehicle.plate, vehicle.model) if each),
         "crumbs": [(_("Workshop"), reverse("shop-home"))],
         "vehicle": vehicle,
-        "stops": [(stop, LOOKS[stop.state]) for stop in stops],
+        "stops": [(stop, STATE_STYLES[stop.state]) for stop in stops],
         "retired": vehicle.retired_on and vehicle.retired_on < request.fleet.today,
-        "on_line": LOOKS[State.ON_LINE],
+        "on_line": STATE_STYLES[State.ON_LINE],
         "stale": stale,
         "content": [*vehicle_due(request, vehicle, parts=True), parts, jobs],
     }

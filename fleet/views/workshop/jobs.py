@@ -13,7 +13,7 @@ from fleet.platform.access import Permission, owns, present_vehicles, requires, 
 from fleet.platform.middleware import FleetRequest
 from fleet.records.services import EditConflict, save_row
 from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.workshop.board import say_state
 from fleet.views.workshop.due import vehicle_selection
 from fleet.views.workshop.home import Search

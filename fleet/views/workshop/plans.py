@@ -20,7 +20,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import VehicleModel
 from fleet.results.freshness import freshness
 from fleet.services.plans import delete_plan, may_change, plan_row, plan_version, save_plan, visible_plans
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.workshop.fields import NumberField, name_field
 
 
@@ -105,7 +105,7 @@ def plan_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [kit.Grid([on_time_figure(kept)]), table] if plans else [nothing],
     }
-    return kit.render_page(request, "components/page.html", context)
+    return kit.render_page(request, "ui/page.html", context)
 
 
 def on_time_figure(kept: OnTime) -> kit.Figure:

@@ -13,7 +13,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.vehicle_parts import VehicleParts, WearCell
-from fleet.display.formats import format_number
 from fleet.models.parts import Parameter, Position
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
@@ -21,7 +20,8 @@ from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row
 from fleet.services.workshop import save_wear
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction

@@ -5,8 +5,8 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.views import kit
-from fleet.views.history.wording import kind_label
+from fleet.ui import kit
+from fleet.ui.history import kind_label
 
 VEHICLE = kit.vehicle_column("code")
 WHEN = kit.Column("time", _("When"), "datetime")

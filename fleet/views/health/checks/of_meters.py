@@ -10,7 +10,7 @@ from fleet.analysis.health import harm, meters
 from fleet.models.meters import Review
 from fleet.services import remedies
 from fleet.services.unknown_devices import forget_device
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
 from fleet.views.health.sections import Check, Remedy
 

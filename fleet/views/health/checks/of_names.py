@@ -10,10 +10,10 @@ from fleet.analysis.health import duplicates, harm, positions
 from fleet.analysis.health.positions import Misplaced
 from fleet.platform.access import Actor
 from fleet.services import remedies
-from fleet.views import kit
+from fleet.ui import kit
+from fleet.ui.history import kind_label
 from fleet.views.health.checks.columns import VEHICLE, WHEN
 from fleet.views.health.sections import Check, Remedy
-from fleet.views.history.wording import kind_label
 
 
 def _position_field(found: Misplaced) -> forms.Field:

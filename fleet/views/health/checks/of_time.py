@@ -16,7 +16,7 @@ from fleet.platform.times import check_year
 from fleet.records.services import delete_record
 from fleet.records.settings import change_settings
 from fleet.services import remedies
-from fleet.views import kit
+from fleet.ui import kit
 from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
 from fleet.views.health.sections import Check, Remedy
 

@@ -1,0 +1,146 @@
+"""Rows of the history in words, in the fleet's units and time zone."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.db.models import DateField, FloatField
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models.alerts import AlertRules
+from fleet.models.channels import Channel
+from fleet.models.fault_codes import FaultCode
+from fleet.models.feeds import Feed
+from fleet.models.plans import ServicePlan
+from fleet.platform.models.settings import FleetSettings
+from fleet.records.history import OTHER_KINDS
+from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type
+from fleet.records.rows import Row, cell_of
+from fleet.ui import kit
+
+_TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
+# Other kinds whose rows are keyed by a model's fields, which have the labels and choices.
+_MODELS: dict[str, Any] = {
+    "settings": FleetSettings,
+    "plans": ServicePlan,
+    "alert_rules": AlertRules,
+    "fault_codes": FaultCode,
+    "feeds": Feed,
+    "channels": Channel,
+}
+COLUMN_LABELS: dict[str, Any] = {"occurred_at": _("occurred"), "restored_at": _("restored")}
+
+
+class Difference(NamedTuple):
+    label: str
+    before: str
+    after: str
+
+
+def kind_label(name: str) -> str:
+    model = KINDS[name].model if name in KINDS else NAME_LISTS.get(name)
+    return str(capfirst(model._meta.verbose_name if model else OTHER_KINDS.get(name, name.replace("_", " "))))
+
+
+def record_label(kind_name: str, row: Row, units: kit.Units) -> str:
+    kind = KINDS.get(kind_name)
+    if kind is None or not kind.has_vehicle:
+        return str(row.get("code") or row.get("name") or "")
+    named = [
+        column for column in kind.columns if column.required and column.type not in (Type.NUMBER, Type.CHOICE)
+    ]
+    return ", ".join(
+        filter(None, (_text(kind.model, column, row.get(column.name), units) for column in named))
+    )
+
+
+def differences(kind_name: str, before: Row | None, after: Row | None, units: kit.Units) -> list[Difference]:
+    before, after, kind = before or {}, after or {}, KINDS.get(kind_name)
+    # A JSON column does not keep the order of its keys.
+    order = [column.name for column in kind.columns] if kind else []
+    names = [name for name in dict.fromkeys([*order, *before, *after]) if before.get(name) != after.get(name)]
+    found = [
+        Difference(
+            _label(kind_name, name),
+            *(_value(kind_name, name, row.get(name), units) for row in (before, after)),
+        )
+        for name in names
+    ]
+    return [difference for difference in found if difference.before or difference.after]
+
+
+def value_text(record: Any, column: Column, units: kit.Units) -> str:
+    """For a list, where whole distances read better."""
+    value = cell_of(record, column, timezone.get_current_timezone())
+    if column.type is Type.KM and value is not None:
+        return kit.format_value(value, "distance", units)
+    return _text(type(record), column, value, units)
+
+
+def _label(kind_name: str, name: str) -> str:
+    kind, label = KINDS.get(kind_name), name.replace("_", " ")
+    if kind and name == "lines":
+        label = kind.line_model._meta.verbose_name_plural
+    elif kind and name in kind.column:
+        label = COLUMN_LABELS.get(name) or kind.model._meta.get_field(kind.column[name].field).verbose_name
+    elif field := _field(kind_name, name):
+        label = field.verbose_name
+    return str(capfirst(label))
+
+
+def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
+    kind = KINDS.get(kind_name)
+    if kind and name == "lines":
+        return "\n".join(_line(kind, line, units) for line in value or ())
+    if kind and name in kind.column:
+        return _text(kind.model, kind.column[name], value, units)
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return _text(_MODELS.get(kind_name), Column(name, _type(_field(kind_name, name))), value, units)
+
+
+def _field(kind_name: str, name: str) -> Any:
+    fields = _MODELS[kind_name]._meta.fields if kind_name in _MODELS else ()
+    return next((field for field in fields if field.name == name), None)
+
+
+def _type(field: Any) -> Type:
+    if isinstance(field, FloatField):
+        return Type.KM if field.name.endswith("_km") else Type.NUMBER
+    if isinstance(field, DateField):
+        return Type.DAY
+    return Type.CHOICE if field and field.choices else Type.TEXT
+
+
+def _line(kind: Kind, line: Row, units: kit.Units) -> str:
+    def parts() -> Iterable[str]:
+        for column in kind.line_columns:
+            value, label = line.get(column.name), kind.line_model._meta.get_field(column.field).verbose_name
+            if column.type is Type.NUMBER and value is not None:
+                yield f"{label} {_text(kind.line_model, column, value, units)}"
+            elif value:
+                yield str(label if value is True else value)
+
+    return ", ".join(parts())
+
+
+def _text(model: Any, column: Column, value: Any, units: kit.Units) -> str:
+    if value is None or value == "":
+        return ""
+    if column.type in _TIMES:
+        when = datetime.fromisoformat(value) if "T" in value else date.fromisoformat(value)
+        return kit.format_value(when, "datetime" if "T" in value else "date", units)
+    if column.type is Type.CHOICE:
+        return str(dict(model._meta.get_field(column.field).choices).get(value, value))
+    if column.type is Type.KM:
+        return kit.format_value(value, "distance", units, digits=_decimals(value / units.stored_per_shown, 3))
+    if column.type is Type.NUMBER:
+        return kit.format_value(value, "number", units, digits=_decimals(value, 9))
+    return kit.format_value(value, "text", units)
+
+
+def _decimals(number: float, most: int) -> int:
+    """As many as were typed, since a history must not round away a correction."""
+    return len(f"{number:.{most}f}".rstrip("0").partition(".")[2])

@@ -1,0 +1,81 @@
+"""What forms share: fields that are typed in the fleet's units, and the showing of a service's refusal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from fleet.platform.models.fields import check_number
+from fleet.ui.units import Units
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class DateTimeInput(forms.DateTimeInput):
+    input_type = "datetime-local"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%dT%H:%M")
+
+
+class DistanceField(forms.FloatField):
+    """In a `UnitsForm`, `initial` and the cleaned value are km. The limits apply to what is typed."""
+
+    units = Units()
+
+    def __init__(self, *, min_value: float | None = 0, **options: Any) -> None:
+        super().__init__(min_value=min_value, **options)
+        self.validators.append(check_number)
+        self.stored: float | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.units.distance
+
+    def shown(self, stored: float) -> float:
+        value = round(stored * self.units.factor("distance"), 3)
+        return int(value) if value == int(value) else value
+
+    def clean(self, value: Any) -> float | None:
+        typed = super().clean(value)
+        if typed is None:
+            return None
+        # Saving a form untouched must not move the value by the rounding of what was shown.
+        if self.stored is not None and typed == self.shown(self.stored):
+            return self.stored
+        return typed * self.units.stored_per_shown
+
+
+class UnitsForm(forms.BaseForm):
+    """A mixin, before `forms.Form` or `forms.ModelForm`, that gives its `DistanceField`s their units."""
+
+    def __init__(self, *args: Any, units: Units, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.units = units
+        self.initial = dict(self.initial)
+        for name, field in self.fields.items():
+            if isinstance(field, DistanceField):
+                field.units, field.stored = units, self.get_initial_for_field(field, name)
+                if field.stored is not None:
+                    self.initial[name] = field.shown(field.stored)
+
+
+def show_errors(form: forms.BaseForm, error: ValidationError) -> None:
+    """Puts a service's errors beside their fields, or above the form if it has no such field."""
+    for name, errors in error.update_error_dict({}).items():
+        form.add_error(name if name in form.fields else None, ValidationError(errors))
+
+
+@contextmanager
+def errors_on(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        show_errors(form, error)

@@ -1,5 +1,0 @@
-from django.urls import path
-
-from fleet.views.kit.assets import plotly_js
-
-urlpatterns = [path("assets/plotly.min.js", plotly_js, name="plotly-js")]
