@@ -12,9 +12,9 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from fleet.features.accounts.services.tokens import use_token
 from fleet.platform.access import Actor, Permission
 from fleet.platform.rate_limits import count_request
-from fleet.services.tokens import use_token
 
 
 class BearerAuthentication(BaseAuthentication):

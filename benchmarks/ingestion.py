@@ -42,11 +42,11 @@ class Bench:
     """A fleet of `READINGS` vehicles, and a client of its server."""
 
     def __init__(self, database: psycopg.Connection[Any], port: int) -> None:
+        from fleet.features.accounts.services.tokens import create_token
         from fleet.models.meters import Source
         from fleet.platform.access import Actor
         from fleet.platform.models.vehicles import Vehicle
         from fleet.records.services import add_records
-        from fleet.services.tokens import create_token
 
         vehicles = [
             Vehicle(code=f"V{n}", device_id=f"35{n}" if n < TRACKERS else "") for n in range(READINGS)

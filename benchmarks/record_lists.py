@@ -37,10 +37,10 @@ def add_days(days: range) -> None:
 def requests(vehicles: int) -> dict[str, tuple[Any, str]]:
     from django.test import Client
 
+    from fleet.features.accounts.services.tokens import create_token
     from fleet.platform.access import Actor
     from fleet.platform.models.names import Depot
     from fleet.platform.models.vehicles import Vehicle
-    from fleet.services.tokens import create_token
     from tests.fixtures.people import make_user
 
     depots = [Depot.objects.create(name=f"D{number}") for number in range(DEPOTS)]

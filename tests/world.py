@@ -9,6 +9,7 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from fleet.alerts.raising import update_alerts
+from fleet.features.accounts.services.tokens import create_token
 from fleet.importing.recipes import Recipe
 from fleet.models.calculations import Calculation
 from fleet.models.channels import Channel
@@ -24,7 +25,6 @@ from fleet.services.feeds import save_feed
 from fleet.services.needs import set_need
 from fleet.services.plans import save_plan
 from fleet.services.telemetry import receive
-from fleet.services.tokens import create_token
 from fleet.telematics import traccar
 from reliability_core.catalogue import find_method
 from tests.factories import add, edit

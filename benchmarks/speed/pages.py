@@ -15,12 +15,12 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.speed.fleets import YEARS, run_python
+from fleet.features.accounts.services.tokens import create_token
 from fleet.models.parts import Component
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import User
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.tokens import create_token
 from tests.fixtures.processes import Installation
 
 REQUESTS = 60

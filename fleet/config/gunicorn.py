@@ -19,8 +19,8 @@ def on_starting(server: Any) -> None:
     from django.conf import settings
     from django.db import connections
 
+    from fleet.features.accounts.services.people import first_account_path
     from fleet.management.installation import prepare
-    from fleet.services.people import first_account_path
 
     if not settings.REDIS_URL:
         raise SystemExit("Without REDIS_URL nothing would update the figures. Set it, or run `serve`.")

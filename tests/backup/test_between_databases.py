@@ -5,10 +5,10 @@ from zipfile import ZipFile
 from django.core.management import call_command
 from django.db import connection
 
+from fleet.features.accounts.services.tokens import create_token
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.models import Change
-from fleet.services.tokens import create_token
 from tests.backup.contents import contents
 from tests.factories import SYSTEM, add
 from tests.promises.reading_back import evaluate_in, history, replies

@@ -5,9 +5,9 @@ import pytest
 from django.core.handlers.wsgi import WSGIHandler
 from django.test import RequestFactory
 
+from fleet.features.accounts.services.tokens import create_token
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.wsgi import normalize_request
-from fleet.services.tokens import create_token
 from tests.factories import SYSTEM
 
 

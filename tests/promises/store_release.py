@@ -25,9 +25,9 @@ def store(folder):
     from django.conf import settings
     from django.core.management import call_command
 
+    from fleet.features.accounts.services.tokens import create_token
     from fleet.platform.models.people import User
     from fleet.records.kinds import KINDS
-    from fleet.services.tokens import create_token
     from tests.factories import SYSTEM
     from tests.promises.reading_back import history, replies
     from tests.world import build_world

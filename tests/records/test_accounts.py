@@ -7,12 +7,12 @@ from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
 
+from fleet.features.accounts.services import people
+from fleet.features.accounts.services.tokens import use_token
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import Token, User
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change, StaleMark
-from fleet.services import people
-from fleet.services.tokens import use_token
 from tests.factories import add
 from tests.fixtures.people import PASSWORD, make_user
 from tests.records.forms import form_on

@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
+from fleet.features.accounts.services.people import first_account_path
+from fleet.features.accounts.services.tokens import create_token
 from fleet.models.jobs import Failure
 from fleet.platform.access import Actor
-from fleet.services.people import first_account_path
-from fleet.services.tokens import create_token
 from tests.factories import add
 from tests.fixtures.browser import PHONE
 from tests.fixtures.people import PASSWORD

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 from django.core.management import call_command
 
+from fleet.features.accounts.services.tokens import create_token
 from fleet.models.calculations import Calculation
 from fleet.models.fault_codes import FaultCode
 from fleet.models.jobs import Failure
@@ -18,7 +19,6 @@ from fleet.services.alerts import set_target
 from fleet.services.calculations import delete_calculation, save_calculation
 from fleet.services.fault_codes import make_failure, set_status
 from fleet.services.plans import save_plan
-from fleet.services.tokens import create_token
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import add_samples
 

@@ -13,9 +13,9 @@ from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from api import docs
+from fleet.features.accounts.services.tokens import create_token
 from fleet.platform.access import Actor
 from fleet.results.models import VehicleResult
-from fleet.services.tokens import create_token
 from tests.release.plausible import Plausible
 from tests.world import bring_up_to_date, build_world
 

@@ -3,10 +3,10 @@ from typing import Any
 from django.contrib.auth.management.commands import changepassword
 from django.core.management import CommandError
 
+from fleet.features.accounts.services.people import note_new_password
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.people import User
-from fleet.services.people import note_new_password
 
 
 class Command(FleetCommand, changepassword.Command):

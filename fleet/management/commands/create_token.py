@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from fleet.features.accounts.services.tokens import create_token
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import TOKEN_ROLES
-from fleet.services.tokens import create_token
 
 
 class Command(FleetCommand):

@@ -2,10 +2,10 @@ from typing import Any
 
 from django.contrib.auth.management.commands import createsuperuser
 
+from fleet.features.accounts.services.people import note_new_account
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.people import User
-from fleet.services.people import note_new_account
 
 
 class Command(FleetCommand, createsuperuser.Command):

@@ -8,11 +8,11 @@ from django.core.servers.basehttp import get_internal_wsgi_application
 
 from fleet.demo import generator
 from fleet.demo.visitor import visitor, visitor_path
+from fleet.features.accounts.services.people import first_account_path
 from fleet.management.base import FleetCommand
 from fleet.models.simulation import Simulation
 from fleet.platform.background import periodic_tasks, start_threads
 from fleet.platform.server import listen
-from fleet.services.people import first_account_path
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
 _DEMO_DEFAULTS: dict[str, Any] = {"size": generator.SIZE, "years": generator.YEARS, "seed": generator.SEED}

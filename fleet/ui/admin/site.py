@@ -7,10 +7,10 @@ from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.accounts.views.login import Login
 from fleet.platform.access import Permission
 from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.ui.admin.base import announce_permission
-from fleet.views.accounts.login import Login
 
 _ELSEWHERE = {"logout", "password_change", "password_change_done", "view_on_site"}
 _GROUPS = [

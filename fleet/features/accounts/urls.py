@@ -2,7 +2,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from fleet.views.accounts import login, passwords
+from fleet.features.accounts.views import login, passwords, people, tokens
 
 urlpatterns = [
     path("login/", login.Login.as_view(), name="login"),
@@ -11,4 +11,12 @@ urlpatterns = [
     path("password/", passwords.Change.as_view(), name="password_change"),
     path("password/reset/", passwords.Reset.as_view(), name="password_reset"),
     path("password/reset/<uidb64>/<token>/", passwords.Choose.as_view(), name="password_reset_confirm"),
+    path("people/", people.people, name="people-list"),
+    path("people/add/", people.person, name="person-add"),
+    path("people/<int:pk>/", people.person, name="person-edit"),
+    path("people/<int:pk>/password-link/", people.new_password_link, name="person-link"),
+    path("people/<int:pk>/unlock/", people.unlock_person, name="person-unlock"),
+    path("tokens/", tokens.tokens, name="token-list"),
+    path("tokens/add/", tokens.add_token, name="token-add"),
+    path("tokens/<int:pk>/revoke/", tokens.revoke, name="token-revoke"),
 ]

@@ -39,6 +39,6 @@ class GrantForm(forms.ModelForm):
 
 
 def show_once(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
-    response = render(request, "people/secret.html", context)
+    response = render(request, "accounts/secret.html", context)
     add_never_cache_headers(response)
     return response

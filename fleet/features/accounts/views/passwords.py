@@ -13,10 +13,10 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from fleet.features.accounts.services.people import note_new_password
 from fleet.platform.access import Actor
 from fleet.platform.addresses import site_url
 from fleet.platform.rate_limits import count_request
-from fleet.services.people import note_new_password
 
 RESETS_AN_HOUR = 5
 PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")

@@ -14,12 +14,12 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
+from fleet.features.accounts.services.people import create_first_account, opens_first_account
+from fleet.features.accounts.views.passwords import PASSWORD_HELP
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.people import create_first_account, opens_first_account
-from fleet.views.accounts.passwords import PASSWORD_HELP
 
 
 class LoginForm(AuthenticationForm):

@@ -13,14 +13,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.accounts.services.people import password_link, save_person, unlock
+from fleet.features.accounts.views.grants import DEPOTS_COLUMN, GrantForm, show_once
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, User
-from fleet.services.people import password_link, save_person, unlock
 from fleet.ui import kit
 from fleet.ui.conflicts import WatchedForm
-from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
 
 
 class PersonForm(WatchedForm, GrantForm):
@@ -59,7 +59,7 @@ def people(request: FleetRequest) -> HttpResponse:
             value=lambda row: str(_state(row)[0]),
             tone=lambda row: _state(row)[1],
         ),
-        kit.Column("buttons", "", template="people/person_buttons.html"),
+        kit.Column("buttons", "", template="accounts/person_buttons.html"),
     ]
     context = {
         "title": _("People"),

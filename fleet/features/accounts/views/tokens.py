@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.accounts.services.tokens import create_token, revoke_token
+from fleet.features.accounts.views.grants import DEPOTS_COLUMN, GrantForm, show_once
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, Token
-from fleet.services.tokens import create_token, revoke_token
 from fleet.ui import kit
-from fleet.views.people.grants import DEPOTS_COLUMN, GrantForm, show_once
 
 
 class TokenForm(GrantForm):
@@ -40,7 +40,7 @@ def tokens(request: FleetRequest) -> HttpResponse:
             tone=lambda row: "muted" if row.revoked_at else "good",
             wide_only=True,
         ),
-        kit.Column("buttons", "", template="people/token_buttons.html"),
+        kit.Column("buttons", "", template="accounts/token_buttons.html"),
     ]
     empty = _("No tokens yet. Create one for each tracker platform or program that uses the API.")
     note = _("The last use is noted to within five minutes.")
