@@ -24,7 +24,7 @@ urlpatterns = [
     path("", include("fleet.views.overview.urls")),
     path("", include("fleet.views.part_life.urls")),
     path("", include("fleet.views.report.urls")),
-    path("", include("fleet.views.settings.urls")),
+    path("", include("fleet.features.settings.urls")),
     path("", include("fleet.views.status.urls")),
     path("", include("fleet.views.telematics.urls")),
     path("", include("fleet.views.trends.urls")),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.settings.pages import fleet_settings, set_up
+from fleet.features.settings.views import fleet_settings, set_up
 
 urlpatterns = [
     path("set-up/", set_up, name="set-up"),
