@@ -17,7 +17,7 @@ urlpatterns = [
     path("", include("fleet.views.demo.urls")),
     path("", include("fleet.views.forecasts.urls")),
     path("", include("fleet.views.health.urls")),
-    path("", include("fleet.views.history.urls")),
+    path("", include("fleet.features.history.urls")),
     path("", include("fleet.views.imports.urls")),
     path("", include("fleet.ui.kit.urls")),
     path("", include("fleet.views.listings.urls")),

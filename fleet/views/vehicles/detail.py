@@ -10,6 +10,7 @@ from fleet.analysis import listings
 from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.history.views.record import history_links
 from fleet.models.jobs import Job
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
@@ -21,7 +22,6 @@ from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
 from fleet.views.alerts.listing import vehicle_alerts
-from fleet.views.history.record import history_links
 from fleet.views.listings.columns import edit_url, job_columns
 from fleet.views.listings.views import TITLES
 from fleet.views.overview.cards import figure_cards

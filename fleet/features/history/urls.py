@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.history import listing, record
+from fleet.features.history.views import listing, record
 
 urlpatterns = [
     path("history/", listing.history, name="history"),

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.history.views.listing import ACTION_TONES
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import Origin
@@ -21,7 +22,6 @@ from fleet.records.rows import to_row
 from fleet.records.services import undo_change
 from fleet.ui import kit
 from fleet.ui.history import differences, kind_label, record_label
-from fleet.views.history.listing import ACTION_TONES
 
 MOST_CHANGES = 200
 
