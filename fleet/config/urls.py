@@ -16,7 +16,7 @@ urlpatterns = [
     path("", include("fleet.views.channels.urls")),
     path("", include("fleet.views.demo.urls")),
     path("", include("fleet.views.forecasts.urls")),
-    path("", include("fleet.views.health.urls")),
+    path("", include("fleet.features.health.urls")),
     path("", include("fleet.features.history.urls")),
     path("", include("fleet.views.imports.urls")),
     path("", include("fleet.ui.kit.urls")),

@@ -5,13 +5,13 @@ from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import connection, models
 
+from fleet.features.health.services.merges import merge
 from fleet.models.jobs import Failure, MaintenanceKind, System
 from fleet.models.meters import HeldReading
 from fleet.models.parts import Component
 from fleet.models.plans import ServicePlan
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute
-from fleet.services.merges import merge
 from tests.factories import SYSTEM, add
 from tests.importing.helpers import exported, figure, import_text
 

@@ -10,8 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from fleet.analysis.health.doubts import time_doubt
+from fleet.features.health.models import Dismissal
 from fleet.models.devices import UnknownDevice
-from fleet.models.health import Dismissal
 from fleet.models.jobs import Failure, JobLine
 from fleet.models.meters import Reading
 from fleet.models.parts import Measurement

@@ -3,8 +3,8 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.health.dates import OPEN_TOO_LONG, open_too_long, unconfirmed_vehicles
-from fleet.analysis.health.scope import Scope
+from fleet.features.health.selectors.dates import OPEN_TOO_LONG, open_too_long, unconfirmed_vehicles
+from fleet.features.health.selectors.scope import Scope
 from fleet.platform.times import day_end
 from fleet.results.selection import Selection
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Abs
 
-from fleet.analysis.health.scope import Scope, key_of
+from fleet.features.health.selectors.scope import Scope, key_of
 from fleet.models.devices import UnknownDevice
 from fleet.models.meters import HeldReading, MeterChange, ProposedMeterChange, Reading, SuspectPoint
 from fleet.platform.models.fields import Meter

@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F
 
-from fleet.analysis.health.scope import Scope
+from fleet.features.health.selectors.scope import Scope
 from fleet.models.parts import Component, Fitment, Parameter, Position
 from fleet.records.models import Change, StaleMark
 from fleet.results import layers, result_store

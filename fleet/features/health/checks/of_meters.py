@@ -6,13 +6,14 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health import harm, meters
+from fleet.analysis.health import meters
+from fleet.features.health.checks.columns import VEHICLE, WHEN, record_column
+from fleet.features.health.selectors import impact
+from fleet.features.health.services import remedies
+from fleet.features.health.views.sections import Check, Remedy
 from fleet.models.meters import Review
-from fleet.services import remedies
 from fleet.services.unknown_devices import forget_device
 from fleet.ui import kit
-from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
-from fleet.views.health.sections import Check, Remedy
 
 
 def _meter_column(name: str, label: Any, **options: Any) -> kit.Column:
@@ -43,7 +44,7 @@ METER_CHANGES = Check(
         )
     ],
     dismissal=_("No change"),
-    weigh=harm.of_meter_changes,
+    weigh=impact.of_meter_changes,
 )
 
 DEVICES = Check(
@@ -63,7 +64,7 @@ DEVICES = Check(
         lambda device: reverse("device-assign", args=[device.pk], query={"next": reverse("data-health")}),
     ),
     whole_fleet=True,
-    weigh=harm.of_devices,
+    weigh=impact.of_devices,
 )
 
 SUSPECTS = Check(
@@ -103,7 +104,7 @@ SUSPECTS = Check(
             for_all=_("Void all of these"),
         ),
     ],
-    weigh=harm.of_suspects,
+    weigh=impact.of_suspects,
 )
 
 HELD = Check(
@@ -124,5 +125,5 @@ HELD = Check(
             "prefer", _("Use the held one"), remedies.prefer_held, for_all=_("Use all of these held ones")
         ),
     ],
-    weigh=harm.of_held_values,
+    weigh=impact.of_held_values,
 )

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from django.db.models import Count
 
-from fleet.analysis.health.dates import Extents
-from fleet.analysis.health.scope import Scope
+from fleet.features.health.selectors.dates import Extents
+from fleet.features.health.selectors.scope import Scope
 from fleet.models.jobs import Job
 from reliability_core.operations.arrays import DAY_S
 

@@ -13,18 +13,18 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.health.harm import Weighed
-from fleet.analysis.health.scope import with_keys
-from fleet.analysis.health.survey import Survey
+from fleet.features.health.checks import CHECKS
+from fleet.features.health.selectors.impact import RankedFindings
+from fleet.features.health.selectors.scope import with_keys
+from fleet.features.health.selectors.survey import Survey
+from fleet.features.health.services.remedies import dismiss, reopen
+from fleet.features.health.views.sections import Check, Remedy, Section
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
-from fleet.services.remedies import dismiss, reopen
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.health.checks import CHECKS
-from fleet.views.health.sections import Check, Remedy, Section
 
 ROWS_IN_OVERVIEW = 5
 ROWS_OF_ONE_CHECK = 50
@@ -83,7 +83,7 @@ def queue(request: FleetRequest) -> HttpResponse:
 
 
 def _section(
-    request: FleetRequest, check: Check, weighed: Weighed, count: int, *, alone: bool, dismissed: bool
+    request: FleetRequest, check: Check, weighed: RankedFindings, count: int, *, alone: bool, dismissed: bool
 ) -> Section:
     may_settle = request.actor.may(Permission.MANAGE)
     has_more = not alone and count > ROWS_IN_OVERVIEW

@@ -10,7 +10,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health.scope import Scope
+from fleet.features.health.selectors.scope import Scope
 from fleet.models.jobs import MaintenanceKind, System
 from fleet.models.parts import Component, Position
 from fleet.platform.models.names import VehicleModel

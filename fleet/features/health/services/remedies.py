@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.health import Dismissal
+from fleet.features.health.models import Dismissal
 from fleet.models.jobs import Downtime, Job
 from fleet.models.meters import (
     INITIAL_FIELDS,

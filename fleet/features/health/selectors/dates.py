@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from fleet.analysis.health.scope import Scope
+from fleet.features.health.selectors.scope import Scope
 from fleet.models.jobs import Downtime, Job, Maintenance
 from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Measurement

@@ -7,18 +7,18 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health import dates, harm
-from fleet.analysis.health.dates import Dated, Problem, Silence
+from fleet.features.health.checks.columns import VEHICLE, WHEN, record_column
+from fleet.features.health.selectors import dates, impact
+from fleet.features.health.selectors.dates import Dated, Problem, Silence
+from fleet.features.health.services import remedies
+from fleet.features.health.views.sections import Check, Remedy
 from fleet.models.jobs import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
 from fleet.records.services import delete_record
 from fleet.records.settings import change_settings
-from fleet.services import remedies
 from fleet.ui import kit
-from fleet.views.health.checks.columns import VEHICLE, WHEN, record_column
-from fleet.views.health.sections import Check, Remedy
 
 _PROBLEMS = {
     Problem.STRAY: _("years from all other records"),
@@ -83,7 +83,7 @@ IMPOSSIBLE_DATES = Check(
         ),
     ],
     dismissal=_("It is right"),
-    weigh=harm.of_dates,
+    weigh=impact.of_dates,
 )
 
 LOG_START = Check(
@@ -107,7 +107,7 @@ LOG_START = Check(
             offered=lambda start: start.for_every_depot,
         )
     ],
-    weigh=harm.of_log_start,
+    weigh=impact.of_log_start,
 )
 
 LEFT_OPEN = Check(
@@ -138,7 +138,7 @@ LEFT_OPEN = Check(
     ],
     dismissal=_("Still open"),
     dismissed_for=dates.OPEN_TOO_LONG,
-    weigh=harm.of_open_stops,
+    weigh=impact.of_open_stops,
 )
 
 SILENT = Check(
@@ -164,5 +164,5 @@ SILENT = Check(
         )
     ],
     dismissal=_("Still in the fleet"),
-    weigh=harm.of_silences,
+    weigh=impact.of_silences,
 )

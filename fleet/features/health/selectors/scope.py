@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import CharField, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
-from fleet.models.health import Dismissal
+from fleet.features.health.models import Dismissal
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.selection import Selection
 

@@ -1,6 +1,6 @@
 """The checks of the queue. Of two that find equal harm, the one named first here is shown first."""
 
-from fleet.views.health.checks import of_meters, of_names, of_time
+from fleet.features.health.checks import of_meters, of_names, of_time
 
 CHECKS = {
     check.name: check

@@ -13,9 +13,9 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 
-from fleet.analysis.health.harm import Weighed
-from fleet.analysis.health.scope import Findings
-from fleet.analysis.health.survey import Survey
+from fleet.features.health.selectors.impact import RankedFindings
+from fleet.features.health.selectors.scope import Findings
+from fleet.features.health.selectors.survey import Survey
 from fleet.platform.access import Actor
 from fleet.ui import kit
 from fleet.ui.kit.base import Text
@@ -51,7 +51,7 @@ class Check:
     columns: Sequence[kit.Column]
     remedies: Sequence[Remedy] = ()
     _: KW_ONLY
-    weigh: Callable[[Survey, Any], Weighed]
+    weigh: Callable[[Survey, Any], RankedFindings]
     link: tuple[Text, Callable[[Any], str]] | None = None  # a remedy that has a page of its own
     dismissal: Text = ""  # the label of the button that says a finding is no fault
     dismissed_for: timedelta | None = None  # None: for good

@@ -6,14 +6,15 @@ from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health import duplicates, harm, positions
+from fleet.analysis.health import positions
 from fleet.analysis.health.positions import Misplaced
+from fleet.features.health.checks.columns import VEHICLE, WHEN
+from fleet.features.health.selectors import duplicates, impact
+from fleet.features.health.services import remedies
+from fleet.features.health.views.sections import Check, Remedy
 from fleet.platform.access import Actor
-from fleet.services import remedies
 from fleet.ui import kit
 from fleet.ui.history import kind_label
-from fleet.views.health.checks.columns import VEHICLE, WHEN
-from fleet.views.health.sections import Check, Remedy
 
 
 def _position_field(found: Misplaced) -> forms.Field:
@@ -52,7 +53,7 @@ VEHICLES = _duplicates(
     _("Vehicles entered twice"),
     _("A vehicle under two codes counts twice, and each half lacks the other's distance and repairs."),
     duplicates.duplicate_vehicles,
-    weigh=harm.of_vehicle_pairs,
+    weigh=impact.of_vehicle_pairs,
 )
 
 NAMES = _duplicates(
@@ -61,7 +62,7 @@ NAMES = _duplicates(
     _("Two spellings split one system's failures, or one part's lives, in two."),
     duplicates.duplicate_names,
     kit.Column("kind", _("List"), value=lambda pair: kind_label(pair.kind)),
-    weigh=harm.of_name_pairs,
+    weigh=impact.of_name_pairs,
 )
 
 POSITIONS = Check(
@@ -85,5 +86,5 @@ POSITIONS = Check(
     ],
     [Remedy("place", _("Set"), _place, field=_position_field)],
     dismissal=_("Leave it"),
-    weigh=harm.of_positions,
+    weigh=impact.of_positions,
 )

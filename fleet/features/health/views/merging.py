@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health.duplicates import MERGEABLE
+from fleet.features.health.selectors.duplicates import MERGEABLE
+from fleet.features.health.services.merges import count_references, merge
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
 from fleet.records.rows import to_row
-from fleet.services.merges import count_references, merge
 from fleet.ui import kit
 from fleet.ui.history import differences
 

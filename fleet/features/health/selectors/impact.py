@@ -13,11 +13,11 @@ from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 
 from fleet.analysis.health import meters
-from fleet.analysis.health.dates import Dated, LogStart, Problem, Silence, unconfirmed_vehicles
-from fleet.analysis.health.duplicates import Pair
 from fleet.analysis.health.positions import Misplaced
-from fleet.analysis.health.scope import Findings
-from fleet.analysis.health.survey import Survey
+from fleet.features.health.selectors.dates import Dated, LogStart, Problem, Silence, unconfirmed_vehicles
+from fleet.features.health.selectors.duplicates import Pair
+from fleet.features.health.selectors.scope import Findings
+from fleet.features.health.selectors.survey import Survey
 from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.models.meters import Reading
 from fleet.platform.models.vehicles import Vehicle
@@ -33,7 +33,7 @@ _NAMED_IN: dict[str, tuple[Any, str]] = {
 }
 
 
-class Weighed(NamedTuple):
+class RankedFindings(NamedTuple):
     findings: Findings  # the most harmful first
     vehicle_days: float
 
@@ -45,12 +45,12 @@ class _Suspects(NamedTuple):
     touched_days: float  # one for each value, but no more than they span
 
 
-def _ranked(found: list[Any], days_of: Callable[[Any], float]) -> Weighed:
+def _ranked(found: list[Any], days_of: Callable[[Any], float]) -> RankedFindings:
     weighed = sorted(((max(days_of(each), 1), each) for each in found), key=lambda pair: -pair[0])
-    return Weighed([each for _days, each in weighed], sum(days for days, _each in weighed))
+    return RankedFindings([each for _days, each in weighed], sum(days for days, _each in weighed))
 
 
-def of_dates(survey: Survey, found: list[Dated]) -> Weighed:
+def of_dates(survey: Survey, found: list[Dated]) -> RankedFindings:
     fleet, first_s = survey.selection.fleet, survey.extents.span_s[0]
     unconfirmed = unconfirmed_vehicles(survey)
 
@@ -80,7 +80,7 @@ def of_dates(survey: Survey, found: list[Dated]) -> Weighed:
     return _ranked(found, days_of)
 
 
-def of_log_start(survey: Survey, found: list[LogStart]) -> Weighed:
+def of_log_start(survey: Survey, found: list[LogStart]) -> RankedFindings:
     """The log may be incomplete until half of the vehicles have appeared in it."""
     firsts = survey.extents.outer_times("first", (Job, Downtime))[survey.extents.chosen]
     firsts = firsts[firsts >= survey.extents.span_s[0]]
@@ -88,7 +88,7 @@ def of_log_start(survey: Survey, found: list[LogStart]) -> Weighed:
     return _ranked(found, lambda start: start.vehicles * days)
 
 
-def of_open_stops(survey: Survey, found: list[Dated]) -> Weighed:
+def of_open_stops(survey: Survey, found: list[Dated]) -> RankedFindings:
     return _ranked(found, lambda dated: _days_open(survey, dated.record))
 
 
@@ -96,20 +96,20 @@ def _days_open(survey: Survey, stop: Job | Downtime) -> float:
     return (survey.selection.now - stop.started_at).total_seconds() / DAY_S
 
 
-def of_silences(_survey: Survey, found: list[Silence]) -> Weighed:
+def of_silences(_survey: Survey, found: list[Silence]) -> RankedFindings:
     return _ranked(found, lambda silence: silence.days)
 
 
-def of_devices(_survey: Survey, found: list[Any]) -> Weighed:
+def of_devices(_survey: Survey, found: list[Any]) -> RankedFindings:
     return _ranked(found, lambda device: (device.last_seen_at - device.first_seen_at).days)
 
 
-def of_vehicle_pairs(survey: Survey, found: list[Pair]) -> Weighed:
+def of_vehicle_pairs(survey: Survey, found: list[Pair]) -> RankedFindings:
     days = survey.history_days
     return _ranked(found, lambda pair: min(days.get(pair.first_id, 0), days.get(pair.second_id, 0)))
 
 
-def of_name_pairs(survey: Survey, found: list[Pair]) -> Weighed:
+def of_name_pairs(survey: Survey, found: list[Pair]) -> RankedFindings:
     """What stands under the rarer name is missing from the other's figures."""
     days: dict[tuple[str, int], float] = {}
     for kind in {pair.kind for pair in found}:
@@ -130,29 +130,29 @@ def _days_under(survey: Survey, kind: str, ids: set[int]) -> Iterator[tuple[int,
     return ((pk, count * survey.days_per_job) for pk, count in counts)
 
 
-def of_positions(survey: Survey, found: list[Misplaced]) -> Weighed:
+def of_positions(survey: Survey, found: list[Misplaced]) -> RankedFindings:
     return _ranked(found, lambda _each: survey.days_per_job)
 
 
-def of_meter_changes(survey: Survey, found: list[Any]) -> Weighed:
+def of_meter_changes(survey: Survey, found: list[Any]) -> RankedFindings:
     shares = Counter((drop.vehicle_id, drop.meter) for drop in found)
     points = meters.suspect_points(survey).filter(vehicle__in={pk for pk, _meter in shares})
     days = {key: each.lost_days / shares[key] for key, each in _by_meter(survey, points) if key in shares}
     return _ranked(found, lambda drop: days.get((drop.vehicle_id, drop.meter), 0))
 
 
-def of_suspects(survey: Survey, found: QuerySet[Any]) -> Weighed:
+def of_suspects(survey: Survey, found: QuerySet[Any]) -> RankedFindings:
     """The days that a proposed meter change would win back are counted there, where their remedy is."""
     denied = survey.dismissed("meter-changes")
     proposed = {
         (drop.vehicle_id, drop.meter) for drop in meters.proposed_changes(survey) if drop.key not in denied
     }
     days = [1 if key in proposed else max(each) for key, each in _by_meter(survey, found)]
-    return Weighed(found, sum(days))
+    return RankedFindings(found, sum(days))
 
 
-def of_held_values(_survey: Survey, found: QuerySet[Any]) -> Weighed:
-    return Weighed(found, found.count())
+def of_held_values(_survey: Survey, found: QuerySet[Any]) -> RankedFindings:
+    return RankedFindings(found, found.count())
 
 
 def _by_meter(survey: Survey, points: QuerySet[Any]) -> Iterator[tuple[tuple[int, str], _Suspects]]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.health import merging, queue
+from fleet.features.health.views import merging, queue
 
 urlpatterns = [
     path("data-health/", queue.queue, name="data-health"),
