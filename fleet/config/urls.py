@@ -20,7 +20,7 @@ urlpatterns = [
     path("", include("fleet.features.history.urls")),
     path("", include("fleet.views.imports.urls")),
     path("", include("fleet.ui.kit.urls")),
-    path("", include("fleet.views.listings.urls")),
+    path("", include("fleet.features.listings.urls")),
     path("", include("fleet.views.overview.urls")),
     path("", include("fleet.views.part_life.urls")),
     path("", include("fleet.views.report.urls")),

@@ -6,10 +6,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fleet.demo import generate
+from fleet.features.listings.views import TITLES
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute
-from fleet.views.listings.views import TITLES
 from tests.factories import add
 from tests.pages.reading import cards, download, links, values, words
 

@@ -4,13 +4,13 @@ from django.http import Http404, HttpResponse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.listings import FlowShares
+from fleet.features.listings.columns import flow_column, record_columns
+from fleet.features.listings.filters import RecordFilters
+from fleet.features.listings.selectors import FlowShares
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import KINDS, Kind
 from fleet.ui import kit
-from fleet.views.listings.columns import flow_column, record_columns
-from fleet.views.listings.filters import RecordFilters
 
 TITLES = {
     "failures": _("Failures"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.listings.views import record_list
+from fleet.features.listings.views import record_list
 
 urlpatterns = [
     path("records/", record_list, name="record-list"),

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.analysis.listings import FlowShares
+from fleet.features.listings.selectors import FlowShares
 from fleet.platform.access import Actor
 from fleet.records.kinds import Kind
 from fleet.ui.kit import Column
