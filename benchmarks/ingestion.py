@@ -43,7 +43,7 @@ class Bench:
 
     def __init__(self, database: psycopg.Connection[Any], port: int) -> None:
         from fleet.features.accounts.services.tokens import create_token
-        from fleet.models.meters import Source
+        from fleet.features.meters.models import Source
         from fleet.platform.access import Actor
         from fleet.platform.models.vehicles import Vehicle
         from fleet.records.services import add_records

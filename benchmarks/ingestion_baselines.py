@@ -9,7 +9,7 @@ from django.urls import include, path
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import serializers
 
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
 
 
 class StockSerializer(serializers.ModelSerializer[Reading]):

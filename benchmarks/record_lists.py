@@ -19,7 +19,7 @@ REPEATS = 5
 def add_days(days: range) -> None:
     from django.db import connection, transaction
 
-    from fleet.models.meters import Reading, Source
+    from fleet.features.meters.models import Reading, Source
     from fleet.platform.bulk import insert_rows
     from fleet.platform.models.vehicles import Vehicle
 
@@ -81,7 +81,7 @@ def main() -> None:
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:
-        from fleet.models.meters import Reading
+        from fleet.features.meters.models import Reading
 
         chosen = requests(options.vehicles)
         short = {name: median_ms(*request) for name, request in chosen.items()}

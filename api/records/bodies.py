@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Reading, SuspectPoint
+from fleet.features.meters.models import Reading, SuspectPoint
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import Column, Kind

@@ -18,7 +18,7 @@ from rest_framework.serializers import Serializer
 from api.records.bodies import MOST_LINES
 from api.records.listing import LARGEST_PAGE, PAGE_SIZE, filters_of
 from api.records.views import RecordList
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Column, Kind, Type
 

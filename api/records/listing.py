@@ -11,7 +11,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from api.records.bodies import suspect_readings
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
 from fleet.platform.access import with_depot_then
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings

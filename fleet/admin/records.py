@@ -9,24 +9,21 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance
-from fleet.models.meters import MeterChange, Reading
 from fleet.models.parts import Component, Fitment, Measurement, Parameter
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.ui.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter, SuspectFilter
-from fleet.ui.admin.record_admin import Lines, RecordAdmin
+from fleet.ui.admin.listing import DepotFilter, OpenFilter, PeriodFilter, RetiredFilter
+from fleet.ui.admin.record_admin import (
+    METER_COLUMNS,
+    REVIEW_COLUMNS,
+    VEHICLE_SEARCH,
+    WHOLE_DAY_NOTE,
+    Lines,
+    RecordAdmin,
+    layout,
+)
 from fleet.ui.admin.site import site
-
-_VEHICLE = ["vehicle__code", "vehicle__plate"]
-_METERS = ["odometer_km", "engine_hours"]
-_REVIEWS = ["odometer_review", "hours_review"]
-_WHOLE_DAY = _("A date without a time stands for the whole day.")
-
-
-def _layout(*main: str, more: list[str] | None = None, note: Any = "") -> list[Any]:
-    rarely_used = [(_("More"), {"fields": more, "classes": ["collapse"]})] if more else []
-    return [(None, {"fields": [*main, "version"], "description": note}), *rarely_used]
 
 
 class PartLines(Lines):
@@ -50,22 +47,29 @@ class FailureAdmin(JobAdmin):
     about = _("Breakdowns and accidents, with the parts that they took.")
     listed = ["vehicle", "occurred_at", "restored_at", "system", "parts", "odometer_km", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "system", "counts_as_failure"]
-    search_fields = [*_VEHICLE, "reference", "description", "cause", "system__name", "lines__component__name"]
+    search_fields = [
+        *VEHICLE_SEARCH,
+        "reference",
+        "description",
+        "cause",
+        "system__name",
+        "lines__component__name",
+    ]
     autocomplete_fields = ["vehicle", "system"]
-    fieldsets = _layout(
+    fieldsets = layout(
         *[
             "vehicle",
             "started_at",
             "finished_at",
             "system",
-            *_METERS,
+            *METER_COLUMNS,
             "cause",
             "reference",
             "counts_as_failure",
         ],
         "description",
-        more=["expected_back_at", "downtime_known", *_REVIEWS],
-        note=_WHOLE_DAY,
+        more=["expected_back_at", "downtime_known", *REVIEW_COLUMNS],
+        note=WHOLE_DAY_NOTE,
     )
 
 
@@ -75,12 +79,12 @@ class MaintenanceAdmin(JobAdmin):
     about = _("Services, inspections and planned replacements.")
     listed = ["vehicle", "started_at", "finished_at", "kind", "parts", "odometer_km", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "kind"]
-    search_fields = [*_VEHICLE, "reference", "description", "kind__name", "lines__component__name"]
+    search_fields = [*VEHICLE_SEARCH, "reference", "description", "kind__name", "lines__component__name"]
     autocomplete_fields = ["vehicle", "kind"]
-    fieldsets = _layout(
-        *["vehicle", "started_at", "finished_at", "kind", *_METERS, "reference", "description"],
-        more=["expected_back_at", "downtime_known", *_REVIEWS],
-        note=_WHOLE_DAY,
+    fieldsets = layout(
+        *["vehicle", "started_at", "finished_at", "kind", *METER_COLUMNS, "reference", "description"],
+        more=["expected_back_at", "downtime_known", *REVIEW_COLUMNS],
+        note=WHOLE_DAY_NOTE,
     )
 
 
@@ -90,11 +94,11 @@ class DowntimeAdmin(RecordAdmin):
     about = _("Time off the line without a job: waiting for a bay, or no driver.")
     listed = ["vehicle", "started_at", "finished_at", "state", "reason", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "state"]
-    search_fields = [*_VEHICLE, "reference", "reason"]
+    search_fields = [*VEHICLE_SEARCH, "reference", "reason"]
     search_help_text = _("Vehicle, reference or reason")
     autocomplete_fields = ["vehicle"]
     ordering = ["-started_at"]
-    fieldsets = _layout(
+    fieldsets = layout(
         "vehicle",
         "started_at",
         "finished_at",
@@ -102,7 +106,7 @@ class DowntimeAdmin(RecordAdmin):
         "reason",
         "reference",
         "expected_back_at",
-        note=_WHOLE_DAY,
+        note=WHOLE_DAY_NOTE,
     )
 
 
@@ -110,50 +114,19 @@ class DowntimeAdmin(RecordAdmin):
 class MeasurementAdmin(RecordAdmin):
     kind_name = "measurements"
     about = _("Pad thickness, tread depth and other wear, as measured.")
-    listed = ["vehicle", "time", "parameter", "position", "value", "unit", *_METERS]
+    listed = ["vehicle", "time", "parameter", "position", "value", "unit", *METER_COLUMNS]
     list_filter = [PeriodFilter, DepotFilter, "parameter", "position"]
-    search_fields = [*_VEHICLE, "parameter__name"]
+    search_fields = [*VEHICLE_SEARCH, "parameter__name"]
     search_help_text = _("Vehicle or parameter")
     autocomplete_fields = ["vehicle", "parameter", "position"]
     ordering = ["-time"]
-    fieldsets = _layout("vehicle", "time", "parameter", "position", "value", *_METERS, more=_REVIEWS)
+    fieldsets = layout(
+        "vehicle", "time", "parameter", "position", "value", *METER_COLUMNS, more=REVIEW_COLUMNS
+    )
 
     @admin.display(description=_("unit"))
     def unit(self, measurement: Measurement) -> str:
         return measurement.parameter.unit
-
-
-@admin.register(Reading, site=site)
-class ReadingAdmin(RecordAdmin):
-    kind_name = "readings"
-    about = _("What the odometer and the hour meter showed.")
-    listed = ["vehicle", "time", *_METERS, "source", "odometer_review"]
-    list_filter = [PeriodFilter, DepotFilter, SuspectFilter]
-    search_fields = ["vehicle__code"]
-    search_help_text = _("Vehicle code")
-    autocomplete_fields = ["vehicle", "source"]
-    ordering = ["-vehicle_id", "-time", "-source_id"]  # that of the table's only index
-    sortable_by = ()
-    fieldsets = _layout("vehicle", "time", *_METERS, "source", more=_REVIEWS)
-
-    def get_search_results(self, request: Any, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        """A whole code gives that vehicle alone: B-10 would otherwise lie behind all of B-109's readings."""
-        if "\0" not in search_term and (vehicle := Vehicle.objects.filter(code=search_term.strip()).first()):
-            return queryset.filter(vehicle=vehicle), False
-        return super().get_search_results(request, queryset, search_term)
-
-
-@admin.register(MeterChange, site=site)
-class MeterChangeAdmin(RecordAdmin):
-    kind_name = "meter_changes"
-    about = _("An odometer or hour meter was replaced or reset.")
-    listed = ["vehicle", "time", "old_km", "new_km", "old_hours", "new_hours"]
-    list_filter = [PeriodFilter, DepotFilter]
-    search_fields = _VEHICLE
-    search_help_text = _("Vehicle")
-    autocomplete_fields = ["vehicle"]
-    ordering = ["-time"]
-    fieldsets = _layout(*listed)
 
 
 @admin.register(Vehicle, site=site)
@@ -166,7 +139,7 @@ class VehicleAdmin(RecordAdmin):
     search_help_text = _("Code, plate, VIN, tracker or model")
     autocomplete_fields = ["model"]
     ordering = ["code"]
-    fieldsets = _layout(
+    fieldsets = layout(
         *["code", "model", "depot", "plate", "vin", "device_id", "commissioned_on", "initial_odometer_km"],
         *["initial_engine_hours", "retired_on", "records_from"],
     )
@@ -198,11 +171,11 @@ class TransferAdmin(RecordAdmin):
     about = _("Moves between depots. Past figures stay with the former depot.")
     listed = ["vehicle", "date", "depot"]
     list_filter = [DepotFilter]
-    search_fields = [*_VEHICLE, "depot__name"]
+    search_fields = [*VEHICLE_SEARCH, "depot__name"]
     search_help_text = _("Vehicle or depot")
     autocomplete_fields = ["vehicle"]  # not the depot: a vehicle may leave for one that is not the viewer's
     ordering = ["-date"]
-    fieldsets = _layout(*listed)
+    fieldsets = layout(*listed)
 
 
 class Fitments(Lines):
@@ -220,7 +193,7 @@ class ComponentAdmin(RecordAdmin):
     search_help_text = _("Name")
     inlines = [Fitments]
     ordering = ["name"]
-    fieldsets = _layout("name", "assume_original")
+    fieldsets = layout("name", "assume_original")
 
     @admin.display(description=_("fitted to"))
     def places(self, component: Any) -> str | None:
@@ -237,4 +210,4 @@ class ParameterAdmin(RecordAdmin):
     search_help_text = _("Name or component")
     autocomplete_fields = ["component"]
     ordering = ["name"]
-    fieldsets = _layout(*listed)
+    fieldsets = layout(*listed)

@@ -9,8 +9,9 @@ from typing import Any
 from fleet.demo import laws
 from fleet.demo.history import HOUR_S, History, Stop
 from fleet.demo.roster import Member, World
+from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
+from fleet.features.meters.services import NewReading, store_readings
 from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
-from fleet.models.meters import METER_FIELDS, MeterChange, Source
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter
@@ -19,7 +20,6 @@ from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.lookup import Lookup
 from fleet.records.services import add_records, save_record
-from fleet.services.readings import NewReading, store_readings
 
 SIMULATOR = Actor.system("simulator")
 SOURCE = "tracker"

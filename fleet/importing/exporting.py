@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
+from fleet.features.meters.models import Reading
 from fleet.importing.mapping import COPY, OWN_ZERO, columns_of
-from fleet.models.meters import Reading
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.models import Source
 from fleet.importing.columns import objects
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.text import fold, quoted
 from fleet.importing.values import Values
-from fleet.models.meters import Source
 from fleet.models.parts import Parameter
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.origins import Record

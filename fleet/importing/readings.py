@@ -7,15 +7,15 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
+from fleet.features.meters.models import HeldReading, Reading, Source
+from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
 from fleet.importing.drafts import BATCH_ROWS, Drafts, in_batches
 from fleet.importing.ledger import Fate
 from fleet.importing.mapping import OWN_ZERO
 from fleet.importing.values import Values
-from fleet.models.meters import HeldReading, Reading, Source
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.validation import check_scope
-from fleet.services.readings import NewReading, Outcome, plan_readings, stored_readings
 
 _BATCH_ROWS = 20_000
 _FIELDS = ("vehicle", "time", "source", "odometer_km", "engine_hours", "date_only")

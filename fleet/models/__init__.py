@@ -1,8 +1,6 @@
 """The models by their released names."""
 
-from fleet.models.devices import TrackerAssignment
-from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
-from fleet.models.meters import (
+from fleet.features.meters.models import (
     HeldReading,
     MeterChange,
     ProposedMeterChange,
@@ -11,6 +9,8 @@ from fleet.models.meters import (
     Source,
     SuspectPoint,
 )
+from fleet.models.devices import TrackerAssignment
+from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel

@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.platform.models.fields import text_field
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.meters import MeteredRecord
+from fleet.features.meters.models import MeteredRecord
 from fleet.models.parts import Component, Position
 from fleet.platform.models.fields import (
     check_not_negative,

@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.meters import MeteredRecord
+from fleet.features.meters.models import MeteredRecord
 from fleet.platform.models.fields import Meter, check_number, meters_not_negative, text_field
 from fleet.platform.models.names import Named, VehicleModel
 from fleet.platform.models.origins import Record

@@ -13,8 +13,8 @@ from django.db.models.functions import TruncDate
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.models import Source
 from fleet.models.devices import Tracker
-from fleet.models.meters import Source
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.people import Role, User

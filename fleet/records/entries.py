@@ -10,7 +10,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Reading, Source
+from fleet.features.meters.models import Reading, Source
+from fleet.features.meters.services import NewReading, Outcome, store_readings
 from fleet.platform.access import Actor, known_vehicles, new_origin
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
@@ -20,7 +21,6 @@ from fleet.records.lookup import Lookup
 from fleet.records.rows import apply_row, read_row, to_row, version_of
 from fleet.records.services import save_record, save_row
 from fleet.records.validation import check_scope, check_values
-from fleet.services.readings import NewReading, Outcome, store_readings
 
 
 class EntryOutcome(Enum):

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.models.parts import Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import FormerName

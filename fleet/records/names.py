@@ -6,7 +6,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.names import Depot
 from fleet.records.kinds import NAME_LISTS

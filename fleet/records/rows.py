@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.platform.models.fields import check_number, check_text
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import Moment, read_day, read_time, write_time

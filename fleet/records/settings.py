@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import transaction
 
-from fleet.models.meters import Reading, Source
+from fleet.features.meters.models import Reading, Source
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import log_change

@@ -10,7 +10,7 @@ from django.db.models import CASCADE, PROTECT, Model
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import MeterChange
+from fleet.features.meters.models import MeterChange
 from fleet.platform.access import Actor, owns
 from fleet.platform.models.origins import Record
 from fleet.platform.models.settings import FleetSettings

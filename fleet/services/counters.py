@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.models import Source
 from fleet.models.devices import Tracker
-from fleet.models.meters import Source
 from fleet.platform.access import Actor, Permission
 from fleet.records.lookup import Lookup
 from fleet.records.services import log_change

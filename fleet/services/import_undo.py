@@ -9,11 +9,12 @@ from django.db import IntegrityError, models, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.models import HeldReading, Reading
+from fleet.features.meters.services import NewReading, store_readings
 from fleet.importing.mapping import JOB_KINDS
 from fleet.importing.names import values_of
 from fleet.importing.recipes import SHOP_LOG
 from fleet.models.imports import ImportRun
-from fleet.models.meters import HeldReading, Reading
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles, visible
 from fleet.platform.bulk import batches
 from fleet.platform.models.fields import Meter
@@ -28,7 +29,6 @@ from fleet.records.services import build_change
 from fleet.records.staleness import mark_stale
 from fleet.services.imported_rows import forget_rows
 from fleet.services.imports import ChangedMeanwhileError, latest_change, move_trackers, publish
-from fleet.services.readings import NewReading, store_readings
 from fleet.services.staging import Stage
 
 State = ImportRun.State

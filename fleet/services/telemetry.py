@@ -10,7 +10,8 @@ from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
+from fleet.features.meters.services import NewReading, Outcome, store_reading, store_readings
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
@@ -19,7 +20,6 @@ from fleet.records.lookup import Lookup
 from fleet.services import kept_messages
 from fleet.services.counters import with_distances
 from fleet.services.fault_codes import Sighting, note_sightings
-from fleet.services.readings import NewReading, Outcome, store_reading, store_readings
 from fleet.services.routing import Directory, Scope, ids_by_code
 from fleet.telematics.batch import Batch
 from fleet.telematics.messages import Delivery, Message

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.records.settings import change_settings, change_source
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add, edit

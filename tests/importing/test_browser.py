@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
 from fleet.platform.background import periodic_tasks
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user

@@ -1,7 +1,7 @@
 import json
 from datetime import UTC, datetime
 
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
 from fleet.platform.background import periodic_tasks
 from tests.shared import DATA
 

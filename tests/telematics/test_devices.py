@@ -4,10 +4,10 @@ import pytest
 from django.core.management import call_command
 
 from fleet import demo
+from fleet.features.meters.models import Reading
 from fleet.models.devices import KeptMessage, Tracker, UnknownDevice
 from fleet.models.fault_codes import FaultCode
 from fleet.models.feeds import Feed
-from fleet.models.meters import Reading
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change

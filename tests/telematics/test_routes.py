@@ -12,7 +12,7 @@ import pytest
 from django.apps import apps
 from django.db import OperationalError
 
-from fleet.models.meters import HeldReading, Reading
+from fleet.features.meters.models import HeldReading, Reading
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import StaleMark
 from tests.factories import add

@@ -19,8 +19,8 @@ from django.db.models import (
 from django.db.models.functions import TruncDate
 
 from fleet.analysis import events
+from fleet.features.meters.models import SuspectPoint
 from fleet.models.jobs import Job, JobLine
-from fleet.models.meters import SuspectPoint
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
 from fleet.platform.times import midnight

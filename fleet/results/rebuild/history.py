@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from fleet.analysis.rebuild.meters import MeterHistory, meter_history
+from fleet.features.meters.results import MeterHistory, meter_history
 from fleet.platform.times import day_end, midnight
 from fleet.results.calendar import Calendar, calendar_of, time_of
 from fleet.results.layers import METERS, Layer, Rows

@@ -12,7 +12,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.meters import SuspectPoint
+from fleet.features.meters.models import SuspectPoint
 from fleet.platform.access import own_depots
 from fleet.platform.bulk import on_postgresql
 from fleet.platform.models.vehicles import Vehicle

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.meters import Source
+from fleet.features.meters.models import Source
 from fleet.platform.access import known_sources, own_depots
 from fleet.platform.models.names import Depot
 from fleet.records.kinds import NAME_LISTS

@@ -163,3 +163,17 @@ class RecordAdmin(ServiceAdmin):
         if not (object_id.isascii() and object_id.isdigit() and len(object_id) < 20):
             return Change.objects.none()
         return visible_changes(request.actor).filter(kind=self.kind_name, record_id=object_id)
+
+
+VEHICLE_SEARCH = ["vehicle__code", "vehicle__plate"]
+
+METER_COLUMNS = ["odometer_km", "engine_hours"]
+
+REVIEW_COLUMNS = ["odometer_review", "hours_review"]
+
+WHOLE_DAY_NOTE = _("A date without a time stands for the whole day.")
+
+
+def layout(*main: str, more: list[str] | None = None, note: Any = "") -> list[Any]:
+    rarely_used = [(_("More"), {"fields": more, "classes": ["collapse"]})] if more else []
+    return [(None, {"fields": [*main, "version"], "description": note}), *rarely_used]

@@ -12,8 +12,8 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.dashboard import Dashboard
-from fleet.models.meters import METER_FIELDS
+from fleet.features.meters.models import METER_FIELDS
+from fleet.features.meters.selectors import MeterDisplay
 from fleet.platform.access import Actor
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
@@ -136,7 +136,7 @@ class ShopForm(kit.UnitsForm, forms.Form):
             self._fit_meters(vehicle)
 
     def _fit_meters(self, vehicle: Vehicle) -> None:
-        dashboards = {name: Dashboard(vehicle, meter) for meter, name in METER_FIELDS.items()}
+        dashboards = {name: MeterDisplay(vehicle, meter) for meter, name in METER_FIELDS.items()}
         any_read = any(each.has_readings for each in dashboards.values())
         for name, dashboard in dashboards.items():
             if last := dashboard.last():
@@ -156,7 +156,7 @@ class ShopForm(kit.UnitsForm, forms.Form):
             value = self.cleaned_data.get(name)
             if value is None or value == getattr(self.fields[name], "stored", self.initial.get(name)):
                 continue
-            if point := Dashboard(vehicle, meter).contradiction(time, value):
+            if point := MeterDisplay(vehicle, meter).contradiction(time, value):
                 text = _("%(typed)s does not fit the %(value)s that the meter showed on %(day)s.")
                 typed = kit.format_value(value, "distance", self.units.on(meter))
                 self.questions.append(text % {"typed": typed, **self._worded(meter, *point)})

@@ -6,12 +6,12 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health import meters
 from fleet.features.health.checks.columns import VEHICLE, WHEN, record_column
 from fleet.features.health.selectors import impact
 from fleet.features.health.services import remedies
 from fleet.features.health.views.sections import Check, Remedy
-from fleet.models.meters import Review
+from fleet.features.meters import findings
+from fleet.features.meters.models import Review
 from fleet.services.unknown_devices import forget_device
 from fleet.ui import kit
 
@@ -27,7 +27,7 @@ METER_CHANGES = Check(
         "The meter dropped and then ran on steadily. Until the change is recorded, the distance on one"
         " side of it is lost. Type what the old meter showed when it was taken out, if you know."
     ),
-    meters.proposed_changes,
+    findings.proposed_changes,
     [
         VEHICLE,
         WHEN,
@@ -51,7 +51,7 @@ DEVICES = Check(
     "devices",
     _("Unknown devices"),
     _("They send readings, but no vehicle answers to them. Their messages wait here, unused."),
-    meters.unknown_devices,
+    findings.unknown_devices,
     [
         kit.Column("device_id", _("Device"), nowrap=True),
         kit.Column("label", _("Calls itself"), optional=True),
@@ -74,7 +74,7 @@ SUSPECTS = Check(
         "They do not fit the vehicle's other values, so no figure uses them. An accepted value is used,"
         " and those that contradict it become suspect. A void one stays on record, unused."
     ),
-    meters.suspect_points,
+    findings.suspect_points,
     [
         VEHICLE,
         record_column(lambda point: point.record_id),
@@ -111,7 +111,7 @@ HELD = Check(
     "held",
     _("Two values for one reading"),
     _("A second value came for the same vehicle, source and time. The figures use the first."),
-    meters.held_values,
+    findings.held_values,
     [
         VEHICLE,
         WHEN,

@@ -9,7 +9,8 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.models.meters import Reading
+from fleet.features.meters.models import Reading
+from fleet.features.meters.services import NewReading, store_readings
 from fleet.models.parts import Component, Fitment
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import batches
@@ -24,7 +25,6 @@ from fleet.records.services import EditConflict, delete_record, log_change, save
 from fleet.records.staleness import mark_all_stale, mark_stale
 from fleet.results import models as results
 from fleet.services.fault_codes import move_fault_codes
-from fleet.services.readings import NewReading, store_readings
 
 # Not the retirement: people retire a duplicate to be rid of it.
 _FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")

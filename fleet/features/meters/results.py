@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.models.meters import INITIAL_FIELDS
+from fleet.features.meters.models import INITIAL_FIELDS
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 from fleet.results.rebuild.loading import VehicleRecords

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
-from fleet.models.meters import HeldReading, Reading
+from fleet.features.meters.models import HeldReading, Reading
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches, insert_rows, on_postgresql
 from fleet.platform.models.fields import Meter

@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F, Sum
 
-from fleet.models.meters import MeterChange
+from fleet.features.meters.models import MeterChange
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
 from fleet.results.meter_lines import meter_line
@@ -12,7 +12,7 @@ from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.plausibility import contradicted_point
 
 
-class Dashboard:
+class MeterDisplay:
     """One meter of a vehicle, in the values that it shows: lifetime, less the meters that were taken out."""
 
     def __init__(self, vehicle: Vehicle, meter: str) -> None:
