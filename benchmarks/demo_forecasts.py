@@ -25,7 +25,7 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     from fleet.analysis.readiness import readiness
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
-    from fleet.models.jobs import JobLine
+    from fleet.features.jobs.models import JobLine
     from fleet.platform.access import Actor
     from fleet.results.rebuild.draining import recompute
     from fleet.results.selection import select

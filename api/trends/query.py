@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from api.query import FigureQuery, text
 from api.replies import Computed, computed
 from fleet.analysis.usage import Usage
-from fleet.models.jobs import System
+from fleet.features.jobs.models import System
 from fleet.results.selection import id_named
 
 

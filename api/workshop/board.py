@@ -11,7 +11,7 @@ from api.access import actor_of
 from api.query import FigureQuery, text
 from api.replies import missing_field
 from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
-from fleet.models.jobs import Downtime
+from fleet.features.jobs.models import Downtime
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

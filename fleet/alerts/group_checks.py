@@ -11,7 +11,7 @@ from fleet.alerts.findings import Finding, Situation
 from fleet.alerts.targets import TargetBook
 from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.readiness import readiness
-from fleet.models.jobs import System
+from fleet.features.jobs.models import System
 from fleet.platform.times import midnight
 from fleet.results.layers import METERS
 from fleet.results.selection import Selection

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.usage import Usage
-from fleet.models.jobs import System
+from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
 from fleet.results.layers import Rows
 from fleet.results.names import vehicle_codes

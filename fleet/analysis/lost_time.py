@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.models.jobs import MaintenanceKind, System
+from fleet.features.jobs.models import MaintenanceKind, System
 from fleet.results.selection import Selection
 from fleet.results.vehicles import span_pages
 from reliability_core.operations.arrays import DAY_S

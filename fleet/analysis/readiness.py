@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis import events
-from fleet.results import layers
+from fleet.features.jobs import selectors as events
+from fleet.features.jobs.layers import SERVICES
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -96,7 +96,7 @@ def readiness_by_vehicle(selection: Selection) -> tuple[Integers, ReadinessTable
 
 
 def maintenance_without_downtime(selection: Selection) -> int:
-    pages = events.job_pages(layers.SERVICES, selection)
+    pages = events.job_pages(SERVICES, selection)
     return sum(int(np.count_nonzero(chosen & ~rows["downtime_known"])) for rows, chosen in pages)
 
 

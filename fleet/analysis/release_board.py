@@ -10,8 +10,8 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.analysis import events
-from fleet.models.jobs import Downtime, Job
+from fleet.features.jobs import selectors as events
+from fleet.features.jobs.models import Downtime, Job
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.results.queries import fetch_rows

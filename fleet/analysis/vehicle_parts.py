@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fleet.analysis.part_lives import PartLog
-from fleet.models.jobs import Job, JobLine
+from fleet.features.jobs.models import Job, JobLine
 from fleet.models.parts import Component, Measurement, Parameter, Position
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results import layers, result_store

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis import events
 from fleet.analysis.failure_flow import CONFIDENCE, Flow
 from fleet.analysis.usage import Usage
-from fleet.results import layers
+from fleet.features.jobs import selectors as events
+from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.results.layers import Rows, joined
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
 from reliability_core.operations.arrays import HOUR_S, Floats
@@ -47,8 +47,8 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
     still_open = repairs["downtime_known"] & np.isnan(repairs["duration_s"])
     closed = repairs.compress(~still_open)
     hours = closed["duration_s"] / HOUR_S
-    services = events.services(usage.selection) if usage.system_id is None else layers.SERVICES.new(0)
-    upkeep = joined(layers.FAILURES, [usage.failures, usage.counted(services)])
+    services = events.services(usage.selection) if usage.system_id is None else SERVICES.new(0)
+    upkeep = joined(FAILURES, [usage.failures, usage.counted(services)])
 
     def indicator(jobs: Rows, amounts: Floats, *, per_job: bool, most: float = np.inf) -> Indicator:
         given = np.isfinite(amounts)

@@ -9,9 +9,9 @@ from typing import Any
 from fleet.demo import laws
 from fleet.demo.history import HOUR_S, History, Stop
 from fleet.demo.roster import Member, World
+from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
 from fleet.features.meters.services import NewReading, store_readings
-from fleet.models.jobs import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter

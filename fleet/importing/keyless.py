@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from fleet.features.jobs.models import Stop
 from fleet.features.meters.models import MeterChange
 from fleet.importing.digests import Digests, reference_for
 from fleet.importing.drafts import BATCH_ROWS, Draft, Drafts, Fields, in_batches
@@ -17,7 +18,6 @@ from fleet.importing.keyed import Group, apply_lines, note_no_end
 from fleet.importing.ledger import Fate
 from fleet.importing.mapping import COPY
 from fleet.models.imports import ImportedRow, ImportRun
-from fleet.models.jobs import Stop
 from fleet.platform.bulk import batches
 from fleet.services.imported_rows import remember_rows
 

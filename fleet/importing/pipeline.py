@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from django.utils.translation import gettext as _
 
+from fleet.features.jobs.models import Job
 from fleet.importing import mapping
 from fleet.importing.columns import objects
 from fleet.importing.digests import digest_rows
@@ -21,7 +22,6 @@ from fleet.importing.readings import compare_readings
 from fleet.importing.recipes import SHOP_LOG, Recipe
 from fleet.importing.tables import Table, read_table
 from fleet.importing.values import Typed, ValueReader, Values
-from fleet.models.jobs import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings

@@ -1,5 +1,6 @@
 """The models by their released names."""
 
+from fleet.features.jobs.models import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import (
     HeldReading,
     MeterChange,
@@ -10,7 +11,6 @@ from fleet.features.meters.models import (
     SuspectPoint,
 )
 from fleet.models.devices import TrackerAssignment
-from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel

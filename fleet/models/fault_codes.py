@@ -3,7 +3,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.jobs import Job
+from fleet.features.jobs.models import Job
 from fleet.platform.models.vehicles import Vehicle
 
 

@@ -8,7 +8,7 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.jobs import MaintenanceKind
+from fleet.features.jobs.models import MaintenanceKind
 from fleet.platform.models.fields import check_number, meter_field, optional_day_field
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
+from fleet.features.jobs.models import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import MeterChange, Reading, Source
-from fleet.models.jobs import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
 from fleet.platform.models.names import Depot, VehicleModel

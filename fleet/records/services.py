@@ -12,8 +12,8 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
+from fleet.features.jobs.models import Stop
 from fleet.features.meters.models import Reading, Source
-from fleet.models.jobs import Stop
 from fleet.models.parts import Component, Measurement, Parameter
 from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record

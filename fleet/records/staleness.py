@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import Min
 from django.utils import timezone
 
-from fleet.models.jobs import Downtime, Job
+from fleet.features.jobs.models import Downtime, Job
 from fleet.platform.background import wake
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings

@@ -7,8 +7,8 @@ import numpy as np
 from django.db.models import Max
 
 from fleet.analysis.failure_flow import FailureFlow
+from fleet.features.jobs.models import Downtime, Job
 from fleet.features.meters.models import SuspectPoint
-from fleet.models.jobs import Downtime, Job
 from fleet.platform.times import midnight
 from fleet.results import layers, result_store
 from fleet.results.calendar import time_of

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fleet.features.jobs.layers import FAILURES, SERVICES
 from reliability_core.operations.states import OFF_LINE_STATES
 
 Rows = NDArray[Any]
@@ -96,17 +97,6 @@ SPANS = _layer(
     ("record", "<i8"),
 )
 
-_JOB = [
-    *_ids("model", "depot", "cause"),
-    ("job", "<i8"),
-    *_numbers("time", *METERS),
-    *_numbers("duration_s", "cost", "labour_hours"),  # NaN while open, or if not recorded
-    *_flags("listed", "downtime_known", "counts"),  # `counts` is false for an accident
-    *_flags(*[f"has_{meter}" for meter in METERS]),  # after the first good point and not after the last
-]
-# A page for each month, with the jobs that began in it. `cause` is as in SPANS.
-FAILURES = _layer("failures", *_JOB)
-SERVICES = _layer("services", *_JOB)
 
 # A page for each component, with the job lines that name it, by vehicle, position and time.
 PARTS = _layer(

@@ -11,8 +11,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.jobs.models import Failure
 from fleet.models.fault_codes import FaultCode, FaultSighting
-from fleet.models.jobs import Failure
 from fleet.platform.access import Actor, Permission, visible
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle

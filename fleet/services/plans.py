@@ -8,7 +8,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.models.jobs import MaintenanceKind
+from fleet.features.jobs.models import MaintenanceKind
 from fleet.models.plans import ServicePlan
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
 from fleet.platform.models.names import VehicleModel

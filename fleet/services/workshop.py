@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.analysis.release_board import OpenStop, stops_of
-from fleet.models.jobs import Downtime, Job
+from fleet.features.jobs.models import Downtime, Job
 from fleet.models.parts import Measurement
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
 from fleet.platform.models.settings import FleetSettings

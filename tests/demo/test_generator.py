@@ -14,8 +14,8 @@ from fleet.demo import BAD_VEHICLE, LIFE_LAWS, UNLUCKY_VEHICLE, catch_up, genera
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.visitor import visitor_path
+from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
-from fleet.models.jobs import Failure
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import KINDS

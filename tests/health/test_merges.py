@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection, models
 
 from fleet.features.health.services.merges import merge
+from fleet.features.jobs.models import Failure, MaintenanceKind, System
 from fleet.features.meters.models import HeldReading
-from fleet.models.jobs import Failure, MaintenanceKind, System
 from fleet.models.parts import Component
 from fleet.models.plans import ServicePlan
 from fleet.platform.models.vehicles import Vehicle

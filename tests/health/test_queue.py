@@ -9,11 +9,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from fleet.analysis.health.doubts import time_doubt
 from fleet.features.health.models import Dismissal
+from fleet.features.jobs.caveats import time_doubt
+from fleet.features.jobs.models import Failure, JobLine
 from fleet.features.meters.models import Reading
 from fleet.models.devices import UnknownDevice
-from fleet.models.jobs import Failure, JobLine
 from fleet.models.parts import Measurement
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -10,8 +10,8 @@ import pytest
 from django.db import connection
 from django.test import Client
 
+from fleet.features.jobs.models import Failure, System
 from fleet.models.imports import ImportedRow, ImportRun
-from fleet.models.jobs import Failure, System
 from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add
 from tests.fixtures.people import PASSWORD, make_user

@@ -2,8 +2,8 @@
 
 import pytest
 
+from fleet.features.jobs.models import Failure, Maintenance
 from fleet.features.meters.models import Reading, SuspectPoint
-from fleet.models.jobs import Failure, Maintenance
 from tests.importing.helpers import counts, figure, run_import
 from tests.shared import third_party
 

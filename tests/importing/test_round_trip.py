@@ -7,9 +7,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import transaction
 
+from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Source
 from fleet.models.imports import ImportRun
-from fleet.models.jobs import Failure, System
 from fleet.models.parts import Component
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle

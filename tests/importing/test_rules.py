@@ -3,10 +3,10 @@
 import pytest
 from django.core.management import CommandError
 
+from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Reading
 from fleet.importing.recipes import Recipe
 from fleet.models.devices import TrackerAssignment
-from fleet.models.jobs import Failure, System
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change, StaleMark
 from fleet.services.imports import import_file

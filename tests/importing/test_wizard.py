@@ -7,9 +7,9 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
 from fleet.models.imports import ImportRun, SavedMapping
-from fleet.models.jobs import Failure
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.people import User
 from fleet.views.imports import wizard

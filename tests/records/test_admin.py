@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import Reading
-from fleet.models.jobs import Failure, System
 from fleet.models.parts import Component
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings

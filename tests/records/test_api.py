@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from drf_spectacular.validation import validate_schema
 from jsonschema import Draft202012Validator
 
+from fleet.features.jobs.models import Job
 from fleet.features.meters.models import HeldReading, SuspectPoint
-from fleet.models.jobs import Job
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from fleet.features.accounts.services.people import first_account_path
 from fleet.features.accounts.services.tokens import create_token
-from fleet.models.jobs import Failure
+from fleet.features.jobs.models import Failure
 from fleet.platform.access import Actor
 from tests.factories import add
 from tests.fixtures.browser import PHONE

@@ -4,9 +4,9 @@ import pytest
 from django.core.management import call_command
 
 from fleet.features.accounts.services.tokens import create_token
+from fleet.features.jobs.models import Failure
 from fleet.models.calculations import Calculation
 from fleet.models.fault_codes import FaultCode
-from fleet.models.jobs import Failure
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -7,7 +7,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 
-from fleet.models.jobs import Failure
+from fleet.features.jobs.models import Failure
 from fleet.platform.access import Actor, Permission, known_vehicles, owns, present_vehicles
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint

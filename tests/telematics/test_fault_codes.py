@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.features.jobs.models import Failure
 from fleet.models.fault_codes import FaultCode
-from fleet.models.jobs import Failure
 from fleet.platform.models.settings import FleetSettings
 from fleet.services.fault_codes import move_fault_codes, watched_codes
 from fleet.telematics.faults import read_faults

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from fleet.analysis.trackers import last_heard
+from fleet.features.jobs.models import Failure, Maintenance
 from fleet.features.meters.models import Reading, SuspectPoint
 from fleet.models.devices import Tracker
-from fleet.models.jobs import Failure, Maintenance
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

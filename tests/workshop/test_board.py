@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from fleet.analysis.release_board import release_board
 from fleet.analysis.vehicle_list import states_now
-from fleet.models.jobs import Downtime
+from fleet.features.jobs.models import Downtime
 from reliability_core.operations.states import State
 from tests.factories import add
 from tests.pages.reading import download, words

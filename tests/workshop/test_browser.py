@@ -3,7 +3,7 @@ import re
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from fleet.models.jobs import Downtime, Failure
+from fleet.features.jobs.models import Downtime, Failure
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add, edit

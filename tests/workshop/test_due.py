@@ -8,7 +8,7 @@ from fleet.analysis.due import DueList, Work
 from fleet.analysis.on_time import Tally, on_time
 from fleet.analysis.replacement import advise
 from fleet.analysis.service_plans import Status, next_services, planned_services
-from fleet.models.jobs import Failure
+from fleet.features.jobs.models import Failure
 from fleet.models.parts import Component
 from fleet.platform.times import midnight
 from fleet.records.staleness import mark_all_stale

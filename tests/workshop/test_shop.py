@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from fleet.analysis.part_lives import part_lives
 from fleet.analysis.vehicle_parts import VehicleParts
-from fleet.models.jobs import Failure, Maintenance, System
+from fleet.features.jobs.models import Failure, Maintenance, System
 from fleet.models.parts import Component, Measurement
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change

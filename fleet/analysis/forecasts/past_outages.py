@@ -6,7 +6,7 @@ import numpy as np
 
 from fleet.analysis.forecasts.standpoint import Standpoint
 from fleet.analysis.service_plans import PLANNED, ServicesDue, planned_services
-from fleet.models.jobs import Downtime, Job
+from fleet.features.jobs.models import Downtime, Job
 from fleet.results.layers import Rows
 from fleet.results.queries import Seconds, fetch_table
 from fleet.results.totals import Stays

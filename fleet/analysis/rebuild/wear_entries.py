@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis.rebuild.job_entries import lines_with_jobs
+from fleet.features.jobs.results import lines_with_jobs
 from fleet.models.parts import Parameter
 from fleet.results import layers
 from fleet.results.layers import Rows

@@ -6,8 +6,8 @@ from functools import cached_property
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.jobs.models import Job, Stop, System
 from fleet.features.listings import selectors as listings
-from fleet.models.jobs import Job, Stop, System
 from fleet.models.parts import Parameter
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import Kind

@@ -18,9 +18,9 @@ from django.db.models import (
 )
 from django.db.models.functions import TruncDate
 
-from fleet.analysis import events
+from fleet.features.jobs import selectors as events
+from fleet.features.jobs.models import Job, JobLine
 from fleet.features.meters.models import SuspectPoint
-from fleet.models.jobs import Job, JobLine
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
 from fleet.platform.times import midnight

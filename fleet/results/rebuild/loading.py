@@ -11,8 +11,8 @@ from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.db.models.functions import Coalesce
 
 from fleet.analysis.plan_book import PlanBook
+from fleet.features.jobs.models import Downtime, Job, JobLine
 from fleet.features.meters.models import MeterChange, Reading, Review, Source
-from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.models.parts import Measurement, Parameter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle

@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
-from fleet.models.jobs import System
+from fleet.features.jobs.models import System
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
 from fleet.ui import kit

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.jobs.models import System
 from fleet.models.fault_codes import FaultCode
-from fleet.models.jobs import System
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.analysis.usage import Usage
-from fleet.models.jobs import System
+from fleet.features.jobs.models import System
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit

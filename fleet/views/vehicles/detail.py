@@ -10,10 +10,10 @@ from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
 from fleet.features.history.views.record import history_links
+from fleet.features.jobs.models import Job
 from fleet.features.listings import selectors as listings
 from fleet.features.listings.columns import edit_url, job_columns
 from fleet.features.listings.views import TITLES
-from fleet.models.jobs import Job
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
-from fleet.models.jobs import Downtime
+from fleet.features.jobs.models import Downtime
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest

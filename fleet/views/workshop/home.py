@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.release_board import release_board, stops_of
 from fleet.analysis.vehicle_parts import VehicleParts
-from fleet.models.jobs import Job
+from fleet.features.jobs.models import Job
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.vehicle_parts import Place, VehicleParts
-from fleet.models.jobs import Job, JobLine, MaintenanceKind, System
+from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
 from fleet.models.parts import Component, Position
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH

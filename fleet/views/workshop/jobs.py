@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.analysis.service_plans import next_kind
-from fleet.models.jobs import Failure, Job, Maintenance
+from fleet.features.jobs.models import Failure, Job, Maintenance
 from fleet.platform.access import Permission, owns, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.records.services import EditConflict, save_row

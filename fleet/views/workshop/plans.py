@@ -13,7 +13,7 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from fleet.analysis.on_time import OnTime, Tally, on_time
-from fleet.models.jobs import MaintenanceKind
+from fleet.features.jobs.models import MaintenanceKind
 from fleet.models.plans import ServicePlan
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

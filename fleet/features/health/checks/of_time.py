@@ -12,7 +12,7 @@ from fleet.features.health.selectors import dates, impact
 from fleet.features.health.selectors.dates import Dated, Problem, Silence
 from fleet.features.health.services import remedies
 from fleet.features.health.views.sections import Check, Remedy
-from fleet.models.jobs import Job
+from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year

@@ -17,9 +17,9 @@ from fleet.features.health.selectors.dates import Dated, LogStart, Problem, Sile
 from fleet.features.health.selectors.duplicates import Pair
 from fleet.features.health.selectors.scope import Findings
 from fleet.features.health.selectors.survey import Survey
+from fleet.features.jobs.models import Downtime, Job, JobLine
 from fleet.features.meters import findings as meters
 from fleet.features.meters.models import Reading
-from fleet.models.jobs import Downtime, Job, JobLine
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
 from fleet.results import layers, result_store

@@ -7,7 +7,7 @@ from django.db.models import Count
 
 from fleet.features.health.selectors.dates import Extents
 from fleet.features.health.selectors.scope import Scope
-from fleet.models.jobs import Job
+from fleet.features.jobs.models import Job
 from reliability_core.operations.arrays import DAY_S
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.health.models import Dismissal
+from fleet.features.jobs.models import Downtime, Job
 from fleet.features.meters.models import (
     INITIAL_FIELDS,
     METER_FIELDS,
@@ -21,7 +22,6 @@ from fleet.features.meters.models import (
     Review,
     SuspectPoint,
 )
-from fleet.models.jobs import Downtime, Job
 from fleet.models.parts import Measurement, Position
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.models.settings import FleetSettings

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
+from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.platform.request_cache import cached
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.layers import Layer, Rows, joined
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Flags
@@ -12,11 +13,11 @@ from reliability_core.operations.arrays import Flags
 
 def failures(selection: Selection) -> Rows:
     """The failure records of listed vehicles that began in the period, accidents included."""
-    return cached((layers.FAILURES.name, selection), partial(_jobs, layers.FAILURES, selection))
+    return cached((FAILURES.name, selection), partial(_jobs, FAILURES, selection))
 
 
 def services(selection: Selection) -> Rows:
-    return _jobs(layers.SERVICES, selection)
+    return _jobs(SERVICES, selection)
 
 
 def job_pages(layer: Layer, selection: Selection) -> Iterator[tuple[Rows, Flags]]:

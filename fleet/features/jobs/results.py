@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.results import layers
 from fleet.results.layers import METERS, Rows
 from fleet.results.rebuild.history import History, own_rows
@@ -16,7 +17,7 @@ def job_entries(history: History) -> Iterator[Entry]:
     if not len(jobs):
         return
     lines, job_of_line = lines_with_jobs(history)
-    rows = own_rows(history, layers.FAILURES, len(jobs))
+    rows = own_rows(history, FAILURES, len(jobs))
     rows["job"], rows["depot"] = jobs["id"], history.depot_at(jobs["time"])
     rows["listed"] = history.is_listed(jobs["time"])
     for name in ("time", "cause", "counts", "downtime_known"):
@@ -29,7 +30,7 @@ def job_entries(history: History) -> Iterator[Entry]:
         rows[meter], rows[f"has_{meter}"] = own.line.at(own.job_times), own.line.observes(own.job_times)
 
     pages = history.calendar.pages(jobs["time"])
-    for layer, chosen in ((layers.FAILURES, jobs["is_failure"]), (layers.SERVICES, ~jobs["is_failure"])):
+    for layer, chosen in ((FAILURES, jobs["is_failure"]), (SERVICES, ~jobs["is_failure"])):
         yield Entry(layer, rows.compress(chosen), pages[chosen])
     yield _parts(history, lines, job_of_line, rows)
 
