@@ -22,10 +22,10 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     from fleet.analysis.forecasts.outlook import Outlook
     from fleet.analysis.forecasts.spares import Spares
     from fleet.analysis.forecasts.standpoint import standpoint
-    from fleet.analysis.readiness import readiness
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
     from fleet.features.jobs.models import JobLine
+    from fleet.features.readiness.selectors import readiness
     from fleet.platform.access import Actor
     from fleet.results.rebuild.draining import recompute
     from fleet.results.selection import select

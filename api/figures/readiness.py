@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from api.query import FigureQuery
 from api.replies import Computed, computed, number
-from fleet.analysis.readiness import GAP_SENTENCES, maintenance_without_downtime, readiness
+from fleet.features.readiness.selectors import GAP_SENTENCES, maintenance_without_downtime, readiness
 
 _COEFFICIENTS = ("alpha_t", "alpha_b", "availability", "technical_utilisation")
 

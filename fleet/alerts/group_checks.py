@@ -10,8 +10,8 @@ import numpy as np
 from fleet.alerts.findings import Finding, Situation
 from fleet.alerts.targets import TargetBook
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.readiness import readiness
 from fleet.features.jobs.models import System
+from fleet.features.readiness.selectors import readiness
 from fleet.platform.times import midnight
 from fleet.results.layers import METERS
 from fleet.results.selection import Selection

@@ -12,11 +12,11 @@ from fleet.alerts.targets import TargetBook, Targets
 from fleet.analysis.bad_actors import BadActor, rank_vehicles
 from fleet.analysis.due import DueList
 from fleet.analysis.failure_flow import FailureFlow, Flow
-from fleet.analysis.lost_time import Loss, losses
 from fleet.analysis.on_time import Tally, on_time
-from fleet.analysis.readiness import Readiness, readiness_series
 from fleet.analysis.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.readiness.lost_time import Loss, losses
+from fleet.features.readiness.selectors import Readiness, readiness_series
 from fleet.models.reports import IssuedReport, Span
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight

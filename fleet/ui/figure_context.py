@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fleet.analysis.failure_flow import FailureFlow, Flow
-from fleet.analysis.readiness import Readiness, readiness
 from fleet.features.jobs.caveats import time_doubt
+from fleet.features.readiness.selectors import Readiness, readiness
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
 from fleet.results.coverage import with_start

@@ -5,11 +5,11 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
+from fleet.features.readiness.charts import _HOVER_FORMATS
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
-from fleet.views.overview.readiness_charts import _HOVER_FORMATS
 
 
 def first_days(subject: FigureContext, edges: Sequence[float]) -> list[date]:

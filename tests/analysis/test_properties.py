@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.readiness import readiness, readiness_by_vehicle, readiness_series
 from fleet.demo import generate
 from fleet.features.meters.models import SuspectPoint
+from fleet.features.readiness.selectors import readiness, readiness_by_vehicle, readiness_series
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record

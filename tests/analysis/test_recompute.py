@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from fleet.analysis.failure_flow import FailureFlow
-from fleet.analysis.readiness import readiness
+from fleet.features.readiness.selectors import readiness
 from fleet.platform.request_cache import request_cache
 from fleet.records.models import StaleMark
 from fleet.records.services import delete_record

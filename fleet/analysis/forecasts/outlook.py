@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.forecasts.past_outages import PastOutages
 from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
-from fleet.analysis.readiness import GAP_SENTENCES, readiness, readiness_series
+from fleet.features.readiness.selectors import GAP_SENTENCES, readiness, readiness_series
 from fleet.models.needs import VehicleNeed
 from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, known

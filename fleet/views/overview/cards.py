@@ -3,7 +3,8 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.analysis import failure_flow, readiness
+from fleet.analysis import failure_flow
+from fleet.features.readiness import selectors as readiness
 from fleet.results.coverage import failures_on_other_meter, suspect_count
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.lost_time import Loss, losses
-from fleet.analysis.readiness import GAP_SENTENCES, readiness_series
+from fleet.features.readiness.lost_time import Loss, losses
+from fleet.features.readiness.selectors import GAP_SENTENCES, readiness_series
 from fleet.results.calendar import time_of
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
