@@ -36,7 +36,7 @@ def recovered_laws() -> dict[str, list[bool]]:
 
 def flagged_vehicles() -> list[str]:
     from fleet.analysis.bad_actors import rank_vehicles
-    from fleet.analysis.usage import Usage
+    from fleet.features.failure_flow.usage import Usage
     from fleet.platform.access import Actor
     from fleet.results.layers import METERS
     from fleet.results.selection import select

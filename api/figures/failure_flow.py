@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from api.query import FigureQuery, Number, text
 from api.replies import Computed, MeterKeys, computed, number
-from fleet.analysis.failure_flow import CONFIDENCE, GAP_SENTENCES, FailureFlow, Flow
+from fleet.features.failure_flow.selectors import CONFIDENCE, GAP_SENTENCES, FailureFlow, Flow
 from fleet.features.jobs.models import System
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.results.selection import id_named

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 
 from api.query import FigureQuery, text
 from api.replies import Computed, computed
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.results.selection import id_named
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
 from fleet.alerts.targets import TargetBook
-from fleet.analysis.failure_flow import FailureFlow
+from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.jobs.models import System
 from fleet.features.readiness.selectors import readiness
 from fleet.platform.times import midnight

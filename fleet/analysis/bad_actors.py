@@ -7,8 +7,8 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.failure_flow import CONFIDENCE
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.selectors import CONFIDENCE
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
 from fleet.results.layers import Rows

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.part_lives import observation_windows
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.selectors import CONFIDENCE
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
 from fleet.results.layers import Rows
 from fleet.results.vehicles import vehicle_summaries

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
-from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.residual_life import ResidualLives
+from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.readiness.selectors import readiness_by_vehicle
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot, VehicleModel

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis.failure_flow import CONFIDENCE, Flow
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.selectors import CONFIDENCE, Flow
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.results.layers import Rows, joined

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fleet.analysis import failure_flow
+from fleet.features.failure_flow import selectors as failure_flow
 from fleet.features.readiness import selectors as readiness
 from fleet.report.figures import DUE_ITEMS, PeriodFigures, Report, cost_gap
 

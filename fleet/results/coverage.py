@@ -6,7 +6,6 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from django.db.models import Max
 
-from fleet.analysis.failure_flow import FailureFlow
 from fleet.features.jobs.models import Downtime, Job
 from fleet.features.meters.models import SuspectPoint
 from fleet.platform.times import midnight
@@ -68,11 +67,3 @@ def suspect_count(selection: Selection, stays: Stays) -> int:
     if selection.vehicle_id is not None:
         points = points.filter(vehicle=selection.vehicle_id)
     return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())
-
-
-def failures_on_other_meter(flow: FailureFlow) -> int:
-    """Those without distance only because their vehicle has the other meter and not this one."""
-    meter, vehicles = flow.selection.meter, vehicle_summaries()
-    other = next(name for name in METERS if name != meter)
-    apart = vehicles["vehicle"][np.isnan(vehicles[meter]["last"]) & np.isfinite(vehicles[other]["last"])]
-    return int(np.isin(flow.failures["vehicle"], apart).sum())

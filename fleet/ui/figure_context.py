@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from fleet.analysis.failure_flow import FailureFlow, Flow
+from fleet.features.failure_flow.selectors import FailureFlow, Flow
 from fleet.features.jobs.caveats import time_doubt
 from fleet.features.readiness.selectors import Readiness, readiness
 from fleet.platform.models.vehicles import Vehicle

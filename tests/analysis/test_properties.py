@@ -9,8 +9,8 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet.analysis.failure_flow import FailureFlow
 from fleet.demo import generate
+from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.meters.models import SuspectPoint
 from fleet.features.readiness.selectors import readiness, readiness_by_vehicle, readiness_series
 from fleet.platform.models.names import Depot

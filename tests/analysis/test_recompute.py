@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from fleet.analysis.failure_flow import FailureFlow
+from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.readiness.selectors import readiness
 from fleet.platform.request_cache import request_cache
 from fleet.records.models import StaleMark

@@ -4,7 +4,7 @@ import pytest
 
 from fleet.analysis.bad_actors import Measure, rank_vehicles, system_burdens
 from fleet.analysis.repeat_repairs import RepeatRepairs
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add

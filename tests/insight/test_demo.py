@@ -3,8 +3,8 @@ from scipy import stats
 
 from benchmarks.demo_recovery import NOW, recovered_laws
 from fleet.analysis.bad_actors import rank_vehicles
-from fleet.analysis.usage import Usage
 from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
+from fleet.features.failure_flow.usage import Usage
 from fleet.results.rebuild.draining import recompute
 from tests.insight.helpers import everything
 

@@ -5,8 +5,8 @@ import pytest
 
 from fleet.analysis import comparisons
 from fleet.analysis.trends import Direction, trend
-from fleet.analysis.usage import Usage
 from fleet.analysis.workshop_indicators import workshop_indicators
+from fleet.features.failure_flow.usage import Usage
 from fleet.results.rebuild.draining import recompute
 from reliability_core import maintainability_indicators
 from tests.factories import add

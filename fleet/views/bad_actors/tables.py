@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.analysis.bad_actors import NOT_RANKED, Measure, Ranking, system_burdens
 from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.trends import NO_FAILURE
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.ui import kit
 from fleet.ui.formats import Kind
 from fleet.views.trends.filters import PerUse

@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from fleet.analysis.residual_life import residual_freshness
+from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.features.readiness.charts import lost_days_chart, readiness_chart
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
@@ -11,7 +12,6 @@ from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.views.alerts.listing import new_alerts_notice
 from fleet.views.overview.cards import figure_cards
-from fleet.views.overview.flow_charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.views.overview.wear import soonest_parts
 
 

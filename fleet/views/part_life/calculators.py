@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis import method_inputs
 from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.failure_flow import FailureFlow
 from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
+from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.models.parts import Parameter
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest

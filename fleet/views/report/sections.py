@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.analysis import failure_flow
 from fleet.analysis.service_plans import Status
+from fleet.features.failure_flow import selectors as failure_flow
 from fleet.features.readiness import selectors as readiness
 from fleet.features.readiness.charts import grouped_losses
 from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap

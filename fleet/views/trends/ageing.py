@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from fleet.views.trends.filters import UsageFilters

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fleet.analysis.comparisons import By, Group, compare, why_alone
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.platform.times import midnight
 from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start

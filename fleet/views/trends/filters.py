@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.usage import Usage
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle

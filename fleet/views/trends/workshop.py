@@ -5,10 +5,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.failure_flow import CONFIDENCE
 from fleet.analysis.repeat_repairs import RepeatRepairs
-from fleet.analysis.usage import Usage
 from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, Indicator, workshop_indicators
+from fleet.features.failure_flow.selectors import CONFIDENCE
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.readiness import selectors as readiness
 from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number

@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.failure_flow import GAP_SENTENCES, FlowTable
+from fleet.features.failure_flow.selectors import GAP_SENTENCES, FlowTable
 from fleet.features.jobs.models import System
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step

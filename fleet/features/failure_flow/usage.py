@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis.failure_flow import GAP_SENTENCES, FailureFlow
+from fleet.features.failure_flow.selectors import GAP_SENTENCES, FailureFlow, failures_on_other_meter
 from fleet.features.jobs import selectors as events
-from fleet.results.coverage import failures_on_other_meter
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors as events
+from fleet.results.layers import METERS
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
@@ -202,3 +203,11 @@ class FailureFlow:
 def _total(values: Floats) -> float:
     given = values[np.isfinite(values)]
     return float(given.sum()) if len(given) else np.nan
+
+
+def failures_on_other_meter(flow: FailureFlow) -> int:
+    """Those without distance only because their vehicle has the other meter and not this one."""
+    meter, vehicles = flow.selection.meter, vehicle_summaries()
+    other = next(name for name in METERS if name != meter)
+    apart = vehicles["vehicle"][np.isnan(vehicles[meter]["last"]) & np.isfinite(vehicles[other]["last"])]
+    return int(np.isin(flow.failures["vehicle"], apart).sum())
