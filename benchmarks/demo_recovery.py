@@ -16,9 +16,9 @@ NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 
 def recovered_laws() -> dict[str, list[bool]]:
     """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
-    from fleet.analysis.component_life import ComponentLife
     from fleet.demo import PARTS
-    from fleet.models.parts import Component
+    from fleet.features.parts.models import Component
+    from fleet.features.parts.selectors.life import ComponentLife
     from fleet.platform.access import Actor
     from fleet.results.selection import select
 

@@ -8,9 +8,9 @@ from rest_framework.views import APIView
 
 from api.query import FigureQuery, Number, text
 from api.replies import Computed, MeterKeys, computed, number
-from fleet.analysis.component_life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
-from fleet.analysis.replacement import VERDICT_SENTENCES, Advice, advise
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
+from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice, advise
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.results.selection import id_named
 from reliability_core.catalogue import LAW_LABELS

@@ -11,7 +11,7 @@ from api.query import Number, text
 from api.replies import count, no_next_page, number
 from fleet.analysis.forecasts.spares import BASIS_SENTENCES, DAYS, SERVICE_LEVEL, ComponentSpares, Spares
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.results.selection import id_named
 
 

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from benchmarks.speed.fleets import YEARS, run_python
 from fleet.features.accounts.services.tokens import create_token
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import User

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.parts import Component, Fitment, Measurement, Parameter
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
@@ -17,7 +17,6 @@ from fleet.ui.admin.record_admin import (
     METER_COLUMNS,
     REVIEW_COLUMNS,
     VEHICLE_SEARCH,
-    Lines,
     RecordAdmin,
     layout,
 )
@@ -90,28 +89,6 @@ class TransferAdmin(RecordAdmin):
     autocomplete_fields = ["vehicle"]  # not the depot: a vehicle may leave for one that is not the viewer's
     ordering = ["-date"]
     fieldsets = layout(*listed)
-
-
-class Fitments(Lines):
-    model = Fitment
-    autocomplete_fields = ["model", "position"]
-
-
-@admin.register(Component, site=site)
-class ComponentAdmin(RecordAdmin):
-    kind_name = "components"
-    about = _("Parts whose life is followed. One with no place of fitting is on every vehicle.")
-    listed = ["name", "places", "assume_original"]
-    list_filter = ["assume_original"]
-    search_fields = ["name"]
-    search_help_text = _("Name")
-    inlines = [Fitments]
-    ordering = ["name"]
-    fieldsets = layout("name", "assume_original")
-
-    @admin.display(description=_("fitted to"))
-    def places(self, component: Any) -> str | None:
-        return ", ".join(map(str, component.lines.all())) or None
 
 
 @admin.register(Parameter, site=site)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.alerts import wording
+from fleet.features.parts.layers import PARTS
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.fault_codes import FaultCode
 from fleet.models.plans import ServicePlan
@@ -94,7 +95,7 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
         (kinds.FAILURE_FLOW, vehicles["has_job"].any(), _("No job has been recorded.")),
         (kinds.RESIDUAL_LIFE, _holds(layers.WEAR), _("No part in service has a wear measurement.")),
         (kinds.OVERDUE_SERVICE, ServicePlan.objects.exists(), _("There is no maintenance plan.")),
-        (kinds.REPEAT_REPAIR, _holds(layers.PARTS), _("No job names a component.")),
+        (kinds.REPEAT_REPAIR, _holds(PARTS), _("No job names a component.")),
         (
             kinds.FAULT_CODE,
             FaultCode.objects.filter(status=FaultCode.Status.WATCHED).exists(),

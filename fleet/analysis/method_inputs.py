@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.wear.paths import MeasuredLives
-from fleet.models.parts import Parameter
+from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.wear.models import Parameter
 from fleet.results.selection import Selection
 from reliability_core.laws import Law
 from reliability_core.operations.arrays import Integers

@@ -6,8 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from fleet.models.parts import Component, Position
-from fleet.results import layers, result_store
+from fleet.features.parts.layers import PARTS
+from fleet.features.parts.models import Component, Position
+from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows, joined
 from fleet.results.names import vehicle_codes
@@ -40,11 +41,9 @@ class RepeatRepairs:
             component_id: rows.compress(
                 (_ends(rows) >= selection.from_s - within_s) & (rows["time"] < selection.to_s)
             )
-            for component_id, rows in result_store.read_pages(
-                layers.PARTS, None, selection.vehicle_id
-            ).items()
+            for component_id, rows in result_store.read_pages(PARTS, None, selection.vehicle_id).items()
         }
-        lines = joined(layers.PARTS, pages.values())
+        lines = joined(PARTS, pages.values())
         components = np.repeat(np.array(list(pages), np.int64), [len(rows) for rows in pages.values()])
         places = np.stack([lines["position"], lines["vehicle"], components], axis=1)
         later, earlier = repeat_repairs(

@@ -9,7 +9,8 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.wear import stored
-from fleet.models.parts import Parameter, Position
+from fleet.features.parts.models import Position
+from fleet.features.wear.models import Parameter
 from fleet.results import layers, result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness

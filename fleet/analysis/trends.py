@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.part_lives import observation_windows
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.parts.selectors.lives import observation_windows
 from fleet.results.layers import Rows
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.decisions.trend import mean_cumulative_amount

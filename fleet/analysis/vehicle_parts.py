@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis.part_lives import PartLog
 from fleet.features.jobs.models import Job, JobLine
-from fleet.models.parts import Component, Measurement, Parameter, Position
+from fleet.features.parts.layers import PARTS
+from fleet.features.parts.models import Component, Position
+from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results import layers, result_store
 from fleet.results.calendar import time_of
@@ -65,10 +67,10 @@ class VehicleParts:
         if not len(summaries):
             return []
         meter = next((each for each in METERS if np.isfinite(summaries[each]["last"][0])), METERS[0])
-        line, pages = summaries[meter][0], result_store.read_pages(layers.PARTS, None, self.vehicle.pk)
+        line, pages = summaries[meter][0], result_store.read_pages(PARTS, None, self.vehicle.pk)
         parts = []
         for place in self.places:
-            rows = pages.get(place.component.pk, layers.PARTS.new(0))
+            rows = pages.get(place.component.pk, PARTS.new(0))
             rows = rows.compress(rows["replaced"] & (rows["position"] == getattr(place.position, "pk", 0)))
             original = line["observed_from_new"] or (
                 line["counts_from_new"] and place.component.assume_original

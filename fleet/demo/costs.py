@@ -1,9 +1,9 @@
 """The cost of a planned replacement, for the simulated parts that are only replaced after a failure."""
 
 from fleet.demo.laws import LABOUR_RATE, PARTS
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.services import set_replacement_costs
 from fleet.platform.access import Actor
-from fleet.services.replacement_costs import set_replacement_costs
 
 
 def add_planned_costs(actor: Actor) -> None:

@@ -12,7 +12,8 @@ from fleet.demo.furnishing import FURNISHINGS
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.storing import SIMULATOR, Store
-from fleet.models.parts import Component, Parameter
+from fleet.features.parts.models import Component
+from fleet.features.wear.models import Parameter
 from fleet.models.simulation import Simulation
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -12,7 +12,8 @@ from fleet.demo.roster import Member, World
 from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
 from fleet.features.meters.services import NewReading, store_readings
-from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
+from fleet.features.parts.models import Component, Fitment, Position
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel

@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.features.jobs.models import Job
+from fleet.features.parts.models import Component
 from fleet.importing.drafts import Draft, Drafts, Fields, in_batches
 from fleet.importing.ledger import Fate
 from fleet.importing.names import unique_by_fold
 from fleet.importing.text import fold, quoted
-from fleet.models.parts import Component
 from fleet.platform.models.vehicles import Vehicle
 
 Group = list[tuple[int, Fields, Fields]]

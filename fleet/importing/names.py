@@ -9,11 +9,11 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Source
+from fleet.features.wear.models import Parameter
 from fleet.importing.columns import objects
 from fleet.importing.ledger import Fate, Ledger
 from fleet.importing.text import fold, quoted
 from fleet.importing.values import Values
-from fleet.models.parts import Parameter
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle

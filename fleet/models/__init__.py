@@ -10,8 +10,9 @@ from fleet.features.meters.models import (
     Source,
     SuspectPoint,
 )
+from fleet.features.parts.models import Component, Fitment, Position
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.models.devices import TrackerAssignment
-from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint, Origin, Record

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.platform.models.fields import long_text_field, text_field
 from fleet.platform.models.people import User
 from fleet.platform.models.vehicles import Vehicle

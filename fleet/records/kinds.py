@@ -9,7 +9,8 @@ from django.db.models import Model, QuerySet
 
 from fleet.features.jobs.models import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import MeterChange, Reading, Source
-from fleet.models.parts import Component, Fitment, Measurement, Parameter, Position
+from fleet.features.parts.models import Component, Fitment, Position
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer, Vehicle

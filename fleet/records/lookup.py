@@ -7,7 +7,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Source
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import FormerName
 

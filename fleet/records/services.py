@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Stop
 from fleet.features.meters.models import Reading, Source
-from fleet.models.parts import Component, Measurement, Parameter
+from fleet.features.parts.models import Component
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleet.features.jobs.layers import FAILURES, SERVICES
+from fleet.features.parts.layers import PARTS
 from reliability_core.operations.states import OFF_LINE_STATES
 
 Rows = NDArray[Any]
@@ -97,16 +98,6 @@ SPANS = _layer(
     ("record", "<i8"),
 )
 
-
-# A page for each component, with the job lines that name it, by vehicle, position and time.
-PARTS = _layer(
-    "parts",
-    *_ids("model", "depot", "position"),
-    ("job", "<i8"),
-    *_numbers("time", *METERS),
-    *_numbers("duration_s", "cost", "labour_hours"),  # the job's duration; the line's cost and labour
-    *_flags("listed", "replaced", "failed"),  # `failed`: the job is a failure, and no accident
-)
 
 # A page for each parameter, on its meter. A row for each measurement, by vehicle, position and time.
 # `life` counts the replacements before it, and `at` is the lifetime distance.

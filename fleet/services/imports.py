@@ -10,12 +10,13 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Stop
+from fleet.features.parts.models import Component
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.importing import pipeline
 from fleet.importing.errors import AmbiguityError, FileRefusedError
 from fleet.importing.pipeline import Comparison, Files, Progress, no_progress
 from fleet.importing.recipes import Recipe
 from fleet.models.imports import ImportRun
-from fleet.models.parts import Component, Measurement, Parameter
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import on_postgresql
 from fleet.platform.locks import named_lock

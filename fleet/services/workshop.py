@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.features.jobs.models import Downtime, Job
-from fleet.models.parts import Measurement
+from fleet.features.wear.models import Measurement
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -8,7 +8,7 @@ from django.db import connection, models
 from fleet.features.health.services.merges import merge
 from fleet.features.jobs.models import Failure, MaintenanceKind, System
 from fleet.features.meters.models import HeldReading
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.models.plans import ServicePlan
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute

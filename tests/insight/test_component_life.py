@@ -1,9 +1,9 @@
 import pytest
 from scipy import stats
 
-from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.replacement import due_for_replacement, recorded_costs
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.parts.selectors.replacement import due_for_replacement, recorded_costs
 from fleet.results.rebuild.draining import recompute
 from tests.factories import add
 from tests.insight.helpers import day, everything, van

@@ -7,7 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
-from fleet.models.parts import Component, Parameter
+from fleet.features.parts.models import Component
+from fleet.features.wear.models import Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.units import KM_PER_MILE
 from fleet.records.models import Change

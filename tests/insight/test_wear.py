@@ -4,7 +4,7 @@ from django.core.management import call_command
 
 from fleet.analysis.wear import learning, paths
 from fleet.analysis.wear.record import forecast_records
-from fleet.models.parts import Measurement, Parameter
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.models.wear_results import WearResult
 from fleet.platform.background import periodic_tasks
 from fleet.platform.times import read_time

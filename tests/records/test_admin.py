@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import Reading
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -3,13 +3,13 @@ from datetime import UTC
 
 import pytest
 
-from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.due import DueList, Work
 from fleet.analysis.on_time import Tally, on_time
-from fleet.analysis.replacement import advise
 from fleet.analysis.service_plans import Status, next_services, planned_services
 from fleet.features.jobs.models import Failure
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.parts.selectors.replacement import advise
 from fleet.platform.times import midnight
 from fleet.records.staleness import mark_all_stale
 from fleet.services.plans import delete_plan

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.component_life import FEWEST_FAILURES, meter_of
 from fleet.analysis.forecasts.standpoint import Standpoint
 from fleet.analysis.forecasts.vehicle_use import RATE_DAYS, VehicleUse
-from fleet.analysis.part_lives import PartLog
-from fleet.analysis.replacement import lines_in, recorded_costs
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import FEWEST_FAILURES, meter_of
+from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.parts.selectors.replacement import lines_in, recorded_costs
 from fleet.results.layers import Rows
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use

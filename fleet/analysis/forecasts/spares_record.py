@@ -8,10 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.forecasts.spares import Basis, Spares
 from fleet.analysis.forecasts.standpoint import Standpoint
-from fleet.analysis.replacement import lines_in
-from fleet.models.parts import Component
+from fleet.features.parts.layers import PARTS
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.replacement import lines_in
 from fleet.platform.times import midnight
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.calendar import first_day, month_of
 
 PERIODS = 4
@@ -42,7 +43,7 @@ def spares_record(
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
     zone, trials = point.known.fleet.zone, []
     latest = month_of(point.at_s, zone) // months * months
-    lines = result_store.read(layers.PARTS, [component.pk])
+    lines = result_store.read(PARTS, [component.pk])
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleet.features.jobs.results import lines_with_jobs
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.results import layers
 from fleet.results.layers import Rows
 from fleet.results.rebuild.history import History, own_rows

@@ -9,7 +9,7 @@ import numpy as np
 from fleet.analysis.wear import stored
 from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
 from fleet.analysis.wear.stored import FORECASTS, TRIALS
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.platform.background.processes import Map
 from fleet.platform.locks import named_lock
 from fleet.results.layers import Layer, Rows, joined

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.results import layers, result_store
 from fleet.results.layers import Rows
 from reliability_core.forecasting.learning import MOST_PATHS

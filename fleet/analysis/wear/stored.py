@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.models.wear_results import WearResult
 from fleet.results import layers, result_store
 from fleet.results.layers import Layer, Rows

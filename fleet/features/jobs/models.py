@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import MeteredRecord
-from fleet.models.parts import Component, Position
+from fleet.features.parts.models import Component, Position
 from fleet.platform.models.fields import (
     check_not_negative,
     check_number,

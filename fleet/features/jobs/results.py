@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleet.features.jobs.layers import FAILURES, SERVICES
-from fleet.results import layers
+from fleet.features.parts.layers import PARTS
 from fleet.results.layers import METERS, Rows
 from fleet.results.rebuild.history import History, own_rows
 from fleet.results.rebuild.tiles import Entry
@@ -52,7 +52,7 @@ def _total_by_job(values: Floats, job_of_line: Integers, job_count: int) -> Floa
 def _parts(history: History, lines: Rows, job_of_line: Integers, job_rows: Rows) -> Entry:
     jobs = job_rows.take(job_of_line)
     failed = history.records.jobs["is_failure"][job_of_line] & jobs["counts"]
-    rows = own_rows(history, layers.PARTS, len(lines))
+    rows = own_rows(history, PARTS, len(lines))
     rows["failed"] = failed
     for name in ("depot", "job", "time", *METERS, "duration_s", "listed"):
         rows[name] = jobs[name]
@@ -61,4 +61,4 @@ def _parts(history: History, lines: Rows, job_of_line: Integers, job_rows: Rows)
     # Of two replacements at one instant, the failure is the one that ends the life.
     order = np.lexsort((~failed, *(jobs[meter] for meter in METERS), jobs["time"], lines["position"]))
     order = order[lines["component"][order] > 0]
-    return Entry(layers.PARTS, rows.take(order), lines["component"][order])
+    return Entry(PARTS, rows.take(order), lines["component"][order])

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import Job, Stop, System
 from fleet.features.listings import selectors as listings
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import Kind
 from fleet.results.layers import METERS

@@ -13,7 +13,7 @@ from django.db.models.functions import Coalesce
 from fleet.analysis.plan_book import PlanBook
 from fleet.features.jobs.models import Downtime, Job, JobLine
 from fleet.features.meters.models import MeterChange, Reading, Review, Source
-from fleet.models.parts import Measurement, Parameter
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.results.layers import Rows

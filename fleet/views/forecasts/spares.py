@@ -18,7 +18,7 @@ from fleet.analysis.forecasts.spares import (
     Spares,
 )
 from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness

@@ -11,11 +11,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.analysis import method_inputs
-from fleet.analysis.component_life import ComponentLife
 from fleet.analysis.method_inputs import Inputs, WearInputs
 from fleet.analysis.residual_life import ResidualLives
 from fleet.features.failure_flow.selectors import FailureFlow
-from fleet.models.parts import Parameter
+from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.wear.models import Parameter
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle

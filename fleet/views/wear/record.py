@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.wear.paths import MeasuredLives
 from fleet.analysis.wear.record import ForecastRecord
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.formats import format_number

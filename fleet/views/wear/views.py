@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
 from fleet.analysis.wear.record import forecast_records
-from fleet.models.parts import Parameter
+from fleet.features.wear.models import Parameter
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.vehicle_parts import Place, VehicleParts
 from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
-from fleet.models.parts import Component, Position
+from fleet.features.parts.models import Component, Position
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle

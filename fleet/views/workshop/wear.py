@@ -13,7 +13,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.analysis.vehicle_parts import VehicleParts, WearCell
-from fleet.models.parts import Parameter, Position
+from fleet.features.parts.models import Position
+from fleet.features.wear.models import Parameter
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH

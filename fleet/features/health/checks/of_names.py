@@ -6,12 +6,12 @@ from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.health import positions
-from fleet.analysis.health.positions import Misplaced
 from fleet.features.health.checks.columns import VEHICLE, WHEN
 from fleet.features.health.selectors import duplicates, impact
 from fleet.features.health.services import remedies
 from fleet.features.health.views.sections import Check, Remedy
+from fleet.features.parts import findings
+from fleet.features.parts.findings import Misplaced
 from fleet.platform.access import Actor
 from fleet.ui import kit
 from fleet.ui.history import kind_label
@@ -72,7 +72,7 @@ POSITIONS = Check(
         "A replacement or measurement without its position is left out of the part's lives, and a"
         " misspelt position adds a part that never fails to every vehicle of the model."
     ),
-    positions.doubtful_positions,
+    findings.doubtful_positions,
     [
         VEHICLE,
         WHEN,

@@ -16,7 +16,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.jobs.models import Downtime, Job, Maintenance
 from fleet.features.meters.models import MeterChange, Reading
-from fleet.models.parts import Measurement
+from fleet.features.wear.models import Measurement
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
 from fleet.records.kinds import kind_of

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.jobs.models import MaintenanceKind, System
-from fleet.models.parts import Component, Position
+from fleet.features.parts.models import Component, Position
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 

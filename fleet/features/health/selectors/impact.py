@@ -12,7 +12,6 @@ import numpy as np
 from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 
-from fleet.analysis.health.positions import Misplaced
 from fleet.features.health.selectors.dates import Dated, LogStart, Problem, Silence, unconfirmed_vehicles
 from fleet.features.health.selectors.duplicates import Pair
 from fleet.features.health.selectors.scope import Findings
@@ -20,6 +19,7 @@ from fleet.features.health.selectors.survey import Survey
 from fleet.features.jobs.models import Downtime, Job, JobLine
 from fleet.features.meters import findings as meters
 from fleet.features.meters.models import Reading
+from fleet.features.parts.findings import Misplaced
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
 from fleet.results import layers, result_store

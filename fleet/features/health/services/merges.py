@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Reading
 from fleet.features.meters.services import NewReading, store_readings
-from fleet.models.parts import Component, Fitment
+from fleet.features.parts.models import Component, Fitment
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin, Record

@@ -22,7 +22,8 @@ from fleet.features.meters.models import (
     Review,
     SuspectPoint,
 )
-from fleet.models.parts import Measurement, Position
+from fleet.features.parts.models import Position
+from fleet.features.wear.models import Measurement
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant

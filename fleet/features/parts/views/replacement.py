@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.component_life import ComponentLife
-from fleet.analysis.replacement import VERDICT_SENTENCES, Advice
 from fleet.analysis.residual_life import ResidualLives
+from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice
+from fleet.features.parts.views.life import life_units, rounded
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.part_life.life import life_units, rounded
 from reliability_core.decisions.replacement import best_age_bounds
 from reliability_core.field_data.fitting import LifeFit
 

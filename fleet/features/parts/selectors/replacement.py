@@ -6,9 +6,9 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.component_life import ComponentLife, Pattern, meter_of
-from fleet.analysis.part_lives import PartLog
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import ComponentLife, Pattern, meter_of
+from fleet.features.parts.selectors.lives import PartLog
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from reliability_core.decisions.replacement import Replacement, best_replacement

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.models.parts import Component, Fitment, Parameter
+from fleet.features.parts.layers import PARTS
+from fleet.features.parts.models import Component, Fitment
+from fleet.features.wear.models import Parameter
 from fleet.results import layers, result_store
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
@@ -41,7 +43,7 @@ class PartLog:
 
     def __init__(self, component_ids: Collection[int] | None = None) -> None:
         own = {} if component_ids is None else {"component__in": component_ids}
-        self.pages = result_store.read_pages(layers.PARTS, component_ids)
+        self.pages = result_store.read_pages(PARTS, component_ids)
         self._listed: defaultdict[int, dict[int | None, set[int]]] = defaultdict(dict)
         for pk, model_id, position_id in Fitment.objects.filter(**own).values_list(
             "component", "model", "position"
@@ -57,7 +59,7 @@ class PartLog:
         self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
 
     def lines(self, component_id: int) -> Rows:
-        return self.pages.get(component_id, layers.PARTS.new(0))
+        return self.pages.get(component_id, PARTS.new(0))
 
     def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
         """The component's positions on each model (0: no model); [0] is the one position without a name."""

@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.replacement import Advice, RecordedCost
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.replacement import Advice, RecordedCost
+from fleet.features.parts.services import LEAST_COST
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import LARGEST_NUMBER
-from fleet.services.replacement_costs import LEAST_COST
 from fleet.ui import kit
 from fleet.ui.formats import format_duration, format_number
 
@@ -28,7 +28,7 @@ class CostsCard(kit.Component):
     save_url: str  # empty unless the viewer may save
     saved: dict[str, float | None]
 
-    template = "part_life/costs.html"
+    template = "parts/costs.html"
 
     def context(self, request: HttpRequest, units: kit.Units) -> dict[str, Any]:
         kept = [(name, value) for name, value in request.GET.items() if name not in self.form.fields]

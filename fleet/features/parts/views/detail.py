@@ -11,19 +11,19 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.component_life import PATTERN_SENTENCES, ComponentLife, meter_of
-from fleet.analysis.part_lives import PartLog
-from fleet.analysis.replacement import Advice, advise
-from fleet.models.parts import Component
+from fleet.features.parts.forms import CostsForm
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, meter_of
+from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.parts.selectors.replacement import Advice, advise
+from fleet.features.parts.services import set_replacement_costs
+from fleet.features.parts.views import life as life_parts
+from fleet.features.parts.views import lives, replacement
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
-from fleet.services.replacement_costs import set_replacement_costs
 from fleet.ui import kit
-from fleet.views.part_life import life as life_parts
-from fleet.views.part_life import lives, replacement
 from fleet.views.part_life.calculators import component_calculators
-from fleet.views.part_life.costs_form import CostsForm
 from fleet.views.workbench.saved import attached_calculations
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.operations.lives import Use

@@ -8,8 +8,8 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.part_lives import PartLog
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.lives import PartLog
 from fleet.results.layers import METERS, Rows
 from fleet.results.selection import Selection
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws

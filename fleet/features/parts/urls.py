@@ -1,6 +1,7 @@
 from django.urls import path
 
-from fleet.views.part_life import calculators, detail, listing
+from fleet.features.parts.views import detail, listing
+from fleet.views.part_life import calculators
 
 urlpatterns = [
     path("components/", listing.component_list, name="component-list"),

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.records.services import log_change

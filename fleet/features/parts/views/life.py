@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.component_life import ComponentLife, Fitted, Pattern
+from fleet.features.parts.selectors.life import ComponentLife, Fitted, Pattern
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core import kaplan_meier

@@ -3,14 +3,14 @@
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from fleet.analysis.component_costs import ComponentCost, component_costs
-from fleet.analysis.component_life import PATTERN_LABELS
-from fleet.analysis.replacement import Verdict
+from fleet.features.parts.selectors.costs import ComponentCost, component_costs
+from fleet.features.parts.selectors.life import PATTERN_LABELS
+from fleet.features.parts.selectors.replacement import Verdict
+from fleet.features.parts.views.life import PATTERN_TONES, rounded
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
-from fleet.views.part_life.life import PATTERN_TONES, rounded
 
 MOST_BARS = 12
 PAGE_SIZE = 20

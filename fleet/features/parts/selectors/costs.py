@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis.component_life import ComponentLife, meter_of
-from fleet.analysis.part_lives import PartLog
-from fleet.analysis.replacement import Advice, advise, lines_in
-from fleet.models.parts import Component
+from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.life import ComponentLife, meter_of
+from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.parts.selectors.replacement import Advice, advise, lines_in
 from fleet.results.selection import Selection
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.analysis.component_life import LEFT_OUT_SENTENCES, ComponentLife
-from fleet.analysis.part_lives import LIFE
-from fleet.analysis.replacement import Advice
-from fleet.models.parts import Position
+from fleet.features.parts.models import Position
+from fleet.features.parts.selectors.life import LEFT_OUT_SENTENCES, ComponentLife
+from fleet.features.parts.selectors.lives import LIFE
+from fleet.features.parts.selectors.replacement import Advice
+from fleet.features.parts.views.life import life_units
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 from fleet.results.names import vehicle_codes
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.part_life.life import life_units
 from reliability_core.decisions.replacement import failure_chance
 from reliability_core.field_data.fitting import LifeFit
 from reliability_core.operations.lives import Use
