@@ -8,8 +8,13 @@ from rest_framework.views import APIView
 
 from api.query import PagedQuery, next_page, page_rows, text
 from api.replies import Computed, MeterKeys, number
-from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLife, ResidualLives, residual_freshness
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.selectors.residual_life import (
+    BASIS_SENTENCES,
+    ResidualLife,
+    ResidualLives,
+    residual_freshness,
+)
 from fleet.results.selection import id_named
 
 

@@ -11,8 +11,8 @@ from api.query import FigureQuery, PagedQuery, next_page, page_rows
 from api.replies import Computed, computed, count, missing_field, number
 from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.analysis.on_time import Tally, on_time
-from fleet.analysis.residual_life import residual_freshness
 from fleet.analysis.service_plans import CLOCKS, Status
+from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.results.layers import METERS
 from fleet.services.plans import visible_plans
 

@@ -8,38 +8,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.ui.admin.listing import DepotFilter, PeriodFilter, RetiredFilter
+from fleet.ui.admin.listing import DepotFilter, RetiredFilter
 from fleet.ui.admin.record_admin import (
-    METER_COLUMNS,
-    REVIEW_COLUMNS,
     VEHICLE_SEARCH,
     RecordAdmin,
     layout,
 )
 from fleet.ui.admin.site import site
-
-
-@admin.register(Measurement, site=site)
-class MeasurementAdmin(RecordAdmin):
-    kind_name = "measurements"
-    about = _("Pad thickness, tread depth and other wear, as measured.")
-    listed = ["vehicle", "time", "parameter", "position", "value", "unit", *METER_COLUMNS]
-    list_filter = [PeriodFilter, DepotFilter, "parameter", "position"]
-    search_fields = [*VEHICLE_SEARCH, "parameter__name"]
-    search_help_text = _("Vehicle or parameter")
-    autocomplete_fields = ["vehicle", "parameter", "position"]
-    ordering = ["-time"]
-    fieldsets = layout(
-        "vehicle", "time", "parameter", "position", "value", *METER_COLUMNS, more=REVIEW_COLUMNS
-    )
-
-    @admin.display(description=_("unit"))
-    def unit(self, measurement: Measurement) -> str:
-        return measurement.parameter.unit
 
 
 @admin.register(Vehicle, site=site)
@@ -88,17 +66,4 @@ class TransferAdmin(RecordAdmin):
     search_help_text = _("Vehicle or depot")
     autocomplete_fields = ["vehicle"]  # not the depot: a vehicle may leave for one that is not the viewer's
     ordering = ["-date"]
-    fieldsets = layout(*listed)
-
-
-@admin.register(Parameter, site=site)
-class ParameterAdmin(RecordAdmin):
-    kind_name = "parameters"
-    about = _("What is measured, with its value when new and its limit.")
-    listed = ["name", "component", "nominal", "limit", "unit", "exponent", "meter"]
-    list_filter = ["meter"]
-    search_fields = ["name", "component__name"]
-    search_help_text = _("Name or component")
-    autocomplete_fields = ["component"]
-    ordering = ["name"]
     fieldsets = layout(*listed)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy
 
 from fleet.alerts import wording
 from fleet.features.parts.layers import PARTS
+from fleet.features.wear.layers import WEAR
 from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.models.fault_codes import FaultCode
 from fleet.models.plans import ServicePlan
@@ -93,7 +94,7 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
             _("No record says how long a vehicle was down."),
         ),
         (kinds.FAILURE_FLOW, vehicles["has_job"].any(), _("No job has been recorded.")),
-        (kinds.RESIDUAL_LIFE, _holds(layers.WEAR), _("No part in service has a wear measurement.")),
+        (kinds.RESIDUAL_LIFE, _holds(WEAR), _("No part in service has a wear measurement.")),
         (kinds.OVERDUE_SERVICE, ServicePlan.objects.exists(), _("There is no maintenance plan.")),
         (kinds.REPEAT_REPAIR, _holds(PARTS), _("No job names a component.")),
         (

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fleet.analysis.wear.paths import MeasuredLives
 from fleet.features.parts.selectors.life import ComponentLife
+from fleet.features.wear.forecasting.paths import MeasuredLives
 from fleet.features.wear.models import Parameter
 from fleet.results.selection import Selection
 from reliability_core.laws import Law

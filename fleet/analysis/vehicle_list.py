@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
-from fleet.analysis.residual_life import ResidualLives
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.readiness.selectors import readiness_by_vehicle
+from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer

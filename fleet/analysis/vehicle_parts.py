@@ -11,9 +11,10 @@ from fleet.features.jobs.models import Job, JobLine
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Position
 from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.models.vehicles import Vehicle
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import METERS
 from fleet.results.vehicles import vehicle_summaries
@@ -93,7 +94,7 @@ class VehicleParts:
         }
         parameters = Parameter.objects.all()
         loose = result_store.read_pages(
-            layers.WEAR_POINTS, [each.pk for each in parameters if not each.component_id]
+            WEAR_POINTS, [each.pk for each in parameters if not each.component_id]
         )
         fitted_at = defaultdict(set)
         for place in self.places if parameters else ():
@@ -104,7 +105,7 @@ class VehicleParts:
             if parameter.component_id:
                 positions |= fitted_at[parameter.component_id]
             else:
-                rows = loose.get(parameter.pk, layers.WEAR_POINTS.new(0))
+                rows = loose.get(parameter.pk, WEAR_POINTS.new(0))
                 positions |= set(np.unique(rows["position"][rows["model"] == self.model_id]).tolist()) or {0}
             for position_id in sorted(positions):
                 last = latest.get((parameter.pk, position_id))

@@ -1,6 +1,7 @@
 """The recurring work, a module per subject."""
 
-from fleet.chores import alerts, demo, feeds, imports, wear
+from fleet.chores import alerts, demo, feeds, imports
+from fleet.features.wear import tasks as wear
 from fleet.results import tasks
 
 __all__ = ["alerts", "demo", "feeds", "imports", "recompute", "wear"]

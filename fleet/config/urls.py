@@ -29,7 +29,7 @@ urlpatterns = [
     path("", include("fleet.views.telematics.urls")),
     path("", include("fleet.views.trends.urls")),
     path("", include("fleet.views.vehicles.urls")),
-    path("", include("fleet.views.wear.urls")),
+    path("", include("fleet.features.wear.urls")),
     path("", include("fleet.views.workbench.urls")),
     path("", include("fleet.views.workshop.urls")),
 ]

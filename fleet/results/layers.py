@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.features.parts.layers import PARTS
+from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from reliability_core.operations.states import OFF_LINE_STATES
 
 Rows = NDArray[Any]
@@ -98,25 +99,6 @@ SPANS = _layer(
     ("record", "<i8"),
 )
 
-
-# A page for each parameter, on its meter. A row for each measurement, by vehicle, position and time.
-# `life` counts the replacements before it, and `at` is the lifetime distance.
-WEAR_POINTS = _layer(
-    "wear_points",
-    *_ids("model", "depot", "position", "life"),
-    ("measurement", "<i8"),
-    *_numbers("time", "at", "age", "value"),
-    *_flags("running"),
-)
-
-# A page for each parameter, on its meter. A row for each running life that has been measured.
-WEAR = _layer(
-    "wear",
-    *_ids("model", "position", "life", "measurements", "without_distance"),
-    *_numbers("measured_at", "value"),  # the latest measurement
-    *_numbers("age", "driven_since", "textbook_remaining"),  # at the last good point
-    *_numbers("last_point_at", "daily_usage"),
-)
 
 # One page. A row for each plan that applies to a vehicle. `job` is the last completion, and `counted_from`
 # its time or the start of the count. `due_day` is a day number. On a meter, `left` is counted from `left_at`.

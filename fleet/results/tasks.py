@@ -1,4 +1,4 @@
-from fleet.analysis.wear.stored import lagging
+from fleet.features.wear.forecasting.stored import lagging
 from fleet.platform.background import periodic_task, wake
 from fleet.records.models import StaleMark
 from fleet.results.rebuild.draining import recompute_batch

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 from django.core.management import call_command
 
-from fleet.analysis.wear import learning, paths
-from fleet.analysis.wear.record import forecast_records
-from fleet.features.wear.models import Measurement, Parameter
-from fleet.models.wear_results import WearResult
+from fleet.features.wear.forecasting import learning, paths
+from fleet.features.wear.models import Measurement, Parameter, WearResult
+from fleet.features.wear.selectors.backtest import forecast_backtests
 from fleet.platform.background import periodic_tasks
 from fleet.platform.times import read_time
 from fleet.records.services import add_records, delete_record
@@ -119,7 +118,7 @@ def test_kept_forecasts_equal_those_worked_out_afresh(finished, young, monkeypat
 def test_the_record_is_of_the_finished_lives_at_the_chosen_depots(finished):
     call_command("recompute")
     pk = Parameter.objects.get().pk
-    whole, north = (forecast_records(everything(depot=depot), [pk])[pk] for depot in ("", "North"))
+    whole, north = (forecast_backtests(everything(depot=depot), [pk])[pk] for depot in ("", "North"))
     assert (whole.level, whole.backtest.life_count, north.backtest.life_count) == (1, 7, 2)
     assert np.unique(whole.backtest.life) == pytest.approx(np.array(LIVES_DAYS) * KM_A_DAY, rel=0.01)
     assert whole.backtest.error < 0.03 < 0.5 < whole.backtest.textbook_error

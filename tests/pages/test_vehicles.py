@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fleet.analysis.vehicle_history import wear_curves
+from fleet.features.wear.selectors.curves import wear_curves
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute
 from fleet.results.selection import select

@@ -11,9 +11,10 @@ from django.db.models import F
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Fitment, Position
+from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter
 from fleet.records.models import Change, StaleMark
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 
@@ -70,7 +71,7 @@ def doubtful_positions(scope: Scope) -> list[Misplaced]:
 
 
 def _parts() -> Iterator[tuple[Component | Parameter, Rows]]:
-    for model, layer in ((Component, PARTS), (Parameter, layers.WEAR_POINTS)):
+    for model, layer in ((Component, PARTS), (Parameter, WEAR_POINTS)):
         parts = model.objects.in_bulk()
         for pk, rows in result_store.read_pages(layer, parts).items():
             yield parts[pk], rows

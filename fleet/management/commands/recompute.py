@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.analysis.wear import stored
-from fleet.analysis.wear.learning import update_backtests, update_forecasts
+from fleet.features.wear.forecasting import stored
+from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.management.base import FleetCommand
 from fleet.platform.background.processes import parallel_map, usable_cores
 from fleet.platform.models.vehicles import Vehicle

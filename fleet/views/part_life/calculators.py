@@ -12,17 +12,17 @@ from django.utils.translation import gettext as _
 
 from fleet.analysis import method_inputs
 from fleet.analysis.method_inputs import Inputs, WearInputs
-from fleet.analysis.residual_life import ResidualLives
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.selectors.residual_life import ResidualLives
+from fleet.features.wear.views.tables import part_name
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.coverage import on_main_meter
 from fleet.results.selection import Selection, select
 from fleet.ui import kit
-from fleet.views.overview.wear import part_name
 from reliability_core.laws import Exponential
 
 Opening = tuple[

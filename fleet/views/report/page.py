@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.residual_life import residual_freshness
 from fleet.features.readiness.selectors import GAP_SENTENCES
+from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.models.reports import Span
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

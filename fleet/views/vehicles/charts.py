@@ -5,9 +5,9 @@ from itertools import groupby
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.vehicle_history import WearCurve, meter_curve
 from fleet.features.listings.selectors import Records
 from fleet.features.readiness.lost_time import cause_names
+from fleet.features.wear.selectors.curves import WearCurve, meter_curve
 from fleet.results.calendar import time_of
 from fleet.results.vehicles import off_line_spans
 from fleet.ui import kit

@@ -6,14 +6,15 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from fleet.analysis.residual_life import BASIS_SENTENCES, residual_freshness
-from fleet.analysis.vehicle_history import WearCurve, wear_curves
 from fleet.analysis.vehicle_list import states_now
 from fleet.features.history.views.record import history_links
 from fleet.features.jobs.models import Job
 from fleet.features.listings import selectors as listings
 from fleet.features.listings.columns import edit_url, job_columns
 from fleet.features.listings.views import TITLES
+from fleet.features.wear.selectors.curves import WearCurve, wear_curves
+from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, residual_freshness
+from fleet.features.wear.views.tables import measured, part_name, remaining_columns
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
@@ -25,7 +26,6 @@ from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.overview.cards import figure_cards
-from fleet.views.overview.wear import measured, part_name, remaining_columns
 from fleet.views.part_life.calculators import calculator_links
 from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts

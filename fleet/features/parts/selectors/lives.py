@@ -8,8 +8,9 @@ import numpy as np
 
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Fitment
+from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -54,7 +55,7 @@ class PartLog:
             Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component")
         )
         self._measurements = defaultdict(list)
-        for pk, rows in result_store.read_pages(layers.WEAR_POINTS, measured).items():
+        for pk, rows in result_store.read_pages(WEAR_POINTS, measured).items():
             self._measurements[measured[pk]].append(rows)
         self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
 

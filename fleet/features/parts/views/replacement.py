@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.residual_life import ResidualLives
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice
 from fleet.features.parts.views.life import life_units, rounded
+from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core.decisions.replacement import best_age_bounds

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.layers import Rows
 from reliability_core.forecasting.learning import MOST_PATHS
 from reliability_core.forecasting.paths import WearPath, wear_path
@@ -33,7 +34,7 @@ class MeasuredLives:
 
     def __init__(self, parameter: Parameter) -> None:
         self.parameter, self.exponent = parameter, parameter.exponent or 1.0
-        points = result_store.read(layers.WEAR_POINTS, [parameter.pk])
+        points = result_store.read(WEAR_POINTS, [parameter.pk])
         self.points = points = points.compress(np.isfinite(points["at"]))
         firsts = group_starts(points["vehicle"], points["position"], points["life"])
         self.starts = np.flatnonzero(firsts)

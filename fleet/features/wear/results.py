@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleet.features.jobs.results import lines_with_jobs
+from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from fleet.features.wear.models import Parameter
-from fleet.results import layers
 from fleet.results.layers import Rows
 from fleet.results.rebuild.history import History, own_rows
 from fleet.results.rebuild.tiles import Entry
@@ -42,17 +42,17 @@ def _path(history: History, parameter: Parameter, own: Integers, replacements: I
 
     at = meter.line.at(meter.measurement_times[own])
     order = np.lexsort((used, meter.measurement_times[own], life))
-    points = own_rows(history, layers.WEAR_POINTS, len(own))
+    points = own_rows(history, WEAR_POINTS, len(own))
     points["measurement"], points["depot"] = measured["id"], history.depot_at(measured["time"])
     for name in ("time", "position", "value"):
         points[name] = measured[name]
     points["life"], points["running"] = life, life == len(jobs)
     points["at"], points["age"] = at, np.maximum(at - fitted_at[life], 0.0)
     points = points.take(order)
-    yield Entry(layers.WEAR_POINTS, points, np.full(len(points), parameter.pk))
+    yield Entry(WEAR_POINTS, points, np.full(len(points), parameter.pk))
     if points["running"][-1]:
         row = _running(history, parameter, points.compress(points["running"]), fitted_at[-1:])
-        yield Entry(layers.WEAR, row, np.array([parameter.pk]))
+        yield Entry(WEAR, row, np.array([parameter.pk]))
 
 
 def _latest(rows: Rows) -> Rows:
@@ -69,7 +69,7 @@ def _running(history: History, parameter: Parameter, points: Rows, fitted_at: Ro
     first, last = basis[:1], basis[-1:]
     now_at = line.values[-1:] if len(line) else np.array([np.nan])
 
-    row = own_rows(history, layers.WEAR, 1)
+    row = own_rows(history, WEAR, 1)
     row["position"], row["life"] = last["position"], last["life"]
     row["measurements"], row["without_distance"] = len(points), len(points) - len(placed)
     row["measured_at"], row["value"] = points["time"][-1], points["value"][-1]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis.wear import stored
+from fleet.features.wear.forecasting import stored
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from reliability_core.forecasting.backtest import Backtest
@@ -12,7 +12,7 @@ from reliability_core.operations.arrays import group_starts
 
 
 @dataclass(frozen=True)
-class ForecastRecord:
+class ForecastBacktest:
     trials: Rows  # of `stored.TRIALS`
     backtest: Backtest
 
@@ -22,12 +22,12 @@ class ForecastRecord:
         return float(self.trials["level"].min(initial=1.0))
 
 
-def forecast_records(selection: Selection, parameter_ids: list[int]) -> dict[int, ForecastRecord]:
+def forecast_backtests(selection: Selection, parameter_ids: list[int]) -> dict[int, ForecastBacktest]:
     """On the lives that ended in the selection's depots and model. Those not yet backtested are left out."""
     records = {}
     for pk, rows in stored.read(stored.TRIALS, parameter_ids).items():
         rows = rows.compress(selection.covers(rows))
         lives = np.cumsum(group_starts(rows["vehicle"], rows["position"], rows["life"]).astype(np.int64))
         columns = (rows[name] for name in ("age", "true_life", "forecast", "lower", "upper", "textbook"))
-        records[pk] = ForecastRecord(rows, Backtest(lives, *columns))
+        records[pk] = ForecastBacktest(rows, Backtest(lives, *columns))
     return records

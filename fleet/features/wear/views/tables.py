@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from fleet.analysis.residual_life import ResidualLife, ResidualLives
+from fleet.features.wear.selectors.residual_life import ResidualLife, ResidualLives
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fleet.features.wear.models import Parameter
-from fleet.models.wear_results import WearResult
-from fleet.results import layers, result_store
+from fleet.features.wear.layers import WEAR_POINTS
+from fleet.features.wear.models import Parameter, WearResult
+from fleet.results import result_store
 from fleet.results.layers import Layer, Rows
 from fleet.results.models import Tile
 
@@ -48,7 +48,7 @@ TRIALS = Layer(
 
 def wanted_stamps() -> dict[int, str]:
     """For each measured parameter, the stamp of a result that is up to date."""
-    pages = result_store.stamps_of(layers.WEAR_POINTS)
+    pages = result_store.stamps_of(WEAR_POINTS)
     settings = Parameter.objects.values_list("pk", "nominal", "limit", "exponent")
     return {
         pk: hashlib.blake2b(repr((METHOD_VERSION, pages[pk], rest)).encode(), digest_size=16).hexdigest()
@@ -91,7 +91,7 @@ def drop_all() -> None:
 
 
 def drop_unmeasured() -> None:
-    measured = Tile.objects.filter(layer=layers.WEAR_POINTS.name).values("page")
+    measured = Tile.objects.filter(layer=WEAR_POINTS.name).values("page")
     if (unmeasured := WearResult.objects.exclude(parameter_id__in=measured)).exists():
         unmeasured.delete()
 

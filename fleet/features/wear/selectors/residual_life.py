@@ -8,10 +8,11 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.wear import stored
 from fleet.features.parts.models import Position
+from fleet.features.wear.forecasting import stored
+from fleet.features.wear.layers import WEAR
 from fleet.features.wear.models import Parameter
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
 from fleet.results.layers import Rows, joined
@@ -88,8 +89,8 @@ class ResidualLives:
         elif not any_meter:
             parameters = parameters.filter(meter=selection.meter)
         self.selection, self.parameters = selection, parameters.in_bulk()
-        pages = result_store.read_pages(layers.WEAR, list(self.parameters), selection.vehicle_id)
-        rows = joined(layers.WEAR, pages.values())
+        pages = result_store.read_pages(WEAR, list(self.parameters), selection.vehicle_id)
+        rows = joined(WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
         chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicles_now(selection)["vehicle"]))

@@ -1,5 +1,5 @@
-from fleet.analysis.wear import stored
-from fleet.analysis.wear.learning import update_backtests, update_forecasts
+from fleet.features.wear.forecasting import stored
+from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.platform.background import periodic_task, wake
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.analysis.residual_life import ResidualLife, ResidualLives
+from fleet.features.wear.layers import WEAR_POINTS
+from fleet.features.wear.selectors.residual_life import ResidualLife, ResidualLives
 from fleet.results import layers, result_store
 from fleet.results.layers import Rows
 from fleet.results.meter_lines import meter_line
@@ -65,13 +66,11 @@ class WearCurve:
 def wear_curves(selection: Selection) -> list[WearCurve]:
     """Soonest first. There are none once the vehicle has retired, or left the selection's depots."""
     lives = ResidualLives(selection, any_meter=True)[:]
-    pages = result_store.read_pages(
-        layers.WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id
-    )
+    pages = result_store.read_pages(WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id)
     summary = result_store.read(layers.VEHICLES, vehicle_id=selection.vehicle_id)
     curves = []
     for life in lives:
-        rows = pages.get(life.parameter.pk, layers.WEAR_POINTS.new(0))
+        rows = pages.get(life.parameter.pk, WEAR_POINTS.new(0))
         points = rows.compress(rows["running"] & (rows["position"] == life.position_id))
         curves.append(WearCurve(life, points, float(summary[life.parameter.meter]["last"][0])))
     return curves

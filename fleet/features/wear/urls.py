@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.wear.views import parameter_detail, parameter_list
+from fleet.features.wear.views.parameters import parameter_detail, parameter_list
 
 urlpatterns = [
     path("wear/", parameter_list, name="parameter-list"),

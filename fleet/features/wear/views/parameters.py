@@ -8,16 +8,16 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.analysis.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
-from fleet.analysis.wear.record import forecast_records
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.selectors.backtest import forecast_backtests
+from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
+from fleet.features.wear.views.backtest import backtest_parts, paths_chart
+from fleet.features.wear.views.tables import remaining_columns
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.overview.wear import remaining_columns
 from fleet.views.part_life.calculators import parameter_calculators
-from fleet.views.wear.record import paths_chart, record_parts
 from reliability_core.operations.arrays import DAY_S
 
 SOON_DAYS = 30
@@ -32,7 +32,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
     selection = filters.selection
     stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True)
-    records = forecast_records(selection, list(lives.parameters))
+    records = forecast_backtests(selection, list(lives.parameters))
     soon = (lives.due_s < selection.now.timestamp() + SOON_DAYS * DAY_S) | (lives.remaining == 0)
     rows = [
         {
@@ -85,7 +85,7 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
     selection, component = filters.selection, parameter.component
     stale, lives = residual_freshness(selection).stale, ResidualLives(selection, pk)
     content: list[Any] = [
-        *record_parts(parameter, forecast_records(selection, [pk]).get(pk), measured=len(lives) > 0),
+        *backtest_parts(parameter, forecast_backtests(selection, [pk]).get(pk), measured=len(lives) > 0),
         paths_chart(selection, parameter),
         _parts_table(lives, parameter, kit.units_of(request)),
         parameter_calculators(selection, parameter),

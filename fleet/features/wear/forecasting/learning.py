@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from fleet.analysis.wear import stored
-from fleet.analysis.wear.paths import LikeParts, MeasuredLives, mixed
-from fleet.analysis.wear.stored import FORECASTS, TRIALS
+from fleet.features.wear.forecasting import stored
+from fleet.features.wear.forecasting.paths import LikeParts, MeasuredLives, mixed
+from fleet.features.wear.forecasting.stored import FORECASTS, TRIALS
 from fleet.features.wear.models import Parameter
 from fleet.platform.background.processes import Map
 from fleet.platform.locks import named_lock

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.wear.paths import MeasuredLives
-from fleet.analysis.wear.record import ForecastRecord
+from fleet.features.wear.forecasting.paths import MeasuredLives
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.selectors.backtest import ForecastBacktest
 from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -20,7 +20,7 @@ MOST_POINTS_OF_A_PATH = 60
 _STAGES = (0.2, 0.35, 0.5, 0.65, 0.8)  # of a life
 
 
-def record_parts(parameter: Parameter, record: ForecastRecord | None, *, measured: bool) -> list[Any]:
+def backtest_parts(parameter: Parameter, record: ForecastBacktest | None, *, measured: bool) -> list[Any]:
     if record is None and measured:
         return [kit.Notice(_("The backtest of this parameter is being worked out."))]
     if record is None or record.backtest.error is None:
@@ -30,7 +30,7 @@ def record_parts(parameter: Parameter, record: ForecastRecord | None, *, measure
     return [*_notices(parameter, record), _cards(record), kit.Grid(charts)]
 
 
-def _notices(parameter: Parameter, record: ForecastRecord) -> list[kit.Notice]:
+def _notices(parameter: Parameter, record: ForecastBacktest) -> list[kit.Notice]:
     notices = []
     if record.level < 1:
         value = parameter.nominal + record.level * (parameter.limit - parameter.nominal)
@@ -45,7 +45,7 @@ def _notices(parameter: Parameter, record: ForecastRecord) -> list[kit.Notice]:
     return notices
 
 
-def _cards(record: ForecastRecord) -> kit.Grid:
+def _cards(record: ForecastBacktest) -> kit.Grid:
     test = record.backtest
     trials = [(_("Each forecast"), "#truth")]
     error = _("mean of |forecast − true residual life| / true life")
@@ -89,7 +89,7 @@ def _cards(record: ForecastRecord) -> kit.Grid:
     )
 
 
-def _truth_chart(parameter: Parameter, record: ForecastRecord) -> kit.Chart:
+def _truth_chart(parameter: Parameter, record: ForecastBacktest) -> kit.Chart:
     test = record.backtest
     shown = slice(None, None, 1 + len(test.age) // MOST_POINTS)
     truth, top = test.truth[shown], float(test.truth.max())
@@ -111,7 +111,7 @@ def _truth_chart(parameter: Parameter, record: ForecastRecord) -> kit.Chart:
     )
 
 
-def _stage_chart(record: ForecastRecord) -> kit.Chart:
+def _stage_chart(record: ForecastBacktest) -> kit.Chart:
     stages = [record.backtest.between(*stage) for stage in pairwise(_STAGES)]
     names = [f"{100 * early:.0f}–{100 * late:.0f} %" for early, late in pairwise(_STAGES)]
     return kit.Chart(
