@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from fleet.alerts.raising import update_alerts
 from fleet.features.accounts.services.tokens import create_token
-from fleet.importing.recipes import Recipe
+from fleet.features.imports.recipes import Recipe
+from fleet.features.imports.services import queue
 from fleet.models.calculations import Calculation
 from fleet.models.channels import Channel
 from fleet.models.feeds import Feed
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
-from fleet.services import import_queue
 from fleet.services.alerts import set_target
 from fleet.services.calculations import save_calculation
 from fleet.services.channels import save_channel, send_test
@@ -112,8 +112,8 @@ def _add_import(actor):
     """One that is done and has rejected a row, then a draft."""
     rows = f"code,commissioned_on\n{SECRET} imported,2020-01-01\n<xss>,=1+1<xss>\n".encode()
     recipe, name = Recipe("vehicles", skip_bad_rows=True), f'=<xss>"Іржа {SECRET}.csv'
-    done = import_queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)
-    import_queue.save_mapping(f"{AWKWARD} {SECRET}", done, ["code"], actor)
-    import_queue.queue_import(done, actor)
-    import_queue.work_through_queue()
-    import_queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)
+    done = queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)
+    queue.save_mapping(f"{AWKWARD} {SECRET}", done, ["code"], actor)
+    queue.queue_import(done, actor)
+    queue.process_queue()
+    queue.start_draft(SimpleUploadedFile(name, rows), recipe, actor)

@@ -1,6 +1,7 @@
 """The recurring work, a module per subject."""
 
-from fleet.chores import alerts, demo, feeds, imports
+from fleet.chores import alerts, demo, feeds
+from fleet.features.imports import tasks as imports
 from fleet.features.wear import tasks as wear
 from fleet.results import tasks
 

@@ -18,7 +18,7 @@ urlpatterns = [
     path("", include("fleet.views.forecasts.urls")),
     path("", include("fleet.features.health.urls")),
     path("", include("fleet.features.history.urls")),
-    path("", include("fleet.views.imports.urls")),
+    path("", include("fleet.features.imports.urls")),
     path("", include("fleet.ui.kit.urls")),
     path("", include("fleet.features.listings.urls")),
     path("", include("fleet.views.overview.urls")),

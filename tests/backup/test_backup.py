@@ -15,9 +15,9 @@ from django.core.management import CommandError, call_command
 from django.db import connection, models, transaction
 from django.test.utils import isolate_apps
 
+from fleet.features.imports.models import ImportRun
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading, Source
-from fleet.models.imports import ImportRun
 from fleet.platform.backup import archive, schema, tables
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.vehicles import Vehicle

@@ -4,7 +4,7 @@ import textwrap
 
 from django.core.management import call_command
 
-from fleet.models.imports import ImportRun
+from fleet.features.imports.models import ImportRun
 from fleet.records.kinds import KINDS
 
 

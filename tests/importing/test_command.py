@@ -6,9 +6,10 @@ import pytest
 import xlsxwriter
 from django.core.management import CommandError
 
+from fleet.features.imports.files import limits
+from fleet.features.imports.matching import drafts
+from fleet.features.imports.models import ImportedRow, ImportRun
 from fleet.features.jobs.models import Failure, Job, System
-from fleet.importing import drafts, limits
-from fleet.models.imports import ImportedRow, ImportRun
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from tests.importing.helpers import counts, export_all, exported, last_run, run_import

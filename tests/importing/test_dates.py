@@ -1,8 +1,8 @@
 import pytest
 
-from fleet.importing.columns import Column
-from fleet.importing.dates import join_date_and_time, order_of_columns, parse_dates
-from fleet.importing.errors import AmbiguityError
+from fleet.features.imports.files.columns import Column
+from fleet.features.imports.files.dates import join_date_and_time, order_of_columns, parse_dates
+from fleet.features.imports.files.errors import AmbiguityError
 
 
 def parse(cells, **options):

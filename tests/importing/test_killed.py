@@ -10,8 +10,8 @@ import pytest
 from django.db import connection
 from django.test import Client
 
+from fleet.features.imports.models import ImportedRow, ImportRun
 from fleet.features.jobs.models import Failure, System
-from fleet.models.imports import ImportedRow, ImportRun
 from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add
 from tests.fixtures.people import PASSWORD, make_user
@@ -25,7 +25,7 @@ import sys, time, django
 django.setup()
 from django.core.management import call_command
 from fleet.importing import drafts
-from fleet.services.staging import Stage
+from fleet.features.imports.services.staging import Stage
 
 def then_pause(owner, name, calls):
     step = getattr(owner, name)

@@ -1,9 +1,9 @@
 import pytest
 
-from fleet.importing.columns import Column
-from fleet.importing.errors import AmbiguityError
-from fleet.importing.numbers import Quantity, mark_of_columns, parse_numbers
-from fleet.importing.workbooks import NumberCell
+from fleet.features.imports.files.columns import Column
+from fleet.features.imports.files.errors import AmbiguityError
+from fleet.features.imports.files.numbers import Quantity, mark_of_columns, parse_numbers
+from fleet.features.imports.files.workbooks import NumberCell
 
 MONEY = Quantity({}, money=True)
 DISTANCE = Quantity({"km": 1.0, "mi": 1.609344})

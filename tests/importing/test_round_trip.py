@@ -7,10 +7,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import transaction
 
+from fleet.features.imports.models import ImportRun
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Source
 from fleet.features.parts.models import Component
-from fleet.models.imports import ImportRun
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS

@@ -3,13 +3,13 @@
 import pytest
 from django.core.management import CommandError
 
+from fleet.features.imports.recipes import Recipe
+from fleet.features.imports.services.runs import import_file
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Reading
-from fleet.importing.recipes import Recipe
 from fleet.models.devices import TrackerAssignment
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change, StaleMark
-from fleet.services.imports import import_file
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import exported, last_run
 

@@ -5,10 +5,10 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from fleet.importing import layout, limits
-from fleet.importing.errors import AmbiguityError, FileRefusedError
-from fleet.importing.guessing import guess_columns, is_known_header
-from fleet.importing.tables import read_table
+from fleet.features.imports.columns.guessing import guess_columns, is_known_header
+from fleet.features.imports.files import layout, limits
+from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
+from fleet.features.imports.files.tables import read_table
 
 FIELDS = ["vehicle", "time", "odometer_km", "engine_hours"]
 

@@ -7,12 +7,12 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from fleet.features.imports.models import ImportRun, SavedMapping
+from fleet.features.imports.views import wizard
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
-from fleet.models.imports import ImportRun, SavedMapping
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.people import User
-from fleet.views.imports import wizard
 from tests.factories import add
 from tests.importing.helpers import counts, exported, last_run, run_import
 

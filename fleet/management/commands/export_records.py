@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from fleet.importing.exporting import export_table
+from fleet.features.imports.exporting import export_table
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.spreadsheets import csv_chunks

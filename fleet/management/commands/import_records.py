@@ -11,18 +11,18 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from fleet.importing.dates import ORDERS
-from fleet.importing.errors import AmbiguityError, FileRefusedError, JoinError
-from fleet.importing.ledger import FATE_LABELS, Report
-from fleet.importing.numbers import MARKS
-from fleet.importing.pipeline import read_files
-from fleet.importing.recipes import SHOP_LOG, Recipe
+from fleet.features.imports.columns.row_log import FATE_LABELS, Report
+from fleet.features.imports.files.dates import ORDERS
+from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError, JoinError
+from fleet.features.imports.files.numbers import MARKS
+from fleet.features.imports.matching.pipeline import read_files
+from fleet.features.imports.models import ImportRun, SavedMapping
+from fleet.features.imports.recipes import SHOP_LOG, Recipe
+from fleet.features.imports.services.runs import import_file, preview_import
 from fleet.management.base import FleetCommand
-from fleet.models.imports import ImportRun, SavedMapping
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
 from fleet.records.kinds import KINDS
-from fleet.services.imports import import_file, try_out
 
 PROGRESS_EVERY_S = 2.0
 _PLAIN_OPTIONS = ("sheet", "encoding", "date_order", "decimal", "lookup_key", "split_column")
@@ -85,7 +85,7 @@ class Command(FleetCommand):
             raise CommandError("--rejected needs a file of its own, in a folder that exists.")
         if options["dry_run"]:
             files = read_files(path, recipe, lookup_path, progress=self._progress)
-            comparison = try_out(files, recipe, actor, self._progress)
+            comparison = preview_import(files, recipe, actor, self._progress)
             if rejected and comparison.work.ledger.faults:
                 comparison.work.ledger.write_rejected(rejected)
             return comparison.report(), None

@@ -3,12 +3,12 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from fleet.features.imports.models import ImportRun
+from fleet.features.imports.services.runs import import_lock
+from fleet.features.imports.services.undo import check_undo, undo_import
 from fleet.management.base import FleetCommand
-from fleet.models.imports import ImportRun
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
-from fleet.services.import_undo import check_undo, undo_import
-from fleet.services.imports import one_at_a_time
 
 
 class Command(FleetCommand):
@@ -20,7 +20,7 @@ class Command(FleetCommand):
 
     def handle(self, *args: Any, number: int, discard_edits: bool, **options: Any) -> None:
         actor = Actor.system(door=EntryPoint.IMPORT)
-        with one_at_a_time():
+        with import_lock():
             if not (run := ImportRun.objects.filter(pk=number).first()):
                 raise CommandError(f"There is no import {number}.")
             if (edits := check_undo(run, actor)) and not discard_edits:

@@ -12,12 +12,12 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
-from fleet.importing import delimited, workbooks
-from fleet.importing.columns import Column
-from fleet.importing.encodings import detect_encoding
-from fleet.importing.errors import AmbiguityError, FileRefusedError
-from fleet.importing.numbers import Quantity, parse_numbers
-from fleet.importing.text import quoted
+from fleet.features.imports.files import delimited, workbooks
+from fleet.features.imports.files.columns import Column
+from fleet.features.imports.files.encodings import detect_encoding
+from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
+from fleet.features.imports.files.numbers import Quantity, parse_numbers
+from fleet.features.imports.files.text import quoted
 from fleet.platform.models.fields import check_text
 from reliability_core.catalogue import Shape
 from reliability_core.catalogue.request_size import MAX_REQUEST_VALUES

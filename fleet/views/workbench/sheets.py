@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fleet.importing.text import header_key
+from fleet.features.imports.files.text import header_key
 from fleet.views.workbench.cells import Unreadable, as_text, read_cells, split_line
 from fleet.views.workbench.controls import Box, Chosen, Control, box_for
 from reliability_core.catalogue import InputField, Shape

@@ -1,0 +1,261 @@
+"""Turns the mapped cells into typed values, and checks them by the rules of the models' fields."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta, tzinfo
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from fleet.features.imports.columns.guessing import distance_unit, is_in_thousands
+from fleet.features.imports.columns.mapping import (
+    NUMBER_TYPES,
+    TIME_TYPES,
+    Source,
+    cells_of,
+    columns_of,
+    our_name,
+    translated,
+)
+from fleet.features.imports.columns.row_log import RowLog, RowStatus
+from fleet.features.imports.files import vocabulary as known
+from fleet.features.imports.files.columns import CellError, Column, Parsed, Rows, notes_on_blanks, objects
+from fleet.features.imports.files.dates import Moment, order_of_columns, parse_dates
+from fleet.features.imports.files.errors import FileRefusedError
+from fleet.features.imports.files.numbers import Quantity, mark_of_columns, parse_numbers, parse_sums
+from fleet.features.imports.files.tables import Table
+from fleet.features.imports.files.text import fold, quoted
+from fleet.features.imports.recipes import SHOP_LOG, Recipe
+from fleet.platform import times
+from fleet.platform.spreadsheets import unescape_cell
+from fleet.platform.units import KM_PER_MILE
+from fleet.records import kinds
+from fleet.records.kinds import KINDS, Type
+
+DATE_ONLY = "date_only"
+ENDS_ON_A_DATE = "ends_on_a_date"
+_DISTANCE = Quantity(dict.fromkeys(known.KM_WORDS, 1.0) | dict.fromkeys(known.MILE_WORDS, KM_PER_MILE))
+_HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
+_MONEY = Quantity({}, money=True)
+_PLAIN = Quantity({})
+_MOST_THOUSAND_KM = 5000  # a column that is mostly above this holds plain km, whatever its header says
+_KEPT_AS_TEXT = re.compile(r'="([\w-]+)"')  # how programs stop a spreadsheet from reading 007 as 7
+
+
+@dataclass
+class Values:
+    """A column's distinct values, None for an empty or faulty cell, and for each row its place in them."""
+
+    distinct: NDArray[np.object_]
+    codes: NDArray[np.integer]
+
+    def __getitem__(self, row: int) -> Any:
+        return self.distinct[self.codes[row]]
+
+    def at(self, rows: Rows) -> list[Any]:
+        return self.distinct[self.codes[rows]].tolist()
+
+    def filled(self) -> NDArray[np.bool_]:
+        return np.array([value is not None for value in self.distinct], dtype=bool)[self.codes]
+
+    def changed(self, change: Callable[[Any], Any]) -> "Values":
+        return Values(objects([None if each is None else change(each) for each in self.distinct]), self.codes)
+
+    def ranks(self) -> NDArray[np.integer]:
+        """For each row, its value's place in sorted order; -1 for none."""
+        order = {value: at for at, value in enumerate(sorted(set(self.distinct.tolist()) - {None}))}
+        return np.array([order.get(value, -1) for value in self.distinct], dtype=np.int32)[self.codes]
+
+
+Typed = dict[str, Values]  # by model field
+
+
+class ValueReader:
+    def __init__(self, table: Table, recipe: Recipe, ledger: RowLog, zone: tzinfo) -> None:
+        self.table, self.recipe, self.ledger, self.zone = table, recipe, ledger, zone
+        self.wanted = ledger.having(RowStatus.PENDING)
+        self.kind = KINDS["failures" if recipe.kind == SHOP_LOG else recipe.kind]
+        self.order_of_file = cache(lambda: order_of_columns(table.columns.values()))
+        self.mark_of_file = cache(lambda: mark_of_columns(table.columns.values()))
+        self.sources: list[Source] = []  # those that were used
+        self.typed: Typed = {}
+
+    def read(self, sources: list[Source]) -> Typed:
+        names = {source.name for source in sources}
+        for name in self.recipe.translations:
+            if our_name(name, self.recipe.kind) not in names:
+                message = _("%(name)s has translations, but no column. Name it with --map %(name)s=COLUMN.")
+                raise FileRefusedError(message % {"name": name})
+        for source in sources:
+            self._read(source)
+        return self.typed
+
+    def _read(self, source: Source) -> None:
+        column = source.column
+        cells = translated(cells_of(self.table, source).only(self.wanted), source, self.recipe, self.ledger)
+        parsed = self._parse(cells, source)
+        if source.guessed and not self._is_needed(column) and _mostly_faulty(cells, parsed):
+            message = _("%(column)s was not used: its name suggests %(name)s, but its values do not.")
+            self.ledger.note(message % {"column": quoted(str(source)), "name": source.name})
+            return
+        self.sources.append(source)
+        plain = source.headers in ((), (source.name,))
+        self.ledger.labels[column.field] = source.name + ("" if plain else f" ({quoted(str(source))})")
+        self._note_unit(source)
+        for note in parsed.notes:
+            self.ledger.note(note)
+        values = Values(objects(parsed.values), cells.codes)
+        if column.type is Type.END and {each.span for each in parsed.values if each} >= {"day", "instant"}:
+            message = _("In %(column)s, dates without a time were read as lasting to the end of that day.")
+            self.ledger.note(message % {"column": quoted(str(source))})
+        if column.type in TIME_TYPES:
+            if column.required and hasattr(self.kind.model, DATE_ONLY):
+                self.typed[DATE_ONLY] = values.changed(_has_no_time)
+            elif column.type is Type.END:
+                self.typed[ENDS_ON_A_DATE] = values.changed(_has_no_time)
+            values = values.changed(partial(_place_in_time, type_=column.type, zone=self.zone))
+        self._check(values, parsed.faults, column)
+        self.typed[column.field] = self._either_unit(values, column)
+
+    def _is_needed(self, column: kinds.Column) -> bool:
+        return column.required or self.kind.name == "readings"
+
+    def _note_unit(self, source: Source) -> None:
+        unit = "miles" if source.name.endswith("_miles") else "km"
+        stated = distance_unit(str(source))
+        if source.column.type is Type.KM and stated != unit and (source.guessed or stated):
+            message = _("%(column)s was read in km.") if unit == "km" else _("%(column)s was read in miles.")
+            self.ledger.note(message % {"column": quoted(str(source))})
+
+    def _parse(self, cells: Column, source: Source) -> Parsed:
+        column = source.column
+        if column.type in TIME_TYPES:
+            return parse_dates(
+                cells,
+                header=str(source),
+                stated_order=self.recipe.date_order,
+                order_of_file=self.order_of_file,
+            )
+        if column.type in NUMBER_TYPES:
+            return self._parse_numbers(cells, source)
+        if column.type is Type.FLAG:
+            dash_is_no = column.name == "replaced" or any(unescape_cell(text) == "+" for text in cells.texts)
+            return Parsed.by(partial(_read_flag, dash_is_no=dash_is_no), cells.texts)
+        if column.type is Type.CHOICE:
+            return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
+        blanks = self._words_for_nothing(column)
+        parsed = Parsed.by(self._read_text, ["" if text.lower() in blanks else text for text in cells.texts])
+        parsed.notes = notes_on_blanks(cells, str(source), blanks)
+        return parsed
+
+    def _parse_numbers(self, cells: Column, source: Source) -> Parsed:
+        parse = partial(
+            parse_numbers,
+            header=str(source),
+            quantity=_quantity(source.column),
+            scale=KM_PER_MILE if source.name == source.column.miles_name else 1.0,
+            stated_mark=self.recipe.decimal,
+            mark_of_file=self.mark_of_file,
+            delimiter=self.table.delimiter,
+        )
+        parsed = parse_sums(cells, parse) if source.is_sum else parse(cells)
+        if source.column.type is Type.KM and is_in_thousands(str(source)):
+            amounts = [amount for amount in parsed.values if amount]
+            if amounts and np.median(amounts) < _MOST_THOUSAND_KM:
+                parsed.values = [amount and round(amount * 1000, 6) for amount in parsed.values]
+                parsed.notes.append(_("%(column)s was read in thousands.") % {"column": quoted(str(source))})
+        return parsed
+
+    def _words_for_nothing(self, column: kinds.Column) -> frozenset[str]:
+        """As a key, "n/a" would make one job of all that have it; as a name, a part or a depot."""
+        if column.name in ("reference", "device_id"):
+            return known.NONE_WORDS
+        if column.required or not (column.type is Type.NAME or column.name in ("vin", "plate")):
+            return frozenset()
+        is_our_export = list(self.table.columns) == list(columns_of(self.recipe.kind))
+        return known.DASHES if is_our_export else known.BLANK_WORDS  # it escapes a dash that is meant
+
+    def _read_text(self, text: str) -> str:
+        kept = self.table.delimiter and _KEPT_AS_TEXT.fullmatch(text)
+        return kept[1] if kept else str(unescape_cell(text))
+
+    def _field(self, column: kinds.Column) -> Any:
+        """The model field whose rules the column's values must pass, if it is stored."""
+        model = self.kind.line_model if column in self.kind.line_columns else self.kind.model
+        field = next((each for each in model._meta.fields if each.name == column.field), None)
+        if field and field.is_relation:
+            return field.related_model._meta.get_field("code" if column.type is Type.VEHICLE else "name")
+        return field
+
+    def _check(self, values: Values, faults: dict[int, str], column: kinds.Column) -> None:
+        validators = field.validators if (field := self._field(column)) else []
+        for place, value in enumerate(values.distinct):
+            if value is None:
+                if column.required:
+                    faults.setdefault(place, _("This field is required."))
+                continue
+            try:
+                for validator in validators:
+                    validator(value)
+            except ValidationError as error:
+                faults[place] = " ".join(error.messages)
+                values.distinct[place] = None
+        for row in np.flatnonzero(self.wanted & np.isin(values.codes, list(faults))).tolist():
+            self.ledger.reject([row], column.field, faults[values.codes[row]])
+
+    def _either_unit(self, values: Values, column: kinds.Column) -> Values:
+        """A file may have a column in km and one in miles, with one of them filled in each row."""
+        if (other := self.typed.get(column.field)) is None:
+            return values
+        both = np.flatnonzero(values.filled() & other.filled()).tolist()
+        self.ledger.reject(both, column.field, _("Give this in km or in miles, not both."))
+        codes = np.where(values.filled(), values.codes + len(other.distinct), other.codes)
+        return Values(np.concatenate([other.distinct, values.distinct]), codes)
+
+
+def _mostly_faulty(cells: Column, parsed: Parsed) -> bool:
+    counts = cells.counts()
+    return sum(counts[place] for place in parsed.faults) > max(cells.where(bool).sum() * 0.9, 1)
+
+
+def _quantity(column: kinds.Column) -> Quantity:
+    if column.type is Type.KM:
+        return _DISTANCE
+    return _HOURS if column.name.endswith("_hours") else _MONEY if column.name == "cost" else _PLAIN
+
+
+def _read_flag(text: str, *, dash_is_no: bool) -> bool:
+    word = fold(unescape_cell(text)).removesuffix(".")
+    if word not in known.YES_WORDS | known.NO_WORDS and not (dash_is_no and word in known.DASHES):
+        raise CellError(_("%(text)s is neither yes nor no.") % {"text": quoted(text)})
+    return word in known.YES_WORDS
+
+
+def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:
+    words = known.words(text.lower().replace("organiz", "organis"))
+    for value, label in choices:
+        if words in (known.words(value), known.words(str(label))):
+            return value
+    listed = ", ".join(value for value, _label in choices)
+    raise CellError(_("%(text)s is not one of: %(choices)s.") % {"text": quoted(text), "choices": listed})
+
+
+def _has_no_time(moment: Moment) -> bool:
+    return moment.span != "instant"
+
+
+def _place_in_time(moment: Moment, *, type_: Type, zone: tzinfo) -> Any:
+    if moment.span == "instant":
+        at = times.instant(moment.start, zone)
+        return at if type_ in (Type.START, Type.END) else at.astimezone(zone).date()
+    day = moment.start.date()
+    if moment.span == "month" and type_ in (Type.END, Type.LAST_DAY):
+        day = (day + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+    if type_ is Type.START:
+        return times.midnight(day, zone)
+    return times.day_end(day, zone) if type_ is Type.END else day

@@ -1,0 +1,59 @@
+"""Records as a table that imports again unchanged. Its order depends on the records, not on their ids."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from fleet.features.imports.columns.mapping import COPY, OWN_ZERO, columns_of
+from fleet.features.meters.models import Reading
+from fleet.platform.access import Actor, known_vehicles
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import Kind
+from fleet.records.rows import Row, to_row
+
+
+def export_table(kind: Kind, actor: Actor) -> tuple[list[str], Iterator[list[Any]]]:
+    """The header, and a row for each record or each of its lines. Distances are in km."""
+    header = list(columns_of(kind.name))
+    return header, ([_plain(row.get(name)) for name in header] for row in _rows(kind, actor))
+
+
+def _rows(kind: Kind, actor: Actor) -> Iterator[Row]:
+    fleet = FleetSettings.load()
+    for records in _records_in_order(kind, actor):
+        rows = sorted((_row(record, fleet) for record in records), key=lambda row: _order(kind, row))
+        for _row_values, copies in groupby(rows):
+            for number, row in enumerate(copies, 1):
+                # Without the number, an import would take the second of two equal records for a repeat.
+                numbered = row | {COPY.name: number} if number > 1 else row
+                yield from (numbered | line for line in row.get("lines") or [{}])
+
+
+def _records_in_order(kind: Kind, actor: Actor) -> Iterator[Iterable[Any]]:
+    """In groups that are sorted here, because databases order text in different ways."""
+    records = kind.visible_to(actor)
+    if not kind.has_vehicle:
+        yield records
+        return
+    for _code, pk in sorted(known_vehicles(actor).values_list("code", "pk")):
+        of_vehicle = records.filter(vehicle=pk).order_by(str(kind.time_field)).iterator(chunk_size=2000)
+        for _time, at_once in groupby(of_vehicle, key=lambda record: getattr(record, str(kind.time_field))):
+            yield at_once
+
+
+def _row(record: Any, fleet: FleetSettings) -> Row:
+    row = to_row(record, fleet.zone)
+    if isinstance(record, Reading):
+        row[OWN_ZERO.name] = record.source.own_zero
+    elif isinstance(record, Vehicle) and fleet.records_from:  # the fleet's own date is not a record
+        row["records_from"] = row["records_from"] or fleet.records_from.isoformat()
+    return row
+
+
+def _order(kind: Kind, row: Row) -> list[str]:
+    return [str(row[name]) for name in (*kind.key, *row)]
+
+
+def _plain(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value

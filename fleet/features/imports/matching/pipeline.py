@@ -1,0 +1,156 @@
+"""The steps from a file to staged records. The command, the wizard's preview and its import all take them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fleet.features.imports.columns import mapping
+from fleet.features.imports.columns.guessing import in_miles
+from fleet.features.imports.columns.row_log import REJECTED_HEADERS, Report, RowLog, RowStatus
+from fleet.features.imports.columns.values import Typed, ValueReader, Values
+from fleet.features.imports.files.columns import objects
+from fleet.features.imports.files.errors import FileRefusedError
+from fleet.features.imports.files.tables import Table, read_table
+from fleet.features.imports.matching.digests import digest_rows
+from fleet.features.imports.matching.drafts import Drafts, Work
+from fleet.features.imports.matching.keyed import compare_keyed
+from fleet.features.imports.matching.keyless import Keyless
+from fleet.features.imports.matching.names import Names
+from fleet.features.imports.matching.readings import compare_readings
+from fleet.features.imports.recipes import SHOP_LOG, Recipe
+from fleet.features.imports.services.staging import Stage
+from fleet.features.jobs.models import Job
+from fleet.platform.access import Actor
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.records.kinds import KINDS, Kind
+
+Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known
+READING, CHECKING, PUBLISHING = "reading", "checking", "publishing"
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass
+class Files:
+    table: Table
+    lookup: Table | None = None
+
+    def joined(self, recipe: Recipe, ledger: RowLog | None = None) -> Table:
+        if self.lookup is None:
+            return self.table
+        return mapping.with_lookup(self.table, self.lookup, recipe.lookup_key, ledger or RowLog(self.table))
+
+
+@dataclass
+class Comparison:
+    """A file compared with the stored records, its changes staged."""
+
+    work: Work
+    kinds: list[Kind]
+    sources: list[mapping.Source]
+    shown: Typed  # with names, not ids
+    new_names: dict[str, list[int]]
+    unused: list[str]
+
+    def report(self) -> Report:
+        columns = {source.name: str(source) for source in self.sources}
+        return replace(self.work.ledger.report(), columns=columns, unused=self.unused)
+
+
+def read_files(
+    path: Path,
+    recipe: Recipe,
+    lookup_path: Path | None = None,
+    *,
+    max_rows: int | None = None,
+    progress: Progress = no_progress,
+) -> Files:
+    table = read_table(
+        path,
+        is_known=mapping.header_test(recipe),
+        sheet=recipe.sheet,
+        encoding=recipe.encoding,
+        max_rows=max_rows,
+        progress=lambda rows: progress(READING, rows, 0),
+    )
+    return Files(table, read_lookup(lookup_path) if lookup_path else None)
+
+
+def read_lookup(path: Path) -> Table:
+    try:
+        return read_table(path)
+    except FileRefusedError as error:  # the recipe's options are for the main file, so nothing can be asked
+        message = _("The second table cannot be used: %(why)s Save it alone, as CSV in UTF-8.")
+        raise FileRefusedError(message % {"why": error}) from error
+
+
+def compare(
+    files: Files, recipe: Recipe, actor: Actor, stage: Stage, origin: Origin, progress: Progress = no_progress
+) -> Comparison:
+    fleet, ledger = FleetSettings.load(), RowLog(files.table)
+    if fleet.uses_miles:
+        ledger.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
+    table = files.joined(recipe, ledger)
+    sources = mapping.find_sources(table, recipe, uses_miles=fleet.uses_miles)
+    mapping.check_sources(table, sources, recipe)
+    rows_of = mapping.choose_rows(table, recipe, ledger)
+    progress(CHECKING, done := 0, len(table))
+    reader = ValueReader(table, recipe, ledger, fleet.zone)
+    shown = reader.read(sources)
+    used = {header for source in reader.sources for header in source.headers}
+
+    def advance(rows: int) -> None:
+        nonlocal done
+        progress(CHECKING, done := done + rows, len(table))
+
+    names = Names(actor, ledger, stage, create_vehicles=recipe.create_vehicles)
+    work = Work(actor, fleet, ledger, stage, names, origin, advance)
+    typed = _with_ids(shown, recipe, rows_of, work)
+    for kind_name, mask in rows_of.items():
+        drafts = Drafts(KINDS[kind_name], typed, work)
+        if kind_name == "readings":
+            compare_readings(drafts)
+            continue
+        keyed = _has_key(drafts.kind, typed, len(table))
+        if (mask & keyed).any():
+            compare_keyed(drafts, mask & keyed)
+        if (mask & ~keyed & ledger.having(RowStatus.PENDING)).any():
+            Keyless(drafts, digest_rows(files.table, shown, used, drafts.kind)).compare(mask & ~keyed)
+    kinds = [KINDS[name] for name in rows_of]
+    if issubclass(kinds[0].model, Job) and not {"finished_at", "downtime_known"} & set(typed):
+        ledger.note(_("The file has no end column, so its jobs count as events and take no time."))
+    used |= {table.find(name) or "" for name in (*recipe.where, recipe.split_column)} | set(REJECTED_HEADERS)
+    unused = [header for header in table.columns if header not in used]
+    return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
+
+
+def _has_key(kind: Kind, typed: Typed, rows: int) -> np.ndarray:
+    if not kind.key or kind.key[-1] not in typed:
+        return np.zeros(rows, dtype=bool)
+    return typed[kind.key[-1]].filled()
+
+
+def _with_ids(shown: Typed, recipe: Recipe, rows_of: dict[str, np.ndarray], work: Work) -> Typed:
+    typed = dict(shown)
+    if recipe.kind == "readings":  # those that name no source share the one with the empty name
+        given = typed.get("source") or Values(objects([None]), np.zeros(len(work.ledger.fates), np.int8))
+        typed["source"] = Values(objects([name or "" for name in given.distinct]), given.codes)
+    for column in mapping.columns_of(recipe.kind).values():
+        if column.type not in mapping.NAME_TYPES:
+            continue
+        owners = [KINDS[name] for name in rows_of if column.name in KINDS[name].column]
+        model = owners[0].line_model if column in owners[0].line_columns else owners[0].model
+        related = model._meta.get_field(column.field).related_model
+        work.names.by_id(related)
+        if values := typed.get(column.field):
+            if recipe.kind == SHOP_LOG and len(owners) == 1:  # a system is a failure's, a kind maintenance's
+                codes = np.where(rows_of[owners[0].name], values.codes, len(values.distinct))
+                values = Values(np.append(values.distinct, [None]), codes)
+            typed[column.field] = work.names.resolve(related, column, values)
+    return typed

@@ -1,0 +1,121 @@
+"""Rows of readings, which come by the million: no model instances unless a stored reading is edited."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+from numpy.typing import NDArray
+
+from fleet.features.imports.columns.mapping import OWN_ZERO
+from fleet.features.imports.columns.row_log import RowStatus
+from fleet.features.imports.columns.values import Values
+from fleet.features.imports.matching.drafts import BATCH_ROWS, Drafts, in_batches
+from fleet.features.meters.models import HeldReading, Reading, Source
+from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
+from fleet.platform.bulk import batches
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.validation import check_scope
+
+_BATCH_ROWS = 20_000
+_FIELDS = ("vehicle", "time", "source", "odometer_km", "engine_hours", "date_only")
+_REVIEWS = ("odometer_review", "hours_review")
+_FATES = {
+    Outcome.ADDED: RowStatus.ADDED,
+    Outcome.COMPLETED: RowStatus.UPDATED,
+    Outcome.REPEATED: RowStatus.REPEATED,
+    Outcome.HELD: RowStatus.HELD,
+}
+
+
+def compare_readings(drafts: Drafts) -> None:
+    typed, work, ledger = drafts.typed, drafts.work, drafts.work.ledger
+    nothing = Values(np.array([None]), np.zeros(len(ledger.fates), dtype=np.int8))
+    columns = [typed.get(name, nothing) for name in _FIELDS]
+    _reject_faulty(drafts, columns[3].filled() | columns[4].filled())
+    _set_own_zero(drafts)
+    reviews = [typed.get(name, nothing) for name in _REVIEWS]
+    reviewed = reviews[0].filled() | reviews[1].filled()
+    keys = [values.ranks() for values in columns[:3]]
+    for rows in in_batches(np.flatnonzero(ledger.having(RowStatus.PENDING)), keys, _BATCH_ROWS):
+        readings = list(map(NewReading._make, zip(*(values.at(rows) for values in columns), strict=True)))
+        stored = stored_readings({each[:3] for each in readings}) if _may_be_stored(readings) else {}
+        plan = plan_readings(readings, {key: values for key, (_pk, values) in stored.items()})
+        ledger.fates[rows] = [_FATES[outcome] for outcome in plan.outcomes]
+        verdicts = {
+            readings[at][:3]: (int(rows[at]), [values[rows[at]] or "" for values in reviews])
+            for at in np.flatnonzero(reviewed[rows] & (ledger.fates[rows] != RowStatus.HELD)).tolist()
+        }
+        unreviewed = (0, ["", ""])
+        new = ((*each, work.origin.pk, *verdicts.get(key, unreviewed)[1]) for key, each in plan.new.items())
+        work.stage.add_rows(Reading, (*_FIELDS, "origin", *_REVIEWS), new)
+        ledger.records["readings"] += len(plan.new)
+        work.stale_vehicle_ids.update(key[0] for key in plan.new)
+        _stage_edits(drafts, stored, plan.completed, verdicts)
+        _stage_held(drafts, plan.held)
+        work.advance(len(rows))
+
+
+def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
+    work, ledger = drafts.work, drafts.work.ledger
+    try:
+        Reading().clean()
+    except ValidationError as error:
+        ledger.reject_for(np.flatnonzero(~has_value & ledger.having(RowStatus.PENDING)).tolist(), error)
+    if work.actor.depot_ids is None:
+        return
+    vehicles, times = drafts.typed["vehicle"], drafts.typed["time"]
+    elsewhere = vehicles.changed(lambda pk: None if pk in work.present_vehicle_ids else pk).filled()
+    for row in np.flatnonzero(elsewhere & ledger.having(RowStatus.PENDING)).tolist():
+        try:
+            check_scope(
+                work.actor, Reading(vehicle=work.names.by_id(Vehicle)[vehicles[row]], time=times[row])
+            )
+        except ValidationError as error:
+            ledger.reject_for([row], error)
+
+
+def _set_own_zero(drafts: Drafts) -> None:
+    """Only a source that this import creates is staged, so a stored one keeps its setting."""
+    if flags := drafts.typed.get(OWN_ZERO.name):
+        rows = flags.filled() & drafts.work.ledger.having(RowStatus.PENDING)
+        for pk, own_zero in dict(zip(drafts.typed["source"].at(rows), flags.at(rows), strict=True)).items():
+            drafts.work.names.by_id(Source)[pk].own_zero = own_zero
+
+
+def _may_be_stored(readings: Sequence[NewReading]) -> bool:
+    times = [each.time for each in readings]
+    vehicle_ids = {each.vehicle_id for each in readings}
+    return Reading.objects.filter(vehicle__in=vehicle_ids, time__range=(min(times), max(times))).exists()
+
+
+def _stage_edits(
+    drafts: Drafts, stored: dict[Any, Any], completed: dict[Any, Any], verdicts: dict[Any, Any]
+) -> None:
+    """A stored reading takes the meter that it lacked, and a person's verdict on its values."""
+    fates = drafts.work.ledger.fates
+    key_of = {stored[key][0]: key for key in (*completed, *verdicts) if key in stored}
+    for ids in batches(key_of, BATCH_ROWS):
+        edited = drafts.load(Reading.objects.filter(pk__in=ids))
+        for draft in edited:
+            key = key_of[draft.values["id"]]
+            draft.values.update(zip(("odometer_km", "engine_hours"), completed.get(key, ()), strict=False))
+            if key in verdicts:
+                row, words = verdicts[key]
+                draft.values.update({name: word for name, word in zip(_REVIEWS, words, strict=True) if word})
+                fates[row] = fates[row] if draft.is_unchanged else RowStatus.UPDATED
+        drafts.stage(edited)
+
+
+def _stage_held(drafts: Drafts, held: list[Any]) -> None:
+    values = {(*key, str(meter), value) for key, meter, value in held}
+    fields = ("vehicle", "time", "source", "meter", "value")
+    if values:
+        times = [each[1] for each in values]
+        near = HeldReading.objects.filter(
+            vehicle__in={each[0] for each in values}, time__range=(min(times), max(times))
+        )
+        rows = [
+            (*each, drafts.work.origin.pk, False) for each in sorted(values - set(near.values_list(*fields)))
+        ]
+        drafts.work.stage.add_rows(HeldReading, (*fields, "origin", "dismissed"), rows)

@@ -1,0 +1,196 @@
+"""Takes an import back, all at once: its records go, and those that it updated get their former values."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, models, transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from fleet.features.imports.columns.mapping import JOB_KINDS
+from fleet.features.imports.matching.names import values_of
+from fleet.features.imports.models import ImportRun
+from fleet.features.imports.recipes import SHOP_LOG
+from fleet.features.imports.services.imported_rows import forget_rows
+from fleet.features.imports.services.runs import ChangedMeanwhileError, latest_change, move_trackers, publish
+from fleet.features.imports.services.staging import Stage
+from fleet.features.meters.models import HeldReading, Reading
+from fleet.features.meters.services import NewReading, store_readings
+from fleet.platform.access import Actor, Permission, new_origin, present_vehicles, visible
+from fleet.platform.bulk import batches
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.origins import Origin
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import KINDS, Kind
+from fleet.records.lookup import Lookup
+from fleet.records.models import Change
+from fleet.records.rows import apply_row, to_row
+from fleet.records.services import build_change
+from fleet.records.staleness import mark_stale
+
+State = ImportRun.State
+
+
+def check_undo(run: ImportRun, actor: Actor) -> int:
+    """Refuses what cannot be undone. Returns the number of later edits that would be lost."""
+    actor.require(Permission.MANAGE)
+    if run.state not in (State.DONE, State.UNDOING):
+        raise ValidationError(_("Only a finished import can be undone, and only once."))
+    edits = 0
+    for kind in _kinds(run):
+        _check_scope(run, kind, actor)
+        later = _later_changes(run, kind)
+        if other := later.filter(origin__import_run__isnull=False).order_by("pk").last():
+            message = _("Import %(number)s has updated these records since. Undo that one first.")
+            raise ValidationError(message % {"number": other.origin.import_run_id})
+        for relation in _relations(kind.model, models.PROTECT):
+            if _referring(relation, _added(run, kind)).exists():
+                message = _("Other records refer to these by now (%(what)s). Undo or delete those first.")
+                raise ValidationError(message % {"what": relation.related_model._meta.verbose_name_plural})
+        edits += later.exclude(action=Change.Action.DELETED).count()
+    return edits
+
+
+def undo_import(run: ImportRun, actor: Actor) -> None:
+    """The caller holds the turn of `one_at_a_time`."""
+    check_undo(run, actor)
+    kinds, last_change = _kinds(run), latest_change()
+    origin = new_origin(actor, run)
+    try:
+        with Stage() as stage:
+            restored = [each for kind in kinds for each in _stage_former_values(run, kind, stage, origin)]
+            stale = {pk for pk, _move in restored} | _vehicles_of_added(run)
+            with transaction.atomic():
+                for kind in kinds:
+                    _delete(_added(run, kind))
+                publish(stage, kinds, last_change)
+                move_trackers([move for _pk, move in restored if move])
+                _settle_held_readings(run)
+                mark_stale(filter(None, stale | _delete_unused_names(run)))
+                run.state, run.error, run.undone_by_id = State.UNDONE, "", actor.user_id
+                run.save(update_fields=["state", "error", "undone_by"])
+    except (IntegrityError, ChangedMeanwhileError):
+        raise ValidationError(_("The former values clash with a later change. Nothing was undone.")) from None
+    forget_rows(run.pk)
+
+
+def _kinds(run: ImportRun) -> list[Kind]:
+    return [KINDS[name] for name in (JOB_KINDS if run.recipe["kind"] == SHOP_LOG else [run.recipe["kind"]])]
+
+
+def _added(run: ImportRun, kind: Kind) -> QuerySet[Any]:
+    return kind.model.objects.filter(origin__in=list(run.origins.all()))
+
+
+def _updates(run: ImportRun, kind: Kind) -> QuerySet[Change]:
+    return Change.objects.filter(origin__import_run=run, kind=kind.name)
+
+
+def _later_changes(run: ImportRun, kind: Kind) -> QuerySet[Change]:
+    updated_before = _updates(run, kind).filter(record_id=OuterRef("record_id"), pk__lt=OuterRef("pk"))
+    added = _added(run, kind).filter(pk=OuterRef("record_id"))
+    return (
+        Change.objects.filter(Exists(added) | Exists(updated_before), kind=kind.name)
+        .exclude(origin__import_run=run)
+        .exclude(origin__import_run__state=State.UNDONE)
+    )
+
+
+def _check_scope(run: ImportRun, kind: Kind, actor: Actor) -> None:
+    if actor.depot_ids is None:
+        return
+    records = kind.model.objects.filter(
+        Q(origin__import_run=run) | Q(pk__in=_updates(run, kind).values("record_id"))
+    )
+    if kind.has_vehicle:
+        own = visible(actor, records, None if kind.name == "transfers" else kind.time_field)
+    else:
+        own = present_vehicles(actor) if kind.model is Vehicle else records.none()
+    if records.exclude(pk__in=own.values("pk")).exists():
+        actor.require_whole_fleet()
+
+
+def _vehicles_of_added(run: ImportRun) -> set[Any]:
+    found: set[Any] = set()
+    for kind in _kinds(run):
+        if kind.has_vehicle or kind.model is Vehicle:
+            field = "vehicle" if kind.has_vehicle else "pk"
+            found.update(_added(run, kind).order_by().values_list(field, flat=True).distinct())
+    return found
+
+
+def _stage_former_values(
+    run: ImportRun, kind: Kind, stage: Stage, origin: Origin
+) -> Iterator[tuple[int | None, tuple[Vehicle, str] | None]]:
+    """Yields each vehicle that is affected, and its tracker's move. A record deleted since stays deleted."""
+    zone, lookup = FleetSettings.load().zone, Lookup()
+    for ids in batches(list(_updates(run, kind).values_list("pk", flat=True)), 2000):
+        changes = {change.record_id: change for change in Change.objects.filter(pk__in=ids)}
+        records, lines, history = list(kind.records().filter(pk__in=changes)), [], []
+        for record in records:
+            change, now = changes[record.pk], to_row(record, zone)
+            former = {name: value for name, value in (change.before or {}).items() if name != "vehicle"}
+            own_lines = apply_row(record, former, zone, lookup) or []
+            lines += [
+                values_of(line, without_id=True) | {f"{kind.line_parent}_id": record.pk} for line in own_lines
+            ]
+            after = to_row(record, zone, own_lines)
+            history.append(
+                build_change(record, Change.Action.EDITED, origin, before=now, after=after, zone=zone)
+            )
+            moved = isinstance(record, Vehicle) and record.device_id != now["device_id"]
+            yield history[-1].vehicle_id, (record, now["device_id"]) if moved else None
+        stage.add(kind.model, [values_of(record) for record in records], overwrite=True)
+        stage.add(kind.line_model, lines)
+        stage.add(Change, [values_of(change, without_id=True) for change in history])
+
+
+def _settle_held_readings(run: ImportRun) -> None:
+    """Its own held values go. One of someone else, whose rival has just gone, becomes the reading."""
+    if run.recipe["kind"] != "readings":
+        return
+    HeldReading.objects.filter(origin__import_run=run).delete()
+    rival = Reading.objects.filter(**{name: OuterRef(name) for name in ("vehicle", "time", "source")})
+    for held in list(HeldReading.objects.filter(~Exists(rival), dismissed=False).order_by("pk")):
+        values = (held.value, None) if held.meter == Meter.KM else (None, held.value)
+        held.delete()
+        store_readings([NewReading(held.vehicle_id, held.time, held.source_id, *values)], held.origin)
+
+
+def _delete_unused_names(run: ImportRun) -> set[int]:
+    """Those that the import created on first use. Returns the vehicles among them."""
+    for name, ids in run.new_names.items():
+        model = apps.get_model("fleet", name)
+        unused = model.objects.filter(pk__in=ids)
+        # What cascades from a vehicle was derived from it; what cascades from a name is someone's setting.
+        for relation in _relations(model, *([models.PROTECT] if model is Vehicle else [])):
+            users = relation.related_model._base_manager.filter(**{relation.field.name: OuterRef("pk")})
+            unused = unused.exclude(Exists(users))
+        if model is Vehicle:
+            unused = unused.exclude(pk__in=Change.objects.filter(kind="vehicles").values("record_id"))
+        model.objects.filter(pk__in=list(unused.values_list("pk", flat=True))).delete()
+    return set(run.new_names.get("vehicle", ()))
+
+
+def _relations(model: Any, *on_delete: Any) -> list[Any]:
+    """The foreign keys to the model that act on a deletion, or those that act in one of these ways."""
+    fields = model._meta.get_fields(include_hidden=True)
+    keys = [each for each in fields if each.auto_created and (each.one_to_many or each.one_to_one)]
+    acting = [each for each in keys if each.on_delete is not models.DO_NOTHING]
+    return [each for each in acting if not on_delete or each.on_delete in on_delete]
+
+
+def _referring(relation: Any, records: QuerySet[Any]) -> QuerySet[Any]:
+    return relation.related_model._base_manager.filter(**{f"{relation.field.name}__in": records.values("pk")})
+
+
+def _delete(records: QuerySet[Any]) -> None:
+    """In a few statements. Django's own deletion would load every record while others wait to write."""
+    for relation in _relations(records.model, models.CASCADE):
+        _referring(relation, records).delete()
+    for relation in _relations(records.model, models.SET_NULL):
+        _referring(relation, records).update(**{relation.field.name: None})
+    records._raw_delete(records.db)

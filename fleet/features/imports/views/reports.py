@@ -1,0 +1,99 @@
+"""A report and the parsed values as parts of a page, for the preview and for a finished import."""
+
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from fleet.features.imports.columns.mapping import Source
+from fleet.features.imports.columns.row_log import FATE_LABELS, Report, RowStatus
+from fleet.features.imports.columns.values import DATE_ONLY
+from fleet.features.imports.files.tables import Table
+from fleet.features.imports.matching.pipeline import Comparison
+from fleet.features.imports.views.labels import SHORT_KIND_LABELS, column_label
+from fleet.records.kinds import Type
+from fleet.ui import kit
+
+ROWS_SHOWN = 12
+_FATE_TONES = {
+    RowStatus.ADDED: "good",
+    RowStatus.UPDATED: "info",
+    RowStatus.HELD: "warn",
+    RowStatus.REJECTED: "bad",
+}
+
+
+def summary(report: Report) -> dict[str, Any]:
+    """The context of `imports/summary.html`."""
+    return {
+        "counts": [(capfirst(str(label)), report.counts.get(name, 0)) for name, label in FATE_LABELS.items()],
+        "records": [(SHORT_KIND_LABELS[kind], count) for kind, count in report.records.items()],
+        "report": report,
+    }
+
+
+def faults_table(report: Report) -> kit.Table | None:
+    if not report.faults:
+        return None
+    columns = [kit.Column("row", _("Row")), kit.Column("why", _("Why"))]
+    rows = [{"row": str(number), "why": why} for number, why in report.faults]
+    note = _("The first %(shown)s of %(all)s.") % {
+        "shown": len(rows),
+        "all": f"{report.counts['rejected']:,}",
+    }
+    more = report.counts["rejected"] > len(rows)
+    return kit.Table("faults", _("Rejected rows"), columns, rows, note=note if more else "", page_size=None)
+
+
+def file_table(table: Table) -> kit.Table:
+    columns = [kit.Column(f"c{place}", header) for place, header in enumerate(table.columns)]
+    rows = [
+        {f"c{place}": column[row][:80] for place, column in enumerate(table.columns.values())}
+        for row in range(min(len(table), 5))
+    ]
+    return kit.Table("file", _("How the file begins"), columns, rows, empty=_("It has a header and no rows."))
+
+
+def values_table(comparison: Comparison, kind_name: str) -> kit.Table:
+    ledger = comparison.work.ledger
+    sources = {source.column.name: source for source in comparison.sources}.values()
+    columns = [
+        kit.Column("row", _("Row"), value=lambda row: str(ledger.number(row))),
+        kit.Column(
+            "fate",
+            _("Will be"),
+            "badge",
+            value=lambda row: str(FATE_LABELS[RowStatus(ledger.fates[row]).name.lower()]),
+            tone=lambda row: _FATE_TONES.get(RowStatus(ledger.fates[row]), ""),
+        ),
+        *(_value_column(comparison, source, kind_name) for source in sources),
+    ]
+    rows = np.flatnonzero(~ledger.having(RowStatus.FILTERED))[:ROWS_SHOWN].tolist()
+    return kit.Table(
+        "values", _("The first rows, as they were understood"), columns, rows, empty=_("No row is left.")
+    )
+
+
+def _value_column(comparison: Comparison, source: Source, kind_name: str) -> kit.Column:
+    column, values = source.column, comparison.shown[source.column.field]
+    date_only = comparison.shown.get(DATE_ONLY) if column.required else None
+
+    def text(row: int) -> str | None:
+        value = values[row]
+        if value is None:
+            return None
+        if column.type in (Type.START, Type.END):
+            local = timezone.localtime(value)
+            return f"{local.day} {local:%b %Y}" + ("" if date_only and date_only[row] else f", {local:%H:%M}")
+        if column.type is Type.FLAG:
+            return _("yes") if value else _("no")
+        return f"{value:,.10g}" if column.type is Type.NUMBER else value[:80]
+
+    label = column_label(column, kind_name)
+    if column.type is Type.KM:
+        return kit.Column(column.name, label, "distance", value=values.__getitem__, missing="", digits=1)
+    if column.type in (Type.DAY, Type.LAST_DAY):
+        return kit.Column(column.name, label, "date", value=values.__getitem__, missing="")
+    return kit.Column(column.name, label, value=text, missing="")
