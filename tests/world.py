@@ -10,16 +10,16 @@ from django.utils import timezone
 
 from fleet.alerts.raising import update_alerts
 from fleet.features.accounts.services.tokens import create_token
+from fleet.features.calculators.models import Calculation
+from fleet.features.calculators.services import save_calculation
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
-from fleet.models.calculations import Calculation
 from fleet.models.channels import Channel
 from fleet.models.feeds import Feed
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
 from fleet.services.alerts import set_target
-from fleet.services.calculations import save_calculation
 from fleet.services.channels import save_channel, send_test
 from fleet.services.feeds import save_feed
 from fleet.services.needs import set_need

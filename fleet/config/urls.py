@@ -30,6 +30,6 @@ urlpatterns = [
     path("", include("fleet.views.trends.urls")),
     path("", include("fleet.views.vehicles.urls")),
     path("", include("fleet.features.wear.urls")),
-    path("", include("fleet.views.workbench.urls")),
+    path("", include("fleet.features.calculators.urls")),
     path("", include("fleet.views.workshop.urls")),
 ]

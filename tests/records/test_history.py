@@ -4,8 +4,9 @@ import pytest
 from django.core.management import call_command
 
 from fleet.features.accounts.services.tokens import create_token
+from fleet.features.calculators.models import Calculation
+from fleet.features.calculators.services import delete_calculation, save_calculation
 from fleet.features.jobs.models import Failure
-from fleet.models.calculations import Calculation
 from fleet.models.fault_codes import FaultCode
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
@@ -16,7 +17,6 @@ from fleet.records.models import Change, StaleMark
 from fleet.records.rows import to_row
 from fleet.records.services import delete_record
 from fleet.services.alerts import set_target
-from fleet.services.calculations import delete_calculation, save_calculation
 from fleet.services.fault_codes import make_failure, set_status
 from fleet.services.plans import save_plan
 from tests.factories import SYSTEM, add, edit

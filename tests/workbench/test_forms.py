@@ -7,10 +7,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from fleet.features.calculators.forms.form import Group, MethodForm
+from fleet.features.calculators.views.results import report_components, shown
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.spreadsheets import write_xlsx
-from fleet.views.workbench.form import Group, MethodForm
-from fleet.views.workbench.results import report_components, shown
 from reliability_core.catalogue import all_methods
 from tests.methods import CASES, EXTREMES, NEVER_VALID, spoiled
 

@@ -1,7 +1,7 @@
 import pytest
 
+from fleet.features.calculators.models import Calculation
 from fleet.features.parts.models import Component
-from fleet.models.calculations import Calculation
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

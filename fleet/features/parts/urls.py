@@ -1,12 +1,12 @@
 from django.urls import path
 
+from fleet.features.calculators.views import prefilled
 from fleet.features.parts.views import detail, listing
-from fleet.views.part_life import calculators
 
 urlpatterns = [
     path("components/", listing.component_list, name="component-list"),
     path("components/<int:pk>/", detail.component_detail, name="component-detail"),
     path("components/<int:pk>/replacement/", detail.component_replacement, name="component-replacement"),
     path("components/<int:pk>/costs/", detail.save_costs, name="component-costs"),
-    path("vehicles/<int:pk>/calculators/", calculators.vehicle_calculators, name="vehicle-calculators"),
+    path("vehicles/<int:pk>/calculators/", prefilled.vehicle_calculators, name="vehicle-calculators"),
 ]

@@ -7,6 +7,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.calculators.views.prefilled import calculator_links
+from fleet.features.calculators.views.saved import attached_calculations
 from fleet.features.history.views.record import history_links
 from fleet.features.jobs.models import Job
 from fleet.features.listings import selectors as listings
@@ -26,11 +28,9 @@ from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.overview.cards import figure_cards
-from fleet.views.part_life.calculators import calculator_links
 from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style
-from fleet.views.workbench.saved import attached_calculations
 from fleet.views.workshop.due import vehicle_due
 from fleet.views.workshop.home import workshop_links
 

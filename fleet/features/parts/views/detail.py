@@ -11,6 +11,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.calculators.views.prefilled import component_calculators
+from fleet.features.calculators.views.saved import attached_calculations
 from fleet.features.parts.forms import CostsForm
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, meter_of
@@ -23,8 +25,6 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
-from fleet.views.part_life.calculators import component_calculators
-from fleet.views.workbench.saved import attached_calculations
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.operations.lives import Use
 

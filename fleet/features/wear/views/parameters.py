@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from fleet.features.calculators.views.prefilled import parameter_calculators
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.backtest import forecast_backtests
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
@@ -17,7 +18,6 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.part_life.calculators import parameter_calculators
 from reliability_core.operations.arrays import DAY_S
 
 SOON_DAYS = 30

@@ -12,18 +12,18 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.calculators.forms.form import MethodForm
+from fleet.features.calculators.models import Calculation
+from fleet.features.calculators.services import delete_calculation, may_delete, visible_calculations
+from fleet.features.calculators.views.browse import catalogue_crumb
+from fleet.features.calculators.views.distances import reworded
+from fleet.features.calculators.views.results import report_components
 from fleet.features.parts.models import Component
-from fleet.models.calculations import Calculation
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.calculations import delete_calculation, may_delete, visible_calculations
 from fleet.ui import kit
-from fleet.views.workbench.browse import catalogue_crumb
-from fleet.views.workbench.distances import reworded
-from fleet.views.workbench.form import MethodForm
-from fleet.views.workbench.results import report_components
 from reliability_core.catalogue import find_method
 
 
@@ -154,7 +154,7 @@ def calculation_detail(request: FleetRequest, pk: int) -> HttpResponse:
         "in_miles": saved.in_miles,
         "may_delete": may_delete(saved, request.actor),
     }
-    return kit.render_page(request, "workbench/saved.html", context)
+    return kit.render_page(request, "calculators/saved.html", context)
 
 
 @requires(Permission.ENTER)

@@ -2,8 +2,8 @@ from itertools import islice, zip_longest
 
 from django import template
 
-from fleet.views.workbench.distances import reworded
-from fleet.views.workbench.sheets import Sheet, lines_of
+from fleet.features.calculators.forms.sheets import Sheet, lines_of
+from fleet.features.calculators.views.distances import reworded
 from reliability_core.catalogue import percent
 
 MOST_PRINTED_ROWS = 200
@@ -13,7 +13,7 @@ register.filter("reworded", reworded)
 register.filter("percent", percent)
 
 
-@register.inclusion_tag("workbench/given_sheet.html")
+@register.inclusion_tag("calculators/given_sheet.html")
 def given_sheet(sheet: Sheet, in_miles: bool) -> dict[str, object]:
     """What was entered in a table, to read and print."""
     boxes = [box for box in sheet.shown_columns if box.text.strip()]

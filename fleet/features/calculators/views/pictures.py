@@ -6,10 +6,10 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from fleet.features.calculators.views.distances import reworded
 from fleet.ui import kit
 from fleet.ui.kit.marks import Plane, Series, Trace, label_text
 from fleet.ui.units import Units
-from fleet.views.workbench.distances import reworded
 from reliability_core import catalogue
 
 _MARKS: dict[str, type[Series]] = {
@@ -37,7 +37,7 @@ class Histogram(kit.Bars):
 class Diagram(kit.Component):
     diagram: catalogue.BlockDiagram
 
-    template = "workbench/diagram.html"
+    template = "calculators/diagram.html"
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
         return {"diagram": self.diagram}

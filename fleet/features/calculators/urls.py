@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.workbench import browse, calculate, saved
+from fleet.features.calculators.views import browse, calculate, saved
 
 urlpatterns = [
     path("methods/", browse.method_list, name="method-list"),

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
-from fleet.views.workbench.cells import Unreadable, as_text, read_cells
+from fleet.features.calculators.forms.cells import Unreadable, as_text, read_cells
 from reliability_core.catalogue import Alternatives, Condition, InputField
 from reliability_core.catalogue.conditions import ALWAYS
 
@@ -92,7 +92,7 @@ def box_for(field: InputField, path: str) -> Box:
 class Entry(Control):
     """A number or a name."""
 
-    template = "workbench/entry.html"
+    template = "calculators/entry.html"
 
     def __init__(self, field: InputField, prefix: str) -> None:
         self.field, self.box = field, box_for(field, prefix + field.name)
@@ -129,7 +129,7 @@ class Option:
 class Select(Control):
     """A choice among an input's values, or among the ways to give something."""
 
-    template = "workbench/select.html"
+    template = "calculators/select.html"
 
     def __init__(self, declared: InputField | Alternatives, prefix: str) -> None:
         self.name, self.is_input = declared.name, isinstance(declared, InputField)

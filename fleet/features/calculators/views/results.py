@@ -10,12 +10,12 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from fleet.features.calculators.forms.form import MethodForm
+from fleet.features.calculators.views.distances import reworded
+from fleet.features.calculators.views.pictures import picture
 from fleet.ui import kit
 from fleet.ui.formats import format_number, with_unit_label
 from fleet.ui.units import Units
-from fleet.views.workbench.distances import reworded
-from fleet.views.workbench.form import MethodForm
-from fleet.views.workbench.pictures import picture
 from reliability_core.catalogue import PER_TIME, TIME, Input, Output, OutputField, Report
 
 ROWS_SHOWN = 100
@@ -41,7 +41,7 @@ class Answer(kit.Component):
     facts: list[tuple[str, str, str]]  # label, value, help
     in_own_time_unit: bool
 
-    template = "workbench/answer.html"
+    template = "calculators/answer.html"
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:
         return {"answer": self}

@@ -7,9 +7,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from fleet.features.calculators.forms.cells import Unreadable, as_text, read_cells, split_line
+from fleet.features.calculators.forms.controls import Box, Chosen, Control, box_for
 from fleet.features.imports.files.text import header_key
-from fleet.views.workbench.cells import Unreadable, as_text, read_cells, split_line
-from fleet.views.workbench.controls import Box, Chosen, Control, box_for
 from reliability_core.catalogue import InputField, Shape
 
 Cells = dict[str, list[tuple[int, Any]]]  # of one record, by key: row and value. Under "" is its first row.
@@ -34,7 +34,7 @@ def _entry_shape(shape: Shape) -> Shape:
 
 
 class Sheet(Control):
-    template = "workbench/sheet.html"
+    template = "calculators/sheet.html"
     is_grid = False
 
     def __init__(self, title: str, columns: list[Box], help_text: str = "") -> None:

@@ -45,7 +45,7 @@ def method_list(request: FleetRequest) -> HttpResponse:
         "subjects": found,
         "in_miles": request.fleet.uses_miles,
     }
-    return render(request, "workbench/list.html", context)
+    return render(request, "calculators/list.html", context)
 
 
 @requires(Permission.READ)
@@ -62,4 +62,4 @@ def method_reference(request: FleetRequest, name: str) -> HttpResponse:
         "example": json.dumps(method.examples[0].inputs, ensure_ascii=False),
         "in_miles": request.fleet.uses_miles,
     }
-    return render(request, "workbench/reference.html", context)
+    return render(request, "calculators/reference.html", context)

@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.analysis import method_inputs
-from fleet.analysis.method_inputs import Inputs, WearInputs
+from fleet.features.calculators import selectors as method_inputs
+from fleet.features.calculators.selectors import Inputs, WearInputs
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.wear.models import Parameter
@@ -37,7 +37,7 @@ class Calculators(kit.Component):
     vehicle_id: int | None = None
     component_id: int | None = None
 
-    template = "part_life/calculators.html"
+    template = "calculators/prefilled.html"
 
     def __bool__(self) -> bool:
         return any(inputs for _label, _name, inputs in self.openings)

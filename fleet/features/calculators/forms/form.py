@@ -8,9 +8,16 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fleet.views.workbench.cells import Unreadable, as_text, uploaded_rows
-from fleet.views.workbench.controls import Box, Chosen, Control, Entry, Select, box_for
-from fleet.views.workbench.sheets import GridSheet, ListSheet, MatrixSheet, RecordSheet, Sheet, listed
+from fleet.features.calculators.forms.cells import Unreadable, as_text, uploaded_rows
+from fleet.features.calculators.forms.controls import Box, Chosen, Control, Entry, Select, box_for
+from fleet.features.calculators.forms.sheets import (
+    GridSheet,
+    ListSheet,
+    MatrixSheet,
+    RecordSheet,
+    Sheet,
+    listed,
+)
 from reliability_core.catalogue import Alternatives, InputError, InputField, InputSet, Method, Report
 from reliability_core.catalogue.request_size import refuse_oversized
 from reliability_core.catalogue.shapes import MAX_DEPTH
@@ -104,7 +111,7 @@ def _fits_a_table(record: InputSet) -> bool:
 class Group(Control):
     """A record, or a list of them, that has choices or records of its own. Each is a nested section."""
 
-    template = "workbench/group.html"
+    template = "calculators/group.html"
 
     def __init__(self, field: InputField, prefix: str, depth: int) -> None:
         self.field, self.box, self.depth = field, box_for(field, prefix + field.name), depth

@@ -5,7 +5,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.models.calculations import Calculation
+from fleet.features.calculators.models import Calculation
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
 from fleet.records.rows import Row
 from fleet.records.services import log_change

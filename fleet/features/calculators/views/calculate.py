@@ -10,16 +10,16 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.models.calculations import Calculation
+from fleet.features.calculators.forms.form import MethodForm
+from fleet.features.calculators.models import Calculation
+from fleet.features.calculators.services import save_calculation, visible_calculations
+from fleet.features.calculators.views.browse import catalogue_crumb, method_or_404
+from fleet.features.calculators.views.distances import reworded
+from fleet.features.calculators.views.results import report_components
+from fleet.features.calculators.views.saved import SaveForm, primary_key
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.services.calculations import save_calculation, visible_calculations
 from fleet.ui import kit
-from fleet.views.workbench.browse import catalogue_crumb, method_or_404
-from fleet.views.workbench.distances import reworded
-from fleet.views.workbench.form import MethodForm
-from fleet.views.workbench.results import report_components
-from fleet.views.workbench.saved import SaveForm, primary_key
 from reliability_core.catalogue import Method
 
 _EDITS = ("add", "remove", "tidy")  # buttons that change the form and calculate nothing
@@ -62,7 +62,7 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
         "export_form": "calculation",
     }
     is_refused = calculates and (report is None or bool(save_form.errors))
-    return kit.render_page(request, "workbench/method.html", context, status=400 if is_refused else 200)
+    return kit.render_page(request, "calculators/method.html", context, status=400 if is_refused else 200)
 
 
 def _form(request: FleetRequest, method: Method, saved: Calculation | None) -> tuple[MethodForm, bool]:
