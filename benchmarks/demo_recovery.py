@@ -35,8 +35,8 @@ def recovered_laws() -> dict[str, list[bool]]:
 
 
 def flagged_vehicles() -> list[str]:
-    from fleet.analysis.bad_actors import rank_vehicles
     from fleet.features.failure_flow.usage import Usage
+    from fleet.features.trends.selectors.bad_actors import rank_vehicles
     from fleet.platform.access import Actor
     from fleet.results.layers import METERS
     from fleet.results.selection import select

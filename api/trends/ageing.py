@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from api.replies import count, number
 from api.trends.query import PerUse, UsageQuery
-from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Trend, trend
+from fleet.features.trends.selectors.ageing import DIRECTION_SENTENCES, NO_FAILURE, Trend, trend
 from reliability_core.operations.arrays import known
 
 

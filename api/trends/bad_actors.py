@@ -10,7 +10,13 @@ from rest_framework.views import APIView
 from api.query import PagedQuery, next_page, page_rows
 from api.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
-from fleet.analysis.bad_actors import NOT_RANKED, BadActor, Measure, rank_vehicles, system_burdens
+from fleet.features.trends.selectors.bad_actors import (
+    NOT_RANKED,
+    BadActor,
+    Measure,
+    rank_vehicles,
+    system_burdens,
+)
 
 
 class RankingQuery(UsageQuery, PagedQuery):

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from api.query import text
 from api.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
-from fleet.analysis.comparisons import By, Group, compare, why_alone
+from fleet.features.trends.selectors.comparisons import By, Group, compare, why_alone
 from fleet.platform.times import read_time
 from reliability_core.decisions.comparisons import RateRatio
 

@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from api.replies import number
 from api.trends.query import PerUse, UsageQuery
-from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
+from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 
 
 class IndicatorSerializer(serializers.Serializer[Any]):

@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from api.query import PagedQuery, next_page, page_rows
 from api.replies import Computed, computed, number
-from fleet.analysis.repeat_repairs import RepeatRepair, RepeatRepairs
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepair, RepeatRepairs
 
 
 class RepeatRepairSerializer(serializers.Serializer[Any]):

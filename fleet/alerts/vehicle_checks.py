@@ -7,10 +7,10 @@ import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.due import DueList, Work, part_label
-from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.analysis.service_plans import next_services
 from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle

@@ -2,9 +2,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fleet.analysis.bad_actors import Measure, rank_vehicles, system_burdens
-from fleet.analysis.repeat_repairs import RepeatRepairs
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.bad_actors import Measure, rank_vehicles, system_burdens
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add

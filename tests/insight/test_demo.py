@@ -2,9 +2,9 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.demo_recovery import NOW, recovered_laws
-from fleet.analysis.bad_actors import rank_vehicles
 from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.bad_actors import rank_vehicles
 from fleet.results.rebuild.draining import recompute
 from tests.insight.helpers import everything
 

@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from fleet.analysis import comparisons
-from fleet.analysis.trends import Direction, trend
-from fleet.analysis.workshop_indicators import workshop_indicators
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors import comparisons
+from fleet.features.trends.selectors.ageing import Direction, trend
+from fleet.features.trends.selectors.workshop_indicators import workshop_indicators
 from fleet.results.rebuild.draining import recompute
 from reliability_core import maintainability_indicators
 from tests.factories import add

@@ -6,15 +6,20 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.bad_actors import Measure, Ranking, rank_vehicles
-from fleet.analysis.repeat_repairs import RepeatRepairs
+from fleet.features.trends.selectors.bad_actors import Measure, Ranking, rank_vehicles
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
+from fleet.features.trends.views.bad_actor_tables import (
+    MEASURE_LABELS,
+    repeats_table,
+    systems_table,
+    vehicles_table,
+)
+from fleet.features.trends.views.filters import UsageFilters
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.bad_actors.tables import MEASURE_LABELS, repeats_table, systems_table, vehicles_table
-from fleet.views.trends.filters import UsageFilters
 
 MOST_NAMED = 5
 MOST_DRAWN = 12

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from fleet.views.trends.views import VIEWS, trends
+from fleet.features.trends.views.bad_actors import bad_actors
+from fleet.features.trends.views.pages import VIEWS, trends
 
 urlpatterns = [
     path("trends/", trends, name="trends"),
@@ -9,4 +10,5 @@ urlpatterns = [
         for view in VIEWS
         if view != "age"
     ),
+    path("bad-actors/", bad_actors, name="bad-actors"),
 ]

@@ -6,14 +6,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fleet.analysis.comparisons import By, Group, compare, why_alone
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.comparisons import By, Group, compare, why_alone
+from fleet.features.trends.views.filters import PerUse, UsageFilters
 from fleet.platform.times import midnight
 from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.trends.filters import PerUse, UsageFilters
 from reliability_core.decisions.comparisons import RateRatio
 
 MOST_BARS = 25

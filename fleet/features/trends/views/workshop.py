@@ -5,14 +5,18 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.analysis.repeat_repairs import RepeatRepairs
-from fleet.analysis.workshop_indicators import RESTORED_WITHIN_H, Indicator, workshop_indicators
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.readiness import selectors as readiness
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
+from fleet.features.trends.selectors.workshop_indicators import (
+    RESTORED_WITHIN_H,
+    Indicator,
+    workshop_indicators,
+)
+from fleet.features.trends.views.filters import PerUse, UsageFilters
 from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number
-from fleet.views.trends.filters import PerUse, UsageFilters
 
 
 def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:

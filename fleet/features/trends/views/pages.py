@@ -6,16 +6,16 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.comparisons import By
+from fleet.features.trends.selectors.comparisons import By
+from fleet.features.trends.views.ageing import ageing
+from fleet.features.trends.views.comparisons import compared
+from fleet.features.trends.views.filters import UsageFilters
+from fleet.features.trends.views.workshop import workshop
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import read_day
 from fleet.results.freshness import freshness
 from fleet.ui import kit
-from fleet.views.trends.ageing import ageing
-from fleet.views.trends.comparing import compared
-from fleet.views.trends.filters import UsageFilters
-from fleet.views.trends.workshop import workshop
 
 VIEWS = {
     "age": _("With age"),

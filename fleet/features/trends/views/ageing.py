@@ -4,11 +4,11 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.trends import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.ageing import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
+from fleet.features.trends.views.filters import UsageFilters
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.trends.filters import UsageFilters
 
 _TONES = {Direction.FASTER: "warn", Direction.SLOWER: "good"}
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.bad_actors import NOT_RANKED, Measure, Ranking, system_burdens
-from fleet.analysis.repeat_repairs import RepeatRepairs
-from fleet.analysis.trends import NO_FAILURE
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.ageing import NO_FAILURE
+from fleet.features.trends.selectors.bad_actors import NOT_RANKED, Measure, Ranking, system_burdens
+from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
+from fleet.features.trends.views.filters import PerUse
 from fleet.ui import kit
 from fleet.ui.formats import Kind
-from fleet.views.trends.filters import PerUse
 
 MEASURE_LABELS = {
     Measure.FAILURES: _("Failures"),

@@ -7,9 +7,9 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.trends import BEYOND_CHANCE
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.trends.selectors.ageing import BEYOND_CHANCE
 from fleet.platform.models.names import Depot, VehicleModel
 from reliability_core.decisions.comparisons import RateRatio, Tally, amount_rate_bounds, rate_ratio
 from reliability_core.operations.arrays import Flags, Floats, known, ratio
