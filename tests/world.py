@@ -14,6 +14,7 @@ from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
+from fleet.features.planning.services import save_plan
 from fleet.models.channels import Channel
 from fleet.models.feeds import Feed
 from fleet.platform.access import Actor
@@ -23,7 +24,6 @@ from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel, send_test
 from fleet.services.feeds import save_feed
 from fleet.services.needs import set_need
-from fleet.services.plans import save_plan
 from fleet.services.telemetry import receive
 from fleet.telematics import traccar
 from reliability_core.catalogue import find_method

@@ -9,12 +9,12 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.query import FigureQuery, PagedQuery, next_page, page_rows
 from api.replies import Computed, computed, count, missing_field, number
-from fleet.analysis.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
-from fleet.analysis.on_time import Tally, on_time
-from fleet.analysis.service_plans import CLOCKS, Status
+from fleet.features.planning.selectors.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
+from fleet.features.planning.selectors.on_time import Tally, on_time
+from fleet.features.planning.selectors.service_plans import CLOCKS, Status
+from fleet.features.planning.services import visible_plans
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.results.layers import METERS
-from fleet.services.plans import visible_plans
 
 _WORKS = [work.name.lower() for work in Work]
 

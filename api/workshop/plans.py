@@ -10,9 +10,9 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.query import Number
 from api.replies import no_next_page
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
+from fleet.features.planning.services import delete_plan, plan_row, save_plan, visible_plans
 from fleet.platform.units import KM_PER_MILE
-from fleet.services.plans import delete_plan, plan_row, save_plan, visible_plans
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 

@@ -6,10 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
-from fleet.analysis.due import DueList, Work, part_label
-from fleet.analysis.service_plans import next_services
 from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.planning.selectors.due import DueList, Work, part_label
+from fleet.features.planning.selectors.service_plans import next_services
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor

@@ -5,10 +5,10 @@ from datetime import timedelta
 from django.utils import timezone
 
 from fleet.demo.laws import MAJOR_SERVICE, MINOR_SERVICE, MODELS
+from fleet.features.planning.services import save_plan
 from fleet.platform.access import Actor
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.plans import save_plan
 
 _MONTHS = {MINOR_SERVICE.kind: 6, MAJOR_SERVICE.kind: 18}
 # The simulated shop aims at the laws' intervals and scatters round them, so the plans allow a little more.

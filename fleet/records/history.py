@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.planning.services import visible_plans
 from fleet.models.alerts import Target
 from fleet.platform.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.platform.models.origins import Origin
 from fleet.records.kinds import KINDS
 from fleet.records.models import Change
-from fleet.services.plans import visible_plans
 
 # What has a history besides the records and the lists of names.
 OTHER_KINDS = {

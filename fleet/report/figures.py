@@ -9,11 +9,11 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.alerts.targets import TargetBook, Targets
-from fleet.analysis.due import DueList
-from fleet.analysis.on_time import Tally, on_time
 from fleet.features.failure_flow.selectors import FailureFlow, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.planning.selectors.due import DueList
+from fleet.features.planning.selectors.on_time import Tally, on_time
 from fleet.features.readiness.lost_time import Loss, losses
 from fleet.features.readiness.selectors import Readiness, readiness_series
 from fleet.features.trends.selectors.bad_actors import BadActor, rank_vehicles

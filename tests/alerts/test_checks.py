@@ -5,6 +5,7 @@ import pytest
 from django.utils import timezone
 
 from fleet.alerts import raising
+from fleet.features.planning.services import save_plan
 from fleet.models.alerts import Alert, AlertRules
 from fleet.models.fault_codes import FaultCode
 from fleet.platform.background import periodic_tasks
@@ -12,7 +13,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.services.alerts import change_rules
 from fleet.services.fault_codes import Sighting, note_sightings, set_status
-from fleet.services.plans import save_plan
 from fleet.telematics.faults import from_text
 from fleet.ui.kit import Units
 from reliability_core.decisions.comparisons import Tally

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 from django.utils import timezone
 
+from fleet.features.planning.services import save_plan
 from fleet.models.alerts import Alert
 from fleet.models.channels import Message
 from fleet.notifications.composing import queue_alerts
@@ -14,7 +15,6 @@ from fleet.platform.background import periodic_tasks
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import delete_record
 from fleet.services.channels import save_channel, send_again, send_test
-from fleet.services.plans import save_plan
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM
 from tests.importing.helpers import import_text

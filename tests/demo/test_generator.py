@@ -9,13 +9,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from scipy import stats
 
-from fleet.analysis.on_time import on_time
 from fleet.demo import BAD_VEHICLE, LIFE_LAWS, UNLUCKY_VEHICLE, catch_up, generate, generator
 from fleet.demo.history import calendar, simulate
 from fleet.demo.roster import World, member
 from fleet.demo.visitor import visitor_path
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
+from fleet.features.planning.selectors.on_time import on_time
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import KINDS

@@ -9,7 +9,7 @@ from fleet.features.health.services.merges import merge
 from fleet.features.jobs.models import Failure, MaintenanceKind, System
 from fleet.features.meters.models import HeldReading
 from fleet.features.parts.models import Component
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add

@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from fleet.analysis.due import DueList
+from fleet.features.planning.selectors.due import DueList
+from fleet.features.planning.services import save_plan
 from fleet.platform.models.settings import FleetSettings
 from fleet.results.rebuild.draining import recompute
 from fleet.results.selection import select
-from fleet.services.plans import save_plan
 from tests.factories import SYSTEM, add
 
 

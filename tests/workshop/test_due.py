@@ -3,16 +3,16 @@ from datetime import UTC
 
 import pytest
 
-from fleet.analysis.due import DueList, Work
-from fleet.analysis.on_time import Tally, on_time
-from fleet.analysis.service_plans import Status, next_services, planned_services
 from fleet.features.jobs.models import Failure
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.parts.selectors.replacement import advise
+from fleet.features.planning.selectors.due import DueList, Work
+from fleet.features.planning.selectors.on_time import Tally, on_time
+from fleet.features.planning.selectors.service_plans import Status, next_services, planned_services
+from fleet.features.planning.services import delete_plan
 from fleet.platform.times import midnight
 from fleet.records.staleness import mark_all_stale
-from fleet.services.plans import delete_plan
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import words
 from tests.workshop.helpers import at, day, due, fresh, plan, serviced, van

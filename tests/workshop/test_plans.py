@@ -1,6 +1,6 @@
 import pytest
 
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change
 from tests.pages.reading import download, values, words

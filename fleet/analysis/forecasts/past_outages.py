@@ -5,8 +5,8 @@ from datetime import timedelta
 import numpy as np
 
 from fleet.analysis.forecasts.standpoint import Standpoint
-from fleet.analysis.service_plans import PLANNED, ServicesDue, planned_services
 from fleet.features.jobs.models import Downtime, Job
+from fleet.features.planning.selectors.service_plans import PLANNED, ServicesDue, planned_services
 from fleet.results.layers import Rows
 from fleet.results.queries import Seconds, fetch_table
 from fleet.results.totals import Stays

@@ -10,9 +10,9 @@ import numpy as np
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.db.models.functions import Coalesce
 
-from fleet.analysis.plan_book import PlanBook
 from fleet.features.jobs.models import Downtime, Job, JobLine
 from fleet.features.meters.models import MeterChange, Reading, Review, Source
+from fleet.features.planning.selectors.plan_index import PlanIndex
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
@@ -28,7 +28,7 @@ class Rules:
 
     fleet: FleetSettings
     parameters: dict[int, Parameter]
-    plans: PlanBook = field(default_factory=PlanBook)
+    plans: PlanIndex = field(default_factory=PlanIndex)
 
     @classmethod
     def load(cls) -> "Rules":

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fleet.analysis.rebuild.plan_entries import plan_entries
 from fleet.features.jobs.results import job_entries
 from fleet.features.meters.models import ProposedMeterChange, SuspectPoint
 from fleet.features.meters.results import Suspect
+from fleet.features.planning.results import plan_entries
 from fleet.features.readiness.results import time_entries
 from fleet.features.wear.results import wear_entries
 from fleet.platform.bulk import insert_rows

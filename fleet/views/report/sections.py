@@ -7,15 +7,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.analysis.service_plans import Status
 from fleet.features.failure_flow import selectors as failure_flow
+from fleet.features.planning.selectors.service_plans import Status
+from fleet.features.planning.views.due import STATUS_LOOKS, status_label
 from fleet.features.readiness import selectors as readiness
 from fleet.features.readiness.charts import grouped_losses
 from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap
 from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number
 from fleet.ui.kit.base import Text
-from fleet.views.workshop.due import STATUS_LOOKS, status_label
 
 _WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "alpha_t": (gettext_lazy("readiness"), "share", None),

@@ -14,6 +14,7 @@ from fleet.features.jobs.models import Job
 from fleet.features.listings import selectors as listings
 from fleet.features.listings.columns import edit_url, job_columns
 from fleet.features.listings.views import TITLES
+from fleet.features.planning.views.due import vehicle_due
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
@@ -31,7 +32,6 @@ from fleet.views.overview.cards import figure_cards
 from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style
-from fleet.views.workshop.due import vehicle_due
 from fleet.views.workshop.home import workshop_links
 
 

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
 from fleet.features.jobs.models import Downtime
+from fleet.features.planning.views.due import vehicle_link
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
@@ -22,7 +23,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.services.workshop import mark_back, mark_idle
 from fleet.ui import kit
 from fleet.ui.states import STATE_STYLES
-from fleet.views.workshop.due import vehicle_link
 from fleet.views.workshop.fields import MomentField, SuggestingInput, VehicleField
 from reliability_core.operations.states import State
 

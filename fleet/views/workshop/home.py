@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from fleet.analysis.release_board import release_board, stops_of
 from fleet.analysis.vehicle_parts import VehicleParts
 from fleet.features.jobs.models import Job
+from fleet.features.planning.views.due import vehicle_due, vehicle_selection
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
@@ -24,7 +25,6 @@ from fleet.services.workshop import find_vehicles
 from fleet.ui import kit
 from fleet.ui.states import STATE_STYLES
 from fleet.views.workshop.board import off_line_columns
-from fleet.views.workshop.due import vehicle_due, vehicle_selection
 from fleet.views.workshop.fields import SUGGESTED
 from reliability_core.operations.states import State
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from fleet.views.workshop import board, due, home, jobs, plans, wear
+from fleet.features.planning.views import due, plans
+from fleet.views.workshop import board, home, jobs, wear
 
 urlpatterns = [
     path("release-board/", board.board, name="release-board"),

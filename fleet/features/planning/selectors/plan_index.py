@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
 
 
 class Applied(NamedTuple):
@@ -11,7 +11,7 @@ class Applied(NamedTuple):
     completed_by: list[int]  # kinds: its own, and those that include it, directly or through another
 
 
-class PlanBook:
+class PlanIndex:
     def __init__(self) -> None:
         self.plans = ServicePlan.objects.select_related("kind").in_bulk()
         self._included: defaultdict[int, set[int]] = defaultdict(set)

@@ -4,9 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from fleet.analysis.plan_book import PlanBook
+from fleet.features.planning.layers import PLANS
+from fleet.features.planning.selectors.plan_index import PlanIndex
 from fleet.platform.times import midnight
-from fleet.results import layers, result_store
+from fleet.results import result_store
 from fleet.results.calendar import day_number, day_numbered
 from fleet.results.layers import METERS, Rows
 from fleet.results.selection import Selection
@@ -30,8 +31,8 @@ class ServicesDue:
     """A row of `layers.PLANS` for each vehicle and plan, by vehicle, and what it means now."""
 
     def __init__(self, selection: Selection) -> None:
-        self.selection, self.book, self.stays = selection, PlanBook(), vehicles_now(selection)
-        rows = result_store.read(layers.PLANS, vehicle_id=selection.vehicle_id)
+        self.selection, self.book, self.stays = selection, PlanIndex(), vehicles_now(selection)
+        rows = result_store.read(PLANS, vehicle_id=selection.vehicle_id)
         chosen = np.isin(rows["vehicle"], self.stays["vehicle"]) & np.isin(
             rows["plan"], list(self.book.plans)
         )

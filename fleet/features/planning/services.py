@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import MaintenanceKind
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle

@@ -9,8 +9,15 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.due import PART_WARNING_DAYS, SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
-from fleet.analysis.service_plans import Status
+from fleet.features.planning.selectors.due import (
+    PART_WARNING_DAYS,
+    SAME_VISIT_DAYS,
+    WITHIN_DAYS,
+    DueItem,
+    DueList,
+    Work,
+)
+from fleet.features.planning.selectors.service_plans import Status
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

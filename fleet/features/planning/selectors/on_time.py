@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.service_plans import ServicesDue, Status
-from fleet.results import layers, result_store
+from fleet.features.planning.layers import COMPLETIONS
+from fleet.features.planning.selectors.service_plans import ServicesDue, Status
+from fleet.results import result_store
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Flags, Integers, group_starts
@@ -40,7 +41,7 @@ def on_time(selection: Selection) -> OnTime:
     missed = due.rows["plan"][
         (due.status == Status.OVERDUE) & ~due.rows["in_progress"] & in_period(due.due_s)
     ]
-    done = result_store.read(layers.COMPLETIONS, selection.months, selection.vehicle_id)
+    done = result_store.read(COMPLETIONS, selection.months, selection.vehicle_id)
     done = done.compress(
         selection.covers(done) & in_period(done["time"]) & np.isin(done["plan"], list(due.book.plans))
     )

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.analysis.service_plans import CLOCKS, ServicesDue, Status
 from fleet.features.parts.models import Component, Position
 from fleet.features.parts.selectors.replacement import due_for_replacement
+from fleet.features.planning.selectors.service_plans import CLOCKS, ServicesDue, Status
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, ResidualLives
 from fleet.platform.models.names import Depot

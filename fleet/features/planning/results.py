@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleet.analysis.plan_book import Applied
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.layers import COMPLETIONS, PLANS
+from fleet.features.planning.models import ServicePlan
+from fleet.features.planning.selectors.plan_index import Applied
 from fleet.platform.times import midnight
 from fleet.results import layers
 from fleet.results.calendar import day_number, day_numbers
@@ -44,7 +45,7 @@ class _Schedule:
         self.late, self.moved = np.zeros((2, len(self.done)), bool)
         self.placed = np.ones(len(self.done), bool)  # every meter of the plan is known at both ends
 
-        self.row = own_rows(history, layers.PLANS, 1)
+        self.row = own_rows(history, PLANS, 1)
         self.row["plan"], self.row["in_progress"] = plan.pk, (own & still_open).any()
         self.row["job"] = self.done["id"][-1] if len(self.done) else 0
         self.row["counted_from"] = self.done_at[-1] if len(self.done) else self.start
@@ -53,9 +54,9 @@ class _Schedule:
         self.row["due_day"] = self._by_calendar()
         for meter in layers.METERS:
             self.row[meter] = self._by_meter(meter)
-        yield Entry(layers.PLANS, self.row, np.array([ONLY_PAGE]))
+        yield Entry(PLANS, self.row, np.array([ONLY_PAGE]))
         rows = self._completions()
-        yield Entry(layers.COMPLETIONS, rows, self.history.calendar.pages(rows["time"]))
+        yield Entry(COMPLETIONS, rows, self.history.calendar.pages(rows["time"]))
 
     def _by_calendar(self) -> float:
         plan = self.plan
@@ -94,7 +95,7 @@ class _Schedule:
 
     def _completions(self) -> Rows:
         history, times = self.history, self.done["time"]
-        rows = own_rows(history, layers.COMPLETIONS, len(times))
+        rows = own_rows(history, COMPLETIONS, len(times))
         rows["plan"], rows["job"], rows["time"] = self.plan.pk, self.done["id"], times
         rows["depot"], rows["late"], rows["judged"] = history.depot_at(times), self.late, self.placed
         # Before the first recorded service there may be one that the log does not reach.

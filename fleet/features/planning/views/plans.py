@@ -12,14 +12,21 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.on_time import OnTime, Tally, on_time
 from fleet.features.jobs.models import MaintenanceKind
-from fleet.models.plans import ServicePlan
+from fleet.features.planning.models import ServicePlan
+from fleet.features.planning.selectors.on_time import OnTime, Tally, on_time
+from fleet.features.planning.services import (
+    delete_plan,
+    may_change,
+    plan_row,
+    plan_version,
+    save_plan,
+    visible_plans,
+)
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import VehicleModel
 from fleet.results.freshness import freshness
-from fleet.services.plans import delete_plan, may_change, plan_row, plan_version, save_plan, visible_plans
 from fleet.ui import kit
 from fleet.views.workshop.fields import NumberField, name_field
 
@@ -211,7 +218,7 @@ def plan_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         "form": form,
         "plan": plan,
     }
-    return render(request, "workshop/plan.html", context)
+    return render(request, "planning/plan.html", context)
 
 
 @requires(Permission.MANAGE)
