@@ -10,14 +10,14 @@ from rest_framework.views import APIView
 from api.access import actor_of
 from api.query import FigureQuery, text
 from api.replies import missing_field
-from fleet.analysis.release_board import STATES, OffLine, release_board, state_of
 from fleet.features.jobs.models import Downtime
+from fleet.features.workshop.selectors.release_board import STATES, OffLine, release_board, state_of
+from fleet.features.workshop.services import mark_back, mark_idle, vehicles_in_service
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
 from fleet.results.selection import id_named
-from fleet.services.workshop import mark_back, mark_idle, vehicles_in_service
 
 _STATES = [state.name.lower() for state in STATES]
 

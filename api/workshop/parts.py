@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.replies import Computed, computed, number
-from fleet.analysis.vehicle_parts import FittedPart, VehicleParts, WearCell
+from fleet.features.workshop.selectors.vehicle_parts import FittedPart, VehicleParts, WearCell
 from fleet.platform.access import present_vehicles
 from fleet.results.layers import METERS
 from fleet.results.selection import select

@@ -30,5 +30,5 @@ urlpatterns = [
     path("", include("fleet.views.vehicles.urls")),
     path("", include("fleet.features.wear.urls")),
     path("", include("fleet.features.calculators.urls")),
-    path("", include("fleet.views.workshop.urls")),
+    path("", include("fleet.features.workshop.urls")),
 ]

@@ -4,11 +4,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.analysis.vehicle_parts import VehicleParts
 from fleet.features.jobs.models import Failure, Maintenance, System
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.lives import part_lives
 from fleet.features.wear.models import Measurement
+from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change
 from tests.factories import add, edit

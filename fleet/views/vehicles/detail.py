@@ -18,6 +18,7 @@ from fleet.features.planning.views.due import vehicle_due
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
+from fleet.features.workshop.views.home import workshop_links
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
@@ -32,7 +33,6 @@ from fleet.views.overview.cards import figure_cards
 from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style
-from fleet.views.workshop.home import workshop_links
 
 
 @requires(Permission.READ)

@@ -11,21 +11,21 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
-from fleet.analysis.release_board import release_board, stops_of
-from fleet.analysis.vehicle_parts import VehicleParts
 from fleet.features.jobs.models import Job
 from fleet.features.planning.views.due import vehicle_due, vehicle_selection
+from fleet.features.workshop.forms.fields import SUGGESTED
+from fleet.features.workshop.selectors.release_board import release_board, stops_of
+from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
+from fleet.features.workshop.services import find_vehicles
+from fleet.features.workshop.views.board import off_line_columns
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
-from fleet.services.workshop import find_vehicles
 from fleet.ui import kit
 from fleet.ui.states import STATE_STYLES
-from fleet.views.workshop.board import off_line_columns
-from fleet.views.workshop.fields import SUGGESTED
 from reliability_core.operations.states import State
 
 _FOUND = 30

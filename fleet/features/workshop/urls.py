@@ -1,7 +1,7 @@
 from django.urls import path
 
 from fleet.features.planning.views import due, plans
-from fleet.views.workshop import board, home, jobs, wear
+from fleet.features.workshop.views import board, home, jobs, wear
 
 urlpatterns = [
     path("release-board/", board.board, name="release-board"),

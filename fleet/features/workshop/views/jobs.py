@@ -6,18 +6,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.features.jobs.models import Failure, Job, Maintenance
 from fleet.features.planning.selectors.service_plans import next_kind
 from fleet.features.planning.views.due import vehicle_selection
+from fleet.features.workshop.forms.jobs import JobForm, ReportForm
+from fleet.features.workshop.selectors.release_board import OpenStop, stops_of
+from fleet.features.workshop.services import AlreadyOpen, find_vehicles, open_job
+from fleet.features.workshop.views.board import say_state
+from fleet.features.workshop.views.home import Search
 from fleet.platform.access import Permission, owns, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.records.services import EditConflict, save_row
-from fleet.services.workshop import AlreadyOpen, find_vehicles, open_job
 from fleet.ui import kit
-from fleet.views.workshop.board import say_state
-from fleet.views.workshop.home import Search
-from fleet.views.workshop.job_forms import JobForm, ReportForm
 from reliability_core.operations.states import State
 
 

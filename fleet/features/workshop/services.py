@@ -11,9 +11,9 @@ from django.db.models.functions import Replace
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.analysis.release_board import OpenStop, stops_of
 from fleet.features.jobs.models import Downtime, Job
 from fleet.features.wear.models import Measurement
+from fleet.features.workshop.selectors.release_board import OpenStop, stops_of
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -14,13 +14,13 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import METER_FIELDS
 from fleet.features.meters.selectors import MeterDisplay
+from fleet.features.workshop.services import find_vehicles
 from fleet.platform.access import Actor
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
 from fleet.records.rows import version_of_row
-from fleet.services.workshop import find_vehicles
 from fleet.ui import kit
 
 SUGGESTED = 8

@@ -13,17 +13,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.analysis.release_board import STATES, Board, OffLine, release_board, state_of
 from fleet.features.jobs.models import Downtime
 from fleet.features.planning.views.due import vehicle_link
+from fleet.features.workshop.forms.fields import MomentField, SuggestingInput, VehicleField
+from fleet.features.workshop.selectors.release_board import STATES, Board, OffLine, release_board, state_of
+from fleet.features.workshop.services import mark_back, mark_idle
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.workshop import mark_back, mark_idle
 from fleet.ui import kit
 from fleet.ui.states import STATE_STYLES
-from fleet.views.workshop.fields import MomentField, SuggestingInput, VehicleField
 from reliability_core.operations.states import State
 
 _USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))

@@ -12,18 +12,18 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.vehicle_parts import VehicleParts, WearCell
 from fleet.features.parts.models import Position
 from fleet.features.wear.models import Parameter
+from fleet.features.workshop.forms.fields import MomentField, NumberField, ShopForm, known_spelling
+from fleet.features.workshop.selectors.vehicle_parts import VehicleParts, WearCell
+from fleet.features.workshop.services import save_wear
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row
-from fleet.services.workshop import save_wear
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.views.workshop.fields import MomentField, NumberField, ShopForm, known_spelling
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction
 

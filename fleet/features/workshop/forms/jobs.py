@@ -7,15 +7,9 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.vehicle_parts import Place, VehicleParts
 from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
 from fleet.features.parts.models import Component, Position
-from fleet.platform.middleware import FleetRequest
-from fleet.platform.models.fields import NAME_LENGTH
-from fleet.platform.models.vehicles import Vehicle
-from fleet.records.rows import Row, version_of
-from fleet.records.services import new_reference
-from fleet.views.workshop.fields import (
+from fleet.features.workshop.forms.fields import (
     MomentField,
     NumberField,
     ShopForm,
@@ -23,6 +17,12 @@ from fleet.views.workshop.fields import (
     known_spelling,
     name_field,
 )
+from fleet.features.workshop.selectors.vehicle_parts import Place, VehicleParts
+from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.rows import Row, version_of
+from fleet.records.services import new_reference
 
 _OTHER_PART = "other"
 _MOST_LINES = 100
