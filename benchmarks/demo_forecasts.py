@@ -19,11 +19,11 @@ SPARES_WEEKS = 13
 
 def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     """For each sort of forecast: what was expected, its band, and what happened."""
-    from fleet.analysis.forecasts.outlook import Outlook
-    from fleet.analysis.forecasts.spares import Spares
-    from fleet.analysis.forecasts.standpoint import standpoint
     from fleet.demo import catch_up, generate
     from fleet.demo.plans import add_plans
+    from fleet.features.forecasts.selectors.origin import forecast_origin
+    from fleet.features.forecasts.selectors.outlook import Outlook
+    from fleet.features.forecasts.selectors.spares import Spares
     from fleet.features.jobs.models import JobLine
     from fleet.features.readiness.selectors import readiness
     from fleet.platform.access import Actor
@@ -36,7 +36,7 @@ def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     for week in range(WEEKS + 1):
         catch_up(now := START + week * WEEK)
         recompute()
-        point = standpoint(select(actor, now=now), actor)
+        point = forecast_origin(select(actor, now=now), actor)
         outlooks[now] = Outlook(point, weeks=4).expected
         if week % SPARES_WEEKS == 0 and week < WEEKS:
             orders[now] = Spares(point, 7 * SPARES_WEEKS).components

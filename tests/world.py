@@ -12,6 +12,7 @@ from fleet.alerts.raising import update_alerts
 from fleet.features.accounts.services.tokens import create_token
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation
+from fleet.features.forecasts.services import set_need
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
 from fleet.features.planning.services import save_plan
@@ -23,7 +24,6 @@ from fleet.records.services import delete_record
 from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel, send_test
 from fleet.services.feeds import save_feed
-from fleet.services.needs import set_need
 from fleet.services.telemetry import receive
 from fleet.telematics import traccar
 from reliability_core.catalogue import find_method

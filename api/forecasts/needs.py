@@ -8,11 +8,11 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.replies import no_next_page
-from fleet.models.needs import MOST_NEEDED
+from fleet.features.forecasts.models import MOST_NEEDED
+from fleet.features.forecasts.services import set_need, visible_needs
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.results.selection import id_named
-from fleet.services.needs import set_need, visible_needs
 
 
 class VehicleNeedSerializer(serializers.Serializer[Any]):

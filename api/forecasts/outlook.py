@@ -10,7 +10,8 @@ from rest_framework.views import APIView
 from api.forecasts.query import Forecast, ForecastQuery
 from api.query import Number
 from api.replies import count, missing_field, number
-from fleet.analysis.forecasts.outlook import (
+from fleet.features.forecasts.models import MOST_NEEDED
+from fleet.features.forecasts.selectors.outlook import (
     LEVEL,
     MOST_FACTOR,
     MOST_WEEKS,
@@ -19,7 +20,6 @@ from fleet.analysis.forecasts.outlook import (
     Prospect,
     Scenario,
 )
-from fleet.models.needs import MOST_NEEDED
 from reliability_core.outlook.readiness import WhatIf
 
 

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from api.access import actor_of
 from api.query import FigureQuery, text
 from api.replies import Computed, computed
-from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
+from fleet.features.forecasts.selectors.origin import ForecastOrigin, forecast_origin
 
 
 class ForecastQuery(FigureQuery):
@@ -23,10 +23,10 @@ class ForecastQuery(FigureQuery):
         return fields
 
     @classmethod
-    def read_standpoint(cls, request: Request) -> tuple[Standpoint, dict[str, Any], dict[str, Any]]:
+    def read_standpoint(cls, request: Request) -> tuple[ForecastOrigin, dict[str, Any], dict[str, Any]]:
         """Also the parameters, and the fields of `Forecast`."""
         selection, given = cls.read(request)
-        state, point = computed(selection), standpoint(selection, actor_of(request))
+        state, point = computed(selection), forecast_origin(selection, actor_of(request))
         return point, given, {"as_of": point.at, **state}
 
 

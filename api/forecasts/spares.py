@@ -9,8 +9,14 @@ from rest_framework.views import APIView
 from api.forecasts.query import Forecast, ForecastQuery
 from api.query import Number, text
 from api.replies import count, no_next_page, number
-from fleet.analysis.forecasts.spares import BASIS_SENTENCES, DAYS, SERVICE_LEVEL, ComponentSpares, Spares
-from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
+from fleet.features.forecasts.selectors.spares import (
+    BASIS_SENTENCES,
+    DAYS,
+    SERVICE_LEVEL,
+    ComponentSpares,
+    Spares,
+)
+from fleet.features.forecasts.selectors.spares_backtest import NO_TRIALS, spares_backtest
 from fleet.features.parts.models import Component
 from fleet.results.selection import id_named
 
@@ -140,7 +146,7 @@ class SparesBacktestView(APIView):
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")
         )
-        trials = spares_record(point, component, given["days"], given["assume_original"])
+        trials = spares_backtest(point, component, given["days"], given["assume_original"])
         results = [vars(trial) | {"held": trial.held} for trial in trials]
         return Response({"results": results, "next": None, "reason": None if trials else NO_TRIALS, **state})
 

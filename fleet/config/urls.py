@@ -14,7 +14,7 @@ urlpatterns = [
     path("", include("fleet.views.alerts.urls")),
     path("", include("fleet.views.channels.urls")),
     path("", include("fleet.views.demo.urls")),
-    path("", include("fleet.views.forecasts.urls")),
+    path("", include("fleet.features.forecasts.urls")),
     path("", include("fleet.features.health.urls")),
     path("", include("fleet.features.history.urls")),
     path("", include("fleet.features.imports.urls")),

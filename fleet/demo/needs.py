@@ -2,11 +2,11 @@
 
 from collections import Counter
 
+from fleet.features.forecasts.services import set_need
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.needs import set_need
 
 NEEDED_SHARE = 0.88
 

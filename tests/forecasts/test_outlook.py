@@ -5,12 +5,12 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
 from django.utils import timezone
 
+from fleet.features.forecasts.models import VehicleNeed
+from fleet.features.forecasts.services import set_need
 from fleet.features.planning.services import save_plan
-from fleet.models.needs import VehicleNeed
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.records.history import visible_changes
-from fleet.services.needs import set_need
 from tests.factories import SYSTEM, add
 from tests.forecasts.helpers import day, download, load
 from tests.importing.helpers import figure

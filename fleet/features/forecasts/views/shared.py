@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from fleet.analysis.forecasts.standpoint import Standpoint, standpoint
+from fleet.features.forecasts.selectors.origin import ForecastOrigin, forecast_origin
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 from fleet.ui.kit.base import Text
@@ -25,8 +25,8 @@ class ForecastFilters(kit.Filters):
         value = self.value(name)
         return self.fields[name].initial if value is None else value
 
-    def standpoint(self) -> Standpoint:
-        return standpoint(self.selection.during(None, None), self.request.actor)
+    def standpoint(self) -> ForecastOrigin:
+        return forecast_origin(self.selection.during(None, None), self.request.actor)
 
 
 def choice(label: Text, options: Sequence[tuple[Any, Text]], initial: Any) -> forms.Field:
@@ -40,7 +40,7 @@ def level_choice(label: Text, initial: float) -> forms.Field:
     return choice(label, [(level, f"{level * 100:.0f} %") for level in (0.8, 0.9, 0.95, 0.98, 0.99)], initial)
 
 
-def start_notice(point: Standpoint, units: kit.Units) -> kit.Notice | None:
+def start_notice(point: ForecastOrigin, units: kit.Units) -> kit.Notice | None:
     if point.records_end is None:
         return None
     day = kit.format_value(point.records_end, "date", units)

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from fleet.analysis.forecasts.standpoint import Standpoint
+from fleet.features.forecasts.selectors.origin import ForecastOrigin
 from fleet.features.jobs.models import Downtime, Job
 from fleet.features.planning.selectors.service_plans import PLANNED, ServicesDue, planned_services
 from fleet.results.layers import Rows
@@ -24,7 +24,7 @@ ENOUGH_FOR_A_RATE = 10
 class PastOutages:
     """Arrays have an entry for each outage of the last year at the viewer's depots."""
 
-    def __init__(self, point: Standpoint, weeks: int) -> None:
+    def __init__(self, point: ForecastOrigin, weeks: int) -> None:
         self.point, self.period = point, point.last(PAST_DAYS)
         # A second more tells an outage that ends just at a past moment from one that goes on.
         reach = self.period.during(self.period.start, point.at + timedelta(seconds=1))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
+from fleet.features.forecasts.selectors.origin import ForecastOrigin, depots_by_name
 from fleet.results.layers import Rows
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
@@ -20,7 +20,7 @@ _FEWEST_USAGE_DAYS = 7
 class VehicleUse:
     """Arrays have an entry for each vehicle of the fleet, which `index` finds."""
 
-    def __init__(self, point: Standpoint, days: float) -> None:
+    def __init__(self, point: ForecastOrigin, days: float) -> None:
         self.point, self.days = point, days
         self._summaries = vehicle_summaries()
         self._ids = self._summaries["vehicle"].astype(np.int64)

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from fleet.views.forecasts.needs import vehicle_needs
-from fleet.views.forecasts.outlook import readiness_outlook
-from fleet.views.forecasts.spares import spares_page
+from fleet.features.forecasts.views.needs import vehicle_needs
+from fleet.features.forecasts.views.outlook import readiness_outlook
+from fleet.features.forecasts.views.spares import spares_page
 
 urlpatterns = [
     path("spares/", spares_page, name="spares"),

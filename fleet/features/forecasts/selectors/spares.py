@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.forecasts.standpoint import Standpoint
-from fleet.analysis.forecasts.vehicle_use import RATE_DAYS, VehicleUse
+from fleet.features.forecasts.selectors.origin import ForecastOrigin
+from fleet.features.forecasts.selectors.vehicle_use import RATE_DAYS, VehicleUse
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import FEWEST_FAILURES, meter_of
 from fleet.features.parts.selectors.lives import PartLog
@@ -96,7 +96,7 @@ class Budget:
 class Spares:
     def __init__(
         self,
-        point: Standpoint,
+        point: ForecastOrigin,
         days: float = DAYS,
         service_level: float = SERVICE_LEVEL,
         *,

@@ -8,10 +8,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.models.needs import MOST_NEEDED
+from fleet.features.forecasts.models import MOST_NEEDED
+from fleet.features.forecasts.services import set_need, visible_needs
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.services.needs import set_need, visible_needs
 
 
 @requires(Permission.MANAGE)

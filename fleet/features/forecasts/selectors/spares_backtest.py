@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.forecasts.spares import Basis, Spares
-from fleet.analysis.forecasts.standpoint import Standpoint
+from fleet.features.forecasts.selectors.origin import ForecastOrigin
+from fleet.features.forecasts.selectors.spares import Basis, Spares
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.replacement import lines_in
@@ -36,8 +36,8 @@ class Trial:
         return self.lower <= self.outcome <= self.upper
 
 
-def spares_record(
-    point: Standpoint, component: Component, days: int, assume_original: bool | None = None
+def spares_backtest(
+    point: ForecastOrigin, component: Component, days: int, assume_original: bool | None = None
 ) -> list[Trial]:
     """The last whole months, quarters or years, whichever is nearest to `days`, that had a forecast."""
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from fleet.analysis.forecasts.past_outages import PastOutages
-from fleet.analysis.forecasts.standpoint import Standpoint, depots_by_name
+from fleet.features.forecasts.models import VehicleNeed
+from fleet.features.forecasts.selectors.origin import ForecastOrigin, depots_by_name
+from fleet.features.forecasts.selectors.past_outages import PastOutages
 from fleet.features.readiness.selectors import GAP_SENTENCES, readiness, readiness_series
-from fleet.models.needs import VehicleNeed
 from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, known
 from reliability_core.outlook.readiness import WEEK, Depot, Runs, WhatIf, runs_for, simulate
@@ -68,7 +68,7 @@ class Outlook:
     """`needed` stands for the need of all the chosen vehicles together; each depot has its stored one."""
 
     def __init__(
-        self, point: Standpoint, weeks: int = WEEKS, level: float = LEVEL, needed: int | None = None
+        self, point: ForecastOrigin, weeks: int = WEEKS, level: float = LEVEL, needed: int | None = None
     ) -> None:
         self.point, self.weeks, self.level, self._needed = point, weeks, level, needed
         self._stays = point.stays_ahead(point.chosen, weeks * WEEK)

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from fleet.analysis.forecasts.spares import (
+from fleet.features.forecasts.selectors.spares import (
     BASIS_LABELS,
     BASIS_SENTENCES,
     DAYS,
@@ -17,13 +17,8 @@ from fleet.analysis.forecasts.spares import (
     ComponentSpares,
     Spares,
 )
-from fleet.analysis.forecasts.spares_record import NO_TRIALS, spares_record
-from fleet.features.parts.models import Component
-from fleet.platform.access import Permission, requires
-from fleet.platform.middleware import FleetRequest
-from fleet.results.freshness import freshness
-from fleet.ui import kit
-from fleet.views.forecasts.shared import (
+from fleet.features.forecasts.selectors.spares_backtest import NO_TRIALS, spares_backtest
+from fleet.features.forecasts.views.shared import (
     CONFIDENCE,
     ForecastFilters,
     band_columns,
@@ -32,6 +27,11 @@ from fleet.views.forecasts.shared import (
     level_choice,
     start_notice,
 )
+from fleet.features.parts.models import Component
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
+from fleet.ui import kit
 
 _WHOLE_FROM = 10
 _HORIZONS = [(30, gettext_lazy("30 days")), (90, gettext_lazy("90 days")), (365, gettext_lazy("365 days"))]
@@ -185,7 +185,7 @@ class _Page:
         return [kit.Table("budgets", _("Budget by depot"), [depot, *self._cost_columns()], budgets), demand]
 
     def record(self, component: Component) -> kit.Component:
-        trials = spares_record(self.spares.point, component, int(self.spares.days))
+        trials = spares_backtest(self.spares.point, component, int(self.spares.days))
         title = _("How this forecast has done: %(component)s") % {"component": component.name}
         if not trials:
             return kit.Empty(title, NO_TRIALS)

@@ -16,7 +16,7 @@ from reliability_core.operations.arrays import DAY_S
 
 
 @dataclass(frozen=True)
-class Standpoint:
+class ForecastOrigin:
     """Both selections hold all history up to the moment.
 
     A depot's forecast learns from all the viewer's depots, so it is the same with and without the filter.
@@ -38,8 +38,8 @@ class Standpoint:
     def is_now(self) -> bool:
         return self.at == self.chosen.now
 
-    def moved_to(self, moment: datetime) -> "Standpoint":
-        return Standpoint(self.chosen.during(None, moment), self.known.during(None, moment))
+    def moved_to(self, moment: datetime) -> "ForecastOrigin":
+        return ForecastOrigin(self.chosen.during(None, moment), self.known.during(None, moment))
 
     def last(self, days: int) -> Selection:
         """What is known of the latest days. It starts at a midnight, where totals are stored."""
@@ -54,13 +54,13 @@ class Standpoint:
         return stays.compress(selection.covers(stays) & ahead)
 
 
-def standpoint(selection: Selection, actor: Actor) -> Standpoint:
+def forecast_origin(selection: Selection, actor: Actor) -> ForecastOrigin:
     """The end of the selection's period; without one, now, or where the records stop if that is long ago.
 
     The silence since then would otherwise be learned as a time without failures.
     """
     chosen = selection.during(None, selection.end)
-    point = Standpoint(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
+    point = ForecastOrigin(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
     if selection.end is None and (last := last_recorded_on(point.known)):
         zone = selection.fleet.zone
         if selection.now.astimezone(zone).date() - last >= RECORDS_STOPPED_AFTER:

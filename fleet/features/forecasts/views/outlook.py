@@ -10,7 +10,8 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.analysis.forecasts.outlook import (
+from fleet.features.forecasts.models import MOST_NEEDED
+from fleet.features.forecasts.selectors.outlook import (
     LEVEL,
     MOST_FACTOR,
     MOST_WEEKS,
@@ -20,13 +21,7 @@ from fleet.analysis.forecasts.outlook import (
     Prospect,
     Scenario,
 )
-from fleet.models.needs import MOST_NEEDED
-from fleet.platform.access import Permission, requires
-from fleet.platform.middleware import FleetRequest
-from fleet.results.freshness import freshness
-from fleet.ui import kit
-from fleet.ui.kit.base import Text
-from fleet.views.forecasts.shared import (
+from fleet.features.forecasts.views.shared import (
     CONFIDENCE,
     ForecastFilters,
     band_columns,
@@ -35,6 +30,11 @@ from fleet.views.forecasts.shared import (
     level_choice,
     start_notice,
 )
+from fleet.platform.access import Permission, requires
+from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
+from fleet.ui import kit
+from fleet.ui.kit.base import Text
 from reliability_core.outlook.readiness import WhatIf
 
 _HORIZONS = [

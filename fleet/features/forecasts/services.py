@@ -2,7 +2,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.models.needs import VehicleNeed
+from fleet.features.forecasts.models import VehicleNeed
 from fleet.platform.access import Actor, Permission, own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
