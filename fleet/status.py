@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, QuerySet
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.task_runs import ChoreRun
 from fleet.records.models import StaleMark

@@ -1,11 +1,11 @@
-"""The telemetry routes in OpenAPI. `fleet.telematics` reads the bodies, and ignores unknown fields."""
+"""The telemetry routes in OpenAPI. `fleet.features.telematics.formats` reads the bodies, and ignores unknown fields."""
 
 from typing import Any
 
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework import serializers
 
-from fleet.telematics.documents import MOST_ITEMS
+from fleet.features.telematics.formats.documents import MOST_ITEMS
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}

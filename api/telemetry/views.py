@@ -8,12 +8,12 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.telemetry import described
+from fleet.features.telematics.formats import aemp, batch, rfms, traccar
+from fleet.features.telematics.formats.messages import Delivery
+from fleet.features.telematics.services.telemetry import receive
 from fleet.platform.access import Permission
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.telemetry import receive
-from fleet.telematics import aemp, batch, rfms, traccar
-from fleet.telematics.messages import Delivery
 
 
 class TelemetryView(APIView):

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy
 from fleet.alerts import wording
 from fleet.features.parts.layers import PARTS
 from fleet.features.planning.models import ServicePlan
+from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.wear.layers import WEAR
 from fleet.models.alerts import Alert, AlertRules, Target
-from fleet.models.fault_codes import FaultCode
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings

@@ -6,16 +6,16 @@ from datetime import timedelta
 import numpy as np
 
 from fleet.alerts.findings import Finding, Situation
-from fleet.analysis.trackers import last_heard
 from fleet.analysis.vehicle_list import states_now
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
+from fleet.features.telematics.selectors import last_heard
+from fleet.features.telematics.services.fault_codes import watched_codes
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
-from fleet.services.fault_codes import watched_codes
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State
 

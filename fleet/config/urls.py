@@ -25,7 +25,7 @@ urlpatterns = [
     path("", include("fleet.views.report.urls")),
     path("", include("fleet.features.settings.urls")),
     path("", include("fleet.views.status.urls")),
-    path("", include("fleet.views.telematics.urls")),
+    path("", include("fleet.features.telematics.urls")),
     path("", include("fleet.features.trends.urls")),
     path("", include("fleet.views.vehicles.urls")),
     path("", include("fleet.features.wear.urls")),

@@ -5,18 +5,18 @@ from datetime import UTC, datetime, timedelta
 from random import Random
 
 from fleet.demo.roster import BAD_VEHICLE
-from fleet.models.fault_codes import FaultCode
-from fleet.models.feeds import Feed
+from fleet.features.telematics.formats import traccar
+from fleet.features.telematics.formats.faults import Fault, from_text
+from fleet.features.telematics.formats.messages import Delivery, Message
+from fleet.features.telematics.models.fault_codes import FaultCode
+from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.fault_codes import set_status
+from fleet.features.telematics.services.feeds import save_feed
+from fleet.features.telematics.services.telemetry import receive
 from fleet.models.simulation import Simulation
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.fault_codes import set_status
-from fleet.services.feeds import save_feed
-from fleet.services.telemetry import receive
-from fleet.telematics import traccar
-from fleet.telematics.faults import Fault, from_text
-from fleet.telematics.messages import Delivery, Message
 
 UNKNOWN_TRACKER = "sim-900001"
 VEHICLES_WITH_CODES = 24

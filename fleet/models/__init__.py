@@ -11,8 +11,8 @@ from fleet.features.meters.models import (
     SuspectPoint,
 )
 from fleet.features.parts.models import Component, Fitment, Position
+from fleet.features.telematics.models.devices import TrackerAssignment
 from fleet.features.wear.models import Measurement, Parameter
-from fleet.models.devices import TrackerAssignment
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint, Origin, Record

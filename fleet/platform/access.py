@@ -14,7 +14,7 @@ from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Source
-from fleet.models.devices import Tracker
+from fleet.features.telematics.models.devices import Tracker
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.people import Role, User

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from fleet.features.jobs.models import Stop
 from fleet.features.meters.models import Reading, Source
 from fleet.features.parts.models import Component
+from fleet.features.telematics.services.trackers import follow_tracker
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
@@ -27,7 +28,6 @@ from fleet.records.models import Change
 from fleet.records.rows import Row, apply_row, to_row, version_of
 from fleet.records.staleness import mark_stale, update_first_record_date
 from fleet.records.validation import check_deletable, check_scope, check_unique, check_values, taken_message
-from fleet.services.trackers import follow_tracker
 
 R = TypeVar("R", bound=Record)
 
@@ -90,7 +90,9 @@ def save_record(
     build_change(record, action, origin, before=before, after=after, zone=zone).save()
     _mark_outdated([record, stored] if stored else [record])
     if isinstance(record, Vehicle):
-        from fleet.services.unknown_devices import apply_kept_messages  # which saves through this module
+        from fleet.features.telematics.services.unknown_devices import (
+            apply_kept_messages,  # which saves through this module
+        )
 
         apply_kept_messages([record.device_id, record.vin, record.code])
     return record

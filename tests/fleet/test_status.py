@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import registry
 from fleet.platform.background.registry import PeriodicTask, periodic_tasks
 from fleet.records.models import StaleMark

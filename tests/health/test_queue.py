@@ -13,8 +13,8 @@ from fleet.features.health.models import Dismissal
 from fleet.features.jobs.caveats import time_doubt
 from fleet.features.jobs.models import Failure, JobLine
 from fleet.features.meters.models import Reading
+from fleet.features.telematics.models.devices import UnknownDevice
 from fleet.features.wear.models import Measurement
-from fleet.models.devices import UnknownDevice
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change

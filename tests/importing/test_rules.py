@@ -7,7 +7,7 @@ from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.runs import import_file
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Reading
-from fleet.models.devices import TrackerAssignment
+from fleet.features.telematics.models.devices import TrackerAssignment
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change, StaleMark
 from tests.factories import SYSTEM, add, edit

@@ -8,7 +8,8 @@ from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import delete_calculation, save_calculation
 from fleet.features.jobs.models import Failure
 from fleet.features.planning.services import save_plan
-from fleet.models.fault_codes import FaultCode
+from fleet.features.telematics.models.fault_codes import FaultCode
+from fleet.features.telematics.services.fault_codes import make_failure, set_status
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -18,7 +19,6 @@ from fleet.records.models import Change, StaleMark
 from fleet.records.rows import to_row
 from fleet.records.services import delete_record
 from fleet.services.alerts import set_target
-from fleet.services.fault_codes import make_failure, set_status
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import add_samples
 

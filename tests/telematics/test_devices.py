@@ -5,9 +5,9 @@ from django.core.management import call_command
 
 from fleet import demo
 from fleet.features.meters.models import Reading
-from fleet.models.devices import KeptMessage, Tracker, UnknownDevice
-from fleet.models.fault_codes import FaultCode
-from fleet.models.feeds import Feed
+from fleet.features.telematics.models.devices import KeptMessage, Tracker, UnknownDevice
+from fleet.features.telematics.models.fault_codes import FaultCode
+from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
@@ -82,8 +82,8 @@ def test_vehicles_added_in_bulk_adopt_their_devices(device, catch_up):
 
 
 def test_past_the_limits_the_oldest_messages_and_further_devices_are_dropped(device, monkeypatch):
-    monkeypatch.setattr("fleet.services.kept_messages.MOST_MESSAGES", 2)
-    monkeypatch.setattr("fleet.services.kept_messages.MOST_DEVICES", 1)
+    monkeypatch.setattr("fleet.features.telematics.services.kept_messages.MOST_MESSAGES", 2)
+    monkeypatch.setattr("fleet.features.telematics.services.kept_messages.MOST_DEVICES", 1)
     from_stranger(device, 8, 7, 9)
     (reply,) = from_stranger(device, 7, name="X2")
     assert (reply["kept"], "too many" in reply["rejected"][0]["reason"]) == (0, True)

@@ -6,10 +6,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.features.jobs.models import Failure
-from fleet.models.fault_codes import FaultCode
+from fleet.features.telematics.formats.faults import read_faults
+from fleet.features.telematics.models.fault_codes import FaultCode
+from fleet.features.telematics.services.fault_codes import move_fault_codes, watched_codes
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.fault_codes import move_fault_codes, watched_codes
-from fleet.telematics.faults import read_faults
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, words
 from tests.telematics.helpers import figure, position, sample, send, utc

@@ -10,10 +10,10 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from django.utils import timezone
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.feeds import poll_soon, save_feed
+from fleet.features.telematics.services.polling import poll_due_feeds
 from fleet.records.models import Change
-from fleet.services.feeds import poll_soon, save_feed
-from fleet.services.polling import poll_due_feeds
 from tests.factories import SYSTEM, add
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user
@@ -192,7 +192,9 @@ def test_a_page_that_cannot_be_stored_moves_no_cursor_and_holds_up_no_other_feed
     remote.answer = lambda request: aemp_page(1, "2") if request.path == "/Fleet/1" else (200, {}, b"<html>")
     add_feed(remote)
     add_feed(remote, "/login", name="Other")
-    monkeypatch.setattr("fleet.services.polling.paging.after_aemp", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(
+        "fleet.features.telematics.services.polling.paging.after_aemp", lambda *arguments: 1 / 0
+    )
     poll_due_feeds()
     maker, other = Feed.objects.all()
     assert (maker.cursor, hours(), "internal error" in maker.last_error) == ({}, [], True)

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from fleet.analysis.trackers import last_heard
 from fleet.features.jobs.models import Failure, Maintenance
 from fleet.features.meters.models import Reading, SuspectPoint
-from fleet.models.devices import Tracker
+from fleet.features.telematics.models.devices import Tracker
+from fleet.features.telematics.selectors import last_heard
 from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

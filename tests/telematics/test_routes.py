@@ -189,7 +189,7 @@ def test_nothing_is_acknowledged_or_left_half_stored_when_the_database_fails(dev
     def fail(sightings):
         raise OperationalError
 
-    monkeypatch.setattr("fleet.services.telemetry.note_sightings", fail)
+    monkeypatch.setattr("fleet.features.telematics.services.telemetry.note_sightings", fail)
     send(device, "traccar/", position(odometer=1000, dtcs="P0301"), status=503)
     assert readings() == []
 

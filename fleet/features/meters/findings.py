@@ -7,7 +7,7 @@ from django.db.models.functions import Abs
 
 from fleet.features.health.selectors.scope import Scope, key_of
 from fleet.features.meters.models import HeldReading, MeterChange, ProposedMeterChange, Reading, SuspectPoint
-from fleet.models.devices import UnknownDevice
+from fleet.features.telematics.models.devices import UnknownDevice
 from fleet.platform.models.fields import Meter
 from fleet.records.models import Change
 

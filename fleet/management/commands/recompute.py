@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from fleet.features.telematics.services.unknown_devices import apply_kept_messages
 from fleet.features.wear.forecasting import stored
 from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.management.base import FleetCommand
@@ -10,7 +11,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.staleness import mark_all_stale
 from fleet.results.rebuild.draining import recompute
 from fleet.results.result_store import BLOCK_VEHICLES
-from fleet.services.unknown_devices import apply_kept_messages
 
 
 class Command(FleetCommand):

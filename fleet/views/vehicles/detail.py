@@ -15,6 +15,7 @@ from fleet.features.listings import selectors as listings
 from fleet.features.listings.columns import edit_url, job_columns
 from fleet.features.listings.views import TITLES
 from fleet.features.planning.views.due import vehicle_due
+from fleet.features.telematics.views.fault_codes import vehicle_fault_codes
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
@@ -30,7 +31,6 @@ from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
 from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.overview.cards import figure_cards
-from fleet.views.telematics.fault_codes import vehicle_fault_codes
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style
 

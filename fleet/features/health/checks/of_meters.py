@@ -12,7 +12,7 @@ from fleet.features.health.services import remedies
 from fleet.features.health.views.sections import Check, Remedy
 from fleet.features.meters import findings
 from fleet.features.meters.models import Review
-from fleet.services.unknown_devices import forget_device
+from fleet.features.telematics.services.unknown_devices import forget_device
 from fleet.ui import kit
 
 

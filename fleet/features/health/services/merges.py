@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from fleet.features.meters.models import Reading
 from fleet.features.meters.services import NewReading, store_readings
 from fleet.features.parts.models import Component, Fitment
+from fleet.features.telematics.services.fault_codes import move_fault_codes
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin, Record
@@ -24,7 +25,6 @@ from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
 from fleet.records.staleness import mark_all_stale, mark_stale
 from fleet.results import models as results
-from fleet.services.fault_codes import move_fault_codes
 
 # Not the retirement: people retire a duplicate to be rid of it.
 _FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")

@@ -18,6 +18,7 @@ from fleet.features.imports.services.imported_rows import forget_rows
 from fleet.features.imports.services.staging import Stage
 from fleet.features.jobs.models import Stop
 from fleet.features.parts.models import Component
+from fleet.features.telematics.services.trackers import follow_tracker
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import on_postgresql
@@ -27,7 +28,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Kind
 from fleet.records.models import Change
 from fleet.records.staleness import mark_stale, update_first_record_date
-from fleet.services.trackers import follow_tracker
 
 ATTEMPTS = 3
 PROGRESS_EVERY_S = 1.0

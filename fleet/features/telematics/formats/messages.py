@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.core.exceptions import ValidationError
 
-from fleet.telematics.faults import Fault
+from fleet.features.telematics.formats.faults import Fault
 
 T = TypeVar("T")
 

@@ -12,17 +12,17 @@ from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Source
 from fleet.features.meters.services import NewReading, Outcome, store_reading, store_readings
+from fleet.features.telematics.formats.batch import Batch
+from fleet.features.telematics.formats.messages import Delivery, Message
+from fleet.features.telematics.services import kept_messages
+from fleet.features.telematics.services.counters import with_distances
+from fleet.features.telematics.services.fault_codes import Sighting, note_sightings
+from fleet.features.telematics.services.routing import Directory, Scope, ids_by_code
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
 from fleet.records.lookup import Lookup
-from fleet.services import kept_messages
-from fleet.services.counters import with_distances
-from fleet.services.fault_codes import Sighting, note_sightings
-from fleet.services.routing import Directory, Scope, ids_by_code
-from fleet.telematics.batch import Batch
-from fleet.telematics.messages import Delivery, Message
 
 # All that the next message of a known tracker needs. The vehicle is the one that `Directory` would find.
 _KNOWN_TRACKER = """

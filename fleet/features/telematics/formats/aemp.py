@@ -8,11 +8,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.telematics.formats import values
+from fleet.features.telematics.formats.documents import items, members, read_json_or_xml
+from fleet.features.telematics.formats.faults import read_faults
+from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.platform.units import KM_PER_MILE
-from fleet.telematics import values
-from fleet.telematics.documents import items, members, read_json_or_xml
-from fleet.telematics.faults import read_faults
-from fleet.telematics.messages import Delivery, Message
 
 FORMAT = "aemp"
 _IDENTIFIERS = ("PIN", "VIN", "SerialNumber", "EquipmentID")

@@ -9,6 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.telematics.formats.documents import TEXT
 from fleet.platform.models.fields import (
     LARGEST_NUMBER,
     NAME_LENGTH,
@@ -17,7 +18,6 @@ from fleet.platform.models.fields import (
     check_text,
 )
 from fleet.platform.times import check_year
-from fleet.telematics.documents import TEXT
 
 LONGEST_IDENTIFIER = 150  # leaves room in the name of its source
 FIRST_CLOCK_YEAR = 1990  # a clock that was never set starts in 1970 or 1980

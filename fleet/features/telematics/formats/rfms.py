@@ -8,10 +8,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.telematics.formats import values
+from fleet.features.telematics.formats.documents import items, members, read_json
+from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.platform.times import instant
-from fleet.telematics import values
-from fleet.telematics.documents import items, members, read_json
-from fleet.telematics.messages import Delivery, Message
 
 FORMAT = "rfms"
 METRES_PER_KM = 1000

@@ -11,12 +11,12 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.formats import aemp, paging, provider, rfms
+from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.telemetry import Receipt, receive
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.outbound import OutboundError
-from fleet.services.telemetry import Receipt, receive
-from fleet.telematics import aemp, paging, provider, rfms
 
 logger = logging.getLogger(__name__)
 

@@ -10,15 +10,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.models.devices import Tracker, UnknownDevice
+from fleet.features.telematics.models.devices import Tracker, UnknownDevice
+from fleet.features.telematics.services.counters import change_tracker
+from fleet.features.telematics.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
+from fleet.features.telematics.services.unknown_devices import assign_device, forget_device, unknown_devices
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
-from fleet.services.counters import change_tracker
-from fleet.services.kept_messages import MOST_DEVICES, MOST_MESSAGES
-from fleet.services.unknown_devices import assign_device, forget_device, unknown_devices
 from fleet.ui import kit
 
 _FORMATS = {"traccar": "Traccar", "aemp": "AEMP", "rfms": "rFMS", "batch": _("batch")}

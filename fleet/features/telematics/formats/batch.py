@@ -7,14 +7,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.telematics.formats import values
+from fleet.features.telematics.formats.documents import items, read_json
+from fleet.features.telematics.formats.faults import Fault, read_faults
+from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.platform.models.fields import LARGEST_NUMBER, NAME_LENGTH
 from fleet.platform.times import FIRST_YEAR, LAST_YEAR
 from fleet.records.kinds import KINDS
 from fleet.records.rows import read_row
-from fleet.telematics import values
-from fleet.telematics.documents import items, read_json
-from fleet.telematics.faults import Fault, read_faults
-from fleet.telematics.messages import Delivery, Message
 
 FORMAT = "batch"
 _COLUMNS = [

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.telematics import fault_codes, feeds, trackers
+from fleet.features.telematics.views import fault_codes, feeds, trackers
 
 urlpatterns = [
     path("fault-codes/", fault_codes.fault_code_list, name="fault-code-list"),

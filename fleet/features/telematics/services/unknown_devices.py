@@ -12,17 +12,17 @@ from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.devices import KeptMessage, TrackerAssignment, UnknownDevice
+from fleet.features.telematics.formats import aemp, rfms
+from fleet.features.telematics.formats.messages import Message
+from fleet.features.telematics.models.devices import KeptMessage, TrackerAssignment, UnknownDevice
+from fleet.features.telematics.services.kept_messages import unpacked
+from fleet.features.telematics.services.routing import Directory, Scope
+from fleet.features.telematics.services.telemetry import Receipt, store_messages
 from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_record
-from fleet.services.kept_messages import unpacked
-from fleet.services.routing import Directory, Scope
-from fleet.services.telemetry import Receipt, store_messages
-from fleet.telematics import aemp, rfms
-from fleet.telematics.messages import Message
 
 
 def unknown_devices(actor: Actor) -> QuerySet[UnknownDevice]:

@@ -12,12 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Failure
-from fleet.models.fault_codes import FaultCode, FaultSighting
+from fleet.features.telematics.formats.faults import Fault
+from fleet.features.telematics.models.fault_codes import FaultCode, FaultSighting
 from fleet.platform.access import Actor, Permission, visible
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_row
-from fleet.telematics.faults import Fault
 
 ACTIVE_FOR = timedelta(days=7)
 

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.models.fault_codes import FaultCode
+from fleet.features.telematics.models.fault_codes import FaultCode
 
 _OBD2_AREAS = {"P": _("powertrain"), "C": _("chassis"), "B": _("body"), "U": _("network")}
 _FAILURE_MODES = {  # by J1939's FMI

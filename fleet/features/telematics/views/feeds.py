@@ -12,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.feeds import delete_feed, poll_soon, save_feed
+from fleet.features.telematics.services.unknown_devices import unknown_devices
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.services.feeds import delete_feed, poll_soon, save_feed
-from fleet.services.unknown_devices import unknown_devices
 from fleet.ui import kit
 from fleet.ui.conflicts import WatchedForm
 from fleet.ui.kit.base import Text

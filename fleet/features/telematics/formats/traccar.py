@@ -5,10 +5,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from fleet.telematics import values
-from fleet.telematics.documents import read_json
-from fleet.telematics.faults import read_faults
-from fleet.telematics.messages import Delivery, Message
+from fleet.features.telematics.formats import values
+from fleet.features.telematics.formats.documents import read_json
+from fleet.features.telematics.formats.faults import read_faults
+from fleet.features.telematics.formats.messages import Delivery, Message
 
 FORMAT = "traccar"
 COUNTERS = ("obdOdometer", "odometer", "totalDistance")  # in order of preference

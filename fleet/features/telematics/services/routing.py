@@ -10,7 +10,7 @@ from functools import cached_property
 from django.db import connection
 from django.db.models import F
 
-from fleet.models.devices import TrackerAssignment
+from fleet.features.telematics.models.devices import TrackerAssignment
 from fleet.platform.access import Actor, owns, present_vehicles
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.models.settings import FleetSettings

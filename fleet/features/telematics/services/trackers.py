@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from fleet.models.devices import TrackerAssignment
+from fleet.features.telematics.models.devices import TrackerAssignment
 from fleet.platform.models.vehicles import Vehicle
 
 

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from django.db.models import F
 from django.utils import timezone
 
-from fleet.models.devices import KeptMessage, UnknownDevice
+from fleet.features.telematics.formats.faults import Fault
+from fleet.features.telematics.formats.messages import Message
+from fleet.features.telematics.models.devices import KeptMessage, UnknownDevice
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import Origin
-from fleet.telematics.faults import Fault
-from fleet.telematics.messages import Message
 
 MOST_DEVICES = 2_000
 MOST_MESSAGES = 5_000  # of one device; its oldest go first

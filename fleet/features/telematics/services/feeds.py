@@ -5,11 +5,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.formats.paging import same_server
+from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.records.services import log_change
-from fleet.telematics.paging import same_server
 
 SETTINGS = (
     "name",

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from fleet.telematics.documents import items
-from fleet.telematics.values import words
+from fleet.features.telematics.formats.documents import items
+from fleet.features.telematics.formats.values import words
 
 LARGEST_SPN, LARGEST_FMI = 2**19 - 1, 2**5 - 1
 MOST_IN_A_MESSAGE = 200

@@ -13,15 +13,20 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.models import System
-from fleet.models.fault_codes import FaultCode
+from fleet.features.telematics.models.fault_codes import FaultCode
+from fleet.features.telematics.services.fault_codes import (
+    fault_codes,
+    make_failure,
+    proposed_failure,
+    set_status,
+)
+from fleet.features.telematics.views.code_meanings import meaning
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.fault_codes import fault_codes, make_failure, proposed_failure, set_status
 from fleet.ui import kit
-from fleet.views.telematics.code_meanings import meaning
 
 Status = FaultCode.Status
 ON_A_VEHICLE_PAGE = 10

@@ -11,11 +11,11 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.feeds import Feed
+from fleet.features.telematics.formats.documents import members
+from fleet.features.telematics.models.feeds import Feed
 from fleet.platform import outbound
 from fleet.platform.outbound import OutboundError, Reply
 from fleet.platform.times import instant
-from fleet.telematics.documents import members
 
 TIMEOUT_S = 60
 LONGEST_WAIT = timedelta(days=1)

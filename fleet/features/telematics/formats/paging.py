@@ -7,8 +7,8 @@ from typing import TypedDict
 import httpx
 from django.utils.translation import gettext as _
 
+from fleet.features.telematics.formats import aemp, rfms
 from fleet.platform.outbound import OutboundError, parse_url
-from fleet.telematics import aemp, rfms
 
 FIRST_LOOK_BACK = timedelta(days=7)
 OVERLAP = timedelta(minutes=1)  # a repeat adds nothing, and a gap would be lost

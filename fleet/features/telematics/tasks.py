@@ -1,6 +1,6 @@
+from fleet.features.telematics.services.polling import poll_due_feeds
+from fleet.features.telematics.services.unknown_devices import apply_kept_messages
 from fleet.platform.background import periodic_task
-from fleet.services.polling import poll_due_feeds
-from fleet.services.unknown_devices import apply_kept_messages
 
 
 @periodic_task(every_s=10)

@@ -42,7 +42,9 @@ class Feed(models.Model):
     )
     enabled = models.BooleanField(_("enabled"), default=True)
 
-    cursor = models.JSONField(default=dict, editable=False)  # see `fleet.telematics.paging.Cursor`
+    cursor = models.JSONField(
+        default=dict, editable=False
+    )  # see `fleet.features.telematics.formats.paging.Cursor`
     access_token = models.TextField(blank=True, editable=False)
     access_token_until = models.DateTimeField(null=True, editable=False)
     next_poll_at = models.DateTimeField(default=timezone.now, editable=False)
