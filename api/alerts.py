@@ -10,12 +10,12 @@ from rest_framework.views import APIView
 
 from api.access import actor_of
 from api.query import PagedQuery, next_page, page_rows
-from fleet.alerts.reading import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
-from fleet.models.alerts import Alert, AlertRules
+from fleet.features.alerts.models import Alert, AlertRules
+from fleet.features.alerts.selectors import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
+from fleet.features.alerts.services import acknowledge
 from fleet.platform.access import Permission
 from fleet.platform.addresses import site_url
 from fleet.platform.models.settings import FleetSettings
-from fleet.services.alerts import acknowledge
 from fleet.ui.units import Units
 
 

@@ -8,8 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils import timezone
 
-from fleet.alerts.raising import update_alerts
 from fleet.features.accounts.services.tokens import create_token
+from fleet.features.alerts.raising import update_alerts
+from fleet.features.alerts.services import set_target
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation
 from fleet.features.forecasts.services import set_need
@@ -24,7 +25,6 @@ from fleet.models.channels import Channel
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
-from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel, send_test
 from reliability_core.catalogue import find_method
 from tests.factories import add, edit

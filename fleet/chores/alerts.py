@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from fleet.alerts.raising import update_alerts
+from fleet.features.alerts.raising import update_alerts
 from fleet.features.wear.forecasting.learning import update_forecasts
 from fleet.notifications.composing import queue_alerts, queue_reports
 from fleet.notifications.sending import forget_old_messages, send_due_messages

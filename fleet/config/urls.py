@@ -11,7 +11,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("api/v1/", include("api.urls")),
     path("", include("fleet.features.accounts.urls")),
-    path("", include("fleet.views.alerts.urls")),
+    path("", include("fleet.features.alerts.urls")),
     path("", include("fleet.views.channels.urls")),
     path("", include("fleet.views.demo.urls")),
     path("", include("fleet.features.forecasts.urls")),

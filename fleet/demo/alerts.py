@@ -1,8 +1,8 @@
 """The demo's targets and recipients. Its alerts come from the ordinary checks."""
 
+from fleet.features.alerts.services import set_target
 from fleet.models.channels import Channel
 from fleet.platform.access import Actor
-from fleet.services.alerts import set_target
 from fleet.services.channels import save_channel
 
 

@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
-from fleet.alerts.reading import STATES, visible_alerts
-from fleet.models.alerts import AlertRules
+from fleet.features.alerts.models import AlertRules
+from fleet.features.alerts.selectors import STATES, visible_alerts
 from fleet.models.channels import Channel, Message
 from fleet.models.reports import Span
 from fleet.notifications.letters import Letters

@@ -13,9 +13,9 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.alerts import wording
-from fleet.alerts.reading import described
-from fleet.models.alerts import Alert
+from fleet.features.alerts import wording
+from fleet.features.alerts.models import Alert
+from fleet.features.alerts.selectors import described
 from fleet.models.channels import Channel, Message
 from fleet.platform.models.settings import FleetSettings
 from fleet.report.data import report_data

@@ -5,8 +5,8 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.alerts.models import Target
 from fleet.features.planning.services import visible_plans
-from fleet.models.alerts import Target
 from fleet.platform.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.platform.models.origins import Origin
 from fleet.records.kinds import KINDS

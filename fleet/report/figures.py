@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.alerts.targets import TargetBook, Targets
+from fleet.features.alerts.targets import TargetIndex, Targets
 from fleet.features.failure_flow.selectors import FailureFlow, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
@@ -110,7 +110,7 @@ class Report:
 
     @cached_property
     def targets(self) -> Targets:
-        return TargetBook().of(self.selection.depot_ids)
+        return TargetIndex().of(self.selection.depot_ids)
 
     @cached_property
     def losses(self) -> list[Loss]:

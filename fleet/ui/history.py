@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.alerts.models import AlertRules
 from fleet.features.planning.models import ServicePlan
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.models.feeds import Feed
-from fleet.models.alerts import AlertRules
 from fleet.models.channels import Channel
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.history import OTHER_KINDS

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from django.utils import timezone
 
-from fleet.alerts import raising
+from fleet.features.alerts import raising
+from fleet.features.alerts.models import Alert, AlertRules
+from fleet.features.alerts.services import change_rules
 from fleet.features.planning.services import save_plan
 from fleet.features.telematics.formats.faults import from_text
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.services.fault_codes import Sighting, note_sightings, set_status
-from fleet.models.alerts import Alert, AlertRules
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
-from fleet.services.alerts import change_rules
 from fleet.ui.kit import Units
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 from django.utils import timezone
 
+from fleet.features.alerts.models import Alert
 from fleet.features.planning.services import save_plan
-from fleet.models.alerts import Alert
 from fleet.models.channels import Message
 from fleet.notifications.composing import queue_alerts
 from fleet.notifications.sending import send_due_messages

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from fleet.models.alerts import Alert, AlertRules, Target
+from fleet.features.alerts.models import Alert, AlertRules, Target
 from fleet.models.channels import Channel, Message
 from fleet.platform.models.names import Depot
 from fleet.records.models import Change

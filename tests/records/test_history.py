@@ -4,6 +4,7 @@ import pytest
 from django.core.management import call_command
 
 from fleet.features.accounts.services.tokens import create_token
+from fleet.features.alerts.services import set_target
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import delete_calculation, save_calculation
 from fleet.features.jobs.models import Failure
@@ -18,7 +19,6 @@ from fleet.records.kinds import KINDS
 from fleet.records.models import Change, StaleMark
 from fleet.records.rows import to_row
 from fleet.records.services import delete_record
-from fleet.services.alerts import set_target
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import add_samples
 

@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.accounts.views.grants import show_once
+from fleet.features.alerts.views.rules import KindsField
 from fleet.models.channels import Channel
 from fleet.platform.access import Actor, Permission, own_depots, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.services.channels import SETTINGS, delete_channel, own_channels, replace_secret, save_channel
-from fleet.views.alerts.rules import KindsField
 
 
 class ChannelForm(forms.ModelForm):

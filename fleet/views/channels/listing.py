@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from fleet.models.alerts import Alert
+from fleet.features.alerts.models import Alert
 from fleet.models.channels import Channel, Message
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

@@ -7,6 +7,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.alerts.views.listing import vehicle_alerts
 from fleet.features.calculators.views.prefilled import calculator_links
 from fleet.features.calculators.views.saved import attached_calculations
 from fleet.features.history.views.record import history_links
@@ -29,7 +30,6 @@ from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
-from fleet.views.alerts.listing import vehicle_alerts
 from fleet.views.overview.cards import figure_cards
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style

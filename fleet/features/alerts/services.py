@@ -6,8 +6,8 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from fleet.alerts.reading import STATES, visible_alerts
-from fleet.models.alerts import Alert, AlertRules, Target
+from fleet.features.alerts.models import Alert, AlertRules, Target
+from fleet.features.alerts.selectors import STATES, visible_alerts
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import numpy as np
 
-from fleet.alerts.findings import Finding, Situation
 from fleet.analysis.vehicle_list import states_now
+from fleet.features.alerts.findings import CheckContext, Finding
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
 from fleet.features.telematics.selectors import last_heard
@@ -25,7 +25,7 @@ REPEAT_NEWS_DAYS = 14
 SILENCE_NEWS_DAYS = 30
 
 
-def wear_before_next_check(situation: Situation) -> Iterator[Finding]:
+def wear_before_next_check(situation: CheckContext) -> Iterator[Finding]:
     selection = situation.selection
     lives, now_s = ResidualLives(selection, any_meter=True), selection.now.timestamp()
     planned = {pk: due_s for pk, due_s in next_services(selection).items() if due_s > now_s}
@@ -54,7 +54,7 @@ def wear_before_next_check(situation: Situation) -> Iterator[Finding]:
         yield Finding(key, facts, life.vehicle_id, raises=bool(raises[index]))
 
 
-def overdue_services(situation: Situation) -> Iterator[Finding]:
+def overdue_services(situation: CheckContext) -> Iterator[Finding]:
     due = DueList(situation.selection, 0, Work.SERVICE, parts=False)
     within_larger = due.services.overdue_within_larger()
     for item in due.overdue():
@@ -70,7 +70,7 @@ def overdue_services(situation: Situation) -> Iterator[Finding]:
         yield Finding(f"{item.vehicle_id}:{item.key}", facts, item.vehicle_id, raises=not item.in_progress)
 
 
-def repeat_repairs(situation: Situation) -> Iterator[Finding]:
+def repeat_repairs(situation: CheckContext) -> Iterator[Finding]:
     selection = situation.selection
     for repeat in RepeatRepairs(selection.during(selection.now - timedelta(days=REPEAT_NEWS_DAYS), None)):
         facts = {
@@ -81,7 +81,7 @@ def repeat_repairs(situation: Situation) -> Iterator[Finding]:
         yield Finding(f"{repeat.job_id}:{repeat.component_id}", facts, repeat.vehicle_id)
 
 
-def watched_fault_codes(situation: Situation) -> Iterator[Finding]:
+def watched_fault_codes(situation: CheckContext) -> Iterator[Finding]:
     selection = situation.selection
     for code in watched_codes(Actor.system(), selection.now):
         facts = {
@@ -93,7 +93,7 @@ def watched_fault_codes(situation: Situation) -> Iterator[Finding]:
         yield Finding(str(code.pk), facts, code.vehicle_id)
 
 
-def silent_trackers(situation: Situation) -> Iterator[Finding]:
+def silent_trackers(situation: CheckContext) -> Iterator[Finding]:
     """A vehicle that is off the line may well have its battery disconnected, so it raises none."""
     selection = situation.selection
     silent_before = selection.now - timedelta(hours=situation.rules.silent_hours)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fleet.models.alerts import Target
+from fleet.features.alerts.models import Target
 
 
 class Targets(NamedTuple):
@@ -10,7 +10,7 @@ class Targets(NamedTuple):
     alpha_b: float | None = None
 
 
-class TargetBook:
+class TargetIndex:
     def __init__(self) -> None:
         rows = Target.objects.values_list("depot", "alpha_t", "alpha_b")
         self.own: dict[int | None, Targets] = {row[0]: Targets(*row[1:]) for row in rows}

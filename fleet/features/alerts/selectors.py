@@ -6,12 +6,12 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.alerts import wording
+from fleet.features.alerts import wording
+from fleet.features.alerts.models import Alert, AlertRules, Target
 from fleet.features.parts.layers import PARTS
 from fleet.features.planning.models import ServicePlan
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.wear.layers import WEAR
-from fleet.models.alerts import Alert, AlertRules, Target
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings

@@ -1,6 +1,6 @@
 from django import template
 
-from fleet.alerts import wording
+from fleet.features.alerts import wording
 
 register = template.Library()
 for _function in (wording.subject, wording.reason, wording.evidence_path):

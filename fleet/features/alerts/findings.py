@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from fleet.models.alerts import AlertRules
+from fleet.features.alerts.models import AlertRules
 from fleet.platform.models.names import Depot
 from fleet.platform.times import midnight
 from fleet.results.selection import Selection
@@ -25,7 +25,7 @@ class Finding:
 
 
 @dataclass
-class Situation:
+class CheckContext:
     selection: Selection  # the whole fleet
     rules: AlertRules
 

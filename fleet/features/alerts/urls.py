@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.alerts import listing, rules
+from fleet.features.alerts.views import listing, rules
 
 urlpatterns = [
     path("alerts/", listing.alert_list, name="alert-list"),

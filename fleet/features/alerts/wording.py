@@ -7,7 +7,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.models.alerts import Alert
+from fleet.features.alerts.models import Alert
 from fleet.ui.formats import Kind, format_number, format_value
 from fleet.ui.units import Units
 

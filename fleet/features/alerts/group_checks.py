@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fleet.alerts.findings import Finding, Situation
-from fleet.alerts.targets import TargetBook
+from fleet.features.alerts.findings import CheckContext, Finding
+from fleet.features.alerts.targets import TargetIndex
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.jobs.models import System
 from fleet.features.readiness.selectors import readiness
@@ -26,8 +26,8 @@ METER_LAG_DAYS = 7
 METERED_SHARE = 0.8
 
 
-def readiness_under_target(situation: Situation) -> Iterator[Finding]:
-    book, first_day = TargetBook(), situation.today - timedelta(days=situation.rules.readiness_days)
+def readiness_under_target(situation: CheckContext) -> Iterator[Finding]:
+    book, first_day = TargetIndex(), situation.today - timedelta(days=situation.rules.readiness_days)
     for depot_id, selection in situation.groups(first_day):
         if not any(targets := book.of(selection.depot_ids)):
             continue
@@ -40,7 +40,7 @@ def readiness_under_target(situation: Situation) -> Iterator[Finding]:
                 yield Finding(f"{depot_id or 'fleet'}:{figure}", facts, depot_id=depot_id)
 
 
-def failure_surges(situation: Situation) -> Iterator[Finding]:
+def failure_surges(situation: CheckContext) -> Iterator[Finding]:
     first_day = situation.today - timedelta(days=RECENT_DAYS)
     usual_from = midnight(first_day - timedelta(days=USUAL_DAYS), situation.selection.fleet.zone)
     groups = list(situation.groups(first_day))
@@ -61,7 +61,7 @@ def failure_surges(situation: Situation) -> Iterator[Finding]:
             yield Finding(str(depot_id or "fleet"), facts, depot_id=depot_id, raises=found.is_sure)
 
 
-def _meter_up_to_date(selection: Selection, situation: Situation) -> str | None:
+def _meter_up_to_date(selection: Selection, situation: CheckContext) -> str | None:
     """Where meters are read only in the shop, recent distance is known mostly for vehicles that failed."""
     chosen = selection.depot_ids
     here = [pk for pk, depot_id in situation.depot_of.items() if chosen is None or depot_id in chosen]

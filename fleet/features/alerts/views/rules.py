@@ -10,12 +10,12 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.alerts.targets import TargetBook, Targets
-from fleet.models.alerts import Alert, AlertRules
+from fleet.features.alerts.models import Alert, AlertRules
+from fleet.features.alerts.services import RULES, change_rules, set_target
+from fleet.features.alerts.targets import TargetIndex, Targets
 from fleet.platform.access import Permission, own_depots, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
-from fleet.services.alerts import RULES, change_rules, set_target
 
 
 class KindsField(forms.MultipleChoiceField):
@@ -56,7 +56,7 @@ class TargetForm(forms.Form):
     alpha_t = PerCentField()
     alpha_b = PerCentField()
 
-    def __init__(self, data: Any, depot: Depot | None, book: TargetBook) -> None:
+    def __init__(self, data: Any, depot: Depot | None, book: TargetIndex) -> None:
         own, fleet = (book.own.get(pk, Targets()) for pk in (depot.pk if depot else None, None))
         initial = {name: share and f"{100 * share:g}" for name, share in own._asdict().items()}
         super().__init__(data, prefix=f"depot{depot.pk}" if depot else "fleet", initial=initial)
@@ -73,7 +73,7 @@ class TargetForm(forms.Form):
 @requires(Permission.MANAGE)
 def targets_and_rules(request: FleetRequest) -> HttpResponse:
     actor, data = request.actor, request.POST if request.method == "POST" else None
-    whole_fleet, book, rules = actor.depot_ids is None, TargetBook(), AlertRules.load()
+    whole_fleet, book, rules = actor.depot_ids is None, TargetIndex(), AlertRules.load()
     targets = [TargetForm(data, depot, book) for depot in [*[None] * whole_fleet, *own_depots(actor)]]
     rules_form = RulesForm(data, instance=rules, initial={"kinds": KindsField.others(rules.muted)})
     if all(form.is_valid() for form in targets) and data and (not whole_fleet or rules_form.is_valid()):

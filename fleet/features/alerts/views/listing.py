@@ -11,8 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.alerts import wording
-from fleet.alerts.reading import (
+from fleet.features.alerts import wording
+from fleet.features.alerts.models import Alert, AlertRules
+from fleet.features.alerts.selectors import (
     STATE_LABELS,
     STATES,
     chosen_alerts,
@@ -20,12 +21,11 @@ from fleet.alerts.reading import (
     unchecked_kinds,
     visible_alerts,
 )
-from fleet.models.alerts import Alert, AlertRules
+from fleet.features.alerts.services import acknowledge
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
-from fleet.services.alerts import acknowledge
 from fleet.ui import kit
 
 

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
-from fleet.alerts import group_checks, vehicle_checks
-from fleet.alerts.findings import Finding, Situation
-from fleet.models.alerts import Alert, AlertRules
+from fleet.features.alerts import group_checks, vehicle_checks
+from fleet.features.alerts.findings import CheckContext, Finding
+from fleet.features.alerts.models import Alert, AlertRules
 from fleet.platform.access import Actor
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches
@@ -19,7 +19,7 @@ from fleet.results.selection import select
 logger = logging.getLogger(__name__)
 
 KEPT_FOR = timedelta(days=400)  # once cleared
-CHECKS: dict[str, Callable[[Situation], Iterable[Finding]]] = {
+CHECKS: dict[str, Callable[[CheckContext], Iterable[Finding]]] = {
     Alert.Kind.READINESS: group_checks.readiness_under_target,
     Alert.Kind.FAILURE_FLOW: group_checks.failure_surges,
     Alert.Kind.RESIDUAL_LIFE: vehicle_checks.wear_before_next_check,
@@ -33,7 +33,7 @@ CHECKS: dict[str, Callable[[Situation], Iterable[Finding]]] = {
 def update_alerts(now: datetime | None = None) -> None:
     """Holds no lock while it checks. Of two runs that overlap, the second to finish stores nothing."""
     rules = AlertRules.load()
-    situation = Situation(select(Actor.system(), now=now), rules)
+    situation = CheckContext(select(Actor.system(), now=now), rules)
     found = {kind: _run(kind, situation) for kind in CHECKS}
     stamp = now or timezone.now()
     if rules.checked_at:  # channels rely on it rising, even if the workers' clocks differ
@@ -51,7 +51,7 @@ def update_alerts(now: datetime | None = None) -> None:
         wake("notify")
 
 
-def _run(kind: str, situation: Situation) -> list[Finding] | None:
+def _run(kind: str, situation: CheckContext) -> list[Finding] | None:
     """None if the check breaks off: its alerts then stay as they are, and the other kinds go on."""
     try:
         return [] if kind in situation.rules.muted else list(CHECKS[kind](situation))
