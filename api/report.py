@@ -10,11 +10,11 @@ from rest_framework.views import APIView
 
 from api.query import FigureQuery, text
 from api.replies import Computed, MeterKeys, computed, count, missing_field, number
-from fleet.models.reports import Span
+from fleet.features.report.data import report_data
+from fleet.features.report.models import Span
+from fleet.features.report.periods import chosen_period
+from fleet.features.report.selectors import DUE_ITEMS, Report
 from fleet.platform.times import read_day
-from fleet.report.data import report_data
-from fleet.report.figures import DUE_ITEMS, Report
-from fleet.report.periods import chosen_period
 
 
 class ReportQuery(FigureQuery):

@@ -22,7 +22,7 @@ urlpatterns = [
     path("", include("fleet.features.listings.urls")),
     path("", include("fleet.views.overview.urls")),
     path("", include("fleet.features.parts.urls")),
-    path("", include("fleet.views.report.urls")),
+    path("", include("fleet.features.report.urls")),
     path("", include("fleet.features.settings.urls")),
     path("", include("fleet.views.status.urls")),
     path("", include("fleet.features.telematics.urls")),

@@ -7,16 +7,16 @@ from django.db.models import Exists, OuterRef
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.selectors import STATES, visible_alerts
+from fleet.features.report.models import Span
+from fleet.features.report.periods import ReportPeriod
+from fleet.features.report.services import issue
 from fleet.models.channels import Channel, Message
-from fleet.models.reports import Span
 from fleet.notifications.letters import Letters
 from fleet.platform.access import Actor
 from fleet.platform.background import wake
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
-from fleet.report.issuing import issue
-from fleet.report.periods import ReportPeriod
 from fleet.results.selection import select
 
 

@@ -16,12 +16,12 @@ from django.utils.translation import ngettext
 from fleet.features.alerts import wording
 from fleet.features.alerts.models import Alert
 from fleet.features.alerts.selectors import described
+from fleet.features.report.data import report_data
+from fleet.features.report.sections import Sections
+from fleet.features.report.selectors import Report
 from fleet.models.channels import Channel, Message
 from fleet.platform.models.settings import FleetSettings
-from fleet.report.data import report_data
-from fleet.report.figures import Report
 from fleet.ui import kit
-from fleet.views.report.sections import Sections
 
 ALERTS_OF_A_KIND_IN_AN_EMAIL = 10
 ALERTS_IN_A_WEBHOOK = 500

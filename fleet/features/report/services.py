@@ -3,11 +3,11 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from fleet.models.reports import IssuedReport, Span
+from fleet.features.report.models import IssuedReport, Span
+from fleet.features.report.periods import ReportPeriod
+from fleet.features.report.selectors import Report
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
-from fleet.report.figures import Report
-from fleet.report.periods import ReportPeriod
 from fleet.results.coverage import on_main_meter
 from fleet.results.selection import Selection, select
 

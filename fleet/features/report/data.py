@@ -4,7 +4,7 @@ from typing import Any
 
 from fleet.features.failure_flow import selectors as failure_flow
 from fleet.features.readiness import selectors as readiness
-from fleet.report.figures import DUE_ITEMS, PeriodFigures, Report, cost_gap
+from fleet.features.report.selectors import DUE_ITEMS, PeriodFigures, Report, cost_gap
 
 
 def report_data(report: Report) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fleet.features.planning.selectors.service_plans import Status
 from fleet.features.planning.views.due import STATUS_LOOKS, status_label
 from fleet.features.readiness import selectors as readiness
 from fleet.features.readiness.charts import grouped_losses
-from fleet.report.figures import DUE_ITEMS, Correction, Report, cost_gap
+from fleet.features.report.selectors import DUE_ITEMS, Correction, Report, cost_gap
 from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number
 from fleet.ui.kit.base import Text

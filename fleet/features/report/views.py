@@ -8,18 +8,18 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.readiness.selectors import GAP_SENTENCES
+from fleet.features.report.models import Span
+from fleet.features.report.periods import chosen_period
+from fleet.features.report.sections import Sections
+from fleet.features.report.selectors import Report
 from fleet.features.wear.selectors.residual_life import residual_freshness
-from fleet.models.reports import Span
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import FIRST_YEAR
-from fleet.report.figures import Report
-from fleet.report.periods import chosen_period
 from fleet.results.coverage import last_recorded_on
 from fleet.ui import kit
 from fleet.ui.kit.filters import RECORDS_STOPPED_AFTER
 from fleet.ui.time_axes import time_axis
-from fleet.views.report.sections import Sections
 
 
 class ReportFilters(kit.Filters):

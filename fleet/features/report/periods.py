@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
-from fleet.models.reports import Span
+from fleet.features.report.models import Span
 from fleet.results.selection import Selection
 from fleet.ui.periods import DAY, Period, add_months
 

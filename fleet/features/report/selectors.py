@@ -16,11 +16,11 @@ from fleet.features.planning.selectors.due import DueList
 from fleet.features.planning.selectors.on_time import Tally, on_time
 from fleet.features.readiness.lost_time import Loss, losses
 from fleet.features.readiness.selectors import Readiness, readiness_series
+from fleet.features.report.models import IssuedReport, Span
+from fleet.features.report.periods import ReportPeriod
 from fleet.features.trends.selectors.bad_actors import BadActor, rank_vehicles
-from fleet.models.reports import IssuedReport, Span
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
-from fleet.report.periods import ReportPeriod
 from fleet.results.coverage import meters_in_use
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import DAY_S, HOUR_S
