@@ -16,16 +16,16 @@ from fleet.features.calculators.services import save_calculation
 from fleet.features.forecasts.services import set_need
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
+from fleet.features.notifications.models import Channel
+from fleet.features.notifications.services import save_channel, send_test
 from fleet.features.planning.services import save_plan
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import save_feed
 from fleet.features.telematics.services.telemetry import receive
-from fleet.models.channels import Channel
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
-from fleet.services.channels import save_channel, send_test
 from reliability_core.catalogue import find_method
 from tests.factories import add, edit
 from tests.fixtures.people import make_user

@@ -12,7 +12,7 @@ urlpatterns = [
     path("api/v1/", include("api.urls")),
     path("", include("fleet.features.accounts.urls")),
     path("", include("fleet.features.alerts.urls")),
-    path("", include("fleet.views.channels.urls")),
+    path("", include("fleet.features.notifications.urls")),
     path("", include("fleet.views.demo.urls")),
     path("", include("fleet.features.forecasts.urls")),
     path("", include("fleet.features.health.urls")),

@@ -1,9 +1,9 @@
 """The demo's targets and recipients. Its alerts come from the ordinary checks."""
 
 from fleet.features.alerts.services import set_target
-from fleet.models.channels import Channel
+from fleet.features.notifications.models import Channel
+from fleet.features.notifications.services import save_channel
 from fleet.platform.access import Actor
-from fleet.services.channels import save_channel
 
 
 def add_targets(actor: Actor) -> None:

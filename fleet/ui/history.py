@@ -10,10 +10,10 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.alerts.models import AlertRules
+from fleet.features.notifications.models import Channel
 from fleet.features.planning.models import ServicePlan
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.models.feeds import Feed
-from fleet.models.channels import Channel
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.history import OTHER_KINDS
 from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type

@@ -9,11 +9,11 @@ from fleet.features.alerts.models import Alert, AlertRules
 from fleet.features.alerts.raising import update_alerts
 from fleet.features.alerts.selectors import described
 from fleet.features.alerts.services import set_target
-from fleet.models.channels import Channel
+from fleet.features.notifications.models import Channel
+from fleet.features.notifications.services import save_channel
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint
 from fleet.results.rebuild.draining import recompute
-from fleet.services.channels import save_channel
 from fleet.ui.kit import Units
 from tests.factories import SYSTEM, add
 

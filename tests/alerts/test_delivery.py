@@ -6,15 +6,15 @@ import pytest
 from django.utils import timezone
 
 from fleet.features.alerts.models import Alert
+from fleet.features.notifications.composing import queue_alerts
+from fleet.features.notifications.models import Message
+from fleet.features.notifications.sending import send_due_messages
+from fleet.features.notifications.services import save_channel, send_again, send_test
+from fleet.features.notifications.transports import signature
 from fleet.features.planning.services import save_plan
-from fleet.models.channels import Message
-from fleet.notifications.composing import queue_alerts
-from fleet.notifications.sending import send_due_messages
-from fleet.notifications.transports import signature
 from fleet.platform.background import periodic_tasks
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import delete_record
-from fleet.services.channels import save_channel, send_again, send_test
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM
 from tests.importing.helpers import import_text

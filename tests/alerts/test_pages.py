@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fleet.features.alerts.models import Alert, AlertRules, Target
-from fleet.models.channels import Channel, Message
+from fleet.features.notifications.models import Channel, Message
 from fleet.platform.models.names import Depot
 from fleet.records.models import Change
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle

@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from fleet.features.notifications.composing import queue_reports
+from fleet.features.notifications.models import Channel
+from fleet.features.notifications.sending import send_due_messages
 from fleet.features.report.services import issue_reports
-from fleet.models.channels import Channel
-from fleet.notifications.composing import queue_reports
-from fleet.notifications.sending import send_due_messages
 from fleet.platform.models.settings import FleetSettings
 from fleet.results.rebuild.draining import recompute
 from tests.alerts.helpers import channel, target

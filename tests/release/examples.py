@@ -26,7 +26,7 @@ _SIGNED = """
 import django, os
 os.environ["DJANGO_SETTINGS_MODULE"] = "fleet.config.settings"
 django.setup()
-from fleet.notifications.transports import signature
+from fleet.features.notifications.transports import signature
 
 for age_s, body in ((0, b"{}"), (0, b"altered"), (400, b"{}")):
     secret, at = "whsec_c2VjcmV0", str(int(time.time()) - age_s)

@@ -7,11 +7,11 @@ from django.db.models import Exists, OuterRef
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.selectors import STATES, visible_alerts
+from fleet.features.notifications.models import Channel, Message
+from fleet.features.notifications.rendering import MessageRenderer
 from fleet.features.report.models import Span
 from fleet.features.report.periods import ReportPeriod
 from fleet.features.report.services import issue
-from fleet.models.channels import Channel, Message
-from fleet.notifications.letters import Letters
 from fleet.platform.access import Actor
 from fleet.platform.background import wake
 from fleet.platform.models.origins import EntryPoint
@@ -36,7 +36,7 @@ def queue_alerts(now: datetime) -> None:
         if until <= channel.alerts_until:
             continue
         alerts = visible_alerts(_reader(channel)).exclude(kind__in=channel.muted)
-        message = Letters(channel, fleet).alerts(
+        message = MessageRenderer(channel, fleet).alerts(
             alerts.filter(raised_at__gt=channel.alerts_until, raised_at__lte=until),
             alerts.filter(cleared_at__gt=channel.alerts_until, cleared_at__lte=until),
             unacknowledged=alerts.filter(STATES["new"]).count(),
@@ -53,7 +53,7 @@ def queue_reports(now: datetime) -> None:
             period = ReportPeriod.last_ended(span, _day_of(channel, now, fleet))
             due_at, mark = _hour_of(period.shifted(1).first_day, channel, fleet), f"{span}_until"
             if getattr(channel, mark) < due_at:
-                message = Letters(channel, fleet).report(issue(selection, period, channel.depot_id))
+                message = MessageRenderer(channel, fleet).report(issue(selection, period, channel.depot_id))
                 # To the day's end, so that changing the hour does not send it again.
                 _queue(channel, mark, due_at + timedelta(days=1), message)
                 wake("notify")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.views.channels import editing, listing
+from fleet.features.notifications.views import editing, listing
 
 urlpatterns = [
     path("notifications/", listing.channel_list, name="channel-list"),

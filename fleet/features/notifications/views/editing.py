@@ -12,10 +12,16 @@ from django.views.decorators.http import require_POST
 
 from fleet.features.accounts.views.grants import show_once
 from fleet.features.alerts.views.rules import KindsField
-from fleet.models.channels import Channel
+from fleet.features.notifications.models import Channel
+from fleet.features.notifications.services import (
+    SETTINGS,
+    delete_channel,
+    own_channels,
+    replace_secret,
+    save_channel,
+)
 from fleet.platform.access import Actor, Permission, own_depots, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.services.channels import SETTINGS, delete_channel, own_channels, replace_secret, save_channel
 
 
 class ChannelForm(forms.ModelForm):
@@ -57,7 +63,7 @@ def edit_channel(request: FleetRequest, pk: int | None = None, medium: str = "")
         messages.success(request, _("%(name)s is saved.") % {"name": channel.name})
         return redirect("channel-list")
     context = {"title": title, "crumbs": _crumbs(), "form": form, "cancel_url": reverse("channel-list")}
-    return render(request, "channels/form.html", context)
+    return render(request, "notifications/form.html", context)
 
 
 @requires(Permission.ADMINISTER)

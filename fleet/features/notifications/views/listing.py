@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.alerts.models import Alert
-from fleet.models.channels import Channel, Message
+from fleet.features.notifications.models import Channel, Message
+from fleet.features.notifications.services import own_channels, send_again, send_test
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.services.channels import own_channels, send_again, send_test
 from fleet.ui import kit
 
 
@@ -51,7 +51,7 @@ def channel_list(request: FleetRequest) -> HttpResponse:
                     kit.Column("state", _("State"), export_only=True),
                     kit.Column("error", _("Error"), export_only=True),
                     kit.Column("attempts", _("Attempts"), "integer", wide_only=True),
-                    kit.Column("outcome", _("State"), template="channels/outcome.html"),
+                    kit.Column("outcome", _("State"), template="notifications/outcome.html"),
                 ],
                 sent,
                 page_size=20,
@@ -90,7 +90,7 @@ def _channel_table(channels: list[Channel]) -> kit.Table:
         kit.Column("address", _("Goes to"), value=_destination, wide_only=True),
         kit.Column("depot__name", _("Depot"), missing=_("Whole fleet"), wide_only=True),
         kit.Column("sends", _("Sends"), value=_sends),
-        kit.Column("buttons", "", template="channels/test_button.html"),
+        kit.Column("buttons", "", template="notifications/test_button.html"),
     ]
     empty = _("Nobody is notified yet, so alerts show only in the product.")
     return kit.Table("channels", _("Recipients"), columns, channels, empty=empty)

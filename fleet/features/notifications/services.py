@@ -6,9 +6,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.channels import Channel, Message
-from fleet.notifications.letters import Letters
-from fleet.notifications.transports import new_secret
+from fleet.features.notifications.models import Channel, Message
+from fleet.features.notifications.rendering import MessageRenderer
+from fleet.features.notifications.transports import new_secret
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.models.settings import FleetSettings
@@ -83,7 +83,7 @@ def send_test(channel: Channel, actor: Actor) -> None:
     if not channel.enabled:
         raise ValidationError(_("Enable %(name)s first.") % {"name": channel.name})
     if not channel.messages.filter(topic=Message.Topic.TEST, state=Message.State.WAITING).exists():
-        Letters(channel, FleetSettings.load()).test().save()
+        MessageRenderer(channel, FleetSettings.load()).test().save()
     _hurry(channel)
 
 

@@ -3,10 +3,10 @@ from datetime import timedelta
 from django.utils import timezone
 
 from fleet.features.alerts.raising import update_alerts
+from fleet.features.notifications.composing import queue_alerts, queue_reports
+from fleet.features.notifications.sending import forget_old_messages, send_due_messages
 from fleet.features.report.services import issue_reports
 from fleet.features.wear.forecasting.learning import update_forecasts
-from fleet.notifications.composing import queue_alerts, queue_reports
-from fleet.notifications.sending import forget_old_messages, send_due_messages
 from fleet.platform.background import periodic_task
 from fleet.records.models import StaleMark
 from fleet.results.rebuild.draining import recompute

@@ -16,10 +16,10 @@ from django.utils.translation import ngettext
 from fleet.features.alerts import wording
 from fleet.features.alerts.models import Alert
 from fleet.features.alerts.selectors import described
+from fleet.features.notifications.models import Channel, Message
 from fleet.features.report.data import report_data
 from fleet.features.report.sections import Sections
 from fleet.features.report.selectors import Report
-from fleet.models.channels import Channel, Message
 from fleet.platform.models.settings import FleetSettings
 from fleet.ui import kit
 
@@ -29,7 +29,7 @@ LONGEST_SUBJECT = 150
 
 
 @dataclass
-class Letters:
+class MessageRenderer:
     channel: Channel
     fleet: FleetSettings
 

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
 from django.utils.translation import gettext as _
 
-from fleet.models.channels import Message
+from fleet.features.notifications.models import Message
 
 _SECRET_PREFIX = "whsec_"
 

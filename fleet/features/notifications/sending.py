@@ -8,8 +8,8 @@ from django.db.models import F, Min, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models.channels import Message
-from fleet.notifications.transports import NotDelivered, deliver
+from fleet.features.notifications.models import Message
+from fleet.features.notifications.transports import NotDelivered, deliver
 from fleet.platform.background import wake
 
 logger = logging.getLogger(__name__)
