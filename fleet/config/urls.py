@@ -20,7 +20,7 @@ urlpatterns = [
     path("", include("fleet.features.imports.urls")),
     path("", include("fleet.ui.kit.urls")),
     path("", include("fleet.features.listings.urls")),
-    path("", include("fleet.views.overview.urls")),
+    path("", include("fleet.features.overview.urls")),
     path("", include("fleet.features.parts.urls")),
     path("", include("fleet.features.report.urls")),
     path("", include("fleet.features.settings.urls")),

@@ -15,6 +15,7 @@ from fleet.features.jobs.models import Job
 from fleet.features.listings import selectors as listings
 from fleet.features.listings.columns import edit_url, job_columns
 from fleet.features.listings.views import TITLES
+from fleet.features.overview.cards import figure_cards
 from fleet.features.planning.views.due import vehicle_due
 from fleet.features.telematics.views.fault_codes import vehicle_fault_codes
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
@@ -30,7 +31,6 @@ from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
-from fleet.views.overview.cards import figure_cards
 from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
 from fleet.views.vehicles.listing import state_style
 
