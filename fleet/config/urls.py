@@ -27,7 +27,7 @@ urlpatterns = [
     path("", include("fleet.views.status.urls")),
     path("", include("fleet.features.telematics.urls")),
     path("", include("fleet.features.trends.urls")),
-    path("", include("fleet.views.vehicles.urls")),
+    path("", include("fleet.features.vehicles.urls")),
     path("", include("fleet.features.wear.urls")),
     path("", include("fleet.features.calculators.urls")),
     path("", include("fleet.features.workshop.urls")),

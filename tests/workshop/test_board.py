@@ -5,8 +5,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from fleet.analysis.vehicle_list import states_now
 from fleet.features.jobs.models import Downtime
+from fleet.features.vehicles.selectors import states_now
 from fleet.features.workshop.selectors.release_board import release_board
 from reliability_core.operations.states import State
 from tests.factories import add

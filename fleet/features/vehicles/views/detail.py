@@ -6,7 +6,6 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from fleet.analysis.vehicle_list import states_now
 from fleet.features.alerts.views.listing import vehicle_alerts
 from fleet.features.calculators.views.prefilled import calculator_links
 from fleet.features.calculators.views.saved import attached_calculations
@@ -18,6 +17,9 @@ from fleet.features.listings.views import TITLES
 from fleet.features.overview.cards import figure_cards
 from fleet.features.planning.views.due import vehicle_due
 from fleet.features.telematics.views.fault_codes import vehicle_fault_codes
+from fleet.features.vehicles.selectors import states_now
+from fleet.features.vehicles.views.charts import meter_chart, state_timeline, wear_charts
+from fleet.features.vehicles.views.listing import state_style
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, residual_freshness
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
@@ -31,8 +33,6 @@ from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.kit.base import Text
-from fleet.views.vehicles.charts import meter_chart, state_timeline, wear_charts
-from fleet.views.vehicles.listing import state_style
 
 
 @requires(Permission.READ)

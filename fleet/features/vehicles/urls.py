@@ -1,7 +1,7 @@
 from django.urls import path
 
-from fleet.views.vehicles.detail import vehicle_detail
-from fleet.views.vehicles.listing import vehicle_list
+from fleet.features.vehicles.views.detail import vehicle_detail
+from fleet.features.vehicles.views.listing import vehicle_list
 
 urlpatterns = [
     path("vehicles/", vehicle_list, name="vehicle-list"),
