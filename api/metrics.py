@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from api.access import actor_of
-from fleet.status import status
+from fleet.features.status.selectors import status
 
 
 class StatusCollector(Collector):

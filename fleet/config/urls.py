@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from fleet import admin
-from fleet.views.status.availability import healthz, server_error
+from fleet.features.status.views.availability import healthz, server_error
 
 handler404 = "api.errors.not_found"
 handler500 = server_error
@@ -24,7 +24,7 @@ urlpatterns = [
     path("", include("fleet.features.parts.urls")),
     path("", include("fleet.features.report.urls")),
     path("", include("fleet.features.settings.urls")),
-    path("", include("fleet.views.status.urls")),
+    path("", include("fleet.features.status.urls")),
     path("", include("fleet.features.telematics.urls")),
     path("", include("fleet.features.trends.urls")),
     path("", include("fleet.features.vehicles.urls")),

@@ -15,7 +15,7 @@ GRACE = timedelta(minutes=2)  # beyond its interval, before a chore is called la
 
 
 @dataclass(frozen=True)
-class ChoreStatus:
+class TaskStatus:
     name: str
     ended_at: datetime | None
     error: str
@@ -32,10 +32,10 @@ class Status:
     oldest_mark_age_s: float  # 0 while nothing waits
     failed_results: QuerySet[VehicleResult]
     feeds: list[Feed]
-    chores: list[ChoreStatus]
+    chores: list[TaskStatus]
 
     @property
-    def recompute(self) -> ChoreStatus:
+    def recompute(self) -> TaskStatus:
         return next(chore for chore in self.chores if chore.name == "recompute")
 
 
@@ -50,7 +50,7 @@ def status(now: datetime) -> Status:
     )
 
 
-def _chores(now: datetime) -> list[ChoreStatus]:
+def _chores(now: datetime) -> list[TaskStatus]:
     runs = ChoreRun.objects.in_bulk()
     late = {
         name: runs[name].ended_at < now - timedelta(seconds=chore.every_s) - GRACE
@@ -60,8 +60,8 @@ def _chores(now: datetime) -> list[ChoreStatus]:
     # Beat first calls a chore after its interval, so one that has yet to run is late only if nothing runs.
     idle = all(late.values())
     return [
-        ChoreStatus(name, runs[name].ended_at, runs[name].error, late[name])
+        TaskStatus(name, runs[name].ended_at, runs[name].error, late[name])
         if name in runs
-        else ChoreStatus(name, None, "", late=idle)
+        else TaskStatus(name, None, "", late=idle)
         for name in sorted(periodic_tasks())
     ]

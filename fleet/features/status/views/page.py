@@ -4,9 +4,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.status.selectors import Status, TaskStatus, status
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.status import ChoreStatus, Status, status
 from fleet.ui import kit
 
 
@@ -93,10 +93,10 @@ def _feeds(found: Status, url: str) -> kit.Table:
 
 
 def _chores(found: Status) -> kit.Table:
-    def state(chore: ChoreStatus) -> str:
+    def state(chore: TaskStatus) -> str:
         return _("failed") if chore.error else _("late") if chore.late else _("on time")
 
-    def tone(chore: ChoreStatus) -> str:
+    def tone(chore: TaskStatus) -> str:
         return "bad" if chore.error else "warn" if chore.late else "good"
 
     columns = [
