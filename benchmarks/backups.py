@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.usage import Usage, usage_of
 
 MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
-SIMULATE = "from fleet.demo.generator import generate; generate({size}, {years}, furnish=False)"
+SIMULATE = "from fleet.features.demo.generator import generate; generate({size}, {years}, furnish=False)"
 DUMP = "import sqlite3; open('dump.sql', 'w').writelines(sqlite3.connect('a/fleet.sqlite3').iterdump())"
 LOAD = "import sqlite3; sqlite3.connect('loaded').executescript(open('dump.sql').read())"
 

@@ -11,7 +11,7 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 
-from fleet.demo.roster import code_of
+from fleet.features.demo.roster import code_of
 from fleet.platform.bulk import batches
 from tests.fixtures.processes import eventually
 

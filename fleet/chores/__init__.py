@@ -1,6 +1,6 @@
 """The recurring work, a module per subject."""
 
-from fleet.chores import demo
+from fleet.features.demo import tasks as demo
 from fleet.features.imports import tasks as imports
 from fleet.features.notifications import tasks as alerts
 from fleet.features.telematics import tasks as feeds

@@ -13,7 +13,7 @@ urlpatterns = [
     path("", include("fleet.features.accounts.urls")),
     path("", include("fleet.features.alerts.urls")),
     path("", include("fleet.features.notifications.urls")),
-    path("", include("fleet.views.demo.urls")),
+    path("", include("fleet.features.demo.urls")),
     path("", include("fleet.features.forecasts.urls")),
     path("", include("fleet.features.health.urls")),
     path("", include("fleet.features.history.urls")),

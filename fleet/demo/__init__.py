@@ -1,8 +1,8 @@
 """A simulated fleet, drawn from known laws, for the demo, the tests and the benchmarks."""
 
-from fleet.demo.generator import catch_up, generate
-from fleet.demo.laws import LIFE_LAWS, MODELS, PARTS, SERVICES, WEAR_LAWS
-from fleet.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE
+from fleet.features.demo.generator import catch_up, generate
+from fleet.features.demo.laws import LIFE_LAWS, MODELS, PARTS, SERVICES, WEAR_LAWS
+from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE
 
 __all__ = [
     "BAD_VEHICLE",

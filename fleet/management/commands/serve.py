@@ -6,11 +6,11 @@ from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.core.servers.basehttp import get_internal_wsgi_application
 
-from fleet.demo import generator
-from fleet.demo.visitor import visitor, visitor_path
 from fleet.features.accounts.services.people import first_account_path
+from fleet.features.demo import generator
+from fleet.features.demo.models import Simulation
+from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
-from fleet.models.simulation import Simulation
 from fleet.platform.background import periodic_tasks, start_threads
 from fleet.platform.server import listen
 

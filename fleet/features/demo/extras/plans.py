@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from fleet.demo.laws import MAJOR_SERVICE, MINOR_SERVICE, MODELS
+from fleet.features.demo.laws import MAJOR_SERVICE, MINOR_SERVICE, MODELS
 from fleet.features.planning.services import save_plan
 from fleet.platform.access import Actor
 from fleet.platform.models.names import VehicleModel

@@ -1,6 +1,6 @@
 """The cost of a planned replacement, for the simulated parts that are only replaced after a failure."""
 
-from fleet.demo.laws import LABOUR_RATE, PARTS
+from fleet.features.demo.laws import LABOUR_RATE, PARTS
 from fleet.features.parts.models import Component
 from fleet.features.parts.services import set_replacement_costs
 from fleet.platform.access import Actor

@@ -10,9 +10,9 @@ from datetime import datetime
 from random import Random
 from typing import NamedTuple
 
-from fleet.demo import laws
-from fleet.demo.laws import Part
-from fleet.demo.roster import Member, World
+from fleet.features.demo import laws
+from fleet.features.demo.laws import Part
+from fleet.features.demo.roster import Member, World
 from fleet.platform.times import midnight
 
 HOUR_S, DAY_S = 3600, 86_400

@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
-from fleet.demo.visitor import admit
+from fleet.features.demo.visitor import admit
 
 
 @login_not_required

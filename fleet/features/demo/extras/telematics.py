@@ -4,7 +4,8 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from random import Random
 
-from fleet.demo.roster import BAD_VEHICLE
+from fleet.features.demo.models import Simulation
+from fleet.features.demo.roster import BAD_VEHICLE
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.formats.faults import Fault, from_text
 from fleet.features.telematics.formats.messages import Delivery, Message
@@ -13,7 +14,6 @@ from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.fault_codes import set_status
 from fleet.features.telematics.services.feeds import save_feed
 from fleet.features.telematics.services.telemetry import receive
-from fleet.models.simulation import Simulation
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.vehicles import Vehicle

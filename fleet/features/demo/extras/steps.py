@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from fleet.demo.alerts import add_targets
-from fleet.demo.costs import add_planned_costs
-from fleet.demo.needs import add_needs
-from fleet.demo.plans import add_missed_inspection, add_plans
-from fleet.demo.telematics import add_telematics
+from fleet.features.demo.extras.alerts import add_targets
+from fleet.features.demo.extras.costs import add_planned_costs
+from fleet.features.demo.extras.needs import add_needs
+from fleet.features.demo.extras.plans import add_missed_inspection, add_plans
+from fleet.features.demo.extras.telematics import add_telematics
 from fleet.platform.access import Actor
 
 # Each runs once, in this order, after the records are in; all in one transaction.

@@ -6,7 +6,7 @@ from functools import cached_property
 from random import Random
 from zoneinfo import ZoneInfo
 
-from fleet.demo.laws import BAD_VEHICLE_FAULT_FACTOR, DEPOTS, MODELS, DepotHabits, Model
+from fleet.features.demo.laws import BAD_VEHICLE_FAULT_FACTOR, DEPOTS, MODELS, DepotHabits, Model
 
 # Vehicles take their models in this order, so that a small fleet is mixed too.
 _MIX = [list(MODELS.values())[index] for index in map(int, "03051042063012034015")]

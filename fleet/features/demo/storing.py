@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from fleet.demo import laws
-from fleet.demo.history import HOUR_S, History, Stop
-from fleet.demo.roster import Member, World
+from fleet.features.demo import laws
+from fleet.features.demo.history import HOUR_S, History, Stop
+from fleet.features.demo.roster import Member, World
 from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
 from fleet.features.meters.services import NewReading, store_readings

@@ -8,13 +8,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from fleet.demo.furnishing import FURNISHINGS
-from fleet.demo.history import calendar, simulate
-from fleet.demo.roster import World, member
-from fleet.demo.storing import SIMULATOR, Store
+from fleet.features.demo.extras.steps import FURNISHINGS
+from fleet.features.demo.history import calendar, simulate
+from fleet.features.demo.models import Simulation
+from fleet.features.demo.roster import World, member
+from fleet.features.demo.storing import SIMULATOR, Store
 from fleet.features.parts.models import Component
 from fleet.features.wear.models import Parameter
-from fleet.models.simulation import Simulation
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.settings import change_settings
