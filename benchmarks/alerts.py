@@ -58,9 +58,9 @@ def speed(vehicles: int) -> None:
     from django.test import Client
     from django.test.utils import setup_databases, teardown_databases
 
-    from fleet.demo import generate
     from fleet.features.alerts.models import Alert
     from fleet.features.alerts.raising import update_alerts
+    from fleet.features.demo.generator import generate
     from fleet.features.wear.forecasting.learning import update_forecasts
     from fleet.platform.models.people import User
     from fleet.results.rebuild.draining import recompute

@@ -19,8 +19,8 @@ SPARES_WEEKS = 13
 
 def measure() -> dict[str, list[tuple[float, float, float, float]]]:
     """For each sort of forecast: what was expected, its band, and what happened."""
-    from fleet.demo import catch_up, generate
     from fleet.features.demo.extras.plans import add_plans
+    from fleet.features.demo.generator import catch_up, generate
     from fleet.features.forecasts.selectors.origin import forecast_origin
     from fleet.features.forecasts.selectors.outlook import Outlook
     from fleet.features.forecasts.selectors.spares import Spares

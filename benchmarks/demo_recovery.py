@@ -16,7 +16,7 @@ NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 
 def recovered_laws() -> dict[str, list[bool]]:
     """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
-    from fleet.demo import PARTS
+    from fleet.features.demo.laws import PARTS
     from fleet.features.parts.models import Component
     from fleet.features.parts.selectors.life import ComponentLife
     from fleet.platform.access import Actor
@@ -49,7 +49,8 @@ def report(seeds: int, size: int) -> None:
     from django.core.management import call_command
     from django.db import transaction
 
-    from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
+    from fleet.features.demo.generator import generate
+    from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE
     from fleet.results.rebuild.draining import recompute
 
     call_command("migrate", verbosity=0)

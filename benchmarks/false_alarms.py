@@ -37,7 +37,7 @@ def flagged_by_meter(size: int, seed: int) -> dict[str, set[str]]:
 
 
 def report(size: int, fleets: int) -> None:
-    from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE
+    from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE
 
     runs = [flagged_by_meter(size, seed) for seed in range(1, fleets + 1)]
     print(f"| Of {fleets} fleets of {size} vehicles | Fleets |")

@@ -36,7 +36,7 @@ def generated_fleet(size: int, *, keep: bool) -> Iterator[Installation]:
 
 def _generate(site: Installation, size: int) -> None:
     site.run("recompute")  # creates the tables
-    run_python(site, f"from fleet.demo import generate; generate({size}, {YEARS})")
+    run_python(site, f"from fleet.features.demo.generator import generate; generate({size}, {YEARS})")
     site.run("recompute")
     sql(site, "VACUUM ANALYZE")  # as autovacuum would have by now
 

@@ -4,24 +4,11 @@ import os
 from typing import Any
 
 from celery import Celery, signals
-from django.conf import settings
 from django.db import connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
 
-app = Celery("fleet", include=["fleet.tasks"])
-app.conf.update(
-    broker_url=settings.REDIS_URL,
-    broker_connection_retry_on_startup=True,
-    broker_connection_max_retries=None,
-    broker_transport_options={"socket_connect_timeout": 2},
-    beat_schedule_filename=str(settings.FLEET_DATA_DIR / "beat-schedule"),
-    beat_sync_every=10,  # the container's health check looks at the age of that file
-    task_ignore_result=True,
-    task_publish_retry=False,
-    worker_concurrency=max(os.cpu_count() or 1, 4),  # an import or a slow feed must not take the last one
-    worker_prefetch_multiplier=1,
-)
+from fleet.platform.background.broker import app
 
 
 @signals.worker_init.connect
@@ -33,17 +20,17 @@ def prepare_database(**_: Any) -> None:
 
 
 @app.on_after_finalize.connect
-def schedule_chores(sender: Celery, **_: Any) -> None:
+def schedule_tasks(sender: Celery, **_: Any) -> None:
     """Beat sweeps for whatever a lost message or a killed worker left undone."""
     import django
 
     django.setup()
-    from fleet.platform.background import periodic_tasks
+    from fleet.platform.background import PERIODIC_TASKS
 
-    for chore in periodic_tasks().values():
+    for task in PERIODIC_TASKS.values():
         sender.add_periodic_task(
-            chore.every_s,
-            sender.signature("fleet.run_chore", args=(chore.name,)),
-            name=chore.name,
-            expires=max(chore.every_s, 30),
+            task.every_s,
+            sender.signature("fleet.run_chore", args=(task.name,)),
+            name=task.name,
+            expires=max(task.every_s, 30),
         )

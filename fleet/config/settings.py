@@ -2,12 +2,14 @@
 
 import os
 from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from django.http.request import split_domain_port
 
 from fleet.config import environment
+from fleet.config.features import FEATURES
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own processes already share out the cores
 
@@ -41,9 +43,10 @@ if FLEET_BEHIND_PROXY:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+FLEET_FEATURES = ("fleet.results", *FEATURES)  # the recompute loop declares its task as a feature does
 INSTALLED_APPS = [
     "fleet",
-    "django.contrib.admin.apps.SimpleAdminConfig",  # fleet.admin loads with the pages, not with each command
+    "django.contrib.admin.apps.SimpleAdminConfig",  # the admin loads with the pages, not with each command
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -88,7 +91,15 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "fleet.ui.kit.context.page",
-            ]
+            ],
+            "libraries": {
+                "kit": "fleet.ui.templatetags",
+                **{
+                    name.rpartition(".")[2]: f"{name}.templatetags"
+                    for name in FEATURES
+                    if find_spec(f"{name}.templatetags")
+                },
+            },
         },
     }
 ]

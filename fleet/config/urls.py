@@ -1,34 +1,20 @@
 from django.urls import include, path
 
-from fleet import admin
 from fleet.features.status.views.availability import healthz, server_error
+from fleet.platform.registry import feature_modules
+from fleet.ui.admin import names
+from fleet.ui.admin.site import site
 
 handler404 = "api.errors.not_found"
 handler500 = server_error
 
+names.register_name_lists()
+feature_modules("admin")
+
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
-    path("admin/", admin.site.urls),
+    path("admin/", site.urls),
     path("api/v1/", include("api.urls")),
-    path("", include("fleet.features.accounts.urls")),
-    path("", include("fleet.features.alerts.urls")),
-    path("", include("fleet.features.notifications.urls")),
-    path("", include("fleet.features.demo.urls")),
-    path("", include("fleet.features.forecasts.urls")),
-    path("", include("fleet.features.health.urls")),
-    path("", include("fleet.features.history.urls")),
-    path("", include("fleet.features.imports.urls")),
     path("", include("fleet.ui.kit.urls")),
-    path("", include("fleet.features.listings.urls")),
-    path("", include("fleet.features.overview.urls")),
-    path("", include("fleet.features.parts.urls")),
-    path("", include("fleet.features.report.urls")),
-    path("", include("fleet.features.settings.urls")),
-    path("", include("fleet.features.status.urls")),
-    path("", include("fleet.features.telematics.urls")),
-    path("", include("fleet.features.trends.urls")),
-    path("", include("fleet.features.vehicles.urls")),
-    path("", include("fleet.features.wear.urls")),
-    path("", include("fleet.features.calculators.urls")),
-    path("", include("fleet.features.workshop.urls")),
+    *(path("", include(urls)) for urls in feature_modules("urls")),
 ]

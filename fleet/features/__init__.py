@@ -1,0 +1,1 @@
+"""A package for each subject, in the order of `fleet.config.features`."""

@@ -1,0 +1,1 @@
+"""The kinds of record and the one write path: names, validation, history and stale marks."""

@@ -11,10 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fleet.features.jobs.layers import FAILURES, SERVICES
-from fleet.features.parts.layers import PARTS
-from fleet.features.planning.layers import COMPLETIONS, PLANS
-from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from reliability_core.operations.states import OFF_LINE_STATES
 
 Rows = NDArray[Any]
@@ -100,21 +96,6 @@ SPANS = _layer(
     ("record", "<i8"),
 )
 
-
-LAYERS = (
-    VEHICLES,
-    STAYS,
-    MONTHS,
-    *DAYS.values(),
-    SPANS,
-    FAILURES,
-    SERVICES,
-    PARTS,
-    WEAR_POINTS,
-    WEAR,
-    PLANS,
-    COMPLETIONS,
-)
 
 # A page for each of those layers, by its `number`, with a row for each of its tiles. It spares a request
 # from going through every month's tiles to learn which have changed.

@@ -1,0 +1,1 @@
+"""What pages are built from: the kit, formats, navigation and the admin's frame."""

@@ -5,7 +5,6 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from fleet.features.readiness.charts import _HOVER_FORMATS
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
 from fleet.ui import kit
@@ -22,3 +21,6 @@ def time_axis(step: Step) -> kit.Axis:
 
 def step_words(step: Step) -> str:
     return {"day": _("by day"), "week": _("by week"), "month": _("by month"), "year": _("by year")}[step]
+
+
+_HOVER_FORMATS = {"month": "%b %Y", "year": "%Y"}

@@ -11,7 +11,7 @@ from fleet.features.planning.services import save_plan
 from fleet.features.telematics.formats.faults import from_text
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.services.fault_codes import Sighting, note_sightings, set_status
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.ui.kit import Units
@@ -216,8 +216,8 @@ def test_a_run_that_is_overtaken_does_not_raise_what_has_since_gone(monkeypatch)
 def test_nothing_is_judged_while_a_rebuild_lags():
     vehicle("A"), repeat_repair("A")
     StaleMark.objects.update(created_at=timezone.now() - timedelta(minutes=1))
-    periodic_tasks()["check_alerts"].run()
+    PERIODIC_TASKS["check_alerts"].run()
     assert AlertRules.load().checked_at is None
-    periodic_tasks()["recompute"].run()
-    periodic_tasks()["check_alerts"].run()
+    PERIODIC_TASKS["recompute"].run()
+    PERIODIC_TASKS["check_alerts"].run()
     assert Alert.objects.get().kind == "repeat_repair"

@@ -12,7 +12,7 @@ from fleet.features.notifications.sending import send_due_messages
 from fleet.features.notifications.services import save_channel, send_again, send_test
 from fleet.features.notifications.transports import signature
 from fleet.features.planning.services import save_plan
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import delete_record
 from tests.alerts.helpers import ago, channel, check, repeat_repair, target, vehicle
@@ -32,7 +32,7 @@ def receiver(remote, settings):
 def notify(*, after_the_pause=False):
     if after_the_pause:
         Message.objects.update(next_attempt_at=timezone.now())
-    periodic_tasks()["notify"].run()
+    PERIODIC_TASKS["notify"].run()
 
 
 def text(mail, kind="plain"):

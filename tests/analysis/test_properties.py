@@ -9,7 +9,7 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet.demo import generate
+from fleet.features.demo.generator import generate
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.meters.models import SuspectPoint
 from fleet.features.readiness.selectors import readiness, readiness_by_vehicle, readiness_series

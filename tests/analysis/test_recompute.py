@@ -134,7 +134,7 @@ def test_several_processes_store_the_same_results_as_one(installation):
         )
         return installation.run("shell", "--no-imports", "-c", code).stdout
 
-    installation.run("shell", "-c", "from fleet.demo import generate; generate(70, 0.1)")
+    installation.run("shell", "-c", "from fleet.features.demo.generator import generate; generate(70, 0.1)")
     assert "70" in installation.run("recompute", "--processes", "2").stdout
     shared = stored()
     installation.run("recompute", "--all", "--processes", "1")

@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import registry
-from fleet.platform.background.registry import PeriodicTask, periodic_tasks
+from fleet.platform.background.registry import PERIODIC_TASKS, PeriodicTask
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 from tests.factories import add
@@ -45,7 +45,7 @@ def test_the_backlog_shows_until_the_recompute_has_run(api, person):
     assert re.fullmatch(r"1\d\W*(min)?", values(page)["Longest wait"])
     assert "Figures are not being updated" in page.text
 
-    periodic_tasks()["recompute"].run()
+    PERIODIC_TASKS["recompute"].run()
     metrics = scrape(scraper)
     assert (metrics["fleet_stale_vehicles",], metrics["fleet_oldest_stale_mark_age_seconds",]) == (0, 0)
     assert metrics["fleet_chore_healthy", "recompute"] == 1

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from fleet.demo import generate
+from fleet.features.demo.generator import generate
 from fleet.results.rebuild.draining import recompute
 from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.units import KM_PER_MILE
 from fleet.results.rebuild.draining import recompute
@@ -25,7 +25,7 @@ def test_a_correction_in_the_queue_changes_urbanas_distance(page, live_server):
     page.get_by_role("button", name="Continue").click()
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
-    periodic_tasks()["imports"].run()
+    PERIODIC_TASKS["imports"].run()
     expect(page.get_by_text("What became of the 6,570 rows")).to_be_visible()
 
     before = miles_driven(page, live_server.url)

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from fleet.features.meters.models import Reading
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user
 
@@ -30,7 +30,7 @@ def test_a_fuel_card_file_goes_in_and_is_taken_back(page, live_server, tmp_path)
     page.get_by_role("button", name="Import", exact=True).click()
 
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
-    periodic_tasks()["imports"].run()
+    PERIODIC_TASKS["imports"].run()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the rejected rows").click()
     assert "03/05/2025" in download.value.path().read_text()
@@ -39,6 +39,6 @@ def test_a_fuel_card_file_goes_in_and_is_taken_back(page, live_server, tmp_path)
     page.get_by_role("link", name="Undo").click()
     page.get_by_role("button", name="Undo the import").click()
     expect(page.get_by_text("Undoing the import")).to_be_visible()
-    periodic_tasks()["imports"].run()
+    PERIODIC_TASKS["imports"].run()
     expect(page.get_by_text("This import was undone")).to_be_visible()
     assert not Reading.objects.exists()

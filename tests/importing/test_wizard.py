@@ -11,7 +11,7 @@ from fleet.features.imports.models import ImportRun, SavedMapping
 from fleet.features.imports.views import wizard
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.people import User
 from tests.factories import add
 from tests.importing.helpers import counts, exported, last_run, run_import
@@ -43,7 +43,7 @@ def codes(page, **answers_by_section):
 
 
 def run_in_background():
-    periodic_tasks()["imports"].run()
+    PERIODIC_TASKS["imports"].run()
 
 
 def url(name):

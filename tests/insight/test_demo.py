@@ -2,7 +2,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.demo_recovery import NOW, recovered_laws
-from fleet.demo import BAD_VEHICLE, UNLUCKY_VEHICLE, generate
+from fleet.features.demo.generator import generate
+from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.trends.selectors.bad_actors import rank_vehicles
 from fleet.results.rebuild.draining import recompute

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from fleet.features.wear.forecasting import learning, paths
 from fleet.features.wear.models import Measurement, Parameter, WearResult
 from fleet.features.wear.selectors.backtest import forecast_backtests
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.times import read_time
 from fleet.records.services import add_records, delete_record
 from fleet.results.rebuild.draining import recompute
@@ -79,12 +79,12 @@ def test_the_answer_is_stale_until_the_chore_has_learned_from_a_change(api, fini
     recompute()
     found = residual(api)
     assert (found["stale"], found["remaining_km"]) == (True, found["textbook_remaining_km"])
-    periodic_tasks()["forecast_wear"].run()
+    PERIODIC_TASKS["forecast_wear"].run()
     before = residual(api)
     edit(Parameter.objects.get(), limit=10)
     recompute()
     assert residual(api)["stale"]
-    periodic_tasks()["forecast_wear"].run()
+    PERIODIC_TASKS["forecast_wear"].run()
     after = residual(api)
     assert not after["stale"]
     assert after["remaining_km"] < 0.9 * before["remaining_km"]

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from fleet.demo import generate
+from fleet.features.demo.generator import generate
 from fleet.features.listings.views import TITLES
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

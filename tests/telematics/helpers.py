@@ -2,7 +2,7 @@ import json
 from datetime import UTC, datetime
 
 from fleet.features.meters.models import Reading
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from tests.shared import DATA
 
 TRACKER = "350000000000017"
@@ -40,5 +40,5 @@ def readings():
 
 
 def figure(api, route, **query):
-    periodic_tasks()["recompute"].run()
+    PERIODIC_TASKS["recompute"].run()
     return api("viewer").get(f"/api/v1/{route}/", query).json()

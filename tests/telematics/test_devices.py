@@ -3,12 +3,12 @@
 import pytest
 from django.core.management import call_command
 
-from fleet import demo
+from fleet.features.demo.generator import generate
 from fleet.features.meters.models import Reading
 from fleet.features.telematics.models.devices import KeptMessage, Tracker, UnknownDevice
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.models.feeds import Feed
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
 from fleet.records.services import add_records
@@ -71,9 +71,7 @@ def test_a_feeds_identifier_becomes_the_vin_and_never_displaces_a_tracker(device
     assert [code for code, *_ in readings()] == ["D4"]
 
 
-@pytest.mark.parametrize(
-    "catch_up", [periodic_tasks()["adopt_devices"].run, lambda: call_command("recompute")]
-)
+@pytest.mark.parametrize("catch_up", [PERIODIC_TASKS["adopt_devices"].run, lambda: call_command("recompute")])
 def test_vehicles_added_in_bulk_adopt_their_devices(device, catch_up):
     from_stranger(device, 7)
     add_records([Vehicle(code="A", device_id="X1")], SYSTEM)
@@ -133,7 +131,7 @@ def test_a_manager_changes_a_trackers_counter_or_gives_it_an_offset(
 
 
 def test_the_demo_has_codes_and_an_unknown_device_and_polls_nobody(db):
-    demo.generate(size=3, years=0.1)
+    generate(size=3, years=0.1)
     assert set(FaultCode.objects.values_list("status", flat=True)) == {"new", "watched", "ignored"}
     assert UnknownDevice.objects.get().kept == 6
     assert not Feed.objects.get().enabled

@@ -1,0 +1,1 @@
+"""Pages for every method of the catalogue, built from its declaration."""

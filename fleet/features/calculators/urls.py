@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.features.calculators.views import browse, calculate, saved
+from fleet.features.calculators.views import browse, calculate, prefilled, saved
 
 urlpatterns = [
     path("methods/", browse.method_list, name="method-list"),
@@ -9,4 +9,5 @@ urlpatterns = [
     path("methods/saved/<int:pk>/delete/", saved.calculation_delete, name="calculation-delete"),
     path("methods/<slug:name>/", calculate.method_detail, name="method-detail"),
     path("methods/<slug:name>/reference/", browse.method_reference, name="method-reference"),
+    path("vehicles/<int:pk>/calculators/", prefilled.vehicle_calculators, name="vehicle-calculators"),
 ]

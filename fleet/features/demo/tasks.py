@@ -1,6 +1,6 @@
 from django.conf import settings
 
-from fleet.demo import catch_up
+from fleet.features.demo.generator import catch_up
 from fleet.platform.background import periodic_task
 
 

@@ -1,0 +1,1 @@
+"""Spares and readiness in the days ahead."""

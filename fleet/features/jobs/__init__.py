@@ -1,0 +1,1 @@
+"""Failures, maintenance and other downtime."""

@@ -22,6 +22,17 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
 
 
+class System(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("system")
+
+
+class MaintenanceKind(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("kind of maintenance")
+        verbose_name_plural = _("kinds of maintenance")
+
+
 class Stop(models.Model):
     """A stretch of time that a vehicle spends off the line. Without an end it is still going on."""
 
@@ -187,14 +198,3 @@ class Downtime(Stop, Record):
             models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None)),
             models.Index(name="downtime_of_vehicle", fields=["vehicle", "started_at"]),
         ]
-
-
-class System(Named):
-    class Meta(Named.Meta):
-        verbose_name = _("system")
-
-
-class MaintenanceKind(Named):
-    class Meta(Named.Meta):
-        verbose_name = _("kind of maintenance")
-        verbose_name_plural = _("kinds of maintenance")

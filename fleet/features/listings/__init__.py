@@ -1,0 +1,1 @@
+"""The lists of the records that figures rest on."""

@@ -1,0 +1,1 @@
+"""Readings and meter changes, and the distance that follows from them."""

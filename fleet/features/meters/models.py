@@ -14,6 +14,27 @@ INITIAL_FIELDS: dict[str, str] = {Meter.KM: "initial_odometer_km", Meter.HOURS: 
 REVIEW_FIELDS: dict[str, str] = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
 
 
+class Source(Named):
+    """Where readings come from. Readings that name none share the source with the empty name."""
+
+    own_zero = models.BooleanField(
+        _("counts from its own zero"),
+        default=False,
+        help_text=_("As a sum of GPS distances does. It is joined to the dashboard's figure by an offset."),
+    )
+
+    class Meta(Named.Meta):
+        verbose_name = _("source of readings")
+        verbose_name_plural = _("sources of readings")
+
+    def __str__(self) -> str:
+        return self.name or str(_("(not named)"))
+
+    @staticmethod
+    def is_gps_sum(name: str) -> bool:
+        return any(word in name.casefold() for word in ("totaldistance", "gps sum"))
+
+
 class Review(models.TextChoices):
     """A person's word on a meter value, which overrides the automatic cleaning."""
 
@@ -133,27 +154,6 @@ class MeterChange(Record):
                 raise ValidationError({fields[0]: _("Give what both the old and the new meter showed.")})
         if all(missing):
             raise ValidationError({"old_km": _("Give the old and new odometer, or the old and new hours.")})
-
-
-class Source(Named):
-    """Where readings come from. Readings that name none share the source with the empty name."""
-
-    own_zero = models.BooleanField(
-        _("counts from its own zero"),
-        default=False,
-        help_text=_("As a sum of GPS distances does. It is joined to the dashboard's figure by an offset."),
-    )
-
-    class Meta(Named.Meta):
-        verbose_name = _("source of readings")
-        verbose_name_plural = _("sources of readings")
-
-    def __str__(self) -> str:
-        return self.name or str(_("(not named)"))
-
-    @staticmethod
-    def is_gps_sum(name: str) -> bool:
-        return any(word in name.casefold() for word in ("totaldistance", "gps sum"))
 
 
 class SuspectPoint(models.Model):

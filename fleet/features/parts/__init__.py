@@ -1,0 +1,1 @@
+"""Components, their lives and when to replace them."""

@@ -7,6 +7,11 @@ from fleet.platform.models.names import Named, VehicleModel
 from fleet.platform.models.origins import Record
 
 
+class Position(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("position")
+
+
 class Component(Named, Record):
     assume_original = models.BooleanField(
         _("assume original"),
@@ -35,8 +40,3 @@ class Fitment(models.Model):
 
     def __str__(self) -> str:
         return " ".join(str(name) for name in (self.model, self.position) if name)
-
-
-class Position(Named):
-    class Meta(Named.Meta):
-        verbose_name = _("position")

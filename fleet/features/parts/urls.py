@@ -1,6 +1,5 @@
 from django.urls import path
 
-from fleet.features.calculators.views import prefilled
 from fleet.features.parts.views import detail, listing
 
 urlpatterns = [
@@ -8,5 +7,4 @@ urlpatterns = [
     path("components/<int:pk>/", detail.component_detail, name="component-detail"),
     path("components/<int:pk>/replacement/", detail.component_replacement, name="component-replacement"),
     path("components/<int:pk>/costs/", detail.save_costs, name="component-costs"),
-    path("vehicles/<int:pk>/calculators/", prefilled.vehicle_calculators, name="vehicle-calculators"),
 ]

@@ -1,0 +1,1 @@
+"""Technical readiness, and where the time off the line went."""

@@ -15,7 +15,6 @@ from fleet.ui.time_axes import first_days, step_words, time_axis
 from reliability_core.operations.states import State
 
 NAMED_CAUSES = 5  # the smaller ones are summed by state
-_HOVER_FORMATS = {"month": "%b %Y", "year": "%Y"}
 
 
 def readiness_chart(subject: FigureContext) -> kit.Chart:

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Min, QuerySet
 
 from fleet.features.telematics.models.feeds import Feed
-from fleet.platform.background import periodic_tasks
+from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.task_runs import ChoreRun
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 
-GRACE = timedelta(minutes=2)  # beyond its interval, before a chore is called late
+GRACE = timedelta(minutes=2)  # beyond its interval, before a task is called late
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Status:
 
     @property
     def recompute(self) -> TaskStatus:
-        return next(chore for chore in self.chores if chore.name == "recompute")
+        return next(task for task in self.chores if task.name == "recompute")
 
 
 def status(now: datetime) -> Status:
@@ -53,15 +53,15 @@ def status(now: datetime) -> Status:
 def _chores(now: datetime) -> list[TaskStatus]:
     runs = ChoreRun.objects.in_bulk()
     late = {
-        name: runs[name].ended_at < now - timedelta(seconds=chore.every_s) - GRACE
-        for name, chore in periodic_tasks().items()
+        name: runs[name].ended_at < now - timedelta(seconds=task.every_s) - GRACE
+        for name, task in PERIODIC_TASKS.items()
         if name in runs
     }
-    # Beat first calls a chore after its interval, so one that has yet to run is late only if nothing runs.
+    # Beat first calls a task after its interval, so one that has yet to run is late only if nothing runs.
     idle = all(late.values())
     return [
         TaskStatus(name, runs[name].ended_at, runs[name].error, late[name])
         if name in runs
         else TaskStatus(name, None, "", late=idle)
-        for name in sorted(periodic_tasks())
+        for name in sorted(PERIODIC_TASKS)
     ]

@@ -1,0 +1,1 @@
+"""Trackers, feeds and fault codes."""

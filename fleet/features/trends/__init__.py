@@ -1,0 +1,1 @@
+"""Trends, comparisons, bad actors and repeat repairs."""

@@ -1,0 +1,1 @@
+"""The list of vehicles, and each one's page."""

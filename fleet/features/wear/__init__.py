@@ -1,0 +1,1 @@
+"""Wear measurements and residual life."""

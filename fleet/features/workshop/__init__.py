@@ -1,0 +1,1 @@
+"""The release board and shop entry."""

@@ -1,6 +1,5 @@
 from django.urls import path
 
-from fleet.features.planning.views import due, plans
 from fleet.features.workshop.views import board, home, jobs, wear
 
 urlpatterns = [
@@ -14,9 +13,4 @@ urlpatterns = [
     path("shop/vehicles/<int:pk>/service/", jobs.start_service, name="shop-service"),
     path("shop/vehicles/<int:pk>/wear/", wear.wear_grid, name="shop-wear"),
     path("shop/jobs/<int:pk>/", jobs.edit_job, name="shop-job"),
-    path("due/", due.due_list, name="due-list"),
-    path("plans/", plans.plan_list, name="plan-list"),
-    path("plans/add/", plans.plan_form, name="plan-add"),
-    path("plans/<int:pk>/", plans.plan_form, name="plan-edit"),
-    path("plans/<int:pk>/delete/", plans.plan_delete, name="plan-delete"),
 ]

@@ -11,7 +11,7 @@ from fleet.features.demo import generator
 from fleet.features.demo.models import Simulation
 from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
-from fleet.platform.background import periodic_tasks, start_threads
+from fleet.platform.background import PERIODIC_TASKS, start_threads
 from fleet.platform.server import listen
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
@@ -56,7 +56,7 @@ class Command(FleetCommand):
             )
         generator.generate(**{**_DEMO_DEFAULTS, **(stored or chosen)}, progress=self._show_progress)
         visitor()
-        if recompute := periodic_tasks().get("recompute"):  # so that the first page has its figures
+        if recompute := PERIODIC_TASKS.get("recompute"):  # so that the first page has its figures
             recompute.run()
 
     def _show_progress(self, done: int, size: int) -> None:

@@ -1,16 +1,15 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 
 from django.utils import timezone
 
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.task_runs import ChoreRun
+from fleet.platform.registry import Registry
 
 Work = Callable[[], object]
-NOTE_EVERY_S = 30  # a chore may run several times a second
+NOTE_EVERY_S = 30  # a task may run several times a second
 _noted: dict[str, tuple[float, str]] = {}
 
 
@@ -38,20 +37,14 @@ class PeriodicTask:
             _noted[self.name] = (time.monotonic() + NOTE_EVERY_S, error)
 
 
-_declared: dict[str, PeriodicTask] = {}
+PERIODIC_TASKS: Registry[PeriodicTask] = Registry("tasks")
 
 
 def periodic_task(*, every_s: float) -> Callable[[Work], Work]:
-    """Declares a function of `fleet.chores` as a chore, under its own name."""
+    """Declares a function of a `tasks` module, under its own name."""
 
     def declare(work: Work) -> Work:
-        _declared[work.__name__] = PeriodicTask(work.__name__, work, every_s)
+        PERIODIC_TASKS.add(work.__name__, PeriodicTask(work.__name__, work, every_s))
         return work
 
     return declare
-
-
-@cache
-def periodic_tasks() -> dict[str, PeriodicTask]:
-    import_module("fleet.chores")
-    return _declared

@@ -9,7 +9,7 @@ from functools import cache, partial
 from django.conf import settings
 from django.db import close_old_connections, transaction
 
-from fleet.platform.background.registry import PeriodicTask, periodic_tasks
+from fleet.platform.background.registry import PERIODIC_TASKS, PeriodicTask
 
 logger = logging.getLogger(__name__)
 
@@ -18,15 +18,15 @@ _alarms: defaultdict[str, threading.Event] = defaultdict(threading.Event)
 
 
 def wake(name: str) -> None:
-    """Has the chore run soon after the current transaction commits. Never blocks and never fails."""
+    """Has the task run soon after the current transaction commits. Never blocks and never fails."""
     transaction.on_commit(partial(_ring, name))
 
 
 def start_threads() -> None:
-    """Runs the chores in this process, each in its thread so that a long import delays no figure."""
-    for chore in periodic_tasks().values():
-        _alarms[chore.name].set()
-        _start_loop(chore.name, partial(_run, chore), chore.every_s)
+    """Runs the tasks in this process, each in its thread so that a long import delays no figure."""
+    for task in PERIODIC_TASKS.values():
+        _alarms[task.name].set()
+        _start_loop(task.name, partial(_run, task), task.every_s)
 
 
 def _ring(name: str) -> None:
@@ -37,7 +37,7 @@ def _ring(name: str) -> None:
 
 @cache
 def _start_messenger(name: str, process_id: int) -> None:
-    """One thread per chore and process talks to Redis, so that no write waits for it."""
+    """One thread per task and process talks to Redis, so that no write waits for it."""
     _start_loop(name, partial(_send, name), None)
 
 
@@ -49,21 +49,21 @@ def _start_loop(name: str, action: Callable[[], None], every_s: float | None) ->
             try:
                 action()
             except Exception:
-                logger.exception("The chore %s failed and will be tried again", name)
+                logger.exception("The task %s failed and will be tried again", name)
             time.sleep(PAUSE_S)
 
     threading.Thread(target=loop, name=name, daemon=True).start()
 
 
-def _run(chore: PeriodicTask) -> None:
+def _run(task: PeriodicTask) -> None:
     close_old_connections()
-    chore.run()
+    task.run()
 
 
 def _send(name: str) -> None:
     from kombu.exceptions import OperationalError
 
-    from fleet.config.celery import app
+    from fleet.platform.background.broker import app
 
     try:
         app.send_task("fleet.run_chore", args=(name,), expires=60)

@@ -1,0 +1,1 @@
+"""Depots, vehicles, people and settings, and the fields that all models share."""

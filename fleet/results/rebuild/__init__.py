@@ -1,0 +1,1 @@
+"""Keeps the stored results in step with the records."""

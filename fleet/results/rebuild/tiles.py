@@ -8,8 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleet.features.jobs.layers import FAILURES, SERVICES
+from fleet.features.parts.layers import PARTS
+from fleet.features.planning.layers import COMPLETIONS, PLANS
+from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from fleet.platform.bulk import batches, insert_rows
-from fleet.results.layers import CONTENTS, LAYERS, Layer, Rows, joined
+from fleet.results.layers import CONTENTS, DAYS, MONTHS, SPANS, STAYS, VEHICLES, Layer, Rows, joined
 from fleet.results.models import Tile
 from fleet.results.queries import fetch_rows
 
@@ -91,3 +95,19 @@ def _stamped(pages: dict[int, bytes], old: _Tiles) -> _Tiles:
 
 def _listed(tiles: _Tiles) -> bytes:
     return np.array([(page, tile.stamp) for page, tile in tiles.items()], CONTENTS.dtype).tobytes()
+
+
+LAYERS = (
+    VEHICLES,
+    STAYS,
+    MONTHS,
+    *DAYS.values(),
+    SPANS,
+    FAILURES,
+    SERVICES,
+    PARTS,
+    WEAR_POINTS,
+    WEAR,
+    PLANS,
+    COMPLETIONS,
+)

@@ -53,6 +53,7 @@ class NameAdmin(ServiceAdmin):
         delete_name(obj, request.actor)
 
 
-for _name, _model in NAME_LISTS.items():
-    _columns = ["name", "own_zero"] if _model is Source else ["name"]
-    site.register(_model, NameAdmin, kind_name=_name, about=_ABOUT[_name], list_display=_columns)
+def register_name_lists() -> None:
+    for name, model in NAME_LISTS.items():
+        columns = ["name", "own_zero"] if model is Source else ["name"]
+        site.register(model, NameAdmin, kind_name=name, about=_ABOUT[name], list_display=columns)

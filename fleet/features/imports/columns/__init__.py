@@ -1,0 +1,1 @@
+"""Maps a table's columns to ours, and types their values."""

@@ -1,0 +1,1 @@
+"""Compares the rows with what is stored, and stages the difference."""

@@ -1,0 +1,1 @@
+"""Wear forecasts that learn from similar parts, and their backtests."""

@@ -1,1 +1,0 @@
-"""Alerts: the checks that find conditions, the job that raises and clears them, and their words."""

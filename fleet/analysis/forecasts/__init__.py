@@ -1,1 +1,0 @@
-"""Spares and readiness in the days ahead."""

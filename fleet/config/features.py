@@ -1,0 +1,32 @@
+"""The features, each above those before it: a feature may import only the earlier ones."""
+
+FEATURES = tuple(
+    f"fleet.features.{name}"
+    for name in (
+        "accounts",
+        "settings",
+        "history",
+        "listings",
+        "health",
+        "meters",
+        "jobs",
+        "readiness",
+        "failure_flow",
+        "parts",
+        "wear",
+        "imports",
+        "calculators",
+        "trends",
+        "planning",
+        "workshop",
+        "forecasts",
+        "telematics",
+        "alerts",
+        "report",
+        "notifications",
+        "overview",
+        "vehicles",
+        "status",
+        "demo",
+    )
+)

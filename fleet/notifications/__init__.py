@@ -1,1 +1,0 @@
-"""Alerts and reports by e-mail and webhook. A message is stored first, then sent until it arrives."""

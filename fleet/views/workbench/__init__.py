@@ -1,1 +1,0 @@
-"""Pages for every method of the catalogue, built from its declaration."""
