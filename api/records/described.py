@@ -27,7 +27,7 @@ _JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}
 _NOTES = {
     Type.NAME: "A name, created on first use.",
     Type.VEHICLE: "A stored vehicle's code.",
-    Type.PARAMETER: "A stored parameter's name.",
+    Type.STORED_NAME: "A stored parameter's name.",
     Type.DAY: "An ISO date.",
     Type.LAST_DAY: "An ISO date.",
     Type.START: "An ISO time, in the fleet's zone if it has no offset. A date alone is its 00:00.",

@@ -19,8 +19,8 @@ from api.records.listing import narrowed, page_of
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.entries import EntryOutcome, edit_vehicle, enter_row
-from fleet.records.kinds import Column, Kind, Type
+from fleet.records.entries import edit_vehicle, enter_row
+from fleet.records.kinds import Column, EntryOutcome, Kind, Type
 from fleet.records.rows import LineError, Row, read_row
 from fleet.records.services import EditConflict, delete_record, save_row
 

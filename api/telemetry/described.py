@@ -1,4 +1,4 @@
-"""The telemetry routes in OpenAPI. `fleet.features.telematics.formats` reads the bodies, and ignores unknown fields."""
+"""The telemetry routes in OpenAPI. The formats' readers ignore unknown fields."""
 
 from typing import Any
 

@@ -13,8 +13,6 @@ from django.db.models.functions import TruncDate
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Source
-from fleet.features.telematics.models.devices import Tracker
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.people import Role, User
@@ -144,14 +142,6 @@ def with_depot_then(rows: QuerySet[M], time_field: str) -> Any:
 
 def own_depots(actor: Actor) -> QuerySet[Depot]:
     return Depot.objects.all() if actor.depot_ids is None else Depot.objects.filter(pk__in=actor.depot_ids)
-
-
-def known_sources(actor: Actor) -> QuerySet[Source]:
-    """A tracker's source bears its id, so that of another depot's tracker is left out."""
-    if actor.depot_ids is None:
-        return Source.objects.all()
-    others = Tracker.objects.exclude(device_id__in=present_vehicles(actor).values("device_id"))
-    return Source.objects.exclude(pk__in=others.values("source"))
 
 
 def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:

@@ -3,30 +3,21 @@
 from collections import Counter
 from collections.abc import Mapping
 from datetime import tzinfo
-from enum import Enum, auto
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Reading, Source
-from fleet.features.meters.services import NewReading, Outcome, store_readings
-from fleet.platform.access import Actor, known_vehicles, new_origin
+from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.records.kinds import Kind
+from fleet.records.kinds import EntryOutcome, Kind
 from fleet.records.lookup import Lookup
 from fleet.records.rows import apply_row, read_row, to_row, version_of
 from fleet.records.services import save_record, save_row
-from fleet.records.validation import check_scope, check_values
-
-
-class EntryOutcome(Enum):
-    ADDED = auto()  # a record, or something to a stored one
-    REPEATED = auto()
-    HELD = auto()
+from fleet.records.validation import check_values
 
 
 @transaction.atomic
@@ -36,8 +27,8 @@ def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, En
     zone, lookup = FleetSettings.load().zone, Lookup(known_vehicles(actor))
     record = kind.model()
     lines = apply_row(record, row, zone, lookup)
-    if isinstance(record, Reading):
-        return _enter_reading(record, actor, lookup)
+    if entered := kind.enter(record, actor):
+        return entered
     stored = _continued(kind, record, actor)
     if stored is None:
         return save_record(record, actor, lines=lines), EntryOutcome.ADDED
@@ -95,21 +86,3 @@ def _joined_lines(stored: Any, sent: list[Any], zone: tzinfo) -> list[Any]:
         if unmatched[key] < 0:
             lines.append(line)
     return lines
-
-
-def _enter_reading(reading: Reading, actor: Actor, lookup: Lookup) -> tuple[Reading, EntryOutcome]:
-    if reading.source_id is None:
-        reading.source = lookup.find(Source, "")
-    check_values(reading)
-    check_scope(actor, reading)
-    Vehicle.objects.select_for_update(no_key=True).get(pk=reading.vehicle_id)
-    stored = Reading.objects.filter(vehicle=reading.vehicle, time=reading.time, source=reading.source).first()
-    if stored is None:
-        return save_record(reading, actor), EntryOutcome.ADDED
-    sent = NewReading(
-        reading.vehicle_id, reading.time, reading.source_id, reading.odometer_km, reading.engine_hours
-    )
-    (outcome,) = store_readings([sent], new_origin(actor))
-    return stored, {Outcome.REPEATED: EntryOutcome.REPEATED, Outcome.HELD: EntryOutcome.HELD}.get(
-        outcome, EntryOutcome.ADDED
-    )

@@ -1,5 +1,6 @@
 """The kinds of record and their columns: one declaration for the API, files and history."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -7,13 +8,9 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from fleet.features.jobs.models import Downtime, Failure, Job, JobLine, Maintenance, MaintenanceKind, System
-from fleet.features.meters.models import MeterChange, Reading, Source
-from fleet.features.parts.models import Component, Fitment, Position
-from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
-from fleet.platform.models.names import Depot, VehicleModel
-from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry, feature_modules
 
 
 class Type(Enum):
@@ -21,7 +18,7 @@ class Type(Enum):
     CHOICE = auto()  # one of the model field's choices
     NAME = auto()  # of a depot, model, system...; created on first use
     VEHICLE = auto()  # a stored vehicle's code
-    PARAMETER = auto()  # a stored parameter's name
+    STORED_NAME = auto()  # of a record that must exist already, such as a wear parameter
     NUMBER = auto()
     KM = auto()  # also accepted in miles, under the same name ending in _miles
     FLAG = auto()
@@ -31,12 +28,19 @@ class Type(Enum):
     END = auto()  # an instant; a date alone is the next day's 00:00
 
 
+class EntryOutcome(Enum):
+    ADDED = auto()  # a record, or something to a stored one
+    REPEATED = auto()
+    HELD = auto()
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
     type: Type
     required: bool = False
     stored_as: str = ""
+    label: Any = ""  # if not the field's own
 
     @property
     def field(self) -> str:
@@ -50,6 +54,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Kind:
+    """A subclass adds the rules that need a query, and what follows a write."""
+
     name: str
     model: Any
     columns: tuple[Column, ...]
@@ -58,6 +64,7 @@ class Kind:
     entered_with: Permission = Permission.MANAGE
     line_model: Any = None  # its rows are `record.lines`
     line_columns: tuple[Column, ...] = ()
+    in_shop_log: bool = False  # its first record is the default `records_from`
 
     @cached_property
     def column(self) -> dict[str, Column]:
@@ -90,178 +97,76 @@ class Kind:
             return self.records().filter(pk__in=present_vehicles(actor).values("pk"))
         return self.records()
 
+    def complete(self, record: Any, stored: Any) -> None:
+        """Fills in what the writer may leave out. `stored` is None for a new record."""
+
+    def check_against_others(self, record: Any) -> None:
+        """Raises `ValidationError` if it clashes with a stored record in anything but its key."""
+
+    def enter(self, record: Any, actor: Actor) -> tuple[Any, EntryOutcome] | None:
+        """Stores a record that was sent on its own, if the kind has its own way to meet a stored one."""
+        return None
+
+    def after_save(self, record: Any, stored: Any) -> None:
+        """Called in the transaction that saved one record."""
+
+    def after_bulk_add(self, records: Sequence[Any]) -> None:
+        """Called in the transaction that added many."""
+
+    def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
+        """The vehicles whose results depend on these records."""
+        return filter(None, map(vehicle_id_of, records))
+
 
 def _relations(columns: tuple[Column, ...]) -> list[str]:
-    return [column.field for column in columns if column.type in (Type.NAME, Type.VEHICLE, Type.PARAMETER)]
+    return [column.field for column in columns if column.type in (Type.NAME, Type.VEHICLE, Type.STORED_NAME)]
 
 
-_VEHICLE = Column("vehicle", Type.VEHICLE, required=True)
-_TIME = Column("time", Type.START, required=True)
-_STARTED = Column("started_at", Type.START, required=True)
-_FINISHED = Column("finished_at", Type.END)
-_REFERENCE = Column("reference", Type.TEXT)
-_EXPECTED_BACK = Column("expected_back_at", Type.START)
-_POSITION = Column("position", Type.NAME)
-_METERS = (Column("odometer_km", Type.KM), Column("engine_hours", Type.NUMBER))
-_REVIEWS = (Column("odometer_review", Type.CHOICE), Column("hours_review", Type.CHOICE))
-_JOB = (
-    _REFERENCE,
-    *_METERS,
-    Column("downtime_known", Type.FLAG),
-    _EXPECTED_BACK,
-    Column("description", Type.TEXT),
-    *_REVIEWS,
-)
-_JOB_OPTIONS: dict[str, Any] = {
-    "key": ("vehicle", "reference"),
-    "time_field": "started_at",
-    "entered_with": Permission.ENTER,
-    "line_model": JobLine,
-    "line_columns": (
-        Column("component", Type.NAME),
-        _POSITION,
-        Column("replaced", Type.FLAG),
-        Column("cost", Type.NUMBER),
-        Column("labour_hours", Type.NUMBER),
-    ),
-}
+@dataclass(frozen=True)
+class NameList:
+    """Names that records use. A subclass adds the rules of its own list."""
 
-_IN_IMPORT_ORDER = (
-    Kind(
-        "vehicles",
-        Vehicle,
-        (
-            Column("code", Type.TEXT, required=True),
-            Column("model", Type.NAME),
-            Column("depot", Type.NAME),
-            Column("vin", Type.TEXT),
-            Column("plate", Type.TEXT),
-            Column("device_id", Type.TEXT),
-            Column("commissioned_on", Type.DAY),
-            Column("retired_on", Type.LAST_DAY),
-            Column("records_from", Type.DAY),
-            Column("initial_odometer_km", Type.KM),
-            Column("initial_engine_hours", Type.NUMBER),
-        ),
-        key=("code",),
-    ),
-    Kind(
-        "transfers",
-        Transfer,
-        (_VEHICLE, Column("date", Type.DAY, required=True), Column("depot", Type.NAME, required=True)),
-        key=("vehicle", "date"),
-        time_field="date",
-    ),
-    Kind(
-        "components",
-        Component,
-        (Column("name", Type.TEXT, required=True), Column("assume_original", Type.FLAG)),
-        key=("name",),
-        line_model=Fitment,
-        line_columns=(Column("model", Type.NAME), _POSITION),
-    ),
-    Kind(
-        "parameters",
-        Parameter,
-        (
-            Column("name", Type.TEXT, required=True),
-            Column("component", Type.NAME),
-            Column("unit", Type.TEXT),
-            Column("nominal", Type.NUMBER, required=True),
-            Column("limit", Type.NUMBER, required=True),
-            Column("exponent", Type.NUMBER),
-            Column("meter", Type.CHOICE),
-        ),
-        key=("name",),
-    ),
-    Kind(
-        "meter_changes",
-        MeterChange,
-        (
-            _VEHICLE,
-            _TIME,
-            Column("old_km", Type.KM),
-            Column("new_km", Type.KM),
-            Column("old_hours", Type.NUMBER),
-            Column("new_hours", Type.NUMBER),
-        ),
-        time_field="time",
-    ),
-    Kind(
-        "readings",
-        Reading,
-        (_VEHICLE, _TIME, *_METERS, Column("source", Type.NAME), *_REVIEWS),
-        key=("vehicle", "time", "source"),
-        time_field="time",
-    ),
-    Kind(
-        "failures",
-        Failure,
-        (
-            _VEHICLE,
-            Column("occurred_at", Type.START, required=True, stored_as="started_at"),
-            Column("restored_at", Type.END, stored_as="finished_at"),
-            Column("system", Type.NAME),
-            Column("cause", Type.TEXT),
-            Column("counts_as_failure", Type.FLAG),
-            *_JOB,
-        ),
-        **_JOB_OPTIONS,
-    ),
-    Kind(
-        "maintenance",
-        Maintenance,
-        (_VEHICLE, _STARTED, _FINISHED, Column("kind", Type.NAME), *_JOB),
-        **_JOB_OPTIONS,
-    ),
-    Kind(
-        "downtime",
-        Downtime,
-        (
-            _VEHICLE,
-            _STARTED,
-            _FINISHED,
-            Column("state", Type.CHOICE, required=True),
-            Column("reason", Type.TEXT),
-            _REFERENCE,
-            _EXPECTED_BACK,
-        ),
-        key=("vehicle", "reference"),
-        time_field="started_at",
-        entered_with=Permission.ENTER,
-    ),
-    Kind(
-        "measurements",
-        Measurement,
-        (
-            _VEHICLE,
-            _TIME,
-            *_METERS,
-            Column("parameter", Type.PARAMETER, required=True),
-            _POSITION,
-            Column("value", Type.NUMBER, required=True),
-            *_REVIEWS,
-        ),
-        time_field="time",
-        entered_with=Permission.ENTER,
-    ),
-)
-KINDS = {kind.name: kind for kind in _IN_IMPORT_ORDER}
-NAME_LISTS: dict[str, Any] = {
-    "depots": Depot,
-    "models": VehicleModel,
-    "systems": System,
-    "maintenance_kinds": MaintenanceKind,
-    "positions": Position,
-    "sources": Source,
-}
-_BY_MODEL = {kind.model: kind for kind in _IN_IMPORT_ORDER}
+    name: str
+    model: Any
+    about: Any
+    fields: tuple[str, ...] = ("name",)  # that a person may edit
+    added_by_anyone: bool = True  # who enters records, since names are created on first use
+
+    def may_add(self, actor: Actor) -> bool:
+        return actor.may(Permission.ENTER) if self.added_by_anyone else actor.manages_whole_fleet
+
+    def visible_to(self, actor: Actor) -> QuerySet[Any]:
+        return self.model.objects.all()
+
+    def before_edit(self, named: Any, stored: Any, actor: Actor) -> None:
+        """What follows from a change to the fields besides the name."""
 
 
-def kind_of(record: Model) -> Kind:
-    if isinstance(record, Job):
-        return KINDS["failures" if record.type == Job.Type.FAILURE else "maintenance"]
-    return _BY_MODEL[type(record)]
+VEHICLE = Column("vehicle", Type.VEHICLE, required=True)
+TIME = Column("time", Type.START, required=True)
+
+KINDS: Registry[Kind] = Registry("kinds")  # in the order of import
+NAME_LISTS: Registry[NameList] = Registry("kinds")
+_BY_MODEL: dict[Any, Kind] = {}
+
+
+def register_kind(kind: Kind, *, import_order: float) -> Kind:
+    """A kind is imported after those that its rows refer to."""
+    _BY_MODEL[kind.model] = kind
+    return KINDS.add(kind.name, kind, order=import_order)
+
+
+def register_names(names: NameList, *, order: float) -> NameList:
+    return NAME_LISTS.add(names.name, names, order=order)
+
+
+def kind_of(record: Any) -> Kind:
+    feature_modules("kinds")
+    return _BY_MODEL[record.kind_model]
+
+
+def name_list_of(model: Any) -> NameList:
+    return next(names for names in NAME_LISTS.values() if names.model is model)
 
 
 def vehicle_id_of(record: Model) -> int | None:

@@ -6,8 +6,6 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Source
-from fleet.features.wear.models import Parameter
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import FormerName
 
@@ -29,15 +27,14 @@ class Lookup:
             if vehicle := self._vehicles.filter(code=name).first() or _merged_into(self._vehicles, name):
                 return vehicle
             raise ValidationError(_("There is no vehicle with the code %(code)r."), params={"code": name})
-        if model is Parameter:
-            if parameter := Parameter.objects.filter(name=name).first():
-                return parameter
-            raise ValidationError(_("There is no wear parameter named %(name)r."), params={"name": name})
+        if model.unknown_message:
+            if named := model.objects.filter(name=name).first():
+                return named
+            raise ValidationError(model.unknown_message, params={"name": name})
         model._meta.get_field("name").run_validators(name)
         if named := model.objects.filter(name=name).first() or _merged_into(model.objects.all(), name):
             return named
-        defaults = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
-        return model.objects.get_or_create(name=name, defaults=defaults)[0]
+        return model.objects.get_or_create(name=name, defaults=model.defaults_for(name))[0]
 
 
 def _merged_into(candidates: Any, name: str) -> Any:

@@ -10,7 +10,6 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Source
 from fleet.platform.models.fields import check_number, check_text
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import Moment, read_day, read_time, write_time
@@ -85,7 +84,7 @@ def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], look
         if column.name not in values:
             continue
         field, value = target._meta.get_field(column.field), values[column.name]
-        if field.is_relation and (value or field.related_model is Source):
+        if field.is_relation and (value or (field.blank and not field.null)):  # empty is a name of its own
             try:
                 value = lookup.find(field.related_model, value or "")
             except ValidationError as error:
@@ -158,7 +157,7 @@ def _write(target: Any, column: Column, kind: Kind, zone: tzinfo) -> Any:
     match column.type:
         case Type.VEHICLE:
             return value.code
-        case Type.NAME | Type.PARAMETER:
+        case Type.NAME | Type.STORED_NAME:
             return value.name
         case Type.DAY | Type.LAST_DAY:
             return value.isoformat()

@@ -1,8 +1,7 @@
 """Adds, edits, deletes and restores records: validate, save, keep history, mark stale, in one transaction."""
 
 import json
-import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, tzinfo
 from typing import Any, TypeVar
 
@@ -12,11 +11,6 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from fleet.features.jobs.models import Stop
-from fleet.features.meters.models import Reading, Source
-from fleet.features.parts.models import Component
-from fleet.features.telematics.services.trackers import follow_tracker
-from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
@@ -26,7 +20,7 @@ from fleet.records.kinds import KINDS, Kind, kind_of, vehicle_id_of
 from fleet.records.lookup import Lookup
 from fleet.records.models import Change
 from fleet.records.rows import Row, apply_row, to_row, version_of
-from fleet.records.staleness import mark_stale, update_first_record_date
+from fleet.records.staleness import mark_written
 from fleet.records.validation import check_deletable, check_scope, check_unique, check_values, taken_message
 
 R = TypeVar("R", bound=Record)
@@ -44,11 +38,6 @@ class EditConflict(ValidationError):
         return cls(_("Someone else has deleted this record."), code="conflict")
 
 
-def new_reference() -> str:
-    """Random, so that it meets neither a user's reference nor one from another installation."""
-    return f"FR-{secrets.token_hex(5).upper()}"
-
-
 @transaction.atomic
 def save_record(
     record: R,
@@ -62,7 +51,7 @@ def save_record(
     kind, zone = kind_of(record), FleetSettings.load().zone
     actor.require(kind.entered_with)
     stored = None if record._state.adding else _locked(kind, record, actor, version)
-    _complete(record, stored)
+    kind.complete(record, stored)
     check_values(record, lines or ())
     check_scope(actor, record)
     check_unique(record)
@@ -85,16 +74,9 @@ def save_record(
         raise ValidationError({(kind.key or ("time",))[-1]: taken_message(kind)}) from None
     if lines is not None:
         _replace_lines(kind, record, lines)
-    if isinstance(record, Vehicle):
-        follow_tracker(record, stored.device_id if stored else "")
     build_change(record, action, origin, before=before, after=after, zone=zone).save()
-    _mark_outdated([record, stored] if stored else [record])
-    if isinstance(record, Vehicle):
-        from fleet.features.telematics.services.unknown_devices import (
-            apply_kept_messages,  # which saves through this module
-        )
-
-        apply_kept_messages([record.device_id, record.vin, record.code])
+    mark_written(kind, [record, stored] if stored else [record])
+    kind.after_save(record, stored)
     return record
 
 
@@ -134,7 +116,7 @@ def add_records(
     lines = lines or [()] * len(records)
     for record, own_lines in zip(records, lines, strict=True):
         record.origin = origin
-        _complete(record, None)
+        kind.complete(record, None)
         if not checked:
             check_values(record, own_lines)
             check_scope(actor, record)
@@ -144,10 +126,8 @@ def add_records(
             for line in own_lines:
                 setattr(line, kind.line_parent, record)
         kind.line_model.objects.bulk_create([line for each in lines for line in each], batch_size=2000)
-    for record in records:
-        if isinstance(record, Vehicle):
-            follow_tracker(record, "")
-    _mark_outdated(records)
+    kind.after_bulk_add(records)
+    mark_written(kind, records)
 
 
 @transaction.atomic
@@ -162,7 +142,7 @@ def delete_record(
     build_change(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
     stored.delete()
     stored.pk = record.pk
-    _mark_outdated([stored])
+    mark_written(kind, [stored])
 
 
 @transaction.atomic
@@ -219,7 +199,7 @@ def log_change(
     after: Row | None = None,
     vehicle_id: int | None = None,
 ) -> None:
-    """History for what is no kind of record. `fleet.records.history.OTHER_KINDS` names each such `kind`."""
+    """History for what is no kind of record. A feature's `history` module declares each `kind`."""
     if before == after:
         return
     action = (
@@ -248,13 +228,6 @@ def _locked(kind: Kind, record: Model, actor: Actor, version: str | None) -> Any
     return stored
 
 
-def _complete(record: Any, stored: Any) -> None:
-    if isinstance(record, Stop) and not record.reference:
-        record.reference = stored.reference if stored else new_reference()
-    if isinstance(record, Reading) and record.source_id is None:
-        record.source = Lookup().find(Source, "")
-
-
 def _replace_lines(kind: Kind, record: Any, lines: Sequence[Model]) -> None:
     kind.line_model.objects.filter(**{kind.line_parent: record}).delete()
     for line in lines:
@@ -262,19 +235,3 @@ def _replace_lines(kind: Kind, record: Any, lines: Sequence[Model]) -> None:
         setattr(line, kind.line_parent, record)
     kind.line_model.objects.bulk_create(lines)
     getattr(record, "_prefetched_objects_cache", {}).pop("lines", None)
-
-
-def _mark_outdated(records: Sequence[Any]) -> None:
-    first = records[0]
-    vehicle_ids: Iterable[int]
-    if isinstance(first, Parameter | Component):
-        path = "parameter__in" if isinstance(first, Parameter) else "parameter__component__in"
-        measured = Measurement.objects.filter(**{path: [record.pk for record in records]})
-        vehicle_ids = measured.values_list("vehicle", flat=True).distinct()
-    elif isinstance(first, Vehicle):
-        vehicle_ids = (record.pk for record in records)
-    else:
-        vehicle_ids = (record.vehicle_id for record in records)
-    mark_stale(vehicle_ids)
-    if isinstance(first, Stop):
-        update_first_record_date()

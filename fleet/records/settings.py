@@ -2,11 +2,10 @@ from typing import Any
 
 from django.db import transaction
 
-from fleet.features.meters.models import Reading, Source
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import log_change
-from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
+from fleet.records.staleness import mark_all_stale, update_first_record_date
 
 _SHAPE_THE_FIGURES = {"time_zone", "records_from", "infer_idle_days"}
 
@@ -17,7 +16,7 @@ def change_settings(actor: Actor, **values: Any) -> FleetSettings:
     actor.require(Permission.MANAGE if set(values) == {"records_from"} else Permission.ADMINISTER)
     actor.require_whole_fleet()
     fleet = FleetSettings.load()
-    if changed := _edit(fleet, values, actor, kind="settings"):
+    if changed := edit_with_history(fleet, values, actor, kind="settings"):
         if "time_zone" in changed:
             update_first_record_date()
         if changed & _SHAPE_THE_FIGURES:
@@ -25,16 +24,7 @@ def change_settings(actor: Actor, **values: Any) -> FleetSettings:
     return fleet
 
 
-@transaction.atomic
-def change_source(source: Source, actor: Actor, *, own_zero: bool) -> None:
-    actor.require(Permission.MANAGE)
-    actor.require_whole_fleet()
-    if _edit(Source.objects.get(pk=source.pk), {"own_zero": own_zero}, actor, kind="sources"):
-        mark_stale(Reading.objects.filter(source=source).values_list("vehicle", flat=True).distinct())
-    source.own_zero = own_zero
-
-
-def _edit(target: FleetSettings | Source, values: dict[str, Any], actor: Actor, *, kind: str) -> set[str]:
+def edit_with_history(target: Any, values: dict[str, Any], actor: Actor, *, kind: str) -> set[str]:
     before = {name: getattr(target, name) for name, value in values.items() if getattr(target, name) != value}
     if not before:
         return set()

@@ -5,12 +5,11 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import CASCADE, PROTECT, Model
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import MeterChange
 from fleet.platform.access import Actor, owns
 from fleet.platform.models.origins import Record
 from fleet.platform.models.settings import FleetSettings
@@ -41,19 +40,7 @@ def check_unique(record: Any) -> None:
     others = kind.model.objects.exclude(pk=record.pk)
     if kind.key and others.filter(**{name: getattr(record, name) for name in kind.key}).exists():
         raise ValidationError({kind.key[-1]: taken_message(kind)})
-    if isinstance(record, MeterChange):
-        try:
-            record.validate_constraints()
-        except ValidationError as error:
-            raise ValidationError({"time": error.message_dict[NON_FIELD_ERRORS]}) from None
-    if (
-        isinstance(record, Vehicle)
-        and record.device_id
-        and others.filter(device_id=record.device_id).exists()
-    ):
-        raise ValidationError(
-            {"device_id": _("This tracker is on another vehicle. Take it off there first.")}
-        )
+    kind.check_against_others(record)
 
 
 def taken_message(kind: Kind) -> str:

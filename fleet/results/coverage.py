@@ -6,13 +6,11 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from django.db.models import Max
 
-from fleet.features.jobs.models import Downtime, Job
-from fleet.features.meters.models import SuspectPoint
 from fleet.platform.times import midnight
+from fleet.records.staleness import shop_log_models
 from fleet.results import layers, result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import METERS
-from fleet.results.queries import fetch_table
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
@@ -42,7 +40,7 @@ def last_recorded_on(selection: Selection) -> date | None:
                 return time_of(end - 1, selection.fleet.zone).date()
     vehicles = vehicle_summaries()
     times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
-    for model in (Job, Downtime):
+    for model in shop_log_models():
         if latest := model.objects.filter(started_at__lte=selection.now).aggregate(at=Max("started_at"))[
             "at"
         ]:
@@ -57,13 +55,3 @@ def with_start(selection: Selection) -> Selection:
     zone = selection.fleet.zone
     first: datetime = time_of(Stays(selection).starts.min(initial=selection.to_s), zone)
     return selection.during(midnight(first.date(), zone), selection.end)
-
-
-def suspect_count(selection: Selection, stays: Stays) -> int:
-    """The suspect points of the period, on the selection's meter and vehicles."""
-    points = SuspectPoint.objects.filter(
-        meter=selection.meter, time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s)
-    )
-    if selection.vehicle_id is not None:
-        points = points.filter(vehicle=selection.vehicle_id)
-    return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())

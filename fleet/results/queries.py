@@ -8,7 +8,7 @@ import numpy as np
 import psycopg
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import F, FloatField, Func, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, F, FloatField, Func, Q, QuerySet
 
 from fleet.platform.bulk import on_postgresql
 from fleet.results.layers import Rows
@@ -30,6 +30,10 @@ class Seconds(Func):
         return f"(strftime('%%s', substr({column}, 1, 19)) + substr({column}, 20))", [*params, *params]
 
 
+def flag(**condition: Any) -> Column:
+    return ExpressionWrapper(Q(**condition), BooleanField()), "?"
+
+
 def fetch_rows(query: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
     """The tuples of a `values_list` of numbers, text and bytes, without the ORM's conversions."""
     try:
@@ -49,6 +53,8 @@ def fetch_table(query: QuerySet[Any], **columns: Column) -> Rows:
 
 class RecordTable:
     """`fetch_table` for some vehicles' records. It keeps its SQL, which is slower to build than to run."""
+
+    is_large = False  # then it is read for fewer vehicles at a time, and left unsorted
 
     def __init__(self, model: Any, **columns: Column) -> None:
         self._model, self._columns = model, columns

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.db.models import DateField, FloatField
 from django.utils import timezone
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.notifications.models import Channel
@@ -30,7 +29,6 @@ _MODELS: dict[str, Any] = {
     "feeds": Feed,
     "channels": Channel,
 }
-COLUMN_LABELS: dict[str, Any] = {"occurred_at": _("occurred"), "restored_at": _("restored")}
 
 
 class Difference(NamedTuple):
@@ -40,7 +38,8 @@ class Difference(NamedTuple):
 
 
 def kind_label(name: str) -> str:
-    model = KINDS[name].model if name in KINDS else NAME_LISTS.get(name)
+    declared = KINDS.get(name) or NAME_LISTS.get(name)
+    model = declared.model if declared else None
     return str(capfirst(model._meta.verbose_name if model else OTHER_KINDS.get(name, name.replace("_", " "))))
 
 
@@ -84,7 +83,7 @@ def _label(kind_name: str, name: str) -> str:
     if kind and name == "lines":
         label = kind.line_model._meta.verbose_name_plural
     elif kind and name in kind.column:
-        label = COLUMN_LABELS.get(name) or kind.model._meta.get_field(kind.column[name].field).verbose_name
+        label = kind.column[name].label or kind.model._meta.get_field(kind.column[name].field).verbose_name
     elif field := _field(kind_name, name):
         label = field.verbose_name
     return str(capfirst(label))

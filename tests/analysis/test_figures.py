@@ -6,7 +6,8 @@ import pytest
 from django.utils import timezone
 
 from fleet.features.meters.models import Source
-from fleet.records.settings import change_settings, change_source
+from fleet.features.meters.sources import change_source
+from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add, edit
 

@@ -116,13 +116,13 @@ def test_a_deleted_vehicle_leaves_nothing_behind(db):
 
 
 def test_vehicles_with_many_readings_are_loaded_fewer_at_a_time(buses, monkeypatch):
-    monkeypatch.setattr(loading, "READINGS_AT_ONCE", 2)
+    monkeypatch.setattr(loading, "ROWS_AT_ONCE", 2)
     for code in "AB":
         for day in (1, 2, 3):
             add("readings", vehicle=code, time=f"2025-01-0{day} 10:00:00.25", odometer_km=day)
     loaded = list(loading.load_records([bus.pk for bus in buses]))
-    assert [sorted(records.readings["km"]) for records in loaded] == [[1, 2, 3]] * 2
-    assert min(loaded[0].readings["time"]) == 1735725600.25
+    assert [sorted(records["readings"]["km"]) for records in loaded] == [[1, 2, 3]] * 2
+    assert min(loaded[0]["readings"]["time"]) == 1735725600.25
 
 
 def test_several_processes_store_the_same_results_as_one(installation):

@@ -24,7 +24,7 @@ PAUSING_IMPORT = """
 import sys, time, django
 django.setup()
 from django.core.management import call_command
-from fleet.importing import drafts
+from fleet.features.imports.matching import drafts
 from fleet.features.imports.services.staging import Stage
 
 def then_pause(owner, name, calls):

@@ -10,12 +10,13 @@ from django.db import transaction
 from fleet.features.imports.models import ImportRun
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import HeldReading, Source
+from fleet.features.meters.sources import change_source
 from fleet.features.parts.models import Component
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.services import delete_record
-from fleet.records.settings import change_settings, change_source
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import counts, export_all, exported, figure, last_run, run_import, undo
 from tests.shared import DATA

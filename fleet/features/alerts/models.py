@@ -35,7 +35,7 @@ class Target(models.Model):
 
 
 class Alert(models.Model):
-    """About a vehicle, a depot or the whole fleet. `fleet.features.alerts.wording` puts its facts into words."""
+    """About a vehicle, a depot or the whole fleet. `wording` puts its facts into words."""
 
     class Kind(models.TextChoices):
         READINESS = "readiness", _("Readiness under target")

@@ -1,10 +1,11 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance
-from fleet.ui.admin.listing import DepotFilter, OpenFilter, PeriodFilter
+from fleet.ui.admin.listing import DepotFilter, PeriodFilter, YesNoFilter
 from fleet.ui.admin.record_admin import (
     METER_COLUMNS,
     REVIEW_COLUMNS,
@@ -15,6 +16,17 @@ from fleet.ui.admin.record_admin import (
     layout,
 )
 from fleet.ui.admin.site import site
+
+
+class OpenFilter(YesNoFilter):
+    title, parameter_name, labels = _("progress"), "open", (_("Still open"), _("Closed"))
+
+    def condition(self, request: Any, model: Any) -> Q:
+        return (
+            Q(finished_at=None, downtime_known=True)
+            if hasattr(model, "downtime_known")
+            else Q(finished_at=None)
+        )
 
 
 class PartLines(Lines):
@@ -35,6 +47,7 @@ class JobAdmin(RecordAdmin):
 @admin.register(Failure, site=site)
 class FailureAdmin(JobAdmin):
     kind_name = "failures"
+    order = 10
     about = _("Breakdowns and accidents, with the parts that they took.")
     listed = ["vehicle", "occurred_at", "restored_at", "system", "parts", "odometer_km", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "system", "counts_as_failure"]
@@ -67,6 +80,7 @@ class FailureAdmin(JobAdmin):
 @admin.register(Maintenance, site=site)
 class MaintenanceAdmin(JobAdmin):
     kind_name = "maintenance"
+    order = 20
     about = _("Services, inspections and planned replacements.")
     listed = ["vehicle", "started_at", "finished_at", "kind", "parts", "odometer_km", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "kind"]
@@ -82,6 +96,7 @@ class MaintenanceAdmin(JobAdmin):
 @admin.register(Downtime, site=site)
 class DowntimeAdmin(RecordAdmin):
     kind_name = "downtime"
+    order = 30
     about = _("Time off the line without a job: waiting for a bay, or no driver.")
     listed = ["vehicle", "started_at", "finished_at", "state", "reason", "reference"]
     list_filter = [OpenFilter, PeriodFilter, DepotFilter, "state"]

@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import MeteredRecord
-from fleet.features.parts.models import Component, Position
 from fleet.platform.models.fields import (
     check_not_negative,
     check_number,
@@ -119,6 +118,10 @@ class Job(Stop, MeteredRecord):
             kwargs.setdefault("type", self.fixed_type)
         super().__init__(*args, **kwargs)
 
+    @property
+    def kind_model(self) -> Any:
+        return Failure if self.type == self.Type.FAILURE else Maintenance
+
 
 class JobsOfOneType(models.Manager[Any]):
     def get_queryset(self) -> models.QuerySet[Any]:
@@ -146,9 +149,11 @@ class Maintenance(Job):
 class JobLine(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, related_name="lines")
     component = models.ForeignKey(
-        Component, models.PROTECT, verbose_name=_("component"), null=True, blank=True
+        "fleet.Component", models.PROTECT, verbose_name=_("component"), null=True, blank=True
     )
-    position = models.ForeignKey(Position, models.PROTECT, verbose_name=_("position"), null=True, blank=True)
+    position = models.ForeignKey(
+        "fleet.Position", models.PROTECT, verbose_name=_("position"), null=True, blank=True
+    )
     replaced = models.BooleanField(_("replaced"), default=False)
     cost = models.FloatField(
         _("cost"), null=True, blank=True, validators=[check_number], help_text=_("Negative for a credit.")

@@ -1,21 +1,68 @@
-"""A vehicle's rows in the layers of jobs and parts."""
+"""A vehicle's rows in the layers of failures and services."""
 
 from collections.abc import Iterator
 
 import numpy as np
+from django.db.models.functions import Coalesce
 
 from fleet.features.jobs.layers import FAILURES, SERVICES
-from fleet.features.parts.layers import PARTS
-from fleet.results.layers import METERS, Rows
-from fleet.results.rebuild.history import History, own_rows
-from fleet.results.rebuild.tiles import Entry
+from fleet.features.jobs.models import Downtime, Job, JobLine
+from fleet.features.meters.results import METERED, meters_of
+from fleet.results.layers import Rows
+from fleet.results.queries import RecordTable, Seconds, flag
+from fleet.results.rebuild.history import History, once_per_vehicle, own_rows
+from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
+from fleet.results.rebuild.registry import Entry, vehicle_result
 from reliability_core.operations.arrays import Floats, Integers, matches
 
+RECORD_TABLES.add(
+    "jobs",
+    RecordTable(
+        Job,
+        **record_columns("started_at"),
+        **METERED,
+        end=(Seconds("finished_at"), "f8"),
+        is_failure=flag(type=Job.Type.FAILURE),
+        counts=("counts_as_failure", "?"),
+        downtime_known=("downtime_known", "?"),
+        cause=(Coalesce("system", "kind"), "i8"),
+    ),
+)
+RECORD_TABLES.add(
+    "lines",
+    RecordTable(
+        JobLine,
+        **record_columns("job__started_at", "job__vehicle"),
+        **{name: (name, "i8") for name in ("job", "component", "position")},
+        replaced=("replaced", "?"),
+        cost=("cost", "f8"),
+        labour_hours=("labour_hours", "f8"),
+    ),
+    order=1,
+)
+RECORD_TABLES.add(
+    "downtime",
+    RecordTable(
+        Downtime,
+        **record_columns("started_at"),
+        end=(Seconds("finished_at"), "f8"),
+        is_idle=flag(state=Downtime.State.ORGANISATIONAL),
+    ),
+)
 
+
+@vehicle_result(FAILURES, SERVICES)
 def job_entries(history: History) -> Iterator[Entry]:
-    jobs = history.records.jobs
-    if not len(jobs):
-        return
+    if len(jobs := history.records["jobs"]):
+        rows, pages = job_rows(history), history.calendar.pages(jobs["time"])
+        for layer, chosen in ((FAILURES, jobs["is_failure"]), (SERVICES, ~jobs["is_failure"])):
+            yield Entry(layer, rows.compress(chosen), pages[chosen])
+
+
+@once_per_vehicle
+def job_rows(history: History) -> Rows:
+    """Failures and services alike, in the order of the vehicle's jobs."""
+    jobs = history.records["jobs"]
     lines, job_of_line = lines_with_jobs(history)
     rows = own_rows(history, FAILURES, len(jobs))
     rows["job"], rows["depot"] = jobs["id"], history.depot_at(jobs["time"])
@@ -26,18 +73,16 @@ def job_entries(history: History) -> Iterator[Entry]:
     rows["duration_s"] = np.where(closed, jobs["end"] - jobs["time"], np.nan)
     for name in ("cost", "labour_hours"):
         rows[name] = _total_by_job(lines[name], job_of_line, len(jobs))
-    for meter, own in history.meters.items():
+    for meter, own in meters_of(history).items():
         rows[meter], rows[f"has_{meter}"] = own.line.at(own.job_times), own.line.observes(own.job_times)
 
-    pages = history.calendar.pages(jobs["time"])
-    for layer, chosen in ((FAILURES, jobs["is_failure"]), (SERVICES, ~jobs["is_failure"])):
-        yield Entry(layer, rows.compress(chosen), pages[chosen])
-    yield _parts(history, lines, job_of_line, rows)
+    return rows
 
 
+@once_per_vehicle
 def lines_with_jobs(history: History) -> tuple[Rows, Integers]:
     """The part lines, and the index of each one's job. A job written during the read has none yet."""
-    lines, job_ids = history.records.lines, history.records.jobs["id"]
+    lines, job_ids = history.records["lines"], history.records["jobs"]["id"]
     by_id = np.argsort(job_ids)
     line, job = matches(lines["job"], job_ids[by_id])
     return lines.take(line), by_id[job]
@@ -47,18 +92,3 @@ def _total_by_job(values: Floats, job_of_line: Integers, job_count: int) -> Floa
     given = np.isfinite(values)
     total = np.bincount(job_of_line[given], values[given], minlength=job_count)
     return np.where(np.bincount(job_of_line[given], minlength=job_count) > 0, total, np.nan)
-
-
-def _parts(history: History, lines: Rows, job_of_line: Integers, job_rows: Rows) -> Entry:
-    jobs = job_rows.take(job_of_line)
-    failed = history.records.jobs["is_failure"][job_of_line] & jobs["counts"]
-    rows = own_rows(history, PARTS, len(lines))
-    rows["failed"] = failed
-    for name in ("depot", "job", "time", *METERS, "duration_s", "listed"):
-        rows[name] = jobs[name]
-    for name in ("position", "cost", "labour_hours", "replaced"):
-        rows[name] = lines[name]
-    # Of two replacements at one instant, the failure is the one that ends the life.
-    order = np.lexsort((~failed, *(jobs[meter] for meter in METERS), jobs["time"], lines["position"]))
-    order = order[lines["component"][order] > 0]
-    return Entry(PARTS, rows.take(order), lines["component"][order])

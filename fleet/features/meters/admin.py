@@ -1,18 +1,27 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.meters.models import MeterChange, Reading
+from fleet.features.meters.models import MeterChange, Reading, SuspectPoint
 from fleet.platform.models.vehicles import Vehicle
-from fleet.ui.admin.listing import DepotFilter, PeriodFilter, SuspectFilter
+from fleet.ui.admin.listing import DepotFilter, PeriodFilter, YesNoFilter
 from fleet.ui.admin.record_admin import METER_COLUMNS, REVIEW_COLUMNS, VEHICLE_SEARCH, RecordAdmin, layout
 from fleet.ui.admin.site import site
+
+
+class SuspectFilter(YesNoFilter):
+    title, parameter_name, labels = _("suspect"), "suspect", (_("Yes"), _("No"))
+
+    def condition(self, request: Any, model: Any) -> Q:
+        return Q(pk__in=SuspectPoint.objects.filter(kind="readings").values("record_id"))
 
 
 @admin.register(Reading, site=site)
 class ReadingAdmin(RecordAdmin):
     kind_name = "readings"
+    order = 50
     about = _("What the odometer and the hour meter showed.")
     listed = ["vehicle", "time", *METER_COLUMNS, "source", "odometer_review"]
     list_filter = [PeriodFilter, DepotFilter, SuspectFilter]
@@ -33,6 +42,7 @@ class ReadingAdmin(RecordAdmin):
 @admin.register(MeterChange, site=site)
 class MeterChangeAdmin(RecordAdmin):
     kind_name = "meter_changes"
+    order = 60
     about = _("An odometer or hour meter was replaced or reset.")
     listed = ["vehicle", "time", "old_km", "new_km", "old_hours", "new_hours"]
     list_filter = [PeriodFilter, DepotFilter]

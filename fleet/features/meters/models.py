@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
@@ -30,9 +32,9 @@ class Source(Named):
     def __str__(self) -> str:
         return self.name or str(_("(not named)"))
 
-    @staticmethod
-    def is_gps_sum(name: str) -> bool:
-        return any(word in name.casefold() for word in ("totaldistance", "gps sum"))
+    @classmethod
+    def defaults_for(cls, name: str) -> dict[str, Any]:
+        return {"own_zero": any(word in name.casefold() for word in ("totaldistance", "gps sum"))}
 
 
 class Review(models.TextChoices):

@@ -1,95 +1,94 @@
-"""Gathers the points of one meter from every kind of record, and has the engine clean them."""
+"""What the recompute reads and stores of the meters."""
 
-from dataclasses import dataclass
-from datetime import datetime
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fleet.features.meters.models import INITIAL_FIELDS
+from fleet.features.meters.models import (
+    MeterChange,
+    ProposedMeterChange,
+    Reading,
+    Review,
+    Source,
+    SuspectPoint,
+)
+from fleet.features.meters.points import MeterHistory, Suspect, meter_history
 from fleet.results.calendar import time_of
-from fleet.results.layers import Rows
-from fleet.results.rebuild.loading import VehicleRecords
-from reliability_core.operations.arrays import Floats, known
-from reliability_core.operations.cleaning import Drop, MeterChanges, Points, Rank, clean_meter
-from reliability_core.operations.consistency import HOUR_METER, ODOMETER
-from reliability_core.operations.line import NO_LINE, Line
+from fleet.results.layers import METERS, Rows
+from fleet.results.models import MeterLine
+from fleet.results.queries import RecordTable, flag
+from fleet.results.rebuild.history import History, once_per_vehicle
+from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
+from fleet.results.rebuild.registry import TableRows, vehicle_result
+from reliability_core.operations.lives import ORIGINAL_BELOW_HOURS, ORIGINAL_BELOW_KM
 
-_RULES = {"km": ODOMETER, "hours": HOUR_METER}
-
-
-class Suspect(NamedTuple):
-    kind: str
-    record_id: int
-    time: datetime
-    value: float
-    expected: float | None
-
-
-@dataclass(frozen=True)
-class MeterHistory:
-    line: Line
-    counts_from_new: bool
-    job_times: Floats  # where each job, and each measurement, is read off the line
-    measurement_times: Floats
-    suspects: list[Suspect]
-    drops: tuple[Drop, ...]
+# The columns of any record that may say what the meters showed.
+METERED = {
+    "date_only": ("date_only", "?"),
+    "km": ("odometer_km", "f8"),
+    "hours": ("engine_hours", "f8"),
+    "km_void": flag(odometer_review=Review.VOID),
+    "km_accepted": flag(odometer_review=Review.ACCEPTED),
+    "hours_void": flag(hours_review=Review.VOID),
+    "hours_accepted": flag(hours_review=Review.ACCEPTED),
+}
+_ORIGINAL_BELOW = {"km": ORIGINAL_BELOW_KM, "hours": ORIGINAL_BELOW_HOURS}
 
 
-def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | None) -> MeterHistory:
-    jobs, readings, measurements = records.jobs, records.readings, records.measurements
-    changes = records.meter_changes.compress(np.isfinite(records.meter_changes[f"old_{meter}"]))
-    changes = changes.take(np.argsort(changes["time"]))
-    initial = None if commissioned_s is None else getattr(records.vehicle, INITIAL_FIELDS[meter])
-    initials = int(initial is not None)
+class _ReadingTable(RecordTable):
+    """`counter` is the source if it counts from its own zero, else 0."""
 
-    # Jobs come first and measurements second, so that their places on the line are easy to find again.
-    metered = (jobs, measurements, readings)
-    counted = [np.isfinite(rows[meter]) & ~rows[f"{meter}_void"] for rows in metered]
-    usable = np.flatnonzero(np.concatenate([*counted, np.ones(len(changes) + initials, bool)]))
-    if not len(usable):
-        return MeterHistory(NO_LINE, False, jobs["time"], measurements["time"], [], ())
+    is_large = True
 
-    def column(name: str, of_changes: Rows, of_initial: object) -> Rows:
-        last = np.full(initials, of_initial, of_changes.dtype)
-        return np.concatenate([*(rows[name] for rows in metered), of_changes, last])
-
-    noted = len(jobs) + len(measurements)
-    times = column("time", changes["time"], commissioned_s)
-    ranks = np.where(np.arange(len(times)) < noted, Rank.NOTED, Rank.READING)
-    ranks[column(f"{meter}_accepted", np.zeros(len(changes), bool), False)] = Rank.ACCEPTED
-    counters = np.zeros(len(times), int)
-    counters[noted : noted + len(readings)] = readings["counter"]
-    points = Points(
-        times[usable],
-        column(meter, changes[f"old_{meter}"], initial)[usable],
-        column("date_only", changes["date_only"], True)[usable],
-        ranks[usable],
-        counters[usable],
-    )
-    swaps = MeterChanges(
-        changes["time"], changes["date_only"], changes[f"old_{meter}"], changes[f"new_{meter}"]
-    )
-    clean = clean_meter(points, swaps, _RULES[meter])
-    times[usable] = clean.placed_at
-
-    suspects = []
-    if len(bad := np.flatnonzero(~clean.good)):
-        ids = column("id", changes["id"], records.vehicle.pk)[usable[bad]]
-        ends = np.cumsum([len(jobs), len(measurements), len(readings), len(changes)])
-        for index, point, record_id in zip(usable[bad].tolist(), bad.tolist(), ids.tolist(), strict=True):
-            time, value = time_of(points.times[point]), float(points.values[point])
-            suspects.append(
-                Suspect(_kind(jobs, index, ends), record_id, time, value, known(clean.expected[point]))
-            )
-    return MeterHistory(
-        clean.line, clean.counts_from_new, times[: len(jobs)], times[len(jobs) : noted], suspects, clean.drops
-    )
+    def fetch(self, vehicle_ids: Sequence[int], limit: int | None = None) -> Rows:
+        readings = super().fetch(vehicle_ids, limit)
+        sources = Source.objects.filter(own_zero=True, pk__in=np.unique(readings["counter"]).tolist())
+        readings["counter"] *= np.isin(readings["counter"], list(sources.values_list("pk", flat=True)))
+        return readings
 
 
-def _kind(jobs: Rows, index: int, ends: Rows) -> str:
-    if index < len(jobs):
-        return "failures" if jobs["is_failure"][index] else "maintenance"
-    return ("measurements", "readings", "meter_changes", "vehicles")[
-        np.searchsorted(ends, index, "right") - 1
-    ]
+RECORD_TABLES.add(
+    "readings",
+    _ReadingTable(Reading, **record_columns("time"), **METERED, counter=("source", "i8")),
+    order=-1,
+)
+RECORD_TABLES.add(
+    "meter_changes",
+    RecordTable(
+        MeterChange,
+        **record_columns("time"),
+        date_only=("date_only", "?"),
+        **{name: (name, "f8") for name in ("old_km", "new_km", "old_hours", "new_hours")},
+    ),
+)
+
+
+@once_per_vehicle
+def meters_of(history: History) -> dict[str, MeterHistory]:
+    return {meter: meter_history(history.records, meter, history.commissioned_s) for meter in METERS}
+
+
+def observed_from_new(history: History, meter: str) -> bool:
+    """Whether observation starts early enough for the first parts to be taken as original."""
+    own = meters_of(history)[meter]
+    return own.counts_from_new and bool(own.line.reached(history.listed_from) < _ORIGINAL_BELOW[meter])
+
+
+@vehicle_result(
+    tables={
+        MeterLine: ["vehicle", "meter", "data"],
+        SuspectPoint: ["vehicle", "meter", *Suspect._fields],
+        ProposedMeterChange: ["vehicle", "meter", "time", "old_value", "new_value", "points"],
+    }
+)
+def meter_rows(history: History) -> Iterator[TableRows]:
+    for meter, own in meters_of(history).items():
+        key = (history.vehicle_id, meter)
+        if len(own.line):
+            data = np.concatenate([own.line.times, own.line.values]).astype("<f8").tobytes()
+            yield TableRows(MeterLine, [(*key, data)])
+        yield TableRows(SuspectPoint, [(*key, *suspect) for suspect in own.suspects])
+        drops = [
+            (*key, time_of(drop.time), drop.old_value, drop.new_value, drop.points) for drop in own.drops
+        ]
+        yield TableRows(ProposedMeterChange, drops)

@@ -3,10 +3,13 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F, Sum
 
-from fleet.features.meters.models import MeterChange
+from fleet.features.meters.models import MeterChange, SuspectPoint
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
 from fleet.results.meter_lines import meter_line
+from fleet.results.queries import fetch_table
+from fleet.results.selection import Selection
+from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.plausibility import contradicted_point
@@ -41,3 +44,13 @@ class MeterDisplay:
     def _offset(self, time: datetime) -> float:
         changes = MeterChange.objects.filter(vehicle=self.vehicle, time__lte=time)
         return changes.aggregate(lost=Sum(F(f"old_{self.meter}") - F(f"new_{self.meter}")))["lost"] or 0.0
+
+
+def suspect_count(selection: Selection, stays: Stays) -> int:
+    """The suspect points of the period, on the selection's meter and vehicles."""
+    points = SuspectPoint.objects.filter(
+        meter=selection.meter, time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s)
+    )
+    if selection.vehicle_id is not None:
+        points = points.filter(vehicle=selection.vehicle_id)
+    return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())

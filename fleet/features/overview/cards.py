@@ -5,8 +5,8 @@ from django.utils.translation import ngettext
 
 from fleet.features.failure_flow import selectors as failure_flow
 from fleet.features.failure_flow.selectors import failures_on_other_meter
+from fleet.features.meters.selectors import suspect_count
 from fleet.features.readiness import selectors as readiness
-from fleet.results.coverage import suspect_count
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number

@@ -4,33 +4,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fleet.features.meters.results import meters_of
 from fleet.features.planning.layers import COMPLETIONS, PLANS
 from fleet.features.planning.models import ServicePlan
-from fleet.features.planning.selectors.plan_index import Applied
+from fleet.features.planning.selectors.plan_index import Applied, PlanIndex
 from fleet.platform.times import midnight
 from fleet.results import layers
 from fleet.results.calendar import day_number, day_numbers
 from fleet.results.layers import ONLY_PAGE, Rows
 from fleet.results.rebuild.history import History, own_rows
-from fleet.results.rebuild.loading import Rules
-from fleet.results.rebuild.tiles import Entry
+from fleet.results.rebuild.registry import Entry, vehicle_result
 from reliability_core.operations import servicing
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.consistency import ROUNDING
 
 
-def plan_entries(history: History, rules: Rules) -> Iterator[Entry]:
+@vehicle_result(PLANS, COMPLETIONS)
+def plan_entries(history: History) -> Iterator[Entry]:
     if history.listed_from < history.listed_to:
-        for applied in rules.plans.applied(history.model_id, history.vehicle_id):
-            yield from _Schedule(history, applied, rules).entries()
+        for applied in history.batch.shared(PlanIndex).applied(history.model_id, history.vehicle_id):
+            yield from _Schedule(history, applied).entries()
 
 
 class _Schedule:
     """One plan on one vehicle. Each clock gives the due point before each completion and after the last."""
 
-    def __init__(self, history: History, applied: Applied, rules: Rules) -> None:
-        self.history, self.plan, self.zone = history, applied.plan, rules.fleet.zone
-        jobs, plan = history.records.jobs, applied.plan
+    def __init__(self, history: History, applied: Applied) -> None:
+        self.history, self.plan, self.zone = history, applied.plan, history.batch.fleet.zone
+        jobs, plan = history.records["jobs"], applied.plan
         own = ~jobs["is_failure"] & np.isin(jobs["cause"], applied.completed_by)
         still_open = jobs["downtime_known"] & (jobs["end"] == np.inf)
         self.indexes = np.flatnonzero(own & ~still_open)
@@ -71,7 +72,7 @@ class _Schedule:
         return points[-1]
 
     def _by_meter(self, meter: str) -> tuple[float, float, float, float, float, bool]:
-        own, length = self.history.meters[meter], self.plan.every(meter)
+        own, length = meters_of(self.history)[meter], self.plan.every(meter)
         if not length or not len(line := own.line):
             return np.nan, np.nan, np.nan, np.nan, np.nan, False
         times = np.append(self.start, own.job_times[self.indexes])

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.ui.admin.listing import DepotFilter, RetiredFilter
+from fleet.ui.admin.base import Group
+from fleet.ui.admin.listing import DepotFilter, YesNoFilter
 from fleet.ui.admin.record_admin import (
     VEHICLE_SEARCH,
     RecordAdmin,
@@ -20,9 +21,17 @@ from fleet.ui.admin.record_admin import (
 from fleet.ui.admin.site import site
 
 
+class RetiredFilter(YesNoFilter):
+    title, parameter_name, labels = _("service"), "retired", (_("Retired"), _("In the fleet"))
+
+    def condition(self, request: Any, model: Any) -> Q:
+        return Q(retired_on__lt=request.fleet.today)
+
+
 @admin.register(Vehicle, site=site)
 class VehicleAdmin(RecordAdmin):
     kind_name = "vehicles"
+    group, order = Group.FLEET, 10
     about = _("Each vehicle's code, model, first depot and tracker.")
     listed = ["code", "model", "depot_today", "plate", "commissioned_on", "retired_on", "device_id"]
     list_filter = [RetiredFilter, DepotFilter, "model"]
@@ -59,6 +68,7 @@ class VehicleAdmin(RecordAdmin):
 @admin.register(Transfer, site=site)
 class TransferAdmin(RecordAdmin):
     kind_name = "transfers"
+    group, order = Group.FLEET, 20
     about = _("Moves between depots. Past figures stay with the former depot.")
     listed = ["vehicle", "date", "depot"]
     list_filter = [DepotFilter]

@@ -31,6 +31,8 @@ class Parameter(Named, Record):
     )
     meter = models.CharField(_("wears with"), max_length=5, choices=Meter.choices, default=Meter.KM)
 
+    unknown_message = _("There is no wear parameter named %(name)r.")
+
     class Meta(Named.Meta):
         verbose_name = _("wear parameter")
         constraints = [
@@ -64,7 +66,7 @@ class Measurement(MeteredRecord):
 
 
 class WearResult(models.Model):
-    """What the workers have learned from all measurements of one parameter: see `fleet.analysis.wear`."""
+    """What the workers have learned from all measurements of one parameter."""
 
     parameter_id = models.BigIntegerField()  # no constraint, so that a worker never holds up a deletion
     kind = models.CharField(max_length=20)

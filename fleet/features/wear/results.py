@@ -5,18 +5,51 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleet.features.jobs.results import lines_with_jobs
+from fleet.features.meters.results import METERED, meters_of, observed_from_new
+from fleet.features.wear.forecasting import stored
+from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.features.wear.layers import WEAR, WEAR_POINTS
-from fleet.features.wear.models import Parameter
+from fleet.features.wear.models import Measurement, Parameter
+from fleet.platform.background.processes import Map
 from fleet.results.layers import Rows
+from fleet.results.queries import RecordTable
 from fleet.results.rebuild.history import History, own_rows
-from fleet.results.rebuild.tiles import Entry
+from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
+from fleet.results.rebuild.registry import FLEET_RESULTS, Entry, FleetResult, vehicle_result
 from reliability_core.operations.arrays import DAY_S, Integers, group_starts
 from reliability_core.operations.wear import life_numbers, textbook_remaining
 from reliability_core.power_law import used_fraction
 
+RECORD_TABLES.add(
+    "measurements",
+    RecordTable(
+        Measurement,
+        **record_columns("time"),
+        **METERED,
+        parameter=("parameter", "i8"),
+        position=("position", "i8"),
+        value=("value", "f8"),
+    ),
+)
 
-def wear_entries(history: History, parameters: dict[int, Parameter]) -> Iterator[Entry]:
-    measurements = history.records.measurements
+
+def _update(share: Map) -> None:
+    update_forecasts(share)
+    update_backtests(share)
+
+
+FLEET_RESULTS.add(
+    "wear", FleetResult(lambda: bool(stored.lagging()), "forecast_wear", _update, stored.drop_all)
+)
+
+
+def _parameters() -> dict[int, Parameter]:
+    return Parameter.objects.select_related("component").in_bulk()
+
+
+@vehicle_result(WEAR_POINTS, WEAR)
+def wear_entries(history: History) -> Iterator[Entry]:
+    measurements = history.records["measurements"]
     if not len(measurements):
         return
     lines, job_of_line = lines_with_jobs(history)
@@ -24,20 +57,20 @@ def wear_entries(history: History, parameters: dict[int, Parameter]) -> Iterator
     ordered = measurements.take(order)
     firsts = np.flatnonzero(group_starts(ordered["parameter"], ordered["position"]))
     for first, own in zip(ordered.take(firsts), np.split(order, firsts[1:]), strict=True):
-        if parameter := parameters.get(int(first["parameter"])):
+        if parameter := history.batch.shared(_parameters).get(int(first["parameter"])):
             here = (lines["component"] == parameter.component_id) & (lines["position"] == first["position"])
             yield from _path(history, parameter, own, np.unique(job_of_line[here & lines["replaced"]]))
 
 
 def _path(history: History, parameter: Parameter, own: Integers, replacements: Integers) -> Iterator[Entry]:
     """One parameter at one position. `own` indexes its measurements, and `replacements` the jobs."""
-    meter = history.meters[parameter.meter]
-    measured, jobs = history.records.measurements.take(own), history.records.jobs.take(replacements)
+    meter = meters_of(history)[parameter.meter]
+    measured, jobs = history.records["measurements"].take(own), history.records["jobs"].take(replacements)
     used = used_fraction(measured["value"], parameter.nominal, parameter.limit)
     job_ends = np.maximum(_latest(jobs), np.where(jobs["end"] < np.inf, jobs["end"], jobs["time"]))
     life = life_numbers(measured["time"], _latest(measured), used, jobs["time"], job_ends)
     assumed = parameter.component is not None and parameter.component.assume_original
-    original = history.observed_from_new(parameter.meter) or (assumed and meter.counts_from_new)
+    original = observed_from_new(history, parameter.meter) or (assumed and meter.counts_from_new)
     fitted_at = np.append(0.0 if original else np.nan, meter.line.at(meter.job_times[replacements]))
 
     at = meter.line.at(meter.measurement_times[own])
@@ -61,7 +94,7 @@ def _latest(rows: Rows) -> Rows:
 
 
 def _running(history: History, parameter: Parameter, points: Rows, fitted_at: Rows) -> Rows:
-    line = history.meters[parameter.meter].line
+    line = meters_of(history)[parameter.meter].line
     placed = points.compress(np.isfinite(points["at"]))
     used = used_fraction(points["value"], parameter.nominal, parameter.limit)
     # A measurement at the limit needs no distance to say that nothing remains.

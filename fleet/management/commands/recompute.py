@@ -3,13 +3,11 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.features.telematics.services.unknown_devices import apply_kept_messages
-from fleet.features.wear.forecasting import stored
-from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.management.base import FleetCommand
 from fleet.platform.background.processes import parallel_map, usable_cores
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.staleness import mark_all_stale
-from fleet.results.rebuild.draining import recompute
+from fleet.results.rebuild.draining import invalidate_all, recompute
+from fleet.results.rebuild.registry import FLEET_RESULTS
 from fleet.results.result_store import BLOCK_VEHICLES
 
 
@@ -28,11 +26,10 @@ class Command(FleetCommand):
         with parallel_map(processes) as share:
             apply_kept_messages()  # of trackers whose vehicles an import has just added
             if options["all"]:
-                mark_all_stale()
-                stored.drop_all()
+                invalidate_all()
             self.stdout.write(f"Vehicles recomputed: {recompute(share)}.")
-            update_forecasts(share)
-            update_backtests(share)
+            for result in FLEET_RESULTS.values():
+                result.update(share)
         if failed := list(Vehicle.objects.filter(result__error__gt="").values_list("code", "result__error")):
             raise CommandError(
                 "\n".join(f"Vehicle {code} keeps its old results: {why}" for code, why in failed)

@@ -29,9 +29,14 @@ class Origin(models.Model):
 
 
 class Record(models.Model):
-    """A row of one of the record kinds, written only by `fleet.services`."""
+    """A row of one of the record kinds, written only by `fleet.records.services`."""
 
     origin = models.ForeignKey(Origin, models.PROTECT, null=True, editable=False, related_name="+")
 
     class Meta:
         abstract = True
+
+    @property
+    def kind_model(self) -> type["Record"]:
+        """The model under which its kind is registered."""
+        return type(self)

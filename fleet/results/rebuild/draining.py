@@ -13,13 +13,15 @@ from fleet.platform.background import wake
 from fleet.platform.background.processes import Map
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.locks import named_lock
+from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
-from fleet.records.staleness import mark_stale, update_first_record_date
+from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
 from fleet.results.models import VehicleResult
+from fleet.results.rebuild.registry import FLEET_RESULTS
 from fleet.results.rebuild.storing import compute_results, store
 from fleet.results.result_store import BLOCK_VEHICLES
 
-BATCH_S = 10  # then a worker gives its other chores a chance
+BATCH_S = 10  # then a worker gives its other tasks a chance
 CLAIMS = 0x464C  # the first half of the advisory lock's key
 _LOCK_FILES = 8
 # After a large import PostgreSQL has no statistics yet, and would read whole tables for each block.
@@ -91,3 +93,14 @@ def mark_expired() -> None:
         with transaction.atomic():
             expired.filter(pk__in=vehicle_ids).update(expires_at=None)
             mark_stale(vehicle_ids)
+
+
+@transaction.atomic
+def invalidate_all() -> None:
+    """Also the results of a vehicle that has gone without leaving a mark."""
+    mark_all_stale()
+    mark_stale(
+        VehicleResult.objects.exclude(pk__in=Vehicle.objects.values("pk")).values_list("pk", flat=True)
+    )
+    for result in FLEET_RESULTS.values():
+        result.drop()

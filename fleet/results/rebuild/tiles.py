@@ -1,4 +1,4 @@
-"""Writes a block of vehicles into the ledger, touching only the tiles that change."""
+"""Writes a block of vehicles into the result store, touching only the tiles that change."""
 
 import hashlib
 from collections import defaultdict
@@ -8,24 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleet.features.jobs.layers import FAILURES, SERVICES
-from fleet.features.parts.layers import PARTS
-from fleet.features.planning.layers import COMPLETIONS, PLANS
-from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from fleet.platform.bulk import batches, insert_rows
-from fleet.results.layers import CONTENTS, DAYS, MONTHS, SPANS, STAYS, VEHICLES, Layer, Rows, joined
+from fleet.results.layers import CONTENTS, Layer, joined
 from fleet.results.models import Tile
 from fleet.results.queries import fetch_rows
+from fleet.results.rebuild.registry import BUILDERS, Entry
 
 _STAMP_BYTES = 5  # small enough that a page's stamps add up within 64 bits
-
-
-class Entry(NamedTuple):
-    """Rows of a layer, and the page of each."""
-
-    layer: Layer
-    rows: Rows
-    pages: Rows
 
 
 class _Tile(NamedTuple):
@@ -37,14 +26,15 @@ _Tiles = dict[int, _Tile]  # of one layer, by page
 
 
 def replace(block: int, vehicle_ids: Collection[int], entries: Iterable[Entry]) -> None:
-    """Puts the entries in place of all that the block holds on those vehicles. The caller holds its claim."""
+    """Puts the entries in place of all that the block holds on those vehicles. The caller holds its lock."""
     old: defaultdict[str, _Tiles] = defaultdict(dict)
     ids = {}
     stored = Tile.objects.filter(block=block).values_list("pk", "layer", "page", "stamp", "data")
     for pk, name, page, stamp, data in fetch_rows(stored):
         old[name][page], ids[name, page] = _Tile(stamp, data), pk
 
-    fresh = {layer: [_others(layer, old[layer.name], vehicle_ids)] for layer in LAYERS}
+    layers = [layer for builder in BUILDERS.values() for layer in builder.layers]
+    fresh = {layer: [_others(layer, old[layer.name], vehicle_ids)] for layer in layers}
     for entry in entries:
         fresh[entry.layer].append(entry)
     new = {layer: _stamped(_by_page(layer, own), old[layer.name]) for layer, own in fresh.items()}
@@ -95,19 +85,3 @@ def _stamped(pages: dict[int, bytes], old: _Tiles) -> _Tiles:
 
 def _listed(tiles: _Tiles) -> bytes:
     return np.array([(page, tile.stamp) for page, tile in tiles.items()], CONTENTS.dtype).tobytes()
-
-
-LAYERS = (
-    VEHICLES,
-    STAYS,
-    MONTHS,
-    *DAYS.values(),
-    SPANS,
-    FAILURES,
-    SERVICES,
-    PARTS,
-    WEAR_POINTS,
-    WEAR,
-    PLANS,
-    COMPLETIONS,
-)

@@ -8,7 +8,7 @@ from django.contrib.admin.actions import delete_selected
 from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextChoices
 from django.http import Http404
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -22,6 +22,14 @@ from fleet.ui.admin.forms import ServiceForm
 from fleet.ui.admin.listing import CappedPaginator, matching, search_words
 
 MOST_DELETED = 500
+
+
+class Group(TextChoices):
+    """The headings of the admin's first page."""
+
+    DAILY = "daily", _("Daily records")
+    FLEET = "fleet", _("The fleet")
+    NAMES = "names", _("Name lists")
 
 
 def announce_permission(urls: list[Any], permission: Permission) -> list[Any]:
@@ -45,6 +53,8 @@ class OnlyAddBeside:
 class ServiceAdmin(OnlyAddBeside, admin.ModelAdmin):
     about: ClassVar[Any] = ""
     kind_name: str  # in the history
+    group = Group.DAILY
+    order = 100  # within its group
 
     form = ServiceForm
     actions = ["delete_selected"]

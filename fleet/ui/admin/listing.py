@@ -12,7 +12,6 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.meters.models import SuspectPoint
 from fleet.platform.access import own_depots
 from fleet.platform.bulk import on_postgresql
 from fleet.platform.models.vehicles import Vehicle
@@ -97,7 +96,7 @@ class PeriodFilter(admin.SimpleListFilter):
         return of_every_vehicle(queryset).filter(**{f"{self.time_field}__gte": since})
 
 
-class _EitherFilter(admin.SimpleListFilter):
+class YesNoFilter(admin.SimpleListFilter):
     labels: tuple[Any, Any]
 
     def condition(self, request: Any, model: Any) -> Q:
@@ -111,28 +110,3 @@ class _EitherFilter(admin.SimpleListFilter):
             return queryset
         condition = self.condition(request, queryset.model)
         return queryset.filter(condition if self.value() == "yes" else ~condition)
-
-
-class OpenFilter(_EitherFilter):
-    title, parameter_name, labels = _("progress"), "open", (_("Still open"), _("Closed"))
-
-    def condition(self, request: Any, model: Any) -> Q:
-        return (
-            Q(finished_at=None, downtime_known=True)
-            if hasattr(model, "downtime_known")
-            else Q(finished_at=None)
-        )
-
-
-class RetiredFilter(_EitherFilter):
-    title, parameter_name, labels = _("service"), "retired", (_("Retired"), _("In the fleet"))
-
-    def condition(self, request: Any, model: Any) -> Q:
-        return Q(retired_on__lt=request.fleet.today)
-
-
-class SuspectFilter(_EitherFilter):
-    title, parameter_name, labels = _("suspect"), "suspect", (_("Yes"), _("No"))
-
-    def condition(self, request: Any, model: Any) -> Q:
-        return Q(pk__in=SuspectPoint.objects.filter(kind="readings").values("record_id"))

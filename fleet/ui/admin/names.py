@@ -3,31 +3,20 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.meters.models import Source
-from fleet.platform.access import known_sources, own_depots
-from fleet.platform.models.names import Depot
 from fleet.records.kinds import NAME_LISTS
-from fleet.records.names import delete_name, may_add_name, name_row, save_name
+from fleet.records.names import delete_name, name_row, save_name
 from fleet.records.rows import Row
-from fleet.ui.admin.base import ServiceAdmin
+from fleet.ui.admin.base import Group, ServiceAdmin
 from fleet.ui.admin.site import site
-
-_ABOUT = {
-    "depots": _("Where vehicles are based."),
-    "models": _("Makes and types of vehicle."),
-    "systems": _("Engine, brakes and the other groups of failures."),
-    "maintenance_kinds": _("Service A, inspection and so on."),
-    "positions": _("Where on a vehicle a part sits."),
-    "sources": _("Dashboards, trackers and fuel cards."),
-}
 
 
 class NameAdmin(ServiceAdmin):
+    group = Group.NAMES
     search_fields = ["name"]
     search_help_text = _("Name")
 
     def has_add_permission(self, request: Any) -> bool:
-        return may_add_name(request.actor, self.model)
+        return NAME_LISTS[self.kind_name].may_add(request.actor)
 
     def has_change_permission(self, request: Any, obj: Any = None) -> bool:
         return request.actor.manages_whole_fleet
@@ -35,9 +24,7 @@ class NameAdmin(ServiceAdmin):
     has_delete_permission = has_change_permission
 
     def get_queryset(self, request: Any) -> Any:
-        if self.model is Source:  # the one without a name stands for "none", and is nobody's to rename
-            return known_sources(request.actor).exclude(name="")
-        return own_depots(request.actor) if self.model is Depot else self.model.objects.all()
+        return NAME_LISTS[self.kind_name].visible_to(request.actor)
 
     def get_fields(self, request: Any, obj: Any = None) -> Any:
         editable = obj is None or self.has_change_permission(request)
@@ -54,6 +41,7 @@ class NameAdmin(ServiceAdmin):
 
 
 def register_name_lists() -> None:
-    for name, model in NAME_LISTS.items():
-        columns = ["name", "own_zero"] if model is Source else ["name"]
-        site.register(model, NameAdmin, kind_name=name, about=_ABOUT[name], list_display=columns)
+    for names in NAME_LISTS.values():
+        site.register(
+            names.model, NameAdmin, kind_name=names.name, about=names.about, list_display=names.fields
+        )

@@ -22,7 +22,7 @@ from fleet.ui import kit
 from fleet.ui.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
 from fleet.ui.admin.fields import MomentField
 from fleet.ui.admin.forms import LineFormSet, RecordForm
-from fleet.ui.history import COLUMN_LABELS, differences, value_text
+from fleet.ui.history import differences, value_text
 
 _DELETED = _("Someone else deleted this record while you were editing it. Save to add it again.")
 
@@ -88,7 +88,7 @@ class RecordAdmin(ServiceAdmin):
         field: Any = self.opts.get_field(column.field)
         order = {Type.VEHICLE: "vehicle__code"}.get(column.type, column.field)
 
-        @admin.display(description=COLUMN_LABELS.get(column.name, field.verbose_name), ordering=order)
+        @admin.display(description=column.label or field.verbose_name, ordering=order)
         def cell(record: Any) -> str | None:
             return value_text(record, column, units) or None
 
@@ -97,7 +97,7 @@ class RecordAdmin(ServiceAdmin):
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **options: Any) -> Any:
         column = next(column for column in self.kind.columns if column.field == db_field.name)
-        label = capfirst(COLUMN_LABELS.get(column.name, db_field.verbose_name))
+        label = capfirst(column.label or db_field.verbose_name)
         plain = {"label": label, "required": not db_field.blank, "help_text": db_field.help_text}
         if column.type is Type.KM:
             return kit.DistanceField(**plain)

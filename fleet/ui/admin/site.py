@@ -4,23 +4,14 @@ from django.contrib.admin import AdminSite
 from django.contrib.admin.options import IS_POPUP_VAR
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest
+from django.urls import resolve, reverse
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.accounts.views.login import Login
 from fleet.platform.access import Permission
-from fleet.records.kinds import KINDS, NAME_LISTS
-from fleet.ui.admin.base import announce_permission
+from fleet.ui.admin.base import Group, announce_permission
 
 _ELSEWHERE = {"logout", "password_change", "password_change_done", "view_on_site"}
-_GROUPS = [
-    (
-        _("Daily records"),
-        ["failures", "maintenance", "downtime", "measurements", "readings", "meter_changes"],
-    ),
-    (_("The fleet"), ["vehicles", "transfers", "components", "parameters"]),
-    (_("Name lists"), list(NAME_LISTS)),
-]
 
 
 class FleetAdminSite(AdminSite):
@@ -39,7 +30,7 @@ class FleetAdminSite(AdminSite):
 
     @method_decorator(login_not_required)
     def login(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return Login.as_view()(request)
+        return resolve(reverse("login")).func(request)
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         in_popup = IS_POPUP_VAR in request.GET or IS_POPUP_VAR in request.POST
@@ -47,11 +38,11 @@ class FleetAdminSite(AdminSite):
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
         entries = {entry["model"]: entry for app in self.get_app_list(request) for entry in app["models"]}
-        models = NAME_LISTS | {name: kind.model for name, kind in KINDS.items()}
-        groups = [
-            (label, [entries[models[name]] | {"about": self._registry[models[name]].about} for name in names])  # type: ignore[attr-defined]
-            for label, names in _GROUPS
-        ]
+        listed: dict[Any, list[Any]] = {group: [] for group in Group}
+        admins: Any = self._registry.values()
+        for each in sorted(admins, key=lambda each: each.order):
+            listed[each.group].append(entries[each.model] | {"about": each.about})
+        groups = [(group.label, own) for group, own in listed.items()]
         return super().index(request, {"groups": groups})
 
     def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> Any:

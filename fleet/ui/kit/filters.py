@@ -157,7 +157,7 @@ class Filters(forms.Form, Component):
 
     @cached_property
     def selection(self) -> Selection:
-        """What the reads of `fleet.analysis` take, within the viewer's depots."""
+        """What the features' selectors take, within the viewer's depots."""
         return replace(self._vehicles, start=self.start, end=self.end, meter=self.meter)
 
     @cached_property

@@ -19,12 +19,13 @@ from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS, kind_of
-from fleet.records.models import FormerName
+from fleet.records.models import FormerName, StaleMark
 from fleet.records.names import delete_name
 from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
 from fleet.records.staleness import mark_all_stale, mark_stale
-from fleet.results import models as results
+from fleet.results.models import VehicleResult
+from fleet.results.rebuild.registry import result_tables
 
 # Not the retirement: people retire a duplicate to be rid of it.
 _FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")
@@ -80,7 +81,8 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
 def _foreign_keys(model: Any) -> list[Any]:
     """Also those of many-to-many tables. Results are left where they are, for the recompute to replace."""
     relations: Any = get_candidate_relations_to_delete(model._meta)
-    return [each.field for each in relations if each.related_model.__module__ != results.__name__]
+    derived = {StaleMark, VehicleResult, *result_tables()}
+    return [each.field for each in relations if each.related_model not in derived]
 
 
 def _referring(field: Any, target: Any) -> QuerySet[Any]:

@@ -29,7 +29,7 @@ from fleet.records import kinds
 from fleet.records.kinds import KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
-NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.PARAMETER)
+NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
 NUMBER_TYPES = (Type.NUMBER, Type.KM)
 TIME_TYPES = (Type.DAY, Type.LAST_DAY, Type.START, Type.END)
 # Columns that only files have, so that an export loses nothing.

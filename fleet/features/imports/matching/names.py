@@ -13,7 +13,6 @@ from fleet.features.imports.columns.values import Values
 from fleet.features.imports.files.columns import objects
 from fleet.features.imports.files.text import fold, quoted
 from fleet.features.imports.services.staging import Stage
-from fleet.features.meters.models import Source
 from fleet.features.wear.models import Parameter
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.origins import Record
@@ -115,7 +114,7 @@ class Names:
         spellings = {fold(name): name for name in reversed(names)}
         ids = dict(zip(sorted(spellings), self.stage.reserve_ids(model, len(spellings)), strict=True))
         for folded, name in spellings.items():
-            extra = {"own_zero": Source.is_gps_sum(name)} if model is Source else {}
+            extra = {} if model is Vehicle else model.defaults_for(name)
             self.by_id(model)[ids[folded]] = model(pk=ids[folded], **{attribute: name}, **extra)
         return {name: ids[fold(name)] for name in names}
 

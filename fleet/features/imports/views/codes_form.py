@@ -41,7 +41,7 @@ class CodesForm(forms.Form):
         for header, wanted in recipe.where.items():
             self._add_filter(header, table.columns[table.require(header)], wanted)
         for source in find_sources(table, recipe, uses_miles=False):
-            if source.headers and source.column.type in (Type.NAME, Type.PARAMETER, Type.FLAG, Type.CHOICE):
+            if source.headers and source.column.type in (Type.NAME, Type.STORED_NAME, Type.FLAG, Type.CHOICE):
                 self._add_translation(source, cells_of(table, source))
 
     @property

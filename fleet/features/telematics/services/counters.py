@@ -8,13 +8,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.models import Source
+from fleet.features.meters.sources import change_source
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.formats.messages import Message
 from fleet.features.telematics.models.devices import Tracker
 from fleet.platform.access import Actor, Permission
 from fleet.records.lookup import Lookup
 from fleet.records.services import log_change
-from fleet.records.settings import change_source
 
 
 def with_distances(messages: Sequence[Message]) -> list[Message]:

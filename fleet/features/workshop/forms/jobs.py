@@ -7,6 +7,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.jobs.kinds import new_reference
 from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
 from fleet.features.parts.models import Component, Position
 from fleet.features.workshop.forms.fields import (
@@ -22,7 +23,6 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row, version_of
-from fleet.records.services import new_reference
 
 _OTHER_PART = "other"
 _MOST_LINES = 100

@@ -1,0 +1,106 @@
+import secrets
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, Stop, System
+from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
+from fleet.platform.access import Permission
+from fleet.records.kinds import (
+    VEHICLE,
+    Column,
+    Kind,
+    NameList,
+    Type,
+    register_kind,
+    register_names,
+)
+
+
+def new_reference() -> str:
+    """Random, so that it meets neither a user's reference nor one from another installation."""
+    return f"FR-{secrets.token_hex(5).upper()}"
+
+
+class StopKind(Kind):
+    def complete(self, record: Stop, stored: Stop | None) -> None:
+        if not record.reference:
+            record.reference = stored.reference if stored else new_reference()
+
+
+_STARTED = Column("started_at", Type.START, required=True)
+_FINISHED = Column("finished_at", Type.END)
+_REFERENCE = Column("reference", Type.TEXT)
+_EXPECTED_BACK = Column("expected_back_at", Type.START)
+_JOB = (
+    _REFERENCE,
+    *METER_VALUES,
+    Column("downtime_known", Type.FLAG),
+    _EXPECTED_BACK,
+    Column("description", Type.TEXT),
+    *METER_REVIEWS,
+)
+_STOP_OPTIONS: dict[str, Any] = {
+    "key": ("vehicle", "reference"),
+    "time_field": "started_at",
+    "entered_with": Permission.ENTER,
+    "in_shop_log": True,
+}
+_JOB_OPTIONS = _STOP_OPTIONS | {
+    "line_model": JobLine,
+    "line_columns": (
+        Column("component", Type.NAME),
+        Column("position", Type.NAME),
+        Column("replaced", Type.FLAG),
+        Column("cost", Type.NUMBER),
+        Column("labour_hours", Type.NUMBER),
+    ),
+}
+
+register_kind(
+    StopKind(
+        "failures",
+        Failure,
+        (
+            VEHICLE,
+            Column("occurred_at", Type.START, required=True, stored_as="started_at", label=_("occurred")),
+            Column("restored_at", Type.END, stored_as="finished_at", label=_("restored")),
+            Column("system", Type.NAME),
+            Column("cause", Type.TEXT),
+            Column("counts_as_failure", Type.FLAG),
+            *_JOB,
+        ),
+        **_JOB_OPTIONS,
+    ),
+    import_order=70,
+)
+register_kind(
+    StopKind(
+        "maintenance",
+        Maintenance,
+        (VEHICLE, _STARTED, _FINISHED, Column("kind", Type.NAME), *_JOB),
+        **_JOB_OPTIONS,
+    ),
+    import_order=80,
+)
+register_kind(
+    StopKind(
+        "downtime",
+        Downtime,
+        (
+            VEHICLE,
+            _STARTED,
+            _FINISHED,
+            Column("state", Type.CHOICE, required=True),
+            Column("reason", Type.TEXT),
+            _REFERENCE,
+            _EXPECTED_BACK,
+        ),
+        **_STOP_OPTIONS,
+    ),
+    import_order=90,
+)
+register_names(NameList("systems", System, _("Engine, brakes and the other groups of failures.")), order=30)
+register_names(
+    NameList("maintenance_kinds", MaintenanceKind, _("Service A, inspection and so on.")), order=40
+)

@@ -1,0 +1,114 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from fleet.features.meters.models import MeterChange, Reading, Source
+from fleet.features.meters.services import NewReading, Outcome, store_readings
+from fleet.features.meters.sources import change_source
+from fleet.platform.access import Actor, new_origin
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry
+from fleet.records.kinds import (
+    TIME,
+    VEHICLE,
+    Column,
+    EntryOutcome,
+    Kind,
+    NameList,
+    Type,
+    register_kind,
+    register_names,
+)
+from fleet.records.lookup import Lookup
+from fleet.records.services import save_record
+from fleet.records.validation import check_scope, check_values
+
+METER_VALUES = (Column("odometer_km", Type.KM), Column("engine_hours", Type.NUMBER))
+METER_REVIEWS = (Column("odometer_review", Type.CHOICE), Column("hours_review", Type.CHOICE))
+
+# Each gives the ids of sources that someone limited to depots must not see.
+HIDDEN_SOURCES: Registry[Callable[[Actor], QuerySet[Any, Any]]] = Registry("kinds")
+
+_OUTCOMES = {Outcome.REPEATED: EntryOutcome.REPEATED, Outcome.HELD: EntryOutcome.HELD}
+
+
+class ReadingKind(Kind):
+    def complete(self, record: Reading, stored: Reading | None) -> None:
+        if record.source_id is None:
+            record.source = Lookup().find(Source, "")
+
+    def enter(self, record: Reading, actor: Actor) -> tuple[Reading, EntryOutcome]:
+        self.complete(record, None)
+        check_values(record)
+        check_scope(actor, record)
+        Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
+        stored = Reading.objects.filter(
+            vehicle=record.vehicle, time=record.time, source=record.source
+        ).first()
+        if stored is None:
+            return save_record(record, actor), EntryOutcome.ADDED
+        sent = NewReading(
+            record.vehicle_id, record.time, record.source_id, record.odometer_km, record.engine_hours
+        )
+        (outcome,) = store_readings([sent], new_origin(actor))
+        return stored, _OUTCOMES.get(outcome, EntryOutcome.ADDED)
+
+
+class MeterChangeKind(Kind):
+    def check_against_others(self, record: MeterChange) -> None:
+        try:
+            record.validate_constraints()
+        except ValidationError as error:
+            raise ValidationError({"time": error.message_dict[NON_FIELD_ERRORS]}) from None
+
+
+class SourceList(NameList):
+    def visible_to(self, actor: Actor) -> QuerySet[Source]:
+        sources = Source.objects.exclude(name="")  # that one stands for "none", and is nobody's to rename
+        for hidden in HIDDEN_SOURCES.values() if actor.depot_ids is not None else ():
+            sources = sources.exclude(pk__in=hidden(actor))
+        return sources
+
+    def before_edit(self, named: Source, stored: Source, actor: Actor) -> None:
+        change_source(stored, actor, own_zero=named.own_zero)
+
+
+register_kind(
+    MeterChangeKind(
+        "meter_changes",
+        MeterChange,
+        (
+            VEHICLE,
+            TIME,
+            Column("old_km", Type.KM),
+            Column("new_km", Type.KM),
+            Column("old_hours", Type.NUMBER),
+            Column("new_hours", Type.NUMBER),
+        ),
+        time_field="time",
+    ),
+    import_order=50,
+)
+register_kind(
+    ReadingKind(
+        "readings",
+        Reading,
+        (VEHICLE, TIME, *METER_VALUES, Column("source", Type.NAME), *METER_REVIEWS),
+        key=("vehicle", "time", "source"),
+        time_field="time",
+    ),
+    import_order=60,
+)
+register_names(
+    SourceList(
+        "sources",
+        Source,
+        _("Dashboards, trackers and fuel cards."),
+        fields=("name", "own_zero"),
+        added_by_anyone=False,
+    ),
+    order=60,
+)
