@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo serve test lint
+.PHONY: demo serve test test-slow lint
 
 demo: $(VENV)/run.installed
 	$(BIN)/fleet-reliability serve --demo $(ARGS)
@@ -11,7 +11,10 @@ serve: $(VENV)/run.installed
 	$(BIN)/fleet-reliability serve $(ARGS)
 
 test: $(VENV)/dev.installed
-	$(BIN)/python -m tests.run $(ARGS)
+	$(BIN)/python -m tests.run quick $(ARGS)
+
+test-slow: $(VENV)/dev.installed
+	$(BIN)/python -m tests.run slow $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .

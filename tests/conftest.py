@@ -1,5 +1,4 @@
 import gc
-import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,41 +16,16 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-_DATABASE_FIXTURES = {"db", "transactional_db", "installation"}
-_BROWSER_FIXTURES = {"browser"}
-# Where the two databases differ: SQL of our own, locks and constraints. The first also opens every page.
-_REPEATED = (
-    "tests/access/test_text_stays_text.py",
-    "tests/alerts/test_checks.py",
-    "tests/analysis/",
-    "tests/backup/test_backup.py",
-    "tests/fleet/",
-    "tests/health/test_merges.py",
-    "tests/importing/test_killed.py",
-    "tests/importing/test_rules.py",
-    "tests/promises/",
-    "tests/records/test_services.py",
-    "tests/telematics/",
-    "tests/workshop/test_plans.py",
-)
 
-
-def pytest_collection_modifyitems(config, items):
-    """The run on PostgreSQL repeats some tests, unless others are named on the command line."""
-    if not os.environ.get("TEST_DATABASE_URL") or config.getoption("keyword") or config.args != ["tests"]:
-        return
-    items[:] = [
-        item
-        for item in items
-        if _uses_database(item)
-        and not _BROWSER_FIXTURES & set(item.fixturenames)
-        and item.nodeid.startswith(_REPEATED)
-    ]
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    """Adds the marks that follow from a test's fixtures."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+        if "migrated_postgres" in item.fixturenames:  # `make test` needs no second database
+            item.add_marker("slow")
 
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would walk the libraries and every test
-
-
-def _uses_database(item: pytest.Item):
-    return item.get_closest_marker("django_db") or _DATABASE_FIXTURES & set(item.fixturenames)

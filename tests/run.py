@@ -1,4 +1,4 @@
-"""`make test`: the tests on SQLite and, beside that, on PostgreSQL those where the database matters."""
+"""`make test` and `make test-slow`: `python -m tests.run quick|slow [pytest's arguments]`."""
 
 import os
 import subprocess
@@ -6,9 +6,13 @@ import sys
 import tempfile
 
 import psycopg
+import pytest
 
 POSTGRES_URL = os.environ.get("POSTGRES_URL", "postgresql:///postgres")
-ONCE_IS_ENOUGH = "tests/access/test_text_stays_text.py"
+PYTEST = [sys.executable, "-m", "pytest", "-q"]
+ON_EVERY_CORE = ["--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "TEST_DATABASE_URL"}
+ENVIRONMENT["OPENBLAS_NUM_THREADS"] = "1"  # the test processes already fill a small machine
 
 
 def postgres_fault():
@@ -19,28 +23,34 @@ def postgres_fault():
     return None
 
 
-def main():
-    pytest = [sys.executable, "-m", "pytest", "-q", *sys.argv[1:]]
-    on_every_core = [*pytest, "--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
-    environment = {name: value for name, value in os.environ.items() if name != "TEST_DATABASE_URL"}
-    environment["OPENBLAS_NUM_THREADS"] = "1"  # the two runs already fill a small machine
+def run_on_sqlite(marks, arguments):
+    return subprocess.call([*PYTEST, *ON_EVERY_CORE, "-m", marks, *arguments], env=ENVIRONMENT)
+
+
+def run_quick(arguments):
+    return run_on_sqlite("not slow", arguments)
+
+
+def run_slow(arguments):
+    """The slow tests and, beside them, the repeat on PostgreSQL."""
     if fault := postgres_fault():
-        status = subprocess.call(on_every_core, env=environment)
+        status = run_on_sqlite("slow", arguments)
         print(f"SKIPPED the run on PostgreSQL; set POSTGRES_URL to include it. {fault}")
         return status or bool(os.environ.get("CI"))
     with tempfile.TemporaryFile("w+") as log:
         on_postgres = subprocess.Popen(
-            [*pytest, "-p", "no:cacheprovider"],
-            env={**environment, "TEST_DATABASE_URL": POSTGRES_URL},
+            [*PYTEST, "-p", "no:cacheprovider", "-m", "postgres and not browser", *arguments],
+            env={**ENVIRONMENT, "TEST_DATABASE_URL": POSTGRES_URL},
             stdout=log,
             stderr=log,
         )
-        status = subprocess.call([*on_every_core, f"--ignore={ONCE_IS_ENOUGH}"], env=environment)
-        on_postgres.wait()
+        statuses = {run_on_sqlite("slow", arguments), on_postgres.wait()}
         log.seek(0)
         print(f"\nOn PostgreSQL:\n{log.read()}")
-    return status or on_postgres.returncode
+    if arguments and len(statuses) > 1:  # they may select tests of one run only
+        statuses.discard(pytest.ExitCode.NO_TESTS_COLLECTED)
+    return max(statuses, key=abs)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit({"quick": run_quick, "slow": run_slow}[sys.argv[1]](sys.argv[2:]))

@@ -8,7 +8,11 @@ from html.parser import HTMLParser
 from urllib.parse import urljoin, urlsplit
 from zipfile import ZipFile
 
+import pytest
+
 from tests.access.routes import ask, crash, listed_addresses
+
+pytestmark = pytest.mark.postgres
 
 _LOADS = {"src", "srcset", "action", "formaction", "hx-get", "hx-post"}
 

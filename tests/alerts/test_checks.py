@@ -21,7 +21,7 @@ from tests.alerts.helpers import ago, check, repeat_repair, target, vehicle
 from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, values, words
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
 
 
 def test_readiness_under_its_target_is_raised_once_and_clears_when_corrected(person):

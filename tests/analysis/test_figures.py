@@ -11,6 +11,8 @@ from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add, edit
 
+pytestmark = pytest.mark.postgres
+
 JANUARY = {"from": "2025-01-01", "to": "2025-01-10"}
 
 

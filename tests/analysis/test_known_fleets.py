@@ -11,6 +11,8 @@ from fleet.records.settings import change_settings
 from tests.factories import SYSTEM
 from tests.shared import DATA, assert_holds, third_party
 
+pytestmark = pytest.mark.postgres
+
 AWKWARD = DATA / "fleets" / "awkward"
 
 

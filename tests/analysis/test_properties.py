@@ -24,6 +24,8 @@ from fleet.results.selection import select
 from fleet.results.vehicles import off_line_spans
 from tests.factories import SYSTEM, add, edit
 
+pytestmark = pytest.mark.postgres
+
 START, NOW = datetime(2025, 1, 1, tzinfo=UTC), datetime(2025, 7, 1, 9, 30, tzinfo=UTC)
 CODES = ["A", "B", "C"]
 

@@ -11,6 +11,8 @@ from tests.analysis.random_fleet import DAYS, DEPOTS, MODELS, POSITIONS, SYSTEMS
 from tests.analysis.test_known_fleets import assert_checks, load
 from tests.shared import assert_holds
 
+pytestmark = pytest.mark.postgres
+
 # Havana changes its clocks at midnight, and Lord Howe by half an hour.
 ZONES = ("America/Havana", "Australia/Lord_Howe")
 

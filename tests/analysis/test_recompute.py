@@ -18,6 +18,8 @@ from fleet.results.selection import select
 from tests.factories import SYSTEM, add
 from tests.fixtures.processes import eventually
 
+pytestmark = pytest.mark.postgres
+
 REPAIR = {"occurred_at": "2025-01-02", "restored_at": "2025-01-02"}
 
 

@@ -26,7 +26,7 @@ from tests.backup.contents import contents
 from tests.factories import SYSTEM, add
 from tests.records.samples import add_samples
 
-pytestmark = pytest.mark.usefixtures("transactional_db")
+pytestmark = [pytest.mark.usefixtures("transactional_db"), pytest.mark.postgres]
 
 VALUES = {
     models.BigIntegerField: -(2**63),

@@ -13,6 +13,8 @@ from fleet.results.models import VehicleResult
 from tests.factories import add
 from tests.pages.reading import values, words
 
+pytestmark = pytest.mark.postgres
+
 AWKWARD = 'Volvo "North"\\\n<b>'
 
 

@@ -10,6 +10,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.wsgi import normalize_request
 from tests.factories import SYSTEM
 
+pytestmark = pytest.mark.postgres
+
 
 @pytest.fixture
 def ask(transactional_db):

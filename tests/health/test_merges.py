@@ -15,6 +15,8 @@ from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add
 from tests.importing.helpers import exported, figure, import_text
 
+pytestmark = pytest.mark.postgres
+
 
 def merge_on_page(queue, kind, duplicate, kept):
     url = f"/data-health/merge/?{urlencode({'kind': kind, 'first': duplicate, 'second': kept})}"

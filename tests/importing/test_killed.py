@@ -18,6 +18,8 @@ from tests.fixtures.people import PASSWORD, make_user
 from tests.importing.helpers import counts, run_import
 from tests.shared import ROOT
 
+pytestmark = pytest.mark.postgres
+
 ROWS = 600
 # The command itself, in small batches, which stops for good after the step that the test names.
 PAUSING_IMPORT = """

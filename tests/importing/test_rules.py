@@ -13,6 +13,8 @@ from fleet.records.models import Change, StaleMark
 from tests.factories import SYSTEM, add, edit
 from tests.importing.helpers import exported, last_run
 
+pytestmark = pytest.mark.postgres
+
 
 def test_a_stored_key_updates_with_history_and_leaves_other_columns(load):
     load(

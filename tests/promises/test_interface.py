@@ -14,6 +14,7 @@ def test_nothing_that_was_promised_is_gone_or_stricter():
     assert list(breaks(promised, interface())) == []
 
 
+@pytest.mark.postgres
 def test_the_models_need_no_further_migration(db):
     call_command("makemigrations", "--check", "--dry-run")
 

@@ -35,6 +35,7 @@ def test_its_installation_opens(release, new_installation):
     assert_holds(found[1], expected["replies"], 1e-6, release.name)
 
 
+@pytest.mark.postgres
 @each_release
 def test_its_backup_restores_and_gives_the_same_figures_when_rebuilt(release, transactional_db, settings):
     expected = json.loads((release / EXPECTED).read_text())

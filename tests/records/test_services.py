@@ -23,6 +23,8 @@ from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add, edit
 from tests.records.samples import SAMPLES, add_samples
 
+pytestmark = pytest.mark.postgres
+
 
 def manager_of(depot):
     return Actor(

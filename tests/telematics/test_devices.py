@@ -16,6 +16,8 @@ from tests.factories import SYSTEM, add
 from tests.pages.reading import download
 from tests.telematics.helpers import TRACKER, position, readings, sample, send
 
+pytestmark = pytest.mark.postgres
+
 LIST = "/trackers/"
 
 

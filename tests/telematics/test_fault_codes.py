@@ -14,6 +14,8 @@ from tests.factories import SYSTEM, add, edit
 from tests.pages.reading import download, words
 from tests.telematics.helpers import figure, position, sample, send, utc
 
+pytestmark = pytest.mark.postgres
+
 LIST = "/fault-codes/"
 
 

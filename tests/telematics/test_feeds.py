@@ -20,6 +20,8 @@ from tests.fixtures.people import make_user
 from tests.pages.reading import download
 from tests.telematics.helpers import readings, sample
 
+pytestmark = pytest.mark.postgres
+
 SECRET = "s3cret/value"
 VIN = "ZZZTR4X20N0000321"
 

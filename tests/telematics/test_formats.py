@@ -14,6 +14,8 @@ from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add, edit
 from tests.telematics.helpers import TRACKER, figure, position, readings, sample, send, utc
 
+pytestmark = pytest.mark.postgres
+
 VIN = "ZZZTR4X20N0000321"
 AT_SEVEN = "2026-03-10 07:00:00"
 

@@ -19,6 +19,8 @@ from tests.factories import add
 from tests.fixtures.processes import eventually
 from tests.telematics.helpers import TRACKER, position, readings, sample, send
 
+pytestmark = pytest.mark.postgres
+
 ROUTES = ["", "traccar/", "aemp/", "rfms/"]
 SAMPLES = [
     ("traccar-position.json", "traccar/", {"device_id": TRACKER}, ("2026-03-10 07:41:05", 184250.3, 5201)),

@@ -6,7 +6,7 @@ from fleet.records.models import Change
 from tests.pages.reading import download, values, words
 from tests.workshop.helpers import day, fresh, plan, serviced, van
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
 PLANS = "/api/v1/service-plans/"
 
 
