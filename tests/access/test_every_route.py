@@ -3,6 +3,7 @@ from contextlib import nullcontext
 from difflib import unified_diff
 from unittest.mock import patch
 
+import pytest
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -55,6 +56,7 @@ def test_no_page_takes_a_form_from_another_site():
     assert [route.name for route in exempt if not route.is_api] == []
 
 
+@pytest.mark.slow
 def test_each_role_gets_what_the_table_says(world, person, api):
     def visitors(make, roles):
         made = {role: make(role) for role in roles.split()}
@@ -103,6 +105,7 @@ def test_a_login_opens_no_api_route_and_a_token_no_page(person, api):
     assert outcome(person().get("/api/v1/vehicles/")) == outcome(api().get("/vehicles/")) == LOG_IN
 
 
+@pytest.mark.slow
 def test_nothing_that_a_depot_sees_changes_with_another_depots_records(world, person, api, monkeypatch):
     now = timezone.now()
     monkeypatch.setattr(timezone, "now", lambda: now)

@@ -89,6 +89,7 @@ def test_every_variable_is_in_the_manual():
     assert {name for name in read if f"`{name}`" not in manual} == {"FLEET_DEMO"}  # set by `serve --demo`
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_with_tls_the_deploy_check_is_clean_and_login_works(new_installation):
     installation = new_installation(FLEET_URL="https://fleet.example.org")
     assert "no issues (0 silenced)" in installation.run("check", "--deploy").stdout

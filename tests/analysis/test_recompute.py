@@ -127,6 +127,7 @@ def test_vehicles_with_many_readings_are_loaded_fewer_at_a_time(buses, monkeypat
     assert min(loaded[0]["readings"]["time"]) == 1735725600.25
 
 
+@pytest.mark.slow
 def test_several_processes_store_the_same_results_as_one(installation):
     def stored():
         code = (

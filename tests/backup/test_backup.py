@@ -147,6 +147,7 @@ def test_a_newer_backup_is_refused_by_its_version(backup, newer):
         call_command("restore", backup, "--force")
 
 
+@pytest.mark.slow
 def test_a_restore_that_fails_halfway_changes_nothing(backup):
     with tampered(backup) as members:
         members["tables/fleet_vehicle.jsonl"] = b""
@@ -194,6 +195,7 @@ def test_writers_do_not_wait_and_the_file_holds_one_moment(backup, monkeypatch):
         assert {name: table.rows for name, table in manifest.tables.items()}.items() <= rows.items()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_table(tmp_path):
     vehicle, source = add("vehicles", code="A").pk, Source.objects.create(name="GPS").pk
     columns = [field.column for field in tables.fields_of(Reading)]

@@ -127,6 +127,7 @@ def test_rate_from_few_replacements_is_wider_than_poisson():
     assert (count.mean[0], count.variance[0]) == (2, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -210,6 +211,7 @@ def test_reserve_vehicles_fail_too():
     assert (runs.reserve(8, 0.95), runs.reserve(12, 0.95), enough) == (0, 7, 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["40 vehicles", "long repairs"])
 def test_band_of_readiness_holds_in_70_to_90_percent_of_fleets(case):
     period, weeks, assured = np.mean([readiness_trial(VEHICLES[case], seed) for seed in range(120)], axis=0)

@@ -1,6 +1,10 @@
 """A short round of the drills. `python -m tests.drills` kills every part."""
 
+import pytest
+
 from tests.drills.faults import kill_postgresql, production_stack
+
+pytestmark = pytest.mark.slow
 
 
 def test_no_acknowledged_record_is_lost_when_the_database_is_killed(tmp_path):

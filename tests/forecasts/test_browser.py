@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from fleet.features.demo.generator import generate
@@ -6,6 +7,7 @@ from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user
 
 
+@pytest.mark.slow
 def test_manager_plans_spares_and_tries_a_change_on_a_phone(page, live_server):
     generate(size=8, years=1.5)
     recompute()

@@ -200,6 +200,7 @@ def test_bad_input_names_its_field(api, query):
     assert next(iter(query)) in reply.text
 
 
+@pytest.mark.slow
 def test_madisons_backtest_is_the_forecast_from_records_cut_at_the_year_end(api, person, settings, tmp_path):
     settings.FLEET_TIME_ZONE = "America/Chicago"
     change_settings(SYSTEM, time_zone="America/Chicago")

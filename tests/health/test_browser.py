@@ -1,5 +1,6 @@
 """Urbana's fuel-card file in Chromium, from its upload through one correction to the changed figure."""
 
+import pytest
 from playwright.sync_api import expect
 
 from fleet.platform.background import PERIODIC_TASKS
@@ -14,6 +15,7 @@ from tests.shared import third_party
 VEHICLE, LAST_GOOD, TYPED, MEANT = "37", 67_711, "6,803", 68_030
 
 
+@pytest.mark.slow
 def test_a_correction_in_the_queue_changes_urbanas_distance(page, live_server):
     path, user = third_party("data/real/urbana/fuel_card_2017.csv"), make_user()
     FleetSettings.objects.update(distance_unit="miles")

@@ -46,6 +46,7 @@ call_command("import_records", "failures", sys.argv[2], "--create-vehicles")
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["staging", "publishing"])
 def test_a_killed_import_leaves_no_record_and_runs_again(transactional_db, tmp_path, moment):
     rows = [f"V{row % 7},{2000 + row // 28}-01-{row % 28 + 1:02},Engine" for row in range(ROWS)]

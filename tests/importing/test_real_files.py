@@ -20,6 +20,7 @@ def test_urbanas_typed_odometers_give_a_true_distance(api, settings):
     assert Reading.objects.count() - SuspectPoint.objects.count() >= 5500
 
 
+@pytest.mark.slow
 def test_cincinnatis_work_orders_are_split_by_their_codes(api):
     folder = third_party("data/real/cincinnati")
     flags = ["--create-vehicles", "--lookup", folder / "job_types.csv", "--split-by", "job_type"]

@@ -62,6 +62,7 @@ def add_what_is_hard_to_export():
     change_settings(SYSTEM, records_from=Vehicle.objects.get(code="0002").records_from)
 
 
+@pytest.mark.slow
 def test_an_export_gives_the_same_files_and_figures_in_an_empty_installation(kyiv, api, tmp_path):
     client = api()
     with transaction.atomic():

@@ -111,6 +111,7 @@ def test_every_calculator_opens_filled_and_calculated_in_the_fleets_unit(person,
     assert opened["permissible_wear"]["elapsed_time"] == pytest.approx(17_000 / KM_PER_MILE, rel=0.01)
 
 
+@pytest.mark.slow
 def test_from_the_dearest_part_to_its_mileage_for_replacement(transactional_db, live_server, pumps, page):
     log_in(page, live_server.url, make_user("manager").username)
     page.get_by_role("link", name="Component life").click()

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from fleet.features.accounts.services.people import first_account_path
@@ -15,6 +16,7 @@ def choose(page, field, text):
     page.get_by_role("option", name=text, exact=True).last.click()
 
 
+@pytest.mark.slow
 def test_from_the_first_link_to_a_restored_failure(page, live_server, transactional_db):
     page.goto(live_server.url + first_account_path())
     for name, text in (("username", "ann"), ("password1", PASSWORD), ("password2", PASSWORD)):

@@ -55,6 +55,7 @@ def test_each_block_of_data_is_well_formed():
         assert DATA_READERS[block.language](block.code) is not None
 
 
+@pytest.mark.slow
 def test_the_examples_run_and_give_what_the_text_states(new_installation, tmp_path, subtests):
     installation = new_installation()
     installation.serve()

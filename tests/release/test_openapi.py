@@ -5,6 +5,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 import hypothesis
+import pytest
 import requests
 import schemathesis
 from schemathesis import GenerationMode
@@ -68,6 +69,7 @@ def first_document(server):
     return replies[0]
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_server_error_or_an_undocumented_reply(live_server, settings, tmp_path):
     settings.FLEET_DATA_DIR, settings.FLEET_REQUESTS_PER_MINUTE = tmp_path, 10**6
     build_world()

@@ -205,6 +205,7 @@ def test_the_routes_are_described_and_their_examples_are_accepted(api, truck):
         assert reply["stored"] + reply["kept"] + reply["held"] == 1
 
 
+@pytest.mark.slow
 def test_the_server_takes_racing_senders_and_refuses_a_large_body_from_its_headers(installation):
     installation.serve()
     manager = installation.api()
@@ -254,6 +255,7 @@ def test_under_gunicorn_a_sender_that_writes_its_whole_body_first_still_reads_th
     assert status_of(gunicorn_sender, b" " * 20 * 2**20) == 413
 
 
+@pytest.mark.slow
 def test_gunicorn_keeps_a_connection_that_a_sender_left_idle(gunicorn_sender):
     assert status_of(gunicorn_sender, b" ") == 413
     time.sleep(3.5)  # by default it closes one after 2 to 3 s

@@ -1,5 +1,6 @@
 """The workbench in Chromium."""
 
+import pytest
 from playwright.sync_api import expect
 
 from fleet.platform.models.vehicles import Vehicle
@@ -25,6 +26,7 @@ OPEN_FORM = """async (address) => {
 }"""
 
 
+@pytest.mark.slow
 def test_every_method_runs_its_example_from_its_form(page, live_server):
     log_in(page, live_server.url, make_user("viewer").username)
     page.set_viewport_size(PHONE)
@@ -42,6 +44,7 @@ def test_every_method_runs_its_example_from_its_form(page, live_server):
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
 
 
+@pytest.mark.slow
 def test_a_pasted_table_is_fitted_saved_on_a_vehicle_and_reopened(page, live_server):
     Vehicle.objects.create(code="007")
     log_in(page, live_server.url, make_user("mechanic").username)
