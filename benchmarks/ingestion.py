@@ -99,7 +99,7 @@ class Bench:
 
     def messages(self, path: str, **attributes: str) -> float:
         """Traccar positions a second."""
-        from tests.telematics.helpers import position
+        from tests.features.telematics.helpers import position
 
         requests = []
         for pk, at, source_id, km, hours in self.new_rows(MESSAGES_A_TURN, TRACKERS):

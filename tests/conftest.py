@@ -9,6 +9,8 @@ pytest_plugins = [
     "tests.fixtures.browser",
     "tests.fixtures.remote",
     "tests.fixtures.mail",
+    "tests.fixtures.example",
+    "tests.fixtures.pumps",
 ]
 
 settings.register_profile(

@@ -133,7 +133,7 @@ def _read(serializer: Any, request: Request) -> tuple[Vehicle, dict[str, Any]]:
     body = serializer(data=request.data)
     body.is_valid(raise_exception=True)
     given = dict(body.validated_data)
-    pk = id_named(vehicles_in_service(actor_of(request)), given.pop("vehicle"), "vehicle", key="code")
+    pk = id_named(vehicles_in_service(actor_of(request)), given.pop("vehicle"), "vehicle")
     return Vehicle.objects.get(pk=pk), given
 
 

@@ -1,13 +1,55 @@
-"""Finds the vehicle or the name that a text stands for."""
+"""The one rule by which every way in finds a vehicle or a name."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.platform.models.fields import check_text
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records.models import FormerName
+
+
+def name_field(model: Any) -> str:
+    return "code" if model is Vehicle else "name"
+
+
+class NameIndex:
+    """An exact match wins. Failing that, letter case, spacing and Unicode form do not matter.
+
+    A former name finds what it now stands for, until it is given to something else.
+    """
+
+    def __init__(self, candidates: QuerySet[Any]) -> None:
+        model = candidates.model
+        self.present: dict[str, int] = dict(candidates.order_by().values_list(name_field(model), "pk"))
+        former = FormerName.objects.filter(model_name=model._meta.model_name).values_list("name", "record_id")
+        ids = set(self.present.values())
+        self.former = {name: pk for name, pk in former if pk in ids and name not in self.present}
+        self._alike = _by_fold(self.former.items()) | _by_fold(self.present.items())
+
+    def find(self, text: str) -> int | None:
+        """Of stored twins that both differ from the text, the older."""
+        return self.present.get(text) or self.former.get(text) or self._alike.get(fold(text))
+
+
+def _by_fold(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
+    return {fold(name): pk for name, pk in sorted(pairs, key=lambda pair: -pair[1])}
+
+
+def find_named(candidates: QuerySet[Any], text: str) -> Any:
+    """The candidate that the text names, or None."""
+    try:
+        check_text(text)
+    except ValidationError:
+        return None
+    if exact := candidates.filter(**{name_field(candidates.model): text}).first():
+        return exact
+    pk = NameIndex(candidates).find(text)
+    return candidates.filter(pk=pk).first() if pk else None
 
 
 class Lookup:
@@ -23,20 +65,11 @@ class Lookup:
         return self._found[model, name]
 
     def _fetch(self, model: Any, name: str) -> Any:
+        if found := find_named(self._vehicles if model is Vehicle else model.objects.all(), name):
+            return found
         if model is Vehicle:
-            if vehicle := self._vehicles.filter(code=name).first() or _merged_into(self._vehicles, name):
-                return vehicle
             raise ValidationError(_("There is no vehicle with the code %(code)r."), params={"code": name})
         if model.unknown_message:
-            if named := model.objects.filter(name=name).first():
-                return named
             raise ValidationError(model.unknown_message, params={"name": name})
         model._meta.get_field("name").run_validators(name)
-        if named := model.objects.filter(name=name).first() or _merged_into(model.objects.all(), name):
-            return named
         return model.objects.get_or_create(name=name, defaults=model.defaults_for(name))[0]
-
-
-def _merged_into(candidates: Any, name: str) -> Any:
-    former = FormerName.objects.filter(model_name=candidates.model._meta.model_name, name=name)
-    return candidates.filter(pk__in=former.values("record_id")).first()

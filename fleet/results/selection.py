@@ -12,10 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor, known_vehicles
-from fleet.platform.models.fields import Meter, check_text
+from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import FIRST_YEAR, midnight
+from fleet.records.lookup import find_named
 from fleet.results.calendar import first_day, month_of
 from fleet.results.layers import Rows
 from reliability_core.operations.arrays import Flags
@@ -106,17 +107,14 @@ def select(
         end=end,
         depot_ids=depot_ids,
         model_id=id_named(VehicleModel.objects.all(), model, "model") if model else None,
-        vehicle_id=id_named(known_vehicles(actor), vehicle, "vehicle", key="code") if vehicle else None,
+        vehicle_id=id_named(known_vehicles(actor), vehicle, "vehicle") if vehicle else None,
         meter=Meter(meter).value,
     )
 
 
-def id_named(candidates: QuerySet[Any], name: str, field: str, *, key: str = "name") -> int:
+def id_named(candidates: QuerySet[Any], name: str, field: str) -> int:
     """The id of the one with that name, or an error on `field`."""
-    try:
-        check_text(name)
-        return int(candidates.values_list("pk", flat=True).get(**{key: name}))
-    except (ValidationError, candidates.model.DoesNotExist):
-        message = _("There is no %(kind)s %(name)r.")
-        params = {"kind": candidates.model._meta.verbose_name, "name": name[:200]}
-        raise ValidationError({field: ValidationError(message, params=params)}) from None
+    if found := find_named(candidates, name):
+        return int(found.pk)
+    params = {"kind": candidates.model._meta.verbose_name, "name": name[:200]}
+    raise ValidationError({field: ValidationError(_("There is no %(kind)s %(name)r."), params=params)})

@@ -20,7 +20,7 @@ from packaging.utils import canonicalize_name
 
 from tests.fixtures.people import PASSWORD
 from tests.fixtures.processes import eventually, service_missing
-from tests.pages.reading import values
+from tests.pages import values
 from tests.shared import DATA, ROOT
 
 PACKAGES = ("api", "fleet", "reliability_core")

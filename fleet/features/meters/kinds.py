@@ -92,7 +92,7 @@ register_kind(
     ),
     import_order=50,
 )
-register_kind(
+READINGS = register_kind(
     ReadingKind(
         "readings",
         Reading,

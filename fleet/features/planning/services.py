@@ -115,7 +115,7 @@ def _fill(plan: ServicePlan, values: Mapping[str, Any], actor: Actor) -> None:
         plan.model_id = id_named(VehicleModel.objects.all(), name, "model") if name else None
     if "vehicle" in values:
         code = values["vehicle"]
-        plan.vehicle_id = id_named(present_vehicles(actor), code, "vehicle", key="code") if code else None
+        plan.vehicle_id = id_named(present_vehicles(actor), code, "vehicle") if code else None
 
 
 def _kind_named(name: str, field: str) -> MaintenanceKind:

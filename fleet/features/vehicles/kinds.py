@@ -5,7 +5,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.telematics.services.trackers import follow_tracker
-from fleet.features.telematics.services.unknown_devices import apply_kept_messages
 from fleet.platform.access import Actor, own_depots
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer, Vehicle
@@ -23,6 +22,9 @@ class VehicleKind(Kind):
             )
 
     def after_save(self, record: Vehicle, stored: Vehicle | None) -> None:
+        # Late, since the readers of the formats would slow the start of every command.
+        from fleet.features.telematics.services.unknown_devices import apply_kept_messages
+
         follow_tracker(record, stored.device_id if stored else "")
         apply_kept_messages([record.device_id, record.vin, record.code])
 

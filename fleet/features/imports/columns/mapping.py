@@ -23,8 +23,9 @@ from fleet.features.imports.files.dates import join_date_and_time
 from fleet.features.imports.files.errors import FileRefusedError, JoinError
 from fleet.features.imports.files.numbers import TERM_BREAK
 from fleet.features.imports.files.tables import Table
-from fleet.features.imports.files.text import clean, fold, header_key, quoted
+from fleet.features.imports.files.text import clean, header_key, quoted
 from fleet.features.imports.recipes import ANY_OTHER, SHOP_LOG, Recipe
+from fleet.platform.text import fold
 from fleet.records import kinds
 from fleet.records.kinds import KINDS, Type
 

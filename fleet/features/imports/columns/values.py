@@ -29,10 +29,11 @@ from fleet.features.imports.files.dates import Moment, order_of_columns, parse_d
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.numbers import Quantity, mark_of_columns, parse_numbers, parse_sums
 from fleet.features.imports.files.tables import Table
-from fleet.features.imports.files.text import fold, quoted
+from fleet.features.imports.files.text import quoted
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.platform import times
 from fleet.platform.spreadsheets import unescape_cell
+from fleet.platform.text import fold
 from fleet.platform.units import KM_PER_MILE
 from fleet.records import kinds
 from fleet.records.kinds import KINDS, Type

@@ -15,7 +15,8 @@ from fleet.features.imports.files.columns import Column
 from fleet.features.imports.files.encodings import detect_encoding
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.headers import SEARCHED_ROWS, KnownHeaders, find_header
-from fleet.features.imports.files.text import fold, header_key, quoted
+from fleet.features.imports.files.text import header_key, quoted
+from fleet.platform.text import fold
 
 _CHUNK_ROWS = 20_000
 

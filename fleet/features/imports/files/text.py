@@ -17,11 +17,6 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
 
 
-def fold(text: str) -> str:
-    """The form in which two values are compared when letter case and spacing do not matter."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
 def header_key(header: str) -> str:
     """`Odometer (km)`, `ODOMETER_KM` and `odometerKm` all give `odometer km`."""
     spaced = _CAMEL_HUMP.sub(" ", clean(header)).casefold().replace("ё", "е")

@@ -11,7 +11,8 @@ from fleet.features.imports.columns.mapping import NAME_TYPES
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS
 from fleet.features.imports.columns.values import DATE_ONLY, ENDS_ON_A_DATE, Typed
 from fleet.features.imports.files.tables import Table
-from fleet.features.imports.files.text import fold, header_key
+from fleet.features.imports.files.text import header_key
+from fleet.platform.text import fold
 from fleet.records.kinds import Kind
 
 Digest = NDArray[np.int64]

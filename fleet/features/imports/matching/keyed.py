@@ -10,12 +10,13 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.features.imports.columns.row_log import RowStatus
-from fleet.features.imports.files.text import fold, quoted
+from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.drafts import Draft, Drafts, Fields, in_batches
 from fleet.features.imports.matching.names import unique_by_fold
 from fleet.features.jobs.models import Job
 from fleet.features.parts.models import Component
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 
 Group = list[tuple[int, Fields, Fields]]
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room

@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 from fleet.features.imports.columns.row_log import RowLog, RowStatus
 from fleet.features.imports.columns.values import Values
 from fleet.features.imports.files.columns import objects
-from fleet.features.imports.files.text import fold, quoted
+from fleet.features.imports.files.text import quoted
 from fleet.features.imports.services.staging import Stage
 from fleet.features.wear.models import Parameter
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records import kinds
 from fleet.records.models import FormerName
 

@@ -11,9 +11,9 @@ from fleet.features.imports.columns.mapping import Source, cells_of, find_source
 from fleet.features.imports.files import vocabulary as known
 from fleet.features.imports.files.columns import Column
 from fleet.features.imports.files.tables import Table
-from fleet.features.imports.files.text import fold
 from fleet.features.imports.recipes import ANY_OTHER, Recipe
 from fleet.features.imports.views.labels import column_label, model_field
+from fleet.platform.text import fold
 from fleet.records.kinds import Type
 
 VALUES_OFFERED = 300

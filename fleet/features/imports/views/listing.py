@@ -18,7 +18,6 @@ from django.views.decorators.http import require_POST
 from fleet.features.imports.exporting import export_table
 from fleet.features.imports.files import limits
 from fleet.features.imports.files.errors import FileRefusedError
-from fleet.features.imports.files.text import fold
 from fleet.features.imports.models import ImportRun, SavedMapping
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.queue import apply_mapping, delete_mapping, start_draft, visible_runs
@@ -27,6 +26,7 @@ from fleet.features.imports.views.sample import FILE_TYPES, sample_table, sheets
 from fleet.platform.access import Actor, Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.spreadsheets import csv_chunks, write_xlsx
+from fleet.platform.text import fold
 from fleet.records.kinds import KINDS
 from fleet.ui import kit
 

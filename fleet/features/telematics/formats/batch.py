@@ -7,19 +7,17 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.kinds import READINGS
 from fleet.features.telematics.formats import values
 from fleet.features.telematics.formats.documents import items, read_json
 from fleet.features.telematics.formats.faults import Fault, read_faults
 from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.platform.models.fields import LARGEST_NUMBER, NAME_LENGTH
 from fleet.platform.times import FIRST_YEAR, LAST_YEAR
-from fleet.records.kinds import KINDS
 from fleet.records.rows import read_row
 
 FORMAT = "batch"
-_COLUMNS = [
-    KINDS["readings"].column[name] for name in ("vehicle", "time", "odometer_km", "engine_hours", "source")
-]
+_COLUMNS = [READINGS.column[name] for name in ("vehicle", "time", "odometer_km", "engine_hours", "source")]
 _NUMBERS = (float, int)
 
 # Place, vehicle, time in UTC, source, km, hours, date only. A plain tuple, for speed.

@@ -1,0 +1,142 @@
+from datetime import datetime, timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from fleet.features.jobs.models import Downtime
+from fleet.features.vehicles.selectors import states_now
+from fleet.features.workshop.selectors.release_board import release_board
+from reliability_core.operations.states import State
+from tests.factories import add
+from tests.features.workshop.helpers import at, day, fresh, serviced, van
+from tests.pages import download, words
+
+pytestmark = pytest.mark.django_db
+BOARD = "/api/v1/release-board/"
+
+
+@pytest.fixture
+def depot():
+    for code in "ABCDEF":
+        van(code)
+    van("RETIRED", retired_on=day(-1))
+    add("vehicles", code="ORDERED", depot="North", commissioned_on=day(1))
+    add("transfers", vehicle="F", date=day(0), depot="South")
+    add("transfers", vehicle="E", date=day(1), depot="South")
+    add(
+        "failures",
+        vehicle="A",
+        occurred_at=at(-2),
+        system="Brakes",
+        description="<b>Squeal",
+        expected_back_at=at(3),
+    )
+    add("downtime", vehicle="A", started_at=at(-3), state="organisational", expected_back_at=at(1))
+    serviced(-1, vehicle="B", finished_at=day(0))  # a day alone lasts to its end
+    add("downtime", vehicle="C", started_at=at(-1), state="org_technical", reason="Bay")
+    add("downtime", vehicle="F", started_at=at(-1), state="organisational", reason="SECRET")
+    add("failures", vehicle="D", occurred_at=at(-1), downtime_known="no")
+    add("failures", vehicle="E", occurred_at=at(2))
+    add("failures", vehicle="RETIRED", occurred_at=at(-9))
+
+
+def test_the_counts_add_up_and_agree_with_readiness(depot, api):
+    board = api("viewer").get(BOARD).json()  # before any recompute
+    states = {"on_line": 2, "organisational": 1, "maintenance": 1, "repair": 1, "org_technical": 1}
+    assert board["counts"] == {**states, "listed": 6}
+    assert [(each["depot"], each["counts"]["listed"]) for each in board["depots"]] == [
+        ("North", 5),
+        ("South", 1),
+    ]
+    in_ledger = states_now(fresh())[1]
+    assert {name: (in_ledger == State[name.upper()]).sum() for name in states} == states
+
+    first = board["off_line"][0]
+    assert (first["vehicle"], first["state"], first["why"]) == ("A", "repair", "Brakes: <b>Squeal")
+    assert (first["since"][:10], first["expected_back_at"][:10]) == (str(day(-3)), str(day(3)))
+
+
+def test_the_page_and_its_export_show_only_the_viewers_depots(depot, person):
+    viewer = person("viewer", "North")
+    page = viewer.get("/release-board/").text
+    assert "On the line 2 Fit but idle 0 Maintenance 1 Repair 1 Waiting 1 In all 5" in words(page)
+    assert not any(text in page for text in ("SECRET", "<b>Squeal", "Mark back", "Mark idle"))
+    assert [row["Vehicle"] for row in download(viewer, "/release-board/", "off-line")] == ["A", "B", "C"]
+
+
+def test_queries_do_not_grow_with_the_fleet(depot, person):
+    mechanic = person("mechanic")
+
+    def queries():
+        fresh()
+        mechanic.get("/release-board/")
+        with CaptureQueriesContext(connection) as made:
+            mechanic.get("/release-board/")
+        return len(made)
+
+    serviced(-1, vehicle="D", finished_at=None)
+    add("failures", vehicle="C", occurred_at=at(-1))
+    before = queries()
+    for code in "XYZ":
+        van(code)
+        add("failures", vehicle=code, occurred_at=at(-1), system=code)
+    assert queries() == before
+
+
+def test_a_return_that_nobody_gave_is_estimated_from_like_jobs_that_lasted_as_long():
+    van()
+    for index, days in enumerate((0.5, 0.5, 0.5, 3, 4, 5, 6, 20)):
+        start = datetime.fromisoformat(at(-30 * index - 30) + "Z")
+        add("failures", vehicle="A", occurred_at=start, restored_at=start + timedelta(days), system="Engine")
+    since = timezone.now() - timedelta(days=1)
+    add("failures", vehicle="A", occurred_at=since, system="Engine")
+    (down,) = release_board(fresh()).off_line
+    assert (down.expected_back_at, down.estimated) == (since + timedelta(days=5), True)
+    add("failures", vehicle="A", occurred_at=since, system="Doors")
+    assert release_board(fresh()).off_line[0].expected_back_at is None
+
+
+def test_idle_and_back_take_one_step_and_may_be_sent_twice(api, person):
+    vehicle, token = van(plate="AA 12-34"), api("mechanic", "North")
+    replies = [
+        token.post(f"{BOARD}{step}/", {"vehicle": "A"}).json() for step in ("idle", "idle", "back", "back")
+    ]
+    assert [(each["changed"], each["state"]) for each in replies] == [
+        (True, "organisational"),
+        (False, "organisational"),
+        (True, "on_line"),
+        (False, "on_line"),
+    ]
+    mechanic = person("mechanic")
+    typed = {"vehicle": "aa1234", "state": "org_technical", "reason": "Bay", "next": "//elsewhere.example/"}
+    assert mechanic.post("/release-board/idle/", typed).url == "/release-board/"
+    assert Downtime.objects.get(finished_at=None).reason == "Bay"
+    add("failures", vehicle="A", occurred_at=at(-1))
+    assert "A is now: Repair." in mechanic.post(f"/release-board/back/{vehicle.pk}/", follow=True).text
+    assert not Downtime.objects.filter(finished_at=None).exists()
+
+
+def test_only_the_depots_own_staff_mark_a_vehicle(api, person):
+    vehicle = van()
+    body = {"vehicle": "A"}
+    assert [
+        api(*who).post(f"{BOARD}idle/", body).status_code for who in (["viewer"], ["manager", "South"])
+    ] == [403, 400]
+    assert list(api().post(f"{BOARD}idle/", body | {"expected_back_at": "soon"}).json()["errors"]) == [
+        "expected_back_at"
+    ]
+    stranger = person("mechanic", "South")
+    assert "No vehicle in service at your depots" in stranger.post("/release-board/idle/", body).text
+    assert stranger.post(f"/release-board/back/{vehicle.pk}/").status_code == 404
+    assert not Downtime.objects.exists()
+
+
+def test_without_downtime_records_the_board_says_so(api, person):
+    assert api().get(BOARD).json()["missing"][0] == "No vehicle is in service."
+    van()
+    add("vehicles", code="BARE")
+    board = api().get(BOARD).json()
+    assert (board["counts"]["on_line"], board["counts"]["listed"], len(board["missing"])) == (1, 1, 2)
+    assert "No downtime has been recorded yet" in person("viewer").get("/release-board/").text

@@ -1,0 +1,129 @@
+import re
+from contextlib import nullcontext
+from difflib import unified_diff
+from unittest.mock import patch
+
+import pytest
+from django.db import connection
+from django.test import Client
+from django.utils import timezone
+
+from tests.factories import SYSTEM
+from tests.platform.access.allowed import ALLOWED, FORBIDDEN, MANAGER, OPENS
+from tests.platform.access.routes import ask, crash, listed_addresses, routes
+from tests.world import DEPOT, SECRET, add_vehicle, bring_up_to_date
+
+LOG_IN, NOT_SERVED = "asks to log in", "405"
+_NEW_EACH_TIME = re.compile(r'\b\w{64}\b|FR-\w{10}|"checked_at":"[^"]*"')  # CSRF tokens, references
+_WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "?fleet_(?!token\b)')  # a token notes its last use
+
+
+def outcome(reply):
+    if reply.exc_info:
+        return crash(reply)
+    if reply.status_code == 401 or re.match(r"(/admin)?/login/\?next=", reply.get("Location", "")):
+        return LOG_IN
+    return OPENS if reply.status_code < 401 or reply.status_code == 409 else str(reply.status_code)
+
+
+def expected(route, who, method):
+    if who == "stranger":
+        return route.rule.for_stranger(method)
+    if who in route.rule.roles(method):
+        return route.rule.gives
+    return LOG_IN if who == "nobody" else FORBIDDEN
+
+
+def methods(route):
+    if view := getattr(route.view, "cls", None):
+        return [name for name in ("GET", "POST", "PUT", "PATCH", "DELETE") if hasattr(view, name.lower())]
+    return ["GET", "POST"]
+
+
+def drawing(who, method, wanted):
+    """Drawing takes most of the time and decides nothing, so only some visitors' pages are drawn."""
+    if who == "stranger" or (method == "GET" and wanted == OPENS and who not in MANAGER):
+        return nullcontext()
+    return patch("django.template.backends.django.Template.render", lambda *arguments, **options: "")
+
+
+def test_every_route_is_in_the_table_and_no_other():
+    assert {route.name for route in routes()} ^ set(ALLOWED) == set(), "See tests/platform/access/allowed.py"
+
+
+def test_no_page_takes_a_form_from_another_site():
+    exempt = [route for route in routes() if getattr(route.view, "csrf_exempt", False)]
+    assert [route.name for route in exempt if not route.is_api] == []
+
+
+@pytest.mark.slow
+def test_each_role_gets_what_the_table_says(world, person, api):
+    def visitors(make, roles):
+        made = {role: make(role) for role in roles.split()}
+        return {"nobody": Client(), **made, "stranger": make("manager", "South")}
+
+    people = visitors(person, "viewer mechanic manager administrator")
+    tokens = visitors(api, "device viewer mechanic manager")
+    faults, writes = [], []
+
+    def note_writes(execute, sql, *arguments):
+        writes.extend(_WRITE.findall(sql))
+        return execute(sql, *arguments)
+
+    for route, address in listed_addresses():
+        for method in methods(route):
+            for who, client in (tokens if route.is_api else people).items():
+                wanted = expected(route, who, method)
+                if (
+                    method != "GET"
+                    and wanted == OPENS
+                    and who in MANAGER
+                    and "mechanic" in route.rule.roles(method)
+                ):
+                    continue  # their reading is tried, and a lesser role's writing
+                if method != "GET" and wanted == LOG_IN and not route.is_api:
+                    continue  # one middleware asks for the login, whatever the method
+                writes.clear()
+                with connection.execute_wrapper(note_writes), drawing(who, method, wanted):
+                    reply = ask(client, method, address)
+                where = f"{route.name}: {method} {address} as {who}"
+                if outcome(reply) not in (wanted, NOT_SERVED):
+                    faults.append(f"{where}: {outcome(reply)}, but the table says {wanted}")
+                if writes and (method == "GET" or who == "viewer" or wanted != OPENS):
+                    faults.append(f"{where}: writes")
+                shown = (
+                    reply.body.replace(f"{SECRET} depot".encode(), b"")
+                    if route.rule.names_depots
+                    else reply.body
+                )
+                if who in ("nobody", "stranger") and SECRET.encode() in shown:
+                    faults.append(f"{where}: shows another depot's text")
+    assert not faults, "\n".join(faults)
+
+
+def test_a_login_opens_no_api_route_and_a_token_no_page(person, api):
+    assert outcome(person().get("/api/v1/vehicles/")) == outcome(api().get("/vehicles/")) == LOG_IN
+
+
+@pytest.mark.slow
+def test_nothing_that_a_depot_sees_changes_with_another_depots_records(world, person, api, monkeypatch):
+    now = timezone.now()
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    add_vehicle(SYSTEM, "S-1", "South", measured=False)  # a forecast learns from the whole fleet's parts
+    page, token = person("manager", "South"), api("manager", "South")
+    addresses = [each for route, each in listed_addresses() if not route.rule.of and "xlsx" not in each]
+
+    def seen():
+        bring_up_to_date()
+        replies = {each: ask(token if "/api/" in each else page, "GET", each) for each in addresses}
+        return {
+            each: _NEW_EACH_TIME.sub("", reply.body.decode()).splitlines() for each, reply in replies.items()
+        }
+
+    before = seen()
+    assert "S-1" in str(before["/vehicles/"])
+    add_vehicle(SYSTEM, "N-2", DEPOT)
+    changes = [
+        line[:300] for each, after in seen().items() for line in unified_diff(before[each], after, each, n=0)
+    ]
+    assert not changes, "\n".join(changes)
