@@ -1,13 +1,15 @@
 """What forms share: fields that are typed in the fleet's units, and the showing of a service's refusal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
-from fleet.platform.models.fields import check_number
+from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.ui.units import Units
 
 
@@ -79,3 +81,25 @@ def errors_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except ValidationError as error:
         show_errors(form, error)
+
+
+class SuggestingInput(forms.TextInput):
+    """Offers the names in use, and takes a new one too."""
+
+    suggestions: Iterable[str] = ()
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        own = {**(attrs or {}), "list": f"{name}-names", "autocomplete": "off"}
+        options = format_html_join("", '<option value="{}">', ((each,) for each in self.suggestions))
+        box = super().render(name, value, own, renderer)
+        return format_html('{}<datalist id="{}">{}</datalist>', box, own["list"], options)
+
+
+def name_field(label: Any, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, max_length=NAME_LENGTH, widget=SuggestingInput, **options)
+
+
+class NumberField(forms.FloatField):
+    def __init__(self, label: Any, *, signed: bool = False, **options: Any) -> None:
+        checks = [check_number] if signed else [check_number, check_not_negative]
+        super().__init__(label=label, required=False, validators=checks, **options)

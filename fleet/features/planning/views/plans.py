@@ -23,12 +23,12 @@ from fleet.features.planning.services import (
     save_plan,
     visible_plans,
 )
-from fleet.features.workshop.forms.fields import NumberField, name_field
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import VehicleModel
 from fleet.results.freshness import freshness
 from fleet.ui import kit
+from fleet.ui.kit.forms import NumberField, name_field
 
 
 class PlanForm(kit.UnitsForm, forms.Form):

@@ -1,6 +1,5 @@
 """Forms and fields that the workshop's pages share."""
 
-from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,8 +7,6 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.urls import reverse_lazy
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import METER_FIELDS
@@ -17,30 +14,15 @@ from fleet.features.meters.selectors import MeterDisplay
 from fleet.features.workshop.services import find_vehicles
 from fleet.platform.access import Actor
 from fleet.platform.middleware import FleetRequest
-from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
+from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import read_time
 from fleet.records.rows import version_of_row
 from fleet.ui import kit
+from fleet.ui.kit.forms import NumberField
 
 SUGGESTED = 8
 CLOCKS_DIFFER_BY = timedelta(minutes=5)
-
-
-class SuggestingInput(forms.TextInput):
-    """Offers the names in use, and takes a new one too."""
-
-    suggestions: Iterable[str] = ()
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        own = {**(attrs or {}), "list": f"{name}-names", "autocomplete": "off"}
-        options = format_html_join("", '<option value="{}">', ((each,) for each in self.suggestions))
-        box = super().render(name, value, own, renderer)
-        return format_html('{}<datalist id="{}">{}</datalist>', box, own["list"], options)
-
-
-def name_field(label: Any, **options: Any) -> forms.CharField:
-    return forms.CharField(label=label, max_length=NAME_LENGTH, widget=SuggestingInput, **options)
 
 
 def known_spelling(model: Any, name: str) -> str:
@@ -49,12 +31,6 @@ def known_spelling(model: Any, name: str) -> str:
     return (
         name if name in names else next((each for each in names if each.casefold() == name.casefold()), name)
     )
-
-
-class NumberField(forms.FloatField):
-    def __init__(self, label: Any, *, signed: bool = False, **options: Any) -> None:
-        checks = [check_number] if signed else [check_number, check_not_negative]
-        super().__init__(label=label, required=False, validators=checks, **options)
 
 
 class MomentField(forms.CharField):

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
 from fleet.features.wear.models import Parameter
-from fleet.features.workshop.forms.fields import MomentField, NumberField, ShopForm, known_spelling
+from fleet.features.workshop.forms.fields import MomentField, ShopForm, known_spelling
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts, WearCell
 from fleet.features.workshop.services import save_wear
 from fleet.platform.access import Permission, present_vehicles, requires
@@ -24,6 +24,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row
 from fleet.ui import kit
 from fleet.ui.formats import format_number
+from fleet.ui.kit.forms import NumberField
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction
 
