@@ -7,7 +7,7 @@ from textwrap import dedent
 
 from tests.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 _BLOCK = re.compile(r"^(?:`(?P<file>[\w.]+)`\n+)? *```(?P<language>\w*)\n(?P<code>.*?)^ *```$", re.S | re.M)
 
 

@@ -18,7 +18,7 @@ ZONES = ("America/Havana", "Australia/Lord_Howe")
 
 
 def write_files(fleet, folder):
-    for kind, rows in fleet.records.rows.items():
+    for kind, rows in fleet.rows.items():
         with (folder / f"{kind}.csv").open("w", newline="") as file:
             writer = csv.DictWriter(file, sorted({name for row in rows for name in row}))
             writer.writeheader()
