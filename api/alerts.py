@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.query import PagedQuery, next_page, page_rows
+from api.common.access import actor_of
+from api.common.query import PagedQuery, next_page, page_rows
 from fleet.features.alerts.models import Alert, AlertRules
 from fleet.features.alerts.selectors import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
 from fleet.features.alerts.services import acknowledge

@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import FigureQuery, text
-from api.replies import Computed, MeterKeys, computed, count, missing_field, number
+from api.common.query import FigureQuery, text
+from api.common.replies import Computed, MeterKeys, computed, count, missing_field, number
 from fleet.features.report.data import report_data
 from fleet.features.report.models import Span
 from fleet.features.report.periods import chosen_period

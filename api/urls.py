@@ -1,27 +1,14 @@
-from api import (
-    alerts,
-    docs,
-    figures,
-    forecasts,
-    methods,
-    metrics,
-    records,
-    report,
-    telemetry,
-    trends,
-    workshop,
-)
+"""A feature's routes are the `urlpatterns` of the module or package here that has the feature's name."""
+
+from importlib.util import find_spec
+
+from django.conf import settings
+from django.urls import include, path
+
+_OF_FEATURES = [f"api.{feature.rpartition('.')[2]}" for feature in settings.FLEET_FEATURES]
 
 urlpatterns = [
-    *alerts.urlpatterns,
-    *docs.urlpatterns,
-    *figures.urlpatterns,
-    *forecasts.urlpatterns,
-    *methods.urlpatterns,
-    *metrics.urlpatterns,
-    *records.urlpatterns,
-    *report.urlpatterns,
-    *telemetry.urlpatterns,
-    *trends.urlpatterns,
-    *workshop.urlpatterns,
+    path("", include(module))
+    for module in ("api.common.docs", "api.records", *_OF_FEATURES)
+    if find_spec(module)
 ]

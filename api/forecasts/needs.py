@@ -6,8 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.replies import no_next_page
+from api.common.access import actor_of
+from api.common.replies import no_next_page
 from fleet.features.forecasts.models import MOST_NEEDED
 from fleet.features.forecasts.services import set_need, visible_needs
 from fleet.platform.access import own_depots

@@ -7,9 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.common.query import Number
+from api.common.replies import count, missing_field, number
 from api.forecasts.query import Forecast, ForecastQuery
-from api.query import Number
-from api.replies import count, missing_field, number
 from fleet.features.forecasts.models import MOST_NEEDED
 from fleet.features.forecasts.selectors.outlook import (
     LEVEL,

@@ -5,9 +5,9 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from api.access import actor_of
-from api.query import FigureQuery, text
-from api.replies import Computed, computed
+from api.common.access import actor_of
+from api.common.query import FigureQuery, text
+from api.common.replies import Computed, computed
 from fleet.features.forecasts.selectors.origin import ForecastOrigin, forecast_origin
 
 

@@ -6,9 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.common.query import Number, text
+from api.common.replies import count, no_next_page, number
 from api.forecasts.query import Forecast, ForecastQuery
-from api.query import Number, text
-from api.replies import count, no_next_page, number
 from fleet.features.forecasts.selectors.spares import (
     BASIS_SENTENCES,
     DAYS,

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from api.access import actor_of
+from api.common.access import actor_of
 from api.records.bodies import present, row_from
 from api.records.listing import narrowed, page_of
 from fleet.platform.access import Permission

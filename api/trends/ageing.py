@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.replies import count, number
+from api.common.replies import count, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.ageing import DIRECTION_SENTENCES, NO_FAILURE, Trend, trend
 from reliability_core.operations.arrays import known

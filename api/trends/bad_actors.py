@@ -7,8 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import PagedQuery, next_page, page_rows
-from api.replies import no_next_page, number
+from api.common.query import PagedQuery, next_page, page_rows
+from api.common.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.bad_actors import (
     NOT_RANKED,

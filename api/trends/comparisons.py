@@ -7,8 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import text
-from api.replies import no_next_page, number
+from api.common.query import text
+from api.common.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.comparisons import By, Group, compare, why_alone
 from fleet.platform.times import read_time

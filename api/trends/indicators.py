@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.replies import number
+from api.common.replies import number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 

@@ -5,8 +5,8 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from api.query import FigureQuery, text
-from api.replies import Computed, computed
+from api.common.query import FigureQuery, text
+from api.common.replies import Computed, computed
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.results.selection import id_named

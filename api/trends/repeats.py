@@ -6,8 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import PagedQuery, next_page, page_rows
-from api.replies import Computed, computed, number
+from api.common.query import PagedQuery, next_page, page_rows
+from api.common.replies import Computed, computed, number
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepair, RepeatRepairs
 
 

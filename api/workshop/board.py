@@ -7,9 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.query import FigureQuery, text
-from api.replies import missing_field
+from api.common.access import actor_of
+from api.common.query import FigureQuery, text
+from api.common.replies import missing_field
 from fleet.features.jobs.models import Downtime
 from fleet.features.workshop.selectors.release_board import STATES, OffLine, release_board, state_of
 from fleet.features.workshop.services import mark_back, mark_idle, vehicles_in_service

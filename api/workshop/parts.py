@@ -7,8 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.replies import Computed, computed, number
+from api.common.access import actor_of
+from api.common.replies import Computed, computed, number
 from fleet.features.workshop.selectors.vehicle_parts import FittedPart, VehicleParts, WearCell
 from fleet.platform.access import present_vehicles
 from fleet.results.layers import METERS

@@ -156,13 +156,13 @@ TIME_ZONE = "UTC"  # of storage; the fleet's own zone is in FleetSettings
 USE_TZ = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.BearerAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["api.access.HasPermission"],
-    "DEFAULT_THROTTLE_CLASSES": ["api.access.TokenRate"],
-    "DEFAULT_PARSER_CLASSES": ["api.parsers.StrictJSONParser"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.common.access.BearerAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["api.common.access.HasPermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.common.access.TokenRate"],
+    "DEFAULT_PARSER_CLASSES": ["api.common.parsers.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "api.schema.FleetSchema",
-    "EXCEPTION_HANDLER": "api.errors.handle",
+    "DEFAULT_SCHEMA_CLASS": "api.common.schema.FleetSchema",
+    "EXCEPTION_HANDLER": "api.common.errors.handle",
     "UNAUTHENTICATED_USER": None,
     "URL_FORMAT_OVERRIDE": None,
     "COERCE_DECIMAL_TO_STRING": False,
@@ -177,7 +177,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
     "POSTPROCESSING_HOOKS": [
-        "api.methods.described.describe_each_method",
+        "api.calculators.described.describe_each_method",
     ],
 }
 

@@ -5,7 +5,7 @@ from fleet.platform.registry import feature_modules
 from fleet.ui.admin import names
 from fleet.ui.admin.site import site
 
-handler404 = "api.errors.not_found"
+handler404 = "api.common.errors.not_found"
 handler500 = server_error
 
 names.register_name_lists()

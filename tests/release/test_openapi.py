@@ -13,7 +13,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi import checks
 
-from api import docs
+from api.common import docs
 from fleet.features.accounts.services.tokens import create_token
 from fleet.platform.access import Actor
 from fleet.results.models import VehicleResult

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from api.methods.views import MethodDetail, MethodList
+from api.calculators.views import MethodDetail, MethodList
 
 urlpatterns = [
     path("methods/", MethodList.as_view(), name="api-methods"),

@@ -6,9 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.query import FigureQuery, PagedQuery, next_page, page_rows
-from api.replies import Computed, computed, count, missing_field, number
+from api.common.access import actor_of
+from api.common.query import FigureQuery, PagedQuery, next_page, page_rows
+from api.common.replies import Computed, computed, count, missing_field, number
 from fleet.features.planning.selectors.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
 from fleet.features.planning.selectors.on_time import Tally, on_time
 from fleet.features.planning.selectors.service_plans import CLOCKS, Status

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.replies import no_next_page
+from api.common.replies import no_next_page
 from fleet.platform.access import Permission
 from reliability_core.catalogue import InputError, Method, all_methods, find_method
 from reliability_core.catalogue.request_size import refuse_oversized

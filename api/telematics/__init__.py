@@ -1,6 +1,6 @@
 from django.urls import re_path
 
-from api.telemetry.views import AempView, BatchView, RfmsView, TraccarView
+from api.telematics.views import AempView, BatchView, RfmsView, TraccarView
 
 # The last slash is optional, since a sender would not follow a redirect and would drop the message.
 urlpatterns = [

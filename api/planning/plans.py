@@ -7,9 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.query import Number
-from api.replies import no_next_page
+from api.common.access import actor_of
+from api.common.query import Number
+from api.common.replies import no_next_page
 from fleet.features.planning.models import ServicePlan
 from fleet.features.planning.services import delete_plan, plan_row, save_plan, visible_plans
 from fleet.platform.units import KM_PER_MILE

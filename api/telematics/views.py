@@ -6,8 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.access import actor_of
-from api.telemetry import described
+from api.common.access import actor_of
+from api.telematics import described
 from fleet.features.telematics.formats import aemp, batch, rfms, traccar
 from fleet.features.telematics.formats.messages import Delivery
 from fleet.features.telematics.services.telemetry import receive

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 
-from api.access import actor_of
+from api.common.access import actor_of
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import read_time

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from api.access import actor_of
+from api.common.access import actor_of
 from fleet.features.status.selectors import status
 
 

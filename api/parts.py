@@ -1,13 +1,14 @@
 from typing import Any
 
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import FigureQuery, Number, text
-from api.replies import Computed, MeterKeys, computed, number
+from api.common.query import FigureQuery, Number, text
+from api.common.replies import Computed, MeterKeys, computed, number
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice, advise
@@ -127,3 +128,6 @@ def _replacement(advice: Advice, meter: str) -> dict[str, Any]:
         f"run_to_failure_cost_per_{meter}": advice.curve and advice.curve.run_to_failure_rate,
         "saving": best and best.saving,
     }
+
+
+urlpatterns = [path("component-life/", ComponentLifeView.as_view(), name="api-component-life")]

@@ -1,13 +1,14 @@
 from typing import Any
 
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import FigureQuery
-from api.replies import Computed, computed, number
+from api.common.query import FigureQuery
+from api.common.replies import Computed, computed, number
 from fleet.features.readiness.selectors import GAP_SENTENCES, maintenance_without_downtime, readiness
 
 _COEFFICIENTS = ("alpha_t", "alpha_b", "availability", "technical_utilisation")
@@ -57,3 +58,6 @@ class ReadinessView(APIView):
                 **state,
             }
         )
+
+
+urlpatterns = [path("readiness/", ReadinessView.as_view(), name="api-readiness")]

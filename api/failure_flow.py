@@ -1,13 +1,14 @@
 from typing import Any
 
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import FigureQuery, Number, text
-from api.replies import Computed, MeterKeys, computed, number
+from api.common.query import FigureQuery, Number, text
+from api.common.replies import Computed, MeterKeys, computed, number
 from fleet.features.failure_flow.selectors import CONFIDENCE, GAP_SENTENCES, FailureFlow, Flow
 from fleet.features.jobs.models import System
 from fleet.platform.models.fields import LARGEST_NUMBER
@@ -85,3 +86,6 @@ def _rate(flow: Flow, meter: str) -> dict[str, Any]:
         "lower": flow.lower,
         "upper": flow.upper,
     }
+
+
+urlpatterns = [path("failure-flow/", FailureFlowView.as_view(), name="api-failure-flow")]

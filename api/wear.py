@@ -1,13 +1,14 @@
 from typing import Any
 
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.query import PagedQuery, next_page, page_rows, text
-from api.replies import Computed, MeterKeys, number
+from api.common.query import PagedQuery, next_page, page_rows, text
+from api.common.replies import Computed, MeterKeys, number
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.residual_life import (
     BASIS_SENTENCES,
@@ -85,3 +86,6 @@ def _present(life: ResidualLife) -> dict[str, Any]:
         "explanation": BASIS_SENTENCES[life.basis],
         "due_on": life.due_on,
     }
+
+
+urlpatterns = [path("residual-life/", ResidualLifeView.as_view(), name="api-residual-life")]
