@@ -1,18 +1,20 @@
 """What a page of figures is about, and the reads that its cards and charts share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
+from typing import TypeVar, cast
 
-from fleet.features.failure_flow.selectors import FailureFlow, Flow
-from fleet.features.jobs.caveats import time_doubt
-from fleet.features.readiness.selectors import Readiness, readiness
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
+from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
 from fleet.results.selection import Selection, Step
 from fleet.ui import kit
 from reliability_core.operations.arrays import DAY_S
 
+T = TypeVar("T")
 _STEPS: list[tuple[int, Step]] = [(35, "day"), (125, "week"), (6 * 366, "month")]  # up to so many days
 
 
@@ -20,6 +22,7 @@ _STEPS: list[tuple[int, Step]] = [(35, "day"), (125, "week"), (6 * 366, "month")
 class FigureContext:
     filters: kit.Filters
     vehicle: Vehicle | None = None
+    _shared: dict[object, object] = field(default_factory=dict, init=False)
 
     @cached_property
     def selection(self) -> Selection:
@@ -36,26 +39,19 @@ class FigureContext:
     def units(self) -> kit.Units:
         return kit.units_of(self.filters.request).on(self.selection.meter)
 
-    @cached_property
-    def readiness(self) -> Readiness:
-        return readiness(self.selection)
-
-    @cached_property
-    def flows(self) -> FailureFlow:
-        return FailureFlow(self.selection)
-
-    @cached_property
-    def flow(self) -> Flow:
-        return self.flows.total()
+    def shared(self, read: Callable[[Selection], T]) -> T:
+        """`read(selection)`, called once for all the page's cards and charts."""
+        if read not in self._shared:
+            self._shared[read] = read(self.selection)
+        return cast(T, self._shared[read])
 
     @property
     def step(self) -> Step:
         days = (self.selection.to_s - self.selection.from_s) / DAY_S
         return next((step for most, step in _STEPS if days <= most), "year")
 
-    @cached_property
-    def time_doubt(self) -> str:
-        return time_doubt(self.selection)
+    def first_days(self, edges: Sequence[float]) -> list[date]:
+        return [time_of(edge, self.filters.zone).date() for edge in edges[:-1]]
 
     @property
     def review_url(self) -> str:

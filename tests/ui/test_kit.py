@@ -136,3 +136,12 @@ def test_plotly_is_served_compressed(client, db):
 def test_a_change_in_points_is_the_difference_of_the_shares_as_shown():
     shown = kit.Figure("Readiness", 0.9514, "share", previous=0.9476).shown(kit.Units())
     assert (shown["change"]["before"][:4], shown["change"]["size"]) == ("94.8", "▲ 0.3 points")
+
+
+def test_a_filter_finds_a_name_however_it_is_spelled(viewer, person):
+    Depot.objects.create(name="Elsewhere")
+    client = person("viewer", "North", "Süd")
+    page = client.get("/sample/", {"depot": " SU\N{COMBINING DIAERESIS}D "}).text
+    assert '<option value="Süd" selected>' in page
+    assert "A filter could not be read" not in page
+    assert "A filter could not be read" in client.get("/sample/?depot=elsewhere").text

@@ -8,10 +8,10 @@ import numpy as np
 from fleet.features.alerts.findings import CheckContext, Finding
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
+from fleet.features.readiness.selectors import states_now
 from fleet.features.telematics.selectors import last_heard
 from fleet.features.telematics.services.fault_codes import watched_codes
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
-from fleet.features.vehicles.selectors import states_now
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle

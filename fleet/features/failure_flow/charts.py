@@ -6,14 +6,14 @@ from datetime import timedelta
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.features.failure_flow.selectors import GAP_SENTENCES, FlowTable
+from fleet.features.failure_flow.selectors import FailureFlow, Flow, FlowTable
 from fleet.features.jobs.models import System
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
-from fleet.ui.time_axes import first_days, step_words, time_axis
+from fleet.ui.time_axes import step_words, time_axis
 from reliability_core.operations.flow import Rates
 
 MOST_BINS = 14
@@ -23,7 +23,7 @@ MOST_SYSTEMS = 10
 def flow_over_time(subject: FigureContext) -> kit.Chart:
     step: Step = "week" if subject.step == "day" else subject.step
     edges = subject.selection.edges(step)
-    days, table = first_days(subject, edges), subject.flows.series(edges)
+    days, table = subject.first_days(edges), subject.shared(FailureFlow).series(edges)
     last_days = [
         *(day - timedelta(days=1) for day in days[1:]),
         time_of(edges[-1] - 1, subject.filters.zone).date(),
@@ -49,15 +49,15 @@ def flow_over_time(subject: FigureContext) -> kit.Chart:
         x=time_axis(step),
         y=axis,
         note=_("The band gives the 90 % bounds: a change within it may be chance."),
-        empty=_reason(subject),
+        empty=_total(subject).reason,
         meter=subject.selection.meter,
     )
 
 
 def flow_by_mileage(subject: FigureContext) -> kit.Chart:
     hours, scale = subject.selection.meter == "hours", subject.units.stored_per_shown
-    width = _round_width(subject.flows.greatest_mileage() / scale / MOST_BINS) * scale
-    starts, table = subject.flows.by_mileage(width)
+    width = _round_width(subject.shared(FailureFlow).greatest_mileage() / scale / MOST_BINS) * scale
+    starts, table = subject.shared(FailureFlow).by_mileage(width)
     rates = table.per_1000
     labels = [
         f"{kit.format_value(start, 'distance', subject.units, with_unit=False)} – "
@@ -82,13 +82,13 @@ def flow_by_mileage(subject: FigureContext) -> kit.Chart:
         note=_(
             "Bars that rise to the right mean that vehicles fail more as they age. Whiskers: 90 % bounds."
         ),
-        empty=_reason(subject) or _("No reading says how much the vehicles have been used since new."),
+        empty=_total(subject).reason or _("No reading says how much the vehicles have been used since new."),
         meter=subject.selection.meter,
     )
 
 
 def flow_by_system(subject: FigureContext) -> kit.Chart:
-    system_ids, table = subject.flows.by_system()
+    system_ids, table = subject.shared(FailureFlow).by_system()
     rates, counts, axis = _rates(subject, table, capped=False)
     top = np.argsort(-rates.rate, kind="stable")[:MOST_SYSTEMS]
     systems = dict(System.objects.values_list("pk", "name"))
@@ -116,7 +116,9 @@ def flow_by_system(subject: FigureContext) -> kit.Chart:
         y=axis,
         horizontal=True,
         note=note,
-        empty=_("Nothing failed in this period.") if subject.flow.per_vehicle_year == 0 else _reason(subject),
+        empty=_("Nothing failed in this period.")
+        if _total(subject).per_vehicle_year == 0
+        else _total(subject).reason,
         meter=subject.selection.meter,
     )
 
@@ -124,7 +126,7 @@ def flow_by_system(subject: FigureContext) -> kit.Chart:
 def _rates(
     subject: FigureContext, table: FlowTable, *, capped: bool = True
 ) -> tuple[Rates, list[str], kit.Axis]:
-    if subject.flow.per_1000 is not None:
+    if _total(subject).per_1000 is not None:
         axis = kit.Axis(_("Failures"), "rate", range=_range(table.per_1000) if capped else None)
         return table.per_1000, _counted(table.failures), axis
     unit = _("per vehicle a year")
@@ -151,5 +153,5 @@ def _round_width(least: float) -> float:
     return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
 
 
-def _reason(subject: FigureContext) -> str:
-    return str(GAP_SENTENCES[subject.flow.gap]) if subject.flow.gap else ""
+def _total(subject: FigureContext) -> Flow:
+    return subject.shared(FailureFlow).total()

@@ -52,6 +52,10 @@ class Flow:
     per_vehicle_year_upper: float | None
     gap: Gap | None
 
+    @property
+    def reason(self) -> str:
+        return str(GAP_SENTENCES[self.gap]) if self.gap else ""
+
 
 @dataclass(frozen=True)
 class FlowTable:
@@ -113,13 +117,17 @@ class FailureFlow:
         self._with_distance = self.failures[f"has_{selection.meter}"].copy()
 
     def total(self) -> Flow:
+        return self._total
+
+    @cached_property
+    def _total(self) -> Flow:
         return self._whole_period(np.zeros(len(self.failures), int), 1)[0]
 
     def series(self, edges: Sequence[float]) -> FlowTable:
         """Between each pair of edges, which span the period, as `Selection.edges` gives them."""
         stays, parts = self.stays, list(pairwise(edges))
         driven = (late - early for early, late in pairwise(stays.distance(edges)))
-        distance = [_total(self._observed(each, *part)) for each, part in zip(driven, parts, strict=True)]
+        distance = [_known_sum(self._observed(each, *part)) for each, part in zip(driven, parts, strict=True)]
         listed_s = [(late - early).sum() for early, late in pairwise(map(stays.clipped, edges))]
         rows = np.searchsorted(edges, self.failures["time"], "right") - 1
         return self._table(rows, np.array(distance), np.array(listed_s))
@@ -189,7 +197,9 @@ class FailureFlow:
         return np.where(np.maximum(first, start) < np.minimum(last, end), driven, np.nan)
 
     def _whole_period(self, rows: Integers, count: int) -> FlowTable:
-        return self._table(rows, np.full(count, _total(self._driven)), np.full(count, self._listed_s.sum()))
+        return self._table(
+            rows, np.full(count, _known_sum(self._driven)), np.full(count, self._listed_s.sum())
+        )
 
     def _table(self, rows: Integers, distance: Floats, listed_s: Floats) -> FlowTable:
         count = len(distance)
@@ -200,7 +210,7 @@ class FailureFlow:
         return FlowTable(counted, without, distance, listed_s / YEAR_S, self.confidence, self._jobs_recorded)
 
 
-def _total(values: Floats) -> float:
+def _known_sum(values: Floats) -> float:
     given = values[np.isfinite(values)]
     return float(given.sum()) if len(given) else np.nan
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.features.failure_flow.selectors import GAP_SENTENCES, FailureFlow, failures_on_other_meter
+from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter
 from fleet.features.jobs import selectors as events
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
@@ -36,8 +36,7 @@ class Usage:
     @property
     def reason(self) -> str | None:
         """Why there are no rates at all."""
-        gap = self.total.gap
-        return str(GAP_SENTENCES[gap]) if gap and self.total.per_vehicle_year is None else None
+        return (self.total.reason or None) if self.total.per_vehicle_year is None else None
 
     @property
     def vehicles_without_use(self) -> int:

@@ -12,7 +12,10 @@ from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
+from reliability_core.operations.line import Line
 from reliability_core.operations.plausibility import contradicted_point
+
+MOST_METER_POINTS = 600
 
 
 class MeterDisplay:
@@ -54,3 +57,22 @@ def suspect_count(selection: Selection, stays: Stays) -> int:
     if selection.vehicle_id is not None:
         points = points.filter(vehicle=selection.vehicle_id)
     return int(np.isin(fetch_table(points, vehicle=("vehicle_id", "i8"))["vehicle"], stays.vehicles).sum())
+
+
+def meter_curve(selection: Selection, *, own_time_only: bool) -> Line:
+    """The period's good points, thinned. With `own_time_only`, time at other depots is a gap of NaN."""
+    assert selection.vehicle_id is not None
+    line = meter_line(selection.vehicle_id, selection.meter)
+    if not len(line):
+        return line
+    start, end = max(selection.from_s, line.times[0]), min(selection.to_s, line.times[-1])
+    if start > end:
+        return Line(np.empty(0), np.empty(0))
+    times = np.unique([start, end])
+    inside = line.times[(line.times > start) & (line.times < end)]
+    times = np.union1d(times, inside[:: len(inside) // MOST_METER_POINTS + 1])
+    values = line.at(times)
+    if own_time_only:
+        stays = Stays(selection)
+        values[~((stays.starts[:, None] <= times) & (times <= stays.ends[:, None])).any(axis=0)] = np.nan
+    return Line(times, values)

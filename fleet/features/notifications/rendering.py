@@ -17,8 +17,8 @@ from fleet.features.alerts import wording
 from fleet.features.alerts.models import Alert
 from fleet.features.alerts.selectors import described
 from fleet.features.notifications.models import Channel, Message
+from fleet.features.report.content import ReportContent
 from fleet.features.report.data import report_data
-from fleet.features.report.sections import Sections
 from fleet.features.report.selectors import Report
 from fleet.platform.models.settings import FleetSettings
 from fleet.ui import kit
@@ -87,10 +87,10 @@ class MessageRenderer:
         url = self.site_url + reverse("report", query=query)
         if self.channel.is_webhook:
             return self._message(Message.Topic.REPORT, subject, report_data(report) | {"url": url})
-        sections = Sections(report, self.units, self.depot)
-        tables = (sections.corrections(), sections.lost_days(), sections.bad_actors(), sections.due())
+        content = ReportContent(report, self.units, self.depot)
+        tables = (content.corrections(), content.lost_days(), content.bad_actors(), content.due())
         context = {
-            "cards": [card.shown(self.units) for card in sections.cards()],
+            "cards": [card.shown(self.units) for card in content.cards()],
             "tables": [self._as_text(table) for table in tables if table],
             "url": url,
         }
@@ -122,7 +122,9 @@ class MessageRenderer:
 
     def _email(self, topic: str, subject: str, context: dict[str, Any]) -> Message:
         context = context | {"subject": subject, "channel": self.channel, "fleet": self.fleet}
-        parts = {part: render_to_string(f"mail/{topic}.{part}", context) for part in ("txt", "html")}
+        parts = {
+            part: render_to_string(f"notifications/mail/{topic}.{part}", context) for part in ("txt", "html")
+        }
         sender = ", ".join(filter(None, (self.fleet.name, self.depot))) or "Fleet Reliability"
         return self._message(topic, f"[{Truncator(sender).chars(60)}] {subject}", parts)
 

@@ -4,8 +4,8 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from fleet.features.alerts.views.listing import new_alerts_notice
+from fleet.features.failure_flow.cards import figure_cards
 from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
-from fleet.features.overview.cards import figure_cards
 from fleet.features.readiness.charts import lost_days_chart, readiness_chart
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.features.wear.views.tables import soonest_parts

@@ -4,31 +4,35 @@ from collections import defaultdict
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from fleet.features.readiness.lost_time import Loss, losses
-from fleet.features.readiness.selectors import GAP_SENTENCES, readiness_series
+from fleet.features.readiness.selectors import readiness, readiness_series
 from fleet.results.calendar import time_of
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.states import STATE_STYLES
-from fleet.ui.time_axes import first_days, step_words, time_axis
+from fleet.ui.time_axes import step_words, time_axis
 from reliability_core.operations.states import State
 
 NAMED_CAUSES = 5  # the smaller ones are summed by state
+READINESS_LINES = (
+    ("alpha_t", gettext_lazy("Readiness"), "series-1"),
+    ("alpha_b", gettext_lazy("Release to the line"), "series-2"),
+)
 
 
 def readiness_chart(subject: FigureContext) -> kit.Chart:
     edges = subject.selection.edges(subject.step)
-    days, now = first_days(subject, edges), readiness_series(subject.selection, edges).coefficients
-    drawn = [("alpha_t", _("Readiness"), "series-1"), ("alpha_b", _("Release to the line"), "series-2")]
+    days, now = subject.first_days(edges), readiness_series(subject.selection, edges).coefficients
     series = [
         kit.Line(label, days, getattr(now, name), colour=colour, markers=len(days) < 40)
-        for name, label, colour in drawn
+        for name, label, colour in READINESS_LINES
     ]
     if subject.previous:
         edges = subject.previous.edges(subject.step)[: len(days) + 1]
         before = readiness_series(subject.previous.during(subject.previous.start, time_of(edges[-1])), edges)
-        dates = [kit.format_value(day, "date", subject.units) for day in first_days(subject, edges)]
+        dates = [kit.format_value(day, "date", subject.units) for day in subject.first_days(edges)]
         series += [
             kit.Line(
                 _("%(figure)s, the period before") % {"figure": label},
@@ -39,7 +43,7 @@ def readiness_chart(subject: FigureContext) -> kit.Chart:
                 legend=False,
                 labels=[_("from %(day)s") % {"day": day} for day in dates],
             )
-            for name, label, colour in drawn
+            for name, label, colour in READINESS_LINES
         ]
     series = [line for line in series if np.isfinite(line.y).any()]
     note = _("The share of time in the fleet, %(step)s.") % {"step": step_words(subject.step)}
@@ -52,12 +56,12 @@ def readiness_chart(subject: FigureContext) -> kit.Chart:
         x=time_axis(subject.step),
         y=kit.Axis("", "share"),
         note=note,
-        empty=GAP_SENTENCES[subject.readiness.gap] if subject.readiness.gap else "",
+        empty=subject.shared(readiness).reason,
     )
 
 
 def lost_days_chart(subject: FigureContext) -> kit.Chart:
-    ready = subject.readiness
+    ready = subject.shared(readiness)
     bars = [] if ready.alpha_t is None else grouped_losses(losses(subject.selection))
     series = [
         kit.Bars(
@@ -79,9 +83,7 @@ def lost_days_chart(subject: FigureContext) -> kit.Chart:
         horizontal=True,
         stacked=True,
         note=_("Time off the line, by cause. Waiting is for a bay, a write-off or a run-in."),
-        empty=GAP_SENTENCES[ready.gap]
-        if ready.gap and ready.alpha_t is None
-        else _("No vehicle was off the line in this period."),
+        empty=ready.reason if ready.alpha_t is None else _("No vehicle was off the line in this period."),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -12,10 +13,12 @@ from fleet.features.jobs.layers import SERVICES
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
-from fleet.results.vehicles import vehicle_summaries
-from reliability_core.operations.arrays import Floats, Integers, known
+from fleet.results.vehicles import off_line_spans, vehicle_summaries, vehicles_now
+from reliability_core.operations.arrays import DAY_S, Floats, Integers, known
 from reliability_core.operations.readiness import Gap, StateHours, coefficients, downtime_mostly_known
+from reliability_core.operations.states import State
 
+RETIRED = -1  # in place of a `State`
 GAP_SENTENCES = {
     Gap.NOT_LISTED: _("No vehicle was listed in this period."),
     Gap.NO_DOWNTIME_RECORDS: _("No record says how long a vehicle was down."),
@@ -30,10 +33,15 @@ class Readiness:
     alpha_b: float | None
     availability: float | None
     technical_utilisation: float | None
+    days_off_line: float | None
     hours: StateHours
     failures: int  # accidents included
     failures_without_downtime: int
     gap: Gap | None  # why all four are None, or alpha_b alone
+
+    @property
+    def reason(self) -> str:
+        return str(GAP_SENTENCES[self.gap]) if self.gap else ""
 
 
 class ReadinessTable:
@@ -50,6 +58,8 @@ class ReadinessTable:
         self.coefficients = coefficients(
             off_line_s, listed_s, trusted=trusted, idle_recorded=self._idle_recorded
         )
+        days = np.clip(off_line_s.sum(axis=1), 0, listed_s) / DAY_S
+        self.days_off_line = np.where(np.isfinite(self.coefficients.alpha_t), days, np.nan)
 
     def __len__(self) -> int:
         return len(self.listed_s)
@@ -63,6 +73,7 @@ class ReadinessTable:
         }
         return Readiness(
             **{name: known(values[row]) for name, values in vars(self.coefficients).items()},
+            days_off_line=known(self.days_off_line[row]),
             hours=StateHours.from_seconds(self.off_line_s[row], self.listed_s[row]),
             failures=int(self.failures[row]),
             failures_without_downtime=int(self._unknown[row]),
@@ -103,3 +114,15 @@ def maintenance_without_downtime(selection: Selection) -> int:
 def _counts(failures: Rows, rows: Integers, count: int) -> tuple[Integers, Integers]:
     unknown = rows[~failures["downtime_known"]]
     return np.bincount(rows, minlength=count)[:count], np.bincount(unknown, minlength=count)[:count]
+
+
+def states_now(selection: Selection) -> tuple[Integers, Integers]:
+    """The ids of the chosen vehicles that are listed now or have retired, and the `State` of each."""
+    now_s = selection.now.timestamp()
+    here = vehicles_now(selection)["vehicle"]
+    summaries = vehicle_summaries(selection.vehicle_id)
+    retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
+    spans = off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
+    off_line = dict(spans[["vehicle", "state"]].tolist())
+    states = np.array([off_line.get(pk, State.ON_LINE) for pk in here.tolist()], int)
+    return np.concatenate([here, retired]), np.concatenate([states, np.full(len(retired), RETIRED)])

@@ -2,19 +2,12 @@
 
 from typing import Any
 
-from fleet.features.failure_flow import selectors as failure_flow
-from fleet.features.readiness import selectors as readiness
 from fleet.features.report.selectors import DUE_ITEMS, PeriodFigures, Report, cost_gap
 
 
 def report_data(report: Report) -> dict[str, Any]:
     now, meter = report.figures, report.selection.meter
-    gaps = (
-        now.readiness.gap and readiness.GAP_SENTENCES[now.readiness.gap],
-        now.flow.gap and failure_flow.GAP_SENTENCES[now.flow.gap],
-        cost_gap(now),
-        *report.due.missing(),
-    )
+    gaps = (now.readiness.reason, now.flow.reason, cost_gap(now), *report.due.missing())
     return {
         "span": report.period.span,
         "first_day": report.period.first_day,

@@ -23,7 +23,6 @@ from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
 from fleet.results.coverage import meters_in_use
 from fleet.results.selection import Selection
-from reliability_core.operations.arrays import DAY_S, HOUR_S
 
 EARLIER_PERIODS = 12
 BAD_ACTORS = 5
@@ -50,12 +49,11 @@ class PeriodFigures:
     @property
     def watched(self) -> dict[str, float | None]:
         ready, flow = self.readiness, self.flow
-        lost_days = (ready.hours.listed - ready.hours.on_line) * HOUR_S / DAY_S
         failures = flow.failures + flow.failures_without_distance
         return {
             "alpha_t": ready.alpha_t,
             "alpha_b": ready.alpha_b,
-            "lost_days": None if ready.alpha_t is None else lost_days,
+            "lost_days": ready.days_off_line,
             "failures": None if flow.per_vehicle_year is None else failures,
             "cost": self.cost,
             "distance": flow.distance,

@@ -7,18 +7,17 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.readiness.selectors import GAP_SENTENCES
+from fleet.features.readiness.charts import READINESS_LINES
+from fleet.features.report.content import ReportContent
 from fleet.features.report.models import Span
 from fleet.features.report.periods import chosen_period
-from fleet.features.report.sections import Sections
 from fleet.features.report.selectors import Report
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import FIRST_YEAR
-from fleet.results.coverage import last_recorded_on
+from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
 from fleet.ui import kit
-from fleet.ui.kit.filters import RECORDS_STOPPED_AFTER
 from fleet.ui.time_axes import time_axis
 
 
@@ -47,7 +46,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
     report = Report(selection, chosen_period(selection, filters.value("span") or Span.WEEK, day))
     if report.is_running:
         notice = kit.Notice(_("This period has not ended, so its figures are those so far."))
-    sections = Sections(report, kit.units_of(request), filters.depot.name if filters.depot else "")
+    content = ReportContent(report, kit.units_of(request), filters.depot.name if filters.depot else "")
     before, after = (report.period.shifted(step).first_day for step in (-1, 1))
     depots = filters.depot or (_("Whole fleet") if request.actor.depot_ids is None else _("My depots"))
     context = {
@@ -62,10 +61,10 @@ def report_page(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [
             notice,
-            kit.Grid(sections.cards()),
-            sections.corrections(),
-            kit.Grid([_trend(report), sections.lost_days()]),
-            kit.Grid([sections.bad_actors(), sections.due()]),
+            kit.Grid(content.cards()),
+            content.corrections(),
+            kit.Grid([_trend(report), content.lost_days()]),
+            kit.Grid([content.bad_actors(), content.due()]),
         ],
         "periods": _periods(report),
         "as_of": selection.now.astimezone(request.fleet.zone),
@@ -75,8 +74,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
 
 def _trend(report: Report) -> kit.Chart:
     days, series, targets = [period.first_day for period in report.series], [], []
-    drawn = (("alpha_t", _("Readiness"), "series-1"), ("alpha_b", _("Release to the line"), "series-2"))
-    for name, label, colour in drawn:
+    for name, label, colour in READINESS_LINES:
         values = [figures.watched[name] for figures in report.series.values()]
         if any(value is not None for value in values):
             series.append(kit.Line(label, days, values, colour=colour, markers=True))
@@ -85,7 +83,6 @@ def _trend(report: Report) -> kit.Chart:
                 targets.append(
                     kit.Line(named, days, [target] * len(days), colour=colour, dash=True, legend=False)
                 )
-    gap = report.figures.readiness.gap
     return kit.Chart(
         "readiness",
         _("Readiness over 13 periods"),
@@ -93,7 +90,7 @@ def _trend(report: Report) -> kit.Chart:
         x=time_axis("month" if report.period.span == Span.MONTH else "week"),
         y=kit.Axis("", "share"),
         note=_("Dotted lines are today's targets.") if targets else "",
-        empty=GAP_SENTENCES[gap] if gap else "",
+        empty=report.figures.readiness.reason,
     )
 
 

@@ -1,24 +1,21 @@
 """Every vehicle that the viewer knows, with its figures, as columns."""
 
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from django.db.models import Q
 
 from fleet.features.failure_flow.selectors import FailureFlow
-from fleet.features.readiness.selectors import readiness_by_vehicle
+from fleet.features.readiness.selectors import readiness_by_vehicle, states_now
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer
 from fleet.results.queries import fetch_rows
 from fleet.results.selection import Selection
-from fleet.results.vehicles import off_line_spans, vehicle_summaries, vehicles_now
-from reliability_core.operations.arrays import DAY_S, Floats, Integers
-from reliability_core.operations.states import State
+from fleet.results.vehicles import vehicle_summaries
+from reliability_core.operations.arrays import Floats, Integers
 
-RETIRED = -1
 _SEARCHED = ("code", "plate", "vin", "device_id", "model__name")
 
 
@@ -36,13 +33,12 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
     lives = ResidualLives(selection, any_meter=True)
     due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
-    trusted = np.isfinite(ready.coefficients.alpha_t)
     failures = flows.failures + flows.failures_without_distance
     return columns | {
         "state": _spread(ids, *states_now(selection)),
         "alpha_t": _spread(ids, ready_ids, ready.coefficients.alpha_t),
         "alpha_b": _spread(ids, ready_ids, ready.coefficients.alpha_b),
-        "days_lost": _spread(ids, ready_ids, np.where(trusted, ready.off_line_s.sum(axis=1) / DAY_S, np.nan)),
+        "days_lost": _spread(ids, ready_ids, ready.days_off_line),
         "failures": _spread(ids, listed_ids, np.where(flows.jobs_recorded, failures, np.nan)),
         "distance": _spread(ids, listed_ids, flows.distance),
         "flow": _spread(ids, listed_ids, flows.per_1000.rate),
@@ -51,18 +47,6 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
         "lifetime": np.where(from_new & columns["readable"], last_points, np.nan),
         "due_s": due_s[ids],
     }
-
-
-def states_now(selection: Selection) -> tuple[Integers, Integers]:
-    """The ids of the chosen vehicles that are listed now or have retired, and the `State` of each."""
-    now_s = selection.now.timestamp()
-    here = vehicles_now(selection)["vehicle"]
-    summaries = vehicle_summaries(selection.vehicle_id)
-    retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
-    spans = off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
-    held = _spread(here, spans["vehicle"], spans["state"])
-    states = np.where(np.isnan(held), State.ON_LINE, held).astype(int)
-    return np.concatenate([here, retired]), np.concatenate([states, np.full(len(retired), RETIRED)])
 
 
 def _vehicles(actor: Actor, selection: Selection, search: str, listed_ids: Integers) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
 from fleet.platform.access import Permission, known_vehicles
-from fleet.ui.kit.navigation import NEED_VEHICLES, sections, user_links
+from fleet.ui.kit.navigation import MENU_ITEMS, Menu, menu_links, sections
 from fleet.ui.units import units_of
 
 
@@ -17,12 +17,12 @@ def page(request: HttpRequest) -> dict[str, Any]:
         "is_demo": settings.FLEET_DEMO,
     }
     if actor := getattr(request, "actor", None):
-        name = request.resolver_match and request.resolver_match.view_name
+        item = MENU_ITEMS.get(request.resolver_match.view_name) if request.resolver_match else None
         context |= {
-            "lacks_vehicles": lambda: name in NEED_VEHICLES and not known_vehicles(actor).exists(),
+            "lacks_vehicles": lambda: item and item.needs_vehicles and not known_vehicles(actor).exists(),
             "is_demo": settings.FLEET_DEMO or request.fleet.simulated,  # type: ignore[attr-defined]
             "navigation": SimpleLazyObject(lambda: sections(actor, request.path)),
-            "user_links": SimpleLazyObject(lambda: user_links(actor)),
+            "user_links": SimpleLazyObject(lambda: menu_links(actor, Menu.USER)),
             "role": actor.role.label,
             "may": {permission.name.lower(): actor.may(permission) for permission in Permission},
         }

@@ -1,6 +1,5 @@
 """The card that shows one figure: its value, its uncertainty, what it means and where it comes from."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, cast
@@ -13,6 +12,7 @@ from fleet.ui.formats import Kind, format_number, format_value, plain
 from fleet.ui.kit.base import Component, Text
 from fleet.ui.kit.navigation import url_for
 from fleet.ui.units import Units
+from reliability_core.significance import differs_from_previous
 
 
 @dataclass
@@ -91,8 +91,8 @@ class Figure(Component):
             size = format_value(abs(step) / previous, "share", units)
         else:
             size = self._text(abs(step), units)
-        # A change that chance could explain is neither good nor bad. Both periods are uncertain, hence √2.
-        bound = plain(self.lower if step > 0 else self.upper)
-        judged = self.better and (bound is None or abs(step) > math.sqrt(2) * abs(self.value - bound))
+        # A change that chance could explain is neither good nor bad.
+        differs = differs_from_previous(self.value, previous, plain(self.lower), plain(self.upper))
+        judged = self.better and differs
         tone = ("good" if (step > 0) == (self.better == "higher") else "bad") if judged else ""
         return {"size": f"{'▲' if step > 0 else '▼'} {size}", "before": before, "tone": tone}

@@ -19,6 +19,7 @@ from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight, read_day
+from fleet.records.lookup import find_named
 from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
 from fleet.results.selection import Selection, select
 from fleet.ui.kit.base import Component, Text
@@ -33,7 +34,7 @@ class NameField(forms.ChoiceField):
     """One of some named records, by name. Left empty, it cleans to None."""
 
     def __init__(self, label: Text, records: QuerySet[Any], every: Text) -> None:
-        self.records = {record.name: record for record in records}
+        self._candidates, self.records = records, {record.name: record for record in records}
         super().__init__(
             label=label,
             required=False,
@@ -41,8 +42,13 @@ class NameField(forms.ChoiceField):
             error_messages={"invalid_choice": _("There is no “%(value)s” to choose.")},
         )
 
+    def prepare_value(self, value: Any) -> Any:
+        """The stored spelling, so that the list shows the choice."""
+        found = value and value not in self.records and find_named(self._candidates, value)
+        return found.name if found else value
+
     def clean(self, value: Any) -> Any:
-        return self.records.get(super().clean(value))
+        return self.records.get(super().clean(self.prepare_value(value)))
 
 
 class Filters(forms.Form, Component):
@@ -212,7 +218,7 @@ class VehicleCodeFilters(Filters):
 
     def clean_vehicle(self) -> Vehicle | None:
         code = self.cleaned_data["vehicle"]
-        vehicle = self.vehicles().filter(code=code).first() if code else None
+        vehicle = find_named(self.vehicles(), code) if code else None
         if code and not vehicle:
             raise ValidationError(_("There is no vehicle with this code."))
         return vehicle

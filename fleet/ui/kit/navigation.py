@@ -1,73 +1,36 @@
-"""The menu: the pages that the viewer's role may open."""
+"""The menu: the pages that features add in their `navigation` modules, if the viewer may open them."""
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
+from django.db.models import TextChoices
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import Actor, Permission
+from fleet.platform.registry import Registry
 from fleet.records.kinds import KINDS
 from fleet.ui.kit.base import Text
 
-Entries = list[tuple[str, Text]]  # URL name, label
 
-MENU: list[tuple[Text, Entries]] = [
-    (_("Fleet"), [("overview", _("Overview")), ("vehicle-list", _("Vehicles")), ("report", _("Report"))]),
-    (
-        _("Today"),
-        [("release-board", _("Release board")), ("shop-home", _("Workshop")), ("alert-list", _("Alerts"))],
-    ),
-    (
-        _("Planning"),
-        [
-            ("due-list", _("Due soon")),
-            ("plan-list", _("Maintenance plans")),
-            ("spares", _("Spares and budget")),
-            ("readiness-outlook", _("Readiness outlook")),
-        ],
-    ),
-    (
-        _("Analysis"),
-        [
-            ("component-list", _("Component life")),
-            ("parameter-list", _("Wear")),
-            ("trends", _("Trends")),
-            ("bad-actors", _("Bad actors")),
-            ("fault-code-list", _("Fault codes")),
-            ("method-list", _("Calculators")),
-        ],
-    ),
-    (
-        _("Data"),
-        [
-            ("record-list", _("Records")),
-            ("admin:index", _("Enter and edit")),
-            ("import-list", _("Import and export")),
-            ("data-health", _("Data health")),
-            ("tracker-list", _("Trackers")),
-            ("history", _("History")),
-        ],
-    ),
-    (
-        _("Administration"),
-        [
-            ("people-list", _("People")),
-            ("token-list", _("API tokens")),
-            ("feed-list", _("Telematics feeds")),
-            ("channel-list", _("Notifications")),
-            ("fleet-settings", _("Settings")),
-            ("status", _("System status")),
-        ],
-    ),
-]
-USER_MENU: Entries = [("password_change", _("Change password")), ("api-docs", _("API reference"))]
-# Without vehicles these have nothing to show, and point to the overview's first steps.
-NEED_VEHICLES = {name for _label, entries in MENU[:4] for name, _text in entries} - {
-    "overview",
-    "method-list",
-}
-NEED_VEHICLES |= {"record-list", "data-health"}
+class Menu(TextChoices):
+    FLEET = "fleet", _("Fleet")
+    TODAY = "today", _("Today")
+    PLANNING = "planning", _("Planning")
+    ANALYSIS = "analysis", _("Analysis")
+    DATA = "data", _("Data")
+    ADMINISTRATION = "administration", _("Administration")
+    USER = "user"  # under the viewer's name, apart from the others
+
+
+class MenuItem(NamedTuple):
+    menu: Menu
+    label: Text
+    needs_vehicles: bool  # without any, the page points to the overview's first steps
+
+
+MENU_ITEMS: Registry[MenuItem] = Registry("navigation")  # by URL name
 OPEN_SECTIONS = 5  # the later ones stay folded until one of their pages is open
 
 
@@ -83,6 +46,10 @@ class Section:
     label: Text
     links: list[Link]
     open: bool
+
+
+def add_menu_item(menu: Menu, name: str, label: Text, *, order: int, needs_vehicles: bool = False) -> None:
+    MENU_ITEMS.add(name, MenuItem(menu, label, needs_vehicles), order=order)
 
 
 def url_for(actor: Actor, name: str, *args: object) -> str:
@@ -104,7 +71,7 @@ def _page(name: str, *args: object) -> tuple[str, Permission]:
 
 
 def sections(actor: Actor, path: str) -> list[Section]:
-    groups = [(label, _links(actor, entries)) for label, entries in MENU]
+    groups = [(menu.label, menu_links(actor, menu)) for menu in Menu if menu != Menu.USER]
     above = [
         link
         for _label, links in groups
@@ -120,9 +87,6 @@ def sections(actor: Actor, path: str) -> list[Section]:
     ]
 
 
-def user_links(actor: Actor) -> list[Link]:
-    return _links(actor, USER_MENU)
-
-
-def _links(actor: Actor, entries: Entries) -> list[Link]:
-    return [Link(label, url) for name, label in entries if (url := url_for(actor, name))]
+def menu_links(actor: Actor, menu: Menu) -> list[Link]:
+    items = ((name, item.label) for name, item in MENU_ITEMS.items() if item.menu == menu)
+    return [Link(label, url) for name, label in items if (url := url_for(actor, name))]

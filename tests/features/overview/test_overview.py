@@ -180,3 +180,16 @@ def test_a_repair_left_open_puts_readiness_in_doubt_and_the_review_keeps_the_dep
     card = cards(person().get("/?depot=North"))["Technical readiness α_T"]
     assert "1 stop has been open for over 30 days." in card
     assert links(card)["Review"] == reverse("data-health", query={"depot": "North"})
+
+
+def test_a_filter_finds_a_vehicle_in_any_letter_case(example, person):
+    rows = download(person("viewer"), f"/records/failures/?vehicle=b&{APRIL}", "records")
+    assert [row["Vehicle"] for row in rows] == ["B", "B"]
+
+
+def test_days_off_the_line_agree_on_the_overview_the_vehicle_list_and_the_report(example, person, api):
+    client = person("viewer")
+    listed = [float(row["Days off the line"]) for row in download(client, f"/vehicles/?{APRIL}", "vehicles")]
+    report = api().get("/api/v1/report/?span=month&day=2025-04-01").json()
+    assert sum(listed) == report["figures"]["lost_days"] == 6
+    assert values(client.get(f"/?{APRIL}"))["Days off the line"] == "6.0 vehicle-days"

@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from fleet.features.jobs.models import Downtime
-from fleet.features.vehicles.selectors import states_now
+from fleet.features.readiness.selectors import states_now
 from fleet.features.workshop.selectors.release_board import release_board
 from reliability_core.operations.states import State
 from tests.factories import add

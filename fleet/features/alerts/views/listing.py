@@ -25,7 +25,6 @@ from fleet.features.alerts.services import acknowledge
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
-from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
 
 
@@ -63,7 +62,7 @@ def alert_list(request: FleetRequest) -> HttpResponse:
     table = kit.Table(
         "alerts",
         _("Alerts"),
-        _columns(request),
+        alert_columns(request),
         alerts,
         note=f"{note} {checked}",
         empty=f"{_('No alert matches these filters.')} {checked}" if rules.checked_at else checked,
@@ -113,12 +112,6 @@ def acknowledge_chosen(request: FleetRequest) -> HttpResponse:
     return redirect(safe_next_url(request, "alert-list"))
 
 
-def vehicle_alerts(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
-    alerts = list(visible_alerts(request.actor).filter(STATES["open"], vehicle=vehicle))
-    columns = [column for column in _columns(request) if column.name not in ("subject", "depot__name")]
-    return [kit.Table("alerts", _("Open alerts"), columns, alerts)] if alerts else []
-
-
 def new_alerts_notice(filters: kit.Filters) -> kit.Notice | None:
     count = chosen_alerts(filters.request.actor, filters.selection.during(None, None), state="new").count()
     text = ngettext(
@@ -128,7 +121,7 @@ def new_alerts_notice(filters: kit.Filters) -> kit.Notice | None:
     return kit.Notice(text % {"count": count}, "warn", (_("See them"), url)) if count else None
 
 
-def _columns(request: FleetRequest) -> list[kit.Column]:
+def alert_columns(request: FleetRequest) -> list[kit.Column]:
     units = kit.units_of(request)
 
     def vehicle_url(alert: Alert) -> str | None:

@@ -19,7 +19,6 @@ from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.features.wear.views.tables import part_name
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.platform.models.vehicles import Vehicle
 from fleet.results.coverage import on_main_meter
 from fleet.results.selection import Selection, select
 from fleet.ui import kit
@@ -93,10 +92,6 @@ def parameter_calculators(selection: Selection, parameter: Parameter) -> Calcula
     ]
     heading = _("Calculate with %(parameter)s") % {"parameter": parameter.name}
     return Calculators(heading, openings, component_id=parameter.component_id)
-
-
-def calculator_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
-    return [(_("Calculators"), reverse("vehicle-calculators", args=[vehicle.pk]))]
 
 
 @requires(Permission.READ)

@@ -14,7 +14,6 @@ from fleet.features.history.views.listing import ACTION_TONES
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import Origin
-from fleet.platform.models.vehicles import Vehicle
 from fleet.records.history import restorable, visible_changes
 from fleet.records.kinds import KINDS, vehicle_id_of
 from fleet.records.models import Change
@@ -66,10 +65,6 @@ def restore(request: FleetRequest, pk: int) -> HttpResponse:
     else:
         messages.success(request, _("The record is back as it was."))
     return redirect("record-history", change.kind, change.record_id)
-
-
-def history_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
-    return [(_("History"), reverse("history", query={"vehicle": vehicle.code}))]
 
 
 def _entry(request: FleetRequest, origin: Origin, action: str, found: list[Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.planning.labels import STATUS_STYLES, status_label
 from fleet.features.planning.selectors.due import (
     PART_WARNING_DAYS,
     SAME_VISIT_DAYS,
@@ -27,12 +28,6 @@ from fleet.ui import kit
 from fleet.ui.formats import format_number
 from fleet.ui.kit.base import Text
 
-STATUS_LOOKS = {
-    Status.OVERDUE: (_("Overdue"), "bad"),
-    Status.DUE: (_("Due soon"), "warn"),
-    Status.LATER: (_("Later"), ""),
-    Status.UNKNOWN: (_("Not known"), ""),
-}
 WORK_LABELS = {Work.SERVICE: _("Service"), Work.WEAR: _("Wear limit"), Work.AGE: _("Best replacement age")}
 _EVERYTHING = "all"
 
@@ -87,7 +82,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
 
 def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
     def card(status: Status, meaning: Text, formula: Text) -> kit.Figure:
-        label, tone = STATUS_LOOKS[status]
+        label, tone = STATUS_STYLES[status]
         return kit.Figure(
             label,
             due.counts[status] if due.follows_anything else None,
@@ -147,11 +142,6 @@ def vehicle_due(request: FleetRequest, vehicle: Vehicle, *, parts: bool = False)
     return [kit.Table("due", title, columns, items, page_size=None)] if items else []
 
 
-def status_label(item: DueItem) -> str:
-    past_best_age = item.work is Work.AGE and item.remaining is not None and item.remaining < 0
-    return str(_("Past best age") if past_best_age else STATUS_LOOKS[item.status][0])
-
-
 def due_columns(request: FleetRequest) -> list[kit.Column]:
     units = kit.units_of(request)
 
@@ -180,7 +170,7 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
             _("State"),
             "badge",
             value=status,
-            tone=lambda item: "maintenance" if item.in_progress else STATUS_LOOKS[item.status][1],
+            tone=lambda item: "maintenance" if item.in_progress else STATUS_STYLES[item.status][1],
         ),
         kit.Column("due_on", _("Due"), "date"),
         kit.Column(

@@ -13,7 +13,6 @@ from fleet.features.trends.views.filters import UsageFilters
 from fleet.features.trends.views.workshop import workshop
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
-from fleet.platform.times import read_day
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 
@@ -35,8 +34,7 @@ class TrendFilters(UsageFilters):
             )
 
     def clean_date(self) -> date | None:
-        text = self.cleaned_data["date"]
-        return read_day(text, self.zone) if text else None
+        return self._day("date")
 
 
 @requires(Permission.READ)

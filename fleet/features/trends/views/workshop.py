@@ -126,7 +126,7 @@ def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[ki
             ready.alpha_t,
             "share",
             meaning=_("The share of vehicle-days in service or fit for it."),
-            reason=readiness.GAP_SENTENCES[ready.gap] if ready.gap else "",
+            reason=ready.reason,
             formula=_("days fit / (days fit + days in repair, maintenance or waiting)"),
             records=[(_("Each vehicle"), filters.url("vehicle-list"))],
         ),

@@ -9,7 +9,8 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.vehicles.selectors import RETIRED, vehicle_columns
+from fleet.features.readiness.selectors import RETIRED
+from fleet.features.vehicles.selectors import vehicle_columns
 from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

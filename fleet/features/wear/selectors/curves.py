@@ -8,14 +8,10 @@ from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.selectors.residual_life import ResidualLife, ResidualLives
 from fleet.results import layers, result_store
 from fleet.results.layers import Rows
-from fleet.results.meter_lines import meter_line
 from fleet.results.selection import Selection
-from fleet.results.totals import Stays
 from reliability_core.operations.arrays import Floats
-from reliability_core.operations.line import Line
 from reliability_core.power_law import path_to_limit
 
-MOST_METER_POINTS = 600
 _FORECAST_POINTS = 25
 
 
@@ -74,22 +70,3 @@ def wear_curves(selection: Selection) -> list[WearCurve]:
         points = rows.compress(rows["running"] & (rows["position"] == life.position_id))
         curves.append(WearCurve(life, points, float(summary[life.parameter.meter]["last"][0])))
     return curves
-
-
-def meter_curve(selection: Selection, *, own_time_only: bool) -> Line:
-    """The period's good points, thinned. With `own_time_only`, time at other depots is a gap of NaN."""
-    assert selection.vehicle_id is not None
-    line = meter_line(selection.vehicle_id, selection.meter)
-    if not len(line):
-        return line
-    start, end = max(selection.from_s, line.times[0]), min(selection.to_s, line.times[-1])
-    if start > end:
-        return Line(np.empty(0), np.empty(0))
-    times = np.unique([start, end])
-    inside = line.times[(line.times > start) & (line.times < end)]
-    times = np.union1d(times, inside[:: len(inside) // MOST_METER_POINTS + 1])
-    values = line.at(times)
-    if own_time_only:
-        stays = Stays(selection)
-        values[~((stays.starts[:, None] <= times) & (times <= stays.ends[:, None])).any(axis=0)] = np.nan
-    return Line(times, values)

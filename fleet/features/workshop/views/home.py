@@ -21,7 +21,6 @@ from fleet.features.workshop.views.board import off_line_columns
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
-from fleet.platform.models.vehicles import Vehicle
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.ui import kit
@@ -103,10 +102,6 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         "content": [*vehicle_due(request, vehicle, parts=True), parts, jobs],
     }
     return kit.render_page(request, "workshop/vehicle.html", context)
-
-
-def workshop_links(request: FleetRequest, vehicle: Vehicle) -> list[tuple[str, str]]:
-    return [(_("Workshop"), kit.url_for(request.actor, "shop-vehicle", vehicle.pk))]
 
 
 def _job_table(title: str, jobs: QuerySet[Job], *, vehicle_named: bool = True) -> kit.Table:

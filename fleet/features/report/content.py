@@ -7,10 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.features.failure_flow import selectors as failure_flow
+from fleet.features.failure_flow.cards import flow_card
+from fleet.features.planning.labels import STATUS_STYLES, status_label
 from fleet.features.planning.selectors.service_plans import Status
-from fleet.features.planning.views.due import STATUS_LOOKS, status_label
-from fleet.features.readiness import selectors as readiness
 from fleet.features.readiness.charts import grouped_losses
 from fleet.features.report.selectors import DUE_ITEMS, Correction, Report, cost_gap
 from fleet.ui import kit
@@ -28,7 +27,7 @@ _WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
 
 
 @dataclass
-class Sections:
+class ReportContent:
     report: Report
     units: kit.Units
     depot: str = ""  # the name by which links narrow other pages
@@ -51,6 +50,7 @@ class Sections:
             (_("Maintenance"), self.link("record-list", "maintenance")),
         ]
         distance = self._text(now.flow.distance, "distance")
+        counted = self.link("record-list", "failures", show="counted")
         without_cost = _("Jobs without a cost: %(count)s.") % {
             "count": format_number(now.jobs_without_cost, 0)
         }
@@ -69,23 +69,7 @@ class Sections:
             self._against_target(
                 "alpha_b", _("Release to the line α_B"), _("hours on the line / hours in the fleet")
             ),
-            kit.Figure(
-                _("Failure flow"),
-                now.flow.per_1000,
-                "rate",
-                lower=now.flow.lower,
-                upper=now.flow.upper,
-                confidence=failure_flow.CONFIDENCE,
-                previous=before.flow.per_1000,
-                better="lower",
-                meaning=_("Failures: %(failures)s in %(distance)s.")
-                % {"failures": format_number(now.flow.failures, 0), "distance": distance},
-                reason=failure_flow.GAP_SENTENCES[now.flow.gap] if now.flow.gap else "",
-                formula=_("1,000 × failures / use"),
-                working=f"{format_number(1000)} × {format_number(now.flow.failures, 0)} / {distance}",
-                records_url=self.link("record-list", "failures", show="counted"),
-                meter=meter,
-            ),
+            flow_card(now.flow, before.flow, self.units.on(meter), records_url=counted),
             kit.Figure(
                 _("Workshop cost"),
                 now.cost_rate,
@@ -138,9 +122,7 @@ class Sections:
             columns,
             rows,
             note=_("%(days)s off the line. The period before: %(before)s.") % totals,
-            empty=readiness.GAP_SENTENCES[ready.gap]
-            if ready.gap and total is None
-            else _("No vehicle was off the line in this period."),
+            empty=ready.reason if total is None else _("No vehicle was off the line in this period."),
         )
 
     def bad_actors(self) -> kit.Table:
@@ -184,7 +166,7 @@ class Sections:
                 _("State"),
                 "badge",
                 value=status_label,
-                tone=lambda item: STATUS_LOOKS[item.status][1],
+                tone=lambda item: STATUS_STYLES[item.status][1],
             ),
         ]
         return kit.Table(
@@ -216,7 +198,7 @@ class Sections:
             previous=getattr(self.report.previous.readiness, name),
             better="higher",
             meaning=meaning,
-            reason=readiness.GAP_SENTENCES[ready.gap] if ready.gap else "",
+            reason=ready.reason,
             formula=formula,
             records=[(_("Overview"), self.link("overview"))],
             tone=tone,

@@ -1,0 +1,53 @@
+"""A vehicle's jobs, for its page."""
+
+from django.utils.translation import gettext as _
+
+from fleet.features.jobs.models import Job
+from fleet.features.listings import selectors as listings
+from fleet.features.listings.columns import edit_url, job_columns
+from fleet.platform.access import Permission
+from fleet.records.kinds import kind_of
+from fleet.ui import kit
+from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+
+
+@vehicle_section(order=80, past=True)
+def job_table(page: VehiclePage) -> list[kit.Table]:
+    filters, actor = page.filters, page.request.actor
+
+    def link(job: Job) -> str | None:
+        return edit_url(kind_of(job), job) if actor.may(Permission.ENTER) else None
+
+    def what(job: Job) -> str:
+        return " · ".join(
+            str(part) for part in (job.system or job.kind, job.cause or job.description) if part
+        )
+
+    def type_of(job: Job) -> str:
+        failure = _("Failure") if job.counts_as_failure else _("Accident")
+        return _("Maintenance") if job.type == Job.Type.MAINTENANCE else failure
+
+    table = kit.Table(
+        "jobs",
+        _("Jobs"),
+        [
+            kit.Column("started_at", _("When"), "date", link=link),
+            kit.Column(
+                "type",
+                _("Type"),
+                "badge",
+                value=type_of,
+                tone=lambda job: "repair" if job.type == Job.Type.FAILURE else "maintenance",
+                order_by="type",
+            ),
+            kit.Column("what", _("What"), value=what, optional=True),
+            *job_columns([filters.meter]),
+        ],
+        listings.jobs_of(page.vehicle, actor, filters.start, filters.end),
+        sortable=True,
+        sort="-started_at",
+        page_size=15,
+        empty=_("No failure or maintenance job in this period."),
+        more=(_("All records of this vehicle"), page.records_url("failures")),
+    )
+    return [table]

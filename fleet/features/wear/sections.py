@@ -1,0 +1,96 @@
+"""A vehicle's measured parts, for its page."""
+
+from itertools import groupby
+
+from django.utils.translation import gettext as _
+
+from fleet.features.wear.selectors.curves import WearCurve, wear_curves
+from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES
+from fleet.features.wear.views.tables import measured, part_name, remaining_columns
+from fleet.results.calendar import time_of
+from fleet.ui import kit
+from fleet.ui.kit.charts import SERIES_COLOURS
+from fleet.ui.kit.marks import Series
+from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+
+
+@vehicle_section(order=30, past=True)
+def wear(page: VehiclePage) -> list[kit.Component]:
+    curves = wear_curves(page.selection)
+    by_parameter = groupby(sorted(curves, key=_parameter_name), _parameter_name)
+    charts = kit.Grid(_wear_chart(page, list(own)) for _name, own in by_parameter)
+    return [*([_wear_table(page, curves)] if page.present else []), *([charts] if charts else [])]
+
+
+def _wear_table(page: VehiclePage, curves: list[WearCurve]) -> kit.Table:
+    lives = [curve.life for curve in curves]
+    bases = {str(BASIS_SENTENCES[life.basis]) for life in lives}
+    note = _("The use left until each measured part reaches its limit, from the last meter reading.")
+    return kit.Table(
+        "wear",
+        _("Wear and residual life"),
+        [
+            kit.Column("part", _("Part"), value=part_name),
+            kit.Column("value", _("Measured → limit"), "number", value=measured, wide_only=True),
+            kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
+            kit.Column("used_fraction", _("Worn"), "share", digits=0),
+            *remaining_columns(page.units),
+            kit.Column(
+                "basis",
+                _("Rests on"),
+                value=lambda life: BASIS_SENTENCES[life.basis],
+                wide_only=True,
+                export_only=len(bases) == 1,
+            ),
+        ],
+        lives,
+        page_size=None,
+        note=" ".join([note, *bases]) if len(bases) == 1 else note,
+        empty=_("No part now in service on this vehicle has been measured."),
+    )
+
+
+def _parameter_name(curve: WearCurve) -> str:
+    return curve.life.parameter.name
+
+
+def _wear_chart(page: VehiclePage, curves: list[WearCurve]) -> kit.Chart:
+    """One parameter, with a colour for each position. The curves come soonest first."""
+    parameter, by_distance = curves[0].life.parameter, any(len(curve.placed) for curve in curves)
+    series: list[Series] = []
+    for index, curve in enumerate(curves):
+        name, colour = curve.life.position or _("Measured"), f"series-{index % SERIES_COLOURS + 1}"
+        points = curve.placed if by_distance else curve.points
+        times = [time_of(time) for time in points["time"]]
+        days = [kit.format_value(time, "date", page.units) for time in times]
+        x = points["at"] if by_distance else times
+        series.append(kit.Line(name, x, points["value"], colour=colour, markers=True, labels=days))
+        if index == 0 and (band := curve.band()):
+            along, lower, upper = band
+            series.append(
+                kit.Band(_("80 % bounds"), along, None, lower=lower, upper=upper, colour=colour, legend=False)
+            )
+        if forecast := curve.forecast():
+            label = _("%(position)s, forecast") % {"position": name} if curve.life.position else _("Forecast")
+            series.append(kit.Line(label, *forecast, colour=colour, dash=True, legend=False))
+    references = [kit.Reference(_("Limit"), y=parameter.limit, colour="bad")]
+    note = _("The parts now fitted, against time: no meter reading places their measurements.")
+    if by_distance:
+        references.append(kit.Reference(_("Now"), x=curves[0].now_at))
+        note = _("The parts now fitted. A dotted line is the forecast.")
+    if any(isinstance(each, kit.Band) for each in series):
+        note += " " + _("The band gives the 80 % bounds for the one due first.")
+    return kit.Chart(
+        f"wear-{parameter.pk}",
+        parameter.name,
+        series,
+        x=kit.Axis(_("Vehicle's use"), "distance") if by_distance else kit.Axis(_("Time"), "date"),
+        y=kit.Axis("", unit=parameter.unit),
+        references=references,
+        note=note,
+        meter=parameter.meter,
+        more=(
+            _("The measurements"),
+            page.records_url("measurements", parameter=parameter, period="all", **{"from": None, "to": None}),
+        ),
+    )

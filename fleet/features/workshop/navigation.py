@@ -1,0 +1,6 @@
+from django.utils.translation import gettext_lazy as _
+
+from fleet.ui.kit.navigation import Menu, add_menu_item
+
+add_menu_item(Menu.TODAY, "release-board", _("Release board"), order=10, needs_vehicles=True)
+add_menu_item(Menu.TODAY, "shop-home", _("Workshop"), order=20, needs_vehicles=True)
