@@ -20,7 +20,9 @@ class TelemetryView(APIView):
     write_permission = Permission.SEND
 
     def store(self, delivery: Delivery) -> Response:
-        return Response(vars(receive(delivery, replace(actor_of(self.request), door=EntryPoint.TELEMETRY))))
+        return Response(
+            vars(receive(delivery, replace(actor_of(self.request), entry_point=EntryPoint.TELEMETRY)))
+        )
 
 
 class BatchView(TelemetryView):

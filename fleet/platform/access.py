@@ -46,22 +46,22 @@ class Actor:
 
     name: str
     role: Role
-    door: EntryPoint
+    entry_point: EntryPoint
     depot_ids: frozenset[int] | None = None  # None: the whole fleet
     user_id: int | None = None
 
     @classmethod
-    def for_user(cls, user: User, door: EntryPoint = EntryPoint.FORM) -> "Actor":
+    def for_user(cls, user: User, entry_point: EntryPoint = EntryPoint.FORM) -> "Actor":
         depot_ids = frozenset(user.depots.values_list("pk", flat=True)) or None
-        return cls(user.get_username(), user.effective_role, door, depot_ids, user.pk)
+        return cls(user.get_username(), user.effective_role, entry_point, depot_ids, user.pk)
 
     @classmethod
     def for_token(cls, name: str, role: str, depot_ids: Iterable[int]) -> "Actor":
         return cls(f"token {name}", Role(role), EntryPoint.API, frozenset(depot_ids) or None)
 
     @classmethod
-    def system(cls, name: str = "command line", door: EntryPoint = EntryPoint.COMMAND) -> "Actor":
-        return cls(name, Role.ADMINISTRATOR, door)
+    def system(cls, name: str = "command line", entry_point: EntryPoint = EntryPoint.COMMAND) -> "Actor":
+        return cls(name, Role.ADMINISTRATOR, entry_point)
 
     def may(self, permission: Permission) -> bool:
         # Someone limited to depots could otherwise give themselves a token for the whole fleet.
@@ -155,5 +155,5 @@ def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:
 
 def new_origin(actor: Actor, import_run: Any = None) -> Origin:
     return Origin.objects.create(
-        actor=actor.name, user_id=actor.user_id, door=actor.door, import_run=import_run
+        actor=actor.name, user_id=actor.user_id, door=actor.entry_point, import_run=import_run
     )

@@ -37,7 +37,7 @@ class FleetMiddleware:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
         if request.path_info.startswith(_WITHOUT_SESSION) or not request.user.is_authenticated:
             return self.get_response(request)
-        door = EntryPoint.ADMIN if request.path.startswith("/admin/") else EntryPoint.FORM
-        request.actor = Actor.for_user(request.user, door)
+        entry_point = EntryPoint.ADMIN if request.path.startswith("/admin/") else EntryPoint.FORM
+        request.actor = Actor.for_user(request.user, entry_point)
         with timezone.override(request.fleet.zone):
             return self.get_response(request)

@@ -79,7 +79,7 @@ class Command(FleetCommand):
     def _run(
         self, path: Path, lookup_path: Path | None, recipe: Recipe, options: dict[str, Any]
     ) -> tuple[Report, ImportRun | None]:
-        actor = Actor.system(door=EntryPoint.IMPORT)
+        actor = Actor.system(entry_point=EntryPoint.IMPORT)
         rejected = Path(options["rejected"]) if options["rejected"] else None
         if rejected and (rejected.resolve() == path.resolve() or not rejected.resolve().parent.is_dir()):
             raise CommandError("--rejected needs a file of its own, in a folder that exists.")

@@ -19,7 +19,7 @@ class Command(FleetCommand):
         parser.add_argument("--discard-edits", action="store_true", help="even if records were edited since")
 
     def handle(self, *args: Any, number: int, discard_edits: bool, **options: Any) -> None:
-        actor = Actor.system(door=EntryPoint.IMPORT)
+        actor = Actor.system(entry_point=EntryPoint.IMPORT)
         with import_lock():
             if not (run := ImportRun.objects.filter(pk=number).first()):
                 raise CommandError(f"There is no import {number}.")

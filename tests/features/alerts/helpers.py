@@ -27,7 +27,7 @@ def vehicle(code, depot="North", days=100, km_a_day=100):
     made = add(
         "vehicles", code=code, depot=depot, commissioned_on=start, records_from=start, initial_odometer_km=0
     )
-    typist = replace(SYSTEM, door=EntryPoint.FORM)  # so that it has no tracker to fall silent
+    typist = replace(SYSTEM, entry_point=EntryPoint.FORM)  # so that it has no tracker to fall silent
     add("readings", typist, vehicle=code, time=ago(0, "00:00"), odometer_km=days * km_a_day)
     return made
 

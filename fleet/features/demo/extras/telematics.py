@@ -41,7 +41,7 @@ def add_telematics(actor: Actor) -> None:
     for number, vehicle in enumerate(settled.order_by("pk")[:VEHICLES_WITH_CODES]):
         last = now - timedelta(minutes=random.randrange(60, 14 * 24 * 60))
         messages += _reports(vehicle.code, _FAULTS[number % len(_FAULTS)], last, random.randrange(1, 12))
-    receive(Delivery(messages), replace(actor, door=EntryPoint.TELEMETRY))
+    receive(Delivery(messages), replace(actor, entry_point=EntryPoint.TELEMETRY))
     for fault, status in [(_HOT_COOLANT, FaultCode.Status.WATCHED), (_NUISANCE, FaultCode.Status.IGNORED)]:
         for line in FaultCode.objects.filter(code=fault.code):
             set_status(line, actor, status)
