@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 from api.common.access import actor_of
 from api.common.query import PagedQuery, next_page, page_rows
 from fleet.features.alerts.models import Alert, AlertRules
-from fleet.features.alerts.selectors import STATES, chosen_alerts, described, unchecked_kinds, visible_alerts
+from fleet.features.alerts.selectors import STATES, alert_data, chosen_alerts, unchecked_kinds, visible_alerts
 from fleet.features.alerts.services import acknowledge
 from fleet.platform.access import Permission
 from fleet.platform.addresses import site_url
@@ -60,7 +60,7 @@ class AlertsView(APIView):
         page = alerts[page_rows(given)]
         return Response(
             {
-                "results": [described(alert, units, site_url(request)) for alert in page],
+                "results": [alert_data(alert, units, site_url(request)) for alert in page],
                 "next": next_page(request, given, count),
                 "count": count,
                 "checked_at": rules.checked_at,
@@ -78,7 +78,7 @@ class AcknowledgeView(APIView):
         actor = actor_of(request)
         acknowledge([get_object_or_404(visible_alerts(actor), pk=id).pk], actor)
         alert = visible_alerts(actor).get(pk=id)
-        return Response(described(alert, Units.of(FleetSettings.load()), site_url(request)))
+        return Response(alert_data(alert, Units.of(FleetSettings.load()), site_url(request)))
 
 
 urlpatterns = [

@@ -46,7 +46,7 @@ class StatusCollector(Collector):
             "fleet_chore_healthy",
             "1 if the background job last ran on time and without an error.",
             "chore",
-            {chore.name: chore.healthy for chore in found.chores},
+            {task.name: task.healthy for task in found.tasks},
         )
 
 

@@ -62,6 +62,6 @@ def _point(found: Trend, row: int) -> dict[str, Any]:
     }
     return {
         "age": float(found.ages[row]),
-        "watched": int(found.watched[row]),
+        "watched": int(found.observed[row]),
         **{name: None if curve is None else known(curve[row]) for name, curve in curves.items()},
     }

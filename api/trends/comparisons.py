@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from api.common.query import text
 from api.common.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
-from fleet.features.trends.selectors.comparisons import By, Group, compare, why_alone
+from fleet.features.trends.selectors.comparisons import By, Group, compare, why_not_comparable
 from fleet.platform.times import read_time
 from reliability_core.decisions.comparisons import RateRatio
 
@@ -69,7 +69,7 @@ class ComparisonsView(APIView):
         except ValidationError as error:
             raise ValidationError({"date": error}) from None
         groups = compare(usage, given["by"], change)
-        reason = usage.reason or why_alone(groups, given["by"])
+        reason = usage.reason or why_not_comparable(groups, given["by"])
         results = [_present(group) for group in groups]
         return Response({"by": given["by"], "results": results, "next": None, **shared, "reason": reason})
 

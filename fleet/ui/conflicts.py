@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from fleet.records.rows import version_of_row
 
 
-class WatchedForm(forms.ModelForm):
+class VersionedForm(forms.ModelForm):
     version = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

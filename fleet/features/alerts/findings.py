@@ -21,7 +21,7 @@ class Finding:
     facts: dict[str, Any]
     vehicle_id: int | None = None
     depot_id: int | None = None  # of a finding about a whole depot
-    raises: bool = True  # if not, it only keeps an open alert open: it is borderline, or old news
+    raises: bool = True  # if not, it only keeps an open alert open: it is borderline, or too old
 
 
 @dataclass

@@ -26,26 +26,26 @@ METER_LAG_DAYS = 7
 METERED_SHARE = 0.8
 
 
-def readiness_under_target(situation: CheckContext) -> Iterator[Finding]:
-    book, first_day = TargetIndex(), situation.today - timedelta(days=situation.rules.readiness_days)
-    for depot_id, selection in situation.groups(first_day):
-        if not any(targets := book.of(selection.depot_ids)):
+def readiness_under_target(context: CheckContext) -> Iterator[Finding]:
+    index, first_day = TargetIndex(), context.today - timedelta(days=context.rules.readiness_days)
+    for depot_id, selection in context.groups(first_day):
+        if not any(targets := index.of(selection.depot_ids)):
             continue
         reached = readiness(selection)
         for figure, target in targets._asdict().items():
             value = getattr(reached, figure)
             if target and value is not None and round(value, 3) < target:  # as it is shown
                 facts = {"figure": figure, "value": value, "target": target}
-                facts |= situation.group_facts(depot_id, first_day)
+                facts |= context.group_facts(depot_id, first_day)
                 yield Finding(f"{depot_id or 'fleet'}:{figure}", facts, depot_id=depot_id)
 
 
-def failure_surges(situation: CheckContext) -> Iterator[Finding]:
-    first_day = situation.today - timedelta(days=RECENT_DAYS)
-    usual_from = midnight(first_day - timedelta(days=USUAL_DAYS), situation.selection.fleet.zone)
-    groups = list(situation.groups(first_day))
+def failure_surges(context: CheckContext) -> Iterator[Finding]:
+    first_day = context.today - timedelta(days=RECENT_DAYS)
+    usual_from = midnight(first_day - timedelta(days=USUAL_DAYS), context.selection.fleet.zone)
+    groups = list(context.groups(first_day))
     for depot_id, selection in groups:
-        meter = _meter_up_to_date(selection, situation)
+        meter = _meter_up_to_date(selection, context)
         selection = replace(selection, meter=meter or selection.meter)
         recent, usual = FailureFlow(selection), FailureFlow(selection.during(usual_from, selection.start))
         vehicle_ids = np.union1d(recent.stays.vehicles, usual.stays.vehicles)
@@ -56,15 +56,15 @@ def failure_surges(situation: CheckContext) -> Iterator[Finding]:
                 "expected": found.expected,
                 "meter": meter,
                 **_leading_system(recent, usual, now.exposure / before.exposure, meter),
-                **situation.group_facts(depot_id, first_day),
+                **context.group_facts(depot_id, first_day),
             }
             yield Finding(str(depot_id or "fleet"), facts, depot_id=depot_id, raises=found.is_sure)
 
 
-def _meter_up_to_date(selection: Selection, situation: CheckContext) -> str | None:
+def _meter_up_to_date(selection: Selection, context: CheckContext) -> str | None:
     """Where meters are read only in the shop, recent distance is known mostly for vehicles that failed."""
     chosen = selection.depot_ids
-    here = [pk for pk, depot_id in situation.depot_of.items() if chosen is None or depot_id in chosen]
+    here = [pk for pk, depot_id in context.depot_of.items() if chosen is None or depot_id in chosen]
     vehicles = vehicle_summaries()
     vehicles = vehicles.compress(np.isin(vehicles["vehicle"], here))
     for meter in METERS:

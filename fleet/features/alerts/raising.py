@@ -33,8 +33,8 @@ CHECKS: dict[str, Callable[[CheckContext], Iterable[Finding]]] = {
 def update_alerts(now: datetime | None = None) -> None:
     """Holds no lock while it checks. Of two runs that overlap, the second to finish stores nothing."""
     rules = AlertRules.load()
-    situation = CheckContext(select(Actor.system(), now=now), rules)
-    found = {kind: _run(kind, situation) for kind in CHECKS}
+    context = CheckContext(select(Actor.system(), now=now), rules)
+    found = {kind: _run(kind, context) for kind in CHECKS}
     stamp = now or timezone.now()
     if rules.checked_at:  # channels rely on it rising, even if the workers' clocks differ
         stamp = max(stamp, rules.checked_at + timedelta(microseconds=1))
@@ -43,7 +43,7 @@ def update_alerts(now: datetime | None = None) -> None:
         if not AlertRules.objects.filter(checked_at=rules.checked_at).update(checked_at=stamp, failed=failed):
             return
         existing = set(Vehicle.objects.values_list("pk", flat=True))
-        depot_of = {pk: depot_id for pk, depot_id in situation.depot_of.items() if pk in existing}
+        depot_of = {pk: depot_id for pk, depot_id in context.depot_of.items() if pk in existing}
         for kind, findings in found.items():
             if findings is not None:
                 _store(kind, findings, depot_of, stamp)
@@ -51,10 +51,10 @@ def update_alerts(now: datetime | None = None) -> None:
         wake("notify")
 
 
-def _run(kind: str, situation: CheckContext) -> list[Finding] | None:
+def _run(kind: str, context: CheckContext) -> list[Finding] | None:
     """None if the check breaks off: its alerts then stay as they are, and the other kinds go on."""
     try:
-        return [] if kind in situation.rules.muted else list(CHECKS[kind](situation))
+        return [] if kind in context.rules.muted else list(CHECKS[kind](context))
     except (OperationalError, InterfaceError):
         raise
     except Exception:

@@ -63,7 +63,7 @@ def state_of(alert: Alert) -> str:
     return "cleared" if alert.cleared_at else "acknowledged" if alert.acknowledged_at else "new"
 
 
-def described(alert: Alert, units: Units, site_url: str) -> dict[str, Any]:
+def alert_data(alert: Alert, units: Units, site_url: str) -> dict[str, Any]:
     """As the API and webhooks give it."""
     return {
         "id": alert.pk,
@@ -94,9 +94,9 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
             _("No record says how long a vehicle was down."),
         ),
         (kinds.FAILURE_FLOW, vehicles["has_job"].any(), _("No job has been recorded.")),
-        (kinds.RESIDUAL_LIFE, _holds(WEAR), _("No part in service has a wear measurement.")),
+        (kinds.RESIDUAL_LIFE, _has_rows(WEAR), _("No part in service has a wear measurement.")),
         (kinds.OVERDUE_SERVICE, ServicePlan.objects.exists(), _("There is no maintenance plan.")),
-        (kinds.REPEAT_REPAIR, _holds(PARTS), _("No job names a component.")),
+        (kinds.REPEAT_REPAIR, _has_rows(PARTS), _("No job names a component.")),
         (
             kinds.FAULT_CODE,
             FaultCode.objects.filter(status=FaultCode.Status.WATCHED).exists(),
@@ -117,5 +117,5 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
     return {kind: " ".join(reasons[kind]) for kind in kinds.values if kind in reasons}
 
 
-def _holds(layer: layers.Layer) -> bool:
+def _has_rows(layer: layers.Layer) -> bool:
     return Tile.objects.filter(layer=layer.name).exists()

@@ -20,20 +20,20 @@ from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.states import State
 
 WEAR_MARGIN_DAYS = 14  # a forecast must pass the next check by so much to clear its alert
-WEAR_NEWS_DAYS = 180
-REPEAT_NEWS_DAYS = 14
-SILENCE_NEWS_DAYS = 30
+WEAR_RECENT_DAYS = 180
+REPEAT_RECENT_DAYS = 14
+SILENCE_RECENT_DAYS = 30
 
 
-def wear_before_next_check(situation: CheckContext) -> Iterator[Finding]:
-    selection = situation.selection
+def wear_before_next_check(context: CheckContext) -> Iterator[Finding]:
+    selection = context.selection
     lives, now_s = ResidualLives(selection, any_meter=True), selection.now.timestamp()
     planned = {pk: due_s for pk, due_s in next_services(selection).items() if due_s > now_s}
-    assumed_s = now_s + situation.rules.next_check_days * DAY_S
+    assumed_s = now_s + context.rules.next_check_days * DAY_S
     check_s = np.array([planned.get(pk, assumed_s) for pk in lives.rows["vehicle"].tolist()])
     due_s = np.where(lives.remaining <= 0, -np.inf, lives.due_s)
     recorded_s = np.fmax(lives.rows["last_point_at"], lives.rows["measured_at"])
-    raises = (due_s < check_s) & (recorded_s > now_s - WEAR_NEWS_DAYS * DAY_S)
+    raises = (due_s < check_s) & (recorded_s > now_s - WEAR_RECENT_DAYS * DAY_S)
     near = np.flatnonzero(due_s < check_s + WEAR_MARGIN_DAYS * DAY_S)
     for index, life in zip(near, lives.pick(near), strict=True):
         parameter = life.parameter
@@ -54,8 +54,8 @@ def wear_before_next_check(situation: CheckContext) -> Iterator[Finding]:
         yield Finding(key, facts, life.vehicle_id, raises=bool(raises[index]))
 
 
-def overdue_services(situation: CheckContext) -> Iterator[Finding]:
-    due = DueList(situation.selection, 0, Work.SERVICE, parts=False)
+def overdue_services(context: CheckContext) -> Iterator[Finding]:
+    due = DueList(context.selection, 0, Work.SERVICE, parts=False)
     within_larger = due.services.overdue_within_larger()
     for item in due.overdue():
         if (item.vehicle_id, item.subject_id) in within_larger:
@@ -70,9 +70,9 @@ def overdue_services(situation: CheckContext) -> Iterator[Finding]:
         yield Finding(f"{item.vehicle_id}:{item.key}", facts, item.vehicle_id, raises=not item.in_progress)
 
 
-def repeat_repairs(situation: CheckContext) -> Iterator[Finding]:
-    selection = situation.selection
-    for repeat in RepeatRepairs(selection.during(selection.now - timedelta(days=REPEAT_NEWS_DAYS), None)):
+def repeat_repairs(context: CheckContext) -> Iterator[Finding]:
+    selection = context.selection
+    for repeat in RepeatRepairs(selection.during(selection.now - timedelta(days=REPEAT_RECENT_DAYS), None)):
         facts = {
             "part": part_label(repeat.component, repeat.position),
             "failed_on": str(repeat.occurred_at.date()),
@@ -81,8 +81,8 @@ def repeat_repairs(situation: CheckContext) -> Iterator[Finding]:
         yield Finding(f"{repeat.job_id}:{repeat.component_id}", facts, repeat.vehicle_id)
 
 
-def watched_fault_codes(situation: CheckContext) -> Iterator[Finding]:
-    selection = situation.selection
+def watched_fault_codes(context: CheckContext) -> Iterator[Finding]:
+    selection = context.selection
     for code in watched_codes(Actor.system(), selection.now):
         facts = {
             "code": code.code,
@@ -93,14 +93,14 @@ def watched_fault_codes(situation: CheckContext) -> Iterator[Finding]:
         yield Finding(str(code.pk), facts, code.vehicle_id)
 
 
-def silent_trackers(situation: CheckContext) -> Iterator[Finding]:
+def silent_trackers(context: CheckContext) -> Iterator[Finding]:
     """A vehicle that is off the line may well have its battery disconnected, so it raises none."""
-    selection = situation.selection
-    silent_before = selection.now - timedelta(hours=situation.rules.silent_hours)
+    selection = context.selection
+    silent_before = selection.now - timedelta(hours=context.rules.silent_hours)
     vehicle_ids, states = states_now(selection)
     working = set(vehicle_ids[np.isin(states, [State.ON_LINE, State.INFERRED_IDLE])].tolist())
     for pk, heard_at in last_heard(Vehicle.objects.all(), selection.now).items():
         if heard_at < silent_before:
-            is_news = heard_at > silent_before - timedelta(days=SILENCE_NEWS_DAYS)
+            is_recent = heard_at > silent_before - timedelta(days=SILENCE_RECENT_DAYS)
             facts = {"heard_at": heard_at.astimezone(selection.fleet.zone).isoformat(timespec="seconds")}
-            yield Finding(str(pk), facts, pk, raises=is_news and pk in working)
+            yield Finding(str(pk), facts, pk, raises=is_recent and pk in working)

@@ -14,12 +14,12 @@ from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
 
 
-def figure_cards(subject: FigureContext) -> tuple[kit.Grid, kit.Grid]:
+def figure_cards(page: FigureContext) -> tuple[kit.Grid, kit.Grid]:
     """The four headline figures, and four that fill in the picture."""
-    alpha_t, alpha_b, availability, utilisation, lost = readiness_cards(subject)
-    flow, yearly, distance = _flow_cards(subject)
+    alpha_t, alpha_b, availability, utilisation, lost = readiness_cards(page)
+    flow, yearly, distance = _flow_cards(page)
     for card in (alpha_t, alpha_b, flow, yearly, distance):
-        card.review_url = subject.review_url
+        card.review_url = page.review_url
     return kit.Grid([alpha_t, alpha_b, flow, yearly]), kit.Grid([availability, utilisation, lost, distance])
 
 
@@ -44,17 +44,17 @@ def flow_card(now: Flow, before: Flow | None, units: kit.Units, **options: Any) 
     )
 
 
-def _flow_cards(subject: FigureContext) -> list[kit.Figure]:
-    now, meter = subject.shared(FailureFlow).total(), subject.selection.meter
-    before = FailureFlow(subject.previous).total() if subject.previous else None
-    failures = [(_("Failures"), subject.records_url("failures", show="counted"))]
-    if subject.vehicle:
-        use = [(_("Meter readings"), subject.records_url("readings"))]
+def _flow_cards(page: FigureContext) -> list[kit.Figure]:
+    now, meter = page.shared(FailureFlow).total(), page.selection.meter
+    before = FailureFlow(page.previous).total() if page.previous else None
+    failures = [(_("Failures"), page.records_url("failures", show="counted"))]
+    if page.vehicle:
+        use = [(_("Meter readings"), page.records_url("readings"))]
     else:
-        use = [(_("Each vehicle"), subject.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))]
+        use = [(_("Each vehicle"), page.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))]
     every_failure = format_number(now.failures + now.failures_without_distance, 0)
     return [
-        flow_card(now, before, subject.units, records=failures + use, doubt=_distance_doubt(subject)),
+        flow_card(now, before, page.units, records=failures + use, doubt=_distance_doubt(page)),
         kit.Figure(
             _("Failures a year"),
             now.per_vehicle_year,
@@ -64,13 +64,13 @@ def _flow_cards(subject: FigureContext) -> list[kit.Figure]:
             previous=before.per_vehicle_year if before else None,
             better="lower",
             digits=2,
-            unit="" if subject.vehicle else _("per vehicle"),
+            unit="" if page.vehicle else _("per vehicle"),
             meaning=_("How often a vehicle fails in a year, however much it is used."),
             reason=now.reason,
             formula=_("failures / vehicle-years in the fleet"),
             working=f"{every_failure} / {format_number(now.vehicle_years or 0)}",
             records=failures,
-            doubt=subject.shared(time_doubt),
+            doubt=page.shared(time_doubt),
         ),
         kit.Figure(
             _("Engine hours run") if meter == "hours" else _("Distance driven"),
@@ -80,15 +80,15 @@ def _flow_cards(subject: FigureContext) -> list[kit.Figure]:
             reason=_("No meter readings cover this period."),
             formula=_("meter at the end − meter at the start, summed over vehicles"),
             records=use,
-            doubt=_suspect_doubt(subject),
+            doubt=_suspect_doubt(page),
             meter=meter,
         ),
     ]
 
 
-def _distance_doubt(subject: FigureContext) -> str:
-    flow = subject.shared(FailureFlow).total()
-    count = flow.failures_without_distance - failures_on_other_meter(subject.shared(FailureFlow))
+def _distance_doubt(page: FigureContext) -> str:
+    flow = page.shared(FailureFlow).total()
+    count = flow.failures_without_distance - failures_on_other_meter(page.shared(FailureFlow))
     sentence = ngettext(
         "%(count)s more failure lies outside the meter readings.",
         "%(count)s more failures lie outside the meter readings.",
@@ -97,8 +97,8 @@ def _distance_doubt(subject: FigureContext) -> str:
     return sentence % {"count": format_number(count, 0)} if count and flow.per_1000 is not None else ""
 
 
-def _suspect_doubt(subject: FigureContext) -> str:
-    count = suspect_count(subject.selection, subject.shared(FailureFlow).stays)
+def _suspect_doubt(page: FigureContext) -> str:
+    count = suspect_count(page.selection, page.shared(FailureFlow).stays)
     sentence = ngettext(
         "%(count)s suspect reading is left out.", "%(count)s suspect readings are left out.", count
     )

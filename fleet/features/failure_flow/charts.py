@@ -20,15 +20,15 @@ MOST_BINS = 14
 MOST_SYSTEMS = 10
 
 
-def flow_over_time(subject: FigureContext) -> kit.Chart:
-    step: Step = "week" if subject.step == "day" else subject.step
-    edges = subject.selection.edges(step)
-    days, table = subject.first_days(edges), subject.shared(FailureFlow).series(edges)
+def flow_over_time(page: FigureContext) -> kit.Chart:
+    step: Step = "week" if page.step == "day" else page.step
+    edges = page.selection.edges(step)
+    days, table = page.first_days(edges), page.shared(FailureFlow).series(edges)
     last_days = [
         *(day - timedelta(days=1) for day in days[1:]),
-        time_of(edges[-1] - 1, subject.filters.zone).date(),
+        time_of(edges[-1] - 1, page.filters.zone).date(),
     ]
-    rates, counts, axis = _rates(subject, table)
+    rates, counts, axis = _rates(page, table)
     line = kit.Line(
         _("Failures"),
         days,
@@ -38,7 +38,7 @@ def flow_over_time(subject: FigureContext) -> kit.Chart:
         markers=len(days) < 40,
         labels=counts,
         links=[
-            subject.records_url("failures", show="counted", period="custom", **{"from": first, "to": last})
+            page.records_url("failures", show="counted", period="custom", **{"from": first, "to": last})
             for first, last in zip(days, last_days, strict=True)
         ],
     )
@@ -49,19 +49,19 @@ def flow_over_time(subject: FigureContext) -> kit.Chart:
         x=time_axis(step),
         y=axis,
         note=_("The band gives the 90 % bounds: a change within it may be chance."),
-        empty=_total(subject).reason,
-        meter=subject.selection.meter,
+        empty=_total(page).reason,
+        meter=page.selection.meter,
     )
 
 
-def flow_by_mileage(subject: FigureContext) -> kit.Chart:
-    hours, scale = subject.selection.meter == "hours", subject.units.stored_per_shown
-    width = _round_width(subject.shared(FailureFlow).greatest_mileage() / scale / MOST_BINS) * scale
-    starts, table = subject.shared(FailureFlow).by_mileage(width)
+def flow_by_mileage(page: FigureContext) -> kit.Chart:
+    hours, scale = page.selection.meter == "hours", page.units.stored_per_shown
+    width = _round_width(page.shared(FailureFlow).greatest_mileage() / scale / MOST_BINS) * scale
+    starts, table = page.shared(FailureFlow).by_mileage(width)
     rates = table.per_1000
     labels = [
-        f"{kit.format_value(start, 'distance', subject.units, with_unit=False)} – "
-        f"{kit.format_value(start + width, 'distance', subject.units)}, {count}"
+        f"{kit.format_value(start, 'distance', page.units, with_unit=False)} – "
+        f"{kit.format_value(start + width, 'distance', page.units)}, {count}"
         for start, count in zip(starts, _counted(table.failures), strict=True)
     ]
     return kit.Chart(
@@ -82,14 +82,14 @@ def flow_by_mileage(subject: FigureContext) -> kit.Chart:
         note=_(
             "Bars that rise to the right mean that vehicles fail more as they age. Whiskers: 90 % bounds."
         ),
-        empty=_total(subject).reason or _("No reading says how much the vehicles have been used since new."),
-        meter=subject.selection.meter,
+        empty=_total(page).reason or _("No reading says how much the vehicles have been used since new."),
+        meter=page.selection.meter,
     )
 
 
-def flow_by_system(subject: FigureContext) -> kit.Chart:
-    system_ids, table = subject.shared(FailureFlow).by_system()
-    rates, counts, axis = _rates(subject, table, capped=False)
+def flow_by_system(page: FigureContext) -> kit.Chart:
+    system_ids, table = page.shared(FailureFlow).by_system()
+    rates, counts, axis = _rates(page, table, capped=False)
     top = np.argsort(-rates.rate, kind="stable")[:MOST_SYSTEMS]
     systems = dict(System.objects.values_list("pk", "name"))
     names = [systems.get(system_id) for system_id in system_ids[top].tolist()]
@@ -100,7 +100,7 @@ def flow_by_system(subject: FigureContext) -> kit.Chart:
         lower=rates.lower[top],
         upper=rates.upper[top],
         labels=[counts[index] for index in top],
-        links=[subject.records_url("failures", show="counted", system=name) for name in names],
+        links=[page.records_url("failures", show="counted", system=name) for name in names],
     )
     note = _("What fails most often. Whiskers: 90 % bounds.")
     if len(table) > MOST_SYSTEMS:
@@ -117,16 +117,16 @@ def flow_by_system(subject: FigureContext) -> kit.Chart:
         horizontal=True,
         note=note,
         empty=_("Nothing failed in this period.")
-        if _total(subject).per_vehicle_year == 0
-        else _total(subject).reason,
-        meter=subject.selection.meter,
+        if _total(page).per_vehicle_year == 0
+        else _total(page).reason,
+        meter=page.selection.meter,
     )
 
 
 def _rates(
-    subject: FigureContext, table: FlowTable, *, capped: bool = True
+    page: FigureContext, table: FlowTable, *, capped: bool = True
 ) -> tuple[Rates, list[str], kit.Axis]:
-    if _total(subject).per_1000 is not None:
+    if _total(page).per_1000 is not None:
         axis = kit.Axis(_("Failures"), "rate", range=_range(table.per_1000) if capped else None)
         return table.per_1000, _counted(table.failures), axis
     unit = _("per vehicle a year")
@@ -153,5 +153,5 @@ def _round_width(least: float) -> float:
     return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
 
 
-def _total(subject: FigureContext) -> Flow:
-    return subject.shared(FailureFlow).total()
+def _total(page: FigureContext) -> Flow:
+    return page.shared(FailureFlow).total()

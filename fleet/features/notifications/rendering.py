@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from fleet.features.alerts import wording
 from fleet.features.alerts.models import Alert
-from fleet.features.alerts.selectors import described
+from fleet.features.alerts.selectors import alert_data
 from fleet.features.notifications.models import Channel, Message
 from fleet.features.report.content import ReportContent
 from fleet.features.report.data import report_data
@@ -63,13 +63,13 @@ class MessageRenderer:
         url = self.site_url + reverse("alert-list")
         if self.channel.is_webhook:
             data = {"raised_count": count, "cleared_count": cleared_count, "url": url}
-            data["raised"] = self._described(raised[:ALERTS_IN_A_WEBHOOK])
-            data["cleared"] = self._described(cleared[:ALERTS_IN_A_WEBHOOK])
+            data["raised"] = self._alert_data(raised[:ALERTS_IN_A_WEBHOOK])
+            data["cleared"] = self._alert_data(cleared[:ALERTS_IN_A_WEBHOOK])
             return self._message(Message.Topic.ALERTS, subject, data)
         groups = [
             {
                 "label": label,
-                "alerts": self._described(raised.filter(kind=kind)[:ALERTS_OF_A_KIND_IN_AN_EMAIL]),
+                "alerts": self._alert_data(raised.filter(kind=kind)[:ALERTS_OF_A_KIND_IN_AN_EMAIL]),
                 "more": max(counts[kind] - ALERTS_OF_A_KIND_IN_AN_EMAIL, 0),
             }
             for kind, label in Alert.Kind.choices
@@ -102,8 +102,8 @@ class MessageRenderer:
             Message.Topic.TEST, subject, content
         )
 
-    def _described(self, alerts: QuerySet[Alert]) -> Any:
-        return [described(alert, self.units, self.site_url) for alert in alerts]
+    def _alert_data(self, alerts: QuerySet[Alert]) -> Any:
+        return [alert_data(alert, self.units, self.site_url) for alert in alerts]
 
     def _as_text(self, table: kit.Table) -> dict[str, Any]:
         rows: Sequence[Any] = table.rows

@@ -14,7 +14,7 @@ from fleet.platform.background import wake
 
 logger = logging.getLogger(__name__)
 
-TURN_S = 20  # then a worker gives its other chores a chance
+TIME_LIMIT_S = 20  # then a worker gives its other tasks a chance
 CLAIM = timedelta(minutes=2)  # after which a killed worker's message is sent again
 FIRST_PAUSE = timedelta(seconds=10)
 LONGEST_PAUSE = timedelta(minutes=15)
@@ -23,7 +23,7 @@ KEPT_FOR = timedelta(days=90)
 
 
 def send_due_messages() -> None:
-    deadline = time.monotonic() + TURN_S
+    deadline = time.monotonic() + TIME_LIMIT_S
     while message := _claim_next():
         _attempt(message)
         if time.monotonic() > deadline:
@@ -31,7 +31,7 @@ def send_due_messages() -> None:
             break
 
 
-def forget_old_messages() -> None:
+def delete_old_messages() -> None:
     Message.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
 
 

@@ -56,7 +56,7 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
         stored and stored.depot_id != channel.depot_id
     ):  # or a depot's manager could be sent another's messages
         channel.messages.all().delete()
-    _hurry(channel)
+    _retry_now(channel)
     return channel
 
 
@@ -84,14 +84,14 @@ def send_test(channel: Channel, actor: Actor) -> None:
         raise ValidationError(_("Enable %(name)s first.") % {"name": channel.name})
     if not channel.messages.filter(topic=Message.Topic.TEST, state=Message.State.WAITING).exists():
         MessageRenderer(channel, FleetSettings.load()).test().save()
-    _hurry(channel)
+    _retry_now(channel)
 
 
 @transaction.atomic
 def send_again(message: Message, actor: Actor) -> None:
     _check(message.channel, actor)
     Message.objects.filter(pk=message.pk, state=Message.State.GIVEN_UP).update(state=Message.State.WAITING)
-    _hurry(message.channel)
+    _retry_now(message.channel)
 
 
 def _check(channel: Channel, actor: Actor) -> None:
@@ -108,7 +108,7 @@ def _subscriptions(channel: Channel) -> dict[str, bool]:
     }
 
 
-def _hurry(channel: Channel) -> None:
+def _retry_now(channel: Channel) -> None:
     channel.messages.filter(state=Message.State.WAITING).update(next_attempt_at=timezone.now())
     wake("notify")
 

@@ -21,15 +21,15 @@ def overview(request: FleetRequest) -> HttpResponse:
         return _first_steps(request)
     filters = kit.Filters(request)
     stale = residual_freshness(filters.selection).stale
-    subject = FigureContext(filters)
-    headline, further = figure_cards(subject)
+    page = FigureContext(filters)
+    headline, further = figure_cards(page)
     content = [
         new_alerts_notice(filters),
         headline,
-        kit.Grid([readiness_chart(subject), lost_days_chart(subject)]),
-        kit.Grid([flow_over_time(subject), flow_by_system(subject)]),
-        flow_by_mileage(subject),
-        soonest_parts(subject),
+        kit.Grid([readiness_chart(page), lost_days_chart(page)]),
+        kit.Grid([flow_over_time(page), flow_by_system(page)]),
+        flow_by_mileage(page),
+        soonest_parts(page),
         further,
     ]
     context = {

@@ -10,13 +10,13 @@ from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
 
 
-def readiness_cards(subject: FigureContext) -> list[kit.Figure]:
-    now, hours = subject.shared(readiness), subject.shared(readiness).hours
-    before = readiness(subject.previous) if subject.previous else None
+def readiness_cards(page: FigureContext) -> list[kit.Figure]:
+    now, hours = page.shared(readiness), page.shared(readiness).hours
+    before = readiness(page.previous) if page.previous else None
     records = [
-        (_("Failures"), subject.records_url("failures", show="under-way")),
-        (_("Maintenance"), subject.records_url("maintenance", show="under-way")),
-        (_("Other downtime"), subject.records_url("downtime", show="under-way")),
+        (_("Failures"), page.records_url("failures", show="under-way")),
+        (_("Maintenance"), page.records_url("maintenance", show="under-way")),
+        (_("Other downtime"), page.records_url("downtime", show="under-way")),
     ]
     numbers = {
         name: format_number(value, 0 if hours.listed > 1000 else 1) for name, value in vars(hours).items()
@@ -45,7 +45,7 @@ def readiness_cards(subject: FigureContext) -> list[kit.Figure]:
             _("The share of the time that a vehicle is fit to work, whether it works or not."),
             _("(hours on the line + hours fit but idle) / hours in the fleet"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
-            f"{_downtime_doubt(subject)} {subject.shared(time_doubt)}".strip(),
+            f"{_downtime_doubt(page)} {page.shared(time_doubt)}".strip(),
         ),
         share(
             "alpha_b",
@@ -83,9 +83,9 @@ def readiness_cards(subject: FigureContext) -> list[kit.Figure]:
     ]
 
 
-def _downtime_doubt(subject: FigureContext) -> str:
-    count = subject.shared(readiness).failures_without_downtime
-    count += maintenance_without_downtime(subject.selection)
+def _downtime_doubt(page: FigureContext) -> str:
+    count = page.shared(readiness).failures_without_downtime
+    count += maintenance_without_downtime(page.selection)
     sentence = ngettext(
         "%(count)s job does not say how long it took.", "%(count)s jobs do not say how long they took.", count
     )

@@ -22,17 +22,17 @@ READINESS_LINES = (
 )
 
 
-def readiness_chart(subject: FigureContext) -> kit.Chart:
-    edges = subject.selection.edges(subject.step)
-    days, now = subject.first_days(edges), readiness_series(subject.selection, edges).coefficients
+def readiness_chart(page: FigureContext) -> kit.Chart:
+    edges = page.selection.edges(page.step)
+    days, now = page.first_days(edges), readiness_series(page.selection, edges).coefficients
     series = [
         kit.Line(label, days, getattr(now, name), colour=colour, markers=len(days) < 40)
         for name, label, colour in READINESS_LINES
     ]
-    if subject.previous:
-        edges = subject.previous.edges(subject.step)[: len(days) + 1]
-        before = readiness_series(subject.previous.during(subject.previous.start, time_of(edges[-1])), edges)
-        dates = [kit.format_value(day, "date", subject.units) for day in subject.first_days(edges)]
+    if page.previous:
+        edges = page.previous.edges(page.step)[: len(days) + 1]
+        before = readiness_series(page.previous.during(page.previous.start, time_of(edges[-1])), edges)
+        dates = [kit.format_value(day, "date", page.units) for day in page.first_days(edges)]
         series += [
             kit.Line(
                 _("%(figure)s, the period before") % {"figure": label},
@@ -46,30 +46,30 @@ def readiness_chart(subject: FigureContext) -> kit.Chart:
             for name, label, colour in READINESS_LINES
         ]
     series = [line for line in series if np.isfinite(line.y).any()]
-    note = _("The share of time in the fleet, %(step)s.") % {"step": step_words(subject.step)}
+    note = _("The share of time in the fleet, %(step)s.") % {"step": step_words(page.step)}
     if any(line.dash for line in series):
         note += " " + _("Dotted lines show the period before.")
     return kit.Chart(
         "readiness",
         _("Readiness over time"),
         series if any(not line.dash for line in series) else [],
-        x=time_axis(subject.step),
+        x=time_axis(page.step),
         y=kit.Axis("", "share"),
         note=note,
-        empty=subject.shared(readiness).reason,
+        empty=page.shared(readiness).reason,
     )
 
 
-def lost_days_chart(subject: FigureContext) -> kit.Chart:
-    ready = subject.shared(readiness)
-    bars = [] if ready.alpha_t is None else grouped_losses(losses(subject.selection))
+def lost_days_chart(page: FigureContext) -> kit.Chart:
+    ready = page.shared(readiness)
+    bars = [] if ready.alpha_t is None else grouped_losses(losses(page.selection))
     series = [
         kit.Bars(
             STATE_STYLES[loss.state].label,
             [label],
             [loss.days],
             colour=STATE_STYLES[loss.state].colour,
-            links=[_records_url(subject, loss)],
+            links=[_records_url(page, loss)],
             legend=False,
         )
         for label, loss in bars
@@ -102,7 +102,7 @@ def grouped_losses(found: list[Loss]) -> list[tuple[str, Loss]]:
     return sorted(bars, key=lambda bar: -bar[1].days)
 
 
-def _records_url(subject: FigureContext, loss: Loss) -> str | None:
+def _records_url(page: FigureContext, loss: Loss) -> str | None:
     kind = STATE_STYLES[loss.state].records
     system = loss.cause if loss.state == State.REPAIR else None
-    return subject.records_url(kind, show="under-way", system=system) if kind else None
+    return page.records_url(kind, show="under-way", system=system) if kind else None

@@ -57,7 +57,7 @@ def _stays(history: History) -> Rows:
     last = states_of(history).timeline.index_at(settled)
     rows["state"], rows["record"], rows["cause"] = (
         states_of(history).timeline.states[last],
-        states_of(history).holders[last],
+        states_of(history).record_ids[last],
         states_of(history).causes[last],
     )
     return rows
@@ -97,5 +97,8 @@ def _monthly(history: History, start: float, settled_at: float) -> Iterator[Entr
     spans, stretch = own_rows(history, layers.SPANS, len(off)), stretch[off]
     spans["start"], spans["end"], spans["depot"] = cuts[off], cuts[off + 1], history.depot_at(cuts[off])
     spans["state"] = states_of(history).timeline.states[stretch]
-    spans["record"], spans["cause"] = states_of(history).holders[stretch], states_of(history).causes[stretch]
+    spans["record"], spans["cause"] = (
+        states_of(history).record_ids[stretch],
+        states_of(history).causes[stretch],
+    )
     yield Entry(layers.SPANS, spans, calendar.pages(cuts[off]))

@@ -18,7 +18,7 @@ _STILL_WITHIN = {"km": 0.5, "hours": 0.1}  # a parked tracker's position drifts
 
 class States(NamedTuple):
     timeline: Timeline
-    holders: Integers  # for each stretch of the timeline, the id of its job or downtime record
+    record_ids: Integers  # for each stretch of the timeline, the id of its job or downtime record
     causes: Integers  # and that job's system or kind
 
 
@@ -53,6 +53,6 @@ def _states(records: VehicleRecords, idle_days: Floats, since: float) -> States:
         since,
     )
     # The extra 0 at the end is what the index -1, time on the line, picks.
-    holders = np.concatenate([jobs["id"], other["id"], np.zeros(inferred + 1, int)])
+    record_ids = np.concatenate([jobs["id"], other["id"], np.zeros(inferred + 1, int)])
     causes = np.concatenate([jobs["cause"], np.zeros(len(other) + inferred + 1, int)])
-    return States(resolved, holders[resolved.causes], causes[resolved.causes])
+    return States(resolved, record_ids[resolved.causes], causes[resolved.causes])

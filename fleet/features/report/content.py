@@ -16,7 +16,7 @@ from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number
 from fleet.ui.kit.base import Text
 
-_WATCHED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
+_TRACKED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "alpha_t": (gettext_lazy("readiness"), "share", None),
     "alpha_b": (gettext_lazy("release"), "share", None),
     "lost_days": (gettext_lazy("days off the line"), "number", 1),
@@ -102,7 +102,7 @@ class ReportContent:
         return table if rows else None
 
     def lost_days(self) -> kit.Table:
-        ready, total = self.report.figures.readiness, self.report.figures.watched["lost_days"]
+        ready, total = self.report.figures.readiness, self.report.figures.tracked["lost_days"]
         rows = [
             {"cause": label, "days": loss.days, "share": loss.days / total if total else None}
             for label, loss in grouped_losses(self.report.losses)
@@ -114,7 +114,7 @@ class ReportContent:
         ]
         totals = {
             "days": self._text(total, "number", 1),
-            "before": self._text(self.report.previous.watched["lost_days"], "number", 1),
+            "before": self._text(self.report.previous.tracked["lost_days"], "number", 1),
         }
         return kit.Table(
             "lost-days",
@@ -205,7 +205,7 @@ class ReportContent:
         )
 
     def _change(self, name: str, was: float | None, now: float | None) -> str:
-        label, kind, digits = _WATCHED[name]
+        label, kind, digits = _TRACKED[name]
         return f"{label} {self._text(was, kind, digits)} → {self._text(now, kind, digits)}"
 
     def _text(self, value: Any, kind: Kind, digits: int | None = None) -> str:

@@ -53,7 +53,7 @@ def report_data(report: Report) -> dict[str, Any]:
 
 
 def _figures(figures: PeriodFigures, meter: str) -> dict[str, Any]:
-    return {_key(name, meter): value for name, value in figures.watched.items()} | {
+    return {_key(name, meter): value for name, value in figures.tracked.items()} | {
         f"per_1000_{meter}": figures.flow.per_1000,
         "lower": figures.flow.lower,
         "upper": figures.flow.upper,

@@ -29,7 +29,7 @@ BAD_ACTORS = 5
 BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from an unlucky one
 DUE_ITEMS = 8
 # The figures whose corrections are told, and the decimals to which they are compared.
-WATCHED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
+TRACKED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
 DISTANCE_TOLERANCE = 0.01  # each later reading shifts it a little
 
 
@@ -47,7 +47,7 @@ class PeriodFigures:
         return self.metered_cost / distance if self.metered_cost is not None and distance else None
 
     @property
-    def watched(self) -> dict[str, float | None]:
+    def tracked(self) -> dict[str, float | None]:
         ready, flow = self.readiness, self.flow
         failures = flow.failures + flow.failures_without_distance
         return {
@@ -165,11 +165,11 @@ class Report:
         found = []
         for period, figures in reversed(self.series.items()):
             issue = own if period == self.period else before
-            if issue and (said := issue.figures.get(str(period.first_day))):
+            if issue and (reported := issue.figures.get(str(period.first_day))):
                 changes = {
-                    name: (said[name], value)
-                    for name, value in figures.watched.items()
-                    if _differs(name, said[name], value)
+                    name: (reported[name], value)
+                    for name, value in figures.tracked.items()
+                    if _differs(name, reported[name], value)
                     and (name != "distance" or issue.meter == self.selection.meter)
                 }
                 found.append(Correction(period, depot, issue.issued_at, changes))
@@ -181,7 +181,7 @@ def _differs(name: str, was: float | None, now: float | None) -> bool:
         return was != now
     if name == "distance" and abs(now - was) <= DISTANCE_TOLERANCE * was:
         return False
-    return abs(now - was) > 1e-6 and round(was, WATCHED[name]) != round(now, WATCHED[name])
+    return abs(now - was) > 1e-6 and round(was, TRACKED[name]) != round(now, TRACKED[name])
 
 
 def cost_gap(figures: PeriodFigures) -> str:

@@ -30,7 +30,7 @@ def issue(whole_fleet: Selection, period: ReportPeriod, depot_id: int | None) ->
     selection = replace(whole_fleet, depot_ids=frozenset([depot_id]) if depot_id else None)
     report = Report(on_main_meter(selection), period)
     figures = {
-        str(each.first_day): own.watched for each, own in report.series.items() if own.readiness.hours.listed
+        str(each.first_day): own.tracked for each, own in report.series.items() if own.readiness.hours.listed
     }
     noted = {"issued_at": selection.now, "meter": report.selection.meter, "figures": figures}
     IssuedReport.objects.get_or_create(**report.issue_key, first_day=period.first_day, defaults=noted)

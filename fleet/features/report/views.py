@@ -75,7 +75,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
 def _trend(report: Report) -> kit.Chart:
     days, series, targets = [period.first_day for period in report.series], [], []
     for name, label, colour in READINESS_LINES:
-        values = [figures.watched[name] for figures in report.series.values()]
+        values = [figures.tracked[name] for figures in report.series.values()]
         if any(value is not None for value in values):
             series.append(kit.Line(label, days, values, colour=colour, markers=True))
             if target := getattr(report.targets, name):
@@ -96,7 +96,7 @@ def _trend(report: Report) -> kit.Chart:
 
 def _periods(report: Report) -> kit.Table:
     rows = [
-        {"period": str(period), "flow": own.flow.per_1000, "cost_rate": own.cost_rate, **own.watched}
+        {"period": str(period), "flow": own.flow.per_1000, "cost_rate": own.cost_rate, **own.tracked}
         for period, own in reversed(report.series.items())
     ]
     columns = [

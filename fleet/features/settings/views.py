@@ -15,7 +15,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.settings import change_settings
 from fleet.ui import kit
-from fleet.ui.conflicts import WatchedForm
+from fleet.ui.conflicts import VersionedForm
 
 
 @cache
@@ -23,7 +23,7 @@ def _zones() -> frozenset[str]:
     return frozenset(name for name in available_timezones() if "/" in name) | {"UTC"}
 
 
-class SetUpForm(WatchedForm):
+class SetUpForm(VersionedForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         help_text=_("Days begin in this zone, and times without an offset are read in it."),

@@ -32,11 +32,11 @@ class Status:
     oldest_mark_age_s: float  # 0 while nothing waits
     failed_results: QuerySet[VehicleResult]
     feeds: list[Feed]
-    chores: list[TaskStatus]
+    tasks: list[TaskStatus]
 
     @property
     def recompute(self) -> TaskStatus:
-        return next(task for task in self.chores if task.name == "recompute")
+        return next(task for task in self.tasks if task.name == "recompute")
 
 
 def status(now: datetime) -> Status:
@@ -46,11 +46,11 @@ def status(now: datetime) -> Status:
         oldest_mark_age_s=max((now - (backlog["oldest"] or now)).total_seconds(), 0),
         failed_results=VehicleResult.objects.exclude(error="").select_related("vehicle").order_by("pk"),
         feeds=list(Feed.objects.filter(enabled=True)),
-        chores=_chores(now),
+        tasks=_tasks(now),
     )
 
 
-def _chores(now: datetime) -> list[TaskStatus]:
+def _tasks(now: datetime) -> list[TaskStatus]:
     runs = ChoreRun.objects.in_bulk()
     late = {
         name: runs[name].ended_at < now - timedelta(seconds=task.every_s) - GRACE

@@ -28,22 +28,22 @@ def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dic
     ids = columns["id"]
 
     summaries = vehicle_summaries()
-    last_points = _spread(ids, summaries["vehicle"], summaries[selection.meter]["last"])
-    from_new = _spread(ids, summaries["vehicle"], summaries[selection.meter]["counts_from_new"]) == 1
+    last_points = _values_for(ids, summaries["vehicle"], summaries[selection.meter]["last"])
+    from_new = _values_for(ids, summaries["vehicle"], summaries[selection.meter]["counts_from_new"]) == 1
     lives = ResidualLives(selection, any_meter=True)
     due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
     failures = flows.failures + flows.failures_without_distance
     return columns | {
-        "state": _spread(ids, *states_now(selection)),
-        "alpha_t": _spread(ids, ready_ids, ready.coefficients.alpha_t),
-        "alpha_b": _spread(ids, ready_ids, ready.coefficients.alpha_b),
-        "days_lost": _spread(ids, ready_ids, ready.days_off_line),
-        "failures": _spread(ids, listed_ids, np.where(flows.jobs_recorded, failures, np.nan)),
-        "distance": _spread(ids, listed_ids, flows.distance),
-        "flow": _spread(ids, listed_ids, flows.per_1000.rate),
-        "flow_lower": _spread(ids, listed_ids, flows.per_1000.lower),
-        "flow_upper": _spread(ids, listed_ids, flows.per_1000.upper),
+        "state": _values_for(ids, *states_now(selection)),
+        "alpha_t": _values_for(ids, ready_ids, ready.coefficients.alpha_t),
+        "alpha_b": _values_for(ids, ready_ids, ready.coefficients.alpha_b),
+        "days_lost": _values_for(ids, ready_ids, ready.days_off_line),
+        "failures": _values_for(ids, listed_ids, np.where(flows.jobs_recorded, failures, np.nan)),
+        "distance": _values_for(ids, listed_ids, flows.distance),
+        "flow": _values_for(ids, listed_ids, flows.per_1000.rate),
+        "flow_lower": _values_for(ids, listed_ids, flows.per_1000.lower),
+        "flow_upper": _values_for(ids, listed_ids, flows.per_1000.upper),
         "lifetime": np.where(from_new & columns["readable"], last_points, np.nan),
         "due_s": due_s[ids],
     }
@@ -74,7 +74,7 @@ def _vehicles(actor: Actor, selection: Selection, search: str, listed_ids: Integ
     }
 
 
-def _spread(ids: Integers, owners: Integers, values: Any) -> Floats:
+def _values_for(ids: Integers, owners: Integers, values: Any) -> Floats:
     """For each id its value, or NaN if it is not among the owners."""
     by_id = np.full(int(max(ids.max(initial=0), owners.max(initial=0))) + 1, np.nan)
     by_id[owners] = values

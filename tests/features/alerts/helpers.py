@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from fleet.features.alerts.models import Alert, AlertRules
 from fleet.features.alerts.raising import update_alerts
-from fleet.features.alerts.selectors import described
+from fleet.features.alerts.selectors import alert_data
 from fleet.features.alerts.services import set_target
 from fleet.features.notifications.models import Channel
 from fleet.features.notifications.services import save_channel
@@ -50,7 +50,7 @@ def check(kind=None, *, days_later=0, units=None):
     update_alerts(timezone.now() + timedelta(days=days_later))
     assert AlertRules.load().failed == []
     alerts = Alert.objects.filter(cleared_at=None, **({"kind": kind} if kind else {})).order_by("pk")
-    found = [described(alert, units or Units(), "") for alert in alerts]
+    found = [alert_data(alert, units or Units(), "") for alert in alerts]
     return [each | {"reason": " ".join(each["reason"].split())} for each in found]
 
 

@@ -21,7 +21,7 @@ def usage(**choices):
     return Usage(everything(**choices))
 
 
-def test_failures_and_cost_are_shared_among_the_vehicles_watched_at_each_mileage(api):
+def test_failures_and_cost_are_shared_among_the_vehicles_observed_at_each_mileage(api):
     van("LONG")
     van("SHORT", days=300)
     fail("SHORT", 100, cost=100)

@@ -20,10 +20,10 @@ from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, User
 from fleet.ui import kit
-from fleet.ui.conflicts import WatchedForm
+from fleet.ui.conflicts import VersionedForm
 
 
-class PersonForm(WatchedForm, GrantForm):
+class PersonForm(VersionedForm, GrantForm):
     class Meta:
         model = User
         fields = ["username", "first_name", "last_name", "email", "role", "depots", "is_active"]

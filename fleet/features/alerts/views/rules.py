@@ -56,8 +56,8 @@ class TargetForm(forms.Form):
     alpha_t = PerCentField()
     alpha_b = PerCentField()
 
-    def __init__(self, data: Any, depot: Depot | None, book: TargetIndex) -> None:
-        own, fleet = (book.own.get(pk, Targets()) for pk in (depot.pk if depot else None, None))
+    def __init__(self, data: Any, depot: Depot | None, index: TargetIndex) -> None:
+        own, fleet = (index.own.get(pk, Targets()) for pk in (depot.pk if depot else None, None))
         initial = {name: share and f"{100 * share:g}" for name, share in own._asdict().items()}
         super().__init__(data, prefix=f"depot{depot.pk}" if depot else "fleet", initial=initial)
         self.depot, self.name = depot, depot or _("Whole fleet")
@@ -73,8 +73,8 @@ class TargetForm(forms.Form):
 @requires(Permission.MANAGE)
 def targets_and_rules(request: FleetRequest) -> HttpResponse:
     actor, data = request.actor, request.POST if request.method == "POST" else None
-    whole_fleet, book, rules = actor.depot_ids is None, TargetIndex(), AlertRules.load()
-    targets = [TargetForm(data, depot, book) for depot in [*[None] * whole_fleet, *own_depots(actor)]]
+    whole_fleet, index, rules = actor.depot_ids is None, TargetIndex(), AlertRules.load()
+    targets = [TargetForm(data, depot, index) for depot in [*[None] * whole_fleet, *own_depots(actor)]]
     rules_form = RulesForm(data, instance=rules, initial={"kinds": KindsField.others(rules.muted)})
     if all(form.is_valid() for form in targets) and data and (not whole_fleet or rules_form.is_valid()):
         with transaction.atomic():

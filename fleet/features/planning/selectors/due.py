@@ -145,7 +145,7 @@ class DueList:
         works, services = self._every["work"], self.services
         unplanned = len(np.setdiff1d(services.stays["vehicle"], services.rows["vehicle"]))
         notes = []
-        if not services.book.plans:
+        if not services.plan_index.plans:
             notes.append(_("There is no maintenance plan, so no service can fall due."))
         elif unplanned:
             notes.append(_("Vehicles to which no plan applies: %(count)d.") % {"count": unplanned})
@@ -234,7 +234,7 @@ class DueList:
             dict(model.objects.values_list("pk", "name")) for model in (Depot, Position, Parameter, Component)
         )
         names = [
-            {pk: plan.kind.name for pk, plan in self.services.book.plans.items()},
+            {pk: plan.kind.name for pk, plan in self.services.plan_index.plans.items()},
             parameters,
             components,
         ]

@@ -43,7 +43,7 @@ def on_time(selection: Selection) -> OnTime:
     ]
     done = result_store.read(COMPLETIONS, selection.months, selection.vehicle_id)
     done = done.compress(
-        selection.covers(done) & in_period(done["time"]) & np.isin(done["plan"], list(due.book.plans))
+        selection.covers(done) & in_period(done["time"]) & np.isin(done["plan"], list(due.plan_index.plans))
     )
     by_plan = {}
     for pk in np.union1d(np.flatnonzero(np.bincount(done["plan"])), missed).tolist():
@@ -52,7 +52,7 @@ def on_time(selection: Selection) -> OnTime:
             done["job"][own], done["judged"][own], done["late"][own], int((missed == pk).sum())
         )
     total, missing = _tally(done["job"], done["judged"], done["late"], len(missed)), []
-    if not due.book.plans:
+    if not due.plan_index.plans:
         missing.append(_("There is no maintenance plan."))
     elif total.share is None:
         missing.append(_("No planned service with a known due point was done or fell due in this period."))

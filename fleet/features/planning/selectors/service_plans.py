@@ -31,14 +31,14 @@ class ServicesDue:
     """A row of `layers.PLANS` for each vehicle and plan, by vehicle, and what it means now."""
 
     def __init__(self, selection: Selection) -> None:
-        self.selection, self.book, self.stays = selection, PlanIndex(), vehicles_now(selection)
+        self.selection, self.plan_index, self.stays = selection, PlanIndex(), vehicles_now(selection)
         rows = result_store.read(PLANS, vehicle_id=selection.vehicle_id)
         chosen = np.isin(rows["vehicle"], self.stays["vehicle"]) & np.isin(
-            rows["plan"], list(self.book.plans)
+            rows["plan"], list(self.plan_index.plans)
         )
         self.rows: Rows = rows.compress(chosen)
         plan_ids, self._plan_of_row = np.unique(self.rows["plan"], return_inverse=True)
-        self._plans = [self.book.plans[pk] for pk in plan_ids.tolist()]
+        self._plans = [self.plan_index.plans[pk] for pk in plan_ids.tolist()]
         self.kinds: Integers = np.array([plan.kind_id for plan in self._plans], int)[self._plan_of_row]
 
         due_s, overdue, warned = np.array([*map(self._by_meter, METERS), self._by_calendar()]).swapaxes(0, 1)
@@ -76,7 +76,9 @@ class ServicesDue:
         late_plans, within = {(vehicle, plan) for vehicle, _model, plan in late}, set()
         for vehicle, model in {(vehicle, model) for vehicle, model, _plan in late}:
             own = [
-                each for each in self.book.applied(model, vehicle) if (vehicle, each.plan.pk) in late_plans
+                each
+                for each in self.plan_index.applied(model, vehicle)
+                if (vehicle, each.plan.pk) in late_plans
             ]
             within |= {
                 (vehicle, small.plan.pk)
@@ -106,7 +108,7 @@ def next_kind(selection: Selection) -> str:
         return ""
     is_due = due.status <= Status.DUE
     first = np.lexsort((due.due_s, np.where(is_due, -due.period_s(), 0), ~is_due))[0]
-    return due.book.plans[due.rows["plan"][first]].kind.name
+    return due.plan_index.plans[due.rows["plan"][first]].kind.name
 
 
 def planned_services(selection: Selection, days: float) -> Rows:
@@ -126,7 +128,7 @@ def planned_services(selection: Selection, days: float) -> Rows:
         *(column[soon].tolist() for column in columns), strict=True
     ):
         own = own if own and own[0][0] == vehicle else []
-        applied = [each for each in due.book.applied(model, vehicle) if each.plan.kind_id == kind]
+        applied = [each for each in due.plan_index.applied(model, vehicle) if each.plan.kind_id == kind]
         larger = sorted(at for _, other, at in own if applied and other in applied[0].completed_by)
         while time < end_s:
             if larger and larger[0] < time + period / 2:

@@ -90,14 +90,14 @@ class PlanForm(kit.UnitsForm, forms.Form):
 def plan_list(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["meter"])
     stale = freshness(filters.selection).stale
-    plans, kept = list(visible_plans(request.actor)), on_time(filters.selection)
+    plans, punctuality = list(visible_plans(request.actor)), on_time(filters.selection)
     add = (_("Add a plan"), kit.url_for(request.actor, "plan-add"))
     if model := filters.model:
         plans = [plan for plan in plans if (plan.vehicle or plan).model_id in (None, model.pk)]
     table = kit.Table(
         "plans",
         _("Plans"),
-        _columns(request, kept.by_plan),
+        _columns(request, punctuality.by_plan),
         plans,
         sortable=True,
         note=_("A vehicle's own plan outranks its model's, and that one the plan for every vehicle."),
@@ -110,13 +110,13 @@ def plan_list(request: FleetRequest) -> HttpResponse:
         "actions": [add, (_("Due soon"), reverse("due-list"))],
         "filters": filters,
         "stale": stale,
-        "content": [kit.Grid([on_time_figure(kept)]), table] if plans else [nothing],
+        "content": [kit.Grid([on_time_figure(punctuality)]), table] if plans else [nothing],
     }
     return kit.render_page(request, "ui/page.html", context)
 
 
-def on_time_figure(kept: OnTime) -> kit.Figure:
-    tally = kept.total
+def on_time_figure(punctuality: OnTime) -> kit.Figure:
+    tally = punctuality.total
     unjudged = _("Left out, as their due point or meter is not known: %(not_judged)d.")
     counts = _("%(on_time)d begun by their due point, %(late)d later, and %(overdue)d still overdue.")
     return kit.Figure(
@@ -124,7 +124,7 @@ def on_time_figure(kept: OnTime) -> kit.Figure:
         tally.share,
         "share",
         meaning=" ".join(text % vars(tally) for text in (counts, *([unjudged] if tally.not_judged else []))),
-        reason=" ".join(kept.missing),
+        reason=" ".join(punctuality.missing),
         formula=_("on time / (on time + late + still overdue)"),
         working=f"{tally.on_time} / ({tally.on_time} + {tally.late} + {tally.overdue})",
     )

@@ -18,7 +18,7 @@ def system_status(request: FleetRequest) -> HttpResponse:
         _figures(found),
         _failed_vehicles(found) if found.failed_results.exists() else None,
         _feeds(found, kit.url_for(request.actor, "feed-list")) if found.feeds else None,
-        _chores(found),
+        _tasks(found),
     ]
     lead = _("Prometheus can read the same figures at %(address)s.") % {"address": reverse("api-metrics")}
     context = {"title": _("System status"), "lead": lead, "content": content}
@@ -92,12 +92,12 @@ def _feeds(found: Status, url: str) -> kit.Table:
     return kit.Table("feeds", _("Telematics feeds"), columns, found.feeds)
 
 
-def _chores(found: Status) -> kit.Table:
-    def state(chore: TaskStatus) -> str:
-        return _("failed") if chore.error else _("late") if chore.late else _("on time")
+def _tasks(found: Status) -> kit.Table:
+    def state(task: TaskStatus) -> str:
+        return _("failed") if task.error else _("late") if task.late else _("on time")
 
-    def tone(chore: TaskStatus) -> str:
-        return "bad" if chore.error else "warn" if chore.late else "good"
+    def tone(task: TaskStatus) -> str:
+        return "bad" if task.error else "warn" if task.late else "good"
 
     columns = [
         kit.Column("name", _("Job")),
@@ -105,4 +105,4 @@ def _chores(found: Status) -> kit.Table:
         kit.Column("ended_at", _("Last ran"), "datetime", missing=_("never")),
         kit.Column("error", _("Error"), optional=True),
     ]
-    return kit.Table("jobs", _("Background jobs"), columns, found.chores)
+    return kit.Table("jobs", _("Background jobs"), columns, found.tasks)

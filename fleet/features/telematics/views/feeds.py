@@ -18,11 +18,11 @@ from fleet.features.telematics.services.unknown_devices import unknown_devices
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
-from fleet.ui.conflicts import WatchedForm
+from fleet.ui.conflicts import VersionedForm
 from fleet.ui.kit.base import Text
 
 
-class FeedForm(WatchedForm):
+class FeedForm(VersionedForm):
     class Meta:
         model = Feed
         fields = [

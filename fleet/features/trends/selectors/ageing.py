@@ -43,12 +43,12 @@ NO_FAILURE = _("No failure lies in this selection.")
 
 @dataclass(frozen=True)
 class Trend:
-    """Ages are lifetime distance if `by_mileage`, and else years since the first vehicle was watched."""
+    """Ages are lifetime distance if `by_mileage`, and else years since the first vehicle was observed."""
 
     by_mileage: bool
     count: int
     ages: Floats
-    watched: Floats  # vehicles
+    observed: Floats  # vehicles
     failures: Floats
     lower: Floats
     upper: Floats
@@ -56,7 +56,7 @@ class Trend:
     total_cost: Floats | None  # with maintenance, unless one system is chosen
     laplace_z: float
     shape: float | None  # of the power law; above 1, failures come faster
-    has_unwatched_ages: bool
+    has_unobserved_ages: bool
 
     @property
     def direction(self) -> Direction:
@@ -67,7 +67,7 @@ class Trend:
         return Direction.FASTER if self.laplace_z > 0 else Direction.SLOWER
 
 
-class _Watches:
+class _Observations:
     """The stretches of age, (start, end], over which the vehicles were observed."""
 
     def __init__(self, usage: Usage) -> None:
@@ -85,17 +85,21 @@ class _Watches:
             self.starts, self.ends = (self._years(each[self.kept]) for each in (windows.starts, windows.ends))
 
     def place(self, jobs: Rows) -> tuple[Rows, Integers, Floats]:
-        """The jobs that lie in a watch, the index of that watch, and the age of each."""
-        job, watch = matches(jobs["vehicle"].astype(np.int64), self.windows.vehicles[self.kept])
-        times, window = jobs["time"][job], self.kept[watch]
+        """The jobs that lie in an observation, the index of that observation, and the age of each."""
+        job, observation = matches(jobs["vehicle"].astype(np.int64), self.windows.vehicles[self.kept])
+        times, window = jobs["time"][job], self.kept[observation]
         inside = (self.windows.starts[window] <= times) & (times < self.windows.ends[window])
         if self.by_mileage:
             inside &= jobs[f"has_{self.meter}"][job]
-        jobs, watch = jobs.take(job[inside]), watch[inside]
+        jobs, observation = jobs.take(job[inside]), observation[inside]
         ages = jobs[self.meter] if self.by_mileage else self._years(jobs["time"])
-        # A job before the vehicle has moved lies on the open end of its watch.
+        # A job before the vehicle has moved lies on the open end of its observation.
         earliest = self.starts + 1e-6 * (self.ends - self.starts)
-        return jobs, watch, np.clip(ages, np.nextafter(earliest, np.inf)[watch], self.ends[watch])
+        return (
+            jobs,
+            observation,
+            np.clip(ages, np.nextafter(earliest, np.inf)[observation], self.ends[observation]),
+        )
 
     def _years(self, times: Floats) -> Floats:
         return (times - self.origin) / YEAR_S
@@ -103,13 +107,13 @@ class _Watches:
 
 def trend(usage: Usage) -> Trend | None:
     """None without a failure to go by."""
-    watches = _Watches(usage)
-    failures, watch, ages = watches.place(usage.flow.failures)
+    observations = _Observations(usage)
+    failures, observation, ages = observations.place(usage.flow.failures)
     if not len(ages):
         return None
-    starts, ends = watches.starts, watches.ends
-    order = np.argsort(watch, kind="stable")
-    edges, ordered = np.searchsorted(watch[order], np.arange(len(starts) + 1)).tolist(), ages[order]
+    starts, ends = observations.starts, observations.ends
+    order = np.argsort(observation, kind="stable")
+    edges, ordered = np.searchsorted(observation[order], np.arange(len(starts) + 1)).tolist(), ages[order]
     found = recurrent_events(
         units=[
             {"start": start, "end": end, "events": ordered[first:last]}
@@ -132,14 +136,14 @@ def trend(usage: Usage) -> Trend | None:
 
     failure_cost, total_cost = cost(failures, ages), None
     if usage.system_id is None:
-        services, _watch, service_ages = watches.place(events.services(usage.selection))
+        services, _observation, service_ages = observations.place(events.services(usage.selection))
         if (total_cost := cost(services, service_ages)) is not None and failure_cost is not None:
             total_cost = total_cost + failure_cost
     return Trend(
-        by_mileage=watches.by_mileage,
+        by_mileage=observations.by_mileage,
         count=len(ages),
         ages=grid,
-        watched=at_risk(np.maximum(grid, np.nextafter(grid[0], np.inf)), ends, starts),
+        observed=at_risk(np.maximum(grid, np.nextafter(grid[0], np.inf)), ends, starts),
         failures=mean,
         lower=lower,
         upper=upper,
@@ -147,5 +151,5 @@ def trend(usage: Usage) -> Trend | None:
         total_cost=total_cost,
         laplace_z=found.laplace_z,
         shape=found.power_law_shape,
-        has_unwatched_ages=any(caveat.code == "unwatched_span" for caveat in found.caveats),
+        has_unobserved_ages=any(caveat.code == "unwatched_span" for caveat in found.caveats),
     )

@@ -49,7 +49,7 @@ def compare(usage: Usage, by: By, change: datetime | None = None) -> list[Group]
     return by_model(usage) if by is By.MODEL else by_depot(usage)
 
 
-def why_alone(groups: list[Group], by: By) -> str | None:
+def why_not_comparable(groups: list[Group], by: By) -> str | None:
     if len(groups) > 1:
         return None
     if by is By.DATE:

@@ -21,8 +21,8 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         kit.Axis(_("Vehicle's use"), "distance") if found.by_mileage else kit.Axis(_("Years since the start"))
     )
     meter = usage.selection.meter
-    watched = [
-        _("%(count)s vehicles watched") % {"count": format_number(count, 0)} for count in found.watched
+    observed = [
+        _("%(count)s vehicles observed") % {"count": format_number(count, 0)} for count in found.observed
     ]
     failures = kit.Chart(
         "failures",
@@ -34,7 +34,7 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
                 found.failures,
                 lower=found.lower,
                 upper=found.upper,
-                labels=watched,
+                labels=observed,
             )
         ],
         x=age,
@@ -49,13 +49,13 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         "cost",
         _("Mean cumulative cost"),
         [
-            kit.Steps(name, found.ages, values, labels=watched)
+            kit.Steps(name, found.ages, values, labels=observed)
             for name, values in curves
             if values is not None
         ],
         x=age,
         y=kit.Axis(_("Cost per vehicle"), "money", from_zero=True),
-        note=_("Each job's cost is shared among the vehicles watched at that point."),
+        note=_("Each job's cost is shared among the vehicles observed at that point."),
         empty=_("No job in this selection has a cost."),
         height=340,
         meter=meter,
@@ -77,8 +77,8 @@ def _evidence(found: Trend, units: kit.Units) -> kit.Facts:
             (_("Counted from"), start),
             (
                 _("Gaps"),
-                _("At some ages no vehicle was watched.")
-                if found.has_unwatched_ages and found.watched.min() == 0
+                _("At some ages no vehicle was observed.")
+                if found.has_unobserved_ages and found.observed.min() == 0
                 else "",
             ),
         ],

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fleet.features.failure_flow.usage import Usage
-from fleet.features.trends.selectors.comparisons import By, Group, compare, why_alone
+from fleet.features.trends.selectors.comparisons import By, Group, compare, why_not_comparable
 from fleet.features.trends.views.filters import PerUse, UsageFilters
 from fleet.platform.times import midnight
 from fleet.results.calendar import time_of
@@ -27,7 +27,7 @@ def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
         text = _("Such as the day on which you changed a supplier, an oil or a service interval.")
         return [kit.Empty(_("Choose the day of the change above"), text)]
     groups, over_time = compare(usage, by, day and midnight(day, filters.zone)), None
-    if alone := why_alone(groups, by):
+    if alone := why_not_comparable(groups, by):
         statements = [kit.Notice(alone)]
     elif by is By.DATE:
         statements = [_change(groups[1], kit.format_value(day, "date", kit.units_of(filters.request)))]
