@@ -1,62 +1,61 @@
 """Reads the history: who changed what, as far as the viewer may know."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 
-from fleet.features.alerts.models import Target
-from fleet.features.planning.services import visible_plans
 from fleet.platform.access import Actor, Permission, own_depots, present_vehicles, visible
 from fleet.platform.models.origins import Origin
-from fleet.records.kinds import KINDS
+from fleet.platform.registry import Registry
+from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.records.models import Change
 
-# What has a history besides the records and the lists of names.
-OTHER_KINDS = {
-    "merge": _("merge"),
-    "held_value": _("held value"),
-    "fault_codes": _("fault code"),
-    "devices": _("unknown device"),
-    "trackers": _("tracker"),
-    "calculations": _("saved calculation"),
-    "plans": _("maintenance plan"),
-    "replacement_costs": _("replacement costs"),
-    "needs": _("vehicles needed"),
-    "targets": _("target"),
-    "alert_rules": _("alert rules"),
-    "settings": _("settings"),
-    "people": _("person"),
-    "tokens": _("token"),
-    "feeds": _("feed"),
-    "channels": _("recipient"),
-}
-ADMINISTRATIVE = ("people", "tokens", "feeds", "channels")
-_OF_NO_DEPOT = (
-    *("components", "parameters", "models", "systems", "maintenance_kinds", "positions"),
-    *("replacement_costs", "alert_rules", "settings"),
-)
+
+@dataclass(frozen=True)
+class HistoryKind:
+    """What `log_change` may log besides records and names. A feature registers it in its `history` module."""
+
+    label: Any
+    model: Any = None  # whose fields are the keys of its rows, and give their labels and choices
+    administrative: bool = False  # only administrators see it
+    # What someone limited to depots sees of it, besides the changes to their vehicles.
+    visible_in_depots: Callable[[Actor], Q] | None = None
+
+
+HISTORY_KINDS: Registry[HistoryKind] = Registry("history")
+
+
+def fleet_wide(_actor: Actor) -> Q:
+    """The changes that concern no single vehicle."""
+    return Q(vehicle=None)
+
+
+def hidden_kinds(actor: Actor) -> list[str]:
+    if actor.may(Permission.ADMINISTER):
+        return []
+    return [name for name, kind in HISTORY_KINDS.items() if kind.administrative]
 
 
 def visible_changes(actor: Actor) -> QuerySet[Change]:
-    changes = Change.objects.all()
-    if not actor.may(Permission.ADMINISTER):
-        changes = changes.exclude(kind__in=ADMINISTRATIVE)
+    changes = Change.objects.exclude(kind__in=hidden_kinds(actor))
     if actor.depot_ids is None:
         return changes
     dated = visible(actor, changes.filter(pk=OuterRef("pk"), record_time__isnull=False), "record_time")
-    deleted_here = Q(kind="vehicles", action=Change.Action.DELETED)
-    deleted_here &= Q(before__depot__in=[depot.name for depot in own_depots(actor)])
-    return changes.filter(
+    shared = [name for name, kind in KINDS.items() if not kind.has_vehicle and name != "vehicles"]
+    shared += [name for name, names in NAME_LISTS.items() if names.added_by_anyone]
+    depots = [depot.name for depot in own_depots(actor)]
+    seen = (
         Q(Exists(dated))
         | Q(vehicle__in=present_vehicles(actor).values("pk"))
-        | Q(vehicle=None, kind__in=_OF_NO_DEPOT)
-        | Q(kind="needs", record_id__in=actor.depot_ids)
-        | Q(kind="targets", record_id__in=Target.objects.filter(depot__in=actor.depot_ids).values("pk"))
-        | Q(kind="plans", record_id__in=visible_plans(actor).values("pk"))
-        | Q(kind="calculations", vehicle=None, origin__user__isnull=False, origin__user=actor.user_id)
-        | deleted_here
+        | Q(vehicle=None, kind__in=shared)
+        | Q(kind="vehicles", action=Change.Action.DELETED, before__depot__in=depots)
     )
+    for name, kind in HISTORY_KINDS.items():
+        if kind.visible_in_depots:
+            seen |= Q(kind=name) & kind.visible_in_depots(actor)
+    return changes.filter(seen)
 
 
 def visible_imports(actor: Actor) -> QuerySet[Origin]:

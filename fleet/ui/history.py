@@ -8,27 +8,12 @@ from django.db.models import DateField, FloatField
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from fleet.features.alerts.models import AlertRules
-from fleet.features.notifications.models import Channel
-from fleet.features.planning.models import ServicePlan
-from fleet.features.telematics.models.fault_codes import FaultCode
-from fleet.features.telematics.models.feeds import Feed
-from fleet.platform.models.settings import FleetSettings
-from fleet.records.history import OTHER_KINDS
+from fleet.records.history import HISTORY_KINDS
 from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type
 from fleet.records.rows import Row, cell_of
 from fleet.ui import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
-# Other kinds whose rows are keyed by a model's fields, which have the labels and choices.
-_MODELS: dict[str, Any] = {
-    "settings": FleetSettings,
-    "plans": ServicePlan,
-    "alert_rules": AlertRules,
-    "fault_codes": FaultCode,
-    "feeds": Feed,
-    "channels": Channel,
-}
 
 
 class Difference(NamedTuple):
@@ -38,9 +23,9 @@ class Difference(NamedTuple):
 
 
 def kind_label(name: str) -> str:
-    declared = KINDS.get(name) or NAME_LISTS.get(name)
-    model = declared.model if declared else None
-    return str(capfirst(model._meta.verbose_name if model else OTHER_KINDS.get(name, name.replace("_", " "))))
+    if declared := KINDS.get(name) or NAME_LISTS.get(name):
+        return str(capfirst(declared.model._meta.verbose_name))
+    return str(capfirst(HISTORY_KINDS[name].label if name in HISTORY_KINDS else name.replace("_", " ")))
 
 
 def record_label(kind_name: str, row: Row, units: kit.Units) -> str:
@@ -97,11 +82,13 @@ def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
         return _text(kind.model, kind.column[name], value, units)
     if isinstance(value, list):
         return ", ".join(map(str, value))
-    return _text(_MODELS.get(kind_name), Column(name, _type(_field(kind_name, name))), value, units)
+    field = _field(kind_name, name)
+    return _text(field and field.model, Column(name, _type(field)), value, units)
 
 
 def _field(kind_name: str, name: str) -> Any:
-    fields = _MODELS[kind_name]._meta.fields if kind_name in _MODELS else ()
+    kind = HISTORY_KINDS.get(kind_name)
+    fields = kind.model._meta.fields if kind and kind.model else ()
     return next((field for field in fields if field.name == name), None)
 
 

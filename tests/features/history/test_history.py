@@ -68,7 +68,7 @@ def test_only_the_latest_edit_is_undone_and_only_by_a_manager(person):
     assert Failure.objects.get().cause == "first"
 
 
-def test_the_list_says_who_what_and_through_which_door(person, api):
+def test_the_list_says_who_what_and_through_which_entry_point(person, api):
     client, job = person("viewer"), add_samples()["failures"]
     api("mechanic").patch(f"/api/v1/failures/{job.pk}/", {"cause": "<i>Іржа</i>", "odometer_km": 2000.25})
     text = client.get("/history/?door=api&vehicle=A&who=mech").text

@@ -11,8 +11,9 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.history import ADMINISTRATIVE, OTHER_KINDS, visible_changes, visible_imports
+from fleet.records.history import HISTORY_KINDS, hidden_kinds, visible_changes, visible_imports
 from fleet.records.kinds import KINDS, NAME_LISTS
+from fleet.records.lookup import find_named
 from fleet.records.models import Change
 from fleet.ui import kit
 from fleet.ui.history import differences, kind_label, record_label
@@ -28,17 +29,17 @@ class HistoryFilters(kit.Filters):
     )
     who = forms.CharField(label=_("Who"), required=False)
     door = forms.ChoiceField(
-        label=_("Through"), required=False, choices=[("", _("Any")), *EntryPoint.choices]
+        label=_("Entry point"), required=False, choices=[("", _("Any")), *EntryPoint.choices]
     )
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=["depot", "model", "meter"], period="all")
-        hidden = () if request.actor.may(Permission.ADMINISTER) else ADMINISTRATIVE
-        names = [name for name in (*KINDS, *NAME_LISTS, *OTHER_KINDS) if name not in hidden]
+        hidden = hidden_kinds(request.actor)
+        names = [name for name in (*KINDS, *NAME_LISTS, *HISTORY_KINDS) if name not in hidden]
         kind: Any = self.fields["kind"]
         kind.choices = [("", _("Any")), *((name, kind_label(name)) for name in names)]
 
-    def of_origins(self, prefix: str = "") -> dict[str, Any]:
+    def origin_conditions(self, prefix: str = "") -> dict[str, Any]:
         conditions = {
             "at__gte": self.start,
             "at__lt": self.end if self.value("to") or self.start else None,
@@ -47,25 +48,30 @@ class HistoryFilters(kit.Filters):
         }
         return {prefix + name: value for name, value in conditions.items() if value}
 
-    def of_changes(self) -> dict[str, Any]:
+    def change_conditions(self) -> dict[str, Any]:
         conditions = {name: self.value(name) for name in ("kind", "action") if self.value(name)}
         if code := self.value("vehicle"):
-            conditions["vehicle__in"] = Vehicle.objects.filter(code=code).values("pk")
+            vehicle = find_named(Vehicle.objects.all(), code)
+            conditions["vehicle__in"] = [vehicle.pk] if vehicle else []
         return conditions
 
 
 @requires(Permission.READ)
 def history(request: FleetRequest) -> HttpResponse:
     filters = HistoryFilters(request)
-    changes = visible_changes(request.actor).filter(**filters.of_origins("origin__"), **filters.of_changes())
-    imports = visible_imports(request.actor).filter(**filters.of_origins())
+    changes = visible_changes(request.actor).filter(
+        **filters.origin_conditions("origin__"), **filters.change_conditions()
+    )
+    imports = visible_imports(request.actor).filter(**filters.origin_conditions())
     context = {
         "title": _("History"),
-        "lead": _("Who changed what, when and through which door. Open a deleted record to restore it."),
+        "lead": _("Who changed what, when, and by which entry point. Open a deleted record to restore it."),
         "filters": filters,
         "content": [
             _changes_table(changes, kit.units_of(request)),
-            _imports_table(imports, request) if not filters.of_changes() and imports.exists() else None,
+            _imports_table(imports, request)
+            if not filters.change_conditions() and imports.exists()
+            else None,
         ],
     }
     return kit.render_page(request, "ui/page.html", context)
@@ -106,7 +112,7 @@ def _changes_table(changes: QuerySet[Change], units: kit.Units) -> kit.Table:
         _("Changes"),
         columns,
         changes.prefetch_related("origin").order_by("-pk"),
-        note=_("Records that came in bulk appear here once they are edited."),
+        note=_("Records that were imported or sent in bulk appear here once they are edited."),
         empty=_("No change matches. Entries, corrections and deletions appear here."),
     )
 
@@ -131,5 +137,7 @@ def _origin_columns(origin_of: Any) -> list[kit.Column]:
     return [
         kit.Column("when", _("When"), "datetime", value=lambda row: origin_of(row).at),
         kit.Column("who", _("Who"), value=lambda row: origin_of(row).actor),
-        kit.Column("door", _("Through"), value=lambda row: str(capfirst(origin_of(row).get_door_display()))),
+        kit.Column(
+            "door", _("Entry point"), value=lambda row: str(capfirst(origin_of(row).get_door_display()))
+        ),
     ]

@@ -22,7 +22,7 @@ from fleet.records.services import undo_change
 from fleet.ui import kit
 from fleet.ui.history import differences, kind_label, record_label
 
-MOST_CHANGES = 200
+MAX_CHANGES = 200
 
 
 @requires(Permission.READ)
@@ -30,7 +30,7 @@ def record_history(request: FleetRequest, kind: str, pk: int) -> HttpResponse:
     actor, units = request.actor, kit.units_of(request)
     record = KINDS[kind].visible_to(actor).filter(pk=pk).first() if kind in KINDS else None
     changes = visible_changes(actor).filter(kind=kind, record_id=pk).select_related("origin__import_run")
-    latest = list(changes.order_by("-pk")[:MOST_CHANGES])
+    latest = list(changes.order_by("-pk")[:MAX_CHANGES])
     if record is None and not latest:
         raise Http404
     row = to_row(record, request.fleet.zone) if record else latest[0].after or latest[0].before or {}
@@ -49,7 +49,7 @@ def record_history(request: FleetRequest, kind: str, pk: int) -> HttpResponse:
         and kit.Facts([(each.label, each.after) for each in differences(kind, None, row, units)]),
         "entries": entries,
         "restorable": restorable(actor, kind, pk),
-        "cut_short": len(latest) == MOST_CHANGES,
+        "cut_short": len(latest) == MAX_CHANGES,
     }
     return render(request, "history/record.html", context)
 
