@@ -9,9 +9,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from fleet.features.demo.extras.steps import FURNISHINGS
-from fleet.features.demo.history import calendar, simulate
 from fleet.features.demo.models import Simulation
 from fleet.features.demo.roster import World, member
+from fleet.features.demo.simulation import calendar, simulate
 from fleet.features.demo.storing import SIMULATOR, Store
 from fleet.features.parts.models import Component
 from fleet.features.wear.models import Parameter

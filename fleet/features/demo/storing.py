@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from fleet.features.demo import laws
-from fleet.features.demo.history import HOUR_S, History, Stop
 from fleet.features.demo.roster import Member, World
+from fleet.features.demo.simulation import HOUR_S, History, Stop
 from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
 from fleet.features.meters.services import NewReading, store_readings

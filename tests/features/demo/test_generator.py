@@ -11,9 +11,9 @@ from scipy import stats
 
 from fleet.features.demo import generator
 from fleet.features.demo.generator import catch_up, generate
-from fleet.features.demo.history import calendar, simulate
 from fleet.features.demo.laws import LIFE_LAWS
 from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE, World, member
+from fleet.features.demo.simulation import calendar, simulate
 from fleet.features.demo.visitor import visitor_path
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
