@@ -17,8 +17,8 @@ from reliability_core.decisions.shrinkage import shrink_rates
 
 
 def flagged_by_meter(size: int, seed: int) -> dict[str, set[str]]:
-    from fleet.features.demo.history import calendar, simulate
     from fleet.features.demo.roster import World, member
+    from fleet.features.demo.simulation import calendar, simulate
 
     world = World(seed, 3.0, NOW.date(), ZoneInfo("UTC"))
     days, rows = calendar(world, NOW), []

@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fleet.features.demo.generator import generate
-from fleet.features.listings.views import TITLES
+from fleet.features.listings.base import LISTINGS
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.rebuild.draining import recompute
@@ -18,7 +18,7 @@ APRIL = "from=2025-04-01&to=2025-04-30"
 
 def every_page(query=""):
     vehicles = list(Vehicle.objects.order_by("pk")[:10])
-    listings = [f"/records/{kind}/?vehicle={vehicles[0].code}&{query}" for kind in TITLES]
+    listings = [f"/records/{kind}/?vehicle={vehicles[0].code}&{query}" for kind in LISTINGS]
     return [
         f"/?{query}",
         f"/vehicles/?{query}",
@@ -62,7 +62,7 @@ def test_a_figure_opens_to_exactly_the_records_behind_it(example, person):
     assert "1,000 × 3 / 10,000 km" in words(flow)
     assert "1 more failure lies outside the meter readings" in words(flow)
     listed = download(viewer, links(flow)["Failures"], "records")
-    assert [row["In the flow"] for row in listed] == ["no reading", "yes", "yes", "yes"]
+    assert [row["Counted as a failure"] for row in listed] == ["no reading", "yes", "yes", "yes"]
 
     readiness = cards(viewer.get("/?from=2025-04-11&to=2025-04-12"))["Technical readiness α_T"]
     assert [row["System"] for row in download(viewer, links(readiness)["Failures"], "records")] == ["Engine"]
