@@ -5,7 +5,7 @@ from django.utils import timezone
 
 
 class Dismissal(models.Model):
-    """A person's word that a finding is no fault."""
+    """A person's decision that a finding is no fault."""
 
     subject = models.CharField(max_length=20)  # the name of the check
     key = models.CharField(max_length=100)

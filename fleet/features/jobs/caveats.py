@@ -3,19 +3,20 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.features.health.selectors.dates import OPEN_TOO_LONG, open_too_long, unconfirmed_vehicles
+from fleet.features.health.selectors.dates import unconfirmed_vehicles
 from fleet.features.health.selectors.scope import Scope
+from fleet.features.jobs.health.findings import OPEN_TOO_LONG, open_too_long
 from fleet.platform.times import day_end
 from fleet.results.selection import Selection
 
 
 def time_doubt(selection: Selection) -> str:
     scope, fleet, sentences = Scope(selection), selection.fleet, []
-    stops = [each.key for each in open_too_long(scope) if each.time.timestamp() < selection.to_s]
-    if count := len(set(stops) - scope.dismissed("open", OPEN_TOO_LONG)):
+    keys = [each.key for each in open_too_long(scope) if each.time.timestamp() < selection.to_s]
+    if count := len(set(keys) - scope.dismissed("open", OPEN_TOO_LONG)):
         sentence = ngettext(
-            "%(count)d stop has been open for over 30 days.",
-            "%(count)d stops have been open for over 30 days.",
+            "%(count)d job or downtime record has been open for over 30 days.",
+            "%(count)d jobs or downtime records have been open for over 30 days.",
             count,
         )
         sentences.append(sentence % {"count": count})

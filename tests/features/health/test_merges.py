@@ -38,7 +38,7 @@ def test_vehicles_are_alike_by_writing_vin_or_plate_but_not_by_a_digit(queue):
     assert len(queue.rows("vehicles")) == 2
 
 
-def test_names_are_alike_by_a_slip_but_not_by_a_side_or_number(queue):
+def test_names_are_alike_by_a_typo_but_not_by_a_side_or_number(queue):
     for name in ("Brakes", "brake", "Transmission", "Transmision", "Cooling", "Coolnig", "Axle 1", "Axle 2"):
         System.objects.create(name=name)
     for name in ("Pad FL", "Pad FR", "Oil filter", "Air filter", "Filter, oil"):
@@ -180,3 +180,9 @@ def test_the_api_and_telemetry_follow_merged_codes_and_names(queue, api):
     add("vehicles", code="B")
     send("telemetry", [reading(4)])
     assert sorted(exported("readings", "vehicle")) == [("A",), ("A",), ("A",), ("B",)]
+
+
+def test_the_two_are_found_whatever_their_case_and_spaces(queue):
+    page = queue.client.get("/data-health/merge/?kind=vehicles&first=+a&second=b").text
+    assert "Keep A" in page
+    assert "Keep B" in page

@@ -106,7 +106,7 @@ def test_a_recorded_meter_change_wins_back_the_distance(queue, distance):
 def test_of_two_values_one_is_chosen_for_good(queue, distance, tmp_path, remedy, km):
     file = "vehicle,time,odometer_km\nA,2024-01-01,0\nA,2024-02-01,1000\nA,2024-02-01,1100\n"
     import_text(tmp_path, "readings", file)
-    assert queue.rows("held", "In use", "Held") == [("1000.0", "1100.0")]
+    assert queue.rows("held", "In use", "Conflicting value") == [("1000.0", "1100.0")]
     queue.settle("held", remedy)
     import_text(tmp_path, "readings", file)
     assert (queue.rows("held"), distance()) == ([], km)
@@ -117,7 +117,7 @@ def test_a_forgotten_repair_is_closed(queue, api):
     add("failures", vehicle="B", occurred_at=days_ago(29))
     add("failures", vehicle="B", occurred_at=days_ago(60), expected_back_at=days_ago(-5))
     add("failures", vehicle="B", occurred_at=days_ago(70), downtime_known="no")
-    assert queue.rows("open", "Reference") == [("old",)]
+    assert queue.rows("open", "Work order") == [("old",)]
     assert "before the start" in queue.settle("open", "close", "2024-02-01T08:00")
     assert "in the future" in queue.settle("open", "close", "2190-02-01T08:00")
     queue.settle("open", "close", "2024-03-02T18:00")
@@ -127,7 +127,7 @@ def test_a_forgotten_repair_is_closed(queue, api):
 def test_figures_of_time_say_what_is_in_doubt(queue):
     add("failures", vehicle="A", occurred_at="2024-03-01")
     assert time_doubt(select(SYSTEM)) == (
-        "1 stop has been open for over 30 days. The start of the shop log is not confirmed."
+        "1 job or downtime record has been open for over 30 days. The start of the shop log is not confirmed."
     )
     queue.settle("records-from", "confirm", "2024-01-01")
     assert time_doubt(select(SYSTEM, vehicle="B")) == ""

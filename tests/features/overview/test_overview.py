@@ -178,7 +178,7 @@ def test_a_repair_left_open_puts_readiness_in_doubt_and_the_review_keeps_the_dep
     add("failures", vehicle="C", occurred_at="2025-04-02")
     recompute()
     card = cards(person().get("/?depot=North"))["Technical readiness α_T"]
-    assert "1 stop has been open for over 30 days." in card
+    assert "1 job or downtime record has been open for over 30 days." in card
     assert links(card)["Review"] == reverse("data-health", query={"depot": "North"})
 
 

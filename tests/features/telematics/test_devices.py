@@ -34,7 +34,7 @@ def test_an_unknown_device_is_listed_and_its_messages_are_applied_once_it_is_ass
     from_stranger(device, 8, 7, 8, dtcs="P0301")
     manager = person()
     (row,) = download(manager, LIST, "unknown-devices")
-    assert (row["Device"], row["Calls itself"], row["Messages kept"]) == ("X1", "Truck 17", "2")
+    assert (row["Device"], row["Reported name"], row["Messages kept"]) == ("X1", "Truck 17", "2")
     assert "Truck 17" in manager.get("/data-health/").text
     assert "no vehicle with this code" in assign(manager, vehicle="T99").text
     assert "Messages applied: 2" in assign(manager, vehicle="T17").text

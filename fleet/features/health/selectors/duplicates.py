@@ -11,21 +11,11 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.health.selectors.scope import Scope
-from fleet.features.jobs.models import MaintenanceKind, System
-from fleet.features.parts.models import Component, Position
-from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry
 
-MERGEABLE: dict[str, Any] = {
-    "vehicles": Vehicle,
-    "systems": System,
-    "components": Component,
-    "models": VehicleModel,
-    "maintenance_kinds": MaintenanceKind,
-    "positions": Position,
-}
-MOST_ALIKE = 5  # more than this share a placeholder, such as the VIN "unknown"
-SHORTEST_MISSPELT_WORD = 5  # "FL" is no slip for "FR"
+MAX_ALIKE = 5  # more than this share a placeholder, such as the VIN "unknown"
+SHORTEST_MISSPELT_WORD = 5  # "FL" is no misspelling of "FR"
 _LOOK_ALIKES = str.maketrans("авеікмнорстух", "abeikmhopctyx")
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _REASONS = {
@@ -33,9 +23,25 @@ _REASONS = {
     "vin": _("the same VIN"),
     "plate": _("the same plate"),
     "words": _("the same words"),
-    "slip": _("one letter apart"),
+    "typo": _("one letter apart"),
 }
-Mark = tuple[str, Hashable]  # a reason, and what two things must share for it
+MatchKey = tuple[str, Hashable]  # a reason, and what two things must share for it
+
+
+@dataclass(frozen=True)
+class Mergeable:
+    """Vehicles, or a list of names, of which two may be merged."""
+
+    name: str
+    model: Any
+    used_in: Any = None  # the model and field whose rows show how much of the history a name has
+
+
+MERGEABLE: Registry[Mergeable] = Registry("health")
+
+
+def register_mergeable(mergeable: Mergeable, *, order: float) -> None:
+    MERGEABLE.add(mergeable.name, mergeable, order=order)
 
 
 @dataclass(frozen=True)
@@ -55,59 +61,59 @@ class Pair:
 def duplicate_vehicles(scope: Scope) -> list[Pair]:
     """Codes one digit apart are neighbours in the fleet, so only their writing may differ."""
     vehicles = list(Vehicle.objects.values_list("pk", "code", "vin", "plate"))
-    marked = [(pk, code, _vehicle_marks(code, vin, plate)) for pk, code, vin, plate in vehicles]
+    keyed = [(pk, code, _vehicle_match_keys(code, vin, plate)) for pk, code, vin, plate in vehicles]
     return [
-        pair for pair in _pairs("vehicles", marked) if scope.codes.keys() & {pair.first_id, pair.second_id}
+        pair for pair in _pairs("vehicles", keyed) if scope.codes.keys() & {pair.first_id, pair.second_id}
     ]
 
 
 def duplicate_names(scope: Scope) -> list[Pair]:
     found = []
-    for kind, model in MERGEABLE.items() if scope.is_whole_fleet else ():
-        if model is not Vehicle:
-            names = model.objects.values_list("pk", "name")
-            found += _pairs(kind, [(pk, name, _name_marks(name)) for pk, name in names])
+    for kind, each in MERGEABLE.items() if scope.is_whole_fleet else ():
+        if each.model is not Vehicle:
+            names = each.model.objects.values_list("pk", "name")
+            found += _pairs(kind, [(pk, name, _name_match_keys(name)) for pk, name in names])
     return found
 
 
-def _pairs(kind: str, marked: Iterable[tuple[int, str, Iterable[Mark]]]) -> list[Pair]:
+def _pairs(kind: str, keyed: Iterable[tuple[int, str, Iterable[MatchKey]]]) -> list[Pair]:
     sharing = defaultdict(set)
-    for pk, name, marks in marked:
-        for mark in marks:
-            if mark[1]:
-                sharing[mark].add((pk, name))
-    shared = [(list(_REASONS).index(mark[0]), mark[0], own) for mark, own in sharing.items() if len(own) > 1]
+    for pk, name, keys in keyed:
+        for key in keys:
+            if key[1]:
+                sharing[key].add((pk, name))
+    shared = [(list(_REASONS).index(key[0]), key[0], own) for key, own in sharing.items() if len(own) > 1]
     found: dict[str, Pair] = {}
     for _rank, reason, alike in sorted(shared, key=lambda each: each[0]):
-        for first, second in combinations(sorted(alike), 2) if len(alike) <= MOST_ALIKE else ():
+        for first, second in combinations(sorted(alike), 2) if len(alike) <= MAX_ALIKE else ():
             pair = Pair(kind, *first, *second, str(_REASONS[reason]))
             found.setdefault(pair.key, pair)
     return list(found.values())
 
 
-def _vehicle_marks(code: str, vin: str, plate: str) -> Iterator[Mark]:
-    yield "writing", _writing(code)
+def _vehicle_match_keys(code: str, vin: str, plate: str) -> Iterator[MatchKey]:
+    yield "writing", _normalized(code)
     # A file that names vehicles by plate or VIN gives them that as a code.
     for reason, text in (("vin", vin), ("plate", plate)):
         for each in (text, code):
             if len(each) >= 5 and re.search("[1-9]", each):
-                yield reason, _writing(each)
+                yield reason, _normalized(each)
 
 
-def _name_marks(name: str) -> Iterator[Mark]:
-    yield "writing", _writing(name)
+def _name_match_keys(name: str) -> Iterator[MatchKey]:
+    yield "writing", _normalized(name)
     words = [word.removesuffix("s") if len(word) > 3 else word for word in _tokens(name)]
     numbers = tuple(filter(str.isdigit, words))
     yield "words", (*sorted(words), *numbers)
-    yield "slip", tuple(words)
-    # Two words are one slip apart if dropping a letter from either or both makes them equal.
+    yield "typo", tuple(words)
+    # Two words are one typo apart if dropping a letter from either or both makes them equal.
     for at, word in enumerate(words):
         if len(word) >= SHORTEST_MISSPELT_WORD and not word.isdigit():
             for cut in range(len(word)):
-                yield "slip", (*words[:at], word[:cut] + word[cut + 1 :], *words[at + 1 :])
+                yield "typo", (*words[:at], word[:cut] + word[cut + 1 :], *words[at + 1 :])
 
 
-def _writing(text: str) -> str:
+def _normalized(text: str) -> str:
     """`Bus-007` and `BUS 7` are the same here, but `1-23` and `12-3` are not."""
     return "".join(f"{token}." if token.isdigit() else token for token in _tokens(text))
 

@@ -1,4 +1,4 @@
-"""Whose data is checked, and which findings a person has already waved off."""
+"""Whose data is checked, and which findings a person has already dismissed."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -1,13 +1,13 @@
 """A scope, with the reads that several checks share."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
 from django.db.models import Count
 
-from fleet.features.health.selectors.dates import Extents
+from fleet.features.health.selectors.dates import Extents, dated_tables, rules_of
 from fleet.features.health.selectors.scope import Scope
-from fleet.features.jobs.models import Job
 from reliability_core.operations.arrays import DAY_S
 
 
@@ -33,5 +33,10 @@ class Survey(Scope):
     @cached_property
     def days_per_job(self) -> float:
         """On the vehicles that have jobs."""
-        jobs = dict(self.own(Job.objects.order_by()).values_list("vehicle").annotate(Count("pk")))
+        jobs: Counter[int] = Counter()
+        for model in dated_tables():
+            if rules_of(model).is_job:
+                jobs.update(
+                    dict(self.own(model.objects.order_by()).values_list("vehicle").annotate(Count("pk")))
+                )
         return sum(self.history_days.get(pk, 0) for pk in jobs) / sum(jobs.values()) if jobs else 0

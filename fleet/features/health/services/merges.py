@@ -1,6 +1,6 @@
 """Makes one of two vehicles or names. What refers to them is found from the models, never from a list."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,15 +9,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Reading
-from fleet.features.meters.services import NewReading, store_readings
-from fleet.features.parts.models import Component, Fitment
-from fleet.features.telematics.services.fault_codes import move_fault_codes
 from fleet.platform.access import Actor, Permission, new_origin
-from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry
 from fleet.records.kinds import KINDS, kind_of
 from fleet.records.models import FormerName, StaleMark
 from fleet.records.names import delete_name
@@ -26,6 +22,12 @@ from fleet.records.services import EditConflict, delete_record, log_change, save
 from fleet.records.staleness import mark_all_stale, mark_stale
 from fleet.results.models import VehicleResult
 from fleet.results.rebuild.registry import result_tables
+
+# What features add to a merge, in their `health` modules. Steps take the duplicate and the kept one.
+BEFORE_MERGE: Registry[Callable[[Any, Any], None]] = Registry("health")
+AFTER_MERGE: Registry[Callable[[Any, Any, Actor, Origin], None]] = Registry("health")
+# By model label: disposes of the duplicate's rows whose key the kept one has too.
+ON_KEY_CLASH: Registry[Callable[[QuerySet[Any], Any], None]] = Registry("health")
 
 # Not the retirement: people retire a duplicate to be rid of it.
 _FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")
@@ -53,8 +55,8 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
     if len(locked) < 2:
         raise EditConflict(_("Someone else has merged or deleted one of the two."), code="conflict")
     duplicate, kept, origin = locked[duplicate.pk], locked[kept.pk], new_origin(actor)
-    if model is Vehicle:
-        move_fault_codes(duplicate, kept)  # their counts are added up
+    for prepare in BEFORE_MERGE.values():
+        prepare(duplicate, kept)
     try:
         _move_references(duplicate, kept, actor, origin)
     except IntegrityError:
@@ -66,16 +68,14 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
         delete_record(duplicate, actor, origin=origin)
     else:
         delete_name(duplicate, actor)
+    for finish in AFTER_MERGE.values():
+        finish(duplicate, kept, actor, origin)
     if model is Vehicle:
         _fill_in(kept, duplicate)
         save_record(kept, actor, origin=origin)
         mark_stale([kept.pk])
-        return
-    if model is Component and duplicate.assume_original:
-        kept.assume_original = True
-        save_record(kept, actor, origin=origin)
-    _drop_repeated_fitments()
-    mark_all_stale()
+    else:
+        mark_all_stale()
 
 
 def _foreign_keys(model: Any) -> list[Any]:
@@ -97,11 +97,11 @@ def _move_references(duplicate: Any, kept: Any, actor: Actor, origin: Origin) ->
             )
             twins = twins.filter(**{name: OuterRef(name) for name in others})
             clashing = own.filter(Exists(twins))
-            if field.model is Reading:
-                _hold_readings(clashing, kept)
+            if resolve := ON_KEY_CLASH.get(field.model._meta.label):
+                resolve(clashing, kept)
                 continue
             for row in clashing.annotate(twin_id=Subquery(twins.values("pk")[:1])):
-                _absorb(row, field.model._base_manager.get(pk=row.twin_id), field, actor, origin)
+                _merge_row(row, field.model._base_manager.get(pk=row.twin_id), field, actor, origin)
         _referring(field, duplicate).update(**{field.name: kept})
 
 
@@ -125,7 +125,7 @@ def _mentions(expression: Any, field: Any) -> bool:
     return any(node in (F(field.name), F(field.attname)) for node in nodes)
 
 
-def _absorb(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) -> None:
+def _merge_row(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) -> None:
     """Two rows would get one key, so the kept one's stands. A record may go only if it says the same."""
     if not any(isinstance(row, kind.model._meta.concrete_model) for kind in KINDS.values()):
         _move_references(row, twin, actor, origin)
@@ -141,16 +141,6 @@ def _absorb(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) -> No
     delete_record(row, actor, origin=origin)
 
 
-def _hold_readings(clashing: QuerySet[Reading], kept: Vehicle) -> None:
-    """As if they had been sent for the kept vehicle: a value that differs is held for review."""
-    for ids in batches(list(clashing.values_list("pk", flat=True)), 2000):
-        readings = Reading.objects.filter(pk__in=ids)
-        for origin_id in set(readings.values_list("origin", flat=True)):
-            rows = readings.filter(origin=origin_id).values_list(*NewReading._fields[1:])
-            store_readings([NewReading(kept.pk, *row) for row in rows], Origin(pk=origin_id))
-        readings.delete()
-
-
 def _remember_name(duplicate: Any, kept: Any) -> None:
     names, model_name = FormerName.objects, kept._meta.model_name
     names.filter(model_name=model_name, record_id=duplicate.pk).update(record_id=kept.pk)
@@ -164,9 +154,3 @@ def _fill_in(kept: Vehicle, duplicate: Vehicle) -> None:
     for name in names:
         if getattr(kept, name) in (None, ""):
             setattr(kept, name, getattr(duplicate, name))
-
-
-def _drop_repeated_fitments() -> None:
-    places = list(Fitment.objects.order_by("-pk").values_list("pk", "component", "model", "position"))
-    first = {tuple(place): pk for pk, *place in places}
-    Fitment.objects.filter(pk__in={pk for pk, *_place in places} - set(first.values())).delete()

@@ -16,6 +16,7 @@ from fleet.features.health.services.merges import count_references, merge
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.lookup import find_named
 from fleet.records.models import Change
 from fleet.records.rows import to_row
 from fleet.ui import kit
@@ -27,7 +28,7 @@ SIDES = ("first", "second")
 class PairForm(forms.Form):
     kind = forms.ChoiceField(
         label=_("What"),
-        choices=[(name, capfirst(model._meta.verbose_name)) for name, model in MERGEABLE.items()],
+        choices=lambda: [(name, capfirst(each.model._meta.verbose_name)) for name, each in MERGEABLE.items()],
     )
     first = forms.CharField(label=_("One code or name"))
     second = forms.CharField(label=_("The other"))
@@ -36,11 +37,9 @@ class PairForm(forms.Form):
         given = self.cleaned_data
         if self.errors:
             return
-        model = MERGEABLE[given["kind"]]
+        model = MERGEABLE[given["kind"]].model
         for side in SIDES:
-            given[side] = model.objects.filter(
-                **{"code" if model is Vehicle else "name": given[side]}
-            ).first()
+            given[side] = find_named(model.objects.all(), given[side])
             if given[side] is None:
                 self.add_error(side, _("There is no such %(what)s.") % {"what": model._meta.verbose_name})
         if not self.errors and given["first"] == given["second"]:

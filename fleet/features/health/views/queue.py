@@ -13,12 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from fleet.features.health.checks import CHECKS
+from fleet.features.health.checks import CHECKS, Check, Remedy
 from fleet.features.health.selectors.impact import RankedFindings
 from fleet.features.health.selectors.scope import with_keys
 from fleet.features.health.selectors.survey import Survey
 from fleet.features.health.services.remedies import dismiss, reopen
-from fleet.features.health.views.sections import Check, Remedy, Section
+from fleet.features.health.views.sections import Section
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
@@ -34,7 +34,7 @@ class QueueFilters(kit.VehicleCodeFilters):
     check = forms.ChoiceField(
         label=_("Check"),
         required=False,
-        choices=[("", _("All checks")), *((name, check.title) for name, check in CHECKS.items())],
+        choices=lambda: [("", _("All checks")), *((name, check.title) for name, check in CHECKS.items())],
     )
     show = forms.ChoiceField(
         label=_("Show"), required=False, choices=[("", _("To review")), ("dismissed", _("Marked as right"))]
@@ -55,11 +55,11 @@ def queue(request: FleetRequest) -> HttpResponse:
     for check in [CHECKS[only]] if only else CHECKS.values():
         found = check.findings(survey, actor, dismissed=dismissed)
         if count := len(found) if isinstance(found, list) else found.count():
-            ranked.append((check, check.weigh(survey, found), count))
+            ranked.append((check, check.rank(survey, found), count))
     ranked.sort(key=lambda each: -each[1].vehicle_days)
     sections = [
-        (_section(request, check, weighed, count, alone=bool(only), dismissed=dismissed), count)
-        for check, weighed, count in ranked
+        (_section(request, check, ranking, count, only_check=bool(only), dismissed=dismissed), count)
+        for check, ranking, count in ranked
     ]
     may_merge = actor.manages_whole_fleet
     context = {
@@ -83,19 +83,25 @@ def queue(request: FleetRequest) -> HttpResponse:
 
 
 def _section(
-    request: FleetRequest, check: Check, weighed: RankedFindings, count: int, *, alone: bool, dismissed: bool
+    request: FleetRequest,
+    check: Check,
+    ranking: RankedFindings,
+    count: int,
+    *,
+    only_check: bool,
+    dismissed: bool,
 ) -> Section:
     may_settle = request.actor.may(Permission.MANAGE)
-    has_more = not alone and count > ROWS_IN_OVERVIEW
-    days = round(weighed.vehicle_days)
+    has_more = not only_check and count > ROWS_IN_OVERVIEW
+    days = round(ranking.vehicle_days)
     harm = ngettext("In doubt: %(days)s vehicle-day.", "In doubt: about %(days)s vehicle-days.", days)
     return Section(
         check.name,
         check.title,
         check.columns,
-        weighed.findings,
+        ranking.findings,
         note=check.effect if dismissed else f"{harm % {'days': format_number(days, 0)}} {check.effect}",
-        page_size=ROWS_OF_ONE_CHECK if alone else ROWS_IN_OVERVIEW,
+        page_size=ROWS_OF_ONE_CHECK if only_check else ROWS_IN_OVERVIEW,
         more=(_("Show only these"), kit.url_with(request, {"check": check.name})) if has_more else None,
         remedies=_remedies(check, dismissed=dismissed) if may_settle else (),
         link=check.link if may_settle and not dismissed else None,
@@ -110,13 +116,13 @@ def _remedies(check: Check, *, dismissed: bool) -> list[Remedy]:
         ]
     if not check.dismissal:
         return list(check.remedies)
-    waving_off = Remedy(
+    dismissal = Remedy(
         "dismiss",
         check.dismissal,
         lambda found, actor: dismiss(check.name, found.key, actor),
         for_all=_("Mark all of these as right"),
     )
-    return [*check.remedies, waving_off]
+    return [*check.remedies, dismissal]
 
 
 @requires(Permission.MANAGE)

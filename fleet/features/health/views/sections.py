@@ -1,11 +1,9 @@
-"""What a check of the queue is made of, and the table that shows its findings beside their remedies."""
+"""The table that shows a check's findings beside their remedies."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from datetime import timedelta
+from dataclasses import dataclass
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest
 from django.middleware.csrf import get_token
 from django.template.loader import render_to_string
@@ -13,58 +11,9 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 
-from fleet.features.health.selectors.impact import RankedFindings
-from fleet.features.health.selectors.scope import Findings
-from fleet.features.health.selectors.survey import Survey
-from fleet.platform.access import Actor
+from fleet.features.health.checks import Remedy
 from fleet.ui import kit
 from fleet.ui.kit.base import Text
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """A button. `apply` takes the finding and the actor, and the typed value if there is a `field`."""
-
-    name: str
-    label: Text
-    apply: Callable[..., object]
-    _: KW_ONLY
-    field: Callable[[Any], forms.Field] | None = None
-    offered: Callable[[Any], bool] = lambda finding: True
-    for_all: Text = ""  # labels a button for all the findings shown, each with its initial value
-    confirm: Text = ""
-
-    def form(self, finding: Any, units: kit.Units, data: Any = None) -> Any:
-        fields = {"value": self.field(finding)} if self.field else {}
-        for field in fields.values():
-            field.widget.attrs["aria-label"] = field.label
-        form_class = type("RemedyForm", (kit.UnitsForm, forms.Form), fields)
-        return form_class(data, units=units.on(getattr(finding, "meter", "km")), auto_id=False)
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    title: Text
-    effect: Text  # what the findings do to the figures, and what the remedies do
-    find: Callable[[Survey], Findings]
-    columns: Sequence[kit.Column]
-    remedies: Sequence[Remedy] = ()
-    _: KW_ONLY
-    weigh: Callable[[Survey, Any], RankedFindings]
-    link: tuple[Text, Callable[[Any], str]] | None = None  # a remedy that has a page of its own
-    dismissal: Text = ""  # the label of the button that says a finding is no fault
-    dismissed_for: timedelta | None = None  # None: for good
-    whole_fleet: bool = False  # hidden from someone limited to depots
-
-    def findings(self, survey: Survey, actor: Actor, *, dismissed: bool = False) -> Findings:
-        if (self.whole_fleet and actor.depot_ids is not None) or (dismissed and not self.dismissal):
-            return []
-        found = self.find(survey)
-        if not self.dismissal:
-            return found
-        keys = survey.dismissed(self.name, self.dismissed_for)
-        return [finding for finding in found if (finding.key in keys) == dismissed]
 
 
 @dataclass(kw_only=True)

@@ -1,0 +1,170 @@
+"""The checks that hold for every kind of record and list of names, with their remedies."""
+
+from datetime import date
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fleet.features.health.checks import (
+    VEHICLE,
+    WHEN,
+    Check,
+    Remedy,
+    day_field,
+    record_column,
+    register_check,
+)
+from fleet.features.health.selectors import duplicates, impact
+from fleet.features.health.selectors.dates import Dated, Problem, Silence
+from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
+from fleet.features.health.services import remedies
+from fleet.features.health.services.remedies import edit_fields
+from fleet.platform.access import Actor
+from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.services import delete_record
+from fleet.ui import kit
+from fleet.ui.history import kind_label
+
+_PROBLEMS = {
+    Problem.OUTLIER: _("years from all other records"),
+    Problem.FUTURE: _("in the future"),
+    Problem.BEFORE_COMMISSIONING: _("before commissioning"),
+    Problem.AFTER_RETIREMENT: _("after retirement"),
+}
+
+
+def _day_of(found: Dated) -> date:
+    return timezone.localdate(found.time)
+
+
+def _problem(found: Dated) -> str:
+    problem = _PROBLEMS[found.problem]  # type: ignore[index]
+    return _("ends %(when)s") % {"when": problem} if found.is_end else str(problem)
+
+
+def _service_remedy(problem: Problem, field: str, label: Any) -> Remedy:
+    def extend(found: Dated, actor: Actor) -> None:
+        edit_fields(Vehicle, found.vehicle_id, actor, **{field: _day_of(found)})
+
+    return Remedy(field, label, extend, offered=lambda found: found.problem is problem)
+
+
+def _retire(silence: Silence, actor: Actor, day: date) -> None:
+    edit_fields(Vehicle, silence.vehicle_id, actor, retired_on=day)
+
+
+def _duplicates(
+    name: str, title: Any, effect: Any, find: Any, *first_columns: kit.Column, rank: Any
+) -> Check:
+    def merge_url(pair: duplicates.Pair) -> str:
+        return reverse("merge", query={"kind": pair.kind, "first": pair.first, "second": pair.second})
+
+    columns = [kit.Column("first", _("One")), kit.Column("second", _("The other"))]
+    return Check(
+        name,
+        title,
+        effect,
+        find,
+        [*first_columns, *columns, kit.Column("reason", _("Why"))],
+        rank=rank,
+        link=(_("Merge…"), merge_url),
+        dismissal=_("They are different"),
+        whole_fleet=True,
+    )
+
+
+register_mergeable(Mergeable("vehicles", Vehicle), order=10)
+register_mergeable(Mergeable("models", VehicleModel, used_in=(Vehicle, "model")), order=40)
+
+
+register_check(
+    Check(
+        "dates",
+        _("Impossible dates"),
+        _(
+            "One wrong year can stretch a vehicle's time in the fleet, or the whole shop log, by decades."
+            " Where a vehicle has several such records, the earliest or latest is shown."
+        ),
+        lambda survey: survey.extents.impossible_dates(),
+        [
+            VEHICLE,
+            record_column(lambda found: found.record.pk),
+            WHEN,
+            kit.Column("problem", _("Problem"), value=_problem),
+        ],
+        [
+            Remedy(
+                "correct",
+                _("Correct"),
+                lambda found, actor, day: remedies.move_to_day(found.record, found.field, actor, day),
+                field=lambda found: day_field(_("True date"), _day_of(found)),
+            ),
+            _service_remedy(Problem.BEFORE_COMMISSIONING, "commissioned_on", _("Commissioned then")),
+            _service_remedy(Problem.AFTER_RETIREMENT, "retired_on", _("Retired then")),
+            Remedy(
+                "delete",
+                _("Delete"),
+                lambda found, actor: delete_record(found.record, actor),
+                confirm=_("Delete this record? It can be restored from the history."),
+            ),
+        ],
+        dismissal=_("It is right"),
+        rank=impact.rank_dates,
+    ),
+    order=10,
+)
+
+register_check(
+    Check(
+        "silent",
+        _("Probably retired"),
+        _(
+            "The fleet's records go on, but these vehicles' have stopped. Until it is retired, each counts as"
+            " a vehicle that is on the line and never fails."
+        ),
+        lambda survey: survey.extents.silent_vehicles(),
+        [
+            VEHICLE,
+            kit.Column("last_on", _("Last record"), "date"),
+            kit.Column("days", _("Days without records"), "integer"),
+        ],
+        [
+            Remedy(
+                "retire",
+                _("Retire"),
+                _retire,
+                field=lambda silence: day_field(_("Last day in the fleet"), silence.last_on),
+                for_all=_("Retire all of these at their last record"),
+            )
+        ],
+        dismissal=_("Still in the fleet"),
+        rank=impact.rank_silences,
+    ),
+    order=40,
+)
+
+register_check(
+    _duplicates(
+        "vehicles",
+        _("Vehicles entered twice"),
+        _("A vehicle under two codes counts twice, and each half lacks the other's distance and repairs."),
+        duplicates.duplicate_vehicles,
+        rank=impact.rank_vehicle_pairs,
+    ),
+    order=50,
+)
+
+register_check(
+    _duplicates(
+        "names",
+        _("Names that look alike"),
+        _("Two spellings split one system's failures, or one part's lives, in two."),
+        duplicates.duplicate_names,
+        kit.Column("kind", _("List"), value=lambda pair: kind_label(pair.kind)),
+        rank=impact.rank_name_pairs,
+    ),
+    order=80,
+)

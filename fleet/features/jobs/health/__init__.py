@@ -1,0 +1,1 @@
+"""Data health of jobs and other downtime."""

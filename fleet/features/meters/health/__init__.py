@@ -1,0 +1,1 @@
+"""Data health of meter values."""

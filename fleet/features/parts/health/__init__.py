@@ -1,0 +1,1 @@
+"""Data health of components and their positions."""
