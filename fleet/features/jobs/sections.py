@@ -2,9 +2,9 @@
 
 from django.utils.translation import gettext as _
 
+from fleet.features.jobs.listings import job_columns, jobs_of
 from fleet.features.jobs.models import Job
-from fleet.features.listings import selectors as listings
-from fleet.features.listings.columns import edit_url, job_columns
+from fleet.features.listings.base import edit_url
 from fleet.platform.access import Permission
 from fleet.records.kinds import kind_of
 from fleet.ui import kit
@@ -43,7 +43,7 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
             kit.Column("what", _("What"), value=what, optional=True),
             *job_columns([filters.meter]),
         ],
-        listings.jobs_of(page.vehicle, actor, filters.start, filters.end),
+        jobs_of(page.vehicle, actor, filters.start, filters.end),
         sortable=True,
         sort="-started_at",
         page_size=15,

@@ -5,8 +5,6 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.listings.base import Listing, Records, register_listing, text_column
 from fleet.features.meters.models import SuspectPoint
-from fleet.platform.access import Actor, visible
-from fleet.platform.models.vehicles import Vehicle
 from fleet.ui.kit import Column, Empty
 
 
@@ -63,12 +61,6 @@ def meter_column(meter: str) -> Column:
     if meter == "hours":
         return Column("engine_hours", _("Engine hours"), "number", digits=1, missing="")
     return Column("odometer_km", _("Odometer"), "distance", missing="")
-
-
-def suspects_of(vehicle: Vehicle, actor: Actor, meter: str) -> Records:
-    return visible(actor, SuspectPoint.objects.filter(vehicle=vehicle, meter=meter), "time").order_by(
-        "-time", "pk"
-    )
 
 
 def _why_unused(reading: Any) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.features.listings.views import TITLES
+from fleet.features.listings.base import LISTINGS
 from fleet.features.meters.models import SuspectPoint
 from fleet.features.meters.selectors import meter_curve
 from fleet.platform.access import visible
@@ -71,7 +71,7 @@ def _suspect_table(page: VehiclePage, suspects: QuerySet[SuspectPoint]) -> kit.T
             kit.Column(
                 "kind",
                 _("Found in"),
-                value=lambda point: TITLES.get(point.kind, _("Vehicle")),
+                value=lambda point: LISTINGS[point.kind].title if point.kind in LISTINGS else _("Vehicle"),
                 wide_only=True,
             ),
             kit.Column("value", _("Recorded"), "distance"),
