@@ -123,6 +123,8 @@ def test_a_thing_cannot_be_merged_with_itself_or_with_what_has_gone(queue):
     with pytest.raises(ValidationError, match="Someone else"):
         merge(duplicate=first, kept=second, actor=SYSTEM)
     page = queue.client.get("/data-health/merge/", {"kind": "vehicles", "first": "A", "second": "B"})
+    assert "Choose two different ones" in page.text  # the former code finds the kept vehicle
+    page = queue.client.get("/data-health/merge/?kind=vehicles&first=A&second=C")
     assert "There is no such vehicle" in page.text
 
 

@@ -57,7 +57,7 @@ register_check(
         _("Suspect meter values"),
         _(
             "They are not consistent with the vehicle's other values, so no figure uses them. An accepted"
-            " value is used, and those that contradict it become suspect. A void value is kept, but is not used."
+            " value is used, and those that contradict it become suspect. A void one is kept, but not used."
         ),
         findings.suspect_points,
         [
