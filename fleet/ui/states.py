@@ -19,6 +19,6 @@ STATE_STYLES = {
     State.REPAIR: StateStyle(_("Repair"), "repair", "failures"),
     State.MAINTENANCE: StateStyle(_("Maintenance"), "maintenance", "maintenance"),
     State.ORG_TECHNICAL: StateStyle(_("Waiting"), "org_technical", "downtime"),
-    State.ORGANISATIONAL: StateStyle(_("Fit but idle"), "organisational", "downtime"),
+    State.ORGANISATIONAL: StateStyle(_("Serviceable but idle"), "organisational", "downtime"),
     State.INFERRED_IDLE: StateStyle(_("Idle (inferred)"), "organisational", ""),
 }

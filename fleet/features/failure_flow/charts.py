@@ -48,7 +48,7 @@ def flow_over_time(page: FigureContext) -> kit.Chart:
         [line],
         x=time_axis(step),
         y=axis,
-        note=_("The band gives the 90 % bounds: a change within it may be chance."),
+        note=_("The shading is the 90 % confidence interval. A change within it may be due to chance."),
         empty=_total(page).reason,
         meter=page.selection.meter,
     )
@@ -80,7 +80,8 @@ def flow_by_mileage(page: FigureContext) -> kit.Chart:
         x=kit.Axis(_("Use since new"), "distance"),
         y=kit.Axis(_("Failures"), "rate", range=_range(rates)),
         note=_(
-            "Bars that rise to the right mean that vehicles fail more as they age. Whiskers: 90 % bounds."
+            "Bars that rise to the right mean that vehicles fail more as they age. "
+            "Error bars show 90 % confidence intervals."
         ),
         empty=_total(page).reason or _("No reading says how much the vehicles have been used since new."),
         meter=page.selection.meter,
@@ -102,7 +103,7 @@ def flow_by_system(page: FigureContext) -> kit.Chart:
         labels=[counts[index] for index in top],
         links=[page.records_url("failures", show="counted", system=name) for name in names],
     )
-    note = _("What fails most often. Whiskers: 90 % bounds.")
+    note = _("The systems that fail most often. Error bars show 90 % confidence intervals.")
     if len(table) > MOST_SYSTEMS:
         note += " " + _("The first %(shown)d of %(all)d systems.") % {
             "shown": MOST_SYSTEMS,

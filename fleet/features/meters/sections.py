@@ -28,7 +28,7 @@ def _meter_chart(page: VehiclePage, suspects: QuerySet[SuspectPoint]) -> kit.Cha
     line = meter_curve(selection, own_time_only=not page.present)
     suspects = suspects.filter(time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s))
     series: list[Series] = [kit.Line(_("Since new"), [time_of(time) for time in line.times], line.values)]
-    note = _("The good readings, carried on across meter changes.")
+    note = _("The valid readings, continued across meter changes.")
     if points := list(suspects[:MOST_SUSPECTS]):
         # A typo may be ten times the true value, and drawn there it would flatten the line.
         recorded = [point.value for point in points]
@@ -47,7 +47,7 @@ def _meter_chart(page: VehiclePage, suspects: QuerySet[SuspectPoint]) -> kit.Cha
                 ],
             )
         )
-        note += " " + _("A cross marks the time of a value that does not fit, and is not used.")
+        note += " " + _("A cross marks the time of a suspect value, which is not used.")
     return kit.Chart(
         "meter",
         _("Engine hours") if selection.meter == "hours" else _("Odometer"),
@@ -79,7 +79,9 @@ def _suspect_table(page: VehiclePage, suspects: QuerySet[SuspectPoint]) -> kit.T
         ],
         suspects,
         page_size=5,
-        note=_("From any period. They do not fit the vehicle's other values, so no figure uses them."),
+        note=_(
+            "Values from any period that are inconsistent with the vehicle's others. No figure uses them."
+        ),
         meter=page.selection.meter,
         more=(_("Review them"), page.review_url) if health_url else None,
     )

@@ -52,10 +52,8 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
     if stored and channel.is_webhook and stored.address != channel.address:
         after["address"] = _("(changed)")
     log_change(actor, "channels", channel.pk, before=_for_history(stored) if stored else None, after=after)
-    if (
-        stored and stored.depot_id != channel.depot_id
-    ):  # or a depot's manager could be sent another's messages
-        channel.messages.all().delete()
+    if stored and stored.depot_id != channel.depot_id:
+        channel.messages.all().delete()  # or a depot's manager could be sent another's messages
     _retry_now(channel)
     return channel
 

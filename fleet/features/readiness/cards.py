@@ -21,7 +21,7 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
     numbers = {
         name: format_number(value, 0 if hours.listed > 1000 else 1) for name, value in vars(hours).items()
     }
-    numbers["fit"] = format_number(hours.on_line + hours.organisational, 0 if hours.listed > 1000 else 1)
+    numbers["up"] = format_number(hours.on_line + hours.organisational, 0 if hours.listed > 1000 else 1)
 
     def share(name: str, label: str, meaning: str, formula: str, working: str, doubt: str = "") -> kit.Figure:
         return kit.Figure(
@@ -42,15 +42,15 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
         share(
             "alpha_t",
             _("Technical readiness α_T"),
-            _("The share of the time that a vehicle is fit to work, whether it works or not."),
-            _("(hours on the line + hours fit but idle) / hours in the fleet"),
+            _("The share of the time that a vehicle is serviceable, whether it is working or not."),
+            _("(hours on the line + hours serviceable but idle) / hours in the fleet"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
             f"{_downtime_doubt(page)} {page.shared(time_doubt)}".strip(),
         ),
         share(
             "alpha_b",
             _("Release to the line α_B"),
-            _("The share of the time that a vehicle is fit and has a driver and work to do."),
+            _("The share of the time that a vehicle is serviceable and has a driver and work to do."),
             _("hours on the line / hours in the fleet"),
             "%(on_line)s / %(listed)s",
             _("Some idle time is inferred from trackers.") if hours.inferred_idle else "",
@@ -58,16 +58,16 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
         share(
             "availability",
             _("Availability"),
-            _("The share of the time spent fit, if only repairs count as lost time."),
-            _("hours fit / (hours fit + hours in repair)"),
-            "%(fit)s / (%(fit)s + %(repair)s)",
+            _("The share of the time spent serviceable, when only repairs count as lost time."),
+            _("hours serviceable / (hours serviceable + hours in repair)"),
+            "%(up)s / (%(up)s + %(repair)s)",
         ),
         share(
             "technical_utilisation",
             _("Technical utilisation"),
-            _("The share of the time spent fit, if repairs and maintenance count as lost time."),
-            _("hours fit / (hours fit + hours in repair + hours in maintenance)"),
-            "%(fit)s / (%(fit)s + %(repair)s + %(maintenance)s)",
+            _("The share of the time spent serviceable, when repairs and maintenance count as lost time."),
+            _("hours serviceable / (hours serviceable + hours in repair + hours in maintenance)"),
+            "%(up)s / (%(up)s + %(repair)s + %(maintenance)s)",
         ),
         kit.Figure(
             _("Days off the line"),

@@ -76,13 +76,13 @@ def lost_days_chart(page: FigureContext) -> kit.Chart:
     ]
     return kit.Chart(
         "lost-days",
-        _("Where the lost days went"),
+        _("Days off the line by cause"),
         series,
         x=kit.Axis(_("Cause"), "text"),
         y=kit.Axis(_("Vehicle-days")),
         horizontal=True,
         stacked=True,
-        note=_("Time off the line, by cause. Waiting is for a bay, a write-off or a run-in."),
+        note=_("“Waiting” covers waiting for a bay or for a write-off, and running in."),
         empty=ready.reason if ready.alpha_t is None else _("No vehicle was off the line in this period."),
     )
 

@@ -46,20 +46,14 @@ def _stays(history: History) -> Rows:
     starts, ends = edges[:-1][lasting], edges[1:][lasting]
     last_points = [own.line.times[-1] for own in meters_of(history).values() if len(own.line)]
     settled = np.clip(max([states_of(history).timeline.edges[-1], *last_points]), starts, ends)
-    rows["depot"], rows["start"], rows["settled_at"], rows["end"] = (
-        history.depots[lasting],
-        starts,
-        settled,
-        ends,
-    )
+    rows["depot"], rows["start"], rows["end"] = history.depots[lasting], starts, ends
+    rows["settled_at"] = settled
     _fill_totals(rows["opening"], history, starts)
     _fill_totals(rows["closing"], history, settled)
-    last = states_of(history).timeline.index_at(settled)
-    rows["state"], rows["record"], rows["cause"] = (
-        states_of(history).timeline.states[last],
-        states_of(history).record_ids[last],
-        states_of(history).causes[last],
-    )
+    states = states_of(history)
+    last = states.timeline.index_at(settled)
+    rows["state"], rows["record"] = states.timeline.states[last], states.record_ids[last]
+    rows["cause"] = states.causes[last]
     return rows
 
 
@@ -88,17 +82,13 @@ def _monthly(history: History, start: float, settled_at: float) -> Iterator[Entr
             days["value"] = own.line.reached(calendar.month_days[months])
             yield Entry(layers.DAYS[meter], days, pages)
 
-    cuts = np.concatenate(
-        [states_of(history).timeline.edges, month_starts, history.depot_since, [settled_at]]
-    )
+    timeline, record_ids, causes = states_of(history)
+    cuts = np.concatenate([timeline.edges, month_starts, history.depot_since, [settled_at]])
     cuts = np.unique(np.clip(cuts, start, settled_at))
-    stretch = states_of(history).timeline.index_at(cuts[:-1])
-    off = np.flatnonzero(states_of(history).timeline.states[stretch] != State.ON_LINE)
+    stretch = timeline.index_at(cuts[:-1])
+    off = np.flatnonzero(timeline.states[stretch] != State.ON_LINE)
     spans, stretch = own_rows(history, layers.SPANS, len(off)), stretch[off]
     spans["start"], spans["end"], spans["depot"] = cuts[off], cuts[off + 1], history.depot_at(cuts[off])
-    spans["state"] = states_of(history).timeline.states[stretch]
-    spans["record"], spans["cause"] = (
-        states_of(history).record_ids[stretch],
-        states_of(history).causes[stretch],
-    )
+    spans["state"] = timeline.states[stretch]
+    spans["record"], spans["cause"] = record_ids[stretch], causes[stretch]
     yield Entry(layers.SPANS, spans, calendar.pages(cuts[off]))

@@ -23,7 +23,7 @@ GAP_SENTENCES = {
     Gap.NOT_LISTED: _("No vehicle was listed in this period."),
     Gap.NO_DOWNTIME_RECORDS: _("No record says how long a vehicle was down."),
     Gap.DOWNTIME_MOSTLY_UNKNOWN: _("Fewer than 80 % of the failures say how long the vehicle was down."),
-    Gap.NO_IDLE_RECORDS: _("No idle time of fit vehicles has been recorded."),
+    Gap.NO_IDLE_RECORDS: _("No idle time of serviceable vehicles has been recorded."),
 }
 
 

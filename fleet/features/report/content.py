@@ -64,7 +64,7 @@ class ReportContent:
             )
         return [
             self._against_target(
-                "alpha_t", _("Technical readiness α_T"), _("hours fit / hours in the fleet")
+                "alpha_t", _("Technical readiness α_T"), _("hours serviceable / hours in the fleet")
             ),
             self._against_target(
                 "alpha_b", _("Release to the line α_B"), _("hours on the line / hours in the fleet")
@@ -129,7 +129,7 @@ class ReportContent:
         columns = [
             kit.vehicle_column(),
             kit.Column("total", _("Failures"), "integer"),
-            kit.Column("expected", _("Usual for its model"), "number", digits=1),
+            kit.Column("expected", _("Expected for its model"), "number", digits=1),
             kit.Column(
                 "stands_out",
                 _("More than chance"),

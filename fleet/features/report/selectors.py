@@ -28,7 +28,7 @@ EARLIER_PERIODS = 12
 BAD_ACTORS = 5
 BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from an unlucky one
 DUE_ITEMS = 8
-# The figures whose corrections are told, and the decimals to which they are compared.
+# The figures whose corrections are reported, and the decimals to which they are compared.
 TRACKED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
 DISTANCE_TOLERANCE = 0.01  # each later reading shifts it a little
 
@@ -138,7 +138,7 @@ class Report:
     @cached_property
     def corrections(self) -> list[Correction]:
         """The latest period first. This one is set against its own issue, and the earlier ones against the
-        issue before it, so that a run of reports tells each correction once."""
+        issue before it, so that a run of reports shows each correction once."""
         depot_ids = self.selection.depot_ids
         if depot_ids is None or len(depot_ids) == 1:
             return self._corrections(None)

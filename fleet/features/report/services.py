@@ -1,4 +1,4 @@
-"""Notes what each report said when its period had just ended."""
+"""Stores each report's figures as they were when its period had just ended."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -26,12 +26,12 @@ def issue_reports(now: datetime) -> None:
 
 
 def issue(whole_fleet: Selection, period: ReportPeriod, depot_id: int | None) -> Report:
-    """Periods without vehicles are not noted, or loading a fleet's history would count as a correction."""
+    """Periods without vehicles are not stored, or loading a fleet's history would count as a correction."""
     selection = replace(whole_fleet, depot_ids=frozenset([depot_id]) if depot_id else None)
     report = Report(on_main_meter(selection), period)
     figures = {
         str(each.first_day): own.tracked for each, own in report.series.items() if own.readiness.hours.listed
     }
-    noted = {"issued_at": selection.now, "meter": report.selection.meter, "figures": figures}
-    IssuedReport.objects.get_or_create(**report.issue_key, first_day=period.first_day, defaults=noted)
+    values = {"issued_at": selection.now, "meter": report.selection.meter, "figures": figures}
+    IssuedReport.objects.get_or_create(**report.issue_key, first_day=period.first_day, defaults=values)
     return report

@@ -45,7 +45,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
         day, notice = last, kit.Notice(_("The records end in this period, so the report opens on it."))
     report = Report(selection, chosen_period(selection, filters.value("span") or Span.WEEK, day))
     if report.is_running:
-        notice = kit.Notice(_("This period has not ended, so its figures are those so far."))
+        notice = kit.Notice(_("This period has not ended, so its figures cover only the time up to now."))
     content = ReportContent(report, kit.units_of(request), filters.depot.name if filters.depot else "")
     before, after = (report.period.shifted(step).first_day for step in (-1, 1))
     depots = filters.depot or (_("Whole fleet") if request.actor.depot_ids is None else _("My depots"))

@@ -37,7 +37,7 @@ def _wear_table(page: VehiclePage, curves: list[WearCurve]) -> kit.Table:
             *remaining_columns(page.units),
             kit.Column(
                 "basis",
-                _("Rests on"),
+                _("Based on"),
                 value=lambda life: BASIS_SENTENCES[life.basis],
                 wide_only=True,
                 export_only=len(bases) == 1,
@@ -68,18 +68,26 @@ def _wear_chart(page: VehiclePage, curves: list[WearCurve]) -> kit.Chart:
         if index == 0 and (band := curve.band()):
             along, lower, upper = band
             series.append(
-                kit.Band(_("80 % bounds"), along, None, lower=lower, upper=upper, colour=colour, legend=False)
+                kit.Band(
+                    _("80 % prediction interval"),
+                    along,
+                    None,
+                    lower=lower,
+                    upper=upper,
+                    colour=colour,
+                    legend=False,
+                )
             )
         if forecast := curve.forecast():
             label = _("%(position)s, forecast") % {"position": name} if curve.life.position else _("Forecast")
             series.append(kit.Line(label, *forecast, colour=colour, dash=True, legend=False))
     references = [kit.Reference(_("Limit"), y=parameter.limit, colour="bad")]
-    note = _("The parts now fitted, against time: no meter reading places their measurements.")
+    note = _("The parts now installed, by date, because no meter reading covers their measurements.")
     if by_distance:
         references.append(kit.Reference(_("Now"), x=curves[0].now_at))
-        note = _("The parts now fitted. A dotted line is the forecast.")
+        note = _("The parts now installed. A dotted line is the forecast.")
     if any(isinstance(each, kit.Band) for each in series):
-        note += " " + _("The band gives the 80 % bounds for the one due first.")
+        note += " " + _("The shading is the 80 % prediction interval of the part that is due first.")
     return kit.Chart(
         f"wear-{parameter.pk}",
         parameter.name,

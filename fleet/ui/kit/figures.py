@@ -26,6 +26,7 @@ class Figure(Component):
     lower: Any = None
     upper: Any = None
     confidence: float | None = None
+    forecast: bool = False  # `lower` and `upper` are then a prediction interval
     previous: float | None = None
     better: Literal["higher", "lower"] | None = None
     formula: Text = ""
@@ -75,7 +76,8 @@ class Figure(Component):
         if self.confidence is None:
             return text
         level = format_value(self.confidence, "share", units, digits=None if self.confidence > 0.99 else 0)
-        return _("%(level)s bounds: %(range)s") % {"level": level, "range": text}
+        interval = _("prediction interval") if self.forecast else _("confidence interval")
+        return _("%(level)s %(interval)s: %(range)s") % {"level": level, "interval": interval, "range": text}
 
     def _change(self, units: Units) -> dict[str, str] | None:
         previous = plain(self.previous)

@@ -31,7 +31,9 @@ def test_the_worked_example_of_the_docs_is_what_the_overview_shows(example, pers
     response = person("viewer").get(f"/?{APRIL}")
     documented = dict(re.findall(r"^\| (.+?) \| \d.+? \| (.+?) \|$", example.split("| Card |")[1], re.M))
     assert values(response) == documented
-    assert re.search(r'"(90 % bounds: .*?)"', example)[1] in words(cards(response)["Failure flow"])
+    assert re.search(r'"(90 % confidence interval: .*?)"', example)[1] in words(
+        cards(response)["Failure flow"]
+    )
     textbook_km = api().get("/api/v1/residual-life/").json()["results"][0]["textbook_remaining_km"]
     assert f"textbook residual life of {textbook_km:,.0f} km" in example
 
@@ -43,7 +45,7 @@ def test_the_lost_days_add_up_by_cause(example, person):
         "Repair: Brakes": 0.5,
         "Maintenance: Service": 0.5,
         "Waiting": 1,
-        "Fit but idle": 2,
+        "Serviceable but idle": 2,
     }
 
 

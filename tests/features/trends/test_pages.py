@@ -49,7 +49,7 @@ def test_the_pages_open_without_records_and_with_bare_ones(person):
     recompute()
     assert [url for url in every_page() if client.get(url).status_code != 200] == []
     assert values(client.get(pump_url()))["B10 life"] == "no data"
-    assert values(client.get("/trends/workshop/"))["Mean time to restore"] == "no data"
+    assert values(client.get("/trends/workshop/"))["Mean time to repair (MTTR)"] == "no data"
 
 
 def test_everything_downloads_and_names_stay_text_and_queries_do_not_grow(person, pumps):

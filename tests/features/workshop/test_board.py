@@ -61,7 +61,7 @@ def test_the_counts_add_up_and_agree_with_readiness(depot, api):
 def test_the_page_and_its_export_show_only_the_viewers_depots(depot, person):
     viewer = person("viewer", "North")
     page = viewer.get("/release-board/").text
-    assert "On the line 2 Fit but idle 0 Maintenance 1 Repair 1 Waiting 1 In all 5" in words(page)
+    assert "On the line 2 Serviceable but idle 0 Maintenance 1 Repair 1 Waiting 1 In all 5" in words(page)
     assert not any(text in page for text in ("SECRET", "<b>Squeal", "Mark back", "Mark idle"))
     assert [row["Vehicle"] for row in download(viewer, "/release-board/", "off-line")] == ["A", "B", "C"]
 

@@ -56,9 +56,9 @@ def alert_list(request: FleetRequest) -> HttpResponse:
     checked = (
         _("Last checked %(time)s.") % {"time": checked_at}
         if rules.checked_at
-        else _("Nothing has been checked yet. The background work does that once a minute.")
+        else _("Nothing has been checked yet. A background task checks the fleet once a minute.")
     )
-    note = _("Each is raised once, and clears itself when its cause has gone.")
+    note = _("Each alert is raised once, and clears itself when its cause has gone.")
     table = kit.Table(
         "alerts",
         _("Alerts"),

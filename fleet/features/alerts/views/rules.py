@@ -83,7 +83,7 @@ def targets_and_rules(request: FleetRequest) -> HttpResponse:
                     set_target(form.depot, actor, **form.cleaned_data)
             if whole_fleet:
                 change_rules(actor, muted=rules_form.cleaned_data["kinds"], **rules_form.cleaned_data)
-        messages.success(request, _("Saved. The alerts follow within a minute."))
+        messages.success(request, _("Saved. The alerts will be updated within a minute."))
         return redirect("alert-list")
     context = {
         "title": _("Targets and rules"),

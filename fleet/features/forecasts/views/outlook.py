@@ -134,6 +134,7 @@ class _Page:
             lower=total.lower,
             upper=total.upper,
             confidence=CONFIDENCE,
+            forecast=True,
             meaning=_("With %(down)d down now, and %(services)d services planned.")
             % {"down": total.down_now, "services": total.planned_services},
             formula=_("The mean of many simulated runs, in which each outage lasts as one of the past did."),

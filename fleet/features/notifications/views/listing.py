@@ -92,7 +92,7 @@ def _channel_table(channels: list[Channel]) -> kit.Table:
         kit.Column("sends", _("Sends"), value=_sends),
         kit.Column("buttons", "", template="notifications/test_button.html"),
     ]
-    empty = _("Nobody is notified yet, so alerts show only in the product.")
+    empty = _("Nobody is notified yet, so alerts appear only on these pages.")
     return kit.Table("channels", _("Recipients"), columns, channels, empty=empty)
 
 

@@ -61,7 +61,7 @@ class DueItem:
     due_by: str | None  # of "km", "hours" and "days", what comes first
     meter: str
     remaining: float | None  # on the meter, from its last good point; negative when past
-    remaining_lower: float | None  # the 80 % bounds of a wear forecast
+    remaining_lower: float | None  # the 80 % prediction interval of a wear forecast
     remaining_upper: float | None
     point: float | None  # the lifetime value at which a service is due, the wear limit, or the best age
     since: date | None  # the last completion or the start of the count; the latest measurement
@@ -87,7 +87,7 @@ class DueList:
     """Overdue first, then by date; builds only the slices asked for. The selection's period plays no part.
 
     It holds what is overdue, inside its warning margin or dated within so many days (None: everything).
-    Without `parts` it has services alone, and spares the fits.
+    Without `parts` it has services alone, which saves fitting the life distributions.
     """
 
     def __init__(
@@ -154,13 +154,13 @@ class DueList:
         if not (works == Work.AGE).any():
             notes.append(
                 _(
-                    "No part in service has a best replacement age. That needs a fitted life law that shows "
-                    "wear-out, the costs of both kinds of replacement, and the part's age."
+                    "No part in service has a best replacement age. That needs a fitted life distribution "
+                    "that shows wear-out, the costs of both kinds of replacement, and the part's age."
                 )
             )
         if self.undated:
             text = _(
-                "Items without a date, for want of meter readings, recent use or a wear trend: %(count)d."
+                "Items without a date, for lack of meter readings, recent use or a wear trend: %(count)d."
             )
             notes.append(text % {"count": self.undated})
         return notes

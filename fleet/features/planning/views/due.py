@@ -59,7 +59,8 @@ def due_list(request: FleetRequest) -> HttpResponse:
     stale = residual_freshness(filters.selection).stale
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
     note = _(
-        "Dates follow each vehicle's recent usage. “Same visit” is its other work of the next %(days)d days."
+        "Dates follow each vehicle's recent usage. "
+        "“Same visit” lists its other work that falls due within %(days)d days."
     )
     table = kit.Table(
         "due",
@@ -88,7 +89,7 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             due.counts[status] if due.follows_anything else None,
             "integer",
             meaning=meaning,
-            reason=_("No plan, wear measurement or life law says what falls due."),
+            reason=_("No plan, wear measurement or life distribution says what falls due."),
             formula=formula,
             working=" + ".join(format_number(due.count(status, work), 0) for work in Work),
             records=[
@@ -103,7 +104,10 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             card(
                 Status.OVERDUE,
                 _("Past the due point by the calendar, a meter reading or a measurement."),
-                _("services past their due point + parts measured at their limit + 0: best ages are advice"),
+                _(
+                    "services past their due point + parts measured at their limit + 0 "
+                    "(a best replacement age is advice, and is never overdue)"
+                ),
             ),
             card(
                 Status.DUE,
@@ -194,13 +198,13 @@ def _why(item: DueItem, units: kit.Units) -> str:
             return text
         lower = kit.format_value(item.remaining_lower, "distance", units.on(item.meter), with_unit=False)
         upper = kit.format_value(item.remaining_upper, "distance", units.on(item.meter))
-        return _("%(text)s; 80 %% bounds %(lower)s to %(upper)s") % {
+        return _("%(text)s; 80 %% prediction interval %(lower)s to %(upper)s") % {
             "text": text,
             "lower": lower,
             "upper": upper,
         }
     if item.due_by is None:
-        return str(_("No reading of the meter that the plan counts by"))
+        return str(_("There is no reading of the meter that this plan uses"))
     at = _("At about %(point)s") if item.estimated else _("At %(point)s")
     last = _("last done %(day)s") if item.last_job_id else _("none recorded since %(day)s")
     return f"{_('By the calendar') if item.due_by == 'days' else at % values}; {last % values}"

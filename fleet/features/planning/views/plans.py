@@ -1,4 +1,4 @@
-"""The maintenance plans, how well they are kept, and the form for one."""
+"""The maintenance plans, how punctually they are followed, and the form for one."""
 
 from typing import Any
 
@@ -100,7 +100,7 @@ def plan_list(request: FleetRequest) -> HttpResponse:
         _columns(request, punctuality.by_plan),
         plans,
         sortable=True,
-        note=_("A vehicle's own plan outranks its model's, and that one the plan for every vehicle."),
+        note=_("A vehicle's own plan overrides its model's, which overrides the plan for every vehicle."),
     )
     nothing = kit.Empty(
         _("No maintenance plan yet"), _("A plan says how often a kind of service is due."), add

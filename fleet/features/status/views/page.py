@@ -68,12 +68,7 @@ def _failed_vehicles(found: Status) -> kit.Table:
         "failed",
         _("Vehicles whose update failed"),
         [
-            kit.Column(
-                "vehicle",
-                _("Vehicle"),
-                value=lambda result: result.vehicle.code,
-                link=lambda result: reverse("vehicle-detail", args=[result.pk]),
-            ),
+            kit.vehicle_column("vehicle__code"),
             kit.Column("computed_at", _("Last try"), "datetime"),
             kit.Column("error", _("Error")),
         ],
@@ -100,9 +95,9 @@ def _tasks(found: Status) -> kit.Table:
         return "bad" if task.error else "warn" if task.late else "good"
 
     columns = [
-        kit.Column("name", _("Job")),
+        kit.Column("name", _("Task")),
         kit.Column("state", _("State"), "badge", value=state, tone=tone),
         kit.Column("ended_at", _("Last ran"), "datetime", missing=_("never")),
         kit.Column("error", _("Error"), optional=True),
     ]
-    return kit.Table("jobs", _("Background jobs"), columns, found.tasks)
+    return kit.Table("jobs", _("Background tasks"), columns, found.tasks)

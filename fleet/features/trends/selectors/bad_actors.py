@@ -1,4 +1,4 @@
-"""The vehicles and systems that fail, stand and cost the most."""
+"""The vehicles and systems that have the most failures, downtime and cost."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Measure(StrEnum):
 
 @dataclass(frozen=True)
 class BadActor:
-    """`ratio` is the vehicle's rate over its model's, shrunk toward 1, with 90 % bounds."""
+    """`ratio` is the vehicle's rate over its model's, shrunk toward 1, with its 90 % confidence interval."""
 
     vehicle_id: int
     vehicle: str

@@ -39,7 +39,10 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         ],
         x=age,
         y=kit.Axis(_("Failures per vehicle"), from_zero=True),
-        note=_("A curve that bends upwards means more failures with age. The band gives 90 % bounds."),
+        note=_(
+            "A curve that bends upwards means more failures with age. "
+            "The shading is the 90 % confidence interval."
+        ),
         height=340,
         meter=meter,
         more=(_("The failures"), filters.failures_url()),

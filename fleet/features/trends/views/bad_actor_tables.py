@@ -37,12 +37,12 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
             kit.Column("total", MEASURE_LABELS[measure], kind),
             kit.Column(
                 "expected",
-                _("Usual for its use"),
+                _("Expected for its use"),
                 kind,
                 digits=1 if kind == "number" else None,
                 wide_only=True,
             ),
-            kit.Column("ratio", _("Times the model's"), "number", digits=2),
+            kit.Column("ratio", _("Ratio to its model"), "number", digits=2),
             kit.Column("lower", _("At least"), "number", digits=2, wide_only=True),
             kit.Column("upper", _("At most"), "number", digits=2, wide_only=True),
             kit.Column(

@@ -1,4 +1,4 @@
-"""The vehicles and systems that do worst, and the repairs that did not hold."""
+"""The vehicles and systems that do worst, and the repeat repairs."""
 
 from django import forms
 from django.http import HttpResponse
@@ -40,7 +40,7 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
     context = {
         "title": _("Bad actors"),
         "lead": _(
-            "Vehicles that do worse than their model by more than bad luck, and repairs that did not hold."
+            "Vehicles that do worse than their model by more than chance explains, and repeat repairs."
         ),
         "filters": filters,
         "stale": stale,
@@ -75,17 +75,18 @@ def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
     links = [reverse("vehicle-detail", args=[each.vehicle_id]) for each in worst]
     return kit.Chart(
         "worst",
-        _("%(measure)s against the model's") % {"measure": MEASURE_LABELS[measure]},
+        _("%(measure)s compared with the model's average") % {"measure": MEASURE_LABELS[measure]},
         [
-            kit.Points(_("Allowing for luck"), codes, ratio, lower=lower, upper=upper, links=links),
+            kit.Points(_("Adjusted for chance"), codes, ratio, lower=lower, upper=upper, links=links),
             kit.Points(_("As counted"), codes, plain, symbol="circle-open", colour="muted"),
         ],
         x=kit.Axis(_("Vehicle"), "text"),
-        y=kit.Axis(_("Times the model's rate")),
+        y=kit.Axis(_("Ratio to the model's rate")),
         references=[kit.Reference("", y=1)] if worst else [],
         horizontal=True,
         height=110 + 22 * len(worst),
         note=_(
-            "The less a vehicle has run, the nearer it is pulled to its model. Whiskers give 90 % bounds."
+            "The less a vehicle has run, the more its estimate is adjusted toward its model's average. "
+            "Error bars show 90 % confidence intervals."
         ),
     )

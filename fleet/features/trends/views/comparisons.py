@@ -34,7 +34,7 @@ def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
         over_time = _monthly_chart(usage, day)
     else:
         statements = list(_differences(groups))
-    charts = kit.Grid([_chart(usage, groups), _cost_chart(usage, groups)])
+    charts = kit.Grid([_rate_chart(usage, groups), _cost_chart(usage, groups)])
     return [*statements, charts, over_time, _table(usage, groups)]
 
 
@@ -91,22 +91,18 @@ def _verdict(group: Group) -> tuple[str | None, str]:
     return (_("Worse"), "bad") if ratio.lower > 1 else (_("Better"), "good")
 
 
-def _chart(usage: Usage, groups: list[Group]) -> kit.Chart:
-    per, groups = PerUse.of(usage), groups[:MOST_BARS]
-    names, rate, lower, upper = (
-        [getattr(each, key) for each in groups] for key in ("name", "rate", "lower", "upper")
-    )
-    return kit.Chart(
-        "rates",
-        _("Failure rates"),
-        [kit.Bars(_("Failures"), names, rate, lower=lower, upper=upper)],
-        x=kit.Axis("", "text"),
-        y=kit.Axis(_("Failures"), per.kind, unit=per.label),
-        horizontal=True,
-        height=90 + 30 * len(groups),
-        note=_("Whiskers give 90 % bounds on each rate."),
-        meter=usage.selection.meter,
-    )
+def _bar_chart(key: str, title: str, bars: kit.Bars, usage: Usage, unit: str, note: str) -> kit.Chart:
+    x, y = kit.Axis("", "text"), kit.Axis(bars.name, PerUse.of(usage).kind, unit=unit)
+    height, meter = 90 + 30 * len(bars), usage.selection.meter
+    return kit.Chart(key, title, [bars], x=x, y=y, horizontal=True, height=height, note=note, meter=meter)
+
+
+def _rate_chart(usage: Usage, groups: list[Group]) -> kit.Chart:
+    rows = [(group.name, group.rate, group.lower, group.upper) for group in groups[:MOST_BARS]]
+    names, rates, lower, upper = ([row[column] for row in rows] for column in range(4))
+    bars = kit.Bars(_("Failures"), names, rates, lower=lower, upper=upper)
+    note = _("Error bars show 90 % confidence intervals.")
+    return _bar_chart("rates", _("Failure rates"), bars, usage, PerUse.of(usage).label, note)
 
 
 def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
@@ -122,7 +118,10 @@ def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
         x=kit.Axis(_("Month"), "date"),
         y=kit.Axis(_("Failures"), per.kind, unit=per.label, from_zero=True),
         references=[kit.Reference(_("The change"), x=day)],
-        note=_("A step at the line points to the change; a slow drift or a yearly wave, to age or season."),
+        note=_(
+            "A step at the dashed line suggests that the change had an effect. "
+            "A slow drift suggests ageing, and a yearly wave the seasons."
+        ),
         meter=usage.selection.meter,
     )
 
@@ -130,21 +129,12 @@ def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
 def _cost_chart(usage: Usage, groups: list[Group]) -> kit.Chart | None:
     if not usage.has_costs:
         return None
-    per, groups = PerUse.of(usage), groups[:MOST_BARS]
-    bounds = [group.cost_bounds or (None, None) for group in groups]
-    lower, upper = ([ends[side] for ends in bounds] for side in (0, 1))
-    names, costs = [group.name for group in groups], [group.cost_rate for group in groups]
-    return kit.Chart(
-        "costs",
-        _("Cost of failures"),
-        [kit.Bars(_("Cost"), names, costs, lower=lower, upper=upper, colour="series-2")],
-        x=kit.Axis("", "text"),
-        y=kit.Axis(_("Cost"), per.kind, unit=per.of_unit(usage.selection.fleet.currency)),
-        horizontal=True,
-        height=90 + 30 * len(groups),
-        note=_("Whiskers give 90 % bounds, from the scatter between vehicles."),
-        meter=usage.selection.meter,
-    )
+    rows = [(each.name, each.cost_rate, *(each.cost_bounds or (None, None))) for each in groups[:MOST_BARS]]
+    names, costs, lower, upper = ([row[column] for row in rows] for column in range(4))
+    bars = kit.Bars(_("Cost"), names, costs, lower=lower, upper=upper, colour="series-2")
+    unit = PerUse.of(usage).of_unit(usage.selection.fleet.currency)
+    note = _("Error bars show 90 % confidence intervals, from the scatter between vehicles.")
+    return _bar_chart("costs", _("Cost of failures"), bars, usage, unit, note)
 
 
 def _table(usage: Usage, groups: list[Group]) -> kit.Table:
@@ -184,8 +174,9 @@ def _table(usage: Usage, groups: list[Group]) -> kit.Table:
         ],
         groups,
         note=_(
-            "The ratios have 95 % bounds, widened for the scatter between vehicles and for the number of "
-            "comparisons. Like for like allows for the mix of models. A difference does not prove its cause."
+            "The ratios have 95 % confidence intervals, widened for the scatter between vehicles and for "
+            "the number of comparisons. “Like for like” allows for the mix of models. A difference does not "
+            "prove its cause."
         ),
         meter=usage.selection.meter,
     )

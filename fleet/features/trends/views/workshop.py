@@ -30,7 +30,7 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
     ) -> kit.Figure:
         count = indicator.jobs_without
         without = ngettext(
-            "%(count)s job has no such figure yet.", "%(count)s jobs have no such figure yet.", count
+            "%(count)s job does not record this yet.", "%(count)s jobs do not record this yet.", count
         )
         base = indicator.base / (units.stored_per_shown if kind == "rate" else 1)
         return kit.Figure(
@@ -60,10 +60,10 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
     waiting = still_open % {"count": found.open_repairs} if found.open_repairs else ""
     repairs = [
         card(
-            _("Mean time to restore"),
+            _("Mean time to repair (MTTR)"),
             found.restore_h,
             "duration",
-            f"{_('From a failure until the vehicle is fit again.')} {waiting}".strip(),
+            f"{_('From a failure until the vehicle is serviceable again.')} {waiting}".strip(),
             _("hours of finished repairs / their number"),
         ),
         card(
@@ -95,13 +95,13 @@ def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[ki
     flow, selection = usage.total, usage.selection
     cards = [
         kit.Figure(
-            _("Mean use between failures"),
+            _("Mean use between failures (MTBF)"),
             between.value,
             "distance",
             lower=between.lower,
             upper=between.upper,
             confidence=CONFIDENCE,
-            meaning=_("Repair requests: %(rate)s.")
+            meaning=_("The failure flow is %(rate)s.")
             % {
                 "rate": kit.format_value(
                     flow.per_1000, "rate", kit.units_of(filters.request).on(selection.meter)
@@ -125,9 +125,9 @@ def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[ki
             _("Technical readiness α_T"),
             ready.alpha_t,
             "share",
-            meaning=_("The share of vehicle-days in service or fit for it."),
+            meaning=_("The share of the time that a vehicle is serviceable."),
             reason=ready.reason,
-            formula=_("days fit / (days fit + days in repair, maintenance or waiting)"),
+            formula=_("hours serviceable / hours in the fleet"),
             records=[(_("Each vehicle"), filters.url("vehicle-list"))],
         ),
         kit.Figure(
