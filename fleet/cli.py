@@ -17,6 +17,6 @@ def main() -> None:
         sys.stdout.flush()
     except BrokenPipeError:  # its reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
-        sys.exit(1)
+        sys.exit(0 if sys.argv[1:2] == ["export_records"] else 1)  # any other may have left work undone
     except ImproperlyConfigured as error:
         sys.exit(f"Cannot start: {error}")

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from enum import Enum, auto
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
@@ -144,13 +144,46 @@ def own_depots(actor: Actor) -> QuerySet[Depot]:
     return Depot.objects.all() if actor.depot_ids is None else Depot.objects.filter(pk__in=actor.depot_ids)
 
 
-def owns(actor: Actor, vehicle: Vehicle, day: date | None = None) -> bool:
-    """The rule of `visible`, for a record of that day which may not be stored yet."""
+def owns(actor: Actor, vehicle: Vehicle, when: date | datetime | None = None) -> bool:
+    """The rule of `visible`, for a record of that time which may not be stored yet."""
     if actor.depot_ids is None:
         return True
-    days = [FleetSettings.load().today, *([day] if day else [])]
+    fleet = FleetSettings.load()
+    days = {fleet.today, _local_day(when, fleet) or fleet.today}
     depots = [vehicle.depot_on(each) if vehicle.pk else vehicle.depot for each in days]
     return any(depot and depot.pk in actor.depot_ids for depot in depots)
+
+
+def _local_day(when: date | datetime | None, fleet: FleetSettings) -> date | None:
+    return when.astimezone(fleet.zone).date() if isinstance(when, datetime) else when
+
+
+class Ownership:
+    """Caches `owns` for the stored vehicles of many records."""
+
+    def __init__(self, actor: Actor) -> None:
+        self._actor = actor
+        self._vehicles: dict[int, Vehicle] = {}
+        self._owned: dict[tuple[int, date | None], bool] = {}
+
+    def allows(self, vehicle_id: int, when: date | datetime | None) -> bool:
+        if self._actor.depot_ids is None or vehicle_id in self.present_ids:
+            return True
+        day = _local_day(when, self._fleet)
+        if vehicle_id not in self._vehicles:
+            with_depots = Vehicle.objects.select_related("depot").prefetch_related("transfers__depot")
+            self._vehicles[vehicle_id] = with_depots.get(pk=vehicle_id)
+        if (vehicle_id, day) not in self._owned:
+            self._owned[vehicle_id, day] = owns(self._actor, self._vehicles[vehicle_id], day)
+        return self._owned[vehicle_id, day]
+
+    @cached_property
+    def present_ids(self) -> set[int]:
+        return set(present_vehicles(self._actor).values_list("pk", flat=True))
+
+    @cached_property
+    def _fleet(self) -> FleetSettings:
+        return FleetSettings.load()
 
 
 def new_origin(actor: Actor, import_run: Any = None) -> Origin:

@@ -12,7 +12,7 @@ from fleet.platform.bulk import on_postgresql
 
 @contextmanager
 def named_lock(name: str, *, wait: bool = True) -> Iterator[bool]:
-    """Says whether the turn is ours. The lock dies with its holder, and holds no transaction open."""
+    """Says whether the lock was acquired. The lock dies with its holder, and holds no transaction open."""
     if not on_postgresql():
         lock = FileLock(Path(settings.FLEET_DATA_DIR, f"{name}.lock"))
         with suppress(Timeout):

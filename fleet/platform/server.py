@@ -48,6 +48,9 @@ def post_request(worker: Any, request: Any, environ: dict[str, Any], response: A
                 pass
 
 
+# Waitress has no setting or hook for the rest of this module. Its `max_request_body_size` is one limit for
+# uploads and the API alike, its 413 is plain text where the API promises JSON, and it closes at once, which
+# resets a sender that is still writing. WSGI middleware is too late: it runs once the whole body is stored.
 class _TooLarge(RequestEntityTooLarge):
     def to_response(self, ident: Any = None) -> tuple[str, list[tuple[str, str]], bytes]:
         body = json.dumps({"detail": self.body, "errors": {}}).encode()

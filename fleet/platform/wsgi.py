@@ -1,4 +1,4 @@
-"""Evens out what senders and web servers do differently, before Django sees a request."""
+"""Normalizes what senders and web servers do differently, before Django sees a request."""
 
 from collections.abc import Iterable
 from io import BytesIO

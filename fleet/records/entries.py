@@ -14,7 +14,7 @@ from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import EntryOutcome, Kind
-from fleet.records.lookup import Lookup
+from fleet.records.lookup import Lookup, find_named, known_spelling
 from fleet.records.rows import apply_row, read_row, to_row, version_of
 from fleet.records.services import save_record, save_row
 from fleet.records.validation import check_values
@@ -36,7 +36,7 @@ def enter_row(kind: Kind, row: Mapping[str, Any], actor: Actor) -> tuple[Any, En
     version = version_of(stored)
     given = read_row(kind.columns, row, zone)
     blank = {name for name, value in given.items() if value is None}  # they erase nothing
-    apply_row(stored, {name: row[name] for name in row.keys() - blank - {"lines"}}, zone, lookup)
+    apply_row(stored, {name: row[name] for name in row.keys() - blank - {"lines", *kind.key}}, zone, lookup)
     if lines:
         check_values(stored, lines)
         lines = _joined_lines(stored, lines, zone)
@@ -49,6 +49,7 @@ def edit_vehicle(vehicle: Vehicle, row: Mapping[str, Any], actor: Actor, *, depo
     """Edits a vehicle and, unless it is there already, transfers it to `depot_today`."""
     today = FleetSettings.load().today
     present = vehicle.depot_on(today)
+    depot_today = depot_today and known_spelling(Depot, depot_today)
     if present is None and depot_today and not row.get("depot"):  # its first depot is no move
         save_row(vehicle, {**row, "depot": depot_today}, actor)
         return
@@ -72,9 +73,12 @@ def _continued(kind: Kind, record: Any, actor: Actor) -> Any:
     key = {name: getattr(record, name, None) for name in kind.key}
     if not all(key.values()):
         return None
-    if kind.has_vehicle:  # two senders of one job's lines take turns
+    records = kind.visible_to(actor)
+    if kind.is_named:
+        key = {"pk": getattr(find_named(kind.model.objects.all(), key[kind.key[0]]), "pk", None)}
+    elif kind.has_vehicle:  # the second sender of one job's lines waits for the first
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
-    return kind.visible_to(actor).select_for_update(of=["self"], no_key=True).filter(**key).first()
+    return records.select_for_update(of=["self"], no_key=True).filter(**key).first()
 
 
 def _joined_lines(stored: Any, sent: list[Any], zone: tzinfo) -> list[Any]:

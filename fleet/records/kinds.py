@@ -1,14 +1,16 @@
 """The kinds of record and their columns: one declaration for the API, files and history."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
+from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry, feature_modules
 
@@ -52,6 +54,11 @@ class Column:
         return self.name.removesuffix("_km") + "_miles" if self.type is Type.KM else None
 
 
+# Without it, an import would take the second of two equal records that have no key for a repeat.
+COPY = Column("copy_index", Type.NUMBER)
+Fields = dict[str, Any]  # a record's values by attribute name, with ids for names
+
+
 @dataclass(frozen=True)
 class Kind:
     """A subclass adds the rules that need a query, and what follows a write."""
@@ -65,6 +72,14 @@ class Kind:
     line_model: Any = None  # its rows are `record.lines`
     line_columns: tuple[Column, ...] = ()
     in_shop_log: bool = False  # its first record is the default `records_from`
+    label: Any = ""  # if not the model's plural name
+    hint: Any = ""  # the label in full, for someone who chooses what a file holds
+    former_depot_writes: bool = True  # the records from its own time; else only the present depot does
+    note_without_end: Any = ""  # for the report of a file that has no end column
+
+    lines_accumulate: ClassVar[bool] = False  # an import adds to the stored lines instead of replacing them
+    # Columns whose value only one record may have, each with an import's message about `%(value)s`.
+    exclusive_columns: ClassVar[Mapping[str, Any]] = {}
 
     @cached_property
     def column(self) -> dict[str, Column]:
@@ -75,13 +90,32 @@ class Kind:
         return "vehicle" in self.column
 
     @property
+    def is_shared(self) -> bool:
+        """By all depots."""
+        return not self.has_vehicle and self.model is not Vehicle
+
+    @property
+    def is_named(self) -> bool:
+        """Its key is a name or a code, which is found by the rule of `lookup`."""
+        return self.key in (("name",), ("code",))
+
+    @property
+    def write_time_field(self) -> str | None:
+        """The time at which a depot must have had the vehicle to write the record, besides now."""
+        return self.time_field if self.former_depot_writes else None
+
+    @property
+    def file_columns(self) -> tuple[Column, ...]:
+        """Those that only files have, so that an export loses nothing."""
+        return () if self.key else (COPY,)
+
+    @property
     def line_parent(self) -> str:
         """The field by which a line points to its record."""
         return str(self.model.lines.field.name)
 
     def may_enter(self, actor: Actor) -> bool:
-        shared_by_all_depots = not self.has_vehicle and self.model is not Vehicle
-        return actor.may(self.entered_with) and not (shared_by_all_depots and actor.depot_ids is not None)
+        return actor.may(self.entered_with) and not (self.is_shared and actor.depot_ids is not None)
 
     def records(self) -> QuerySet[Any]:
         """All records, with what `to_row` needs."""
@@ -110,8 +144,26 @@ class Kind:
     def after_save(self, record: Any, stored: Any) -> None:
         """Called in the transaction that saved one record."""
 
-    def after_bulk_add(self, records: Sequence[Any]) -> None:
-        """Called in the transaction that added many."""
+    def after_bulk_save(self, saved: Sequence[tuple[Any, Any]]) -> None:
+        """Called in the transaction that saved many, each with its former version or None."""
+
+    def after_undo(self, origins: QuerySet[Any]) -> None:
+        """Called in the transaction that took back the import with these origins."""
+
+    def to_file(self, record: Any, fleet: FleetSettings) -> dict[str, Any]:
+        """The cells of an export that are not the record's own values."""
+        return {}
+
+    def from_file(self, values: Fields, stored: Fields, fleet: FleetSettings) -> None:
+        """Reverses `to_file` in the values that an import gives a stored record."""
+
+    def clash(self, values: Fields, other: Fields) -> ValidationError | None:
+        """For a kind without a key: why two records of one vehicle and time cannot both be stored."""
+        return None
+
+    def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
+        """What an import's report should say of records that it adds, each with its index in `new`."""
+        return ()
 
     def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
         """The vehicles whose results depend on these records."""

@@ -1,4 +1,4 @@
-"""The one rule by which every way in finds a vehicle or a name."""
+"""The one rule by which every entry point finds a vehicle or a name."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -50,6 +50,23 @@ def find_named(candidates: QuerySet[Any], text: str) -> Any:
         return exact
     pk = NameIndex(candidates).find(text)
     return candidates.filter(pk=pk).first() if pk else None
+
+
+def known_spelling(model: Any, text: str) -> str:
+    """The stored name that the text finds, else the text."""
+    return str(find_named(model.objects.all(), text) or text) if text else text
+
+
+def check_no_twin(named: Any, stored: Any) -> None:
+    """Refuses a new or changed name that would find another. Twins that are stored stay editable."""
+    field = name_field(type(named))
+    text = getattr(named, field)
+    if stored and text == getattr(stored, field):
+        return
+    folded, others = fold(text), type(named).objects.exclude(pk=named.pk).values_list(field, flat=True)
+    if twin := next((other for other in others if fold(other) == folded), None):
+        message = _("“%(twin)s” exists already. Letter case and spacing do not make a different one.")
+        raise ValidationError({field: ValidationError(message, params={"twin": twin})})
 
 
 class Lookup:

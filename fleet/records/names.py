@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor
 from fleet.records.kinds import name_list_of
+from fleet.records.lookup import check_no_twin
 from fleet.records.rows import Row, version_of_row
 from fleet.records.services import EditConflict, log_change
 from fleet.records.validation import check_deletable
@@ -25,6 +26,7 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
     if stored and version is not None and version != version_of_row(name_row(stored)):
         raise EditConflict.changed()
     named.full_clean()
+    check_no_twin(named, stored)
     before = {"name": stored.name} if stored else None
     if stored:
         names.before_edit(named, stored, actor)

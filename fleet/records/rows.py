@@ -91,14 +91,19 @@ def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], look
                 errors[column.name] = error
                 continue
         elif isinstance(value, Moment):
-            if column.required and hasattr(target, "date_only"):
-                target.date_only = value.date_only
-            elif column.type is Type.END:
-                target.ends_on_a_date = value.date_only
+            set_date_only(target, column, value.date_only)
             value = value.at
         setattr(target, column.field, field.get_default() if value is None else value)
     if errors:
         raise ValidationError(errors)
+
+
+def set_date_only(record: Any, column: Column, date_only: bool) -> None:
+    """Tells the record whether the column's time came as a date alone."""
+    if column.type is Type.END:
+        record.ends_on_a_date = date_only
+    elif column.required and hasattr(record, "date_only"):
+        record.date_only = date_only
 
 
 def apply_row(record: Any, row: Mapping[str, Any], zone: tzinfo, lookup: Lookup) -> list[Model] | None:

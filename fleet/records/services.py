@@ -54,7 +54,7 @@ def save_record(
     kind.complete(record, stored)
     check_values(record, lines or ())
     check_scope(actor, record)
-    check_unique(record)
+    check_unique(record, stored)
 
     before = to_row(stored, zone) if stored else None
     if lines is None and kind.line_model:
@@ -126,7 +126,7 @@ def add_records(
             for line in own_lines:
                 setattr(line, kind.line_parent, record)
         kind.line_model.objects.bulk_create([line for each in lines for line in each], batch_size=2000)
-    kind.after_bulk_add(records)
+    kind.after_bulk_save([(record, None) for record in records])
     mark_written(kind, records)
 
 

@@ -1,7 +1,6 @@
-"""The checks that every record passes, whichever door it comes through."""
+"""The checks that every record passes, at every entry point."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -10,11 +9,11 @@ from django.db.models import CASCADE, PROTECT, Model
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
-from fleet.platform.access import Actor, owns
+from fleet.platform.access import Actor, Ownership, owns
 from fleet.platform.models.origins import Record
-from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Transfer, Vehicle
+from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Kind, kind_of
+from fleet.records.lookup import check_no_twin
 from fleet.records.rows import LineError
 
 
@@ -35,11 +34,13 @@ def check_values(record: Model, lines: Iterable[Model] = ()) -> None:
             raise LineError(error, index) from None
 
 
-def check_unique(record: Any) -> None:
+def check_unique(record: Any, stored: Any = None) -> None:
     kind = kind_of(record)
     others = kind.model.objects.exclude(pk=record.pk)
     if kind.key and others.filter(**{name: getattr(record, name) for name in kind.key}).exists():
         raise ValidationError({kind.key[-1]: taken_message(kind)})
+    if kind.is_named:
+        check_no_twin(record, stored)
     kind.check_against_others(record)
 
 
@@ -47,8 +48,8 @@ def taken_message(kind: Kind) -> str:
     return _("Another record has the same %(columns)s.") % {"columns": ", ".join(kind.key)}
 
 
-def check_scope(actor: Actor, record: Any) -> None:
-    """Someone limited to depots writes only those depots' records."""
+def check_scope(actor: Actor, record: Any, ownership: Ownership | None = None) -> None:
+    """Someone limited to depots writes only those depots' records. Many checks share an `ownership`."""
     if actor.depot_ids is None:
         return
     kind = kind_of(record)
@@ -56,10 +57,10 @@ def check_scope(actor: Actor, record: Any) -> None:
         if not owns(actor, record):
             raise ValidationError({"depot": _("Choose one of your own depots.")})
     elif kind.has_vehicle:
-        # Only its present depot may move a vehicle, or a former one could take it back.
-        when = None if isinstance(record, Transfer) else getattr(record, str(kind.time_field))
-        day = when.astimezone(FleetSettings.load().zone).date() if isinstance(when, datetime) else None
-        if not owns(actor, record.vehicle, day):
+        when = getattr(record, kind.write_time_field) if kind.write_time_field else None
+        if not (
+            ownership.allows(record.vehicle_id, when) if ownership else owns(actor, record.vehicle, when)
+        ):
             raise ValidationError({"vehicle": _("This vehicle was not at one of your depots at that time.")})
     else:
         actor.require_whole_fleet()

@@ -1,1 +1,1 @@
-"""A simulated fleet, drawn from known laws, for the demo, the tests and the benchmarks."""
+"""A simulated fleet, drawn from known distributions, for the demo, the tests and the benchmarks."""

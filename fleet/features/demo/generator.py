@@ -52,7 +52,7 @@ def generate(
         )
     catch_up(now, progress)
     if furnish:
-        _furnish()
+        _add_extras()
 
 
 def catch_up(now: datetime | None = None, progress: Progress | None = None) -> None:
@@ -119,7 +119,7 @@ def _store_next_chunk(now: datetime) -> Simulation | None:
 
 
 @transaction.atomic
-def _furnish() -> None:
+def _add_extras() -> None:
     if Simulation.objects.filter(furnished=False).update(furnished=True):
         for furnishing in FURNISHINGS:
             furnishing(SIMULATOR)

@@ -37,7 +37,7 @@ class WearLaw:
 
 @dataclass(frozen=True)
 class Part:
-    """A component. Each of its positions draws lives of its own from the same law."""
+    """A component. Each of its positions draws lives of its own from the same distribution."""
 
     name: str
     system: str

@@ -4,12 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from fleet.features.imports.columns.mapping import COPY, OWN_ZERO, columns_of
-from fleet.features.meters.models import Reading
+from fleet.features.imports.columns.mapping import columns_of
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
-from fleet.records.kinds import Kind
+from fleet.records.kinds import COPY, Kind
 from fleet.records.rows import Row, to_row
 
 
@@ -22,10 +20,9 @@ def export_table(kind: Kind, actor: Actor) -> tuple[list[str], Iterator[list[Any
 def _rows(kind: Kind, actor: Actor) -> Iterator[Row]:
     fleet = FleetSettings.load()
     for records in _records_in_order(kind, actor):
-        rows = sorted((_row(record, fleet) for record in records), key=lambda row: _order(kind, row))
-        for _row_values, copies in groupby(rows):
+        rows = [to_row(record, fleet.zone) | kind.to_file(record, fleet) for record in records]
+        for _row_values, copies in groupby(sorted(rows, key=lambda row: _order(kind, row))):
             for number, row in enumerate(copies, 1):
-                # Without the number, an import would take the second of two equal records for a repeat.
                 numbered = row | {COPY.name: number} if number > 1 else row
                 yield from (numbered | line for line in row.get("lines") or [{}])
 
@@ -33,22 +30,13 @@ def _rows(kind: Kind, actor: Actor) -> Iterator[Row]:
 def _records_in_order(kind: Kind, actor: Actor) -> Iterator[Iterable[Any]]:
     """In groups that are sorted here, because databases order text in different ways."""
     records = kind.visible_to(actor)
-    if not kind.has_vehicle:
+    if not (kind.has_vehicle and kind.time_field):
         yield records
         return
     for _code, pk in sorted(known_vehicles(actor).values_list("code", "pk")):
         of_vehicle = records.filter(vehicle=pk).order_by(str(kind.time_field)).iterator(chunk_size=2000)
         for _time, at_once in groupby(of_vehicle, key=lambda record: getattr(record, str(kind.time_field))):
             yield at_once
-
-
-def _row(record: Any, fleet: FleetSettings) -> Row:
-    row = to_row(record, fleet.zone)
-    if isinstance(record, Reading):
-        row[OWN_ZERO.name] = record.source.own_zero
-    elif isinstance(record, Vehicle) and fleet.records_from:  # the fleet's own date is not a record
-        row["records_from"] = row["records_from"] or fleet.records_from.isoformat()
-    return row
 
 
 def _order(kind: Kind, row: Row) -> list[str]:

@@ -1,14 +1,25 @@
 import secrets
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, Stop, System
+from fleet.features.jobs.models import (
+    Downtime,
+    Failure,
+    Job,
+    JobLine,
+    Maintenance,
+    MaintenanceKind,
+    Stop,
+    System,
+)
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
 from fleet.platform.access import Permission
 from fleet.records.kinds import (
     VEHICLE,
     Column,
+    Fields,
     Kind,
     NameList,
     Type,
@@ -26,6 +37,16 @@ class StopKind(Kind):
     def complete(self, record: Stop, stored: Stop | None) -> None:
         if not record.reference:
             record.reference = stored.reference if stored else new_reference()
+
+
+class JobKind(StopKind):
+    def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
+        """Failures and maintenance may be numbered apart, so a shared reference is only reported."""
+        keys = [(values["vehicle_id"], values["reference"]) for values in new]
+        jobs = Job.objects.filter(vehicle__in={vehicle for vehicle, _reference in keys})
+        stored = set(jobs.values_list("vehicle", "reference"))
+        note = _("These references now name both a failure and maintenance. If they are one job, delete one.")
+        return [(str(note), index) for index, key in enumerate(keys) if key in stored]
 
 
 _STARTED = Column("started_at", Type.START, required=True)
@@ -47,6 +68,7 @@ _STOP_OPTIONS: dict[str, Any] = {
     "in_shop_log": True,
 }
 _JOB_OPTIONS = _STOP_OPTIONS | {
+    "note_without_end": _("The file has no end column, so its jobs count as events and take no time."),
     "line_model": JobLine,
     "line_columns": (
         Column("component", Type.NAME),
@@ -58,7 +80,7 @@ _JOB_OPTIONS = _STOP_OPTIONS | {
 }
 
 register_kind(
-    StopKind(
+    JobKind(
         "failures",
         Failure,
         (
@@ -75,10 +97,11 @@ register_kind(
     import_order=70,
 )
 register_kind(
-    StopKind(
+    JobKind(
         "maintenance",
         Maintenance,
         (VEHICLE, _STARTED, _FINISHED, Column("kind", Type.NAME), *_JOB),
+        label=_("Maintenance"),
         **_JOB_OPTIONS,
     ),
     import_order=80,
@@ -96,6 +119,7 @@ register_kind(
             _REFERENCE,
             _EXPECTED_BACK,
         ),
+        note_without_end=_("The file has no end column, so new downtime is open and counts until now."),
         **_STOP_OPTIONS,
     ),
     import_order=90,

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import MeterChange, Reading, SuspectPoint
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.lookup import find_named
 from fleet.ui.admin.listing import DepotFilter, PeriodFilter, YesNoFilter
 from fleet.ui.admin.record_admin import METER_COLUMNS, REVIEW_COLUMNS, VEHICLE_SEARCH, RecordAdmin, layout
 from fleet.ui.admin.site import site
@@ -34,7 +35,7 @@ class ReadingAdmin(RecordAdmin):
 
     def get_search_results(self, request: Any, queryset: Any, search_term: str) -> tuple[Any, bool]:
         """A whole code gives that vehicle alone: B-10 would otherwise lie behind all of B-109's readings."""
-        if "\0" not in search_term and (vehicle := Vehicle.objects.filter(code=search_term.strip()).first()):
+        if vehicle := find_named(Vehicle.objects.all(), search_term.strip()):
             return queryset.filter(vehicle=vehicle), False
         return super().get_search_results(request, queryset, search_term)
 

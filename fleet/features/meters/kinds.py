@@ -2,13 +2,15 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.meters.models import MeterChange, Reading, Source
+from fleet.features.meters.models import HeldReading, MeterChange, Reading, Source
 from fleet.features.meters.services import NewReading, Outcome, store_readings
 from fleet.features.meters.sources import change_source
 from fleet.platform.access import Actor, new_origin
+from fleet.platform.models.fields import Meter
+from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
 from fleet.records.kinds import (
@@ -16,6 +18,7 @@ from fleet.records.kinds import (
     VEHICLE,
     Column,
     EntryOutcome,
+    Fields,
     Kind,
     NameList,
     Type,
@@ -28,6 +31,7 @@ from fleet.records.validation import check_scope, check_values
 
 METER_VALUES = (Column("odometer_km", Type.KM), Column("engine_hours", Type.NUMBER))
 METER_REVIEWS = (Column("odometer_review", Type.CHOICE), Column("hours_review", Type.CHOICE))
+OWN_ZERO = Column("source_own_zero", Type.FLAG)
 
 # Each gives the ids of sources that someone limited to depots must not see.
 HIDDEN_SOURCES: Registry[Callable[[Actor], QuerySet[Any, Any]]] = Registry("kinds")
@@ -36,6 +40,8 @@ _OUTCOMES = {Outcome.REPEATED: EntryOutcome.REPEATED, Outcome.HELD: EntryOutcome
 
 
 class ReadingKind(Kind):
+    file_columns = (OWN_ZERO,)
+
     def complete(self, record: Reading, stored: Reading | None) -> None:
         if record.source_id is None:
             record.source = Lookup().find(Source, "")
@@ -56,8 +62,27 @@ class ReadingKind(Kind):
         (outcome,) = store_readings([sent], new_origin(actor))
         return stored, _OUTCOMES.get(outcome, EntryOutcome.ADDED)
 
+    def to_file(self, record: Reading, fleet: FleetSettings) -> dict[str, Any]:
+        return {OWN_ZERO.name: record.source.own_zero}
+
+    def after_undo(self, origins: QuerySet[Any]) -> None:
+        """The import's conflicting values go. Another's, if the reading it met has gone, takes its place."""
+        HeldReading.objects.filter(origin__in=origins).delete()
+        reading = Reading.objects.filter(**{name: OuterRef(name) for name in self.key})
+        for held in list(HeldReading.objects.filter(~Exists(reading), dismissed=False).order_by("pk")):
+            values = (held.value, None) if held.meter == Meter.KM else (None, held.value)
+            held.delete()
+            store_readings([NewReading(held.vehicle_id, held.time, held.source_id, *values)], held.origin)
+
 
 class MeterChangeKind(Kind):
+    file_columns = ()  # no two are equal
+
+    def clash(self, values: Fields, other: Fields) -> ValidationError | None:
+        if any(values.get(name) is not None and other[name] is not None for name in ("old_km", "old_hours")):
+            return ValidationError({"time": _("This meter already has a change at that time.")})
+        return None
+
     def check_against_others(self, record: MeterChange) -> None:
         try:
             record.validate_constraints()
@@ -98,6 +123,7 @@ READINGS = register_kind(
         Reading,
         (VEHICLE, TIME, *METER_VALUES, Column("source", Type.NAME), *METER_REVIEWS),
         key=("vehicle", "time", "source"),
+        hint=_("Meter readings, such as a fuel-card export"),
         time_field="time",
     ),
     import_order=60,

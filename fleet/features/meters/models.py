@@ -159,7 +159,7 @@ class MeterChange(Record):
 
 
 class SuspectPoint(models.Model):
-    """A meter value that does not fit the vehicle's others, and is not used."""
+    """A meter value that is not consistent with the vehicle's others, and is not used."""
 
     vehicle = unconstrained_vehicle_key(related_name="suspect_points")
     meter = models.CharField(max_length=5, choices=Meter.choices)

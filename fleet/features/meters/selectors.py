@@ -33,7 +33,7 @@ class MeterDisplay:
         return self._shown(self._known["last_at"][0], self._known["last"][0])
 
     def contradiction(self, time: datetime, shown: float) -> tuple[datetime, float] | None:
-        """The good point that this value does not fit, if any."""
+        """The good point that this value is not consistent with, if any."""
         if not len(self._known):
             return None
         line, rule = meter_line(self.vehicle.pk, self.meter), ODOMETER if self.meter == "km" else HOUR_METER

@@ -15,6 +15,8 @@ from fleet.records.kinds import (
 
 
 class ComponentKind(Kind):
+    lines_accumulate = True
+
     def stale_vehicle_ids(self, records: Sequence[Component]) -> Iterable[int]:
         """`assume_original` dates the parts that are measured."""
         measured = Vehicle.objects.filter(

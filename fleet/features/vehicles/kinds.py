@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -7,11 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.telematics.services.trackers import follow_tracker
 from fleet.platform.access import Actor, own_depots
 from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.records.kinds import VEHICLE, Column, Kind, NameList, Type, register_kind, register_names
+from fleet.records.kinds import VEHICLE, Column, Fields, Kind, NameList, Type, register_kind, register_names
 
 
 class VehicleKind(Kind):
+    exclusive_columns = {"device_id": _("The tracker %(value)s is on another vehicle.")}
+
     def check_against_others(self, record: Vehicle) -> None:
         if (
             record.device_id
@@ -28,9 +32,23 @@ class VehicleKind(Kind):
         follow_tracker(record, stored.device_id if stored else "")
         apply_kept_messages([record.device_id, record.vin, record.code])
 
-    def after_bulk_add(self, records: Sequence[Vehicle]) -> None:
-        for vehicle in records:
+    def after_bulk_save(self, saved: Sequence[tuple[Vehicle, Vehicle | None]]) -> None:
+        """All trackers come off before any goes on, so that two can be swapped."""
+        former = [(vehicle, stored.device_id if stored else "") for vehicle, stored in saved]
+        moves = [(vehicle, device_id) for vehicle, device_id in former if device_id != vehicle.device_id]
+        for vehicle, device_id in moves:
+            follow_tracker(Vehicle(pk=vehicle.pk), device_id)
+        for vehicle, _device_id in moves:
             follow_tracker(vehicle, "")
+
+    def to_file(self, record: Vehicle, fleet: FleetSettings) -> dict[str, Any]:
+        """The fleet's own date is no record, so each vehicle carries it."""
+        day = record.records_from or fleet.records_from
+        return {"records_from": day and day.isoformat()}
+
+    def from_file(self, values: Fields, stored: Fields, fleet: FleetSettings) -> None:
+        if stored["records_from"] is None and values["records_from"] == fleet.records_from:
+            values["records_from"] = None
 
 
 class DepotList(NameList):
@@ -66,6 +84,8 @@ register_kind(
         (VEHICLE, Column("date", Type.DAY, required=True), Column("depot", Type.NAME, required=True)),
         key=("vehicle", "date"),
         time_field="date",
+        label=_("Transfers between depots"),
+        former_depot_writes=False,  # or it could take the vehicle back
     ),
     import_order=20,
 )

@@ -17,6 +17,7 @@ from fleet.features.workshop.selectors.release_board import OpenStop, stops_of
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.lookup import find_named
 from fleet.records.rows import Row
 from fleet.records.services import save_record, save_row
 from reliability_core.operations.states import State
@@ -47,7 +48,9 @@ def find_vehicles(actor: Actor, text: str, most: int) -> tuple[list[Vehicle], bo
         pairs = [(f"{name}__{lookup}", value) for name, value in (("code", text), ("bare", plate))]
         return Q(*pairs, *((name, value.upper()) for name, value in pairs), _connector=Q.OR)
 
-    for whole, condition in ((True, Q(code=text)), (True, like("iexact")), (False, like("icontains"))):
+    if coded := find_named(vehicles, text):
+        return [coded], True
+    for whole, condition in ((True, like("iexact")), (False, like("icontains"))):
         if text and (found := list(vehicles.filter(condition)[:most])):
             return found, whole
     return [], False
@@ -58,7 +61,7 @@ def open_job(job: Job, row: Row, actor: Actor, *, besides: Sequence[int] = ()) -
     """Adds a job, unless the vehicle has open ones of its type `besides` those that the sender has seen."""
     actor.require(Permission.ENTER)
     state = State.REPAIR if job.type == Job.Type.FAILURE else State.MAINTENANCE
-    stops = [stop for stop in _held_by(job.vehicle) if stop.state is state]
+    stops = [stop for stop in _lock_and_list_open(job.vehicle) if stop.state is state]
     if stored := type(job).objects.filter(vehicle=job.vehicle, reference=job.reference).first():
         heading = row.get("system") or row.get("kind")
         if (str(stored.system or stored.kind), stored.description) == (heading, row["description"]):
@@ -80,7 +83,7 @@ def mark_idle(
 ) -> bool:
     """Opens downtime in that state from now, in place of the other state's. False if it is open already."""
     actor.require(Permission.ENTER)
-    stops = [stop for stop in _held_by(vehicle) if not stop.is_job]
+    stops = [stop for stop in _lock_and_list_open(vehicle) if not stop.is_job]
     if any(stop.state.name.lower() == state for stop in stops):
         return False
     now = timezone.now()
@@ -96,7 +99,7 @@ def mark_idle(
 def mark_back(vehicle: Vehicle, actor: Actor) -> bool:
     """Ends the vehicle's idle and waiting time; a job is closed on its own. False if there was none."""
     actor.require(Permission.ENTER)
-    stops = [stop for stop in _held_by(vehicle) if not stop.is_job]
+    stops = [stop for stop in _lock_and_list_open(vehicle) if not stop.is_job]
     _end(stops, timezone.now(), actor)
     return bool(stops)
 
@@ -107,7 +110,7 @@ def save_wear(vehicle: Vehicle, time: datetime, rows: Sequence[Mapping[str, Any]
     actor.require(Permission.ENTER)
     if not rows:
         raise ValidationError(_("Enter at least one value."))
-    _held_by(vehicle)
+    _lock_and_list_open(vehicle)
     near = vehicle.measurements.filter(time__range=(time - _REPEAT_WITHIN, time + _REPEAT_WITHIN))
     stored = set(near.values_list("parameter__name", "position__name", "value"))
     origin = new_origin(actor)
@@ -116,8 +119,8 @@ def save_wear(vehicle: Vehicle, time: datetime, rows: Sequence[Mapping[str, Any]
             save_row(Measurement(vehicle=vehicle, time=time), row, actor, origin=origin)
 
 
-def _held_by(vehicle: Vehicle) -> list[OpenStop]:
-    """Also locks the vehicle, so that two people who enter the same thing take turns."""
+def _lock_and_list_open(vehicle: Vehicle) -> list[OpenStop]:
+    """The lock makes the second of two people who enter the same thing see the first one's record."""
     Vehicle.objects.select_for_update(no_key=True).get(pk=vehicle.pk)
     return stops_of(vehicle.pk)
 

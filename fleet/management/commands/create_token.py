@@ -7,6 +7,7 @@ from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import TOKEN_ROLES
+from fleet.records.lookup import find_named
 
 
 class Command(FleetCommand):
@@ -20,10 +21,10 @@ class Command(FleetCommand):
         )
 
     def handle(self, *args: Any, name: str, role: str, depot: list[str], **options: Any) -> None:
-        depots = {each.name: each for each in Depot.objects.all()}
-        if unknown := [each for each in depot if each not in depots]:
-            known = ", ".join(depots) or "none yet; import the vehicles first"
+        depots = {each: find_named(Depot.objects.all(), each) for each in depot}
+        if unknown := [each for each in depot if not depots[each]]:
+            known = ", ".join(map(str, Depot.objects.all())) or "none yet; import the vehicles first"
             raise CommandError(f"There is no depot named {unknown[0]!r}. Depots: {known}.")
         self.stdout.write(
-            create_token(Actor.system(), name=name, role=role, depots=[depots[d] for d in depot])
+            create_token(Actor.system(), name=name, role=role, depots=list(set(depots.values())))
         )

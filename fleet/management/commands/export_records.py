@@ -1,5 +1,4 @@
 import io
-import os
 import sys
 from argparse import ArgumentParser
 from typing import Any
@@ -20,9 +19,5 @@ class Command(FleetCommand):
     def handle(self, *args: Any, kind: str, **options: Any) -> None:
         if not options.get("stdout") and isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")  # whatever the machine's locale
-        try:
-            for chunk in csv_chunks(*export_table(KINDS[kind], Actor.system())):
-                self.stdout.write(chunk, ending="")
-            self.stdout.flush()
-        except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for chunk in csv_chunks(*export_table(KINDS[kind], Actor.system())):
+            self.stdout.write(chunk, ending="")

@@ -86,8 +86,8 @@ class Command(FleetCommand):
         if options["dry_run"]:
             files = read_files(path, recipe, lookup_path, progress=self._progress)
             comparison = preview_import(files, recipe, actor, self._progress)
-            if rejected and comparison.work.ledger.faults:
-                comparison.work.ledger.write_rejected(rejected)
+            if rejected and comparison.work.row_log.faults:
+                comparison.work.row_log.write_rejected(rejected)
             return comparison.report(), None
         run = import_file(path, recipe, actor, lookup_path=lookup_path, progress=self._progress)
         if rejected and run.rejected_path.exists():

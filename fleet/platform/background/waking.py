@@ -14,23 +14,23 @@ from fleet.platform.background.registry import PERIODIC_TASKS, PeriodicTask
 logger = logging.getLogger(__name__)
 
 PAUSE_S = 0.25  # lets a burst of writes share one run
-_alarms: defaultdict[str, threading.Event] = defaultdict(threading.Event)
+_wake_events: defaultdict[str, threading.Event] = defaultdict(threading.Event)
 
 
 def wake(name: str) -> None:
     """Has the task run soon after the current transaction commits. Never blocks and never fails."""
-    transaction.on_commit(partial(_ring, name))
+    transaction.on_commit(partial(_signal, name))
 
 
 def start_threads() -> None:
     """Runs the tasks in this process, each in its thread so that a long import delays no figure."""
     for task in PERIODIC_TASKS.values():
-        _alarms[task.name].set()
+        _wake_events[task.name].set()
         _start_loop(task.name, partial(_run, task), task.every_s)
 
 
-def _ring(name: str) -> None:
-    _alarms[name].set()
+def _signal(name: str) -> None:
+    _wake_events[name].set()
     if settings.REDIS_URL:
         _start_messenger(name, os.getpid())
 
@@ -44,8 +44,8 @@ def _start_messenger(name: str, process_id: int) -> None:
 def _start_loop(name: str, action: Callable[[], None], every_s: float | None) -> None:
     def loop() -> None:
         while True:
-            _alarms[name].wait(every_s)
-            _alarms[name].clear()
+            _wake_events[name].wait(every_s)
+            _wake_events[name].clear()
             try:
                 action()
             except Exception:

@@ -1,4 +1,4 @@
-"""Model fields that carry the rules shared by every door."""
+"""Model fields that carry the rules shared by every entry point."""
 
 import math
 import re

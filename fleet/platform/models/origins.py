@@ -1,4 +1,4 @@
-"""Who wrote what, through which door, and what stood there before."""
+"""Who wrote what, through which entry point, and what stood there before."""
 
 from django.conf import settings
 from django.db import models

@@ -1,18 +1,14 @@
-"""Form fields that give back exactly the stored value when nobody has touched them."""
-
-from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.platform.times import Moment, read_time
 from fleet.ui import kit
 
 
 class DayAndTimeInput(forms.MultiWidget):
+    """For a `MomentField` whose time of day may be left out."""
+
     template_name = "admin/day_and_time.html"
 
     def __init__(self) -> None:
@@ -20,44 +16,17 @@ class DayAndTimeInput(forms.MultiWidget):
         super().__init__([day, forms.TimeInput({"type": "time", "aria-label": _("time")}, format="%H:%M")])
 
     def decompress(self, value: Any) -> list[Any]:
-        return [None, None]
+        day, _t, clock = (value or "").partition("T")
+        return [day, clock]
 
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
+        day, clock = ((part or "").strip() for part in super().value_from_datadict(data, files, name))
+        return f"{day}T{clock}" if clock else day
 
-class MomentField(forms.MultiValueField):
-    """A date with an optional time, read as in files: a date alone is the whole day."""
-
-    widget = DayAndTimeInput
-
-    def __init__(self, *, end: bool, **options: Any) -> None:
-        super().__init__(
-            [forms.DateField(), forms.TimeField(required=False)], require_all_fields=False, **options
-        )
-        self.end = end
-        self.stored: Moment | None = None
-        self.date_only = False  # of the cleaned value
-        if not self.required:
-            self.fields[0].required = False
-
-    def shown(self, stored: Moment) -> list[Any]:
-        local = timezone.localtime(stored.at)
-        if stored.date_only and local.time() == time.min:
-            return [local.date() - timedelta(days=self.end), None]
-        return [local.date(), time(local.hour, local.minute)]
-
-    def compress(self, data_list: Any) -> datetime | None:
-        day: date | None
-        day, clock = data_list or (None, None)
-        if day is None:
-            if clock is not None:
-                raise ValidationError(_("Give the date too."))
-            return None
-        if self.stored and [day, clock] == self.shown(self.stored):
-            moment = self.stored
-        else:
-            written = day if clock is None else datetime.combine(day, clock)
-            moment = read_time(written, timezone.get_current_timezone(), end=self.end)
-        self.date_only = moment.date_only
-        return moment.at
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        context["widget"]["subwidgets"][1]["attrs"]["required"] = False
+        return context
 
 
 def untouched_text(typed: str, stored: str, widget: forms.Widget) -> bool:

@@ -6,9 +6,11 @@ from django.forms.models import BaseInlineFormSet, construct_instance, model_to_
 
 from fleet.platform.times import Moment
 from fleet.records.kinds import kind_of
+from fleet.records.rows import set_date_only
 from fleet.records.validation import check_values
 from fleet.ui import kit
-from fleet.ui.admin.fields import MomentField, untouched_text
+from fleet.ui.admin.fields import untouched_text
+from fleet.ui.kit.forms import MomentField
 
 
 class ServiceForm(kit.UnitsForm, forms.ModelForm):
@@ -69,13 +71,11 @@ class RecordForm(ServiceForm):
         return self.cleaned_data
 
     def _post_clean(self) -> None:
-        """The services' checks in place of the model form's, so that every door says the same."""
+        """The services' checks in place of the model form's, so that every entry point says the same."""
         construct_instance(self, self.instance, self._meta.fields)
-        start = self.fields.get(self.kind.time_field or "")
-        if isinstance(start, MomentField) and hasattr(self.instance, "date_only"):
-            self.instance.date_only = start.date_only
-        if isinstance(end := self.fields.get("finished_at"), MomentField):
-            self.instance.ends_on_a_date = end.date_only
+        for column in self.kind.columns:
+            if isinstance(field := self.fields.get(column.field), MomentField):
+                set_date_only(self.instance, column, field.date_only)
         if not self.errors:
             try:
                 check_values(self.instance)

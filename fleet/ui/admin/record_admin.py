@@ -20,9 +20,10 @@ from fleet.records.rows import Row, to_row, version_of_row
 from fleet.records.services import EditConflict, delete_record, save_record
 from fleet.ui import kit
 from fleet.ui.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
-from fleet.ui.admin.fields import MomentField
+from fleet.ui.admin.fields import DayAndTimeInput
 from fleet.ui.admin.forms import LineFormSet, RecordForm
 from fleet.ui.history import differences, value_text
+from fleet.ui.kit.forms import MomentField
 
 _DELETED = _("Someone else deleted this record while you were editing it. Save to add it again.")
 
@@ -102,7 +103,7 @@ class RecordAdmin(ServiceAdmin):
         if column.type is Type.KM:
             return kit.DistanceField(**plain)
         if column.type in (Type.START, Type.END):
-            return MomentField(end=column.type is Type.END, **plain)
+            return MomentField(past=False, end=column.type is Type.END, widget=DayAndTimeInput, **plain)
         if column.type in (Type.DAY, Type.LAST_DAY):
             return forms.DateField(widget=kit.DateInput, **plain)
         if column.type is Type.VEHICLE:

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
 
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
+from fleet.platform.times import Moment, read_time
 from fleet.ui.units import Units
+
+CLOCKS_DIFFER_BY = timedelta(minutes=5)
 
 
 class DateInput(forms.DateInput):
@@ -25,6 +31,44 @@ class DateTimeInput(forms.DateTimeInput):
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__(attrs, format="%Y-%m-%dT%H:%M")
+
+
+class MomentField(forms.CharField):
+    """A time in the fleet's zone, read as in files: a date alone is the whole day.
+
+    The box has no seconds, so an untouched `stored` time keeps its own.
+    """
+
+    widget: Any = DateTimeInput
+
+    def __init__(self, label: Any, *, past: bool = True, end: bool = False, **options: Any) -> None:
+        super().__init__(label=label, **{"required": False} | options)
+        self.past, self.end = past, end
+        self.stored: Moment | None = None
+        self.date_only = False  # of the cleaned value
+
+    def shown(self, moment: Moment) -> str:
+        local = timezone.localtime(moment.at)
+        if moment.date_only and local.time() == time.min:
+            return (local.date() - timedelta(days=self.end)).isoformat()
+        return local.replace(tzinfo=None).isoformat(timespec="minutes")
+
+    def prepare_value(self, value: Any) -> Any:
+        return self.shown(Moment(value, False)) if isinstance(value, datetime) else value
+
+    def clean(self, value: Any) -> datetime | None:
+        if not (text := super().clean(value)):
+            return None
+        if text.startswith("T"):
+            raise ValidationError(_("Give the date too."))
+        if self.stored and text == self.shown(self.stored):
+            self.date_only = self.stored.date_only
+            return self.stored.at
+        moment = read_time(text, timezone.get_current_timezone(), end=self.end)
+        self.date_only = moment.date_only
+        if self.past and moment.at > timezone.now() + CLOCKS_DIFFER_BY:
+            raise ValidationError(_("This time is in the future."))
+        return min(moment.at, timezone.now()) if self.past else moment.at
 
 
 class DistanceField(forms.FloatField):

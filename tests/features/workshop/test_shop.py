@@ -86,8 +86,8 @@ def test_a_report_opens_downtime_once_and_warns_of_a_second(vehicle, mechanic):
         ({"started_at": "2199-01-01T00:00"}, "in the future"),
         ({"started_at": "yesterday"}, "is not a date"),
         ({"odometer_km": "inf"}, "Enter a number"),
-        ({"odometer_km": "299000"}, "299,000 km does not fit the 29,900 km"),
-        ({"odometer_km": "2990"}, "2,990 km does not fit the 29,900 km"),
+        ({"odometer_km": "299000"}, "299,000 km is not consistent with the 29,900 km"),
+        ({"odometer_km": "2990"}, "2,990 km is not consistent with the 29,900 km"),
     ],
 )
 def test_a_doubtful_report_saves_nothing_and_says_why(vehicle, mechanic, typed, message):
@@ -156,7 +156,7 @@ def test_the_odometer_and_cause_can_come_later(vehicle, mechanic):
     assert url in mechanic.get("/shop/").text
     typed = shown(mechanic, url) | {"cause": "Worn"}
     assert (
-        "does not fit" in mechanic.post(url, typed | {"odometer_km": 29_999}).text
+        "is not consistent" in mechanic.post(url, typed | {"odometer_km": 29_999}).text
     )  # more than it showed later
     mechanic.post(url, typed | {"odometer_km": 29_700}, follow=True)
     assert url not in mechanic.get("/shop/").text

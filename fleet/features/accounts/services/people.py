@@ -42,7 +42,7 @@ def opens_first_account(key: str) -> bool:
 
 @transaction.atomic
 def create_first_account(person: User) -> User:
-    _take_turn()
+    _lock_accounts()
     if User.objects.exists():
         raise PermissionDenied(_("The first account has been created already."))
     person.role = Role.ADMINISTRATOR
@@ -53,7 +53,7 @@ def create_first_account(person: User) -> User:
 def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
     """Adds or edits an account. One without a password gets it through `password_link`."""
     actor.require(Permission.ADMINISTER)
-    _take_turn()
+    _lock_accounts()
     before = _described(User.objects.get(pk=person.pk)) if person.pk else None
     if not person.password:
         person.set_unusable_password()
@@ -100,7 +100,7 @@ def _note_event(person: User, actor: Actor, event: str) -> None:
     log_change(actor, "people", person.pk, before=named, after=named | {event: True})
 
 
-def _take_turn() -> None:
+def _lock_accounts() -> None:
     """Two administrators could otherwise each remove the other."""
     FleetSettings.objects.select_for_update().get(pk=FleetSettings.load().pk)
 

@@ -33,10 +33,6 @@ JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
 NUMBER_TYPES = (Type.NUMBER, Type.KM)
 TIME_TYPES = (Type.DAY, Type.LAST_DAY, Type.START, Type.END)
-# Columns that only files have, so that an export loses nothing.
-OWN_ZERO = kinds.Column("source_own_zero", Type.FLAG)
-COPY = kinds.Column("copy_index", Type.NUMBER)
-FILE_ONLY = {"readings": (OWN_ZERO,), "measurements": (COPY,)}
 _ADDED_UP = ("cost", "labour_hours")
 _TWIN_NAMES = {"occurred_at": "started_at", "restored_at": "finished_at"}
 _TWIN_NAMES |= {twin: name for name, twin in _TWIN_NAMES.items()}
@@ -66,7 +62,7 @@ def columns_of(kind_name: str) -> dict[str, kinds.Column]:
         return KINDS["maintenance"].column | {
             name: column for name, column in failures.items() if name not in _TWIN_NAMES
         }
-    return KINDS[kind_name].column | {column.name: column for column in FILE_ONLY.get(kind_name, ())}
+    return KINDS[kind_name].column | {column.name: column for column in KINDS[kind_name].file_columns}
 
 
 def header_test(recipe: Recipe) -> Callable[[str], bool]:

@@ -44,7 +44,7 @@ FATE_LABELS = {
 @dataclass
 class Report:
     rows: int = 0
-    counts: dict[str, int] = field(default_factory=dict)  # rows by fate; they add up to `rows`
+    counts: dict[str, int] = field(default_factory=dict)  # rows by status; they add up to `rows`
     records: dict[str, int] = field(default_factory=dict)  # new records by kind
     columns: dict[str, str] = field(default_factory=dict)  # ours: where it was read from
     unused: list[str] = field(default_factory=list)
@@ -69,9 +69,9 @@ class RowLog:
     def having(self, *fates: RowStatus) -> NDArray[np.bool_]:
         return np.isin(self.fates, fates)
 
-    def settle(self, rows: list[int], fate: RowStatus) -> None:
-        """Gives the fate to those of the rows that have none yet."""
-        self.fates[rows] = np.where(self.fates[rows], self.fates[rows], fate)
+    def settle(self, rows: list[int], status: RowStatus) -> None:
+        """Gives the status to those of the rows that have none yet."""
+        self.fates[rows] = np.where(self.fates[rows], self.fates[rows], status)
 
     def filter_out(self, mask: NDArray[np.bool_], why: str) -> None:
         if len(rows := np.flatnonzero(mask & self.having(RowStatus.PENDING))):

@@ -14,19 +14,18 @@ from fleet.features.imports.columns.row_log import RowLog, RowStatus
 from fleet.features.imports.columns.values import ENDS_ON_A_DATE, Typed
 from fleet.features.imports.matching.names import Names, values_of
 from fleet.features.imports.services.staging import Stage
-from fleet.platform.access import Actor, present_vehicles
+from fleet.platform.access import Actor, Ownership
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
-from fleet.records.kinds import Kind
+from fleet.records.kinds import Fields, Kind, Type
 from fleet.records.models import Change
-from fleet.records.rows import to_row
+from fleet.records.rows import set_date_only, to_row
 from fleet.records.services import build_change
+from fleet.records.staleness import BulkWrite
 from fleet.records.validation import check_scope
 
 BATCH_ROWS = 4000
-Fields = dict[str, Any]  # by attribute name, with ids for names
 
 
 @dataclass
@@ -35,17 +34,16 @@ class Work:
 
     actor: Actor
     fleet: FleetSettings
-    ledger: RowLog
+    row_log: RowLog
     stage: Stage
     names: Names
     origin: Origin
     advance: Callable[[int], None]  # by that many rows
-    stale_vehicle_ids: set[int] = field(default_factory=set)
-    tracker_moves: list[tuple[Vehicle, str]] = field(default_factory=list)  # with the former device
+    written: BulkWrite = field(default_factory=BulkWrite)
 
     @cached_property
-    def present_vehicle_ids(self) -> set[int]:
-        return set(present_vehicles(self.actor).values_list("pk", flat=True))
+    def ownership(self) -> Ownership:
+        return Ownership(self.actor)
 
 
 @dataclass(eq=False)
@@ -88,6 +86,7 @@ class Drafts:
         self.parent = f"{kind.line_parent}_id" if kind.line_model else ""
         for name in ("id", self.parent):
             self.blank_line.pop(name, None)
+        self.end_column: Any = next((each for each in kind.columns if each.type is Type.END), None)
         self.fields = self._given(kind.model, [*(column.field for column in kind.columns), "date_only"])
         self.line_fields = self._given(kind.line_model, [column.field for column in kind.line_columns])
 
@@ -124,28 +123,29 @@ class Drafts:
         return {**(base or self.blank_line), **filled}
 
     def stage(self, drafts: Sequence[Draft], check: Callable[[Draft], None] = lambda draft: None) -> None:
-        """Rejects the faulty drafts, stages the others, and gives each of their rows its fate."""
-        ledger, stage = self.work.ledger, self.work.stage
+        """Rejects the faulty drafts, stages the others, and gives each of their rows its status."""
+        row_log, stage = self.work.row_log, self.work.stage
         new: list[Draft] = []
         edited: list[Draft] = []
+        records: dict[Draft, Any] = {}
         for draft in drafts:
             try:
                 self._check_scope(draft)
                 if draft.is_unchanged:
-                    ledger.fates[draft.rows] = RowStatus.REPEATED
+                    row_log.fates[draft.rows] = RowStatus.REPEATED
                     continue
-                self._check_rules(draft)
+                records[draft] = self._checked_record(draft)
                 check(draft)
             except ValidationError as error:
-                ledger.reject_for(draft.rows, error)
+                row_log.reject_for(draft.rows, error)
                 draft.digests.clear()
                 continue
             (edited if draft.stored else new).append(draft)
-        for fate, accepted in ((RowStatus.ADDED, new), (RowStatus.UPDATED, edited)):
-            ledger.settle([row for draft in accepted for row in draft.rows], fate)
+        for status, accepted in ((RowStatus.ADDED, new), (RowStatus.UPDATED, edited)):
+            row_log.settle([row for draft in accepted for row in draft.rows], status)
         for draft, pk in zip(new, stage.reserve_ids(self.kind.model, len(new)), strict=True):
-            draft.values["id"] = pk
-        ledger.records[self.kind.name] += len(new)
+            draft.values["id"] = records[draft].pk = pk
+        row_log.records[self.kind.name] += len(new)
         if stage.dry:
             return
         stage.add(self.kind.model, [draft.values for draft in new])
@@ -153,48 +153,39 @@ class Drafts:
         lines = [line | {self.parent: draft.values["id"]} for draft in new + edited for line in draft.lines]
         stage.add(self.kind.line_model, lines)
         stage.add(Change, [self._change(draft) for draft in edited])
-        for draft in new + edited:
-            self._follow(draft)
+        saved = [(records[each], each.stored and self._instance(each.stored)) for each in new + edited]
+        self.work.written.saved(self.kind, saved)
 
-    def _check_rules(self, draft: Draft) -> None:
+    def _instance(self, draft: Draft) -> Any:
+        return self.work.names.instance(self.kind.model, draft.values)
+
+    def _checked_record(self, draft: Draft) -> Any:
         """The rules that span fields. Those of single fields were applied to whole columns."""
-        record = self.work.names.instance(self.kind.model, draft.values)
+        record = self._instance(draft)
         if ends := self.typed.get(ENDS_ON_A_DATE):
-            record.ends_on_a_date = any(ends[row] for row in draft.rows)
+            set_date_only(record, self.end_column, any(ends[row] for row in draft.rows))
         record.clean()
         for line in draft.lines:
             self.work.names.instance(self.kind.line_model, line).clean()
+        return record
 
     def _check_scope(self, draft: Draft) -> None:
-        work = self.work
-        if work.actor.depot_ids is None:
-            return
-        own_id = draft.values.get("id" if self.kind.model is Vehicle else "vehicle_id")
-        if own_id not in work.present_vehicle_ids or self.kind.model is Vehicle:
+        if self.work.actor.depot_ids is not None:
             for version in filter(None, (draft.stored, draft)):
-                check_scope(work.actor, work.names.instance(self.kind.model, version.values))
+                check_scope(self.work.actor, self._instance(version), self.work.ownership)
 
     def _change(self, draft: Draft) -> Fields:
         instance, zone = self.work.names.instance, self.work.fleet.zone
         before, after = (
             to_row(
-                instance(self.kind.model, version.values),
+                self._instance(version),
                 zone,
                 [instance(self.kind.line_model, line) for line in version.lines],
             )
             for version in filter(None, (draft.stored, draft))
         )
-        record = instance(self.kind.model, draft.values)
+        record = self._instance(draft)
         change = build_change(
             record, Change.Action.EDITED, self.work.origin, before=before, after=after, zone=zone
         )
         return values_of(change, without_id=True)
-
-    def _follow(self, draft: Draft) -> None:
-        if self.kind.has_vehicle:
-            self.work.stale_vehicle_ids.add(draft.values["vehicle_id"])
-        elif self.kind.model is Vehicle:
-            self.work.stale_vehicle_ids.add(draft.values["id"])
-            former = draft.stored.values["device_id"] if draft.stored else ""
-            if former != draft.values["device_id"]:
-                self.work.tracker_moves.append((Vehicle(**draft.values), former))

@@ -5,39 +5,36 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.features.imports.columns.mapping import COPY
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.digests import Digests, reference_for
-from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Fields, in_batches
-from fleet.features.imports.matching.keyed import Group, apply_lines, note_no_end
+from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, in_batches
+from fleet.features.imports.matching.keyed import Group, apply_lines
 from fleet.features.imports.models import ImportedRow, ImportRun
 from fleet.features.imports.services.imported_rows import remember_rows
-from fleet.features.jobs.models import Stop
-from fleet.features.meters.models import MeterChange
 from fleet.platform.bulk import batches
+from fleet.records.kinds import COPY, Fields
 
 _MAY_CHANGE_ON_CLOSING = {"finished_at", "downtime_known", "expected_back_at", "reference", "date_only"}
 
 
 class Keyless:
     def __init__(self, drafts: Drafts, digests: Digests) -> None:
-        self.drafts, self.digests, self.ledger = drafts, digests, drafts.work.ledger
+        self.drafts, self.digests, self.row_log = drafts, digests, drafts.work.row_log
         self.model, self.time = drafts.kind.model, str(drafts.kind.time_field)
-        self.is_stop = issubclass(self.model, Stop)
+        self.has_reference = "reference" in drafts.kind.key
         self.keys_in_file: set[tuple[int, str]] = set()
-        if self.is_stop and (references := drafts.typed.get("reference")):
+        if self.has_reference and (references := drafts.typed.get("reference")):
             rows = references.filled()
             self.keys_in_file = set(zip(drafts.typed["vehicle"].at(rows), references.at(rows), strict=True))
 
     def compare(self, mask: NDArray[np.bool_]) -> None:
         drafts = self.drafts
         keys = [drafts.typed["vehicle"].ranks(), drafts.typed[self.time].ranks()]
-        for rows in in_batches(np.flatnonzero(mask & self.ledger.having(RowStatus.PENDING)), keys):
+        for rows in in_batches(np.flatnonzero(mask & self.row_log.having(RowStatus.PENDING)), keys):
             groups: dict[tuple[Any, ...], Group] = defaultdict(list)
             for row, given, line in drafts.read(rows):
                 groups[given["vehicle_id"], given[self.time]].append((row, given, line))
@@ -51,8 +48,6 @@ class Keyless:
                 seen = [(digest, draft.values["id"]) for draft in batch for digest in draft.digests]
                 remember_rows(drafts.work.origin.import_run_id, seen)
             drafts.work.advance(len(rows))
-        if drafts.kind.name == "downtime" and "finished_at" not in drafts.typed and mask.any():
-            note_no_end(drafts)
 
     def _known_digests(self, rows: NDArray[np.integer]) -> dict[int, int]:
         """The record that each earlier row became, unless it has been deleted since."""
@@ -88,14 +83,14 @@ class Keyless:
         listed: set[Draft] = set()  # those that a row of this file stands for
         by_reference = {draft.values.get("reference"): draft for draft in stored}
         by_id = {draft.values["id"]: draft for draft in stored}
-        copies = Counter(self._content(draft.values) for draft in stored if not self.is_stop)
+        copies = Counter(self._content(draft.values) for draft in stored if not self.has_reference)
         seen: set[int] = set()
         for row, given, line in sorted(group, key=lambda each: bool(each[1].get("finished_at"))):
             written, read = int(self.digests.as_written[row]), int(self.digests.as_read[row])
             reference = reference_for(read)
             earlier = known.get(read) or known.get(written)
             if read in seen or earlier or reference in by_reference or self._is_stored(row, given, copies):
-                self.ledger.fates[row] = RowStatus.REPEATED
+                self.row_log.fates[row] = RowStatus.REPEATED
                 listed |= set(filter(None, [by_id.get(earlier), by_reference.get(reference)]))
                 continue
             seen.add(read)
@@ -106,15 +101,17 @@ class Keyless:
                 continue
             else:
                 records.append(draft := self.drafts.new())
-                self._apply(draft, row, given | {"reference": reference} if self.is_stop else given, line)
+                self._apply(
+                    draft, row, given | {"reference": reference} if self.has_reference else given, line
+                )
             listed.add(draft)
             draft.digests += [written, read]
-        if self.is_stop and set(stored) - listed and (added := records[len(stored) :]):
+        if self.has_reference and set(stored) - listed and (added := records[len(stored) :]):
             message = _(
                 "Rows with the vehicle and start of a stored record, but other values, were added beside it."
                 " Only a reference makes a row a correction."
             )
-            self.ledger.note(message, [row for draft in added for row in draft.rows])
+            self.row_log.note(message, [row for draft in added for row in draft.rows])
         return [draft for draft in records if draft.rows]
 
     def _apply(self, draft: Draft, row: int, given: Fields, line: Fields) -> None:
@@ -131,8 +128,8 @@ class Keyless:
         self._apply(draft, row, filled, filled_line)
         if len(lines) > 1 or not filled_line:
             draft.lines = lines + [new for new in draft.lines if new not in lines]
-        self.ledger.fates[row] = RowStatus.UPDATED
-        self.ledger.note(_("Rows that give the end of an open record closed it."), [row])
+        self.row_log.fates[row] = RowStatus.UPDATED
+        self.row_log.note(_("Rows that give the end of an open record closed it."), [row])
 
     def _closed_by(
         self, row: int, given: Fields, line: Fields, records: list[Draft], listed: set[Draft]
@@ -151,7 +148,7 @@ class Keyless:
             return unended[0]
         agreeing = [draft for draft in unended if _agrees(draft, given, line)]
         if len(agreeing) > 1:
-            self.ledger.note(_("Rows that could close several open records were added as new ones."), [row])
+            self.row_log.note(_("Rows that could close several open records were added as new ones."), [row])
         return agreeing[0] if len(agreeing) == 1 else None
 
     def _content(self, values: Fields) -> tuple[Any, ...]:
@@ -160,27 +157,28 @@ class Keyless:
         return tuple(blank[name] if values.get(name) is None else values[name] for name in names)
 
     def _is_stored(self, row: int, given: Fields, copies: Counter[tuple[Any, ...]]) -> bool:
-        """Measurements and meter changes get no reference, so an export's rows are known by their values."""
-        if not copies or (self.digests.has_unmapped[row] and self.model is not MeterChange):
+        """Where records get no reference, an export's rows are known by their values."""
+        if not copies or self.digests.has_unmapped[row]:
             return False
         numbers = self.drafts.typed.get(COPY.name)
         return copies[self._content(given)] >= ((numbers and numbers[row]) or 1)
 
     def _clashes(self, row: int, given: Fields, records: list[Draft]) -> bool:
-        """A meter has one change at a time."""
-        meters = [name for name in ("old_km", "old_hours") if given.get(name) is not None]
-        other = next((each for each in records for name in meters if each.values[name] is not None), None)
-        if other and self._content(other.values) == self._content(given):
-            self.ledger.fates[row] = RowStatus.REPEATED
-        elif other:
-            error = ValidationError({"time": _("This meter already has a change at that time.")})
-            self.ledger.reject_for([row], error)
-        return other is not None
+        for other in records:
+            if error := self.drafts.kind.clash(given, other.values):
+                if self._content(other.values) == self._content(given):
+                    self.row_log.fates[row] = RowStatus.REPEATED
+                else:
+                    self.row_log.reject_for([row], error)
+                return True
+        return False
 
 
 def _agrees(draft: Draft, given: Fields, line: Fields) -> bool:
-    def fits(stored: Fields, new: Fields) -> bool:
+    def consistent(stored: Fields, new: Fields) -> bool:
         pairs = [(stored[name], new[name]) for name in new if name not in _MAY_CHANGE_ON_CLOSING]
         return all(value is None or old in (None, "", value) for old, value in pairs)
 
-    return fits(draft.values, given) and (not draft.lines or any(fits(old, line) for old in draft.lines))
+    return consistent(draft.values, given) and (
+        not draft.lines or any(consistent(old, line) for old in draft.lines)
+    )

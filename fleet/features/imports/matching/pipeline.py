@@ -22,7 +22,6 @@ from fleet.features.imports.matching.names import Names
 from fleet.features.imports.matching.readings import compare_readings
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.services.staging import Stage
-from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
@@ -30,6 +29,12 @@ from fleet.records.kinds import KINDS, Kind
 
 Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known
 READING, CHECKING, PUBLISHING = "reading", "checking", "publishing"
+_BULK_MATCHERS = {"readings": compare_readings}  # for kinds with too many rows to make a draft of each
+
+
+def kinds_in_file(name: str) -> list[Kind]:
+    """`name` is a recipe's kind."""
+    return [KINDS[each] for each in (mapping.JOB_KINDS if name == SHOP_LOG else [name])]
 
 
 def no_progress(step: str, done: int, total: int) -> None:
@@ -41,10 +46,10 @@ class Files:
     table: Table
     lookup: Table | None = None
 
-    def joined(self, recipe: Recipe, ledger: RowLog | None = None) -> Table:
+    def joined(self, recipe: Recipe, row_log: RowLog | None = None) -> Table:
         if self.lookup is None:
             return self.table
-        return mapping.with_lookup(self.table, self.lookup, recipe.lookup_key, ledger or RowLog(self.table))
+        return mapping.with_lookup(self.table, self.lookup, recipe.lookup_key, row_log or RowLog(self.table))
 
 
 @dataclass
@@ -60,7 +65,7 @@ class Comparison:
 
     def report(self) -> Report:
         columns = {source.name: str(source) for source in self.sources}
-        return replace(self.work.ledger.report(), columns=columns, unused=self.unused)
+        return replace(self.work.row_log.report(), columns=columns, unused=self.unused)
 
 
 def read_files(
@@ -93,15 +98,15 @@ def read_lookup(path: Path) -> Table:
 def compare(
     files: Files, recipe: Recipe, actor: Actor, stage: Stage, origin: Origin, progress: Progress = no_progress
 ) -> Comparison:
-    fleet, ledger = FleetSettings.load(), RowLog(files.table)
+    fleet, row_log = FleetSettings.load(), RowLog(files.table)
     if fleet.uses_miles:
-        ledger.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
-    table = files.joined(recipe, ledger)
+        row_log.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
+    table = files.joined(recipe, row_log)
     sources = mapping.find_sources(table, recipe, uses_miles=fleet.uses_miles)
     mapping.check_sources(table, sources, recipe)
-    rows_of = mapping.choose_rows(table, recipe, ledger)
+    rows_of = mapping.choose_rows(table, recipe, row_log)
     progress(CHECKING, done := 0, len(table))
-    reader = ValueReader(table, recipe, ledger, fleet.zone)
+    reader = ValueReader(table, recipe, row_log, fleet.zone)
     shown = reader.read(sources)
     used = {header for source in reader.sources for header in source.headers}
 
@@ -109,22 +114,22 @@ def compare(
         nonlocal done
         progress(CHECKING, done := done + rows, len(table))
 
-    names = Names(actor, ledger, stage, create_vehicles=recipe.create_vehicles)
-    work = Work(actor, fleet, ledger, stage, names, origin, advance)
+    names = Names(actor, row_log, stage, create_vehicles=recipe.create_vehicles)
+    work = Work(actor, fleet, row_log, stage, names, origin, advance)
     typed = _with_ids(shown, recipe, rows_of, work)
     for kind_name, mask in rows_of.items():
         drafts = Drafts(KINDS[kind_name], typed, work)
-        if kind_name == "readings":
-            compare_readings(drafts)
+        if match := _BULK_MATCHERS.get(kind_name):
+            match(drafts)
             continue
         keyed = _has_key(drafts.kind, typed, len(table))
         if (mask & keyed).any():
             compare_keyed(drafts, mask & keyed)
-        if (mask & ~keyed & ledger.having(RowStatus.PENDING)).any():
+        if (mask & ~keyed & row_log.having(RowStatus.PENDING)).any():
             Keyless(drafts, digest_rows(files.table, shown, used, drafts.kind)).compare(mask & ~keyed)
     kinds = [KINDS[name] for name in rows_of]
-    if issubclass(kinds[0].model, Job) and not {"finished_at", "downtime_known"} & set(typed):
-        ledger.note(_("The file has no end column, so its jobs count as events and take no time."))
+    if kinds[0].note_without_end and not {"finished_at", "downtime_known"} & set(typed):
+        row_log.note(str(kinds[0].note_without_end))
     used |= {table.find(name) or "" for name in (*recipe.where, recipe.split_column)} | set(REJECTED_HEADERS)
     unused = [header for header in table.columns if header not in used]
     return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
@@ -138,16 +143,18 @@ def _has_key(kind: Kind, typed: Typed, rows: int) -> np.ndarray:
 
 def _with_ids(shown: Typed, recipe: Recipe, rows_of: dict[str, np.ndarray], work: Work) -> Typed:
     typed = dict(shown)
-    if recipe.kind == "readings":  # those that name no source share the one with the empty name
-        given = typed.get("source") or Values(objects([None]), np.zeros(len(work.ledger.fates), np.int8))
-        typed["source"] = Values(objects([name or "" for name in given.distinct]), given.codes)
     for column in mapping.columns_of(recipe.kind).values():
         if column.type not in mapping.NAME_TYPES:
             continue
         owners = [KINDS[name] for name in rows_of if column.name in KINDS[name].column]
         model = owners[0].line_model if column in owners[0].line_columns else owners[0].model
-        related = model._meta.get_field(column.field).related_model
-        work.names.by_id(related)
+        field = model._meta.get_field(column.field)
+        work.names.by_id(related := field.related_model)
+        if field.blank and not field.null:  # rows that give no name share the empty one
+            given = typed.get(column.field) or Values(
+                objects([None]), np.zeros(len(work.row_log.table), np.int8)
+            )
+            typed[column.field] = Values(objects([name or "" for name in given.distinct]), given.codes)
         if values := typed.get(column.field):
             if recipe.kind == SHOP_LOG and len(owners) == 1:  # a system is a failure's, a kind maintenance's
                 codes = np.where(rows_of[owners[0].name], values.codes, len(values.distinct))

@@ -7,10 +7,10 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
-from fleet.features.imports.columns.mapping import OWN_ZERO
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.columns.values import Values
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Drafts, in_batches
+from fleet.features.meters.kinds import OWN_ZERO
 from fleet.features.meters.models import HeldReading, Reading, Source
 from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
 from fleet.platform.bulk import batches
@@ -29,7 +29,7 @@ _FATES = {
 
 
 def compare_readings(drafts: Drafts) -> None:
-    typed, work, ledger = drafts.typed, drafts.work, drafts.work.ledger
+    typed, work, ledger = drafts.typed, drafts.work, drafts.work.row_log
     nothing = Values(np.array([None]), np.zeros(len(ledger.fates), dtype=np.int8))
     columns = [typed.get(name, nothing) for name in _FIELDS]
     _reject_faulty(drafts, columns[3].filled() | columns[4].filled())
@@ -50,14 +50,14 @@ def compare_readings(drafts: Drafts) -> None:
         new = ((*each, work.origin.pk, *verdicts.get(key, unreviewed)[1]) for key, each in plan.new.items())
         work.stage.add_rows(Reading, (*_FIELDS, "origin", *_REVIEWS), new)
         ledger.records["readings"] += len(plan.new)
-        work.stale_vehicle_ids.update(key[0] for key in plan.new)
+        work.written.stale_vehicle_ids.update(key[0] for key in plan.new)
         _stage_edits(drafts, stored, plan.completed, verdicts)
         _stage_held(drafts, plan.held)
         work.advance(len(rows))
 
 
 def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
-    work, ledger = drafts.work, drafts.work.ledger
+    work, ledger = drafts.work, drafts.work.row_log
     try:
         Reading().clean()
     except ValidationError as error:
@@ -65,7 +65,7 @@ def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
     if work.actor.depot_ids is None:
         return
     vehicles, times = drafts.typed["vehicle"], drafts.typed["time"]
-    elsewhere = vehicles.changed(lambda pk: None if pk in work.present_vehicle_ids else pk).filled()
+    elsewhere = vehicles.changed(lambda pk: None if pk in work.ownership.present_ids else pk).filled()
     for row in np.flatnonzero(elsewhere & ledger.having(RowStatus.PENDING)).tolist():
         try:
             check_scope(
@@ -78,7 +78,7 @@ def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
 def _set_own_zero(drafts: Drafts) -> None:
     """Only a source that this import creates is staged, so a stored one keeps its setting."""
     if flags := drafts.typed.get(OWN_ZERO.name):
-        rows = flags.filled() & drafts.work.ledger.having(RowStatus.PENDING)
+        rows = flags.filled() & drafts.work.row_log.having(RowStatus.PENDING)
         for pk, own_zero in dict(zip(drafts.typed["source"].at(rows), flags.at(rows), strict=True)).items():
             drafts.work.names.by_id(Source)[pk].own_zero = own_zero
 
@@ -93,7 +93,7 @@ def _stage_edits(
     drafts: Drafts, stored: dict[Any, Any], completed: dict[Any, Any], verdicts: dict[Any, Any]
 ) -> None:
     """A stored reading takes the meter that it lacked, and a person's verdict on its values."""
-    fates = drafts.work.ledger.fates
+    fates = drafts.work.row_log.fates
     key_of = {stored[key][0]: key for key in (*completed, *verdicts) if key in stored}
     for ids in batches(key_of, BATCH_ROWS):
         edited = drafts.load(Reading.objects.filter(pk__in=ids))

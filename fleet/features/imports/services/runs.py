@@ -16,18 +16,13 @@ from fleet.features.imports.models import ImportRun
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.imported_rows import forget_rows
 from fleet.features.imports.services.staging import Stage
-from fleet.features.jobs.models import Stop
-from fleet.features.parts.models import Component
-from fleet.features.telematics.services.trackers import follow_tracker
-from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import on_postgresql
 from fleet.platform.locks import named_lock
 from fleet.platform.models.origins import Origin
-from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Kind
 from fleet.records.models import Change
-from fleet.records.staleness import mark_stale, update_first_record_date
+from fleet.records.staleness import BulkWrite
 
 ATTEMPTS = 3
 PROGRESS_EVERY_S = 1.0
@@ -44,7 +39,7 @@ def import_lock(*, wait: bool = True) -> AbstractContextManager[bool]:
 
 def check_allowed(actor: Actor, recipe: Recipe) -> None:
     actor.require(Permission.MANAGE)
-    if recipe.create_vehicles or recipe.kind in ("components", "parameters"):
+    if recipe.create_vehicles or any(kind.is_shared for kind in pipeline.kinds_in_file(recipe.kind)):
         actor.require_whole_fleet()
 
 
@@ -85,7 +80,7 @@ def storable_name(name: str) -> str:
 
 
 def fail_interrupted() -> None:
-    """For whoever holds the turn: a run that still seems to be going on has lost its process."""
+    """For whoever holds `import_lock`: a run that still seems to be going on has lost its process."""
     for run in ImportRun.objects.filter(state=State.RUNNING):
         _fail(run, _("The import was interrupted, and nothing was stored. It can be run again."))
 
@@ -93,7 +88,7 @@ def fail_interrupted() -> None:
 def run_import(
     run: ImportRun, actor: Actor, path: Path, lookup_path: Path | None, progress: Progress = no_progress
 ) -> None:
-    """The caller holds the turn. Whatever goes wrong, the run is left failed and no record is stored."""
+    """The caller holds `import_lock`. Whatever goes wrong, the run is left failed and no record is stored."""
     recipe = Recipe.from_json(run.recipe)
     progress = _also_stored(progress, run)
     try:
@@ -124,16 +119,15 @@ def _attempt_import(
         work = comparison.work
         run.report = comparison.report().as_json()
         run.rejected_path.unlink(missing_ok=True)
-        if work.ledger.faults:
+        if work.row_log.faults:
             run.folder.mkdir(parents=True, exist_ok=True)
-            work.ledger.write_rejected(run.rejected_path)
+            work.row_log.write_rejected(run.rejected_path)
             if not recipe.skip_bad_rows:
                 return _fail(run, _("Some rows were rejected, so nothing was stored."))
         progress(pipeline.PUBLISHING, len(files.table), len(files.table))
         with transaction.atomic():
-            publish(stage, comparison.kinds, last_change)
-            move_trackers(work.tracker_moves)
-            mark_stale([*work.stale_vehicle_ids, *comparison.new_names.get("vehicle", ())])
+            work.written.stale_vehicle_ids.update(comparison.new_names.get("vehicle", ()))
+            publish(stage, comparison.kinds, last_change, work.written)
             run.state, run.error, run.new_names = State.DONE, "", comparison.new_names
             run.save(update_fields=["state", "error", "new_names", "report"])
     return None
@@ -143,7 +137,7 @@ def latest_change() -> int:
     return Change.objects.aggregate(last=Max("pk"))["last"] or 0
 
 
-def publish(stage: Stage, kinds: list[Kind], last_change: int) -> None:
+def publish(stage: Stage, kinds: list[Kind], last_change: int, written: BulkWrite) -> None:
     """Inside a transaction. `last_change` is the latest entry of the history when the staging began."""
     for kind in kinds:
         edited = stage.overwritten_ids(kind.model)
@@ -153,20 +147,8 @@ def publish(stage: Stage, kinds: list[Kind], last_change: int) -> None:
             raise ChangedMeanwhileError
         if kind.line_model:
             kind.line_model.objects.filter(**{f"{kind.line_parent}__in": edited}).delete()
-        if path := {Parameter: "parameter__in", Component: "parameter__component__in"}.get(kind.model):
-            measured = Measurement.objects.filter(**{path: edited})
-            mark_stale(measured.values_list("vehicle", flat=True).distinct())
     stage.publish()
-    if issubclass(kinds[0].model, Stop):
-        update_first_record_date()
-
-
-def move_trackers(moves: list[tuple[Vehicle, str]]) -> None:
-    """Each vehicle with its former device. All come off before any goes on, so two can be swapped."""
-    for vehicle, former in moves:
-        follow_tracker(Vehicle(pk=vehicle.pk), former)
-    for vehicle, _former in moves:
-        follow_tracker(vehicle, "")
+    written.finish(kinds)
 
 
 def _fail(run: ImportRun, why: str) -> None:

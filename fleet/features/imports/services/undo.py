@@ -1,6 +1,6 @@
 """Takes an import back, all at once: its records go, and those that it updated get their former values."""
 
-from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 from django.apps import apps
@@ -9,27 +9,23 @@ from django.db import IntegrityError, models, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.columns.mapping import JOB_KINDS
 from fleet.features.imports.matching.names import values_of
+from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.models import ImportRun
-from fleet.features.imports.recipes import SHOP_LOG
 from fleet.features.imports.services.imported_rows import forget_rows
-from fleet.features.imports.services.runs import ChangedMeanwhileError, latest_change, move_trackers, publish
+from fleet.features.imports.services.runs import ChangedMeanwhileError, latest_change, publish
 from fleet.features.imports.services.staging import Stage
-from fleet.features.meters.models import HeldReading, Reading
-from fleet.features.meters.services import NewReading, store_readings
-from fleet.platform.access import Actor, Permission, new_origin, present_vehicles, visible
+from fleet.platform.access import Actor, Permission, new_origin, visible
 from fleet.platform.bulk import batches
-from fleet.platform.models.fields import Meter
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.kinds import KINDS, Kind
+from fleet.records.kinds import Kind
 from fleet.records.lookup import Lookup
 from fleet.records.models import Change
 from fleet.records.rows import apply_row, to_row
 from fleet.records.services import build_change
-from fleet.records.staleness import mark_stale
+from fleet.records.staleness import BulkWrite, mark_stale
 
 State = ImportRun.State
 
@@ -55,21 +51,23 @@ def check_undo(run: ImportRun, actor: Actor) -> int:
 
 
 def undo_import(run: ImportRun, actor: Actor) -> None:
-    """The caller holds the turn of `one_at_a_time`."""
+    """The caller holds `import_lock`."""
     check_undo(run, actor)
     kinds, last_change = _kinds(run), latest_change()
     origin = new_origin(actor, run)
     try:
         with Stage() as stage:
-            restored = [each for kind in kinds for each in _stage_former_values(run, kind, stage, origin)]
-            stale = {pk for pk, _move in restored} | _vehicles_of_added(run)
+            written = BulkWrite()
+            for kind in kinds:
+                _stage_former_values(run, kind, stage, origin, written)
+                written.deleting(kind, _added(run, kind))
             with transaction.atomic():
                 for kind in kinds:
                     _delete(_added(run, kind))
-                publish(stage, kinds, last_change)
-                move_trackers([move for _pk, move in restored if move])
-                _settle_held_readings(run)
-                mark_stale(filter(None, stale | _delete_unused_names(run)))
+                publish(stage, kinds, last_change, written)
+                for kind in kinds:
+                    kind.after_undo(run.origins.all())
+                mark_stale(_delete_unused_names(run))
                 run.state, run.error, run.undone_by_id = State.UNDONE, "", actor.user_id
                 run.save(update_fields=["state", "error", "undone_by"])
     except (IntegrityError, ChangedMeanwhileError):
@@ -78,7 +76,7 @@ def undo_import(run: ImportRun, actor: Actor) -> None:
 
 
 def _kinds(run: ImportRun) -> list[Kind]:
-    return [KINDS[name] for name in (JOB_KINDS if run.recipe["kind"] == SHOP_LOG else [run.recipe["kind"]])]
+    return kinds_in_file(run.recipe["kind"])
 
 
 def _added(run: ImportRun, kind: Kind) -> QuerySet[Any]:
@@ -106,30 +104,22 @@ def _check_scope(run: ImportRun, kind: Kind, actor: Actor) -> None:
         Q(origin__import_run=run) | Q(pk__in=_updates(run, kind).values("record_id"))
     )
     if kind.has_vehicle:
-        own = visible(actor, records, None if kind.name == "transfers" else kind.time_field)
+        own = visible(actor, records, kind.write_time_field)
     else:
-        own = present_vehicles(actor) if kind.model is Vehicle else records.none()
+        own = records.none() if kind.is_shared else kind.visible_to(actor)
     if records.exclude(pk__in=own.values("pk")).exists():
         actor.require_whole_fleet()
 
 
-def _vehicles_of_added(run: ImportRun) -> set[Any]:
-    found: set[Any] = set()
-    for kind in _kinds(run):
-        if kind.has_vehicle or kind.model is Vehicle:
-            field = "vehicle" if kind.has_vehicle else "pk"
-            found.update(_added(run, kind).order_by().values_list(field, flat=True).distinct())
-    return found
-
-
 def _stage_former_values(
-    run: ImportRun, kind: Kind, stage: Stage, origin: Origin
-) -> Iterator[tuple[int | None, tuple[Vehicle, str] | None]]:
-    """Yields each vehicle that is affected, and its tracker's move. A record deleted since stays deleted."""
+    run: ImportRun, kind: Kind, stage: Stage, origin: Origin, written: BulkWrite
+) -> None:
+    """A record that has been deleted since stays deleted."""
     zone, lookup = FleetSettings.load().zone, Lookup()
     for ids in batches(list(_updates(run, kind).values_list("pk", flat=True)), 2000):
         changes = {change.record_id: change for change in Change.objects.filter(pk__in=ids)}
         records, lines, history = list(kind.records().filter(pk__in=changes)), [], []
+        written.saved(kind, [(record, copy(record)) for record in records])
         for record in records:
             change, now = changes[record.pk], to_row(record, zone)
             former = {name: value for name, value in (change.before or {}).items() if name != "vehicle"}
@@ -141,23 +131,9 @@ def _stage_former_values(
             history.append(
                 build_change(record, Change.Action.EDITED, origin, before=now, after=after, zone=zone)
             )
-            moved = isinstance(record, Vehicle) and record.device_id != now["device_id"]
-            yield history[-1].vehicle_id, (record, now["device_id"]) if moved else None
         stage.add(kind.model, [values_of(record) for record in records], overwrite=True)
         stage.add(kind.line_model, lines)
         stage.add(Change, [values_of(change, without_id=True) for change in history])
-
-
-def _settle_held_readings(run: ImportRun) -> None:
-    """Its own held values go. One of someone else, whose rival has just gone, becomes the reading."""
-    if run.recipe["kind"] != "readings":
-        return
-    HeldReading.objects.filter(origin__import_run=run).delete()
-    rival = Reading.objects.filter(**{name: OuterRef(name) for name in ("vehicle", "time", "source")})
-    for held in list(HeldReading.objects.filter(~Exists(rival), dismissed=False).order_by("pk")):
-        values = (held.value, None) if held.meter == Meter.KM else (None, held.value)
-        held.delete()
-        store_readings([NewReading(held.vehicle_id, held.time, held.source_id, *values)], held.origin)
 
 
 def _delete_unused_names(run: ImportRun) -> set[int]:

@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.columns.guessing import in_km, in_miles
-from fleet.features.imports.columns.mapping import FILE_ONLY, columns_of, find_sources, missing_columns
+from fleet.features.imports.columns.mapping import columns_of, find_sources, missing_columns
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
@@ -16,13 +16,13 @@ from fleet.features.imports.views.labels import column_label
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records import kinds
-from fleet.records.kinds import Type
+from fleet.records.kinds import KINDS, Type
 
 # Only our own exports have these, so they are offered only where the file does.
 _RARE = {
     "odometer_review",
     "hours_review",
-    *(each.name for columns in FILE_ONLY.values() for each in columns),
+    *(each.name for kind in KINDS.values() for each in kind.file_columns),
 }
 
 

@@ -5,23 +5,12 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.recipes import SHOP_LOG
+from fleet.platform.access import Actor
 from fleet.records.kinds import KINDS, Column
 
-KIND_LABELS = {
-    "vehicles": _("Vehicles"),
-    "readings": _("Meter readings, such as a fuel-card export"),
-    SHOP_LOG: _("A shop log with both failures and maintenance"),
-    "failures": _("Failures"),
-    "maintenance": _("Maintenance"),
-    "downtime": _("Other downtime"),
-    "transfers": _("Transfers between depots"),
-    "components": _("Components"),
-    "parameters": _("Wear parameters"),
-    "measurements": _("Wear measurements"),
-    "meter_changes": _("Meter changes"),
-}
-SHORT_KIND_LABELS = KIND_LABELS | {"readings": _("Meter readings"), SHOP_LOG: _("Shop log")}
+_USUAL_FILES = ("vehicles", "readings", SHOP_LOG, "failures", "maintenance", "downtime")
 CHOICE_LABELS = {
     "date_order": {
         "dmy": _("Day first: 03/04/2025 is 3 April"),
@@ -41,9 +30,23 @@ CHOICE_LABELS = {
 STATE_TONES = {"done": "good", "failed": "bad", "queued": "info", "running": "info", "undoing": "info"}
 
 
+def kind_label(name: str) -> str:
+    if name == SHOP_LOG:
+        return str(_("Shop log"))
+    kind = KINDS.get(name)
+    return str(capfirst(kind.label or kind.model._meta.verbose_name_plural)) if kind else ""
+
+
+def kind_choices(actor: Actor) -> list[tuple[str, Any]]:
+    """What the actor may import, the usual files first."""
+    labels = {name: kind.hint or kind_label(name) for name, kind in KINDS.items() if kind.may_enter(actor)}
+    labels[SHOP_LOG] = _("A shop log with both failures and maintenance")
+    return [(name, labels[name]) for name in dict.fromkeys([*_USUAL_FILES, *labels]) if name in labels]
+
+
 def model_field(column: Column, kind_name: str) -> Any:
     """None for a column that only files have."""
-    kind = KINDS["failures" if kind_name == SHOP_LOG else kind_name]
+    kind = kinds_in_file(kind_name)[0]
     model = kind.line_model if column in kind.line_columns else kind.model
     return next((field for field in model._meta.fields if field.name == column.field), None)
 

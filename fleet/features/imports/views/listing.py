@@ -21,7 +21,7 @@ from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.models import ImportRun, SavedMapping
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.queue import apply_mapping, delete_mapping, start_draft, visible_runs
-from fleet.features.imports.views.labels import KIND_LABELS, SHORT_KIND_LABELS, STATE_TONES
+from fleet.features.imports.views.labels import STATE_TONES, kind_choices, kind_label
 from fleet.features.imports.views.sample import FILE_TYPES, sample_table, sheets_of
 from fleet.platform.access import Actor, Permission, requires
 from fleet.platform.middleware import FleetRequest
@@ -38,17 +38,13 @@ class UploadForm(forms.Form):
         SavedMapping.objects.none(),
         label=gettext_lazy("Or read it by a saved mapping"),
         required=False,
-        empty_label=gettext_lazy("The one that fits its columns, if any"),
+        empty_label=gettext_lazy("The one that matches its columns, if any"),
     )
 
     def __init__(self, *args: Any, actor: Actor) -> None:
         super().__init__(*args)
         fields: Any = self.fields
-        shared = ("components", "parameters") if actor.depot_ids is not None else ()
-        fields["kind"].choices = [
-            ("", _("Choose")),
-            *(each for each in KIND_LABELS.items() if each[0] not in shared),
-        ]
+        fields["kind"].choices = [("", _("Choose")), *kind_choices(actor)]
         fields["file"].help_text = _(
             "CSV, TSV, XLSX or XLS, as it is. Up to %(size)s MB and %(rows)s rows."
         ) % {
@@ -81,7 +77,7 @@ def import_list(request: FleetRequest) -> HttpResponse:
         "title": _("Import and export"),
         "lead": _("Bring files in as they are. You see how a file is read before anything is stored."),
         "form": form,
-        "exports": [(name, SHORT_KIND_LABELS[name]) for name in KINDS],
+        "exports": [(name, kind_label(name)) for name in KINDS],
         "mappings": _mappings(request.actor),
         "runs": _runs_table(request.actor),
     }
@@ -97,29 +93,29 @@ def _begin(request: FleetRequest, given: dict[str, Any]) -> HttpResponse:
     run = start_draft(
         given["file"], Recipe(mapping.recipe["kind"] if mapping else given["kind"]), request.actor
     )
-    if mapping := mapping or _fitting_mapping(run, request.actor):
+    if mapping := mapping or _matching_mapping(run, request.actor):
         apply_mapping(run, mapping)
         messages.info(request, _("The file is read by the mapping “%(name)s”.") % {"name": mapping.name})
         return redirect("import-preview", run.pk)
     return redirect("import-file" if len(sheets_of(run)) > 1 else "import-columns", run.pk)
 
 
-def _fitting_mapping(run: ImportRun, actor: Actor) -> SavedMapping | None:
+def _matching_mapping(run: ImportRun, actor: Actor) -> SavedMapping | None:
     if mappings := list(_mappings(actor).filter(recipe__kind=run.recipe["kind"])):
         with suppress(FileRefusedError):  # the next page says what is wrong
             headers = set(map(fold, sample_table(run).columns))
-            fitting = [each for each in mappings if set(map(fold, each.headers)) == headers]
-            return fitting[0] if len(fitting) == 1 else None
+            matching = [each for each in mappings if set(map(fold, each.headers)) == headers]
+            return matching[0] if len(matching) == 1 else None
     return None
 
 
 def _runs_table(actor: Actor) -> kit.Table:
-    def count(fate: str, label: str, **options: Any) -> kit.Column:
+    def count(status: str, label: str, **options: Any) -> kit.Column:
         def value(run: ImportRun) -> int | None:
             stored = run.state in (run.State.DONE, run.State.UNDOING, run.State.UNDONE)
-            return run.report.get("counts", {}).get(fate) if stored or fate == "rejected" else None
+            return run.report.get("counts", {}).get(status) if stored or status == "rejected" else None
 
-        return kit.Column(fate, label, "integer", value=value, missing="", **options)
+        return kit.Column(status, label, "integer", value=value, missing="", **options)
 
     columns = [
         kit.Column("file_name", _("File"), link=lambda run: reverse("import-detail", args=[run.pk])),
@@ -141,7 +137,7 @@ def _tone(run: ImportRun) -> str:
 
 
 def _kind_label(run: ImportRun) -> str:
-    return str(SHORT_KIND_LABELS.get(run.recipe.get("kind"), ""))
+    return kind_label(run.recipe.get("kind", ""))
 
 
 @requires(Permission.MANAGE)

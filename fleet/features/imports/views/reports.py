@@ -12,12 +12,12 @@ from fleet.features.imports.columns.row_log import FATE_LABELS, Report, RowStatu
 from fleet.features.imports.columns.values import DATE_ONLY
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.matching.pipeline import Comparison
-from fleet.features.imports.views.labels import SHORT_KIND_LABELS, column_label
+from fleet.features.imports.views.labels import column_label, kind_label
 from fleet.records.kinds import Type
 from fleet.ui import kit
 
 ROWS_SHOWN = 12
-_FATE_TONES = {
+_STATUS_TONES = {
     RowStatus.ADDED: "good",
     RowStatus.UPDATED: "info",
     RowStatus.HELD: "warn",
@@ -29,7 +29,7 @@ def summary(report: Report) -> dict[str, Any]:
     """The context of `imports/summary.html`."""
     return {
         "counts": [(capfirst(str(label)), report.counts.get(name, 0)) for name, label in FATE_LABELS.items()],
-        "records": [(SHORT_KIND_LABELS[kind], count) for kind, count in report.records.items()],
+        "records": [(kind_label(kind), count) for kind, count in report.records.items()],
         "report": report,
     }
 
@@ -57,20 +57,20 @@ def file_table(table: Table) -> kit.Table:
 
 
 def values_table(comparison: Comparison, kind_name: str) -> kit.Table:
-    ledger = comparison.work.ledger
+    row_log = comparison.work.row_log
     sources = {source.column.name: source for source in comparison.sources}.values()
     columns = [
-        kit.Column("row", _("Row"), value=lambda row: str(ledger.number(row))),
+        kit.Column("row", _("Row"), value=lambda row: str(row_log.number(row))),
         kit.Column(
             "fate",
             _("Will be"),
             "badge",
-            value=lambda row: str(FATE_LABELS[RowStatus(ledger.fates[row]).name.lower()]),
-            tone=lambda row: _FATE_TONES.get(RowStatus(ledger.fates[row]), ""),
+            value=lambda row: str(FATE_LABELS[RowStatus(row_log.fates[row]).name.lower()]),
+            tone=lambda row: _STATUS_TONES.get(RowStatus(row_log.fates[row]), ""),
         ),
         *(_value_column(comparison, source, kind_name) for source in sources),
     ]
-    rows = np.flatnonzero(~ledger.having(RowStatus.FILTERED))[:ROWS_SHOWN].tolist()
+    rows = np.flatnonzero(~row_log.having(RowStatus.FILTERED))[:ROWS_SHOWN].tolist()
     return kit.Table(
         "values", _("The first rows, as they were understood"), columns, rows, empty=_("No row is left.")
     )

@@ -15,7 +15,7 @@ from fleet.features.imports.models import ImportRun
 from fleet.features.imports.services.queue import discard_draft, queue_undo
 from fleet.features.imports.services.undo import check_undo
 from fleet.features.imports.views import reports
-from fleet.features.imports.views.labels import SHORT_KIND_LABELS, STATE_TONES
+from fleet.features.imports.views.labels import STATE_TONES, kind_label
 from fleet.features.imports.views.wizard import find_run, question
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
@@ -38,7 +38,7 @@ def detail(request: FleetRequest, pk: int) -> HttpResponse:
     context = progress | {
         "title": run.file_name,
         "crumbs": [(_("Import and export"), reverse("import-list"))],
-        "kind": SHORT_KIND_LABELS[run.recipe["kind"]],
+        "kind": kind_label(run.recipe["kind"]),
         "tone": STATE_TONES.get(run.state, ""),
         "can_retry": run.state == State.FAILED and has_file,
         "has_rejected": not run.is_busy and run.rejected_path.exists(),
@@ -64,7 +64,7 @@ def _doing(run: ImportRun) -> str:
     if run.state == State.UNDOING:
         return _("Undoing the import.")
     if run.state == State.QUEUED:
-        return _("Waiting for its turn.")
+        return _("Waiting in the queue.")
     if run.step == pipeline.CHECKING:
         return _("Checking: %(done)s of %(total)s rows.") % rows
     return (

@@ -30,7 +30,7 @@ from fleet.features.imports.views import reports
 from fleet.features.imports.views.codes_form import CodesForm
 from fleet.features.imports.views.columns_form import ColumnsForm
 from fleet.features.imports.views.file_form import FileForm, JoinForm
-from fleet.features.imports.views.labels import CHOICE_LABELS, SHORT_KIND_LABELS
+from fleet.features.imports.views.labels import CHOICE_LABELS, kind_label
 from fleet.features.imports.views.sample import sample_files, sheets_of
 from fleet.platform.access import Permission, View, requires
 from fleet.platform.middleware import FleetRequest
@@ -94,7 +94,7 @@ def _page(request: FleetRequest, run: ImportRun, template: str, **context: Any) 
         "run": run,
         "title": run.file_name,
         "lead": _("%(kind)s. Nothing is stored before the last step.")
-        % {"kind": SHORT_KIND_LABELS[run.recipe["kind"]]},
+        % {"kind": kind_label(run.recipe["kind"])},
         "crumbs": [(_("Import and export"), reverse("import-list"))],
         "steps": [(label, reverse(name, args=[run.pk])) for name, label in _STEPS.items()],
     }

@@ -21,7 +21,7 @@ from fleet.platform.outbound import OutboundError
 logger = logging.getLogger(__name__)
 
 TURN_S = 60  # after which the worker is given back
-SHORT_PAUSE = timedelta(seconds=5)  # is waited for; a longer one is left to a later turn
+SHORT_PAUSE = timedelta(seconds=5)  # is waited for; a longer one is left to a later poll
 CLAIM = timedelta(minutes=10)  # outlasts the requests for one page
 LONGEST_BACK_OFF = timedelta(hours=6)
 

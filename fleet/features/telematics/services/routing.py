@@ -11,11 +11,9 @@ from django.db import connection
 from django.db.models import F
 
 from fleet.features.telematics.models.devices import TrackerAssignment
-from fleet.platform.access import Actor, owns, present_vehicles
 from fleet.platform.bulk import batches, on_postgresql
-from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.models import FormerName
+from fleet.records.lookup import NameIndex
 
 _BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000
@@ -37,10 +35,10 @@ class Directory:
             with_vin = Vehicle.objects.filter(vin__in=spellings).order_by()
             for vin, pk, retired_on in with_vin.values_list("vin", "pk", "retired_on"):
                 self._vins[vin.upper()].append((pk, retired_on is None))
-            self._codes |= _ids_by_former_code(some) | ids_by_code(some)
+            self._codes |= ids_by_code(some)
 
     def knows(self, name: str) -> bool:
-        return name in self._assignments or name.upper() in self._vins or name in self._codes
+        return name in self._assignments or name.upper() in self._vins or bool(self._by_code(name))
 
     def vehicle_id(self, name: str, time: datetime) -> int | None:
         assignments = self._assignments.get(name, [])
@@ -49,7 +47,15 @@ class Directory:
         # A VIN may stand on a retired vehicle too. Between two that are in use we do not guess.
         with_vin = set(self._vins.get(name.upper(), []))
         candidates = [pk for pk, in_use in with_vin if in_use] or [pk for pk, _in_use in with_vin]
-        return candidates[0] if len(candidates) == 1 else self._codes.get(name)
+        return candidates[0] if len(candidates) == 1 else self._by_code(name)
+
+    def _by_code(self, name: str) -> int | None:
+        return self._codes.get(name) or self._index.find(name)
+
+    @cached_property
+    def _index(self) -> NameIndex:
+        """It reads every code, so only a name that matches nothing exactly pays for it."""
+        return NameIndex(Vehicle.objects.all())
 
 
 def ids_by_code(codes: Iterable[str]) -> dict[str, int]:
@@ -61,36 +67,3 @@ def ids_by_code(codes: Iterable[str]) -> dict[str, int]:
         query = f"SELECT code, id FROM fleet_vehicle WHERE code IN (SELECT value FROM {each})"
         cursor.execute(query, [json.dumps(wanted, ensure_ascii=False)])
         return dict(cursor.fetchall())
-
-
-def _ids_by_former_code(codes: Iterable[str]) -> dict[str, int]:
-    merged = FormerName.objects.filter(model_name="vehicle", name__in=codes)
-    return dict(merged.filter(record_id__in=Vehicle.objects.values("pk")).values_list("name", "record_id"))
-
-
-class Scope:
-    """`fleet.platform.access.owns` for many records, without a query for each."""
-
-    def __init__(self, actor: Actor) -> None:
-        self._actor = actor
-        self._vehicles: dict[int, Vehicle] = {}
-        self._owned: dict[tuple[int, object], bool] = {}
-
-    def allows(self, vehicle_id: int, time: datetime) -> bool:
-        if self._actor.depot_ids is None or vehicle_id in self._present:
-            return True
-        day = time.astimezone(self._fleet.zone).date()
-        if vehicle_id not in self._vehicles:
-            with_depots = Vehicle.objects.select_related("depot").prefetch_related("transfers__depot")
-            self._vehicles[vehicle_id] = with_depots.get(pk=vehicle_id)
-        if (vehicle_id, day) not in self._owned:
-            self._owned[vehicle_id, day] = owns(self._actor, self._vehicles[vehicle_id], day)
-        return self._owned[vehicle_id, day]
-
-    @cached_property
-    def _present(self) -> set[int]:
-        return set(present_vehicles(self._actor).values_list("pk", flat=True))
-
-    @cached_property
-    def _fleet(self) -> FleetSettings:
-        return FleetSettings.load()

@@ -17,8 +17,8 @@ from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.features.telematics.services import kept_messages
 from fleet.features.telematics.services.counters import with_distances
 from fleet.features.telematics.services.fault_codes import Sighting, note_sightings
-from fleet.features.telematics.services.routing import Directory, Scope, ids_by_code
-from fleet.platform.access import Actor, Permission
+from fleet.features.telematics.services.routing import Directory, ids_by_code
+from fleet.platform.access import Actor, Ownership, Permission
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
@@ -85,7 +85,7 @@ def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receip
 def _route(
     messages: list[Message], delivery: Delivery, actor: Actor, origin: Origin, receipt: Receipt
 ) -> None:
-    directory, scope = Directory(message.device for message in messages), Scope(actor)
+    directory, scope = Directory(message.device for message in messages)(actor)
     routed, unknown = [], []
     for message in messages:
         if (vehicle_id := directory.vehicle_id(message.device, message.time)) is None:
@@ -105,7 +105,7 @@ def _route(
 
 def _store_batch(batch: Batch, actor: Actor, origin: Origin, receipt: Receipt) -> None:
     names = {row[1] for row in batch.rows} | {row[1] for row in batch.faults}
-    by_code, scope, lookup = ids_by_code(names), Scope(actor), Lookup()
+    by_code, scope, lookup = ids_by_code(names)(actor), Lookup()
     directory = Directory(names - by_code.keys())
     open_to_all = by_code if actor.depot_ids is None else {}
 
@@ -146,7 +146,11 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
             _KNOWN_TRACKER, [device, adapt(message.time), adapt(_this_minute()), actor.name, device]
         )
         counter, source_id, vehicle_id, origin_id = cursor.fetchone() or [None] * 4
-    if counter not in message.counters or not vehicle_id or not Scope(actor).allows(vehicle_id, message.time):
+    if (
+        counter not in message.counters
+        or not vehicle_id
+        or not Ownership(actor).allows(vehicle_id, message.time)
+    ):
         return False
     reading = NewReading(vehicle_id, message.time, source_id, message.counters[counter], message.engine_hours)
     with transaction.atomic() if message.faults else nullcontext():

@@ -16,12 +16,13 @@ from fleet.features.telematics.formats import aemp, rfms
 from fleet.features.telematics.formats.messages import Message
 from fleet.features.telematics.models.devices import KeptMessage, TrackerAssignment, UnknownDevice
 from fleet.features.telematics.services.kept_messages import unpacked
-from fleet.features.telematics.services.routing import Directory, Scope
+from fleet.features.telematics.services.routing import Directory
 from fleet.features.telematics.services.telemetry import Receipt, store_messages
-from fleet.platform.access import Actor, Permission
+from fleet.platform.access import Actor, Ownership, Permission
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records.services import log_change, save_record
 
 
@@ -81,8 +82,8 @@ def apply_kept_messages(names: Iterable[str] | None = None) -> None:
     """Stores the kept messages that now find a vehicle: those of devices with these names, or all."""
     waiting = list(UnknownDevice.objects.order_by("device_id").values_list("device_id", flat=True))
     if waiting and names is not None:
-        wanted = {name.upper() for name in names}
-        waiting = [device_id for device_id in waiting if device_id.upper() in wanted]
+        wanted = {fold(name) for name in names}
+        waiting = [device_id for device_id in waiting if fold(device_id) in wanted]
     directory = Directory(waiting)
     for device_id in filter(directory.knows, waiting):
         _apply(device_id, directory)
@@ -92,7 +93,7 @@ def apply_kept_messages(names: Iterable[str] | None = None) -> None:
 def _apply(device_id: str, directory: Directory) -> None:
     if (device := UnknownDevice.objects.select_for_update().filter(device_id=device_id).first()) is None:
         return
-    scope_of = cache(lambda depot_ids: Scope(replace(Actor.system(), depot_ids=depot_ids)))
+    scope_of = cache(lambda depot_ids: Ownership(replace(Actor.system(), depot_ids=depot_ids)))
     by_origin: dict[int, list[tuple[int, Message]]] = defaultdict(list)
     done = []
     for kept in device.messages.order_by("time"):

@@ -149,7 +149,7 @@ def record_failure(request: FleetRequest, pk: int) -> HttpResponse:
             return redirect(back)
     context = {
         "title": _("Make %(code)s a failure of %(vehicle)s") % {"code": line.code, "vehicle": line.vehicle},
-        "lead": _("It then counts in the failure flow, like any other failure."),
+        "lead": _("It is then counted as a failure, like any other."),
         "crumbs": [(_("Fault codes"), reverse("fault-code-list"))],
         "form": form,
         "submit": _("Record the failure"),

@@ -19,6 +19,7 @@ from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
+from fleet.records.lookup import find_named
 from fleet.ui import kit
 
 _FORMATS = {"traccar": "Traccar", "aemp": "AEMP", "rfms": "rFMS", "batch": _("batch")}
@@ -39,7 +40,7 @@ class AssignForm(forms.Form):
     )
 
     def clean_vehicle(self) -> Vehicle:
-        if vehicle := Vehicle.objects.filter(code=self.cleaned_data["vehicle"]).first():
+        if vehicle := find_named(Vehicle.objects.all(), self.cleaned_data["vehicle"]):
             return vehicle
         raise ValidationError(_("There is no vehicle with this code."))
 

@@ -1,12 +1,11 @@
 """Forms and fields that the workshop's pages share."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.urls import reverse_lazy
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import METER_FIELDS
@@ -16,45 +15,12 @@ from fleet.platform.access import Actor
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
-from fleet.platform.times import read_time
+from fleet.platform.times import Moment
 from fleet.records.rows import version_of_row
 from fleet.ui import kit
-from fleet.ui.kit.forms import NumberField
+from fleet.ui.kit.forms import MomentField, NumberField
 
 SUGGESTED = 8
-CLOCKS_DIFFER_BY = timedelta(minutes=5)
-
-
-def known_spelling(model: Any, name: str) -> str:
-    """A phone's keyboard chooses its own capitals, which must not make a second name."""
-    names = list(model.objects.values_list("name", flat=True))
-    return (
-        name if name in names else next((each for each in names if each.casefold() == name.casefold()), name)
-    )
-
-
-class MomentField(forms.CharField):
-    """A time in the fleet's zone. The box has no seconds, so an untouched stored time keeps its own."""
-
-    widget = kit.DateTimeInput
-
-    def __init__(self, label: Any, *, past: bool = True, **options: Any) -> None:
-        super().__init__(label=label, required=False, **options)
-        self.past = past
-        self.stored: datetime | None = None
-
-    def prepare_value(self, value: Any) -> Any:
-        return timezone.localtime(value) if isinstance(value, datetime) else value
-
-    def clean(self, value: Any) -> datetime | None:
-        if not (text := super().clean(value)):
-            return None
-        if self.stored and text == kit.DateTimeInput().format_value(self.prepare_value(self.stored)):
-            return self.stored
-        moment = read_time(text, timezone.get_current_timezone()).at
-        if self.past and moment > timezone.now() + CLOCKS_DIFFER_BY:
-            raise ValidationError(_("This time is in the future."))
-        return min(moment, timezone.now()) if self.past else moment
 
 
 class VehicleField(forms.CharField):
@@ -83,7 +49,7 @@ class VehicleField(forms.CharField):
         if found:
             codes = ", ".join(f"{each.code} ({each.plate})" if each.plate else each.code for each in found)
             raise ValidationError(
-                _("Type the whole code. Vehicles that fit: %(codes)s."), params={"codes": codes}
+                _("Type the whole code. Vehicles that match: %(codes)s."), params={"codes": codes}
             )
         raise ValidationError(_("No vehicle in service at your depots has this code or plate."))
 
@@ -105,13 +71,13 @@ class ShopForm(kit.UnitsForm, forms.Form):
         self.questions: list[str] = []
         for name, field in self.fields.items():
             if isinstance(field, MomentField):
-                field.stored = initial.get(name)
+                field.stored = Moment(at, False) if (at := initial.get(name)) else None
             elif isinstance(field, VehicleField):
                 field.actor = request.actor
         if vehicle:
-            self._fit_meters(vehicle)
+            self._prepare_meters(vehicle)
 
-    def _fit_meters(self, vehicle: Vehicle) -> None:
+    def _prepare_meters(self, vehicle: Vehicle) -> None:
         dashboards = {name: MeterDisplay(vehicle, meter) for meter, name in METER_FIELDS.items()}
         any_read = any(each.has_readings for each in dashboards.values())
         for name, dashboard in dashboards.items():
@@ -133,7 +99,7 @@ class ShopForm(kit.UnitsForm, forms.Form):
             if value is None or value == getattr(self.fields[name], "stored", self.initial.get(name)):
                 continue
             if point := MeterDisplay(vehicle, meter).contradiction(time, value):
-                text = _("%(typed)s does not fit the %(value)s that the meter showed on %(day)s.")
+                text = _("%(typed)s is not consistent with the %(value)s that the meter showed on %(day)s.")
                 typed = kit.format_value(value, "distance", self.units.on(meter))
                 self.questions.append(text % {"typed": typed, **self._worded(meter, *point)})
 

@@ -10,13 +10,14 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.jobs.kinds import new_reference
 from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
 from fleet.features.parts.models import Component, Position
-from fleet.features.workshop.forms.fields import MomentField, ShopForm, VehicleField, known_spelling
+from fleet.features.workshop.forms.fields import ShopForm, VehicleField
 from fleet.features.workshop.selectors.vehicle_parts import Place, VehicleParts
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.lookup import known_spelling
 from fleet.records.rows import Row, version_of
-from fleet.ui.kit.forms import NumberField, name_field
+from fleet.ui.kit.forms import MomentField, NumberField, name_field
 
 _OTHER_PART = "other"
 _MOST_LINES = 100

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.models import Downtime
 from fleet.features.planning.views.due import vehicle_link
-from fleet.features.workshop.forms.fields import MomentField, VehicleField
+from fleet.features.workshop.forms.fields import VehicleField
 from fleet.features.workshop.selectors.release_board import STATES, Board, OffLine, release_board, state_of
 from fleet.features.workshop.services import mark_back, mark_idle
 from fleet.platform.access import Permission, present_vehicles, requires
@@ -23,7 +23,7 @@ from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
-from fleet.ui.kit.forms import SuggestingInput
+from fleet.ui.kit.forms import MomentField, SuggestingInput
 from fleet.ui.states import STATE_STYLES
 from reliability_core.operations.states import State
 

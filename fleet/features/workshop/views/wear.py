@@ -14,17 +14,18 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
 from fleet.features.wear.models import Parameter
-from fleet.features.workshop.forms.fields import MomentField, ShopForm, known_spelling
+from fleet.features.workshop.forms.fields import ShopForm
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts, WearCell
 from fleet.features.workshop.services import save_wear
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.lookup import known_spelling
 from fleet.records.rows import Row
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from fleet.ui.kit.forms import NumberField
+from fleet.ui.kit.forms import MomentField, NumberField
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction
 
