@@ -14,7 +14,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.models import Change, StaleMark
 from fleet.records.services import delete_record
-from fleet.ui.admin import listing, site
+from fleet.ui.admin import listing
+from fleet.ui.admin.site import site
 from tests.factories import SYSTEM, add, edit
 from tests.records.forms import form_on
 from tests.records.samples import add_samples

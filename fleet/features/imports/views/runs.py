@@ -64,7 +64,7 @@ def _doing(run: ImportRun) -> str:
     if run.state == State.UNDOING:
         return _("Undoing the import.")
     if run.state == State.QUEUED:
-        return _("Waiting in the queue.")
+        return _("Waiting for its turn.")
     if run.step == pipeline.CHECKING:
         return _("Checking: %(done)s of %(total)s rows.") % rows
     return (

@@ -85,7 +85,7 @@ def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receip
 def _route(
     messages: list[Message], delivery: Delivery, actor: Actor, origin: Origin, receipt: Receipt
 ) -> None:
-    directory, scope = Directory(message.device for message in messages)(actor)
+    directory, scope = Directory(message.device for message in messages), Ownership(actor)
     routed, unknown = [], []
     for message in messages:
         if (vehicle_id := directory.vehicle_id(message.device, message.time)) is None:
@@ -105,7 +105,7 @@ def _route(
 
 def _store_batch(batch: Batch, actor: Actor, origin: Origin, receipt: Receipt) -> None:
     names = {row[1] for row in batch.rows} | {row[1] for row in batch.faults}
-    by_code, scope, lookup = ids_by_code(names)(actor), Lookup()
+    by_code, scope, lookup = ids_by_code(names), Ownership(actor), Lookup()
     directory = Directory(names - by_code.keys())
     open_to_all = by_code if actor.depot_ids is None else {}
 
