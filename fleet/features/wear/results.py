@@ -1,16 +1,18 @@
 """A vehicle's rows in the layers of wear."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from fleet.features.jobs.results import lines_with_jobs
 from fleet.features.meters.results import METERED, meters_of, observed_from_new
+from fleet.features.parts.selectors.lives import POSITION_SOURCES
 from fleet.features.wear.forecasting import stored
 from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.features.wear.layers import WEAR, WEAR_POINTS
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.background.processes import Map
+from fleet.results import result_store
 from fleet.results.layers import Rows
 from fleet.results.queries import RecordTable
 from fleet.results.rebuild.history import History, own_rows
@@ -119,3 +121,13 @@ def _running(history: History, parameter: Parameter, points: Rows, fitted_at: Ro
         now_at=now_at,
     )
     return row
+
+
+def measurements_by_component(component_ids: Collection[int] | None) -> Iterator[tuple[int, Rows]]:
+    own = {} if component_ids is None else {"component__in": component_ids}
+    components = dict(Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component"))
+    for pk, rows in result_store.read_pages(WEAR_POINTS, components).items():
+        yield components[pk], rows
+
+
+POSITION_SOURCES.add("measurements", measurements_by_component)

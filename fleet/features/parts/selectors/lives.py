@@ -1,15 +1,14 @@
 """The lives of components across a selection, by the rules of part age."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Fitment
-from fleet.features.wear.layers import WEAR_POINTS
-from fleet.features.wear.models import Parameter
+from fleet.platform.registry import Registry
 from fleet.results import result_store
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
@@ -17,6 +16,12 @@ from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Integers, group_ends, group_starts, matches
 from reliability_core.operations.lives import Replacements, Slots, Windows, observed_lives
+
+# What else names positions. Each gives, for some components (None: all), pairs of a component's id and rows
+# with `model` and `position`.
+POSITION_SOURCES: Registry[Callable[[Collection[int] | None], Iterable[tuple[int, Rows]]]] = Registry(
+    "results"
+)
 
 _ID_BITS = 32
 LIFE = np.dtype(
@@ -51,12 +56,10 @@ class PartLog:
         ):
             if model_id or position_id:
                 self._listed[pk].setdefault(model_id, set()).add(position_id or 0)
-        measured = dict(
-            Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component")
-        )
-        self._measurements = defaultdict(list)
-        for pk, rows in result_store.read_pages(WEAR_POINTS, measured).items():
-            self._measurements[measured[pk]].append(rows)
+        self._other_rows = defaultdict(list)
+        for source in POSITION_SOURCES.values():
+            for pk, rows in source(component_ids):
+                self._other_rows[pk].append(rows)
         self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
 
     def lines(self, component_id: int) -> Rows:
@@ -65,7 +68,7 @@ class PartLog:
     def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
         """The component's positions on each model (0: no model); [0] is the one position without a name."""
         listed, named = self._listed[component_id], defaultdict(set)
-        for rows in (self.lines(component_id), *self._measurements[component_id]):
+        for rows in (self.lines(component_id), *self._other_rows[component_id]):
             pairs = _pair(rows["model"], rows["position"])
             for pair in np.unique(pairs[group_starts(pairs)]).tolist():
                 named[pair >> _ID_BITS].add(pair % 2**_ID_BITS)

@@ -1,5 +1,6 @@
 """A component's two pages: its life, and when to replace it."""
 
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +12,6 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.features.calculators.views.prefilled import component_calculators
-from fleet.features.calculators.views.saved import attached_calculations
 from fleet.features.parts.forms import CostsForm
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, meter_of
@@ -23,6 +22,7 @@ from fleet.features.parts.views import life as life_parts
 from fleet.features.parts.views import lives, replacement
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.registry import Registry
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from reliability_core.catalogue import LAW_LABELS
@@ -57,12 +57,20 @@ class LifeFilters(kit.Filters):
         assumed = {"true": True, "false": False}.get(self.value("assume_original"))
         return ComponentLife(self.selection, self.component, assumed, log=self.log)
 
-    def parameter_url(self, pk: int) -> str:
-        return self.url("parameter-detail", pk, period=None, meter=None)
-
     def own_url(self, name: str, **changes: Any) -> str:
         own = {field: self.value(field) for field in ("law", "assume_original")}
         return self.url(name, self.component.pk, **own | changes)
+
+
+# Higher features add to these pages in their `extensions`.
+Extensions = Registry[Callable[[LifeFilters], Iterable[Any]]]
+COMPONENT_ACTIONS: Extensions = Registry("extensions")  # labels and addresses, on both pages
+LIFE_SECTIONS: Extensions = Registry("extensions")
+REPLACEMENT_NOTICES: Extensions = Registry("extensions")
+
+
+def _added(extensions: Extensions, filters: LifeFilters) -> list[Any]:
+    return [item for extension in extensions.values() for item in extension(filters)]
 
 
 @requires(Permission.READ)
@@ -81,8 +89,7 @@ def component_detail(request: FleetRequest, pk: int) -> HttpResponse:
         life_parts.laws_table(life, lambda name: filters.own_url("component-detail", law=name)),
         lives.used_table(life),
         lives.left_out_table(life),
-        *component_calculators(life, law),
-        *attached_calculations(request, filters.component),
+        *_added(LIFE_SECTIONS, filters),
     ]
     return _page(filters, "component-detail", advise(life, law), content)
 
@@ -136,7 +143,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         for each, label in (("component-detail", _("Life")), ("component-replacement", _("When to replace")))
     ]
     if not on_life:
-        verdicts = [replacement.verdict(life, advice), *replacement.by_condition(life, filters.parameter_url)]
+        verdicts = [replacement.verdict(life, advice), *_added(REPLACEMENT_NOTICES, filters)]
         cards = replacement.cards(life, advice, fitted.fit)
     else:
         link = (_("When to replace it"), tabs[1][1])
@@ -145,10 +152,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
     context = {
         "title": life.component.name,
         "crumbs": [(_("Component life"), reverse("component-list"))],
-        "actions": [
-            (parameter.name, filters.parameter_url(parameter.pk))
-            for parameter in life.component.parameter_set.all()
-        ],
+        "actions": _added(COMPONENT_ACTIONS, filters),
         "filters": [kit.Tabs(tabs), filters],
         "stale": filters.stale,
         "content": [*verdicts, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],

@@ -1,7 +1,6 @@
 """The verdict, cards and curve of a component's best age for replacement."""
 
 import math
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from django.utils.translation import gettext as _
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice
 from fleet.features.parts.views.life import life_units, rounded
-from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core.decisions.replacement import best_age_bounds
@@ -43,22 +41,6 @@ def verdict(life: ComponentLife, advice: Advice) -> kit.Notice:
         "%(first)s to %(last)s is nearly as good."
     )
     return kit.Notice(words % {"age": age, "saving": saving, "first": first, "last": last}, "good")
-
-
-def by_condition(life: ComponentLife, url_of: Callable[[int], str]) -> Iterator[kit.Notice]:
-    """A measured part is also replaced at its limit, whatever its failures say."""
-    for parameter in life.component.parameter_set.filter(meter=life.selection.meter):
-        if (age := ResidualLives(life.selection, parameter.pk).usual_life()) is None:
-            continue
-        words = _(
-            "It is also measured. Replace one when its %(parameter)s reaches %(limit)s: for half of those "
-            "now fitted, that is forecast by an age of %(age)s."
-        ) % {
-            "parameter": parameter.name,
-            "limit": f"{format_number(parameter.limit)} {parameter.unit}".strip(),
-            "age": kit.format_value(rounded(age, life), "distance", life_units(life)),
-        }
-        yield kit.Notice(words, link=(_("Each part's forecast"), url_of(parameter.pk) + "#parts"))
 
 
 def _cost_unit(units: kit.Units) -> str:

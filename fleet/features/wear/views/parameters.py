@@ -1,5 +1,6 @@
 """The measured parameters: what their parts have left, and how well that has been forecast."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.features.calculators.views.prefilled import parameter_calculators
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.backtest import forecast_backtests
 from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
@@ -16,11 +16,15 @@ from fleet.features.wear.views.backtest import backtest_parts, paths_chart
 from fleet.features.wear.views.tables import remaining_columns
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.registry import Registry
+from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core.operations.arrays import DAY_S
 
 SOON_DAYS = 30
+# Higher features add to a parameter's page in their `extensions`.
+PARAMETER_SECTIONS: Registry[Callable[[Selection, Parameter], kit.Component]] = Registry("extensions")
 
 
 def _range(parameter: Parameter) -> str:
@@ -88,7 +92,7 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
         *backtest_parts(parameter, forecast_backtests(selection, [pk]).get(pk), measured=len(lives) > 0),
         paths_chart(selection, parameter),
         _parts_table(lives, parameter, kit.units_of(request)),
-        parameter_calculators(selection, parameter),
+        *(section(selection, parameter) for section in PARAMETER_SECTIONS.values()),
     ]
     context = {
         "title": parameter.name,
