@@ -17,7 +17,6 @@ from fleet.results.selection import id_named
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.catalogue.results import outputs_of
 from reliability_core.field_data.fitting import LifeFit
-from reliability_core.operations.arrays import known
 
 _OUTPUTS = {output.name: output.about.label for output in outputs_of(LifeFit)}
 _BOUNDS = [f"{name}_{end}" for name in ("b10_life", "mean_life") for end in ("lower", "upper")]
@@ -53,6 +52,8 @@ class ReplacementSerializer(MeterKeys):
     planned_cost = number()
     failure_cost = number()
     best_age_km = number("The age with the least cost per km.")
+    best_age_km_lower = number("Its confidence interval, at `confidence`.")
+    best_age_km_upper = number("Null if running to failure may be as cheap.")
     cost_per_km = number("When replacing at that age.")
     run_to_failure_cost_per_km = number()
     saving = number("As a share of the cost of running to failure.")
@@ -100,7 +101,7 @@ class ComponentLifeView(APIView):
                 "late_entries": life.late_entries,
                 "left_out": left_out | {"misplaced": len(life.misplaced)},
                 **dict.fromkeys([*_OUTPUTS, *_BOUNDS]),
-                **(_outputs(fitted.fit, life.confidence) if fitted.fit else {}),
+                **(_outputs(life, fitted.fit) if fitted.fit else {}),
                 "confidence": life.confidence,
                 "pattern": life.pattern,
                 "reason": fitted.reason or None,
@@ -111,19 +112,23 @@ class ComponentLifeView(APIView):
         )
 
 
-def _outputs(fit: LifeFit, confidence: float) -> dict[str, Any]:
-    bounds = [*fit.estimate.life_bounds(0.9, confidence), *fit.estimate.mean_bounds(confidence)]
-    return fit.as_json() | dict(zip(_BOUNDS, map(known, bounds), strict=True))
+def _outputs(life: ComponentLife, fit: LifeFit) -> dict[str, Any]:
+    outputs = fit.as_json()
+    for name, interval in life.intervals(fit).items():
+        outputs[f"{name}_lower"], outputs[f"{name}_upper"] = interval
+    return outputs
 
 
 def _replacement(advice: Advice, meter: str) -> dict[str, Any]:
-    best = advice.best
+    best, (lower, upper) = advice.best, advice.best_age_interval()
     return {
         "verdict": advice.verdict,
         "explanation": VERDICT_SENTENCES[advice.verdict],
         "planned_cost": advice.planned_cost,
         "failure_cost": advice.failure_cost,
         f"best_age_{meter}": best and best.best_age,
+        f"best_age_{meter}_lower": lower,
+        f"best_age_{meter}_upper": upper,
         f"cost_per_{meter}": best and best.best_rate,
         f"run_to_failure_cost_per_{meter}": advice.curve and advice.curve.run_to_failure_rate,
         "saving": best and best.saving,

@@ -3,7 +3,8 @@ from scipy import stats
 
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife
-from fleet.features.parts.selectors.replacement import due_for_replacement, recorded_costs
+from fleet.features.parts.selectors.replacement import advise, due_for_replacement, recorded_costs
+from fleet.features.parts.views.replacement import cards
 from fleet.results.rebuild.draining import recompute
 from tests.factories import add
 from tests.vans import day, everything, van
@@ -40,6 +41,25 @@ def test_the_best_age_follows_the_costs_and_says_when_it_does_not_pay(api, pumps
     due = due_for_replacement(everything())
     assert sorted(due["age"]) == pytest.approx(sorted(SUSPENSIONS))
     assert set(due["best_age"]) == {advice["best_age_km"]}
+
+
+@pytest.mark.parametrize("law", ["weibull", "lognormal", "normal", "gamma"])
+def test_the_best_age_has_a_confidence_interval_that_widens_with_the_confidence(api, pumps, law):
+    client = api("viewer")
+    narrow, wide = (ask(client, law=law, confidence=level)["replacement"] for level in (0.5, 0.9))
+    assert wide["best_age_km_lower"] < narrow["best_age_km_lower"] < narrow["best_age_km"]
+    assert narrow["best_age_km"] < narrow["best_age_km_upper"] < wide["best_age_km_upper"]
+
+
+def test_the_api_and_the_page_give_the_same_interval_and_none_without_advice(api, pumps):
+    life = ComponentLife(everything(), Component.objects.get(name="Pump"))
+    card, found = cards(life, advise(life)).items[0], ask(api("viewer"))["replacement"]
+    assert (card.lower, card.upper) == tuple(
+        float(f"{found[f'best_age_km_{end}']:.3g}") for end in ("lower", "upper")
+    )
+    no_gain = ask(api("viewer"), planned_cost=900)["replacement"]
+    assert (no_gain["best_age_km_lower"], no_gain["best_age_km_upper"]) == (None, None)
+    assert ask(api("viewer"), meter="hours")["replacement"]["best_age_hours_lower"] is None
 
 
 def test_too_few_failures_give_the_reason_and_no_fit(api, pumps):

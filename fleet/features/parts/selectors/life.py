@@ -15,7 +15,7 @@ from fleet.results.selection import Selection
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.sample import Sample, make_sample
-from reliability_core.operations.arrays import Floats
+from reliability_core.operations.arrays import Floats, known
 from reliability_core.operations.lives import Use
 
 CONFIDENCE = 0.9
@@ -124,6 +124,14 @@ class ComponentLife:
             [candidate] = rank_laws(self.sample, self.confidence, [law])
             self._fits[law] = Fitted(candidate.fit, candidate.refusal)
         return self._fits[law]
+
+    def intervals(self, fit: LifeFit) -> dict[str, tuple[float | None, float | None]]:
+        """The confidence intervals of `b10_life` and `mean_life`."""
+        bounds = {
+            "b10_life": fit.estimate.life_bounds(0.9, self.confidence),
+            "mean_life": fit.estimate.mean_bounds(self.confidence),
+        }
+        return {name: (known(lower), known(upper)) for name, (lower, upper) in bounds.items()}
 
     def laws_compared(self) -> tuple[Candidate, ...]:
         """The best supported first, and those that cannot be fitted last. Of many lives, on a sample."""

@@ -11,7 +11,8 @@ from fleet.features.parts.selectors.life import ComponentLife, Pattern, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
-from reliability_core.decisions.replacement import Replacement, best_replacement
+from reliability_core.decisions.replacement import Replacement, best_age_bounds, best_replacement
+from reliability_core.field_data.fitting import LifeFit
 from reliability_core.operations.arrays import HOUR_S, Floats, group_starts
 
 DUE = np.dtype(
@@ -63,11 +64,20 @@ class Advice:
     recorded_planned: RecordedCost
     recorded_failure: RecordedCost
     curve: Replacement | None  # there is one whenever there are a law and both costs
+    fit: LifeFit | None
+    confidence: float
 
     @property
     def best(self) -> Replacement | None:
         """The curve, if replacing at its `best_age` is advised."""
         return self.curve if self.verdict == Verdict.PAYS else None
+
+    def best_age_interval(self) -> tuple[float | None, float | None]:
+        """Its confidence interval. An end is None where replacing may not pay, and both are without advice."""
+        if not (self.best and self.fit and self.planned_cost and self.failure_cost):
+            return None, None
+        costs = {"planned_cost": self.planned_cost, "failure_cost": self.failure_cost}
+        return best_age_bounds(self.fit.estimate, confidence=self.confidence, **costs)
 
 
 def lines_in(selection: Selection, lines: Rows) -> Rows:
@@ -116,7 +126,7 @@ def advise(
         Verdict.PAYS: True,
     }
     verdict = next(verdict for verdict, applies in verdicts.items() if applies)
-    return Advice(verdict, planned_cost, failure_cost, planned, failure, curve)
+    return Advice(verdict, planned_cost, failure_cost, planned, failure, curve, fit, life.confidence)
 
 
 def due_for_replacement(selection: Selection) -> Rows:

@@ -144,7 +144,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
     ]
     if not on_life:
         verdicts = [replacement.verdict(life, advice), *_added(REPLACEMENT_NOTICES, filters)]
-        cards = replacement.cards(life, advice, fitted.fit)
+        cards = replacement.cards(life, advice)
     else:
         link = (_("When to replace it"), tabs[1][1])
         verdicts = [kit.Notice(PATTERN_SENTENCES[life.pattern], link=link)] if life.pattern else []

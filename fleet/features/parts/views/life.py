@@ -46,8 +46,9 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
         "records": [(_("The lives used"), "#lives")],
     }
 
-    def age(label: str, meaning: str, formula: str, *values: Any) -> kit.Figure:
-        value, lower, upper = (rounded(each, life, 4) for each in values or [None] * 3)
+    def age(label: str, meaning: str, formula: str, name: str) -> kit.Figure:
+        values = (getattr(fit, name), *life.intervals(fit)[name]) if fit else (None,) * 3
+        value, lower, upper = (rounded(each, life, 4) for each in values)
         return kit.Figure(
             label,
             value,
@@ -71,13 +72,13 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
                 _("B10 life"),
                 _("The age by which a tenth of these parts have failed."),
                 _("the age at which the fitted law's reliability is 90 %"),
-                *((fit.b10_life, *fit.estimate.life_bounds(0.9, life.confidence)) if fit else ()),
+                "b10_life",
             ),
             age(
                 _("Mean life"),
                 _("How long one lasts on average, if it is run until it fails."),
                 _("the mean of the fitted law"),
-                *((fit.mean_life, *fit.estimate.mean_bounds(life.confidence)) if fit else ()),
+                "mean_life",
             ),
             kit.Figure(
                 _("Weibull shape"),

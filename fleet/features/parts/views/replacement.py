@@ -11,7 +11,6 @@ from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice
 from fleet.features.parts.views.life import life_units, rounded
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from reliability_core.decisions.replacement import best_age_bounds
 from reliability_core.field_data.fitting import LifeFit
 
 _STRETCH_WITHOUT_A_LAW = {"km": 10_000, "hours": 250}
@@ -47,14 +46,15 @@ def _cost_unit(units: kit.Units) -> str:
     return f"{units.currency} {units.label('rate')}".strip()
 
 
-def cards(life: ComponentLife, advice: Advice, fit: LifeFit | None) -> kit.Grid | None:
-    best, curve = advice.best, advice.curve
-    if not (curve and fit and advice.planned_cost and advice.failure_cost):
+def cards(life: ComponentLife, advice: Advice) -> kit.Grid | None:
+    best, curve, fit = advice.best, advice.curve, advice.fit
+    if not (curve and fit):
         return None
     units = life_units(life)
     shared: dict[str, Any] = {"meter": life.selection.meter, "reason": VERDICT_SENTENCES[advice.verdict]}
-    costs = {"planned_cost": advice.planned_cost, "failure_cost": advice.failure_cost}
-    planned, failure = (kit.format_value(cost, "money", units) for cost in costs.values())
+    planned, failure = (
+        kit.format_value(cost, "money", units) for cost in (advice.planned_cost, advice.failure_cost)
+    )
     to_failure = kit.Figure(
         _("Cost if run to failure"),
         1000 * curve.run_to_failure_rate,
@@ -67,7 +67,7 @@ def cards(life: ComponentLife, advice: Advice, fit: LifeFit | None) -> kit.Grid 
     )
     if best is None:
         return kit.Grid([to_failure])
-    lower, upper = best_age_bounds(fit.estimate, confidence=life.confidence, **costs)
+    lower, upper = advice.best_age_interval()
     failing = kit.format_value(best.failing_first, "share", units, digits=0)
     return kit.Grid(
         [
