@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 
-from fleet.results.rebuild.draining import CLAIMS
+from fleet.results.rebuild.draining import RECOMPUTE_LOCK
 from tests.drills.checks import assert_nothing_lost
 from tests.drills.clients import CLIENTS, Clients
 from tests.drills.postgres import Postgres
@@ -53,7 +53,9 @@ def _kill(process):
 
 
 def kill_worker_in_mid_job(stack):
-    claim = f"SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND objsubid = 2 AND classid = {CLAIMS}"
+    claim = (
+        f"SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND objsubid = 2 AND classid = {RECOMPUTE_LOCK}"
+    )
     deadline = time.monotonic() + 180
     while True:  # frozen first, so that the claim that is seen is still held at the kill
         os.killpg(stack.worker.pid, signal.SIGSTOP)

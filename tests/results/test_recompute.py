@@ -45,14 +45,14 @@ def test_a_write_makes_only_its_vehicle_stale_until_the_recompute(buses):
 
 
 def test_a_write_during_a_recompute_is_not_lost(buses, monkeypatch):
-    def work_out_then_write(*arguments):
+    def compute_then_write(*arguments):
         results = storing.compute_results(*arguments)
         add("failures", vehicle="A", **REPAIR)
         return results
 
     mark_all_stale()
     with monkeypatch.context() as patch:
-        patch.setattr(draining, "work_out", work_out_then_write)
+        patch.setattr(draining, "compute_results", compute_then_write)
         recompute()
     assert freshness(select(SYSTEM)).stale
     assert (recompute(), repair_hours()) == (1, 24)

@@ -1,8 +1,6 @@
 """The one job that drains the stale marks. Any number may run at once, and any may be killed."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 
 from django.db import connection, transaction
@@ -12,7 +10,7 @@ from django.utils import timezone
 from fleet.platform.background import wake
 from fleet.platform.background.processes import Map
 from fleet.platform.bulk import batches, on_postgresql
-from fleet.platform.locks import named_lock
+from fleet.platform.locks import transaction_lock
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
@@ -22,7 +20,7 @@ from fleet.results.rebuild.storing import compute_results, store
 from fleet.results.result_store import BLOCK_VEHICLES
 
 BATCH_S = 10  # then a worker gives its other tasks a chance
-CLAIMS = 0x464C  # the first half of the advisory lock's key
+RECOMPUTE_LOCK = 0x464C  # the first half of the advisory lock's key
 _LOCK_FILES = 8
 # After a large import PostgreSQL has no statistics yet, and would read whole tables for each block.
 _SLOW_PLANS = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
@@ -55,9 +53,12 @@ def _stale_blocks() -> list[int]:
 
 
 def _refresh(block: int, *, wait: bool) -> int:
-    with _claim(block, wait=wait) as claimed:
-        if not claimed:
+    with transaction_lock(f"recompute-{block % _LOCK_FILES}", (RECOMPUTE_LOCK, block), wait=wait) as acquired:
+        if not acquired:
             return 0
+        if on_postgresql():
+            with connection.cursor() as cursor:
+                cursor.execute("; ".join(f"SET LOCAL {name} = off" for name in _SLOW_PLANS))
         # Marks before records: a write that the read below misses leaves a mark that this one misses too.
         first = block * BLOCK_VEHICLES
         in_block = StaleMark.objects.filter(vehicle__gte=first, vehicle__lt=first + BLOCK_VEHICLES)
@@ -70,20 +71,6 @@ def _refresh(block: int, *, wait: bool) -> int:
             for batch in batches(marks, 900):
                 StaleMark.objects.filter(pk__in=batch).delete()
         return len(results.vehicle_ids)
-
-
-@contextmanager
-def _claim(block: int, *, wait: bool) -> Iterator[bool]:
-    """A lock that dies with its holder. On SQLite it is a file's, so that writers need not wait for it."""
-    if not on_postgresql():
-        with named_lock(f"recompute-{block % _LOCK_FILES}", wait=wait) as ours:
-            yield ours
-        return
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("; ".join(f"SET LOCAL {name} = off" for name in _SLOW_PLANS))
-        function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
-        cursor.execute(f"SELECT {function}(%s, %s)", [CLAIMS, block])
-        yield cursor.fetchone()[0] is not False
 
 
 def mark_expired() -> None:
