@@ -9,6 +9,8 @@ import numpy as np
 from reliability_core.operations.arrays import Flags, Floats, Integers, group_ends, group_starts, ratio
 from reliability_core.operations.states import State
 
+ENOUGH_OUTAGES = 30  # of one sort, for a depot to use its own lengths
+ENOUGH_FOR_A_RATE = 10  # seen or expected, for a depot to use its own rate
 OUTAGE = np.dtype(
     [
         ("first", "i8"),  # the index of its first span
@@ -93,3 +95,16 @@ class Flow:
     @property
     def rate(self) -> float:
         return self.count / self.fit_days
+
+
+def pooled_outages(of_sort: Flags, at_depot: Flags) -> Flags:
+    """The outages whose lengths stand for a depot's: its own if it has enough, else those of all depots."""
+    own = of_sort & at_depot
+    return own if own.sum() >= ENOUGH_OUTAGES else of_sort
+
+
+def pooled_flow(own: Flow, all_depots: Flow) -> Flow:
+    """A depot at which the others' rate would have shown is judged by its own, even if that is none."""
+    if own.fit_days > 0 and max(own.count, all_depots.count * own.fit_days / all_depots.fit_days) >= ENOUGH_FOR_A_RATE:
+        return own
+    return all_depots

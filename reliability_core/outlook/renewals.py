@@ -111,6 +111,33 @@ def fit_replacements(ages: Floats, entry_ages: Floats, failed: Flags, planned: F
     return ReplacementLaw(causes, float(ages.max()))
 
 
+def choose_replacement_law(
+    ages: Floats,
+    entry_ages: Floats,
+    failed: Flags,
+    ended: Flags,
+    *,
+    running_ages: Floats,
+    old_replacements: int,
+    old_distance: float,
+) -> ReplacementLaw | None:
+    """The fit to the lives of known age, or None if the past rate is the safer forecast.
+
+    `running_ages` are NaN where unknown. The vehicles that came with parts of unknown age had
+    `old_replacements` over `old_distance`.
+    """
+    if ended.sum() < ENOUGH_FOR_A_SHAPE:
+        return None
+    law = fit_replacements(ages, entry_ages, failed, ended & ~failed)
+    if law.mean_life <= law.oldest:
+        return law
+    # In a short log of old vehicles only young parts have a known age, and wear-out may not show in them.
+    # The vehicles that came with parts of unknown age then use more than the fit can account for.
+    if 2 * np.isnan(running_ages).sum() > len(running_ages):
+        return None
+    return law if law.accounts_for(old_replacements, old_distance) else None
+
+
 def _cause(events: Floats, ages: Floats, entry_ages: Floats) -> Cause:
     if len(events) >= ENOUGH_FOR_A_SHAPE:
         try:

@@ -9,15 +9,17 @@ from scipy import stats
 from benchmarks.known_fleets import PARTS, VEHICLES, readiness_trial, spares_trial
 from reliability_core.operations.states import State
 from reliability_core.outlook.amounts import Count, Money
-from reliability_core.outlook.outages import Durations, Flow, join_outages
+from reliability_core.outlook.outages import Durations, Flow, join_outages, pooled_flow, pooled_outages
 from reliability_core.outlook.readiness import Depot, Ongoing, Planned, Runs, WhatIf, simulate
 from reliability_core.outlook.renewals import (
     Cause,
     ReplacementLaw,
+    choose_replacement_law,
     count_by_age,
     count_by_rate,
     fit_replacements,
 )
+from reliability_core.outlook.usage import daily_usage, present_ages
 
 
 def certain(shape, scale):
@@ -218,3 +220,60 @@ def test_band_of_readiness_holds_in_70_to_90_percent_of_fleets(case):
     assert 0.7 <= period <= 0.9
     assert 0.7 <= weeks <= 0.9
     assert 0.88 <= assured <= 0.97
+
+
+def chosen_law(failures, suspensions, *, unknown=0, old_replacements=0):
+    ages = np.array([*failures, *suspensions], float)
+    failed = np.arange(len(ages)) < len(failures)
+    running = np.array([*suspensions, *[np.nan] * unknown])
+    return choose_replacement_law(
+        ages,
+        0 * ages,
+        failed,
+        failed,
+        running_ages=running,
+        old_replacements=old_replacements,
+        old_distance=1e5,
+    )
+
+
+def test_five_ended_lives_that_cover_the_mean_life_give_a_distribution_and_four_do_not():
+    lives = [80, 90, 100, 110, 120]
+    assert chosen_law(lives, [50], unknown=99, old_replacements=10**6).mean_life == pytest.approx(
+        100, rel=0.05
+    )
+    assert chosen_law(lives[:4], [50]) is None
+
+
+def test_a_mean_life_beyond_the_oldest_part_must_account_for_the_old_vehicles():
+    young = [5, 20, 40, 60, 90], [100] * 95  # a mean life of thousands, so some tens of parts in 100,000
+    assert chosen_law(*young, unknown=95, old_replacements=30).mean_life > 1000
+    assert chosen_law(*young, unknown=96, old_replacements=30) is None
+    assert chosen_law(*young, unknown=10, old_replacements=1000) is None
+
+
+@pytest.mark.parametrize(("own", "used"), [(29, 80), (30, 30)])
+def test_a_depot_with_few_outages_takes_the_lengths_of_all(own, used):
+    assert pooled_outages(np.arange(100) < 80, (np.arange(100) < own) | (np.arange(100) >= 80)).sum() == used
+
+
+@pytest.mark.parametrize(
+    ("count", "days", "rate"), [(10, 50, 0.2), (9, 50, 0.1), (0, 100, 0), (0, 99, 0.1), (0, 0, 0.1)]
+)
+def test_a_depot_has_its_own_rate_once_ten_outages_are_seen_or_expected(count, days, rate):
+    none = Durations(np.zeros(0), np.zeros(0), np.zeros(0, bool))
+    assert pooled_flow(Flow(count, days, none), Flow(100, 1000, none)).rate == pytest.approx(rate)
+
+
+def test_usage_falls_back_on_the_last_known_and_then_on_the_median():
+    distances, days, last_known = np.array([[700, 6000, 50, 0], [7, 10, 6, 0], [1, 1, 200, np.nan]])
+    assert daily_usage(distances, days, last_known).tolist() == [100, 600, 200, 200]
+    assert daily_usage(distances[3:], days[3:], last_known[3:]).tolist() == [0]
+
+
+def test_a_part_ages_by_usage_since_the_last_reading_or_else_since_it_was_installed():
+    read, unread_days, installed_days = np.array(
+        [[500, 500, np.nan, 500], [365, 366, 3, 366], [900, 900, 2, np.nan]]
+    )
+    ages = present_ages(read, np.full(4, 10.0), unread_days, installed_days)
+    np.testing.assert_equal(ages, [4150, 9000, 20, np.nan])

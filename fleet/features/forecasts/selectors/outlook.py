@@ -87,7 +87,7 @@ class Outlook:
             return str(GAP_SENTENCES[past.gap])
         if not hours.repair + hours.maintenance + hours.org_technical:
             return str(NO_OUTAGES)
-        return str(TOO_SHORT) if self.past.days < FEWEST_PAST_DAYS or self.past.fit_days < 1 else None
+        return str(TOO_SHORT) if self.past.days < FEWEST_PAST_DAYS or self.past.up_days < 1 else None
 
     @cached_property
     def expected(self) -> Scenario | None:

@@ -13,12 +13,10 @@ from fleet.results.totals import Stays
 from fleet.results.vehicles import off_line_spans
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, matches
 from reliability_core.operations.states import State
-from reliability_core.outlook.outages import Durations, Flow, join_outages
+from reliability_core.outlook.outages import Durations, Flow, join_outages, pooled_flow, pooled_outages
 from reliability_core.outlook.readiness import WEEK, Depot, Ongoing, Planned
 
 PAST_DAYS = 365
-ENOUGH_OUTAGES = 30  # with fewer of a sort, a depot takes the lengths seen at all the viewer's depots
-ENOUGH_FOR_A_RATE = 10
 
 
 class PastOutages:
@@ -54,25 +52,22 @@ class PastOutages:
         self._back_at = self._expected_back()
 
     @property
-    def fit_days(self) -> float:
+    def up_days(self) -> float:
         return float(self._listed_days.sum() - self._lengths.sum())
 
     def depot(self, stays: Rows) -> Depot:
         """From the coming stays, sorted by vehicle, of the chosen vehicles at one depot."""
         depot_id, vehicles = stays["depot"][0], stays["vehicle"].astype(np.int64)
         here = self._firsts["depot"] == depot_id
-        fit_days = float(self._listed_days[self._stay_depots == depot_id].sum() - self._lengths[here].sum())
+        up_days = float(self._listed_days[self._stay_depots == depot_id].sum() - self._lengths[here].sum())
         listed_from, listed_to = self._days(stays["start"]).clip(min=0), self._days(stays["end"])
 
-        def like(sort: Flags) -> Durations:
-            return self._durations(sort & here if (sort & here).sum() >= ENOUGH_OUTAGES else sort)
+        def lengths(sort: Flags) -> Durations:
+            return self._durations(pooled_outages(sort, here))
 
         def flow(sort: Flags) -> Flow:
-            own = int((sort & here).sum())
-            # A depot at which the others' rate would have shown is judged by its own, even if that is none.
-            if fit_days > 0 and max(own, sort.sum() * fit_days / self.fit_days) >= ENOUGH_FOR_A_RATE:
-                return Flow(own, fit_days, like(sort))
-            return Flow(int(sort.sum()), self.fit_days, like(sort))
+            own = Flow(int((sort & here).sum()), up_days, lengths(sort))
+            return pooled_flow(own, Flow(int(sort.sum()), self.up_days, own.durations))
 
         ongoing, running = [], np.flatnonzero(self._running)
         found, stay = matches(self._lasts["vehicle"][running].astype(np.int64), vehicles)
@@ -81,7 +76,7 @@ class PastOutages:
             own = running[sort[running]]
             in_repair = self._lasts["state"][own] == State.REPAIR
             ongoing.append(
-                Ongoing(stay[sort[running]], self._lengths[own], self._back_at[own], in_repair, like(sort))
+                Ongoing(stay[sort[running]], self._lengths[own], self._back_at[own], in_repair, lengths(sort))
             )
 
         service, stay = matches(self.services["vehicle"], vehicles)
@@ -89,7 +84,9 @@ class PastOutages:
         listed = (listed_from[stay] <= due_at) & (due_at < listed_to[stay])
         planned = [
             Planned(
-                stay[listed & (kinds == kind)], due_at[listed & (kinds == kind)], like(self._like_kind(kind))
+                stay[listed & (kinds == kind)],
+                due_at[listed & (kinds == kind)],
+                lengths(self._services_of_kind(kind)),
             )
             for kind in np.unique(kinds[listed]).tolist()
             if self.knows_service_lengths
@@ -101,7 +98,7 @@ class PastOutages:
     def knows_service_lengths(self) -> bool:
         return bool((self._is_service & ~self._running).any())
 
-    def _like_kind(self, kind: int) -> Flags:
+    def _services_of_kind(self, kind: int) -> Flags:
         """A kind that was never done lasts as other services did."""
         own = self._kinds == kind
         return own if (own & ~self._running).any() else self._is_service
@@ -110,7 +107,7 @@ class PastOutages:
         return Durations(self._lengths[chosen], self._repair_shares[chosen], self._running[chosen])
 
     def _planned_now(self) -> Flags:
-        """Past services whose like a plan now dates, and which must not also come at random."""
+        """Past services of a kind that a plan now dates, which must not also come at random."""
         due = ServicesDue(self.point.known)
         dated = np.isfinite(due.due_s)
 

@@ -18,11 +18,10 @@ from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use
 from reliability_core.outlook.amounts import BAND, Count, Money
 from reliability_core.outlook.renewals import (
-    ENOUGH_FOR_A_SHAPE,
     ReplacementLaw,
+    choose_replacement_law,
     count_by_age,
     count_by_rate,
-    fit_replacements,
 )
 
 DAYS, SERVICE_LEVEL = 90, 0.95
@@ -190,22 +189,19 @@ class Spares:
         return [Demand(*row) for row in rows]
 
     def _law_of(self, lives: Rows, running_ages: Floats, meter: str) -> ReplacementLaw | None:
-        usable = lives["use"] <= Use.SUSPENSION
-        failed, ended = lives["use"][usable] == Use.FAILURE, lives["ended_by"][usable] != 0
-        if ended.sum() < ENOUGH_FOR_A_SHAPE:
-            return None
-        law = fit_replacements(lives["age"][usable], lives["entry_age"][usable], failed, ended & ~failed)
-        if law.mean_life <= law.oldest:
-            return law
-        # In a short log of old vehicles only young parts have a known age, and wear-out may not show in them.
-        # The vehicles that came with parts of unknown age then use more than the law can account for.
-        if 2 * np.isnan(running_ages).sum() > len(running_ages):
-            return None
-        old = np.zeros(len(self._use.groups), bool)
-        old[self._use.index(lives["vehicle"][lives["use"] == Use.UNKNOWN_AGE])] = True
-        replacements, owners = self._recent(lives, old & self._use.has(meter))
-        driven = (self._use.days_behind * self._use.daily(meter))[owners].sum()
-        return law if law.accounts_for(replacements, driven) else None
+        use, usable = self._use, lives.compress(lives["use"] <= Use.SUSPENSION)
+        old = np.zeros(len(use.groups), bool)
+        old[use.index(lives["vehicle"][lives["use"] == Use.UNKNOWN_AGE])] = True
+        replacements, owners = self._recent(lives, old & use.has(meter))
+        return choose_replacement_law(
+            usable["age"],
+            usable["entry_age"],
+            usable["use"] == Use.FAILURE,
+            usable["ended_by"] != 0,
+            running_ages=running_ages,
+            old_replacements=replacements,
+            old_distance=(use.days_behind * use.daily(meter))[owners].sum(),
+        )
 
     def _lasted(self, law: ReplacementLaw, lives: Rows, meter: str) -> Floats:
         """For each vehicle, how far a part that came with it has outlasted the start of the log."""

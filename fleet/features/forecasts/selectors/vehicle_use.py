@@ -9,12 +9,11 @@ from fleet.features.forecasts.selectors.origin import ForecastOrigin, depots_by_
 from fleet.results.layers import Rows
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
-from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, ratio
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers
 from reliability_core.operations.line import RECENT_DAYS
+from reliability_core.outlook.usage import daily_usage, present_ages
 
 RATE_DAYS = 3 * 365
-SILENT_DAYS = 365  # a meter not read for so long says nothing of a part's age today
-_FEWEST_USAGE_DAYS = 7
 
 
 class VehicleUse:
@@ -61,10 +60,7 @@ class VehicleUse:
         return self._watched[meter]
 
     def daily(self, meter: str) -> Floats:
-        """Over as long a past as the forecast looks ahead, so that a year has all its seasons.
-
-        A vehicle that was hardly watched then keeps its last known usage, or else gets the fleet's median.
-        """
+        """Over as long a past as the forecast looks ahead, so that a year has all its seasons."""
         if meter not in self._usages:
             stays = Stays(replace(self.point.last(max(round(self.days), RECENT_DAYS)), meter=meter))
             period, line = [stays.selection.from_s, stays.selection.to_s], self._summaries[meter]
@@ -72,20 +68,16 @@ class VehicleUse:
             start, end = (np.clip(stays.clipped(edge), first_at, last_at) for edge in period)
             early, late = stays.distance(period)
             days = self._summed(stays.vehicles, end - start) / DAY_S
-            usage = ratio(self._summed(stays.vehicles, late - early), days * (days >= _FEWEST_USAGE_DAYS))
             in_the_past = np.isin(self._ids, stays.vehicles) & (line["last_at"] <= self.point.at_s)
-            usage = np.where(np.isnan(usage) & in_the_past, line["daily_usage"], usage)
-            typical = np.median(usage[np.isfinite(usage)]) if np.isfinite(usage).any() else 0.0
-            self._usages[meter] = np.nan_to_num(usage, nan=typical)
+            last_known = np.where(in_the_past, line["daily_usage"], np.nan)
+            self._usages[meter] = daily_usage(self._summed(stays.vehicles, late - early), days, last_known)
         return self._usages[meter]
 
     def ages_now(self, parts: Rows, meter: str) -> Floats:
-        """Usage fills in what was driven since the last reading, or since a fitting that none covers."""
         owners = self.index(parts["vehicle"])
         usage = np.where(self.has(meter), self.daily(meter), np.nan)[owners]
         unread_days = np.maximum(self.point.at_s - self._summaries[meter]["last_at"][owners], 0) / DAY_S
-        by_meter = np.where(unread_days <= SILENT_DAYS, parts["age"] + usage * unread_days, np.nan)
-        return np.where(np.isnan(by_meter), usage * (self.point.at_s - parts["fitted_at"]) / DAY_S, by_meter)
+        return present_ages(parts["age"], usage, unread_days, (self.point.at_s - parts["fitted_at"]) / DAY_S)
 
     def _summed(self, vehicle_ids: Rows, amounts: Floats) -> Floats:
         return np.bincount(self.index(vehicle_ids), np.nan_to_num(amounts), len(self._ids)).astype(float)
