@@ -40,7 +40,7 @@ class ResidualLifeSerializer(MeterKeys):
     remaining_km_lower = number("80 % bounds.")
     remaining_km_upper = number()
     basis = serializers.CharField(help_text="What the forecast rests on, as a fixed word.")
-    learned_from = serializers.IntegerField(help_text="The lives of like parts that it learned from.")
+    learned_from = serializers.IntegerField(help_text="The lives of similar parts that it learned from.")
     explanation = serializers.CharField(help_text="The same as a sentence.")
     due_on = serializers.DateField(allow_null=True, help_text="At the vehicle's recent usage.")
 

@@ -1,4 +1,4 @@
-"""How fast telemetry is taken over HTTP on PostgreSQL, against baselines that take turns with it.
+"""How fast telemetry is taken over HTTP on PostgreSQL, against baselines that alternate with it.
 
 The server is the one of `serve`, without its background work. Each time runs from request to committed reply.
 """
@@ -118,11 +118,11 @@ def measure_batches(bench: Bench, rounds: int) -> Iterator[bool]:
     """Yields whether each target is met."""
     slowest_s = 0.0
     for vehicles in (10, 1000, READINGS):
-        turns = []
+        timings = []
         for _ in range(rounds + 1):  # the first warms up
             rows = bench.new_rows(READINGS, vehicles)
-            turns.append((bench.batch(rows), bench.copy(rows)))
-        ours_s, copy_s = map(median, zip(*turns[1:], strict=True))
+            timings.append((bench.batch(rows), bench.copy(rows)))
+        ours_s, copy_s = map(median, zip(*timings[1:], strict=True))
         slowest_s = max(slowest_s, ours_s)
         print(
             f"{READINGS:,} readings of {vehicles:,} vehicles: {ours_s * 1000:.0f} ms,"
@@ -139,11 +139,11 @@ def measure_batches(bench: Bench, rounds: int) -> Iterator[bool]:
 
 
 def measure_messages(bench: Bench, rounds: int) -> Iterator[bool]:
-    turns = [
+    timings = [
         (bench.messages(_ONE_ROW), bench.messages(_TRACCAR), bench.messages(_TRACCAR, dtcs="P0301 U0100"))
         for _ in range(rounds + 1)
     ]
-    minimal, ours, with_codes = map(median, zip(*turns[1:], strict=True))
+    minimal, ours, with_codes = map(median, zip(*timings[1:], strict=True))
     print(
         f"Single Traccar messages: {ours:.0f} a second, a minimal view {minimal:.0f},"
         f" {ours / minimal:.0%} (at least {LEAST_SHARE_OF_ONE_ROW:.0%});"
@@ -180,7 +180,7 @@ def server() -> Iterator[int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9, help="the median of so many turns is reported")
+    parser.add_argument("--rounds", type=int, default=9, help="the median of so many rounds is reported")
     parser.add_argument("--only", choices=["batches", "messages"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -93,8 +93,8 @@ class OutlookView(APIView):
     @extend_schema(tags=["planning"], parameters=[OutlookQuery], responses=OutlookSerializer)
     def get(self, request: Request) -> Response:
         """Readiness in the coming weeks, the chance of having the vehicles needed, and the reserve."""
-        point, given, state = OutlookQuery.read_standpoint(request)
-        outlook = Outlook(point, given["weeks"], given["level"], given.get("needed"))
+        origin, given, state = OutlookQuery.read_origin(request)
+        outlook = Outlook(origin, given["weeks"], given["level"], given.get("needed"))
         what_if = WhatIf(given["repair_time_factor"], given["failure_rate_factor"])
         changed = outlook.scenario(what_if) if what_if != WhatIf() else None
         return Response(

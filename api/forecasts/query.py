@@ -23,11 +23,11 @@ class ForecastQuery(FigureQuery):
         return fields
 
     @classmethod
-    def read_standpoint(cls, request: Request) -> tuple[ForecastOrigin, dict[str, Any], dict[str, Any]]:
+    def read_origin(cls, request: Request) -> tuple[ForecastOrigin, dict[str, Any], dict[str, Any]]:
         """Also the parameters, and the fields of `Forecast`."""
         selection, given = cls.read(request)
-        state, point = computed(selection), forecast_origin(selection, actor_of(request))
-        return point, given, {"as_of": point.at, **state}
+        state, origin = computed(selection), forecast_origin(selection, actor_of(request))
+        return origin, given, {"as_of": origin.at, **state}
 
 
 class Forecast(Computed):

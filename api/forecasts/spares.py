@@ -16,7 +16,7 @@ from fleet.features.forecasts.selectors.spares import (
     ComponentSpares,
     Spares,
 )
-from fleet.features.forecasts.selectors.spares_backtest import NO_TRIALS, spares_backtest
+from fleet.features.forecasts.selectors.spares_backtest import NO_BACKTEST, spares_backtest
 from fleet.features.parts.models import Component
 from fleet.results.selection import id_named
 
@@ -114,10 +114,10 @@ class SparesView(APIView):
     @extend_schema(tags=["planning"], parameters=[SparesQuery], responses=SparesSerializer)
     def get(self, request: Request) -> Response:
         """Each component's replacements in the coming days, the stock that covers them, and their cost."""
-        point, given, state = SparesQuery.read_standpoint(request)
+        origin, given, state = SparesQuery.read_origin(request)
         name = given.get("component")
         spares = Spares(
-            point,
+            origin,
             given["days"],
             given["service_level"],
             component_id=id_named(Component.objects.all(), name, "component") if name else None,
@@ -142,13 +142,15 @@ class SparesBacktestView(APIView):
     @extend_schema(tags=["planning"], parameters=[BacktestQuery], responses=SparesBacktestSerializer)
     def get(self, request: Request) -> Response:
         """A component's forecast made at the start of each of the last four periods, beside what happened."""
-        point, given, state = BacktestQuery.read_standpoint(request)
+        origin, given, state = BacktestQuery.read_origin(request)
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")
         )
-        trials = spares_backtest(point, component, given["days"], given["assume_original"])
-        results = [vars(trial) | {"held": trial.held} for trial in trials]
-        return Response({"results": results, "next": None, "reason": None if trials else NO_TRIALS, **state})
+        periods = spares_backtest(origin, component, given["days"], given["assume_original"])
+        results = [vars(period) | {"held": period.held} for period in periods]
+        return Response(
+            {"results": results, "next": None, "reason": None if periods else NO_BACKTEST, **state}
+        )
 
 
 def _present(spares: ComponentSpares) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.access import actor_of
-from api.telematics import described
+from api.telematics import schema
 from fleet.features.telematics.formats import aemp, batch, rfms, traccar
 from fleet.features.telematics.formats.messages import Delivery
 from fleet.features.telematics.services.telemetry import receive
@@ -26,28 +26,28 @@ class TelemetryView(APIView):
 
 
 class BatchView(TelemetryView):
-    @described.batch
+    @schema.batch
     def post(self, request: Request) -> Response:
         """A list of readings. A repeat adds nothing, and a bad row is reported while the rest are stored."""
         return self.store(batch.read(request.body, FleetSettings.load().zone))
 
 
 class TraccarView(TelemetryView):
-    @described.traccar
+    @schema.traccar
     def post(self, request: Request) -> Response:
         """A position or an event, as Traccar forwards it in JSON."""
         return self.store(traccar.read(request.body))
 
 
 class AempView(TelemetryView):
-    @described.aemp
+    @schema.aemp
     def post(self, request: Request) -> Response:
         """A page of an ISO 15143-3 (AEMP 2.0) fleet snapshot, in XML or JSON."""
         return self.store(aemp.read(request.body, request.query_params.get("device", "")))
 
 
 class RfmsView(TelemetryView):
-    @described.rfms
+    @schema.rfms
     def post(self, request: Request) -> Response:
         """A page of rFMS vehicle statuses, version 2.1 or 4."""
         return self.store(rfms.read(request.body))

@@ -1,4 +1,4 @@
-"""What the ledger holds. Every layer is a numpy table with a `vehicle` column, split into pages.
+"""What the result store holds. Every layer is a numpy table with a `vehicle` column, split into pages.
 
 Times are seconds since 1970, and an id of 0 means none. `km` and `hours` are lifetime values on that meter's
 line, NaN where unknown. Rows do not depend on the clock, so a quiet vehicle is never recomputed.

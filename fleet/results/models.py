@@ -23,7 +23,7 @@ class VehicleResult(models.Model):
 
 
 class Tile(models.Model):
-    """One page of one layer of the ledger, for a block of vehicles: see `fleet.results.result_store`."""
+    """One page of one stored layer, for a block of vehicles: see `fleet.results.result_store`."""
 
     layer = models.CharField(max_length=20)
     page = models.BigIntegerField()

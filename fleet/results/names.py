@@ -1,4 +1,4 @@
-"""The names behind the ids in the ledger's rows."""
+"""The names behind the ids in stored results."""
 
 from collections.abc import Collection
 

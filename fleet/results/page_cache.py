@@ -5,7 +5,7 @@ from fleet.results.layers import Layer, Rows
 
 
 class PageCache:
-    """The ledger's pages that were used last."""
+    """The result store's pages that were used last."""
 
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes

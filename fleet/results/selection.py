@@ -48,7 +48,7 @@ class Selection:
 
     @property
     def months(self) -> range:
-        """The ledger's pages that the period touches."""
+        """The result store's pages that the period touches."""
         zone = self.fleet.zone
         return range(month_of(self.from_s, zone), month_of(self.to_s, zone) + 1)
 

@@ -9,7 +9,7 @@ SILENT_DAYS = 365  # a meter not read for so long says nothing of a part's age t
 
 
 def daily_usage(distances: Floats, observed_days: Floats, last_known: Floats) -> Floats:
-    """A vehicle that was hardly observed keeps its last known usage, or else gets the median of the others."""
+    """A vehicle that was hardly observed keeps its last known usage, or else gets the others' median."""
     usage = ratio(distances, observed_days * (observed_days >= FEWEST_USAGE_DAYS))
     usage = np.where(np.isnan(usage), last_known, usage)
     return np.nan_to_num(usage, nan=np.median(usage[np.isfinite(usage)]) if np.isfinite(usage).any() else 0.0)

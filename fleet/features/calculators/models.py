@@ -12,7 +12,7 @@ from fleet.platform.models.vehicles import Vehicle
 
 
 class Calculation(models.Model):
-    """The inputs are the truth: the result is worked out again whenever it is opened."""
+    """The inputs are the truth: the result is computed again whenever it is opened."""
 
     title = text_field(_("title"))
     note = long_text_field(_("note"))

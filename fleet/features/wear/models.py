@@ -70,7 +70,7 @@ class WearResult(models.Model):
 
     parameter_id = models.BigIntegerField()  # no constraint, so that a worker never holds up a deletion
     kind = models.CharField(max_length=20)
-    stamp = models.CharField(max_length=32)  # a hash of all that it was worked out from
+    stamp = models.CharField(max_length=32)  # a hash of all that it was computed from
     data = models.BinaryField()
 
     class Meta:

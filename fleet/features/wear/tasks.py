@@ -6,7 +6,7 @@ from fleet.platform.background import periodic_task, wake
 @periodic_task(every_s=20)
 def forecast_wear() -> None:
     update_forecasts(wait=False)
-    if stored.stored_stamps(stored.FORECASTS).keys() - stored.stored_stamps(stored.TRIALS).keys():
+    if stored.stored_stamps(stored.FORECASTS).keys() - stored.stored_stamps(stored.BACKTESTS).keys():
         wake("backtest_wear")
 
 

@@ -1,4 +1,4 @@
-"""What the features have the recompute read, work out and store. They declare it in their `results`."""
+"""What the features have the recompute read, compute and store. They declare it in their `results`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Builder:
 
 @dataclass(frozen=True)
 class FleetResult:
-    """A second stage, which is worked out from all vehicles' stored results."""
+    """A second stage, which is computed from all vehicles' stored results."""
 
     is_lagging: Callable[[], bool]
     task: str  # the periodic task that brings it up to date

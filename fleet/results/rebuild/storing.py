@@ -1,4 +1,4 @@
-"""Works out a block's stale vehicles, and stores what comes of them."""
+"""Computes a block's stale vehicles, and stores what comes of them."""
 
 import logging
 from collections import defaultdict
@@ -40,7 +40,7 @@ def compute_results(vehicle_ids: Sequence[int], now: datetime) -> Results:
             history = history_of(records, batch, now)
             built = [each for builder in BUILDERS.values() for each in builder.build(history)]
         except Exception as error:  # one vehicle's data must never hold up the others
-            logger.exception("The results of vehicle %s could not be worked out", pk)
+            logger.exception("The results of vehicle %s could not be computed", pk)
             results.failed_ids.append(pk)
             results.rows[VehicleResult].append((pk, now, now + RETRY_AFTER, repr(error)))
             continue

@@ -53,7 +53,7 @@ def test_the_best_age_has_a_confidence_interval_that_widens_with_the_confidence(
 
 def test_the_api_and_the_page_give_the_same_interval_and_none_without_advice(api, pumps):
     life = ComponentLife(everything(), Component.objects.get(name="Pump"))
-    card, found = cards(life, advise(life)).items[0], ask(api("viewer"))["replacement"]
+    card, found = cards(life, advise(life))[0], ask(api("viewer"))["replacement"]
     assert (card.lower, card.upper) == tuple(
         float(f"{found[f'best_age_km_{end}']:.3g}") for end in ("lower", "upper")
     )

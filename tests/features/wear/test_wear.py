@@ -53,7 +53,7 @@ def residual(api):
     return reply["results"][0] | {"stale": reply["stale"]}
 
 
-def test_like_parts_teach_the_shape_that_the_textbook_misses(api, finished):
+def test_similar_parts_give_the_shape_that_the_textbook_misses(api, finished):
     call_command("recompute")
     found = residual(api)
     assert (found["basis"], found["learned_from"], found["stale"]) == ("fleet", 7, False)

@@ -60,12 +60,12 @@ def forecast_origin(selection: Selection, actor: Actor) -> ForecastOrigin:
     The silence since then would otherwise be learned as a time without failures.
     """
     chosen = selection.during(None, selection.end)
-    point = ForecastOrigin(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
-    if selection.end is None and (last := last_recorded_on(point.known)):
+    origin = ForecastOrigin(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
+    if selection.end is None and (last := last_recorded_on(origin.known)):
         zone = selection.fleet.zone
         if selection.now.astimezone(zone).date() - last >= RECORDS_STOPPED_AFTER:
-            return replace(point.moved_to(day_end(last, zone)), records_end=last)
-    return point
+            return replace(origin.moved_to(day_end(last, zone)), records_end=last)
+    return origin
 
 
 def depots_by_name(depot_ids: Rows) -> dict[int, str | None]:

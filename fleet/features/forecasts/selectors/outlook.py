@@ -68,13 +68,13 @@ class Outlook:
     """`needed` stands for the need of all the chosen vehicles together; each depot has its stored one."""
 
     def __init__(
-        self, point: ForecastOrigin, weeks: int = WEEKS, level: float = LEVEL, needed: int | None = None
+        self, origin: ForecastOrigin, weeks: int = WEEKS, level: float = LEVEL, needed: int | None = None
     ) -> None:
-        self.point, self.weeks, self.level, self._needed = point, weeks, level, needed
-        self._stays = point.stays_ahead(point.chosen, weeks * WEEK)
+        self.origin, self.weeks, self.level, self._needed = origin, weeks, level, needed
+        self._stays = origin.stays_ahead(origin.chosen, weeks * WEEK)
         self._names = depots_by_name(self._stays["depot"])
-        self._first_day = point.at.astimezone(point.known.fleet.zone).date()
-        self.past = PastOutages(point, weeks)
+        self._first_day = origin.at.astimezone(origin.known.fleet.zone).date()
+        self.past = PastOutages(origin, weeks)
         self.past_readiness = readiness(self.past.period)
 
     @cached_property
@@ -109,10 +109,10 @@ class Outlook:
 
     def past_weeks(self) -> tuple[list[date], Floats]:
         """The first day of each recent week, and its recorded readiness."""
-        zone = self.point.known.fleet.zone
+        zone = self.origin.known.fleet.zone
         days = [self._first_day - timedelta(weeks=back) for back in range(MOST_WEEKS, -1, -1)]
         edges = [midnight(day, zone) for day in days]
-        period = self.point.chosen.during(edges[0], edges[-1])
+        period = self.origin.chosen.during(edges[0], edges[-1])
         return days[:-1], readiness_series(period, [edge.timestamp() for edge in edges]).coefficients.alpha_t
 
     def scenario(self, what_if: WhatIf) -> Scenario | None:
@@ -140,7 +140,7 @@ class Outlook:
     @cached_property
     def _needs(self) -> dict[int, int]:
         """A depot's need is for all its vehicles, and says nothing of one model."""
-        if self.point.chosen.model_id or self.point.chosen.vehicle_id:
+        if self.origin.chosen.model_id or self.origin.chosen.vehicle_id:
             return {}
         return {pk or 0: count for pk, count in VehicleNeed.objects.values_list("depot", "vehicles")}
 

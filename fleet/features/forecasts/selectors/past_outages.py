@@ -22,17 +22,17 @@ PAST_DAYS = 365
 class PastOutages:
     """Arrays have an entry for each outage of the last year at the viewer's depots."""
 
-    def __init__(self, point: ForecastOrigin, weeks: int) -> None:
-        self.point, self.period = point, point.last(PAST_DAYS)
+    def __init__(self, origin: ForecastOrigin, weeks: int) -> None:
+        self.origin, self.period = origin, origin.last(PAST_DAYS)
         # A second more tells an outage that ends just at a past moment from one that goes on.
-        reach = self.period.during(self.period.start, point.at + timedelta(seconds=1))
+        reach = self.period.during(self.period.start, origin.at + timedelta(seconds=1))
         spans = off_line_spans(reach)
         spans = spans.compress(spans["state"] <= State.ORG_TECHNICAL)
         spans = spans.take(np.lexsort((spans["start"], spans["vehicle"])))
         outages = join_outages(
             spans["vehicle"], self._days(spans["start"]), self._days(spans["end"]), spans["state"]
         )
-        outages = outages[spans["start"][outages["first"]] < point.at_s]
+        outages = outages[spans["start"][outages["first"]] < origin.at_s]
         self._firsts, self._lasts = spans.take(outages["first"]), spans.take(outages["last"])
         self._lengths, self._repair_shares = outages["length"], outages["repair_share"]
         self._running = self._lasts["end"] >= reach.to_s
@@ -41,12 +41,12 @@ class PastOutages:
         self._kinds = np.where(self._is_service, spans["cause"][outages["service"]], -1)
 
         stays = Stays(self.period)
-        self.days = (point.at_s - stays.clipped(self.period.from_s).min(initial=point.at_s)) / DAY_S
+        self.days = (origin.at_s - stays.clipped(self.period.from_s).min(initial=origin.at_s)) / DAY_S
         self._stay_depots = stays.rows["depot"]
         self._listed_days = (stays.clipped(self.period.to_s) - stays.clipped(self.period.from_s)) / DAY_S
         # Plans know only where vehicles stand today. Services due just after the end may be done before it.
         self.services = (
-            planned_services(point.known, (weeks + 2) * WEEK) if point.is_now else np.zeros(0, PLANNED)
+            planned_services(origin.known, (weeks + 2) * WEEK) if origin.is_now else np.zeros(0, PLANNED)
         )
         self._under_a_plan = self._planned_now() if len(self.services) else np.zeros(len(outages), bool)
         self._back_at = self._expected_back()
@@ -108,7 +108,7 @@ class PastOutages:
 
     def _planned_now(self) -> Flags:
         """Past services of a kind that a plan now dates, which must not also come at random."""
-        due = ServicesDue(self.point.known)
+        due = ServicesDue(self.origin.known)
         dated = np.isfinite(due.due_s)
 
         def planned_for(column: str) -> Flags:
@@ -126,10 +126,10 @@ class PastOutages:
             Job.objects.filter(downtime_known=True),
             Downtime.objects.filter(state="org_technical"),
         )
-        for records in open_records if self.point.is_now else ():
+        for records in open_records if self.origin.is_now else ():
             promised = fetch_table(
                 records.filter(
-                    finished_at=None, started_at__lte=self.point.at, expected_back_at__gt=self.point.at
+                    finished_at=None, started_at__lte=self.origin.at, expected_back_at__gt=self.origin.at
                 ),
                 vehicle=("vehicle_id", "i8"),
                 at=(Seconds("expected_back_at"), "f8"),
@@ -139,4 +139,4 @@ class PastOutages:
         return back_at
 
     def _days(self, times: Floats) -> Floats:
-        return (times - self.point.at_s) / DAY_S
+        return (times - self.origin.at_s) / DAY_S

@@ -95,17 +95,17 @@ class Budget:
 class Spares:
     def __init__(
         self,
-        point: ForecastOrigin,
+        origin: ForecastOrigin,
         days: float = DAYS,
         service_level: float = SERVICE_LEVEL,
         *,
         component_id: int | None = None,
         assume_original: bool | None = None,
     ) -> None:
-        self.point, self.days, self.service_level = point, days, service_level
+        self.origin, self.days, self.service_level = origin, days, service_level
         self._component_id, self._assume_original = component_id, assume_original
         self._log = PartLog([component_id] if component_id else None)
-        self._use = VehicleUse(point, days)
+        self._use = VehicleUse(origin, days)
         self.depots = self._use.depots
 
     @cached_property
@@ -139,9 +139,9 @@ class Spares:
 
     def _of(self, component: Component) -> ComponentSpares:
         use, lines = self._use, self._log.lines(component.pk)
-        meter = meter_of(lines_in(self.point.known, lines))
+        meter = meter_of(lines_in(self.origin.known, lines))
         lives = self._log.lives(
-            replace(self.point.known, meter=meter), component, self._assume_original
+            replace(self.origin.known, meter=meter), component, self._assume_original
         ).lives
         parts = lives.compress(lives["running"])
         ages = use.ages_now(parts, meter)
@@ -153,9 +153,9 @@ class Spares:
         groups, days_ahead = use.groups[owners], use.days_ahead[owners]
         # Vehicles without this meter keep their own past rate; without a law, all do.
         on_law = use.has(meter) & (law is not None)
-        replacements, watched = self._recent(lives, ~on_law)
+        replacements, observed = self._recent(lives, ~on_law)
         part_days = self._sums(groups, days_ahead * ~on_law[owners])
-        count = count_by_rate(replacements, use.days_behind[watched].sum(), part_days)
+        count = count_by_rate(replacements, use.days_behind[observed].sum(), part_days)
         if law:
             stretches = (use.daily(meter) * use.days_ahead * on_law)[owners]
             lasted = self._lasted(law, lives, meter)[owners] * (parts["fitted_by"] == 0)
@@ -208,19 +208,19 @@ class Spares:
         firsts = lives.compress((lives["use"] == Use.UNKNOWN_AGE) & (lives["fitted_by"] == 0))
         if not len(firsts):
             return np.zeros(len(self._use.groups))
-        watched, survivors = self._use.watched(meter), int(np.count_nonzero(firsts["ended_by"] == 0))
-        return watched * law.lets_last(survivors, watched[self._use.index(firsts["vehicle"])])
+        observed, survivors = self._use.observed(meter), int(np.count_nonzero(firsts["ended_by"] == 0))
+        return observed * law.lets_last(survivors, observed[self._use.index(firsts["vehicle"])])
 
     def _recent(self, lives: Rows, vehicles: Flags) -> tuple[int, Rows]:
         """The replacements on those vehicles in the last `RATE_DAYS`, and the vehicle of each place."""
         lives = lives.compress(vehicles[self._use.index(lives["vehicle"])])
         places = np.unique((lives["vehicle"] << 32) + lives["position"])
-        replacements = np.count_nonzero(lives["ended_at"] >= self.point.last(RATE_DAYS).from_s)
+        replacements = np.count_nonzero(lives["ended_at"] >= self.origin.last(RATE_DAYS).from_s)
         return int(replacements), self._use.index(places >> 32)
 
     def _price(self, lines: Rows) -> float | None:
         """The mean cost of the last year's replacements, or else of all."""
-        for period in (self.point.last(PRICE_DAYS), self.point.known):
+        for period in (self.origin.last(PRICE_DAYS), self.origin.known):
             if paid := [(each.cost, each.count) for each in recorded_costs(period, lines) if each.cost]:
                 return sum(cost * count for cost, count in paid) / sum(count for _cost, count in paid)
         return None

@@ -16,12 +16,12 @@ from fleet.results import result_store
 from fleet.results.calendar import first_day, month_of
 
 PERIODS = 4
-NO_TRIALS = _("No earlier period had enough replacements behind it for a forecast.")
+NO_BACKTEST = _("No earlier period had enough replacements behind it for a forecast.")
 _MONTHS_UP_TO_DAYS = {60: 1, 180: 3}  # and beyond that, 12
 
 
 @dataclass(frozen=True)
-class Trial:
+class BacktestPeriod:
     first_day: date
     last_day: date
     basis: Basis
@@ -37,26 +37,26 @@ class Trial:
 
 
 def spares_backtest(
-    point: ForecastOrigin, component: Component, days: int, assume_original: bool | None = None
-) -> list[Trial]:
+    origin: ForecastOrigin, component: Component, days: int, assume_original: bool | None = None
+) -> list[BacktestPeriod]:
     """The last whole months, quarters or years, whichever is nearest to `days`, that had a forecast."""
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
-    zone, trials = point.known.fleet.zone, []
-    latest = month_of(point.at_s, zone) // months * months
+    zone, periods = origin.known.fleet.zone, []
+    latest = month_of(origin.at_s, zone) // months * months
     lines = result_store.read(PARTS, [component.pk])
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)
         [then] = Spares(
-            point.moved_to(start),
+            origin.moved_to(start),
             (after - first).days,
             component_id=component.pk,
             assume_original=assume_original,
         ).components
         total = then.total
         if total.expected is not None and total.lower is not None and total.upper is not None:
-            done = lines_in(point.known.during(start, end), lines)
+            done = lines_in(origin.known.during(start, end), lines)
             outcome = int(np.count_nonzero(done["replaced"] & np.isin(done["vehicle"], then.vehicle_ids)))
             forecast = (total.parts, total.expected, total.lower, total.upper)
-            trials.append(Trial(first, after - timedelta(days=1), then.basis, *forecast, outcome))
-    return trials
+            periods.append(BacktestPeriod(first, after - timedelta(days=1), then.basis, *forecast, outcome))
+    return periods

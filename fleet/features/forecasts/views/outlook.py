@@ -24,9 +24,9 @@ from fleet.features.forecasts.selectors.outlook import (
 from fleet.features.forecasts.views.shared import (
     CONFIDENCE,
     ForecastFilters,
-    band_columns,
     choice,
     depot_column,
+    interval_columns,
     level_choice,
     start_notice,
 )
@@ -66,9 +66,9 @@ class OutlookFilters(ForecastFilters):
 @requires(Permission.READ)
 def readiness_outlook(request: FleetRequest) -> HttpResponse:
     filters, units = OutlookFilters(request), kit.units_of(request)
-    stale, point = freshness(filters.selection).stale, filters.standpoint()
-    outlook = Outlook(point, filters.chosen("weeks"), filters.chosen("level"), filters.value("needed"))
-    content: list[Any] = [start_notice(point, units)]
+    stale, origin = freshness(filters.selection).stale, filters.origin()
+    outlook = Outlook(origin, filters.chosen("weeks"), filters.chosen("level"), filters.value("needed"))
+    content: list[Any] = [start_notice(origin, units)]
     if outlook.expected is None:
         content.append(kit.Empty(_("No outlook"), outlook.reason or ""))
     else:
@@ -201,7 +201,11 @@ class _Page:
             else _("On average, %(count)s fewer vehicles are fit.")
         )
         note %= {"count": kit.format_value(abs(gain), "number", self.units, digits=1)}
-        columns = [kit.Column("case", _("Case"), nowrap=True), *self._band_columns(), self._reserve_column()]
+        columns = [
+            kit.Column("case", _("Case"), nowrap=True),
+            *self._interval_columns(),
+            self._reserve_column(),
+        ]
         return kit.Table("what-if", _("The effect of the change"), columns, rows, note=note)
 
     def chart(self) -> kit.Chart:
@@ -241,7 +245,7 @@ class _Page:
             kit.Column("listed", _("Listed"), "integer", wide_only=True),
             kit.Column("down_now", _("Down now"), "integer", wide_only=True),
             kit.Column("needed", _("Needed"), "integer", missing=_("not set")),
-            *(replace(each, wide_only=each.name != "chance") for each in self._band_columns()),
+            *(replace(each, wide_only=each.name != "chance") for each in self._interval_columns()),
             self._reserve_column(),
         ]
         rows = list(map(vars, self.expected.depots))
@@ -258,13 +262,13 @@ class _Page:
         return kit.Table("depots", _("By depot"), columns, rows, note=note, more=self.needs_link)
 
     def by_week(self) -> kit.Table:
-        columns = [kit.Column("first_day", _("Week from"), "date"), *self._band_columns()]
+        columns = [kit.Column("first_day", _("Week from"), "date"), *self._interval_columns()]
         return kit.Table("weeks", _("By week"), columns, list(map(vars, self.expected.total.weeks)))
 
-    def _band_columns(self) -> list[kit.Column]:
+    def _interval_columns(self) -> list[kit.Column]:
         return [
             kit.Column("alpha_t", _("Readiness"), "share"),
-            *band_columns("lower", "upper", "share", self.units, _("Readiness"), wide_only=True),
+            *interval_columns("lower", "upper", "share", self.units, _("Readiness"), wide_only=True),
             kit.Column("assured", _("To count on"), "integer"),
             kit.Column(
                 "chance",

@@ -25,7 +25,7 @@ class ForecastFilters(kit.Filters):
         value = self.value(name)
         return self.fields[name].initial if value is None else value
 
-    def standpoint(self) -> ForecastOrigin:
+    def origin(self) -> ForecastOrigin:
         return forecast_origin(self.selection.during(None, None), self.request.actor)
 
 
@@ -40,10 +40,10 @@ def level_choice(label: Text, initial: float) -> forms.Field:
     return choice(label, [(level, f"{level * 100:.0f} %") for level in (0.8, 0.9, 0.95, 0.98, 0.99)], initial)
 
 
-def start_notice(point: ForecastOrigin, units: kit.Units) -> kit.Notice | None:
-    if point.records_end is None:
+def start_notice(origin: ForecastOrigin, units: kit.Units) -> kit.Notice | None:
+    if origin.records_end is None:
         return None
-    day = kit.format_value(point.records_end, "date", units)
+    day = kit.format_value(origin.records_end, "date", units)
     return kit.Notice(_("The records end on %(day)s, so this forecast starts there.") % {"day": day}, "warn")
 
 
@@ -51,7 +51,7 @@ def depot_column(link: Callable[[Any], str | None] | None = None) -> kit.Column:
     return kit.Column("depot", _("Depot"), missing=_("No depot"), link=link)
 
 
-def band_columns(
+def interval_columns(
     lower: str, upper: str, kind: Any, units: kit.Units, label: Text, **options: Any
 ) -> list[kit.Column]:
     """One cell on the page, and two numbers in a download."""

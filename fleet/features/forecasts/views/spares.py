@@ -17,13 +17,13 @@ from fleet.features.forecasts.selectors.spares import (
     ComponentSpares,
     Spares,
 )
-from fleet.features.forecasts.selectors.spares_backtest import NO_TRIALS, spares_backtest
+from fleet.features.forecasts.selectors.spares_backtest import NO_BACKTEST, spares_backtest
 from fleet.features.forecasts.views.shared import (
     CONFIDENCE,
     ForecastFilters,
-    band_columns,
     choice,
     depot_column,
+    interval_columns,
     level_choice,
     start_notice,
 )
@@ -49,19 +49,19 @@ class SparesFilters(ForecastFilters):
 @requires(Permission.READ)
 def spares_page(request: FleetRequest) -> HttpResponse:
     filters, units = SparesFilters(request), kit.units_of(request)
-    stale, point, component = (
+    stale, origin, component = (
         freshness(filters.selection).stale,
-        filters.standpoint(),
+        filters.origin(),
         filters.value("component"),
     )
     spares = Spares(
-        point,
+        origin,
         filters.chosen("days"),
         filters.chosen("service_level"),
         component_id=component and component.pk,
     )
     page = _Page(request, spares, units)
-    content: list[Any] = [start_notice(point, units)]
+    content: list[Any] = [start_notice(origin, units)]
     if spares.reason:
         content.append(kit.Empty(_("No forecast of spares"), spares.reason))
     else:
@@ -69,7 +69,7 @@ def spares_page(request: FleetRequest) -> HttpResponse:
     if spares.components:
         content += [
             None if component and not spares.reason else page.by_component(),
-            page.record(spares.components[0].component),
+            page.backtest(spares.components[0].component),
             *page.by_depot(all_components=component is None),
         ]
     context = {
@@ -186,28 +186,29 @@ class _Page:
             return [demand]
         return [kit.Table("budgets", _("Budget by depot"), [depot, *self._cost_columns()], budgets), demand]
 
-    def record(self, component: Component) -> kit.Component:
-        trials = spares_backtest(self.spares.point, component, int(self.spares.days))
+    def backtest(self, component: Component) -> kit.Component:
+        periods = spares_backtest(self.spares.origin, component, int(self.spares.days))
         title = _("How this forecast has done: %(component)s") % {"component": component.name}
-        if not trials:
-            return kit.Empty(title, NO_TRIALS)
+        if not periods:
+            return kit.Empty(title, NO_BACKTEST)
         columns = [
             kit.Column("first_day", _("From"), "date"),
             kit.Column("last_day", _("To"), "date", wide_only=True),
             kit.Column("expected", _("Forecast"), "number", digits=1),
-            *band_columns("lower", "upper", "integer", self.units, _("Forecast")),
+            *interval_columns("lower", "upper", "integer", self.units, _("Forecast")),
             kit.Column(
-                "outcome", _("Replaced"), "integer", tone=lambda trial: "good" if trial.held else "warn"
+                "outcome", _("Replaced"), "integer", tone=lambda period: "good" if period.held else "warn"
             ),
             kit.Column("held", _("Within the band"), export_only=True),
         ]
         note = _(
             "Each forecast uses the records before its period. The band held in %(held)d of %(count)d, and "
             "should in four of five. Choose another component to see its record."
-        ) % {"held": sum(trial.held for trial in trials), "count": len(trials)}
-        starts = [kit.format_value(trial.first_day, "date", self.units) for trial in trials]
+        ) % {"held": sum(period.held for period in periods), "count": len(periods)}
+        starts = [kit.format_value(period.first_day, "date", self.units) for period in periods]
         expected, lower, upper, outcome = (
-            [getattr(trial, name) for trial in trials] for name in ("expected", "lower", "upper", "outcome")
+            [getattr(period, name) for period in periods]
+            for name in ("expected", "lower", "upper", "outcome")
         )
         chart = kit.Chart(
             "backtest-chart",
@@ -221,7 +222,7 @@ class _Page:
             note=_("Whiskers show the 80 % band."),
             height=220,
         )
-        return kit.Grid([kit.Table("backtest", title, columns, trials, note=note), chart])
+        return kit.Grid([kit.Table("backtest", title, columns, periods, note=note), chart])
 
     def _component_column(self) -> kit.Column:
         def link(row: dict[str, Any]) -> str:
@@ -232,7 +233,7 @@ class _Page:
     def _demand_columns(self) -> Sequence[kit.Column]:
         return [
             kit.Column("expected", _("Expected"), "number", digits=1),
-            *band_columns("lower", "upper", "integer", self.units, _("Replacements"), wide_only=True),
+            *interval_columns("lower", "upper", "integer", self.units, _("Replacements"), wide_only=True),
             kit.Column("stock", _("Stock"), "integer"),
             *self._cost_columns(wide_only=True),
             kit.Column("parts", _("In service"), "integer", wide_only=True),
@@ -240,7 +241,7 @@ class _Page:
         ]
 
     def _cost_columns(self, *, wide_only: bool = False) -> Sequence[kit.Column]:
-        band = band_columns(
+        band = interval_columns(
             "cost_lower", "cost_upper", "money", self.units, _("Cost"), wide_only=wide_only, optional=True
         )
         return [kit.Column("cost", _("Cost"), "money", digits=0), *band]

@@ -73,7 +73,7 @@ class Advice:
         return self.curve if self.verdict == Verdict.PAYS else None
 
     def best_age_interval(self) -> tuple[float | None, float | None]:
-        """Its confidence interval. An end is None where replacing may not pay, and both are without advice."""
+        """An end is None where replacing may not pay, and both are if no age is advised."""
         if not (self.best and self.fit and self.planned_cost and self.failure_cost):
             return None, None
         costs = {"planned_cost": self.planned_cost, "failure_cost": self.failure_cost}

@@ -1,4 +1,4 @@
-"""A parameter's measurements as one path for each life, and the like parts that each learns from."""
+"""A parameter's measurements as one path for each life, and the similar parts that each learns from."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,11 +22,11 @@ Digests = NDArray[np.uint64]
 
 
 @dataclass(frozen=True)
-class LikeParts:
+class SimilarParts:
     """Indexes of lives: which are forecast together, and which they learn from."""
 
     members: Flags
-    teachers: Integers
+    training: Integers
 
 
 class MeasuredLives:
@@ -64,23 +64,23 @@ class MeasuredLives:
         bits = (np.nan_to_num(self.points[name], nan=-1.0).view(np.uint64) for name in ("at", "age", "value"))
         return mixed(np.add.reduceat(mixed(*bits), self.starts))
 
-    def like_parts(self) -> Iterator[LikeParts]:
+    def similar_parts(self) -> Iterator[SimilarParts]:
         """A model with enough lives stands alone, and the others learn from the whole fleet.
 
-        Of many lives, a sample is drawn by lot on their place. So it favours neither quick nor slow wear, and
+        Of many lives, a sample is drawn by a hash of their place. So it favours neither quick nor slow wear, and
         most new measurements leave it as it was.
         """
         last, brief = self.last, self.counts < _SHOWS_A_SHAPE
-        lots = mixed(*(last[name].astype(np.uint64) for name in ("vehicle", "position", "life")))
-        drawn = np.lexsort((lots, brief))
+        hashes = mixed(*(last[name].astype(np.uint64) for name in ("vehicle", "position", "life")))
+        drawn = np.lexsort((hashes, brief))
         drawn = drawn[last["age"][drawn] > 0]
         models, counts = np.unique(last["model"][drawn[~brief[drawn]]], return_counts=True)
         alone = models[counts >= ENOUGH_OF_ONE_MODEL]
         for model in alone:
             members = last["model"] == model
-            yield LikeParts(members, np.sort(drawn[members[drawn]][:MOST_PATHS]))
+            yield SimilarParts(members, np.sort(drawn[members[drawn]][:MOST_PATHS]))
         if (others := ~np.isin(last["model"], alone)).any():
-            yield LikeParts(others, np.sort(drawn[:MOST_PATHS]))
+            yield SimilarParts(others, np.sort(drawn[:MOST_PATHS]))
 
 
 def mixed(*columns: Digests) -> Digests:

@@ -12,7 +12,7 @@ from fleet.results import result_store
 from fleet.results.layers import Layer, Rows
 from fleet.results.models import Tile
 
-METHOD_VERSION = 1  # raise it when the method changes, and every result is worked out again
+METHOD_VERSION = 1  # raise it when the method changes, and every result is computed again
 
 _PLACE = [(name, "<i4") for name in ("vehicle", "position", "life")]
 
@@ -31,7 +31,7 @@ FORECASTS = Layer(
 )
 
 # A row for each forecast of the backtest. `level` is the share of the allowed wear that stood for the limit.
-TRIALS = Layer(
+BACKTESTS = Layer(
     "trials",
     np.dtype(
         [
@@ -70,13 +70,13 @@ def lagging(kind: Layer = FORECASTS) -> dict[int, str]:
 def read(kind: Layer, parameter_ids: Iterable[int]) -> dict[int, Rows]:
     """Parameters without a result are left out. Each process keeps what it has read."""
     stamps = stored_stamps(kind)
-    wanted = {pk: _kept(kind.name, pk, stamps[pk]) for pk in parameter_ids if pk in stamps}
-    found = {pk: box[0] for pk, box in wanted.items() if box}
+    wanted = {pk: _cache_slot(kind.name, pk, stamps[pk]) for pk in parameter_ids if pk in stamps}
+    found = {pk: slot[0] for pk, slot in wanted.items() if slot}
     if missing := wanted.keys() - found.keys():
         results = WearResult.objects.filter(kind=kind.name, parameter_id__in=missing)
         for pk, stamp, data in results.values_list("parameter_id", "stamp", "data"):
             found[pk] = np.frombuffer(data, kind.dtype)
-            _kept(kind.name, pk, stamp)[:] = [found[pk]]
+            _cache_slot(kind.name, pk, stamp)[:] = [found[pk]]
     return found
 
 
@@ -97,6 +97,6 @@ def drop_unmeasured() -> None:
 
 
 @lru_cache(maxsize=64)
-def _kept(kind: str, parameter_id: int, stamp: str) -> list[Rows]:
-    """An empty box at first, so that one query can fill all that are missing."""
+def _cache_slot(kind: str, parameter_id: int, stamp: str) -> list[Rows]:
+    """Empty at first, so that one query can fill all that are missing."""
     return []

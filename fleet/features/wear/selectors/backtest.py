@@ -13,21 +13,21 @@ from reliability_core.operations.arrays import group_starts
 
 @dataclass(frozen=True)
 class ForecastBacktest:
-    trials: Rows  # of `stored.TRIALS`
+    rows: Rows  # of `stored.BACKTESTS`
     backtest: Backtest
 
     @property
     def level(self) -> float:
         """The share of the allowed wear that stood for the limit."""
-        return float(self.trials["level"].min(initial=1.0))
+        return float(self.rows["level"].min(initial=1.0))
 
 
 def forecast_backtests(selection: Selection, parameter_ids: list[int]) -> dict[int, ForecastBacktest]:
     """On the lives that ended in the selection's depots and model. Those not yet backtested are left out."""
-    records = {}
-    for pk, rows in stored.read(stored.TRIALS, parameter_ids).items():
+    backtests = {}
+    for pk, rows in stored.read(stored.BACKTESTS, parameter_ids).items():
         rows = rows.compress(selection.covers(rows))
         lives = np.cumsum(group_starts(rows["vehicle"], rows["position"], rows["life"]).astype(np.int64))
         columns = (rows[name] for name in ("age", "true_life", "forecast", "lower", "upper", "textbook"))
-        records[pk] = ForecastBacktest(rows, Backtest(lives, *columns))
-    return records
+        backtests[pk] = ForecastBacktest(rows, Backtest(lives, *columns))
+    return backtests

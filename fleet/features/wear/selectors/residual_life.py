@@ -39,7 +39,7 @@ class Basis(StrEnum):
 
 BASIS_SENTENCES = {
     Basis.LIMIT_REACHED: _("The latest measurement is at or past the limit."),
-    Basis.FLEET: _("Its own measurements, and how like parts in the fleet wore."),
+    Basis.FLEET: _("Its own measurements, and how similar parts in the fleet wore."),
     Basis.TEXTBOOK: _("Its own measurements and the textbook power law: no like part has taught more."),
     Basis.NO_DISTANCE: _("No meter reading places the measurements."),
     Basis.NO_TREND: _("The measurements show no wear towards the limit yet."),
@@ -66,7 +66,7 @@ class ResidualLife:
     remaining_lower: float | None
     remaining_upper: float | None
     basis: Basis
-    learned_from: int  # lives of like parts
+    learned_from: int  # lives of similar parts
     exponent: float  # of the power law nearest to the forecast's path
     due_on: date | None
 

@@ -1,4 +1,4 @@
-"""A forecast's record, and the paths that it learns from."""
+"""A forecast's backtest, and the paths that it learns from."""
 
 from itertools import pairwise
 from typing import Any
@@ -20,34 +20,36 @@ MOST_POINTS_OF_A_PATH = 60
 _STAGES = (0.2, 0.35, 0.5, 0.65, 0.8)  # of a life
 
 
-def backtest_parts(parameter: Parameter, record: ForecastBacktest | None, *, measured: bool) -> list[Any]:
-    if record is None and measured:
-        return [kit.Notice(_("The backtest of this parameter is being worked out."))]
-    if record is None or record.backtest.error is None:
+def backtest_parts(parameter: Parameter, result: ForecastBacktest | None, *, measured: bool) -> list[Any]:
+    if result is None and measured:
+        return [kit.Notice(_("The backtest of this parameter is being computed."))]
+    if result is None or result.backtest.error is None:
         text = _("It needs a part of known age that was measured on its way, until at least half worn.")
         return [kit.Empty(_("No finished life to test the forecast on yet"), text)]
-    charts = [_truth_chart(parameter, record), _stage_chart(record)]
-    return [*_notices(parameter, record), _cards(record), kit.Grid(charts)]
+    charts = [_truth_chart(parameter, result), _stage_chart(result)]
+    return [*_notices(parameter, result), _cards(result), kit.Grid(charts)]
 
 
-def _notices(parameter: Parameter, record: ForecastBacktest) -> list[kit.Notice]:
+def _notices(parameter: Parameter, result: ForecastBacktest) -> list[kit.Notice]:
     notices = []
-    if record.level < 1:
-        value = parameter.nominal + record.level * (parameter.limit - parameter.nominal)
+    if result.level < 1:
+        value = parameter.nominal + result.level * (parameter.limit - parameter.nominal)
         words = _(
             "Few parts were measured all the way to the limit, so the test forecasts when they passed "
             "%(value)s, which is %(share)d %% of the allowed wear."
         )
         shown = f"{format_number(value)} {parameter.unit}".strip()
-        notices.append(kit.Notice(words % {"value": shown, "share": round(100 * record.level)}))
-    if record.backtest.life_count < ENOUGH_LIVES:
-        notices.append(kit.Notice(_("So few lives have finished that this record is rough."), "warn"))
+        notices.append(kit.Notice(words % {"value": shown, "share": round(100 * result.level)}))
+    if result.backtest.life_count < ENOUGH_LIVES:
+        notices.append(
+            kit.Notice(_("So few lives have finished that this backtest is only a rough guide."), "warn")
+        )
     return notices
 
 
-def _cards(record: ForecastBacktest) -> kit.Grid:
-    test = record.backtest
-    trials = [(_("Each forecast"), "#truth")]
+def _cards(result: ForecastBacktest) -> kit.Grid:
+    test = result.backtest
+    links = [(_("Each forecast"), "#truth")]
     error = _("mean of |forecast − true residual life| / true life")
     return kit.Grid(
         [
@@ -57,7 +59,7 @@ def _cards(record: ForecastBacktest) -> kit.Grid:
                 "share",
                 meaning=_("By how much of a part's life the forecast missed, on average."),
                 formula=error,
-                records=trials,
+                records=links,
             ),
             kit.Figure(
                 _("Textbook error"),
@@ -66,7 +68,7 @@ def _cards(record: ForecastBacktest) -> kit.Grid:
                 meaning=_("The same for the power law through the latest measurement."),
                 reason=_("The textbook curve saw no trend."),
                 formula=error,
-                records=trials,
+                records=links,
             ),
             kit.Figure(
                 _("Bounds held"),
@@ -75,7 +77,7 @@ def _cards(record: ForecastBacktest) -> kit.Grid:
                 digits=0,
                 meaning=_("How often the truth lay within the 80 % bounds. Near 80 % is right."),
                 formula=_("forecasts whose bounds held the truth / all forecasts"),
-                records=trials,
+                records=links,
             ),
             kit.Figure(
                 _("Lives tested"),
@@ -89,8 +91,8 @@ def _cards(record: ForecastBacktest) -> kit.Grid:
     )
 
 
-def _truth_chart(parameter: Parameter, record: ForecastBacktest) -> kit.Chart:
-    test = record.backtest
+def _truth_chart(parameter: Parameter, result: ForecastBacktest) -> kit.Chart:
+    test = result.backtest
     shown = slice(None, None, 1 + len(test.age) // MOST_POINTS)
     truth, top = test.truth[shown], float(test.truth.max())
     return kit.Chart(
@@ -111,8 +113,8 @@ def _truth_chart(parameter: Parameter, record: ForecastBacktest) -> kit.Chart:
     )
 
 
-def _stage_chart(record: ForecastBacktest) -> kit.Chart:
-    stages = [record.backtest.between(*stage) for stage in pairwise(_STAGES)]
+def _stage_chart(result: ForecastBacktest) -> kit.Chart:
+    stages = [result.backtest.between(*stage) for stage in pairwise(_STAGES)]
     names = [f"{100 * early:.0f}–{100 * late:.0f} %" for early, late in pairwise(_STAGES)]
     return kit.Chart(
         "stages",
@@ -143,7 +145,7 @@ def paths_chart(selection: Selection, parameter: Parameter) -> kit.Chart:
             series.append(kit.Line(name, ages, values, colour=colour, dash=True, markers=True))
     return kit.Chart(
         "paths",
-        _("How like parts wear"),
+        _("How similar parts wear"),
         series,
         x=kit.Axis(_("Age"), "distance", from_zero=True),
         y=kit.Axis("", unit=parameter.unit),

@@ -36,7 +36,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
     selection = filters.selection
     stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True)
-    records = forecast_backtests(selection, list(lives.parameters))
+    backtests = forecast_backtests(selection, list(lives.parameters))
     soon = (lives.due_s < selection.now.timestamp() + SOON_DAYS * DAY_S) | (lives.remaining == 0)
     rows = [
         {
@@ -46,7 +46,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
             "parts": np.count_nonzero(lives.parameter_ids == pk),
             "soon": np.count_nonzero(soon & (lives.parameter_ids == pk)),
             **{
-                name: getattr(records[pk].backtest, name) if pk in records else None
+                name: getattr(backtests[pk].backtest, name) if pk in backtests else None
                 for name in ("life_count", "error", "textbook_error", "coverage")
             },
         }
