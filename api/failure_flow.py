@@ -21,8 +21,10 @@ def _bin_width(help_text: str) -> Number:
 
 class FlowQuery(FigureQuery):
     system = text("A system's name. Only its failures count.")
-    confidence = Number(min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of both bounds.")
-    bin_km = _bin_width("Also gives the flow by lifetime km, in bins of this width.")
+    confidence = Number(
+        min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of the confidence intervals."
+    )
+    bin_km = _bin_width("Also gives the failure flow by lifetime km, in bins of this width.")
     bin_hours = _bin_width("`bin_km` with `meter=hours`.")
 
 
@@ -30,7 +32,7 @@ class RateSerializer(MeterKeys):
     failures = serializers.IntegerField(help_text="Those that lie within known distance.")
     distance_km = number()
     per_1000_km = number()
-    lower = number("Exact Poisson bound on the rate per distance.")
+    lower = number("Exact Poisson confidence interval of the rate per distance.")
     upper = number()
 
 

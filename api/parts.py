@@ -34,7 +34,9 @@ class ComponentQuery(FigureQuery):
         default=None,
         help_text="Take first parts to be as old as their vehicles. Left out, as stored on the component.",
     )
-    confidence = Number(min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of all bounds.")
+    confidence = Number(
+        min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of all confidence intervals."
+    )
     planned_cost = _cost("Of a planned replacement. Left out, the saved one or the mean of the records.")
     failure_cost = _cost("Of a replacement after a failure, likewise.")
 
@@ -81,7 +83,7 @@ class ComponentLifeSerializer(Computed):
 class ComponentLifeView(APIView):
     @extend_schema(tags=["figures"], parameters=[ComponentQuery], responses=ComponentLifeSerializer)
     def get(self, request: Request) -> Response:
-        """A component's life law from the shop log, and when to replace it. Ages are in km or hours."""
+        """A component's life distribution and when to replace it. Ages are in km or hours."""
         selection, given = ComponentQuery.read(request)
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")

@@ -24,7 +24,7 @@ class StateHoursSerializer(serializers.Serializer[Any]):
 
 
 class ReadinessSerializer(Computed):
-    alpha_t = number("Technical readiness: the share of listed time in which vehicles were fit.")
+    alpha_t = number("Technical readiness: the share of listed time in which vehicles were serviceable.")
     alpha_b = number("Release to the line: the share of listed time on the line.")
     availability = number("up / (up + repair)")
     technical_utilisation = number("up / (up + repair + maintenance)")
@@ -41,7 +41,7 @@ class ReadinessSerializer(Computed):
 class ReadinessView(APIView):
     @extend_schema(tags=["figures"], parameters=[FigureQuery], responses=ReadinessSerializer)
     def get(self, request: Request) -> Response:
-        """How much of their listed time the vehicles were fit, and on the line."""
+        """How much of their listed time the vehicles were serviceable, and on the line."""
         selection, _ = FigureQuery.read(request)
         state, result = computed(selection), readiness(selection)
         hours = dict(vars(result.hours))

@@ -33,7 +33,7 @@ class ReportFiguresSerializer(MeterKeys):
     failures = count("With or without distance.")
     distance_km = number()
     per_1000_km = number("The failure flow.")
-    lower = number("Its 90 % bounds.")
+    lower = number("Its 90 % confidence interval.")
     upper = number()
     cost = number("Of the jobs that began in the period.")
     cost_per_km = number("Of those among them that the meter readings cover.")
@@ -56,7 +56,7 @@ class ReportBadActorSerializer(serializers.Serializer[Any]):
     failures = serializers.IntegerField(help_text="In the year up to the period's end.")
     expected = serializers.FloatField(help_text="Of its model, with the same use.")
     ratio = serializers.FloatField(help_text="Its rate over its model's, shrunk toward 1.")
-    lower = serializers.FloatField(help_text="90 % bounds.")
+    lower = serializers.FloatField(help_text="90 % confidence interval.")
     upper = serializers.FloatField()
     stands_out = serializers.BooleanField(help_text="By more than chance.")
 

@@ -37,7 +37,7 @@ class ResidualLifeSerializer(MeterKeys):
     age_km = number("At the vehicle's last good point, from which the rest count too.")
     textbook_remaining_km = number("The power law through the latest measurement.")
     remaining_km = number("The best forecast.")
-    remaining_km_lower = number("80 % bounds.")
+    remaining_km_lower = number("80 % prediction interval.")
     remaining_km_upper = number()
     basis = serializers.CharField(help_text="What the forecast rests on, as a fixed word.")
     learned_from = serializers.IntegerField(help_text="The lives of similar parts that it learned from.")

@@ -1,4 +1,4 @@
-"""Spares and readiness forecasts from records to band: `python -m benchmarks.demo_forecasts`.
+"""Spares and readiness forecasts from records to interval: `python -m benchmarks.demo_forecasts`.
 
 The demo fleet lives on week by week in a scratch database, so no forecast can see what follows it.
 Its laws are not those that the forecasts assume: it has shifts, weekends, seasons and one bad vehicle.
@@ -18,7 +18,7 @@ SPARES_WEEKS = 13
 
 
 def measure() -> dict[str, list[tuple[float, float, float, float]]]:
-    """For each sort of forecast: what was expected, its band, and what happened."""
+    """For each sort of forecast: what was expected, its interval, and what happened."""
     from fleet.features.demo.extras.plans import add_plans
     from fleet.features.demo.generator import catch_up, generate
     from fleet.features.forecasts.selectors.origin import forecast_origin
@@ -72,12 +72,12 @@ def main() -> None:
 
     databases = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
     try:
-        print("| Forecast | Made | 80 % band held | Mean forecast | Mean outcome |")
+        print("| Forecast | Made | Coverage of the 80 % interval | Mean forecast | Mean outcome |")
         for name, trials in measure().items():
             expected, lower, upper, outcome = np.array(trials).T
-            held = np.mean((lower <= outcome) & (outcome <= upper))
+            covered = np.mean((lower <= outcome) & (outcome <= upper))
             means = f"{expected.mean():.3f} | {outcome.mean():.3f}"
-            print(f"| {name} | {len(trials)} | {100 * held:.0f} % | {means} |")
+            print(f"| {name} | {len(trials)} | {100 * covered:.0f} % | {means} |")
     finally:
         teardown_databases(databases, verbosity=0)
 

@@ -15,23 +15,23 @@ NOW = datetime(2026, 3, 10, 11, 30, tzinfo=UTC)
 
 
 def recovered_laws() -> dict[str, list[bool]]:
-    """For each part with a fit, whether the 90 % bounds hold its true shape, and its true scale."""
+    """For each part with a fit, whether the 90 % intervals contain its true shape, and its true scale."""
     from fleet.features.demo.laws import PARTS
     from fleet.features.parts.models import Component
     from fleet.features.parts.selectors.life import ComponentLife
     from fleet.platform.access import Actor
     from fleet.results.selection import select
 
-    held = {}
+    covered = {}
     for part in PARTS:
         selection = select(Actor.system(), meter=part.meter)
         component = Component.objects.get(name=part.name)
         if fit := ComponentLife(selection, component).fitted().fit:
-            held[part.name] = [
+            covered[part.name] = [
                 getattr(fit, f"{name}_lower") <= true <= getattr(fit, f"{name}_upper")
                 for name, true in part.life._asdict().items()
             ]
-    return held
+    return covered
 
 
 def flagged_vehicles() -> list[str]:
@@ -55,19 +55,23 @@ def report(seeds: int, size: int) -> None:
 
     call_command("migrate", verbosity=0)
     print(f"Planted: {BAD_VEHICLE} is bad, and {UNLUCKY_VEHICLE} unlucky.")
-    print("| Seed | Laws fitted | Shapes held | Scales held | Missed | Vehicles flagged |")
+    print("| Seed | Distributions fitted | Shapes covered | Scales covered | Missed | Vehicles flagged |")
     every: list[list[bool]] = []
     for seed in range(1, seeds + 1):
         with transaction.atomic():
             generate(size, seed=seed, now=NOW, furnish=False)
             recompute()
-            held, flagged = recovered_laws(), flagged_vehicles()
+            covered, flagged = recovered_laws(), flagged_vehicles()
             transaction.set_rollback(True)
-        every += held.values()
-        shapes, scales = np.sum(list(held.values()), axis=0)
-        missed = ", ".join(name for name, both in held.items() if not all(both))
-        print(f"| {seed} | {len(held)} | {shapes} | {scales} | {missed} | {', '.join(flagged)} |", flush=True)
-    print(f"The 90 % bounds held {np.sum(every)} of {np.size(every)} true values: {np.mean(every):.0%}.")
+        every += covered.values()
+        shapes, scales = np.sum(list(covered.values()), axis=0)
+        missed = ", ".join(name for name, both in covered.items() if not all(both))
+        print(
+            f"| {seed} | {len(covered)} | {shapes} | {scales} | {missed} | {', '.join(flagged)} |", flush=True
+        )
+    print(
+        f"The 90 % intervals contained {np.sum(every)} of {np.size(every)} true values: {np.mean(every):.0%}."
+    )
 
 
 def main() -> None:

@@ -56,7 +56,9 @@ def report(name: str, fleets: list[list[WearPath]]) -> None:
 
 
 def main() -> None:
-    print("| Paths | Forecasts | Error | 80 % bounds held | Textbook error | Straight-line error |")
+    print(
+        "| Paths | Forecasts | Error | Coverage of the 80 % interval | Textbook error | Straight-line error |"
+    )
     for name, (*_, limits) in CRACKS.items() if sys.argv[1:] else ():
         for limit in limits:
             report(f"{name} to {limit:g}", [crack_paths(Path(sys.argv[1]), name, limit)])

@@ -27,7 +27,7 @@ class Parts:
 
 
 def spares_trial(case: Parts, seed: int) -> tuple[bool, bool, float, int]:
-    """Whether the 80 % band held, whether the stock for 95 % did, the forecast and the outcome."""
+    """Whether the 80 % interval and the 95 % stock covered the outcome; the forecast, and the outcome."""
     random, lives, running, watched, outcome = Random(seed), [], [], [], 0
     for place in range(case.places):
         usage, unknown = random.uniform(100, 300), place < case.unknown_share * case.places
@@ -90,7 +90,7 @@ def _spans(
 
 
 def readiness_trial(case: Vehicles, seed: int, runs: int = 300) -> tuple[bool, float, float]:
-    """Whether the band of the whole period held, the share of weeks whose band did, and the share of
+    """Whether the whole period's interval covered it, the share of weeks whose did, and the share of
     moments at which the vehicles assured at 90 % were there."""
     random = Random(seed)
     lived = [_spans(case, random, vehicle) for vehicle in range(case.count)]
@@ -151,11 +151,13 @@ VEHICLES = {
 
 
 def main(trials: int = 400) -> None:
-    print("| Parts | 80 % band held | 95 % stock sufficed | Mean forecast | Mean outcome |")
+    print("| Parts | Coverage of the 80 % interval | 95 % stock sufficed | Mean forecast | Mean outcome |")
     for name, parts in PARTS.items():
-        held, sufficed, *counts = np.mean([spares_trial(parts, 1000 + n) for n in range(trials)], axis=0)
-        print(f"| {name} | {100 * held:.0f} % | {100 * sufficed:.0f} % | {counts[0]:.1f} | {counts[1]:.1f} |")
-    print("| Depot | Band of the period held | Band of a week held | Vehicles assured at 90 % were there |")
+        covered, sufficed, *counts = np.mean([spares_trial(parts, 1000 + n) for n in range(trials)], axis=0)
+        print(
+            f"| {name} | {100 * covered:.0f} % | {100 * sufficed:.0f} % | {counts[0]:.1f} | {counts[1]:.1f} |"
+        )
+    print("| Depot | Coverage, period | Coverage, week | Vehicles assured at 90 % were there |")
     for name, vehicles in VEHICLES.items():
         shares = np.mean([readiness_trial(vehicles, 1000 + n) for n in range(trials)], axis=0)
         print(f"| {name} | {' | '.join(f'{100 * share:.0f} %' for share in shares)} |")

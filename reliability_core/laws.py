@@ -311,7 +311,9 @@ def weibull_shape_for_cv(cv: float, field: str = "cv") -> float:
 
     low, high = WEIBULL_SHAPE_RANGE
     if not _weibull_cv(high) <= cv <= _weibull_cv(low):
-        raise InputError(field, f"No Weibull law with a shape from {low:g} to {high:g} has this scatter.")
+        raise InputError(
+            field, f"No Weibull distribution with a shape from {low:g} to {high:g} has this scatter."
+        )
     return brentq(lambda shape: math.log(_weibull_cv(shape) / cv), low, high, xtol=1e-14)
 
 
@@ -339,7 +341,7 @@ def _from_range(law: str, low: float, high: float, sigmas: float) -> Law:
         raise InputError("min", "Must be less than the largest value.")
     if law == "lognormal":
         if low <= 0:
-            raise InputError("min", "Must be greater than 0 for the lognormal law.")
+            raise InputError("min", "Must be greater than 0 for the lognormal distribution.")
         return Lognormal((math.log(low) + math.log(high)) / 2, math.log(high / low) / sigmas)
     if low + high <= 0:
         raise InputError("min", "The middle of the range must be greater than 0.")

@@ -21,7 +21,7 @@ class VehicleNeedSerializer(serializers.Serializer[Any]):
         allow_null=True,
         min_value=1,
         max_value=MOST_NEEDED,
-        help_text="The fit vehicles that its work takes. Null: no need is set.",
+        help_text="The serviceable vehicles that its work takes. Null: no need is set.",
     )
 
 
@@ -34,7 +34,7 @@ class VehicleNeedListSerializer(serializers.Serializer[Any]):
 class NeedsView(APIView):
     @extend_schema(responses=VehicleNeedListSerializer)
     def get(self, request: Request) -> Response:
-        """How many fit vehicles each depot needs, which the readiness outlook is measured against."""
+        """How many serviceable vehicles each depot needs, which the readiness outlook is measured against."""
         needs = visible_needs(actor_of(request))
         results = [{"depot": depot and depot.name, "needed": needed} for depot, needed in needs.items()]
         return Response({"results": results, "next": None})

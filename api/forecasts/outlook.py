@@ -29,7 +29,8 @@ class OutlookQuery(ForecastQuery):
         min_value=1,
         max_value=MOST_NEEDED,
         required=False,
-        help_text="Fit vehicles that the chosen ones must give. Left out, the depots' needs added up.",
+        help_text="Serviceable vehicles that the chosen ones must give. Left out, the depots' needs "
+        "added up.",
     )
     level = Number(
         min_value=0.5,
@@ -53,10 +54,10 @@ class OutlookQuery(ForecastQuery):
 
 class OutlookBandSerializer(serializers.Serializer[Any]):
     alpha_t = number("Expected technical readiness.")
-    lower = number("80 % band.")
+    lower = number("80 % prediction interval.")
     upper = number()
-    assured = count("The vehicles that are fit at a given moment, with the chance `level`.")
-    chance = number("That at a given moment the needed vehicles are fit.")
+    assured = count("The vehicles that are serviceable at a given moment, with the chance `level`.")
+    chance = number("That at a given moment the needed vehicles are serviceable.")
 
 
 class OutlookWeekSerializer(OutlookBandSerializer):

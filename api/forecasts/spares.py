@@ -47,7 +47,7 @@ class BacktestQuery(PartsQuery):
 
 class BudgetSerializer(serializers.Serializer[Any]):
     cost = number("In the fleet's currency.")
-    cost_lower = number("80 % band.")
+    cost_lower = number("80 % prediction interval.")
     cost_upper = number()
 
 
@@ -66,7 +66,7 @@ class DemandSerializer(BudgetSerializer):
     parts = serializers.IntegerField(help_text="In service.")
     parts_of_unknown_age = serializers.IntegerField(help_text="They enter the log at the long-run rate.")
     expected = number("Replacements, after a failure or planned, repeats included.")
-    lower = count("80 % band.")
+    lower = count("80 % prediction interval.")
     upper = count()
     stock = count("Enough for the whole period at the service level.")
 
@@ -99,7 +99,7 @@ class TrialSerializer(serializers.Serializer[Any]):
     basis = serializers.CharField()
     parts = serializers.IntegerField()
     expected = serializers.FloatField()
-    lower = serializers.IntegerField(help_text="80 % band.")
+    lower = serializers.IntegerField(help_text="80 % prediction interval.")
     upper = serializers.IntegerField()
     outcome = serializers.IntegerField(help_text="Replacements on the vehicles listed at the start.")
     held = serializers.BooleanField()

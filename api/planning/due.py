@@ -44,10 +44,12 @@ class DueItemSerializer(serializers.Serializer[Any]):
     due_by = serializers.ChoiceField(CLOCKS, allow_null=True, help_text="What comes first.")
     remaining_km = number("From the last good point; negative when past. Null if counted in hours.")
     remaining_hours = number()
-    remaining_lower = number("The 80 % bounds of a wear forecast, on the same meter.")
+    remaining_lower = number("The 80 % prediction interval of a wear forecast, on the same meter.")
     remaining_upper = number()
     due_at = number("A service's lifetime km or hours, a parameter's limit, or a component's best age.")
-    estimated = serializers.BooleanField(help_text="No meter reading places the start of the count.")
+    estimated = serializers.BooleanField(
+        help_text="The meter reading at the start of the count is not known."
+    )
     since = serializers.DateField(
         allow_null=True, help_text="The last completion or the start of the count; the latest measurement."
     )

@@ -20,7 +20,9 @@ class RejectionSerializer(serializers.Serializer[Any]):
 class ReceiptSerializer(serializers.Serializer[Any]):
     stored = serializers.IntegerField(help_text="Readings that were new. They are committed.")
     duplicates = serializers.IntegerField(help_text="Readings that were stored already.")
-    held = serializers.IntegerField(help_text="Readings held for review: their key has another value.")
+    held = serializers.IntegerField(
+        help_text="Conflicting values, kept for review: their key has another value stored."
+    )
     kept = serializers.IntegerField(help_text="Messages that wait for their device to be given a vehicle.")
     fault_codes = serializers.IntegerField(help_text="Reports of a fault code that were new.")
     rejected = RejectionSerializer(many=True)

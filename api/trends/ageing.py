@@ -16,7 +16,7 @@ class TrendPointSerializer(serializers.Serializer[Any]):
     age = serializers.FloatField(help_text="In `age_unit`.")
     watched = serializers.IntegerField(help_text="The vehicles observed at this age.")
     failures = serializers.FloatField(help_text="Mean cumulative failures per vehicle.")
-    lower = number("90 % bounds.")
+    lower = number("90 % confidence interval.")
     upper = number()
     failure_cost = number("Mean cumulative cost of failures per vehicle.")
     total_cost = number("With maintenance. Null if a system is chosen.")
@@ -29,7 +29,8 @@ class TrendSerializer(PerUse):
     laplace_z = number("Chance explains up to ±1.96.")
     power_law_shape = number("Above 1, failures come faster with age.")
     age_unit = serializers.CharField(
-        allow_null=True, help_text="Lifetime `km` or `hours`, or `years` since the first vehicle was watched."
+        allow_null=True,
+        help_text="Lifetime `km` or `hours`, or `years` since the first vehicle was observed.",
     )
     points = TrendPointSerializer(many=True)
 

@@ -33,7 +33,7 @@ class RankedVehicleSerializer(serializers.Serializer[Any]):
     total = serializers.FloatField(help_text="Of the measure `by`.")
     expected = serializers.FloatField(help_text="Of an average vehicle of its model with the same use.")
     ratio = serializers.FloatField(help_text="Its rate over its model's, shrunk toward 1.")
-    lower = serializers.FloatField(help_text="90 % bounds.")
+    lower = serializers.FloatField(help_text="90 % confidence interval.")
     upper = serializers.FloatField()
     stands_out = serializers.BooleanField(help_text="It is worse than its model by more than chance.")
 
@@ -71,7 +71,7 @@ class SystemBurdenSerializer(serializers.Serializer[Any]):
     system = serializers.CharField(allow_null=True, help_text="Null for the failures that name none.")
     failures = serializers.IntegerField()
     rate = number("Failures per `use_unit`.")
-    lower = number("90 % bounds.")
+    lower = number("90 % confidence interval.")
     upper = number()
     downtime_h = number("Time in repair.")
     cost = number()

@@ -32,7 +32,9 @@ class ComparisonQuery(UsageQuery):
 
 class RateRatioSerializer(serializers.Serializer[Any]):
     ratio = number("This group's rate over that of the others. Null if they had no failure.")
-    lower = serializers.FloatField(help_text="95 % bounds, which hold for all the groups together.")
+    lower = serializers.FloatField(
+        help_text="95 % confidence interval, simultaneous for all the groups together."
+    )
     upper = number()
     p_value = serializers.FloatField()
     differs = serializers.BooleanField(help_text="By more than chance.")
@@ -44,10 +46,10 @@ class ComparedGroupSerializer(serializers.Serializer[Any]):
     use = serializers.FloatField(help_text="In `use_unit`.")
     failures = serializers.IntegerField()
     rate = serializers.FloatField(help_text="Failures per `use_unit`.")
-    lower = serializers.FloatField(help_text="90 % bounds.")
+    lower = serializers.FloatField(help_text="90 % confidence interval.")
     upper = serializers.FloatField()
     cost_rate = number("The cost of failures per `use_unit`.")
-    cost_rate_lower = number("90 % bounds, from the scatter between vehicles.")
+    cost_rate_lower = number("90 % confidence interval, from the scatter between vehicles.")
     cost_rate_upper = number()
     against_others = RateRatioSerializer(allow_null=True)
     like_for_like = RateRatioSerializer(allow_null=True, help_text="As if all ran the same mix of models.")

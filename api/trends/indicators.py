@@ -13,7 +13,7 @@ from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_
 
 class IndicatorSerializer(serializers.Serializer[Any]):
     value = number()
-    lower = number("90 % bounds.")
+    lower = number("90 % confidence interval.")
     upper = number()
     jobs = serializers.IntegerField(help_text="Those that it rests on.")
     jobs_without = serializers.IntegerField(help_text="Those that do not record it.")

@@ -46,9 +46,11 @@ class OffLineSerializer(serializers.Serializer[Any]):
     since = serializers.DateTimeField()
     expected_back_at = serializers.DateTimeField(allow_null=True)
     estimated = serializers.BooleanField(
-        help_text="Nobody gave that time: it is from the past year's like jobs."
+        help_text="Nobody gave that time: it is from the past year's similar jobs."
     )
-    records = OpenStopSerializer(many=True, help_text="All that hold it; the first sets the state.")
+    records = OpenStopSerializer(
+        many=True, help_text="All that keep it off the line; the first sets the state."
+    )
 
 
 class BoardSerializer(serializers.Serializer[Any]):

@@ -57,7 +57,7 @@ _DEFAULTS = {"shift": 0.0, "range_sigmas": 6.0}
 class LawInput:
     """Annotates a parameter named `law` or `PREFIX_law`. Callers give flat keys; the method gets a Law."""
 
-    label: str = "Life law"
+    label: str = "Life distribution"
     unit: str = TIME
     help: str = ""
     _: KW_ONLY

@@ -137,7 +137,7 @@ def defect_survival(
         Positive, Input("Geometry factor", help="1 for a through crack, 1.12 for an edge crack.")
     ] = 1.0,
     initial_law: Annotated[
-        Literal["normal", "weibull", "uniform"], Input("Law of the initial defect", labels=LAWS)
+        Literal["normal", "weibull", "uniform"], Input("Distribution of the initial defect", labels=LAWS)
     ],
     initial_mean: Annotated[Positive, _initial("mean", "mm", "normal")],
     initial_std: Annotated[Positive, _initial("deviation", "mm", "normal")],
@@ -152,7 +152,7 @@ def defect_survival(
     ] = "size",
     critical_law: Annotated[
         Literal["normal", "weibull", "uniform", "fixed"],
-        Input("Law of the critical quantity", labels={**LAWS, "fixed": "Fixed value"}),
+        Input("Distribution of the critical quantity", labels={**LAWS, "fixed": "Fixed value"}),
     ],
     critical_mean: Annotated[Positive, _critical("mean", CRITICAL_UNIT, "normal")],
     critical_std: Annotated[Positive, _critical("deviation", CRITICAL_UNIT, "normal")],
@@ -166,12 +166,14 @@ def defect_survival(
     """Reliability and hazard when the initial defect and the critical crack both scatter.
 
     A crack of 1 mm grows by B mm per cycle; q = m/2 - 1. The defect that just reaches the critical size ac in
-    N cycles is g. With F0 and f0 the law of the defect, and means taken over the critical law:
+    N cycles is g. With F0 and f0 the distribution of the defect, and means taken over the critical
+    distribution:
 
         g = (ac^(-q) + q B N)^(-1/q)
         reliability = mean of F0(g)        hazard = mean of f0(g) B g^(m/2) / reliability
 
-    Each part has one defect, and there is no growth threshold. Laws are cut at zero and renormalised.
+    Each part has one defect, and there is no growth threshold. Distributions are cut at zero and
+    renormalised.
 
     Units: MPa, mm and MPa sqrt(m); the Paris constant in metres per cycle.
 
@@ -210,7 +212,8 @@ def defect_survival(
     if (at_once := model.at(0)[1]) > 0.001:
         caveats.append(
             Caveat(
-                "critical_when_new", f"The laws overlap: {percent(at_once)} of parts break at the first load."
+                "critical_when_new",
+                f"The distributions overlap: {percent(at_once)} of parts break at the first load.",
             )
         )
     hazard = tuple(

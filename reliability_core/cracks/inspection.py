@@ -83,7 +83,7 @@ def _charts(given: Given, result: CrackInspectionInterval) -> list[Chart]:
     if result.detection_std_mm:
         law = Normal(result.detection_mean_mm, result.detection_std_mm)
         grid = np.linspace(0, max(law.life_at(0.001), result.detectable_crack_mm), 161)
-        series = [Series("line", "Normal law", grid, law.failure_probability(grid))]
+        series = [Series("line", "Normal distribution", grid, law.failure_probability(grid))]
         if given.trial_sizes_mm is not None:
             series.append(Series("points", "Trials", given.trial_sizes_mm, given.trial_probabilities))
         marker = Marker("x", result.detectable_crack_mm, "Detectable crack")

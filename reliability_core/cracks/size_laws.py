@@ -108,5 +108,5 @@ def size_law(
         shape, scale = weibull
         law = Truncated(Weibull(shape, scale), 0, reach * scale)
     if not law.mass > 0:
-        raise InputError(f"{prefix}_cut", "Leaves too little of the law to compute with.")
+        raise InputError(f"{prefix}_cut", "Leaves too little of the distribution to compute with.")
     return law

@@ -120,7 +120,7 @@ def diagnostic_interval(
         Literal["reliability", "cost"],
         Input("Criterion", labels={"reliability": "Keep a reliability", "cost": "Least cost"}),
     ] = "reliability",
-    law: Annotated[Law, LawInput("Law of the time between failures", when=BY_RELIABILITY)],
+    law: Annotated[Law, LawInput("Distribution of the time between failures", when=BY_RELIABILITY)],
     target_reliability: Annotated[
         OpenProbability,
         Input(
@@ -158,7 +158,9 @@ def diagnostic_interval(
     if criterion == "reliability":
         interval = law.life_at(target_reliability)
         if interval <= 0:
-            raise InputError("target_reliability", "No interval above 0 is this reliable under this law.")
+            raise InputError(
+                "target_reliability", "No interval above 0 is this reliable under this distribution."
+            )
         if law.cv > WIDE_CV:
             caveats.append(Caveat("wide_scatter", "Lives scatter widely, so most checks will find nothing."))
     else:

@@ -96,7 +96,7 @@ def diagnostic_limits(
     readings: Annotated[
         FloatArray,
         Field(min_length=2),
-        Input("Readings", help="From sound vehicles in like conditions.", when=SOUND.is_("readings")),
+        Input("Readings", help="From sound vehicles in similar conditions.", when=SOUND.is_("readings")),
     ],
     mean: Annotated[float, Input("Mean", when=SOUND.is_("moments"))],
     std: Annotated[Positive, Input("Standard deviation", when=SOUND.is_("moments"))],

@@ -48,7 +48,7 @@ CURVE = Alternatives(
     {"slope": "Semi-logarithmic, with a slope", "exponent": "Power law, with an exponent"},
 )
 SPECTRUM = Alternatives(
-    "spectrum", "Load spectrum", {"blocks": "Blocks of cycles", "normal": "Normal law of amplitudes"}
+    "spectrum", "Load spectrum", {"blocks": "Blocks of cycles", "normal": "Normal distribution of amplitudes"}
 )
 BLOCKS, NORMAL = SPECTRUM.is_("blocks"), SPECTRUM.is_("normal")
 PERIODS = "units of time"
@@ -229,7 +229,7 @@ def fatigue_damage(
     With limit E, knee N0, slope K or exponent m, and reduced amplitudes s = amplitude + psi max(mean, 0):
 
         N(s) = N0 10^((E - s) / K)   or   N0 (E / s)^m
-        damage_per_time D = sum of count / N(s) over s >= threshold_ratio E     (an integral for a normal law)
+        damage_per_time D = sum of count / N(s) over s >= threshold_ratio E     (an integral if s is normal)
         median_life = a / D
 
     a is `critical_damage`. The corrected rule takes a = max(0.1, (mean s - E/2) / (largest s - E/2)) over
@@ -247,9 +247,9 @@ def fatigue_damage(
     threshold_mpa = threshold_ratio * endurance_limit_mpa
     if amplitudes_mpa is None:
         if slope_mpa is None:
-            raise InputError("exponent", "A normal law of amplitudes needs slope_mpa instead.")
+            raise InputError("exponent", "A normal distribution of amplitudes needs slope_mpa instead.")
         if summation != "linear":
-            raise InputError("summation", "Must be linear with a normal law of amplitudes.")
+            raise InputError("summation", "Must be linear with a normal distribution of amplitudes.")
         if amplitude_max_mpa is not None and at_most(amplitude_max_mpa, amplitude_mean_mpa):
             raise InputError("amplitude_max_mpa", "Must be greater than amplitude_mean_mpa.")
         amplitude = Normal(amplitude_mean_mpa, amplitude_std_mpa)

@@ -186,7 +186,7 @@ def fatigue_life_distribution(
         caveats.append(
             Caveat(
                 "beyond_median",
-                "The part has outlived the median; its residual life rests on the law's tail.",
+                "The part has outlived the median; its residual life rests on the distribution's tail.",
             )
         )
     log_conditional = law.log_reliability(elapsed_time + horizon_time) - law.log_reliability(elapsed_time)

@@ -93,7 +93,7 @@ def _charts(given: Given, result: LoadSpectrumStatistics) -> list[Chart]:
             "Stress spectrum",
             Axis("Stress, MPa"),
             Axis("Count"),
-            [bars, Series("line", "Normal law", grid, expected)],
+            [bars, Series("line", "Normal distribution", grid, expected)],
             markers,
         )
     ]

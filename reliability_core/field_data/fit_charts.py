@@ -41,7 +41,7 @@ def probability_plot(
         paper_axis(name, floor, ceiling),
         [
             Series("band", f"{percent(confidence)} bounds", grid, band[0], band[1]),
-            Series("line", "Fitted law", grid, paper_height(name, shares)),
+            Series("line", "Fitted distribution", grid, paper_height(name, shares)),
             Series("points", "Records", ages, paper_height(name, failed)),
         ],
     )
@@ -64,5 +64,8 @@ def comparison_chart(candidates: Sequence[Candidate]) -> Chart:
     names = [LAW_LABELS[each.law] + ("" if each.fit else " (no fit)") for each in candidates]
     bars = Series("bars", "Akaike weight", names, akaike_weights(candidates))
     return Chart(
-        "Which law the records support", Axis("Law"), Axis("Share of support (Akaike weight)"), [bars]
+        "Which distribution the records support",
+        Axis("Distribution"),
+        Axis("Share of support (Akaike weight)"),
+        [bars],
     )

@@ -20,14 +20,16 @@ FEW_FAILURES = Caveat(
     "few_failures", f"With fewer than {ENOUGH_FAILURES} failures the estimates and their bounds are rough."
 )
 EXTRAPOLATED = Caveat(
-    "extrapolated", "The mean life lies beyond the oldest part on record, so it rests on the choice of law."
+    "extrapolated",
+    "The mean life lies beyond the oldest part on record, so it rests on the choice of distribution.",
 )
 NEGATIVE_B10 = Caveat(
-    "negative_lives", "This normal law puts over a tenth of lives below zero; try Weibull or lognormal."
+    "negative_lives",
+    "This normal distribution puts over a tenth of lives below zero; try Weibull or lognormal.",
 )
 OUT_OF_RANGE = (
-    "The law that fits these records best has a life or a bound too large or too small to compute. "
-    "Add more records, or try another law."
+    "The distribution that fits these records best has a life or a bound too large or too small to compute."
+    " Add more records, or try another distribution."
 )
 
 
@@ -63,7 +65,9 @@ def fit_sample(sample: Sample, law: str, confidence: float) -> LifeFit:
     try:
         estimate, log_likelihood = _maximise(sample, law)
         if law == "normal" and estimate.law.mean <= 0:
-            raise NoMaximum("The best normal law has a mean that is not above zero. Try another law.")
+            raise NoMaximum(
+                "The best normal distribution has a mean that is not above zero. Try another distribution."
+            )
         return describe(estimate, log_likelihood, confidence, sample.failure_count, sample.oldest)
     except NoMaximum as reason:
         raise sample.refusal(str(reason)) from None

@@ -65,8 +65,8 @@ def _charts(given: Given, fit: LifeFit) -> list[Chart]:
 
 
 @method(
-    title="Fit a life law",
-    question="What life law do these failures and still-running parts follow, and how sure is it?",
+    title="Fit a life distribution",
+    question="What life distribution do these failures and still-running parts follow, and how sure is it?",
     examples=[
         Example(
             "Alternators: 12 failed and 10 still run, in thousand km",
@@ -102,7 +102,7 @@ def fit_life(
     *,
     law: Annotated[
         Literal["weibull", "lognormal", "normal", "exponential", "gamma"],
-        Input("Life law", help="Weibull suits most parts.", labels=LAW_LABELS),
+        Input("Life distribution", help="Weibull suits most parts.", labels=LAW_LABELS),
     ],
     failures: Annotated[
         Ages,
@@ -124,7 +124,7 @@ def fit_life(
     ],
     confidence: Annotated[OpenProbability, Input("Confidence", help="Of the two-sided bounds.")] = 0.9,
 ) -> LifeFit:
-    """The law of greatest likelihood for failed, running, inspected and late-entering parts.
+    """The distribution of greatest likelihood for failed, running, inspected and late-entering parts.
 
     With density f and reliability R, the fit maximises
 

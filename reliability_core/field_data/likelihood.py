@@ -19,7 +19,7 @@ NARROW = 1e-5  # a smaller relative drop of ln R over an interval has lost too m
 IMPOSSIBLE = -1e150  # stands for ln 0, which the search could not compare
 NO_TREND = (
     "The parts found failed were on average no older than those found sound, so these inspections do not "
-    "show how failure depends on age. Add more records, or fit the exponential law."
+    "show how failure depends on age. Add more records, or fit the exponential distribution."
 )
 # From (location, ln spread) to the coordinates of each law.
 _TO_COORDINATES = {

@@ -84,7 +84,7 @@ def _caveats(sample: Sample, times: Floats, reliability: Floats) -> tuple[Caveat
 
 @method(
     title="Kaplan-Meier curve",
-    question="What is the reliability at each operating time, with no law assumed?",
+    question="What is the reliability at each operating time, with no distribution assumed?",
     examples=[
         Example(
             "Starter motors: 9 failed and 8 still run, in thousand km",

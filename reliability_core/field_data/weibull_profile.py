@@ -18,15 +18,15 @@ LAST_STEP = 1e-9
 MAX_STEPS = 200
 NO_SPREAD = (
     "The failures could all lie at one age, and no part is known to have outlived it, so the scatter of "
-    "lives cannot be estimated. Add more records, or fit the exponential law."
+    "lives cannot be estimated. Add more records, or fit the exponential distribution."
 )
 NO_ROOT = (
     "Every part came under observation late and the failures crowd just after entry, so the likelihood has "
-    "no maximum. Add parts followed from new, or fit the exponential law."
+    "no maximum. Add parts followed from new, or fit the exponential distribution."
 )
 NOT_FOUND = (
-    "The likelihood of this law has no maximum that these records pin down. "
-    "Add more records, or try another law."
+    "The likelihood of this distribution has no maximum that these records pin down. Add more records, or "
+    "try another distribution."
 )
 
 

@@ -60,7 +60,7 @@ class DegradationForecast(Result):
     used_fraction: Annotated[float, Output("Share of the allowed wear used")]
     basis: Annotated[
         Literal["fleet", "textbook"],
-        Output("Rests on", help="Other units' paths, or without them the textbook's power law."),
+        Output("Based on", help="Other units' paths, or without them the textbook's power law."),
     ]
     history_used: Annotated[int, Output("Other units learned from")]
     band: Band | None = None
@@ -119,7 +119,8 @@ def _charts(given: Given, result: DegradationForecast) -> list[Chart]:
 
 @method(
     title="Residual life learned from other units",
-    question="Judging by how like units wore, how long until this one reaches its limit, and how sure is it?",
+    question="Judging by how similar units wore, how long until this one reaches its limit, and how "
+    "sure is it?",
     examples=[
         Example(
             "A frame crack in mm that speeds up, by thousand km",
@@ -165,7 +166,7 @@ def degradation_forecast(
         Input("Textbook exponent", help="The shape of wear that is assumed until other units show another."),
     ] = 1.0,
 ) -> DegradationForecast:
-    """Forecast a unit's residual life from its own readings and the paths of like units.
+    """Forecast a unit's residual life from its own readings and the paths of similar units.
 
     With wear 0 when new and 1 at the limit, and u = rate * age the share of life used:
 

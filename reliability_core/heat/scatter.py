@@ -90,7 +90,7 @@ def rupture_scatter_reliability(
     melting_point_k: zhurkov.MeltingPoint = 1800.0,
     volume_factor: zhurkov.VolumeFactor = 1.03,
 ) -> RuptureScatterReliability:
-    """Read the band between the worst and the best unit's life as a lognormal law.
+    """Read the band between the worst and the best unit's life as a lognormal distribution.
 
     With the tensile test at T0, melting point Ts, volume factor c and tau0 = 1e-13 s:
 

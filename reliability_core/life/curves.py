@@ -62,7 +62,9 @@ def negative_life_caveats(law: Law) -> tuple[Caveat, ...]:
     if law.name != "normal" or law.cv <= 0.3:
         return ()
     share = percent(law.failure_probability(0))
-    return (Caveat("negative_lives", f"This normal law puts {share} of lives below zero; try Weibull."),)
+    return (
+        Caveat("negative_lives", f"This normal distribution puts {share} of lives below zero; try Weibull."),
+    )
 
 
 def _words(given: Given, result: LifeLaw) -> str:
@@ -95,8 +97,9 @@ def _charts(given: Given, result: LifeLaw) -> list[Chart]:
 
 
 @method(
-    title="Life law",
-    question="Given a life law, what share survives to each time, and what life does a given share reach?",
+    title="Life distribution",
+    question="Given a life distribution, what share survives to each time, and what life does a given "
+    "share reach?",
     examples=[
         Example(
             "Clutch discs with a Weibull life, in km",
@@ -115,7 +118,7 @@ def life_law(
     law: Annotated[
         Law, LawInput(help="Normal for wear, exponential for sudden failures, lognormal for fatigue.")
     ],
-    times: Annotated[Positives, Input("Operating times", TIME, "Where to evaluate the law.")],
+    times: Annotated[Positives, Input("Operating times", TIME, "Where to evaluate the distribution.")],
     target_reliabilities: Annotated[
         OpenProbabilities, Input("Target reliabilities", help="0.9 gives the B10 life.", default=[0.9])
     ],
@@ -123,7 +126,7 @@ def life_law(
         NonNegative | None, Input("Elapsed time", TIME, "What the part has already survived.")
     ] = None,
 ) -> LifeLaw:
-    """Evaluate a life law at given times, and invert it at given reliabilities.
+    """Evaluate a life distribution at given times, and invert it at given reliabilities.
 
     With R the survival function, F = 1 - R and t0 the elapsed time:
 

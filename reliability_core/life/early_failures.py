@@ -46,7 +46,7 @@ IMPLAUSIBLE = Caveat("not_normal", "The mean is under three deviations, so lives
 class EarlyFailureForecast(Result):
     mean_life: Annotated[float, Output("Mean life", TIME)]
     life_std: Annotated[float, Output("Standard deviation of life", TIME)]
-    normal_plausible: Annotated[bool, Output("The normal law is plausible")]
+    normal_plausible: Annotated[bool, Output("The normal distribution is plausible")]
     next_failure_time: Annotated[float | None, Output("Next failure", TIME)] = None
     forecast_failed_fraction: Annotated[float | None, Output("Share failed by the forecast time")] = None
     failed_shares: np.ndarray
@@ -67,7 +67,7 @@ def _charts(given: Given, result: EarlyFailureForecast) -> list[Chart]:
     scores = special.ndtri(result.failed_shares)
     ends = np.array([min(scores[0], 0) - 0.2, max(scores[-1], 0) + 0.6])
     series = [
-        Series("line", "Normal law", result.mean_life + result.life_std * ends, ends),
+        Series("line", "Normal distribution", result.mean_life + result.life_std * ends, ends),
         Series("points", "Failures so far", given.times, scores),
     ]
     mean = Marker("x", result.mean_life, "Mean life")
@@ -103,7 +103,7 @@ def early_failure_forecast(
     ],
     forecast_time: Annotated[Positive | None, Input("Forecast time", TIME)] = None,
 ) -> EarlyFailureForecast:
-    """A normal life law through the first points of the failure curve.
+    """A normal life distribution through the first points of the failure curve.
 
     With Q the share failed by each time, least squares of time on the quantile gives
 

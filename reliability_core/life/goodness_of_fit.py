@@ -68,8 +68,9 @@ class GroupedGoodnessOfFit(Result):
 def _words(given: Given, result: GroupedGoodnessOfFit) -> str:
     return (
         f"Pearson's test {'does not reject' if result.pearson_accepted else 'rejects'} the "
-        f"{LAW_LABELS[given.law]} law: chi-square is {number(result.chi_square, 3)} against a limit of "
-        f"{number(result.chi_square_critical, 3)}. Kolmogorov's verdict is “{result.kolmogorov_verdict}”."
+        f"{LAW_LABELS[given.law]} distribution: chi-square is {number(result.chi_square, 3)} against a "
+        f"limit of {number(result.chi_square_critical, 3)}. "
+        f"Kolmogorov's verdict is “{result.kolmogorov_verdict}”."
     )
 
 
@@ -91,7 +92,7 @@ def _charts(given: Given, result: GroupedGoodnessOfFit) -> list[Chart]:
 
 @method(
     title="Goodness of fit",
-    question="Does a chosen law agree with failures counted by interval?",
+    question="Does a chosen distribution agree with failures counted by interval?",
     examples=[
         Example(
             "Ninety wheel bearings, in thousand km",
@@ -104,7 +105,8 @@ def _charts(given: Given, result: GroupedGoodnessOfFit) -> list[Chart]:
 def grouped_goodness_of_fit(
     *,
     law: Annotated[
-        Literal["normal", "exponential", "lognormal", "weibull"], Input("Life law", labels=LAW_LABELS)
+        Literal["normal", "exponential", "lognormal", "weibull"],
+        Input("Life distribution", labels=LAW_LABELS),
     ],
     shape: Annotated[
         Positive | None,
@@ -113,13 +115,13 @@ def grouped_goodness_of_fit(
     edges: Annotated[Edges, edges_input(TABLE)],
     counts: Annotated[NonNegatives, Input("Failures", help="Fractions are allowed.", table=TABLE)],
     tails: Annotated[
-        Literal["open", "truncated"], Input("The law's tails beyond the edges", labels=TAIL_LABELS)
+        Literal["open", "truncated"], Input("The distribution's tails beyond the edges", labels=TAIL_LABELS)
     ] = "open",
     significance: Annotated[OpenProbability, Input("Significance")] = 0.05,
 ) -> GroupedGoodnessOfFit:
-    """Pearson's and Kolmogorov's tests of a law fitted by moments. Intervals are never merged.
+    """Pearson's and Kolmogorov's tests of a distribution fitted by moments. Intervals are never merged.
 
-    With m_j of n failures in interval j of k, to which the law gives probability p_j:
+    With m_j of n failures in interval j of k, to which the distribution gives probability p_j:
 
         chi_square        = sum((m_j - n p_j)^2 / (n p_j)), with k - 1 - parameters degrees of freedom
         kolmogorov_lambda = sqrt(n) * the largest gap between the running sums of m_j / n and p_j
@@ -133,7 +135,7 @@ def grouped_goodness_of_fit(
     """
     parameters = 1 if law == "exponential" else 2
     if (freedom := len(counts) - parameters - 1) < 1:
-        raise InputError("counts", f"Testing this law needs at least {parameters + 2} intervals.")
+        raise InputError("counts", f"Testing this distribution needs at least {parameters + 2} intervals.")
     mean, std = sample_moments(midpoints(edges), counts, "counts")
     fitted = weibull_with_mean(shape, mean) if shape else from_moments(law, mean, std, "counts")
     size, shares = counts.sum(), _interval_probabilities(fitted, edges, tails)
@@ -172,7 +174,9 @@ def _interval_probabilities(law: Law, edges: np.ndarray, tails: str) -> np.ndarr
         failed[[0, -1]], surviving[[0, -1]] = (0, 1), (1, 0)
     shares = np.where(failed[:-1] > 0.5, -np.diff(surviving), np.diff(failed))  # accurate in either tail
     if (shares <= 0).any():
-        raise InputError("edges", f"The law gives interval {shares.argmin() + 1} no probability at all.")
+        raise InputError(
+            "edges", f"The distribution gives interval {shares.argmin() + 1} no probability at all."
+        )
     return shares / shares.sum()
 
 

@@ -37,8 +37,8 @@ KNOWN = Alternatives(
 )
 ROUGH = Caveat(
     "rough_guide",
-    "The size for an unknown law is the number that must all survive to show a reliability of one minus the "
-    "error. It does not bound the error of the mean.",
+    "The size for an unknown distribution is the number that must all survive to show a reliability of one "
+    "minus the error. It does not bound the error of the mean.",
 )
 
 
@@ -49,8 +49,8 @@ class SampleSizePlan(Result):
     mean_lower: Annotated[float | None, Output("Mean life, lower bound", TIME)] = None
     mean_upper: Annotated[float | None, Output("Mean life, upper bound", TIME)] = None
     std: Annotated[float | None, Output("Standard deviation", TIME)] = None
-    size_unknown_law: Annotated[int, Output("Units needed if the law is unknown")]
-    size_unknown_law_exact: Annotated[float, Output("Units needed if the law is unknown, unrounded")]
+    size_unknown_law: Annotated[int, Output("Units needed if the distribution is unknown")]
+    size_unknown_law_exact: Annotated[float, Output("Units needed if the distribution is unknown, unrounded")]
 
 
 def _size_for_mean(cv: float, confidence: float, relative_error: Values) -> Values:
@@ -77,7 +77,13 @@ def _words(given: Given, result: SampleSizePlan) -> str:
 def _charts(given: Given, result: SampleSizePlan) -> list[Chart]:
     errors = np.geomspace(given.relative_error / 3, min(3 * given.relative_error, 0.999), 60)
     series = [
-        Series("line", "Unknown law", errors, _size_for_unknown_law(given.confidence, errors), dashed=True)
+        Series(
+            "line",
+            "Unknown distribution",
+            errors,
+            _size_for_unknown_law(given.confidence, errors),
+            dashed=True,
+        )
     ]
     if result.mean and result.std:
         sizes = _size_for_mean(result.std / result.mean, given.confidence, errors)

@@ -42,7 +42,7 @@ class LifeSampleSummary(Result):
     mean: Annotated[float, Output("Mean", TIME)]
     std: Annotated[float, Output("Standard deviation", TIME)]
     cv: Annotated[float, Output("Coefficient of variation")]
-    suggested_law: Annotated[Literal["normal", "exponential", "weibull"], Output("Suggested law")]
+    suggested_law: Annotated[Literal["normal", "exponential", "weibull"], Output("Suggested distribution")]
     screen_lower: Annotated[float | None, Output("Outlier screen, lower limit", TIME)] = None
     screen_upper: Annotated[float | None, Output("Outlier screen, upper limit", TIME)] = None
     outliers: Annotated[FloatArray | None, Output("Outliers", TIME)] = None
@@ -55,7 +55,7 @@ class LifeSampleSummary(Result):
 def _words(given: Given, result: LifeSampleSummary) -> str:
     words = (
         f"The {result.sample_size} lives have a mean of {number(result.mean)} and a coefficient of variation "
-        f"of {number(result.cv, 2)}, which suggests the {LAW_LABELS[result.suggested_law]} law."
+        f"of {number(result.cv, 2)}, which suggests the {LAW_LABELS[result.suggested_law]} distribution."
     )
     if result.outliers is None:
         return words
@@ -116,7 +116,8 @@ def life_sample_summary(
 
     A suspect is dropped if it lies outside mean -+ 3 std of the lives without any suspect. Without edges,
     n lives get intervals (max - min) / (1 + 3.32 lg n) wide. A life on an edge belongs to the interval below.
-    The suggested law is normal up to a cv of 0.3, exponential from 0.8 to 1.2, and otherwise Weibull.
+    The suggested distribution is normal up to a cv of 0.3, exponential from 0.8 to 1.2, and otherwise
+    Weibull.
 
     Units: any one unit of operating time.
 

@@ -28,12 +28,12 @@ from reliability_core.life.moments import midpoints
 
 TABLE = "By interval"
 UNFINISHED = Caveat(
-    "mean_too_low", "The curve ends far below 1, so the mean life is too low. Fit a law instead."
+    "mean_too_low", "The curve ends far below 1, so the mean life is too low. Fit a distribution instead."
 )
 
 
 class SuspendedTestTable(Result):
-    sample_size: Annotated[int, Output("Units on trial")]
+    sample_size: Annotated[int, Output("Units on test")]
     increment: Annotated[FloatArray, Output("Increment", table=TABLE)]
     adjusted_failures: Annotated[FloatArray, Output("Adjusted failures", table=TABLE)]
     predicted_failures: Annotated[FloatArray, Output("Predicted failures so far", table=TABLE)]
@@ -59,8 +59,8 @@ def _charts(given: Given, result: SuspendedTestTable) -> list[Chart]:
 
 
 @method(
-    title="Trial with suspensions",
-    question="What is the failure curve, by interval, when some vehicles left the trial early?",
+    title="Life test with suspensions",
+    question="What is the failure curve, by interval, when some vehicles left the test early?",
     examples=[
         Example(
             "Fifty shock absorbers, in thousand km",

@@ -105,6 +105,7 @@ def pooled_outages(of_sort: Flags, at_depot: Flags) -> Flags:
 
 def pooled_flow(own: Flow, all_depots: Flow) -> Flow:
     """A depot at which the others' rate would have shown is judged by its own, even if that is none."""
-    if own.fit_days > 0 and max(own.count, all_depots.count * own.fit_days / all_depots.fit_days) >= ENOUGH_FOR_A_RATE:
-        return own
-    return all_depots
+    if own.fit_days <= 0:
+        return all_depots
+    expected = all_depots.count * own.fit_days / all_depots.fit_days
+    return own if max(own.count, expected) >= ENOUGH_FOR_A_RATE else all_depots

@@ -39,7 +39,7 @@ STANDBY = option("type", "standby")
 GIVEN_BY = Alternatives(
     "given_by",
     "Given by",
-    {"reliability": "Reliability", "law": "Life law", "rate": "Failure rate"},
+    {"reliability": "Reliability", "law": "Life distribution", "rate": "Failure rate"},
     when=option("type", "element", "standby"),
     option_when={"law": option("type", "element"), "rate": STANDBY},
 )
@@ -109,7 +109,7 @@ def check_structure(structure: Block, time: float | None) -> None:
         if seen > MAX_BLOCKS:
             raise InputError("structure", f"Must hold at most {MAX_BLOCKS:,} blocks; use count for copies.")
         if block.ages and time is None:
-            raise InputError("time", "Is required when a block has a law or a rate.")
+            raise InputError("time", "Is required when a block has a distribution or a rate.")
         if block.type == "k_of_n" and block.k > block.size:
             raise InputError(f"{path}.k", f"Must be at most the number of blocks, {block.size}.")
         if block.type == "standby" and block.reliability == 0:

@@ -36,7 +36,7 @@ from reliability_core.catalogue import (
 MAX_COUNT = 10**9
 MAX_LOT = 10**7
 LAWS = {
-    "binomial": "Binomial: like units, each with the same chance",
+    "binomial": "Binomial: similar units, each with the same chance",
     "poisson": "Poisson: failures at a constant rate",
     "hypergeometric": "Hypergeometric: a sample from a lot",
 }
@@ -104,7 +104,7 @@ def _charts(given: Given, result: FailureCounts) -> list[Chart]:
 )
 def failure_counts(
     *,
-    law: Annotated[Literal["binomial", "poisson", "hypergeometric"], Input("Law", labels=LAWS)],
+    law: Annotated[Literal["binomial", "poisson", "hypergeometric"], Input("Distribution", labels=LAWS)],
     lot_size: Annotated[int, Field(ge=2, le=MAX_LOT), Input("Size of the lot", when=LOT)],
     lot_marked: Annotated[Count, Input("Marked items in the lot", help="Such as the faulty ones.", when=LOT)],
     trials: Annotated[

@@ -157,7 +157,10 @@ def _charts(given: Given, result: StressStrength) -> list[Chart]:
 def stress_strength(
     *,
     load_law: Annotated[
-        Law, LawInput("Load law", "", "Of the peak load, in the same unit as the strength.", default="normal")
+        Law,
+        LawInput(
+            "Load distribution", "", "Of the peak load, in the same unit as the strength.", default="normal"
+        ),
     ],
     load_terms: Annotated[
         Sequence[LoadTerm] | None,
@@ -169,7 +172,7 @@ def stress_strength(
         Field(min_length=0, max_length=1000),
         Input("Load factors", help="Such as a stress concentration or a dynamic factor.", when=NORMAL_LOAD),
     ] = None,
-    strength_law: Annotated[Law, LawInput("Strength law", "", default="normal")],
+    strength_law: Annotated[Law, LawInput("Strength distribution", "", default="normal")],
 ) -> StressStrength:
     """The probability that an independent load F stays below the strength R, with means m and deviations S.
 

@@ -170,7 +170,7 @@ def system_reliability(
     *,
     structure: Annotated[Block, Input("Structure", help="Blocks nest freely. A part may appear only once.")],
     time: Annotated[
-        Positive | None, Input("Operating time", TIME, "Needed if a block has a law or a rate.")
+        Positive | None, Input("Operating time", TIME, "Needed if a block has a distribution or a rate.")
     ] = None,
     target_reliability: Annotated[
         OpenProbability | None,

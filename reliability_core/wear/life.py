@@ -98,7 +98,9 @@ def _caveats(allowance: Normal, rate: Normal, lives: np.ndarray) -> tuple[Caveat
         )
     if rate.cv > 1 / 3:
         caveats.append(
-            Caveat("wide_scatter", "The rate scatters too widely for a normal law to describe it well.")
+            Caveat(
+                "wide_scatter", "The rate scatters too widely for a normal distribution to describe it well."
+            )
         )
     if allowance.std and (lives == 0).any():
         caveats.append(

@@ -28,7 +28,7 @@ def by_condition(filters: LifeFilters) -> Iterator[kit.Notice]:
             continue
         words = _(
             "It is also measured. Replace one when its %(parameter)s reaches %(limit)s: for half of those "
-            "now fitted, that is forecast by an age of %(age)s."
+            "now installed, that is forecast by an age of %(age)s."
         ) % {
             "parameter": parameter.name,
             "limit": f"{format_number(parameter.limit)} {parameter.unit}".strip(),

@@ -113,7 +113,7 @@ def vehicle_calculators(request: FleetRequest, pk: int) -> HttpResponse:
         content.append(Calculators(part_name(life), openings, pk, life.parameter.component_id))
     nothing = kit.Empty(
         _("Nothing to fill a calculator with yet"),
-        _("That takes meter readings, and failures or wear measurements."),
+        _("It needs meter readings, and failures or wear measurements."),
         (_("All calculators"), reverse("method-list")),
     )
     context = {

@@ -20,13 +20,16 @@ MOST_FACTOR = 5  # of a what-if
 FEWEST_PAST_DAYS = 14
 
 NOT_LISTED = _("No vehicle is listed in the coming weeks.")
-TOO_SHORT = _("The outlook needs at least two weeks of records in which vehicles were fit.")
+TOO_SHORT = _("The outlook needs at least two weeks of records in which vehicles were serviceable.")
 NO_OUTAGES = _("No record of the last 12 months says how long a vehicle was down.")
 NO_PLANS = _(
-    "No plan dates a service in these weeks, so maintenance comes at the rate of the last 12 months."
+    "No planned service falls due in these weeks, so maintenance comes at the rate of the last 12 months."
 )
 NO_SERVICE_LENGTHS = _("No record says how long a service takes, so planned services take no time here.")
-NO_NEED = _("No need is set, so there is no chance of meeting it and no reserve.")
+NO_NEED = _(
+    "The number of vehicles needed is not set, so the chance of having enough and the reserve cannot be "
+    "calculated."
+)
 
 
 @dataclass(frozen=True)

@@ -44,15 +44,20 @@ BASIS_LABELS = {
 BASIS_SENTENCES = {
     Basis.AGES: _("From each part's age, its vehicle's usage and the lives of earlier parts."),
     Basis.RATE: _(
-        "Too few lives have a known length to trust a law, so this is the rate of the last three years. "
-        "Meter readings and earlier replacements would let it use each part's age."
+        "Too few lives have a known length to trust a distribution, so this is the rate of the last three "
+        "years. Meter readings and earlier replacements would let it use each part's age."
     ),
-    Basis.TOO_FEW: _("No law can be fitted, and the last three years hold fewer than three replacements."),
+    Basis.TOO_FEW: _(
+        "No distribution can be fitted, and the last three years hold fewer than three replacements."
+    ),
     Basis.NO_PARTS: _("No vehicle that has this part is listed in the days ahead."),
 }
 NO_COMPONENTS = _("No job names a replaced component yet.")
 NO_VEHICLES = _("No vehicle is listed in the days ahead.")
-NO_FORECAST = _("No component in service has been replaced often enough to forecast: it takes three times.")
+NO_FORECAST = _(
+    "No component in service has been replaced often enough to forecast: at least three replacements are "
+    "needed."
+)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from fleet.results import result_store
 from fleet.results.calendar import first_day, month_of
 
 PERIODS = 4
-NO_BACKTEST = _("No earlier period had enough replacements behind it for a forecast.")
+NO_BACKTEST = _("Too few replacements were recorded before the earlier periods to test a forecast.")
 _MONTHS_UP_TO_DAYS = {60: 1, 180: 3}  # and beyond that, 12
 
 

@@ -36,7 +36,9 @@ def vehicle_needs(request: FleetRequest) -> HttpResponse:
         return redirect("readiness-outlook")
     context = {
         "title": _("Vehicles needed"),
-        "lead": _("How many fit vehicles each depot's work takes. Leave a depot empty to set no need."),
+        "lead": _(
+            "How many serviceable vehicles each depot's work takes. Leave a depot empty to set no need."
+        ),
         "form": form,
         "cancel_url": reverse("readiness-outlook"),
     }

@@ -51,7 +51,7 @@ def _change(label: Text) -> forms.Field:
 
 class OutlookFilters(ForecastFilters):
     weeks = choice(gettext_lazy("For the next"), _HORIZONS, WEEKS)
-    level = level_choice(gettext_lazy("Sure to"), LEVEL)
+    level = level_choice(gettext_lazy("Certainty"), LEVEL)
     needed = forms.IntegerField(
         label=gettext_lazy("Vehicles needed"), min_value=1, max_value=MOST_NEEDED, required=False
     )
@@ -151,16 +151,23 @@ class _Page:
             _("Vehicles to count on"),
             total.assured,
             "integer",
-            meaning=_("Of %(listed)d, at least so many are fit %(level)s of the time, in the worst week.")
+            meaning=_(
+                "Of %(listed)d, at least so many are serviceable %(level)s of the time, in the worst week."
+            )
             % names,
-            formula=_("The largest number of vehicles that are fit in that share of the simulated moments."),
+            formula=_(
+                "The largest number of vehicles that are serviceable in that share of the simulated moments."
+            ),
         )
         chance = kit.Figure(
             _("Chance of having enough"),
             total.chance,
             "share",
-            meaning=_("That %(needed)s are fit at a given moment of the worst week.") % names + pooled,
-            formula=_("simulated moments with enough fit vehicles / all simulated moments of that week"),
+            meaning=_("That %(needed)s are serviceable at a given moment of the worst week.") % names
+            + pooled,
+            formula=_(
+                "simulated moments with enough serviceable vehicles / all simulated moments of that week"
+            ),
             reason=no_need,
             tone=self._tone(total.chance),
         )
@@ -183,7 +190,10 @@ class _Page:
         ]
         if not short or len(self.expected.depots) == 1:
             return None
-        text = _("On their own, these depots are less than %(level)s sure of their need: %(names)s.")
+        text = _(
+            "On their own, these depots have less than a %(level)s chance of having enough vehicles: "
+            "%(names)s."
+        )
         return kit.Notice(text % {"level": self.level, "names": ", ".join(short)}, "warn")
 
     def what_if(self) -> kit.Table | None:
@@ -196,9 +206,9 @@ class _Page:
             for old, new in zip(before.weeks, after.weeks, strict=True)
         ) / len(before.weeks)
         note = (
-            _("On average, %(count)s more vehicles are fit.")
+            _("On average, %(count)s more vehicles are serviceable.")
             if gain >= 0
-            else _("On average, %(count)s fewer vehicles are fit.")
+            else _("On average, %(count)s fewer vehicles are serviceable.")
         )
         note %= {"count": kit.format_value(abs(gain), "number", self.units, digits=1)}
         columns = [
@@ -228,7 +238,7 @@ class _Page:
             series,
             x=kit.Axis(_("Week from"), "date"),
             y=kit.Axis(_("Technical readiness"), "share"),
-            note=_("Four weeks in five should fall within the band."),
+            note=_("Four weeks in five should fall within the prediction interval."),
             references=[
                 kit.Reference(_("Forecast"), x=self.expected.total.weeks[0].first_day - timedelta(days=3))
             ],

@@ -64,7 +64,13 @@ def interval_columns(
 
     return [
         kit.Column(
-            f"{lower}_band", _("80 % band"), value=text, missing="", nowrap=True, page_only=True, **options
+            f"{lower}_band",
+            _("80 % prediction interval"),
+            value=text,
+            missing="",
+            nowrap=True,
+            page_only=True,
+            **options,
         ),
         kit.Column(lower, _("%(figure)s, lower bound") % {"figure": label}, kind, export_only=True),
         kit.Column(upper, _("%(figure)s, upper bound") % {"figure": label}, kind, export_only=True),

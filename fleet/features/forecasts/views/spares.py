@@ -113,7 +113,10 @@ class _Page:
             _("Parts of unknown age"),
             sum(each.parts_of_unknown_age for each in forecast),
             "integer",
-            meaning=_("Of %(parts)s in service. They enter at the long-run rate, and age from there.")
+            meaning=_(
+                "Of %(parts)s in service. The forecast takes them to have been at all stages of life when "
+                "the log began."
+            )
             % {"parts": kit.format_value(sum(each.parts for each in forecast), "integer", self.units)},
             formula=_("Parts in service with no replacement on record, and not taken to be original."),
         )
@@ -144,7 +147,7 @@ class _Page:
         ]
         basis = kit.Column(
             "basis",
-            _("Rests on"),
+            _("Based on"),
             value=lambda row: str(BASIS_LABELS[row["basis"]]),
             nowrap=True,
             wide_only=True,
@@ -188,7 +191,7 @@ class _Page:
 
     def backtest(self, component: Component) -> kit.Component:
         periods = spares_backtest(self.spares.origin, component, int(self.spares.days))
-        title = _("How this forecast has done: %(component)s") % {"component": component.name}
+        title = _("Backtest: %(component)s") % {"component": component.name}
         if not periods:
             return kit.Empty(title, NO_BACKTEST)
         columns = [
@@ -199,11 +202,12 @@ class _Page:
             kit.Column(
                 "outcome", _("Replaced"), "integer", tone=lambda period: "good" if period.held else "warn"
             ),
-            kit.Column("held", _("Within the band"), export_only=True),
+            kit.Column("held", _("Within the interval"), export_only=True),
         ]
         note = _(
-            "Each forecast uses the records before its period. The band held in %(held)d of %(count)d, and "
-            "should in four of five. Choose another component to see its record."
+            "Each forecast uses the records before its period. The prediction interval contained the true "
+            "value in %(held)d of %(count)d, and should in four of five. Choose another component to see "
+            "its backtest."
         ) % {"held": sum(period.held for period in periods), "count": len(periods)}
         starts = [kit.format_value(period.first_day, "date", self.units) for period in periods]
         expected, lower, upper, outcome = (
@@ -219,7 +223,7 @@ class _Page:
             ],
             x=kit.Axis(_("Period from"), "text"),
             y=kit.Axis(_("Replacements"), from_zero=True),
-            note=_("Whiskers show the 80 % band."),
+            note=_("Whiskers show the 80 % prediction interval."),
             height=220,
         )
         return kit.Grid([kit.Table("backtest", title, columns, periods, note=note), chart])

@@ -39,17 +39,17 @@ PATTERN_SENTENCES = {
     Pattern.WEAR_OUT: _("This part wears out: the older it is, the likelier it is to fail."),
     Pattern.RANDOM: _("This part fails at random: as far as the records show, an old one is as good as new."),
     Pattern.EARLY: _(
-        "This part fails early: a new one is likelier to fail than an old one. "
-        "Look at the supplier and at how it is fitted."
+        "This part fails early: a new one is likelier to fail than an old one. Look at the supplier and at "
+        "how it is installed."
     ),
     Pattern.UNCLEAR: _("There are too few failures to tell whether this part wears out."),
 }
 _RANDOM_SHAPES = (0.5, 2.0)  # bounds that reach beyond these leave room for any pattern
 
 LEFT_OUT_SENTENCES = {
-    Use.UNKNOWN_AGE: _("Nothing says at what meter reading it was fitted."),
+    Use.UNKNOWN_AGE: _("The meter reading at its installation is not known."),
     Use.UNKNOWN_END: _("No meter reading covers its end."),
-    Use.ZERO_LENGTH: _("It was not seen to run."),
+    Use.ZERO_LENGTH: _("No distance or engine hours were recorded during it."),
 }
 
 

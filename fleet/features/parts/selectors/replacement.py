@@ -35,7 +35,7 @@ class Verdict(StrEnum):
 
 VERDICT_SENTENCES = {
     Verdict.PAYS: _("Planned replacement pays."),
-    Verdict.NO_FIT: _("Without a life law, no age for replacement can be given."),
+    Verdict.NO_FIT: _("Without a life distribution, no age for replacement can be given."),
     Verdict.NO_WEAR_OUT: _(
         "Planned replacement does not pay: the records do not show that failures rise with age."
     ),

@@ -37,7 +37,7 @@ _ORIGINAL = [
 
 class LifeFilters(kit.Filters):
     law = forms.ChoiceField(
-        label=_("Life law"), choices=list(LAW_LABELS.items()), initial="weibull", required=False
+        label=_("Life distribution"), choices=list(LAW_LABELS.items()), initial="weibull", required=False
     )
     assume_original = forms.ChoiceField(label=_("Undated first parts"), choices=_ORIGINAL, required=False)
 
@@ -165,4 +165,4 @@ def _no_fit(filters: LifeFilters, reason: str) -> kit.Notice:
     if life.counts[Use.UNKNOWN_AGE] and not life.assume_original:
         url = filters.own_url("component-detail", assume_original="true")
         link = (_("Take the first parts to be as old as their vehicles"), url)
-    return kit.Notice(_("No life law is fitted. %(reason)s") % {"reason": reason}, "warn", link)
+    return kit.Notice(_("No life distribution is fitted. %(reason)s") % {"reason": reason}, "warn", link)

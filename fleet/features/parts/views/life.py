@@ -71,13 +71,13 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
             age(
                 _("B10 life"),
                 _("The age by which a tenth of these parts have failed."),
-                _("the age at which the fitted law's reliability is 90 %"),
+                _("the age at which the fitted distribution's reliability is 90 %"),
                 "b10_life",
             ),
             age(
                 _("Mean life"),
                 _("How long one lasts on average, if it is run until it fails."),
-                _("the mean of the fitted law"),
+                _("the mean of the fitted distribution"),
                 "mean_life",
             ),
             kit.Figure(
@@ -96,7 +96,11 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
                 _("Failures of known age"),
                 life.failures,
                 "integer",
-                meaning=_("Lives without a failure: %(suspensions)s. Left out: %(left_out)s.") % counts,
+                meaning=_(
+                    "Suspensions (still running or removed without failing): %(suspensions)s. Left out: "
+                    "%(left_out)s."
+                )
+                % counts,
                 formula=_("replacements in a failure job, of parts whose age is known"),
                 records=[(_("The lives used"), "#lives"), (_("Those left out"), "#left-out")],
             ),
@@ -141,7 +145,7 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
         "probability",
         _("%(law)s probability plot") % {"law": LAW_LABELS[fit.law.name]},
         [
-            kit.Line(_("Fitted law"), line.x, line.y, lower=band.y, upper=band.y_upper),
+            kit.Line(_("Fitted distribution"), line.x, line.y, lower=band.y, upper=band.y_upper),
             kit.Points(
                 _("Failures"), points.x, points.y, size=5, labels=[f"{share:.1%}" for share in failed[shown]]
             ),
@@ -154,7 +158,8 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
         ),
         y=kit.Axis(_("Share failed"), ticks=dict(plot.y.ticks)),
         note=_(
-            "The closer the failures lie to the line, the better the law fits. The band gives 90 % bounds."
+            "The closer the failures lie to the line, the better the distribution fits. The shaded area is "
+            "the 90 % confidence interval."
         ),
         height=340,
         meter=life.selection.meter,
@@ -170,12 +175,16 @@ def survival_chart(life: ComponentLife, fit: LifeFit | None) -> kit.Chart:
     series: list[Any] = []
     if fit:
         grid = np.linspace(0, 1.1 * ages[-1], 100)
-        series.append(kit.Line(_("Fitted law"), grid, fit.law.reliability(grid)))
+        series.append(kit.Line(_("Fitted distribution"), grid, fit.law.reliability(grid)))
     series.append(kit.Steps(_("Kaplan-Meier"), ages, share, lower=lower, upper=upper, colour="series-2"))
-    note = _("The Kaplan-Meier steps come from the records alone, with no law assumed, and have 90 % bounds.")
+    note = _(
+        "The Kaplan-Meier steps come from the records alone, with no distribution assumed, and have a 90 % "
+        "confidence interval."
+    )
     if steps.start_from_law:
         note = _(
-            "No part was watched from new, so the Kaplan-Meier steps start on the law. They have 90 % bounds."
+            "No part was observed from new, so the Kaplan-Meier steps start on the fitted distribution. "
+            "They have a 90 % confidence interval."
         )
     return kit.Chart(
         "survival",
@@ -205,15 +214,18 @@ def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table |
         }
         for each, share in zip(candidates, support, strict=True)
     ]
-    note = _("Support is the Akaike weight: how the records' evidence divides among these laws.")
+    note = _("Support is the Akaike weight: how the records' evidence divides among these distributions.")
     if life.sample.size > MOST_LIVES_TO_COMPARE:
         note += " " + _("They are compared on an even sample of the lives.")
     return kit.Table(
         "laws",
-        _("The laws compared"),
+        _("The distributions compared"),
         [
             kit.Column(
-                "law", _("Law"), value=lambda row: LAW_LABELS[row["law"]], link=lambda row: url_of(row["law"])
+                "law",
+                _("Distribution"),
+                value=lambda row: LAW_LABELS[row["law"]],
+                link=lambda row: url_of(row["law"]),
             ),
             kit.Column("support", _("Support"), "share", digits=0),
             kit.Column("aic", _("AIC"), "number", digits=1, wide_only=True),

@@ -56,7 +56,7 @@ def _day(name: str, label: str, missing: str) -> kit.Column:
 def _ending(row: Any) -> str:
     if row["use"] == Use.FAILURE:
         return _("Failed")
-    return _("Replaced") if row["ended_by"] else _("Running") if row["running"] else _("Out of sight")
+    return _("Replaced") if row["ended_by"] else _("Running") if row["running"] else _("No longer observed")
 
 
 def used_table(life: ComponentLife) -> kit.Table:
@@ -66,11 +66,11 @@ def used_table(life: ComponentLife) -> kit.Table:
         _("The lives used"),
         [
             *_place_columns(lives),
-            _day("fitted_at", _("Fitted"), _("original")),
+            _day("fitted_at", _("Installed"), _("original")),
             _day("ended_at", _("Removed"), ""),
             kit.Column(
                 "entry_age",
-                _("Watched from age"),
+                _("Observed from age"),
                 "distance",
                 wide_only=True,
                 export_only=not life.late_entries,
@@ -89,8 +89,9 @@ def used_table(life: ComponentLife) -> kit.Table:
         sort="-ended_at",
         page_size=PAGE_SIZE,
         note=_(
-            "A life that did not fail counts as having lasted at least so long. It is out of sight once its "
-            "vehicle has retired or left the chosen depots."
+            "A suspension is a part that is still running or was removed without failing: it lasted at "
+            "least so long. A part is no longer observed once its vehicle has retired or left the chosen "
+            "depots."
         ),
         empty=_("No life of known length lies in this selection."),
         meter=life.selection.meter,
@@ -111,7 +112,7 @@ def left_out_table(life: ComponentLife) -> kit.Table:
         _("The lives left out"),
         [
             *_place_columns(lives),
-            _day("fitted_at", _("Fitted"), _("not recorded")),
+            _day("fitted_at", _("Installed"), _("not recorded")),
             _day("ended_at", _("Removed"), ""),
             kit.Column("use", _("Why"), value=lambda row: reasons[row["use"]]),
         ],
@@ -143,7 +144,7 @@ def running_table(life: ComponentLife, fit: LifeFit | None, advice: Advice, stre
         _("Parts in service"),
         [
             *_place_columns(parts),
-            _day("fitted_at", _("Fitted"), _("no replacement on record")),
+            _day("fitted_at", _("Installed"), _("no replacement on record")),
             kit.Column("age", _("Age"), "distance", missing=_("unknown")),
             kit.Column("chance", _("Chance of failing in the next %(stretch)s") % ahead, "share"),
             kit.Column(

@@ -80,7 +80,8 @@ def cards(life: ComponentLife, advice: Advice) -> kit.Grid | None:
                 confidence=life.confidence,
                 meaning=_("About %(share)s of parts will still fail before it.") % {"share": failing},
                 formula=_(
-                    "the age at which the cost curve is lowest; the bounds are those of the fitted law"
+                    "the age at which the cost curve is lowest; its confidence interval follows from the "
+                    "uncertainty of the fitted distribution"
                 ),
                 **shared,
             ),

@@ -67,8 +67,8 @@ class MeasuredLives:
     def similar_parts(self) -> Iterator[SimilarParts]:
         """A model with enough lives stands alone, and the others learn from the whole fleet.
 
-        Of many lives, a sample is drawn by a hash of their place. So it favours neither quick nor slow wear, and
-        most new measurements leave it as it was.
+        Of many lives, a sample is drawn by a hash of their place. So it favours neither quick nor slow wear,
+        and most new measurements leave it as it was.
         """
         last, brief = self.last, self.counts < _SHOWS_A_SHAPE
         hashes = mixed(*(last[name].astype(np.uint64) for name in ("vehicle", "position", "life")))

@@ -41,7 +41,7 @@ BASIS_SENTENCES = {
     Basis.LIMIT_REACHED: _("The latest measurement is at or past the limit."),
     Basis.FLEET: _("Its own measurements, and how similar parts in the fleet wore."),
     Basis.TEXTBOOK: _("Its own measurements and the textbook power law: no like part has taught more."),
-    Basis.NO_DISTANCE: _("No meter reading places the measurements."),
+    Basis.NO_DISTANCE: _("The meter readings do not cover the times of the measurements."),
     Basis.NO_TREND: _("The measurements show no wear towards the limit yet."),
 }
 

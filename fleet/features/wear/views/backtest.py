@@ -24,7 +24,10 @@ def backtest_parts(parameter: Parameter, result: ForecastBacktest | None, *, mea
     if result is None and measured:
         return [kit.Notice(_("The backtest of this parameter is being computed."))]
     if result is None or result.backtest.error is None:
-        text = _("It needs a part of known age that was measured on its way, until at least half worn.")
+        text = _(
+            "The backtest needs a part of known age that was measured several times, until it was at least "
+            "half worn."
+        )
         return [kit.Empty(_("No finished life to test the forecast on yet"), text)]
     charts = [_truth_chart(parameter, result), _stage_chart(result)]
     return [*_notices(parameter, result), _cards(result), kit.Grid(charts)]
@@ -35,7 +38,7 @@ def _notices(parameter: Parameter, result: ForecastBacktest) -> list[kit.Notice]
     if result.level < 1:
         value = parameter.nominal + result.level * (parameter.limit - parameter.nominal)
         words = _(
-            "Few parts were measured all the way to the limit, so the test forecasts when they passed "
+            "Few parts were measured all the way to the limit, so the backtest forecasts when they passed "
             "%(value)s, which is %(share)d %% of the allowed wear."
         )
         shown = f"{format_number(value)} {parameter.unit}".strip()
@@ -66,17 +69,19 @@ def _cards(result: ForecastBacktest) -> kit.Grid:
                 test.textbook_error,
                 "share",
                 meaning=_("The same for the power law through the latest measurement."),
-                reason=_("The textbook curve saw no trend."),
+                reason=_("The textbook power law found no trend."),
                 formula=error,
                 records=links,
             ),
             kit.Figure(
-                _("Bounds held"),
+                _("Coverage"),
                 test.coverage,
                 "share",
                 digits=0,
-                meaning=_("How often the truth lay within the 80 % bounds. Near 80 % is right."),
-                formula=_("forecasts whose bounds held the truth / all forecasts"),
+                meaning=_(
+                    "How often the 80 % prediction interval contained the true value. Near 80 % is right."
+                ),
+                formula=_("forecasts whose prediction interval contained the true value / all forecasts"),
                 records=links,
             ),
             kit.Figure(
@@ -97,7 +102,7 @@ def _truth_chart(parameter: Parameter, result: ForecastBacktest) -> kit.Chart:
     truth, top = test.truth[shown], float(test.truth.max())
     return kit.Chart(
         "truth",
-        _("Forecast against truth"),
+        _("Forecast against true residual life"),
         [
             kit.Points(
                 _("Textbook"), truth, test.textbook[shown], colour="series-2", symbol="circle-open", size=5

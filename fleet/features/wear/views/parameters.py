@@ -63,7 +63,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
             kit.Column("life_count", _("Lives tested"), "integer", wide_only=True),
             kit.Column("error", _("Forecast error"), "share"),
             kit.Column("textbook_error", _("Textbook error"), "share", wide_only=True),
-            kit.Column("coverage", _("80 % bounds held"), "share", digits=0, wide_only=True),
+            kit.Column("coverage", _("Coverage of the 80 % interval"), "share", digits=0, wide_only=True),
         ],
         rows,
         sortable=True,
@@ -127,7 +127,7 @@ def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -
             *remaining_columns(units),
             kit.Column("textbook_remaining", _("By the textbook"), "distance", wide_only=True),
             kit.Column(
-                "basis", _("Rests on"), value=lambda life: BASIS_SENTENCES[life.basis], export_only=True
+                "basis", _("Based on"), value=lambda life: BASIS_SENTENCES[life.basis], export_only=True
             ),
         ],
         lives,

@@ -29,7 +29,13 @@ def remaining_columns(units: kit.Units) -> list[kit.Column]:
         tone=lambda life: "bad" if life.remaining == 0 else "",
     )
     spread = kit.Column(
-        "bounds", _("80 % bounds"), "number", value=bounds, missing="", wide_only=True, optional=True
+        "bounds",
+        _("80 % prediction interval"),
+        "number",
+        value=bounds,
+        missing="",
+        wide_only=True,
+        optional=True,
     )
     return [remaining, spread, kit.Column("due_on", _("Due"), "date", missing="")]
 
