@@ -1,14 +1,19 @@
 """A vehicle's measured parts, for its page."""
 
+from collections.abc import Iterator
 from itertools import groupby
 
 from django.utils.translation import gettext as _
 
+from fleet.features.parts.views.detail import COMPONENT_ACTIONS, REPLACEMENT_NOTICES, LifeFilters
+from fleet.features.parts.views.life import life_units, rounded
+from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
-from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES
+from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
 from fleet.results.calendar import time_of
 from fleet.ui import kit
+from fleet.ui.formats import format_number
 from fleet.ui.kit.charts import SERIES_COLOURS
 from fleet.ui.kit.marks import Series
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
@@ -102,3 +107,34 @@ def _wear_chart(page: VehiclePage, curves: list[WearCurve]) -> kit.Chart:
             page.records_url("measurements", parameter=parameter, period="all", **{"from": None, "to": None}),
         ),
     )
+
+
+def _parameter_url(filters: LifeFilters, parameter: Parameter) -> str:
+    return filters.url("parameter-detail", parameter.pk, period=None, meter=None)
+
+
+def parameter_links(filters: LifeFilters) -> list[tuple[str, str]]:
+    return [(each.name, _parameter_url(filters, each)) for each in filters.component.parameter_set.all()]
+
+
+def by_condition(filters: LifeFilters) -> Iterator[kit.Notice]:
+    """A measured part is also replaced at its limit, whatever its failures say."""
+    life = filters.life
+    for parameter in life.component.parameter_set.filter(meter=life.selection.meter):
+        if (age := ResidualLives(life.selection, parameter.pk).usual_life()) is None:
+            continue
+        words = _(
+            "It is also measured. Replace one when its %(parameter)s reaches %(limit)s: for half of those "
+            "now installed, that is forecast by an age of %(age)s."
+        ) % {
+            "parameter": parameter.name,
+            "limit": f"{format_number(parameter.limit)} {parameter.unit}".strip(),
+            "age": kit.format_value(rounded(age, life), "distance", life_units(life)),
+        }
+        yield kit.Notice(
+            words, link=(_("Each part's forecast"), _parameter_url(filters, parameter) + "#parts")
+        )
+
+
+COMPONENT_ACTIONS.add("parameters", parameter_links)
+REPLACEMENT_NOTICES.add("by_condition", by_condition)

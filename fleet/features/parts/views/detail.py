@@ -62,11 +62,11 @@ class LifeFilters(kit.Filters):
         return self.url(name, self.component.pk, **own | changes)
 
 
-# Higher features add to these pages in their `extensions`.
+# Higher features add to these pages in their `sections`.
 Extensions = Registry[Callable[[LifeFilters], Iterable[Any]]]
-COMPONENT_ACTIONS: Extensions = Registry("extensions")  # labels and addresses, on both pages
-LIFE_SECTIONS: Extensions = Registry("extensions")
-REPLACEMENT_NOTICES: Extensions = Registry("extensions")
+COMPONENT_ACTIONS: Extensions = Registry("sections")  # labels and addresses, on both pages
+LIFE_SECTIONS: Extensions = Registry("sections")
+REPLACEMENT_NOTICES: Extensions = Registry("sections")
 
 
 def _added(extensions: Extensions, filters: LifeFilters) -> list[Any]:

@@ -23,8 +23,8 @@ from fleet.ui.formats import format_number
 from reliability_core.operations.arrays import DAY_S
 
 SOON_DAYS = 30
-# Higher features add to a parameter's page in their `extensions`.
-PARAMETER_SECTIONS: Registry[Callable[[Selection, Parameter], kit.Component]] = Registry("extensions")
+# Higher features add to a parameter's page in their `sections`.
+PARAMETER_SECTIONS: Registry[Callable[[Selection, Parameter], kit.Component]] = Registry("sections")
 
 
 def _range(parameter: Parameter) -> str:
