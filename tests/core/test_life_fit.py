@@ -149,7 +149,7 @@ def test_fitted_parameters_can_be_passed_to_life_law(law):
     ],
 )
 def test_records_without_a_maximum_are_refused(law, lives):
-    with pytest.raises(InputError, match=r"[Aa]nother law|exponential") as refusal:
+    with pytest.raises(InputError, match=r"[Aa]nother distribution|exponential") as refusal:
         fit_life(law=law, **lives)
     assert refusal.value.key in lives
 

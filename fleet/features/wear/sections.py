@@ -1,4 +1,4 @@
-"""A vehicle's measured parts, for its page."""
+"""What wear adds to the pages of a vehicle and of a component."""
 
 from collections.abc import Iterator
 from itertools import groupby

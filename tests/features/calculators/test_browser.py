@@ -51,7 +51,7 @@ def test_a_pasted_table_is_fitted_saved_on_a_vehicle_and_reopened(page, live_ser
     page.get_by_role("link", name="Calculators").click()
     page.get_by_role("searchbox", name="Search the methods").fill("still-running")
     expect(page.get_by_role("link", name="How often do repaired vehicles fail")).to_be_hidden()
-    page.get_by_role("link", name="What life law do these failures").click()
+    page.get_by_role("link", name="What life distribution do these failures").click()
     page.select_option("[name=law]", "exponential")
     page.locator("[name=failures]").evaluate(PASTE, "Age\tEntry age\n100\t0\n300\t200")
     expect(page.locator("[name=failure_entries]")).to_have_value("0\n200")

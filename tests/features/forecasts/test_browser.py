@@ -22,9 +22,9 @@ def test_manager_plans_spares_and_tries_a_change_on_a_phone(page, live_server):
     page.goto(f"{live_server.url}/readiness-outlook/needs/")
     page.get_by_label("Central").fill("50")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("sure of their need")).to_contain_text("Central")
+    expect(page.get_by_text("chance of having enough vehicles")).to_contain_text("Central")
     page.get_by_label("Repair time").fill("-50")
     page.get_by_role("button", name="Apply").click()
-    expect(page.get_by_text("more vehicles are fit")).to_be_visible()
+    expect(page.get_by_text("more vehicles are serviceable")).to_be_visible()
     expect(page.locator("[data-drawn] .legendtext")).to_have_text(["Recorded", "Expected", "What if"])
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]

@@ -56,7 +56,7 @@ def test_each_depot_goes_on_as_it_did(depots, api):
     )
     assert reply["lower"] < reply["alpha_t"] < reply["upper"]
     assert (reply["listed"], reply["chance"], reply["reserve"], reply["what_if"]) == (20, None, None, None)
-    assert [sentence[:7] for sentence in reply["missing"]] == ["No plan", "No need"]
+    assert [sentence[:7] for sentence in reply["missing"]] == ["No plan", "The num"]
     assert by_week(outlook(api(), depot="North")) == pytest.approx(by_week(north), abs=1e-4)
     own = outlook(api("viewer", "South"))
     assert [(each["depot"], each["listed"]) for each in own["depots"]] == [("South", 10)]

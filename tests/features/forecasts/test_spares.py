@@ -119,7 +119,7 @@ def test_page_shows_and_exports_what_the_api_gives(pads, api, person):
         trial["outcome"] for trial in trials
     ]
     assert len(trials) == 4
-    assert "How this forecast has done: Pad" in client.get("/spares/", {"component": "Pad", "days": "x"}).text
+    assert "Backtest: Pad" in client.get("/spares/", {"component": "Pad", "days": "x"}).text
 
 
 def test_queries_do_not_grow_with_vehicles_depots_or_components(pads, person, tmp_path):
@@ -153,7 +153,7 @@ def test_without_meters_the_past_rate_serves_and_too_few_give_nothing(api, perso
     page = person().get("/spares/").text
     assert "No replacement has a recorded cost." in page
     assert "Too few lives have a known length" in page
-    assert "it takes three times" in person().get("/spares/", {"component": "Pump"}).text
+    assert "at least three replacements are needed" in person().get("/spares/", {"component": "Pump"}).text
 
 
 def test_law_of_young_parts_gives_way_when_old_vehicles_use_far_more(api, tmp_path):
@@ -179,7 +179,7 @@ def test_fleet_without_replacements_is_told_what_is_missing(api, person, tmp_pat
         assert reply["reason"] in person().get("/spares/").text
         load(tmp_path, vehicles=[{"code": "A", "commissioned_on": day(-9)}])
     add("components", name="Pad")
-    assert figure(api(), "spares/backtest", component="Pad")["reason"].startswith("No earlier period")
+    assert figure(api(), "spares/backtest", component="Pad")["reason"].startswith("Too few")
     assert figure(api(), "spares", to="1990-01")["reason"] == "No vehicle is listed in the days ahead."
 
 
@@ -229,4 +229,4 @@ def test_madisons_backtest_is_the_forecast_from_records_cut_at_the_year_end(api,
     assert trials[2]["expected"] == pytest.approx(blind["expected"], rel=0.01)
     page = person().get("/spares/", {"days": 365}).text
     assert "The records end on 31 Jul 1985" in page
-    assert "How this forecast has done: Engine" in page
+    assert "Backtest: Engine" in page
