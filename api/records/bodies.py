@@ -1,54 +1,37 @@
 """Between a record's JSON and the row that the services take."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext as _
 
-from fleet.features.meters.models import Reading, SuspectPoint
-from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import Column, Kind
-from fleet.records.rows import Row, is_empty, to_row, version_of_row
+from fleet.records.rows import Row, is_empty, version_of_row
 
-MOST_LINES = 500
-_NOT_STORED = {"id", "version", "suspect"}  # a reply may be sent back as it came
-
-
-def present(kind: Kind, records: Sequence[Any], fleet: FleetSettings) -> list[Row]:
-    """The records as the API shows them, in a number of queries that does not grow with them."""
-    rows = [to_row(record, fleet.zone) for record in records]
-    if kind.model is Vehicle:
-        prefetch_related_objects(records, Prefetch("transfers", Transfer.objects.select_related("depot")))
-        for vehicle, row in zip(records, rows, strict=True):
-            depot = vehicle.depot_on(fleet.today)
-            row |= {"depot": depot.name if depot else None, "first_depot": row["depot"]}
-    shown = [
-        {"id": record.pk, **_only_line(kind, row.get("lines", [])), **row, "version": version_of_row(row)}
-        for record, row in zip(records, rows, strict=True)
-    ]
-    if kind.model is Reading:
-        suspect = set(suspect_readings().filter(record_id__in=[record.pk for record in records]))
-        for row in shown:
-            row["suspect"] = row["id"] in suspect
-    return shown
+MAX_LINES = 500
+# A reply may be sent back as it came.
+_NOT_STORED = {"id", "version", "suspect"}  # release 1.0.0 ignores them on every kind
 
 
-def suspect_readings() -> Any:
-    return SuspectPoint.objects.filter(kind="readings").values_list("record_id", flat=True)
+def reply_from(kind: Kind, pk: int, row: Row) -> Row:
+    return {"id": pk, **_only_line(kind, row.get("lines", [])), **row, "version": version_of_row(row)}
 
 
-def row_from(kind: Kind, body: Any, shown: Row | None = None, *, whole: bool = False) -> Row:
-    """`shown` is the record that the body edits. A `whole` body empties the columns that it lacks."""
-    extra = {"lines"} if kind.line_model else {"first_depot"} if kind.model is Vehicle else set()
-    _check_keys(body, _names(kind.column.values()) | extra | _NOT_STORED)
-    row = {name: body[name] for name in (_names(kind.columns) | extra) - {"lines"} if name in body}
+def row_from(
+    kind: Kind, body: Any, shown: Row | None = None, *, whole: bool = False, own_keys: Set[str] = frozenset()
+) -> Row:
+    """`shown` is the record that the body edits. A `whole` body empties the columns that it lacks.
+
+    The `own_keys` are passed on as they came, for the caller to read.
+    """
+    _check_keys(
+        body,
+        _names(kind.column.values()) | own_keys | _NOT_STORED | ({"lines"} if kind.line_model else set()),
+    )
+    row = {name: body[name] for name in _names(kind.columns) | own_keys if name in body}
     if whole:
-        row = {
-            column.name: None for column in kind.columns if column.name != "depot" or kind.has_vehicle
-        } | row
+        row = {column.name: None for column in kind.columns if column.name not in own_keys} | row
     if kind.line_model and (lines := _lines_from(kind, body, shown, whole=whole)) is not None:
         row["lines"] = lines
     return row
@@ -88,8 +71,8 @@ def _filled(line: Row) -> bool:
 
 
 def _check_lines(kind: Kind, lines: Any) -> None:
-    if not isinstance(lines, list) or len(lines) > MOST_LINES:
-        raise ValidationError({"lines": _("Send a list of at most %(most)d lines.") % {"most": MOST_LINES}})
+    if not isinstance(lines, list) or len(lines) > MAX_LINES:
+        raise ValidationError({"lines": _("Send a list of at most %(most)d lines.") % {"most": MAX_LINES}})
     for index, line in enumerate(lines):
         _check_keys(line, _names(kind.line_columns), f"lines.{index}")
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -10,25 +10,54 @@ from rest_framework.exceptions import NotFound
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.utils.urls import replace_query_param
-from rest_framework.views import APIView
+from rest_framework.viewsets import ViewSet
 
 from api.common.access import actor_of
-from api.records.bodies import present, row_from
-from api.records.listing import narrowed, page_of
+from api.records.bodies import reply_from, row_from
+from api.records.filters import Filter, RecordFilter, filters_of
+from api.records.pagination import KeysetPagination
+from api.records.schema import RecordSchema, Schema
 from fleet.platform.access import Permission
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
-from fleet.records.entries import edit_vehicle, enter_row
-from fleet.records.kinds import Column, EntryOutcome, Kind, Type
-from fleet.records.rows import LineError, Row, read_row
+from fleet.records.entries import enter_row
+from fleet.records.kinds import EntryOutcome, Kind
+from fleet.records.rows import LineError, Row, to_row
 from fleet.records.services import EditConflict, delete_record, save_row
 
-_DEPOTS = [Column("depot", Type.NAME), Column("first_depot", Type.NAME)]
 
+class RecordViewSet(ViewSet):
+    """Serves any kind. A subclass changes the attributes, or the methods from `filters` to `edit`."""
 
-class RecordView(APIView):
     kind: ClassVar[Kind]
+    ordering: ClassVar[tuple[str, ...]] = ("id",)  # a unique key that has an index
+    own_keys: ClassVar[frozenset[str]] = frozenset()  # of a body, that `add` and `edit` read themselves
+    filter_backends = (RecordFilter,)
+    pagination_class = KeysetPagination
+    schema = RecordSchema()
+    in_schema = True
+
+    def filters(self) -> list[Filter]:
+        return filters_of(self.kind)
+
+    @classmethod
+    def describe(cls, properties: Schema, *, sent: bool) -> None:
+        """Adds the subclass's own keys to the schema of a request (`sent`) or a reply."""
+
+    def rows(self, records: Sequence[Any]) -> list[Row]:
+        """What can be edited, and so makes a record's version."""
+        return [to_row(record, self.fleet.zone) for record in records]
+
+    def present(self, records: Sequence[Any]) -> list[Row]:
+        """The records as the API shows them, in a number of queries that does not grow with them."""
+        return [
+            reply_from(self.kind, each.pk, row) for each, row in zip(records, self.rows(records), strict=True)
+        ]
+
+    def add(self, row: Row) -> tuple[Any, EntryOutcome]:
+        return enter_row(self.kind, row, actor_of(self.request))
+
+    def edit(self, record: Any, row: Row, shown: Row) -> None:
+        save_row(record, row, actor_of(self.request))
 
     @property
     def write_permission(self) -> Permission:
@@ -44,32 +73,24 @@ class RecordView(APIView):
         return FleetSettings.load()
 
     def shown(self, record: Any) -> Row:
-        return present(self.kind, [record], self.fleet)[0]
+        return self.present([record])[0]
 
     def reply(self, record: Any, status: int = 200) -> Response:
         row = self.shown(self.kind.records().get(pk=record.pk))
         return Response(row, status, headers={"ETag": f'"{row["version"]}"'})
 
-
-class RecordList(RecordView):
-    def get(self, request: Request) -> Response:
-        records = narrowed(
-            self.kind, self.kind.visible_to(actor_of(request)), request.query_params, self.fleet
+    def list(self, request: Request) -> Response:
+        records = RecordFilter().filter_queryset(request, self.kind.visible_to(actor_of(request)), self)
+        paginator = self.pagination_class()
+        return paginator.get_paginated_response(
+            self.present(paginator.paginate_queryset(records, request, self))
         )
-        page, cursor = page_of(records, request.query_params)
-        following = cursor and replace_query_param(request.build_absolute_uri(), "cursor", cursor)
-        return Response({"results": present(self.kind, page, self.fleet), "next": following})
 
     @transaction.atomic
-    def post(self, request: Request) -> Response:
-        row = row_from(self.kind, request.data)
-        if self.kind.model is Vehicle:
-            depots = read_row(_DEPOTS, row, self.fleet.zone)
-            row["depot"] = depots.get("first_depot") or depots.get("depot")
+    def create(self, request: Request) -> Response:
+        row = row_from(self.kind, request.data, own_keys=self.own_keys)
         with _fields_as_sent(request.data):
-            record, entered = enter_row(self.kind, row, actor_of(request))
-        if self.kind.model is Vehicle and depots.get("depot") not in (None, row["depot"]):
-            edit_vehicle(record, {}, actor_of(request), depot_today=depots["depot"])
+            record, entered = self.add(row)
         if entered is EntryOutcome.HELD:
             detail = _("Another value is stored for this vehicle, source and time. Yours is held for review.")
             return Response({"detail": detail, "errors": {}}, 409)
@@ -77,40 +98,33 @@ class RecordList(RecordView):
         response["Location"] = f"{request.path}{record.pk}/"
         return response
 
+    def retrieve(self, request: Request, id: int) -> Response:
+        return self.reply(self._get_record(id))
 
-class RecordDetail(RecordView):
-    def get(self, request: Request, id: int) -> Response:
-        return self.reply(self._found(id))
+    def update(self, request: Request, id: int) -> Response:
+        return self._update(request, id, whole=True)
 
-    def put(self, request: Request, id: int) -> Response:
-        return self._edit(request, id, whole=True)
-
-    def patch(self, request: Request, id: int) -> Response:
-        return self._edit(request, id, whole=False)
+    def partial_update(self, request: Request, id: int) -> Response:
+        return self._update(request, id, whole=False)
 
     @transaction.atomic
-    def delete(self, request: Request, id: int) -> Response:
-        record = self._found(id, lock=True)
+    def destroy(self, request: Request, id: int) -> Response:
+        record = self._get_record(id, lock=True)
         self._check_version(self.shown(record), None)
         delete_record(record, actor_of(request))
         return Response(status=204)
 
     @transaction.atomic
-    def _edit(self, request: Request, id: int, *, whole: bool) -> Response:
-        record = self._found(id, lock=True)
+    def _update(self, request: Request, id: int, *, whole: bool) -> Response:
+        record = self._get_record(id, lock=True)
         shown = self.shown(record)
-        row = row_from(self.kind, request.data, shown, whole=whole)
+        row = row_from(self.kind, request.data, shown, whole=whole, own_keys=self.own_keys)
         self._check_version(shown, request.data.get("version"))  # type: ignore[union-attr]
         with _fields_as_sent(request.data):
-            if isinstance(record, Vehicle):
-                depots = shown | read_row(_DEPOTS, row, self.fleet.zone)
-                row["depot"] = depots["first_depot"]
-                edit_vehicle(record, row, actor_of(request), depot_today=depots["depot"])
-            else:
-                save_row(record, row, actor_of(request))
+            self.edit(record, row, shown)
         return self.reply(record)
 
-    def _found(self, id: int, *, lock: bool = False) -> Any:
+    def _get_record(self, id: int, *, lock: bool = False) -> Any:
         records = self.kind.visible_to(actor_of(self.request)).filter(pk=id)
         if lock:  # first, and on its own, so that what is read next is current
             list(self.kind.model.objects.filter(pk=id).select_for_update(no_key=True).values("pk"))

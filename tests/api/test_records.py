@@ -281,3 +281,24 @@ def test_records_need_a_token_and_health_does_not(db, client):
 
 def test_an_id_beyond_the_database_is_not_found(manager):
     assert manager.patch(f"{API}readings/{10**30}/", {}).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("query", "count"),
+    [
+        ("failures/?vehicle=bus-é", 1),
+        ("failures/?vehicle=BUS-E\u0301&vehicle=Van", 2),
+        ("failures/?depot=+EAST+", 1),
+        ("failures/?model=long+BUS", 1),
+        ("failures/?vehicle=Nobody", 0),
+        ("vehicles/?code=bus-é", 1),
+        ("vehicles/?depot=east&model=LONG+bus", 1),
+        ("vehicles/?depot=Nowhere", 0),
+    ],
+)
+def test_filters_find_names_whatever_their_case_spaces_and_unicode_form(api, query, count):
+    add("vehicles", code="Bus-É", depot="East", model="Long bus")
+    add("vehicles", code="Van", depot="West", model="Van")
+    for code in ("Bus-É", "Van"):
+        add("failures", vehicle=code, occurred_at="2024-03-01")
+    assert len(api("manager").get(f"/api/v1/{query}").json()["results"]) == count

@@ -1,0 +1,22 @@
+"""Bodies for the page that tries the API. A kind needs none."""
+
+from typing import Any
+
+EXAMPLES: dict[str, dict[str, Any]] = {
+    "vehicles": {"code": "B-101", "model": "Bus 12 m", "depot": "North", "commissioned_on": "2025-01-01"},
+    "transfers": {"date": "2025-06-01", "depot": "South"},
+    "components": {"name": "Brake pad", "model": "Bus 12 m", "position": "front"},
+    "parameters": {
+        "name": "Pad thickness",
+        "component": "Brake pad",
+        "unit": "mm",
+        "nominal": 18,
+        "limit": 4,
+    },
+    "meter_changes": {"time": "2025-09-01 10:00", "old_km": 45780, "new_km": 0},
+    "readings": {"time": "2025-03-31 08:00", "odometer_km": 15200},
+    "failures": {"occurred_at": "2025-03-31 14:30", "restored_at": "2025-04-01", "system": "Brakes"},
+    "maintenance": {"started_at": "2025-04-10", "finished_at": "2025-04-10", "kind": "Service A"},
+    "downtime": {"started_at": "2025-05-05", "finished_at": "2025-05-06", "state": "organisational"},
+    "measurements": {"time": "2025-04-10", "parameter": "Pad thickness", "value": 12.5},
+}
