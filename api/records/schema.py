@@ -23,7 +23,7 @@ JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}
 TYPE_NOTES = {
     Type.NAME: "A name, created on first use.",
     Type.VEHICLE: "A stored vehicle's code.",
-    Type.STORED_NAME: "A stored parameter's name.",
+    Type.STORED_NAME: "The name of one that is stored already.",
     Type.DAY: "An ISO date.",
     Type.LAST_DAY: "An ISO date.",
     Type.START: "An ISO time, in the fleet's zone if it has no offset. A date alone is its 00:00.",
@@ -72,7 +72,7 @@ class RecordSchema(FleetSchema):
         words = self.view.kind.model._meta
         return _SUMMARIES[self.view.action].format(one=words.verbose_name, many=words.verbose_name_plural)
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return ""  # not the view set's docstring
 
     def get_override_parameters(self) -> list[Any]:
@@ -85,10 +85,10 @@ class RecordSchema(FleetSchema):
         return [OpenApiExample("Example", body, request_only=True)] if self.method == "POST" else []
 
     def get_request_serializer(self) -> Any:
-        return _component(type(self.view), "patch" if self.method == "PATCH" else "request")
+        return _component(self.view.__class__, "patch" if self.method == "PATCH" else "request")
 
     def get_response_serializers(self) -> Any:
-        reply = _component(type(self.view), "reply")
+        reply = _component(self.view.__class__, "reply")
         if self.view.action == "list":
             item = {"$ref": f"#/components/schemas/{reply.__name__}"}
             return {200: OpenApiResponse(item, "One page. `next` is the address of the next, or null.")}

@@ -154,3 +154,13 @@ def test_a_plans_history_reads_in_the_fleets_units(person):
         "Counted": "on a fixed grid",
         "Starts on": "1 Mar 2025",
     }
+
+
+def test_the_vehicle_filter_follows_the_name_rule(person):
+    add("vehicles", code="Bus-1")
+    add("vehicles", code="Bus-2")
+    client = person()
+    page = client.get("/history/?vehicle=+bus-1").text
+    assert "Vehicle: Bus-1" in page
+    assert "Vehicle: Bus-2" not in page
+    assert "No change matches" in client.get("/history/?vehicle=Bus-3").text
