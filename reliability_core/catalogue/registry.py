@@ -5,10 +5,11 @@ import pkgutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from importlib.resources import files
 
-import reliability_core
 from reliability_core.catalogue.declaration import DECLARED, Method
 
+_FOLDER = str(files("reliability_core"))
 _WITHOUT_METHODS = {"catalogue", "operations"}
 # From records towards physics. A subject not named here follows these.
 _READING_ORDER = ("indicators", "field_data", "life", "systems", "wear", "diagnostics", "fatigue", "cracks")
@@ -22,7 +23,7 @@ class Subject:
 
 
 def _load_subjects() -> Iterator[str]:
-    found = {module.name for module in pkgutil.iter_modules(reliability_core.__path__)} - _WITHOUT_METHODS
+    found = {module.name for module in pkgutil.iter_modules([_FOLDER])} - _WITHOUT_METHODS
     for name in [each for each in _READING_ORDER if each in found] + sorted(found - set(_READING_ORDER)):
         subject = importlib.import_module(f"reliability_core.{name}")
         for module in pkgutil.walk_packages(getattr(subject, "__path__", []), f"{subject.__name__}."):
