@@ -65,10 +65,10 @@ class TrackerForm(forms.Form):
 def unknown_device_table(request: FleetRequest) -> kit.Table:
     columns = [
         kit.Column("device_id", _("Device"), nowrap=True),
-        kit.Column("label", _("Calls itself"), optional=True),
+        kit.Column("label", _("Reported name"), optional=True),
         kit.Column("format", _("Format"), value=lambda row: str(_FORMATS[row.format]), wide_only=True),
         kit.Column("first_seen_at", _("First heard"), "datetime", wide_only=True),
-        kit.Column("last_seen_at", _("Last heard"), "datetime", wide_only=True),
+        kit.Column("last_seen_at", _("Last message"), "datetime", wide_only=True),
         kit.Column("kept", _("Messages kept"), "integer", wide_only=True),
         kit.Column("dropped", _("Dropped"), "integer", wide_only=True),
     ]
