@@ -203,6 +203,9 @@ def record_inputs(record_type: Any) -> InputSet:
     return InputSet(get_type_hints(record_type, include_extras=True), defaults)
 
 
+Shape.inputs_of = record_inputs
+
+
 def check_value(name: str, annotation: Any, value: Any) -> Any:
     """One value checked as a method's input is, for a function that is not itself a method."""
     return InputField(name, shape_of(annotation), Input(name)).check(value, 0)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Union, get_args, get_origin
 
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
@@ -15,9 +15,6 @@ from pydantic.fields import FieldInfo
 
 from reliability_core.catalogue.fields import ArrayOf, Record
 from reliability_core.errors import InputError
-
-if TYPE_CHECKING:
-    from reliability_core.catalogue.inputs import InputSet
 
 MAX_LENGTH = 100_000
 MAX_TEXT_LENGTH = 200
@@ -41,13 +38,13 @@ class Shape:
     is_array: bool = False  # the list is held as a numpy array
     record_type: type[Record] | None = None
     nullable: bool = False
+    # Shapes and input sets nest in each other, so `inputs`, which builds on this module, supplies this.
+    inputs_of: ClassVar[Callable[[Any], Any]]
 
     @property
-    def record(self) -> InputSet:
-        """The inputs of a record. A record may hold records of its own type."""
-        from reliability_core.catalogue.inputs import record_inputs
-
-        return record_inputs(self.record_type)  # type: ignore[arg-type]  # a class is hashable
+    def record(self) -> Any:
+        """The `InputSet` of a record. A record may hold records of its own type."""
+        return Shape.inputs_of(self.record_type)
 
     def check(self, value: Any, depth: int = 0) -> Any:
         """The value as a method receives it, or an InputError with a path relative to the value."""
