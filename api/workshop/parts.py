@@ -9,13 +9,13 @@ from rest_framework.views import APIView
 
 from api.common.access import actor_of
 from api.common.replies import Computed, computed, number
-from fleet.features.workshop.selectors.vehicle_parts import FittedPart, VehicleParts, WearCell
+from fleet.features.workshop.selectors.vehicle_parts import InstalledPart, VehicleParts, WearCell
 from fleet.platform.access import present_vehicles
 from fleet.results.layers import METERS
 from fleet.results.selection import select
 
 
-class FittedPartSerializer(serializers.Serializer[Any]):
+class InstalledPartSerializer(serializers.Serializer[Any]):
     component = serializers.CharField()
     position = serializers.CharField(allow_null=True)
     replaced_at = serializers.DateTimeField(allow_null=True)
@@ -32,7 +32,7 @@ class WearCellSerializer(serializers.Serializer[Any]):
 
 
 class VehiclePartsSerializer(Computed):
-    parts = FittedPartSerializer(many=True)
+    parts = InstalledPartSerializer(many=True)
     wear = WearCellSerializer(many=True)
 
 
@@ -44,11 +44,11 @@ class VehiclePartsView(APIView):
         vehicle = get_object_or_404(present_vehicles(actor), pk=pk)
         state, found = computed(select(actor, vehicle=vehicle.code)), VehicleParts(vehicle)
         return Response(
-            {"parts": [*map(_part, found.fitted())], "wear": [*map(_cell, found.wear_cells())], **state}
+            {"parts": [*map(_part, found.installed())], "wear": [*map(_cell, found.wear_cells())], **state}
         )
 
 
-def _part(part: FittedPart) -> dict[str, Any]:
+def _part(part: InstalledPart) -> dict[str, Any]:
     return {
         "component": part.place.component.name,
         "position": part.place.position and part.place.position.name,

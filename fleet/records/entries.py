@@ -75,7 +75,7 @@ def _continued(kind: Kind, record: Any, actor: Actor) -> Any:
         return None
     records = kind.visible_to(actor)
     if kind.is_named:
-        key = {"pk": getattr(find_named(kind.model.objects.all(), key[kind.key[0]]), "pk", None)}
+        key = {"pk": getattr(find_named(kind.model.objects.all(), str(key[kind.key[0]])), "pk", None)}
     elif kind.has_vehicle:  # the second sender of one job's lines waits for the first
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
     return records.select_for_update(of=["self"], no_key=True).filter(**key).first()

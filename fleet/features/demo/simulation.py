@@ -63,7 +63,7 @@ class History:
 
 
 @dataclass
-class _Fitted:
+class _Installed:
     part: Part
     position: str
     fitted_at: float = 0.0
@@ -109,13 +109,13 @@ class _Life:
         self.service_at = (self.services + 1) * self.interval
         self.fault_at = self._next_fault()
         self.parts = [
-            _Fitted(part, position)
+            _Installed(part, position)
             for part in laws.PARTS
             if self.model.family in part.families
             for position in part.positions
         ]
         for fitted in self.parts:
-            self._fit(fitted, used_share=random.uniform(0, 0.8))
+            self._install(fitted, used_share=random.uniform(0, 0.8))
         self.trouble_at = self._next_trouble()
 
     def live(self, days: Sequence[Day]) -> History:
@@ -195,7 +195,7 @@ class _Life:
         self._stop(Stop("maintenance", at_s, end_s, service.kind, "", self._shown(), lines))
         self.trouble_at = self._next_trouble()
 
-    def _found_worn(self, fitted: _Fitted, at_s: float) -> bool:
+    def _found_worn(self, fitted: _Installed, at_s: float) -> bool:
         if (wear := fitted.part.wear) is None:
             return False
         age = self.meter - fitted.fitted_at
@@ -222,12 +222,12 @@ class _Life:
         self.history.stops.append(stop)
         self.free_at_s = stop.end_s
 
-    def _replace(self, fitted: _Fitted, extra_cost: float = 0.0) -> Line:
-        self._fit(fitted)
+    def _replace(self, fitted: _Installed, extra_cost: float = 0.0) -> Line:
+        self._install(fitted)
         part = fitted.part
         return self._line(part.name, fitted.position, part.cost + extra_cost, part.labour_hours)
 
-    def _fit(self, fitted: _Fitted, used_share: float = 0.0) -> None:
+    def _install(self, fitted: _Installed, used_share: float = 0.0) -> None:
         (shape, scale), wear = fitted.part.life, fitted.part.wear
         if wear:
             fitted.wear_life = wear.median_life * self.random.lognormvariate(0, wear.life_sigma)

@@ -1,4 +1,4 @@
-"""The ledger's rows behind the figures of a selection."""
+"""The result store's rows behind the figures of a selection."""
 
 from collections.abc import Iterator
 from functools import partial

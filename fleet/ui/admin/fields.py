@@ -17,9 +17,9 @@ class DayAndTimeInput(forms.MultiWidget):
 
     def decompress(self, value: Any) -> list[Any]:
         day, _t, clock = (value or "").partition("T")
-        return [day, clock]
+        return [day or None, clock or None]
 
-    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
         day, clock = ((part or "").strip() for part in super().value_from_datadict(data, files, name))
         return f"{day}T{clock}" if clock else day
 

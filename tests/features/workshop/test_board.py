@@ -50,8 +50,8 @@ def test_the_counts_add_up_and_agree_with_readiness(depot, api):
         ("North", 5),
         ("South", 1),
     ]
-    in_ledger = states_now(fresh())[1]
-    assert {name: (in_ledger == State[name.upper()]).sum() for name in states} == states
+    in_results = states_now(fresh())[1]
+    assert {name: (in_results == State[name.upper()]).sum() for name in states} == states
 
     first = board["off_line"][0]
     assert (first["vehicle"], first["state"], first["why"]) == ("A", "repair", "Brakes: <b>Squeal")

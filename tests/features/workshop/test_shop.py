@@ -128,7 +128,7 @@ def test_closing_a_job_stores_its_lines_and_starts_a_new_life(vehicle, mechanic)
         ("Hose", None, True, None, None),
     ]
     selection = fresh()
-    ages = {str(part.place): part.age for part in VehicleParts(vehicle).fitted()}
+    ages = {str(part.place): part.age for part in VehicleParts(vehicle).installed()}
     assert ages == {"Hose": 0, "Pad, front": 0, "Pad, rear": 29_950}
     lives = part_lives(selection, Component.objects.get(name="Pad")).lives
     assert lives["age"][lives["running"]].tolist() == [0, 29_950]

@@ -10,7 +10,18 @@ from fleet.features.imports.recipes import SHOP_LOG
 from fleet.platform.access import Actor
 from fleet.records.kinds import KINDS, Column
 
-_USUAL_FILES = ("vehicles", "readings", SHOP_LOG, "failures", "maintenance", "downtime")
+_LISTED_FIRST = (
+    "vehicles",
+    "readings",
+    SHOP_LOG,
+    "failures",
+    "maintenance",
+    "downtime",
+    "transfers",
+    "components",
+    "parameters",
+    "measurements",
+)
 CHOICE_LABELS = {
     "date_order": {
         "dmy": _("Day first: 03/04/2025 is 3 April"),
@@ -41,7 +52,7 @@ def kind_choices(actor: Actor) -> list[tuple[str, Any]]:
     """What the actor may import, the usual files first."""
     labels = {name: kind.hint or kind_label(name) for name, kind in KINDS.items() if kind.may_enter(actor)}
     labels[SHOP_LOG] = _("A shop log with both failures and maintenance")
-    return [(name, labels[name]) for name in dict.fromkeys([*_USUAL_FILES, *labels]) if name in labels]
+    return [(name, labels[name]) for name in dict.fromkeys([*_LISTED_FIRST, *labels]) if name in labels]
 
 
 def model_field(column: Column, kind_name: str) -> Any:

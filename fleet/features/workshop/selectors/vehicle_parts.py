@@ -33,7 +33,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class FittedPart:
+class InstalledPart:
     place: Place
     fitted_at: datetime | None  # None: no replacement is recorded
     meter: str
@@ -62,7 +62,7 @@ class VehicleParts:
             for position_id in log.positions(component.pk, [self.model_id])[self.model_id]
         ]
 
-    def fitted(self) -> list[FittedPart]:
+    def installed(self) -> list[InstalledPart]:
         """On the odometer, or on engine hours if the vehicle has only those."""
         summaries = vehicle_summaries(self.vehicle.pk)
         if not len(summaries):
@@ -78,7 +78,7 @@ class VehicleParts:
             )
             born = rows[meter][-1] if len(rows) else 0.0 if original else np.nan
             fitted_at = time_of(rows["time"][-1]) if len(rows) else None
-            parts.append(FittedPart(place, fitted_at, meter, known(line["last"] - born)))
+            parts.append(InstalledPart(place, fitted_at, meter, known(line["last"] - born)))
         return parts
 
     def wear_cells(self) -> list[WearCell]:

@@ -85,7 +85,7 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
             kit.Column("fitted_at", _("Replaced"), "date", missing=""),
             kit.Column("age", _("Age"), "distance", meter=lambda part: part.meter),
         ],
-        VehicleParts(vehicle).fitted(),
+        VehicleParts(vehicle).installed(),
         note=_("An age needs a meter value at the replacement, or a log kept since the vehicle was new."),
         empty=_("No part is known yet. A job's part lines add them."),
     )
