@@ -61,7 +61,9 @@ def shrink_rates(
     ratio, lower, upper = (each / rate for each in (shape, *gammaincinv(shape, [[tail], [1 - tail]])))
     # The chance of so large a share of the group's events, if the vehicle were like the others.
     chance = np.where(counts > 0, betainc(counts, np.maximum(group_counts - counts, 0) + 1, share), 1.0)
-    stands_out = _discoveries(chance, int(seen.sum())) & (lower > 1) & (ratio >= MATERIAL_RATIO)
+    # Against the others: one of a few vehicles pulls its group's rate up toward its own.
+    material = ratio * (1 - share) >= MATERIAL_RATIO * (1 - ratio * share)
+    stands_out = _discoveries(chance, int(seen.sum())) & (lower > 1) & material
     return Shrunk(group_rate * size, expected * size, ratio, lower, upper, stands_out)
 
 
