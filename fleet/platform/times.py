@@ -51,7 +51,7 @@ def read_day(value: str | date, zone: tzinfo, *, end: bool = False) -> date:
 def write_time(at: datetime, zone: tzinfo, *, date_only: bool = False) -> str:
     """ISO text that `read_time` reads back to the same instant."""
     local = at.astimezone(zone)
-    if date_only and midnight(local.date(), zone) == at.astimezone(UTC):
+    if date_only and midnight(local.date(), zone) == at.astimezone(UTC).replace(microsecond=0):
         return local.date().isoformat()
     return local.isoformat()
 

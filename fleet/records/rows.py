@@ -92,7 +92,10 @@ def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], look
                 continue
         elif isinstance(value, Moment):
             set_date_only(target, column, value.date_only)
-            value = value.at
+            stored = getattr(target, column.field)
+            # One of a date's several readings keeps its microsecond.
+            same_date = value.date_only and stored and stored.replace(microsecond=0) == value.at
+            value = stored if same_date else value.at
         setattr(target, column.field, field.get_default() if value is None else value)
     if errors:
         raise ValidationError(errors)

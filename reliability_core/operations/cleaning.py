@@ -1,47 +1,27 @@
 """Turns everything that one of a vehicle's meters was said to show into its line of lifetime distance."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, group_starts
-from reliability_core.operations.consistency import ROUNDING, StepRule, Steps, heaviest_chain, lasting_drops
-from reliability_core.operations.line import NO_LINE, Line, join_own_zero
+from reliability_core.operations.consistency import ROUNDING, StepRule
+from reliability_core.operations.line import Line, join_own_zero
+from reliability_core.operations.points import Evidence, MeterChanges, Points, Rank
+from reliability_core.operations.series import Series, clean_series
+from reliability_core.operations.trackers import LEAST_POINTS, Verdict, judge_tracker
+
+__all__ = ["CleanMeter", "Drop", "MeterChanges", "Points", "Rank", "clean_meter"]
 
 _APART_S = 0.001  # separates different values that were given for one instant
-
-
-class Rank(IntEnum):
-    """A point's weight in the vote. A reading outweighs two odometers that were noted on jobs."""
-
-    NOTED = 2
-    READING = 5
-    ACCEPTED = 10**7  # a person has vouched for it
-
-
-@dataclass(frozen=True)
-class Points:
-    times: Floats
-    values: Floats
-    date_only: Flags  # the time is the start of a day, anywhere in which the point may lie
-    ranks: Integers
-    counters: Integers  # 0 for the dashboard's meter; else the number of a source with its own zero
-
-
-@dataclass(frozen=True)
-class MeterChanges:
-    """In time order."""
-
-    times: Floats
-    date_only: Flags
-    old: Floats
-    new: Floats
+_NEW_FOR_S = 31 * DAY_S  # before and after commissioning, a meter may really show 0
 
 
 @dataclass(frozen=True)
 class Drop:
-    """A proposed meter change, with the values as the meters showed them."""
+    """A lasting step down or up, proposed as a meter change, with the values as the meters showed them."""
 
     time: float
     old_value: float
@@ -59,41 +39,91 @@ class CleanMeter:
     drops: tuple[Drop, ...]
 
 
-def clean_meter(points: Points, changes: MeterChanges, rule: StepRule) -> CleanMeter:
+def clean_meter(
+    points: Points,
+    changes: MeterChanges,
+    rule: StepRule,
+    *,
+    commissioned_at: float | None = None,
+    summed_trackers: Collection[int] = (),
+) -> CleanMeter:
+    """`summed_trackers` are those that often count from their own fitting, and never say so."""
     count = len(points.times)
-    good, placed_at, expected = np.zeros(count, bool), points.times.copy(), np.full(count, np.nan)
     latest = points.times + DAY_S * points.date_only
-    offsets = np.where(points.counters == 0, _offsets(points, latest, changes), 0.0)
-    values = points.values + offsets
-    possible = values > -ROUNDING  # a meter change can put a value before the vehicle's first kilometre
-    values = np.maximum(values, 0.0)
-    lines: dict[int, Line] = {}
-    drops: tuple[Drop, ...] = ()
+    own_zero = points.counters != 0
+    trackers = np.zeros(count, int) if points.trackers is None else np.where(own_zero, 0, points.trackers)
+    new = commissioned_at is not None and np.abs(points.times - commissioned_at) <= _NEW_FOR_S
+    evidence = Evidence(
+        earliest=points.times,
+        latest=latest,
+        shown=points.values.astype(float),
+        offsets=np.where(own_zero, 0.0, _offsets(points, latest, changes)),
+        ranks=points.ranks,
+        by_hand=~own_zero & ((trackers == 0) | (points.ranks == Rank.ACCEPTED)),
+        may_be_new=own_zero | new,
+        commissioning_known=commissioned_at is not None,
+    )
+    dashboard, counters = _sort_out(evidence, trackers, rule, summed_trackers)
+    counters += [np.flatnonzero(points.counters == each) for each in np.unique(points.counters[own_zero])]
 
-    for counter in np.unique(points.counters) if points.counters.any() else [0] * (count > 0):
-        own = np.flatnonzero((points.counters == counter) & possible)
-        times = _place_in_day(points.times[own], values[own], points.date_only[own])
-        order = np.lexsort((points.ranks[own], values[own], times))
-        own, times = own[order], times[order]
-        steps = Steps(points.times[own], latest[own], values[own], rule)
-        kept = heaviest_chain(steps, points.ranks[own].astype(float))
-        good[own] = kept
-        lines[counter], placed_at[own[kept]] = _line(times[kept], steps.values[kept])
-        suspects = np.flatnonzero((points.counters == counter) & ~good)
-        expected[suspects] = lines[counter].at(points.times[suspects]) - offsets[suspects]
-        if counter == 0 and len(suspects):
-            shown = points.values[own]
-            drops = tuple(
-                Drop(float(points.times[own[first]]), float(shown[last]), float(shown[first]), following)
-                for last, first, following in lasting_drops(steps)
-                if offsets[own[last]] == offsets[own[first]]  # else a change is on record there
-            )
+    good, placed_at, expected = np.zeros(count, bool), points.times.copy(), np.full(count, np.nan)
 
-    line = lines.pop(0, NO_LINE)
+    def draw(series: Series) -> Line:
+        kept, suspects = series.index[series.good], series.index[~series.good]
+        good[kept] = True
+        lifetime = np.maximum(series.values + series.shifts, 0.0)
+        line, placed_at[kept] = _line(series.times[series.good], lifetime[series.good])
+        added = evidence.offsets[suspects] + series.shifts[~series.good]
+        expected[suspects] = line.at(points.times[suspects]) - added
+        return line
+
+    series = _dashboard_series(evidence, dashboard, rule)
+    line = draw(series)
     counts_from_new = len(line) > 0
-    for other in sorted(lines.values(), key=lambda each: (each.times[0], each.values[0], len(each))):
+    others = [draw(clean_series(evidence, index, rule, least_points=LEAST_POINTS)) for index in counters]
+    for other in sorted(filter(len, others), key=lambda each: (each.times[0], each.values[0], len(each))):
         line = join_own_zero(line, other, floor=0.0 if counts_from_new else -np.inf)
-    return CleanMeter(line, counts_from_new, good, placed_at, expected, drops)
+    unjudged = np.flatnonzero(~good & ~dashboard & np.isnan(expected) & ~evidence.may_be_new)
+    expected[unjudged] = (
+        line.at(points.times[unjudged]) - evidence.offsets[unjudged] if counts_from_new else np.nan
+    )
+    rescaled = ~good & (evidence.shown != points.values)
+    expected[rescaled] *= points.values[rescaled] / evidence.shown[rescaled]
+    return CleanMeter(line, counts_from_new, good, placed_at, expected, _drops(evidence, series))
+
+
+def _sort_out(
+    evidence: Evidence, trackers: Integers, rule: StepRule, summed: Collection[int]
+) -> tuple[Flags, list[Integers]]:
+    """The points that show the dashboard's figure, and those of each tracker that has a zero of its own."""
+    dashboard, counters = evidence.by_hand.copy(), []
+    for tracker in np.unique(trackers[trackers != 0]).tolist():
+        index = np.flatnonzero((trackers == tracker) & ~evidence.by_hand)
+        others = _dashboard_series(evidence, dashboard, rule)
+        own = []
+        for part, verdict in judge_tracker(evidence, index, others, rule, may_be_summed=tracker in summed):
+            dashboard[part] = verdict is Verdict.DASHBOARD
+            if verdict is Verdict.OWN_ZERO:
+                own.append(part)
+                evidence.offsets[part], evidence.may_be_new[part] = 0.0, True
+        if own:
+            counters.append(np.concatenate(own))
+    return dashboard, counters
+
+
+def _dashboard_series(evidence: Evidence, chosen: Flags, rule: StepRule) -> Series:
+    # A meter change can put a value before the vehicle's first kilometre.
+    possible = evidence.shown + evidence.offsets > -ROUNDING
+    return clean_series(evidence, np.flatnonzero(chosen & possible), rule)
+
+
+def _drops(evidence: Evidence, series: Series) -> tuple[Drop, ...]:
+    parts = [series.index[part][series.good[part]] for part in series.parts()]
+    shown = evidence.shown
+    return tuple(
+        Drop(float(evidence.earliest[after[0]]), float(shown[before[-1]]), float(shown[after[0]]), len(after))
+        for before, after in pairwise(parts)
+    )
 
 
 def _offsets(points: Points, latest: Floats, changes: MeterChanges) -> Floats:
@@ -107,19 +137,6 @@ def _offsets(points: Points, latest: Floats, changes: MeterChanges) -> Floats:
         looks_new = np.abs(points.values - new) < np.abs(points.values - old)
         offsets[surely_after | (~surely_before & looks_new)] += old - new
     return offsets
-
-
-def _place_in_day(times: Floats, values: Floats, date_only: Flags) -> Floats:
-    """Moves each date-only point behind the timed points of its day that show less."""
-    if date_only.all() or not date_only.any():
-        return times
-    days = np.unique(times[date_only])
-    day = np.searchsorted(days, times, "right") - 1
-    shared = np.flatnonzero((day >= 0) & (times < days[day] + DAY_S))
-    shared = shared[np.lexsort((times[shared], values[shared], day[shared]))]
-    placed = times.copy()
-    placed[shared] = np.where(date_only[shared], np.maximum.accumulate(times[shared]), times[shared])
-    return placed
 
 
 def _line(times: Floats, values: Floats) -> tuple[Line, Floats]:

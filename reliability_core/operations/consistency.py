@@ -1,6 +1,8 @@
 """Finds the largest set of meter points that agree with each other."""
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,8 @@ from reliability_core.operations.arrays import HOUR_S, Flags, Floats, Integers
 
 ROUNDING = 1e-6  # of unit conversions and meter offsets
 _RECENT_POINTS = 64
+_NEIGHBOURS, _SLIP_POINTS, _STRETCHES_AHEAD = 6, 32, 8
+_JITTER_DAYS, _CATCH_UP_DAYS = 0.01, 0.1  # in heavy days: a smaller drop, or jump, is no step
 _FIRST_PIECE, _LARGEST_PIECE = 8, 4096
 _RECORDS_BACK = np.unique(np.geomspace(1, 2**24, 48).astype(int))
 
@@ -21,35 +25,95 @@ class StepRule:
     top_rate_per_h: float
     usual_allowance: float = np.inf
     times_usual_rate: float = 0.0
+    ticks: tuple[float, ...] = ()  # that a counter may count in, rising; each limit allows one
+    heavy_day: float = np.inf  # about the most that one day adds
+    largest: float = np.inf  # that a real meter shows
+    typed_units: tuple[float, ...] = (1,)  # in which people read the meter
+    scales: tuple[float, ...] = ()  # factors that trackers' decoders are known to leave out
+
+    def ticks_of(self, shown: Floats) -> Floats:
+        """The largest tick of which each value is a multiple, or 0."""
+        found = np.zeros(len(shown))
+        for tick in self.ticks:
+            found[np.abs(shown - np.rint(shown / tick) * tick) <= ROUNDING] = tick
+        return found
 
 
-ODOMETER = StepRule(allowance=1, top_rate_per_h=150, usual_allowance=1500, times_usual_rate=5)
-HOUR_METER = StepRule(allowance=0.1, top_rate_per_h=1)
+_MILE = 1.609344
+ODOMETER = StepRule(
+    allowance=1,
+    top_rate_per_h=150,
+    usual_allowance=1500,
+    times_usual_rate=5,
+    ticks=(1, _MILE, 5, 10, 10 * _MILE),
+    heavy_day=1500,
+    largest=9e6,
+    typed_units=(1, _MILE),
+    scales=(1000, 100, 10, 200, 1000 * _MILE, _MILE, 0.1, 0.01, 0.001),
+)
+HOUR_METER = StepRule(
+    allowance=0.1,
+    top_rate_per_h=1,
+    ticks=(0.1, 0.25, 1),
+    heavy_day=24,
+    largest=9e5,
+    scales=(3_600_000, 60_000, 1000, 360_000, 180_000, 3600, 60, 20, 10, 0.1, 1 / 60, 0.001, 1 / 3600),
+)
 
 
 class Steps:
     """Points in time order, each somewhere between `earliest` and `latest`, and which may follow which."""
 
-    def __init__(self, earliest: Floats, latest: Floats, values: Floats, rule: StepRule) -> None:
+    def __init__(
+        self, earliest: Floats, latest: Floats, values: Floats, rule: StepRule, ticks: Floats | None = None
+    ) -> None:
         self.earliest, self.latest, self.values, self.rule = earliest, latest, values, rule
+        self.ticks = rule.ticks_of(values) if ticks is None else ticks
         rises, gaps = np.diff(values), np.diff(earliest)
         moving = (rises > 0) & (gaps > 0)
         self.top_rate = self.usual_rate = rule.top_rate_per_h / HOUR_S
         if rule.times_usual_rate and moving.any():
             rates = rises[moving] / gaps[moving]
             self.usual_rate = rule.times_usual_rate * float(np.median(rates))
+
+    @cached_property
+    def run_edges(self) -> list[int]:
+        """Within a run, every step fits."""
         breaks = np.flatnonzero(~self.fit(slice(None, -1), slice(1, None))) + 1
-        self.run_edges: list[int] = [0, *breaks.tolist(), len(values)]  # within a run, every step fits
+        return [0, *breaks.tolist(), len(self.values)]
+
+    def among(self, chosen: Any, *, usual_rate: float | None = None) -> "Steps":
+        """Some of the points, under the usual rate of all unless another is given."""
+        some = copy(self)
+        vars(some).pop("run_edges", None)
+        some.earliest, some.latest = self.earliest[chosen], self.latest[chosen]
+        some.values, some.ticks = self.values[chosen], self.ticks[chosen]
+        some.usual_rate = self.usual_rate if usual_rate is None else usual_rate
+        return some
+
+    def most_rise(self, gap_s: Floats) -> Floats:
+        rule = self.rule
+        return np.minimum(
+            rule.allowance + self.top_rate * gap_s, rule.usual_allowance + self.usual_rate * gap_s
+        )
 
     def fit(self, first: Any, second: Any) -> Flags:
         """Whether the points at index `second` may follow those at `first`."""
         rise = self.values[second] - self.values[first]
-        gap = self.latest[second] - self.earliest[first]
-        return np.asarray(
-            (rise >= -ROUNDING)
-            & (rise <= self.rule.allowance + self.top_rate * gap)
-            & (rise <= self.rule.usual_allowance + self.usual_rate * gap)
-        )
+        tick = np.maximum(self.ticks[first], self.ticks[second])
+        most = self.most_rise(self.latest[second] - self.earliest[first])
+        # A round value stands for any less than a tick away, so one whole tick back is too much.
+        return np.asarray((rise >= np.minimum(2 * ROUNDING - tick, -ROUNDING)) & (rise <= most + tick))
+
+
+def supported(steps: Steps) -> Flags:
+    """Whether each point fits a few of its neighbours on both sides, as a stray value does not."""
+    before, after = np.zeros((2, len(steps.values)), int)
+    for apart in range(1, _NEIGHBOURS + 1):
+        fits = steps.fit(slice(None, -apart), slice(apart, None))
+        before[apart:] += fits
+        after[:-apart] += fits
+    return np.asarray(np.minimum(before, after) >= _NEIGHBOURS // 2)
 
 
 def heaviest_chain(steps: Steps, weights: Floats) -> Flags:
@@ -110,25 +174,61 @@ def _trace(previous: Integers, last: int) -> Flags:
     return kept
 
 
-def lasting_drops(steps: Steps, least_points: int = 3) -> list[tuple[int, int, int]]:
-    """Likely meter changes: the last point before each, the first after, and how many follow.
+def lasting_steps(steps: Steps, least_points: int = 3) -> list[tuple[int, int, int]]:
+    """Where the meter jumped for good: the last point before, the first after, and how many follow.
 
-    A drop lasts if a rising run follows it, and is neither the start nor the end of a passing fault.
+    A step lasts if a rising run lies on each side, and is neither the start nor the end of a passing fault.
     """
+    edges = np.array(steps.run_edges)
+    if len(edges) <= 2:
+        return []
+    firsts, lasts = edges[:-1], edges[1:] - 1
+    rises = np.cumsum(np.diff(steps.values, prepend=0) > ROUNDING)
+    long = rises[lasts] - rises[firsts] >= least_points - 1
+    long[0] = rises[lasts[0]] > rises[0]  # what lasts is the far side; the records may begin just before
+    firsts, lasts = firsts[long], lasts[long]
+    joined = np.append(False, steps.fit(lasts[:-1], firsts[1:]))
+
     stretches: list[list[int]] = []  # first point, last point, count; stray points between runs are skipped
-    for start, end in zip(steps.run_edges, steps.run_edges[1:], strict=False):
-        if end - start < least_points:
-            continue
-        if stretches and steps.fit(stretches[-1][1], start):
-            stretches[-1][1:] = [end - 1, stretches[-1][2] + end - start]
+    for first, last, fits in zip(firsts.tolist(), lasts.tolist(), joined.tolist(), strict=False):
+        if stretches and (fits or _is_slip(steps, stretches[-1], first, last)):
+            stretches[-1][1:] = [last, stretches[-1][2] + last - first + 1]
         else:
-            stretches.append([start, end - 1, end - start])
-    drops = []
-    for number in range(1, len(stretches)):
-        before, (first, last, count) = stretches[number - 1][1], stretches[number]
-        dropped = steps.values[first + least_points - 1] < steps.values[before]
-        comes_back = number + 1 < len(stretches) and steps.fit(before, stretches[number + 1][0])
-        is_the_return = number > 1 and steps.fit(stretches[number - 2][1], first)
-        if dropped and steps.values[last] > steps.values[first] and not comes_back and not is_the_return:
-            drops.append((before, first, count))
-    return drops
+            stretches.append([first, last, last - first + 1])
+
+    lasting = [True] * len(stretches)  # of the step that leads to each
+    for early, (_, last, count) in enumerate(stretches):
+        between = 0
+        for late in range(early + 2, min(early + _STRETCHES_AHEAD, len(stretches))):
+            first, _, following = stretches[late]
+            between += stretches[late - 1][2]
+            if between < count + following and steps.fit([[last - 1], [last]], [first, first + 1]).any():
+                lasting[early + 1 : late + 1] = [False] * (late - early)
+                break
+    return [
+        (stretches[number - 1][1], first, count)
+        for number, (first, _, count) in enumerate(stretches)
+        if number and lasting[number]
+    ]
+
+
+def _is_slip(steps: Steps, stretch: list[int], first: int, last: int) -> bool:
+    """Whether a few wrong values that passed for good ones explain the step from a stretch to a run."""
+    values, before = steps.values, stretch[1]
+    tail = np.arange(max(before - _SLIP_POINTS, stretch[0]), before + 1)
+    head = np.arange(first, min(first + _SLIP_POINTS, last) + 1)
+    drop = values[before] - values[first]
+    if -_CATCH_UP_DAYS <= drop / steps.rule.heavy_day <= _JITTER_DAYS and steps.rule.heavy_day < np.inf:
+        return True
+    if drop < 0:  # a meter that stood still may be catching up
+        return bool(steps.fit([before - 1, before], [first, first + 1]).any())
+    # A typo that is carried on for a while comes, or goes, with a rise as large as the drop.
+    mended_early = steps.fit(tail[:-1], first) & ((np.diff(values[tail]) >= drop) | (tail[:-1] >= before - 2))
+    mended_late = steps.fit(before, head[1:]) & ((np.diff(values[head]) >= drop) | (head[1:] <= first + 2))
+    return bool(mended_early.any() or mended_late.any() or steps.fit(before - 1, first + 1))
+
+
+def lasting_drops(steps: Steps, least_points: int = 3) -> list[tuple[int, int, int]]:
+    """The lasting steps that lead down."""
+    found = lasting_steps(steps, least_points)
+    return [step for step in found if steps.values[step[1]] < steps.values[step[0]]]

@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import HeldReading, MeterChange, Reading, Source
-from fleet.features.meters.services import NewReading, Outcome, store_readings
+from fleet.features.meters.services import NewReading, Outcome, plan_readings, store_readings, stored_readings
 from fleet.features.meters.sources import change_source
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter
@@ -45,20 +45,20 @@ class ReadingKind(Kind):
     def complete(self, record: Reading, stored: Reading | None) -> None:
         if record.source_id is None:
             record.source = Lookup().find(Source, "")
+        if record.date_only and record.time and record.vehicle_id:
+            record.place_on_date(stored.time if stored else None)
 
     def enter(self, record: Reading, actor: Actor) -> tuple[Reading, EntryOutcome]:
-        self.complete(record, None)
+        if record.source_id is None:
+            record.source = Lookup().find(Source, "")
         check_values(record)
         check_scope(actor, record)
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
-        stored = Reading.objects.filter(
-            vehicle=record.vehicle, time=record.time, source=record.source
-        ).first()
-        if stored is None:
+        sent = NewReading(*(getattr(record, name) for name in NewReading._fields))
+        plan = plan_readings([sent], stored_readings([sent]))
+        if plan.new:
             return save_record(record, actor), EntryOutcome.ADDED
-        sent = NewReading(
-            record.vehicle_id, record.time, record.source_id, record.odometer_km, record.engine_hours
-        )
+        stored = Reading.objects.get(vehicle=record.vehicle, time=plan.keys[0][1], source=record.source)
         (outcome,) = store_readings([sent], new_origin(actor))
         return stored, _OUTCOMES.get(outcome, EntryOutcome.ADDED)
 

@@ -1,3 +1,4 @@
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,6 +15,9 @@ from fleet.platform.times import check_year
 METER_FIELDS: dict[str, str] = {Meter.KM: "odometer_km", Meter.HOURS: "engine_hours"}
 INITIAL_FIELDS: dict[str, str] = {Meter.KM: "initial_odometer_km", Meter.HOURS: "initial_engine_hours"}
 REVIEW_FIELDS: dict[str, str] = {Meter.KM: "odometer_review", Meter.HOURS: "hours_review"}
+
+# A date alone may have several readings. They lie a microsecond apart in its first second, so the key holds.
+NEXT_ON_DATE, LAST_ON_DATE = timedelta(microseconds=1), timedelta(microseconds=999_999)
 
 
 class Source(Named):
@@ -97,6 +101,21 @@ class Reading(MeteredRecord):
     def clean(self) -> None:
         if self.odometer_km is None and self.engine_hours is None:
             raise ValidationError({"odometer_km": _("Give the odometer, the engine hours or both.")})
+
+    def place_on_date(self, stored_time: datetime | None) -> None:
+        """Finds a free time for a date alone. A repeat gets that of its twin, and so is refused."""
+        day = self.time.replace(microsecond=0)
+        same_date = Reading.objects.filter(
+            vehicle=self.vehicle_id, source=self.source_id, time__range=(day, day + LAST_ON_DATE)
+        )
+        others = list(same_date.exclude(pk=self.pk).values_list("time", "odometer_km", "engine_hours"))
+        taken = [time for time, *_values in others]
+        if equal := [time for time, *values in others if values == [self.odometer_km, self.engine_hours]]:
+            self.time = equal[0]
+        elif stored_time and stored_time.replace(microsecond=0) == day and stored_time not in taken:
+            self.time = stored_time
+        else:
+            self.time = max(taken) + NEXT_ON_DATE if day in taken else day
 
 
 class HeldReading(models.Model):

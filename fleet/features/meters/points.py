@@ -1,21 +1,24 @@
 """Gathers the points of one meter from every kind of record, and has the engine clean them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
+from fleet.features.meters.counters import FROM_VEHICLE, SOURCE_KINDS, read_source_name
 from fleet.features.meters.models import INITIAL_FIELDS
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 from fleet.results.rebuild.loading import VehicleRecords
-from reliability_core.operations.arrays import Floats, known
+from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
 from reliability_core.operations.cleaning import Drop, MeterChanges, Points, Rank, clean_meter
 from reliability_core.operations.consistency import HOUR_METER, ODOMETER
 from reliability_core.operations.line import NO_LINE, Line
 
 _RULES = {"km": ODOMETER, "hours": HOUR_METER}
+_STREAM_READINGS, _STREAM_GAP_S = 20, 6 * HOUR_S
 
 
 class Suspect(NamedTuple):
@@ -36,7 +39,9 @@ class MeterHistory:
     drops: tuple[Drop, ...]
 
 
-def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | None) -> MeterHistory:
+def meter_history(
+    records: VehicleRecords, sources: Mapping[int, Source], meter: str, commissioned_s: float | None
+) -> MeterHistory:
     jobs, readings, measurements = records["jobs"], records["readings"], records["measurements"]
     changes = records["meter_changes"].compress(np.isfinite(records["meter_changes"][f"old_{meter}"]))
     changes = changes.take(np.argsort(changes["time"]))
@@ -58,23 +63,29 @@ def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | N
     times = column("time", changes["time"], commissioned_s)
     ranks = np.where(np.arange(len(times)) < noted, Rank.NOTED, Rank.READING)
     ranks[column(f"{meter}_accepted", np.zeros(len(changes), bool), False)] = Rank.ACCEPTED
-    counters = np.zeros(len(times), int)
-    counters[noted : noted + len(readings)] = readings["counter"]
+    date_only = column("date_only", changes["date_only"], True)
+    times[date_only] = times[date_only].round()  # the values of one date are stored microseconds apart
+    counters, trackers = np.zeros((2, len(times)), int)
+    of_readings = slice(noted, noted + len(readings))
+    counters[of_readings], trackers[of_readings], summed = _sources(readings, sources, meter)
     points = Points(
         times[usable],
         column(meter, changes[f"old_{meter}"], initial)[usable],
-        column("date_only", changes["date_only"], True)[usable],
+        date_only[usable],
         ranks[usable],
         counters[usable],
+        trackers[usable],
     )
     swaps = MeterChanges(
         changes["time"], changes["date_only"], changes[f"old_{meter}"], changes[f"new_{meter}"]
     )
-    clean = clean_meter(points, swaps, _RULES[meter])
+    new_at = commissioned_s if records.vehicle.commissioned_on else None  # else it is only the first record
+    clean = clean_meter(points, swaps, _RULES[meter], commissioned_at=new_at, summed_trackers=summed)
     times[usable] = clean.placed_at
 
     suspects = []
-    if len(bad := np.flatnonzero(~clean.good)):
+    # Zeros alone mean that the vehicle has no such meter, which leaves nothing to review.
+    if points.values.any() and len(bad := np.flatnonzero(~clean.good)):
         ids = column("id", changes["id"], records.vehicle.pk)[usable[bad]]
         ends = np.cumsum([len(jobs), len(measurements), len(readings), len(changes)])
         for index, point, record_id in zip(usable[bad].tolist(), bad.tolist(), ids.tolist(), strict=True):
@@ -85,6 +96,42 @@ def meter_history(records: VehicleRecords, meter: str, commissioned_s: float | N
     return MeterHistory(
         clean.line, clean.counts_from_new, times[: len(jobs)], times[len(jobs) : noted], suspects, clean.drops
     )
+
+
+def _sources(
+    readings: Rows, sources_by_id: Mapping[int, Source], meter: str
+) -> tuple[Integers, Integers, set[int]]:
+    """For each reading the engine's `counters` and `trackers`; and which trackers may be sums.
+
+    A named source that gives times of day is judged as a tracker, and so are readings without a source
+    that come more often than anyone would type them.
+    """
+    ids, which, counts = np.unique(readings["source"], return_inverse=True, return_counts=True)
+    timed = 2 * np.bincount(which, ~readings["date_only"], len(ids)) > counts
+    sources = [sources_by_id[pk] for pk in ids.tolist()]
+    named = [read_source_name(source.name) for source in sources]
+    counters = np.array([source.pk * source.own_zero for source in sources], int)
+    trackers, summed = np.zeros(len(ids), int), set()
+    numbers: dict[object, int] = {}
+
+    def trust(at: int) -> tuple[int, int, str]:
+        """Traccar's counters come last, in their order. Of other sources, a sparse one is likelier typed."""
+        own = named[at]
+        return SOURCE_KINDS.index(own[1]) if own else -1, counts[at], sources[at].name
+
+    for at in sorted(range(len(ids)), key=trust):
+        if timed[at] and (sources[at].name or _is_stream(readings["time"][which == at])):
+            # A Traccar device has one hour counter, whichever distance came with it.
+            own = named[at]
+            trackers[at] = numbers.setdefault(own[0] if own and meter == "hours" else at, len(numbers) + 1)
+            if own and (meter == "hours" or own[1] != FROM_VEHICLE):
+                summed.add(int(trackers[at]))
+    unnamed = np.array([not source.name for source in sources], bool)
+    return counters[which], trackers[which] * ~(unnamed[which] & readings["date_only"]), summed
+
+
+def _is_stream(times: Floats) -> bool:
+    return len(times) >= _STREAM_READINGS and bool(np.median(np.diff(np.sort(times))) <= _STREAM_GAP_S)
 
 
 def _kind(jobs: Rows, index: int, ends: Rows) -> str:

@@ -1,6 +1,6 @@
 """What the recompute reads and stores of the meters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fleet.features.meters.models import (
 )
 from fleet.features.meters.points import MeterHistory, Suspect, meter_history
 from fleet.results.calendar import time_of
-from fleet.results.layers import METERS, Rows
+from fleet.results.layers import METERS
 from fleet.results.models import MeterLine
 from fleet.results.queries import RecordTable, flag
 from fleet.results.rebuild.history import History, once_per_vehicle
@@ -36,20 +36,12 @@ _ORIGINAL_BELOW = {"km": ORIGINAL_BELOW_KM, "hours": ORIGINAL_BELOW_HOURS}
 
 
 class _ReadingTable(RecordTable):
-    """`counter` is the source if it counts from its own zero, else 0."""
-
     is_large = True
-
-    def fetch(self, vehicle_ids: Sequence[int], limit: int | None = None) -> Rows:
-        readings = super().fetch(vehicle_ids, limit)
-        sources = Source.objects.filter(own_zero=True, pk__in=np.unique(readings["counter"]).tolist())
-        readings["counter"] *= np.isin(readings["counter"], list(sources.values_list("pk", flat=True)))
-        return readings
 
 
 RECORD_TABLES.add(
     "readings",
-    _ReadingTable(Reading, **record_columns("time"), **METERED, counter=("source", "i8")),
+    _ReadingTable(Reading, **record_columns("time"), **METERED, source=("source", "i8")),
     order=-1,
 )
 RECORD_TABLES.add(
@@ -63,9 +55,17 @@ RECORD_TABLES.add(
 )
 
 
+def _sources_so_far() -> dict[int, Source]:
+    """Filled as they are met, since each tracker has its own."""
+    return {}
+
+
 @once_per_vehicle
 def meters_of(history: History) -> dict[str, MeterHistory]:
-    return {meter: meter_history(history.records, meter, history.commissioned_s) for meter in METERS}
+    sources: dict[int, Source] = history.batch.shared(_sources_so_far)
+    if missing := set(np.unique(history.records["readings"]["source"]).tolist()) - sources.keys():
+        sources |= Source.objects.in_bulk(missing)
+    return {meter: meter_history(history.records, sources, meter, history.commissioned_s) for meter in METERS}
 
 
 def observed_from_new(history: History, meter: str) -> bool:

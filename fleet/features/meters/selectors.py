@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 from django.db.models import F, Sum
 
-from fleet.features.meters.models import MeterChange, SuspectPoint
+from fleet.features.meters.models import MeterChange, ProposedMeterChange, SuspectPoint
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
 from fleet.results.meter_lines import meter_line
@@ -45,6 +45,16 @@ class MeterDisplay:
         return time, float(lifetime) - self._offset(time)
 
     def _offset(self, time: datetime) -> float:
+        """The line also runs on across the lasting steps that nobody has recorded yet."""
+        steps = ProposedMeterChange.objects.filter(vehicle=self.vehicle, meter=self.meter).order_by("time")
+        if not (found := list(steps)):
+            return self._recorded_offset(time)
+        step = next((each for each in reversed(found) if each.time <= time), found[0])
+        shown = step.new_value if step.time <= time else step.old_value
+        lifetime = float(meter_line(self.vehicle.pk, self.meter).reached(step.time.timestamp()))
+        return lifetime - shown + self._recorded_offset(time) - self._recorded_offset(step.time)
+
+    def _recorded_offset(self, time: datetime) -> float:
         changes = MeterChange.objects.filter(vehicle=self.vehicle, time__lte=time)
         return changes.aggregate(lost=Sum(F(f"old_{self.meter}") - F(f"new_{self.meter}")))["lost"] or 0.0
 

@@ -52,8 +52,8 @@ def test_names_are_alike_by_a_typo_but_not_by_a_side_or_number(queue):
 def test_a_merged_vehicle_brings_its_records_and_its_code_still_imports(queue, api, tmp_path):
     files = {
         "vehicles": "code,vin,retired_on\nA.,VIN1,2024-06-01\n",
-        "readings": "vehicle,time,odometer_km\nA,2024-01-01,0\nA,2024-02-01,1000\n"
-        "A.,2024-01-01,0\nA.,2024-02-01,1001\nA.,2024-03-01,2000\n",
+        "readings": "vehicle,time,odometer_km\nA,2024-01-01,0\nA,2024-02-01 08:00,1000\n"
+        "A.,2024-01-01,0\nA.,2024-02-01 08:00,1001\nA.,2024-03-01,2000\n",
         "maintenance": "vehicle,started_at,reference\nA,2024-01-01,M1\nA.,2024-01-01,M1\n",
         "failures": "vehicle,occurred_at,component\nA.,2024-02-10,Pump\n",
     }

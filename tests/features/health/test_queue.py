@@ -12,7 +12,7 @@ from django.utils import timezone
 from fleet.features.health.models import Dismissal
 from fleet.features.jobs.caveats import time_doubt
 from fleet.features.jobs.models import Failure, JobLine
-from fleet.features.meters.models import Reading
+from fleet.features.meters.models import HeldReading, Reading
 from fleet.features.telematics.models.devices import UnknownDevice
 from fleet.features.wear.models import Measurement
 from fleet.platform.models.settings import FleetSettings
@@ -94,7 +94,7 @@ def test_a_bad_correction_changes_nothing(queue, value):
 
 def test_a_recorded_meter_change_wins_back_the_distance(queue, distance):
     drive("A", 90_000, 91_000, 92_000, 93_000, 100, 1100, 2100)
-    assert distance() == 3000
+    assert distance() == 5000
     assert queue.rows("meter-changes", "Last before", "First after") == [("93000.0", "100.0")]
     queue.settle("meter-changes", "record", "93900")
     assert queue.keys("meter-changes") == []
@@ -104,12 +104,21 @@ def test_a_recorded_meter_change_wins_back_the_distance(queue, distance):
 
 @pytest.mark.parametrize(("remedy", "km"), [("keep", 1000), ("prefer", 1100)])
 def test_of_two_values_one_is_chosen_for_good(queue, distance, tmp_path, remedy, km):
-    file = "vehicle,time,odometer_km\nA,2024-01-01,0\nA,2024-02-01,1000\nA,2024-02-01,1100\n"
+    file = "vehicle,time,odometer_km\nA,2024-01-01,0\nA,2024-02-01 08:00,1000\nA,2024-02-01 08:00,1100\n"
     import_text(tmp_path, "readings", file)
     assert queue.rows("held", "In use", "Conflicting value") == [("1000.0", "1100.0")]
     queue.settle("held", remedy)
     import_text(tmp_path, "readings", file)
     assert (queue.rows("held"), distance()) == ([], km)
+
+
+def test_a_held_value_leaves_the_queue_once_it_is_a_second_reading_of_its_date(queue, tmp_path):
+    first = add("readings", vehicle="A", time="2024-02-01", odometer_km=1000)
+    key = {name: getattr(first, name) for name in ("vehicle", "time", "source", "origin")}
+    HeldReading.objects.create(**key, meter="km", value=1100)
+    assert queue.rows("held", "Held") == [("1100.0",)]
+    assert import_text(tmp_path, "readings", "vehicle,time,odometer_km\nA,2024-02-01,1100") == {"added": 1}
+    assert queue.rows("held") == []
 
 
 def test_a_forgotten_repair_is_closed(queue, api):

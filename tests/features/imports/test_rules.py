@@ -117,13 +117,13 @@ def test_days_months_and_clock_changes_are_in_the_fleets_zone(settings, load):
 
 
 def test_a_different_reading_under_one_key_is_held_and_a_missing_meter_is_filled_in(load):
-    load("readings", "vehicle,time,odometer_km\nA,2025-01-02,100")
+    load("readings", "vehicle,time,odometer_km\nA,2025-01-02 08:00,100")
     text = """
         vehicle,time,odometer_km,engine_hours,source
-        A,2025-01-02,100,,
-        A,2025-01-02,101,,
-        A,2025-01-02,,7,
-        A,2025-01-02,102,,pump
+        A,2025-01-02 08:00,100,,
+        A,2025-01-02 08:00,101,,
+        A,2025-01-02 08:00,,7,
+        A,2025-01-02 08:00,102,,pump
     """
     assert load("readings", text) == {"repeated": 1, "held": 1, "updated": 1, "added": 1}
     assert load("readings", text) == {"repeated": 3, "held": 1}

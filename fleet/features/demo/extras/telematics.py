@@ -6,6 +6,7 @@ from random import Random
 
 from fleet.features.demo.models import Simulation
 from fleet.features.demo.roster import BAD_VEHICLE
+from fleet.features.meters.counters import HOURS_ONLY, source_name
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.formats.faults import Fault, from_text
 from fleet.features.telematics.formats.messages import Delivery, Message
@@ -62,7 +63,7 @@ def _unknown_tracker(now: datetime) -> list[Message]:
             format=traccar.FORMAT,
             device=UNKNOWN_TRACKER,
             time=now - timedelta(hours=6 - hour),
-            source=traccar.source_name(UNKNOWN_TRACKER, traccar.HOURS_ONLY),
+            source=source_name(UNKNOWN_TRACKER, HOURS_ONLY),
             counters={"totalDistance": 14.0 * (hour + 1)},
             label="Spare tracker",
         )

@@ -11,7 +11,7 @@ from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.columns.values import Values
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Drafts, in_batches
 from fleet.features.meters.kinds import OWN_ZERO
-from fleet.features.meters.models import HeldReading, Reading, Source
+from fleet.features.meters.models import LAST_ON_DATE, HeldReading, Reading, Source
 from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
@@ -39,11 +39,11 @@ def compare_readings(drafts: Drafts) -> None:
     keys = [values.ranks() for values in columns[:3]]
     for rows in in_batches(np.flatnonzero(ledger.having(RowStatus.PENDING)), keys, _BATCH_ROWS):
         readings = list(map(NewReading._make, zip(*(values.at(rows) for values in columns), strict=True)))
-        stored = stored_readings({each[:3] for each in readings}) if _may_be_stored(readings) else {}
-        plan = plan_readings(readings, {key: values for key, (_pk, values) in stored.items()})
+        stored = stored_readings(readings) if _may_be_stored(readings) else {}
+        plan = plan_readings(readings, stored)
         ledger.fates[rows] = [_FATES[outcome] for outcome in plan.outcomes]
         verdicts = {
-            readings[at][:3]: (int(rows[at]), [values[rows[at]] or "" for values in reviews])
+            plan.keys[at]: (int(rows[at]), [values[rows[at]] or "" for values in reviews])
             for at in np.flatnonzero(reviewed[rows] & (ledger.fates[rows] != RowStatus.HELD)).tolist()
         }
         unreviewed = (0, ["", ""])
@@ -86,7 +86,8 @@ def _set_own_zero(drafts: Drafts) -> None:
 def _may_be_stored(readings: Sequence[NewReading]) -> bool:
     times = [each.time for each in readings]
     vehicle_ids = {each.vehicle_id for each in readings}
-    return Reading.objects.filter(vehicle__in=vehicle_ids, time__range=(min(times), max(times))).exists()
+    span = (min(times), max(times) + LAST_ON_DATE)
+    return Reading.objects.filter(vehicle__in=vehicle_ids, time__range=span).exists()
 
 
 def _stage_edits(

@@ -26,8 +26,8 @@ register_check(
         "meter-changes",
         _("Proposed meter changes"),
         _(
-            "The meter dropped and then ran on steadily. Until the change is recorded, the distance on one"
-            " side of it is lost. Type what the old meter showed when it was taken out, if you know."
+            "The meter dropped or jumped and then ran on steadily. The distance on both sides is counted, but"
+            " none across the step. Type what the old meter showed when it was taken out, if you know."
         ),
         findings.proposed_changes,
         [

@@ -4,13 +4,34 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import (
+    Case,
+    Count,
+    DateTimeField,
+    Exists,
+    ExpressionWrapper,
+    F,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    When,
+)
 from django.db.models.functions import Abs
 
 from fleet.features.health.selectors.impact import RankedFindings, ranked
 from fleet.features.health.selectors.scope import Scope, key_of
 from fleet.features.health.selectors.survey import Survey
-from fleet.features.meters.models import HeldReading, MeterChange, ProposedMeterChange, Reading, SuspectPoint
+from fleet.features.meters.models import (
+    LAST_ON_DATE,
+    HeldReading,
+    MeterChange,
+    ProposedMeterChange,
+    Reading,
+    SuspectPoint,
+)
 from fleet.platform.models.fields import Meter
 from fleet.records.models import Change
 from fleet.results import layers, result_store
@@ -50,8 +71,15 @@ def conflicting_values(scope: Scope) -> QuerySet[Any]:
         When(meter=Meter.KM, then=Subquery(in_use.values("odometer_km"))),
         default=Subquery(in_use.values("engine_hours")),
     )
+    on_its_date = Reading.objects.filter(
+        Q(odometer_km=OuterRef("value")) | Q(engine_hours=OuterRef("value")),
+        vehicle=OuterRef("vehicle"),
+        source=OuterRef("source"),
+        time__gt=OuterRef("time"),
+        time__lte=ExpressionWrapper(OuterRef("time") + LAST_ON_DATE, DateTimeField()),
+    )
     return (
-        scope.own(HeldReading.objects.filter(dismissed=False))
+        scope.own(HeldReading.objects.filter(~Exists(on_its_date), dismissed=False))
         .annotate(key=key_of("pk"), code=F("vehicle__code"), source_name=F("source__name"), stored=stored)
         .filter(Q(stored=None) | ~Q(stored=F("value")))  # else the reading has been corrected to it
         .order_by(Abs(F("value") - F("stored")).desc(nulls_first=True), "pk")

@@ -53,7 +53,7 @@ def read(body: bytes) -> Page:
 
 def _read_status(page: Page, place: int, status: dict[str, Any]) -> Message:
     def meter(name: str, per_unit: float = 1) -> float | None:
-        return page.attempt(place, values.meter, status.get(name.lower()), name, per_unit=per_unit)
+        return page.attempt(place, values.counter, status.get(name.lower()), name, per_unit=per_unit)
 
     electric = status.get("totalenginehours") is None
     return Message(

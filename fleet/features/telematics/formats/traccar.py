@@ -5,19 +5,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.counters import COUNTERS, HOURS_ONLY, source_name
 from fleet.features.telematics.formats import values
 from fleet.features.telematics.formats.documents import read_json
 from fleet.features.telematics.formats.faults import read_faults
 from fleet.features.telematics.formats.messages import Delivery, Message
 
 FORMAT = "traccar"
-COUNTERS = ("obdOdometer", "odometer", "totalDistance")  # in order of preference
-HOURS_ONLY = "hours"
 METRES_PER_KM, MS_PER_HOUR = 1000, 3_600_000
-
-
-def source_name(device: str, counter: str) -> str:
-    return f"traccar {counter} {device}"
+# These decoders give hours, not milliseconds. Traccar's own sum soon passes the limit; a meter never does.
+_IN_HOURS, _MOST_HOURS = ("huasheng", "owntracks"), 200_000
 
 
 def read(body: bytes) -> Delivery:
@@ -37,7 +34,14 @@ def read(body: bytes) -> Delivery:
     attributes = _object(position.get("attributes"))
 
     def meter(name: str, per_unit: float) -> float | None:
-        return delivery.attempt(0, values.meter, attributes.get(name), name, per_unit=per_unit)
+        return delivery.attempt(0, values.counter, attributes.get(name), name, per_unit=per_unit)
+
+    hours = meter("hours", MS_PER_HOUR)
+    if hours and position.get("protocol") in _IN_HOURS and hours * MS_PER_HOUR < _MOST_HOURS:
+        hours = meter("hours", 1)
+    codes = attributes.get("dtcs")
+    if type(codes) in (int, float):  # how many codes there are, not which
+        codes = None
 
     message = Message(
         place=0,
@@ -45,10 +49,10 @@ def read(body: bytes) -> Delivery:
         device=device,
         time=time,
         source=source_name(device, HOURS_ONLY),
-        engine_hours=meter("hours", MS_PER_HOUR),
+        engine_hours=hours,
         # A tracker sends 0 for a counter that it cannot read.
         counters={name: km for name in COUNTERS if name in attributes and (km := meter(name, METRES_PER_KM))},
-        faults=delivery.attempt(0, read_faults, attributes.get("dtcs"), "dtcs") or (),
+        faults=delivery.attempt(0, read_faults, codes, "dtcs") or (),
         label=values.words(sender.get("name"), attributes.get("vin")),
     )
     delivery.messages.append(message)

@@ -18,9 +18,16 @@ from fleet.platform.models.fields import (
     check_text,
 )
 from fleet.platform.times import check_year
+from reliability_core.operations.consistency import ODOMETER
 
 LONGEST_IDENTIFIER = 150  # leaves room in the name of its source
 FIRST_CLOCK_YEAR = 1990  # a clock that was never set starts in 1970 or 1980
+# All bits set (or all but the sign, or the last: "error"), times what decoders multiply a register by.
+_NOT_AVAILABLE = frozenset(
+    register * factor
+    for register in (2**16 - 1, 2**24 - 1, 2**31 - 1, 2**32 - 2, 2**32 - 1)
+    for factor in (1, 5, 10, 100, 125, 1000, 60_000, 180_000, 360_000, 3_600_000)
+)
 _UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 
 
@@ -44,6 +51,14 @@ def meter(value: Any, field: str, *, per_unit: float = 1) -> float | None:
         check_number(number)
         check_not_negative(number)
     return number
+
+
+def counter(value: Any, field: str, *, per_unit: float = 1) -> float | None:
+    """A meter from a vehicle's bus or a tracker, which send a full register for "not available"."""
+    if type(value) in (int, float) and value in _NOT_AVAILABLE:
+        return None
+    number = meter(value, field, per_unit=per_unit)
+    return None if number is not None and number > ODOMETER.largest else number
 
 
 def moment(value: Any, field: str) -> datetime:

@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from fleet.features.meters.counters import COUNTERS, source_name
 from fleet.features.meters.models import Source
 from fleet.features.meters.sources import change_source
-from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.formats.messages import Message
 from fleet.features.telematics.models.devices import Tracker
 from fleet.platform.access import Actor, Permission
@@ -26,9 +26,7 @@ def with_distances(messages: Sequence[Message]) -> list[Message]:
     for message in messages:
         offered[message.device].update(message.counters or ())
     fixed = {
-        device: _tracker(device, min(names, key=traccar.COUNTERS.index))
-        for device, names in offered.items()
-        if names
+        device: _tracker(device, min(names, key=COUNTERS.index)) for device, names in offered.items() if names
     }
     chosen = []
     for message in messages:
@@ -64,4 +62,4 @@ def _tracker(device_id: str, counter: str) -> Tracker:
 
 
 def _source(device_id: str, counter: str) -> Source:
-    return Lookup().find(Source, traccar.source_name(device_id, counter))
+    return Lookup().find(Source, source_name(device_id, counter))
