@@ -10,7 +10,7 @@ ANY_OTHER = "*"
 @dataclass
 class Recipe:
     kind: str
-    columns: dict[str, str] = field(default_factory=dict)  # ours: theirs, or `A+B`; empty to leave ours out
+    columns: dict[str, str] = field(default_factory=dict)  # ours: theirs, `A+B` or `A*B`; empty leaves it out
     constants: dict[str, str] = field(default_factory=dict)
     where: dict[str, list[str]] = field(default_factory=dict)  # theirs: the values to keep
     translations: dict[str, dict[str, str]] = field(default_factory=dict)  # ours: {their code: our value}
@@ -24,6 +24,11 @@ class Recipe:
     encoding: str = ""
     date_order: str = ""
     decimal: str = ""
+    table_at: str = ""  # the row of the header, in a file with several tables
+    cost_per: str = ""  # `line`, or `job` where each line repeats its job's total
+    time_zone: str = ""  # of times without an offset, whatever their headers say
+    fleet_zone: str = ""  # the fleet's zone when these headers were first imported
+    plain_headers: bool = False  # zones in headers and columns of units are ignored, as in release 1.0.0
     create_vehicles: bool = False
     skip_bad_rows: bool = False
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet.features.meters.counters import FROM_VEHICLE, SOURCE_KINDS, read_source_name
-from fleet.features.meters.models import INITIAL_FIELDS
+from fleet.features.meters.models import INITIAL_FIELDS, Source
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 from fleet.results.rebuild.loading import VehicleRecords

@@ -11,7 +11,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from fleet.features.imports.columns.row_log import FATE_LABELS, Report
+from fleet.features.imports.columns.job_totals import COST_PER
+from fleet.features.imports.columns.row_log import STATUS_LABELS, Report
 from fleet.features.imports.files.dates import ORDERS
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.features.imports.files.numbers import MARKS
@@ -22,10 +23,21 @@ from fleet.features.imports.services.runs import import_file, preview_import
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import KINDS
 
 PROGRESS_EVERY_S = 2.0
-_PLAIN_OPTIONS = ("sheet", "encoding", "date_order", "decimal", "lookup_key", "split_column")
+_PLAIN_OPTIONS = (
+    "sheet",
+    "encoding",
+    "date_order",
+    "decimal",
+    "lookup_key",
+    "split_column",
+    "table_at",
+    "time_zone",
+    "cost_per",
+)
 _SWITCHES = ("create_vehicles", "skip_bad_rows")
 
 
@@ -40,15 +52,27 @@ class Command(FleetCommand):
         add("--dry-run", action="store_true", help="report, but store nothing")
         add("--skip-bad-rows", action="store_true", help="store the other rows")
         add("--create-vehicles", action="store_true", help="add the vehicles that are not known")
-        add("--map", **many, metavar="OURS=THEIRS", help="A+B joins or adds up; OURS= leaves it out")
+        add(
+            "--map",
+            **many,
+            metavar="OURS=THEIRS",
+            help="A+B joins or adds up, A*B multiplies; OURS= leaves it out",
+        )
         add("--set", **many, metavar="OURS=VALUE", help="one value for every row")
         add("--where", **many, metavar="THEIRS=V1,V2", help="only the rows with one of these values")
         add("--translate", **many, metavar="OURS:CODE=VALUE", help="the code * stands for any other")
-        add("--guess", action=BooleanOptionalAction, help="know columns by their common names (the default)")
+        add(
+            "--guess",
+            action=BooleanOptionalAction,
+            help="know columns by their names and values (the default)",
+        )
         add("--date-order", choices=ORDERS, help="for dates such as 03/04/2025")
         add("--decimal", choices=MARKS, help="for numbers such as 1,234")
         add("--encoding", help="such as utf-8 or windows-1251")
         add("--sheet", help="of a workbook that has several")
+        add("--table-at", metavar="ROW", help="the row of the header, in a file with several tables")
+        add("--time-zone", metavar="NAME", help="of times without an offset, such as Europe/Kyiv or UTC+2")
+        add("--cost-per", choices=COST_PER, help="job, if each line repeats its job's total")
         add("--lookup", metavar="FILE", help="a second table, whose columns are joined to the rows")
         add("--lookup-on", dest="lookup_key", metavar="THEIRS[=SECOND]", help="the column that joins them")
         add("--split-by", dest="split_column", metavar="THEIRS", help=f"for {SHOP_LOG}: the type of job")
@@ -118,6 +142,7 @@ def _recipe(options: dict[str, Any], saved: SavedMapping | None) -> Recipe:
     recipe = Recipe.from_json(saved.recipe) if saved else Recipe(options["kind"])
     for name in (*_PLAIN_OPTIONS, *_SWITCHES):
         setattr(recipe, name, options[name] or getattr(recipe, name))
+    recipe.fleet_zone = str(FleetSettings.load().zone)
     recipe.guess = recipe.guess if options["guess"] is None else options["guess"]
     recipe.columns |= dict(_pairs(options, "map", "OURS=THEIRS"))
     recipe.constants |= dict(_pairs(options, "set", "OURS=VALUE"))
@@ -190,7 +215,7 @@ def _refusal(report: Report) -> list[str]:
 
 
 def _outcome(report: Report, run: ImportRun | None) -> list[str]:
-    counts = ", ".join(f"{report.counts[name]} {label}" for name, label in FATE_LABELS.items())
+    counts = ", ".join(f"{report.counts[name]} {label}" for name, label in STATUS_LABELS.items())
     lines = [f"{report.rows} rows: {counts}."]
     if report.records:
         lines.append(f"New records: {', '.join(f'{kind} {n}' for kind, n in report.records.items())}.")

@@ -9,6 +9,7 @@ from fleet.features.imports.columns.guessing import guess_columns, is_known_head
 from fleet.features.imports.files import layout, limits
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.tables import read_table
+from fleet.records.kinds import KINDS
 
 FIELDS = ["vehicle", "time", "odometer_km", "engine_hours"]
 
@@ -163,7 +164,7 @@ def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
 )
 def test_common_headers_are_guessed(saved, headers):
     table = read(saved(";".join(headers) + "\nA;2025-01-01;10:00;5\n"))
-    assert guess_columns(table, FIELDS) == {
+    assert guess_columns(table, KINDS["readings"].column).columns == {
         "vehicle": [headers[0]],
         "time": [headers[1], headers[2]],
         "odometer_km": [headers[3]],

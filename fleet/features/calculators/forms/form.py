@@ -17,6 +17,7 @@ from fleet.features.calculators.forms.sheets import (
     RecordSheet,
     Sheet,
     listed,
+    pair_life_sheets,
 )
 from reliability_core.catalogue import Alternatives, InputError, InputField, InputSet, Method, Report
 from reliability_core.catalogue.request_size import refuse_oversized
@@ -34,6 +35,7 @@ class Section:
         self.controls = [
             control for each in inputs.in_form_order() if (control := self._control(each, depth))
         ]
+        pair_life_sheets(self.controls)
         self.chosen: Chosen = {}
 
     def _control(self, declared: InputField | Alternatives, depth: int) -> Control | None:
@@ -202,7 +204,7 @@ class MethodForm:
                     else:
                         sheet.tidy("tidy" in posted)
                 except Unreadable as fault:
-                    sheet.shown_columns[0].refuse(fault.message)
+                    sheet.shown_columns[0].refuse(fault.message, fault.row)
         return form
 
     @property

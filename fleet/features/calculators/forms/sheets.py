@@ -1,12 +1,14 @@
 """The tables of a method's form: a box of lines for each column, filled by typing, pasting or a file."""
 
+import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from fleet.features.calculators.forms import life_tables
 from fleet.features.calculators.forms.cells import Unreadable, as_text, read_cells, split_line
 from fleet.features.calculators.forms.controls import Box, Chosen, Control, box_for
 from fleet.features.imports.files.text import header_key
@@ -14,6 +16,7 @@ from reliability_core.catalogue import InputField, Shape
 
 Cells = dict[str, list[tuple[int, Any]]]  # of one record, by key: row and value. Under "" is its first row.
 _INDEX = re.compile(r"\[(\d+)\]")
+_SMALL_WORDS = frozenset({"a", "at", "by", "for", "in", "of", "or", "the", "to"})
 _HEADING = re.compile(r"[^\W\d_]")
 
 
@@ -36,6 +39,7 @@ def _entry_shape(shape: Shape) -> Shape:
 class Sheet(Control):
     template = "calculators/sheet.html"
     is_grid = False
+    life_sheets: "tuple[Sheet, Sheet] | None" = None  # of failures and of suspensions, if this is one of them
 
     def __init__(self, title: str, columns: list[Box], help_text: str = "") -> None:
         self.title, self.columns, self.help = title, columns, help_text
@@ -62,12 +66,34 @@ class Sheet(Control):
         """
         for start, box in enumerate(columns := self.shown_columns):
             lines = lines_of(box)
-            if len(lines) > 1 and (just_pasted or "\t" in box.text or ";" in box.text):
+            if self._has_commas_between_cells(lines):
+                self.take(list(csv.reader(lines, skipinitialspace=True)), start)
+            elif len(lines) > 1 and (just_pasted or "\t" in box.text or ";" in box.text):
                 self.take([re.split("[\t;]", line) for line in lines], start)
             elif len(lines) == 1 and "\t" in box.text and len(columns) > 1:
                 self.take([lines[0].split("\t")], start)
             elif len(lines) == 1 and not _HEADING.match(lines[0].strip()):
                 _write(box, split_line(lines[0]))
+
+    def _has_commas_between_cells(self, lines: list[str]) -> bool:
+        """Only under headings that say so: without them, `5,1` is one number."""
+        if len(lines) < 2 or not _HEADING.match(lines[0].strip('" ')) or re.search("[\t;]", "".join(lines)):
+            return False
+        headings = next(csv.reader([lines[0][:1000]], skipinitialspace=True))
+        return any(life_tables.names_a_status(each) or self._box_named(each) for each in headings[1:])
+
+    def _box_named(self, heading: str) -> Box | None:
+        """The box of that name, else the only one whose name shares the most words with it."""
+        key = header_key(heading)
+        if exact := [box for box in self.shown_columns if key in map(header_key, _names(box))]:
+            return exact[0]
+        words = set(key.split()) - _SMALL_WORDS
+        shared = [len(words.intersection(header_key(box.label).split())) for box in self.shown_columns]
+        return (
+            self.shown_columns[shared.index(max(shared))]
+            if shared.count(max(shared)) == 1 and max(shared)
+            else None
+        )
 
     def load(self, rows: list[list[str]]) -> None:
         """A file replaces the whole table."""
@@ -76,16 +102,22 @@ class Sheet(Control):
         self.take(rows)
 
     def take(self, rows: list[list[str]], start: int = 0) -> None:
-        """Columns go where their headings say if all of them are known, and otherwise in order."""
+        """Columns go where their headings say and the others in order."""
         boxes = self.shown_columns[start:]
         headings = rows[0] if _are_headings(rows) else []
         body = list(zip_longest(*rows[bool(headings) :], fillvalue=""))
         while body and not "".join(body[-1]).strip():
             body.pop()
-        names = {header_key(name): box for box in self.shown_columns for name in _names(box)}
-        named = [names.get(header_key(heading)) for heading in headings[: len(body)]]
-        if named and all(named):
-            boxes = [box for box in named if box]
+        if self.life_sheets and (lives := life_tables.split_by_status(headings, list(body))):
+            for sheet, columns in zip(self.life_sheets, lives, strict=True):
+                for box, cells in zip(sheet.columns, [*columns, ()], strict=False):
+                    _write(box, [cell.strip() for cell in cells])
+            return
+        named = [self._box_named(heading) for heading in headings[: len(body)]]
+        paths = [box.path for box in named if box]
+        if paths and len(set(paths)) == len(paths):
+            others = iter([box for box in boxes if box.path not in paths])
+            boxes = list(filter(None, (box or next(others, None) for box in named))) + list(others)
         if len(body) > len(boxes):
             message = _("The table has %(found)d columns, and there is room for %(room)d.")
             boxes[0].refuse(message % {"found": len(body), "room": len(boxes)})
@@ -107,6 +139,14 @@ class Sheet(Control):
     def _given(self, field: InputField, values: list[Any], chosen: Chosen) -> dict[str, Any]:
         """An empty list is sent only where one is required, so that the method can say if it will do."""
         return {field.name: values} if values or field.about.required_when.holds(chosen) else {}
+
+
+def pair_life_sheets(controls: Iterable[Control]) -> None:
+    """Lets one table with a column of statuses fill both the failures and the suspensions."""
+    sheets = {each.columns[0].path: each for each in controls if isinstance(each, ListSheet)}
+    if "failures" in sheets and "suspensions" in sheets:
+        pair = sheets["failures"], sheets["suspensions"]
+        pair[0].life_sheets = pair[1].life_sheets = pair
 
 
 def _are_headings(rows: list[list[str]]) -> bool:

@@ -31,7 +31,7 @@ class RowStatus(IntEnum):
     REJECTED = 6
 
 
-FATE_LABELS = {
+STATUS_LABELS = {
     "added": gettext_lazy("added"),
     "updated": gettext_lazy("updated"),
     "repeated": gettext_lazy("repeated"),
@@ -60,28 +60,28 @@ class RowLog:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.fates = np.zeros(len(table), dtype=np.int8)
+        self.statuses = np.zeros(len(table), dtype=np.int8)
         self.faults: dict[int, str] = {}
         self.labels: dict[str, str] = {}  # a model field: how a message names it
         self.records: Counter[str] = Counter()
         self._notes: dict[str, list[int]] = {}
 
-    def having(self, *fates: RowStatus) -> NDArray[np.bool_]:
-        return np.isin(self.fates, fates)
+    def having(self, *statuses: RowStatus) -> NDArray[np.bool_]:
+        return np.isin(self.statuses, statuses)
 
     def settle(self, rows: list[int], status: RowStatus) -> None:
         """Gives the status to those of the rows that have none yet."""
-        self.fates[rows] = np.where(self.fates[rows], self.fates[rows], status)
+        self.statuses[rows] = np.where(self.statuses[rows], self.statuses[rows], status)
 
     def filter_out(self, mask: NDArray[np.bool_], why: str) -> None:
         if len(rows := np.flatnonzero(mask & self.having(RowStatus.PENDING))):
-            self.fates[rows] = RowStatus.FILTERED
+            self.statuses[rows] = RowStatus.FILTERED
             self.note(why, rows.tolist())
 
     def reject(self, rows: Iterable[int], field_name: str, message: str) -> None:
         fault = f"{self.labels.get(field_name, field_name)}: {message}" if field_name else message
         for row in rows:
-            self.fates[row] = RowStatus.REJECTED
+            self.statuses[row] = RowStatus.REJECTED
             self.faults[row] = f"{self.faults[row]} {fault}" if row in self.faults else fault
 
     def reject_for(self, rows: Iterable[int], error: ValidationError) -> None:
@@ -94,10 +94,10 @@ class RowLog:
         self._notes.setdefault(text, []).extend(rows)
 
     def report(self) -> Report:
-        counts = np.bincount(self.fates, minlength=len(RowStatus)).tolist()
+        counts = np.bincount(self.statuses, minlength=len(RowStatus)).tolist()
         return Report(
             rows=len(self.table),
-            counts={name: counts[RowStatus[name.upper()]] for name in FATE_LABELS},
+            counts={name: counts[RowStatus[name.upper()]] for name in STATUS_LABELS},
             records=dict(+self.records),
             notes=[f"{text} {self._name_rows(rows)}".strip() for text, rows in self._notes.items()],
             faults=[(self.number(row), self.faults[row]) for row in sorted(self.faults)[:FAULTS_SHOWN]],

@@ -1,5 +1,6 @@
 """Turns the mapped cells into typed values, and checks them by the rules of the models' fields."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,22 +13,22 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.features.imports.columns.guessing import distance_unit, is_in_thousands
+from fleet.features.imports.columns import job_totals, zones
+from fleet.features.imports.columns.header_words import distance_unit, is_in_thousands, unit_size
 from fleet.features.imports.columns.mapping import (
-    NUMBER_TYPES,
-    TIME_TYPES,
     Source,
     cells_of,
     columns_of,
     our_name,
     translated,
 )
-from fleet.features.imports.columns.row_log import RowLog, RowStatus
+from fleet.features.imports.columns.profiles import NUMBER_TYPES, TIME_TYPES
+from fleet.features.imports.columns.row_log import REJECTED_HEADERS, RowLog, RowStatus
 from fleet.features.imports.files import vocabulary as known
 from fleet.features.imports.files.columns import CellError, Column, Parsed, Rows, notes_on_blanks, objects
-from fleet.features.imports.files.dates import Moment, order_of_columns, parse_dates
+from fleet.features.imports.files.dates import YEARS_AHEAD, Moment, order_of_columns, parse_dates
 from fleet.features.imports.files.errors import FileRefusedError
-from fleet.features.imports.files.numbers import Quantity, mark_of_columns, parse_numbers, parse_sums
+from fleet.features.imports.files.numbers import Quantity, mark_of_columns, parse_numbers, parse_terms
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
@@ -45,6 +46,7 @@ _HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
 _MONEY = Quantity({}, money=True)
 _PLAIN = Quantity({})
 _MOST_THOUSAND_KM = 5000  # a column that is mostly above this holds plain km, whatever its header says
+_YEARS_AHEAD_OF_A_BEGINNING = 2  # a vehicle commissioned in `46` is old, not on order
 _KEPT_AS_TEXT = re.compile(r'="([\w-]+)"')  # how programs stop a spreadsheet from reading 007 as 7
 
 
@@ -67,6 +69,11 @@ class Values:
     def changed(self, change: Callable[[Any], Any]) -> "Values":
         return Values(objects([None if each is None else change(each) for each in self.distinct]), self.codes)
 
+    def split(self, ways: NDArray[Any], changes: list[Callable[[Any], Any]]) -> "Values":
+        """Each row's value, changed in the way that `ways` picks for that row."""
+        distinct = np.concatenate([self.changed(change).distinct for change in changes])
+        return Values(distinct, self.codes + ways.astype(np.int32) * len(self.distinct))
+
     def ranks(self) -> NDArray[np.integer]:
         """For each row, its value's place in sorted order; -1 for none."""
         order = {value: at for at, value in enumerate(sorted(set(self.distinct.tolist()) - {None}))}
@@ -77,14 +84,15 @@ Typed = dict[str, Values]  # by model field
 
 
 class ValueReader:
-    def __init__(self, table: Table, recipe: Recipe, ledger: RowLog, zone: tzinfo) -> None:
-        self.table, self.recipe, self.ledger, self.zone = table, recipe, ledger, zone
-        self.wanted = ledger.having(RowStatus.PENDING)
+    def __init__(self, table: Table, recipe: Recipe, row_log: RowLog, zone: tzinfo) -> None:
+        self.table, self.recipe, self.row_log, self.zone = table, recipe, row_log, zone
+        self.wanted = row_log.having(RowStatus.PENDING)
         self.kind = KINDS["failures" if recipe.kind == SHOP_LOG else recipe.kind]
         self.order_of_file = cache(lambda: order_of_columns(table.columns.values()))
         self.mark_of_file = cache(lambda: mark_of_columns(table.columns.values()))
         self.sources: list[Source] = []  # those that were used
         self.typed: Typed = {}
+        self._starts: dict[str, Values] = {}  # as moments, by the header of their date
 
     def read(self, sources: list[Source]) -> Typed:
         names = {source.name for source in sources}
@@ -92,36 +100,105 @@ class ValueReader:
             if our_name(name, self.recipe.kind) not in names:
                 message = _("%(name)s has translations, but no column. Name it with --map %(name)s=COLUMN.")
                 raise FileRefusedError(message % {"name": name})
+        if self.kind.name == "readings":
+            self._skip_rows_without_a_meter(sources)
         for source in sources:
+            for note in source.notes:
+                self.row_log.note(note)
             self._read(source)
         return self.typed
 
+    def _skip_rows_without_a_meter(self, sources: list[Source]) -> None:
+        """Such as a fill for which nobody noted the odometer."""
+        empty = self.wanted.copy()
+        for source in (each for each in sources if each.column.name in ("odometer_km", "engine_hours")):
+            empty &= cells_of(self.table, source).where(lambda text: text.lower() in {"", *known.BLANK_WORDS})
+        self.row_log.filter_out(empty, _("Rows without a meter value were skipped."))
+        self.wanted &= ~empty
+
     def _read(self, source: Source) -> None:
         column = source.column
-        cells = translated(cells_of(self.table, source).only(self.wanted), source, self.recipe, self.ledger)
+        cells = translated(cells_of(self.table, source).only(self.wanted), source, self.recipe, self.row_log)
+        if column.name == "cost" and "reference" in self.typed:
+            cells = self._once_for_each_job(cells, source)
         parsed = self._parse(cells, source)
         if source.guessed and not self._is_needed(column) and _mostly_faulty(cells, parsed):
             message = _("%(column)s was not used: its name suggests %(name)s, but its values do not.")
-            self.ledger.note(message % {"column": quoted(str(source)), "name": source.name})
+            self.row_log.note(message % {"column": quoted(str(source)), "name": source.name})
             return
         self.sources.append(source)
         plain = source.headers in ((), (source.name,))
-        self.ledger.labels[column.field] = source.name + ("" if plain else f" ({quoted(str(source))})")
+        self.row_log.labels[column.field] = source.name + ("" if plain else f" ({quoted(str(source))})")
         self._note_unit(source)
         for note in parsed.notes:
-            self.ledger.note(note)
+            self.row_log.note(note)
         values = Values(objects(parsed.values), cells.codes)
         if column.type is Type.END and {each.span for each in parsed.values if each} >= {"day", "instant"}:
             message = _("In %(column)s, dates without a time were read as lasting to the end of that day.")
-            self.ledger.note(message % {"column": quoted(str(source))})
+            self.row_log.note(message % {"column": quoted(str(source))})
         if column.type in TIME_TYPES:
             if column.required and hasattr(self.kind.model, DATE_ONLY):
                 self.typed[DATE_ONLY] = values.changed(_has_no_time)
             elif column.type is Type.END:
                 self.typed[ENDS_ON_A_DATE] = values.changed(_has_no_time)
+            values = self._past_midnight(values, source)
+            values = self._in_their_zones(values, source)
             values = values.changed(partial(_place_in_time, type_=column.type, zone=self.zone))
-        self._check(values, parsed.faults, column)
+        # Splitting a column's values repeats them, each time in the same order.
+        starts = range(0, len(values.distinct), max(len(parsed.values), 1))
+        self._check(
+            values, {at + place: why for at in starts for place, why in parsed.faults.items()}, column
+        )
         self.typed[column.field] = self._either_unit(values, column)
+
+    def _once_for_each_job(self, cells: Column, source: Source) -> Column:
+        if self.recipe.cost_per == "line" or (self.recipe.plain_headers and not self.recipe.cost_per):
+            return cells
+        vehicles, references = self.typed["vehicle"], self.typed["reference"]
+        jobs = vehicles.codes.astype(np.int64) * len(references.distinct) + references.codes
+        jobs[~references.filled()] = -1
+        repeats = job_totals.repeated_totals(cells, jobs, str(source), stated=self.recipe.cost_per == "job")
+        if repeats.any():
+            message = _("%(column)s repeats a job's total on each of its lines, and was counted once.")
+            self.row_log.note(message % {"column": quoted(str(source))})
+        return cells.only(~repeats)
+
+    def _past_midnight(self, moments: Values, source: Source) -> Values:
+        """Where one date serves both times of day, an end before its start is on the next day."""
+        if len(source.headers) != 2:
+            return moments
+        if source.column.type is Type.START:
+            self._starts[source.headers[0]] = moments
+        if source.column.type is not Type.END or not (starts := self._starts.get(source.headers[0])):
+            return moments
+        rows = np.flatnonzero(moments.filled() & starts.filled())
+        later = np.zeros(len(moments.codes), dtype=bool)
+        later[rows] = [
+            end.span == "instant" and end.start.time() < start.start.time()
+            for start, end in zip(starts.at(rows), moments.at(rows), strict=True)
+        ]
+        if later.any():
+            message = _("An end with an earlier time of day than its start was taken as on the next day.")
+            self.row_log.note(message, np.flatnonzero(later).tolist())
+        return moments.split(
+            later, [lambda same: same, lambda end: Moment(end.start + timedelta(1), end.span)]
+        )
+
+    def _in_their_zones(self, moments: Values, source: Source) -> Values:
+        """Gives times without an offset the zone that the recipe, their header or their row names."""
+        if not any(each and each.span == "instant" and not each.start.tzinfo for each in moments.distinct):
+            return moments
+        names, found = zones.of_rows(self.table, source.headers, self.recipe, self.zone)
+        for zone in found:
+            if str(zone) != str(self.zone):
+                message = _(
+                    "Times in %(column)s were read in the zone %(zone)s, which is not the fleet's."
+                    " The step File, or --time-zone, changes that."
+                )
+                self.row_log.note(message % {"column": quoted(str(source)), "zone": zone})
+        if all(str(zone) == str(self.zone) for zone in found):
+            return moments
+        return moments.split(names.codes, [partial(_in_zone, zone=zone) for zone in found])
 
     def _is_needed(self, column: kinds.Column) -> bool:
         return column.required or self.kind.name == "readings"
@@ -129,9 +206,18 @@ class ValueReader:
     def _note_unit(self, source: Source) -> None:
         unit = "miles" if source.name.endswith("_miles") else "km"
         stated = distance_unit(str(source))
-        if source.column.type is Type.KM and stated != unit and (source.guessed or stated):
+        if source.unit_header:
+            message = _("%(column)s was read in the unit that %(units)s gives for each row.")
+            self.row_log.note(message % {"column": quoted(str(source)), "units": quoted(source.unit_header)})
+        elif self._unit_size(source) != 1:
+            message = _("%(column)s was converted from the unit that its name gives.")
+            self.row_log.note(message % {"column": quoted(str(source))})
+        elif source.column.type is Type.KM and stated != unit and (source.guessed or stated):
             message = _("%(column)s was read in km.") if unit == "km" else _("%(column)s was read in miles.")
-            self.ledger.note(message % {"column": quoted(str(source))})
+            self.row_log.note(message % {"column": quoted(str(source))})
+
+    def _unit_size(self, source: Source) -> float:
+        return 1.0 if self.recipe.plain_headers else unit_size(source.column.name, str(source))
 
     def _parse(self, cells: Column, source: Source) -> Parsed:
         column = source.column
@@ -141,6 +227,8 @@ class ValueReader:
                 header=str(source),
                 stated_order=self.recipe.date_order,
                 order_of_file=self.order_of_file,
+                optional=not column.required,
+                years_ahead=_YEARS_AHEAD_OF_A_BEGINNING if column.type is Type.DAY else YEARS_AHEAD,
             )
         if column.type in NUMBER_TYPES:
             return self._parse_numbers(cells, source)
@@ -155,16 +243,20 @@ class ValueReader:
         return parsed
 
     def _parse_numbers(self, cells: Column, source: Source) -> Parsed:
+        size = self._unit_size(source)
+        # A file of rejected rows has commas between its cells, whatever their own file had.
+        delimiter = ";" if REJECTED_HEADERS[0] in self.table.columns else self.table.delimiter
         parse = partial(
             parse_numbers,
             header=str(source),
             quantity=_quantity(source.column),
-            scale=KM_PER_MILE if source.name == source.column.miles_name else 1.0,
+            scale=KM_PER_MILE if source.name == source.column.miles_name and size == 1 else size,
             stated_mark=self.recipe.decimal,
             mark_of_file=self.mark_of_file,
-            delimiter=self.table.delimiter,
+            delimiter=delimiter,
         )
-        parsed = parse_sums(cells, parse) if source.is_sum else parse(cells)
+        combine: Any = math.prod if source.is_product else sum
+        parsed = parse_terms(cells, parse, combine) if source.has_terms else parse(cells)
         if source.column.type is Type.KM and is_in_thousands(str(source)):
             amounts = [amount for amount in parsed.values if amount]
             if amounts and np.median(amounts) < _MOST_THOUSAND_KM:
@@ -207,14 +299,14 @@ class ValueReader:
                 faults[place] = " ".join(error.messages)
                 values.distinct[place] = None
         for row in np.flatnonzero(self.wanted & np.isin(values.codes, list(faults))).tolist():
-            self.ledger.reject([row], column.field, faults[values.codes[row]])
+            self.row_log.reject([row], column.field, faults[values.codes[row]])
 
     def _either_unit(self, values: Values, column: kinds.Column) -> Values:
         """A file may have a column in km and one in miles, with one of them filled in each row."""
         if (other := self.typed.get(column.field)) is None:
             return values
         both = np.flatnonzero(values.filled() & other.filled()).tolist()
-        self.ledger.reject(both, column.field, _("Give this in km or in miles, not both."))
+        self.row_log.reject(both, column.field, _("Give this in km or in miles, not both."))
         codes = np.where(values.filled(), values.codes + len(other.distinct), other.codes)
         return Values(np.concatenate([other.distinct, values.distinct]), codes)
 
@@ -248,6 +340,12 @@ def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:
 
 def _has_no_time(moment: Moment) -> bool:
     return moment.span != "instant"
+
+
+def _in_zone(moment: Moment, *, zone: tzinfo) -> Moment:
+    if moment.span != "instant" or moment.start.tzinfo:
+        return moment
+    return Moment(times.instant(moment.start, zone), moment.span)
 
 
 def _place_in_time(moment: Moment, *, type_: Type, zone: tzinfo) -> Any:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.files.columns import CellError, Column, Parsed, notes_on_blanks
@@ -53,7 +54,11 @@ _SERIAL_ZERO = dt.datetime.combine(dt.date(1899, 12, 30), dt.time.min)
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?", re.ASCII)  # seconds or milliseconds, from 2001 to 2033
 # Only after a whole date can `8.30` or `8-30` be a time of day.
 _DOTTED_CLOCK = re.compile(r"^(\d{1,4}([-/.])\w{1,3}\2\d{1,4},? \d\d?)[.-](\d\d)(?:[.-](\d\d))?\b")
-_SHORT_YEAR = re.compile(r"\d\d?([-/.])\d\d?\1\d\d\b")
+_SHORT_YEAR = re.compile(r"\d\d?([-/. ])\w{1,9}\1\d\d\b(?!:)")
+_ORDER_IN_HEADER = {"dmy": re.compile(r"\bdd?\W?mm?\W?yy"), "mdy": re.compile(r"\bmm?\W?dd?\W?yy")}
+# What databases and spreadsheets write for a date that is not set, besides the years from 2999.
+_UNSET_DAYS = frozenset({(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)})
+YEARS_AHEAD = 20  # a two-digit year that would lie further ahead is of the last century
 _NO_VALUE = frozenset({"-", "–", "—", "null", "0000-00-00", "0000-00-00 00:00:00"})
 
 
@@ -64,14 +69,28 @@ class Moment(NamedTuple):
     span: Span
 
 
+class _Style(NamedTuple):
+    """What a column's cells leave unsaid."""
+
+    order: str
+    last_year: int  # that two digits can mean
+    serials: bool = False
+
+
 def parse_dates(
-    column: Column, *, header: str, stated_order: str = "", order_of_file: Callable[[], str] = lambda: ""
+    column: Column,
+    *,
+    header: str,
+    stated_order: str = "",
+    order_of_file: Callable[[], str] = lambda: "",
+    optional: bool = False,
+    years_ahead: int = YEARS_AHEAD,
 ) -> Parsed:
     """Moments. Forms that can be read in one way only, such as ISO dates and times, may be mixed."""
     notes = []
     order = stated_order or _order_shown(column.texts, header)
     if not order and (example := _doubtful(column.texts)):
-        order = order_of_file() or _order_by_custom(example, header)
+        order = _order_named(header) or order_of_file() or _order_by_custom(example, header)
         note = _("In %(column)s, %(text)s was read day first.")
         if order == "mdy":
             note = _("In %(column)s, %(text)s was read month first.")
@@ -82,12 +101,40 @@ def parse_dates(
     if serials:
         note = _("The numbers in %(column)s were read as spreadsheet dates.")
         notes.append(note % {"column": quoted(header)})
-    parsed = Parsed.by(lambda text: _read(text, order or "dmy", serials), column.texts)
+    style, unset = _Style(order or "dmy", timezone.now().year + years_ahead, serials), set()
+
+    def read(text: str) -> Moment | None:
+        moment = _read(text, style)
+        if moment and optional and _is_unset(moment.start):
+            unset.add(text.lower())
+            return None
+        if moment and not 1900 <= moment.start.year <= 2200:
+            raise CellError(_("%(text)s is not in the years 1900 to 2200.") % {"text": quoted(text)})
+        return moment
+
+    parsed = Parsed.by(read, column.texts)
     if serials:
         _find_midnights(column.texts, parsed)
     parsed.notes = notes + _note_on_short_years(column, header, parsed)
-    parsed.notes += notes_on_blanks(column, header, _NO_VALUE)
+    parsed.notes += notes_on_blanks(column, header, _NO_VALUE) + notes_on_blanks(column, header, unset)
     return parsed
+
+
+def rough_dates(texts: list[str], order: str = "") -> Parsed:
+    """Moments for judging a column. It asks nothing: a doubtful order is taken as given, else day first."""
+    order = next(iter(_examples_by_order(texts)), order or "dmy")
+    style = _Style(order, timezone.now().year + YEARS_AHEAD, serials=True)
+    parsed = Parsed.by(lambda text: _read(text, style), texts)
+    parsed.values = [None if each and _is_unset(each.start) else each for each in parsed.values]
+    return parsed
+
+
+def _is_unset(day: dt.date) -> bool:
+    return day.year >= 2999 or (day.year, day.month, day.day) in _UNSET_DAYS
+
+
+def _order_named(header: str) -> str:
+    return next((order for order, form in _ORDER_IN_HEADER.items() if form.search(header.lower())), "")
 
 
 def order_of_columns(columns: Iterable[Column]) -> str:
@@ -132,11 +179,13 @@ def _find_midnights(texts: list[str], parsed: Parsed) -> None:
 
 def _note_on_short_years(column: Column, header: str, parsed: Parsed) -> list[str]:
     """Nothing in `25-03-14` shows its century, or that the year comes last."""
-    for text, moment in zip(column.texts[:20], parsed.values, strict=False):
-        if moment and _SHORT_YEAR.match(text):
-            note = _("In %(column)s, %(text)s was read as %(date)s.")
-            return [note % {"column": quoted(header), "text": quoted(text), "date": moment.start.date()}]
-    return []
+    pairs = zip(column.texts[:2000], parsed.values, strict=False)
+    short = [(moment.start.date(), text) for text, moment in pairs if moment and _SHORT_YEAR.match(text)]
+    if not short:
+        return []
+    day, text = next((each for each in short if each[0].year < 2000), short[0])
+    note = _("In %(column)s, %(text)s was read as %(date)s.")
+    return [note % {"column": quoted(header), "text": quoted(text), "date": day}]
 
 
 def _numeric_dates(texts: Iterable[str]) -> Iterable[tuple[str, int, int]]:
@@ -182,30 +231,26 @@ def _order_by_custom(example: str, header: str) -> str:
     )
 
 
-def _read(text: str, order: str, serials: bool) -> Moment | None:
+def _read(text: str, style: _Style) -> Moment | None:
     if text.lower() in _NO_VALUE:
         return None
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":
             moment = Moment(dt.datetime.fromisoformat(text), "day" if len(text) == 10 else "instant")
         elif usual := _USUAL.fullmatch(text):
-            moment = Moment(_read_day(usual[1], order) + _read_time_of_day(usual[2]), "instant")
+            moment = Moment(_read_day(usual[1], style) + _read_time_of_day(usual[2]), "instant")
         elif _UNIX_TIME.fullmatch(text):
             moment = Moment(dt.datetime.fromtimestamp(float(f"{text[:10]}.{text[10:]}"), dt.UTC), "instant")
         else:
-            moment = _read_written(
-                " ".join(unicodedata.normalize("NFKC", text).lower().split()), order, serials
-            )
+            moment = _read_written(" ".join(unicodedata.normalize("NFKC", text).lower().split()), style)
     except (ValueError, KeyError, OverflowError):
         raise CellError(_("%(text)s is not a readable date.") % {"text": quoted(text)}) from None
-    if not 1900 <= moment.start.year <= 2200:
-        raise CellError(_("%(text)s is not in the years 1900 to 2200.") % {"text": quoted(text)})
     return moment
 
 
 @lru_cache(maxsize=20_000)
-def _read_day(text: str, order: str) -> dt.datetime:
-    return _read_date(text, order).start
+def _read_day(text: str, style: _Style) -> dt.datetime:
+    return _read_date(text, style).start
 
 
 @lru_cache(maxsize=90_000)
@@ -215,19 +260,19 @@ def _read_time_of_day(text: str) -> dt.timedelta:
     return _at_clock(_SERIAL_ZERO, clock) - _SERIAL_ZERO
 
 
-def _read_written(text: str, order: str, serials: bool) -> Moment:
+def _read_written(text: str, style: _Style) -> Moment:
     if compact := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z|[-+]\d{4})?", text):
         text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
     text = _DOTTED_CLOCK.sub(lambda found: f"{found[1]}:{found[3]}:{found[4] or '00'}", text)
     clock = _CLOCK.search(text)
     written = text[: clock.start()] if clock else text
-    if serials and _is_serial(written):
+    if style.serials and _is_serial(written):
         days = float(written.replace(",", "."))
         date = Moment(
             _SERIAL_ZERO + dt.timedelta(seconds=round(days * 86400)), "instant" if days % 1 else "day"
         )
     else:
-        date = _read_date(_FILLER.sub("", written), order)
+        date = _read_date(_FILLER.sub("", written), style)
     if not clock:
         return date
     if date.span != "day":
@@ -235,7 +280,7 @@ def _read_written(text: str, order: str, serials: bool) -> Moment:
     return Moment(_at_clock(date.start, clock), "instant")
 
 
-def _read_date(text: str, order: str) -> Moment:
+def _read_date(text: str, style: _Style) -> Moment:
     if re.fullmatch(r"\d{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if re.search(r"[^\w\s,./-]|_", text):
@@ -251,10 +296,10 @@ def _read_date(text: str, order: str) -> Moment:
     elif len(parts[0]) != 4 and len(parts) == 3:
         if not _DAY_MONTH_YEAR.match(text):
             raise ValueError(text)
-        if order == "dmy":
+        if style.order == "dmy":
             numbers.reverse()
     if len(year) == 2 and len(parts) == 3:
-        year = ("19" if year >= "69" else "20") + year
+        year = str(style.last_year - (style.last_year - int(year)) % 100)
     if len(year) != 4:
         raise ValueError(text)
     day = dt.date(int(year), int(numbers[0]), int(numbers[1]) if len(parts) == 3 else 1)

@@ -1,4 +1,4 @@
-"""Why a whole file cannot go in. Faults of single rows are not exceptions: see `ledger`."""
+"""Why a whole file cannot go in. Faults of single rows are not exceptions: see `row_log`."""
 
 import shlex
 from typing import Any
@@ -26,3 +26,11 @@ class AmbiguityError(FileRefusedError):
     @property
     def flags(self) -> list[str]:
         return [f"--{self.option.replace('_', '-')} {shlex.quote(choice)}" for choice in self.choices]
+
+
+class ColumnChoiceError(AmbiguityError):
+    """Several of the file's columns fit one of ours, which is `option`. An empty choice leaves it out."""
+
+    @property
+    def flags(self) -> list[str]:
+        return [f"--map {shlex.quote(f'{self.option}={choice}')}" for choice in self.choices]

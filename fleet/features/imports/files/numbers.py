@@ -1,10 +1,12 @@
 """Numbers as people write them. The decimal mark is decided once for a column, never for a cell."""
 
+import datetime as dt
 import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -33,6 +35,8 @@ _WRITTEN = {
 }
 _BARE_DECIMAL = re.compile(r"\d{1,15}([.,])(\d\d?|\d{4,20})", re.ASCII)  # three digits might be thousands
 _DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
+# A spreadsheet takes 24 hours and more in the format h:mm for a date just after the start of its calendar.
+_EARLY_DATE = re.compile(r"190[04]-\d\d-\d\d( \d\d:\d\d:\d\d)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -94,8 +98,19 @@ def parse_numbers(
     return parsed
 
 
-def parse_sums(column: Column, parse: Callable[[Column], Parsed]) -> Parsed:
-    """Of cells that hold several columns' numbers, with TERM_BREAK between them."""
+def rough_numbers(texts: list[str]) -> Parsed:
+    """Floats for judging a column. It asks nothing, and ignores units."""
+    parsed = Parsed.by(lambda text: _read(text, True), texts)
+    marks = Counter(_only_mark(number) for number in parsed.values if number)
+    mark = "comma" if marks["comma"] > marks["point"] else "point"
+    parsed.values = [number and getattr(number, mark) for number in parsed.values]
+    return parsed
+
+
+def parse_terms(
+    column: Column, parse: Callable[[Column], Parsed], combine: Callable[[list[float]], float]
+) -> Parsed:
+    """The sums or products of cells that hold several columns' numbers, with TERM_BREAK between them."""
     terms = [text.split(TERM_BREAK) for text in column.texts]
     flat = Column.of([term for each in terms for term in each])
     read, codes = parse(flat), iter(flat.codes.tolist())
@@ -105,7 +120,7 @@ def parse_sums(column: Column, parse: Callable[[Column], Parsed]) -> Parsed:
         amounts = [read.values[code] for code in own if read.values[code] is not None]
         if fault := next((read.faults[code] for code in own if code in read.faults), ""):
             sums.faults[place] = fault
-        sums.values.append(round(sum(amounts), 9) if amounts and not fault else None)
+        sums.values.append(round(combine(amounts), 9) if amounts and not fault else None)
     return sums
 
 
@@ -148,6 +163,10 @@ def _read(text: str, clock: bool) -> _Number | None:
     if clock and (duration := _DURATION.fullmatch(plain)):
         hours = int(duration[1]) + int(duration[2]) / 60 + int(duration[3] or 0) / 3600
         return _Number(hours, hours)
+    if clock and _EARLY_DATE.fullmatch(plain):
+        with suppress(ValueError):
+            hours = _hours_since_day_zero(dt.datetime.fromisoformat(plain))
+            return _Number(hours, hours)
     bracketed = plain.startswith("(") and plain.endswith(")")
     shape = _SHAPE.fullmatch(plain[1:-1].strip() if bracketed else plain) if len(plain) < 100 else None
     if shape and not (shape["before"] and shape["after"]):
@@ -156,6 +175,12 @@ def _read(text: str, clock: bool) -> _Number | None:
         if point is not None or comma is not None:
             return _Number(point, comma, (shape["before"] or shape["after"] or "").strip(" ."))
     raise CellError(_("%(text)s is not a finite number.") % {"text": quoted(text)})
+
+
+def _hours_since_day_zero(moment: dt.datetime) -> float:
+    # The calendar of 1900 counts a 29 February that never was.
+    zero = "1904-01-01" if moment.year == 1904 else "1899-12-31" if moment.month < 3 else "1899-12-30"
+    return (moment - dt.datetime.fromisoformat(zero)) / dt.timedelta(hours=1)
 
 
 def _amount(shape: re.Match[str], mark: str, signs: str, text: str) -> float | None:

@@ -2,23 +2,23 @@
 
 from fleet.features.imports.files.text import header_key
 
-_VEHICLE = """vehicle, vehicle code, vehicle id, vehicle no, unit no, fleet no, asset id, asset no, asset,
-    equipment no, equipment id, equipment, eq equip no, equip no, bus id, bus no, bus, truck id, truck no,
-    truck, unit id, vehicle name, asset name, unit, machine, car,
-    гаражний no, гаражный no, гар no, інвентарний no, инвентарный no,
-    інв no, инв no, бортовий no, бортовой no, транспортний засіб, транспортное средство, тз, тс, код тз,
-    код тс, no тз, no тс, автомобіль, автомобиль, no автомобіля, no автомобиля, авто, no авто, машина,
-    no машини, no машины, техніка, техника, автобус"""
+_VEHICLE = """vehicle, vehicle code, vehicle id, vehicle no, unit no, fleet no, fleet id, asset id, asset
+    no, asset tag, asset, equipment no, equipment id, equipment, eq equip no, equip no, bus id, bus no, bus,
+    truck id, truck no, truck, unit id, vehicle name, asset name, unit, machine, car, гаражний no, гаражный
+    no, гар no, інвентарний no, инвентарный no, інв no, инв no, бортовий no, бортовой no, транспортний
+    засіб, транспортное средство, тз, тс, код тз, код тс, no тз, no тс, автомобіль, автомобиль, no
+    автомобіля, no автомобиля, авто, no авто, машина, no машини, no машины, техніка, техника, автобус"""
 _PLATE = """plate, license plate, licence plate, no plate, plate no, registration, registration no, reg no,
-    reg, license, licence, державний номерний знак, государственный регистрационный знак,
-    держномер, держ no, державний no, номерний знак, реєстраційний no, госномер, гос no,
-    государственный no, регистрационный no"""
-_WHEN = """date time, datetime, date and time, timestamp, date, transaction date, date id, day, month,
-    дата і час, дата та час, дата й час, дата час, дата и время, дата время, дата, місяць, месяц, time,
+    reg, license, licence, license no, licence no, license plate no, licence plate no, reg plate, rego,
+    registration plate, vehicle registration, vehicle reg, vehicle plate, vrm, державний номерний знак,
+    государственный регистрационный знак, держномер, держ no, державний no, номерний знак, реєстраційний no,
+    госномер, гос no, государственный no, регистрационный no"""
+_WHEN = """date time, datetime, date and time, timestamp, date, transaction date, date id,
+    дата і час, дата та час, дата й час, дата час, дата и время, дата время, дата, time,
     час, время"""
 _START = f"""started at, occurred at, start, started, start date, date started, datetime out service,
     out of service, date out of service, opened, open date, date opened, datetime open, failure date,
-    date of failure, breakdown date, repair date, service date, create date, created, created at, reported,
+    date of failure, breakdown date, repair date, service date, reported,
     date reported, from, date from, початок, дата початку, дата відмови, дата поломки, дата ремонту, дата то,
     дата відкриття, начало, дата начала, дата отказа, дата ремонта, дата открытия, date in, down date,
     work order date, wo date, дата заїзду, дата постановки на ремонт, дата постановки в ремонт,
@@ -41,8 +41,8 @@ _COMPONENT = "component, part, part name, assembly, деталь, запчаст
 _PARAMETER = "parameter, параметр, показник, показатель"
 
 _NAMES = {
-    "vehicle": f"{_VEHICLE}, code, код, {_PLATE}",
-    "code": f"code, код, {_VEHICLE}, id, {_PLATE}, no",
+    "vehicle": _VEHICLE,
+    "code": f"code, код, {_VEHICLE}",
     "model": """model, vehicle model, make and model, make model, модель, марка і модель, марка и модель,
         марка модель, марка""",
     "depot": f"new depot, to depot, {_DEPOT}",
@@ -79,24 +79,27 @@ _NAMES = {
     "system": "vehicle system, система, агрегат",
     "cause": """failure cause, reason, repair reason, repair reason desc, reas for repair desc, причина,
         причина відмови, причина отказа""",
-    "kind": """maintenance kind, maintenance type, service type, service, type, вид то, тип то,
-        вид обслуговування, вид обслуживания, вид робіт, вид работ, вид""",
+    "kind": """maintenance kind, maintenance type, service type, service, вид то, тип то,
+        вид обслуговування, вид обслуживания, вид робіт, вид работ""",
     "reference": """ref, ref no, reference no, work order, work order id, work order no, unique work order no,
         wo, wo no, repair order, ro no, job no, job id, order no, наряд, no наряду, no наряда, наряд no,
         наряд замовлення, замовлення наряд, заказ наряд, no заказ наряда""",
     "description": """work description, work done, опис, опис робіт, несправність, описание, описание работ,
         неисправность, complaint, problem, характер несправності, виконані роботи, найменування робіт,
-        характер неисправности, выполненные работы, наименование работ, details, notes, note,
-        comments, comment, remarks, примітка, коментар, примечание, комментарий""",
+        характер неисправности, выполненные работы, наименование работ""",
     "component": _COMPONENT,
     "position": "side, позиція, сторона, позиция",
     "replaced": "part replaced, замінено, заміна, заменено, замена",
-    "cost": """total cost, total amount, repair cost, amount, total, price, загальна вартість,
+    "cost": """total cost, total amount, repair cost, maintenance cost, service cost,
+        amount, total, загальна вартість,
         вартість ремонту, вартість, сума, витрати, общая стоимость, стоимость ремонта, стоимость, сумма,
         затраты""",
     # Not columns of ours: where a file has no total, these two add up to the cost.
     "parts_cost": "parts subtotal, parts total, вартість запчастин, стоимость запчастей",
     "labour_cost": "labor cost, labor subtotal, labor total, вартість робіт, стоимость работ",
+    "downtime_hours": """downtime, down time, hours down, down hours, time down, days down, duration,
+        hours out of service, days out of service, out of service hours, time off road, days off road, outage,
+        простій, час простою, тривалість простою, простой, время простоя""",
     "labour_hours": """labor hours, labour, man hours, трудомісткість, нормогодини, нормо години,
         трудоемкость, нормочасы, нормо часы""",
     "state": "стан, состояние",
@@ -108,15 +111,58 @@ _NAMES = {
     "nominal": "nominal value, номінал, номінальне значення, номинал, номинальное значение",
     "limit": "limit value, межа, граничне значення, предел, предельное значение",
 }
-_SAME_WORD = dict.fromkeys(("№", "#", "number", "num", "nr", "nbr", "номер"), "no")
+# Names that may mean much else, and so yield to any header that says more.
+_VAGUE_TIMES = "create date, created, created at, created on, day, month, місяць, месяц"
+_VAGUE_NAMES = {
+    "vehicle": f"code, код, {_PLATE}, vin",
+    "code": f"id, {_PLATE}, name, no",
+    "depot": "location",
+    **dict.fromkeys(("date", "time", "occurred_at", "started_at"), _VAGUE_TIMES),
+    "odometer": "meter, reading, meter value, total distance",
+    "engine_hours": "hours, total hours",
+    "kind": "type, вид",
+    "description": """details, notes, note, comments, comment, remarks, примітка, коментар, примечание,
+        комментарий""",
+    "cost": "price",
+}
+_SAME_WORD = dict.fromkeys(("№", "#", "number", "num", "nr", "nbr", "номер"), "no") | {
+    "amt": "amount",
+    "costs": "cost",
+    "dept": "department",
+    "desc": "description",
+    "descr": "description",
+    "dt": "date",
+    "eq": "equipment",
+    "eqp": "equipment",
+    "equip": "equipment",
+    "labor": "labour",
+    "maint": "maintenance",
+    "odo": "odometer",
+    "qty": "quantity",
+    "svc": "service",
+    "veh": "vehicle",
+}
 
 KM_WORDS = ("km", "kms", "kilometres", "kilometers", "км")
 MILE_WORDS = ("miles", "mile", "mi", "миль", "милі", "мили")
-HOUR_WORDS = ("h", "hr", "hrs", "hours", "год", "ч", "мч", "м/г", "м/ч")
-CURRENCY_WORDS = ("usd", "eur", "gbp", "uah", "rub", "грн", "руб")
+HOUR_WORDS = ("h", "hr", "hrs", "hours", "год", "ч", "мч", "м/г", "м/ч", "hour")
+HOURS_PER_UNIT = (
+    dict.fromkeys(("days", "днів", "дней"), 24.0)
+    | dict.fromkeys(("min", "mins", "minutes", "хв", "мин"), 1 / 60)
+    | dict.fromkeys(("sec", "secs", "seconds"), 1 / 3600)
+    | {"ms": 1 / 3_600_000}
+)
+METRE_WORDS = ("m", "meters", "metres")
+_CURRENCIES = "usd eur gbp uah rub грн руб cad aud nzd chf pln czk sek nok dkk inr zar brl mxn"
+CURRENCY_WORDS = tuple(_CURRENCIES.split())
 CLOCK_WORDS = ("time", "час", "время")
 DATE_WORDS = ("date", "дата")
 THOUSAND_WORDS = ("thousand", "thousands", "тис", "тыс")
+
+_SYSTEMS = """engine cooling fuel exhaust transmission gearbox clutch axle axles drivetrain brake brakes
+    steering suspension tyre tyres tire tires wheels hydraulic hydraulics electrical battery lights hvac cab
+    body door doors frame undercarriage"""
+SYSTEM_WORDS = frozenset(_SYSTEMS.split())
 
 YES_WORDS = frozenset(
     {"yes", "y", "true", "t", "1", "1.0", "x", "х", "+", "✓", "так", "да", "істина", "истина"}
@@ -133,7 +179,9 @@ def words(header: str) -> list[str]:
 
 
 def _ranks(names: str) -> dict[str, int]:
-    return {" ".join(name.split()): rank for rank, name in reversed(list(enumerate(names.split(","), 1)))}
+    """By the name without its spaces, since `workorder` is `work order`."""
+    return {"".join(words(name)): rank for rank, name in reversed(list(enumerate(names.split(","), 1)))}
 
 
 RANKS = {field: _ranks(names) for field, names in _NAMES.items()}
+VAGUE_RANKS = {field: _ranks(names) for field, names in _VAGUE_NAMES.items()}

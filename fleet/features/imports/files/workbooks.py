@@ -23,6 +23,7 @@ _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*[^/>])>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?(?:<v>([^<]*))?")
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
+_LAST_SECOND = dt.datetime.combine(dt.date.max, dt.time(23, 59, 59))
 _BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}  # the only one with both a date and a time
 
 
@@ -139,7 +140,7 @@ def _text(cell: object) -> str:
     if isinstance(cell, int | float):
         return NumberCell(f"{cell:.15g}")  # the digits that a spreadsheet keeps
     if isinstance(cell, dt.datetime):
-        return (cell + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+        return (min(cell, _LAST_SECOND) + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.combine(dt.date.min, dt.time.min)
     if isinstance(cell, dt.timedelta):

@@ -132,7 +132,7 @@ class Drafts:
             try:
                 self._check_scope(draft)
                 if draft.is_unchanged:
-                    row_log.fates[draft.rows] = RowStatus.REPEATED
+                    row_log.statuses[draft.rows] = RowStatus.REPEATED
                     continue
                 records[draft] = self._checked_record(draft)
                 check(draft)

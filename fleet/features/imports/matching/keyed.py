@@ -88,9 +88,9 @@ def _apply_in_order(drafts: Drafts, draft: Draft, group: Group) -> None:
     row_log, earlier = drafts.work.row_log, None
     for row, given, _line in group:
         if given == earlier:
-            row_log.fates[row] = RowStatus.REPEATED
+            row_log.statuses[row] = RowStatus.REPEATED
         elif earlier:
-            row_log.fates[row] = RowStatus.UPDATED
+            row_log.statuses[row] = RowStatus.UPDATED
             row_log.note(_("Rows with the key of an earlier row replaced its values."), [row])
         drafts.fill(draft, earlier := given)
         draft.rows.append(row)
@@ -138,7 +138,7 @@ def _account_for_equal_rows(drafts: Drafts, group: Group) -> None:
         elif not drafts.kind.lines_accumulate and _is_filled(line):  # two tyres, say
             row_log.note(_("Equal rows of one job were kept as separate part lines."), [row])
         else:
-            row_log.fates[row] = RowStatus.REPEATED
+            row_log.statuses[row] = RowStatus.REPEATED
 
 
 def _settle_downtime_known(drafts: Drafts, draft: Draft, given: Fields) -> None:

@@ -90,7 +90,7 @@ class Keyless:
             reference = reference_for(read)
             earlier = known.get(read) or known.get(written)
             if read in seen or earlier or reference in by_reference or self._is_stored(row, given, copies):
-                self.row_log.fates[row] = RowStatus.REPEATED
+                self.row_log.statuses[row] = RowStatus.REPEATED
                 listed |= set(filter(None, [by_id.get(earlier), by_reference.get(reference)]))
                 continue
             seen.add(read)
@@ -128,7 +128,7 @@ class Keyless:
         self._apply(draft, row, filled, filled_line)
         if len(lines) > 1 or not filled_line:
             draft.lines = lines + [new for new in draft.lines if new not in lines]
-        self.row_log.fates[row] = RowStatus.UPDATED
+        self.row_log.statuses[row] = RowStatus.UPDATED
         self.row_log.note(_("Rows that give the end of an open record closed it."), [row])
 
     def _closed_by(
@@ -167,7 +167,7 @@ class Keyless:
         for other in records:
             if error := self.drafts.kind.clash(given, other.values):
                 if self._content(other.values) == self._content(given):
-                    self.row_log.fates[row] = RowStatus.REPEATED
+                    self.row_log.statuses[row] = RowStatus.REPEATED
                 else:
                     self.row_log.reject_for([row], error)
                 return True

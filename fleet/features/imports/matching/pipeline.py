@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.columns import mapping
+from fleet.features.imports.columns import earlier_imports, mapping
 from fleet.features.imports.columns.guessing import in_miles
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, Report, RowLog, RowStatus
 from fleet.features.imports.columns.values import Typed, ValueReader, Values
@@ -79,7 +79,9 @@ def read_files(
     table = read_table(
         path,
         is_known=mapping.header_test(recipe),
+        fits=mapping.table_test(recipe),
         sheet=recipe.sheet,
+        table_at=recipe.table_at,
         encoding=recipe.encoding,
         max_rows=max_rows,
         progress=lambda rows: progress(READING, rows, 0),
@@ -102,7 +104,7 @@ def compare(
     if fleet.uses_miles:
         row_log.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
     table = files.joined(recipe, row_log)
-    sources = mapping.find_sources(table, recipe, uses_miles=fleet.uses_miles)
+    recipe, sources = earlier_imports.settle_columns(table, recipe, actor, fleet, row_log.note)
     mapping.check_sources(table, sources, recipe)
     rows_of = mapping.choose_rows(table, recipe, row_log)
     progress(CHECKING, done := 0, len(table))

@@ -20,7 +20,7 @@ from fleet.records.validation import check_scope
 _BATCH_ROWS = 20_000
 _FIELDS = ("vehicle", "time", "source", "odometer_km", "engine_hours", "date_only")
 _REVIEWS = ("odometer_review", "hours_review")
-_FATES = {
+_STATUSES = {
     Outcome.ADDED: RowStatus.ADDED,
     Outcome.COMPLETED: RowStatus.UPDATED,
     Outcome.REPEATED: RowStatus.REPEATED,
@@ -29,27 +29,27 @@ _FATES = {
 
 
 def compare_readings(drafts: Drafts) -> None:
-    typed, work, ledger = drafts.typed, drafts.work, drafts.work.row_log
-    nothing = Values(np.array([None]), np.zeros(len(ledger.fates), dtype=np.int8))
+    typed, work, row_log = drafts.typed, drafts.work, drafts.work.row_log
+    nothing = Values(np.array([None]), np.zeros(len(row_log.statuses), dtype=np.int8))
     columns = [typed.get(name, nothing) for name in _FIELDS]
     _reject_faulty(drafts, columns[3].filled() | columns[4].filled())
     _set_own_zero(drafts)
     reviews = [typed.get(name, nothing) for name in _REVIEWS]
     reviewed = reviews[0].filled() | reviews[1].filled()
     keys = [values.ranks() for values in columns[:3]]
-    for rows in in_batches(np.flatnonzero(ledger.having(RowStatus.PENDING)), keys, _BATCH_ROWS):
+    for rows in in_batches(np.flatnonzero(row_log.having(RowStatus.PENDING)), keys, _BATCH_ROWS):
         readings = list(map(NewReading._make, zip(*(values.at(rows) for values in columns), strict=True)))
         stored = stored_readings(readings) if _may_be_stored(readings) else {}
         plan = plan_readings(readings, stored)
-        ledger.fates[rows] = [_FATES[outcome] for outcome in plan.outcomes]
+        row_log.statuses[rows] = [_STATUSES[outcome] for outcome in plan.outcomes]
         verdicts = {
             plan.keys[at]: (int(rows[at]), [values[rows[at]] or "" for values in reviews])
-            for at in np.flatnonzero(reviewed[rows] & (ledger.fates[rows] != RowStatus.HELD)).tolist()
+            for at in np.flatnonzero(reviewed[rows] & (row_log.statuses[rows] != RowStatus.HELD)).tolist()
         }
         unreviewed = (0, ["", ""])
         new = ((*each, work.origin.pk, *verdicts.get(key, unreviewed)[1]) for key, each in plan.new.items())
         work.stage.add_rows(Reading, (*_FIELDS, "origin", *_REVIEWS), new)
-        ledger.records["readings"] += len(plan.new)
+        row_log.records["readings"] += len(plan.new)
         work.written.stale_vehicle_ids.update(key[0] for key in plan.new)
         _stage_edits(drafts, stored, plan.completed, verdicts)
         _stage_held(drafts, plan.held)
@@ -57,22 +57,22 @@ def compare_readings(drafts: Drafts) -> None:
 
 
 def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
-    work, ledger = drafts.work, drafts.work.row_log
+    work, row_log = drafts.work, drafts.work.row_log
     try:
         Reading().clean()
     except ValidationError as error:
-        ledger.reject_for(np.flatnonzero(~has_value & ledger.having(RowStatus.PENDING)).tolist(), error)
+        row_log.reject_for(np.flatnonzero(~has_value & row_log.having(RowStatus.PENDING)).tolist(), error)
     if work.actor.depot_ids is None:
         return
     vehicles, times = drafts.typed["vehicle"], drafts.typed["time"]
     elsewhere = vehicles.changed(lambda pk: None if pk in work.ownership.present_ids else pk).filled()
-    for row in np.flatnonzero(elsewhere & ledger.having(RowStatus.PENDING)).tolist():
+    for row in np.flatnonzero(elsewhere & row_log.having(RowStatus.PENDING)).tolist():
         try:
             check_scope(
                 work.actor, Reading(vehicle=work.names.by_id(Vehicle)[vehicles[row]], time=times[row])
             )
         except ValidationError as error:
-            ledger.reject_for([row], error)
+            row_log.reject_for([row], error)
 
 
 def _set_own_zero(drafts: Drafts) -> None:
@@ -94,7 +94,7 @@ def _stage_edits(
     drafts: Drafts, stored: dict[Any, Any], completed: dict[Any, Any], verdicts: dict[Any, Any]
 ) -> None:
     """A stored reading takes the meter that it lacked, and a person's verdict on its values."""
-    fates = drafts.work.row_log.fates
+    statuses = drafts.work.row_log.statuses
     key_of = {stored[key][0]: key for key in (*completed, *verdicts) if key in stored}
     for ids in batches(key_of, BATCH_ROWS):
         edited = drafts.load(Reading.objects.filter(pk__in=ids))
@@ -104,7 +104,7 @@ def _stage_edits(
             if key in verdicts:
                 row, words = verdicts[key]
                 draft.values.update({name: word for name, word in zip(_REVIEWS, words, strict=True) if word})
-                fates[row] = fates[row] if draft.is_unchanged else RowStatus.UPDATED
+                statuses[row] = statuses[row] if draft.is_unchanged else RowStatus.UPDATED
         drafts.stage(edited)
 
 

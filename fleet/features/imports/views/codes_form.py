@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.columns import job_classes
 from fleet.features.imports.columns.mapping import Source, cells_of, find_sources
 from fleet.features.imports.files import vocabulary as known
 from fleet.features.imports.files.columns import Column
@@ -56,7 +57,8 @@ class CodesForm(forms.Form):
             ("maintenance", _("Maintenance")),
             (_LEAVE_OUT, _("Leave out")),
         ]
-        chosen = {code: kind or _LEAVE_OUT for code, kind in self.recipe.split.items()}
+        split = self.recipe.split or job_classes.classes_of(cells.texts[:VALUES_OFFERED])
+        chosen = {code: kind or _LEAVE_OUT for code, kind in split.items()}
         self._add(section, cells, chosen, choices)
 
     def _add_filter(self, header: str, cells: Column, wanted: list[str]) -> None:

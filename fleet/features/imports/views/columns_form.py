@@ -1,21 +1,30 @@
 """The step in which a person confirms which of the file's columns is which of ours."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.columns.earlier_imports import recall, stored_codes
 from fleet.features.imports.columns.guessing import in_km, in_miles
-from fleet.features.imports.columns.mapping import columns_of, find_sources, missing_columns
-from fleet.features.imports.files.errors import FileRefusedError
+from fleet.features.imports.columns.mapping import (
+    Source,
+    columns_of,
+    find_sources,
+    missing_columns,
+    with_split_column,
+)
+from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.views.labels import column_label
 from fleet.platform.access import Actor
+from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records import kinds
 from fleet.records.kinds import KINDS, Type
 
 # Only our own exports have these, so they are offered only where the file does.
@@ -24,6 +33,7 @@ _RARE = {
     "hours_review",
     *(each.name for kind in KINDS.values() for each in kind.file_columns),
 }
+_UNANSWERED = "\N{REPLACEMENT CHARACTER}"  # no header
 
 
 @dataclass
@@ -33,29 +43,31 @@ class FormRow:
     column: forms.BoundField
     detail: forms.BoundField | None  # the time of day, the unit, or a second amount
     constant: forms.BoundField
+    question: str = ""  # where the guess is in doubt
 
 
 class ColumnsForm(forms.Form):
-    def __init__(self, *args: Any, table: Table, recipe: Recipe, actor: Actor, uses_miles: bool) -> None:
+    def __init__(self, *args: Any, table: Table, recipe: Recipe, actor: Actor, fleet: FleetSettings) -> None:
         super().__init__(*args)
-        self.recipe = recipe
         self.headers = [(header, _with_example(table, header)) for header in table.columns]
+        guess = partial(find_sources, table, uses_miles=fleet.uses_miles, stored_codes=stored_codes(actor))
         try:
-            sources = find_sources(table, recipe, uses_miles=uses_miles)
+            sources = guess(recipe := recall(table, recipe, actor))
         except FileRefusedError:  # the recipe was made for other columns
-            sources = find_sources(table, Recipe(recipe.kind), uses_miles=uses_miles)
-        found = {source.column.name: source for source in reversed(sources)}
+            sources = guess(Recipe(recipe.kind))
+        with suppress(AmbiguityError):  # then the person chooses
+            recipe = with_split_column(table, recipe)
+        self.recipe = replace(recipe, fleet_zone=recipe.fleet_zone or str(fleet.zone))
+        self.notes = [note for source in sources for note in source.notes]
+        found = {each.column.name: each for each in sorted(sources, key=_precedence)}
+        self.questions = {name: _question(source) for name, source in found.items() if source.choices}
         self.columns = {
             name: column
             for name, column in columns_of(recipe.kind).items()
             if name in found or name not in _RARE
         }
         for name, column in self.columns.items():
-            source = found.get(name)
-            miles = source.name != name if source else uses_miles
-            self._add_column(
-                column, source.headers if source else (), source.constant if source else "", miles
-            )
+            self._add_column(found.get(name) or Source(column, in_miles(name) if fleet.uses_miles else name))
         if recipe.kind == SHOP_LOG:
             label = _("Tell failures from maintenance by")
             self._add_choice("split_column", label, _("Choose"), recipe.split_column, required=True)
@@ -76,9 +88,19 @@ class ColumnsForm(forms.Form):
             label=label, choices=[("", none), *self.headers], initial=initial, required=required
         )
 
-    def _add_column(self, column: kinds.Column, headers: tuple[str, ...], constant: str, miles: bool) -> None:
+    def _add_column(self, source: Source) -> None:
+        column, constant = source.column, source.constant
         name, label = column.name, column_label(column, self.recipe.kind)
+        headers, miles = source.headers, source.name != name
+        if name == "cost" and (source.is_product or len(headers) > 2):  # more than the two lists can show
+            headers = (str(source),)
         self._add_choice(name, label, _("Not in the file"), *headers[:1])
+        main: Any = self.fields[name]
+        formulas = {*headers[:1], *source.choices} - {header for header, _example in self.headers} - {""}
+        main.choices += [(formula, formula.replace("*", " × ")) for formula in sorted(formulas)]
+        if source.choices:
+            main.choices = [(_UNANSWERED, _("Choose")), *main.choices]
+            main.initial = _UNANSWERED
         if column.type in (Type.START, Type.END):
             self._add_choice(
                 f"{name}-detail", _("%s: time of day") % label, _("No separate time"), *headers[1:2]
@@ -107,6 +129,7 @@ class ColumnsForm(forms.Form):
                 self[name],
                 self[f"{name}-detail"] if f"{name}-detail" in self.fields else None,
                 self[f"{name}-constant"],
+                self.questions.get(name, ""),
             )
             for name, column in self.columns.items()
         ]
@@ -118,6 +141,10 @@ class ColumnsForm(forms.Form):
 
     def clean(self) -> None:
         given = self.cleaned_data
+        for name in self.questions:
+            if given.get(name) == _UNANSWERED:
+                self.add_error(name, _("Choose one of the answers."))
+                return
         named = {name for name in self.columns if given.get(name) or given.get(f"{name}-constant")}
         for name in missing_columns(self.recipe.kind, named):
             self.add_error(name, _("Choose a column, or give one value for all rows."))
@@ -148,6 +175,18 @@ class ColumnsForm(forms.Form):
                 if columns.get(name) and columns[name] == old.columns.get(in_km(name))
             },
         )
+
+
+def _precedence(source: Source) -> tuple[bool, bool]:
+    """Of two sources of one column the form shows that of the rows without a unit, else that in km."""
+    return "" in source.units, source.name == source.column.name
+
+
+def _question(source: Source) -> str:
+    listed = ", ".join(quoted(choice.replace("*", " × ")) for choice in source.choices if choice)
+    if "" in source.choices:
+        return _("Is it %(column)s? Its values do not rise with time, as a meter's do.") % {"column": listed}
+    return _("Which is it? More than one fits: %(columns)s.") % {"columns": listed}
 
 
 def _with_example(table: Table, header: str) -> str:

@@ -6,14 +6,16 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from fleet.features.imports.columns import zones
 from fleet.features.imports.files import limits
+from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.queue import change_recipe, set_lookup
 from fleet.features.imports.views.labels import CHOICE_LABELS
 from fleet.features.imports.views.sample import FILE_TYPES, sheets_of
 
-_OPTIONS = ("sheet", "encoding", "date_order", "decimal")
+_OPTIONS = ("sheet", "encoding", "date_order", "decimal", "cost_per", "time_zone")
 
 
 def _option(name: str, label: Any) -> forms.ChoiceField:
@@ -26,6 +28,16 @@ class FileForm(forms.Form):
     encoding = _option("encoding", gettext_lazy("Text encoding"))
     date_order = _option("date_order", gettext_lazy("Dates"))
     decimal = _option("decimal", gettext_lazy("Numbers"))
+    cost_per = _option("cost_per", gettext_lazy("A cost that is the same on all lines of a job"))
+    time_zone = forms.CharField(
+        label=gettext_lazy("Time zone"),
+        required=False,
+        max_length=60,
+        help_text=gettext_lazy(
+            "Such as Europe/Kyiv or UTC+2. If empty: the zone that the file names, else the one in which "
+            "these headers were read before, else the fleet's."
+        ),
+    )
     lookup = forms.FileField(
         label=gettext_lazy("Second table"),
         required=False,
@@ -47,6 +59,14 @@ class FileForm(forms.Form):
         fields["drop_lookup"].label = _("Stop using %(name)s") % {"name": run.lookup_name}
         if not run.lookup_name:
             del fields["drop_lookup"]
+
+    def clean_time_zone(self) -> str:
+        try:
+            if name := self.cleaned_data["time_zone"]:
+                zones.stated_zone(name)
+        except FileRefusedError as error:
+            raise forms.ValidationError(str(error)) from None
+        return str(name)
 
     def clean_lookup(self) -> Any:
         upload = self.cleaned_data["lookup"]

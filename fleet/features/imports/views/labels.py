@@ -31,6 +31,10 @@ CHOICE_LABELS = {
         "point": _("Decimal point: 1,234 is over a thousand"),
         "comma": _("Decimal comma: 1,234 is just over one"),
     },
+    "cost_per": {
+        "job": _("The job's total: count it once"),
+        "line": _("Each line's own cost: add them up"),
+    },
     "encoding": {
         "utf-8": _("UTF-8"),
         "utf-16": _("UTF-16"),

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
+from fleet.features.imports.columns.row_log import REJECTED_HEADERS
 from fleet.features.imports.exporting import export_table
 from fleet.features.imports.files import limits
 from fleet.features.imports.files.errors import FileRefusedError
@@ -103,8 +104,10 @@ def _begin(request: FleetRequest, given: dict[str, Any]) -> HttpResponse:
 def _matching_mapping(run: ImportRun, actor: Actor) -> SavedMapping | None:
     if mappings := list(_mappings(actor).filter(recipe__kind=run.recipe["kind"])):
         with suppress(FileRefusedError):  # the next page says what is wrong
-            headers = set(map(fold, sample_table(run).columns))
-            matching = [each for each in mappings if set(map(fold, each.headers)) == headers]
+            headers = set(map(fold, sample_table(run).columns)) - set(REJECTED_HEADERS)
+            matching = [
+                each for each in mappings if set(map(fold, each.headers)) - set(REJECTED_HEADERS) == headers
+            ]
             return matching[0] if len(matching) == 1 else None
     return None
 

@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.columns.mapping import Source
-from fleet.features.imports.columns.row_log import FATE_LABELS, Report, RowStatus
+from fleet.features.imports.columns.row_log import STATUS_LABELS, Report, RowStatus
 from fleet.features.imports.columns.values import DATE_ONLY
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.matching.pipeline import Comparison
@@ -28,7 +28,9 @@ _STATUS_TONES = {
 def summary(report: Report) -> dict[str, Any]:
     """The context of `imports/summary.html`."""
     return {
-        "counts": [(capfirst(str(label)), report.counts.get(name, 0)) for name, label in FATE_LABELS.items()],
+        "counts": [
+            (capfirst(str(label)), report.counts.get(name, 0)) for name, label in STATUS_LABELS.items()
+        ],
         "records": [(kind_label(kind), count) for kind, count in report.records.items()],
         "report": report,
     }
@@ -62,11 +64,11 @@ def values_table(comparison: Comparison, kind_name: str) -> kit.Table:
     columns = [
         kit.Column("row", _("Row"), value=lambda row: str(row_log.number(row))),
         kit.Column(
-            "fate",
+            "status",
             _("Will be"),
             "badge",
-            value=lambda row: str(FATE_LABELS[RowStatus(row_log.fates[row]).name.lower()]),
-            tone=lambda row: _STATUS_TONES.get(RowStatus(row_log.fates[row]), ""),
+            value=lambda row: str(STATUS_LABELS[RowStatus(row_log.statuses[row]).name.lower()]),
+            tone=lambda row: _STATUS_TONES.get(RowStatus(row_log.statuses[row]), ""),
         ),
         *(_value_column(comparison, source, kind_name) for source in sources),
     ]

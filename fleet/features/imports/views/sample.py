@@ -17,7 +17,7 @@ SAMPLE_ROWS = 100_000
 
 def sample_table(run: ImportRun) -> Table:
     recipe = Recipe.from_json(run.recipe)
-    return _read(run.upload_path, recipe.kind, recipe.sheet, recipe.encoding)
+    return _read(run.upload_path, recipe.kind, recipe.sheet, recipe.encoding, recipe.table_at)
 
 
 def sample_files(run: ImportRun) -> Files:
@@ -32,5 +32,6 @@ def sheets_of(run: ImportRun) -> list[str]:
 
 
 @lru_cache(maxsize=2)  # an upload never changes, and each step would read it again
-def _read(path: Path, kind: str, sheet: str, encoding: str) -> Table:
-    return read_files(path, Recipe(kind, sheet=sheet, encoding=encoding), max_rows=SAMPLE_ROWS).table
+def _read(path: Path, kind: str, sheet: str, encoding: str, table_at: str) -> Table:
+    recipe = Recipe(kind, sheet=sheet, encoding=encoding, table_at=table_at)
+    return read_files(path, recipe, max_rows=SAMPLE_ROWS).table

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
+from fleet.features.imports.columns import zones
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.recipes import Recipe
@@ -133,7 +134,7 @@ def columns_step(request: FleetRequest, run: ImportRun, recipe: Recipe) -> HttpR
         table=table,
         recipe=recipe,
         actor=request.actor,
-        uses_miles=request.fleet.uses_miles,
+        fleet=request.fleet,
     )
     if form.is_valid():
         change_recipe(run, recipe := form.new_recipe())
@@ -182,8 +183,16 @@ def preview_step(request: FleetRequest, run: ImportRun, recipe: Recipe) -> HttpR
 @step
 def answer(request: FleetRequest, run: ImportRun, recipe: Recipe) -> HttpResponse:
     option, choice = request.POST.get("option", ""), request.POST.get("choice", "")
-    if choice in (sheets_of(run) if option == "sheet" else CHOICE_LABELS.get(option, ())):
+    if _is_answer(run, option, choice):
         change_recipe(run, Recipe.from_json(run.recipe | {option: choice}))
     else:
         messages.error(request, _("Choose one of the answers."))
     return redirect("import-preview", run.pk)
+
+
+def _is_answer(run: ImportRun, option: str, choice: str) -> bool:
+    if option == "table_at":
+        return choice.isdecimal() and len(choice) < 10
+    if option == "time_zone":
+        return bool(zones.stated_zone(choice))
+    return choice in (sheets_of(run) if option == "sheet" else CHOICE_LABELS.get(option, ()))
