@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, ClassVar
@@ -164,6 +165,9 @@ class Kind:
     def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
         """What an import's report should say of records that it adds, each with its index in `new`."""
         return ()
+
+    def after_zone_change(self, former: tzinfo, zone: tzinfo) -> None:
+        """Called in the transaction that changed the fleet's time zone."""
 
     def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
         """The vehicles whose results depend on these records."""

@@ -4,6 +4,7 @@ from django.db import transaction
 
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.kinds import KINDS
 from fleet.records.services import log_change
 from fleet.records.staleness import mark_all_stale, update_first_record_date
 
@@ -16,8 +17,11 @@ def change_settings(actor: Actor, **values: Any) -> FleetSettings:
     actor.require(Permission.MANAGE if set(values) == {"records_from"} else Permission.ADMINISTER)
     actor.require_whole_fleet()
     fleet = FleetSettings.load()
+    former_zone = fleet.zone
     if changed := edit_with_history(fleet, values, actor, kind="settings"):
         if "time_zone" in changed:
+            for kind in KINDS.values():
+                kind.after_zone_change(former_zone, fleet.zone)
             update_first_record_date()
         if changed & _SHAPE_THE_FIGURES:
             mark_all_stale()

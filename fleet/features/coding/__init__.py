@@ -1,0 +1,1 @@
+"""Codes the jobs' text into system, component, position and action."""
