@@ -12,6 +12,7 @@ from api.common.access import actor_of
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import read_time
+from fleet.results.layers import FIGURE_METERS
 from fleet.results.selection import Selection, select
 
 
@@ -33,7 +34,9 @@ class FigureQuery(serializers.Serializer[Any]):
     model = text("A vehicle model's name.")
     vehicle = text("A vehicle's code.")
     meter = serializers.ChoiceField(
-        Meter.values, default=Meter.KM, help_text="With `hours`, `km` in keys reads `hours`."
+        FIGURE_METERS,
+        default=Meter.KM.value,
+        help_text="With `hours` or `days`, `km` in keys reads the same. `days` needs no meter readings.",
     )
 
     def get_fields(self) -> dict[str, Any]:

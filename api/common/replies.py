@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from fleet.results.freshness import freshness
+from fleet.results.layers import FIGURE_METERS
 from fleet.results.selection import Selection
 
 
@@ -39,11 +40,12 @@ def no_next_page() -> serializers.CharField:
 
 
 class MeterKeys(serializers.Serializer[Any]):
-    """Describes a reply in which each key with `km` in it reads `hours` on that meter."""
+    """Describes a reply in which each key with `km` in it reads `hours` or `days` on that meter."""
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
         for name in [name for name in fields if "km" in name.split("_")]:
             fields[name].required = False
-            fields[name.replace("km", "hours")] = number(f"`{name}` with `meter=hours`.", required=False)
+            for meter in FIGURE_METERS[1:]:
+                fields[name.replace("km", meter)] = number(f"`{name}` with `meter={meter}`.", required=False)
         return fields

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from reliability_core.operations.states import OFF_LINE_STATES
 
 Rows = NDArray[Any]
-METERS = ("km", "hours")
+METERS = ("km", "hours")  # those that are read off a vehicle, and have columns in the layers
+BY_DAYS = "days"  # days in the fleet: they follow from the times, and need no reading
+FIGURE_METERS = (*METERS, BY_DAYS)  # what a selection may be measured by
 ONLY_PAGE = 0
 
 

@@ -18,7 +18,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import FIRST_YEAR, midnight
 from fleet.records.lookup import find_named
 from fleet.results.calendar import first_day, month_of
-from fleet.results.layers import Rows
+from fleet.results.layers import FIGURE_METERS, Rows
 from reliability_core.operations.arrays import Flags
 
 Step = Literal["day", "week", "month", "year"]
@@ -36,7 +36,7 @@ class Selection:
     depot_ids: frozenset[int] | None = None
     model_id: int | None = None
     vehicle_id: int | None = None
-    meter: str = Meter.KM.value
+    meter: str = Meter.KM.value  # one of FIGURE_METERS
 
     @property
     def from_s(self) -> float:
@@ -96,6 +96,8 @@ def select(
     """Takes names and codes. One that the actor may not see is refused like one that does not exist."""
     if start and end and end <= start:
         raise ValidationError({"to": _("The period must end after it starts.")})
+    if meter not in FIGURE_METERS:
+        raise ValidationError({"meter": _("The meter must be km, hours or days.")})
     depot_ids = actor.depot_ids
     if depot:
         depots = Depot.objects.all() if depot_ids is None else Depot.objects.filter(pk__in=depot_ids)
@@ -108,7 +110,7 @@ def select(
         depot_ids=depot_ids,
         model_id=id_named(VehicleModel.objects.all(), model, "model") if model else None,
         vehicle_id=id_named(known_vehicles(actor), vehicle, "vehicle") if vehicle else None,
-        meter=Meter(meter).value,
+        meter=str(meter),
     )
 
 

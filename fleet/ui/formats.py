@@ -18,10 +18,10 @@ Kind = Literal[
     "integer",
     "number",
     "share",  # a fraction, shown in per cent
-    "distance",  # km, or engine hours
-    "rate",  # per 1,000 km or engine hours
+    "distance",  # km, engine hours or days
+    "rate",  # per 1,000 of those
     "money",
-    "money_rate",  # per km or engine hour
+    "money_rate",  # per one of those
     "duration",  # hours
     "date",
     "datetime",

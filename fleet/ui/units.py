@@ -13,7 +13,7 @@ from fleet.platform.units import KM_PER_MILE
 class Units:
     miles: bool = False
     currency: str = ""
-    meter: str = "km"  # or "hours": a "distance" is then engine hours, which are never converted
+    meter: str = "km"  # or "hours" or "days": a "distance" is then in those, and is never converted
 
     @classmethod
     def of(cls, fleet: FleetSettings) -> "Units":
@@ -30,7 +30,16 @@ class Units:
     def distance(self) -> str:
         if self.meter == "hours":
             return _("engine h")
+        if self.meter == "days":
+            return _("days")
         return _("miles") if self.miles else _("km")
+
+    @property
+    def one(self) -> str:
+        """`distance` in the singular."""
+        if self.meter == "days":
+            return _("day")
+        return _("mile") if self.miles and self.meter == "km" else self.distance
 
     def label(self, kind: str) -> str:
         match kind:
@@ -41,8 +50,8 @@ class Units:
             case "money":
                 return self.currency
             case "money_rate":
-                one = _("mile") if self.miles and self.meter == "km" else self.distance
-                return (_("%(currency)s per %(unit)s") % {"currency": self.currency, "unit": one}).strip()
+                names = {"currency": self.currency, "unit": self.one}
+                return (_("%(currency)s per %(unit)s") % names).strip()
         return ""
 
     def factor(self, kind: str) -> float:

@@ -21,6 +21,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight, read_day
 from fleet.records.lookup import find_named
 from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
+from fleet.results.layers import BY_DAYS
 from fleet.results.selection import Selection, select
 from fleet.ui.kit.base import Component, Text
 from fleet.ui.kit.forms import DateInput
@@ -107,6 +108,7 @@ class Filters(forms.Form, Component):
                 ("", _("Automatic")),
                 (Meter.KM.value, _("Distance")),
                 (Meter.HOURS.value, _("Engine hours")),
+                (BY_DAYS, _("Days in the fleet")),
             ]
             fields["meter"] = forms.ChoiceField(label=_("Measured by"), choices=meters, required=False)
         return fields
