@@ -1,6 +1,6 @@
 """The one rule by which every entry point finds a vehicle or a name."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -26,18 +26,58 @@ class NameIndex:
     def __init__(self, candidates: QuerySet[Any]) -> None:
         model = candidates.model
         self.present: dict[str, int] = dict(candidates.order_by().values_list(name_field(model), "pk"))
-        former = FormerName.objects.filter(model_name=model._meta.model_name).values_list("name", "record_id")
         ids = set(self.present.values())
-        self.former = {name: pk for name, pk in former if pk in ids and name not in self.present}
-        self._alike = _by_fold(self.former.items()) | _by_fold(self.present.items())
+        self.renamed: dict[str, int] = {}
+        self.merged: dict[str, int] = {}  # the names of duplicates, each with the id of the one that was kept
+        for name, pk, merged in former_names(model).values_list("name", "record_id", "merged"):
+            if pk in ids and name not in self.present:
+                (self.merged if merged else self.renamed)[name] = pk
+        self.former = self.merged | self.renamed
+        self._spellings = _by_fold(self.merged) | _by_fold(self.renamed) | _by_fold(self.present)
 
     def find(self, text: str) -> int | None:
         """Of stored twins that both differ from the text, the older."""
-        return self.present.get(text) or self.former.get(text) or self._alike.get(fold(text))
+        name = self._stored_spelling(text)
+        return self.present.get(name) or self.former.get(name)
+
+    def is_merged_away(self, text: str) -> bool:
+        """Whether the text names a duplicate, whose own values say nothing about the one that was kept."""
+        return self._stored_spelling(text) in self.merged
+
+    def _stored_spelling(self, text: str) -> str:
+        return text if text in self.present or text in self.former else self._spellings.get(fold(text), text)
 
 
-def _by_fold(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
-    return {fold(name): pk for name, pk in sorted(pairs, key=lambda pair: -pair[1])}
+def _by_fold(ids: Mapping[str, int]) -> dict[str, str]:
+    return {fold(name): name for name in sorted(ids, key=lambda name: -ids[name])}
+
+
+def former_names(model: Any) -> QuerySet[FormerName]:
+    return FormerName.objects.filter(model_name=model._meta.model_name)
+
+
+def note_name(named: Any, stored: Any) -> None:
+    """After a save: its name no longer finds anything else, and the name that it had still finds it."""
+    model, field = type(named), name_field(type(named))
+    name, old = getattr(named, field), stored and getattr(stored, field)
+    if stored and fold(name) == fold(old):
+        return
+    names = former_names(model)
+    taken = [pk for pk, former in names.values_list("pk", "name") if fold(former) == fold(name)]
+    names.filter(pk__in=taken).delete()
+    if stored:
+        _remember(model, old, named.pk, merged=False)
+
+
+def note_merge(duplicate: Any, kept: Any) -> None:
+    model = type(kept)
+    former_names(model).filter(record_id=duplicate.pk).update(record_id=kept.pk, merged=True)
+    _remember(model, getattr(duplicate, name_field(model)), kept.pk, merged=True)
+
+
+def _remember(model: Any, name: str, pk: int, *, merged: bool) -> None:
+    values = {"record_id": pk, "merged": merged}
+    FormerName.objects.update_or_create(model_name=model._meta.model_name, name=name, defaults=values)
 
 
 def find_named(candidates: QuerySet[Any], text: str) -> Any:

@@ -51,11 +51,12 @@ class StaleMark(models.Model):
 
 
 class FormerName(models.Model):
-    """The code or name of something that was merged away. Next month's file will still use it."""
+    """The code or name of something that was renamed or merged away. Next month's file will still use it."""
 
     model_name = models.CharField(max_length=40)
     name = models.CharField(max_length=NAME_LENGTH)
-    record_id = models.BigIntegerField()  # of what it was merged into
+    record_id = models.BigIntegerField()  # of what it now stands for
+    merged = models.BooleanField(default=True)  # else renamed
 
     class Meta:
         constraints = [models.UniqueConstraint(name="former_name_key", fields=["model_name", "name"])]

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor
 from fleet.records.kinds import name_list_of
-from fleet.records.lookup import check_no_twin
+from fleet.records.lookup import check_no_twin, note_name
 from fleet.records.rows import Row, version_of_row
 from fleet.records.services import EditConflict, log_change
 from fleet.records.validation import check_deletable
@@ -34,6 +34,7 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
         named.save()
     except IntegrityError:  # a concurrent write took the name
         raise ValidationError({"name": _("This name is taken.")}) from None
+    note_name(named, stored)
     log_change(actor, names.name, named.pk, before=before, after={"name": named.name})
 
 

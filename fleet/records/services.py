@@ -17,7 +17,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import midnight
 from fleet.records.kinds import KINDS, Kind, kind_of, vehicle_id_of
-from fleet.records.lookup import Lookup
+from fleet.records.lookup import Lookup, note_name
 from fleet.records.models import Change
 from fleet.records.rows import Row, apply_row, to_row, version_of
 from fleet.records.staleness import mark_written
@@ -72,6 +72,8 @@ def save_record(
         record.save()
     except IntegrityError:  # a concurrent write took the key
         raise ValidationError({(kind.key or ("time",))[-1]: taken_message(kind)}) from None
+    if kind.is_named:
+        note_name(record, stored)
     if lines is not None:
         _replace_lines(kind, record, lines)
     build_change(record, action, origin, before=before, after=after, zone=zone).save()

@@ -15,7 +15,8 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
 from fleet.records.kinds import KINDS, kind_of
-from fleet.records.models import FormerName, StaleMark
+from fleet.records.lookup import note_merge
+from fleet.records.models import StaleMark
 from fleet.records.names import delete_name
 from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
@@ -61,7 +62,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
         _move_references(duplicate, kept, actor, origin)
     except IntegrityError:
         raise ValidationError(_("Their records clash with each other, so nothing was merged.")) from None
-    _remember_name(duplicate, kept)
+    note_merge(duplicate, kept)
     before, after = ({"name": str(each)} for each in (duplicate, kept))
     log_change(actor, "merge", origin.pk, before=before, after=after)
     if isinstance(duplicate, Record):
@@ -139,12 +140,6 @@ def _merge_row(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) ->
         if other.model is not kind.line_model:
             _referring(other, row).update(**{other.name: twin})
     delete_record(row, actor, origin=origin)
-
-
-def _remember_name(duplicate: Any, kept: Any) -> None:
-    names, model_name = FormerName.objects, kept._meta.model_name
-    names.filter(model_name=model_name, record_id=duplicate.pk).update(record_id=kept.pk)
-    names.update_or_create(model_name=model_name, name=str(duplicate), defaults={"record_id": kept.pk})
 
 
 def _fill_in(kept: Vehicle, duplicate: Vehicle) -> None:
