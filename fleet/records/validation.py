@@ -1,20 +1,67 @@
-"""The checks that every record passes, at every entry point."""
+"""The checks that every record passes, at every entry point, and the doubts that refuse nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import CASCADE, PROTECT, Model
+from django.db.models import CASCADE, PROTECT, Model, Q
 from django.db.models.deletion import get_candidate_relations_to_delete
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor, Ownership, owns
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry
 from fleet.records.kinds import Kind, kind_of
 from fleet.records.lookup import check_no_twin
 from fleet.records.rows import LineError
+
+
+@dataclass(frozen=True)
+class DoubtRule:
+    """What is accepted in one field of a record or line, but implausible."""
+
+    model: Any  # it holds for subclasses too
+    field: str
+    doubt: Callable[[Any, datetime], str]  # given a row with a value there, and now; empty if plausible
+    # Given now, at least the stored rows that it doubts. None if another check of Data health lists them.
+    candidates: Callable[[datetime], Q] | None = None
+
+
+DOUBT_RULES: Registry[DoubtRule] = Registry("health")
+
+
+def doubts_about(
+    record: Any, lines: Iterable[Model] | None = None, *, now: datetime | None = None
+) -> dict[str, str]:
+    """Why a value is implausible, by column. Every entry point accepts such a record, and says this.
+
+    `lines` default to the record's prefetched ones. Its vehicle is consulted only if it is loaded, so the
+    only query is for a measurement's parameter, if that is not.
+    """
+    kind, now = kind_of(record), now or timezone.now()
+    if lines is None:
+        lines = getattr(record, "_prefetched_objects_cache", {}).get("lines", ())
+    found: dict[str, str] = {}
+    for row in (record, *lines):
+        for field, message in _doubts(row, now):
+            found.setdefault(next(each.name for each in kind.column.values() if each.field == field), message)
+    return found
+
+
+def _doubts(row: Model, now: datetime) -> Iterator[tuple[str, str]]:
+    for rule in _rules_for(type(row)):
+        if getattr(row, rule.field) is not None and (message := rule.doubt(row, now)):
+            yield rule.field, message
+
+
+@cache
+def _rules_for(model: Any) -> tuple[DoubtRule, ...]:
+    return tuple(rule for rule in DOUBT_RULES.values() if issubclass(model, rule.model))
 
 
 def check_values(record: Model, lines: Iterable[Model] = ()) -> None:

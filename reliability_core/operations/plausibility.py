@@ -3,6 +3,7 @@
 from enum import Enum, auto
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from reliability_core.operations.consistency import ROUNDING, StepRule, Steps
 from reliability_core.operations.line import Line
@@ -10,6 +11,8 @@ from reliability_core.operations.line import Line
 _NEIGHBOURS = 500  # on each side: enough for the usual rate
 _BETTER_THAN_NEW, _FAR_PAST_LIMIT = -0.15, 1.25  # as shares of the allowed wear
 _RECOVERY, _LEAP = 0.1, 0.4
+_LEAST_CREDIBLE, _MOST_CREDIBLE = -0.5, 3.0
+_PAST_ZERO = 0.15
 
 
 class WearDoubt(Enum):
@@ -17,6 +20,20 @@ class WearDoubt(Enum):
     FAR_PAST_LIMIT = auto()
     RECOVERED = auto()
     LEAPT = auto()
+
+
+def implausible_wear(values: ArrayLike, nominal: ArrayLike, limit: ArrayLike) -> NDArray[np.bool_]:
+    """Which values no part can have shown, so that a forecast should leave them out.
+
+    Far wider than what `wear_doubt` asks about: a pad that is worn to the metal must still count.
+    """
+    values, nominal, limit = (np.asarray(each, dtype=float) for each in (values, nominal, limit))
+    used = (values - nominal) / (limit - nominal)
+    # A quantity whose range ends at zero may be read a little beyond it.
+    beyond_zero = (values * (nominal + limit) < 0) & (
+        (nominal * limit > 0) | ((nominal * limit == 0) & (np.abs(values / (limit - nominal)) > _PAST_ZERO))
+    )
+    return np.asarray((used < _LEAST_CREDIBLE) | (used > _MOST_CREDIBLE) | beyond_zero)
 
 
 def wear_doubt(used: float, last_used: float | None) -> WearDoubt | None:

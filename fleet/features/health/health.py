@@ -16,6 +16,7 @@ from fleet.features.health.checks import (
     record_column,
     register_check,
 )
+from fleet.features.health.doubts import register_time_doubts, register_vehicle_doubts
 from fleet.features.health.selectors import duplicates, impact
 from fleet.features.health.selectors.dates import Dated, Problem, Silence
 from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
@@ -76,6 +77,8 @@ def _duplicates(
     )
 
 
+register_time_doubts()
+register_vehicle_doubts()
 register_mergeable(Mergeable("vehicles", Vehicle), order=10)
 register_mergeable(Mergeable("models", VehicleModel, used_in=(Vehicle, "model")), order=40)
 

@@ -20,7 +20,13 @@ class MeasurementAdmin(RecordAdmin):
     autocomplete_fields = ["vehicle", "parameter", "position"]
     ordering = ["-time"]
     fieldsets = layout(
-        "vehicle", "time", "parameter", "position", "value", *METER_COLUMNS, more=REVIEW_COLUMNS
+        "vehicle",
+        "time",
+        "parameter",
+        "position",
+        "value",
+        *METER_COLUMNS,
+        more=["value_review", *REVIEW_COLUMNS],
     )
 
     @admin.display(description=_("unit"))

@@ -19,6 +19,17 @@ class ParameterKind(Kind):
         return measured.values_list("vehicle", flat=True).distinct()
 
 
+class MeasurementKind(Kind):
+    def complete(self, record: Measurement, stored: Measurement | None) -> None:
+        """A review belongs to its value, so a new value that comes without its own clears it."""
+        if (
+            stored
+            and record.value_review == stored.value_review
+            and (record.value, record.parameter_id) != (stored.value, stored.parameter_id)
+        ):
+            record.value_review = ""
+
+
 register_kind(
     ParameterKind(
         "parameters",
@@ -37,7 +48,7 @@ register_kind(
     import_order=40,
 )
 register_kind(
-    Kind(
+    MeasurementKind(
         "measurements",
         Measurement,
         (
@@ -48,6 +59,7 @@ register_kind(
             Column("position", Type.NAME),
             Column("value", Type.NUMBER, required=True),
             *METER_REVIEWS,
+            Column("value_review", Type.CHOICE),
         ),
         time_field="time",
         entered_with=Permission.ENTER,

@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.meters.models import MeteredRecord
+from fleet.features.meters.models import MeteredRecord, Review
 from fleet.features.parts.models import Component, Position
 from fleet.platform.models.fields import Meter, check_number, meters_not_negative, text_field
 from fleet.platform.models.names import Named
@@ -55,6 +55,9 @@ class Measurement(MeteredRecord):
     parameter = models.ForeignKey(Parameter, models.PROTECT, verbose_name=_("parameter"))
     position = models.ForeignKey(Position, models.PROTECT, verbose_name=_("position"), null=True, blank=True)
     value = models.FloatField(_("value"), validators=[check_number])
+    value_review = models.CharField(
+        _("value review"), max_length=8, choices=Review.choices, blank=True, default="", db_default=""
+    )
 
     class Meta:
         verbose_name = _("wear measurement")

@@ -5,13 +5,14 @@ Only each vehicle's first and last records are looked up, so the work does not g
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from enum import Enum, auto
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from django.db.models import DateTimeField, OuterRef, Q, QuerySet, Subquery
+from django.utils import timezone
 
 from fleet.features.health.selectors.scope import Scope
 from fleet.platform.models.vehicles import Vehicle
@@ -25,6 +26,7 @@ from reliability_core.operations.arrays import DAY_S, Floats
 
 CLOCK_ERROR = timedelta(days=1)
 PLANNED_AHEAD = timedelta(days=366)  # for records that may be entered in advance
+UNSET_CLOCK_BEFORE = datetime(1971, 1, 1, tzinfo=UTC)
 OUTLIER_GAP_S = 2 * 365 * DAY_S
 SILENT_DAYS = 180
 SILENT_DAYS_WITHOUT_READINGS = 365  # a sound vehicle may well stay out of the shop for half a year
@@ -154,7 +156,7 @@ class Extents:
             field = _time_field(model)
             first, last = (self.rows[_column(model, side)] for side in _ORDERS)
             suspected = {
-                "first": first < self.commissioned,
+                "first": first < np.maximum(self.commissioned, UNSET_CLOCK_BEFORE.timestamp()),
                 "last": (last >= self.retired) | (last > (self.now + CLOCK_ERROR).timestamp()),
             }
             for side, mask in suspected.items():
@@ -168,10 +170,10 @@ class Extents:
                     _outermost(model, side, "pk")
                 )
                 for record in model.objects.filter(pk__in=outermost).select_related("vehicle"):
-                    if problem := self._problem(
-                        record, getattr(record, field), record.vehicle_id in outliers
-                    ):
-                        found.append(Dated(record, field, problem))
+                    with timezone.override(self.zone):
+                        problem = time_problem(record, field, self.now)
+                    if problem or record.vehicle_id in outliers:
+                        found.append(Dated(record, field, problem or Problem.OUTLIER))
         unique = {each.key: each for each in found}.values()
         return sorted(unique, key=lambda each: (list(Problem).index(each.problem), each.time))  # type: ignore[arg-type]
 
@@ -241,21 +243,27 @@ class Extents:
                 late = model.objects.filter(vehicle__in=waiting, **{f"{field}__gt": self.now + CLOCK_ERROR})
                 for record in late.select_related("vehicle"):
                     start, end = getattr(record, _time_field(model)), getattr(record, field)
-                    if start <= self._latest_allowed(record) < end:
+                    if start <= latest_allowed(record, self.now) < end:
                         yield Dated(record, field, Problem.FUTURE)
 
-    def _latest_allowed(self, record: Any) -> datetime:
-        return self.now + (PLANNED_AHEAD if rules_of(type(record)).may_be_planned(record) else CLOCK_ERROR)
 
-    def _problem(self, record: Any, time: datetime, is_outlier: bool) -> Problem | None:
-        if time > self._latest_allowed(record):
-            return Problem.FUTURE
-        commissioned, retired = self._service(record.vehicle.commissioned_on, record.vehicle.retired_on)
-        if time.timestamp() < commissioned:
+def latest_allowed(record: Any, now: datetime) -> datetime:
+    return now + (PLANNED_AHEAD if rules_of(type(record)).may_be_planned(record) else CLOCK_ERROR)
+
+
+def time_problem(record: Any, field: str, now: datetime) -> Problem | None:
+    """What can be told from the record alone, and from its vehicle if that is loaded."""
+    time = getattr(record, field)
+    if time > now and time > latest_allowed(record, now):
+        return Problem.FUTURE
+    if field != kind_of(record).time_field:
+        return None
+    if vehicle := record._meta.get_field("vehicle").get_cached_value(record, None):
+        if vehicle.commissioned_on and timezone.localdate(time) < vehicle.commissioned_on:
             return Problem.BEFORE_COMMISSIONING
-        if time.timestamp() >= retired:
+        if vehicle.retired_on and timezone.localdate(time) > vehicle.retired_on:
             return Problem.AFTER_RETIREMENT
-        return Problem.OUTLIER if is_outlier else None
+    return Problem.OUTLIER if time < UNSET_CLOCK_BEFORE else None
 
 
 def _isolated(model: Any, side: str, vehicle_ids: list[int]) -> set[int]:
