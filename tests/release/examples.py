@@ -65,6 +65,8 @@ EXAMPLES = {
     ("operating.md", "gunicorn -c"): _DRILLED,
     ("README.md", "gunicorn -c"): _DRILLED,
     ("README.md", "make demo"): NotRun("`make` downloads every library, and `make test` is this run."),
+    ("architecture.md", "the one write path"): NotRun("It is a diagram."),
+    ("architecture.md", "class Wash"): NotRun("test_new_subject.py builds it in a copy of the source."),
     ("accuracy.md", "benchmarks.demo_recovery"): _BENCHMARK,
     ("accuracy.md", "benchmarks.forecast_accuracy"): NotRun("Its data may not be redistributed."),
 }
