@@ -1,5 +1,6 @@
 """The system status in Prometheus' text format."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,6 +49,18 @@ class StatusCollector(Collector):
             "chore",
             {task.name: task.healthy for task in found.tasks},
         )
+        causes = Counter((each.topic, each.error) for each in found.failed_deliveries if each.is_mail)
+        yield GaugeMetricFamily("fleet_failing_mail", "Recipients whose last mail failed.", causes.total())
+        errors = GaugeMetricFamily("fleet_mail_errors", "Failing mail by cause.", labels=["topic", "cause"])
+        for labels, count in causes.items():
+            errors.add_metric(labels, count)
+        yield errors
+        # Without its cause, which may name an address that only administrators see.
+        yield GaugeMetricFamily(
+            "fleet_failing_webhooks",
+            "Webhooks whose last call failed.",
+            len(found.failed_deliveries) - causes.total(),
+        )
 
 
 def _labelled(name: str, meaning: str, label: str, values: dict[str, float]) -> Metric:
@@ -60,7 +73,7 @@ def _labelled(name: str, meaning: str, label: str, values: dict[str, float]) -> 
 class Metrics(APIView):
     @extend_schema(
         operation_id="metrics",
-        summary="Backlog and feed errors, for Prometheus",
+        summary="Backlog, feed errors and failing mail, for Prometheus",
         description="Needs a token that is not limited to depots.",
         responses={(200, "text/plain"): OpenApiTypes.STR},
     )

@@ -184,6 +184,7 @@ SPECTACULAR_SETTINGS = {
 FLEET_EMAIL_URL = "" if FLEET_DEMO else environment.text("FLEET_EMAIL_URL")
 if FLEET_EMAIL_URL:
     globals().update(environment.email_server(FLEET_EMAIL_URL))
+    EMAIL_BACKEND = "fleet.platform.mail.EmailBackend"
 DEFAULT_FROM_EMAIL = environment.email_sender()
 EMAIL_TIMEOUT = 10
 

@@ -53,6 +53,8 @@ class Alert(models.Model):
     facts = models.JSONField()  # as last checked, in stored units
     raised_at = models.DateTimeField(db_index=True)
     cleared_at = models.DateTimeField(null=True, db_index=True)
+    # Cleared only because nothing judges it now. If its cause is found again, it is resumed, not raised anew.
+    suspended = models.BooleanField(default=False, db_default=False)
     acknowledged_at = models.DateTimeField(null=True)
     acknowledged_by = models.CharField(max_length=220, blank=True)
 

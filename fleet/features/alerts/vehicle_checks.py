@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
+from django.db.models import Max
 
 from fleet.features.alerts.findings import CheckContext, Finding
+from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
 from fleet.features.readiness.selectors import states_now
+from fleet.features.telematics.models.fault_codes import FaultSighting
 from fleet.features.telematics.selectors import last_heard
-from fleet.features.telematics.services.fault_codes import watched_codes
+from fleet.features.telematics.services.fault_codes import ACTIVE_FOR, watched_codes
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor
@@ -84,11 +87,18 @@ def repeat_repairs(context: CheckContext) -> Iterator[Finding]:
 def watched_fault_codes(context: CheckContext) -> Iterator[Finding]:
     selection = context.selection
     for code in watched_codes(Actor.system(), selection.now):
+        seen_at = code.last_seen_at
+        if seen_at > (latest := selection.now + CLOCK_ERROR):  # a wrong clock would keep it open for years
+            sightings = FaultSighting.objects.filter(
+                vehicle=code.vehicle_id, code=code.code, time__range=(selection.now - ACTIVE_FOR, latest)
+            )
+            if (seen_at := sightings.aggregate(last=Max("time"))["last"]) is None:
+                continue
         facts = {
             "code": code.code,
             "description": code.description,
             "reports": code.count,
-            "seen_on": str(code.last_seen_at.astimezone(selection.fleet.zone).date()),
+            "seen_on": str(seen_at.astimezone(selection.fleet.zone).date()),
         }
         yield Finding(str(code.pk), facts, code.vehicle_id)
 

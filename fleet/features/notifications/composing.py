@@ -38,7 +38,7 @@ def queue_alerts(now: datetime) -> None:
         alerts = visible_alerts(_reader(channel)).exclude(kind__in=channel.muted)
         message = MessageRenderer(channel, fleet).alerts(
             alerts.filter(raised_at__gt=channel.alerts_until, raised_at__lte=until),
-            alerts.filter(cleared_at__gt=channel.alerts_until, cleared_at__lte=until),
+            alerts.filter(cleared_at__gt=channel.alerts_until, cleared_at__lte=until, suspended=False),
             unacknowledged=alerts.filter(STATES["new"]).count(),
         )
         _queue(channel, "alerts_until", until, message)

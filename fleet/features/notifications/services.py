@@ -44,7 +44,9 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
         _check(stored, actor)
     now, kept = timezone.now(), _subscriptions(stored) if stored else {}
     for mark in _subscriptions(channel):
-        setattr(channel, mark, getattr(stored, mark) if kept.get(mark) else now)
+        # A report's mark may lie ahead, and moving it back would send that report again.
+        until = getattr(stored, mark, now)
+        setattr(channel, mark, until if kept.get(mark) else max(until, now))
     channel.secret = stored.secret if stored else new_secret() if channel.is_webhook else ""
     channel.full_clean()
     channel.save()

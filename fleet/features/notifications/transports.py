@@ -4,15 +4,15 @@ import base64
 import hmac
 import json
 import secrets
-import smtplib
 import time
 from email.utils import parseaddr
 
 from django.conf import settings
-from django.core.mail import EmailMultiAlternatives
+from django.core.mail import EmailMultiAlternatives, get_connection
 from django.utils.translation import gettext as _
 
 from fleet.features.notifications.models import Message
+from fleet.platform.mail import cause_of
 
 _SECRET_PREFIX = "whsec_"
 
@@ -72,17 +72,14 @@ def _mail(message: Message) -> None:
     # Mail programs would decode a name that looks like an encoded word.
     subject = message.subject.replace("=?", "= ?")
     mail = EmailMultiAlternatives(
-        subject, message.content["txt"], to=[message.channel.address], headers=headers
+        subject,
+        message.content["txt"],
+        to=[message.channel.address],
+        headers=headers,
+        connection=get_connection(queued=True),
     )
     mail.attach_alternative(message.content["html"], "text/html")
     try:
         mail.send()
-    except smtplib.SMTPRecipientsRefused:
-        raise NotDelivered(_("The mail server refused this address.")) from None
-    except smtplib.SMTPResponseException as error:
-        raise NotDelivered(
-            _("The mail server answered with code %(code)d.") % {"code": error.smtp_code}
-        ) from None
     except OSError as error:
-        cause = error.strerror or str(error)
-        raise NotDelivered(_("The mail server could not be used: %(cause)s") % {"cause": cause}) from None
+        raise NotDelivered(cause_of(error)) from None

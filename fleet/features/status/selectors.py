@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from django.db.models import Count, Min, QuerySet
+from django.db.models import Count, Min, OuterRef, QuerySet, Subquery
 
+from fleet.features.notifications.models import Channel, Message
 from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import PERIODIC_TASKS
+from fleet.platform.mail import DIRECT_MAIL
 from fleet.platform.models.task_runs import ChoreRun
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 
 GRACE = timedelta(minutes=2)  # beyond its interval, before a task is called late
+FAILURE_SHOWN_FOR = timedelta(days=7)  # unless a later message gets through
+PASSWORD_LINK = "password_link"
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,27 @@ class TaskStatus:
 
 
 @dataclass(frozen=True)
+class FailedDelivery:
+    """The last attempt to reach a recipient, or to send a password link."""
+
+    topic: str
+    attempted_at: datetime
+    error: str
+    channel: Channel | None = None
+
+    @property
+    def is_mail(self) -> bool:
+        return not (self.channel and self.channel.is_webhook)
+
+
+@dataclass(frozen=True)
 class Status:
     stale_vehicles: int
     oldest_mark_age_s: float  # 0 while nothing waits
     failed_results: QuerySet[VehicleResult]
     feeds: list[Feed]
     tasks: list[TaskStatus]
+    failed_deliveries: list[FailedDelivery]
 
     @property
     def recompute(self) -> TaskStatus:
@@ -47,7 +66,21 @@ def status(now: datetime) -> Status:
         failed_results=VehicleResult.objects.exclude(error="").select_related("vehicle").order_by("pk"),
         feeds=list(Feed.objects.filter(enabled=True)),
         tasks=_tasks(now),
+        failed_deliveries=_failed_deliveries(now - FAILURE_SHOWN_FOR),
     )
+
+
+def _failed_deliveries(since: datetime) -> list[FailedDelivery]:
+    attempts = Message.objects.filter(channel=OuterRef("pk"), attempted_at__gte=since)
+    last = Subquery(attempts.order_by("-attempted_at", "-pk").values("pk")[:1])
+    messages = Message.objects.filter(pk__in=Channel.objects.filter(enabled=True).values_list(last))
+    failed = [
+        FailedDelivery(each.topic, each.attempted_at or since, each.error, each.channel)
+        for each in messages.exclude(error="").select_related("channel").defer("content")
+    ]
+    links = ChoreRun.objects.filter(name=DIRECT_MAIL, ended_at__gte=since).exclude(error="")
+    failed += [FailedDelivery(PASSWORD_LINK, run.ended_at, run.error) for run in links]
+    return sorted(failed, key=lambda each: each.attempted_at, reverse=True)
 
 
 def _tasks(now: datetime) -> list[TaskStatus]:

@@ -4,7 +4,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.status.selectors import Status, TaskStatus, status
+from fleet.features.notifications.models import Message
+from fleet.features.status.selectors import PASSWORD_LINK, Status, TaskStatus, status
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
@@ -16,6 +17,7 @@ def system_status(request: FleetRequest) -> HttpResponse:
     content = [
         _stalled_notice(found) if not found.recompute.healthy else None,
         _figures(found),
+        _failed_deliveries(found) if found.failed_deliveries else None,
         _failed_vehicles(found) if found.failed_results.exists() else None,
         _feeds(found, kit.url_for(request.actor, "feed-list")) if found.feeds else None,
         _tasks(found),
@@ -59,7 +61,31 @@ def _figures(found: Status) -> kit.Grid:
                 "integer",
                 meaning=_("Telematics feeds whose last poll ended in an error."),
             ),
+            kit.Figure(
+                _("Failing mail and webhooks"),
+                len(found.failed_deliveries),
+                "integer",
+                meaning=_("Recipients whose last message failed, and the last password link if it did."),
+            ),
         ]
+    )
+
+
+def _failed_deliveries(found: Status) -> kit.Table:
+    topics = {**dict(Message.Topic.choices), PASSWORD_LINK: _("Password link")}
+    return kit.Table(
+        "undelivered",
+        _("Messages that could not be sent"),
+        [
+            kit.Column("topic", _("Message"), value=lambda failed: topics[failed.topic]),
+            kit.Column(
+                "channel", _("Recipient"), value=lambda failed: str(failed.channel or ""), optional=True
+            ),
+            kit.Column("attempted_at", _("Last try"), "datetime"),
+            kit.Column("error", _("Cause")),
+        ],
+        found.failed_deliveries,
+        note=_("Alerts and reports are tried again for a week. A password link must be asked for again."),
     )
 
 
