@@ -11,7 +11,7 @@ from fleet.records.rows import Row, is_empty, version_of_row
 
 MAX_LINES = 500
 # A reply may be sent back as it came.
-_NOT_STORED = {"id", "version", "suspect"}  # release 1.0.0 ignores them on every kind
+_NOT_STORED = {"id", "version", "suspect", "warnings"}  # ignored on every kind
 
 
 def reply_from(kind: Kind, pk: int, row: Row) -> Row:

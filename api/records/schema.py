@@ -40,6 +40,11 @@ _SUMMARIES = {
 _VERSION = (
     "Changes with the record. Send it back with an edit to get 409 if someone else has changed it since."
 )
+_WARNINGS = {
+    "type": "object",
+    "additionalProperties": {"type": "array", "items": {"type": "string"}},
+    "description": "Only in the reply to a write that stored implausible values: why, by column.",
+}
 
 
 class _Declared(Serializer[Any]):
@@ -117,6 +122,8 @@ def _component(view: Any, use: str) -> Any:
     view.describe(properties, sent=sent)
     required = [column.name for column in kind.columns if column.required]
     schema = object_schema(properties, required={"reply": None, "request": required, "patch": []}[use])
+    if not sent:
+        schema["properties"] = properties | {"warnings": _WARNINGS}
     name = f"{kind.model.__name__}Record" + {"reply": "", "request": "Input", "patch": "Changes"}[use]
     return type(name, (_Declared,), {"declared": schema})
 

@@ -23,6 +23,7 @@ from fleet.records.entries import enter_row
 from fleet.records.kinds import EntryOutcome, Kind
 from fleet.records.rows import LineError, Row, to_row
 from fleet.records.services import EditConflict, delete_record, save_row
+from fleet.records.validation import doubts_about
 
 
 class RecordViewSet(ViewSet):
@@ -76,7 +77,9 @@ class RecordViewSet(ViewSet):
         return self.present([record])[0]
 
     def reply(self, record: Any, status: int = 200) -> Response:
-        row = self.shown(self.kind.records().get(pk=record.pk))
+        row = self.shown(stored := self.kind.records().get(pk=record.pk))
+        if self.request.method not in SAFE_METHODS and (doubts := doubts_about(stored)):
+            row["warnings"] = {column: [message] for column, message in doubts.items()}
         return Response(row, status, headers={"ETag": f'"{row["version"]}"'})
 
     def list(self, request: Request) -> Response:

@@ -15,6 +15,7 @@ from fleet.features.health.selectors.survey import Survey
 from fleet.platform.access import Actor
 from fleet.platform.registry import Registry
 from fleet.platform.times import check_year
+from fleet.records.services import delete_record
 from fleet.ui import kit
 from fleet.ui.history import kind_label
 from fleet.ui.kit.base import Text
@@ -69,6 +70,13 @@ class Check:
 CHECKS: Registry[Check] = Registry("health")
 VEHICLE = kit.vehicle_column("code")
 WHEN = kit.Column("time", gettext_lazy("When"), "datetime")
+DELETE = Remedy(
+    "delete",
+    gettext_lazy("Delete"),
+    lambda found, actor: delete_record(found.record, actor),
+    offered=lambda found: found.kind != "vehicles",
+    confirm=gettext_lazy("Delete this record? It can be restored from the history."),
+)
 
 
 def register_check(check: Check, *, order: float) -> None:

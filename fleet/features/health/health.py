@@ -3,11 +3,14 @@
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.health.checks import (
+    DELETE,
     VEHICLE,
     WHEN,
     Check,
@@ -20,12 +23,13 @@ from fleet.features.health.doubts import register_time_doubts, register_vehicle_
 from fleet.features.health.selectors import duplicates, impact
 from fleet.features.health.selectors.dates import Dated, Problem, Silence
 from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
+from fleet.features.health.selectors.values import Doubted, implausible_values
 from fleet.features.health.services import remedies
 from fleet.features.health.services.remedies import edit_fields
 from fleet.platform.access import Actor
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.services import delete_record
+from fleet.records.kinds import Type
 from fleet.ui import kit
 from fleet.ui.history import kind_label
 
@@ -51,6 +55,24 @@ def _service_remedy(problem: Problem, field: str, label: Any) -> Remedy:
         edit_fields(Vehicle, found.vehicle_id, actor, **{field: _day_of(found)})
 
     return Remedy(field, label, extend, offered=lambda found: found.problem is problem)
+
+
+def _label(found: Doubted) -> str:
+    return str(capfirst(found.column.label or found.model_field.verbose_name))
+
+
+def _value_field(found: Doubted) -> forms.Field:
+    options = {"label": _label(found), "initial": found.value, "required": not found.model_field.null}
+    match found.column.type:
+        case Type.START | Type.END:
+            # Emptying an end would reopen the job.
+            options["required"] = found.column.type is Type.END
+            return forms.DateTimeField(widget=kit.DateTimeInput, **options)
+        case Type.DAY | Type.LAST_DAY:
+            return forms.DateField(widget=kit.DateInput, **options)
+        case Type.KM:
+            return kit.DistanceField(**options)
+    return forms.FloatField(**options)
 
 
 def _retire(silence: Silence, actor: Actor, day: date) -> None:
@@ -89,7 +111,7 @@ register_check(
         _("Impossible dates"),
         _(
             "One wrong year can stretch a vehicle's time in the fleet, or the whole shop log, by decades."
-            " Where a vehicle has several such records, the earliest or latest is shown."
+            " Of several records outside a vehicle's service, the earliest or latest is shown."
         ),
         lambda survey: survey.extents.impossible_dates(),
         [
@@ -107,12 +129,7 @@ register_check(
             ),
             _service_remedy(Problem.BEFORE_COMMISSIONING, "commissioned_on", _("Commissioned then")),
             _service_remedy(Problem.AFTER_RETIREMENT, "retired_on", _("Retired then")),
-            Remedy(
-                "delete",
-                _("Delete"),
-                lambda found, actor: delete_record(found.record, actor),
-                confirm=_("Delete this record? It can be restored from the history."),
-            ),
+            DELETE,
         ],
         dismissal=_("It is right"),
         rank=impact.rank_dates,
@@ -170,4 +187,23 @@ register_check(
         rank=impact.rank_name_pairs,
     ),
     order=80,
+)
+
+register_check(
+    Check(
+        "values",
+        _("Implausible values"),
+        _("These were stored as they came. Most are slips of the keyboard, such as a wrong year."),
+        implausible_values,
+        [
+            VEHICLE,
+            record_column(lambda found: found.record.pk),
+            kit.Column("field", _("Field"), value=_label),
+            kit.Column("message", _("Problem")),
+        ],
+        [Remedy("correct", _("Correct"), remedies.correct_value, field=_value_field), DELETE],
+        dismissal=_("It is right"),
+        rank=impact.rank_values,
+    ),
+    order=15,
 )

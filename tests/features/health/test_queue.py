@@ -116,7 +116,7 @@ def test_a_held_value_leaves_the_queue_once_it_is_a_second_reading_of_its_date(q
     first = add("readings", vehicle="A", time="2024-02-01", odometer_km=1000)
     key = {name: getattr(first, name) for name in ("vehicle", "time", "source", "origin")}
     HeldReading.objects.create(**key, meter="km", value=1100)
-    assert queue.rows("held", "Held") == [("1100.0",)]
+    assert queue.rows("held", "Conflicting value") == [("1100.0",)]
     assert import_text(tmp_path, "readings", "vehicle,time,odometer_km\nA,2024-02-01,1100") == {"added": 1}
     assert queue.rows("held") == []
 

@@ -26,6 +26,7 @@ from reliability_core.operations.arrays import DAY_S, Floats
 
 CLOCK_ERROR = timedelta(days=1)
 PLANNED_AHEAD = timedelta(days=366)  # for records that may be entered in advance
+MOST_IN_THE_FUTURE = 1000  # listed for one table; a tracker with a wrong clock may send any number
 UNSET_CLOCK_BEFORE = datetime(1971, 1, 1, tzinfo=UTC)
 OUTLIER_GAP_S = 2 * 365 * DAY_S
 SILENT_DAYS = 180
@@ -150,14 +151,14 @@ class Extents:
         self.commissioned, self.retired = np.array(bounds).reshape(-1, 2).T
 
     def impossible_dates(self) -> list[Dated]:
-        """Of a vehicle's records that lie too early or too late, the outermost of each table."""
-        found = [*self._late_ends()]
+        """All in the future. Of a vehicle's others that are too early or late, each table's outermost."""
+        found = [*self._late_starts(), *self._late_ends()]
         for model in dated_tables():
             field = _time_field(model)
             first, last = (self.rows[_column(model, side)] for side in _ORDERS)
             suspected = {
                 "first": first < np.maximum(self.commissioned, UNSET_CLOCK_BEFORE.timestamp()),
-                "last": (last >= self.retired) | (last > (self.now + CLOCK_ERROR).timestamp()),
+                "last": last >= self.retired,
             }
             for side, mask in suspected.items():
                 outliers = self._outliers[model, side]
@@ -234,6 +235,16 @@ class Extents:
                 far = self.rows["vehicle"][(sign * times > usual + OUTLIER_GAP_S) & ~current]
                 outliers[model, side] = _isolated(model, side, far.tolist()) if len(far) else set()
         return outliers
+
+    def _late_starts(self) -> Iterator[Dated]:
+        latest = self.now + CLOCK_ERROR
+        for model in dated_tables():
+            field, last = _time_field(model), self.rows[_column(model, "last")]
+            if ids := self.rows["vehicle"][self.chosen & (last > latest.timestamp())].tolist():
+                late = model.objects.filter(vehicle__in=ids, **{f"{field}__gt": latest}).order_by(f"-{field}")
+                for record in late.select_related("vehicle")[:MOST_IN_THE_FUTURE]:
+                    if getattr(record, field) > latest_allowed(record, self.now):
+                        yield Dated(record, field, Problem.FUTURE)
 
     def _late_ends(self) -> Iterator[Dated]:
         # The recompute notes which vehicles have anything ahead of them.

@@ -15,9 +15,10 @@ from fleet.features.health.selectors.dates import Dated, Problem, Silence, rules
 from fleet.features.health.selectors.duplicates import MERGEABLE, Pair
 from fleet.features.health.selectors.scope import Findings
 from fleet.features.health.selectors.survey import Survey
+from fleet.features.health.selectors.values import Doubted
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight
-from fleet.records.kinds import kind_of
+from fleet.records.kinds import Type, kind_of
 from reliability_core.operations.arrays import DAY_S
 
 
@@ -54,6 +55,18 @@ def rank_dates(survey: Survey, found: list[Dated]) -> RankedFindings:
         if dated.problem is Problem.AFTER_RETIREMENT:
             return survey.days_on_record(day_end(record.vehicle.retired_on, fleet.zone).timestamp(), time_s)
         return 0 if rules_of(type(record)).is_frequent else survey.days_per_job
+
+    return ranked(found, days_of)
+
+
+def rank_values(survey: Survey, found: list[Doubted]) -> RankedFindings:
+    def days_of(doubted: Doubted) -> float:
+        if doubted.column.type is Type.END:
+            start = getattr(doubted.record, kind_of(doubted.record).time_field or "")
+            return float((doubted.value - start).total_seconds() / DAY_S)
+        if doubted.column.type is Type.DAY:  # it decides when, or where, the vehicle's history counts
+            return survey.history_days.get(doubted.vehicle_id, 0)
+        return survey.days_per_job
 
     return ranked(found, days_of)
 

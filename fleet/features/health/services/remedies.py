@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fleet.features.health.models import Dismissal
 from fleet.features.health.selectors.dates import end_field
+from fleet.features.health.selectors.values import Doubted
 from fleet.platform.access import Actor, Permission
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
@@ -21,6 +22,19 @@ def edit_fields(model: Any, pk: int, actor: Actor, **values: Any) -> None:
     for name, value in values.items():
         setattr(record, name, value)
     save_record(record, actor)
+
+
+@transaction.atomic
+def correct_value(found: Doubted, actor: Actor, value: Any) -> None:
+    if found.row is found.record:
+        edit_fields(type(found.record), found.record.pk, actor, **{found.field: value})
+        return
+    record = lock_record(type(found.record), found.record.pk, actor)
+    lines = list(record.lines.all())
+    for line in lines:
+        if getattr(line, found.field) == found.value:
+            setattr(line, found.field, value)
+    save_record(record, actor, lines=lines)
 
 
 def move_to_day(record: Any, field: str, actor: Actor, day: date) -> None:
