@@ -44,14 +44,16 @@ class CheckContext:
         return {pk: name for pk, name in Depot.objects.values_list("pk", "name") if pk in present}
 
     @property
-    def has_one_depot(self) -> bool:
-        return len(self.depots) == len(set(self.depot_of.values())) == 1
+    def judges_whole_fleet(self) -> bool:
+        """Not while it has no vehicle, nor with one depot, whose alerts would then come twice."""
+        places = set(self.depot_of.values())
+        return len(places) > 1 or places == {0}
 
     def groups(self, first_day: date) -> Iterator[tuple[int | None, Selection]]:
         """The fleet (None) and each depot, over the whole days from that one to yesterday."""
         zone = self.selection.fleet.zone
         period = self.selection.during(midnight(first_day, zone), midnight(self.today, zone))
-        if not self.has_one_depot:  # or each of its alerts would come twice
+        if self.judges_whole_fleet:
             yield None, period
         for pk in self.depots:
             yield pk, replace(period, depot_ids=frozenset([pk]))

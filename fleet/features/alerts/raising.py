@@ -91,7 +91,7 @@ class _Suspension:
         context = self.context
         if alert.vehicle_id:
             return alert.vehicle_id in context.depot_of
-        return alert.depot_id in context.depots if alert.depot_id else bool(context.depot_of)
+        return alert.depot_id in context.depots if alert.depot_id else context.judges_whole_fleet
 
     @cached_property
     def _targets(self) -> TargetIndex:
