@@ -8,8 +8,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.query import FigureQuery, Number, text
-from api.common.replies import Computed, MeterKeys, computed, number
-from fleet.features.failure_flow.selectors import CONFIDENCE, GAP_SENTENCES, FailureFlow, Flow
+from api.common.replies import Computed, MeterKeys, computed, missing_field, number
+from fleet.features.failure_flow.caveats import flow_caveats, flow_reason
+from fleet.features.failure_flow.selectors import CONFIDENCE, FailureFlow, Flow
 from fleet.features.jobs.models import System
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.results.selection import id_named
@@ -48,6 +49,7 @@ class FailureFlowSerializer(RateSerializer, Computed):
     per_vehicle_year_lower = number()
     per_vehicle_year_upper = number()
     confidence = serializers.FloatField()
+    caveats = missing_field("What the rates assume or leave out.")
     reason = serializers.CharField(allow_null=True, help_text="Why a rate is null.")
     bins = FlowBinSerializer(many=True, required=False)
 
@@ -68,7 +70,8 @@ class FailureFlowView(APIView):
             "per_vehicle_year_lower": total.per_vehicle_year_lower,
             "per_vehicle_year_upper": total.per_vehicle_year_upper,
             "confidence": given["confidence"],
-            "reason": total.gap and GAP_SENTENCES[total.gap],
+            "caveats": flow_caveats(flow),
+            "reason": flow_reason(flow) or None,
             **state,
         }
         if width := given.get(f"bin_{meter}") or given.get("bin_km"):

@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.query import FigureQuery
-from api.common.replies import Computed, computed, number
+from api.common.replies import Computed, computed, missing_field, number
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import GAP_SENTENCES, maintenance_without_downtime, readiness
 
 _COEFFICIENTS = ("alpha_t", "alpha_b", "availability", "technical_utilisation")
@@ -35,6 +36,7 @@ class ReadinessSerializer(Computed):
     failures = serializers.IntegerField(help_text="Failure records in the period, accidents included.")
     failures_without_downtime = serializers.IntegerField(help_text="Those whose downtime is unknown.")
     maintenance_without_downtime = serializers.IntegerField()
+    caveats = missing_field("What the figures assume or leave out.")
     reason = serializers.CharField(allow_null=True, help_text="Why a coefficient is null.")
 
 
@@ -54,6 +56,7 @@ class ReadinessView(APIView):
                 "failures": result.failures,
                 "failures_without_downtime": result.failures_without_downtime,
                 "maintenance_without_downtime": maintenance_without_downtime(selection),
+                "caveats": readiness_caveats(selection, result),
                 "reason": result.gap and GAP_SENTENCES[result.gap],
                 **state,
             }

@@ -37,6 +37,11 @@ class ReportFiguresSerializer(MeterKeys):
     upper = number()
     cost = number("Of the jobs that began in the period.")
     cost_per_km = number("Of those among them that the meter readings cover.")
+    cost_of_failures = number("With the next two, it adds up to `cost`.")
+    cost_of_services = number()
+    cost_of_other_repairs = number("Accidents, and whatever else does not count as a failure.")
+    failures_without_distance = count("Those that the failure flow leaves out.")
+    per_vehicle_year = number("All the failures, per observed year.")
     jobs_without_cost = serializers.IntegerField()
 
 
@@ -65,6 +70,7 @@ class ReportDueSerializer(serializers.Serializer[Any]):
     vehicle = serializers.CharField()
     name = serializers.CharField()
     status = serializers.CharField()
+    in_progress = serializers.BooleanField(help_text="A job that will complete it is open.")
     due_on = serializers.DateField(allow_null=True)
 
 
@@ -91,6 +97,7 @@ class ReportSerializer(Computed):
     due_count = serializers.IntegerField(help_text="As of today, for the next 7 days or, for a month, 30.")
     due = ReportDueSerializer(many=True, help_text=f"The {DUE_ITEMS} most pressing of them.")
     corrections = ReportCorrectionSerializer(many=True)
+    caveats = missing_field("What the figures assume or leave out.")
     missing = missing_field("Why a figure or list is empty.")
 
 

@@ -74,6 +74,7 @@ class ProspectSerializer(OutlookBandSerializer):
     needed = count()
     reserve = count("Vehicles to add, so that the need is met with the chance `level`.")
     weeks = OutlookWeekSerializer(many=True)
+    worst_week = OutlookWeekSerializer(allow_null=True, help_text="That of the lowest expected readiness.")
 
 
 class DepotProspectSerializer(ProspectSerializer):
@@ -88,6 +89,7 @@ class OutlookSerializer(ScenarioSerializer, Forecast):
     level = serializers.FloatField()
     what_if = ScenarioSerializer(allow_null=True, help_text="Null unless a factor differs from 1.")
     missing = missing_field("What it had to do without.")
+    caveats = missing_field("What the readiness that it learns from assumes or leaves out.")
 
 
 class OutlookView(APIView):
@@ -101,7 +103,7 @@ class OutlookView(APIView):
         return Response(
             _present(outlook.expected)
             | {"level": outlook.level, "what_if": changed and _present(changed)}
-            | {"reason": outlook.reason, "missing": outlook.missing, **state}
+            | {"reason": outlook.reason, "missing": outlook.missing, "caveats": outlook.caveats, **state}
         )
 
 

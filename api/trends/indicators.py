@@ -6,8 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.common.replies import number
+from api.common.replies import missing_field, number
 from api.trends.query import PerUse, UsageQuery
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 
 
@@ -19,6 +20,12 @@ class IndicatorSerializer(serializers.Serializer[Any]):
     jobs_without = serializers.IntegerField(help_text="Those that do not record it.")
 
 
+class CostSharesSerializer(serializers.Serializer[Any]):
+    failures = number()
+    services = number()
+    other_repairs = number("Accidents, and whatever else does not count as a failure.")
+
+
 class IndicatorsSerializer(serializers.Serializer[Any]):
     restore_h = IndicatorSerializer(help_text="The mean time to restore, of finished repairs.")
     restored_in_time = IndicatorSerializer(help_text=f"Their share that took up to {RESTORED_WITHIN_H} h.")
@@ -26,17 +33,19 @@ class IndicatorsSerializer(serializers.Serializer[Any]):
     open_repairs = serializers.IntegerField(help_text="They are left out of those three.")
     downtime_h = IndicatorSerializer(help_text="Of repairs and maintenance, per `use_unit`.")
     labour_h = IndicatorSerializer(help_text="Likewise.")
-    cost = IndicatorSerializer(help_text="Likewise.")
+    cost = IndicatorSerializer(help_text="Of every job, accidents included, per `use_unit`.")
+    cost_shares = CostSharesSerializer(help_text="The amounts behind `cost`, by cause.")
     between_failures = IndicatorSerializer(help_text="Mean km, or engine hours with `meter=hours`.")
 
 
 class WorkshopIndicatorsSerializer(IndicatorsSerializer, PerUse):
-    pass
+    caveats = missing_field("What the figures assume or leave out.")
 
 
 class WorkshopIndicatorsView(APIView):
     @extend_schema(tags=["figures"], parameters=[UsageQuery], responses=WorkshopIndicatorsSerializer)
     def get(self, request: Request) -> Response:
-        """Maintainability, and what the workshop takes in time, labour and money. Accidents are left out."""
+        """Maintainability, and what the workshop takes in time, labour and money. Accidents only cost."""
         usage, _, shared = UsageQuery.read_usage(request)
-        return Response({**IndicatorsSerializer(workshop_indicators(usage)).data, **shared})
+        found = IndicatorsSerializer(workshop_indicators(usage)).data
+        return Response({**found, "caveats": usage_caveats(usage), **shared})

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import TypeVar, cast
 
+from django.urls import reverse
+
+from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.request_cache import cached
 from fleet.platform.times import day_end, midnight
 from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
@@ -16,6 +20,39 @@ from reliability_core.operations.arrays import DAY_S
 
 T = TypeVar("T")
 _STEPS: list[tuple[int, Step]] = [(35, "day"), (125, "week"), (6 * 366, "month")]  # up to so many days
+
+
+def period_query(selection: Selection) -> dict[str, str]:
+    """The filters that open another page on the selection's days, whatever that page's default."""
+    zone, end = selection.fleet.zone, selection.end or selection.now
+    if selection.start is None and end >= selection.now:
+        return {"period": "all"}
+    last = {"to": str((end - timedelta(microseconds=1)).astimezone(zone).date())}
+    return {"from": str(selection.start.astimezone(zone).date())} | last if selection.start else last
+
+
+def records_url(selection: Selection, kind: str, /, **filters: object) -> str:
+    """The list of records for the selection's period, depot, model and meter."""
+    query: dict[str, object] = {
+        **period_query(selection),
+        "meter": selection.meter,
+        **_names(selection),
+        **filters,
+    }
+    return reverse(
+        "record-list", args=[kind], query={key: str(value) for key, value in query.items() if value}
+    )
+
+
+def _names(selection: Selection) -> dict[str, object]:
+    """Several depots are the viewer's own, and need no filter."""
+    depot_ids, model_id = selection.depot_ids or (), selection.model_id
+
+    def read() -> dict[str, object]:
+        depot = Depot.objects.filter(pk__in=depot_ids).first() if len(depot_ids) == 1 else None
+        return {"depot": depot, "model": model_id and VehicleModel.objects.filter(pk=model_id).first()}
+
+    return cached(("filter names", depot_ids, model_id), read)
 
 
 @dataclass
@@ -58,5 +95,5 @@ class FigureContext:
         unused = dict.fromkeys(("period", "from", "to", "meter"))
         return self.filters.url("data-health", vehicle=self.vehicle, **unused)
 
-    def records_url(self, kind: str, **filters: object) -> str:
+    def records_url(self, kind: str, /, **filters: object) -> str:
         return self.filters.url("record-list", kind, vehicle=self.vehicle, **filters)

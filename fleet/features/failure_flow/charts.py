@@ -6,7 +6,10 @@ from datetime import timedelta
 import numpy as np
 from django.utils.translation import gettext as _
 
+from fleet.features.failure_flow.cards import by_meter
+from fleet.features.failure_flow.caveats import flow_caveats, flow_reason
 from fleet.features.failure_flow.selectors import FailureFlow, Flow, FlowTable
+from fleet.features.jobs.listings import ALL_NAMED
 from fleet.features.jobs.models import System
 from fleet.results.calendar import time_of
 from fleet.results.selection import Step
@@ -38,7 +41,9 @@ def flow_over_time(page: FigureContext) -> kit.Chart:
         markers=len(days) < 40,
         labels=counts,
         links=[
-            page.records_url("failures", show="counted", period="custom", **{"from": first, "to": last})
+            page.records_url(
+                "failures", show="counted", period="custom", **{"from": first, "to": last}, **_metered(page)
+            )
             for first, last in zip(days, last_days, strict=True)
         ],
     )
@@ -49,13 +54,18 @@ def flow_over_time(page: FigureContext) -> kit.Chart:
         x=time_axis(step),
         y=axis,
         note=_("The shading is the 90 % confidence interval. A change within it may be due to chance."),
-        empty=_total(page).reason,
+        empty=flow_reason(page.shared(FailureFlow)),
+        caveats=_caveats(page),
         meter=page.selection.meter,
     )
 
 
 def flow_by_mileage(page: FigureContext) -> kit.Chart:
-    hours, scale = page.selection.meter == "hours", page.units.stored_per_shown
+    meter, scale = page.selection.meter, page.units.stored_per_shown
+    titles = {"hours": _("Failure flow by engine hours"), "days": _("Failure flow by age")}
+    unknown = _("No reading says how much the vehicles have been used since new.")
+    if meter == "days":
+        unknown = _("The age of these vehicles is not known: they have no commissioning date.")
     width = _round_width(page.shared(FailureFlow).greatest_mileage() / scale / MOST_BINS) * scale
     starts, table = page.shared(FailureFlow).by_mileage(width)
     rates = table.per_1000
@@ -66,7 +76,7 @@ def flow_by_mileage(page: FigureContext) -> kit.Chart:
     ]
     return kit.Chart(
         "flow-by-mileage",
-        _("Failure flow by engine hours") if hours else _("Failure flow by mileage"),
+        titles.get(meter, _("Failure flow by mileage")),
         [
             kit.Bars(
                 _("Failures"),
@@ -77,13 +87,14 @@ def flow_by_mileage(page: FigureContext) -> kit.Chart:
                 labels=labels,
             )
         ],
-        x=kit.Axis(_("Use since new"), "distance"),
+        x=kit.Axis(_("Age") if meter == "days" else _("Use since new"), "distance"),
         y=kit.Axis(_("Failures"), "rate", range=_range(rates)),
         note=_(
             "Bars that rise to the right mean that vehicles fail more as they age. "
             "Error bars show 90 % confidence intervals."
         ),
-        empty=_total(page).reason or _("No reading says how much the vehicles have been used since new."),
+        empty=flow_reason(page.shared(FailureFlow)) or unknown,
+        caveats=flow_caveats(page.shared(FailureFlow)),
         meter=page.selection.meter,
     )
 
@@ -101,7 +112,12 @@ def flow_by_system(page: FigureContext) -> kit.Chart:
         lower=rates.lower[top],
         upper=rates.upper[top],
         labels=[counts[index] for index in top],
-        links=[page.records_url("failures", show="counted", system=name) for name in names],
+        links=[
+            page.records_url(
+                "failures", show="counted", system=name, without=None if name else ALL_NAMED, **_metered(page)
+            )
+            for name in names
+        ],
     )
     note = _("The systems that fail most often. Error bars show 90 % confidence intervals.")
     if len(table) > MOST_SYSTEMS:
@@ -120,6 +136,7 @@ def flow_by_system(page: FigureContext) -> kit.Chart:
         empty=_("Nothing failed in this period.")
         if _total(page).per_vehicle_year == 0
         else _total(page).reason,
+        caveats=_caveats(page),
         meter=page.selection.meter,
     )
 
@@ -127,12 +144,21 @@ def flow_by_system(page: FigureContext) -> kit.Chart:
 def _rates(
     page: FigureContext, table: FlowTable, *, capped: bool = True
 ) -> tuple[Rates, list[str], kit.Axis]:
-    if _total(page).per_1000 is not None:
+    if by_meter(page.shared(FailureFlow)):
         axis = kit.Axis(_("Failures"), "rate", range=_range(table.per_1000) if capped else None)
         return table.per_1000, _counted(table.failures), axis
     unit = _("per vehicle a year")
     axis = kit.Axis(_("Failures"), unit=unit, range=_range(table.per_year) if capped else None)
     return table.per_year, _counted(table.failures + table.failures_without_distance), axis
+
+
+def _metered(page: FigureContext) -> dict[str, str]:
+    return {"metered": "yes"} if by_meter(page.shared(FailureFlow)) else {}
+
+
+def _caveats(page: FigureContext) -> list[str]:
+    flow = page.shared(FailureFlow)
+    return flow_caveats(flow, by_time=not by_meter(flow))
 
 
 def _counted(failures: np.ndarray) -> list[str]:

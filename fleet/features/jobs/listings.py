@@ -1,65 +1,181 @@
-from collections.abc import Collection
+"""The lists of jobs and other downtime. Opened from a figure, a list holds what that figure counts."""
+
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
+import numpy as np
 from django import forms
 from django.db.models import OuterRef, Prefetch, Q, Subquery, Sum
-from django.db.models.functions import TruncDate
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors
-from fleet.features.jobs.models import Job, JobLine, System
+from fleet.features.jobs.evidence import Evidence, within_readings
+from fleet.features.jobs.models import Downtime, Job, JobLine, MaintenanceKind, System
 from fleet.features.listings.base import Listing, Records, register_listing, text_column
+from fleet.features.listings.queries import with_ids
 from fleet.features.meters.listings import meter_column
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.vehicles import Vehicle
-from fleet.platform.times import midnight
+from fleet.results.coverage import meters_in_use
+from fleet.results.freshness import freshness
+from fleet.results.layers import Rows
+from fleet.results.queries import fetch_table
 from fleet.results.selection import Selection
+from fleet.ui.formats import format_number
 from fleet.ui.kit import Column, NameField
+from fleet.ui.states import STATE_STYLES
 from reliability_core.operations.arrays import HOUR_S
+from reliability_core.operations.states import State
 
+JOB_TEXTS = ("description", "cause", "reference", "system__name", "kind__name", "lines__component__name")
+ALL_NAMED = "named"  # as `without`: every job that has a system or kind
 _LINES = Prefetch("lines", JobLine.objects.select_related("component", "position"))
 
 
 class StopListing(Listing):
-    """Of jobs or other downtime."""
+    """Of jobs or other downtime. For a figure's `show`, the stored results say which records belong."""
 
     def show_choices(self) -> list[tuple[str, str]]:
-        return [("", _("Begun in the period")), ("under-way", _("Under way in the period"))]
+        return [("", _("Begun in the period")), ("under-way", _("Off the line in the period"))]
 
     def extra_fields(self) -> dict[str, forms.Field]:
         return {"show": forms.ChoiceField(label=_("Show"), choices=self.show_choices(), required=False)}
 
-    def in_period(self, records: Records) -> Records:
-        if self.value("show") != "under-way":
-            return super().in_period(records)
-        records = records.filter(started_at__lt=self.end)
-        if issubclass(records.model, Job):
-            records = records.filter(downtime_known=True)
-        return records.filter(Q(finished_at=None) | Q(finished_at__gt=self.start)) if self.start else records
+    @property
+    def shows_time(self) -> bool:
+        return bool(self.value("show") == "under-way")
 
-    def depot_ids(self) -> Collection[int] | None:
-        """Figures count only time at the viewer's depots, though the viewer may read more than that."""
-        return super().depot_ids() or (self.request.actor.depot_ids if self.value("show") else None)
+    @property
+    def _from_results(self) -> bool:
+        return self.value("show") in ("under-way", "observed", "counted")
+
+    def read_evidence(self) -> Evidence:
+        raise NotImplementedError
+
+    @cached_property
+    def evidence(self) -> Evidence | None:
+        return self.read_evidence() if self._from_results else None
+
+    def is_stale(self) -> bool:
+        return self._from_results and freshness(self.selection).stale
+
+    def records(self) -> Records:
+        if self.evidence is None:
+            return super().records()
+        return self.found(with_ids(self.kind.visible_to(self.request.actor), self.evidence.ids))
+
+    def hours_column(self) -> list[Column]:
+        if not (self.evidence and self.shows_time):
+            return []
+        hours = self.evidence.hours
+        return [
+            Column("hours", _("Hours in the period"), "number", digits=1, value=lambda row: hours[row.pk])
+        ]
+
+    def table_options(self) -> dict[str, Any]:
+        evidence, extra_rows = self.evidence, []
+        if evidence is None:
+            return {}
+        if self.value("q"):
+            evidence = evidence.only(np.isin(evidence.ids, self._listed_ids()))
+        else:
+            unlisted = {STATE_STYLES[State.INFERRED_IDLE].label: evidence.ids == 0}
+            if self.request.actor.depot_ids is not None:  # begun elsewhere, on a vehicle that has since left
+                unlisted[_("Records of other depots")] = ~np.isin(evidence.ids, [0, *self._listed_ids()])
+            extra_rows = [
+                {"vehicle__code": str(label), **evidence.only(chosen).totals()}
+                for label, chosen in unlisted.items()
+                if chosen.any()
+            ]
+        total = _("In all: %(count)s") % {"count": format_number(np.count_nonzero(evidence.ids), 0)}
+        note = _(
+            "Only hours within the period and at the chosen depots count. Where records overlap, an hour "
+            "counts once: for a repair first, then for maintenance, waiting and idle time."
+        )
+        return {
+            "extra_rows": extra_rows,
+            "totals": {"vehicle__code": total, **evidence.totals()},
+            "note": note if self.shows_time else "",
+        }
+
+    def _listed_ids(self) -> Rows:
+        return fetch_table(self.records(), id=("pk", "i8"))["id"]
 
 
 class JobListing(StopListing):
+    has_meter_filter = True
+    searched = JOB_TEXTS
+    state: ClassVar[State]
+    cause_field: ClassVar[str]
+    cause_model: ClassVar[Any]
+
+    def stored_jobs(self) -> Rows:
+        raise NotImplementedError
+
     def show_choices(self) -> list[tuple[str, str]]:
-        return [*super().show_choices(), ("no-downtime", _("Downtime not known"))]
+        own = [("no-downtime", _("Downtime not known")), ("observed", _("Counted in the cost"))]
+        return [*super().show_choices(), *own]
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        """The last three come with a figure's link, and are offered only to be taken off again."""
+        narrowing = {
+            "metered": (_("Meter readings"), "yes", _("Only jobs within them")),
+            "finished": (_("Open jobs"), "yes", _("Left out")),
+            "without": (_("Left out"), self.data.get("without"), self._left_out_label()),
+        }
+        return super().extra_fields() | {
+            name: forms.ChoiceField(label=label, choices=[("", _("Show all")), (value, text)], required=False)
+            for name, (label, value, text) in narrowing.items()
+            if self.data.get(name) and self.data.get("show")
+        }
+
+    def read_evidence(self) -> Evidence:
+        if self.shows_time:
+            evidence = Evidence.of_time(self.selection, [self.state])
+        else:
+            jobs = self.stored_jobs()
+            rules = [
+                (self.value("show") == "counted", jobs["counts"]),
+                (self.value("metered"), within_readings(jobs, self.selection.meter)),
+                (self.value("finished"), ~jobs["downtime_known"] | np.isfinite(jobs["duration_s"])),
+            ]
+            kept = np.logical_and.reduce([np.ones(len(jobs), bool), *(own for asked, own in rules if asked)])
+            evidence = Evidence.of_jobs(jobs.compress(kept))
+        if cause := self.value(self.cause_field):
+            evidence = evidence.only(evidence.causes == cause.pk)
+        if self.value("without") == ALL_NAMED:
+            return evidence.only(evidence.causes == 0)
+        return evidence.only(~np.isin(evidence.causes, list(self._left_out)))
 
     def records(self) -> Records:
-        jobs = _with_cost(super().records())
+        jobs = _with_totals(super().records())
         return jobs.filter(downtime_known=False) if self.value("show") == "no-downtime" else jobs
+
+    @cached_property
+    def _left_out(self) -> dict[int, str]:
+        """`without` lists the ids of systems or kinds."""
+        asked = self.data.get("without", "").split(",")
+        causes = self.cause_model.objects.values_list("pk", "name") if any(asked) else []
+        return {pk: name for pk, name in causes if str(pk) in asked}
+
+    def _left_out_label(self) -> str:
+        if self.data.get("without") == ALL_NAMED:
+            return _("Jobs with a %(cause)s") % {"cause": self.cause_model._meta.verbose_name}
+        return ", ".join(self._left_out.values())
 
 
 @register_listing(order=10)
 class FailureListing(JobListing):
     kind_name = "failures"
     title = gettext_lazy("Failures")
-    has_meter_filter = True
+    state, cause_field, cause_model = State.REPAIR, "system", System
+
+    def stored_jobs(self) -> Rows:
+        return selectors.failures(self.selection)
 
     def show_choices(self) -> list[tuple[str, str]]:
         return [*super().show_choices(), ("counted", _("Counted as failures"))]
@@ -71,34 +187,60 @@ class FailureListing(JobListing):
 
     def columns(self) -> list[Column]:
         return [
+            *self.hours_column(),
             text_column("system__name", _("System")),
+            text_column("description", _("Description")),
             text_column("cause", _("Cause"), wide_only=True),
             *job_columns(self.meters()),
-            _counted_column(self.selection),
+            *([] if self.shows_time else [_counted_column(self.selection)]),
         ]
-
-    def records(self) -> Records:
-        failures = super().records()
-        return _counted_failures(failures, self.selection) if self.value("show") == "counted" else failures
 
 
 @register_listing(order=20)
 class MaintenanceListing(JobListing):
     kind_name = "maintenance"
     title = gettext_lazy("Maintenance")
+    state, cause_field, cause_model = State.MAINTENANCE, "kind", MaintenanceKind
+
+    def stored_jobs(self) -> Rows:
+        return selectors.services(self.selection)
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        return {
+            "kind": NameField(_("Kind"), MaintenanceKind.objects.all(), _("All kinds"))
+        } | super().extra_fields()
 
     def columns(self) -> list[Column]:
-        return [text_column("kind__name", _("Kind")), *job_columns(self.meters())]
+        return [
+            *self.hours_column(),
+            text_column("kind__name", _("Kind")),
+            text_column("description", _("Description")),
+            *job_columns(self.meters()),
+        ]
 
 
 @register_listing(order=30)
 class DowntimeListing(StopListing):
     kind_name = "downtime"
     title = gettext_lazy("Other downtime")
+    searched = ("reason", "reference")
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        states = [(name, STATE_STYLES[State[name.upper()]].label) for name in Downtime.State.values]
+        state = forms.ChoiceField(label=_("State"), choices=[("", _("Any")), *states], required=False)
+        return {"state": state} | super().extra_fields()
+
+    def read_evidence(self) -> Evidence:
+        chosen, every = self.value("state"), [State.ORG_TECHNICAL, State.ORGANISATIONAL, State.INFERRED_IDLE]
+        return Evidence.of_time(self.selection, [State[chosen.upper()]] if chosen else every)
+
+    def records(self) -> Records:
+        records = super().records()
+        return records.filter(state=self.value("state")) if self.value("state") else records
 
     def columns(self) -> list[Column]:
         state = Column("state", _("State"), value=lambda record: record.get_state_display(), order_by="state")
-        return [state, text_column("reason", _("Reason")), *_downtime_columns()]
+        return [*self.hours_column(), state, text_column("reason", _("Reason")), *_downtime_columns()]
 
 
 def jobs_of(vehicle: Vehicle, actor: Actor, start: datetime | None, end: datetime) -> Records:
@@ -108,28 +250,13 @@ def jobs_of(vehicle: Vehicle, actor: Actor, start: datetime | None, end: datetim
         jobs = jobs.filter(
             Q(started_at__gte=start) | Q(finished_at__gt=start) | Q(finished_at=None, downtime_known=True)
         )
-    return _with_cost(jobs.select_related("system", "kind").prefetch_related(_LINES))
+    return _with_totals(jobs.select_related("system", "kind").prefetch_related(_LINES))
 
 
-def _counted_failures(failures: Records, selection: Selection) -> Records:
-    """Those of listed vehicles, from the day their shop log is complete, without accidents."""
-    zone, log_from = selection.fleet.zone, selection.fleet.default_records_from
-    day = TruncDate("started_at", tzinfo=zone)
-    by_fleet = Q(vehicle__records_from=None)
-    if log_from:
-        by_fleet &= Q(started_at__gte=midnight(log_from, zone))
-    return failures.filter(
-        by_fleet | Q(vehicle__records_from__isnull=False, vehicle__records_from__lte=day),
-        Q(vehicle__commissioned_on=None) | Q(vehicle__commissioned_on__lte=day),
-        Q(vehicle__retired_on=None) | Q(vehicle__retired_on__gte=day),
-        counts_as_failure=True,
-        started_at__lt=selection.now,
-    )
-
-
-def _with_cost(jobs: Records) -> Records:
-    costs = JobLine.objects.filter(job=OuterRef("pk")).order_by().values("job").annotate(total=Sum("cost"))
-    return jobs.annotate(cost=Subquery(costs.values("total")))
+def _with_totals(jobs: Records) -> Records:
+    lines = JobLine.objects.filter(job=OuterRef("pk")).order_by().values("job")
+    cost, labour = (lines.annotate(total=Sum(name)).values("total") for name in ("cost", "labour_hours"))
+    return jobs.annotate(cost=Subquery(cost), labour=Subquery(labour))
 
 
 def job_columns(meters: list[str]) -> list[Column]:
@@ -140,6 +267,7 @@ def job_columns(meters: list[str]) -> list[Column]:
             replace(meter_column(meter), wide_only=True, optional=True, export_only=meter != meters[0])
             for meter in meters
         ),
+        Column("labour", _("Labour hours"), "number", digits=1, missing="", wide_only=True, optional=True),
         Column("cost", _("Cost"), "money", missing="", wide_only=True, optional=True),
     ]
 
@@ -172,11 +300,15 @@ def _counted_column(selection: Selection) -> Column:
     """Whether each failure is in the selection's failure flow."""
     rows = selectors.failures(selection)
     counted = rows[rows["counts"]]
-    has_distance = dict(zip(counted["job"].tolist(), counted[f"has_{selection.meter}"].tolist(), strict=True))
+    has_distance = dict(
+        zip(counted["job"].tolist(), within_readings(counted, selection.meter).tolist(), strict=True)
+    )
+
+    by_time = not meters_in_use(selection)
 
     def answer(failure: Any) -> str:
         if failure.pk in has_distance:
-            return _("yes") if has_distance[failure.pk] else _("no reading")
+            return _("yes") if by_time or has_distance[failure.pk] else _("no reading")
         return _("no") if failure.counts_as_failure else _("accident")
 
     return Column("in_flow", _("Counted as a failure"), value=answer)

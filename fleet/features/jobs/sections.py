@@ -2,9 +2,10 @@
 
 from django.utils.translation import gettext as _
 
-from fleet.features.jobs.listings import job_columns, jobs_of
+from fleet.features.jobs.listings import JOB_TEXTS, job_columns, jobs_of
 from fleet.features.jobs.models import Job
 from fleet.features.listings.base import edit_url
+from fleet.features.listings.queries import matching
 from fleet.platform.access import Permission
 from fleet.records.kinds import kind_of
 from fleet.ui import kit
@@ -19,9 +20,7 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
         return edit_url(kind_of(job), job) if actor.may(Permission.ENTER) else None
 
     def what(job: Job) -> str:
-        return " · ".join(
-            str(part) for part in (job.system or job.kind, job.cause or job.description) if part
-        )
+        return " · ".join(str(part) for part in (job.system or job.kind, job.description, job.cause) if part)
 
     def type_of(job: Job) -> str:
         failure = _("Failure") if job.counts_as_failure else _("Accident")
@@ -47,6 +46,7 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
         sortable=True,
         sort="-started_at",
         page_size=15,
+        search=lambda jobs, text: matching(jobs, text, JOB_TEXTS),
         empty=_("No failure or maintenance job in this period."),
         more=(_("All records of this vehicle"), page.records_url("failures")),
     )

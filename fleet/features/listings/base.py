@@ -1,6 +1,6 @@
 """The base of a list of records. A feature registers its subclasses in its `listings` module."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.listings.queries import LONGEST_SEARCH, matching
 from fleet.platform.access import with_depot_then
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Transfer
@@ -30,6 +31,7 @@ class Listing(kit.VehicleCodeFilters):
     kind_name: ClassVar[str]
     title: ClassVar[Any]
     has_meter_filter: ClassVar[bool] = False
+    searched: ClassVar[tuple[str, ...]] = ()  # the fields that the search box looks in
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=[] if self.has_meter_filter else ["meter"])
@@ -38,6 +40,13 @@ class Listing(kit.VehicleCodeFilters):
         self._has_time_of_day = isinstance(self.kind.model._meta.get_field(self._time_field), DateTimeField)
         extra = self.extra_fields()
         self.fields |= extra
+        if self.searched:
+            self.fields["q"] = forms.CharField(
+                label=_("Search"),
+                required=False,
+                max_length=LONGEST_SEARCH,
+                widget=forms.SearchInput({"size": 14}),
+            )
         self._name_filters = [name for name, field in extra.items() if isinstance(field, kit.NameField)]
 
     def extra_fields(self) -> dict[str, forms.Field]:
@@ -52,25 +61,33 @@ class Listing(kit.VehicleCodeFilters):
         """Shown in place of the table while the filters are too wide."""
         return None
 
+    def table_options(self) -> dict[str, Any]:
+        """Further arguments of its `kit.Table`."""
+        return {}
+
+    def is_stale(self) -> bool:
+        """Whether it rests on stored results that are being updated."""
+        return False
+
     def in_period(self, records: Records) -> Records:
         ends: dict[str, Any] = {"gte": self.start, "lt": self.end}
         if not self._has_time_of_day:
             ends = {test: at and at.astimezone(self.zone).date() for test, at in ends.items()}
         return records.filter(**{f"{self._time_field}__{test}": at for test, at in ends.items() if at})
 
-    def depot_ids(self) -> Collection[int] | None:
-        return {self.depot.pk} if self.depot else None
-
     def records(self) -> Records:
         records = self.in_period(self.kind.visible_to(self.request.actor))
-        if depot_ids := self.depot_ids():
+        if self.depot:
             moved = Q(vehicle__in=Transfer.objects.values("vehicle"))  # spares most rows the subquery
             records = with_depot_then(records, self._time_field).filter(
-                (~moved & Q(vehicle__depot__in=depot_ids)) | (moved & Q(depot_then__in=depot_ids))
+                (~moved & Q(vehicle__depot=self.depot.pk)) | (moved & Q(depot_then=self.depot.pk))
             )
         chosen = {name: self.value(name) for name in ("vehicle", *self._name_filters)}
         chosen["vehicle__model"] = self.model
-        return records.filter(**{path: record for path, record in chosen.items() if record})
+        return self.found(records.filter(**{path: record for path, record in chosen.items() if record}))
+
+    def found(self, records: Records) -> Records:
+        return matching(records, self.value("q") or "", self.searched)
 
     def time_column(self) -> kit.Column:
         """It opens the record for those who may edit it."""
@@ -87,7 +104,8 @@ class Listing(kit.VehicleCodeFilters):
 
     def meters(self) -> list[str]:
         """Those that have a column. Before the first recompute, nothing says which are in use."""
-        return sorted(self._meters or METERS, key=lambda meter: meter != self.meter)
+        in_use = [meter for meter in self._meters if meter in METERS]
+        return sorted(in_use or METERS, key=lambda meter: meter != self.meter)
 
     @cached_property
     def _vehicles(self) -> Selection:

@@ -115,7 +115,7 @@ class MessageRenderer:
         headings = [column.heading(self.units) for column in columns]
         return {
             "title": table.title,
-            "note": table.note if rows else table.empty,
+            "note": " ".join([str(table.note), *table.caveats]) if rows else table.empty,
             "headings": headings,
             "rows": cells,
         }

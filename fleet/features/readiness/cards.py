@@ -1,10 +1,11 @@
 """The cards of readiness and of the days off the line."""
 
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from collections.abc import Callable
 
-from fleet.features.jobs.caveats import time_doubt
-from fleet.features.readiness.selectors import maintenance_without_downtime, readiness
+from django.utils.translation import gettext as _
+
+from fleet.features.readiness.caveats import readiness_caveats
+from fleet.features.readiness.selectors import readiness
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
@@ -13,17 +14,16 @@ from fleet.ui.formats import format_number
 def readiness_cards(page: FigureContext) -> list[kit.Figure]:
     now, hours = page.shared(readiness), page.shared(readiness).hours
     before = readiness(page.previous) if page.previous else None
-    records = [
-        (_("Failures"), page.records_url("failures", show="under-way")),
-        (_("Maintenance"), page.records_url("maintenance", show="under-way")),
-        (_("Other downtime"), page.records_url("downtime", show="under-way")),
-    ]
+    links = lost_time_links(page.records_url)
+    doubts = {
+        idle: " ".join(readiness_caveats(page.selection, now, with_idle=idle)) for idle in (False, True)
+    }
     numbers = {
         name: format_number(value, 0 if hours.listed > 1000 else 1) for name, value in vars(hours).items()
     }
     numbers["up"] = format_number(hours.on_line + hours.organisational, 0 if hours.listed > 1000 else 1)
 
-    def share(name: str, label: str, meaning: str, formula: str, working: str, doubt: str = "") -> kit.Figure:
+    def share(name: str, label: str, meaning: str, formula: str, working: str) -> kit.Figure:
         return kit.Figure(
             label,
             getattr(now, name),
@@ -34,8 +34,8 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             reason=now.reason,
             formula=formula,
             working=working % numbers,
-            records=records,
-            doubt=doubt,
+            records=links[name],
+            doubt="" if getattr(now, name) is None else doubts[name == "alpha_b"],
         )
 
     return [
@@ -45,7 +45,6 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             _("The share of the time that a vehicle is serviceable, whether it is working or not."),
             _("(hours on the line + hours serviceable but idle) / hours in the fleet"),
             "(%(on_line)s + %(organisational)s) / %(listed)s",
-            f"{_downtime_doubt(page)} {page.shared(time_doubt)}".strip(),
         ),
         share(
             "alpha_b",
@@ -53,7 +52,6 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             _("The share of the time that a vehicle is serviceable and has a driver and work to do."),
             _("hours on the line / hours in the fleet"),
             "%(on_line)s / %(listed)s",
-            _("Some idle time is inferred from trackers.") if hours.inferred_idle else "",
         ),
         share(
             "availability",
@@ -78,15 +76,21 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             reason=now.reason,
             formula=_("(hours in the fleet − hours on the line) / 24"),
             working=f"({numbers['listed']} − {numbers['on_line']}) / 24",
-            records=records,
+            records=links["alpha_b"],
+            doubt=doubts[True],
         ),
     ]
 
 
-def _downtime_doubt(page: FigureContext) -> str:
-    count = page.shared(readiness).failures_without_downtime
-    count += maintenance_without_downtime(page.selection)
-    sentence = ngettext(
-        "%(count)s job does not say how long it took.", "%(count)s jobs do not say how long they took.", count
-    )
-    return sentence % {"count": format_number(count, 0)} if count else ""
+def lost_time_links(records_url: Callable[..., str]) -> dict[str, list[tuple[str, str]]]:
+    """For each coefficient, the lists of records whose hours add up to the time that it counts as lost."""
+    repairs = _("Failures"), records_url("failures", show="under-way")
+    services = _("Maintenance"), records_url("maintenance", show="under-way")
+    waiting = _("Waiting"), records_url("downtime", show="under-way", state="org_technical")
+    other = _("Other downtime"), records_url("downtime", show="under-way")
+    return {
+        "alpha_t": [repairs, services, waiting],
+        "alpha_b": [repairs, services, other],
+        "availability": [repairs],
+        "technical_utilisation": [repairs, services],
+    }

@@ -1,12 +1,14 @@
 """Readiness over time, and where the lost days went."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.features.readiness.lost_time import Loss, losses
+from fleet.features.readiness.caveats import readiness_caveats
+from fleet.features.readiness.lost_time import Loss, cause_names, losses
 from fleet.features.readiness.selectors import readiness, readiness_series
 from fleet.results.calendar import time_of
 from fleet.ui import kit
@@ -57,6 +59,7 @@ def readiness_chart(page: FigureContext) -> kit.Chart:
         y=kit.Axis("", "share"),
         note=note,
         empty=page.shared(readiness).reason,
+        caveats=readiness_caveats(page.selection, page.shared(readiness)),
     )
 
 
@@ -69,10 +72,10 @@ def lost_days_chart(page: FigureContext) -> kit.Chart:
             [label],
             [loss.days],
             colour=STATE_STYLES[loss.state].colour,
-            links=[_records_url(page, loss)],
+            links=[url],
             legend=False,
         )
-        for label, loss in bars
+        for (label, loss), url in zip(bars, loss_urls(page.records_url, bars), strict=True)
     ]
     return kit.Chart(
         "lost-days",
@@ -84,6 +87,7 @@ def lost_days_chart(page: FigureContext) -> kit.Chart:
         stacked=True,
         note=_("“Waiting” covers waiting for a bay or for a write-off, and running in."),
         empty=ready.reason if ready.alpha_t is None else _("No vehicle was off the line in this period."),
+        caveats=readiness_caveats(page.selection, ready),
     )
 
 
@@ -102,7 +106,19 @@ def grouped_losses(found: list[Loss]) -> list[tuple[str, Loss]]:
     return sorted(bars, key=lambda bar: -bar[1].days)
 
 
-def _records_url(page: FigureContext, loss: Loss) -> str | None:
-    kind = STATE_STYLES[loss.state].records
-    system = loss.cause if loss.state == State.REPAIR else None
-    return page.records_url(kind, show="under-way", system=system) if kind else None
+def loss_urls(records_url: Callable[..., str], bars: list[tuple[str, Loss]]) -> list[str | None]:
+    """For each of `grouped_losses`, the list of records whose hours add up to it."""
+    names = cause_names()
+
+    def url(loss: Loss) -> str | None:
+        kind = STATE_STYLES[loss.state].records
+        if loss.state not in names:
+            return records_url(kind, show="under-way", state=loss.state.name.lower()) if kind else None
+        if loss.cause:
+            field = "system" if loss.state == State.REPAIR else "kind"
+            return records_url(kind, show="under-way", **{field: loss.cause})
+        named = {each.cause for _label, each in bars if each.state == loss.state}
+        apart = ",".join(str(pk) for pk, name in names[loss.state].items() if name in named)
+        return records_url(kind, show="under-way", without=apart)
+
+    return [url(loss) for _label, loss in bars]

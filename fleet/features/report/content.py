@@ -7,12 +7,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.features.failure_flow.cards import flow_card
-from fleet.features.planning.labels import STATUS_STYLES, status_label
+from fleet.features.failure_flow.cards import by_meter, flow_card, yearly_card
+from fleet.features.failure_flow.selectors import FailureFlow
+from fleet.features.planning.labels import NOTHING_FOLLOWED, status_columns
 from fleet.features.planning.selectors.service_plans import Status
-from fleet.features.readiness.charts import grouped_losses
-from fleet.features.report.selectors import DUE_ITEMS, Correction, Report, cost_gap
+from fleet.features.readiness.cards import lost_time_links
+from fleet.features.readiness.caveats import readiness_caveats, time_caveats
+from fleet.features.readiness.charts import grouped_losses, loss_urls
+from fleet.features.report.selectors import DUE_ITEMS, Correction, Report
 from fleet.ui import kit
+from fleet.ui.figure_context import period_query, records_url
 from fleet.ui.formats import Kind, format_number
 from fleet.ui.kit.base import Text
 
@@ -32,59 +36,26 @@ class ReportContent:
     units: kit.Units
     depot: str = ""  # the name by which links narrow other pages
 
-    def link(self, name: str, *args: object, **changes: object) -> str:
-        period, meter = self.report.period, self.report.selection.meter
-        query = {
-            "from": period.first_day,
-            "to": period.last_day,
-            "depot": self.depot,
-            "meter": meter,
-        } | changes
-        return reverse(name, args=args, query={key: str(value) for key, value in query.items() if value})
+    def records_url(self, kind: str, /, **filters: object) -> str:
+        return records_url(self.report.selection, kind, **filters)
 
     def cards(self) -> list[kit.Figure]:
-        report, meter = self.report, self.report.selection.meter
-        now, before = report.figures, report.previous
-        jobs = [
-            (_("Failures"), self.link("record-list", "failures")),
-            (_("Maintenance"), self.link("record-list", "maintenance")),
-        ]
-        distance = self._text(now.flow.distance, "distance")
-        counted = self.link("record-list", "failures", show="counted")
-        without_cost = _("Jobs without a cost: %(count)s.") % {
-            "count": format_number(now.jobs_without_cost, 0)
-        }
-        costs = {"cost": self._text(now.cost, "money"), "metered": self._text(now.metered_cost, "money")}
-        in_all = _("%(cost)s in all.")
-        if now.metered_cost not in (None, now.cost):
-            in_all = (
-                _("%(cost)s in all. The rate counts only the %(metered)s with known engine hours.")
-                if meter == "hours"
-                else _("%(cost)s in all. The rate counts only the %(metered)s with a known distance.")
-            )
-        return [
+        """Those with a value come first."""
+        flow, before = self.report.flow, self.report.previous.flow
+        ready = [
             self._against_target(
                 "alpha_t", _("Technical readiness α_T"), _("hours serviceable / hours in the fleet")
             ),
             self._against_target(
                 "alpha_b", _("Release to the line α_B"), _("hours on the line / hours in the fleet")
             ),
-            flow_card(now.flow, before.flow, self.units.on(meter), records_url=counted),
-            kit.Figure(
-                _("Workshop cost"),
-                now.cost_rate,
-                "money_rate",
-                previous=before.cost_rate,
-                meaning=in_all % costs,
-                reason=cost_gap(now) + ("" if now.cost is None else f" {in_all % costs}"),
-                formula=_("cost of the jobs that the meter readings cover / use"),
-                working=f"{costs['metered']} / {distance}",
-                records=jobs,
-                review_url="",
-                doubt=without_cost if now.jobs_without_cost and now.cost is not None else "",
-                meter=meter,
-            ),
         ]
+        if by_meter(flow):
+            rate = flow_card(flow, before, self.units.on(flow.selection.meter), self.records_url)
+            cards = [*ready, rate, self._cost_card()]
+        else:
+            cards = [yearly_card(flow, before, self.records_url), self._cost_card(), *ready]
+        return sorted(cards, key=lambda card: card.value is None)
 
     def corrections(self) -> kit.Table | None:
         def changes(correction: Correction) -> str:
@@ -103,12 +74,13 @@ class ReportContent:
 
     def lost_days(self) -> kit.Table:
         ready, total = self.report.figures.readiness, self.report.figures.tracked["lost_days"]
+        bars = grouped_losses(self.report.losses)
         rows = [
-            {"cause": label, "days": loss.days, "share": loss.days / total if total else None}
-            for label, loss in grouped_losses(self.report.losses)
+            {"cause": label, "days": loss.days, "share": loss.days / total if total else None, "url": url}
+            for (label, loss), url in zip(bars, loss_urls(self.records_url, bars), strict=True)
         ]
         columns = [
-            kit.Column("cause", _("Cause")),
+            kit.Column("cause", _("Cause"), link=lambda row: row["url"]),
             kit.Column("days", _("Vehicle-days"), "number", digits=1),
             kit.Column("share", _("Share"), "share", digits=0),
         ]
@@ -123,13 +95,25 @@ class ReportContent:
             rows,
             note=_("%(days)s off the line. The period before: %(before)s.") % totals,
             empty=ready.reason if total is None else _("No vehicle was off the line in this period."),
+            caveats=readiness_caveats(self.report.selection, ready),
         )
 
     def bad_actors(self) -> kit.Table:
+        year, worst = self.report.past_year, self.report.bad_actors
+        empty = _("No vehicle failed more often than others like it in the year up to the period's end.")
+        if not worst and not len(FailureFlow(year).failures):
+            empty = _("No failure is counted in the year up to the period's end.")
         columns = [
-            kit.vehicle_column(),
-            kit.Column("total", _("Failures"), "integer"),
-            kit.Column("expected", _("Expected for its model"), "number", digits=1),
+            kit.vehicle_column(period=period_query(year)),
+            kit.Column(
+                "total",
+                _("Failures"),
+                "integer",
+                link=lambda each: records_url(
+                    year, "failures", show="counted", vehicle=each.vehicle, meter=None
+                ),
+            ),
+            kit.Column("expected", _("Expected for its use"), "number", digits=1),
             kit.Column(
                 "stands_out",
                 _("More than chance"),
@@ -141,9 +125,10 @@ class ReportContent:
             "bad-actors",
             _("Bad actors"),
             columns,
-            self.report.bad_actors,
+            worst,
             note=_("In the year up to the period's end, allowing for each vehicle's use."),
-            empty=_("No vehicle failed more often than its model in the year up to the period's end."),
+            empty=empty,
+            caveats=time_caveats(year),
         )
 
     def due(self) -> kit.Table:
@@ -161,13 +146,7 @@ class ReportContent:
             kit.vehicle_column(),
             kit.Column("label", _("Work")),
             kit.Column("due_on", _("Due"), "date", missing=""),
-            kit.Column(
-                "status",
-                _("State"),
-                "badge",
-                value=status_label,
-                tone=lambda item: STATUS_STYLES[item.status][1],
-            ),
+            *status_columns(),
         ]
         return kit.Table(
             "due",
@@ -175,7 +154,7 @@ class ReportContent:
             columns,
             due.most_pressing(DUE_ITEMS),
             note=note,
-            empty=" ".join([note, *due.missing()]),
+            empty=" ".join([note if due.follows_anything else str(NOTHING_FOLLOWED), *due.missing()]),
             more=(
                 _("The whole due list"),
                 reverse("due-list", query={"depot": self.depot} if self.depot else None),
@@ -185,6 +164,7 @@ class ReportContent:
     def _against_target(self, name: str, label: str, formula: str) -> kit.Figure:
         ready, target = self.report.figures.readiness, getattr(self.report.targets, name)
         value, meaning, tone = getattr(ready, name), _("No target is set."), ""
+        caveats = readiness_caveats(self.report.selection, ready, with_idle=name == "alpha_b")
         if target and value is not None:
             short = round(target - round(value, 3), 6)
             numbers = {"target": self._text(target, "share"), "points": format_number(100 * short, 1)}
@@ -200,8 +180,46 @@ class ReportContent:
             meaning=meaning,
             reason=ready.reason,
             formula=formula,
-            records=[(_("Overview"), self.link("overview"))],
+            records=lost_time_links(self.records_url)[name],
+            doubt="" if value is None else " ".join(caveats),
             tone=tone,
+        )
+
+    def _cost_card(self) -> kit.Figure:
+        """Per distance where readings allow it, and else the period's total."""
+        report, meter = self.report, self.report.selection.meter
+        now, before = report.figures, report.previous
+        is_rate = by_meter(report.flow) and now.cost_rate is not None
+        costs = {
+            "cost": self._text(now.cost.total, "money"),
+            "metered": self._text(now.metered_cost, "money"),
+        }
+        meaning = _("%(cost)s in all.") % costs if is_rate else _("Of every job that began in the period.")
+        caveats, filters = now.cost.caveats, {"show": "observed"}
+        if is_rate and now.metered_cost != now.cost.total:
+            filters["metered"] = "yes"
+            left_out = (
+                _("The rate counts only the %(metered)s with known engine hours.")
+                if meter == "hours"
+                else _("The rate counts only the %(metered)s with a known distance.")
+            )
+            meaning += f" {left_out % costs}"
+        return kit.Figure(
+            _("Workshop cost"),
+            now.cost_rate if is_rate else now.cost.total,
+            "money_rate" if is_rate else "money",
+            previous=before.cost_rate if is_rate else before.cost.total,
+            meaning=f"{meaning} {now.cost.shares_sentence(self.units)}",
+            reason=report.cost_reason,
+            formula=_("cost of the jobs that the meter readings cover / use") if is_rate else "",
+            working=f"{costs['metered']} / {self._text(now.flow.distance, 'distance')}",
+            records=[
+                (_("Failures"), self.records_url("failures", **filters)),
+                (_("Maintenance"), self.records_url("maintenance", **filters)),
+            ],
+            review_url="",
+            doubt="" if now.cost.total is None else " ".join(caveats + time_caveats(report.selection)),
+            meter=meter,
         )
 
     def _change(self, name: str, was: float | None, now: float | None) -> str:

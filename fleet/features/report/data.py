@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from fleet.features.report.selectors import DUE_ITEMS, PeriodFigures, Report, cost_gap
+from fleet.features.failure_flow.caveats import flow_reason
+from fleet.features.report.selectors import DUE_ITEMS, PeriodFigures, Report
 
 
 def report_data(report: Report) -> dict[str, Any]:
     now, meter = report.figures, report.selection.meter
-    gaps = (now.readiness.reason, now.flow.reason, cost_gap(now), *report.due.missing())
+    gaps = (now.readiness.reason, flow_reason(report.flow), report.cost_reason, *report.due.missing())
     return {
         "span": report.period.span,
         "first_day": report.period.first_day,
@@ -32,6 +33,7 @@ def report_data(report: Report) -> dict[str, Any]:
                 "vehicle": item.vehicle,
                 "name": item.label,
                 "status": item.status.name.lower(),
+                "in_progress": item.in_progress,
                 "due_on": item.due_on,
             }
             for item in report.due.most_pressing(DUE_ITEMS)
@@ -48,6 +50,7 @@ def report_data(report: Report) -> dict[str, Any]:
             for each in report.corrections
             for name, (was, value) in each.changes.items()
         ],
+        "caveats": report.caveats,
         "missing": list(dict.fromkeys(str(gap) for gap in gaps if gap)),
     }
 
@@ -58,7 +61,10 @@ def _figures(figures: PeriodFigures, meter: str) -> dict[str, Any]:
         "lower": figures.flow.lower,
         "upper": figures.flow.upper,
         f"cost_per_{meter}": figures.cost_rate,
-        "jobs_without_cost": figures.jobs_without_cost,
+        "failures_without_distance": figures.tracked["failures"] and figures.flow.failures_without_distance,
+        "per_vehicle_year": figures.flow.per_vehicle_year,
+        **{f"cost_of_{cause}": amount for cause, amount in figures.cost.shares.items()},
+        "jobs_without_cost": figures.cost.jobs_without,
     }
 
 

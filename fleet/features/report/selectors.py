@@ -5,15 +5,18 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.features.alerts.targets import TargetIndex, Targets
+from fleet.features.failure_flow.caveats import distance_caveats, distance_reason, flow_caveats
 from fleet.features.failure_flow.selectors import FailureFlow, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.jobs.costs import Cost
+from fleet.features.jobs.evidence import within_readings
 from fleet.features.planning.selectors.due import DueList
 from fleet.features.planning.selectors.on_time import Tally, on_time
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.lost_time import Loss, losses
 from fleet.features.readiness.selectors import Readiness, readiness_series
 from fleet.features.report.models import IssuedReport, Span
@@ -37,9 +40,8 @@ DISTANCE_TOLERANCE = 0.01  # each later reading shifts it a little
 class PeriodFigures:
     readiness: Readiness
     flow: Flow
-    cost: float | None  # of the jobs that began in the period; None if none of them has one
+    cost: Cost  # of the jobs that began in the period
     metered_cost: float | None  # of those among them that lie within their vehicle's meter readings
-    jobs_without_cost: int
 
     @property
     def cost_rate(self) -> float | None:
@@ -55,7 +57,7 @@ class PeriodFigures:
             "alpha_b": ready.alpha_b,
             "lost_days": ready.days_off_line,
             "failures": None if flow.per_vehicle_year is None else failures,
-            "cost": self.cost,
+            "cost": self.cost.total,
             "distance": flow.distance,
         }
 
@@ -76,25 +78,28 @@ class Report:
         self.is_running = selection.now < day_end(period.last_day, zone)
         self.due_days = 7 if period.span == Span.WEEK else 30
 
+    @property
+    def whole(self) -> Selection:
+        """With the earlier periods."""
+        first = self.period.shifted(-EARLIER_PERIODS).first_day
+        return self.selection.during(midnight(first, self.selection.fleet.zone), self.selection.end)
+
     @cached_property
     def series(self) -> dict[ReportPeriod, PeriodFigures]:
         """The earlier periods, then this one."""
         periods = [self.period.shifted(-back) for back in range(EARLIER_PERIODS, -1, -1)]
         starts = [midnight(period.first_day, self.selection.fleet.zone) for period in periods]
-        whole = self.selection.during(starts[0], self.selection.end)
+        whole = self.whole
         edges = [*(start.timestamp() for start in starts), self.selection.to_s]
         ready, flows = readiness_series(whole, edges), FailureFlow(whole).series(edges)
         jobs = events.failures(whole), events.services(whole)
-        times, costs, metered = (
-            np.concatenate([rows[name] for rows in jobs]) for name in ("time", "cost", f"has_{whole.meter}")
-        )
-        rows, priced = np.searchsorted(edges, times, "right") - 1, np.isfinite(costs)
 
         def figures(row: int) -> PeriodFigures:
-            own = rows == row
-            parts = costs[own & priced], costs[own & priced & metered]
-            cost, metered_cost = (float(part.sum()) if len(part) else None for part in parts)
-            return PeriodFigures(ready[row], flows[row], cost, metered_cost, int((own & ~priced).sum()))
+            own = [
+                rows.compress((rows["time"] >= edges[row]) & (rows["time"] < edges[row + 1])) for rows in jobs
+            ]
+            metered = Cost.of(*(rows.compress(within_readings(rows, whole.meter)) for rows in own))
+            return PeriodFigures(ready[row], flows[row], Cost.of(*own), metered.total)
 
         return {period: figures(row) for row, period in enumerate(periods)}
 
@@ -107,6 +112,35 @@ class Report:
         return self.series[self.period.shifted(-1)]
 
     @cached_property
+    def flow(self) -> FailureFlow:
+        return FailureFlow(self.selection)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Those of all its figures, as their cards give them."""
+        now = self.figures
+        found = readiness_caveats(self.selection, now.readiness) + flow_caveats(self.flow)
+        return list(dict.fromkeys([*found, *distance_caveats(self.flow), *now.cost.caveats]))
+
+    @property
+    def cost_reason(self) -> str:
+        """Why there is no cost per distance."""
+        if self.figures.cost.total is None:
+            return _("No job of this period has a cost.")
+        if self.figures.cost_rate is not None:
+            return ""
+        return distance_reason(self.flow) or _("No meter readings cover this period's costs.")
+
+    @cached_property
+    def past_year(self) -> Selection:
+        """The whole days up to the period's end, or up to today."""
+        zone = self.selection.fleet.zone
+        last = min(self.period.last_day, self.selection.now.astimezone(zone).date())
+        return self.selection.during(
+            midnight(last - timedelta(BAD_ACTOR_DAYS - 1), zone), day_end(last, zone)
+        )
+
+    @cached_property
     def targets(self) -> Targets:
         return TargetIndex().of(self.selection.depot_ids)
 
@@ -117,8 +151,7 @@ class Report:
     @cached_property
     def bad_actors(self) -> list[BadActor]:
         """By failures in the year up to the period's end, each vehicle on the first meter that it has."""
-        end = min(self.selection.end or self.selection.now, self.selection.now)
-        year, ranked = self.selection.during(end - timedelta(days=BAD_ACTOR_DAYS), end), []
+        year, ranked = self.past_year, []
         judged: set[int] = set()
         for meter in meters_in_use(year) or [year.meter]:
             usage = Usage(replace(year, meter=meter))
@@ -182,9 +215,3 @@ def _differs(name: str, was: float | None, now: float | None) -> bool:
     if name == "distance" and abs(now - was) <= DISTANCE_TOLERANCE * was:
         return False
     return abs(now - was) > 1e-6 and round(was, TRACKED[name]) != round(now, TRACKED[name])
-
-
-def cost_gap(figures: PeriodFigures) -> str:
-    if figures.cost is None:
-        return _("No job of this period has a cost.")
-    return _("No meter readings cover this period's costs.") if figures.cost_rate is None else ""

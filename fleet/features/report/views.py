@@ -7,7 +7,12 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.failure_flow.cards import by_meter
+from fleet.features.failure_flow.caveats import flow_caveats
+from fleet.features.failure_flow.selectors import FailureFlow
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.charts import READINESS_LINES
+from fleet.features.readiness.selectors import readiness
 from fleet.features.report.content import ReportContent
 from fleet.features.report.models import Span
 from fleet.features.report.periods import chosen_period
@@ -91,23 +96,34 @@ def _trend(report: Report) -> kit.Chart:
         y=kit.Axis("", "share"),
         note=_("Dotted lines are today's targets.") if targets else "",
         empty=report.figures.readiness.reason,
+        caveats=readiness_caveats(report.whole, readiness(report.whole)),
     )
 
 
 def _periods(report: Report) -> kit.Table:
     rows = [
         {"period": str(period), "flow": own.flow.per_1000, "cost_rate": own.cost_rate, **own.tracked}
+        | {"yearly": own.flow.per_vehicle_year, "unmetered": own.flow.failures_without_distance or None}
         for period, own in reversed(report.series.items())
     ]
+    whole = FailureFlow(report.whole)
+    by_use = [
+        kit.Column("unmetered", _("Of them outside the readings"), "integer", missing="", optional=True),
+        kit.Column("distance", _("Use"), "distance"),
+        kit.Column("flow", _("Failure flow"), "rate"),
+    ]
+    by_time = [kit.Column("yearly", _("Failures a year, per vehicle"), "number", digits=2)]
     columns = [
         kit.Column("period", _("Period"), nowrap=True),
         kit.Column("alpha_t", _("Readiness α_T"), "share"),
         kit.Column("alpha_b", _("Release α_B"), "share"),
         kit.Column("lost_days", _("Days off the line"), "number", digits=1),
         kit.Column("failures", _("Failures"), "integer"),
-        kit.Column("distance", _("Use"), "distance"),
-        kit.Column("flow", _("Failure flow"), "rate"),
+        *(by_use if by_meter(whole) else by_time),
         kit.Column("cost", _("Cost"), "money"),
-        kit.Column("cost_rate", _("Cost"), "money_rate"),
+        *([kit.Column("cost_rate", _("Cost"), "money_rate")] if by_meter(whole) else []),
     ]
-    return kit.Table("periods", _("Period by period"), columns, rows, meter=report.selection.meter)
+    caveats = readiness_caveats(report.whole, readiness(report.whole)) + flow_caveats(whole)
+    return kit.Table(
+        "periods", _("Period by period"), columns, rows, meter=report.selection.meter, caveats=caveats
+    )

@@ -3,14 +3,15 @@
 from typing import Any
 
 import numpy as np
-from django.db.models import Q
 
 from fleet.features.failure_flow.selectors import FailureFlow
+from fleet.features.listings.queries import matching
 from fleet.features.readiness.selectors import readiness_by_vehicle, states_now
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Transfer
+from fleet.results.layers import METERS
 from fleet.results.queries import fetch_rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
@@ -19,27 +20,32 @@ from reliability_core.operations.arrays import Floats, Integers
 _SEARCHED = ("code", "plate", "vin", "device_id", "model__name")
 
 
-def vehicle_columns(actor: Actor, selection: Selection, search: str = "") -> dict[str, Any]:
+def vehicle_columns(actor: Actor, flow: FailureFlow, search: str = "") -> dict[str, Any]:
     """A vehicle has a row if it is at the chosen depots now, or was in the period."""
-    flow = FailureFlow(selection)
+    selection = flow.selection
     listed_ids, flows = flow.by_vehicle()
     ready_ids, ready = readiness_by_vehicle(selection)
     columns = _vehicles(actor, selection, search, listed_ids)
     ids = columns["id"]
 
     summaries = vehicle_summaries()
-    last_points = _values_for(ids, summaries["vehicle"], summaries[selection.meter]["last"])
-    from_new = _values_for(ids, summaries["vehicle"], summaries[selection.meter]["counts_from_new"]) == 1
+    line = summaries[selection.meter if selection.meter in METERS else METERS[0]]
+    last_points = _values_for(ids, summaries["vehicle"], line["last"])
+    from_new = _values_for(ids, summaries["vehicle"], line["counts_from_new"]) == 1
+    from_new &= selection.meter in METERS
     lives = ResidualLives(selection, any_meter=True)
     due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
     failures = flows.failures + flows.failures_without_distance
+    unmetered = flows.failures_without_distance
     return columns | {
         "state": _values_for(ids, *states_now(selection)),
         "alpha_t": _values_for(ids, ready_ids, ready.coefficients.alpha_t),
         "alpha_b": _values_for(ids, ready_ids, ready.coefficients.alpha_b),
         "days_lost": _values_for(ids, ready_ids, ready.days_off_line),
         "failures": _values_for(ids, listed_ids, np.where(flows.jobs_recorded, failures, np.nan)),
+        "unmetered": _values_for(ids, listed_ids, np.where(unmetered > 0, unmetered, np.nan)),
+        "yearly": _values_for(ids, listed_ids, flows.per_year.rate),
         "distance": _values_for(ids, listed_ids, flows.distance),
         "flow": _values_for(ids, listed_ids, flows.per_1000.rate),
         "flow_lower": _values_for(ids, listed_ids, flows.per_1000.lower),
@@ -53,8 +59,7 @@ def _vehicles(actor: Actor, selection: Selection, search: str, listed_ids: Integ
     vehicles = known_vehicles(actor).order_by()
     if selection.model_id is not None:
         vehicles = vehicles.filter(model=selection.model_id)
-    for word in search.split():
-        vehicles = vehicles.filter(Q(*((f"{name}__icontains", word) for name in _SEARCHED), _connector=Q.OR))
+    vehicles = matching(vehicles, search, _SEARCHED)
     moves = Transfer.objects.filter(date__lte=selection.fleet.today).order_by("date")
     moved_to = dict(fetch_rows(moves.values_list("vehicle", "depot")))
     rows = fetch_rows(vehicles.values_list("pk", "code", "model", "depot"))

@@ -30,6 +30,7 @@ class Exportable(Component):
 
     key: str
     title: Text
+    caveats: Sequence[str] = ()  # of its figures; a download carries them
 
     def export(self, request: HttpRequest, units: Units) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         """The header and every row, in the fleet's units."""

@@ -43,6 +43,7 @@ class Chart(Exportable):
     y: Axis = field(default_factory=Axis)
     note: Text = ""
     empty: Text = ""  # why there is nothing to draw
+    caveats: Sequence[str] = ()
     references: Sequence[Reference] = ()
     stacked: bool = False
     horizontal: bool = False

@@ -3,6 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator, Mapping
+from itertools import chain, repeat
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -49,6 +50,9 @@ def _download(request: HttpRequest, component: Exportable) -> HttpResponse:
     if extension not in CONTENT_TYPES:
         raise BadRequest(_("The format must be csv or xlsx."))
     header, rows = component.export(request, units_of(request))
+    if component.caveats:  # in a column, which leaves the file one plain table
+        notes = chain([" ".join(dict.fromkeys(component.caveats))], repeat(None))
+        header, rows = [*header, _("Caveats")], ([*row, next(notes)] for row in rows)
     file = io.BytesIO()
     if extension == "xlsx":
         write_xlsx(file, header, rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import chain
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -94,6 +95,13 @@ class Table(Exportable):
     page_size: int | None = 50
     meter: str = "km"
     more: tuple[Text, str] | None = None  # a link under the table: label, address
+    caveats: Sequence[str] = ()
+    # By column name, with a label in the first column. A download has no `totals`, so that it adds up.
+    extra_rows: Sequence[Mapping[str, Any]] = ()
+    totals: Mapping[str, Any] | None = None
+    search: Callable[[Any, str], Any] | None = (
+        None  # narrows the rows to what is typed in the table's own box
+    )
 
     template = "ui/table.html"
 
@@ -103,12 +111,17 @@ class Table(Exportable):
         number = f"{self.key}-page"
         page = Paginator(rows, self.page_size or max(len(rows), 1)).get_page(request.GET.get(number))
         shown = list(page)
-        columns = [column for column in self.columns if column.is_shown(shown)]
+        footer = [*self.extra_rows, *([self.totals] if self.totals and (shown or self.extra_rows) else [])]
+        summed = {name for row in footer for name in row}
+        columns = [column for column in self.columns if column.name in summed or column.is_shown(shown)]
         cells = [self._cells(column, shown, request, units) for column in columns]
         return {
             "table": self,
             "headings": [self._heading(column, request, units) for column in columns],
             "rows": list(zip(*cells, strict=True)),
+            "footer": [[_footer_cell(column, row, units) for column in columns] for row in footer],
+            "caveats": " ".join(dict.fromkeys(self.caveats)),
+            "search": self.search and self._search_form(request),
             "page": page,
             "previous_url": page.has_previous() and url_with(request, {number: page.number - 1}),
             "next_url": page.has_next() and url_with(request, {number: page.number + 1}),
@@ -125,7 +138,15 @@ class Table(Exportable):
                 header.append(_("%(column)s: unit") % {"column": column.label})
         rows = self._sorted_rows(request)
         every_row = rows.iterator(chunk_size=2000) if isinstance(rows, QuerySet) else rows
-        return header, (list(_exported_cells(row, columns, units)) for row in every_row)
+        extra = [
+            [converted(row.get(each.name), each.kind, units) for each in columns] for row in self.extra_rows
+        ]
+        return header, chain((list(_exported_cells(row, columns, units)) for row in every_row), extra)
+
+    def _search_form(self, request: HttpRequest) -> dict[str, Any]:
+        name = f"{self.key}-q"
+        kept = [pair for pair in request.GET.items() if pair[0] not in (name, f"{self.key}-page")]
+        return {"name": name, "text": request.GET.get(name, ""), "kept": kept}
 
     def _can_sort(self, column: Column) -> bool:
         computed_in_python = isinstance(self.rows, QuerySet) and column.value and not column.order_by
@@ -138,6 +159,8 @@ class Table(Exportable):
 
     def _sorted_rows(self, request: HttpRequest) -> Any:
         rows = ArrayRows(self.rows) if isinstance(self.rows, Mapping) else self.rows
+        if self.search and (text := request.GET.get(f"{self.key}-q")):
+            rows = self.search(rows, text)
         sort = self._sort(request)
         for column in self.columns:
             if column.name == sort.removeprefix("-"):
@@ -191,6 +214,16 @@ def _cell(column: Column, row: Any, value: Any, digits: int | None, units: Units
     return _td(content, css)
 
 
+def _footer_cell(column: Column, row: Mapping[str, Any], units: Units) -> str:
+    value = row.get(column.name)
+    text = (
+        ""
+        if value is None
+        else format_value(value, column.kind, units, digits=column.digits, with_unit=False)
+    )
+    return _td(text, column.css)
+
+
 def _exported_cells(row: Any, columns: Sequence[Column], units: Units) -> Iterator[Any]:
     for column in columns:
         row_units = column.units_for(row, units)
@@ -199,10 +232,16 @@ def _exported_cells(row: Any, columns: Sequence[Column], units: Units) -> Iterat
             yield row_units.label(column.kind)
 
 
-def vehicle_column(name: str = "vehicle", *, fragment: str | None = None, nowrap: bool = False) -> Column:
-    """A vehicle's code that opens its page, for rows with a `vehicle_id`."""
+def vehicle_column(
+    name: str = "vehicle",
+    *,
+    fragment: str | None = None,
+    nowrap: bool = False,
+    period: Mapping[str, str] | None = None,
+) -> Column:
+    """A vehicle's code that opens its page, for rows with a `vehicle_id`. `period` is from `period_query`."""
 
     def link(row: Any) -> str:
-        return reverse("vehicle-detail", args=[row.vehicle_id], fragment=fragment)
+        return reverse("vehicle-detail", args=[row.vehicle_id], query=period, fragment=fragment)
 
     return Column(name, gettext_lazy("Vehicle"), link=link, nowrap=nowrap)

@@ -184,3 +184,15 @@ def test_needs_are_set_through_the_api_for_ones_own_depots(api):
     assert north.post(url, need | {"depot": None}).status_code == 403
     north.post(url, need | {"needed": None})
     assert not VehicleNeed.objects.exists()
+
+
+def test_a_depots_row_shows_its_worst_week_and_not_the_mean(depots, person, api):
+    for number in range(5):
+        add("failures", vehicle=f"S{number}", occurred_at=day(-1), expected_back_at=day(6))
+    call_command("recompute", verbosity=0)
+    south = outlook(api())["depots"][1]
+    [row] = [row for row in download(person(), PAGE, "depots") if row["Depot"] == "South"]
+    assert south["worst_week"]["alpha_t"] == min(by_week(south))
+    assert float(row["Readiness"]) == pytest.approx(min(by_week(south)), abs=0.005)  # a moment later
+    assert float(row["Readiness"]) < south["alpha_t"] - 0.1
+    assert row["Worst week from"] == day(0)

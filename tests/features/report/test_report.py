@@ -1,14 +1,19 @@
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
 from fleet.features.notifications.composing import queue_reports
 from fleet.features.notifications.models import Channel
+from fleet.features.notifications.rendering import MessageRenderer
 from fleet.features.notifications.sending import send_due_messages
+from fleet.features.report.periods import chosen_period
+from fleet.features.report.selectors import Report
 from fleet.features.report.services import issue_reports
+from fleet.platform.access import Actor
 from fleet.platform.models.settings import FleetSettings
 from fleet.results.rebuild.draining import recompute
+from fleet.results.selection import select
 from tests.factories import add
 from tests.features.alerts.helpers import channel, target
 from tests.pages import cards, download, values, words
@@ -156,3 +161,23 @@ def test_without_records_the_report_says_what_is_missing(person, api, has_vehicl
         f"span=month&day={datetime.now(UTC).date()}",
     ):
         assert client.get(f"/report/?{query}").status_code == 200
+
+
+def test_a_mail_and_a_webhook_carry_the_caveats_of_their_figures(db):
+    add("vehicles", code="A", commissioned_on="2025-01-01", records_from="2025-01-01")
+    for day, km in (("01", 1000), ("11", 2000)):
+        add("readings", vehicle="A", time=f"2025-03-{day}", odometer_km=km)
+    for day in ("05", "20", "25"):
+        add("failures", vehicle="A", occurred_at=f"2025-03-{day}", restored_at=f"2025-03-{day}")
+    recompute()
+    selection = select(Actor.system())
+    report = Report(selection, chosen_period(selection, "month", date(2025, 3, 15)))
+    mail, hook = (
+        MessageRenderer(each, selection.fleet).report(report).content
+        for each in (channel(), channel("https://example.org/hook"))
+    )
+    caveat = "2 more failures lie outside the meter readings."
+    for text in (mail["txt"], mail["html"]):
+        assert "Failures: 3, of which 1 in" in text
+        assert caveat in text
+    assert caveat in hook["caveats"]

@@ -154,7 +154,7 @@ def test_the_indicators_are_the_methods_and_an_open_repair_stays_out(api):
         fleet_mileage_km=60_000,
         maintenance_time_h=1,
         maintenance_labour_man_h=3,
-        total_cost=660,
+        total_cost=7660,  # the accident's too
     )
     ours = (
         found.restore_h,
@@ -166,5 +166,6 @@ def test_the_indicators_are_the_methods_and_an_open_repair_stays_out(api):
     )
     assert [each.value for each in ours] == pytest.approx(list(method.as_json().values()))
     reply = figure(api(), "workshop-indicators")
-    assert (reply["restore_h"]["value"], reply["open_repairs"], reply["cost"]["value"]) == (16, 1, 11)
+    assert (reply["restore_h"]["value"], reply["open_repairs"], reply["cost"]["jobs"]) == (16, 1, 4)
+    assert reply["cost_shares"] == {"failures": 600, "services": 60, "other_repairs": 7000}
     assert reply["between_failures"]["value"] == pytest.approx(20_000)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.forecasts.models import VehicleNeed
 from fleet.features.forecasts.selectors.origin import ForecastOrigin, depots_by_name
 from fleet.features.forecasts.selectors.past_outages import PastOutages
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import GAP_SENTENCES, readiness, readiness_series
 from fleet.platform.times import midnight
 from reliability_core.operations.arrays import Floats, known
@@ -45,7 +46,10 @@ class Week:
 
 @dataclass(frozen=True)
 class Prospect:
-    """Of one depot or of all together. `chance`, `assured` and `reserve` are those of the worst week."""
+    """Of one depot or of all together.
+
+    `alpha_t` is the mean of all the weeks; `chance`, `assured` and `reserve` are the worst of any week.
+    """
 
     depot: str | None
     listed: int
@@ -59,6 +63,7 @@ class Prospect:
     chance: float | None
     reserve: int | None
     weeks: list[Week]
+    worst_week: Week  # that of the lowest expected readiness
 
 
 @dataclass(frozen=True)
@@ -109,6 +114,13 @@ class Outlook:
             (NO_NEED, all(each.needed is None for each in prospects)),
         )
         return [str(sentence) for sentence, applies in gaps if applies]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Those of the past year's readiness, from which it learns."""
+        return (
+            [] if self.reason else readiness_caveats(self.past.period, self.past_readiness, with_idle=False)
+        )
 
     def past_weeks(self) -> tuple[list[date], Floats]:
         """The first day of each recent week, and its recorded readiness."""
@@ -178,4 +190,5 @@ class Outlook:
             chance=min(chances, default=None),
             reserve=None if needed is None else runs.reserve(needed, self.level),
             weeks=weeks,
+            worst_week=min(weeks, key=lambda week: np.inf if week.alpha_t is None else week.alpha_t),
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -30,10 +31,12 @@ from fleet.features.forecasts.views.shared import (
     level_choice,
     start_notice,
 )
+from fleet.features.readiness.cards import lost_time_links
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
+from fleet.ui.figure_context import records_url
 from fleet.ui.kit.base import Text
 from reliability_core.outlook.readiness import WhatIf
 
@@ -138,14 +141,8 @@ class _Page:
             meaning=_("With %(down)d down now, and %(services)d services planned.")
             % {"down": total.down_now, "services": total.planned_services},
             formula=_("The mean of many simulated runs, in which each outage lasts as one of the past did."),
-            records=[
-                (label, self.filters.url("record-list", kind))
-                for label, kind in (
-                    (_("failures"), "failures"),
-                    (_("maintenance"), "maintenance"),
-                    (_("other downtime"), "downtime"),
-                )
-            ],
+            records=lost_time_links(partial(records_url, self.outlook.past.period))["alpha_t"],
+            doubt=" ".join(self.outlook.caveats),
         )
         assured = kit.Figure(
             _("Vehicles to count on"),
@@ -211,6 +208,7 @@ class _Page:
             else _("On average, %(count)s fewer vehicles are serviceable.")
         )
         note %= {"count": kit.format_value(abs(gain), "number", self.units, digits=1)}
+        note += " " + _("Readiness is the mean of the weeks; the rest is of the worst week.")
         columns = [
             kit.Column("case", _("Case"), nowrap=True),
             *self._interval_columns(),
@@ -243,6 +241,7 @@ class _Page:
                 kit.Reference(_("Forecast"), x=self.expected.total.weeks[0].first_day - timedelta(days=3))
             ],
             wide=True,
+            caveats=self.outlook.caveats,
         )
 
     def by_depot(self) -> kit.Table:
@@ -255,10 +254,15 @@ class _Page:
             kit.Column("listed", _("Listed"), "integer", wide_only=True),
             kit.Column("down_now", _("Down now"), "integer", wide_only=True),
             kit.Column("needed", _("Needed"), "integer", missing=_("not set")),
+            kit.Column("first_day", _("Worst week from"), "date", wide_only=True),
             *(replace(each, wide_only=each.name != "chance") for each in self._interval_columns()),
             self._reserve_column(),
         ]
-        rows = list(map(vars, self.expected.depots))
+        rows = [
+            vars(each)
+            | {name: getattr(each.worst_week, name) for name in ("first_day", "alpha_t", "lower", "upper")}
+            for each in self.expected.depots
+        ]
         if self.changed:
             changed = zip(rows, self.changed.depots, strict=True)
             rows = [
@@ -268,12 +272,23 @@ class _Page:
                 kit.Column("changed_chance", _("Chance, what if"), "share", missing="", optional=True),
                 kit.Column("changed_reserve", _("Reserve, what if"), "integer", missing="", optional=True),
             ]
-        note = _("Each depot on its own, in its worst week.")
-        return kit.Table("depots", _("By depot"), columns, rows, note=note, more=self.needs_link)
+        note = _(
+            "Each depot on its own, in its worst week. The counts and the chance are the lowest of any week."
+        )
+        return kit.Table(
+            "depots",
+            _("By depot"),
+            columns,
+            rows,
+            note=note,
+            more=self.needs_link,
+            caveats=self.outlook.caveats,
+        )
 
     def by_week(self) -> kit.Table:
         columns = [kit.Column("first_day", _("Week from"), "date"), *self._interval_columns()]
-        return kit.Table("weeks", _("By week"), columns, list(map(vars, self.expected.total.weeks)))
+        rows = list(map(vars, self.expected.total.weeks))
+        return kit.Table("weeks", _("By week"), columns, rows, caveats=self.outlook.caveats)
 
     def _interval_columns(self) -> list[kit.Column]:
         return [

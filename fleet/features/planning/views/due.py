@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.planning.labels import STATUS_STYLES, status_label
+from fleet.features.planning.labels import NOTHING_FOLLOWED, STATUS_STYLES, status_columns
 from fleet.features.planning.selectors.due import (
     PART_WARNING_DAYS,
     SAME_VISIT_DAYS,
@@ -68,7 +68,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
         due_columns(request),
         due,
         note=note % {"days": SAME_VISIT_DAYS},
-        empty=_("Nothing falls due in this time."),
+        empty=_("Nothing falls due in this time.") if due.follows_anything else NOTHING_FOLLOWED,
     )
     context = {
         "title": _("Due soon"),
@@ -89,7 +89,7 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             due.counts[status] if due.follows_anything else None,
             "integer",
             meaning=meaning,
-            reason=_("No plan, wear measurement or life distribution says what falls due."),
+            reason=NOTHING_FOLLOWED,
             formula=formula,
             working=" + ".join(format_number(due.count(status, work), 0) for work in Work),
             records=[
@@ -149,9 +149,6 @@ def vehicle_due(request: FleetRequest, vehicle: Vehicle, *, parts: bool = False)
 def due_columns(request: FleetRequest) -> list[kit.Column]:
     units = kit.units_of(request)
 
-    def status(item: DueItem) -> str:
-        return str(_("In the shop") if item.in_progress else status_label(item))
-
     def evidence(item: DueItem) -> str:
         if item.work is Work.SERVICE:
             return (
@@ -169,13 +166,7 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
         kit.Column("depot", _("Depot"), missing="", wide_only=True, optional=True),
         kit.Column("label", _("Work"), link=evidence),
         kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),
-        kit.Column(
-            "status",
-            _("State"),
-            "badge",
-            value=status,
-            tone=lambda item: "maintenance" if item.in_progress else STATUS_STYLES[item.status][1],
-        ),
+        *status_columns(),
         kit.Column("due_on", _("Due"), "date"),
         kit.Column(
             "remaining", _("Left"), "distance", meter=lambda item: item.meter, missing="", optional=True

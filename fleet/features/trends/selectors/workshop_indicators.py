@@ -7,6 +7,7 @@ import numpy as np
 from fleet.features.failure_flow.selectors import CONFIDENCE, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.jobs.costs import Cost
 from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.results.layers import Rows, joined
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
@@ -37,18 +38,22 @@ class WorkshopIndicators:
     # Of failures and maintenance together, per unit of `Usage`.
     downtime_h: Indicator
     labour_h: Indicator
-    cost: Indicator
+    cost: Indicator  # of every job, accidents included
+    cost_shares: Cost
     between_failures: Indicator  # in km or engine hours, with exact Poisson bounds
 
 
 def workshop_indicators(usage: Usage) -> WorkshopIndicators:
-    """Accidents are left out. An open repair has no duration yet, and its labour is not complete."""
+    """Accidents count in the cost alone. An open repair has no duration yet, nor all its labour."""
     repairs = usage.flow.failures
     still_open = repairs["downtime_known"] & np.isnan(repairs["duration_s"])
     closed = repairs.compress(~still_open)
     hours = closed["duration_s"] / HOUR_S
     services = events.services(usage.selection) if usage.system_id is None else SERVICES.new(0)
-    upkeep = joined(FAILURES, [usage.failures, usage.counted(services)])
+    services, every_repair = usage.counted(services), usage.counted(events.failures(usage.selection))
+    if usage.system_id is not None:
+        every_repair = every_repair.compress(every_repair["cause"] == usage.system_id)
+    upkeep, every_job = (joined(FAILURES, [own, services]) for own in (usage.failures, every_repair))
 
     def indicator(jobs: Rows, amounts: Floats, *, per_job: bool, most: float = np.inf) -> Indicator:
         given = np.isfinite(amounts)
@@ -72,7 +77,8 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
         open_repairs=int(still_open.sum()),
         downtime_h=indicator(upkeep, upkeep["duration_s"] / HOUR_S, per_job=False),
         labour_h=indicator(upkeep, upkeep["labour_hours"], per_job=False),
-        cost=indicator(upkeep, upkeep["cost"], per_job=False),
+        cost=indicator(every_job, every_job["cost"], per_job=False),
+        cost_shares=Cost.of(every_repair, services),
         between_failures=_between_failures(usage.total),
     )
 

@@ -5,12 +5,16 @@ from collections.abc import Callable
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.listings import ALL_NAMED
+from fleet.features.jobs.models import System
 from fleet.features.trends.selectors.ageing import NO_FAILURE
-from fleet.features.trends.selectors.bad_actors import NOT_RANKED, Measure, Ranking, system_burdens
+from fleet.features.trends.selectors.bad_actors import NOT_RANKED, BadActor, Measure, Ranking, system_burdens
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.trends.views.filters import PerUse
 from fleet.ui import kit
+from fleet.ui.figure_context import period_query, records_url
 from fleet.ui.formats import Kind
 
 MEASURE_LABELS = {
@@ -27,14 +31,21 @@ PAGE_SIZE = 15
 
 
 def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
-    kind = _KINDS[measure]
+    kind, usage = _KINDS[measure], ranking.usage
+    system = System.objects.filter(pk=usage.system_id).first() if usage.system_id else None
+
+    def records(row: BadActor) -> str:
+        return _failures_url(usage, vehicle=row.vehicle, system=system)
+
     return kit.Table(
         "vehicles",
         _("Vehicles"),
         [
-            kit.vehicle_column(nowrap=True),
+            kit.vehicle_column(nowrap=True, period=period_query(usage.selection)),
             kit.Column("model", _("Model"), optional=True, wide_only=True),
-            kit.Column("total", MEASURE_LABELS[measure], kind),
+            kit.Column(
+                "total", MEASURE_LABELS[measure], kind, link=None if measure is Measure.DOWNTIME else records
+            ),
             kit.Column(
                 "expected",
                 _("Expected for its use"),
@@ -56,8 +67,14 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
         ranking,
         page_size=PAGE_SIZE,
         note=_("Ordered by how sure it is that a vehicle does worse than its model. Accidents are left out."),
-        empty=NOT_RANKED,
+        empty=usage.reason or NOT_RANKED,
+        caveats=usage_caveats(usage),
     )
+
+
+def _failures_url(usage: Usage, **filters: object) -> str:
+    metered = "yes" if usage.by_distance else None
+    return records_url(usage.selection, "failures", show="counted", metered=metered, **filters)
 
 
 def systems_table(usage: Usage, measure: Measure, url_of: Callable[[str], str]) -> kit.Table:
@@ -72,7 +89,14 @@ def systems_table(usage: Usage, measure: Measure, url_of: Callable[[str], str]) 
                 value=lambda row: row.system or _("Not named"),
                 link=lambda row: url_of(row.system) if row.system else None,
             ),
-            kit.Column("failures", MEASURE_LABELS[Measure.FAILURES], "integer"),
+            kit.Column(
+                "failures",
+                MEASURE_LABELS[Measure.FAILURES],
+                "integer",
+                link=lambda row: _failures_url(
+                    usage, system=row.system, without=None if row.system else ALL_NAMED
+                ),
+            ),
             kit.Column("rate", _("Rate"), per.kind, unit=per.label, digits=4, wide_only=True),
             kit.Column("lower", _("At least"), per.kind, unit=_("90 %"), digits=4, wide_only=True),
             kit.Column("upper", _("At most"), per.kind, unit=_("90 %"), digits=4, wide_only=True),
@@ -85,7 +109,8 @@ def systems_table(usage: Usage, measure: Measure, url_of: Callable[[str], str]) 
         sortable=True,
         sort=f"-{measure}",
         page_size=PAGE_SIZE,
-        empty=NO_FAILURE,
+        empty=usage.reason or NO_FAILURE,
+        caveats=usage_caveats(usage),
         meter=usage.selection.meter,
     )
 
@@ -96,7 +121,7 @@ def repeats_table(repeats: RepeatRepairs) -> kit.Table:
         "repeats",
         _("Repeat repairs"),
         [
-            kit.vehicle_column(nowrap=True),
+            kit.vehicle_column(nowrap=True, period=period_query(repeats.selection)),
             kit.Column(
                 "component",
                 _("Component"),
@@ -116,5 +141,7 @@ def repeats_table(repeats: RepeatRepairs) -> kit.Table:
         page_size=PAGE_SIZE,
         note=_("Failures within %(days)d days of work on the same component and position, in any system.")
         % days,
-        empty=_("No component failed within %(days)d days of work on it.") % days,
+        empty=_("No component failed within %(days)d days of work on it.") % days
+        if repeats.failures_with_parts
+        else _("No failure in this selection names a component, so repeat repairs cannot be found."),
     )

@@ -1,13 +1,17 @@
 """The cards of maintainability and of the workshop's quality."""
 
+from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from fleet.features.failure_flow.caveats import flow_caveats, flow_reason, usage_caveats
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.readiness import selectors as readiness
+from fleet.features.readiness.cards import lost_time_links
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.trends.selectors.workshop_indicators import (
     RESTORED_WITHIN_H,
@@ -16,14 +20,21 @@ from fleet.features.trends.selectors.workshop_indicators import (
 )
 from fleet.features.trends.views.filters import PerUse, UsageFilters
 from fleet.ui import kit
+from fleet.ui.figure_context import records_url
 from fleet.ui.formats import Kind, format_number
 
 
 def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
     found, per, meter = workshop_indicators(usage), PerUse.of(usage), usage.selection.meter
     units = kit.units_of(filters.request).on(meter)
-    failures = [(_("Failures"), filters.failures_url())]
-    jobs = [*failures, (_("Maintenance"), filters.url("record-list", "maintenance"))]
+    finished = [(_("Failures"), filters.failures_url(finished="yes"))]
+    doubt = " ".join(usage_caveats(usage))
+
+    def jobs(show: str = "counted", **only: str) -> list[tuple[str, str]]:
+        only |= {"metered": "yes"} if usage.by_distance else {}
+        repairs = _("Failures"), filters.failures_url(show=show, **only)
+        services = _("Maintenance"), records_url(usage.selection, "maintenance", show="observed", **only)
+        return [repairs] if usage.system_id else [repairs, services]
 
     def card(
         label: str, indicator: Indicator, kind: Kind, meaning: str, formula: str, **options: Any
@@ -41,19 +52,37 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
             upper=indicator.upper,
             confidence=CONFIDENCE,
             meaning=f"{meaning} {without % {'count': format_number(count, 0)}}" if count else meaning,
-            reason=_("No finished job in this selection records this."),
             formula=formula,
             working=f"{format_number(indicator.total)} / {format_number(base)}",
             meter=meter,
-            **{"records": failures} | options,
+            **{"records": finished, "reason": _("No finished repair in this selection records this.")}
+            | options,
         )
 
-    def upkeep(label: str, indicator: Indicator, unit: str, formula: str) -> kit.Figure:
-        meaning = (
-            _("Of this system's repairs.") if usage.system_id else _("Of repairs and maintenance together.")
+    def upkeep(
+        label: str, indicator: Indicator, unit: str, formula: str, records: Any, meaning: str
+    ) -> kit.Figure:
+        reason = _("No job in this selection records this.")
+        if usage.by_distance:
+            reason = _("No job within the meter readings of this selection records this.")
+        options = {"unit": per.of_unit(unit), "records": records, "reason": reason}
+        return card(
+            label,
+            indicator,
+            per.kind,
+            meaning,
+            formula,
+            doubt="" if indicator.value is None else doubt,
+            **options,
         )
-        return card(label, indicator, per.kind, meaning, formula, unit=per.of_unit(unit), records=jobs)
 
+    of_upkeep, of_all = _("Of repairs and maintenance together, without accidents."), _("Of every job.")
+    if usage.system_id:
+        of_upkeep, of_all = (
+            _("Of this system's repairs, without accidents."),
+            _("Of all this system's repairs."),
+        )
+    of_all += f" {found.cost_shares.shares_sentence(units)}"
     still_open = ngettext(
         "%(count)d open repair is left out.", "%(count)d open repairs are left out.", found.open_repairs
     )
@@ -84,9 +113,16 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
         ),
     ]
     rates = [
-        upkeep(_("Downtime"), found.downtime_h, _("h"), _("hours of finished jobs / use")),
-        upkeep(_("Labour"), found.labour_h, _("h"), _("labour hours / use")),
-        upkeep(_("Cost"), found.cost, units.currency, _("cost of jobs / use")),
+        upkeep(
+            _("Downtime"),
+            found.downtime_h,
+            _("h"),
+            _("hours of finished jobs / use"),
+            jobs(finished="yes"),
+            of_upkeep,
+        ),
+        upkeep(_("Labour"), found.labour_h, _("h"), _("labour hours / use"), jobs(), of_upkeep),
+        upkeep(_("Cost"), found.cost, units.currency, _("cost of jobs / use"), jobs("observed"), of_all),
     ]
     return [kit.Grid(repairs), kit.Grid(rates), kit.Grid(_quality(filters, usage, found.between_failures))]
 
@@ -107,11 +143,17 @@ def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[ki
                     flow.per_1000, "rate", kit.units_of(filters.request).on(selection.meter)
                 )
             },
-            reason=_("No failure lies within the meter readings of this period."),
+            reason=flow_reason(usage.flow)
+            or (
+                _("No failure lies within the meter readings of this period.")
+                if flow.failures_without_distance
+                else _("Nothing failed in this period.")
+            ),
+            doubt="" if between.value is None else " ".join(flow_caveats(usage.flow)),
             formula=_("use / failures"),
             records=[
                 (_("Each vehicle"), filters.url("vehicle-list")),
-                (_("Failures"), filters.failures_url()),
+                (_("Failures"), filters.failures_url(metered="yes")),
             ],
             meter=selection.meter,
         )
@@ -128,7 +170,8 @@ def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[ki
             meaning=_("The share of the time that a vehicle is serviceable."),
             reason=ready.reason,
             formula=_("hours serviceable / hours in the fleet"),
-            records=[(_("Each vehicle"), filters.url("vehicle-list"))],
+            records=lost_time_links(partial(records_url, selection))["alpha_t"],
+            doubt=" ".join(readiness_caveats(selection, ready, with_idle=False)),
         ),
         kit.Figure(
             _("Repeat repairs"),

@@ -9,13 +9,18 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.readiness.selectors import RETIRED
+from fleet.features.failure_flow.cards import by_meter
+from fleet.features.failure_flow.caveats import flow_caveats
+from fleet.features.failure_flow.selectors import FailureFlow
+from fleet.features.readiness.caveats import readiness_caveats
+from fleet.features.readiness.selectors import RETIRED, readiness
 from fleet.features.vehicles.selectors import vehicle_columns
 from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.calendar import time_of
 from fleet.ui import kit
+from fleet.ui.figure_context import period_query
 from fleet.ui.formats import format_number
 from fleet.ui.states import STATE_STYLES, StateStyle
 from reliability_core.operations.states import State
@@ -41,12 +46,13 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
     filters = VehicleFilters(request)
     filters.order_fields(["q"])
     stale = residual_freshness(filters.selection).stale
-    rows = vehicle_columns(request.actor, filters.selection, filters.value("q") or "")
+    selection, flow = filters.selection, FailureFlow(filters.selection)
+    rows = vehicle_columns(request.actor, flow, filters.value("q") or "")
     count = format_number(len(rows["id"]), 0)
     table = kit.Table(
         "vehicles",
         _("Vehicles"),
-        _columns(filters, rows),
+        _columns(filters, rows, metered=by_meter(flow)),
         rows,
         sortable=True,
         sort="code",
@@ -54,6 +60,7 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
         % {"count": count},
         empty=_("No vehicle matches these filters.") if request.GET else _("There are no vehicles yet."),
         meter=filters.meter,
+        caveats=readiness_caveats(selection, readiness(selection)) + flow_caveats(flow),
     )
     context = {
         "title": _("Vehicles"),
@@ -65,16 +72,18 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
     return kit.render_page(request, "ui/page.html", context)
 
 
-def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
+def _columns(filters: kit.Filters, rows: dict[str, Any], *, metered: bool) -> list[kit.Column]:
     horizon_s = filters.selection.now.timestamp() + DATED_WITHIN_S
-
-    period = {name: value for name, value in filters.request.GET.items() if name in ("period", "from", "to")}
+    period = period_query(filters.selection)
 
     def due_on(row: dict[str, Any]) -> object:
         return time_of(row["due_s"], filters.zone).date() if row["due_s"] < horizon_s else None
 
     def link(row: dict[str, Any]) -> str:
         return reverse("vehicle-detail", args=[row["id"]], query=period)
+
+    def failures(row: dict[str, Any]) -> str:
+        return filters.url("record-list", "failures", show="counted", vehicle=row["code"])
 
     columns = [
         kit.Column("code", _("Vehicle"), link=link),
@@ -90,13 +99,30 @@ def _columns(filters: kit.Filters, rows: dict[str, Any]) -> list[kit.Column]:
         kit.Column("alpha_t", _("Readiness α_T"), "share"),
         kit.Column("alpha_b", _("Release α_B"), "share"),
         kit.Column("days_lost", _("Days off the line"), "number", digits=1),
-        kit.Column("failures", _("Failures"), "integer"),
-        kit.Column("distance", _("Run") if filters.meter == "hours" else _("Driven"), "distance"),
-        kit.Column("flow", _("Failure flow"), "rate", digits=3),
-        kit.Column("flow_lower", _("Failure flow, lower 90 % bound"), "rate", export_only=True),
-        kit.Column("flow_upper", _("Failure flow, upper 90 % bound"), "rate", export_only=True),
-        kit.Column("lifetime", _("Since new"), "distance", wide_only=True),
+        kit.Column("failures", _("Failures"), "integer", link=failures),
     ]
+    if metered:
+        columns += [
+            kit.Column(
+                "unmetered",
+                _("Of them outside the readings"),
+                "integer",
+                missing="",
+                optional=True,
+                wide_only=True,
+            ),
+            kit.Column("distance", _("Run") if filters.meter == "hours" else _("Driven"), "distance"),
+            kit.Column("flow", _("Failure flow"), "rate", digits=3),
+            kit.Column("flow_lower", _("Failure flow, lower 90 % bound"), "rate", export_only=True),
+            kit.Column("flow_upper", _("Failure flow, upper 90 % bound"), "rate", export_only=True),
+        ]
+    else:
+        columns.append(kit.Column("yearly", _("Failures a year"), "number", digits=2))
+        if np.isfinite(rows["distance"]).any():
+            label = _("In the fleet") if filters.meter == "days" else _("Use")
+            columns.append(kit.Column("distance", label, "distance"))
+    if np.isfinite(rows["lifetime"]).any():
+        columns.append(kit.Column("lifetime", _("Since new"), "distance", wide_only=True))
     if np.isfinite(rows["due_s"]).any():
         columns.append(kit.Column("due_s", _("Next wear limit"), "date", value=due_on, missing=""))
     return columns

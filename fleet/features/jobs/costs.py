@@ -1,0 +1,54 @@
+"""What jobs cost. Cost is that of every job, whatever its cause, and has its shares beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.results.layers import Rows
+from fleet.ui.formats import format_number, format_value
+from fleet.ui.units import Units
+from reliability_core.operations.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Cost:
+    """An amount is None if none of its jobs has a cost."""
+
+    total: float | None
+    failures: float | None
+    services: float | None
+    other_repairs: float | None  # accidents, and whatever else does not count as a failure
+    jobs_without: int
+
+    @classmethod
+    def of(cls, repairs: Rows, services: Rows) -> "Cost":
+        """From stored rows of failure records and of maintenance jobs."""
+        shares = repairs["cost"][repairs["counts"]], services["cost"], repairs["cost"][~repairs["counts"]]
+        every = np.concatenate(shares)
+        return cls(_sum(every), _sum(shares[0]), _sum(shares[1]), _sum(shares[2]), int(np.isnan(every).sum()))
+
+    @property
+    def shares(self) -> dict[str, float | None]:
+        return {"failures": self.failures, "services": self.services, "other_repairs": self.other_repairs}
+
+    def shares_sentence(self, units: Units) -> str:
+        labels = _("failures %(cost)s"), _("services %(cost)s"), _("accidents and other repairs %(cost)s")
+        parts = [
+            label % {"cost": format_value(amount, "money", units)}
+            for label, amount in zip(labels, self.shares.values(), strict=True)
+            if amount is not None
+        ]
+        return _("By cause: %(shares)s.") % {"shares": "; ".join(parts)} if parts else ""
+
+    @property
+    def caveats(self) -> list[str]:
+        count = self.jobs_without
+        sentence = ngettext("%(count)s job has no cost.", "%(count)s jobs have no cost.", count)
+        return [sentence % {"count": format_number(count, 0)}] if count and self.total is not None else []
+
+
+def _sum(costs: Floats) -> float | None:
+    given = costs[np.isfinite(costs)]
+    return round(float(given.sum()), 6) if len(given) else None  # without the noise of binary fractions
