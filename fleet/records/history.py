@@ -6,11 +6,14 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from fleet.platform.access import Actor, Permission, own_depots, present_vehicles, visible
+from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import Origin
+from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
 from fleet.records.kinds import KINDS, NAME_LISTS
 from fleet.records.models import Change
+from fleet.records.past_names import PastNames
 
 
 @dataclass(frozen=True)
@@ -45,17 +48,31 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
     dated = visible(actor, changes.filter(pk=OuterRef("pk"), record_time__isnull=False), "record_time")
     shared = [name for name, kind in KINDS.items() if not kind.has_vehicle and name != "vehicles"]
     shared += [name for name, names in NAME_LISTS.items() if names.added_by_anyone]
-    depots = [depot.name for depot in own_depots(actor)]
     seen = (
         Q(Exists(dated))
         | Q(vehicle__in=present_vehicles(actor).values("pk"))
         | Q(vehicle=None, kind__in=shared)
-        | Q(kind="vehicles", action=Change.Action.DELETED, before__depot__in=depots)
+        | Q(vehicle__in=_deleted_vehicle_ids(actor.depot_ids))
     )
     for name, kind in HISTORY_KINDS.items():
         if kind.visible_in_depots:
             seen |= Q(kind=name) & kind.visible_in_depots(actor)
     return changes.filter(seen)
+
+
+def _deleted_vehicle_ids(depot_ids: frozenset[int]) -> list[int]:
+    """Those that were at these depots when they were last deleted."""
+    deletions = Change.objects.filter(kind="vehicles", action=Change.Action.DELETED).order_by("pk")
+    gone = deletions.exclude(record_id__in=Vehicle.objects.values("pk"))
+    last = {
+        vehicle_id: (row["depot"], pk)
+        for pk, vehicle_id, row in gone.values_list("pk", "record_id", "before")
+    }
+    if not last:
+        return []
+    names, present = PastNames(Depot), dict(Depot.objects.values_list("name", "pk"))
+    depots = {vehicle_id: names.bearer(*then) for vehicle_id, then in last.items() if then[0]}
+    return [pk for pk, depot in depots.items() if (depot.record_id or present.get(depot.name)) in depot_ids]
 
 
 def visible_imports(actor: Actor) -> QuerySet[Origin]:

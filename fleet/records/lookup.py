@@ -8,6 +8,7 @@ from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.platform.models.fields import check_text
+from fleet.platform.models.names import refuse_twin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.text import fold
 from fleet.records.models import FormerName
@@ -98,15 +99,9 @@ def known_spelling(model: Any, text: str) -> str:
 
 
 def check_no_twin(named: Any, stored: Any) -> None:
-    """Refuses a new or changed name that would find another. Twins that are stored stay editable."""
     field = name_field(type(named))
-    text = getattr(named, field)
-    if stored and text == getattr(stored, field):
-        return
-    folded, others = fold(text), type(named).objects.exclude(pk=named.pk).values_list(field, flat=True)
-    if twin := next((other for other in others if fold(other) == folded), None):
-        message = _("“%(twin)s” exists already. Letter case and spacing do not make a different one.")
-        raise ValidationError({field: ValidationError(message, params={"twin": twin})})
+    if not stored or getattr(named, field) != getattr(stored, field):
+        refuse_twin(named, field)
 
 
 class Lookup:

@@ -32,6 +32,7 @@ class Change(models.Model):
     record_time = models.DateTimeField(null=True)
     before = models.JSONField(null=True)
     after = models.JSONField(null=True)
+    remains = models.JSONField(null=True)  # of a deletion: see `fleet.records.remains`
 
     class Meta:
         indexes = [models.Index(name="change_by_record", fields=["kind", "record_id"])]

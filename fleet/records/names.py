@@ -7,10 +7,12 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor
+from fleet.platform.models.names import find_twin
 from fleet.records.kinds import name_list_of
 from fleet.records.lookup import check_no_twin, note_name
 from fleet.records.rows import Row, version_of_row
 from fleet.records.services import EditConflict, log_change
+from fleet.records.staleness import mark_all_stale
 from fleet.records.validation import check_deletable
 
 
@@ -35,6 +37,12 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
     except IntegrityError:  # a concurrent write took the name
         raise ValidationError({"name": _("This name is taken.")}) from None
     note_name(named, stored)
+    if (
+        stored
+        and named.name != stored.name
+        and find_twin(model.objects.exclude(pk=named.pk), "name", stored.name)
+    ):
+        mark_all_stale()  # results may have taken the twins as one
     log_change(actor, names.name, named.pk, before=before, after={"name": named.name})
 
 

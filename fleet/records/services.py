@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import midnight
 from fleet.records.kinds import KINDS, Kind, kind_of, vehicle_id_of
 from fleet.records.lookup import Lookup, note_name
 from fleet.records.models import Change
+from fleet.records.past_names import PastLookup
+from fleet.records.remains import Remains, remains_of, restore_dependents, restore_own_values
 from fleet.records.rows import Row, apply_row, to_row, version_of
 from fleet.records.staleness import mark_written
 from fleet.records.validation import check_deletable, check_scope, check_unique, check_values, taken_message
@@ -46,6 +47,7 @@ def save_record(
     lines: Sequence[Model] | None = None,
     version: str | None = None,
     origin: Origin | None = None,
+    remains: Remains | None = None,
 ) -> R:
     """Adds or edits a record. `lines` replace the stored ones; `version` is what the editor last saw."""
     kind, zone = kind_of(record), FleetSettings.load().zone
@@ -76,6 +78,8 @@ def save_record(
         note_name(record, stored)
     if lines is not None:
         _replace_lines(kind, record, lines)
+    if remains:
+        restore_dependents(remains)
     build_change(record, action, origin, before=before, after=after, zone=zone).save()
     mark_written(kind, [record, stored] if stored else [record])
     kind.after_save(record, stored)
@@ -141,7 +145,11 @@ def delete_record(
     stored = _locked(kind, record, actor, version)
     check_deletable(stored)
     before = to_row(stored, zone)
-    build_change(stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone).save()
+    change = build_change(
+        stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone
+    )
+    change.remains = remains_of(stored, kind)
+    change.save()
     stored.delete()
     stored.pk = record.pk
     mark_written(kind, [stored])
@@ -153,13 +161,15 @@ def restore_record(change: Change, actor: Actor, *, origin: Origin | None = None
     actor.require(Permission.MANAGE)
     if change.kind not in KINDS or change.before is None:
         raise ValidationError(_("This change has no earlier values to go back to."))
-    kind, row = KINDS[change.kind], dict(change.before)
-    record = kind.model.objects.filter(pk=change.record_id).first() or kind.model(pk=change.record_id)
-    if kind.has_vehicle and (change.after or row)["vehicle"] == row["vehicle"]:
-        # The vehicle's code may have changed since.
-        code = Vehicle.objects.filter(pk=change.vehicle_id or 0).values_list("code", flat=True).first()
-        row["vehicle"] = code or row["vehicle"]
-    return save_row(record, row, actor, origin=origin)
+    kind = KINDS[change.kind]
+    actor.require(kind.entered_with)
+    record, remains = kind.model.objects.filter(pk=change.record_id).first(), None
+    if record is None:
+        record, remains = kind.model(pk=change.record_id), change.remains
+        restore_own_values(record, remains or {})
+    lookup = PastLookup(known_vehicles(actor)).at(change)
+    lines = apply_row(record, change.before, FleetSettings.load().zone, lookup)
+    return save_record(record, actor, lines=lines, origin=origin, remains=remains)
 
 
 @transaction.atomic

@@ -27,7 +27,7 @@ from fleet.features.health.selectors.values import Doubted, implausible_values
 from fleet.features.health.services import remedies
 from fleet.features.health.services.remedies import edit_fields
 from fleet.platform.access import Actor
-from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Type
 from fleet.ui import kit
@@ -102,6 +102,7 @@ def _duplicates(
 register_time_doubts()
 register_vehicle_doubts()
 register_mergeable(Mergeable("vehicles", Vehicle), order=10)
+register_mergeable(Mergeable("depots", Depot, used_in=(Vehicle, "depot")), order=15)
 register_mergeable(Mergeable("models", VehicleModel, used_in=(Vehicle, "model")), order=40)
 
 

@@ -11,14 +11,16 @@ from django.utils.translation import gettext as _
 from fleet.features.jobs.models import MaintenanceKind
 from fleet.features.planning.models import ServicePlan
 from fleet.platform.access import Actor, Permission, owns, present_vehicles
-from fleet.platform.models.names import VehicleModel
+from fleet.platform.models.names import VehicleModel, find_twin
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records.lookup import Lookup
 from fleet.records.rows import Row, version_of_row
 from fleet.records.services import EditConflict, log_change
 from fleet.records.staleness import mark_stale
 from fleet.results.selection import id_named
 
+_KEY = ("kind", "model", "vehicle")
 PLAIN_FIELDS = (
     *("every_km", "every_hours", "every_months", "every_days"),
     *("warn_km", "warn_hours", "warn_days", "counted", "starts_on"),
@@ -66,15 +68,19 @@ def save_plan(
     _check_scope(plan, actor)
     plan.clean_fields()
     plan.clean()
+    message = _("There is already a plan of this service for %(whom)s.") % {"whom": plan.applies_to}
+    others = ServicePlan.objects.exclude(pk=pk).filter(model=plan.model_id, vehicle=plan.vehicle_id)
+    is_placed_anew = not before or any(before[name] != plan_row(plan)[name] for name in _KEY)
+    if is_placed_anew and find_twin(others, "kind__name", plan.kind.name):
+        raise ValidationError({"kind": message})
     try:
         with transaction.atomic():
             plan.save()
     except IntegrityError:
-        message = _("There is already a plan of this service for %(whom)s.") % {"whom": plan.applies_to}
         raise ValidationError({"kind": message}) from None
     if "includes" in values:
         included = [_kind_named(name, "includes") for name in values["includes"]]
-        if plan.kind in included:
+        if fold(plan.kind.name) in {fold(kind.name) for kind in included}:
             raise ValidationError({"includes": _("A service cannot include itself.")})
         plan.includes.set(included)
     if (after := plan_row(plan)) != before:

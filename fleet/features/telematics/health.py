@@ -1,4 +1,4 @@
-"""Devices that no vehicle has, and the fault codes of merged vehicles."""
+"""Devices that no vehicle has, and what follows a merge of vehicles or depots."""
 
 from typing import Any
 
@@ -10,9 +10,10 @@ from fleet.features.health.selectors.impact import RankedFindings, ranked
 from fleet.features.health.selectors.scope import Scope, key_of
 from fleet.features.health.selectors.survey import Survey
 from fleet.features.health.services.merges import BEFORE_MERGE
-from fleet.features.telematics.models.devices import UnknownDevice
+from fleet.features.telematics.models.devices import KeptMessage, UnknownDevice
 from fleet.features.telematics.services.fault_codes import move_fault_codes
 from fleet.features.telematics.services.unknown_devices import forget_device
+from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
 
@@ -31,6 +32,14 @@ def _merge_fault_codes(duplicate: Any, kept: Any) -> None:
         move_fault_codes(duplicate, kept)  # their counts are added up
 
 
+def _merge_senders_limits(duplicate: Any, kept: Any) -> None:
+    if isinstance(kept, Depot):
+        limited = KeptMessage.objects.filter(depot_ids__isnull=False)
+        for ids in {tuple(ids) for ids in limited.values_list("depot_ids", flat=True) if duplicate.pk in ids}:
+            limited.filter(depot_ids=list(ids)).update(depot_ids=sorted({*ids, kept.pk} - {duplicate.pk}))
+
+
+BEFORE_MERGE.add("kept_messages", _merge_senders_limits)
 BEFORE_MERGE.add("fault_codes", _merge_fault_codes)
 register_check(
     Check(

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.features.telematics.views import fault_codes, feeds, trackers
+from fleet.features.telematics.views import assignments, fault_codes, feeds, trackers
 
 urlpatterns = [
     path("fault-codes/", fault_codes.fault_code_list, name="fault-code-list"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("feeds/<int:pk>/delete/", feeds.delete, name="feed-delete"),
     path("trackers/", trackers.tracker_list, name="tracker-list"),
     path("trackers/<int:pk>/", trackers.tracker_form, name="tracker-edit"),
+    path("trackers/assignments/<path:device_id>/", assignments.assignments, name="tracker-assignments"),
     path("trackers/unknown/<int:pk>/", trackers.assign, name="device-assign"),
     path("trackers/unknown/<int:pk>/forget/", trackers.forget, name="device-forget"),
 ]

@@ -16,6 +16,7 @@ class Command(FleetCommand, changepassword.Command):
     def handle(self, *args: Any, **options: Any) -> str:
         if not options["username"]:
             raise CommandError("Name the account: changepassword NAME")
+        options["username"] = User.objects.stored_name(options["username"])
         done = super().handle(*args, **options)
         note_new_password(User.objects.get(username=options["username"]), Actor.system())
         return str(done)

@@ -1,9 +1,12 @@
-from django.contrib.auth.models import AbstractUser
+from typing import ClassVar
+
+from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.models.fields import text_field
-from fleet.platform.models.names import Depot
+from fleet.platform.models.names import Depot, find_twin, refuse_twin
 
 
 class Role(models.TextChoices):
@@ -19,9 +22,37 @@ TOKEN_ROLES = [choice for choice in Role.choices if choice[0] != Role.ADMINISTRA
 _DEPOTS_HELP = _("Choose none to give access to the whole fleet.")
 
 
+class Accounts(UserManager["User"]):
+    use_in_migrations = False
+
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username=self.stored_name(username or ""))
+
+    def stored_name(self, username: str) -> str:
+        """ANNA logs in as anna. Of stored twins, the exact one."""
+        return find_twin(self.all(), "username", username) or username
+
+
 class User(AbstractUser):
     role = models.CharField(_("role"), max_length=20, choices=PERSON_ROLES, default=Role.VIEWER)
     depots = models.ManyToManyField(Depot, verbose_name=_("depots"), blank=True, help_text=_DEPOTS_HELP)
+    # Sessions and password links are signed with these, so raising one ends all that were issued before.
+    session_serial = models.PositiveIntegerField(default=0, editable=False)
+    link_serial = models.PositiveIntegerField(default=0, editable=False)
+
+    objects: ClassVar[Accounts] = Accounts()
+
+    def clean(self) -> None:
+        super().clean()
+        refuse_twin(self, "username")
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        plain: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if not self.session_serial:  # as 1.0.0 signed its sessions
+            return plain
+        return salted_hmac(
+            "fleet.session", f"{plain} {self.session_serial}", secret, algorithm="sha256"
+        ).hexdigest()
 
     @property
     def effective_role(self) -> Role:
@@ -42,3 +73,6 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        refuse_twin(self, "name", revoked_at=None)

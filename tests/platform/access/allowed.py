@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from tests.world import SECRET
+
 ADMINISTRATOR = frozenset({"administrator"})
 MANAGER = ADMINISTRATOR | {"manager"}
 MECHANIC = MANAGER | {"mechanic"}
@@ -156,6 +158,7 @@ ALLOWED = {
     **_each("fault-code-status fault-code-failure", MECHANIC, of="faultcode"),
     "tracker-list": Rule(MANAGER),
     "tracker-edit": Rule(MANAGER, of="tracker", stranger=_NEVER),
+    "tracker-assignments": Rule(MANAGER, parts=[{"device_id": f"{SECRET} tracker"}], stranger=_NEVER),
     **_each("device-assign device-forget", MANAGER, of="unknowndevice"),
     **_each("feed-list feed-add", ADMINISTRATOR),
     **_each("feed-edit feed-poll feed-delete", ADMINISTRATOR, of="feed"),

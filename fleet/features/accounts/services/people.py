@@ -5,11 +5,11 @@ from datetime import timedelta
 from typing import Any
 
 from axes.utils import reset as forget_failed_logins
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core import signing
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
@@ -23,6 +23,20 @@ from fleet.records.services import log_change
 
 FIRST_LINK_LIFE = timedelta(days=1)
 _FIRST_ACCOUNT = "first account"
+
+
+class _LinkTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        """Until the serial is raised, it is the value of 1.0.0's links."""
+        return super()._make_hash_value(user, timestamp) + (
+            f" {user.link_serial}" if user.link_serial else ""
+        )
+
+    def check_token(self, user: Any, token: str | None) -> bool:
+        return super().check_token(user, token) and user.is_active
+
+
+LINK_TOKENS = _LinkTokens()
 
 
 def first_account_path() -> str | None:
@@ -54,7 +68,13 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
     """Adds or edits an account. One without a password gets it through `password_link`."""
     actor.require(Permission.ADMINISTER)
     _lock_accounts()
-    before = _described(User.objects.get(pk=person.pk)) if person.pk else None
+    stored = User.objects.select_for_update(no_key=True).get(pk=person.pk) if person.pk else None
+    before = _described(stored) if stored else None
+    if stored:
+        switched_off = stored.is_active and not person.is_active
+        person.session_serial = stored.session_serial + switched_off
+        person.link_serial = stored.link_serial + switched_off
+        person.password = stored.password  # it may have been changed since the form read it
     if not person.password:
         person.set_unusable_password()
     person.is_superuser = False  # from now on the role alone decides
@@ -70,11 +90,24 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
 
 @transaction.atomic
 def password_link(person: User, actor: Actor) -> str:
-    """The path at which the person chooses a password. It works once."""
+    """The path at which the person chooses a password. It works once, and cancels earlier links."""
     actor.require(Permission.ADMINISTER)
     _note_event(person, actor, "password_link")
-    key = [urlsafe_base64_encode(str(person.pk).encode()), default_token_generator.make_token(person)]
+    cancel_links(person)
+    key = [urlsafe_base64_encode(str(person.pk).encode()), LINK_TOKENS.make_token(person)]
     return reverse("password_reset_confirm", args=key)
+
+
+@transaction.atomic
+def cancel_links(person: User) -> None:
+    User.objects.filter(pk=person.pk).update(link_serial=F("link_serial") + 1)
+    person.refresh_from_db(fields=["link_serial"])
+
+
+def login_name(request: Any, credentials: dict[str, Any] | None) -> str | None:
+    """Under which failed logins are counted, so that each spelling of a name does not get its own tries."""
+    typed = (credentials or request.POST).get("username")
+    return User.objects.stored_name(typed) if typed else None
 
 
 @transaction.atomic

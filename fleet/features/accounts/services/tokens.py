@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from fleet.platform.access import Actor, Permission
-from fleet.platform.models.names import Depot
+from fleet.platform.models.names import Depot, find_twin
 from fleet.platform.models.people import Token
 from fleet.records.services import log_change
 
@@ -25,8 +25,10 @@ def create_token(actor: Actor, *, name: str, role: str, depots: Iterable[Depot] 
     """Returns the secret, which is never available again."""
     actor.require(Permission.ADMINISTER)
     secret = f"fr_{secrets.token_urlsafe(32)}"
+    # The page refuses a name that is in use. A script may make a token's successor before it revokes it.
+    name = find_twin(Token.objects.filter(revoked_at=None), "name", name) or name
     token = Token(name=name, role=role, digest=_digest(secret))
-    token.full_clean()
+    token.clean_fields()
     token.save()
     token.depots.set(depots)
     names = [depot.name for depot in token.depots.all()]

@@ -25,7 +25,7 @@ from fleet.platform.models.vehicles import Vehicle
 class LoginForm(AuthenticationForm):
     error_messages = {
         **AuthenticationForm.error_messages,
-        "invalid_login": _("The username or the password is wrong. Capital letters matter in both."),
+        "invalid_login": _("The username or the password is wrong. Capital letters matter in the password."),
     }
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
@@ -5,6 +6,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
+from django.contrib.auth.forms import PasswordResetForm
 from django.contrib.messages.views import SuccessMessageMixin
 from django.db import transaction
 from django.http import HttpResponse
@@ -13,10 +15,12 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
-from fleet.features.accounts.services.people import note_new_password
+from fleet.features.accounts.services.people import LINK_TOKENS, cancel_links, note_new_password
 from fleet.platform.access import Actor
 from fleet.platform.addresses import site_url
+from fleet.platform.models.people import User
 from fleet.platform.rate_limits import count_request
+from fleet.platform.text import fold
 
 RESETS_AN_HOUR = 5
 PASSWORD_HELP = _("At least 8 characters, not only digits, not a common password and not like the username.")
@@ -42,7 +46,17 @@ class Change(SuccessMessageMixin, _NewPassword, views.PasswordChangeView):
     success_message = _("Your password has been changed, and your other sessions have ended.")
 
 
+class ResetForm(PasswordResetForm):
+    def get_users(self, email: str) -> Iterator[User]:
+        """Also someone who was invited and has no password yet. Each gets a new link in place of the old."""
+        for person in User.objects.filter(is_active=True, email__iexact=email):
+            if fold(person.email) == fold(email):
+                cancel_links(person)
+                yield person
+
+
 class Reset(views.PasswordResetView):
+    form_class = ResetForm
     template_name = "accounts/reset.html"
     title = _("Reset your password")
 
@@ -59,6 +73,7 @@ class Reset(views.PasswordResetView):
             return self.form_invalid(form)
         address = urlsplit(site_url(self.request))
         form.save(
+            token_generator=LINK_TOKENS,
             domain_override=address.netloc,
             use_https=address.scheme == "https",
             subject_template_name="accounts/reset_subject.txt",
@@ -70,12 +85,13 @@ class Reset(views.PasswordResetView):
 
 class Choose(SuccessMessageMixin, _NewPassword, views.PasswordResetConfirmView):
     title = _("Choose a password")
+    token_generator = LINK_TOKENS
     success_url = reverse_lazy("login")
     success_message = _("Your password is set. Log in with it.")
 
     def render_to_response(self, context: dict[str, Any], **options: Any) -> HttpResponse:
         if not self.validlink:
-            text = _("It works once, within three days. Ask for a new one.")
+            text = _("It works once, within three days, and only the latest link works. Ask for a new one.")
             return render(self.request, "accounts/dead_link.html", {"text": text}, status=404)
         lead = _("Your username is %(name)s.") % {"name": self.user}
         return super().render_to_response(context | {"lead": lead}, **options)

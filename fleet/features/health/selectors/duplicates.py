@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -35,6 +35,8 @@ class Mergeable:
     name: str
     model: Any
     used_in: Any = None  # the model and field whose rows show how much of the history a name has
+    # Why two of them cannot be one, if there is a reason. Such a pair is neither proposed nor merged.
+    objection: Callable[[Any, Any], str | None] = lambda first, second: None
 
 
 MERGEABLE: Registry[Mergeable] = Registry("health")
@@ -71,8 +73,11 @@ def duplicate_names(scope: Scope) -> list[Pair]:
     found = []
     for kind, each in MERGEABLE.items() if scope.is_whole_fleet else ():
         if each.model is not Vehicle:
-            names = each.model.objects.values_list("pk", "name")
-            found += _pairs(kind, [(pk, name, _name_match_keys(name)) for pk, name in names])
+            named = each.model.objects.in_bulk()
+            pairs = _pairs(kind, [(pk, own.name, _name_match_keys(own.name)) for pk, own in named.items()])
+            found += [
+                pair for pair in pairs if not each.objection(named[pair.first_id], named[pair.second_id])
+            ]
     return found
 
 

@@ -9,6 +9,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, UniqueC
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.utils.translation import gettext as _
 
+from fleet.features.health.selectors.duplicates import MERGEABLE
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
@@ -18,6 +19,7 @@ from fleet.records.kinds import KINDS, kind_of
 from fleet.records.lookup import note_merge
 from fleet.records.models import StaleMark
 from fleet.records.names import delete_name
+from fleet.records.past_names import MERGE
 from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
 from fleet.records.staleness import mark_all_stale, mark_stale
@@ -56,6 +58,9 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
     if len(locked) < 2:
         raise EditConflict(_("Someone else has merged or deleted one of the two."), code="conflict")
     duplicate, kept, origin = locked[duplicate.pk], locked[kept.pk], new_origin(actor)
+    for each in MERGEABLE.values():
+        if each.model is model and (objection := each.objection(duplicate, kept)):
+            raise ValidationError(objection)
     for prepare in BEFORE_MERGE.values():
         prepare(duplicate, kept)
     try:
@@ -64,7 +69,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
         raise ValidationError(_("Their records clash with each other, so nothing was merged.")) from None
     note_merge(duplicate, kept)
     before, after = ({"name": str(each)} for each in (duplicate, kept))
-    log_change(actor, "merge", origin.pk, before=before, after=after)
+    log_change(actor, MERGE, origin.pk, before=before, after=after)
     if isinstance(duplicate, Record):
         delete_record(duplicate, actor, origin=origin)
     else:

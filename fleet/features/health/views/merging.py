@@ -81,7 +81,12 @@ def _facts(request: FleetRequest, target: Any) -> list[tuple[Any, str]]:
         values = differences("vehicles", None, to_row(target, request.fleet.zone), units)
         facts = [(each.label, each.after) for each in values[1:]]
     return facts + [
-        (capfirst(model._meta.verbose_name_plural), kit.format_value(count, "integer", units))
+        (capfirst(_holder(model)._meta.verbose_name_plural), kit.format_value(count, "integer", units))
         for model, count in count_references(target).items()
         if model is not Change
     ]
+
+
+def _holder(model: Any) -> Any:
+    """A row of a many-to-many table stands for the account, token or plan that it belongs to."""
+    return model._meta.auto_created or model

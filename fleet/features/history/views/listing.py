@@ -10,11 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import EntryPoint
-from fleet.platform.models.vehicles import Vehicle
 from fleet.records.history import HISTORY_KINDS, hidden_kinds, visible_changes, visible_imports
 from fleet.records.kinds import KINDS, NAME_LISTS
-from fleet.records.lookup import find_named
 from fleet.records.models import Change
+from fleet.records.past_names import vehicles_ever_coded
 from fleet.ui import kit
 from fleet.ui.history import differences, kind_label, record_label
 
@@ -51,8 +50,7 @@ class HistoryFilters(kit.Filters):
     def change_conditions(self) -> dict[str, Any]:
         conditions = {name: self.value(name) for name in ("kind", "action") if self.value(name)}
         if code := self.value("vehicle"):
-            vehicle = find_named(Vehicle.objects.all(), code)
-            conditions["vehicle__in"] = [vehicle.pk] if vehicle else []
+            conditions["vehicle__in"] = vehicles_ever_coded(code)
         return conditions
 
 

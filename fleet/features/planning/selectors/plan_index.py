@@ -3,7 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from fleet.features.jobs.models import MaintenanceKind
 from fleet.features.planning.models import ServicePlan
+from fleet.platform.text import fold
 
 
 class Applied(NamedTuple):
@@ -12,14 +14,18 @@ class Applied(NamedTuple):
 
 
 class PlanIndex:
+    """Kinds whose names differ only in letter case, spacing or Unicode form count as one."""
+
     def __init__(self) -> None:
         self.plans = ServicePlan.objects.select_related("kind").in_bulk()
-        self._included: defaultdict[int, set[int]] = defaultdict(set)
+        self._included: defaultdict[int, set[str]] = defaultdict(set)
         self._by_owner: defaultdict[tuple[int, int], list[ServicePlan]] = defaultdict(list)
         self._applied: dict[tuple[int, int], list[Applied]] = {}
+        kinds = MaintenanceKind.objects.values_list("pk", "name") if self.plans else ()
+        self._names = {pk: fold(name) for pk, name in kinds}
         links = ServicePlan.includes.through.objects.values_list("serviceplan", "maintenancekind")
         for plan_id, kind_id in links if self.plans else ():
-            self._included[plan_id].add(kind_id)
+            self._included[plan_id].add(self._names[kind_id])
         for plan in self.plans.values():
             self._by_owner[plan.model_id or 0, plan.vehicle_id or 0].append(plan)
 
@@ -27,12 +33,20 @@ class PlanIndex:
         key = (model_id, vehicle_id if (0, vehicle_id) in self._by_owner else 0)
         if key not in self._applied:
             owners = [(0, 0), (model_id, 0), *([(0, vehicle_id)] if key[1] else [])]
-            plans = {plan.kind_id: plan for owner in owners for plan in self._by_owner.get(owner, ())}
-            self._applied[key] = [Applied(plan, self._including(kind, plans)) for kind, plan in plans.items()]
+            by_name: dict[str, list[ServicePlan]] = {}
+            for owner in owners:
+                own = self._by_owner.get(owner, [])
+                for name in map(self._name, own):
+                    by_name[name] = [plan for plan in own if self._name(plan) == name]
+            plans = [plan for same in by_name.values() for plan in same]
+            self._applied[key] = [Applied(plan, self._including(plan, plans)) for plan in plans]
         return self._applied[key]
 
-    def _including(self, kind_id: int, plans: dict[int, ServicePlan]) -> list[int]:
-        found = [kind_id]
+    def _name(self, plan: ServicePlan) -> str:
+        return self._names[plan.kind_id]
+
+    def _including(self, plan: ServicePlan, plans: list[ServicePlan]) -> list[int]:
+        found = [self._name(plan)]
         for smaller in found:  # grows as it goes
-            found += [k for k, plan in plans.items() if k not in found and smaller in self._included[plan.pk]]
-        return found
+            found += {self._name(each) for each in plans if smaller in self._included[each.pk]} - set(found)
+        return [pk for name in found for pk, own in self._names.items() if own == name]

@@ -66,6 +66,7 @@ class TrackerAssignment(models.Model):
         Vehicle, models.CASCADE, null=True, related_name="trackers"
     )  # null: taken off
     since = models.DateTimeField(null=True)  # null: from the beginning
+    made_at = models.DateTimeField(null=True)  # null: long ago, or as a correction
 
     class Meta:
         indexes = [models.Index(name="tracker_by_device", fields=["device_id", "since"])]

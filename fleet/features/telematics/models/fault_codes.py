@@ -55,6 +55,7 @@ class FaultSighting(models.Model):
     vehicle = models.ForeignKey(Vehicle, models.CASCADE, related_name="+", db_index=False)
     code = models.CharField(max_length=200)
     time = models.DateTimeField()
+    device_id = models.CharField(max_length=200, blank=True, default="", db_default="")  # empty: not known
 
     class Meta:
         constraints = [models.UniqueConstraint(name="sighting_key", fields=["vehicle", "code", "time"])]

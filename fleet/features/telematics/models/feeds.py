@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.models.fields import text_field
+from fleet.platform.models.names import refuse_twin
 
 
 class Feed(models.Model):
@@ -77,3 +78,4 @@ class Feed(models.Model):
                 errors[name] = str(error)
         if errors:
             raise ValidationError(errors)
+        refuse_twin(self, "name")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
-from django.db.models import QuerySet
+from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -22,7 +22,7 @@ from fleet.records.services import log_change, save_row
 ACTIVE_FOR = timedelta(days=7)
 
 _ADD_SIGHTINGS = """
-INSERT INTO fleet_faultsighting (vehicle_id, code, time) VALUES {rows}
+INSERT INTO fleet_faultsighting (vehicle_id, code, time, device_id) VALUES {rows}
 ON CONFLICT DO NOTHING RETURNING vehicle_id, code, time
 """
 # A code that comes back after the repair of its failure is new again.
@@ -47,6 +47,7 @@ class Sighting(NamedTuple):
     vehicle_id: int
     time: datetime  # in UTC
     fault: Fault
+    device_id: str = ""
 
 
 def fault_codes(actor: Actor) -> QuerySet[FaultCode]:
@@ -61,20 +62,18 @@ def watched_codes(actor: Actor, now: datetime) -> QuerySet[FaultCode]:
 @transaction.atomic(savepoint=False)
 def note_sightings(sightings: Iterable[Sighting]) -> int:
     """Returns how many were new."""
-    faults = {(vehicle_id, fault.code, time): fault for vehicle_id, time, fault in sightings}
+    seen = {(each.vehicle_id, each.fault.code, each.time): each for each in sightings}
     adapt = connection.ops.adapt_datetimefield_value
     least, greatest = ("LEAST", "GREATEST") if connection.vendor == "postgresql" else ("MIN", "MAX")
     new: dict[tuple[int, str], list[datetime]] = defaultdict(list)
     with connection.cursor() as cursor:
-        for batch in batches(sorted(faults), 2000):  # in key order, so that two senders cannot deadlock
-            _insert(
-                cursor, _ADD_SIGHTINGS, [(vehicle_id, code, adapt(time)) for vehicle_id, code, time in batch]
-            )
+        for batch in batches(sorted(seen), 2000):  # in key order, so that two senders cannot deadlock
+            _insert(cursor, _ADD_SIGHTINGS, [(*key[:2], adapt(key[2]), seen[key].device_id) for key in batch])
             for vehicle_id, code, time in cursor.fetchall():
                 written = datetime.fromisoformat(time) if isinstance(time, str) else time
                 new[vehicle_id, code].append(written.replace(tzinfo=UTC))
         lines = [
-            (key[0], *faults[*key, max(times)], adapt(min(times)), adapt(max(times)), len(times))
+            (key[0], *seen[*key, max(times)].fault, adapt(min(times)), adapt(max(times)), len(times))
             for key, times in sorted(new.items())
         ]
         for some in batches(lines, 2000):
@@ -118,11 +117,32 @@ def move_fault_codes(from_vehicle: Vehicle, to_vehicle: Vehicle) -> None:
         model.objects.filter(vehicle=from_vehicle).exclude(code__in=shared).update(vehicle=to_vehicle)
     left = FaultSighting.objects.filter(vehicle=from_vehicle)
     note_sightings(
-        Sighting(to_vehicle.pk, time, Fault(code, lines[code].standard))
-        for code, time in left.values_list("code", "time")
+        Sighting(to_vehicle.pk, time, Fault(code, lines[code].standard), device_id)
+        for code, time, device_id in left.values_list("code", "time", "device_id")
     )
     left.delete()
     FaultCode.objects.filter(vehicle=from_vehicle).delete()
+
+
+def take_sightings(vehicle_id: int, sightings: QuerySet[FaultSighting]) -> list[Sighting]:
+    """Takes these off the vehicle and counts its codes again. A code that was made a failure stays listed."""
+    lines = {line.code: line for line in FaultCode.objects.select_for_update().filter(vehicle=vehicle_id)}
+    faults = {code: Fault(*(getattr(line, name) for name in Fault._fields)) for code, line in lines.items()}
+    rows = sightings.values_list("time", "code", "device_id")
+    taken = [Sighting(vehicle_id, time, faults[code], device_id) for time, code, device_id in rows]
+    sightings.delete()
+    for code in {each.fault.code for each in taken}:
+        line = FaultCode.objects.filter(pk=lines[code].pk)
+        left = FaultSighting.objects.filter(vehicle=vehicle_id, code=code).aggregate(
+            count=Count("pk"), first_seen_at=Min("time"), last_seen_at=Max("time")
+        )
+        if left["count"]:
+            line.update(**left)
+        elif lines[code].failure_id:
+            line.update(count=0)
+        else:
+            line.delete()
+    return taken
 
 
 def _locked(line: FaultCode, actor: Actor) -> FaultCode:

@@ -15,7 +15,7 @@ from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import NameIndex
 
-_BEGINNING = datetime.min.replace(tzinfo=UTC)
+BEGINNING = datetime.min.replace(tzinfo=UTC)
 _AT_ONCE = 5000
 
 
@@ -30,7 +30,7 @@ class Directory:
             assignments = TrackerAssignment.objects.filter(device_id__in=some)
             in_order = assignments.order_by(F("since").asc(nulls_first=True), "pk")
             for device_id, since, vehicle_id in in_order.values_list("device_id", "since", "vehicle"):
-                self._assignments[device_id].append((since or _BEGINNING, vehicle_id))
+                self._assignments[device_id].append((since or BEGINNING, vehicle_id))
             spellings = {spelling for name in some for spelling in (name, name.upper(), name.lower())}
             with_vin = Vehicle.objects.filter(vin__in=spellings).order_by()
             for vin, pk, retired_on in with_vin.values_list("vin", "pk", "retired_on"):
@@ -39,6 +39,10 @@ class Directory:
 
     def knows(self, name: str) -> bool:
         return name in self._assignments or name.upper() in self._vins or bool(self._by_code(name))
+
+    def changes(self, name: str) -> set[datetime]:
+        """The times from which the name may find another vehicle."""
+        return {BEGINNING, *(since for since, _vehicle_id in self._assignments.get(name, ()))}
 
     def vehicle_id(self, name: str, time: datetime) -> int | None:
         assignments = self._assignments.get(name, [])

@@ -78,7 +78,9 @@ def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receip
     ]
     if readings:
         receipt.count(store_readings(readings, origin))
-    if sightings := [Sighting(vehicle_id, m.time, fault) for vehicle_id, m in routed for fault in m.faults]:
+    if sightings := [
+        Sighting(vehicle_id, m.time, fault, m.device) for vehicle_id, m in routed for fault in m.faults
+    ]:
         receipt.fault_codes += note_sightings(sightings)
 
 
@@ -128,7 +130,7 @@ def _store_batch(batch: Batch, actor: Actor, origin: Origin, receipt: Receipt) -
     if readings:
         receipt.count(store_readings(readings, origin))
     receipt.fault_codes += note_sightings(
-        Sighting(vehicle_id, time, fault)
+        Sighting(vehicle_id, time, fault, name)
         for place, name, time, faults in batch.faults
         if (vehicle_id := find(place, name, time))
         for fault in faults
@@ -157,7 +159,7 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
         receipt.count([store_reading(reading, origin_id or _origin(actor).pk)])
         if message.faults:
             receipt.fault_codes += note_sightings(
-                Sighting(vehicle_id, message.time, f) for f in message.faults
+                Sighting(vehicle_id, message.time, f, device) for f in message.faults
             )
     return True
 

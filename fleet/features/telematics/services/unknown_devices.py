@@ -59,7 +59,9 @@ def assign_device(
         # If it has since gone to another vehicle, this one had it only in between.
         if since is None or not assignments.filter(~Q(vehicle=None), since__gt=since).exists():
             vehicle.device_id = device.device_id
-        TrackerAssignment.objects.create(device_id=device.device_id, vehicle=vehicle, since=since)
+        TrackerAssignment.objects.create(
+            device_id=device.device_id, vehicle=vehicle, since=since, made_at=timezone.now()
+        )
     named = {"name": device.device_id}
     assigned = named | {"vehicle": vehicle.code, "since": since}
     log_change(actor, "devices", device.pk, before=named, after=assigned, vehicle_id=vehicle.pk)

@@ -111,6 +111,15 @@ def tracker_list(request: FleetRequest) -> HttpResponse:
         ),
         kit.Column("source__own_zero", _("Offset to the dashboard")),
     ]
+    if whole_fleet:
+        columns.append(
+            kit.Column(
+                "assignments",
+                _("Assignments"),
+                value=lambda row: str(_("Show or correct")),
+                link=lambda row: reverse("tracker-assignments", args=[row.device_id]),
+            )
+        )
     table = kit.Table(
         "trackers",
         _("Traccar trackers"),
