@@ -57,6 +57,8 @@ class Column:
 
 # Without it, an import would take the second of two equal records that have no key for a repeat.
 COPY = Column("copy_index", Type.NUMBER)
+# May stand for the end, in what is sent. It is never stored or sent back.
+DURATION = Column("downtime_hours", Type.NUMBER)
 Fields = dict[str, Any]  # a record's values by attribute name, with ids for names
 
 
@@ -89,6 +91,10 @@ class Kind:
     @property
     def has_vehicle(self) -> bool:
         return "vehicle" in self.column
+
+    @cached_property
+    def end_column(self) -> Column | None:
+        return next((column for column in self.columns if column.type is Type.END), None)
 
     @property
     def is_shared(self) -> bool:

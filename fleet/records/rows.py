@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from datetime import tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,10 +14,11 @@ from fleet.platform.models.fields import check_number, check_text
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import Moment, read_day, read_time, write_time
 from fleet.platform.units import KM_PER_MILE
-from fleet.records.kinds import Column, Kind, Type, kind_of
+from fleet.records.kinds import DURATION, Column, Kind, Type, kind_of
 from fleet.records.lookup import Lookup
 
 Row = dict[str, Any]
+MOST_DOWNTIME_HOURS = 100_000
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
@@ -113,6 +114,8 @@ def apply_row(record: Any, row: Mapping[str, Any], zone: tzinfo, lookup: Lookup)
     """Fills the record from a row like `to_row`'s. Returns its unsaved lines, if the row has `lines`."""
     kind = kind_of(record)
     fill(record, kind.columns, read_row(kind.columns, row, zone), lookup)
+    if kind.end_column:
+        _end_by_duration(record, kind.end_column, row, zone)
     if not kind.line_model or "lines" not in row:
         return None
     lines = []
@@ -123,6 +126,29 @@ def apply_row(record: Any, row: Mapping[str, Any], zone: tzinfo, lookup: Lookup)
         except ValidationError as error:
             raise LineError(error, index) from None
     return lines
+
+
+def end_after(start: datetime, hours: float) -> datetime:
+    """Elapsed hours, to the second, also across a clock change."""
+    if not 0 <= hours <= MOST_DOWNTIME_HOURS:
+        message = _("Downtime must lie between 0 and %(most)s hours.")
+        raise ValidationError(message, params={"most": f"{MOST_DOWNTIME_HOURS:,}"})
+    return start.astimezone(UTC) + timedelta(seconds=round(hours * 3600))
+
+
+def _end_by_duration(record: Any, end: Column, row: Mapping[str, Any], zone: tzinfo) -> None:
+    hours = read_row([DURATION], row, zone).get(DURATION.name)
+    if hours is None or not record.started_at:
+        return
+    try:
+        if not is_empty(row.get(end.name)):
+            raise ValidationError(_("Give the end or the hours of downtime, not both."))
+        setattr(record, end.field, end_after(record.started_at, hours))
+    except ValidationError as error:
+        raise ValidationError({DURATION.name: error}) from None
+    set_date_only(record, end, False)
+    if is_empty(row.get("downtime_known")) and hasattr(record, "downtime_known"):
+        record.downtime_known = True
 
 
 def is_empty(value: Any) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from fleet.features.imports.columns.mapping import columns_of
+from fleet.features.imports.columns.mapping import exported_columns
 from fleet.platform.access import Actor, known_vehicles
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import COPY, Kind
@@ -13,7 +13,7 @@ from fleet.records.rows import Row, to_row
 
 def export_table(kind: Kind, actor: Actor) -> tuple[list[str], Iterator[list[Any]]]:
     """The header, and a row for each record or each of its lines. Distances are in km."""
-    header = list(columns_of(kind.name))
+    header = list(exported_columns(kind.name))
     return header, ([_plain(row.get(name)) for name in header] for row in _rows(kind, actor))
 
 

@@ -29,7 +29,7 @@ from fleet.features.imports.files.text import clean, header_key, quoted
 from fleet.features.imports.recipes import ANY_OTHER, SHOP_LOG, Recipe
 from fleet.platform.text import fold
 from fleet.records import kinds
-from fleet.records.kinds import KINDS, Type
+from fleet.records.kinds import DURATION, KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
@@ -63,6 +63,16 @@ class Source:
 
 
 def columns_of(kind_name: str) -> dict[str, kinds.Column]:
+    """All that a file may have."""
+    columns = {}
+    for name, column in exported_columns(kind_name).items():
+        columns[name] = column
+        if column.type is Type.END:
+            columns[DURATION.name] = DURATION
+    return columns
+
+
+def exported_columns(kind_name: str) -> dict[str, kinds.Column]:
     if kind_name == SHOP_LOG:
         failures = KINDS["failures"].column
         return KINDS["maintenance"].column | {
@@ -257,6 +267,10 @@ def find_sources(
         stored_codes=stored_codes,
         date_order=recipe.date_order,
     )
+    ends = {"restored_at", "finished_at"}
+    has_end = ends & {*guess.columns, *(source.name for source in sources)}
+    if has_end and (hours := guess.columns.get(DURATION.name)) and rank(DURATION.name, hours[0]) != 0:
+        del guess.columns[DURATION.name]  # beside an end it may be the hours so far, or of shifts only
     units = layout.units(table)
     # An odometer beside `Trip miles` counts miles too.
     named = set(map(distance_unit, table.columns)) - {""}

@@ -18,7 +18,7 @@ from fleet.features.imports.columns.header_words import distance_unit, is_in_tho
 from fleet.features.imports.columns.mapping import (
     Source,
     cells_of,
-    columns_of,
+    exported_columns,
     our_name,
     translated,
 )
@@ -37,7 +37,8 @@ from fleet.platform.spreadsheets import unescape_cell
 from fleet.platform.text import fold
 from fleet.platform.units import KM_PER_MILE
 from fleet.records import kinds
-from fleet.records.kinds import KINDS, Type
+from fleet.records.kinds import DURATION, KINDS, Type
+from fleet.records.rows import end_after
 
 DATE_ONLY = "date_only"
 ENDS_ON_A_DATE = "ends_on_a_date"
@@ -106,7 +107,37 @@ class ValueReader:
             for note in source.notes:
                 self.row_log.note(note)
             self._read(source)
+        if DURATION.name in self.typed:
+            self._end_by_duration()
         return self.typed
+
+    def _end_by_duration(self) -> None:
+        """Where a row has no end. With no end column, empty hours are unknown rather than still running."""
+        starts, hours, ends = (
+            self.typed["started_at"],
+            self.typed[DURATION.name],
+            self.typed.get("finished_at"),
+        )
+        given = starts.filled() & hours.filled()
+        if ends and (both := np.flatnonzero(given & ends.filled()).tolist()):
+            self.row_log.note(_("Where a row has both an end and hours of downtime, the end was used."), both)
+            given &= ~ends.filled()
+        found = ends.distinct[ends.codes] if ends else np.full(len(given), None)
+        for row in np.flatnonzero(given).tolist():
+            try:
+                found[row] = end_after(starts[row], hours[row])
+            except ValidationError as error:
+                self.row_log.reject([row], DURATION.name, " ".join(error.messages))
+        self.typed["finished_at"] = Values(found, np.arange(len(given)))
+        self.typed[DURATION.name] = Values(
+            np.append(hours.distinct, [None]), np.where(given, hours.codes, -1)
+        )
+        if not ends and "downtime_known" in self.kind.column and "downtime_known" not in self.typed:
+            self.typed["downtime_known"] = Values(objects([False, True]), given.astype(np.int8))
+            if unknown := np.flatnonzero(self.wanted & ~given).tolist():
+                self.row_log.note(
+                    _("Jobs without hours of downtime count as events and take no time."), unknown
+                )
 
     def _skip_rows_without_a_meter(self, sources: list[Source]) -> None:
         """Such as a fill for which nobody noted the odometer."""
@@ -270,7 +301,7 @@ class ValueReader:
             return known.NONE_WORDS
         if column.required or not (column.type is Type.NAME or column.name in ("vin", "plate")):
             return frozenset()
-        is_our_export = list(self.table.columns) == list(columns_of(self.recipe.kind))
+        is_our_export = list(self.table.columns) == list(exported_columns(self.recipe.kind))
         return known.DASHES if is_our_export else known.BLANK_WORDS  # it escapes a dash that is meant
 
     def _read_text(self, text: str) -> str:
