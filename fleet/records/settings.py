@@ -3,21 +3,25 @@ from typing import Any
 from django.db import transaction
 
 from fleet.platform.access import Actor, Permission
-from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.settings import FleetSettings, check_log_dates
 from fleet.records.kinds import KINDS
 from fleet.records.services import log_change
 from fleet.records.staleness import mark_all_stale, update_first_record_date
 
+_LOG_DATES = {"records_from", "records_until"}
 _SHAPE_THE_FIGURES = {"time_zone", "records_from", "infer_idle_days"}
 
 
 @transaction.atomic
 def change_settings(actor: Actor, **values: Any) -> FleetSettings:
-    """Confirming `records_from` is a correction, which a manager may make; the rest is administration."""
-    actor.require(Permission.MANAGE if set(values) == {"records_from"} else Permission.ADMINISTER)
+    """The shop log's dates are a correction, which a manager may make; the rest is administration."""
+    actor.require(Permission.MANAGE if values and set(values) <= _LOG_DATES else Permission.ADMINISTER)
     actor.require_whole_fleet()
     fleet = FleetSettings.load()
     former_zone = fleet.zone
+    if _LOG_DATES & set(values):
+        dates = {name: values.get(name, getattr(fleet, name)) for name in _LOG_DATES}
+        check_log_dates(dates["records_from"] or fleet.first_record_on, dates["records_until"])
     if changed := edit_with_history(fleet, values, actor, kind="settings"):
         if "time_zone" in changed:
             for kind in KINDS.values():

@@ -1,19 +1,26 @@
 """Marks results as stale, in the transaction of the write that outdated them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from django.db import transaction
-from django.db.models import Min, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet.platform.background import wake
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.times import day_end
 from fleet.records.kinds import KINDS, Kind
-from fleet.records.models import StaleMark
+from fleet.records.models import Change, StaleMark
+from reliability_core.observation.log import EARLIEST_STARTS, default_records_from
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def mark_stale(vehicle_ids: Iterable[int]) -> None:
@@ -33,6 +40,9 @@ def mark_written(kind: Kind, records: Sequence[Any]) -> None:
     mark_stale(kind.stale_vehicle_ids(records))
     if kind.in_shop_log:
         update_first_record_date()
+        # An edit comes as both versions, and is no news unless its date has changed.
+        versions = Counter((record.pk, record.started_at) for record in records)
+        _extend_log(kind, [version for version, count in versions.items() if count == 1])
 
 
 class BulkWrite:
@@ -41,9 +51,18 @@ class BulkWrite:
     def __init__(self) -> None:
         self.stale_vehicle_ids: set[int] = set()
         self._saved: dict[str, list[tuple[Any, Any]]] = defaultdict(list)
+        self._latest: dict[str, list[tuple[int, datetime]]] = defaultdict(list)
 
     def saved(self, kind: Kind, pairs: Sequence[tuple[Any, Any]]) -> None:
         """Each record with its former version or None. There may be millions, so few are kept."""
+        if kind.in_shop_log:
+            now = timezone.now()
+            dated = [
+                (record.pk, record.started_at)
+                for record, stored in pairs
+                if record.started_at <= now and not (stored and stored.started_at == record.started_at)
+            ]
+            self._latest[kind.name] += sorted(dated, key=itemgetter(1))[-1:]
         if kind.has_vehicle and type(kind).after_bulk_save is Kind.after_bulk_save:
             self.stale_vehicle_ids.update(kind.stale_vehicle_ids([record for record, _stored in pairs]))
         else:
@@ -60,6 +79,7 @@ class BulkWrite:
         mark_stale(self.stale_vehicle_ids)
         for kind in kinds:
             mark_written(kind, [record for record, _stored in self._saved[kind.name]])
+            _extend_log(kind, self._latest[kind.name])
             kind.after_bulk_save(self._saved[kind.name])
 
 
@@ -68,11 +88,39 @@ def shop_log_models() -> set[Any]:
     return {kind.model._meta.concrete_model for kind in KINDS.values() if kind.in_shop_log}
 
 
+def _extend_log(kind: Kind, written: list[tuple[int, datetime]]) -> None:
+    """Moves the fleet's `records_until` on to the latest of these ids and starts, unless that was deleted."""
+    if not written or (fleet := FleetSettings.load()).records_until is None:
+        return
+    since, now = day_end(fleet.records_until, fleet.zone), timezone.now()
+    for pk, start in sorted((each for each in written if since <= each[1] <= now), key=itemgetter(1))[::-1]:
+        if record := kind.model.objects.filter(pk=pk, started_at=start).first():
+            day = start.astimezone(fleet.zone).date()
+            FleetSettings.objects.filter(records_until__lt=day).update(records_until=day)
+            before, after = (
+                {"name": fleet.name, "records_until": str(each)} for each in (fleet.records_until, day)
+            )
+            Change.objects.create(
+                origin_id=record.origin_id,
+                action=Change.Action.EDITED,
+                kind="settings",
+                record_id=fleet.pk,
+                before=before,
+                after=after,
+            )
+            return
+
+
 def update_first_record_date() -> None:
-    """Keeps the default `records_from` on the day of the first job or downtime record."""
-    fleet = FleetSettings.load()
-    starts = [model.objects.aggregate(first=Min("started_at"))["first"] for model in shop_log_models()]
-    first_day = min((start.astimezone(fleet.zone).date() for start in starts if start), default=None)
+    """Keeps the default `records_from` on the day of the first job or downtime record that is no stray."""
+    fleet, starts, read_until = FleetSettings.load(), np.empty(0), np.inf
+    for model in shop_log_models():
+        earliest = model.objects.order_by("started_at").values_list("started_at", flat=True)
+        own = [start.timestamp() for start in earliest[:EARLIEST_STARTS]]
+        starts = np.append(starts, own)
+        read_until = min(read_until, own[-1]) if len(own) == EARLIEST_STARTS else read_until
+    first = default_records_from(starts[starts <= read_until])
+    first_day = None if first is None else (_EPOCH + timedelta(seconds=first)).astimezone(fleet.zone).date()
     if first_day != fleet.first_record_on:
         with transaction.atomic():
             FleetSettings.objects.update(first_record_on=first_day)

@@ -11,11 +11,13 @@ from fleet.records.staleness import shop_log_models
 from fleet.results import layers, result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import METERS
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 
-RECORDS_STOPPED_AFTER = timedelta(days=90)
+RECORDS_STOPPED_AFTER = timedelta(days=1)  # `last_recorded_on` has judged the silence already
+QUIET_FOR = timedelta(days=90)  # for a log with too few jobs to say that it has ended
 
 
 def meters_in_use(selection: Selection) -> list[str]:
@@ -33,19 +35,21 @@ def on_main_meter(selection: Selection) -> Selection:
 
 
 def last_recorded_on(selection: Selection) -> date | None:
-    """The day of the fleet's latest job, downtime or good meter point; or a retired vehicle's last day."""
+    """The day on which the fleet's records stop, or the chosen vehicle left. None while they go on."""
+    spans, now_s, zone = observed_spans(selection), selection.now.timestamp(), selection.fleet.zone
     if selection.vehicle_id is not None:
-        for end in vehicle_summaries(selection.vehicle_id)["listed_to"]:
-            if -np.inf < end <= selection.now.timestamp():
-                return time_of(end - 1, selection.fleet.zone).date()
+        [start], [end] = (spans.of(edge, np.array([selection.vehicle_id])) for edge in ("start", "end"))
+        if start < end <= now_s and end != spans.log_end:
+            return time_of(end - 1, zone).date()
     vehicles = vehicle_summaries()
     times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
     for model in shop_log_models():
-        if latest := model.objects.filter(started_at__lte=selection.now).aggregate(at=Max("started_at"))[
-            "at"
-        ]:
+        past = model.objects.filter(started_at__lte=selection.now)
+        if latest := past.aggregate(at=Max("started_at"))["at"]:
             times.append(latest.timestamp())
-    return time_of(max(times), selection.fleet.zone).date() if np.isfinite(max(times)) else None
+    last = min(max(times), spans.log_end - 1)
+    has_stopped = spans.log_end <= now_s or now_s - last >= QUIET_FOR.total_seconds()
+    return time_of(last, zone).date() if has_stopped and np.isfinite(last) else None
 
 
 def with_start(selection: Selection) -> Selection:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from fleet.platform.request_cache import clear_cache
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
+from fleet.results.observation.current import observation_is_lagging
 from fleet.results.selection import Selection
 
 
@@ -24,4 +25,5 @@ def freshness(selection: Selection) -> Freshness:
     overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
     stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
     clear_cache()
+    stale = stale or observation_is_lagging(selection.fleet)
     return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)

@@ -39,6 +39,17 @@ class Tile(models.Model):
         return f"{self.layer} {self.page}/{self.block}"
 
 
+class StoredObservation(models.Model):
+    """The one row of today's observed spans: see `fleet.results.observation`."""
+
+    terms = models.CharField(max_length=120)  # the day and the fleet's dates that it holds for
+    stamp = models.CharField(max_length=32)  # a hash of the rows that it was inferred from
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.terms
+
+
 class MeterLine(models.Model):
     """A vehicle's good points on one meter, as float64: all their times, then all their lifetime values."""
 

@@ -12,6 +12,8 @@ from fleet.results import layers, result_store
 from fleet.results.calendar import month_of, time_of
 from fleet.results.layers import Layer, Rows
 from fleet.results.meter_lines import meter_lines
+from fleet.results.observation.current import observed_spans
+from fleet.results.observation.stays import observed_stays
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Floats, Integers
 from reliability_core.operations.states import OFF_LINE_STATES
@@ -26,13 +28,14 @@ class _Edge:
 
 
 class Stays:
-    """The stays of the chosen vehicles at the chosen depots that meet the period, sorted by vehicle."""
+    """The observed stays of the chosen vehicles at the chosen depots that meet the period, by vehicle."""
 
     def __init__(self, selection: Selection) -> None:
         self.selection = selection
-        self.rows = rows = cached((layers.STAYS.name, selection), partial(_chosen_stays, selection))
+        self.rows = rows = cached((layers.STAYS.name, selection), partial(observed_stays, selection))
         self.vehicles = rows["vehicle"].astype(np.int64)
-        self.starts, self.settled, self.ends = (rows[name].copy() for name in ("start", "settled_at", "end"))
+        self.starts, self.settled = rows["start"].copy(), rows["settled_at"].copy()
+        self.ends = np.minimum(rows["end"], observed_spans(selection).of("end", self.vehicles))
 
     def clipped(self, time: float) -> Floats:
         """The time, held within each stay: the difference of two is the listed time between them."""
@@ -108,12 +111,6 @@ class Stays:
         found = _rows_of(self.vehicles.take(edge.active), pages[edge.month]["vehicle"])
         present = found >= 0
         return (edge.active, found) if present.all() else (edge.active[present], found[present])
-
-
-def _chosen_stays(selection: Selection) -> Rows:
-    rows = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id)
-    meets = (rows["start"] < selection.to_s) & (rows["end"] > selection.from_s)
-    return rows.compress(selection.covers(rows) & meets & (selection.from_s < selection.to_s))
 
 
 def _rows_of(wanted: Rows, owners: Rows) -> Integers:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fleet.results import layers, result_store
 from fleet.results.layers import Rows, joined
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from reliability_core.operations.arrays import Flags, Floats
@@ -30,8 +31,11 @@ def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Fla
         open_ended[name] = stays[name]
     open_ended["start"] = stays["settled_at"]
     stored = result_store.read_pages(layers.SPANS, selection.months, selection.vehicle_id)
+    observed = observed_spans(selection)
     for spans in [*stored.values(), open_ended]:
-        starts, ends = np.maximum(spans["start"], selection.from_s), np.minimum(spans["end"], selection.to_s)
+        first, last = (observed.of(edge, spans["vehicle"]) for edge in ("start", "end"))
+        starts = np.maximum(spans["start"], np.maximum(first, selection.from_s))
+        ends = np.minimum(spans["end"], np.minimum(last, selection.to_s))
         yield spans, starts, ends, selection.covers(spans) & (starts < ends)
 
 
@@ -41,6 +45,6 @@ def vehicle_summaries(vehicle_id: int | None = None) -> Rows:
 
 
 def vehicles_now(selection: Selection) -> Rows:
-    """The stays of the chosen vehicles that are listed now, by vehicle."""
+    """The stays of the chosen vehicles that are listed now, by vehicle, observed or not."""
     stays, now_s = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
     return stays.compress(selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"]))

@@ -10,6 +10,7 @@ from reliability_core.operations.flow import YEAR_S
 
 PACE_DAYS = 60  # so many days with a job, nearest to an end of the log, give its pace there
 MOST_STRAY_DAYS = 10
+EARLIEST_STARTS = 2000  # so many are enough for `default_records_from`
 STRAY_CHANCE = 0.001
 ENDED_CHANCE = 0.005
 RUN_ON_CHANCE = 0.01
@@ -45,7 +46,8 @@ def log_end(
     if now - last <= silence_s:
         return None
 
-    limit = last + max(_plausible_silence_s(days, RUN_ON_CHANCE), 3 * DAY_S)
+    # A handful of jobs are no pace: ten may be followed by a quiet month.
+    limit = last + max(_plausible_silence_s(days, RUN_ON_CHANCE), 3 * DAY_S, 300 * DAY_S / len(starts))
     readings = last_readings[np.isfinite(last_readings)]
     if np.count_nonzero(readings > limit) == 1 and len(readings) > 2:  # one stray reading
         readings = readings[readings <= limit]
@@ -57,7 +59,8 @@ def log_end(
 def _last_of_log(times: Floats) -> float:
     """The latest time, leaving out a few days that follow a silence which the rest do not explain."""
     days = _job_days(times)
-    for strays in range(min(max(len(days) // 20, 1), MOST_STRAY_DAYS, len(days) - 3), 0, -1):
+    most = max(len(days) // 20, len(times) * MOST_STRAY_DAYS // EARLIEST_STARTS, 1)
+    for strays in range(min(most, MOST_STRAY_DAYS, len(days) - 3), 0, -1):
         rest = days[:-strays]
         # A handful of jobs say little of the pace, but years beyond their whole span are too long.
         by_pace = min(_plausible_silence_s(rest, STRAY_CHANCE), max(2 * YEAR_S, 4 * (rest[-1] - rest[0])))

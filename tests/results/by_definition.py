@@ -88,11 +88,11 @@ def part_lives(vehicles):
     counts = Counter(failures=0, suspensions=0)
     for vehicle in vehicles:
         start, last = max(min(vehicle.points), vehicle.stays[0][1]), max(vehicle.points)
+        until = vehicle.stays[-1][2]
         for position in POSITIONS:
-            running = (np.inf, vehicle.points[last], False)
-            for (_, born_km, _), (ended, end_km, failed) in pairwise(
-                [*_fittings(vehicle, position), running]
-            ):
+            running = (np.inf, level_km(vehicle, min(last, until)), False)
+            fittings = [each for each in _fittings(vehicle, position) if each[0] < until]
+            for (_, born_km, _), (ended, end_km, failed) in pairwise([*fittings, running]):
                 if (
                     None not in (born_km, end_km)
                     and ended >= start

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 FIRST_DAY, DAYS = date(2024, 1, 1), 700
+LOG_DAYS = 655  # the fleet's `records_until`: records run on past it
 DEPOTS, MODELS, SYSTEMS = ("North", "South"), ("Bus", "Van"), ("Brakes", "Engine")
 POSITIONS = ("left", "right")
 PAD = {"name": "Lining", "component": "Pad", "nominal": 20, "limit": 4, "exponent": 1.4}
@@ -29,6 +30,7 @@ class Vehicle:
     code: str
     model: str
     stays: list = field(default_factory=list)  # depot, start, end
+    listed_to: float = np.inf
     points: dict = field(default_factory=dict)  # time: lifetime km
     stops: list = field(default_factory=list)
     wear: list = field(default_factory=list)  # time, position, value
@@ -66,8 +68,12 @@ class RandomFleet:
             other = DEPOTS[depot == DEPOTS[0]]
             vehicle.stays = [(depot, start, self.midnight(moved)), (other, self.midnight(moved), end)]
             self._add("transfers", vehicle=code, date=self.day(moved), depot=other)
+        until = 430 + 37 * int(code) if int(code) % 3 == 1 else LOG_DAYS
+        vehicle.listed_to, cut = end, self.midnight(until + 1)
+        vehicle.stays = [(depot, since, min(last, cut)) for depot, since, last in vehicle.stays]
         initial_km = chance.choice([0, 0, None])
         dates = {"commissioned_on": self.day(born), "records_from": self.day(logged)}
+        dates["records_until"] = None if until == LOG_DAYS else self.day(until)
         dates["retired_on"] = retired and self.day(retired)
         self._add(
             "vehicles", code=code, model=vehicle.model, depot=depot, initial_odometer_km=initial_km, **dates

@@ -6,8 +6,11 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from fleet.records.settings import change_settings
+from fleet.results.rebuild.draining import recompute
+from tests.factories import SYSTEM
 from tests.results import by_definition
-from tests.results.random_fleet import DAYS, DEPOTS, MODELS, POSITIONS, SYSTEMS, RandomFleet
+from tests.results.random_fleet import DAYS, DEPOTS, LOG_DAYS, MODELS, POSITIONS, SYSTEMS, RandomFleet
 from tests.results.test_known_fleets import assert_checks, load
 from tests.shared import assert_holds
 
@@ -58,6 +61,8 @@ def test_the_api_agrees_with_the_definitions(api, settings, tmp_path, seed, zone
     fleet, client = RandomFleet(seed, ZoneInfo(zone)), api("viewer")
     write_files(fleet, tmp_path)
     load(tmp_path, settings, {"time_zone": zone})
+    change_settings(SYSTEM, records_until=fleet.day(LOG_DAYS))
+    recompute()
     checks = [check for _ in range(15) for check in random_checks(fleet)]
     lives = by_definition.part_lives(fleet.vehicles)
     checks.append({"route": "component-life", "query": {"component": "Pad"}, "expected": lives})
@@ -71,6 +76,6 @@ def test_the_api_agrees_with_the_definitions(api, settings, tmp_path, seed, zone
         (vehicle.code, position): life
         for vehicle in fleet.vehicles
         for position in POSITIONS
-        if vehicle.stays[-1][2] > time.time() and (life := by_definition.residual_life(vehicle, position))
+        if vehicle.listed_to > time.time() and (life := by_definition.residual_life(vehicle, position))
     }
     assert_holds(given, expected, 1e-6, "residual-life")

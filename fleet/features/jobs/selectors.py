@@ -7,12 +7,13 @@ from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.platform.request_cache import cached
 from fleet.results import result_store
 from fleet.results.layers import Layer, Rows, joined
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Flags
 
 
 def failures(selection: Selection) -> Rows:
-    """The failure records of listed vehicles that began in the period, accidents included."""
+    """The failure records of observed vehicles that began in the period, accidents included."""
     return cached((FAILURES.name, selection), partial(_jobs, FAILURES, selection))
 
 
@@ -22,9 +23,9 @@ def services(selection: Selection) -> Rows:
 
 def job_pages(layer: Layer, selection: Selection) -> Iterator[tuple[Rows, Flags]]:
     """Without copying them: the stored failures or services, and which count."""
-    months = selection.months
+    months, observed = selection.months, observed_spans(selection)
     for month, rows in result_store.read_pages(layer, months, selection.vehicle_id).items():
-        chosen = rows["listed"] & selection.covers(rows)
+        chosen = rows["listed"] & selection.covers(rows) & observed.cover(rows)
         if month in (months[0], months[-1]):
             chosen &= (rows["time"] >= selection.from_s) & (rows["time"] < selection.to_s)
         yield rows, chosen

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.layers import SERVICES
 from fleet.results.layers import Rows
+from fleet.results.observation.current import as_listed
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import off_line_spans, vehicle_summaries, vehicles_now
@@ -122,7 +123,7 @@ def states_now(selection: Selection) -> tuple[Integers, Integers]:
     here = vehicles_now(selection)["vehicle"]
     summaries = vehicle_summaries(selection.vehicle_id)
     retired = summaries["vehicle"][summaries["listed_to"] <= now_s]
-    spans = off_line_spans(selection.during(selection.now - timedelta(milliseconds=1), None))
+    spans = off_line_spans(as_listed(selection).during(selection.now - timedelta(milliseconds=1), None))
     off_line = dict(spans[["vehicle", "state"]].tolist())
     states = np.array([off_line.get(pk, State.ON_LINE) for pk in here.tolist()], int)
     return np.concatenate([here, retired]), np.concatenate([states, np.full(len(retired), RETIRED)])

@@ -41,7 +41,7 @@ class VehicleAdmin(RecordAdmin):
     ordering = ["code"]
     fieldsets = layout(
         *["code", "model", "depot", "plate", "vin", "device_id", "commissioned_on", "initial_odometer_km"],
-        *["initial_engine_hours", "retired_on", "records_from"],
+        *["initial_engine_hours", "retired_on", "records_from", "records_until", "last_seen_on"],
     )
 
     def get_queryset(self, request: Any) -> Any:

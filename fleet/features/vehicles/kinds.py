@@ -70,6 +70,8 @@ register_kind(
             Column("commissioned_on", Type.DAY),
             Column("retired_on", Type.LAST_DAY),
             Column("records_from", Type.DAY),
+            Column("records_until", Type.LAST_DAY),
+            Column("last_seen_on", Type.DAY),
             Column("initial_odometer_km", Type.KM),
             Column("initial_engine_hours", Type.NUMBER),
         ),

@@ -19,6 +19,12 @@ def check_time_zone(name: str) -> None:
         raise ValidationError(_("Use a zone name such as Europe/Kyiv.")) from None
 
 
+def check_log_dates(first: date | None, records_until: date | None) -> None:
+    if first and records_until and records_until < first:
+        message = _("The shop log cannot end before it begins, on %(day)s.") % {"day": first.isoformat()}
+        raise ValidationError({"records_until": message})
+
+
 class FleetSettings(models.Model):
     """The one row of what the fleet has chosen."""
 
@@ -36,7 +42,11 @@ class FleetSettings(models.Model):
         _("shop log complete from"),
         help_text=_("Earlier time, distance and events are not counted. A vehicle may have its own date."),
     )
-    first_record_on = models.DateField(null=True, editable=False)  # of any job or downtime
+    records_until = optional_day_field(
+        _("shop log complete until"),
+        help_text=_("Later time is not counted. A later job moves this date on."),
+    )
+    first_record_on = models.DateField(null=True, editable=False)  # of any job or downtime but a stray one
     repeat_repair_days = models.PositiveSmallIntegerField(
         _("repeat repair within, days"), default=30, validators=[MinValueValidator(1), MaxValueValidator(365)]
     )

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import Record
+from fleet.platform.models.settings import check_log_dates
 from fleet.platform.times import check_year
 
 
@@ -46,6 +47,14 @@ class Vehicle(Record):
     records_from = optional_day_field(
         _("shop log complete from"), help_text=_("Leave empty to use the fleet's date.")
     )
+    records_until = optional_day_field(
+        _("shop log complete until"),
+        help_text=_("For a vehicle whose later jobs are recorded elsewhere. Figures stop at this day."),
+    )
+    last_seen_on = optional_day_field(
+        _("last seen in the fleet"),
+        help_text=_("For a vehicle without recent records, so that it is not presumed gone before this day."),
+    )
     initial_odometer_km = meter_field(_("odometer at commissioning"))
     initial_engine_hours = meter_field(_("engine hours at commissioning"))
 
@@ -68,6 +77,8 @@ class Vehicle(Record):
     def clean(self) -> None:
         if self.commissioned_on and self.retired_on and self.retired_on < self.commissioned_on:
             raise ValidationError({"retired_on": _("A vehicle cannot retire before it is commissioned.")})
+        for first in (self.commissioned_on, self.records_from):
+            check_log_dates(first, self.records_until)
 
     def depot_on(self, day: date) -> Depot | None:
         moves = [transfer for transfer in self.transfers.all() if transfer.date <= day]

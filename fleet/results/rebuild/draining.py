@@ -14,7 +14,8 @@ from fleet.platform.locks import transaction_lock
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
-from fleet.results.models import VehicleResult
+from fleet.results.models import StoredObservation, VehicleResult
+from fleet.results.observation.current import update_observation
 from fleet.results.rebuild.registry import FLEET_RESULTS
 from fleet.results.rebuild.storing import compute_results, store
 from fleet.results.result_store import BLOCK_VEHICLES
@@ -28,7 +29,9 @@ _SLOW_PLANS = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
 
 def recompute(share: Map = map) -> int:
     """Brings in everything that was written before the call, and says how many vehicles that took."""
-    return sum(share(partial(_refresh, wait=True), _stale_blocks()))
+    count = sum(share(partial(_refresh, wait=True), _stale_blocks()))
+    update_observation()
+    return count
 
 
 def recompute_batch() -> None:
@@ -41,12 +44,14 @@ def recompute_batch() -> None:
         if time.monotonic() > deadline:
             break
         _refresh(block, wait=False)
+    update_observation()
     if blocks and StaleMark.objects.exists():
         wake("recompute")
 
 
 def _stale_blocks() -> list[int]:
-    update_first_record_date()
+    if StaleMark.objects.exists():  # two writes at once may each have missed the other's record
+        update_first_record_date()
     mark_expired()
     blocks = StaleMark.objects.values(block=F("vehicle") / BLOCK_VEHICLES).annotate(oldest=Min("pk"))
     return list(blocks.order_by("oldest").values_list("block", flat=True))
@@ -89,5 +94,6 @@ def invalidate_all() -> None:
     mark_stale(
         VehicleResult.objects.exclude(pk__in=Vehicle.objects.values("pk")).values_list("pk", flat=True)
     )
+    StoredObservation.objects.all().delete()
     for result in FLEET_RESULTS.values():
         result.drop()

@@ -130,6 +130,7 @@ def test_a_forgotten_repair_is_closed(queue, api):
     assert "before the start" in queue.settle("open", "close", "2024-02-01T08:00")
     assert "in the future" in queue.settle("open", "close", "2190-02-01T08:00")
     queue.settle("open", "close", "2024-03-02T18:00")
+    queue.settle("records-from", "confirm", "2024-01-01")  # or so lone a record would lie before the log
     assert figure(api(), "readiness", **YEAR)["hours"]["repair"] == 34
 
 

@@ -22,7 +22,7 @@ def codes(client, query=""):
 
 
 def test_vehicles_are_searched_and_sorted_by_each_figure(example, person):
-    add("vehicles", code="C", plate="KA 1234")
+    add("vehicles", code="C", plate="KA 1234", commissioned_on="2025-06-01")
     recompute()
     viewer = person("viewer")
     assert codes(viewer, "q=ka+12") == ["C"]

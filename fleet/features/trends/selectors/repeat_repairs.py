@@ -12,6 +12,7 @@ from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import Rows, joined
 from fleet.results.names import vehicle_codes
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from reliability_core.decisions.repeats import repeat_repairs
 from reliability_core.operations.arrays import DAY_S, Integers
@@ -49,7 +50,12 @@ class RepeatRepairs:
         later, earlier = repeat_repairs(
             places, lines["job"], lines["time"], _ends(lines), lines["failed"], within=within_s
         )
-        counted = lines["failed"] & lines["listed"] & selection.covers(lines)
+        counted = (
+            lines["failed"]
+            & lines["listed"]
+            & selection.covers(lines)
+            & observed_spans(selection).cover(lines)
+        )
         counted &= lines["time"] >= selection.from_s
         kept = np.flatnonzero(counted[later])
         kept = kept[np.argsort(-lines["time"][later[kept]], kind="stable")]
