@@ -1,4 +1,4 @@
-"""Measures the coding of job texts: `python -m benchmarks.job_coding [--speed]`.
+"""Measures the coding of job texts: `python -m benchmarks.job_coding [--speed | --command]`.
 
 The texts are MaintIE's (Bikaun and others, LREC-COLING 2024), read from `../shared`. Their systems in
 `tests/core/coding/maintie_labels.py` are model-labelled, by the author of the vocabulary, so they share its
@@ -14,9 +14,16 @@ on its most confident answers, as many as ours, which spares it from choosing a 
 """
 
 import argparse
+import csv
+import os
 import random
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from pathlib import Path
 from statistics import mean
 
 from reliability_core.coding import Coder, Example, group_key
@@ -112,9 +119,40 @@ def speed(rows: list[Labelled], count: int = 100_000) -> None:
     print(f"{len(rows):,} texts, roughened to {count:,}, form {len(set(map(group_key, texts))):,} groups")
 
 
+def command(rows: list[Labelled], count: int = 100_000) -> None:
+    """`code_jobs --accept` on SQLite, against the import of the same jobs."""
+    from tests.fixtures.processes import Installation
+
+    rng = random.Random(0)
+    with tempfile.TemporaryDirectory() as folder:
+        site, path = Installation(Path(folder)), Path(folder, "jobs.csv")
+        with path.open("w", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(["vehicle", "reference", "occurred_at", "description", "system", "cost"])
+            for number, row in enumerate(rng.choices(rows, k=count + EXAMPLES)):
+                day, system = date(2020, 1, 1) + timedelta(number % 1801), coarse_name(row)
+                text = roughen(row.text, rng)
+                writer.writerow([f"V{number % 500}", number, day, text, system * (number < EXAMPLES), 100])
+        site.run("recompute")  # creates the tables
+        print(f"CPU of each command for {count:,} jobs with roughened texts, and {EXAMPLES} examples")
+        base = None
+        for arguments in (
+            ("import_records", "failures", str(path), "--create-vehicles"),
+            ("code_jobs", "--accept"),
+            ("code_jobs", "--undo"),
+        ):
+            start = sum(os.times()[2:4])
+            said = subprocess.check_output([sys.executable, "manage.py", *arguments], env=site.env, text=True)
+            taken = sum(os.times()[2:4]) - start
+            base = base or taken
+            title = " ".join(arguments[:2])
+            print(f"{title:24} {taken:5.1f} s, {taken / base:.1f} times the import. {said.splitlines()[-1]}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--speed", action="store_true", help="time 100,000 texts in place of the accuracy")
+    parser.add_argument("--command", action="store_true", help="time `code_jobs --accept` on 100,000 jobs")
     arguments = parser.parse_args()
     path = SHARED / "data/real/maintie/texts.csv"
     if not path.exists():
@@ -122,6 +160,8 @@ def main() -> None:
     tuning, held_out = maintie(path)
     if arguments.speed:
         speed(tuning + held_out)
+    elif arguments.command:
+        command(tuning + held_out)
     else:
         unaided({"tuning half": tuning, "held out": held_out})
         learned(tuning, held_out)

@@ -13,6 +13,9 @@ from fleet.features.alerts.raising import update_alerts
 from fleet.features.alerts.services import set_target
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation
+from fleet.features.coding.models import Suggestion
+from fleet.features.coding.services.deciding import dismiss
+from fleet.features.coding.services.suggesting import update_suggestions
 from fleet.features.forecasts.services import set_need
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
@@ -55,7 +58,17 @@ def build_world():
     _add_channels(actor, vehicle.depot)
     set_target(vehicle.depot, actor, alpha_t=0.99, alpha_b=None)
     set_need(vehicle.depot, 1, actor)
+    _add_coding(actor, vehicle)
     bring_up_to_date()
+
+
+def _add_coding(actor, vehicle):
+    """One job whose suggestion was dismissed, and one whose suggestion waits."""
+    for day, text in ((70, "replace alternator"), (80, "radiator leaking")):
+        times = {"occurred_at": days_ago(day), "restored_at": days_ago(day - 1)}
+        add("failures", actor, vehicle=vehicle.code, description=f"{text}, {vehicle.code}", **times)
+    update_suggestions()
+    dismiss(Suggestion.objects.filter(job__description__startswith="replace"), actor)
 
 
 def bring_up_to_date():

@@ -151,6 +151,23 @@ FAULTS = {
     TRUCK: (*_ANY_VEHICLE, *_ON_THE_ROAD, ("Suspension", "Loose U-bolt")),
     MACHINE: (*_ANY_VEHICLE, ("Hydraulics", "Sticking valve"), ("Hydraulics", "Leaking coupling")),
 }
+# One such fault in so many is logged with no system and no cause, only with what the fitter typed.
+UNCODED_EVERY = 8
+FITTERS_WORDS = {
+    "Chafed wiring": ("WIRING RUBBED THRU, REPAIRED", "rpr harness chafed on chassis", "short in loom"),
+    "Corroded connector": ("C/O CORRODED CONNECTOR", "elec plug full of water", "repl connector"),
+    "Would not start": ("WONT START", "no crank, jump started", "dead this am, driver waiting"),
+    "Oil leak": ("ENG OIL LEAK", "oil leak rocker cover", "puddle under it"),
+    "Air in the fuel line": ("BLEED FUEL SYS", "air in fuel line, cuts out", "lost power on hill"),
+    "Loose hose clamp": ("COOLANT LEAK TIGHTEN CLAMP", "rad hose weeping", "repl rad hose clamp"),
+    "Air leak": ("AIR LEAK L/H REAR BRAKE", "brake chamber leaking r/h", "hissing at rear"),
+    "Gear selection fault": ("WONT SELECT GEAR", "trans fault, stuck in 2nd", "gearbox slow to engage"),
+    "Door out of adjustment": ("ADJ FRONT DOOR", "rear door wont shut", "door sticking"),
+    "Ramp jammed": ("W/CHAIR RAMP STUCK", "ramp u/s"),
+    "Loose U-bolt": ("U BOLTS LOOSE R/H REAR", "retorque spring u-bolts"),
+    "Sticking valve": ("HYD VALVE STICKING", "boom slow", "spool stuck on control valve"),
+    "Leaking coupling": ("HYD LEAK AT COUPLING", "hyd oil leak l/h side"),
+}
 BAD_VEHICLE_FAULT_FACTOR = 5.0
 LABOUR_RATE = 55.0  # an hour; a line's cost includes it
 BREAKDOWN_COST = 350.0  # recovery and the lost trip, on top of a part that fails in service

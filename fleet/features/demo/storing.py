@@ -1,6 +1,7 @@
 """Turns simulated vehicles and histories into records, and hands them to the services."""
 
 import math
+import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -162,6 +163,9 @@ class Store:
         values[METER_FIELDS[meter]] = stop.shown
         if stop.kind == "maintenance":
             return Maintenance(kind=self._named(MaintenanceKind, stop.heading), **values)
+        draw, remainder = divmod(zlib.crc32(reference.encode()), laws.UNCODED_EVERY)
+        if remainder == 0 and (typed := laws.FITTERS_WORDS.get(stop.text)):
+            return Failure(description=typed[draw % len(typed)], **values)
         system = self._named(System, stop.heading)
         return Failure(system=system, cause=stop.text, counts_as_failure=stop.counts_as_failure, **values)
 

@@ -152,6 +152,12 @@ ALLOWED = {
     "data-health": Rule(VIEWER),
     "health-settle": Rule(MANAGER, parts=[{"name": "dates"}], gives=ABSENT),  # as no remedy is named
     "merge": Rule(MANAGER, stranger=_NEVER),
+    # Job coding
+    **_each("job-codes api-job-codes api-job-codes-steps", VIEWER),
+    "job-codes-group": Rule(VIEWER, MANAGER),
+    **_each("job-codes-decide api-job-codes-accept api-job-codes-correct api-job-codes-dismiss", MANAGER),
+    **_each("job-codes-undo api-job-codes-undo", MANAGER, of="codingstep"),
+    "job-codes-read": Rule(MECHANIC, query="description=flat+tyre"),
     # Telematics
     **_each("api-telemetry api-telemetry-traccar api-telemetry-aemp api-telemetry-rfms", SENDER),
     "fault-code-list": Rule(VIEWER),
