@@ -63,7 +63,7 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
 def _deleted_vehicle_ids(depot_ids: frozenset[int]) -> list[int]:
     """Those that were at these depots when they were last deleted."""
     deletions = Change.objects.filter(kind="vehicles", action=Change.Action.DELETED).order_by("pk")
-    gone = deletions.exclude(record_id__in=Vehicle.objects.values("pk"))
+    gone: Any = deletions.exclude(record_id__in=Vehicle.objects.values("pk"))
     last = {
         vehicle_id: (row["depot"], pk)
         for pk, vehicle_id, row in gone.values_list("pk", "record_id", "before")

@@ -36,12 +36,12 @@ class PastNames:
 
     def __init__(self, model: Any) -> None:
         self.model = model
-        kind = next(name for name, each in (*KINDS.items(), *NAME_LISTS.items()) if each.model is model)
-        self._changes = Change.objects.filter(kind=kind)
+        declared: dict[str, Any] = {**KINDS, **NAME_LISTS}
+        kind = next(name for name, each in declared.items() if each.model is model)
         self._releases: dict[str, list[_Release]] = defaultdict(list)
         self._deletions: dict[int, _Release] = {}
         self._renamed: set[int] = set()
-        rows = self._changes.filter(before__isnull=False).order_by("pk")
+        rows = Change.objects.filter(kind=kind, before__isnull=False).order_by("pk")
         for pk, record_id, *versions in rows.values_list("pk", "record_id", "before", "after").iterator():
             old, new = ((row or {}).get(name_field(model)) for row in versions)
             if old and old != new:
@@ -87,7 +87,8 @@ class PastNames:
         kept, merges = {}, {}
         named = [*NAME_LISTS, *(name for name, kind in KINDS.items() if kind.is_named)]
         changes = Change.objects.filter(Q(kind=MERGE) | Q(kind__in=named, action=Change.Action.DELETED))
-        for pk, kind, before, after in changes.order_by("pk").values_list("pk", "kind", "before", "after"):
+        rows: Any = changes.order_by("pk").values_list("pk", "kind", "before", "after")
+        for pk, kind, before, after in rows:
             name = before.get("code") or before.get("name")
             if kind == MERGE:
                 merges[name] = after["name"]

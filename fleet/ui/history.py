@@ -14,6 +14,7 @@ from fleet.records.rows import Row, cell_of
 from fleet.ui import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
+_INSTANTS = ("since", "until")  # keys of `log_change` that hold a time, though no model says so
 
 
 class Difference(NamedTuple):
@@ -83,6 +84,8 @@ def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value))
     field = _field(kind_name, name)
+    if not field and isinstance(value, str) and name in _INSTANTS:
+        return _text(None, Column(name, Type.START), value, units)
     return _text(field and field.model, Column(name, _type(field)), value, units)
 
 

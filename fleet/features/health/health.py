@@ -102,7 +102,15 @@ def _duplicates(
 register_time_doubts()
 register_vehicle_doubts()
 register_mergeable(Mergeable("vehicles", Vehicle), order=10)
-register_mergeable(Mergeable("depots", Depot, used_in=(Vehicle, "depot")), order=15)
+register_mergeable(
+    Mergeable(
+        "depots",
+        Depot,
+        used_in=(Vehicle, "depot"),
+        note=_("People and tokens that are limited to either depot will have the vehicles of both."),
+    ),
+    order=15,
+)
 register_mergeable(Mergeable("models", VehicleModel, used_in=(Vehicle, "model")), order=40)
 
 

@@ -69,7 +69,7 @@ def save_plan(
     plan.clean_fields()
     plan.clean()
     message = _("There is already a plan of this service for %(whom)s.") % {"whom": plan.applies_to}
-    others = ServicePlan.objects.exclude(pk=pk).filter(model=plan.model_id, vehicle=plan.vehicle_id)
+    others = ServicePlan.objects.exclude(pk=plan.pk).filter(model=plan.model_id, vehicle=plan.vehicle_id)
     is_placed_anew = not before or any(before[name] != plan_row(plan)[name] for name in _KEY)
     if is_placed_anew and find_twin(others, "kind__name", plan.kind.name):
         raise ValidationError({"kind": message})

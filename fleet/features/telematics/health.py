@@ -34,7 +34,7 @@ def _merge_fault_codes(duplicate: Any, kept: Any) -> None:
 
 def _merge_senders_limits(duplicate: Any, kept: Any) -> None:
     if isinstance(kept, Depot):
-        limited = KeptMessage.objects.filter(depot_ids__isnull=False)
+        limited: Any = KeptMessage.objects.filter(depot_ids__isnull=False)
         for ids in {tuple(ids) for ids in limited.values_list("depot_ids", flat=True) if duplicate.pk in ids}:
             limited.filter(depot_ids=list(ids)).update(depot_ids=sorted({*ids, kept.pk} - {duplicate.pk}))
 

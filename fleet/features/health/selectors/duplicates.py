@@ -37,6 +37,7 @@ class Mergeable:
     used_in: Any = None  # the model and field whose rows show how much of the history a name has
     # Why two of them cannot be one, if there is a reason. Such a pair is neither proposed nor merged.
     objection: Callable[[Any, Any], str | None] = lambda first, second: None
+    note: Any = ""  # what else a merge of two of them does
 
 
 MERGEABLE: Registry[Mergeable] = Registry("health")

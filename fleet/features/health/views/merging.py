@@ -72,6 +72,8 @@ def merge_page(request: FleetRequest) -> HttpResponse:
         "form": form,
         "sides": [(side, each, _facts(request, each)) for side, each in pair.items()],
     }
+    if pair and (note := MERGEABLE[form.cleaned_data["kind"]].note):
+        context["lead"] = f"{context['lead']} {note}"
     return render(request, "health/merge.html", context)
 
 

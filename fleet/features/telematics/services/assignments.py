@@ -109,7 +109,7 @@ def _dropped(device_id: str) -> int:
 
 def _hand_over(device_id: str, vehicle: Vehicle | None, actor: Actor) -> None:
     vehicles = Vehicle.objects.select_for_update(no_key=True)
-    for other in vehicles.filter(device_id=device_id).exclude(pk=vehicle.pk if vehicle else None):
+    for other in vehicles.filter(device_id=device_id).exclude(pk=vehicle.pk if vehicle else 0):
         other.device_id = ""
         save_record(other, actor)
     if vehicle:

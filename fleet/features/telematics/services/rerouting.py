@@ -118,8 +118,8 @@ def _keep_again(
     for time in list(faults):
         add(None, time, "")
     sender = Actor.system(device_id, EntryPoint.TELEMETRY)
-    for origin_id, messages in by_origin.items():
-        if keep(messages, sender, Origin(pk=origin_id) if origin_id else new_origin(sender)):
+    for pk, messages in by_origin.items():
+        if keep(messages, sender, Origin(pk=pk) if pk else new_origin(sender)):
             raise ValidationError(
                 _("Too many unknown devices are waiting to keep this one's messages. Forget one first.")
             )
