@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "fleet.platform.middleware.FleetMiddleware",
+    "fleet.ui.submissions.middleware.SubmissionMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "fleet.config.urls"
@@ -92,6 +93,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "fleet.ui.kit.context.page",
             ],
+            "builtins": ["fleet.ui.submissions.tags"],
             "libraries": {
                 "kit": "fleet.ui.templatetags",
                 **{
@@ -103,7 +105,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+FORM_RENDERER = "fleet.ui.submissions.fields.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [] if _INSTALLED else [_PACKAGE.parent / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step

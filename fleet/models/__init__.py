@@ -32,6 +32,7 @@ from fleet.platform.models.origins import EntryPoint as Door
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.people import Role, Token, User
 from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.submissions import Submission
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.platform.registry import feature_modules
 from fleet.records.models import Change, StaleMark
@@ -83,6 +84,7 @@ __all__ = [
     "Role",
     "Source",
     "StaleMark",
+    "Submission",
     "SuspectPoint",
     "System",
     "Tile",

@@ -40,22 +40,65 @@
     setTimeout(() => unused.forEach((field) => (field.disabled = false)));
   });
 
+  // Back may fetch a page again and fill in its old values. Its forms then take their old ids as well, so
+  // that the server knows which of them it has saved already.
+  const revisited = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+  const ticketOf = (form) => form.querySelector("[name=submission]");
+  const nameOf = (form) => {
+    const values = `button[value]${form.closest("td") ? ", [type=hidden]:not([name=submission], [name^=csrf])" : ""}`;
+    return [form.getAttribute("action"), ...[...form.querySelectorAll(values)].map((each) => each.value)].join();
+  };
+  const sentBefore = (revisited && history.state?.sent) || {};
+  let last = {};
+  on("submit", "form[method=post]", (form, event) => {
+    // The server copes with a double click, but a login or a new password changes the cookies in between.
+    if (last.button === event.submitter && event.timeStamp - last.at < 500) return event.preventDefault();
+    last = { button: event.submitter, at: event.timeStamp };
+    const ticket = ticketOf(form);
+    if (!ticket || form.closest("#already-saved")) return;
+    const [own, unit, zone] = ticket.value.split(":");
+    const id = sentBefore[nameOf(form)] ?? own;
+    ticket.value = [id, unit, zone, "script"].join(":");
+    history.replaceState({ ...history.state, sent: { ...history.state?.sent, [nameOf(form)]: id } }, "");
+  });
+
   // While figures are being updated, ask again at growing intervals; never reload under the user's hands.
   const PATIENCE_MS = 20000; // with trackers sending all day, an update may always be under way
   let typed = false;
-  addEventListener("input", () => (typed = true));
-  const busy = () => typed || document.querySelector("main details[open]") || String(getSelection());
+  for (const type of ["input", "submit"]) addEventListener(type, () => (typed = true));
+  const refilled = () =>
+    revisited && [...document.querySelectorAll("main input, main textarea")].some((box) => box.type === "checkbox" ? box.checked !== box.defaultChecked : box.type !== "radio" && box.value !== box.defaultValue);
+  const busy = () =>
+    typed || refilled() || String(getSelection()) ||
+    document.querySelector("main[data-posted], main details[open], main :is(input, select, textarea):focus");
+
+  // The server sends a message once, so the page carries its own over a reload.
+  function reload() {
+    const messages = [...document.querySelectorAll("[data-message]")].map((each) => each.outerHTML).join("");
+    history.replaceState({ ...history.state, messages }, "");
+    location.reload();
+  }
+  on("click", "main:not([data-posted]) [data-updating] a", (_link, event) => {
+    event.preventDefault();
+    reload();
+  });
+  addEventListener("DOMContentLoaded", () => {
+    if (!history.state?.messages) return;
+    document.querySelector(".page-head").insertAdjacentHTML("afterend", history.state.messages);
+    history.replaceState({ ...history.state, messages: "" }, "");
+  });
+
   const figures = (page) => [...page.querySelectorAll(".figure-value")].map((each) => each.textContent).join();
 
   async function awaitFigures(waitMs) {
     await new Promise((resolve) => setTimeout(resolve, waitMs));
     const notice = document.querySelector("[data-updating]");
     if (!notice) return;
-    const reply = document.hidden ? null : await fetch(location.href).catch(() => null);
+    const reply = document.hidden ? null : await fetch(location.href, { cache: "no-store", headers: { "X-Refresh": "1" } }).catch(() => null);
     const page = reply?.ok && new DOMParser().parseFromString(await reply.text(), "text/html");
     const done = page && !page.querySelector("[data-updating]");
     const movedOn = page && waitMs > PATIENCE_MS && figures(page) !== figures(document);
-    if ((done || movedOn) && !busy()) location.reload();
+    if ((done || movedOn) && !busy()) reload();
     else if (done) notice.firstElementChild.textContent = notice.dataset.updating;
     else awaitFigures(Math.min(waitMs * 1.5, 60000));
   }

@@ -5,7 +5,7 @@
   async function refresh() {
     const board = document.getElementById("board");
     if (document.hidden || board.matches(":has(:active)")) return;
-    const page = await fetch(location.href)
+    const page = await fetch(location.href, { cache: "no-store", headers: { "X-Refresh": "1" } })
       .then((reply) => reply.text())
       .then((text) => new DOMParser().parseFromString(text, "text/html"))
       .catch(() => null);

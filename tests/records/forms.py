@@ -1,12 +1,15 @@
 """Reads a page's form as a browser would send it."""
 
+import re
+from html import unescape
 from html.parser import HTMLParser
+from typing import NamedTuple
 
 
 class _Form(HTMLParser):
     def __init__(self):
         super().__init__()
-        self.values, self.open = {}, None
+        self.values, self.inputs, self.open = {}, {}, None
 
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
@@ -19,6 +22,7 @@ class _Form(HTMLParser):
         ):
             value = attrs.get("value", "on" if kind == "checkbox" else "")
             self.values[name] = value.replace("\n", "")
+            self.inputs.setdefault(name, []).append(value)
         elif tag in ("select", "textarea"):
             self.open, self.values[name] = (tag, name), ""
         elif tag == "option" and "selected" in attrs:
@@ -38,3 +42,23 @@ def form_on(reply):
     parser = _Form()
     parser.feed(reply.text)
     return {name: value for name, value in parser.values.items() if "__prefix__" not in name}
+
+
+class Form(NamedTuple):
+    action: str
+    values: dict  # a list where a name has several
+    text: str
+
+
+def forms_on(reply):
+    """Each form of the page by itself."""
+    found = []
+    for attrs, markup in re.findall(r"<form([^>]*)>(.*?)</form>", reply.text, re.S):
+        parser = _Form()
+        parser.feed(markup)
+        action = re.search(r' action="([^"]*)"', attrs)
+        values = parser.values | {name: ticks for name, ticks in parser.inputs.items() if len(ticks) > 1}
+        found.append(
+            Form(unescape(action[1]) if action else reply.wsgi_request.get_full_path(), values, markup)
+        )
+    return found

@@ -130,11 +130,11 @@ def test_the_second_editor_is_told_what_changed_and_keeps_the_typing(person):
     form = form_on(client.get(url(job))) | {"description": "mine", "lines-0-cost": "99"}
     edit(job, cause="theirs", lines=[{"component": "Disc"}])
     page = client.post(url(job), form)
-    assert "Someone else changed" in page.text
-    assert [each.after for each in page.context["their_changes"]] == ["theirs", "Disc"]
+    assert "Someone else changed this to “Component: Disc" in page.text
     assert Failure.objects.get().description == ""
     assert client.post(url(job), form_on(page)).status_code == 302
     assert (Failure.objects.get().description, Failure.objects.get().lines.get().cost) == ("mine", 99)
+    assert Failure.objects.get().cause == "theirs"
 
 
 def test_typing_survives_the_deletion_of_its_record(person):
@@ -166,7 +166,7 @@ def test_a_name_is_renamed_with_history_and_deleted_only_when_unused(person):
     form = form_on(client.get(url(brakes)))
     client.post(url(brakes), form | {"name": "Braking"})
     assert Change.objects.get(kind="systems").before == {"name": "Brakes"}
-    assert "Someone else changed" in client.post(url(brakes), form | {"name": "Stopping"}).text
+    assert "Someone else changed" in person().post(url(brakes), form | {"name": "Stopping"}).text
     (only_depot,) = person("viewer", "South").user.depots.all()
     for used in (brakes, only_depot):
         assert "still in use" in client.post(url(used, "delete"), {"post": "yes"}).text

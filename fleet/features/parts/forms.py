@@ -17,6 +17,8 @@ from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.ui import kit
 from fleet.ui.formats import format_duration, format_number
 
+COSTS = ("planned_cost", "failure_cost")
+
 
 def _cost_field(label: Any) -> forms.FloatField:
     return forms.FloatField(label=label, required=False, min_value=LEAST_COST, max_value=LARGEST_NUMBER)
@@ -31,15 +33,13 @@ class CostsCard(kit.Component):
     template = "parts/costs.html"
 
     def context(self, request: HttpRequest, units: kit.Units) -> dict[str, Any]:
-        kept = [(name, value) for name, value in request.GET.items() if name not in self.form.fields]
-        costs = {name: self.form.value(name) or cost for name, cost in self.saved.items()}
+        kept = request.GET.copy()
+        for name in self.form.fields:
+            kept.pop(name, None)
         return {
             "form": self.form,
-            "kept": kept,
-            "save_url": self.save_url,
-            "to_save": [(name, repr(cost)) for name, cost in costs.items() if cost]
-            if costs != self.saved
-            else [],
+            "kept": [(name, value) for name, values in kept.lists() for value in values],
+            "save_url": self.save_url and f"{self.save_url}?{kept.urlencode()}".rstrip("?"),
             "has_saved": any(self.saved.values()),
         }
 
@@ -48,6 +48,12 @@ class CostsForm(kit.UnitsForm, forms.Form):
     planned_cost = _cost_field(_("A planned replacement"))
     failure_cost = _cost_field(_("A replacement after a failure"))
     stretch = kit.DistanceField(label=_("Chance of failing in the next"), required=False, min_value=1)
+
+    def __init__(self, data: Any, component: Component, units: kit.Units, *, merges: bool = False) -> None:
+        super().__init__(data, units=units, initial={name: getattr(component, name) for name in COSTS})
+        self.edits_stored = merges
+        for name in COSTS:
+            self.fields[name].unit = units.currency  # type: ignore[attr-defined]
 
     def value(self, name: str) -> Any:
         """None if it is empty or unreadable."""
@@ -59,7 +65,6 @@ class CostsForm(kit.UnitsForm, forms.Form):
         saved = {"planned_cost": component.planned_cost, "failure_cost": component.failure_cost}
         for name, recorded in zip(saved, (advice.recorded_planned, advice.recorded_failure), strict=True):
             field: Any = self.fields[name]
-            field.unit = self.units.currency
             self[name].help_text = self._source(recorded, saved[name])
             if cost := saved[name] or recorded.cost:
                 field.widget.attrs["placeholder"] = f"{cost:.2f}"

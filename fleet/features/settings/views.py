@@ -15,7 +15,6 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.settings import change_settings
 from fleet.ui import kit
-from fleet.ui.conflicts import VersionedForm
 
 
 @cache
@@ -23,7 +22,7 @@ def _zones() -> frozenset[str]:
     return frozenset(name for name in available_timezones() if "/" in name) | {"UTC"}
 
 
-class SetUpForm(VersionedForm):
+class SetUpForm(forms.ModelForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         help_text=_("Days begin in this zone, and times without an offset are read in it."),

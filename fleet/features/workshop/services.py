@@ -62,11 +62,12 @@ def open_job(job: Job, row: Row, actor: Actor, *, besides: Sequence[int] = ()) -
     actor.require(Permission.ENTER)
     state = State.REPAIR if job.type == Job.Type.FAILURE else State.MAINTENANCE
     stops = [stop for stop in _lock_and_list_open(job.vehicle) if stop.state is state]
-    if stored := type(job).objects.filter(vehicle=job.vehicle, reference=job.reference).first():
+    same = type(job).objects.filter(vehicle=job.vehicle, reference=job.reference)
+    if job.reference and (stored := same.first()):
         heading = row.get("system") or row.get("kind")
         if (str(stored.system or stored.kind), stored.description) == (heading, row["description"]):
-            return stored  # the same form, sent again
-        job.reference = ""  # a form that the browser's Back button brought up, filled in anew
+            return stored  # a script's request, sent again
+        job.reference = ""  # another job, which gets a reference of its own
     if any(stop.record_id not in besides for stop in stops):
         raise AlreadyOpen(stops)
     return save_row(job, row, actor)
@@ -105,8 +106,18 @@ def mark_back(vehicle: Vehicle, actor: Actor) -> bool:
 
 
 @transaction.atomic
-def save_wear(vehicle: Vehicle, time: datetime, rows: Sequence[Mapping[str, Any]], actor: Actor) -> None:
-    """All of one grid or none. A value that is stored for the same minute already is a repeat."""
+def save_wear(
+    vehicle: Vehicle,
+    time: datetime,
+    rows: Sequence[Mapping[str, Any]],
+    actor: Actor,
+    *,
+    correcting: Sequence[Measurement] = (),
+) -> None:
+    """All of one grid or none. A value that is stored for the same minute already is a repeat.
+
+    A row for the parameter and position of one of `correcting` edits that measurement.
+    """
     actor.require(Permission.ENTER)
     if not rows:
         raise ValidationError(_("Enter at least one value."))
@@ -114,8 +125,12 @@ def save_wear(vehicle: Vehicle, time: datetime, rows: Sequence[Mapping[str, Any]
     near = vehicle.measurements.filter(time__range=(time - _REPEAT_WITHIN, time + _REPEAT_WITHIN))
     stored = set(near.values_list("parameter__name", "position__name", "value"))
     origin = new_origin(actor)
+    earlier = {(each.parameter.name, getattr(each.position, "name", "")): each for each in correcting}
     for row in rows:
-        if (row["parameter"], row["position"] or None, row["value"]) not in stored:
+        if measurement := earlier.get((row["parameter"], row["position"])):
+            measurement.time = time
+            save_row(measurement, row, actor, origin=origin)
+        elif (row["parameter"], row["position"] or None, row["value"]) not in stored:
             save_row(Measurement(vehicle=vehicle, time=time), row, actor, origin=origin)
 
 

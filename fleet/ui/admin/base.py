@@ -1,10 +1,11 @@
-"""What every list and form of the admin shares: writes through the services, and edit conflicts."""
+"""What every list and form of the admin shares: writes through the services, and their refusals."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from django.contrib import admin, messages
 from django.contrib.admin.actions import delete_selected
+from django.contrib.admin.options import IS_POPUP_VAR
 from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -20,6 +21,7 @@ from fleet.records.validation import check_deletable
 from fleet.ui import kit
 from fleet.ui.admin.forms import ServiceForm
 from fleet.ui.admin.listing import CappedPaginator, matching, search_words
+from fleet.ui.submissions.state import note_added
 
 MOST_DELETED = 500
 
@@ -99,11 +101,7 @@ class ServiceAdmin(OnlyAddBeside, admin.ModelAdmin):
             return super().changeform_view(request, object_id, form_url, extra_context)
         except ValidationError as error:  # rolled back by now: the form is shown again, as typed
             request.refusal = error
-            extra_context = (extra_context or {}) | self.refusal_context(request, object_id)
             return super().changeform_view(request, object_id, form_url, extra_context)
-
-    def refusal_context(self, request: Any, object_id: str | None) -> dict[str, Any]:
-        return {}
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **options: Any) -> Any:
         if record := options.get("obj"):
@@ -121,7 +119,15 @@ class ServiceAdmin(OnlyAddBeside, admin.ModelAdmin):
 
     def save_related(self, request: Any, form: Any, formsets: Any, change: bool) -> None:
         lines = formsets[0].lines() if formsets else None
-        self.store(request, form.instance, lines, form.cleaned_data["version"] or None)
+        self.question(form, lines)
+        self.store(request, form.instance, lines, form.stored_version or None)
+        if not change:
+            url = reverse(f"admin:fleet_{self.opts.model_name}_change", args=[form.instance.pk])
+            may_edit = self.has_change_permission(request) and IS_POPUP_VAR not in request.POST
+            note_added(form.instance, url, correct_url=url if may_edit else "")
+
+    def question(self, form: Any, lines: Sequence[Any] | None) -> None:
+        """Raises if something is to be confirmed first."""
 
     def get_deleted_objects(self, objs: Any, request: Any) -> Any:
         refusals = []

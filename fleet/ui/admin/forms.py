@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.models import BaseInlineFormSet, construct_instance, model_to_dict
+from django.utils.translation import gettext as _
 
 from fleet.platform.times import Moment
 from fleet.records.kinds import kind_of
@@ -11,12 +12,12 @@ from fleet.records.validation import check_values
 from fleet.ui import kit
 from fleet.ui.admin.fields import untouched_text
 from fleet.ui.kit.forms import MomentField
+from fleet.ui.submissions.merging import MergingFormSet
+from fleet.ui.submissions.questions import Questions, Unconfirmed, accepted_doubts
 
 
 class ServiceForm(kit.UnitsForm, forms.ModelForm):
-    """Carries the version that its editor saw, and shows why a service refused it."""
-
-    version = forms.CharField(widget=forms.HiddenInput, required=False)
+    """Shows why a service refused it."""
 
     # Set for each request by `ServiceAdmin.get_form`.
     fleet_units: kit.Units
@@ -25,15 +26,11 @@ class ServiceForm(kit.UnitsForm, forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, units=self.fleet_units, **kwargs)
-        self.initial["version"] = self.stored_version
 
     def full_clean(self) -> None:
         super().full_clean()
         if self.refusal:
             self.add_errors(self.refusal)
-        if getattr(self.refusal, "code", None) == "conflict":  # they have been told, and may save again
-            self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["version"] = self.stored_version  # type: ignore[index]
 
     def add_errors(self, error: ValidationError) -> None:
         for name, found in error.update_error_dict({}).items():
@@ -47,10 +44,11 @@ class ServiceForm(kit.UnitsForm, forms.ModelForm):
         return column_name
 
 
-class RecordForm(ServiceForm):
+class RecordForm(Questions, ServiceForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.kind = kind_of(self.instance)
+        self.accepted = accepted_doubts(self.instance)
         for name, field in self.fields.items():
             if isinstance(field, MomentField) and (at := getattr(self.instance, name)):
                 # An end at midnight reads as the whole day before it, unless nothing lasted that long.
@@ -58,13 +56,19 @@ class RecordForm(ServiceForm):
                 field.stored = Moment(at, whole_day)
                 self.initial[name] = field.shown(field.stored)
 
+    def add_errors(self, error: ValidationError) -> None:
+        if isinstance(error, Unconfirmed):
+            self.questions = error.messages
+            error = ValidationError(_("Nothing is saved yet."))
+        super().add_errors(error)
+
     def field_for(self, column_name: str) -> str:
         column = self.kind.column.get(column_name)
         return column.field if column else column_name
 
     def clean(self) -> dict[str, Any]:
         for name, typed in self.cleaned_data.items():
-            if isinstance(typed, str) and name != "version":
+            if isinstance(typed, str):
                 stored, widget = getattr(self.instance, name), self.fields[name].widget
                 untouched = untouched_text(typed, stored, widget)
                 self.cleaned_data[name] = stored if untouched else typed.replace("\r\n", "\n")
@@ -86,10 +90,11 @@ class RecordForm(ServiceForm):
         return name != self.kind.time_field or getattr(self.instance, "date_only", True)
 
 
-class LineFormSet(BaseInlineFormSet):
+class LineFormSet(MergingFormSet, BaseInlineFormSet):
     """Lines have no identity: what is on the form replaces what is stored, as in the services."""
 
     def __init__(self, data: Any = None, files: Any = None, *, instance: Any, **options: Any) -> None:
+        stored = type(self)(instance=instance, **options) if data is not None and instance.pk else None
         if data is None and instance.pk:
             options["initial"] = [
                 model_to_dict(line, exclude=["id", self.fk.name]) for line in instance.lines.all()
@@ -97,6 +102,8 @@ class LineFormSet(BaseInlineFormSet):
             self.extra = max(len(options["initial"]), 1)
         model: Any = self.model
         super().__init__(data, files, instance=instance, **options | {"queryset": model.objects.none()})
+        if instance.pk or self.is_bound:
+            self.merge_with((self if stored is None else stored) if instance.pk else None)
 
     def initial_form_count(self) -> int:
         return 0

@@ -27,8 +27,7 @@ class NameAdmin(ServiceAdmin):
         return NAME_LISTS[self.kind_name].visible_to(request.actor)
 
     def get_fields(self, request: Any, obj: Any = None) -> Any:
-        editable = obj is None or self.has_change_permission(request)
-        return [*self.list_display, *["version"] * editable]
+        return self.list_display
 
     def row_of(self, request: Any, record: Any) -> Row:
         return name_row(record)

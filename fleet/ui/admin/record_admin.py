@@ -16,14 +16,15 @@ from fleet.platform.access import Permission, known_vehicles
 from fleet.records.history import visible_changes
 from fleet.records.kinds import KINDS, Column, Kind, Type, vehicle_id_of
 from fleet.records.models import Change
-from fleet.records.rows import Row, to_row, version_of_row
+from fleet.records.rows import Row, to_row
 from fleet.records.services import EditConflict, delete_record, save_record
 from fleet.ui import kit
 from fleet.ui.admin.base import OnlyAddBeside, ServiceAdmin, announce_permission
 from fleet.ui.admin.fields import DayAndTimeInput
 from fleet.ui.admin.forms import LineFormSet, RecordForm
-from fleet.ui.history import differences, value_text
+from fleet.ui.history import value_text
 from fleet.ui.kit.forms import MomentField
+from fleet.ui.submissions.questions import Unconfirmed
 
 _DELETED = _("Someone else deleted this record while you were editing it. Save to add it again.")
 
@@ -118,6 +119,11 @@ class RecordAdmin(ServiceAdmin):
     def store(self, request: Any, record: Any, lines: Sequence[Any] | None, version: str | None) -> None:
         save_record(record, request.actor, lines=lines, version=version)
 
+    def question(self, form: Any, lines: Sequence[Any] | None) -> None:
+        form.question_record(form.instance, lines)
+        if not form.is_confirmed():
+            raise Unconfirmed(form.questions)
+
     def delete_model(self, request: Any, obj: Any) -> None:
         delete_record(obj, request.actor)
 
@@ -143,23 +149,6 @@ class RecordAdmin(ServiceAdmin):
         request.refusal = EditConflict(_DELETED, code="deleted")
         return self.add_view(request, reverse(f"admin:fleet_{self.opts.model_name}_add"))
 
-    def refusal_context(self, request: Any, object_id: str | None) -> dict[str, Any]:
-        """What the other editor changed."""
-        if object_id is None or not isinstance(request.refusal, EditConflict):
-            return {}
-        now = self.row_of(request, self.get_object(request, object_id))
-        latest = list(self._changes(request, object_id).order_by("-pk")[:20])
-        seen = request.POST.get("version")
-        then = next(
-            (each.before for each in latest if each.before and version_of_row(each.before) == seen), None
-        )
-        return {
-            "conflict": latest[0].origin if latest else None,
-            "their_changes": differences(
-                self.kind_name, then or (latest[0].before if latest else now), now, kit.units_of(request)
-            ),
-        }
-
     def _changes(self, request: Any, object_id: str) -> Any:
         if not (object_id.isascii() and object_id.isdigit() and len(object_id) < 20):
             return Change.objects.none()
@@ -177,4 +166,4 @@ WHOLE_DAY_NOTE = _("A date without a time stands for the whole day.")
 
 def layout(*main: str, more: list[str] | None = None, note: Any = "") -> list[Any]:
     rarely_used = [(_("More"), {"fields": more, "classes": ["collapse"]})] if more else []
-    return [(None, {"fields": [*main, "version"], "description": note}), *rarely_used]
+    return [(None, {"fields": list(main), "description": note}), *rarely_used]

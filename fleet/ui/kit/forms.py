@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.platform.times import Moment, read_time
+from fleet.ui.submissions.state import current
 from fleet.ui.units import Units
 
 CLOCKS_DIFFER_BY = timedelta(minutes=5)
@@ -48,9 +49,10 @@ class MomentField(forms.CharField):
         self.date_only = False  # of the cleaned value
 
     def shown(self, moment: Moment) -> str:
-        local = timezone.localtime(moment.at)
-        if moment.date_only and local.time() == time.min:
-            return (local.date() - timedelta(days=self.end)).isoformat()
+        for zone in (current().fleet_zone, None):  # they differ for a form that was opened in another zone
+            local = timezone.localtime(moment.at, zone)
+            if moment.date_only and local.time() == time.min:
+                return (local.date() - timedelta(days=self.end)).isoformat()
         return local.replace(tzinfo=None).isoformat(timespec="minutes")
 
     def prepare_value(self, value: Any) -> Any:
@@ -65,6 +67,8 @@ class MomentField(forms.CharField):
             self.date_only = self.stored.date_only
             return self.stored.at
         moment = read_time(text, timezone.get_current_timezone(), end=self.end)
+        if moment.date_only and (zone := current().fleet_zone):  # a date stays that date in a changed zone
+            moment = read_time(text, zone, end=self.end)
         self.date_only = moment.date_only
         if self.past and moment.at > timezone.now() + CLOCKS_DIFFER_BY:
             raise ValidationError(_("This time is in the future."))
@@ -75,6 +79,7 @@ class DistanceField(forms.FloatField):
     """In a `UnitsForm`, `initial` and the cleaned value are km. The limits apply to what is typed."""
 
     units = Units()
+    thousands = ","  # as the pages write distances
 
     def __init__(self, *, min_value: float | None = 0, **options: Any) -> None:
         super().__init__(min_value=min_value, **options)

@@ -213,7 +213,7 @@ def test_only_settings_that_shape_the_figures_make_them_stale(person):
 def test_the_second_of_two_administrators_is_told_and_keeps_the_typing(person, page, field):
     client, page = person("administrator"), page.format(pk=make_user("viewer", "North").pk)
     opened = form_on(client.get(page))
-    assert client.post(page, opened | {field: "first"}).status_code == 302
+    assert person("administrator").post(page, form_on(client.get(page)) | {field: "first"}).status_code == 302
     refused = client.post(page, opened | {field: "second"})
     assert "Someone else changed" in refused.text
     assert form_on(client.get(page))[field] == "first"

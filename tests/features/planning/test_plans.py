@@ -5,6 +5,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change
 from tests.features.workshop.helpers import day, fresh, plan, serviced, van
 from tests.pages import download, values, words
+from tests.records.forms import form_on
 
 pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
 PLANS = "/api/v1/service-plans/"
@@ -35,10 +36,9 @@ def test_a_plan_typed_in_miles_reaches_page_export_and_api(person, api):
 
 def test_a_form_opened_before_another_edit_is_refused(person, api):
     stored, manager = plan(every_km=1000), person()
-    version = manager.get(f"/plans/{stored.pk}/").context["form"].initial["version"]
+    typed = form_on(manager.get(f"/plans/{stored.pk}/"))
     assert api().patch(f"{PLANS}{stored.pk}/", {"every_days": 9}).json()["every_km"] == 1000
-    typed = {"kind": "Oil", "every_km": 5, "counted": "grid", "version": version}
-    assert "Someone else changed" in manager.post(f"/plans/{stored.pk}/", typed).text
+    assert "Someone else changed" in manager.post(f"/plans/{stored.pk}/", typed | {"every_days": 5}).text
     change = Change.objects.filter(kind="plans").latest("pk")
     assert (change.before["every_days"], change.after["every_days"]) == (None, 9)
     manager.post(f"/plans/{stored.pk}/delete/")

@@ -62,7 +62,7 @@ def test_a_vehicle_is_found_by_code_or_plate(vehicle, mechanic, text):
 
 def test_a_report_opens_downtime_once_and_warns_of_a_second(vehicle, mechanic):
     System.objects.create(name="Brakes")
-    typed = shown(mechanic, "/shop/report/") | REPORT | {"system": "brakes"}
+    typed = shown(mechanic, "/shop/report/") | REPORT | {"system": "brakes", "reference": "from a script"}
     assert [mechanic.post("/shop/report/", typed).status_code for _ in range(2)] == [302, 302]
     job = Failure.objects.get()
     assert (job.system.name, job.finished_at, job.origin.actor) == ("Brakes", None, mechanic.user.username)
@@ -179,8 +179,8 @@ def wear_cell(client, url, position):
 @pytest.mark.parametrize(
     ("value", "question"),
     [
-        (115, "better than the 20 mm"),
-        (-3, "far past the limit of 4 mm"),
+        (115, "115 mm is far outside the range from 20 mm"),
+        (-3, "3 mm is far outside the range from 20 mm"),
         (16, "less worn"),
         (5, "a long way"),
     ],

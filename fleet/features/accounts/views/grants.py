@@ -41,4 +41,5 @@ class GrantForm(forms.ModelForm):
 def show_once(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
     response = render(request, "accounts/secret.html", context)
     add_never_cache_headers(response)
+    response.shows_secret = True  # type: ignore[attr-defined]  # so that a reload makes no other
     return response

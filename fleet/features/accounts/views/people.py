@@ -20,10 +20,10 @@ from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, User
 from fleet.ui import kit
-from fleet.ui.conflicts import VersionedForm
+from fleet.ui.submissions.state import note_added
 
 
-class PersonForm(VersionedForm, GrantForm):
+class PersonForm(GrantForm):
     class Meta:
         model = User
         fields = ["username", "first_name", "last_name", "email", "role", "depots", "is_active"]
@@ -83,6 +83,7 @@ def person(request: FleetRequest, pk: int | None = None) -> HttpResponse:
             form.add_error(None, error.messages)
         else:
             if stored is None:
+                note_added(saved.username, reverse("person-edit", args=[saved.pk]))
                 return _show_link(request, saved)
             messages.success(request, _("%(name)s is saved.") % {"name": saved.username})
             return redirect("people-list" if saved != request.user else settings.LOGIN_REDIRECT_URL)

@@ -13,6 +13,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, Token
 from fleet.ui import kit
+from fleet.ui.submissions.state import note_added
 
 
 class TokenForm(GrantForm):
@@ -67,6 +68,7 @@ def add_token(request: FleetRequest) -> HttpResponse:
             "secret": create_token(request.actor, **form.cleaned_data),
             "usage": _("Send it with each request, in the header “Authorization: Bearer TOKEN”."),
         }
+        note_added(_("the list of tokens"), reverse("token-list"), correct_url="")
         return show_once(request, shown)
     context = {
         "title": _("Create a token"),

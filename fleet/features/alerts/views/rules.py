@@ -37,6 +37,7 @@ class KindsField(forms.MultipleChoiceField):
 class RulesForm(forms.ModelForm):
     kinds = KindsField(label=_("Check for"))
     field_order = ["kinds"]
+    edits_stored = True
 
     class Meta:
         model = AlertRules
@@ -55,6 +56,7 @@ class PerCentField(forms.FloatField):
 class TargetForm(forms.Form):
     alpha_t = PerCentField()
     alpha_b = PerCentField()
+    edits_stored = True
 
     def __init__(self, data: Any, depot: Depot | None, index: TargetIndex) -> None:
         own, fleet = (index.own.get(pk, Targets()) for pk in (depot.pk if depot else None, None))
@@ -62,10 +64,11 @@ class TargetForm(forms.Form):
         super().__init__(data, prefix=f"depot{depot.pk}" if depot else "fleet", initial=initial)
         self.depot, self.name = depot, depot or _("Whole fleet")
         for name, label in (("alpha_t", _("readiness")), ("alpha_b", _("release to the line"))):
+            self.fields[name].label = f"{self.name}: {label}"
             inherited = getattr(fleet, name) if depot else None
             placeholder = f"{100 * inherited:g}" if inherited else ""
             self.fields[name].widget.attrs |= {
-                "aria-label": f"{self.name}: {label}",
+                "aria-label": self.fields[name].label,
                 "placeholder": placeholder,
             }
 

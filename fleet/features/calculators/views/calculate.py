@@ -20,11 +20,13 @@ from fleet.features.calculators.views.saved import SaveForm, primary_key
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
+from fleet.ui.submissions.state import note_added, saves_only_with
 from reliability_core.catalogue import Method
 
 _EDITS = ("add", "remove", "tidy")  # buttons that change the form and calculate nothing
 
 
+@saves_only_with("save")
 @requires(Permission.READ)
 def method_detail(request: FleetRequest, name: str) -> HttpResponse:
     method = method_or_404(name)
@@ -47,7 +49,9 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
                 **save_form.cleaned_data, method=name, inputs=form.inputs, in_miles=in_miles, summary=summary
             )
             messages.success(request, _("The calculation is saved."))
-            return redirect(save_calculation(calculation, request.actor))
+            url = save_calculation(calculation, request.actor).get_absolute_url()
+            note_added(calculation.title, url, correct_url="")
+            return redirect(url)
     context = {
         "title": method.title,
         "lead": reworded(method.question, in_miles),

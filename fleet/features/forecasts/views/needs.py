@@ -14,16 +14,19 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 
 
+class NeedsForm(forms.Form):
+    edits_stored = True
+
+
 @requires(Permission.MANAGE)
 def vehicle_needs(request: FleetRequest) -> HttpResponse:
     needs = visible_needs(request.actor)
     depots = {f"depot_{depot.pk}" if depot else "no_depot": depot for depot in needs}
-    form = forms.Form(request.POST if request.method == "POST" else None)
+    form = NeedsForm(request.POST if request.method == "POST" else None)
     for name, depot in depots.items():
         form.fields[name] = forms.IntegerField(
             label=depot.name if depot else _("Vehicles without a depot"),
             initial=needs[depot],
-            show_hidden_initial=True,  # so that only what this person changed is saved
             min_value=1,
             max_value=MOST_NEEDED,
             required=False,

@@ -22,6 +22,7 @@ from fleet.features.notifications.services import (
 )
 from fleet.platform.access import Actor, Permission, own_depots, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.ui.submissions.state import note_added
 
 
 class ChannelForm(forms.ModelForm):
@@ -58,8 +59,10 @@ def edit_channel(request: FleetRequest, pk: int | None = None, medium: str = "")
             request.build_absolute_uri("/").rstrip("/"),
         )
         save_channel(channel, request.actor)
-        if channel.is_webhook and pk is None:
-            return _show_secret(request, channel)
+        if pk is None:
+            note_added(channel.name, reverse("channel-edit", args=[channel.pk]))
+            if channel.is_webhook:
+                return _show_secret(request, channel)
         messages.success(request, _("%(name)s is saved.") % {"name": channel.name})
         return redirect("channel-list")
     context = {"title": title, "crumbs": _crumbs(), "form": form, "cancel_url": reverse("channel-list")}

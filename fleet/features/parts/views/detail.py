@@ -7,12 +7,12 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.features.parts.forms import CostsForm
+from fleet.features.parts.forms import COSTS, CostsForm
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, meter_of
 from fleet.features.parts.selectors.lives import PartLog
@@ -98,7 +98,12 @@ def component_detail(request: FleetRequest, pk: int) -> HttpResponse:
 def component_replacement(request: FleetRequest, pk: int) -> HttpResponse:
     filters = LifeFilters(request, pk)
     life, law = filters.life, filters.law_name
-    form = CostsForm(request.GET, units=kit.units_of(request).on(filters.meter))
+    form = CostsForm(
+        request.GET,
+        life.component,
+        kit.units_of(request).on(filters.meter),
+        merges=request.actor.manages_whole_fleet,
+    )
     advice = advise(
         life, law, planned_cost=form.value("planned_cost"), failure_cost=form.value("failure_cost")
     )
@@ -115,18 +120,29 @@ def component_replacement(request: FleetRequest, pk: int) -> HttpResponse:
 @require_POST
 def save_costs(request: FleetRequest, pk: int) -> HttpResponse:
     component = get_object_or_404(Component, pk=pk)
-    form = CostsForm(request.POST, units=kit.units_of(request))
-    url = reverse("component-replacement", args=[pk])
+    request.actor.require_whole_fleet()
+    data, query = request.POST.copy(), request.GET.copy()
+    for name in ("stretch", *COSTS) if "calculate" in data else ("stretch",):
+        if typed := data.get(name):
+            query[name] = typed
+    url = reverse("component-replacement", args=[pk], query=query)
+    if "calculate" in data:
+        return redirect(url)
+    for name in COSTS:
+        if "reset" in data:
+            data[name] = ""
+        elif "save" in data and not data.get(name):  # an empty box stands for the value that applies
+            data[name] = str(getattr(component, name) or "")
+    form = CostsForm(data, component, kit.units_of(request), merges=True)
+    del form.fields["stretch"]
     if not form.is_valid():
-        messages.error(request, _("The costs were not saved."))
-        return redirect(
-            reverse(
-                "component-replacement",
-                args=[pk],
-                query={name: request.POST.get(name, "") for name in form.fields},
-            )
-        )
-    costs = {name: form.value(name) for name in ("planned_cost", "failure_cost")}
+        context = {
+            "title": _("Costs of %(name)s") % {"name": component.name},
+            "form": form,
+            "cancel_url": url,
+        }
+        return render(request, "ui/form_page.html", context)
+    costs = form.cleaned_data
     set_replacement_costs(component, request.actor, **costs)
     saved = any(costs.values())
     messages.success(

@@ -29,6 +29,7 @@ from fleet.platform.models.names import VehicleModel
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from fleet.ui.kit.forms import NumberField, name_field
+from fleet.ui.submissions.state import note_added
 
 
 class PlanForm(kit.UnitsForm, forms.Form):
@@ -62,10 +63,10 @@ class PlanForm(kit.UnitsForm, forms.Form):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
-    version = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.edits_stored = bool(self.initial)
         fields: Any = self.fields
         models = VehicleModel.objects.values_list("name", "name")
         fields["model"].choices = [("", _("Every model")), *models]
@@ -196,13 +197,13 @@ def plan_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
     plan = get_object_or_404(visible_plans(actor), pk=pk) if pk is not None else None
     if plan and not may_change(plan, actor):
         actor.require_whole_fleet()
-    initial = {**plan_row(plan), "version": plan_version(plan)} if plan else {}
+    initial, version = (plan_row(plan), plan_version(plan)) if plan else ({}, None)
     form = PlanForm(
         request.POST if request.method == "POST" else None, initial=initial, units=kit.units_of(request)
     )
     if form.is_valid():
         try:
-            saved = save_plan(form.cleaned_data, actor, pk=pk, version=form.cleaned_data["version"])
+            saved = save_plan(form.cleaned_data, actor, pk=pk, version=version)
         except ValidationError as error:
             kit.show_errors(form, error)
         except PermissionDenied:
@@ -210,6 +211,8 @@ def plan_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
                 "vehicle", _("Your access is limited to some depots, so plan for one of their vehicles.")
             )
         else:
+            if plan is None:
+                note_added(saved, reverse("plan-edit", args=[saved.pk]))
             messages.success(request, _("The plan “%(plan)s” is saved.") % {"plan": saved})
             return redirect("plan-list")
     context = {

@@ -18,11 +18,11 @@ from fleet.features.telematics.services.unknown_devices import unknown_devices
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
-from fleet.ui.conflicts import VersionedForm
 from fleet.ui.kit.base import Text
+from fleet.ui.submissions.state import note_added
 
 
-class FeedForm(VersionedForm):
+class FeedForm(forms.ModelForm):
     class Meta:
         model = Feed
         fields = [
@@ -118,6 +118,8 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         feed.secret = form.cleaned_data["secret"]
         with kit.errors_on(form):
             save_feed(feed, request.actor)
+            if pk is None:
+                note_added(feed.name, reverse("feed-edit", args=[feed.pk]))
             messages.success(request, _("%(name)s is saved.") % {"name": feed.name})
             return redirect("feed-list")
     return render(request, "ui/form_page.html", context | {"form": form})

@@ -46,6 +46,7 @@ class AssignForm(forms.Form):
 
 
 class TrackerForm(forms.Form):
+    edits_stored = True
     counter = forms.ChoiceField(
         label=_("Distance counter"),
         choices=Tracker.Counter.choices,

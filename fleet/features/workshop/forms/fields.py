@@ -16,9 +16,9 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import Moment
-from fleet.records.rows import version_of_row
 from fleet.ui import kit
 from fleet.ui.kit.forms import MomentField, NumberField
+from fleet.ui.submissions.questions import Questions
 
 SUGGESTED = 8
 
@@ -54,21 +54,16 @@ class VehicleField(forms.CharField):
         raise ValidationError(_("No vehicle in service at your depots has this code or plate."))
 
 
-class ShopForm(kit.UnitsForm, forms.Form):
-    """Has a vehicle's meters, and asks about what looks wrong before it is saved.
-
-    The answer counts only for the values that were asked about: the box holds a digest of the questions.
-    """
+class ShopForm(Questions, kit.UnitsForm, forms.Form):
+    """Has a vehicle's meters, and asks about what looks wrong before it is saved."""
 
     odometer_km = kit.DistanceField(label=_("Odometer"), required=False)
     engine_hours = NumberField(_("Engine hours"))
-    confirmed = forms.CharField(required=False)
 
     def __init__(self, request: FleetRequest, vehicle: Vehicle | None, /, **initial: Any) -> None:
         data = request.POST if request.method == "POST" else None
         super().__init__(data, initial=initial, units=kit.units_of(request))
         self.actor = request.actor
-        self.questions: list[str] = []
         for name, field in self.fields.items():
             if isinstance(field, MomentField):
                 field.stored = Moment(at, False) if (at := initial.get(name)) else None
@@ -103,12 +98,8 @@ class ShopForm(kit.UnitsForm, forms.Form):
                 typed = kit.format_value(value, "distance", self.units.on(meter))
                 self.questions.append(text % {"typed": typed, **self._worded(meter, *point)})
 
-    @property
-    def answer(self) -> str:
-        return version_of_row({"questions": self.questions})
-
     def is_settled(self) -> bool:
-        return self.is_valid() and (not self.questions or self.cleaned_data["confirmed"] == self.answer)
+        return self.is_valid() and self.is_confirmed()
 
     def _worded(self, meter: str, time: datetime, value: float) -> dict[str, str]:
         return {

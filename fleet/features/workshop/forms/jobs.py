@@ -1,14 +1,16 @@
 """The forms of a breakdown report, of a job and of its part lines."""
 
+from collections.abc import Sequence
+from copy import copy
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.kinds import new_reference
-from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
+from fleet.features.jobs.models import Failure, Job, JobLine, MaintenanceKind, System
 from fleet.features.parts.models import Component, Position
 from fleet.features.workshop.forms.fields import ShopForm, VehicleField
 from fleet.features.workshop.selectors.vehicle_parts import Place, VehicleParts
@@ -18,6 +20,8 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import known_spelling
 from fleet.records.rows import Row, version_of
 from fleet.ui.kit.forms import MomentField, NumberField, name_field
+from fleet.ui.submissions.merging import MergingFormSet
+from fleet.ui.submissions.questions import accepted_doubts
 
 _OTHER_PART = "other"
 _MOST_LINES = 100
@@ -31,12 +35,13 @@ class _JobForm(ShopForm):
     )
     started_at = MomentField(_("Off the line since"), help_text=_("Left empty: now."))
     expected_back_at = MomentField(_("Expected back"), past=False)
-    # Given when the form opens, so that sending it twice makes one job.
+    # A script may give one, so that sending it twice makes one job.
     reference = forms.CharField(required=False, max_length=NAME_LENGTH, widget=forms.HiddenInput)
-    besides = forms.RegexField(r"^\d{1,18}(,\d{1,18})*$", required=False)  # open jobs that it is no repeat of
+    # The open jobs that it is no repeat of.
+    besides = forms.RegexField(r"^\d{1,18}(,\d{1,18})*$", required=False, widget=forms.HiddenInput)
 
     def __init__(self, request: FleetRequest, vehicle: Vehicle | None, /, **initial: Any) -> None:
-        super().__init__(request, vehicle, **{"reference": new_reference(), **initial})
+        super().__init__(request, vehicle, **initial)
         self.now = timezone.now()
         widget: Any = self.fields["system"].widget
         widget.suggestions = System.objects.values_list("name", flat=True)
@@ -47,6 +52,13 @@ class _JobForm(ShopForm):
     @property
     def start(self) -> datetime:
         return self.cleaned_data.get("started_at") or self.initial.get("started_at") or self.now
+
+    def question_job(self, job: Job, lines: Sequence[JobLine] = ()) -> None:
+        """`job` is a copy, to take the typed values."""
+        job.started_at = self.start
+        for name in ("expected_back_at", *self.meter_values()):
+            setattr(job, name, self.cleaned_data[name])
+        self.question_record(job, lines)
 
     def seen_jobs(self) -> list[int]:
         return [int(pk) for pk in self.cleaned_data["besides"].split(",") if pk]
@@ -65,6 +77,8 @@ class ReportForm(_JobForm):
     def clean(self) -> None:
         if vehicle := self.cleaned_data.get("vehicle"):
             self.question_meters(vehicle, self.start)
+            if not self.errors:
+                self.question_job(Failure(vehicle=vehicle))
 
     def row(self) -> Row:
         return self._failure_row() | {"occurred_at": self.start}
@@ -78,11 +92,11 @@ class JobForm(_JobForm):
     kind = name_field(_("Service"))
     cause = forms.CharField(label=_("Cause"), required=False, max_length=1000)
     finished_at = MomentField(_("Finished"))
-    version = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, request: FleetRequest, job: Job, kind: str = "") -> None:
         self.job, self.is_failure = job, job.type == Job.Type.FAILURE
         self.is_open = job.downtime_known and (job.finished_at is None or job.finished_at > timezone.now())
+        self.edits_stored, self.version = bool(job.pk), version_of(job) if job.pk else None
         self.closes = self.is_open and "close" in request.POST
         plain = ("description", "cause", "started_at", "expected_back_at", "odometer_km", "engine_hours")
         super().__init__(
@@ -93,8 +107,8 @@ class JobForm(_JobForm):
             kind=job.kind or kind,
             accident=not job.counts_as_failure,
             finished_at=None if self.is_open else job.finished_at,
-            version=version_of(job) if job.pk else "",
         )
+        self.accepted = accepted_doubts(job)
         fields: Any = self.fields
         fields["kind"].widget.suggestions = MaintenanceKind.objects.values_list("name", flat=True)
         fields["system"].required = job.system is not None
@@ -112,8 +126,8 @@ class JobForm(_JobForm):
         places = VehicleParts(job.vehicle).places
         stored = list(job.lines.select_related("component", "position")) if job.pk else []
         places += [Place(line.component, line.position) for line in stored if line.component]
-        self.lines = LineFormSet(
-            self.data if self.is_bound else None,
+        lines = partial(
+            LineFormSet,
             prefix="lines",
             initial=[_line_values(line) for line in stored],
             form_kwargs={
@@ -123,7 +137,9 @@ class JobForm(_JobForm):
                 "currency": self.units.currency,
             },
         )
-        self.lines.extra = 0 if stored else 1
+        self.lines, unbound = lines(self.data if self.is_bound else None), lines()
+        self.lines.extra = unbound.extra = 0 if stored else 1
+        self.lines.merge_with(unbound if job.pk else None)
 
     def clean_kind(self) -> str:
         return known_spelling(MaintenanceKind, self.cleaned_data["kind"])
@@ -132,6 +148,12 @@ class JobForm(_JobForm):
         self.question_meters(self.job.vehicle, self.start)
         if (end := self.end) and end < self.start:
             self.add_error("finished_at", _("The end lies before the start."))
+        if not self.errors and self.lines.is_valid():
+            job, rows = copy(self.job), filter(None, (form.row() for form in self.lines))
+            job.finished_at = self.end
+            self.question_job(
+                job, [JobLine(cost=row["cost"], labour_hours=row["labour_hours"]) for row in rows]
+            )
 
     @property
     def end(self) -> datetime | None:
@@ -194,7 +216,7 @@ class LineForm(forms.Form):
         return row | {"position": self.initial.get("position")}
 
 
-LineFormSet = forms.formset_factory(LineForm, max_num=_MOST_LINES)
+LineFormSet = forms.formset_factory(LineForm, formset=MergingFormSet, max_num=_MOST_LINES)
 
 
 def _key(component_id: int, position_id: int | None) -> str:

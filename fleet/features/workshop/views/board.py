@@ -25,6 +25,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
 from fleet.ui.kit.forms import MomentField, SuggestingInput
 from fleet.ui.states import STATE_STYLES
+from fleet.ui.submissions.questions import Questions
 from reliability_core.operations.states import State
 
 _USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))
@@ -32,7 +33,7 @@ _OFF_LINE_ROWS = 200
 _PRINT_SIZES = {"smallest": 52, "smaller": 16}  # above so many rows, to keep a printout on one page
 
 
-class IdleForm(forms.Form):
+class IdleForm(Questions, forms.Form):
     vehicle = VehicleField()
     state = forms.ChoiceField(
         label=_("It is"),
@@ -49,6 +50,11 @@ class IdleForm(forms.Form):
         super().__init__(data)
         fields: Any = self.fields
         fields["vehicle"].actor, fields["reason"].widget.suggestions = request.actor, _USUAL_REASONS
+
+    def clean(self) -> None:
+        if not self.errors:
+            vehicle, back = self.cleaned_data["vehicle"], self.cleaned_data["expected_back_at"]
+            self.question_record(Downtime(vehicle=vehicle, started_at=timezone.now(), expected_back_at=back))
 
 
 @requires(Permission.READ)
@@ -150,7 +156,7 @@ def _on_line_table(request: FleetRequest, now: Board) -> kit.Table:
 @require_POST
 def idle(request: FleetRequest) -> HttpResponse:
     form = IdleForm(request, request.POST)
-    if not form.is_valid():
+    if not (form.is_valid() and form.is_confirmed()):
         context = {"title": _("Mark a vehicle idle"), "form": form, "cancel_url": reverse("release-board")}
         return kit.render_page(
             request, "workshop/idle.html", context | {"next": safe_next_url(request, "release-board")}

@@ -16,8 +16,9 @@ from fleet.features.workshop.views.board import say_state
 from fleet.features.workshop.views.home import Search
 from fleet.platform.access import Permission, owns, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
-from fleet.records.services import EditConflict, save_row
+from fleet.records.services import save_row
 from fleet.ui import kit
+from fleet.ui.submissions.state import note_added
 from reliability_core.operations.states import State
 
 
@@ -29,12 +30,13 @@ def report(request: FleetRequest) -> HttpResponse:
         vehicle = form.cleaned_data["vehicle"]
         job = Failure(vehicle=vehicle, reference=form.cleaned_data["reference"])
         try:
-            open_job(job, form.row(), request.actor, besides=form.seen_jobs())
+            job = open_job(job, form.row(), request.actor, besides=form.seen_jobs())
         except AlreadyOpen as found:
             already = found.stops
         except ValidationError as error:
             kit.show_errors(form, error)
         else:
+            note_added(job, reverse("shop-job", args=[job.pk]), fixed=["vehicle"])
             say_state(request, vehicle, _("The breakdown is reported."))
             return redirect("shop-vehicle", vehicle.pk)
     elif not form.is_bound:
@@ -70,23 +72,23 @@ def _job_page(request: FleetRequest, form: JobForm, title: str) -> HttpResponse:
     crumbs = [(_("Workshop"), reverse("shop-home"))]
     if owns(actor, vehicle):
         crumbs.append((vehicle.code, reverse("shop-vehicle", args=[vehicle.pk])))
-    already, conflict = [] if job.pk or form.is_bound else _open_jobs(vehicle.pk, State.MAINTENANCE), False
+    already = [] if job.pk or form.is_bound else _open_jobs(vehicle.pk, State.MAINTENANCE)
     if form.is_settled():
         try:
             if job.pk:
-                save_row(job, form.row(), actor, version=form.cleaned_data["version"])
+                save_row(job, form.row(), actor, version=form.version)
             else:
                 job.reference = form.cleaned_data["reference"]
-                open_job(job, form.row(), actor, besides=form.seen_jobs())
+                job = open_job(job, form.row(), actor, besides=form.seen_jobs())
+                note_added(job, reverse("shop-job", args=[job.pk]))
         except AlreadyOpen as found:
             already = found.stops
         except ValidationError as error:
             kit.show_errors(form, error)
-            conflict = isinstance(error, EditConflict)
         else:
             say_state(request, vehicle, _("The job is closed.") if form.closes else _("The job is saved."))
             return redirect(crumbs[-1][1])
-    context = {"title": title, "crumbs": crumbs, "form": form, "already": already, "conflict": conflict}
+    context = {"title": title, "crumbs": crumbs, "form": form, "already": already}
     return render(request, "workshop/job.html", context)
 
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
-from fleet.features.wear.models import Parameter
+from fleet.features.wear.models import Measurement, Parameter
 from fleet.features.workshop.forms.fields import ShopForm
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts, WearCell
 from fleet.features.workshop.services import save_wear
@@ -23,15 +23,15 @@ from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import known_spelling
 from fleet.records.rows import Row
+from fleet.records.validation import doubts_about
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from fleet.ui.kit.forms import MomentField, NumberField
+from fleet.ui.submissions.state import corrected_ids, note_added
 from reliability_core.operations.plausibility import WearDoubt, wear_doubt
 from reliability_core.power_law import used_fraction
 
-_DOUBTS = {
-    WearDoubt.BETTER_THAN_NEW: _("%(part)s: %(value)s is better than the %(nominal)s of a new part."),
-    WearDoubt.FAR_PAST_LIMIT: _("%(part)s: %(value)s is far past the limit of %(limit)s."),
+_CHANGES = {
     WearDoubt.RECOVERED: _(
         "%(part)s: %(value)s is less worn than the last %(last)s, and no replacement is recorded."
     ),
@@ -47,7 +47,9 @@ class WearForm(ShopForm):
 
     def __init__(self, request: FleetRequest, vehicle: Vehicle) -> None:
         super().__init__(request, vehicle)
-        self.vehicle, self.now = vehicle, timezone.now()
+        self.vehicle = vehicle
+        self.correcting = list(vehicle.measurements.filter(pk__in=corrected_ids("measurements")))
+        self.now = self.correcting[0].time if self.correcting else timezone.now()
         self.cells = {
             f"wear-{cell.parameter.pk}-{getattr(cell.position, 'pk', 0)}": cell
             for cell in VehicleParts(vehicle).wear_cells()
@@ -56,6 +58,8 @@ class WearForm(ShopForm):
             self.fields[name] = NumberField(
                 cell.position or _("Value"), signed=True, help_text=self._beside(cell)
             )
+            if min(cell.parameter.nominal, cell.parameter.limit) >= 0:
+                self.fields[name].widget.attrs["inputmode"] = "decimal"
 
     def _beside(self, cell: WearCell) -> str:
         last = str(_("not measured since replaced") if cell.renewed else _("not measured yet"))
@@ -86,20 +90,25 @@ class WearForm(ShopForm):
             self.add_error("other_parameter", _("Choose what was measured."))
         self.question_meters(self.vehicle, self.moment)
         for cell, value in self.entered():
-            parameter = cell.parameter
-            last = cell.last.value if cell.last and cell.last.time <= self.moment else None
-            if doubt := wear_doubt(_used(parameter, value), None if last is None else _used(parameter, last)):
-                numbers = {
-                    "value": value,
-                    "last": last or 0,
-                    "nominal": parameter.nominal,
-                    "limit": parameter.limit,
-                }
+            if doubt := self._doubt(cell, value):
+                self.questions.append(doubt)
+
+    def _doubt(self, cell: WearCell, value: float) -> str:
+        """What every entry point doubts, and a leap from the last value, which only this form has at hand."""
+        parameter, last = cell.parameter, cell.last
+        if last and last.time <= self.moment and last not in self.correcting:
+            change = wear_doubt(_used(parameter, value), _used(parameter, last.value))
+            if change is None:
+                return ""
+            if change in _CHANGES:
                 worded = {
                     key: f"{format_number(each, significant=9)} {parameter.unit}".strip()
-                    for key, each in numbers.items()
+                    for key, each in (("value", value), ("last", last.value))
                 }
-                self.questions.append(_DOUBTS[doubt] % {"part": _name(cell), **worded})
+                return _CHANGES[change] % {"part": _name(cell), **worded}
+        typed = Measurement(vehicle=self.vehicle, time=self.moment, parameter=parameter, value=value)
+        doubt = doubts_about(typed).get("value")
+        return f"{_name(cell)}: {doubt}" if doubt else ""
 
     def rows(self) -> list[Row]:
         return [
@@ -127,10 +136,11 @@ def wear_grid(request: FleetRequest, pk: int) -> HttpResponse:
     form = WearForm(request, vehicle)
     if form.is_settled():
         try:
-            save_wear(vehicle, form.moment, form.rows(), request.actor)
+            save_wear(vehicle, form.moment, form.rows(), request.actor, correcting=form.correcting)
         except ValidationError as error:
             kit.show_errors(form, error)
         else:
+            note_added(vehicle, reverse("shop-vehicle", args=[pk]), correct_url=request.path)
             messages.success(request, _("Values saved: %(count)d.") % {"count": len(form.entered())})
             if worn := [_name(cell) for cell, value in form.entered() if _used(cell.parameter, value) >= 1]:
                 messages.warning(request, _("At or past the limit: %(parts)s.") % {"parts": "; ".join(worn)})
