@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from api.common.query import FigureQuery, Number, text
 from api.common.replies import Computed, MeterKeys, computed, number
 from fleet.features.parts.models import Component
-from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife
+from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife, Remedy
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice, advise
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.results.selection import id_named
@@ -46,6 +46,7 @@ class LeftOutSerializer(serializers.Serializer[Any]):
     unknown_end = serializers.IntegerField()
     zero_length = serializers.IntegerField()
     misplaced = serializers.IntegerField(help_text="Replacements at a position that the model does not have.")
+    unobserved = serializers.IntegerField(help_text="Replacements outside their vehicle's observed time.")
 
 
 class ReplacementSerializer(MeterKeys):
@@ -69,6 +70,13 @@ class ComponentLifeSerializer(Computed):
     suspensions = serializers.IntegerField()
     late_entries = serializers.IntegerField(help_text="Lives that were under way when observation started.")
     left_out = LeftOutSerializer()
+    failures_left_out = serializers.IntegerField(help_text="Those of `left_out` that ended in a failure.")
+    remedy = serializers.CharField(
+        allow_null=True,
+        help_text=f"Where most failures are left out, what would help: {', '.join(Remedy)}. "
+        "The first of `caveats` then says it in words.",
+    )
+    meter = serializers.CharField(help_text="`km`, `hours` or `days`: what the ages are counted in.")
     confidence = serializers.FloatField()
     pattern = serializers.CharField(allow_null=True, help_text="`wear_out`, `random`, `early` or `unclear`.")
     reason = serializers.CharField(allow_null=True, help_text="Why there is no fit.")
@@ -83,7 +91,7 @@ class ComponentLifeSerializer(Computed):
 class ComponentLifeView(APIView):
     @extend_schema(tags=["figures"], parameters=[ComponentQuery], responses=ComponentLifeSerializer)
     def get(self, request: Request) -> Response:
-        """A component's life distribution and when to replace it. Ages are in km or hours."""
+        """A component's life distribution and when to replace it. Ages are in km, hours or days."""
         selection, given = ComponentQuery.read(request)
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")
@@ -93,6 +101,8 @@ class ComponentLifeView(APIView):
         fitted = life.fitted(given["law"])
         costs = {name: given.get(name) for name in ("planned_cost", "failure_cost")}
         left_out = {use.name.lower(): life.counts[use] for use in LEFT_OUT_SENTENCES}
+        shortfall = [life.shortfall.message] if life.shortfall else []
+        caveats = [caveat.message for caveat in fitted.fit.caveats] if fitted.fit else []
         return Response(
             {
                 "component": component.name,
@@ -101,13 +111,16 @@ class ComponentLifeView(APIView):
                 "failures": life.failures,
                 "suspensions": life.suspensions,
                 "late_entries": life.late_entries,
-                "left_out": left_out | {"misplaced": len(life.misplaced)},
+                "left_out": left_out | {"misplaced": len(life.misplaced), "unobserved": len(life.unobserved)},
+                "failures_left_out": life.failures_left_out,
+                "remedy": life.shortfall and life.shortfall.remedy,
+                "meter": selection.meter,
                 **dict.fromkeys([*_OUTPUTS, *_BOUNDS]),
                 **(_outputs(life, fitted.fit) if fitted.fit else {}),
                 "confidence": life.confidence,
                 "pattern": life.pattern,
-                "reason": fitted.reason or None,
-                "caveats": [caveat.message for caveat in fitted.fit.caveats] if fitted.fit else [],
+                "reason": " ".join([*shortfall, fitted.reason]) if fitted.reason else None,
+                "caveats": [*shortfall, *life.notes, *caveats],
                 "replacement": _replacement(advise(life, given["law"], **costs), selection.meter),
                 **state,
             }

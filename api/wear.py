@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.urls import path
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,16 +12,16 @@ from api.common.query import PagedQuery, next_page, page_rows, text
 from api.common.replies import Computed, MeterKeys, number
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.residual_life import (
-    BASIS_SENTENCES,
     ResidualLife,
     ResidualLives,
+    measurements_left_out,
     residual_freshness,
 )
 from fleet.results.selection import id_named
 
 
 class ResidualQuery(PagedQuery):
-    parameter = text("A wear parameter's name. It sets the meter.")
+    parameter = text("A wear parameter's name. It sets the meter, unless that is `days`.")
 
 
 class ResidualLifeSerializer(MeterKeys):
@@ -34,7 +35,13 @@ class ResidualLifeSerializer(MeterKeys):
     measured_at = serializers.DateTimeField()
     measurements = serializers.IntegerField(help_text="Of the running life.")
     measurements_without_distance = serializers.IntegerField(help_text="Those that no meter reading places.")
-    age_km = number("At the vehicle's last good point, from which the rest count too.")
+    measurements_estimated = serializers.IntegerField(
+        help_text="Those outside the meter readings, placed by the vehicle's usage."
+    )
+    measurements_left_out = serializers.IntegerField(help_text="Void, implausible, or of an unclear part.")
+    age_km = number(
+        "At the vehicle's last good point. The rest count from there, or from a later measurement."
+    )
     textbook_remaining_km = number("The power law through the latest measurement.")
     remaining_km = number("The best forecast.")
     remaining_km_lower = number("80 % prediction interval.")
@@ -45,7 +52,17 @@ class ResidualLifeSerializer(MeterKeys):
     due_on = serializers.DateField(allow_null=True, help_text="At the vehicle's recent usage.")
 
 
+class MeasurementsLeftOutSerializer(serializers.Serializer[Any]):
+    void = serializers.IntegerField()
+    implausible = serializers.IntegerField(
+        help_text="No part can show the value, and nobody has accepted it."
+    )
+    unclear_part = serializers.IntegerField(help_text="Taken at a replacement, of the old part or the new.")
+
+
 class ResidualLifeListSerializer(Computed):
+    left_out = MeasurementsLeftOutSerializer()
+    reason = serializers.CharField(allow_null=True, help_text="Why parts have no forecast on this meter.")
     results = ResidualLifeSerializer(many=True)
     next = serializers.CharField(allow_null=True)
 
@@ -60,11 +77,21 @@ class ResidualLifeView(APIView):
         state, lives = vars(residual_freshness(selection)), ResidualLives(selection, parameter_id)
         page = lives[page_rows(given)]
         following = next_page(request, given, len(lives))
-        return Response({"results": [_present(life) for life in page], "next": following, **state})
+        left_out = measurements_left_out(selection, list(lives.parameters))
+        uncovered = _("Parts whose measurements no meter reading covers: %(count)d. meter=days would answer.")
+        return Response(
+            {
+                "results": [_present(life) for life in page],
+                "next": following,
+                "left_out": {why.name.lower(): count for why, count in left_out.items()},
+                "reason": uncovered % {"count": lives.without_distance} if lives.without_distance else None,
+                **state,
+            }
+        )
 
 
 def _present(life: ResidualLife) -> dict[str, Any]:
-    parameter, meter = life.parameter, life.parameter.meter
+    parameter, meter = life.parameter, life.meter
     return {
         "vehicle": life.vehicle,
         "parameter": parameter.name,
@@ -76,6 +103,8 @@ def _present(life: ResidualLife) -> dict[str, Any]:
         "measured_at": life.measured_at,
         "measurements": life.measurements,
         "measurements_without_distance": life.measurements_without_distance,
+        "measurements_estimated": life.measurements_estimated,
+        "measurements_left_out": life.measurements_left_out,
         f"age_{meter}": life.age,
         f"textbook_remaining_{meter}": life.textbook_remaining,
         f"remaining_{meter}": life.remaining,
@@ -83,7 +112,7 @@ def _present(life: ResidualLife) -> dict[str, Any]:
         f"remaining_{meter}_upper": life.remaining_upper,
         "basis": life.basis,
         "learned_from": life.learned_from,
-        "explanation": BASIS_SENTENCES[life.basis],
+        "explanation": life.explanation,
         "due_on": life.due_on,
     }
 

@@ -10,7 +10,6 @@ from api.common.query import Number, text
 from api.common.replies import count, no_next_page, number
 from api.forecasts.query import Forecast, ForecastQuery
 from fleet.features.forecasts.selectors.spares import (
-    BASIS_SENTENCES,
     DAYS,
     SERVICE_LEVEL,
     ComponentSpares,
@@ -18,6 +17,7 @@ from fleet.features.forecasts.selectors.spares import (
 )
 from fleet.features.forecasts.selectors.spares_backtest import NO_BACKTEST, spares_backtest
 from fleet.features.parts.models import Component
+from fleet.results.layers import BY_DAYS, METERS
 from fleet.results.selection import id_named
 
 
@@ -25,6 +25,14 @@ class PartsQuery(ForecastQuery):
     assume_original = serializers.BooleanField(
         allow_null=True, default=None, help_text="Overrides what is stored for the component."
     )
+
+    def get_fields(self) -> dict[str, Any]:
+        meter = text("`days` counts all ages in days. Otherwise each component has its own meter.")
+        return super().get_fields() | {"meter": meter}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        by_days = attrs.get("meter") == BY_DAYS
+        return attrs | {"meter": METERS[0], "ages_in": BY_DAYS if by_days else None}
 
 
 class SparesQuery(PartsQuery):
@@ -79,8 +87,11 @@ class ComponentSparesSerializer(DemandSerializer):
     component = serializers.CharField()
     basis = serializers.CharField(help_text="`ages`, `rate`, `too_few_replacements` or `no_parts`.")
     explanation = serializers.CharField(help_text="The same as a sentence.")
-    meter = serializers.CharField(help_text="`km` or `hours`: what its ages are counted in.")
+    meter = serializers.CharField(help_text="`km`, `hours` or `days`: what its ages are counted in.")
     replacements_learned_from = serializers.IntegerField()
+    replacements_left_out = serializers.IntegerField(
+        help_text="At a position or on a model that the component is not taken to have."
+    )
     unit_cost = number("The mean cost of a replacement.")
     depots = DepotDemandSerializer(many=True)
 
@@ -122,6 +133,7 @@ class SparesView(APIView):
             given["service_level"],
             component_id=id_named(Component.objects.all(), name, "component") if name else None,
             assume_original=given["assume_original"],
+            meter=given["ages_in"],
         )
         *depots, total = spares.budgets
         budget = {"depots": list(map(vars, depots)), "components_left_out": len(spares.left_out_of_budget)}
@@ -146,7 +158,9 @@ class SparesBacktestView(APIView):
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")
         )
-        periods = spares_backtest(origin, component, given["days"], given["assume_original"])
+        periods = spares_backtest(
+            origin, component, given["days"], given["assume_original"], given["ages_in"]
+        )
         results = [vars(period) | {"held": period.held} for period in periods]
         return Response(
             {"results": results, "next": None, "reason": None if periods else NO_BACKTEST, **state}
@@ -159,9 +173,10 @@ def _present(spares: ComponentSpares) -> dict[str, Any]:
         **_without_depot(spares.total),
         "unit_cost": spares.unit_cost,
         "basis": spares.basis,
-        "explanation": BASIS_SENTENCES[spares.basis],
+        "explanation": spares.explanation,
         "meter": spares.meter,
         "replacements_learned_from": spares.replacements_learned_from,
+        "replacements_left_out": spares.replacements_left_out,
         "depots": list(map(vars, spares.depots)),
     }
 

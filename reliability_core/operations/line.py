@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from reliability_core.operations.arrays import DAY_S, Flags, Floats
 
 RECENT_DAYS = 90
+ESTIMATED_DAYS = 365  # usage says nothing of a time further from the line than this
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,21 @@ class Line:
         if not len(self):
             return np.full(len(times), np.nan)
         return np.interp(times, self.times, self.values, left=np.nan, right=np.nan)
+
+    def estimated_at(self, times: Floats) -> Floats:
+        """`at`, carried on beyond each end at the usage near that end; NaN where that would be a mere guess.
+
+        Backwards it reaches no further than the line is long, and never below 0.
+        """
+        values, usage = self.at(times), self.recent_daily_usage()
+        if np.isnan(usage):
+            return values
+        after, before = (times - self.times[-1]) / DAY_S, (self.times[0] - times) / DAY_S
+        values = np.where((after > 0) & (after <= ESTIMATED_DAYS), self.values[-1] + usage * after, values)
+        days = min((self.times[-1] - self.times[0]) / DAY_S, RECENT_DAYS)
+        early_usage = (self.reached(self.times[0] + days * DAY_S) - self.values[0]) / days
+        earlier = self.values[0] - early_usage * before
+        return np.where((before > 0) & (before <= days) & (earlier >= 0), earlier, values)
 
     def observes(self, times: Floats) -> Flags:
         """Whether an event lies after the first point and not after the last."""

@@ -1,14 +1,29 @@
-"""A vehicle's rows in the layer of parts."""
+"""A vehicle's rows in the layers of parts."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from fleet.features.jobs.results import job_rows, lines_with_jobs
-from fleet.features.parts.layers import PARTS
-from fleet.results.layers import METERS
+from fleet.features.parts.layers import COMMISSIONINGS, PARTS
+from fleet.results.layers import METERS, ONLY_PAGE
 from fleet.results.rebuild.history import History, own_rows
 from fleet.results.rebuild.registry import Entry, vehicle_result
+
+
+def commissioning(history: History) -> tuple[float, bool]:
+    """When the vehicle was new (NaN unless somebody has said), and whether the shop log covers that."""
+    if history.records.vehicle.commissioned_on is None or history.commissioned_s is None:
+        return np.nan, False
+    return history.commissioned_s, history.listed_from <= history.commissioned_s
+
+
+@vehicle_result(COMMISSIONINGS)
+def commissioning_entries(history: History) -> Iterator[Entry]:
+    row = own_rows(history, COMMISSIONINGS, 1)
+    row["time"], row["in_log"] = commissioning(history)
+    if np.isfinite(row["time"][0]):
+        yield Entry(COMMISSIONINGS, row, np.array([ONLY_PAGE]))
 
 
 @vehicle_result(PARTS)

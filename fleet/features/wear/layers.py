@@ -1,22 +1,38 @@
 """The stored rows of wear measurements and of running lives."""
 
+from enum import IntEnum
+
 from fleet.results.layers import _flags, _ids, _layer, _numbers
 
-# A page for each parameter, on its meter. A row for each measurement, by vehicle, position and time.
-# `life` counts the replacements before it, and `at` is the lifetime distance.
+# A page for each parameter, on its meter. A row for each measurement that is used, by vehicle, position and
+# time. `life` counts the replacements before it, and `at` is the lifetime distance: `estimated` from usage
+# where it lies outside the meter readings.
 WEAR_POINTS = _layer(
     "wear_points",
     *_ids("model", "depot", "position", "life"),
     ("measurement", "<i8"),
-    *_numbers("time", "at", "age", "value"),
-    *_flags("running"),
+    *_numbers("time", "at", "age", "age_days", "value"),
+    *_flags("running", "estimated"),
 )
 
 # A page for each parameter, on its meter. A row for each running life that has been measured.
 WEAR = _layer(
     "wear",
-    *_ids("model", "position", "life", "measurements", "without_distance"),
+    *_ids("model", "position", "life", "measurements", "without_distance", "estimated", "left_out"),
     *_numbers("measured_at", "value"),  # the latest measurement
-    *_numbers("age", "driven_since", "textbook_remaining"),  # at the last good point
+    *_flags("latest_placed"),  # on the meter
+    *_numbers("age"),  # at the last good point
+    *_numbers("now_at", "textbook_remaining"),  # there, or at the latest measurement if that is later
     *_numbers("last_point_at", "daily_usage"),
+    *_numbers("fitted_day", "textbook_limit_day"),  # from dates alone, in days since 1970
 )
+
+
+class LeftOut(IntEnum):
+    VOID = 1
+    IMPLAUSIBLE = 2  # and nobody has accepted it
+    UNCLEAR_PART = 3  # taken at a replacement, it fits both parts or neither
+
+
+# A page for each parameter. A row for each measurement that is not used; `why` is a `LeftOut`.
+WEAR_LEFT_OUT = _layer("wear_left_out", *_ids("model", "depot", "why"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -9,28 +10,36 @@ from fleet.features.parts.views.detail import COMPONENT_ACTIONS, REPLACEMENT_NOT
 from fleet.features.parts.views.life import life_units, rounded
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.curves import WearCurve, wear_curves
-from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives
+from fleet.features.wear.selectors.residual_life import ResidualLives, left_out_notes
 from fleet.features.wear.views.tables import measured, part_name, remaining_columns
 from fleet.results.calendar import time_of
+from fleet.results.layers import BY_DAYS
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from fleet.ui.kit.charts import SERIES_COLOURS
 from fleet.ui.kit.marks import Series
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+from reliability_core.operations.arrays import DAY_S
+
+_LAST_DAY = 200 * 365  # since 1970: a part that hardly wears must not run off the calendar
 
 
 @vehicle_section(order=30, past=True)
 def wear(page: VehiclePage) -> list[kit.Component]:
     curves = wear_curves(page.selection)
-    by_parameter = groupby(sorted(curves, key=_parameter_name), _parameter_name)
+    by_parameter = groupby(sorted(curves, key=_chart_key), _chart_key)
     charts = kit.Grid(_wear_chart(page, list(own)) for _name, own in by_parameter)
-    return [*([_wear_table(page, curves)] if page.present else []), *([charts] if charts else [])]
+    notes = [kit.Notice(note) for note in left_out_notes(page.selection)]
+    return [*([_wear_table(page, curves), *notes] if page.present else []), *([charts] if charts else [])]
 
 
 def _wear_table(page: VehiclePage, curves: list[WearCurve]) -> kit.Table:
     lives = [curve.life for curve in curves]
-    bases = {str(BASIS_SENTENCES[life.basis]) for life in lives}
-    note = _("The use left until each measured part reaches its limit, from the last meter reading.")
+    bases = {life.explanation for life in lives}
+    note = _(
+        "What is left until each measured part reaches its limit: the use from the last meter reading or "
+        "measurement, or days where no reading covers the measurements."
+    )
     return kit.Table(
         "wear",
         _("Wear and residual life"),
@@ -43,7 +52,7 @@ def _wear_table(page: VehiclePage, curves: list[WearCurve]) -> kit.Table:
             kit.Column(
                 "basis",
                 _("Based on"),
-                value=lambda life: BASIS_SENTENCES[life.basis],
+                value=lambda life: life.explanation,
                 wide_only=True,
                 export_only=len(bases) == 1,
             ),
@@ -55,27 +64,30 @@ def _wear_table(page: VehiclePage, curves: list[WearCurve]) -> kit.Table:
     )
 
 
-def _parameter_name(curve: WearCurve) -> str:
-    return curve.life.parameter.name
+def _chart_key(curve: WearCurve) -> tuple[str, str]:
+    return curve.life.parameter.name, curve.life.meter
 
 
 def _wear_chart(page: VehiclePage, curves: list[WearCurve]) -> kit.Chart:
     """One parameter, with a colour for each position. The curves come soonest first."""
-    parameter, by_distance = curves[0].life.parameter, any(len(curve.placed) for curve in curves)
+    parameter, by_distance = curves[0].life.parameter, curves[0].life.meter != BY_DAYS
+
+    def along(at: Any) -> Any:
+        return at if by_distance else [time_of(min(day, _LAST_DAY) * DAY_S) for day in at]
+
     series: list[Series] = []
     for index, curve in enumerate(curves):
         name, colour = curve.life.position or _("Measured"), f"series-{index % SERIES_COLOURS + 1}"
-        points = curve.placed if by_distance else curve.points
-        times = [time_of(time) for time in points["time"]]
-        days = [kit.format_value(time, "date", page.units) for time in times]
-        x = points["at"] if by_distance else times
+        points = curve.placed if len(curve.placed) else curve.points
+        days = [kit.format_value(time_of(time), "date", page.units) for time in points["time"]]
+        x = along(points["at"])
         series.append(kit.Line(name, x, points["value"], colour=colour, markers=True, labels=days))
         if index == 0 and (band := curve.band()):
-            along, lower, upper = band
+            at, lower, upper = band
             series.append(
                 kit.Band(
                     _("80 % prediction interval"),
-                    along,
+                    along(at),
                     None,
                     lower=lower,
                     upper=upper,
@@ -85,16 +97,18 @@ def _wear_chart(page: VehiclePage, curves: list[WearCurve]) -> kit.Chart:
             )
         if forecast := curve.forecast():
             label = _("%(position)s, forecast") % {"position": name} if curve.life.position else _("Forecast")
-            series.append(kit.Line(label, *forecast, colour=colour, dash=True, legend=False))
+            series.append(
+                kit.Line(label, along(forecast[0]), forecast[1], colour=colour, dash=True, legend=False)
+            )
     references = [kit.Reference(_("Limit"), y=parameter.limit, colour="bad")]
-    note = _("The parts now installed, by date, because no meter reading covers their measurements.")
+    note = _("The parts now installed, by date, because meter readings do not cover their measurements.")
     if by_distance:
         references.append(kit.Reference(_("Now"), x=curves[0].now_at))
         note = _("The parts now installed. A dotted line is the forecast.")
     if any(isinstance(each, kit.Band) for each in series):
         note += " " + _("The shading is the 80 % prediction interval of the part that is due first.")
     return kit.Chart(
-        f"wear-{parameter.pk}",
+        f"wear-{parameter.pk}" if by_distance else f"wear-{parameter.pk}-days",
         parameter.name,
         series,
         x=kit.Axis(_("Vehicle's use"), "distance") if by_distance else kit.Axis(_("Time"), "date"),
@@ -120,7 +134,9 @@ def parameter_links(filters: LifeFilters) -> list[tuple[str, str]]:
 def by_condition(filters: LifeFilters) -> Iterator[kit.Notice]:
     """A measured part is also replaced at its limit, whatever its failures say."""
     life = filters.life
-    for parameter in life.component.parameter_set.filter(meter=life.selection.meter):
+    for parameter in life.component.parameter_set.all():
+        if life.selection.meter not in (parameter.meter, BY_DAYS):
+            continue
         if (age := ResidualLives(life.selection, parameter.pk).usual_life()) is None:
             continue
         words = _(

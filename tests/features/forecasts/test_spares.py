@@ -140,14 +140,14 @@ def test_queries_do_not_grow_with_vehicles_depots_or_components(pads, person, tm
     assert counts[0] == counts[1]
 
 
-def test_without_meters_the_past_rate_serves_and_too_few_give_nothing(api, person, tmp_path):
-    jobs = [{"vehicle": "A", "occurred_at": day(-40 * n), **PAD} for n in range(1, 9)]
+def test_with_few_known_lives_the_past_rate_serves_and_too_few_give_nothing(api, person, tmp_path):
+    jobs = [{"vehicle": "A", "occurred_at": day(-80 * n + 40), **PAD} for n in range(1, 5)]
     jobs.append({"vehicle": "B", "occurred_at": day(-5), "component": "Pump", "replaced": "yes"})
     vehicles = [{"code": code, "commissioned_on": day(-360), "records_from": day(-360)} for code in "AB"]
     load(tmp_path, vehicles=vehicles, failures=jobs)
     reply = figure(api(), "spares")
     pads, pumps = reply["results"]
-    assert (pads["basis"], pads["expected"], pads["cost"]) == ("rate", pytest.approx(2, abs=0.01), None)
+    assert (pads["basis"], pads["expected"], pads["cost"]) == ("rate", pytest.approx(1, abs=0.01), None)
     assert (pumps["basis"], pumps["expected"], pumps["stock"]) == ("too_few_replacements", None, None)
     assert (reply["budget"]["cost"], reply["budget"]["components_left_out"]) == (None, 2)
     page = person().get("/spares/").text

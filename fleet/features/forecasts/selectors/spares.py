@@ -13,7 +13,7 @@ from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import FEWEST_FAILURES, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import lines_in, recorded_costs
-from fleet.results.layers import Rows
+from fleet.results.layers import BY_DAYS, Rows
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use
 from reliability_core.outlook.amounts import BAND, Count, Money
@@ -45,14 +45,16 @@ BASIS_SENTENCES = {
     Basis.AGES: _("From each part's age, its vehicle's usage and the lives of earlier parts."),
     Basis.RATE: _(
         "Too few lives have a known length to trust a distribution, so this is the rate of the last three "
-        "years. Meter readings and earlier replacements would let it use each part's age."
+        "years. Earlier replacements would let it use each part's age."
     ),
     Basis.TOO_FEW: _(
         "No distribution can be fitted, and the last three years hold fewer than three replacements."
     ),
     Basis.NO_PARTS: _("No vehicle that has this part is listed in the days ahead."),
 }
+AGES_IN_DAYS = _("From each part's age in days and the lives of earlier parts.")
 NO_COMPONENTS = _("No job names a replaced component yet.")
+NOT_REPLACED = _("No job line marks this component as replaced.")
 NO_VEHICLES = _("No vehicle is listed in the days ahead.")
 NO_FORECAST = _(
     "No component in service has been replaced often enough to forecast: at least three replacements are "
@@ -87,6 +89,12 @@ class ComponentSpares:
     depots: list[Demand]
     vehicle_ids: Rows  # those that have the part
     money: Money | None  # for each of `Spares.depots`, then for all
+    replacements_left_out: int  # at a position or on a model that the component is not taken to have
+
+    @property
+    def explanation(self) -> str:
+        by_days = self.basis == Basis.AGES and self.meter == BY_DAYS
+        return str(AGES_IN_DAYS if by_days else BASIS_SENTENCES[self.basis])
 
 
 @dataclass(frozen=True)
@@ -106,7 +114,9 @@ class Spares:
         *,
         component_id: int | None = None,
         assume_original: bool | None = None,
+        meter: str | None = None,  # None: each component's own
     ) -> None:
+        self._meter = meter
         self.origin, self.days, self.service_level = origin, days, service_level
         self._component_id, self._assume_original = component_id, assume_original
         self._log = PartLog([component_id] if component_id else None)
@@ -125,7 +135,11 @@ class Spares:
         """Why no component has a forecast."""
         if any(each.total.expected is not None for each in self.components):
             return None
-        return str(NO_COMPONENTS if not self.components else NO_FORECAST if self.depots else NO_VEHICLES)
+        if self.components and not self.depots:
+            return str(NO_VEHICLES)
+        if not any(self._log.lines(each.component.pk)["replaced"].any() for each in self.components):
+            return str(NOT_REPLACED if self._component_id else NO_COMPONENTS)
+        return str(NO_FORECAST)
 
     @property
     def left_out_of_budget(self) -> list[ComponentSpares]:
@@ -144,10 +158,9 @@ class Spares:
 
     def _of(self, component: Component) -> ComponentSpares:
         use, lines = self._use, self._log.lines(component.pk)
-        meter = meter_of(lines_in(self.origin.known, lines))
-        lives = self._log.lives(
-            replace(self.origin.known, meter=meter), component, self._assume_original
-        ).lives
+        meter = self._meter or meter_of(lines_in(self.origin.known, lines))
+        found = self._log.lives(replace(self.origin.known, meter=meter), component, self._assume_original)
+        lives = found.lives
         parts = lives.compress(lives["running"])
         ages = use.ages_now(parts, meter)
         law = self._law_of(lives, ages, meter)
@@ -179,7 +192,16 @@ class Spares:
         money = forecast.cost(price) if forecast and price else None
         stocked = [each for each in depots if each.parts]
         return ComponentSpares(
-            component, basis, meter, replacements, price, total, stocked, parts["vehicle"], money
+            component,
+            basis,
+            meter,
+            replacements,
+            price,
+            total,
+            stocked,
+            parts["vehicle"],
+            money,
+            len(found.misplaced),
         )
 
     def _demands(

@@ -37,7 +37,11 @@ class BacktestPeriod:
 
 
 def spares_backtest(
-    origin: ForecastOrigin, component: Component, days: int, assume_original: bool | None = None
+    origin: ForecastOrigin,
+    component: Component,
+    days: int,
+    assume_original: bool | None = None,
+    meter: str | None = None,
 ) -> list[BacktestPeriod]:
     """The last whole months, quarters or years, whichever is nearest to `days`, that had a forecast."""
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
@@ -52,6 +56,7 @@ def spares_backtest(
             (after - first).days,
             component_id=component.pk,
             assume_original=assume_original,
+            meter=meter,
         ).components
         total = then.total
         if total.expected is not None and total.lower is not None and total.upper is not None:

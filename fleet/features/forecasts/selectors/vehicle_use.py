@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fleet.features.forecasts.selectors.origin import ForecastOrigin, depots_by_name
-from fleet.results.layers import Rows
+from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers
@@ -42,17 +42,23 @@ class VehicleUse:
         return np.searchsorted(self._ids, vehicle_ids).clip(max=len(self._ids) - 1)
 
     def has(self, meter: str) -> Flags:
+        if meter == BY_DAYS:
+            return np.ones(len(self._ids), bool)
         return np.asarray(self._summaries[meter]["first_at"] < self.origin.at_s)
 
     @cached_property
     def days_behind(self) -> Floats:
         """Listed, of the last `RATE_DAYS`."""
-        stays = Stays(self.origin.last(RATE_DAYS))
+        return self._listed_days(Stays(self.origin.last(RATE_DAYS)))
+
+    def _listed_days(self, stays: Stays) -> Floats:
         listed_s = stays.clipped(stays.selection.to_s) - stays.clipped(stays.selection.from_s)
         return self._summed(stays.vehicles, listed_s) / DAY_S
 
     def observed(self, meter: str) -> Floats:
-        """The distance or engine hours that the log covers."""
+        """The distance, engine hours or days that the log covers."""
+        if meter == BY_DAYS:
+            return self._listed_days(Stays(self.origin.known))
         if meter not in self._observed:
             stays = Stays(replace(self.origin.known, meter=meter))
             early, late = stays.distance([stays.selection.from_s, stays.selection.to_s])
@@ -61,6 +67,8 @@ class VehicleUse:
 
     def daily(self, meter: str) -> Floats:
         """Over as long a past as the forecast looks ahead, so that a year has all its seasons."""
+        if meter == BY_DAYS:
+            return np.ones(len(self._ids))
         if meter not in self._usages:
             stays = Stays(replace(self.origin.last(max(round(self.days), RECENT_DAYS)), meter=meter))
             period, line = [stays.selection.from_s, stays.selection.to_s], self._summaries[meter]
@@ -74,6 +82,8 @@ class VehicleUse:
         return self._usages[meter]
 
     def ages_now(self, parts: Rows, meter: str) -> Floats:
+        if meter == BY_DAYS:
+            return parts["age"].copy()
         owners = self.index(parts["vehicle"])
         usage = np.where(self.has(meter), self.daily(meter), np.nan)[owners]
         unread_days = np.maximum(self.origin.at_s - self._summaries[meter]["last_at"][owners], 0) / DAY_S

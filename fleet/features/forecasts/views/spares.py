@@ -122,6 +122,7 @@ class _Page:
         )
         if one is None:
             return kit.Grid([cost, unknown])
+        odd = _("Replacements left out for their position or model: %(count)d.")
         replacements = kit.Figure(
             _("Replacements"),
             one.total.expected,
@@ -130,7 +131,8 @@ class _Page:
             upper=one.total.upper,
             confidence=CONFIDENCE,
             forecast=True,
-            meaning=BASIS_SENTENCES[one.basis],
+            meaning=one.explanation,
+            doubt=odd % {"count": one.replacements_left_out} if one.replacements_left_out else "",
             formula=_("Learned from %(count)d replacements.") % {"count": one.replacements_learned_from},
             records_url=kit.url_for(self.request.actor, "component-detail", one.component.pk),
         )
@@ -143,6 +145,7 @@ class _Page:
         rows = [
             vars(each.total)
             | {"component": each.component.name, "basis": each.basis, "unit_cost": each.unit_cost}
+            | {"left_out": each.replacements_left_out or None}
             for each in self.spares.components
         ]
         basis = kit.Column(
@@ -159,7 +162,15 @@ class _Page:
             for basis in Basis
             if basis != Basis.AGES and any(row["basis"] == basis for row in rows)
         ]
-        columns = [self._component_column(), *self._demand_columns(), unit_cost, basis]
+        left_out = kit.Column("left_out", _("Replacements left out"), "integer", missing="", optional=True)
+        if any(row["left_out"] for row in rows):
+            notes.append(
+                _(
+                    "Replacements are left out, and the forecast is too low, where they name a position or a "
+                    "model that the component is not taken to have. Its page lists them."
+                )
+            )
+        columns = [self._component_column(), *self._demand_columns(), unit_cost, basis, left_out]
         return kit.Table("components", _("By component"), columns, rows, note=" ".join(notes), sortable=True)
 
     def by_depot(self, *, all_components: bool) -> list[kit.Table]:

@@ -69,8 +69,8 @@ register_check(
         "positions",
         _("Blank or rare positions"),
         _(
-            "A replacement or measurement without its position is left out of the part's lives, and a"
-            " misspelt position adds a part that never fails to every vehicle of the model."
+            "A replacement or measurement with a blank or misspelt position is not counted with the part that"
+            " it was meant for, so that part's life comes out too long."
         ),
         doubtful_positions,
         [

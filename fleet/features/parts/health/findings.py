@@ -17,6 +17,7 @@ from fleet.records.models import Change, StaleMark
 from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import Layer, Rows
+from reliability_core.operations.positions import usual_positions
 
 _ID_BITS = 32
 Listed = Mapping[int | None, set[int]]  # a component's positions by model; None: on every model
@@ -54,7 +55,7 @@ class Misplaced:
 
 
 def doubtful_positions(scope: Scope) -> list[Misplaced]:
-    """Rare ones first, because each invents a part on every vehicle of the model; then the latest."""
+    """Rare ones first, as the likeliest slips; then the latest."""
     names = Position.objects.in_bulk()
     if not names:
         return []
@@ -98,15 +99,9 @@ def _odd_rows(rows: Rows, listed: Listed) -> Iterator[tuple[Rows, int, set[int]]
     for pair, count in zip(*np.unique(pairs[relevant], return_counts=True), strict=True):
         counts[int(pair) >> _ID_BITS][int(pair) % 2**_ID_BITS] = int(count)
     for model_id, own in counts.items():
-        usual = listed.get(model_id, set()) | listed.get(None, set()) or _usual_positions(own)
+        usual = listed.get(model_id, set()) | listed.get(None, set()) or usual_positions(own) or {0}
         for position_id in own.keys() - usual:
             yield rows[relevant & (pairs == (model_id << _ID_BITS) + position_id)], position_id, usual
-
-
-def _usual_positions(counts: Mapping[int, int]) -> set[int]:
-    """The named ones that are not rare; failing that, the blank one."""
-    most = max(counts.values())
-    return {pk for pk, count in counts.items() if pk and count * (10 if count <= 3 else 50) > most} or {0}
 
 
 def _parts() -> Iterator[tuple[PositionedRecords, Any, Rows]]:

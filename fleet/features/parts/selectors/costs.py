@@ -22,10 +22,11 @@ class ComponentCost:
     cost: float | None
     selection: Selection
     log: PartLog
+    meter: str | None = None  # None: the component's own
 
     @cached_property
     def life(self) -> ComponentLife:
-        meter = meter_of(self.log.lines(self.component.pk), self.selection.meter)
+        meter = self.meter or meter_of(self.log.lines(self.component.pk), self.selection.meter)
         return ComponentLife(replace(self.selection, start=None, meter=meter), self.component, log=self.log)
 
     @cached_property
@@ -33,7 +34,7 @@ class ComponentCost:
         return advise(self.life)
 
 
-def component_costs(selection: Selection) -> list[ComponentCost]:
+def component_costs(selection: Selection, meter: str | None = None) -> list[ComponentCost]:
     """The dearest first; without costs, the most failures first."""
     log, found = PartLog(), []
     for component in Component.objects.all():
@@ -41,5 +42,5 @@ def component_costs(selection: Selection) -> list[ComponentCost]:
         failures = len(np.unique(lines["job"][lines["failed"]]))
         planned = int(np.count_nonzero(lines["replaced"] & ~lines["failed"]))
         cost = float(np.nansum(lines["cost"])) if np.isfinite(lines["cost"]).any() else None
-        found.append(ComponentCost(component, failures, planned, cost, selection, log))
+        found.append(ComponentCost(component, failures, planned, cost, selection, log, meter))
     return sorted(found, key=lambda each: (-(each.cost or 0), -each.failures))

@@ -1,6 +1,6 @@
 """The life law of a component, fitted to the lives in the shop log."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.lives import PartLog
-from fleet.results.layers import METERS, Rows
+from fleet.results.layers import BY_DAYS, METERS, Rows
 from fleet.results.selection import Selection
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
@@ -51,6 +51,63 @@ LEFT_OUT_SENTENCES = {
     Use.UNKNOWN_END: _("No meter reading covers its end."),
     Use.ZERO_LENGTH: _("No distance or engine hours were recorded during it."),
 }
+LEFT_OUT_SENTENCES_BY_DAYS = {
+    Use.UNKNOWN_AGE: _("The day of its installation is not known."),
+    Use.ZERO_LENGTH: _("It ended on the day on which it began or was first observed."),
+}
+
+
+class Remedy(StrEnum):
+    """What would bring the most of the failures that are left out into the fit."""
+
+    DAYS = "meter_days"
+    ASSUME_ORIGINAL = "assume_original"
+    EARLIER_RECORDS = "earlier_records"
+    READINGS = "readings"
+    POSITIONS = "positions"
+    OBSERVATION = "observation"
+    REPEATS = "repeats"
+
+
+REMEDY_SENTENCES = {
+    Remedy.DAYS: _("Meter readings do not cover them. Counted in days (meter=days), %(gain)d more are used."),
+    Remedy.ASSUME_ORIGINAL: _(
+        "They are first replacements, of parts whose age is not known. If none was replaced before the log "
+        "began, take them to be as old as their vehicles (assume_original=true), and %(gain)d more are used."
+    ),
+    Remedy.EARLIER_RECORDS: _(
+        "They are first replacements, of parts whose age is not known. Import the earlier replacements, or "
+        "give the vehicles their day of commissioning."
+    ),
+    Remedy.READINGS: _("Meter readings do not cover them. Import readings from that time."),
+    Remedy.POSITIONS: _(
+        "They name a position or a model that the component is not taken to have. Correct the component's "
+        "places of fitting, or the positions in Data health."
+    ),
+    Remedy.OBSERVATION: _(
+        "They lie outside the time in which their vehicles are observed. Check the vehicles' dates, and the "
+        "day from which the records are complete."
+    ),
+    Remedy.REPEATS: _(
+        "They follow another replacement with no use in between. If these are different parts, give each "
+        "line its position."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Most failures are left out of the fit."""
+
+    left_out: int
+    recorded: int
+    remedy: Remedy
+    gain: int  # the failures that the remedy would bring in
+
+    @property
+    def message(self) -> str:
+        text = _("Failures left out of the fit: %(left_out)d of %(recorded)d.")
+        return f"{text} {REMEDY_SENTENCES[self.remedy]}" % vars(self)
 
 
 @dataclass(frozen=True)
@@ -62,9 +119,12 @@ class Fitted:
 
 
 def meter_of(lines: Rows, default: str = METERS[0]) -> str:
-    """The meter that places most of a component's job lines; distance unless it places few."""
-    km, hours = (np.count_nonzero(np.isfinite(lines[meter])) for meter in METERS)
-    return default if not km and not hours else "km" if 2 * km >= hours else "hours"
+    """The first meter that places half of a component's replacements, or else days."""
+    lines = lines.compress(lines["replaced"] & lines["listed"])
+    if not len(lines):
+        return default
+    placed = (meter for meter in METERS if 2 * np.count_nonzero(np.isfinite(lines[meter])) >= len(lines))
+    return next(placed, BY_DAYS)
 
 
 class ComponentLife:
@@ -81,13 +141,69 @@ class ComponentLife:
     ) -> None:
         self.selection, self.component, self.confidence = selection, component, confidence
         self.assume_original = component.assume_original if assume_original is None else assume_original
-        log = log or PartLog([component.pk])
+        self._log = log = log or PartLog([component.pk])
         self.lines = log.lines(component.pk)  # of the whole fleet and all time
-        found = log.lives(selection, component, self.assume_original)
-        self.lives, self.misplaced = found.lives, found.misplaced
+        self._found = found = log.lives(selection, component, self.assume_original)
+        self.lives, self.misplaced, self.unobserved = found.lives, found.misplaced, found.unobserved
         self.counts = dict(zip(Use, np.bincount(self.lives["use"], minlength=len(Use)).tolist(), strict=True))
         self.failures, self.suspensions = self.counts[Use.FAILURE], self.counts[Use.SUSPENSION]
         self._fits: dict[str, Fitted] = {}
+
+    @cached_property
+    def failures_left_out(self) -> int:
+        recorded = sum(int(rows["failed"].sum()) for rows in (self.lives, self.misplaced, self.unobserved))
+        return recorded - self.failures
+
+    @cached_property
+    def shortfall(self) -> Shortfall | None:
+        if self.failures_left_out <= self.failures:
+            return None
+        by_days = self.selection.meter == BY_DAYS
+        lost = self.lives.compress(self.lives["failed"] & (self.lives["use"] > Use.SUSPENSION))
+        repeats = lost["use"] == Use.ZERO_LENGTH
+        firsts = (lost["use"] == Use.UNKNOWN_AGE) & (lost["fitted_by"] == 0)
+        causes = {
+            Remedy.EARLIER_RECORDS: int(firsts.sum()),
+            Remedy.READINGS: int((~firsts & ~repeats).sum()),
+            Remedy.POSITIONS: int(self.misplaced["failed"].sum()),
+            Remedy.OBSERVATION: int(self.unobserved["failed"].sum()),
+            Remedy.REPEATS: int(repeats.sum()),
+        }
+        # What takes one click is tried out, and preferred unless it does far less than mending the records.
+        trials = {
+            Remedy.DAYS: 0 if by_days else self._gain(BY_DAYS, assumed=self.assume_original),
+            Remedy.ASSUME_ORIGINAL: 0
+            if self.assume_original
+            else self._gain(self.selection.meter, assumed=True),
+        }
+        gains = trials if 2 * max(trials.values()) >= max(causes.values()) else causes
+        remedy = max(gains, key=gains.__getitem__)
+        return Shortfall(
+            self.failures_left_out, self.failures_left_out + self.failures, remedy, gains[remedy]
+        )
+
+    def _gain(self, meter: str, *, assumed: bool) -> int:
+        lives = self._log.lives(replace(self.selection, meter=meter), self.component, assumed).lives
+        return int(np.count_nonzero(lives["use"] == Use.FAILURE)) - self.failures
+
+    @property
+    def notes(self) -> list[str]:
+        """How replacements with an odd position were counted."""
+        counted = {
+            _(
+                "Nearly all replacements name no position, so the lives are those of one unnamed place. "
+                "Replacements that name one, and are counted there too: %(count)d."
+            ): self._found.pooled,
+            _(
+                "Replacements that name no position, while many others do: %(count)d. They are counted at a "
+                "place of their own, so lives may come out too long until they are given their positions."
+            ): self._found.unnamed_beside_named,
+            _(
+                "Replacements left out, at a position or on a model that the component is not taken to "
+                "have: %(count)d."
+            ): len(self.misplaced),
+        }
+        return [text % {"count": count} for text, count in counted.items() if count]
 
     @property
     def late_entries(self) -> int:
@@ -119,6 +235,8 @@ class ComponentLife:
                 "%(count)d failures have a known age, and a fit needs at least %(fewest)d.",
                 self.failures,
             )
+            if not self.lines["replaced"].any():
+                return Fitted(None, str(_("No job line marks this component as replaced.")))
             return Fitted(None, message % {"count": self.failures, "fewest": FEWEST_FAILURES})
         if law not in self._fits:
             [candidate] = rank_laws(self.sample, self.confidence, [law])

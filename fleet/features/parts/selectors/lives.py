@@ -6,16 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.features.parts.layers import PARTS
+from fleet.features.parts.layers import COMMISSIONINGS, PARTS
 from fleet.features.parts.models import Component, Fitment
 from fleet.platform.registry import Registry
 from fleet.results import result_store
-from fleet.results.layers import Rows
+from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
-from reliability_core.operations.arrays import Integers, group_ends, group_starts, matches
+from reliability_core.operations.arrays import (
+    DAY_S,
+    Flags,
+    Floats,
+    Integers,
+    group_ends,
+    group_starts,
+    matches,
+)
 from reliability_core.operations.lives import Replacements, Slots, Windows, observed_lives
+from reliability_core.operations.positions import UNNAMED, Places, places_of
 
 # What else names positions. Each gives, for some components (None: all), pairs of a component's id and rows
 # with `model` and `position`.
@@ -30,6 +39,7 @@ LIFE = np.dtype(
         ("depot", "i8"),  # where the vehicle was when its observation ended
         *[(name, "f8") for name in ("fitted_at", "ended_at", "entry_age", "age")],
         ("use", "i1"),  # a `reliability_core.operations.lives.Use`
+        ("failed", "?"),  # it ended in a failure job, whether or not its age is known
         ("running", "?"),  # in service, in the selection, at the end of the period
     ]
 )
@@ -42,6 +52,10 @@ class PartLives:
     lives: Rows
     # Replacements in the period, from PARTS, at a position or on a model that has no such part.
     misplaced: Rows
+    # And those from a time at which their vehicle is not observed: they date a part, but end no life.
+    unobserved: Rows
+    pooled: int  # replacements that name a position, and count with the many that name none
+    unnamed_beside_named: int  # replacements that name no position, on models where many others do
 
 
 class PartLog:
@@ -66,42 +80,55 @@ class PartLog:
         return self.pages.get(component_id, PARTS.new(0))
 
     def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
-        """The component's positions on each model (0: no model); [0] is the one position without a name."""
-        listed, named = self._listed[component_id], defaultdict(set)
-        for rows in (self.lines(component_id), *self._other_rows[component_id]):
-            pairs = _pair(rows["model"], rows["position"])
-            for pair in np.unique(pairs[group_starts(pairs)]).tolist():
-                named[pair >> _ID_BITS].add(pair % 2**_ID_BITS)
+        """The component's positions on each model (0: no model); 0 is the position without a name."""
+        return {pk: sorted(own.positions) for pk, own in self.places(component_id, model_ids).items()}
 
+    def places(self, component_id: int, model_ids: list[int]) -> dict[int, Places]:
+        listed, lines = self._listed[component_id], self.lines(component_id)
+        named, replaced = _counts(lines), _counts(lines.compress(lines["replaced"]))
+        others = [_counts(rows) for rows in self._other_rows[component_id]]
         on_every_model = not listed or None in listed
-        positions = {}
-        for model_id in model_ids:
-            own = (
-                (listed.get(model_id, set()) | listed.get(None, set())) - {0} or named[model_id] - {0} or {0}
+        return {
+            pk: places_of(
+                listed=listed.get(pk, set()) | listed.get(None, set()),
+                lines=named[pk],
+                replacements=replaced[pk],
+                measured={position for counts in others for position in counts[pk]},
             )
-            positions[model_id] = sorted(own) if on_every_model or model_id in listed else []
-        return positions
+            if on_every_model or pk in listed
+            else Places(frozenset())
+            for pk in model_ids
+        }
 
     def lives(
         self, selection: Selection, component: Component, assume_original: bool | None = None
     ) -> PartLives:
-        """A life that outlasts the period, or the time at the chosen depots, is a suspension there."""
-        assumed = component.assume_original if assume_original is None else assume_original
-        lines = self.lines(component.pk)
-        windows, last_stays, vehicles = self._observed(selection)
-        owner, positions = self._slots(component.pk, vehicles)
-        slot_vehicles, line = vehicles["vehicle"][owner].astype(np.int64), vehicles[selection.meter]
-        original = (line["observed_from_new"] | (line["counts_from_new"] & assumed))[owner]
+        """A life that outlasts the period, or the time at the chosen depots, is a suspension there.
 
-        replaced = lines.compress(lines["replaced"])
+        Each replacement in the selection ends one of the lives, or is misplaced or unobserved.
+        """
+        assumed = component.assume_original if assume_original is None else assume_original
+        windows, last_stays, vehicles = self._observed(selection)
+        places = self.places(component.pk, np.unique(vehicles["model"]).tolist())
+        owner, positions = _slots(places, vehicles)
+        slot_vehicles = vehicles["vehicle"][owner].astype(np.int64)
+
+        lines = self.lines(component.pk)
+        replaced, pooled = _pooled(lines.compress(lines["replaced"]), places)
         placed, slots = matches(
             _pair(replaced["vehicle"], replaced["position"]), _pair(slot_vehicles, positions)
         )
         jobs = replaced.take(placed)
+        if selection.meter == BY_DAYS:
+            new_at, in_log = _commissionings(slot_vehicles, selection)
+            original = in_log | (np.isfinite(new_at) & assumed)
+            use = _days_in_fleet(jobs["vehicle"], jobs["time"], selection)
+        else:
+            line, use = vehicles[selection.meter][owner], jobs[selection.meter]
+            original = line["observed_from_new"] | (line["counts_from_new"] & assumed)
+        original &= ~_maybe_replaced_unnamed(slot_vehicles, positions, jobs, slots)
         found = observed_lives(
-            Slots(slot_vehicles, original),
-            Replacements(slots, jobs["time"], jobs[selection.meter], jobs["failed"]),
-            windows,
+            Slots(slot_vehicles, original), Replacements(slots, jobs["time"], use, jobs["failed"]), windows
         )
 
         lives = np.zeros(len(found.slots), LIFE)
@@ -112,12 +139,23 @@ class PartLog:
             lives[f"{end}_by"] = np.append(jobs["job"], 0)[index]
             lives[f"{end}_at"] = np.append(jobs["time"], np.nan)[index]
         lives["entry_age"], lives["age"], lives["use"] = found.entry_age, found.age, found.use
+        lives["failed"] = np.append(jobs["failed"], False)[found.ended_by]
         lives["running"] = (found.ended_by < 0) & (last_stays["end"][found.windows] >= selection.to_s)
 
-        misplaced = selection.covers(replaced) & replaced["listed"]
-        misplaced &= (replaced["time"] >= selection.from_s) & (replaced["time"] < selection.to_s)
+        chosen = selection.covers(replaced)
+        chosen &= (replaced["time"] >= selection.from_s) & (replaced["time"] < selection.to_s)
+        left = chosen.copy()
+        left[placed[found.ended_by[found.ended_by >= 0]]] = False
+        misplaced = left & replaced["listed"] & np.isin(replaced["vehicle"], vehicles["vehicle"])
         misplaced[placed] = False
-        return PartLives(lives, replaced.compress(misplaced))
+        mixed = np.isin(replaced["model"], [pk for pk, own in places.items() if own.mixed])
+        return PartLives(
+            lives,
+            replaced.compress(misplaced),
+            replaced.compress(left & ~misplaced),
+            pooled=int(np.count_nonzero(chosen & pooled)),
+            unnamed_beside_named=int(np.count_nonzero(chosen & mixed & (replaced["position"] == UNNAMED))),
+        )
 
     def _observed(self, selection: Selection) -> tuple[Windows, Rows, Rows]:
         """The windows, the last stay of each, and the summaries of their vehicles."""
@@ -127,15 +165,6 @@ class PartLog:
             self._observations[selection] = (*observation_windows(stays), chosen)
         return self._observations[selection]
 
-    def _slots(self, component_id: int, vehicles: Rows) -> tuple[Integers, Integers]:
-        """For each place that holds the part, the index of its vehicle, and its position."""
-        positions = self.positions(component_id, np.unique(vehicles["model"]).tolist())
-        places = np.array([(model, each) for model, own in positions.items() for each in own], int).reshape(
-            -1, 2
-        )
-        owner, place = matches(vehicles["model"].astype(np.int64), places[:, 0])
-        return owner, places[place, 1]
-
 
 def part_lives(selection: Selection, component: Component, assume_original: bool | None = None) -> PartLives:
     return PartLog([component.pk]).lives(selection, component, assume_original)
@@ -144,14 +173,75 @@ def part_lives(selection: Selection, component: Component, assume_original: bool
 def observation_windows(stays: Stays) -> tuple[Windows, Rows]:
     """Stays that follow each other are one window. Also gives the last stay of each."""
     period = [stays.selection.from_s, stays.selection.to_s]
-    early, late = stays.distance(period)
     first = group_starts(stays.vehicles)
     first[1:] |= stays.starts[1:] != stays.ends[:-1]
     last = group_ends(first)
     starts, ends = map(stays.clipped, period)
+    if stays.selection.meter == BY_DAYS:
+        early, late = (_days_in_fleet(stays.vehicles, times, stays.selection) for times in (starts, ends))
+    else:
+        early, late = stays.distance(period)
     return Windows(
         stays.vehicles[first], starts[first], ends[last], early[first], late[last]
     ), stays.rows.compress(last)
+
+
+def _commissionings(vehicle_ids: Rows, selection: Selection) -> tuple[Floats, Flags]:
+    """When each vehicle was new, or NaN; and whether the log covers that."""
+    known = result_store.read(COMMISSIONINGS, vehicle_id=selection.vehicle_id)
+    own, row = matches(vehicle_ids.astype(np.int64), known["vehicle"].astype(np.int64))
+    times, in_log = np.full(len(vehicle_ids), np.nan), np.zeros(len(vehicle_ids), bool)
+    times[own], in_log[own] = known["time"][row], known["in_log"][row]
+    return times, in_log
+
+
+def _days_in_fleet(vehicle_ids: Rows, times: Floats, selection: Selection) -> Floats:
+    """Since commissioning. Without that day the zero is arbitrary, and only differences mean anything."""
+    return np.asarray((times - np.nan_to_num(_commissionings(vehicle_ids, selection)[0])) / DAY_S)
+
+
+def _counts(rows: Rows) -> defaultdict[int, dict[int, int]]:
+    """By model and position."""
+    counts: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    pairs = _pair(rows["model"], rows["position"])
+    runs = np.flatnonzero(group_starts(pairs))  # far fewer to sort than the rows
+    distinct, which = np.unique(pairs[runs], return_inverse=True)
+    sums = np.bincount(which, np.diff(runs, append=len(pairs)), len(distinct))
+    for pair, count in zip(distinct.tolist(), sums.tolist(), strict=True):
+        counts[pair >> _ID_BITS][pair % 2**_ID_BITS] = int(count)
+    return counts
+
+
+def _slots(places: dict[int, Places], vehicles: Rows) -> tuple[Integers, Integers]:
+    """For each place that holds the part, the index of its vehicle, and its position."""
+    pairs = [
+        (pk, each) for pk, own in places.items() for each in ([UNNAMED] if own.pooled else own.positions)
+    ]
+    table = np.array(sorted(pairs), int).reshape(-1, 2)
+    owner, place = matches(vehicles["model"].astype(np.int64), table[:, 0])
+    return owner, table[place, 1]
+
+
+def _pooled(replaced: Rows, places: dict[int, Places]) -> tuple[Rows, Flags]:
+    """The replacements without their positions on the models that pool them, and which ones lost one."""
+    moved = np.isin(replaced["model"], [pk for pk, own in places.items() if own.pooled])
+    moved &= replaced["position"] != UNNAMED
+    if not moved.any():
+        return replaced, moved
+    replaced["position"][moved] = UNNAMED
+    order = np.lexsort((~replaced["failed"], replaced["time"], replaced["position"], replaced["vehicle"]))
+    return replaced.take(order), moved[order]
+
+
+def _maybe_replaced_unnamed(vehicles: Integers, positions: Integers, jobs: Rows, slots: Integers) -> Flags:
+    """The named places whose first part an earlier replacement without a position may have removed."""
+    first_at = np.full(len(vehicles), np.inf)
+    np.minimum.at(first_at, slots, jobs["time"])
+    unnamed = np.flatnonzero(positions == UNNAMED)
+    own, other = matches(vehicles, vehicles[unnamed])
+    doubtful = np.zeros(len(vehicles), bool)
+    doubtful[own] = first_at[unnamed[other]] < first_at[own]
+    return doubtful
 
 
 def _pair(high: Rows, low: Rows) -> Integers:

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 
 from fleet.features.parts.forms import COSTS, CostsForm
 from fleet.features.parts.models import Component
-from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, meter_of
+from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, Remedy, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import Advice, advise
 from fleet.features.parts.services import set_replacement_costs
@@ -24,6 +24,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.registry import Registry
 from fleet.results.freshness import freshness
+from fleet.results.layers import BY_DAYS
 from fleet.ui import kit
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.operations.lives import Use
@@ -171,14 +172,42 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         "actions": _added(COMPONENT_ACTIONS, filters),
         "filters": [kit.Tabs(tabs), filters],
         "stale": filters.stale,
-        "content": [*verdicts, None if fitted.fit else _no_fit(filters, fitted.reason), cards, *content],
+        "content": [
+            _shortfall(filters, name),
+            *verdicts,
+            None if fitted.fit else _no_fit(filters, fitted.reason),
+            *(kit.Notice(note, "warn") for note in life.notes),
+            _in_days(filters),
+            cards,
+            *content,
+        ],
     }
     return kit.render_page(request, "ui/page.html", context)
 
 
+def _shortfall(filters: LifeFilters, name: str) -> kit.Notice | None:
+    if (shortfall := filters.life.shortfall) is None:
+        return None
+    links = {
+        Remedy.DAYS: (_("Count ages in days"), filters.own_url(name, meter=BY_DAYS)),
+        Remedy.ASSUME_ORIGINAL: (
+            _("Take the first parts to be as old as their vehicles"),
+            filters.own_url(name, assume_original="true"),
+        ),
+    }
+    listed = (_("The lives left out"), filters.own_url("component-detail") + "#left-out")
+    return kit.Notice(shortfall.message, "warn", links.get(shortfall.remedy, listed))
+
+
+def _in_days(filters: LifeFilters) -> kit.Notice | None:
+    if filters.meter != BY_DAYS or filters.value("meter"):
+        return None
+    return kit.Notice(_("Ages are in days, because meter readings cover few or none of the replacements."))
+
+
 def _no_fit(filters: LifeFilters, reason: str) -> kit.Notice:
     life, link = filters.life, None
-    if life.counts[Use.UNKNOWN_AGE] and not life.assume_original:
+    if life.counts[Use.UNKNOWN_AGE] and not life.assume_original and not life.shortfall:
         url = filters.own_url("component-detail", assume_original="true")
         link = (_("Take the first parts to be as old as their vehicles"), url)
     return kit.Notice(_("No life distribution is fitted. %(reason)s") % {"reason": reason}, "warn", link)

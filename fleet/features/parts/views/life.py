@@ -62,9 +62,10 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
             **shared,
         )
 
+    left_out = sum(map(len, (life.lives, life.misplaced, life.unobserved))) - life.failures - life.suspensions
     counts = {
         "suspensions": format_number(life.suspensions, 0),
-        "left_out": format_number(len(life.lives) - life.failures - life.suspensions, 0),
+        "left_out": format_number(left_out, 0),
     }
     return kit.Grid(
         [

@@ -18,9 +18,9 @@ PAGE_SIZE = 20
 
 @requires(Permission.READ)
 def component_list(request: FleetRequest) -> HttpResponse:
-    filters = kit.Filters(request, without=["meter"])
+    filters = kit.Filters(request)
     stale = freshness(filters.selection).stale
-    costs = component_costs(filters.selection)
+    costs = component_costs(filters.selection, filters.value("meter"))
     nothing = kit.Empty(
         _("No component is named yet"),
         _("Name the component on a job's part lines, and mark it as replaced. Its lives then appear here."),
@@ -69,6 +69,10 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
         fit = row.life.fitted().fit
         return rounded(fit.b10_life, row.life) if fit else None
 
+    def left_out(row: ComponentCost) -> str | None:
+        shortfall = row.life.shortfall
+        return _("%(left_out)d of %(recorded)d failures") % vars(shortfall) if shortfall else None
+
     def advice(row: ComponentCost) -> str:
         if best := row.advice.best:
             units = kit.units_of(filters.request).on(row.life.selection.meter)
@@ -101,6 +105,22 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
             kit.Column("failures", _("Failures"), "integer", wide_only=True),
             kit.Column("planned", _("Planned"), "integer", wide_only=True),
             kit.Column(
+                "left_out",
+                _("Left out of the fit"),
+                "badge",
+                value=left_out,
+                tone=lambda row: "warn",
+                link=lambda row: _url(filters, row),
+                missing="",
+            ),
+            kit.Column(
+                "remedy",
+                _("Remedy"),
+                value=lambda row: row.life.shortfall and row.life.shortfall.message,
+                missing="",
+                export_only=True,
+            ),
+            kit.Column(
                 "pattern",
                 _("Pattern"),
                 "badge",
@@ -129,6 +149,7 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
         page_size=PAGE_SIZE,
         note=_(
             "Cost, failures and planned replacements are of the period; the rest uses all history up to "
-            "its end. The B10 life is the age by which a tenth have failed."
+            "its end. The B10 life is the age by which a tenth have failed. Where a fit leaves out most "
+            "failures, its figures may mislead: open the component for the remedy."
         ),
     )

@@ -8,12 +8,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.features.parts.models import Position
-from fleet.features.parts.selectors.life import LEFT_OUT_SENTENCES, ComponentLife
+from fleet.features.parts.selectors.life import LEFT_OUT_SENTENCES, LEFT_OUT_SENTENCES_BY_DAYS, ComponentLife
 from fleet.features.parts.selectors.lives import LIFE
 from fleet.features.parts.selectors.replacement import Advice
 from fleet.features.parts.views.life import life_units
 from fleet.results.calendar import time_of
-from fleet.results.layers import Rows
+from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.names import vehicle_codes
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -22,7 +22,7 @@ from reliability_core.field_data.fitting import LifeFit
 from reliability_core.operations.lives import Use
 
 PAGE_SIZE = 10
-_MISPLACED = -1  # in place of a `Use`
+_MISPLACED, _UNOBSERVED = -1, -2  # in place of a `Use`
 
 
 def _columns_of(lives: Rows, **more: Any) -> dict[str, Any]:
@@ -99,13 +99,19 @@ def used_table(life: ComponentLife) -> kit.Table:
 
 
 def left_out_table(life: ComponentLife) -> kit.Table:
-    misplaced = np.zeros(len(life.misplaced), LIFE)
-    for name, source in (("vehicle", "vehicle"), ("position", "position"), ("ended_at", "time")):
-        misplaced[name] = life.misplaced[source]
-    misplaced["fitted_at"], misplaced["use"] = np.nan, _MISPLACED
-    lives = np.concatenate([life.lives.compress(life.lives["use"] > Use.SUSPENSION), misplaced])
-    reasons: dict[int, Any] = {_MISPLACED: _("The model has no such part at this position.")}
-    reasons |= {int(use): sentence for use, sentence in LEFT_OUT_SENTENCES.items()}
+    pieces = [life.lives.compress(life.lives["use"] > Use.SUSPENSION)]
+    for use, lines in ((_MISPLACED, life.misplaced), (_UNOBSERVED, life.unobserved)):
+        pieces.append(rows := np.zeros(len(lines), LIFE))
+        for name in ("vehicle", "position", "failed"):
+            rows[name] = lines[name]
+        rows["fitted_at"], rows["ended_at"], rows["use"] = np.nan, lines["time"], use
+    lives = np.concatenate(pieces)
+    reasons: dict[int, Any] = {
+        _MISPLACED: _("The model has no such part at this position."),
+        _UNOBSERVED: _("It ended outside the time in which its vehicle is observed."),
+    }
+    sentences = LEFT_OUT_SENTENCES | (LEFT_OUT_SENTENCES_BY_DAYS if life.selection.meter == BY_DAYS else {})
+    reasons |= {int(use): sentence for use, sentence in sentences.items()}
     counts = zip(*np.unique(lives["use"], return_counts=True), strict=True)
     return kit.Table(
         "left-out",
@@ -114,6 +120,7 @@ def left_out_table(life: ComponentLife) -> kit.Table:
             *_place_columns(lives),
             _day("fitted_at", _("Installed"), _("not recorded")),
             _day("ended_at", _("Removed"), ""),
+            kit.Column("failed", _("Failed"), wide_only=True),
             kit.Column("use", _("Why"), value=lambda row: reasons[row["use"]]),
         ],
         _columns_of(lives),
@@ -162,6 +169,6 @@ def running_table(life: ComponentLife, fit: LifeFit | None, advice: Advice, stre
         sort="-chance" if fit else "-age",
         page_size=2 * PAGE_SIZE,
         note=note,
-        empty=_("No vehicle in this selection carries this part."),
+        empty=_("No vehicle in this selection that carries this part is observed at the end of the period."),
         meter=life.selection.meter,
     )

@@ -13,7 +13,7 @@ from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core.field_data.fitting import LifeFit
 
-_STRETCH_WITHOUT_A_LAW = {"km": 10_000, "hours": 250}
+_STRETCH_WITHOUT_A_LAW = {"km": 10_000, "hours": 250, "days": 90}
 _CURVE_POINTS = 150
 
 

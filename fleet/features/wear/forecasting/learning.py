@@ -7,16 +7,24 @@ from functools import partial
 import numpy as np
 
 from fleet.features.wear.forecasting import stored
-from fleet.features.wear.forecasting.paths import MeasuredLives, SimilarParts, mixed
+from fleet.features.wear.forecasting.paths import (
+    MeasuredLives,
+    SimilarParts,
+    is_mostly_unplaced,
+    mixed,
+    place_keys,
+)
 from fleet.features.wear.forecasting.stored import BACKTESTS, FORECASTS
+from fleet.features.wear.layers import WEAR
 from fleet.features.wear.models import Parameter
 from fleet.platform.background.processes import Map
 from fleet.platform.locks import named_lock
+from fleet.results import result_store
 from fleet.results.layers import Layer, Rows, joined
 from reliability_core.forecasting.backtest import backtest, level_to_test
 from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.predicting import forecast_wear
-from reliability_core.operations.arrays import Integers
+from reliability_core.operations.arrays import Flags, Integers
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +42,7 @@ def update_backtests(share: Map = map, *, wait: bool = True) -> None:
     _update(BACKTESTS, _backtest, share, wait=wait)
 
 
-def _update(kind: Layer, compute: Callable[[MeasuredLives], Rows], share: Map, *, wait: bool) -> None:
+def _update(kind: Layer, compute: Callable[[Parameter], Rows], share: Map, *, wait: bool) -> None:
     with named_lock(f"wear-{kind.name}", wait=wait) as acquired:
         if not acquired:
             return
@@ -47,25 +55,38 @@ def _update(kind: Layer, compute: Callable[[MeasuredLives], Rows], share: Map, *
             stored.write(kind, parameter.pk, stamps[parameter.pk], rows)
 
 
-def _attempt(kind: Layer, compute: Callable[[MeasuredLives], Rows], parameter: Parameter) -> Rows:
-    lives = MeasuredLives(parameter)
+def _attempt(kind: Layer, compute: Callable[[Parameter], Rows], parameter: Parameter) -> Rows:
     try:
         with np.errstate(all="ignore"):
-            return compute(lives) if len(lives.last) else kind.new(0)
+            return compute(parameter)
     except (ArithmeticError, ValueError):  # its parts fall back on the textbook, and the others go on
         logger.exception("The %s of parameter %s could not be computed", kind.name, parameter.pk)
         return kind.new(0)
 
 
-def _forecasts(lives: MeasuredLives) -> Rows:
-    """A stored forecast is kept if neither its path nor those that it learned from have changed."""
-    parameter = lives.parameter
+def _forecasts(parameter: Parameter) -> Rows:
     earlier = stored.read(FORECASTS, [parameter.pk]).get(parameter.pk, FORECASTS.new(0))
+    lives = MeasuredLives(parameter)
+    pieces = [_forecasts_of(lives, lives.last["running"], earlier.compress(~earlier["by_days"]))]
+    running = result_store.read(WEAR, [parameter.pk])
+    if len(unplaced := running.compress(running["without_distance"] > 0)):
+        lives = MeasuredLives(parameter, by_days=True)
+        wanted = lives.last["running"] & np.isin(place_keys(lives.last), place_keys(unplaced))
+        pieces.append(_forecasts_of(lives, wanted, earlier.compress(earlier["by_days"])))
+        pieces[-1]["by_days"] = True
+    return joined(FORECASTS, pieces)
+
+
+def _forecasts_of(lives: MeasuredLives, wanted: Flags, earlier: Rows) -> Rows:
+    """An earlier forecast is kept if neither its path nor those that it learned from have changed."""
+    if not wanted.any():
+        return FORECASTS.new(0)
+    parameter = lives.parameter
     known = dict(zip(earlier["digest"].tolist(), range(len(earlier)), strict=True))
     settings = np.array([stored.METHOD_VERSION, parameter.nominal, parameter.limit, lives.exponent], float)
     rows = FORECASTS.new(len(lives.last))
     for similar in lives.similar_parts():
-        for own, training in _classes(lives, similar):
+        for own, training in _classes(wanted, similar):
             inputs = np.append(lives.digests[training].sum(), settings.view(np.uint64))
             digests = mixed(lives.digests[own], np.repeat(mixed(*inputs[:, None]), len(own)))
             kept = np.array([known.get(digest, -1) for digest in digests.tolist()], int)
@@ -75,12 +96,12 @@ def _forecasts(lives: MeasuredLives) -> Rows:
             rows["digest"][own] = digests
     for name in _PLACE:
         rows[name] = lives.last[name]
-    return rows.compress(lives.last["running"])
+    return rows.compress(wanted)
 
 
-def _classes(lives: MeasuredLives, similar: SimilarParts) -> Iterator[tuple[Integers, Integers]]:
+def _classes(wanted: Flags, similar: SimilarParts) -> Iterator[tuple[Integers, Integers]]:
     """Running lives that share a model of wear, and the lives that it is learned from."""
-    running = np.flatnonzero(similar.members & lives.last["running"])
+    running = np.flatnonzero(similar.members & wanted)
     apart = np.isin(running, similar.training) & (len(similar.training) <= _FEW_TRAINING_LIVES)
     yield running[~apart], similar.training
     for life in running[apart]:
@@ -97,7 +118,11 @@ def _forecast(lives: MeasuredLives, own: Integers, training: Integers) -> Rows:
     return rows
 
 
-def _backtest(lives: MeasuredLives) -> Rows:
+def _backtest(parameter: Parameter) -> Rows:
+    by_days = is_mostly_unplaced(parameter)
+    lives = MeasuredLives(parameter, by_days=by_days)
+    if not len(lives.last):
+        return BACKTESTS.new(0)
     groups = [(similar, lives.paths(similar.training)) for similar in lives.similar_parts()]
     level = level_to_test([path for _, paths in groups for path in paths])
     pieces = []
@@ -114,7 +139,7 @@ def _backtest(lives: MeasuredLives) -> Rows:
             rows[name] = lives.last[name][tested]
         for name in ("age", "forecast", "lower", "upper", "textbook"):
             rows[name] = getattr(result, name)
-        rows["level"], rows["true_life"] = level, result.life
+        rows["level"], rows["true_life"], rows["by_days"] = level, result.life, by_days
         pieces.append(rows.compress(similar.members[tested]))
     return joined(BACKTESTS, pieces)
 

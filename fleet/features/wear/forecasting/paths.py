@@ -13,7 +13,7 @@ from fleet.results import result_store
 from fleet.results.layers import Rows
 from reliability_core.forecasting.learning import MOST_PATHS
 from reliability_core.forecasting.paths import WearPath, wear_path
-from reliability_core.operations.arrays import Flags, Integers, group_ends, group_starts
+from reliability_core.operations.arrays import DAY_S, Flags, Integers, group_ends, group_starts
 
 ENOUGH_OF_ONE_MODEL = 20  # lives, from which a vehicle model learns from its own parts alone
 _SHOWS_A_SHAPE = 3  # measurements
@@ -30,11 +30,17 @@ class SimilarParts:
 
 
 class MeasuredLives:
-    """Lives are in the order of vehicle, position and time. Measurements without distance are left out."""
+    """Lives are in the order of vehicle, position and time. Measurements without distance are left out.
 
-    def __init__(self, parameter: Parameter) -> None:
+    `by_days` keeps them all, with `at` in days since 1970 and `age` in days.
+    """
+
+    def __init__(self, parameter: Parameter, *, by_days: bool = False) -> None:
         self.parameter, self.exponent = parameter, parameter.exponent or 1.0
         points = result_store.read(WEAR_POINTS, [parameter.pk])
+        if by_days:
+            points = points.copy()
+            points["at"], points["age"] = points["time"] / DAY_S, points["age_days"]
         self.points = points = points.compress(np.isfinite(points["at"]))
         firsts = group_starts(points["vehicle"], points["position"], points["life"])
         self.starts = np.flatnonzero(firsts)
@@ -81,6 +87,17 @@ class MeasuredLives:
             yield SimilarParts(members, np.sort(drawn[members[drawn]][:MOST_PATHS]))
         if (others := ~np.isin(last["model"], alone)).any():
             yield SimilarParts(others, np.sort(drawn[:MOST_PATHS]))
+
+
+def is_mostly_unplaced(parameter: Parameter) -> bool:
+    """Whether meter readings place under half of its measurements, so that days tell more."""
+    at = result_store.read(WEAR_POINTS, [parameter.pk])["at"]
+    return bool(2 * np.count_nonzero(np.isfinite(at)) < len(at))
+
+
+def place_keys(rows: Rows) -> Integers:
+    """A number for each row that sorts by vehicle and position."""
+    return np.asarray((rows["vehicle"].astype(np.int64) << 32) + rows["position"])
 
 
 def mixed(*columns: Digests) -> Digests:

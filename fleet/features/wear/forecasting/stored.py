@@ -12,17 +12,19 @@ from fleet.results import result_store
 from fleet.results.layers import Layer, Rows
 from fleet.results.models import Tile
 
-METHOD_VERSION = 1  # raise it when the method changes, and every result is computed again
+METHOD_VERSION = 2  # raise it when the method changes, and every result is computed again
 
 _PLACE = [(name, "<i4") for name in ("vehicle", "position", "life")]
 
-# A row for each running life that a meter reading places, by vehicle and position. The `_at` columns are the
-# lifetime distance at which the limit is met; NaN without a trend.
+# A row for each running life that a meter reading places, by vehicle and position; then the same `by_days`,
+# for each that has a measurement without distance. The `_at` columns are the lifetime distance, or the day
+# since 1970, at which the limit is met; NaN without a trend.
 FORECASTS = Layer(
     "forecasts",
     np.dtype(
         [
             *_PLACE,
+            ("by_days", "?"),
             ("digest", "<u8"),  # of the path and of those that it learned from
             ("learned_from", "<i4"),
             *[(name, "<f8") for name in ("limit_at", "lower_at", "upper_at", "exponent")],
@@ -30,13 +32,15 @@ FORECASTS = Layer(
     ),
 )
 
-# A row for each forecast of the backtest. `level` is the share of the allowed wear that stood for the limit.
+# A row for each forecast of the backtest: `by_days` where readings place few of the measurements.
+# `level` is the share of the allowed wear that stood for the limit.
 BACKTESTS = Layer(
     "trials",
     np.dtype(
         [
             *_PLACE,
             *[(name, "<i4") for name in ("model", "depot")],
+            ("by_days", "?"),
             *[
                 (name, "<f8")
                 for name in ("level", "age", "true_life", "forecast", "lower", "upper", "textbook")

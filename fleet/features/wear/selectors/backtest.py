@@ -21,6 +21,10 @@ class ForecastBacktest:
         """The share of the allowed wear that stood for the limit."""
         return float(self.rows["level"].min(initial=1.0))
 
+    @property
+    def by_days(self) -> bool:
+        return bool(self.rows["by_days"].any())
+
 
 def forecast_backtests(selection: Selection, parameter_ids: list[int]) -> dict[int, ForecastBacktest]:
     """On the lives that ended in the selection's depots and model. Those not yet backtested are left out."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.selectors.residual_life import ResidualLife, ResidualLives
-from fleet.results import layers, result_store
-from fleet.results.layers import Rows
+from fleet.results import result_store
+from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
-from reliability_core.operations.arrays import Floats
+from reliability_core.operations.arrays import DAY_S, Floats
 from reliability_core.power_law import path_to_limit
 
 _FORECAST_POINTS = 25
@@ -17,11 +17,14 @@ _FORECAST_POINTS = 25
 
 @dataclass(frozen=True)
 class WearCurve:
-    """A running life's measurements, and where they are heading, against lifetime distance."""
+    """A running life's measurements, and where they are heading, against lifetime distance.
+
+    For a life that is counted in days, `at` and `now_at` are days since 1970.
+    """
 
     life: ResidualLife
     points: Rows
-    now_at: float  # the vehicle's last good point; NaN without one
+    now_at: float  # where the remaining life counts from
 
     def forecast(self) -> tuple[Floats, Floats] | None:
         if self.life.remaining is None or not (along := self._along(self.life.remaining)).size:
@@ -61,12 +64,13 @@ class WearCurve:
 
 def wear_curves(selection: Selection) -> list[WearCurve]:
     """Soonest first. There are none once the vehicle has retired, or left the selection's depots."""
-    lives = ResidualLives(selection, any_meter=True)[:]
+    lives = ResidualLives(selection, any_meter=True, or_days=True)[:]
     pages = result_store.read_pages(WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id)
-    summary = result_store.read(layers.VEHICLES, vehicle_id=selection.vehicle_id)
     curves = []
     for life in lives:
         rows = pages.get(life.parameter.pk, WEAR_POINTS.new(0))
         points = rows.compress(rows["running"] & (rows["position"] == life.position_id))
-        curves.append(WearCurve(life, points, float(summary[life.parameter.meter]["last"][0])))
+        if life.meter == BY_DAYS:
+            points["at"] = points["time"] / DAY_S
+        curves.append(WearCurve(life, points, life.now_at))
     return curves

@@ -10,22 +10,29 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
 from fleet.features.wear.forecasting import stored
-from fleet.features.wear.layers import WEAR
+from fleet.features.wear.forecasting.paths import place_keys
+from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, LeftOut
 from fleet.features.wear.models import Parameter
 from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
-from fleet.results.layers import Rows, joined
+from fleet.results.layers import BY_DAYS, Rows, joined
 from fleet.results.names import vehicle_codes
 from fleet.results.selection import Selection
-from fleet.results.vehicles import vehicle_summaries, vehicles_now
-from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicles_now
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches
 from reliability_core.operations.wear import due_time
 from reliability_core.power_law import used_fraction
 
 DATED_WITHIN_S = 100 * 365 * DAY_S  # what lies further ahead is given no date
 _FORECAST = np.dtype(
-    [*((name, "f8") for name in ("remaining", "lower", "upper", "exponent")), ("learned_from", "i4")]
+    [
+        *((name, "f8") for name in ("remaining", "lower", "upper", "exponent", "textbook", "age", "due_s")),
+        ("now_at", "f8"),  # the lifetime distance, or the day since 1970, from which the rest counts
+        ("learned_from", "i4"),
+        ("by_days", "?"),
+    ]
 )
 
 
@@ -41,18 +48,35 @@ BASIS_SENTENCES = {
     Basis.LIMIT_REACHED: _("The latest measurement is at or past the limit."),
     Basis.FLEET: _("Its own measurements, and how similar parts in the fleet wore."),
     Basis.TEXTBOOK: _("Its own measurements and the textbook power law: no like part has taught more."),
-    Basis.NO_DISTANCE: _("The meter readings do not cover the times of the measurements."),
+    Basis.NO_DISTANCE: _(
+        "The meter readings do not cover the measurements. They can be counted in days (meter=days)."
+    ),
     Basis.NO_TREND: _("The measurements show no wear towards the limit yet."),
+}
+LEFT_OUT_SENTENCES = {
+    LeftOut.VOID: _("Measurements left out because they were marked void: %(count)d."),
+    LeftOut.IMPLAUSIBLE: _(
+        "Measurements left out because no part can show such a value: %(count)d. Correct or accept them in "
+        "Data health."
+    ),
+    LeftOut.UNCLEAR_PART: _(
+        "Measurements left out because they were taken at a replacement, and may be of the old part or of "
+        "the new: %(count)d."
+    ),
 }
 
 
 @dataclass(frozen=True)
 class ResidualLife:
-    """Distances are on the parameter's meter, counted from the vehicle's last good point."""
+    """Distances count from the vehicle's last good point, and days from the end of its observation.
+
+    Either counts from the latest measurement if that is later.
+    """
 
     vehicle_id: int
     vehicle: str
     parameter: Parameter
+    meter: str  # the parameter's, or days
     position_id: int
     position: str
     measured_at: datetime
@@ -60,6 +84,9 @@ class ResidualLife:
     used_fraction: float
     measurements: int
     measurements_without_distance: int
+    measurements_estimated: int  # placed on the meter by usage
+    measurements_left_out: int
+    now_at: float
     age: float | None
     textbook_remaining: float | None
     remaining: float | None
@@ -70,6 +97,15 @@ class ResidualLife:
     exponent: float  # of the power law nearest to the forecast's path
     due_on: date | None
 
+    @property
+    def explanation(self) -> str:
+        sentences = [BASIS_SENTENCES[self.basis]]
+        if self.measurements_estimated and self.basis in (Basis.FLEET, Basis.TEXTBOOK):
+            sentences.append(_("A measurement outside the meter readings is placed by the vehicle's usage."))
+        if self.measurements_left_out:
+            sentences.append(_("Measurements left out: %(count)d.") % {"count": self.measurements_left_out})
+        return " ".join(map(str, sentences))
+
 
 def residual_freshness(selection: Selection) -> Freshness:
     """Like `freshness`, and stale too while the learned forecasts lag behind the measurements."""
@@ -77,16 +113,38 @@ def residual_freshness(selection: Selection) -> Freshness:
     return Freshness(state.computed_at, state.stale or bool(stored.lagging()))
 
 
+def measurements_left_out(selection: Selection, parameter_ids: list[int] | None = None) -> dict[LeftOut, int]:
+    """Those that no path uses, of running and finished lives."""
+    rows = result_store.read(WEAR_LEFT_OUT, parameter_ids, selection.vehicle_id)
+    why = rows["why"][selection.covers(rows)]
+    return {each: int(np.count_nonzero(why == each)) for each in LeftOut}
+
+
+def left_out_notes(selection: Selection, parameter_ids: list[int] | None = None) -> list[str]:
+    counts = measurements_left_out(selection, parameter_ids)
+    return [LEFT_OUT_SENTENCES[why] % {"count": count} for why, count in counts.items() if count]
+
+
 class ResidualLives:
-    """A sorted list that builds only the slices asked for. The selection's period plays no part."""
+    """A sorted list that builds only the slices asked for. The selection's period plays no part.
+
+    A selection by days gives all parts in days. With `any_meter` each is on its parameter's meter, whatever
+    the selection's. `or_days` gives in days those parts that the meter readings leave without a forecast.
+    """
 
     def __init__(
-        self, selection: Selection, parameter_id: int | None = None, *, any_meter: bool = False
+        self,
+        selection: Selection,
+        parameter_id: int | None = None,
+        *,
+        any_meter: bool = False,
+        or_days: bool = False,
     ) -> None:
+        by_days = selection.meter == BY_DAYS and not any_meter
         parameters = Parameter.objects.select_related("component")
         if parameter_id is not None:
             parameters = parameters.filter(pk=parameter_id)
-        elif not any_meter:
+        elif not any_meter and not by_days:
             parameters = parameters.filter(meter=selection.meter)
         self.selection, self.parameters = selection, parameters.in_bulk()
         pages = result_store.read_pages(WEAR, list(self.parameters), selection.vehicle_id)
@@ -94,16 +152,28 @@ class ResidualLives:
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
         chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicles_now(selection)["vehicle"]))
-        forecasts = self._forecasts(pages)
-        order = chosen[np.argsort(forecasts["remaining"][chosen], kind="stable")]
+        learned = stored.read(stored.FORECASTS, pages)
+        forecasts = self._forecasts(pages, learned)
+        in_days = by_days | (or_days & _lacks_distance(rows, forecasts))
+        if in_days.any():
+            dated = _at_recent_usage(forecasts, self._forecasts(pages, learned, by_days=True), rows)
+            forecasts[in_days] = dated[in_days]
+        keys = [forecasts["remaining"]]
+        if in_days.any() and not by_days:  # days and distances compare only by their dates
+            keys += [forecasts["due_s"], forecasts["remaining"] != 0]
+        order = chosen[np.lexsort([key[chosen] for key in keys])]
         self.rows: Rows = rows.take(order)
         self.parameter_ids: Integers = parameter_ids[order]
         self.forecasts: Rows = forecasts.take(order)
         self.remaining: Floats = self.forecasts["remaining"]
         self.lower: Floats = self.forecasts["lower"]
         self.upper: Floats = self.forecasts["upper"]
-        counted_from = np.fmax(self.rows["last_point_at"], self.rows["measured_at"])
-        self.due_s = due_time(self.remaining, counted_from, self.rows["daily_usage"])
+        self.due_s: Floats = self.forecasts["due_s"]
+
+    @property
+    def without_distance(self) -> int:
+        """The parts that have no forecast on their meter for lack of readings."""
+        return int(np.count_nonzero(_lacks_distance(self.rows, self.forecasts) & ~self.forecasts["by_days"]))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -116,7 +186,7 @@ class ResidualLives:
 
     def usual_life(self) -> float | None:
         """The median of the ages at which these parts are forecast to meet their limit."""
-        lives = self.rows["age"] + self.remaining
+        lives = self.forecasts["age"] + self.remaining
         return float(np.nanmedian(lives)) if np.isfinite(lives).any() else None
 
     def pick(self, indexes: Rows) -> list[ResidualLife]:
@@ -125,14 +195,23 @@ class ResidualLives:
         positions = dict(Position.objects.values_list("pk", "name"))
         return [self._entry(index, codes, positions) for index in indexes]
 
-    def _forecasts(self, pages: dict[int, Rows]) -> Rows:
-        learned = stored.read(stored.FORECASTS, pages)
-        vehicles = vehicle_summaries(self.selection.vehicle_id)
-        pieces = [
-            _joined_with(self.parameters[pk], rows, learned.get(pk, stored.FORECASTS.new(0)), vehicles)
-            for pk, rows in pages.items()
-        ]
-        return np.concatenate([np.zeros(0, _FORECAST), *pieces])
+    def _forecasts(self, pages: dict[int, Rows], learned: dict[int, Rows], *, by_days: bool = False) -> Rows:
+        pieces = [np.zeros(0, _FORECAST)]
+        for pk, rows in pages.items():
+            own = learned.get(pk, stored.FORECASTS.new(0))
+            textbook = _by_days(rows, self._observed_until_s(rows)) if by_days else _by_meter(rows)
+            pieces.append(
+                _learned(textbook, self.parameters[pk], rows, own.compress(own["by_days"] == by_days))
+            )
+        return np.concatenate(pieces)
+
+    def _observed_until_s(self, rows: Rows) -> Floats:
+        """For each part, where its vehicle's observation ends; no earlier than its latest measurement."""
+        stays = Stays(self.selection.during(None, None))
+        own, stay = matches(rows["vehicle"].astype(np.int64), stays.vehicles)
+        until = rows["measured_at"].copy()
+        np.maximum.at(until, own, stays.clipped(stays.selection.to_s)[stay])
+        return until
 
     def _entry(self, index: int, codes: dict[int, str], positions: dict[int, str]) -> ResidualLife:
         row, parameter = self.rows[index], self.parameters[self.parameter_ids[index]]
@@ -145,7 +224,7 @@ class ResidualLives:
             Basis.LIMIT_REACHED: used >= 1,
             Basis.FLEET: remaining is not None and forecast["learned_from"] > 0,
             Basis.TEXTBOOK: remaining is not None,
-            Basis.NO_DISTANCE: row["without_distance"] == row["measurements"],
+            Basis.NO_DISTANCE: row["without_distance"] > 0 and not forecast["by_days"],
             Basis.NO_TREND: True,
         }
         dated = self.due_s[index] < self.selection.now.timestamp() + DATED_WITHIN_S
@@ -153,6 +232,7 @@ class ResidualLives:
             vehicle_id=int(row["vehicle"]),
             vehicle=codes.get(row["vehicle"], ""),
             parameter=parameter,
+            meter=BY_DAYS if forecast["by_days"] else parameter.meter,
             position_id=int(row["position"]),
             position=positions.get(row["position"], ""),
             measured_at=time_of(row["measured_at"], self.selection.fleet.zone),
@@ -160,8 +240,11 @@ class ResidualLives:
             used_fraction=used,
             measurements=int(row["measurements"]),
             measurements_without_distance=int(row["without_distance"]),
-            age=known(row["age"]),
-            textbook_remaining=known(row["textbook_remaining"]),
+            measurements_estimated=0 if forecast["by_days"] else int(row["estimated"]),
+            measurements_left_out=int(row["left_out"]),
+            now_at=float(forecast["now_at"]),
+            age=known(forecast["age"]),
+            textbook_remaining=known(forecast["textbook"]),
             remaining=remaining,
             remaining_lower=known(forecast["lower"]),
             remaining_upper=known(forecast["upper"]),
@@ -172,28 +255,63 @@ class ResidualLives:
         )
 
 
-def _joined_with(parameter: Parameter, rows: Rows, learned: Rows, vehicles: Rows) -> Rows:
-    """For each running life, its learned forecast; the textbook's until a worker has made one."""
+def _by_meter(rows: Rows) -> Rows:
     forecasts = np.zeros(len(rows), _FORECAST)
-    forecasts["remaining"], forecasts["exponent"] = rows["textbook_remaining"], parameter.exponent or 1.0
-    forecasts["lower"] = forecasts["upper"] = np.nan
+    forecasts["now_at"], forecasts["age"] = rows["now_at"], rows["age"]
+    forecasts["textbook"] = rows["textbook_remaining"]
+    return forecasts
 
-    own, other = matches(
-        *((each["vehicle"].astype(np.int64) << 32) + each["position"] for each in (rows, learned))
-    )
-    same_life = rows["life"][own] == learned["life"][other]
-    own, learned = own[same_life], learned.take(other[same_life])
-    known_vehicles, summary = matches(
-        *(each.astype(np.int64) for each in (learned["vehicle"], vehicles["vehicle"]))
-    )
-    now_at = np.full(len(own), np.nan)
-    now_at[known_vehicles] = vehicles[parameter.meter]["last"][summary]
+
+def _by_days(rows: Rows, now_s: Floats) -> Rows:
+    forecasts, today = np.zeros(len(rows), _FORECAST), now_s / DAY_S
+    forecasts["by_days"], forecasts["now_at"] = True, today
+    forecasts["age"] = np.maximum(today - rows["fitted_day"], 0.0)
+    forecasts["textbook"] = np.maximum(rows["textbook_limit_day"] - today, 0.0)
+    return forecasts
+
+
+def _learned(forecasts: Rows, parameter: Parameter, rows: Rows, learned: Rows) -> Rows:
+    """Fills in each running life's learned forecast; the textbook's until a worker has made one."""
+    forecasts["remaining"], forecasts["exponent"] = forecasts["textbook"], parameter.exponent or 1.0
+    forecasts["lower"] = forecasts["upper"] = np.nan
+    own, other = matches(place_keys(rows), place_keys(learned))
+    # A forecast that the latest measurement had no part in may contradict it.
+    valid = (rows["life"][own] == learned["life"][other]) & (rows["latest_placed"] | forecasts["by_days"])[
+        own
+    ]
+    own, learned = own[valid], learned.take(other[valid])
     for name, end in (("remaining", "limit_at"), ("lower", "lower_at"), ("upper", "upper_at")):
-        forecasts[name][own] = np.maximum(learned[end] - now_at, 0.0)
+        forecasts[name][own] = np.maximum(learned[end] - forecasts["now_at"][own], 0.0)
     for name in ("exponent", "learned_from"):
         forecasts[name][own] = learned[name]
 
     reached = used_fraction(rows["value"], parameter.nominal, parameter.limit) >= 1
     for name in ("remaining", "lower", "upper"):
         forecasts[name][reached] = 0.0
+    limit_day = rows["textbook_limit_day"].copy()
+    limit_day[own] = learned["limit_at"]
+    forecasts["due_s"] = np.where(
+        forecasts["by_days"],
+        np.where(reached, rows["measured_at"], limit_day * DAY_S),
+        due_time(forecasts["remaining"], _counted_from_s(rows), rows["daily_usage"]),
+    )
     return forecasts
+
+
+def _at_recent_usage(metered: Rows, dated: Rows, rows: Rows) -> Rows:
+    """Wear goes with use, so a forecast on the meter is the better one, where usage turns it into days."""
+    better = np.isfinite(metered["due_s"]) & (rows["daily_usage"] > 0) & (rows["without_distance"] == 0)
+    for name in ("remaining", "lower", "upper"):
+        days = due_time(metered[name], _counted_from_s(rows), rows["daily_usage"]) / DAY_S - dated["now_at"]
+        dated[name][better] = np.maximum(days, 0.0)[better]
+    for name in ("exponent", "learned_from", "due_s"):
+        dated[name][better] = metered[name][better]
+    return dated
+
+
+def _counted_from_s(rows: Rows) -> Floats:
+    return np.asarray(np.fmax(rows["last_point_at"], rows["measured_at"]))
+
+
+def _lacks_distance(rows: Rows, forecasts: Rows) -> Flags:
+    return np.asarray(np.isnan(forecasts["remaining"]) & (rows["without_distance"] > 0))

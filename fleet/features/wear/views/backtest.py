@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.features.wear.forecasting.paths import MeasuredLives
+from fleet.features.wear.forecasting.paths import MeasuredLives, is_mostly_unplaced
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.backtest import ForecastBacktest
+from fleet.results.layers import BY_DAYS
 from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -114,7 +115,7 @@ def _truth_chart(parameter: Parameter, result: ForecastBacktest) -> kit.Chart:
         y=kit.Axis(_("Forecast"), "distance", range=(0, 1.6 * top)),
         note=_("A forecast above the dotted line promised more than the part had left."),
         height=320,
-        meter=parameter.meter,
+        meter=BY_DAYS if result.by_days else parameter.meter,
     )
 
 
@@ -136,7 +137,8 @@ def _stage_chart(result: ForecastBacktest) -> kit.Chart:
 
 
 def paths_chart(selection: Selection, parameter: Parameter) -> kit.Chart:
-    lives = MeasuredLives(parameter)
+    by_days = is_mostly_unplaced(parameter)
+    lives = MeasuredLives(parameter, by_days=by_days)
     chosen = selection.covers(lives.last) & (lives.last["age"] > 0)
     series = []
     for name, running, colour in ((_("Removed"), False, "muted"), (_("In service"), True, "series-1")):
@@ -158,5 +160,5 @@ def paths_chart(selection: Selection, parameter: Parameter) -> kit.Chart:
         note=_("Each line is one part. Of many, an even sample is drawn."),
         empty=_("No part of known age has been measured."),
         height=320,
-        meter=parameter.meter,
+        meter=BY_DAYS if by_days else parameter.meter,
     )

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.selectors.backtest import forecast_backtests
-from fleet.features.wear.selectors.residual_life import BASIS_SENTENCES, ResidualLives, residual_freshness
+from fleet.features.wear.selectors.residual_life import ResidualLives, left_out_notes, residual_freshness
 from fleet.features.wear.views.backtest import backtest_parts, paths_chart
 from fleet.features.wear.views.tables import remaining_columns
 from fleet.platform.access import Permission, requires
@@ -35,7 +35,7 @@ def _range(parameter: Parameter) -> str:
 def parameter_list(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
     selection = filters.selection
-    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True)
+    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True, or_days=True)
     backtests = forecast_backtests(selection, list(lives.parameters))
     soon = (lives.due_s < selection.now.timestamp() + SOON_DAYS * DAY_S) | (lives.remaining == 0)
     rows = [
@@ -77,7 +77,7 @@ def parameter_list(request: FleetRequest) -> HttpResponse:
         "actions": [(_("Add a parameter"), kit.add_url(request.actor, "parameters"))],
         "filters": filters,
         "stale": stale,
-        "content": [table],
+        "content": [table, *map(kit.Notice, left_out_notes(selection))],
     }
     return kit.render_page(request, "ui/page.html", context)
 
@@ -87,11 +87,15 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
     parameter = get_object_or_404(Parameter.objects.select_related("component"), pk=pk)
     filters = kit.Filters(request, without=["period", "meter"])
     selection, component = filters.selection, parameter.component
-    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, pk)
+    stale, lives = (
+        residual_freshness(selection).stale,
+        ResidualLives(selection, pk, any_meter=True, or_days=True),
+    )
     content: list[Any] = [
         *backtest_parts(parameter, forecast_backtests(selection, [pk]).get(pk), measured=len(lives) > 0),
         paths_chart(selection, parameter),
         _parts_table(lives, parameter, kit.units_of(request)),
+        *map(kit.Notice, left_out_notes(selection, [pk])),
         *(section(selection, parameter) for section in PARAMETER_SECTIONS.values()),
     ]
     context = {
@@ -116,6 +120,15 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
 
 
 def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -> kit.Table:
+    by_days = lives.forecasts["by_days"]
+    notes = {
+        _(
+            "Parts counted in days, because meter readings do not cover their measurements: %(count)d."
+        ): by_days,
+        _("Parts with a measurement outside the meter readings, placed by the vehicle's usage: %(count)d."): (
+            (lives.rows["estimated"] > 0) & ~by_days
+        ),
+    }
     return kit.Table(
         "parts",
         _("Parts in service, the least left first"),
@@ -125,13 +138,18 @@ def _parts_table(lives: ResidualLives, parameter: Parameter, units: kit.Units) -
             kit.Column("value", _("Measured"), "number", unit=parameter.unit, wide_only=True),
             kit.Column("measured_at", _("Measured on"), "date", wide_only=True),
             *remaining_columns(units),
-            kit.Column("textbook_remaining", _("By the textbook"), "distance", wide_only=True),
             kit.Column(
-                "basis", _("Based on"), value=lambda life: BASIS_SENTENCES[life.basis], export_only=True
+                "textbook_remaining",
+                _("By the textbook"),
+                "distance",
+                meter=lambda life: life.meter,
+                wide_only=True,
             ),
+            kit.Column("basis", _("Based on"), value=lambda life: life.explanation, export_only=True),
         ],
         lives,
         page_size=20,
+        note=" ".join(text % {"count": parts.sum()} for text, parts in notes.items() if parts.any()),
         empty=_("No part now in service has been measured."),
         meter=parameter.meter,
     )

@@ -18,14 +18,14 @@ def remaining_columns(units: kit.Units) -> list[kit.Column]:
     def bounds(life: ResidualLife) -> str | None:
         if life.remaining_lower is None or not life.remaining_upper or life.used_fraction >= 1:
             return None
-        ends, own = (life.remaining_lower, life.remaining_upper), units.on(life.parameter.meter)
+        ends, own = (life.remaining_lower, life.remaining_upper), units.on(life.meter)
         return " – ".join(kit.format_value(end, "distance", own, with_unit=False) for end in ends)
 
     remaining = kit.Column(
         "remaining",
         _("Left"),
         "distance",
-        meter=lambda life: life.parameter.meter,
+        meter=lambda life: life.meter,
         tone=lambda life: "bad" if life.remaining == 0 else "",
     )
     spread = kit.Column(
@@ -45,8 +45,16 @@ def measured(life: ResidualLife) -> str:
     return f"{format_number(life.value)} → {format_number(parameter.limit)} {parameter.unit}".strip()
 
 
+def _why_no_forecast(lives: ResidualLives) -> str:
+    if len(lives):
+        return _("No forecast yet: the measurements show no wear towards a limit so far.")
+    if lives.parameters:
+        return _("No forecast yet: no part now in service has been measured.")
+    return _("No forecast yet. It needs a wear parameter on this meter, with its limit, and measurements.")
+
+
 def soonest_parts(subject: FigureContext) -> kit.Table:
-    every = ResidualLives(subject.selection)
+    every = ResidualLives(subject.selection, or_days=True)
     lives = [life for life in every[:SOONEST] if life.remaining is not None]
     note = _("As of today, whatever the period: the use left until measured wear reaches its limit.")
     if (reached := int((every.remaining == 0).sum())) > SOONEST:
@@ -66,8 +74,6 @@ def soonest_parts(subject: FigureContext) -> kit.Table:
         ],
         lives,
         note=note,
-        empty=_(
-            "No forecast yet. It needs a wear parameter with its limit, measurements and meter readings."
-        ),
+        empty=_why_no_forecast(every),
         more=(_("All vehicles, by their next wear limit"), more) if lives else None,
     )
