@@ -10,6 +10,7 @@ from reliability_core.operations.consistency import ROUNDING
 
 ORIGINAL_BELOW_KM = 1000
 ORIGINAL_BELOW_HOURS = 50
+_MANY_ONE_DAY_LIVES = 0.02  # of the failures
 
 
 class Use(IntEnum):
@@ -62,6 +63,17 @@ class Lives:
     entry_age: Floats
     age: Floats
     use: Integers
+
+
+def shortest_seen_days(failure_ages_days: Floats) -> float:
+    """The age below which a log of dates shows no failure, where that matters to a fit; else 0.
+
+    Two replacements on one date make no life. For a part that lasts only weeks, a fit that overlooked the
+    missing short lives would find wear-out in random failures.
+    """
+    if not len(failure_ages_days) or failure_ages_days.min() < 0.9:  # the log has times of day
+        return 0.0
+    return 0.5 if np.mean(failure_ages_days < 1.5) >= _MANY_ONE_DAY_LIVES else 0.0
 
 
 def observed_lives(slots: Slots, replacements: Replacements, windows: Windows) -> Lives:

@@ -175,7 +175,8 @@ def _points(
 def _running(history: History, parameter: Parameter, points: Rows, fitted_at: float, fitted_s: float) -> Rows:
     line = meters_of(history)[parameter.meter].line
     placed = points.compress(np.isfinite(points["at"]))
-    first, last = (placed if len(placed) else points)[0], points[-1]
+    read = placed.compress(~placed["estimated"] & (placed["at"] < points["at"][-1]))
+    first, last = next(each for each in (read, placed, points) if len(each))[0], points[-1]
     last_point_at, last_point = (line.times[-1], line.values[-1]) if len(line) else (np.nan, np.nan)
 
     def textbook(first: Rows, first_at: float, last_at: float, fitted_at: float, now_at: float) -> float:

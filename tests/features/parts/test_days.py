@@ -45,7 +45,7 @@ def test_a_known_life_is_recovered_with_vehicles_coming_and_going(api, person, l
     assert found["scale"] == pytest.approx(SCALE_DAYS, rel=0.06)
     assert (found["left_out"]["unknown_age"], found["remedy"]) == (45, None)
     assert found["replacement"]["best_age_days"] == pytest.approx(90, rel=0.15)
-    assert ask(api, meter="days", component="Lamp")["pattern"] == "random"
+    assert ask(api, meter="days", component="Lamp")["shape"] == pytest.approx(1, abs=0.12)
 
     by_km = ask(api)
     assert (by_km["shape"], by_km["remedy"]) == (None, "meter_days")
@@ -58,6 +58,17 @@ def test_a_known_life_is_recovered_with_vehicles_coming_and_going(api, person, l
     page = person("viewer").get(reverse("component-detail", args=[Component.objects.get(name="Pump").pk]))
     assert "Ages are in days" in page.text
     assert "This part wears out" in page.text
+
+
+def test_whole_days_do_not_make_random_failures_look_like_wear(api, tmp_path):
+    random, rows = np.random.default_rng(2), ["vehicle,occurred_at,component,replaced"]
+    for code in "ABCD":
+        rows += [f"{code},{day(int(on))},Pump,yes" for on in np.cumsum(random.exponential(6, 100))]
+    (file := tmp_path / "log.csv").write_text("\n".join(rows))
+    call_command("import_records", "failures", str(file), "--create-vehicles")
+    call_command("recompute")
+    found = ask(api, meter="days", to=day(500))
+    assert (found["pattern"], found["mean_life"]) == ("random", pytest.approx(6, rel=0.15))
 
 
 def test_a_first_part_is_original_if_the_log_covers_the_commissioning(api):

@@ -16,7 +16,7 @@ from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
 from reliability_core.field_data.life_fit import MOST_LIVES_TO_COMPARE
 from reliability_core.field_data.sample import Sample, make_sample
 from reliability_core.operations.arrays import Floats, known
-from reliability_core.operations.lives import Use
+from reliability_core.operations.lives import Use, shortest_seen_days
 
 CONFIDENCE = 0.9
 FEWEST_FAILURES = 3  # two points fit any law of two parameters
@@ -217,11 +217,14 @@ class ComponentLife:
     @cached_property
     def ages(self) -> dict[str, Floats]:
         """The usable lives, under the names that `fit_life` and `kaplan_meier` take."""
-        failed, suspended = (self.lives["use"] == use for use in (Use.FAILURE, Use.SUSPENSION))
-        ages = {"failures": self.lives["age"][failed], "suspensions": self.lives["age"][suspended]}
-        if self.late_entries:
-            ages["failure_entries"] = self.lives["entry_age"][failed]
-            ages["suspension_entries"] = self.lives["entry_age"][suspended]
+        age, use = self.lives["age"], self.lives["use"]
+        failed = use == Use.FAILURE
+        shortest = shortest_seen_days(age[failed]) if self.selection.meter == BY_DAYS else 0.0
+        suspended = (use == Use.SUSPENSION) & (age > shortest)
+        ages = {"failures": age[failed], "suspensions": age[suspended]}
+        if self.late_entries or shortest:
+            entry_age = np.maximum(self.lives["entry_age"], shortest)
+            ages["failure_entries"], ages["suspension_entries"] = entry_age[failed], entry_age[suspended]
         return ages
 
     @cached_property

@@ -10,6 +10,7 @@ from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife, Pattern, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.results.layers import BY_DAYS, METERS, Rows
+from fleet.results.observation.current import as_listed
 from fleet.results.selection import Selection
 from reliability_core.decisions.replacement import Replacement, best_age_bounds, best_replacement
 from reliability_core.field_data.fitting import LifeFit
@@ -134,7 +135,7 @@ def due_for_replacement(selection: Selection) -> Rows:
 
     The selection's period and meter play no part. Ages are on a meter that is read, never in days.
     """
-    selection, pieces = selection.during(None, None), [np.zeros(0, DUE)]
+    selection, pieces = as_listed(selection).during(None, None), [np.zeros(0, DUE)]
     log = PartLog()
     for component in Component.objects.all():
         lines = log.lines(component.pk)

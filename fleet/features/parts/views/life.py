@@ -182,7 +182,7 @@ def survival_chart(life: ComponentLife, fit: LifeFit | None) -> kit.Chart:
         "The Kaplan-Meier steps come from the records alone, with no distribution assumed, and have a 90 % "
         "confidence interval."
     )
-    if steps.start_from_law:
+    if steps.start_from_law and life.late_entries:
         note = _(
             "No part was observed from new, so the Kaplan-Meier steps start on the fitted distribution. "
             "They have a 90 % confidence interval."
