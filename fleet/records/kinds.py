@@ -1,5 +1,6 @@
 """The kinds of record and their columns: one declaration for the API, files and history."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -14,6 +15,7 @@ from fleet.platform.access import Actor, Permission, present_vehicles, visible
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry, feature_modules
+from fleet.records.zone_change import date_mover, move_dates
 
 
 class Type(Enum):
@@ -44,6 +46,7 @@ class Column:
     required: bool = False
     stored_as: str = ""
     label: Any = ""  # if not the field's own
+    review_of: tuple[str, ...] = ()  # the attributes on whose values it is a person's verdict
 
     @property
     def field(self) -> str:
@@ -96,6 +99,31 @@ class Kind:
     def end_column(self) -> Column | None:
         return next((column for column in self.columns if column.type is Type.END), None)
 
+    @cached_property
+    def reviews(self) -> dict[str, tuple[str, ...]]:
+        return {column.field: column.review_of for column in self.columns if column.review_of}
+
+    @property
+    def table_model(self) -> Any:
+        return self.model._meta.concrete_model
+
+    @cached_property
+    def of_same_table(self) -> list["Kind"]:
+        """Itself included. A record can change from one of them to another, and keep its id."""
+        return [kind for kind in KINDS.values() if kind.table_model is self.table_model]
+
+    @cached_property
+    def fixed_values(self) -> Fields:
+        """What tells its records from the others in their table."""
+        return {"type": str(self.model.fixed_type)} if self.model._meta.proxy else {}
+
+    @cached_property
+    def foreign_values(self) -> Fields:
+        """The defaults of the fields that only the other kinds in its table use."""
+        names = {column.field for kind in self.of_same_table for column in kind.columns}
+        fields = map(self.model._meta.get_field, names - {column.field for column in self.columns})
+        return {field.attname: field.get_default() for field in fields}
+
     @property
     def is_shared(self) -> bool:
         """By all depots."""
@@ -140,6 +168,10 @@ class Kind:
 
     def complete(self, record: Any, stored: Any) -> None:
         """Fills in what the writer may leave out. `stored` is None for a new record."""
+        for review, names in self.reviews.items() if stored else ():
+            is_new = any(_differ(getattr(record, name), getattr(stored, name)) for name in names)
+            if is_new and getattr(record, review) == getattr(stored, review):
+                setattr(record, review, "")  # it was a verdict on the former value
 
     def check_against_others(self, record: Any) -> None:
         """Raises `ValidationError` if it clashes with a stored record in anything but its key."""
@@ -174,10 +206,20 @@ class Kind:
 
     def after_zone_change(self, former: tzinfo, zone: tzinfo) -> None:
         """Called in the transaction that changed the fleet's time zone."""
+        if self.time_field and hasattr(self.model, "date_only"):
+            key = [name for name in self.key or ("vehicle",) if name != self.time_field]
+            move_dates(
+                self.model.objects.filter(date_only=True), self.time_field, date_mover(former, zone), key
+            )
 
     def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
         """The vehicles whose results depend on these records."""
         return filter(None, map(vehicle_id_of, records))
+
+
+def _differ(first: Any, second: Any) -> bool:
+    """A number that went through a form in miles may come back with another last digit."""
+    return first != second and (None in (first, second) or not math.isclose(first, second, rel_tol=1e-12))
 
 
 def _relations(columns: tuple[Column, ...]) -> list[str]:

@@ -104,6 +104,10 @@ def fill(target: Any, columns: Iterable[Column], values: Mapping[str, Any], look
 
 def set_date_only(record: Any, column: Column, date_only: bool) -> None:
     """Tells the record whether the column's time came as a date alone."""
+    if hasattr(record, "plain_dates"):
+        marks = set(record.plain_dates.split()) - {column.field}
+        marks -= {DURATION.name} if column.type is Type.END else set()
+        record.plain_dates = " ".join(sorted(marks | {column.field} if date_only else marks))
     if column.type is Type.END:
         record.ends_on_a_date = date_only
     elif column.required and hasattr(record, "date_only"):
@@ -147,6 +151,7 @@ def _end_by_duration(record: Any, end: Column, row: Mapping[str, Any], zone: tzi
     except ValidationError as error:
         raise ValidationError({DURATION.name: error}) from None
     set_date_only(record, end, False)
+    record.plain_dates = f"{DURATION.name} {record.plain_dates}".strip()
     if is_empty(row.get("downtime_known")) and hasattr(record, "downtime_known"):
         record.downtime_known = True
 

@@ -64,7 +64,9 @@ class BulkWrite:
             ]
             self._latest[kind.name] += sorted(dated, key=itemgetter(1))[-1:]
         if kind.has_vehicle and type(kind).after_bulk_save is Kind.after_bulk_save:
-            self.stale_vehicle_ids.update(kind.stale_vehicle_ids([record for record, _stored in pairs]))
+            self.stale_vehicle_ids.update(
+                kind.stale_vehicle_ids([each for pair in pairs for each in pair if each])
+            )
         else:
             self._saved[kind.name] += pairs
 

@@ -4,23 +4,45 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from fleet.features.imports.columns.mapping import exported_columns
+from fleet.features.imports.columns.mapping import PRESENT_DEPOT, exported_columns
 from fleet.platform.access import Actor, known_vehicles
+from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.units import KM_PER_MILE
 from fleet.records.kinds import COPY, Kind
 from fleet.records.rows import Row, to_row
 
 
-def export_table(kind: Kind, actor: Actor) -> tuple[list[str], Iterator[list[Any]]]:
-    """The header, and a row for each record or each of its lines. Distances are in km."""
-    header = list(exported_columns(kind.name))
-    return header, ([_plain(row.get(name)) for name in header] for row in _rows(kind, actor))
+def export_table(
+    kind: Kind, actor: Actor, *, as_shown: bool = False
+) -> tuple[list[str], Iterator[list[Any]]]:
+    """The header, and a row for each record or each of its lines.
+
+    Distances are in km. `as_shown` puts them in the fleet's unit, and adds each vehicle's present depot.
+    """
+    fleet, columns = FleetSettings.load(), exported_columns(kind.name)
+    in_miles = {name: each.miles_name for name, each in columns.items() if as_shown and fleet.uses_miles}
+    names = list(columns)
+    if with_depot := as_shown and kind.model is Vehicle:
+        names.insert(names.index("depot") + 1, PRESENT_DEPOT)
+    writers = [(name, _miles if in_miles.get(name) else _plain) for name in names]
+    rows = (
+        [write(row.get(name)) for name, write in writers] for row in _rows(kind, actor, fleet, with_depot)
+    )
+    return [in_miles.get(name) or name for name in names], rows
 
 
-def _rows(kind: Kind, actor: Actor) -> Iterator[Row]:
-    fleet = FleetSettings.load()
+def _rows(kind: Kind, actor: Actor, fleet: FleetSettings, with_depot: bool) -> Iterator[Row]:
+    depots = {}
+    if with_depot:
+        names = dict(Depot.objects.values_list("pk", "name"))
+        present = Vehicle.objects.with_depot_on(fleet.today).values_list("code", "present_depot_id")
+        depots = {code: names.get(depot_id) for code, depot_id in present}
     for records in _records_in_order(kind, actor):
         rows = [to_row(record, fleet.zone) | kind.to_file(record, fleet) for record in records]
+        if with_depot:
+            rows = [row | {PRESENT_DEPOT: depots.get(row["code"])} for row in rows]
         for _row_values, copies in groupby(sorted(rows, key=lambda row: _order(kind, row))):
             for number, row in enumerate(copies, 1):
                 numbered = row | {COPY.name: number} if number > 1 else row
@@ -41,6 +63,12 @@ def _records_in_order(kind: Kind, actor: Actor) -> Iterator[Iterable[Any]]:
 
 def _order(kind: Kind, row: Row) -> list[str]:
     return [str(row[name]) for name in (*kind.key, *row)]
+
+
+def _miles(km: float | None) -> Any:
+    return (
+        None if km is None else _plain(float(f"{km / KM_PER_MILE:.15g}"))
+    )  # without the division's last digit
 
 
 def _plain(value: Any) -> Any:

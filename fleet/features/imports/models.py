@@ -36,6 +36,10 @@ class ImportRun(models.Model):
     report = models.JSONField(default=dict)
     error = models.TextField(blank=True)
     new_names = models.JSONField(default=dict)  # model name: the ids that were created on first use
+    added_ids = models.JSONField(default=dict)  # table: the first and last id of the records that it added
+    # These two tell an older export from a newer one.
+    digest = models.CharField(max_length=32, default="")  # of the cells and the mapping
+    latest_time = models.DateTimeField(null=True)  # of the rows
 
     def __str__(self) -> str:
         return self.file_name
@@ -64,7 +68,8 @@ class ImportRun(models.Model):
 class ImportedRow(models.Model):
     """A row without a key, remembered so that it is known when it comes again.
 
-    It is written ahead of its record, and counts only while its import is done and its record exists.
+    It is written ahead of its record, and counts only while its import is done and its record exists or was
+    deleted by a person.
     """
 
     run = models.ForeignKey(ImportRun, models.CASCADE, related_name="+")
@@ -73,6 +78,18 @@ class ImportedRow(models.Model):
 
     def __str__(self) -> str:
         return f"{self.digest:x}"
+
+
+class ImportedValues(models.Model):
+    """What a file said of a record that was stored already, whether or not that changed the record."""
+
+    run = models.ForeignKey(ImportRun, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=40)
+    record_id = models.BigIntegerField(db_index=True)
+    row = models.JSONField()  # in the form of `to_row`, with the file's columns only
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.record_id}"
 
 
 class SavedMapping(models.Model):

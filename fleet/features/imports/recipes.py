@@ -5,6 +5,8 @@ from typing import Any
 
 SHOP_LOG = "jobs"  # not a kind of record: one file that is split into failures and maintenance
 ANY_OTHER = "*"
+MATCH_ON = ("row", "date")
+EDITS = ("merge", "keep", "overwrite")
 
 
 @dataclass
@@ -29,6 +31,8 @@ class Recipe:
     time_zone: str = ""  # of times without an offset, whatever their headers say
     fleet_zone: str = ""  # the fleet's zone when these headers were first imported
     plain_headers: bool = False  # zones in headers and columns of units are ignored, as in release 1.0.0
+    match_on: str = ""  # for jobs without a reference: the whole `row`, or vehicle and `date`
+    edits: str = ""  # people's: `merge`, `keep` also where the file changed the value, or `overwrite`
     create_vehicles: bool = False
     skip_bad_rows: bool = False
 

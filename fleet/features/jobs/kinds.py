@@ -1,5 +1,6 @@
 import secrets
 from collections.abc import Iterable, Sequence
+from datetime import tzinfo
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +18,7 @@ from fleet.features.jobs.models import (
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
 from fleet.platform.access import Permission
 from fleet.records.kinds import (
+    DURATION,
     VEHICLE,
     Column,
     Fields,
@@ -26,6 +28,9 @@ from fleet.records.kinds import (
     register_kind,
     register_names,
 )
+from fleet.records.zone_change import date_mover, set_times
+
+_TIMES = ("started_at", "finished_at", "expected_back_at")
 
 
 def new_reference() -> str:
@@ -35,8 +40,34 @@ def new_reference() -> str:
 
 class StopKind(Kind):
     def complete(self, record: Stop, stored: Stop | None) -> None:
+        super().complete(record, stored)
         if not record.reference:
             record.reference = stored.reference if stored else new_reference()
+        if stored:  # a date that was read as an instant and sent back is still a date
+            marks = set(record.plain_dates.split())
+            for mark in stored.plain_dates.split():
+                field = "finished_at" if mark == DURATION.name else mark
+                if getattr(record, field) == getattr(stored, field):
+                    marks.add(mark)
+            record.plain_dates = " ".join(sorted(marks))
+
+    def after_zone_change(self, former: tzinfo, zone: tzinfo) -> None:
+        """A record stays as it is if a date would pass the time of day at its other end."""
+        move, updates = date_mover(former, zone), []
+        flag = ["date_only"] if hasattr(self.model, "date_only") else []
+        for values in self.model.objects.values("pk", "plain_dates", *_TIMES, *flag).iterator():
+            marks = set(values["plain_dates"].split())
+            if flag:
+                marks = marks | {"started_at"} if values["date_only"] else marks - {"started_at"}
+            old = [values[name] for name in _TIMES]
+            start, end, back = (
+                move(at) if at and name in marks else at for name, at in zip(_TIMES, old, strict=True)
+            )
+            if end and DURATION.name in marks:
+                end = old[1] + (start - old[0])
+            if [start, end, back] != old and (not end or end >= start):
+                updates.append((start, end, back, values["pk"]))
+        set_times(self.model, _TIMES, updates)
 
 
 class JobKind(StopKind):

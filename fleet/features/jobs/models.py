@@ -49,6 +49,8 @@ class Stop(models.Model):
     expected_back_at = models.DateTimeField(
         _("expected back"), null=True, blank=True, validators=[check_year]
     )
+    # The fields that came as a date alone, and `downtime_hours` if the end was counted from the start.
+    plain_dates = models.CharField(max_length=60, blank=True, editable=False, default="", db_default="")
 
     ends_on_a_date = False  # as it was entered, for `clean`; not stored
 

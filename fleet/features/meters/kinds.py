@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from datetime import tzinfo
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -28,9 +29,13 @@ from fleet.records.kinds import (
 from fleet.records.lookup import Lookup
 from fleet.records.services import save_record
 from fleet.records.validation import check_scope, check_values
+from fleet.records.zone_change import date_mover, move_dates
 
 METER_VALUES = (Column("odometer_km", Type.KM), Column("engine_hours", Type.NUMBER))
-METER_REVIEWS = (Column("odometer_review", Type.CHOICE), Column("hours_review", Type.CHOICE))
+METER_REVIEWS = (
+    Column("odometer_review", Type.CHOICE, review_of=("odometer_km",)),
+    Column("hours_review", Type.CHOICE, review_of=("engine_hours",)),
+)
 OWN_ZERO = Column("source_own_zero", Type.FLAG)
 
 # Each gives the ids of sources that someone limited to depots must not see.
@@ -43,6 +48,7 @@ class ReadingKind(Kind):
     file_columns = (OWN_ZERO,)
 
     def complete(self, record: Reading, stored: Reading | None) -> None:
+        super().complete(record, stored)
         if record.source_id is None:
             record.source = Lookup().find(Source, "")
         if record.date_only and record.time and record.vehicle_id:
@@ -64,6 +70,12 @@ class ReadingKind(Kind):
 
     def to_file(self, record: Reading, fleet: FleetSettings) -> dict[str, Any]:
         return {OWN_ZERO.name: record.source.own_zero}
+
+    def after_zone_change(self, former: tzinfo, zone: tzinfo) -> None:
+        on_a_date = Reading.objects.filter(date_only=True, **{name: OuterRef(name) for name in self.key})
+        held = HeldReading.objects.filter(Exists(on_a_date))
+        move_dates(held, "time", date_mover(former, zone), ["vehicle", "source", "meter", "value"])
+        super().after_zone_change(former, zone)
 
     def after_undo(self, origins: QuerySet[Any]) -> None:
         """The import's conflicting values go. Another's, if the reading it met has gone, takes its place."""

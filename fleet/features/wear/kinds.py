@@ -19,17 +19,6 @@ class ParameterKind(Kind):
         return measured.values_list("vehicle", flat=True).distinct()
 
 
-class MeasurementKind(Kind):
-    def complete(self, record: Measurement, stored: Measurement | None) -> None:
-        """A review belongs to its value, so a new value that comes without its own clears it."""
-        if (
-            stored
-            and record.value_review == stored.value_review
-            and (record.value, record.parameter_id) != (stored.value, stored.parameter_id)
-        ):
-            record.value_review = ""
-
-
 register_kind(
     ParameterKind(
         "parameters",
@@ -48,7 +37,7 @@ register_kind(
     import_order=40,
 )
 register_kind(
-    MeasurementKind(
+    Kind(
         "measurements",
         Measurement,
         (
@@ -59,7 +48,7 @@ register_kind(
             Column("position", Type.NAME),
             Column("value", Type.NUMBER, required=True),
             *METER_REVIEWS,
-            Column("value_review", Type.CHOICE),
+            Column("value_review", Type.CHOICE, review_of=("value", "parameter_id")),
         ),
         time_field="time",
         entered_with=Permission.ENTER,

@@ -16,9 +16,10 @@ from fleet.features.imports.columns.row_log import STATUS_LABELS, Report
 from fleet.features.imports.files.dates import ORDERS
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError, JoinError
 from fleet.features.imports.files.numbers import MARKS
+from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.pipeline import read_files
 from fleet.features.imports.models import ImportRun, SavedMapping
-from fleet.features.imports.recipes import SHOP_LOG, Recipe
+from fleet.features.imports.recipes import EDITS, MATCH_ON, SHOP_LOG, Recipe
 from fleet.features.imports.services.runs import import_file, preview_import
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
@@ -37,6 +38,8 @@ _PLAIN_OPTIONS = (
     "table_at",
     "time_zone",
     "cost_per",
+    "match_on",
+    "edits",
 )
 _SWITCHES = ("create_vehicles", "skip_bad_rows")
 
@@ -73,6 +76,12 @@ class Command(FleetCommand):
         add("--table-at", metavar="ROW", help="the row of the header, in a file with several tables")
         add("--time-zone", metavar="NAME", help="of times without an offset, such as Europe/Kyiv or UTC+2")
         add("--cost-per", choices=COST_PER, help="job, if each line repeats its job's total")
+        add("--match-on", choices=MATCH_ON, help="date: a row without a reference corrects that day's job")
+        add(
+            "--edits",
+            choices=EDITS,
+            help="people's: keep them even where the file changed too, or overwrite all",
+        )
         add("--lookup", metavar="FILE", help="a second table, whose columns are joined to the rows")
         add("--lookup-on", dest="lookup_key", metavar="THEIRS[=SECOND]", help="the column that joins them")
         add("--split-by", dest="split_column", metavar="THEIRS", help=f"for {SHOP_LOG}: the type of job")
@@ -98,7 +107,7 @@ class Command(FleetCommand):
         if report.faults and not recipe.skip_bad_rows:
             self._print(_reading(report))
             raise CommandError("\n".join(_refusal(report)))
-        self._print([*_reading(report), *_faults(report), *_outcome(report, run)])
+        self._print([*_reading(report), *_updates(report), *_faults(report), *_outcome(report, run)])
 
     def _run(
         self, path: Path, lookup_path: Path | None, recipe: Recipe, options: dict[str, Any]
@@ -198,6 +207,34 @@ def _reading(report: Report) -> list[str]:
     lines = [f"Columns: {', '.join(mapped)}"] if mapped else []
     lines += [f"Not used: {', '.join(report.unused)}"] if report.unused else []
     return lines + report.notes
+
+
+def _updates(report: Report) -> list[str]:
+    lines = []
+    for update in report.updates:
+        before, after = update["before"], update["after"]
+        changes = [
+            f"{name} {_shown(before.get(name))} -> {_shown(value)}"
+            + " (was edited by hand)" * (name in update["edited"])
+            for name, value in after.items()
+            if value != before.get(name)
+        ]
+        lines += [f"Row {update['row']} updates {'; '.join(changes)}"] * bool(changes and update["row"])
+    return lines
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, dict):
+        return " ".join(f"{name}={_shown(each)}" for name, each in value.items() if each not in (None, False))
+    return (
+        f"{value:.12g}"
+        if isinstance(value, float)
+        else "empty"
+        if value in (None, "")
+        else quoted(str(value))
+    )
 
 
 def _faults(report: Report) -> list[str]:

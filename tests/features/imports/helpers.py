@@ -59,3 +59,7 @@ def figure(client, route, **query):
     reply = client.get(f"/api/v1/{route}/", query)
     assert reply.status_code == 200, reply.content
     return {name: value for name, value in reply.json().items() if name != "computed_at"}
+
+
+def notes():
+    return " ".join(last_run().report["notes"])

@@ -152,11 +152,12 @@ def test_a_held_value_becomes_the_reading_when_its_rival_is_undone(load):
     assert (exported("readings", "odometer_km"), HeldReading.objects.count()) == ([("161",)], 0)
 
 
-def test_a_deleted_record_comes_back_with_its_file(load):
+def test_a_deleted_record_comes_back_only_if_asked(load):
     text = "vehicle,occurred_at\nA,2025-01-02"
     load("failures", text)
     delete_record(Failure.objects.get(), SYSTEM)
-    assert load("failures", text) == {"added": 1}
+    assert load("failures", text) == {"repeated": 1}
+    assert load("failures", text, "--edits", "overwrite") == {"added": 1}
 
 
 def test_an_unknown_import_cannot_be_undone(db):

@@ -1,11 +1,14 @@
 """The browser's way in. Forms are sent as a person would: with what the page shows, and a few changes."""
 
+import csv
 import io
+import re
 
 import pytest
 import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from fleet.features.imports.models import ImportRun, SavedMapping
 from fleet.features.imports.views import wizard
@@ -13,7 +16,8 @@ from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
 from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.people import User
-from tests.factories import add
+from fleet.records.settings import change_settings
+from tests.factories import SYSTEM, add, edit
 from tests.features.imports.helpers import counts, exported, last_run, run_import
 
 LOG = "Unit;Date;Type;Plant\nA;25.01.2025;1;X\nA;26.01.2025;2;X\nA;27.01.2025;3;X\nA;28.01.2025;1;Y\n"
@@ -152,3 +156,36 @@ def test_an_exported_workbook_imports_unchanged(load, person, tmp_path):
     path.write_bytes(person("viewer").get(reverse("record-export", args=["failures", "xlsx"])).getvalue())
     run_import("failures", path)
     assert counts() == {"repeated": 1}
+
+
+def test_the_preview_and_the_report_show_what_an_update_changes(load, person):
+    header = "vehicle,occurred_at,cause,cost\n"
+    load("failures", header + "A,2025-01-02,Leak,70")
+    edit(Failure.objects.get(), cause="Pump")
+    client = person()
+    preview = submit(client, upload(client, "failures", header + "A,2025-01-02,Hose,75"), match_on="date")
+    submit(client, preview)
+    run_in_background()
+    for page in (preview, client.get(url("import-detail"))):
+        text = " ".join(strip_tags(page.content.decode().replace("</td>", " ")).split())
+        assert "Cause Pump Hose edited by hand" in text
+        assert re.search(r"Part lines [^>]*?70.*75", text)
+
+
+def test_the_page_offers_downloads_in_the_fleets_units_that_import_again(load, person):
+    load("readings", "vehicle,time,odometer_miles\nA,2025-01-02,1000\nA,2025-01-03,1234.5")
+    add("readings", vehicle="A", time="2025-01-04 08:00", odometer_km=3000)
+    add("transfers", vehicle="A", date="2025-01-01", depot="South")
+    change_settings(SYSTEM, distance_unit="miles")
+    client = person()
+    page = client.get(reverse("import-list")).content.decode()
+    assert "Distances are in miles." in page
+    files = {}
+    for kind, rows in (("readings", 3), ("vehicles", 2)):
+        link = re.search(rf'href="([^"]*/{kind}\.csv[^"]*)"', page)[1]
+        text = b"".join(client.get(link).streaming_content).decode("utf-8-sig")
+        files[kind] = list(csv.DictReader(text.splitlines()))
+        assert load(kind, text) == {"repeated": rows}
+    assert [row["odometer_miles"] for row in files["readings"][:2]] == ["1000", "1234.5"]
+    assert (files["vehicles"][1]["depot"], files["vehicles"][1]["present_depot"]) == ("North", "South")
+    assert exported("readings", "odometer_km")[0] == ("1609.344",)

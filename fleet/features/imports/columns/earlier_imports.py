@@ -23,6 +23,7 @@ class _Earlier(NamedTuple):
     recipe: Recipe
     columns: dict[str, str]  # ours: theirs, as it was read
     is_from_first_release: bool
+    run_id: int
 
 
 def settle_columns(
@@ -65,6 +66,7 @@ def recall(table: Table, recipe: Recipe, actor: Actor) -> Recipe:
         recipe,
         time_zone=latest("time_zone"),
         cost_per=latest("cost_per"),
+        match_on=latest("match_on"),
         fleet_zone=earlier[0].recipe.fleet_zone,
         plain_headers=earlier[0].is_from_first_release,
     )
@@ -89,6 +91,12 @@ def recall(table: Table, recipe: Recipe, actor: Actor) -> Recipe:
     )
 
 
+def runs_of_source(table: Table, kind_names: Collection[str]) -> set[int]:
+    """The imports of files with these headers, which are taken to come from one source."""
+    runs = ImportRun.objects.filter(recipe__kind__in=list(kind_names), state=ImportRun.State.DONE)
+    return {each.run_id for each in _with_these_headers(table, runs)}
+
+
 def _kept_columns(table: Table, recipe: Recipe, earlier: list[_Earlier]) -> dict[str, str]:
     def ours(name: str) -> str:
         return in_km(mapping.our_name(name, recipe.kind))
@@ -111,7 +119,7 @@ def _kept_columns(table: Table, recipe: Recipe, earlier: list[_Earlier]) -> dict
 
 def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
     headers = set(table.columns) - set(REJECTED_HEADERS)
-    for stored, read, unused in runs.values_list("recipe", "report__columns", "report__unused"):
+    for pk, stored, read, unused in runs.values_list("pk", "recipe", "report__columns", "report__unused"):
         recipe = Recipe.from_json(stored)
         # The report shows a constant in quotation marks.
         columns = {ours: theirs for ours, theirs in (read or {}).items() if not theirs.startswith('"')}
@@ -125,4 +133,4 @@ def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
         # A guessed column that splits a shop log is in neither list.
         unnamed = recipe.kind == mapping.SHOP_LOG and not recipe.split_column
         if columns and len(headers - found) <= unnamed:
-            yield _Earlier(recipe, columns, "fleet_zone" not in stored)
+            yield _Earlier(recipe, columns, "fleet_zone" not in stored, pk)

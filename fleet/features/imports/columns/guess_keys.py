@@ -114,6 +114,10 @@ def guess_reference(guess: Guess, start: Profile | None, end: Profile | None) ->
         guess.taken.add(candidate.header)
 
 
+def names_an_order(header: str) -> bool:
+    return not (_ORDER_WORDS | {"reference", "job", "ticket"}).isdisjoint(header_words.plain_words(header))
+
+
 def _is_shared_by_vehicles(guess: Guess, reference: Profile) -> bool:
     """As the codes of faults or of kinds of service are."""
     vehicles = pd.Series(guess.vehicle_of_rows(len(reference.column))[reference.filled])

@@ -17,7 +17,7 @@ from fleet.features.imports.columns.guessing import (
     rank,
 )
 from fleet.features.imports.columns.header_words import distance_unit
-from fleet.features.imports.columns.profiles import NUMBER_TYPES, TIME_TYPES
+from fleet.features.imports.columns.profiles import NUMBER_TYPES, TIME_TYPES, Profile
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, RowLog
 from fleet.features.imports.files import layout, limits
 from fleet.features.imports.files.columns import Column
@@ -33,6 +33,7 @@ from fleet.records.kinds import DURATION, KINDS, Type
 
 JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
+PRESENT_DEPOT = "present_depot"  # in downloads, for the reader; transfers carry it
 JUDGED_ROWS = 5000
 _ADDED_UP = ("cost", "labour_hours")
 _TWIN_NAMES = {"occurred_at": "started_at", "restored_at": "finished_at"}
@@ -79,6 +80,11 @@ def exported_columns(kind_name: str) -> dict[str, kinds.Column]:
             name: column for name, column in failures.items() if name not in _TWIN_NAMES
         }
     return KINDS[kind_name].column | {column.name: column for column in KINDS[kind_name].file_columns}
+
+
+def is_our_export(table: Table, kind_name: str) -> bool:
+    headers = [in_km(header) for header in table.columns if header != PRESENT_DEPOT]
+    return headers == list(exported_columns(kind_name))
 
 
 def header_test(recipe: Recipe) -> Callable[[str], bool]:
@@ -182,6 +188,17 @@ def judged_rows(table: Table, recipe: Recipe) -> Table:
         if (header := head.find(name)) and (kept := wanted & _among(head.columns[header], values)).any():
             wanted = kept
     return head.take(wanted)
+
+
+def numbering_headers(table: Table) -> set[str]:
+    """The columns that only number the rows."""
+    rows = judged_rows(table, Recipe(""))
+    return {
+        header
+        for header, column in rows.columns.items()
+        if len(column.texts) == len(rows) > 0
+        and (column.texts in (["1"], ["1."]) or Profile(header, column).numbers_the_rows)
+    }
 
 
 def _among(column: Column, values: list[str]) -> NDArray[np.bool_]:

@@ -50,6 +50,8 @@ class Report:
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)  # of the first rejected rows
+    # The first updated records: row, kind, before, after, and the columns in which a person's edit gives way.
+    updates: list[dict[str, Any]] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -64,6 +66,9 @@ class RowLog:
         self.faults: dict[int, str] = {}
         self.labels: dict[str, str] = {}  # a model field: how a message names it
         self.records: Counter[str] = Counter()
+        self.updates: list[dict[str, Any]] = []
+        self.conflicts: list[dict[str, Any]] = []  # updates that replace a person's edit
+        self._doubts: dict[str, str] = {}
         self._notes: dict[str, list[int]] = {}
 
     def having(self, *statuses: RowStatus) -> NDArray[np.bool_]:
@@ -93,6 +98,11 @@ class RowLog:
         """Something that was assumed or left out, for the report."""
         self._notes.setdefault(text, []).extend(rows)
 
+    def doubt(self, column: str, why: str, rows: Iterable[int]) -> None:
+        """Values that are taken, but implausible. The first reason stands for all in its column."""
+        message = _("Check %(column)s, which is accepted but implausible: %(why)s")
+        self.note(self._doubts.setdefault(column, message % {"column": column, "why": why}), rows)
+
     def report(self) -> Report:
         counts = np.bincount(self.statuses, minlength=len(RowStatus)).tolist()
         return Report(
@@ -101,6 +111,11 @@ class RowLog:
             records=dict(+self.records),
             notes=[f"{text} {self._name_rows(rows)}".strip() for text, rows in self._notes.items()],
             faults=[(self.number(row), self.faults[row]) for row in sorted(self.faults)[:FAULTS_SHOWN]],
+            updates=[
+                each
+                for some in (self.conflicts, self.updates)
+                for each in sorted(some, key=lambda update: update["row"])
+            ],
         )
 
     def number(self, row: int) -> int:

@@ -18,7 +18,7 @@ from fleet.features.imports.columns.header_words import distance_unit, is_in_tho
 from fleet.features.imports.columns.mapping import (
     Source,
     cells_of,
-    exported_columns,
+    is_our_export,
     our_name,
     translated,
 )
@@ -41,7 +41,6 @@ from fleet.records.kinds import DURATION, KINDS, Type
 from fleet.records.rows import end_after
 
 DATE_ONLY = "date_only"
-ENDS_ON_A_DATE = "ends_on_a_date"
 _DISTANCE = Quantity(dict.fromkeys(known.KM_WORDS, 1.0) | dict.fromkeys(known.MILE_WORDS, KM_PER_MILE))
 _HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
 _MONEY = Quantity({}, money=True)
@@ -82,6 +81,11 @@ class Values:
 
 
 Typed = dict[str, Values]  # by model field
+
+
+def date_flag(field: str) -> str:
+    """The key under which `Typed` says which of a field's times came as a date alone."""
+    return f"{field} {DATE_ONLY}"
 
 
 class ValueReader:
@@ -170,8 +174,7 @@ class ValueReader:
         if column.type in TIME_TYPES:
             if column.required and hasattr(self.kind.model, DATE_ONLY):
                 self.typed[DATE_ONLY] = values.changed(_has_no_time)
-            elif column.type is Type.END:
-                self.typed[ENDS_ON_A_DATE] = values.changed(_has_no_time)
+            self.typed[date_flag(column.field)] = values.changed(_has_no_time)
             values = self._past_midnight(values, source)
             values = self._in_their_zones(values, source)
             values = values.changed(partial(_place_in_time, type_=column.type, zone=self.zone))
@@ -301,8 +304,8 @@ class ValueReader:
             return known.NONE_WORDS
         if column.required or not (column.type is Type.NAME or column.name in ("vin", "plate")):
             return frozenset()
-        is_our_export = list(self.table.columns) == list(exported_columns(self.recipe.kind))
-        return known.DASHES if is_our_export else known.BLANK_WORDS  # it escapes a dash that is meant
+        is_ours = is_our_export(self.table, self.recipe.kind)
+        return known.DASHES if is_ours else known.BLANK_WORDS  # it escapes a dash that is meant
 
     def _read_text(self, text: str) -> str:
         kept = self.table.delimiter and _KEPT_AS_TEXT.fullmatch(text)

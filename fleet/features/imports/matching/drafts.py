@@ -1,31 +1,41 @@
 """Records as an import would leave them: loaded, changed, checked and staged in batches."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.features.imports.columns.row_log import RowLog, RowStatus
-from fleet.features.imports.columns.values import ENDS_ON_A_DATE, Typed
+from fleet.features.imports.columns.values import Typed
+from fleet.features.imports.matching import updates
+from fleet.features.imports.matching.memory import Imports, Memory, Version
+from fleet.features.imports.matching.merging import last_said
 from fleet.features.imports.matching.names import Names, values_of
+from fleet.features.imports.matching.plain_dates import PlainDates
+from fleet.features.imports.models import ImportedValues
+from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.services.staging import Stage
 from fleet.platform.access import Actor, Ownership
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
-from fleet.records.kinds import Fields, Kind, Type
+from fleet.records.kinds import Fields, Kind
 from fleet.records.models import Change
-from fleet.records.rows import set_date_only, to_row
+from fleet.records.rows import Row, to_row
 from fleet.records.services import build_change
 from fleet.records.staleness import BulkWrite
-from fleet.records.validation import check_scope
+from fleet.records.validation import check_scope, doubts_about
 
 BATCH_ROWS = 4000
+Group = list[tuple[int, Fields, Fields]]  # rows, each with what it says of its record and of its line
 
 
 @dataclass
@@ -39,7 +49,29 @@ class Work:
     names: Names
     origin: Origin
     advance: Callable[[int], None]  # by that many rows
+    recipe: Recipe
+    imports: Imports
+    reference_numbers_rows: bool = False  # then it tells no two exports' jobs apart
+    vehicle_is_constant: bool = False
     written: BulkWrite = field(default_factory=BulkWrite)
+    matched: set[int] = field(
+        default_factory=set
+    )  # the stored records that rows have been found to stand for
+
+    @property
+    def is_shop_log(self) -> bool:
+        return self.recipe.kind == SHOP_LOG
+
+    @property
+    def keeps_edits(self) -> bool:
+        return self.recipe.edits == "keep"
+
+    @property
+    def overwrites(self) -> bool:
+        return self.recipe.edits == "overwrite"
+
+    def may_write(self, vehicle_id: int) -> bool:
+        return self.actor.depot_ids is None or vehicle_id in self.ownership.present_ids
 
     @cached_property
     def ownership(self) -> Ownership:
@@ -48,11 +80,25 @@ class Work:
 
 @dataclass(eq=False)
 class Draft:
+    """A stored record is loaded as its source last had it. Rows change that, and staging merges the rest."""
+
     values: Fields
     lines: list[Fields] = field(default_factory=list)
     stored: "Draft | None" = None
     rows: list[int] = field(default_factory=list)  # that it is made from
     digests: list[int] = field(default_factory=list)  # of those rows, if they have no key
+    versions: Sequence[Version] = ()  # what imports have said of it, this file's source last
+    base: Version | None = None  # as it was loaded
+    theirs: Version | None = None  # as the rows left it, before the merge
+    deleted: bool = False  # by a person; `stored` is how it last was
+    conflicts: Collection[str] = ()
+
+    def states(self) -> Iterator[Fields]:
+        """All the values that it is known to have had, in files or here."""
+        values = self.stored.values if self.stored else self.values
+        yield values
+        for version in sorted(self.versions, key=lambda each: each.run_id):
+            yield (values := values | version.values)
 
     @property
     def is_unchanged(self) -> bool:
@@ -60,6 +106,9 @@ class Draft:
             self.stored.values,
             self.stored.lines,
         )
+
+
+Checks = Callable[[Sequence[Draft]], Callable[[Draft], None]]  # given a merged batch, the check of each draft
 
 
 def in_batches(
@@ -86,14 +135,22 @@ class Drafts:
         self.parent = f"{kind.line_parent}_id" if kind.line_model else ""
         for name in ("id", self.parent):
             self.blank_line.pop(name, None)
-        self.end_column: Any = next((each for each in kind.columns if each.type is Type.END), None)
         self.fields = self._given(kind.model, [*(column.field for column in kind.columns), "date_only"])
         self.line_fields = self._given(kind.line_model, [column.field for column in kind.line_columns])
+        implied = [*kind.fixed_values, *{"downtime_known"} & set(self.blank)]
+        self.said_fields = list(dict.fromkeys([*self.fields, *implied]))
+        self.plain_dates = PlainDates(kind, typed, work.fleet.zone)
+        self.memory = Memory(kind, work.imports, work.names, self.plain_dates.read)
+        self._identifying = [
+            *kind.fixed_values,
+            *(kind.model._meta.get_field(name).attname for name in (*kind.key, kind.time_field) if name),
+        ]
+        self._now = timezone.now()
 
     def _given(self, model: Any, names: list[str]) -> dict[str, str]:
         return {model._meta.get_field(name).attname: name for name in names if name in self.typed}
 
-    def read(self, rows: NDArray[np.integer]) -> list[tuple[int, Fields, Fields]]:
+    def read(self, rows: NDArray[np.integer]) -> Group:
         """Each row with what it says of its record and of its line. None stands for an empty cell."""
 
         def cells(fields: dict[str, str]) -> list[Fields]:
@@ -107,12 +164,64 @@ class Drafts:
         return Draft(self.blank | {"origin_id": self.work.origin.pk})
 
     def load(self, records: QuerySet[Any], wanted: Callable[[Fields], bool] = bool) -> list[Draft]:
+        return self._as_last_said(self.load_stored(records, wanted))
+
+    @cached_property
+    def displaced(self) -> list[Draft]:
+        """The imported records that have been deleted, or that a file's key may no longer find."""
+        records = self.kind.table_model.objects
+        found = [
+            draft
+            for ids in batches(sorted(self.memory.displaced_ids), BATCH_ROWS)
+            for draft in self.load(records.filter(pk__in=ids))
+        ]
+        gone = {
+            pk: Draft(self.blank | last.values | {"id": pk}, last.lines or [])
+            for pk, last in self.deleted.items()
+        }
+        return [draft for draft in (*found, *self._as_last_said(gone, deleted=True)) if draft.versions]
+
+    @property
+    def deleted(self) -> dict[int, Version]:
+        """The records whose deletion stands."""
+        return {} if self.work.overwrites else self.memory.deleted
+
+    def _as_last_said(self, stored: dict[int, Draft], *, deleted: bool = False) -> list[Draft]:
+        origins = {} if deleted else {pk: each.values["origin_id"] for pk, each in stored.items()}
+        now = {pk: Version(0, each.values, each.lines) for pk, each in stored.items()}
+        own_runs, drafts = self.work.imports.same_source, []
+        for pk, versions in self.memory.versions(now, origins).items():
+            ours = stored[pk]
+            if self.work.overwrites or (len(versions) == 1 and versions[0].values is ours.values):
+                base = now[pk]
+            else:
+                versions.sort(key=lambda each: each.run_id in own_runs)
+                kept = {name: ours.values[name] for name in ("id", "origin_id", *self._identifying)}
+                base = last_said(versions, self.blank | kept)
+                base.lines = [self.blank_line | line for line in base.lines or ()]
+                if self.kind.is_named and not deleted:  # a former name renames nothing
+                    base.values |= kept
+            drafts.append(
+                Draft(
+                    dict(base.values),
+                    list(base.lines or ()),
+                    ours,
+                    versions=versions,
+                    base=base,
+                    deleted=deleted,
+                )
+            )
+        return drafts
+
+    def load_stored(
+        self, records: QuerySet[Any], wanted: Callable[[Fields], bool] = bool
+    ) -> dict[int, Draft]:
         stored = {values["id"]: Draft(values) for values in records.order_by("pk").values() if wanted(values)}
         for ids in batches(stored if self.parent else (), BATCH_ROWS):
             lines = self.kind.line_model.objects.filter(**{f"{self.parent}__in": ids})
             for line in lines.values(self.parent, *self.blank_line):
                 stored[line.pop(self.parent)].lines.append(line)
-        return [Draft(dict(each.values), list(each.lines), each) for each in stored.values()]
+        return stored
 
     def fill(self, draft: Draft, given: Mapping[str, Any]) -> None:
         """An empty cell clears its field; a column that the file lacks leaves it as it is."""
@@ -122,70 +231,126 @@ class Drafts:
         filled = {name: self.blank_line[name] if value is None else value for name, value in given.items()}
         return {**(base or self.blank_line), **filled}
 
-    def stage(self, drafts: Sequence[Draft], check: Callable[[Draft], None] = lambda draft: None) -> None:
+    def stage(self, drafts: Sequence[Draft], checks: Checks | None = None) -> None:
         """Rejects the faulty drafts, stages the others, and gives each of their rows its status."""
         row_log, stage = self.work.row_log, self.work.stage
-        new: list[Draft] = []
-        edited: list[Draft] = []
-        records: dict[Draft, Any] = {}
+        for draft in drafts:
+            if draft.base and draft.stored:
+                updates.merge_into(self, draft, draft.stored)
+        check = checks(drafts) if checks else None
+        accepted: list[Draft] = []
+        records: dict[Draft, Any] = {}  # of those that add or change something
         for draft in drafts:
             try:
-                self._check_scope(draft)
-                if draft.is_unchanged:
-                    row_log.statuses[draft.rows] = RowStatus.REPEATED
-                    continue
-                records[draft] = self._checked_record(draft)
-                check(draft)
+                if record := self._checked_record(draft):
+                    if check:
+                        check(draft)
+                    records[draft] = record
+                accepted.append(draft)
             except ValidationError as error:
                 row_log.reject_for(draft.rows, error)
                 draft.digests.clear()
-                continue
-            (edited if draft.stored else new).append(draft)
-        for status, accepted in ((RowStatus.ADDED, new), (RowStatus.UPDATED, edited)):
-            row_log.settle([row for draft in accepted for row in draft.rows], status)
+        new = [draft for draft in records if not draft.stored]
+        edited = [(draft, draft.stored) for draft in records if draft.stored]
+        row_log.statuses[[row for each in accepted if each not in records for row in each.rows]] = (
+            RowStatus.REPEATED
+        )
+        row_log.settle([row for draft in new for row in draft.rows], RowStatus.ADDED)
+        row_log.settle([row for draft, _ours in edited for row in draft.rows], RowStatus.UPDATED)
         for draft, pk in zip(new, stage.reserve_ids(self.kind.model, len(new)), strict=True):
             draft.values["id"] = records[draft].pk = pk
         row_log.records[self.kind.name] += len(new)
+        for draft, ours in edited:
+            updates.report_update(self, draft, ours)
         if stage.dry:
             return
         stage.add(self.kind.model, [draft.values for draft in new])
-        stage.add(self.kind.model, [draft.values for draft in edited], overwrite=True)
-        lines = [line | {self.parent: draft.values["id"]} for draft in new + edited for line in draft.lines]
+        stage.add(self.kind.model, [draft.values for draft, _ours in edited], overwrite=True)
+        lines = [line | {self.parent: draft.values["id"]} for draft in records for line in draft.lines]
         stage.add(self.kind.line_model, lines)
-        stage.add(Change, [self._change(draft) for draft in edited])
-        saved = [(records[each], each.stored and self._instance(each.stored)) for each in new + edited]
+        stage.add(Change, [change for pair in edited for change in self._changes(*pair)])
+        stage.add(ImportedValues, [row for draft in accepted if (row := updates.to_remember(self, draft))])
+        saved = [
+            (record, each.stored and self.instance(each.stored.values)) for each, record in records.items()
+        ]
         self.work.written.saved(self.kind, saved)
 
-    def _instance(self, draft: Draft) -> Any:
-        return self.work.names.instance(self.kind.model, draft.values)
+    def instance(self, values: Fields) -> Any:
+        return self.work.names.instance(self.kind.model, values)
+
+    def row_of(self, values: Fields, lines: list[Fields]) -> Row:
+        instances = [self.work.names.instance(self.kind.line_model, line) for line in lines]
+        return to_row(self.instance(values), self.work.fleet.zone, instances)
 
     def _checked_record(self, draft: Draft) -> Any:
+        """None if nothing changes."""
+        row_log = self.work.row_log
+        if draft.deleted:
+            message = _("Records that a person has deleted stay deleted.")
+            if not draft.is_unchanged:
+                message = _(
+                    "Records that a person has deleted stay deleted, though the file has changed them."
+                )
+            row_log.note(message, draft.rows)
+            return None
+        self._check_scope(draft)
+        if draft.is_unchanged:
+            return None
+        try:
+            return self._cleaned(draft.values, draft.lines, draft)
+        except ValidationError:
+            if not draft.theirs or (draft.theirs.values, draft.theirs.lines) == (draft.values, draft.lines):
+                raise
+        self._cleaned(draft.theirs.values, draft.theirs.lines or [], draft)
+        message = _("The file's changes do not fit people's edits of these records, and were left out.")
+        row_log.note(message, draft.rows)
+        draft.theirs = None  # so that the next file tries again
+        draft.digests.clear()
+        return None
+
+    def _cleaned(self, values: Fields, lines: list[Fields], draft: Draft) -> Any:
         """The rules that span fields. Those of single fields were applied to whole columns."""
-        record = self._instance(draft)
-        if ends := self.typed.get(ENDS_ON_A_DATE):
-            set_date_only(record, self.end_column, any(ends[row] for row in draft.rows))
+        if "plain_dates" in values:
+            values["plain_dates"] = self.plain_dates.marks(
+                values, draft.rows, draft.stored and draft.stored.values
+            )
+        record = self.instance(values)
+        record.ends_on_a_date = self.plain_dates.gives_date("finished_at", values, draft.rows)
         record.clean()
-        for line in draft.lines:
-            self.work.names.instance(self.kind.line_model, line).clean()
+        instances = [self.work.names.instance(self.kind.line_model, line) for line in lines]
+        for line in instances:
+            line.clean()
+        for column, why in doubts_about(record, instances, now=self._now).items():
+            self.work.row_log.doubt(column, why, draft.rows)
         return record
 
     def _check_scope(self, draft: Draft) -> None:
-        if self.work.actor.depot_ids is not None:
-            for version in filter(None, (draft.stored, draft)):
-                check_scope(self.work.actor, self._instance(version), self.work.ownership)
+        if self.work.actor.depot_ids is None:
+            return
+        states = [each.values for each in (draft.stored, draft) if each]
+        if draft.is_unchanged and draft.theirs and self.kind.has_vehicle:  # it may have been moved elsewhere
+            states = [draft.theirs.values]
+        for values in states:
+            check_scope(self.work.actor, self.instance(values), self.work.ownership)
 
-    def _change(self, draft: Draft) -> Fields:
-        instance, zone = self.work.names.instance, self.work.fleet.zone
+    def _changes(self, draft: Draft, ours: Draft) -> list[Fields]:
         before, after = (
-            to_row(
-                self._instance(version),
-                zone,
-                [instance(self.kind.line_model, line) for line in version.lines],
-            )
-            for version in filter(None, (draft.stored, draft))
+            (self.instance(each.values), self.row_of(each.values, each.lines)) for each in (ours, draft)
         )
-        record = self._instance(draft)
-        change = build_change(
-            record, Change.Action.EDITED, self.work.origin, before=before, after=after, zone=zone
-        )
-        return values_of(change, without_id=True)
+        return history_of_edit(before, after, self.work.origin, self.work.fleet.zone)
+
+
+def history_of_edit(
+    before: tuple[Any, Row], after: tuple[Any, Row], origin: Origin, zone: tzinfo
+) -> list[Fields]:
+    """Each side is a record and its row. A job that changes class leaves one kind and joins another."""
+    if before[0].kind_model is after[0].kind_model:
+        changes = [
+            build_change(after[0], Change.Action.EDITED, origin, before=before[1], after=after[1], zone=zone)
+        ]
+    else:
+        changes = [
+            build_change(before[0], Change.Action.DELETED, origin, before=before[1], zone=zone),
+            build_change(after[0], Change.Action.ADDED, origin, before=None, after=after[1], zone=zone),
+        ]
+    return [values_of(change, without_id=True) for change in changes]

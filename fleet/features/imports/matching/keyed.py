@@ -1,7 +1,7 @@
 """Rows with a key. A stored key updates its record, and rows that share one make a single record."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,15 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from fleet.features.imports.columns.mapping import is_our_export
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.files.text import quoted
-from fleet.features.imports.matching.drafts import Draft, Drafts, in_batches
+from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
+from fleet.features.imports.matching.references import References
 from fleet.platform.text import fold
 from fleet.records.kinds import Fields
 from fleet.records.lookup import NameIndex
 
-Group = list[tuple[int, Fields, Fields]]
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room
 
 
@@ -26,50 +27,84 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
         _take_stored_spelling(drafts)
     key = [kind.model._meta.get_field(name).attname for name in kind.key]
     ranks = [typed[name].ranks() for name in kind.key]
-    check = _exclusive_check(drafts)
+    checks = _exclusive_checks(drafts)
+    matcher = References(drafts, mask) if "reference" in key else _Keys(drafts, key)
     for rows in in_batches(np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0)), ranks):
-        groups: dict[tuple[Any, ...], Group] = defaultdict(list)
+        groups: dict[Any, Group] = defaultdict(list)
         for row, given, line in drafts.read(rows):
             groups[tuple(given[name] for name in key)].append((row, given, line))
-        stored = _load(drafts, key, groups)
+        if drafts.work.row_log.faults:
+            groups = {each: sound for each, group in groups.items() if (sound := _sound_rows(drafts, group))}
         batch = []
-        for each, group in groups.items():
-            if group := _sound_rows(drafts, group):
-                batch.append(draft := stored.get(each) or drafts.new())
-                (apply_lines if kind.line_model else _apply_in_order)(drafts, draft, group)
-        drafts.stage(batch, check)
+        for draft, group in matcher.match(groups) if groups else ():
+            batch.append(draft)
+            (apply_lines if kind.line_model else _apply_in_order)(drafts, draft, group)
+        drafts.stage(batch, checks)
         new = [draft for draft in batch if not draft.stored]
         for note, index in kind.notes_on_new([draft.values for draft in new]):
             drafts.work.row_log.note(note, new[index].rows)
         drafts.work.advance(len(rows))
 
 
-def _load(drafts: Drafts, key: list[str], groups: dict[tuple[Any, ...], Group]) -> dict[Any, Draft]:
-    def key_of(values: Fields) -> tuple[Any, ...]:
-        return tuple(values[name] for name in key)
+class _Keys:
+    """Finds a record by its key, or by the one that it had in the last file."""
 
-    records = drafts.kind.model.objects.filter(**{f"{key[0]}__in": {each[0] for each in groups}})
-    if len(key) > 1:
-        # The database would try every pair of the two lists, so the second is compared here.
-        wanted = [pk for pk, *each in records.values_list("pk", *key) if tuple(each) in groups]
-        records = drafts.kind.model.objects.filter(pk__in=wanted)
-    return {key_of(draft.values): draft for draft in drafts.load(records)}
+    def __init__(self, drafts: Drafts, key: list[str]) -> None:
+        self.drafts, self.key = drafts, key
+        displaced = [each for each in drafts.displaced if each.deleted or not drafts.kind.is_named]
+        self.former = {
+            self._alike(self._key_of(values)): draft
+            for draft in sorted(displaced, key=lambda each: not each.deleted)
+            for values in draft.states()
+        }
+
+    def match(self, groups: dict[Any, Group]) -> Iterator[tuple[Draft, Group]]:
+        drafts, key = self.drafts, self.key
+        records = drafts.kind.model.objects.filter(**{f"{key[0]}__in": {each[0] for each in groups}})
+        loaded = drafts.load(records, lambda values: self._key_of(values) in groups)
+        stored = {self._key_of(draft.stored.values): draft for draft in loaded if draft.stored}
+        for each, group in groups.items():
+            draft = stored.get(each) or self.former.get(self._alike(each))
+            if draft and draft.stored and each not in stored:
+                now = self._key_of(draft.stored.values)
+                if draft.values["id"] in drafts.work.matched or (now in groups and not draft.deleted):
+                    drafts.work.row_log.statuses[[row for row, *_cells in group]] = RowStatus.REPEATED
+                    continue
+                drafts.work.matched.add(draft.values["id"])
+            yield draft or drafts.new(), group
+
+    def _key_of(self, values: Fields) -> tuple[Any, ...]:
+        return tuple(values[name] for name in self.key)
+
+    def _alike(self, key: tuple[Any, ...]) -> Any:
+        return fold(key[0]) if self.drafts.kind.is_named else key
 
 
 def _take_stored_spelling(drafts: Drafts) -> None:
-    """`bus-1` updates `BUS-1`. The row of a merged duplicate updates nothing."""
-    name, names = drafts.kind.key[0], drafts.work.names
+    """`bus-1` updates `BUS-1`, also once that is renamed. The row of a merged duplicate updates nothing."""
+    name, names, row_log = drafts.kind.key[0], drafts.work.names, drafts.work.row_log
     index, typed = NameIndex(drafts.kind.model.objects.all()), drafts.typed[name]
     stored = {pk: text for text, pk in index.present.items()}
+    # Our own export has twins only where they were stored, and other records refer to each.
+    is_export = is_our_export(row_log.table, drafts.kind.name)
     first: dict[str, str] = {}
     spellings: dict[str, str | None] = {}
     for text in filter(None, dict.fromkeys(typed.distinct[typed.codes])):
-        ours = stored[pk] if (pk := index.find(text)) else first.setdefault(fold(text), text)
-        spellings[text] = None if text in index.former or fold(ours) != fold(text) else ours
+        ours = (
+            stored[pk]
+            if (pk := index.find(text))
+            else first.setdefault(text if is_export else fold(text), text)
+        )
+        spellings[text] = None if index.is_merged_away(text) else ours
     drafts.typed[name] = typed.changed(spellings.get)
-    merged = typed.filled() & ~drafts.typed[name].filled()
-    drafts.work.row_log.filter_out(merged, _("Rows of merged duplicates were left out."))
-    names.note_respelt({text: ours for text, ours in spellings.items() if ours})
+    row_log.filter_out(
+        typed.filled() & ~drafts.typed[name].filled(), _("Rows of merged duplicates were left out.")
+    )
+    found = {text: ours for text, ours in spellings.items() if ours}
+    names.note_respelt(found)
+    if renamed := next((text for text in found if fold(text) != fold(found[text])), None):
+        message = _("Former names were followed: %(theirs)s, for one, is now %(ours)s.")
+        row_log.note(message % {"theirs": quoted(renamed), "ours": quoted(found[renamed])})
 
 
 def _sound_rows(drafts: Drafts, group: Group) -> Group:
@@ -144,8 +179,8 @@ def _account_for_equal_rows(drafts: Drafts, group: Group) -> None:
 def _settle_downtime_known(drafts: Drafts, draft: Draft, given: Fields) -> None:
     if given.get("finished_at"):
         draft.values["downtime_known"] = True
-    elif draft.stored:
-        draft.values["downtime_known"] = draft.stored.values["downtime_known"]
+    elif draft.base:
+        draft.values["downtime_known"] = draft.base.values["downtime_known"]
     else:
         draft.values["downtime_known"] = "finished_at" in given
 
@@ -183,7 +218,7 @@ def _agreed(drafts: Drafts, group: Group) -> Fields:
     return agreed
 
 
-def _exclusive_check(drafts: Drafts) -> Callable[[Draft], None]:
+def _exclusive_checks(drafts: Drafts) -> Checks:
     """A value that only one record may have can come from another, if this file takes it off there."""
     kind, typed, key = drafts.kind, drafts.typed, drafts.kind.key[0]
     holders: dict[str, dict[Any, Any]] = {}
@@ -201,4 +236,11 @@ def _exclusive_check(drafts: Drafts) -> Callable[[Draft], None]:
             if value and holders[name].setdefault(value, holder) != holder:
                 raise ValidationError({name: message % {"value": quoted(value)}})
 
-    return check
+    def for_batch(batch: Sequence[Draft]) -> Callable[[Draft], None]:
+        for name in kind.exclusive_columns:  # the file takes nothing off where a person's edit stands
+            for draft in batch:
+                if draft.stored and not draft.deleted and draft.values[name] == draft.stored.values[name]:
+                    holders[name][draft.values[name]] = draft.values[key]
+        return check
+
+    return for_batch

@@ -42,6 +42,8 @@ class Names:
     def __init__(self, actor: Actor, row_log: RowLog, stage: Stage, *, create_vehicles: bool) -> None:
         self.actor, self.row_log, self.stage, self.create_vehicles = actor, row_log, stage, create_vehicles
         self._instances: dict[Any, dict[int, Any]] = {}
+        self._indexes: dict[Any, NameIndex] = {}
+        self._created: dict[tuple[Any, str], int] = {}
         self._new: list[tuple[Any, set[int], Values]] = []
 
     def by_id(self, model: Any) -> dict[int, Any]:
@@ -51,6 +53,25 @@ class Names:
 
     def _stored(self, model: Any) -> QuerySet[Any]:
         return known_vehicles(self.actor) if model is Vehicle else model.objects.all()
+
+    def index(self, model: Any) -> NameIndex:
+        if model not in self._indexes:
+            self._indexes[model] = NameIndex(self._stored(model))
+        return self._indexes[model]
+
+    def find(self, model: Any, name: str) -> int | None:
+        """As the file's own cells are found, the names that it creates included."""
+        return self.index(model).find(name) or self._created.get((model, fold(name)))
+
+    def other_names(self, model: Any) -> dict[int, list[str]]:
+        """For what has been renamed or merged, all the names that find it."""
+        index, names = self.index(model), defaultdict(list)
+        for name, pk in index.former.items():
+            names[pk].append(name)
+        for name, pk in index.present.items():
+            if pk in names:
+                names[pk].append(name)
+        return names
 
     def instance(self, model: Any, values: Mapping[str, Any]) -> Any:
         """An unsaved record that can name its vehicle, system and so on without a query."""
@@ -63,7 +84,7 @@ class Names:
 
     def resolve(self, model: Any, column: kinds.Column, names: Values) -> Values:
         """Ids in place of names."""
-        index = NameIndex(self._stored(model))
+        index = self.index(model)
         known, attribute = self.by_id(model), name_field(model)
         known |= model.objects.in_bulk(set(index.present.values()) - known.keys())  # added meanwhile
         counts: Counter[str] = Counter()
@@ -80,7 +101,7 @@ class Names:
             created = self._create(model, attribute, absent)
         ours = {name: getattr(known[pk], attribute) for name, pk in (ids | created).items() if pk}
         if merged := next((name for name in ours if name in index.former), None):
-            message = _("Merged names were followed: %(theirs)s, for one, is now %(ours)s.")
+            message = _("Former names were followed: %(theirs)s, for one, is now %(ours)s.")
             self.row_log.note(message % {"theirs": quoted(merged), "ours": quoted(ours[merged])})
         self.note_respelt(ours)
         resolved = Values(
@@ -111,6 +132,7 @@ class Names:
         for folded, name in spellings.items():
             extra = {} if model is Vehicle else model.defaults_for(name)
             self.by_id(model)[ids[folded]] = model(pk=ids[folded], **{attribute: name}, **extra)
+        self._created |= {(model, folded): pk for folded, pk in ids.items()}
         return {name: ids[fold(name)] for name in names}
 
     def _by_whole_number(self, texts: list[str], index: NameIndex) -> dict[str, int]:

@@ -5,21 +5,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.columns import earlier_imports, mapping
+from fleet.features.imports.columns.guess_keys import names_an_order
 from fleet.features.imports.columns.guessing import in_miles
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, Report, RowLog, RowStatus
 from fleet.features.imports.columns.values import Typed, ValueReader, Values
 from fleet.features.imports.files.columns import objects
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.tables import Table, read_table
-from fleet.features.imports.matching.digests import digest_rows
+from fleet.features.imports.matching.digests import digest_file, digest_rows, renumbered_test
 from fleet.features.imports.matching.drafts import Drafts, Work
 from fleet.features.imports.matching.keyed import compare_keyed
 from fleet.features.imports.matching.keyless import Keyless
+from fleet.features.imports.matching.memory import Imports
 from fleet.features.imports.matching.names import Names
 from fleet.features.imports.matching.readings import compare_readings
+from fleet.features.imports.models import ImportRun
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.services.staging import Stage
 from fleet.platform.access import Actor
@@ -117,7 +121,13 @@ def compare(
         progress(CHECKING, done := done + rows, len(table))
 
     names = Names(actor, row_log, stage, create_vehicles=recipe.create_vehicles)
-    work = Work(actor, fleet, row_log, stage, names, origin, advance)
+    work = Work(actor, fleet, row_log, stage, names, origin, advance, recipe, _imports(table, recipe, reader))
+    numbering = mapping.numbering_headers(files.table)
+    headers = {source.name: source.headers for source in reader.sources}
+    work.vehicle_is_constant = not headers.get("vehicle")
+    work.reference_numbers_rows = any(
+        header in numbering and not names_an_order(header) for header in headers.get("reference", ())
+    )
     typed = _with_ids(shown, recipe, rows_of, work)
     for kind_name, mask in rows_of.items():
         drafts = Drafts(KINDS[kind_name], typed, work)
@@ -128,13 +138,54 @@ def compare(
         if (mask & keyed).any():
             compare_keyed(drafts, mask & keyed)
         if (mask & ~keyed & row_log.having(RowStatus.PENDING)).any():
-            Keyless(drafts, digest_rows(files.table, shown, used, drafts.kind)).compare(mask & ~keyed)
+            _keyless(drafts, files.table, shown, used, numbering - used).compare(mask & ~keyed)
     kinds = [KINDS[name] for name in rows_of]
     if kinds[0].note_without_end and not {"finished_at", "downtime_known"} & set(typed):
         row_log.note(str(kinds[0].note_without_end))
     used |= {table.find(name) or "" for name in (*recipe.where, recipe.split_column)} | set(REJECTED_HEADERS)
     unused = [header for header in table.columns if header not in used]
     return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
+
+
+def _imports(table: Table, recipe: Recipe, reader: ValueReader) -> Imports:
+    kinds = kinds_in_file(recipe.kind)
+    if kinds[0].name in _BULK_MATCHERS:
+        return Imports()
+    names = {each.name for each in kinds[0].of_same_table} | {SHOP_LOG}
+    read_as = ([(source.name, str(source)) for source in reader.sources], recipe.translations, recipe.split)
+    now, typed = timezone.now(), reader.typed
+    times = (at for name in ("started_at", "finished_at") if name in typed for at in typed[name].distinct)
+    latest = max((at for at in times if at and at <= now), default=None)
+    return Imports(earlier_imports.runs_of_source(table, names), digest_file(table, read_as), latest)
+
+
+def _keyless(drafts: Drafts, table: Table, shown: Typed, used: set[str], numbering: set[str]) -> Keyless:
+    kind, work = drafts.kind, drafts.work
+    other_names = {}
+    for column in kind.column.values():
+        if column.type in mapping.NAME_TYPES and column.field in shown:
+            model = kind.line_model if column in kind.line_columns else kind.model
+            related = model._meta.get_field(column.field).related_model
+            names = work.names.other_names(related)
+            ids = {
+                text: work.names.find(related, text)
+                for text in shown[column.field].distinct
+                if text and names
+            }
+            if found := {text: names[pk] for text, pk in ids.items() if pk in names}:
+                other_names[column.field] = found
+    digests = digest_rows(
+        table,
+        shown,
+        used,
+        kind,
+        numbering=numbering,
+        in_former_zones=drafts.plain_dates.in_former_zones(shown),
+        other_names=other_names,
+    )
+    first_release = ImportRun.objects.filter(pk__in=work.imports.same_source, digest="")
+    sizes = list(first_release.values_list("report__rows", flat=True)) if numbering else []
+    return Keyless(drafts, digests, renumbered_test(numbering, max(sizes)) if sizes else None)
 
 
 def _has_key(kind: Kind, typed: Typed, rows: int) -> np.ndarray:

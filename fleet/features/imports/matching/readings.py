@@ -1,21 +1,26 @@
 """Rows of readings, which come by the million: no model instances unless a stored reading is edited."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.columns.values import Values
-from fleet.features.imports.matching.drafts import BATCH_ROWS, Drafts, in_batches
+from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, in_batches
+from fleet.features.imports.matching.merging import same
 from fleet.features.meters.kinds import OWN_ZERO
 from fleet.features.meters.models import LAST_ON_DATE, HeldReading, Reading, Source
 from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.validation import check_scope
+from fleet.records.models import Change
+from fleet.records.validation import check_scope, doubts_about
 
 _BATCH_ROWS = 20_000
 _FIELDS = ("vehicle", "time", "source", "odometer_km", "engine_hours", "date_only")
@@ -36,6 +41,7 @@ def compare_readings(drafts: Drafts) -> None:
     _set_own_zero(drafts)
     reviews = [typed.get(name, nothing) for name in _REVIEWS]
     reviewed = reviews[0].filled() | reviews[1].filled()
+    _skip_replaced(drafts, columns, reviews)
     keys = [values.ranks() for values in columns[:3]]
     for rows in in_batches(np.flatnonzero(row_log.having(RowStatus.PENDING)), keys, _BATCH_ROWS):
         readings = list(map(NewReading._make, zip(*(values.at(rows) for values in columns), strict=True)))
@@ -54,6 +60,43 @@ def compare_readings(drafts: Drafts) -> None:
         _stage_edits(drafts, stored, plan.completed, verdicts)
         _stage_held(drafts, plan.held)
         work.advance(len(rows))
+    _question_times(drafts)
+
+
+def _skip_replaced(drafts: Drafts, columns: list[Values], reviews: list[Values]) -> None:
+    """A row that is a reading as it stood before a person corrected, moved or deleted it is a repeat."""
+    row_log, imports = drafts.work.row_log, drafts.work.imports
+    if drafts.work.overwrites:
+        return
+    changes = drafts.memory.changes.filter(origin__import_run=None, before__isnull=False)
+    entered = drafts.memory.changes.filter(action=Change.Action.ADDED).values("record_id")
+    changes = changes.exclude(action=Change.Action.DELETED, record_id__in=entered)
+    former = defaultdict(list)
+    for pk, before in changes.values_list("record_id", "before").iterator():
+        if not (run_id := imports.run_that_added(drafts.kind, pk)) or imports.stands(run_id):
+            values = drafts.memory.read("readings", before, 0).values
+            cells = [values.get(name) for name in (*_FIELDS[3:5], *_REVIEWS)]
+            former[values["vehicle_id"], values["time"], values["source_id"]].append(cells)
+    if not former:
+        return
+    suspects = row_log.having(RowStatus.PENDING)
+    for values, wanted in zip(columns, map(set, zip(*former, strict=True)), strict=False):
+        suspects &= np.array([each in wanted for each in values.distinct], dtype=bool)[values.codes]
+    for row in np.flatnonzero(suspects).tolist():
+        given = [values[row] for values in (*columns[3:5], *reviews)]
+        for cells in former.get(tuple(values[row] for values in columns[:3]), ()):
+            if all(new is None or same(new, old) for new, old in zip(given, cells, strict=True)):
+                row_log.statuses[row] = RowStatus.REPEATED
+                row_log.note(_("Readings that people have edited or deleted were left as they are."), [row])
+
+
+def _question_times(drafts: Drafts) -> None:
+    row_log, times, now = drafts.work.row_log, drafts.typed["time"], timezone.now()
+    ahead = times.changed(
+        lambda at: doubts_about(Reading(time=at), now=now).get("time") if at > now else None
+    )
+    if rows := np.flatnonzero(ahead.filled() & row_log.having(RowStatus.ADDED)).tolist():
+        row_log.doubt("time", ahead[rows[0]], rows)
 
 
 def _reject_faulty(drafts: Drafts, has_value: NDArray[np.bool_]) -> None:
@@ -97,7 +140,8 @@ def _stage_edits(
     statuses = drafts.work.row_log.statuses
     key_of = {stored[key][0]: key for key in (*completed, *verdicts) if key in stored}
     for ids in batches(key_of, BATCH_ROWS):
-        edited = drafts.load(Reading.objects.filter(pk__in=ids))
+        found = drafts.load_stored(Reading.objects.filter(pk__in=ids)).values()
+        edited = [Draft(dict(each.values), stored=each) for each in found]
         for draft in edited:
             key = key_of[draft.values["id"]]
             draft.values.update(zip(("odometer_km", "engine_hours"), completed.get(key, ()), strict=False))

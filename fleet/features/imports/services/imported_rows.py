@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from fleet.features.imports.models import ImportedRow
+from fleet.features.imports.models import ImportedRow, ImportedValues
 from fleet.platform.bulk import insert_rows
 
 _FORGET_AT_ONCE = 10_000
@@ -17,6 +17,7 @@ def remember_rows(run_id: int | None, digests_and_records: Iterable[tuple[int, i
 
 
 def forget_rows(run_id: int) -> None:
-    some = ImportedRow.objects.filter(run=run_id).values("pk")[:_FORGET_AT_ONCE]
-    while ImportedRow.objects.filter(pk__in=some).delete()[0]:
-        pass
+    for model in (ImportedRow, ImportedValues):
+        some = model.objects.filter(run=run_id).values("pk")[:_FORGET_AT_ONCE]
+        while model.objects.filter(pk__in=some).delete()[0]:
+            pass

@@ -80,7 +80,7 @@ def save_mapping(name: str, run: ImportRun, headers: list[str], actor: Actor) ->
     if others.filter(name=name).exists():
         raise ValidationError(_("Someone else has a mapping of this name."))
     values: dict[str, Any] = {
-        "recipe": run.recipe | {"skip_bad_rows": False},
+        "recipe": run.recipe | {"skip_bad_rows": False, "edits": ""},
         "headers": headers,
         "lookup_name": run.lookup_name,
         "lookup_content": run.lookup_path.read_bytes() if run.lookup_name else b"",

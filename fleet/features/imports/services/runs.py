@@ -114,6 +114,8 @@ def _attempt_import(
     run: ImportRun, files: Files, recipe: Recipe, actor: Actor, origin: Origin, progress: Progress
 ) -> None:
     last_change = latest_change()
+    records = pipeline.kinds_in_file(recipe.kind)[0].table_model.objects
+    last_id = records.aggregate(last=Max("pk"))["last"] or 0
     with Stage() as stage:
         comparison = pipeline.compare(files, recipe, actor, stage, origin, progress)
         work = comparison.work
@@ -129,7 +131,13 @@ def _attempt_import(
             work.written.stale_vehicle_ids.update(comparison.new_names.get("vehicle", ()))
             publish(stage, comparison.kinds, last_change, work.written)
             run.state, run.error, run.new_names = State.DONE, "", comparison.new_names
-            run.save(update_fields=["state", "error", "new_names", "report"])
+            run.digest, run.latest_time = work.imports.digest, work.imports.latest_time
+            added = records.filter(pk__gt=last_id, origin=origin).values_list("pk", flat=True)
+            if first := added.order_by("pk").first():
+                run.added_ids = {records.model._meta.db_table: [first, added.order_by("pk").last()]}
+            run.save(
+                update_fields=["state", "error", "new_names", "report", "digest", "latest_time", "added_ids"]
+            )
     return None
 
 
@@ -142,8 +150,13 @@ def publish(stage: Stage, kinds: list[Kind], last_change: int, written: BulkWrit
     for kind in kinds:
         edited = stage.overwritten_ids(kind.model)
         if on_postgresql():
-            list(kind.model.objects.filter(pk__in=edited).select_for_update(no_key=True).values_list("pk"))
-        if Change.objects.filter(pk__gt=last_change, kind=kind.name, record_id__in=edited).exists():
+            list(
+                kind.table_model.objects.filter(pk__in=edited)
+                .select_for_update(no_key=True)
+                .values_list("pk")
+            )
+        names = [each.name for each in kind.of_same_table]
+        if Change.objects.filter(pk__gt=last_change, kind__in=names, record_id__in=edited).exists():
             raise ChangedMeanwhileError
         if kind.line_model:
             kind.line_model.objects.filter(**{f"{kind.line_parent}__in": edited}).delete()

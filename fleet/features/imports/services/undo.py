@@ -9,6 +9,7 @@ from django.db import IntegrityError, models, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.matching.drafts import history_of_edit
 from fleet.features.imports.matching.names import values_of
 from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.models import ImportRun
@@ -20,11 +21,10 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.kinds import Kind
-from fleet.records.lookup import Lookup
+from fleet.records.kinds import KINDS, Kind
 from fleet.records.models import Change
+from fleet.records.past_names import PastLookup
 from fleet.records.rows import apply_row, to_row
-from fleet.records.services import build_change
 from fleet.records.staleness import BulkWrite, mark_stale
 
 State = ImportRun.State
@@ -42,7 +42,7 @@ def check_undo(run: ImportRun, actor: Actor) -> int:
         if other := later.filter(origin__import_run__isnull=False).order_by("pk").last():
             message = _("Import %(number)s has updated these records since. Undo that one first.")
             raise ValidationError(message % {"number": other.origin.import_run_id})
-        for relation in _relations(kind.model, models.PROTECT):
+        for relation in _relations(kind.table_model, models.PROTECT):
             if _referring(relation, _added(run, kind)).exists():
                 message = _("Other records refer to these by now (%(what)s). Undo or delete those first.")
                 raise ValidationError(message % {"what": relation.related_model._meta.verbose_name_plural})
@@ -76,22 +76,28 @@ def undo_import(run: ImportRun, actor: Actor) -> None:
 
 
 def _kinds(run: ImportRun) -> list[Kind]:
-    return kinds_in_file(run.recipe["kind"])
+    """One for each table, since a job may have changed its class."""
+    return list({kind.table_model: kind for kind in kinds_in_file(run.recipe["kind"])}.values())
+
+
+def _changes(kind: Kind) -> QuerySet[Change]:
+    return Change.objects.filter(kind__in=[each.name for each in kind.of_same_table])
 
 
 def _added(run: ImportRun, kind: Kind) -> QuerySet[Any]:
-    return kind.model.objects.filter(origin__in=list(run.origins.all()))
+    return kind.table_model.objects.filter(origin__in=list(run.origins.all()))
 
 
 def _updates(run: ImportRun, kind: Kind) -> QuerySet[Change]:
-    return Change.objects.filter(origin__import_run=run, kind=kind.name)
+    return _changes(kind).filter(origin__import_run=run, before__isnull=False)
 
 
 def _later_changes(run: ImportRun, kind: Kind) -> QuerySet[Change]:
     updated_before = _updates(run, kind).filter(record_id=OuterRef("record_id"), pk__lt=OuterRef("pk"))
     added = _added(run, kind).filter(pk=OuterRef("record_id"))
     return (
-        Change.objects.filter(Exists(added) | Exists(updated_before), kind=kind.name)
+        _changes(kind)
+        .filter(Exists(added) | Exists(updated_before))
         .exclude(origin__import_run=run)
         .exclude(origin__import_run__state=State.UNDONE)
     )
@@ -100,7 +106,7 @@ def _later_changes(run: ImportRun, kind: Kind) -> QuerySet[Change]:
 def _check_scope(run: ImportRun, kind: Kind, actor: Actor) -> None:
     if actor.depot_ids is None:
         return
-    records = kind.model.objects.filter(
+    records = kind.table_model.objects.filter(
         Q(origin__import_run=run) | Q(pk__in=_updates(run, kind).values("record_id"))
     )
     if kind.has_vehicle:
@@ -115,25 +121,30 @@ def _stage_former_values(
     run: ImportRun, kind: Kind, stage: Stage, origin: Origin, written: BulkWrite
 ) -> None:
     """A record that has been deleted since stays deleted."""
-    zone, lookup = FleetSettings.load().zone, Lookup()
+    zone, lookup = FleetSettings.load().zone, PastLookup()
     for ids in batches(list(_updates(run, kind).values_list("pk", flat=True)), 2000):
         changes = {change.record_id: change for change in Change.objects.filter(pk__in=ids)}
-        records, lines, history = list(kind.records().filter(pk__in=changes)), [], []
-        written.saved(kind, [(record, copy(record)) for record in records])
+        records = [record for each in kind.of_same_table for record in each.records().filter(pk__in=changes)]
+        lines, history, saved = [], [], []
         for record in records:
-            change, now = changes[record.pk], to_row(record, zone)
-            former = {name: value for name, value in (change.before or {}).items() if name != "vehicle"}
-            own_lines = apply_row(record, former, zone, lookup) or []
+            change, stored, now = changes[record.pk], copy(record), to_row(record, zone)
+            former, former_kind = change.before or {}, KINDS[change.kind]
+            for name, value in (former_kind.fixed_values | former_kind.foreign_values).items():
+                setattr(record, name, value)
+            own_lines = apply_row(record, former, zone, lookup.at(change)) or []
+            if hasattr(record, "plain_dates"):  # the history writes an end as an instant
+                record.plain_dates = " ".join(
+                    sorted({*record.plain_dates.split(), *stored.plain_dates.split()})
+                )
             lines += [
                 values_of(line, without_id=True) | {f"{kind.line_parent}_id": record.pk} for line in own_lines
             ]
-            after = to_row(record, zone, own_lines)
-            history.append(
-                build_change(record, Change.Action.EDITED, origin, before=now, after=after, zone=zone)
-            )
+            history += history_of_edit((stored, now), (record, to_row(record, zone, own_lines)), origin, zone)
+            saved.append((record, stored))
+        written.saved(kind, saved)
         stage.add(kind.model, [values_of(record) for record in records], overwrite=True)
         stage.add(kind.line_model, lines)
-        stage.add(Change, [values_of(change, without_id=True) for change in history])
+        stage.add(Change, history)
 
 
 def _delete_unused_names(run: ImportRun) -> set[int]:

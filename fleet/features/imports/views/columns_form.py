@@ -20,6 +20,7 @@ from fleet.features.imports.columns.mapping import (
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
+from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.views.labels import column_label
 from fleet.platform.access import Actor
@@ -80,6 +81,31 @@ class ColumnsForm(forms.Form):
                 required=False,
                 initial=recipe.create_vehicles or (recipe.guess and not Vehicle.objects.exists()),
             )
+        self._add_update_options(recipe, actor)
+
+    def _add_update_options(self, recipe: Recipe, actor: Actor) -> None:
+        kinds = kinds_in_file(recipe.kind)
+        if "reference" in self.columns:
+            self.fields["match_on"] = forms.ChoiceField(
+                label=_("A row without a reference, on the day of a stored job of its vehicle"),
+                choices=[
+                    ("row", _("Is another job, unless the whole row is the same")),
+                    ("date", _("Updates that job: match on vehicle and date")),
+                ],
+                initial=recipe.match_on,
+                required=False,
+            )
+        if any(kind.visible_to(actor).exists() for kind in kinds):
+            self.fields["edits"] = forms.ChoiceField(
+                label=_("What people have edited or deleted here"),
+                choices=[
+                    ("merge", _("Stays, unless the file has changed the same value")),
+                    ("keep", _("Stays, even where the file has changed the same value")),
+                    ("overwrite", _("Gives way to the file; deleted records come back")),
+                ],
+                initial=recipe.edits,
+                required=False,
+            )
 
     def _add_choice(
         self, name: str, label: str, none: str, initial: str = "", *, required: bool = False
@@ -136,7 +162,9 @@ class ColumnsForm(forms.Form):
 
     def options(self) -> list[forms.BoundField]:
         return [
-            self[name] for name in ("split_column", "filter_column", "create_vehicles") if name in self.fields
+            self[name]
+            for name in ("split_column", "filter_column", "match_on", "edits", "create_vehicles")
+            if name in self.fields
         ]
 
     def clean(self) -> None:
@@ -165,6 +193,8 @@ class ColumnsForm(forms.Form):
             columns=columns,
             constants=constants,
             guess=False,
+            match_on=given.get("match_on") or old.match_on,
+            edits=given.get("edits", ""),
             create_vehicles=given.get("create_vehicles", False),
             split_column=split_column,
             split=old.split if split_column == old.split_column else {},

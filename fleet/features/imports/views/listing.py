@@ -79,6 +79,7 @@ def import_list(request: FleetRequest) -> HttpResponse:
         "lead": _("Bring files in as they are. You see how a file is read before anything is stored."),
         "form": form,
         "exports": [(name, kind_label(name)) for name in KINDS],
+        "uses_miles": request.fleet.uses_miles,
         "mappings": _mappings(request.actor),
         "runs": _runs_table(request.actor),
     }
@@ -154,7 +155,7 @@ def forget_mapping(request: FleetRequest, pk: int) -> HttpResponse:
 def export(request: FleetRequest, kind: str, extension: str) -> HttpResponseBase:
     if kind not in KINDS or extension not in ("csv", "xlsx"):
         raise Http404
-    header, rows = export_table(KINDS[kind], request.actor)
+    header, rows = export_table(KINDS[kind], request.actor, as_shown="as_shown" in request.GET)
     if extension == "csv":
         return StreamingHttpResponse(
             chain(["\ufeff"], csv_chunks(header, rows)),  # the mark tells a spreadsheet that this is UTF-8

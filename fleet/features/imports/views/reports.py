@@ -12,9 +12,12 @@ from fleet.features.imports.columns.row_log import STATUS_LABELS, Report, RowSta
 from fleet.features.imports.columns.values import DATE_ONLY
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.matching.pipeline import Comparison
+from fleet.features.imports.matching.updates import UPDATES_SHOWN
 from fleet.features.imports.views.labels import column_label, kind_label
-from fleet.records.kinds import Type
+from fleet.features.jobs.models import Job
+from fleet.records.kinds import KINDS, Type
 from fleet.ui import kit
+from fleet.ui.history import Difference, differences, record_label
 
 ROWS_SHOWN = 12
 _STATUS_TONES = {
@@ -47,6 +50,47 @@ def faults_table(report: Report) -> kit.Table | None:
     }
     more = report.counts["rejected"] > len(rows)
     return kit.Table("faults", _("Rejected rows"), columns, rows, note=note if more else "", page_size=None)
+
+
+def updates_table(report: Report, units: kit.Units) -> kit.Table | None:
+    """Each value that changes, first in the records where a person's edit gives way."""
+    rows = [
+        {
+            "row": str(update["row"] or ""),
+            "record": record_label(update["kind"], update["after"], units),
+            **difference._asdict(),
+            "edited": _("edited by hand") if name in update["edited"] else None,
+        }
+        for update in report.updates
+        for name in _in_order(update)
+        for difference in _differences(update, name, units)
+    ]
+    if not rows:
+        return None
+    columns = [
+        kit.Column("row", _("Row")),
+        kit.Column("record", _("Record")),
+        kit.Column("label", _("Value")),
+        kit.Column("before", _("Before"), missing=""),
+        kit.Column("after", _("From the file"), missing=""),
+    ]
+    if any(row["edited"] for row in rows):
+        columns.append(kit.Column("edited", _("Note"), "badge", tone=lambda row: "warn", missing=""))
+    is_cut = len(report.updates) >= UPDATES_SHOWN
+    note = _("Of the first %(count)s records.") % {"count": len(report.updates)} if is_cut else ""
+    return kit.Table("updates", _("What the updates change"), columns, rows, note=note, page_size=None)
+
+
+def _in_order(update: dict[str, Any]) -> list[str]:
+    """A JSON column does not keep the order of its keys."""
+    return [name for name in ("type", *KINDS[update["kind"]].column, "lines") if name in update["after"]]
+
+
+def _differences(update: dict[str, Any], name: str, units: kit.Units) -> list[Difference]:
+    before, after = (update[side].get(name) for side in ("before", "after"))
+    if name == "type":
+        return [Difference(_("Class"), str(Job.Type(before).label), str(Job.Type(after).label))]
+    return differences(update["kind"], {name: before}, {name: after}, units)
 
 
 def file_table(table: Table) -> kit.Table:

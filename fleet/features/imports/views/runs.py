@@ -56,6 +56,7 @@ def detail(request: FleetRequest, pk: int) -> HttpResponse:
     elif run.report:
         report = Report(**run.report)
         context |= reports.summary(report) | {"faults": reports.faults_table(report)}
+        context["updates"] = reports.updates_table(report, kit.units_of(request))
     return kit.render_page(request, "imports/detail.html", context)
 
 

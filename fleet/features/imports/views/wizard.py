@@ -172,7 +172,11 @@ def preview_step(request: FleetRequest, run: ImportRun, recipe: Recipe) -> HttpR
             return redirect("import-detail", run.pk)
     comparison = preview_import(replace(files, table=files.table.head(PREVIEW_ROWS)), recipe, request.actor)
     report = comparison.report()
-    content = [reports.values_table(comparison, recipe.kind), reports.faults_table(report)]
+    content = [
+        reports.values_table(comparison, recipe.kind),
+        reports.updates_table(report, kit.units_of(request)),
+        reports.faults_table(report),
+    ]
     partial = len(files.table) > PREVIEW_ROWS
     return _page(
         request, run, "preview", form=form, content=content, partial=partial, **reports.summary(report)

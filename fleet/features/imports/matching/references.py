@@ -1,0 +1,226 @@
+"""Jobs and downtime with a reference. Their dates say whether a stored record with it is the same one."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from fleet.features.imports.columns.row_log import RowStatus
+from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group
+from fleet.features.imports.matching.merging import same
+from fleet.records.kinds import Fields
+
+LONGEST_GAP = timedelta(days=31)  # within one job, or by which its source may correct its dates
+LONGEST_GAP_ONCE_CLOSED = timedelta(days=7)
+_DATED = re.compile(r"(.*) \(\d{4}-\d\d-\d\d(, \d+)?\)", re.DOTALL)
+_LONGEST_DATED = 170
+Key = tuple[int, str]  # vehicle and reference
+Span = tuple[datetime, datetime]
+
+
+class References:
+    def __init__(self, drafts: Drafts, mask: NDArray[np.bool_]) -> None:
+        self.drafts, self.mask, self.work = drafts, mask, drafts.work
+        self.type = drafts.kind.fixed_values.get("type")
+        self.records = drafts.kind.table_model.objects.all()
+        self.taken: set[Key] = set()  # among the records of this kind, for the vehicles at hand
+        self.displaced: dict[Key, list[Draft]] = defaultdict(list)
+        for draft in drafts.displaced:
+            for key in {key for values in draft.states() for key in _keys(values)}:
+                self.displaced[key].append(draft)
+
+    def match(self, groups: dict[Key, Group]) -> Iterator[tuple[Draft, Group]]:
+        """The rows of each job, with the record that they update or make."""
+        stored = self._load(groups)
+        for key, group in groups.items():
+            jobs = self._split(group)
+            known = {each.values["id"]: each for each in (*stored.get(key, ()), *self.displaced.get(key, ()))}
+            matched = self._same_jobs(key, jobs, known.values()) if known else {}
+            for at, job in enumerate(jobs):
+                draft = matched.get(at) or self._corrected(key, job, known.values(), alone=len(jobs) == 1)
+                if draft:
+                    self.work.matched.add(draft.values["id"])
+                    is_own = self.work.reference_numbers_rows or key in _keys(draft.values)
+                    reference = draft.values["reference"] if is_own else key[1]
+                    draft.values |= self.drafts.kind.fixed_values
+                else:
+                    draft, reference = self.drafts.new(), self._free_reference(key, job)
+                for _row, given, _line in job:
+                    given["reference"] = reference
+                yield draft, job
+
+    def _load(self, groups: dict[Key, Group]) -> dict[Key, list[Draft]]:
+        # The database would try every pair of two lists, so the references are compared here.
+        near = self.records.filter(vehicle__in={vehicle for vehicle, _reference in groups})
+        wanted: dict[int, set[Key]] = defaultdict(set)
+        self.taken = {key for key in self.taken if key[0] >= min(groups)[0]}
+        for pk, vehicle, reference, *type_ in near.values_list(
+            "pk", "vehicle", "reference", *self.drafts.kind.fixed_values
+        ):
+            if type_ in ([], [self.type]):
+                self.taken.add((vehicle, reference))
+            for key in _keys({"vehicle_id": vehicle, "reference": reference}):
+                if key in groups:
+                    wanted[pk].add(key)
+        if self.work.reference_numbers_rows:
+            starts = defaultdict(set)
+            for key, group in groups.items():
+                starts[key[0], _span(group)[0]].add(key)
+            for pk, *place in near.values_list("pk", "vehicle", "started_at"):
+                if keys := starts.get(tuple(place)):
+                    wanted[pk] |= keys
+        stored = defaultdict(list)
+        for draft in self.drafts.load(self.records.filter(pk__in=list(wanted))):
+            for key in wanted[draft.values["id"]]:
+                stored[key].append(draft)
+        return stored
+
+    def _split(self, group: Group) -> list[Group]:
+        """Rows that lie far apart in time are different jobs under one number, such as a project's."""
+        if len(group) == 1:
+            return [group]
+        jobs: list[Group] = []
+        reach = None
+        for each in sorted(group, key=lambda each: each[1]["started_at"]):
+            start, end = each[1]["started_at"], each[1].get("finished_at")
+            if reach is None or start > reach:
+                jobs.append([])
+            jobs[-1].append(each)
+            own = max(start, end) + LONGEST_GAP_ONCE_CLOSED if end else start + LONGEST_GAP
+            reach = max(own, reach or own)
+        return [sorted(job, key=lambda each: each[0]) for job in jobs]
+
+    def _same_jobs(self, key: Key, jobs: list[Group], known: Iterable[Draft]) -> dict[int, Draft]:
+        """The nearest in time, and of those the one that a file has given under this key."""
+        drafts = [
+            each
+            for each in known
+            if self._is_free(each, key) and any(values.get("type") == self.type for values in each.states())
+        ]
+        longest = LONGEST_GAP if len(jobs) == 1 and sum(not each.deleted for each in drafts) < 2 else None
+        pairs = []
+        for at, job in enumerate(jobs):
+            start, end = _span(job)
+            for place, draft in enumerate(drafts):
+                gap, shift = min(_distance(start, end, values) for values in draft.states())
+                if self.work.reference_numbers_rows and shift:
+                    continue
+                if gap <= (longest or LONGEST_GAP_ONCE_CLOSED):
+                    was_given = bool(draft.versions) and key in _keys(draft.values)
+                    pairs.append((gap, not was_given, draft.deleted, shift, at, place))
+        matched: dict[int, Draft] = {}
+        for *_merit, at, place in sorted(pairs):
+            if at not in matched and drafts[place] not in matched.values():
+                matched[at] = drafts[place]
+        self.work.matched.update(draft.values["id"] for draft in matched.values())
+        return matched
+
+    def _is_free(self, draft: Draft, key: Key) -> bool:
+        """Not if other rows of the file stand for it."""
+        values = draft.values
+        if values["id"] in self.work.matched:
+            return False
+        is_this_kind = values.get("type") == self.type
+        if is_this_kind and (self.work.reference_numbers_rows or key in _keys(values)):
+            return True
+        return not any((*each, is_this_kind) in self._listed for each in _keys(values))
+
+    @cached_property
+    def _listed(self) -> set[tuple[int, str, bool]]:
+        """The file's keys, and whether as this kind."""
+        typed, rows = self.drafts.typed, ~self.work.row_log.having(RowStatus.FILTERED)
+        cells = (typed["vehicle"].at(rows), typed["reference"].at(rows), self.mask[rows].tolist())
+        return set(zip(*cells, strict=True))
+
+    def _corrected(self, key: Key, job: Group, known: Iterable[Draft], *, alone: bool) -> Draft | None:
+        """The stored job to which these rows give another class, or another vehicle."""
+        if self.work.reference_numbers_rows or key in self.taken:
+            return None
+        for draft in known:
+            if draft.values.get("type") != self.type and self._is_free(draft, key):
+                is_sure = bool(_cost(draft.lines)) and self._is_alike(draft, job)
+                if is_sure or (self.work.is_shop_log and _span(job)[0] == draft.values["started_at"]):
+                    return draft
+        if alone and (draft := self._movable.get(key[1])):
+            is_of_kind = self.work.is_shop_log or draft.values.get("type") == self.type
+            if is_of_kind and self._is_free(draft, key) and self._is_alike(draft, job):
+                return draft
+        return None
+
+    def _is_alike(self, draft: Draft, job: Group) -> bool:
+        """In its dates and cost, as its source last gave them or as they are stored."""
+        start, end = _span(job)
+        ends = {given.get("finished_at") for _row, given, _line in job}
+        cost, text = _cost([line for *_cells, line in job]), job[0][1].get("description")
+        return any(
+            each.values["started_at"] == start
+            and ("finished_at" not in job[0][1] or each.values["finished_at"] == (end if any(ends) else None))
+            and ("cost" not in self.drafts.line_fields or same(_cost(each.lines), cost))
+            and bool(cost or not text or each.values["description"].startswith(text))
+            for each in (draft, draft.stored)
+            if each
+        )
+
+    @cached_property
+    def _movable(self) -> dict[str, Draft]:
+        """By reference, the records whose reference names one vehicle here and one other in the file."""
+        if self.work.vehicle_is_constant or not self.records.exists():
+            return {}
+        vehicle_of: dict[str, Any] = {}
+        for vehicle, reference, _is_this_kind in self._listed:
+            vehicle_of[reference] = vehicle if vehicle_of.get(reference, vehicle) == vehicle else None
+        records = self.records
+        if len(vehicle_of) <= BATCH_ROWS:
+            records = records.filter(reference__in=list(filter(None, vehicle_of)))
+        found: dict[str, int] = {}
+        for pk, vehicle, reference in records.values_list("pk", "vehicle", "reference").iterator(BATCH_ROWS):
+            if vehicle_of.get(reference):
+                is_elsewhere = vehicle != vehicle_of[reference] and self.work.may_write(vehicle)
+                found[reference] = pk if is_elsewhere and reference not in found else 0
+        drafts = self.drafts.load(self.records.filter(pk__in=list(filter(None, found.values()))))
+        gone = {each.values["reference"]: each for each in self.drafts.displaced if each.deleted}
+        movable = {name: each for name, each in gone.items() if vehicle_of.get(name) and name not in found}
+        return movable | {each.stored.values["reference"]: each for each in drafts if each.stored}
+
+    def _free_reference(self, key: Key, job: Group) -> str:
+        vehicle, reference = key
+        if key in self.taken:
+            day, copy = _span(job)[0].astimezone(self.work.fleet.zone).date(), 1
+            while (vehicle, reference) in self.taken:
+                reference = f"{key[1][:_LONGEST_DATED]} ({day}{f', {copy}' if copy > 1 else ''})"
+                copy += 1
+            message = _(
+                "Rows share their reference with another job of the vehicle, far off in time."
+                " They were added as jobs of their own, with the date after the reference."
+            )
+            self.work.row_log.note(message, [row for row, *_cells in job])
+        self.taken.add((vehicle, reference))
+        return reference
+
+
+def _keys(values: Fields) -> set[Key]:
+    """Also without the date that an import put after a reference."""
+    vehicle, reference = values["vehicle_id"], values["reference"]
+    dated = _DATED.fullmatch(reference) if reference.endswith(")") else None
+    return {(vehicle, reference), (vehicle, dated[1])} if dated else {(vehicle, reference)}
+
+
+def _span(job: Group) -> Span:
+    start = min(given["started_at"] for _row, given, _line in job)
+    return start, max(given.get("finished_at") or given["started_at"] for _row, given, _line in job)
+
+
+def _distance(start: datetime, end: datetime, values: Fields) -> tuple[timedelta, timedelta]:
+    """The gap between the two spans, and that between their starts."""
+    other_start, other_end = values["started_at"], values["finished_at"] or values["started_at"]
+    return max(start - other_end, other_start - end, timedelta()), abs(start - other_start)
+
+
+def _cost(lines: list[Fields]) -> float:
+    return sum((line.get("cost") or 0.0 for line in lines), 0.0)
