@@ -80,7 +80,7 @@ def yearly_card(flow: FailureFlow, before: Flow | None, url: Callable[..., str])
     now = flow.total()
     meaning = _("How often a vehicle fails in a year, however much it is used.")
     if now.per_vehicle_year:
-        meaning = _("One failure every %(days)s days, however much a vehicle is used. Failures: %(all)s.") % {
+        meaning = _("One failure every %(days)s days per vehicle. Failures in all: %(all)s.") % {
             "days": _roughly(YEAR_S / DAY_S / now.per_vehicle_year),
             "all": _every_failure(now),
         }

@@ -115,9 +115,9 @@ def _periods(report: Report) -> kit.Table:
     by_time = [kit.Column("yearly", _("Failures a year, per vehicle"), "number", digits=2)]
     columns = [
         kit.Column("period", _("Period"), nowrap=True),
-        kit.Column("alpha_t", _("Readiness α_T"), "share"),
-        kit.Column("alpha_b", _("Release α_B"), "share"),
-        kit.Column("lost_days", _("Days off the line"), "number", digits=1),
+        kit.Column("alpha_t", _("Readiness α_T"), "share", optional=True),
+        kit.Column("alpha_b", _("Release α_B"), "share", optional=True),
+        kit.Column("lost_days", _("Days off the line"), "number", digits=1, optional=True),
         kit.Column("failures", _("Failures"), "integer"),
         *(by_use if by_meter(whole) else by_time),
         kit.Column("cost", _("Cost"), "money"),

@@ -113,6 +113,7 @@ class Timeline(Exportable):
     _: KW_ONLY
     note: Text = ""
     empty: Text = ""
+    caveats: Sequence[str] = ()
     range: tuple[datetime, datetime] | None = None
     wide: bool = True
 

@@ -258,6 +258,7 @@ def test_dates_alone_lead_with_failures_a_year_and_give_true_reasons(person):
     assert (
         "No odometer reading has been recorded." in cards(client.get(f"/?{MARCH}&meter=km"))["Failure flow"]
     )
+    assert download(client, f"/vehicles/{Vehicle.objects.get().pk}/?{MARCH}", "states") == []
     text = client.get("/bad-actors/").text
     assert "No failure in this selection names a component" in text
     assert "No component failed" not in text

@@ -96,9 +96,9 @@ def _columns(filters: kit.Filters, rows: dict[str, Any], *, metered: bool) -> li
             value=lambda row: state_style(row["state"]).label,
             tone=lambda row: state_style(row["state"]).colour,
         ),
-        kit.Column("alpha_t", _("Readiness α_T"), "share"),
-        kit.Column("alpha_b", _("Release α_B"), "share"),
-        kit.Column("days_lost", _("Days off the line"), "number", digits=1),
+        kit.Column("alpha_t", _("Readiness α_T"), "share", optional=True),
+        kit.Column("alpha_b", _("Release α_B"), "share", optional=True),
+        kit.Column("days_lost", _("Days off the line"), "number", digits=1, optional=True),
         kit.Column("failures", _("Failures"), "integer", link=failures),
     ]
     if metered:
