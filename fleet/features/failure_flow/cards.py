@@ -28,7 +28,8 @@ def figure_cards(page: FigureContext) -> tuple[kit.Grid, kit.Grid]:
 
 
 def answered_first(cards: list[kit.Figure]) -> kit.Grid:
-    return kit.Grid(sorted(cards, key=lambda card: card.value is None))
+    ordered = sorted(cards, key=lambda card: card.value is None)
+    return kit.Grid(ordered)
 
 
 def by_meter(flow: FailureFlow) -> bool:
@@ -45,9 +46,7 @@ def flow_card(
     numbers = {"failures": failures, "distance": distance, "all": _every_failure(now)}
     meaning = _("Failures: %(failures)s in %(distance)s.") % numbers
     if now.failures_without_distance:
-        meaning = (
-            _("Failures: %(all)s, of which %(failures)s in the %(distance)s that readings cover.") % numbers
-        )
+        meaning = _("Failures: %(all)s in all. The rate counts %(failures)s, in %(distance)s.") % numbers
     if now.per_1000:
         every = _roughly(1000 / now.per_1000 / units.stored_per_shown)
         meaning = (

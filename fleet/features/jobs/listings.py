@@ -91,7 +91,7 @@ class StopListing(Listing):
                 for label, chosen in unlisted.items()
                 if chosen.any()
             ]
-        total = _("In all: %(count)s") % {"count": format_number(np.count_nonzero(evidence.ids), 0)}
+        total = _("In all: %(count)s") % {"count": format_number(int(np.count_nonzero(evidence.ids)), 0)}
         note = _(
             "Only hours within the period and at the chosen depots count. Where records overlap, an hour "
             "counts once: for a repair first, then for maintenance, waiting and idle time."

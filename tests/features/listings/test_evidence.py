@@ -169,7 +169,10 @@ def test_caveats_reach_the_report_its_reply_and_the_downloads(person, api):
     )
     for url in (f"/?{MARCH}", f"/report/?{month}", f"/vehicles/{Vehicle.objects.get().pk}/?{MARCH}"):
         shown = {label: words(card) for label, card in cards(client.get(url)).items()}
-        assert "One failure every 1,830 km. Failures: 3, of which 1 in the 1,834 km" in shown["Failure flow"]
+        assert (
+            "One failure every 1,830 km. Failures: 3 in all. The rate counts 1, in 1,834"
+            in shown["Failure flow"]
+        )
         assert outside in shown["Failure flow"]
         assert untimed in shown["Technical readiness α_T"]
     for route, caveat in (

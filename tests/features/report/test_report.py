@@ -178,6 +178,6 @@ def test_a_mail_and_a_webhook_carry_the_caveats_of_their_figures(db):
     )
     caveat = "2 more failures lie outside the meter readings."
     for text in (mail["txt"], mail["html"]):
-        assert "Failures: 3, of which 1 in" in text
+        assert "Failures: 3 in all. The rate counts 1," in text
         assert caveat in text
     assert caveat in hook["caveats"]
