@@ -135,7 +135,7 @@ def due_for_replacement(selection: Selection) -> Rows:
 
     The selection's period and meter play no part. Ages are on a meter that is read, never in days.
     """
-    selection, pieces = as_listed(selection).during(None, None), [np.zeros(0, DUE)]
+    selection, pieces = selection.during(None, None), [np.zeros(0, DUE)]
     log = PartLog()
     for component in Component.objects.all():
         lines = log.lines(component.pk)
@@ -149,7 +149,8 @@ def due_for_replacement(selection: Selection) -> Rows:
             meter = max(METERS, key=lambda each: np.count_nonzero(np.isfinite(lines[each])))
         life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component, log=log)
         if best := advise(life).best:
-            parts = life.running.compress(np.isfinite(life.running["age"]) & selection.covers(life.running))
+            parts = log.lives(as_listed(life.selection), component).lives  # nothing is presumed gone here
+            parts = parts.compress(parts["running"] & np.isfinite(parts["age"]) & selection.covers(parts))
             due = np.zeros(len(parts), DUE)
             due["component"], due["meter"], due["best_age"] = component.pk, meter, best.best_age
             for name in ("vehicle", "position", "age"):

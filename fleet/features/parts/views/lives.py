@@ -90,8 +90,8 @@ def used_table(life: ComponentLife) -> kit.Table:
         page_size=PAGE_SIZE,
         note=_(
             "A suspension is a part that is still running or was removed without failing: it lasted at "
-            "least so long. A part is no longer observed once its vehicle has retired or left the chosen "
-            "depots."
+            "least so long. A part is no longer observed once its vehicle has retired, fallen silent or left "
+            "the chosen depots."
         ),
         empty=_("No life of known length lies in this selection."),
         meter=life.selection.meter,
