@@ -10,9 +10,16 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
 from fleet.features.wear.forecasting import stored
-from fleet.features.wear.forecasting.paths import place_keys
 from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, LeftOut
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.selectors.forecasts import (
+    FORECAST,
+    at_recent_usage,
+    lacks_distance,
+    textbook_by_days,
+    textbook_by_meter,
+    with_learned,
+)
 from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
@@ -21,19 +28,10 @@ from fleet.results.names import vehicle_codes
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicles_now
-from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches
-from reliability_core.operations.wear import due_time
+from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
 from reliability_core.power_law import used_fraction
 
 DATED_WITHIN_S = 100 * 365 * DAY_S  # what lies further ahead is given no date
-_FORECAST = np.dtype(
-    [
-        *((name, "f8") for name in ("remaining", "lower", "upper", "exponent", "textbook", "age", "due_s")),
-        ("now_at", "f8"),  # the lifetime distance, or the day since 1970, from which the rest counts
-        ("learned_from", "i4"),
-        ("by_days", "?"),
-    ]
-)
 
 
 class Basis(StrEnum):
@@ -154,9 +152,9 @@ class ResidualLives:
         chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicles_now(selection)["vehicle"]))
         learned = stored.read(stored.FORECASTS, pages)
         forecasts = self._forecasts(pages, learned)
-        in_days = by_days | (or_days & _lacks_distance(rows, forecasts))
+        in_days = by_days | (or_days & lacks_distance(rows, forecasts))
         if in_days.any():
-            dated = _at_recent_usage(forecasts, self._forecasts(pages, learned, by_days=True), rows)
+            dated = at_recent_usage(forecasts, self._forecasts(pages, learned, by_days=True), rows)
             forecasts[in_days] = dated[in_days]
         keys = [forecasts["remaining"]]
         if in_days.any() and not by_days:  # days and distances compare only by their dates
@@ -173,7 +171,7 @@ class ResidualLives:
     @property
     def without_distance(self) -> int:
         """The parts that have no forecast on their meter for lack of readings."""
-        return int(np.count_nonzero(_lacks_distance(self.rows, self.forecasts) & ~self.forecasts["by_days"]))
+        return int(np.count_nonzero(lacks_distance(self.rows, self.forecasts) & ~self.forecasts["by_days"]))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -196,12 +194,14 @@ class ResidualLives:
         return [self._entry(index, codes, positions) for index in indexes]
 
     def _forecasts(self, pages: dict[int, Rows], learned: dict[int, Rows], *, by_days: bool = False) -> Rows:
-        pieces = [np.zeros(0, _FORECAST)]
+        pieces = [np.zeros(0, FORECAST)]
         for pk, rows in pages.items():
             own = learned.get(pk, stored.FORECASTS.new(0))
-            textbook = _by_days(rows, self._observed_until_s(rows)) if by_days else _by_meter(rows)
+            textbook = (
+                textbook_by_days(rows, self._observed_until_s(rows)) if by_days else textbook_by_meter(rows)
+            )
             pieces.append(
-                _learned(textbook, self.parameters[pk], rows, own.compress(own["by_days"] == by_days))
+                with_learned(textbook, self.parameters[pk], rows, own.compress(own["by_days"] == by_days))
             )
         return np.concatenate(pieces)
 
@@ -253,65 +253,3 @@ class ResidualLives:
             exponent=float(forecast["exponent"]),
             due_on=time_of(self.due_s[index], self.selection.fleet.zone).date() if dated else None,
         )
-
-
-def _by_meter(rows: Rows) -> Rows:
-    forecasts = np.zeros(len(rows), _FORECAST)
-    forecasts["now_at"], forecasts["age"] = rows["now_at"], rows["age"]
-    forecasts["textbook"] = rows["textbook_remaining"]
-    return forecasts
-
-
-def _by_days(rows: Rows, now_s: Floats) -> Rows:
-    forecasts, today = np.zeros(len(rows), _FORECAST), now_s / DAY_S
-    forecasts["by_days"], forecasts["now_at"] = True, today
-    forecasts["age"] = np.maximum(today - rows["fitted_day"], 0.0)
-    forecasts["textbook"] = np.maximum(rows["textbook_limit_day"] - today, 0.0)
-    return forecasts
-
-
-def _learned(forecasts: Rows, parameter: Parameter, rows: Rows, learned: Rows) -> Rows:
-    """Fills in each running life's learned forecast; the textbook's until a worker has made one."""
-    forecasts["remaining"], forecasts["exponent"] = forecasts["textbook"], parameter.exponent or 1.0
-    forecasts["lower"] = forecasts["upper"] = np.nan
-    own, other = matches(place_keys(rows), place_keys(learned))
-    # A forecast that the latest measurement had no part in may contradict it.
-    valid = (rows["life"][own] == learned["life"][other]) & (rows["latest_placed"] | forecasts["by_days"])[
-        own
-    ]
-    own, learned = own[valid], learned.take(other[valid])
-    for name, end in (("remaining", "limit_at"), ("lower", "lower_at"), ("upper", "upper_at")):
-        forecasts[name][own] = np.maximum(learned[end] - forecasts["now_at"][own], 0.0)
-    for name in ("exponent", "learned_from"):
-        forecasts[name][own] = learned[name]
-
-    reached = used_fraction(rows["value"], parameter.nominal, parameter.limit) >= 1
-    for name in ("remaining", "lower", "upper"):
-        forecasts[name][reached] = 0.0
-    limit_day = rows["textbook_limit_day"].copy()
-    limit_day[own] = learned["limit_at"]
-    forecasts["due_s"] = np.where(
-        forecasts["by_days"],
-        np.where(reached, rows["measured_at"], limit_day * DAY_S),
-        due_time(forecasts["remaining"], _counted_from_s(rows), rows["daily_usage"]),
-    )
-    return forecasts
-
-
-def _at_recent_usage(metered: Rows, dated: Rows, rows: Rows) -> Rows:
-    """Wear goes with use, so a forecast on the meter is the better one, where usage turns it into days."""
-    better = np.isfinite(metered["due_s"]) & (rows["daily_usage"] > 0) & (rows["without_distance"] == 0)
-    for name in ("remaining", "lower", "upper"):
-        days = due_time(metered[name], _counted_from_s(rows), rows["daily_usage"]) / DAY_S - dated["now_at"]
-        dated[name][better] = np.maximum(days, 0.0)[better]
-    for name in ("exponent", "learned_from", "due_s"):
-        dated[name][better] = metered[name][better]
-    return dated
-
-
-def _counted_from_s(rows: Rows) -> Floats:
-    return np.asarray(np.fmax(rows["last_point_at"], rows["measured_at"]))
-
-
-def _lacks_distance(rows: Rows, forecasts: Rows) -> Flags:
-    return np.asarray(np.isnan(forecasts["remaining"]) & (rows["without_distance"] > 0))
