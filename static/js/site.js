@@ -40,6 +40,18 @@
     setTimeout(() => unused.forEach((field) => (field.disabled = false)));
   });
 
+  // Notes that this entry of the tab's history keeps when its page is fetched again.
+  const entry = () => `page ${window.navigation?.currentEntry?.key ?? ""} ${location.pathname}`;
+  function notes(more) {
+    try {
+      const kept = { ...JSON.parse(sessionStorage.getItem(entry())), ...more };
+      if (more) sessionStorage.setItem(entry(), JSON.stringify(kept));
+      return kept;
+    } catch {
+      return null; // storage is switched off
+    }
+  }
+
   // Back may fetch a page again and fill in its old values. Its forms then take their old ids as well, so
   // that the server knows which of them it has saved already.
   const revisited = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
@@ -48,7 +60,7 @@
     const values = `button[value]${form.closest("td") ? ", [type=hidden]:not([name=submission], [name^=csrf])" : ""}`;
     return [form.getAttribute("action"), ...[...form.querySelectorAll(values)].map((each) => each.value)].join();
   };
-  const sentBefore = (revisited && history.state?.sent) || {};
+  const sentBefore = (revisited && notes()?.sent) || {};
   let last = {};
   on("submit", "form[method=post]", (form, event) => {
     // The server copes with a double click, but a login or a new password changes the cookies in between.
@@ -58,8 +70,8 @@
     if (!ticket || form.closest("#already-saved")) return;
     const [own, unit, zone] = ticket.value.split(":");
     const id = sentBefore[nameOf(form)] ?? own;
-    ticket.value = [id, unit, zone, "script"].join(":");
-    history.replaceState({ ...history.state, sent: { ...history.state?.sent, [nameOf(form)]: id } }, "");
+    const kept = notes({ sent: { ...notes()?.sent, [nameOf(form)]: id } });
+    ticket.value = [id, unit, zone, kept ? "script" : ""].join(":");
   });
 
   // While figures are being updated, ask again at growing intervals; never reload under the user's hands.
@@ -75,7 +87,7 @@
   // The server sends a message once, so the page carries its own over a reload.
   function reload() {
     const messages = [...document.querySelectorAll("[data-message]")].map((each) => each.outerHTML).join("");
-    history.replaceState({ ...history.state, messages }, "");
+    notes({ messages });
     location.reload();
   }
   on("click", "main:not([data-posted]) [data-updating] a", (_link, event) => {
@@ -83,9 +95,10 @@
     reload();
   });
   addEventListener("DOMContentLoaded", () => {
-    if (!history.state?.messages) return;
-    document.querySelector(".page-head").insertAdjacentHTML("afterend", history.state.messages);
-    history.replaceState({ ...history.state, messages: "" }, "");
+    const messages = notes()?.messages;
+    if (!messages) return;
+    document.querySelector(".page-head").insertAdjacentHTML("afterend", messages);
+    notes({ messages: "" });
   });
 
   const figures = (page) => [...page.querySelectorAll(".figure-value")].map((each) => each.textContent).join();

@@ -29,6 +29,11 @@ class BoundField(forms.BoundField):
         self.merges = getattr(form, "edits_stored", of_stored_row) and not (
             field.disabled or self.is_hidden or isinstance(field.widget, _NEVER_SHOWN)
         )
+        # A model form may propose a value in place of the row's, so the row's own says if it has changed.
+        columns = form.instance._meta.concrete_fields if of_stored_row else ()
+        self.in_row = "".join(
+            digest(str(each.value_from_object(form.instance)))[:8] for each in columns if each.name == name
+        )
         self.is_number = isinstance(field, forms.IntegerField)  # float and decimal fields are such
         if isinstance(field.widget, forms.NumberInput):
             _make_text_box(field)
@@ -45,7 +50,9 @@ class BoundField(forms.BoundField):
             return Use.TYPED
         current().edits = True
         typed, stored = self._digest(super().data), self._digest(self.stored)
-        return merge(self.html_name, self.label, self.form.data, typed=typed, stored=stored)
+        return merge(
+            self.html_name, self.label, self.form.data, typed=typed, stored=stored, in_row=self.in_row
+        )
 
     @property
     def data(self) -> Any:
@@ -55,12 +62,12 @@ class BoundField(forms.BoundField):
         markup = super().as_widget(widget, attrs, only_initial)
         if not self.merges or only_initial:
             return markup
-        seen = self.html_name + SEEN, self._digest(self.stored)
+        seen = self.html_name + SEEN, f"{self._digest(self.stored)}.{self.in_row}"
         return format_html('{}<input type="hidden" name="{}" value="{}">', markup, *seen)
 
     def comparable(self, value: Any) -> Any:
         """The same for a value that is shown and for what a browser sends back for it."""
-        widget = self.field.widget
+        widget: Any = self.field.widget
         if isinstance(widget, forms.CheckboxInput):
             return bool(value)
         if self.is_number:
@@ -81,7 +88,7 @@ class BoundField(forms.BoundField):
             return ", ".join(map(str, field.queryset.filter(pk__in=shown)))
         if isinstance(shown, list):
             labels = {str(key): str(label) for key, label in getattr(field, "choices", ())}
-            return ", ".join(labels.get(each, each) for each in shown)
+            return ", ".join(str(labels.get(each, each)) for each in shown)
         return re.sub(r"^(\d{4}-\d\d-\d\d)T", r"\1 ", shown)
 
     def _digest(self, value: Any) -> str:
@@ -114,7 +121,7 @@ def _make_text_box(field: Any) -> None:
     """A browser's number box drops a comma before the server sees it, so that 12,50 arrives as 1250."""
     attrs = {name: value for name, value in field.widget.attrs.items() if name not in ("min", "max", "step")}
     try:
-        field.run_validators(-1)
+        field.run_validators(field.to_python("-1"))
         keyboard = "text"  # a phone's decimal keypad may have no minus
     except ValidationError:
         keyboard = "decimal"

@@ -19,14 +19,14 @@ class Use(Enum):
     ASK = auto()
 
 
-def merge(name: str, label: Any, data: Any, *, typed: str, stored: str) -> Use:
-    """Takes digests. The form carries one of the value that it showed."""
-    state, seen = current(), data.get(name + SEEN)
+def merge(name: str, label: Any, data: Any, *, typed: str, stored: str, in_row: str = "") -> Use:
+    """Takes digests. The form carries those of what it showed, and of what its row held then."""
+    state, (seen, _dot, was_in_row) = current(), data.get(name + SEEN, "").partition(".")
     sent = state.earlier.fields.get(name) if state.earlier else None
     base = sent[2] if sent else seen  # after Back, the sender starts from what they sent before
-    if typed == stored:
+    if typed == stored or (in_row and in_row == was_in_row and not sent):
         return Use.TYPED
-    if base is None:
+    if not base:
         # The page had no such field, or else a script sends the values that it wants.
         from_page = state.correcting or any(key.endswith(SEEN) for key in data)
         posted = any(key == name or key.startswith(f"{name}_") for key in data)
@@ -50,6 +50,7 @@ def conflict(theirs: str) -> ValidationError:
 class MergingFormSet(BaseFormSet):
     """Lines have no identity, so they are merged as one value."""
 
+    prefix: str
     seen = ""
     their_lines: str | None = None
 

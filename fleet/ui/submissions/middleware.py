@@ -76,7 +76,8 @@ class SubmissionMiddleware:
         corrected = None
         if (key := request.POST.get(CORRECTS, "")).isalnum():
             corrected = Submission.objects.filter(key=key, user_id=request.user.pk).first()
-        if not corrected and (first := done or _resembled(request, ticket, place)) and first.added:
+        first = None if corrected or request.FILES else done or _resembled(request, ticket, place)
+        if first and first.added:
             return outcomes.already_saved(request, first, ticket)
         state.earlier, state.correcting = corrected or done, corrected is not None
         state.kept_id = "" if done else ticket.id

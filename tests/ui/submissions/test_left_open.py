@@ -4,6 +4,8 @@ import re
 from datetime import UTC, datetime
 
 import pytest
+from django.forms import modelform_factory
+from django.http import HttpResponse
 
 from fleet.features.alerts.models import AlertRules, Target
 from fleet.features.alerts.services import change_rules, set_target
@@ -93,6 +95,13 @@ def test_ticks_and_a_depot_that_the_stale_page_never_had_are_kept(person, stored
     assert client.post("/readiness-outlook/needs/", needs).status_code == 302
     assert (Target.objects.get().alpha_t, AlertRules.load().muted) == (0.9, ["readiness"])
     assert visible_needs(SYSTEM)[west] == 3
+
+
+def test_a_value_that_a_model_form_proposes_is_saved_untouched(stored):
+    form_class = modelform_factory(Failure, fields=["cause"])
+    page = form_class(instance=Failure.objects.get(), initial={"cause": "Worn"})
+    sent = form_on(HttpResponse(str(page["cause"])))
+    assert form_class(sent, instance=Failure.objects.get()).save(commit=False).cause == "Worn"
 
 
 def test_a_line_that_another_removed_does_not_shift_into_mine(person, stored):

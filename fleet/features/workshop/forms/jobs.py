@@ -126,7 +126,7 @@ class JobForm(_JobForm):
         places = VehicleParts(job.vehicle).places
         stored = list(job.lines.select_related("component", "position")) if job.pk else []
         places += [Place(line.component, line.position) for line in stored if line.component]
-        lines = partial(
+        lines: Any = partial(
             LineFormSet,
             prefix="lines",
             initial=[_line_values(line) for line in stored],

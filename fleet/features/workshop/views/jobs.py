@@ -28,7 +28,7 @@ def report(request: FleetRequest) -> HttpResponse:
     form, already = ReportForm(request, None, vehicle=text), []
     if form.is_settled():
         vehicle = form.cleaned_data["vehicle"]
-        job = Failure(vehicle=vehicle, reference=form.cleaned_data["reference"])
+        job: Job = Failure(vehicle=vehicle, reference=form.cleaned_data["reference"])
         try:
             job = open_job(job, form.row(), request.actor, besides=form.seen_jobs())
         except AlreadyOpen as found:
