@@ -33,6 +33,8 @@ class PlainDates:
 
     def marks(self, values: Fields, rows: Sequence[int], former: Fields | None) -> str:
         """The record's `plain_dates`, once these rows have given it these values."""
+        if not (self.rows or former):
+            return ""
         marks = [mark for mark in self.rows if self.gives_date(mark, values, rows)]
         if former:
             marks += [

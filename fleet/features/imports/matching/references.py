@@ -40,6 +40,10 @@ class References:
         stored = self._load(groups)
         for key, group in groups.items():
             jobs = self._split(group)
+            if key not in stored and key not in self.displaced and key[1] not in self._movable:
+                for job in jobs:
+                    yield self.drafts.new(), _with_reference(job, self._free_reference(key, job))
+                continue
             known = {each.values["id"]: each for each in (*stored.get(key, ()), *self.displaced.get(key, ()))}
             matched = self._same_jobs(key, jobs, known.values()) if known else {}
             for at, job in enumerate(jobs):
@@ -51,15 +55,14 @@ class References:
                     draft.values |= self.drafts.kind.fixed_values
                 else:
                     draft, reference = self.drafts.new(), self._free_reference(key, job)
-                for _row, given, _line in job:
-                    given["reference"] = reference
-                yield draft, job
+                yield draft, _with_reference(job, reference)
 
     def _load(self, groups: dict[Key, Group]) -> dict[Key, list[Draft]]:
         # The database would try every pair of two lists, so the references are compared here.
         near = self.records.filter(vehicle__in={vehicle for vehicle, _reference in groups})
         wanted: dict[int, set[Key]] = defaultdict(set)
-        self.taken = {key for key in self.taken if key[0] >= min(groups)[0]}
+        first_vehicle = min(groups)[0]  # batches come in the order of vehicles
+        self.taken = {key for key in self.taken if key[0] >= first_vehicle}
         for pk, vehicle, reference, *type_ in near.values_list(
             "pk", "vehicle", "reference", *self.drafts.kind.fixed_values
         ):
@@ -209,6 +212,12 @@ def _keys(values: Fields) -> set[Key]:
     vehicle, reference = values["vehicle_id"], values["reference"]
     dated = _DATED.fullmatch(reference) if reference.endswith(")") else None
     return {(vehicle, reference), (vehicle, dated[1])} if dated else {(vehicle, reference)}
+
+
+def _with_reference(job: Group, reference: str) -> Group:
+    for _row, given, _line in job:
+        given["reference"] = reference
+    return job
 
 
 def _span(job: Group) -> Span:
