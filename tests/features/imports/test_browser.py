@@ -1,9 +1,13 @@
 """The wizard in Chromium, from an upload to its undo."""
 
+from django.urls import reverse
 from playwright.sync_api import expect
 
+from fleet.features.jobs.models import Failure
 from fleet.features.meters.models import Reading
 from fleet.platform.background import PERIODIC_TASKS
+from tests.factories import edit
+from tests.features.imports.helpers import import_text
 from tests.fixtures.browser import log_in
 from tests.fixtures.people import make_user
 
@@ -42,3 +46,18 @@ def test_a_fuel_card_file_goes_in_and_is_taken_back(page, live_server, tmp_path)
     PERIODIC_TASKS["imports"].run()
     expect(page.get_by_text("This import was undone")).to_be_visible()
     assert not Reading.objects.exists()
+
+
+def test_the_preview_names_an_edit_that_the_file_would_replace(page, live_server, tmp_path):
+    header = "vehicle,occurred_at,odometer_km,cause,cost\n"
+    import_text(tmp_path, "failures", header + "A,2025-01-02,1000,Leak,70", "--create-vehicles")
+    edit(Failure.objects.get(), cause="Pump", odometer_km=1100)
+    (path := tmp_path / "next.csv").write_text(header + "A,2025-01-02,1000,Hose,75")
+    log_in(page, live_server.url, make_user().username)
+    page.goto(live_server.url + reverse("import-list"))
+    page.set_input_files("[name=file]", path)
+    page.select_option("[name=kind]", "failures")
+    page.get_by_role("button", name="Upload").click()
+    page.select_option("[name=match_on]", "date")
+    page.get_by_role("button", name="Continue").click()
+    expect(page.get_by_role("row", name="Pump")).to_contain_text("edited by hand")

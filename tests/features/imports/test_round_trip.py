@@ -47,7 +47,7 @@ def figures(client):
 def add_what_is_hard_to_export():
     add("vehicles", code="=1+1", model="@home", plate="-5", vin="'+7", commissioned_on="2023-01-01")
     add("vehicles", code="Total")
-    add("vehicles", code="t-1", model="Van")
+    edit(Vehicle.objects.create(code="t-1"), model="Van")  # a twin, as release 1.0.0 let in
     add("components", name="Mirror", model="Tipper", position="+left", assume_original="yes")
     text = 'Said "no";\r\n=twice, друг'
     twins = [{"component": "Mirror", "cost": 1.234}] * 2

@@ -145,11 +145,10 @@ class References:
         """The stored job to which these rows give another class, or another vehicle."""
         if self.work.reference_numbers_rows or key in self.taken:
             return None
-        for draft in known:
-            if draft.values.get("type") != self.type and self._is_free(draft, key):
-                is_sure = bool(_cost(draft.lines)) and self._is_alike(draft, job)
-                if is_sure or (self.work.is_shop_log and _span(job)[0] == draft.values["started_at"]):
-                    return draft
+        for draft in known if self.work.is_shop_log else ():  # files of one kind may be numbered apart
+            is_other_class = draft.values.get("type") != self.type
+            if is_other_class and self._is_free(draft, key) and _span(job)[0] == draft.values["started_at"]:
+                return draft
         if alone and (draft := self._movable.get(key[1])):
             is_of_kind = self.work.is_shop_log or draft.values.get("type") == self.type
             if is_of_kind and self._is_free(draft, key) and self._is_alike(draft, job):
