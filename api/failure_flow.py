@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.query import FigureQuery, Number, text
-from api.common.replies import Computed, MeterKeys, computed, missing_field, number
+from api.common.replies import MeterKeys, missing_field, number
+from api.observation import Assumed, assumed
 from fleet.features.failure_flow.caveats import flow_caveats, flow_reason
 from fleet.features.failure_flow.selectors import CONFIDENCE, FailureFlow, Flow
 from fleet.features.jobs.models import System
@@ -27,6 +28,7 @@ class FlowQuery(FigureQuery):
     )
     bin_km = _bin_width("Also gives the failure flow by lifetime km, in bins of this width.")
     bin_hours = _bin_width("`bin_km` with `meter=hours`.")
+    bin_days = _bin_width("`bin_km` with `meter=days`: by age, of the vehicles whose age is known.")
 
 
 class RateSerializer(MeterKeys):
@@ -42,7 +44,7 @@ class FlowBinSerializer(RateSerializer):
     to_km = number("Inclusive.")
 
 
-class FailureFlowSerializer(RateSerializer, Computed):
+class FailureFlowSerializer(RateSerializer, Assumed):
     failures_without_distance = serializers.IntegerField()
     vehicle_years = number()
     per_vehicle_year = number("All failures, with or without distance, per listed year.")
@@ -60,7 +62,7 @@ class FailureFlowView(APIView):
         """How often the vehicles fail, per distance and per year."""
         selection, given = FlowQuery.read(request)
         system_id = id_named(System.objects.all(), given["system"], "system") if given.get("system") else None
-        state, flow = computed(selection), FailureFlow(selection, system_id, given["confidence"])
+        state, flow = assumed(selection), FailureFlow(selection, system_id, given["confidence"])
         total, meter = flow.total(), selection.meter
         reply = {
             **_rate(total, meter),

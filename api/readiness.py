@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.query import FigureQuery
-from api.common.replies import Computed, computed, missing_field, number
+from api.common.replies import missing_field, number
+from api.observation import Assumed, assumed
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import GAP_SENTENCES, maintenance_without_downtime, readiness
 
@@ -24,7 +25,7 @@ class StateHoursSerializer(serializers.Serializer[Any]):
     listed = serializers.FloatField()
 
 
-class ReadinessSerializer(Computed):
+class ReadinessSerializer(Assumed):
     alpha_t = number("Technical readiness: the share of listed time in which vehicles were serviceable.")
     alpha_b = number("Release to the line: the share of listed time on the line.")
     availability = number("up / (up + repair)")
@@ -45,7 +46,7 @@ class ReadinessView(APIView):
     def get(self, request: Request) -> Response:
         """How much of their listed time the vehicles were serviceable, and on the line."""
         selection, _ = FigureQuery.read(request)
-        state, result = computed(selection), readiness(selection)
+        state, result = assumed(selection), readiness(selection)
         hours = dict(vars(result.hours))
         inferred_idle = hours.pop("inferred_idle")
         return Response(

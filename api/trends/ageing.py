@@ -8,7 +8,14 @@ from rest_framework.views import APIView
 
 from api.common.replies import count, number
 from api.trends.query import PerUse, UsageQuery
-from fleet.features.trends.selectors.ageing import DIRECTION_SENTENCES, NO_FAILURE, Trend, trend
+from fleet.features.trends.selectors.ageing import (
+    CALENDAR_SENTENCES,
+    DIRECTION_SENTENCES,
+    NO_FAILURE,
+    Trend,
+    trend,
+)
+from reliability_core.decisions.rate_model import Ratio
 from reliability_core.operations.arrays import known
 
 
@@ -22,15 +29,34 @@ class TrendPointSerializer(serializers.Serializer[Any]):
     total_cost = number("With maintenance. Null if a system is chosen.")
 
 
+class YearlyFactorSerializer(serializers.Serializer[Any]):
+    ratio = serializers.FloatField(help_text="The factor on the failure rate for each year.")
+    lower = serializers.FloatField(help_text="95 % confidence interval, allowing for real scatter.")
+    upper = serializers.FloatField()
+    vehicles = serializers.IntegerField()
+    failures = serializers.IntegerField()
+
+
 class TrendSerializer(PerUse):
-    direction = serializers.CharField(allow_null=True, help_text="`faster`, `slower`, `steady` or `too_few`.")
+    direction = serializers.CharField(
+        allow_null=True,
+        help_text="With age: `faster`, `slower`, `steady` or `too_few`. Null where too few ages are known.",
+    )
     explanation = serializers.CharField(allow_null=True, help_text="The same as a sentence.")
+    age_factor = YearlyFactorSerializer(allow_null=True, help_text="Each vehicle against its younger self.")
+    calendar_direction = serializers.CharField(
+        allow_null=True,
+        help_text="The same over calendar time, or `mix`: the mix of vehicles could explain the movement.",
+    )
+    calendar_explanation = serializers.CharField(allow_null=True)
+    calendar_factor = YearlyFactorSerializer(allow_null=True, help_text="Of the vehicles there were.")
+    curve_by = serializers.CharField(allow_null=True, help_text="`age`, or `calendar` without a `direction`.")
     failures = count("Those that the curve rests on.")
-    laplace_z = number("Chance explains up to ±1.96.")
+    laplace_z = number("Of the curve. It assumes like vehicles, so `direction` does not rest on it.")
     power_law_shape = number("Above 1, failures come faster with age.")
     age_unit = serializers.CharField(
         allow_null=True,
-        help_text="Lifetime `km` or `hours`, or `years` since the first vehicle was observed.",
+        help_text="Lifetime `km`, `hours` or `days`; or `years`, since new or since the first observation.",
     )
     points = TrendPointSerializer(many=True)
 
@@ -47,6 +73,11 @@ class TrendView(APIView):
             {
                 "direction": found.direction,
                 "explanation": DIRECTION_SENTENCES[found.direction],
+                "age_factor": _factor(found.with_age.same_vehicles if found.with_age else None),
+                "calendar_direction": found.calendar_direction,
+                "calendar_explanation": CALENDAR_SENTENCES[found.calendar_direction],
+                "calendar_factor": _factor(found.over_time.overall),
+                "curve_by": "age" if found.with_age else "calendar",
                 "failures": found.count,
                 "laplace_z": known(found.laplace_z),
                 "power_law_shape": found.shape,
@@ -55,6 +86,10 @@ class TrendView(APIView):
                 **shared,
             }
         )
+
+
+def _factor(ratio: Ratio | None) -> Any:
+    return YearlyFactorSerializer(ratio).data if ratio else None
 
 
 def _point(found: Trend, row: int) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from api.common.replies import no_next_page, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.comparisons import By, Group, compare, why_not_comparable
 from fleet.platform.times import read_time
-from reliability_core.decisions.comparisons import RateRatio
+from reliability_core.decisions.verdicts import JudgedRatio
 
 
 class ComparisonQuery(UsageQuery):
@@ -38,6 +38,9 @@ class RateRatioSerializer(serializers.Serializer[Any]):
     upper = number()
     p_value = serializers.FloatField()
     differs = serializers.BooleanField(help_text="By more than chance.")
+    verdict = serializers.CharField(
+        help_text="`higher`, `lower`, `not_shown`, `too_few`, or `mix`: the mix of vehicles could explain it."
+    )
 
 
 class ComparedGroupSerializer(serializers.Serializer[Any]):
@@ -88,5 +91,5 @@ def _present(group: Group) -> dict[str, Any]:
     }
 
 
-def _ratio(ratio: RateRatio | None) -> Any:
+def _ratio(ratio: JudgedRatio | None) -> Any:
     return RateRatioSerializer(ratio).data if ratio else None

@@ -6,7 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from api.common.query import FigureQuery, text
-from api.common.replies import Computed, computed
+from api.observation import Assumed, assumed
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.results.selection import id_named
@@ -25,7 +25,7 @@ class UsageQuery(FigureQuery):
         """The chosen use, all the parameters, and the keys of `PerUse`."""
         selection, given = cls.read(request)
         system_id = id_named(System.objects.all(), given["system"], "system") if given.get("system") else None
-        state, usage = computed(selection), Usage(selection, system_id, by_time=given["per"] == "year")
+        state, usage = assumed(selection), Usage(selection, system_id, by_time=given["per"] == "year")
         return (
             usage,
             given,
@@ -38,9 +38,9 @@ class UsageQuery(FigureQuery):
         )
 
 
-class PerUse(Computed):
+class PerUse(Assumed):
     use_unit = serializers.CharField(
-        help_text="What rates are per: `1000_km`, `1000_hours` or `vehicle_year`."
+        help_text="What rates are per: `1000_km`, `1000_hours`, `1000_days` or `vehicle_year`."
     )
     vehicles_without_use = serializers.IntegerField(help_text="Listed, but with no use on this meter.")
     reason = serializers.CharField(allow_null=True, help_text="Why there is no answer.")

@@ -15,7 +15,7 @@ from fleet.results.meter_lines import meter_lines
 from fleet.results.observation.current import observed_spans
 from fleet.results.observation.stays import observed_stays
 from fleet.results.selection import Selection
-from reliability_core.operations.arrays import Floats, Integers
+from reliability_core.operations.arrays import DAY_S, Floats, Integers
 from reliability_core.operations.states import OFF_LINE_STATES
 
 
@@ -67,7 +67,16 @@ class Stays:
             yield totals
 
     def distance(self, times: Sequence[float]) -> Iterator[Floats]:
-        """For each time, each stay's lifetime distance, held level outside its line; NaN without a line."""
+        """For each time, each stay's lifetime distance, held level outside its line; NaN without a line.
+
+        By days it is the vehicle's age, or where that is unknown, the days since it was first observed.
+        """
+        if self.selection.meter == layers.BY_DAYS:
+            spans = observed_spans(self.selection)
+            origins = np.fmin(spans.of("age_origin", self.vehicles), spans.of("start", self.vehicles))
+            origins = np.where(np.isfinite(origins), origins, self.starts)
+            yield from ((self.clipped(time) - origins) / DAY_S for time in times)
+            return
         meter, edges = self.selection.meter, self._edges(times)
         months = self._pages(layers.MONTHS, [edge for edge in edges if edge.day == 0])
         days = self._pages(layers.DAYS[meter], [edge for edge in edges if edge.day])

@@ -1,11 +1,12 @@
 """Whether the failure rate has a trend, changed at a date, or differs between groups, beyond chance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
-from reliability_core.decisions.comparisons import Tally, rate_ratio
+from reliability_core.decisions.comparisons import RateRatio, Tally, rate_ratio
 from reliability_core.decisions.panel import Panel
 from reliability_core.decisions.rate_model import FEWEST_FAILURES, LARGEST_LOG, Ratio, fit_ratio
 from reliability_core.errors import InputError
@@ -29,6 +30,15 @@ class Finding:
     verdict: Verdict
     overall: Ratio | None  # of the vehicles there were at each time
     same_vehicles: Ratio | None  # each against itself
+
+    def inverse(self) -> "Finding":
+        """The same, seen from the other side."""
+        opposite = {Verdict.HIGHER: Verdict.LOWER, Verdict.LOWER: Verdict.HIGHER}
+        overall, same = (
+            each and replace(each, ratio=1 / each.ratio, lower=1 / each.upper, upper=1 / each.lower)
+            for each in (self.overall, self.same_vehicles)
+        )
+        return Finding(opposite.get(self.verdict, self.verdict), overall, same)
 
 
 def age_trend(panel: Panel, *, confidence: float = CONFIDENCE) -> Finding:
@@ -80,6 +90,42 @@ def group_difference(
         failures=int(failures.sum()),
     )
     return Finding(_verdict(found), found, None)
+
+
+@dataclass(frozen=True)
+class JudgedRatio:
+    """One rate over another as counted, with bounds and a verdict that allow for real scatter."""
+
+    ratio: float | None  # None if the other has no failure
+    lower: float
+    upper: float | None
+    p_value: float
+    verdict: Verdict
+
+    @property
+    def differs(self) -> bool:
+        return self.verdict in (Verdict.HIGHER, Verdict.LOWER)
+
+
+def judge_ratio(counted: RateRatio, finding: Finding, *, comparisons: int = 1) -> JudgedRatio:
+    """The bounds take in the counted ratio, and that of the same vehicles where the two views disagree."""
+    if finding.overall is None:
+        return JudgedRatio(counted.ratio, counted.lower, counted.upper, 1.0, Verdict.TOO_FEW)
+    views = [finding.overall]
+    if finding.verdict is Verdict.MIX:
+        views.append(finding.same_vehicles or replace(finding.overall, ratio=1.0, lower=1.0, upper=1.0))
+    as_counted = np.inf if counted.ratio is None else counted.ratio
+    lower = min(as_counted, *(view.lower for view in views))
+    upper = max(as_counted, *(view.upper for view in views))
+    verdict = finding.verdict
+    if verdict in (Verdict.HIGHER, Verdict.LOWER) and lower <= 1 <= upper:
+        verdict = Verdict.MIX
+    # Read off the bound nearer to 1, so that it agrees with the verdict.
+    middle, low, high = np.log(np.maximum([finding.overall.ratio, lower, upper], np.exp(-LARGEST_LOG)))
+    reach = middle - low if middle > 0 else high - middle
+    score = abs(middle) / max(reach, 1e-12) * -ndtri((1 - CONFIDENCE) / 2 / comparisons)
+    p_value = float(min(2 * comparisons * ndtr(-score), 1))
+    return JudgedRatio(counted.ratio, lower, upper if np.isfinite(upper) else None, p_value, verdict)
 
 
 def _over_time(panel: Panel, covariate: Floats, confidence: float) -> Finding:

@@ -12,12 +12,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors as events
-from fleet.results.layers import METERS
+from fleet.results.layers import BY_DAYS, METERS, Rows
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.errors import InputError
-from reliability_core.operations.arrays import Floats, Integers, known
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known
 from reliability_core.operations.flow import MAX_BINS, YEAR_S, Rates, mileage_bins, rates
 
 CONFIDENCE = 0.9
@@ -38,7 +39,7 @@ GAP_SENTENCES = {
 
 @dataclass(frozen=True)
 class Flow:
-    """Distance is in km or engine hours, by the selection's meter."""
+    """Distance is in km, engine hours or days, by the selection's meter."""
 
     failures: int  # those with distance
     failures_without_distance: int
@@ -103,6 +104,11 @@ class FlowTable:
         )
 
 
+def with_distance(jobs: Rows, meter: str) -> Flags:
+    """Which failures or services lie within the meter's readings. By days, all do."""
+    return np.ones(len(jobs), bool) if meter == BY_DAYS else jobs[f"has_{meter}"].copy()
+
+
 class FailureFlow:
     """Reads the selection once, for all the ways to split it."""
 
@@ -114,7 +120,7 @@ class FailureFlow:
         rows = events.failures(selection)
         counted = rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
         self.failures = rows.compress(counted)  # the records behind the figure
-        self._with_distance = self.failures[f"has_{selection.meter}"].copy()
+        self._with_distance = with_distance(self.failures, selection.meter)
 
     def total(self) -> Flow:
         return self._total
@@ -149,11 +155,10 @@ class FailureFlow:
     def by_mileage(self, width: float) -> tuple[Floats, FlowTable]:
         """The starts of the bins (start, start + width] of lifetime distance, and a row for each."""
         meter, (early, late) = self.selection.meter, self._ends
-        from_new = self._vehicles["vehicle"][self._vehicles[meter]["counts_from_new"]]
-        dated = np.isin(self.stays.vehicles, from_new)
-        placed = self._with_distance & np.isin(self.failures["vehicle"], from_new)
+        dated = self.counts_from_new(self.stays.vehicles)
+        placed = self.failures.compress(self._with_distance & self.counts_from_new(self.failures["vehicle"]))
         try:
-            bins = mileage_bins(early[dated], late[dated], self.failures[meter][placed], width)
+            bins = mileage_bins(early[dated], late[dated], self.mileages(placed), width)
         except InputError:
             message = _("This gives more than %(most)d bins. Choose wider ones.") % {"most": MAX_BINS}
             raise ValidationError({f"bin_{meter}": message}) from None
@@ -162,6 +167,19 @@ class FailureFlow:
             bins.failures, 0 * bins.failures, bins.distance, no_years, self.confidence, self._jobs_recorded
         )
         return bins.starts, table
+
+    def counts_from_new(self, vehicle_ids: Rows) -> Flags:
+        """Whether the meter says how much each vehicle has been used since it was new."""
+        if (meter := self.selection.meter) == BY_DAYS:
+            return np.isfinite(observed_spans(self.selection).of("age_origin", vehicle_ids))
+        return np.isin(vehicle_ids, self._vehicles["vehicle"][self._vehicles[meter]["counts_from_new"]])
+
+    def mileages(self, jobs: Rows) -> Floats:
+        """The lifetime distance at each job. By days, one at midnight belongs to the day that begins."""
+        if self.selection.meter != BY_DAYS:
+            return jobs[self.selection.meter]
+        origins = observed_spans(self.selection).of("age_origin", jobs["vehicle"])
+        return (jobs["time"] + 1 - origins) / DAY_S
 
     def greatest_mileage(self) -> float:
         """The highest lifetime distance in the period, from which to choose a bin width."""
@@ -182,6 +200,8 @@ class FailureFlow:
     @cached_property
     def _line_spans(self) -> tuple[Floats, Floats]:
         """The part of each stay that its vehicle's good points cover."""
+        if self.selection.meter == BY_DAYS:
+            return self.stays.starts, self.stays.ends
         found = np.searchsorted(self._vehicles["vehicle"], self.stays.vehicles)
         line = self._vehicles[self.selection.meter]
         first, last = (line[name].take(found, mode="clip") for name in ("first_at", "last_at"))
@@ -218,6 +238,8 @@ def _known_sum(values: Floats) -> float:
 def failures_on_other_meter(flow: FailureFlow) -> int:
     """Those without distance only because their vehicle has the other meter and not this one."""
     meter, vehicles = flow.selection.meter, vehicle_summaries()
+    if meter == BY_DAYS:
+        return 0
     other = next(name for name in METERS if name != meter)
     apart = vehicles["vehicle"][np.isnan(vehicles[meter]["last"]) & np.isfinite(vehicles[other]["last"])]
     return int(np.isin(flow.failures["vehicle"], apart).sum())

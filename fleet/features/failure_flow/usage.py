@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter
+from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter, with_distance
 from fleet.features.jobs import selectors as events
-from fleet.results.layers import Rows
+from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
 from reliability_core.operations.arrays import Floats, Integers, group_starts
@@ -17,7 +17,7 @@ from reliability_core.operations.states import State
 
 
 class Usage:
-    """Use is in thousands of km or engine hours if `by_distance`, and else in vehicle-years.
+    """Use is in thousands of km, engine hours or days if `by_distance`, and else in vehicle-years.
 
     It is by distance unless meter readings cover under half of the failures, or `by_time` is asked for.
     """
@@ -32,6 +32,11 @@ class Usage:
         unplaced = self.total.failures_without_distance - failures_on_other_meter(self.flow)
         self.by_distance = not by_time and bool(self.total.distance) and unplaced <= self.total.failures
         self.failures = self.counted(self.flow.failures)
+
+    @property
+    def by_meter(self) -> bool:
+        """Whether the use comes from readings, and not from time."""
+        return self.by_distance and self.selection.meter != BY_DAYS
 
     @property
     def reason(self) -> str | None:
@@ -51,7 +56,7 @@ class Usage:
 
     def counted(self, jobs: Rows) -> Rows:
         """The failures or services that lie within the use."""
-        return jobs.compress(jobs[f"has_{self.selection.meter}"]) if self.by_distance else jobs
+        return jobs.compress(with_distance(jobs, self.selection.meter)) if self.by_distance else jobs
 
     def of_stays(self, edges: Sequence[float]) -> list[Floats]:
         """Each stay's use between each pair of times."""

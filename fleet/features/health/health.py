@@ -21,7 +21,7 @@ from fleet.features.health.checks import (
 )
 from fleet.features.health.doubts import register_time_doubts, register_vehicle_doubts
 from fleet.features.health.selectors import duplicates, impact
-from fleet.features.health.selectors.dates import Dated, Problem, Silence
+from fleet.features.health.selectors.dates import Dated, Problem
 from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
 from fleet.features.health.selectors.values import Doubted, implausible_values
 from fleet.features.health.services import remedies
@@ -73,10 +73,6 @@ def _value_field(found: Doubted) -> forms.Field:
         case Type.KM:
             return kit.DistanceField(**options)
     return forms.FloatField(**options)
-
-
-def _retire(silence: Silence, actor: Actor, day: date) -> None:
-    edit_fields(Vehicle, silence.vehicle_id, actor, retired_on=day)
 
 
 def _duplicates(
@@ -144,35 +140,6 @@ register_check(
         rank=impact.rank_dates,
     ),
     order=10,
-)
-
-register_check(
-    Check(
-        "silent",
-        _("Probably retired"),
-        _(
-            "The fleet's records go on, but these vehicles' have stopped. Until it is retired, each counts as"
-            " a vehicle that is on the line and never fails."
-        ),
-        lambda survey: survey.extents.silent_vehicles(),
-        [
-            VEHICLE,
-            kit.Column("last_on", _("Last record"), "date"),
-            kit.Column("days", _("Days without records"), "integer"),
-        ],
-        [
-            Remedy(
-                "retire",
-                _("Retire"),
-                _retire,
-                field=lambda silence: day_field(_("Last day in the fleet"), silence.last_on),
-                for_all=_("Retire all of these at their last record"),
-            )
-        ],
-        dismissal=_("Still in the fleet"),
-        rank=impact.rank_silences,
-    ),
-    order=40,
 )
 
 register_check(

@@ -1,1 +1,1 @@
-"""When the shop log and each vehicle were observed: as people gave it, or inferred from the log's pace."""
+"""When each vehicle was observed: the page that shows it, and the step that confirms it."""

@@ -52,6 +52,14 @@ def stays_going_on(selection: Selection) -> Rows:
     return rows
 
 
+def spans_of_chosen(selection: Selection) -> Rows:
+    """The `OBSERVED` rows of the chosen vehicles that have ever been at the chosen depots."""
+    rows = observed_spans(selection).rows
+    known = (result_store.read(layer, vehicle_id=selection.vehicle_id) for layer in (SIGNS, layers.STAYS))
+    ids = np.concatenate([each["vehicle"][selection.covers(each)] for each in known])
+    return rows.compress(np.isin(rows["vehicle"], ids))
+
+
 def _from_observed_start(selection: Selection, spans: ObservedSpans) -> Rows:
     """Without a commissioning date, the stored stays begin with the first record: a silent one leads."""
     stored = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id)

@@ -136,13 +136,17 @@ def test_a_forgotten_repair_is_closed(queue, api):
 
 def test_figures_of_time_say_what_is_in_doubt(queue):
     add("failures", vehicle="A", occurred_at="2024-03-01")
+    recompute()
+    rare = "Jobs are too rare to tell a quiet vehicle from one that has left, so rates may be well off."
     assert time_doubt(select(SYSTEM)) == (
         "1 job or downtime record has been open for over 30 days. The start of the shop log is not confirmed."
+        f" {rare}"
     )
     queue.settle("records-from", "confirm", "2024-01-01")
-    assert time_doubt(select(SYSTEM, vehicle="B")) == ""
+    recompute()
+    assert time_doubt(select(SYSTEM, vehicle="B")) == rare
     queue.settle("open", "dismiss")
-    assert time_doubt(select(SYSTEM)) == ""
+    assert time_doubt(select(SYSTEM)) == rare
 
 
 def test_still_open_holds_for_a_month_and_can_be_taken_back(queue):
@@ -201,19 +205,6 @@ def test_the_queue_is_ordered_by_the_vehicle_days_in_doubt(queue):
     Reading.objects.filter(engine_hours=5).delete()
     edit(Failure.objects.get(system__name="Brake"), downtime_known=True)
     assert harms()[0] == ("open", pytest.approx((timezone.localdate() - date(2024, 3, 4)).days, abs=1))
-
-
-def test_silence_is_measured_against_the_rest_of_the_fleet(queue, api):
-    for code in "CDE":
-        add("vehicles", code=code)
-    drive("A", *range(0, 12_000, 1000))
-    drive("B", 0, 1000)
-    drive("C", 0, 1000, 2000)
-    add("maintenance", vehicle="D", started_at="2024-01-01", finished_at="2024-01-01")  # has no readings
-    assert queue.rows("silent", "Vehicle", "Last record") == [("B", "2024-02-01"), ("C", "2024-03-01")]
-    assert queue.settle("silent", "retire", keys=queue.keys("silent")) == "Done for 2 findings: retire."
-    assert figure(api(), "readiness", vehicle="B", **YEAR)["hours"]["listed"] == 32 * 24
-    assert queue.rows("silent") == queue.rows("dates") == []
 
 
 def test_the_start_of_the_log_is_confirmed(queue, api):

@@ -149,6 +149,10 @@ ALLOWED = {
         of="importrun",
         where={"state": "draft"},
     ),
+    "observation": Rule(VIEWER, MANAGER),
+    "observation-edit": Rule(MANAGER, of="vehicle"),
+    "api-observation": Rule(VIEWER),
+    "api-observation-confirm": Rule(MANAGER),
     "data-health": Rule(VIEWER),
     "health-settle": Rule(MANAGER, parts=[{"name": "dates"}], gives=ABSENT),  # as no remedy is named
     "merge": Rule(MANAGER, stranger=_NEVER),

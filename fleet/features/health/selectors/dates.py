@@ -1,4 +1,4 @@
-"""Doubts about time, in every kind of record: impossible dates, and vehicles whose records have stopped.
+"""Doubts about time, in every kind of record: impossible dates, and records left open.
 
 Only each vehicle's first and last records are looked up, so the work does not grow with its history.
 """
@@ -19,7 +19,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
 from fleet.platform.times import day_end, midnight
 from fleet.records.kinds import KINDS, Kind, Type, kind_of
-from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 from fleet.results.queries import Seconds, fetch_table
 from reliability_core.operations.arrays import DAY_S, Floats
@@ -29,8 +28,7 @@ PLANNED_AHEAD = timedelta(days=366)  # for records that may be entered in advanc
 MOST_IN_THE_FUTURE = 1000  # listed for one table; a tracker with a wrong clock may send any number
 UNSET_CLOCK_BEFORE = datetime(1971, 1, 1, tzinfo=UTC)
 OUTLIER_GAP_S = 2 * 365 * DAY_S
-SILENT_DAYS = 180
-SILENT_DAYS_WITHOUT_READINGS = 365  # a sound vehicle may well stay out of the shop for half a year
+CURRENT_DAYS = 180  # a record so near today is no outlier
 _ORDERS = {"first": "", "last": "-"}
 
 
@@ -107,18 +105,6 @@ class Dated:
         return f"{self.kind}:{self.record.pk}:{self.field}:{self.time.timestamp():.0f}"
 
 
-@dataclass(frozen=True)
-class Silence:
-    vehicle_id: int
-    code: str
-    last_on: date
-    days: int  # until the fleet's latest record
-
-    @property
-    def key(self) -> str:
-        return f"{self.vehicle_id}:{self.last_on}"
-
-
 def open_records(scope: Scope) -> list[QuerySet[Any]]:
     conditions = {model: rules_of(model).still_open for model in dated_tables()}
     return [scope.own(model.objects.filter(is_open)) for model, is_open in conditions.items() if is_open]
@@ -178,25 +164,6 @@ class Extents:
         unique = {each.key: each for each in found}.values()
         return sorted(unique, key=lambda each: (list(Problem).index(each.problem), each.time))  # type: ignore[arg-type]
 
-    def silent_vehicles(self) -> list[Silence]:
-        """Measured to the fleet's latest record, since old files do not retire a fleet. The longest first."""
-        lasts = self.outer_times("last")
-        days = (self.span_s[1] - lasts) / DAY_S
-        frequent = [model for model in dated_tables() if rules_of(model).is_frequent]
-        with_readings = np.isfinite(self.outer_times("last", frequent))
-        down = [pk for table in open_records(self.scope) for pk in table.values_list("vehicle", flat=True)]
-        silent = self.chosen & np.isinf(self.retired) & ~np.isin(self.rows["vehicle"], down)
-        silent &= (days > np.where(with_readings, SILENT_DAYS, SILENT_DAYS_WITHOUT_READINGS)) & (
-            lasts >= self.commissioned
-        )
-        found = [
-            Silence(pk, self.scope.codes[pk], time_of(last, self.zone).date(), int(count))
-            for pk, last, count in zip(
-                self.rows["vehicle"][silent].tolist(), lasts[silent], days[silent], strict=True
-            )
-        ]
-        return sorted(found, key=lambda each: (-each.days, each.code))
-
     def _service(self, first: date | None, last: date | None) -> tuple[float, float]:
         return (
             midnight(first, self.zone).timestamp() if first else -np.inf,
@@ -231,7 +198,7 @@ class Extents:
             usual = np.quantile(outer, 0.95, method="lower") if len(outer) else np.inf
             for model in dated_tables():
                 times = self.rows[_column(model, side)]
-                current = np.abs(times - self.now.timestamp()) < SILENT_DAYS * DAY_S
+                current = np.abs(times - self.now.timestamp()) < CURRENT_DAYS * DAY_S
                 far = self.rows["vehicle"][(sign * times > usual + OUTLIER_GAP_S) & ~current]
                 outliers[model, side] = _isolated(model, side, far.tolist()) if len(far) else set()
         return outliers

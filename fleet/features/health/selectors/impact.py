@@ -11,7 +11,7 @@ import numpy as np
 from django.db.models import Count
 from django.utils import timezone
 
-from fleet.features.health.selectors.dates import Dated, Problem, Silence, rules_of, unconfirmed_vehicles
+from fleet.features.health.selectors.dates import Dated, Problem, rules_of, unconfirmed_vehicles
 from fleet.features.health.selectors.duplicates import MERGEABLE, Pair
 from fleet.features.health.selectors.scope import Findings
 from fleet.features.health.selectors.survey import Survey
@@ -74,10 +74,6 @@ def rank_values(survey: Survey, found: list[Doubted]) -> RankedFindings:
 def days_open(survey: Survey, dated: Dated) -> float:
     start = getattr(dated.record, kind_of(dated.record).time_field or "")
     return float((survey.selection.now - start).total_seconds() / DAY_S)
-
-
-def rank_silences(_survey: Survey, found: list[Silence]) -> RankedFindings:
-    return ranked(found, lambda silence: silence.days)
 
 
 def rank_vehicle_pairs(survey: Survey, found: list[Pair]) -> RankedFindings:

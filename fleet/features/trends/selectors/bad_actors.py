@@ -13,8 +13,8 @@ from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
 from fleet.results.layers import Rows
 from fleet.results.names import vehicle_codes
-from reliability_core.decisions.shrinkage import Shrunk, event_size, shrink_rates
-from reliability_core.operations.arrays import HOUR_S, Floats, Integers, known
+from reliability_core.decisions.shrinkage import FEWEST_PEERS, Shrunk, event_size, shrink_rates
+from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates
 
 NOT_RANKED = _("No vehicle can be ranked: this selection has no failures, downtime or costs to compare.")
@@ -85,6 +85,12 @@ class Ranking:
             for pk, row in zip(ids, rows, strict=True)
         ]
 
+    @property
+    def by_model(self) -> bool:
+        """Whether any model has enough vehicles to be measured against. If not, the fleet stands in."""
+        models = self.usage.model_ids[self.usage.of_vehicles > 0]
+        return bool((np.unique(models[models > 0], return_counts=True)[1] >= FEWEST_PEERS).any())
+
     def standing_out(self) -> list[BadActor]:
         """The vehicles that are worse than their model by more than chance explains."""
         return self[: int(self.shrunk.stands_out[self.order].sum())]
@@ -106,7 +112,13 @@ def _measured(usage: Usage, measure: Measure) -> tuple[Floats, float, bool]:
     """Each vehicle's total, the amount that scatters as one failure does, and whether any job records it."""
     jobs = usage.failures
     if measure is Measure.FAILURES:
-        return usage.sum_by_vehicle(jobs), 1.0, True
+        # Several failures of one vehicle on one day are mostly one event.
+        days = (jobs["vehicle"].astype(np.int64) << 20) + (jobs["time"] // DAY_S).astype(np.int64)
+        return (
+            usage.sum_by_vehicle(jobs),
+            event_size(np.unique(days, return_counts=True)[1].astype(float)),
+            True,
+        )
     if measure is Measure.COST:
         return usage.sum_by_vehicle(jobs, jobs["cost"]), event_size(jobs["cost"]), usage.has_costs
     spans = usage.repairs

@@ -1,19 +1,29 @@
 """Failure rates of models, of depots, or before and after a date, and whether they differ beyond chance."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
+from functools import partial
 
 import numpy as np
 from django.utils.translation import gettext as _
 
+from fleet.features.failure_flow.panels import Panels
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
-from fleet.features.trends.selectors.ageing import BEYOND_CHANCE
 from fleet.platform.models.names import Depot, VehicleModel
-from reliability_core.decisions.comparisons import RateRatio, Tally, amount_rate_bounds, rate_ratio
+from reliability_core.decisions.comparisons import Tally, amount_rate_bounds, rate_ratio
+from reliability_core.decisions.panel import Panel
+from reliability_core.decisions.verdicts import CONFIDENCE as BEYOND_CHANCE
+from reliability_core.decisions.verdicts import Finding, JudgedRatio, change_at, group_difference, judge_ratio
 from reliability_core.operations.arrays import Flags, Floats, known, ratio
 from reliability_core.operations.flow import rates
+
+GROUP_BINS = 16  # enough for seasons and bad years to cancel
+
+# The verdict on a side, given a weight for each vehicle's use and the number of comparisons.
+Test = Callable[[Floats, int], Finding]
 
 
 class By(StrEnum):
@@ -35,8 +45,8 @@ class Group:
     upper: float
     cost_rate: float | None  # of failures
     cost_bounds: tuple[float, float] | None
-    against_others: RateRatio | None
-    like_for_like: RateRatio | None  # as if every group ran the same mix of models; None if it does
+    against_others: JudgedRatio | None
+    like_for_like: JudgedRatio | None  # as if every group ran the same mix of models; None if it does
 
 
 def compare(usage: Usage, by: By, change: datetime | None = None) -> list[Group]:
@@ -71,21 +81,41 @@ def before_and_after(usage: Usage, moment: datetime) -> list[Group]:
     at = min(max(moment.timestamp(), selection.from_s), selection.to_s)
     before, after = usage.of_stays([selection.from_s, at, selection.to_s])
     early = usage.failures["time"] < at
-    return _compared(usage, [(_("Before"), before, early), (_("After"), after, ~early)], standardise=True)
+    panel = Panels(usage, cut=at).of()
+
+    def after_over_before(weights: Floats, _comparisons: int) -> Finding:
+        return change_at(_weighted(panel, weights), at)
+
+    def before_over_after(weights: Floats, comparisons: int) -> Finding:
+        return after_over_before(weights, comparisons).inverse()
+
+    sides = [(_("Before"), before, early, before_over_after), (_("After"), after, ~early, after_over_before)]
+    return _compared(usage, sides, standardise=True)
 
 
 def _by(usage: Usage, column: str, names: dict[int, str]) -> list[Group]:
     [use] = usage.of_stays([usage.selection.from_s, usage.selection.to_s])
-    owners = usage.stays.rows[column]
-    sides = [
-        (names.get(pk, ""), use * (owners == pk), usage.failures[column] == pk)
+    owners, failed, panels = usage.stays.rows[column], usage.failures[column], Panels(usage, bins=GROUP_BINS)
+
+    def test(pk: int, weights: Floats, comparisons: int) -> Finding:
+        both = panels.of(owners == pk, failed == pk), panels.of(owners != pk, failed != pk)
+        return group_difference(*(_weighted(each, weights) for each in both), comparisons=comparisons)
+
+    sides: list[tuple[str, Floats, Flags, Test]] = [
+        (names.get(pk, ""), use * (owners == pk), failed == pk, partial(test, pk))
         for pk in np.unique(owners).tolist()
     ]
     return sorted(_compared(usage, sides, standardise=column != "model"), key=lambda group: -group.rate)
 
 
-def _compared(usage: Usage, sides: list[tuple[str, Floats, Flags]], *, standardise: bool) -> list[Group]:
-    """Each side is a name, the use of each stay that belongs to it, and which failures do."""
+def _weighted(panel: Panel, weights: Floats) -> Panel:
+    return replace(panel, exposures=panel.exposures * weights[:, None])
+
+
+def _compared(
+    usage: Usage, sides: Sequence[tuple[str, Floats, Flags, Test]], *, standardise: bool
+) -> list[Group]:
+    """Each side is a name, the use of each stay that belongs to it, which failures do, and its test."""
     sides = [side for side in sides if side[1].sum() > 0]
     whole = Tally(usage.sum_by_vehicle(usage.failures), usage.of_vehicles)
     model = np.unique(usage.model_ids, return_inverse=True)[1]
@@ -96,14 +126,15 @@ def _compared(usage: Usage, sides: list[tuple[str, Floats, Flags]], *, standardi
     owners = np.searchsorted(usage.vehicle_ids, usage.failures["vehicle"])
     costs = usage.failures["cost"].copy()
 
-    def against_others(own: Tally, weights: Floats | float) -> RateRatio | None:
+    comparisons = len(sides) if len(sides) > 2 else 1
+
+    def against_others(own: Tally, weights: Floats, test: Test) -> JudgedRatio | None:
         first, second = (Tally(each.counts, each.exposures * weights) for each in (own, whole - own))
-        return rate_ratio(
-            first, second, confidence=BEYOND_CHANCE, comparisons=len(sides) if len(sides) > 2 else 1
-        )
+        counted = rate_ratio(first, second, confidence=BEYOND_CHANCE, comparisons=comparisons)
+        return judge_ratio(counted, test(weights, comparisons), comparisons=comparisons) if counted else None
 
     groups = []
-    for name, use, chosen in sides:
+    for name, use, chosen, test in sides:
         counts, spent = (
             np.bincount(owners[chosen], each, len(usage.vehicle_ids)).astype(float)
             for each in (None, np.nan_to_num(costs[chosen]))
@@ -122,8 +153,8 @@ def _compared(usage: Usage, sides: list[tuple[str, Floats, Flags]], *, standardi
                 upper=float(flow.upper[0]),
                 cost_rate=known(spent.sum() / own.exposure) if priced else None,
                 cost_bounds=amount_rate_bounds(Tally(spent, own.exposures), CONFIDENCE),
-                against_others=against_others(own, 1.0),
-                like_for_like=against_others(own, model_rate) if standardise else None,
+                against_others=against_others(own, np.ones(len(model)), test),
+                like_for_like=against_others(own, model_rate, test) if standardise else None,
             )
         )
     return groups

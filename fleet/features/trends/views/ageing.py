@@ -4,22 +4,36 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
-from fleet.features.trends.selectors.ageing import DIRECTION_SENTENCES, NO_FAILURE, Direction, Trend, trend
+from fleet.features.trends.selectors.ageing import (
+    CALENDAR_SENTENCES,
+    DIRECTION_SENTENCES,
+    NO_FAILURE,
+    Direction,
+    Trend,
+    trend,
+)
+from fleet.features.trends.views.comparisons import BOUNDLESS_RATIO
 from fleet.features.trends.views.filters import UsageFilters
 from fleet.ui import kit
 from fleet.ui.formats import format_number
+from reliability_core.decisions.rate_model import Ratio
 
-_TONES = {Direction.FASTER: "warn", Direction.SLOWER: "good"}
+_TONES: dict[Direction | None, str] = {Direction.FASTER: "warn", Direction.SLOWER: "good"}
 
 
 def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
     found = trend(usage)
     if found is None:
         return [kit.Empty(_("No data"), NO_FAILURE)]
-    age = (
-        kit.Axis(_("Vehicle's use"), "distance") if found.by_mileage else kit.Axis(_("Years since the start"))
-    )
+    if found.by_mileage:
+        age = kit.Axis(_("Vehicle's use"), "distance")
+    else:
+        age = kit.Axis(_("Vehicle's age, years") if found.with_age else _("Calendar years since the start"))
+    bend = _("A curve that bends upwards means more failures with age.")
+    if not found.with_age:
+        bend = _("A curve that bends upwards means more failures over calendar time.")
     meter = usage.selection.meter
     observed = [
         _("%(count)s vehicles observed") % {"count": format_number(count, 0)} for count in found.observed
@@ -39,10 +53,8 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         ],
         x=age,
         y=kit.Axis(_("Failures per vehicle"), from_zero=True),
-        note=_(
-            "A curve that bends upwards means more failures with age. "
-            "The shading is the 90 % confidence interval."
-        ),
+        note=f"{bend} {_('The shading is the 90 % confidence interval.')}",
+        caveats=usage_caveats(usage),
         height=340,
         meter=meter,
         more=(_("The failures"), filters.failures_url()),
@@ -63,11 +75,25 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         height=340,
         meter=meter,
     )
-    return [
+    verdicts = [
         kit.Notice(DIRECTION_SENTENCES[found.direction], _TONES.get(found.direction, "info")),
+        kit.Notice(
+            CALENDAR_SENTENCES[found.calendar_direction], _TONES.get(found.calendar_direction, "info")
+        ),
+    ]
+    return [
+        *(verdicts if found.with_age else verdicts[::-1]),
         kit.Grid([failures, cost]),
         _evidence(found, kit.units_of(filters.request).on(meter)),
     ]
+
+
+def _factor(ratio: Ratio | None) -> str:
+    if ratio is None or ratio.upper > BOUNDLESS_RATIO:
+        return ""
+    numbers = {name: format_number(getattr(ratio, name), 2) for name in ("ratio", "lower", "upper")}
+    words = _("× %(ratio)s (95 %% confidence interval: %(lower)s to %(upper)s); vehicles: %(vehicles)s")
+    return words % (numbers | {"vehicles": format_number(ratio.vehicles, 0)})
 
 
 def _evidence(found: Trend, units: kit.Units) -> kit.Facts:
@@ -75,7 +101,13 @@ def _evidence(found: Trend, units: kit.Units) -> kit.Facts:
     return kit.Facts(
         [
             (_("Failures counted"), format_number(found.count, 0)),
-            (_("Laplace statistic (chance: within ±1.96)"), format_number(found.laplace_z, 2)),
+            (_("With each year of age"), _factor(found.with_age.same_vehicles if found.with_age else None)),
+            (_("With each calendar year, whole fleet"), _factor(found.over_time.overall)),
+            (_("With each calendar year, same vehicles"), _factor(found.over_time.same_vehicles)),
+            (
+                _("Laplace statistic (ignores the scatter between vehicles)"),
+                format_number(found.laplace_z, 2),
+            ),
             (_("Power-law shape (steady: 1)"), found.shape and format_number(found.shape, 2)),
             (_("Counted from"), start),
             (

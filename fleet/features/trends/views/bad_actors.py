@@ -39,9 +39,7 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
     ranking = rank_vehicles(usage, measure)
     context = {
         "title": _("Bad actors"),
-        "lead": _(
-            "Vehicles that do worse than their model by more than chance explains, and repeat repairs."
-        ),
+        "lead": _("Vehicles that do worse than their like by more than chance explains, and repeat repairs."),
         "filters": filters,
         "stale": stale,
         "content": [
@@ -57,12 +55,28 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
 def _verdict(ranking: Ranking) -> kit.Notice:
     codes = [each.vehicle for each in ranking.standing_out()]
     if not codes:
-        return kit.Notice(_("No vehicle does worse than its model by more than chance explains."), "good")
-    words = ngettext(
-        "%(count)s vehicle does worse than its model by more than chance explains: %(codes)s.",
-        "%(count)s vehicles do worse than their model by more than chance explains: %(codes)s.",
-        len(codes),
-    )
+        [first] = ranking[:1]
+        text = _("No vehicle does much worse than the fleet by more than chance explains.")
+        if ranking.by_model:
+            text = _("No vehicle does worse than its model by more than chance explains.")
+        if first.lower <= 1:
+            return kit.Notice(text, "good")
+        nearest = _("The worst is %(code)s, at %(ratio)s times the average.")
+        return kit.Notice(
+            f"{nearest % {'code': first.vehicle, 'ratio': format_number(first.ratio, 2)}} {text}"
+        )
+    if ranking.by_model:
+        words = ngettext(
+            "%(count)s vehicle does worse than its model by more than chance explains: %(codes)s.",
+            "%(count)s vehicles do worse than their model by more than chance explains: %(codes)s.",
+            len(codes),
+        )
+    else:
+        words = ngettext(
+            "%(count)s vehicle does worse than the fleet by more than chance explains: %(codes)s.",
+            "%(count)s vehicles do worse than the fleet by more than chance explains: %(codes)s.",
+            len(codes),
+        )
     named = ", ".join(codes[:MOST_NAMED] + ["…"] * (len(codes) > MOST_NAMED))
     return kit.Notice(words % {"count": format_number(len(codes), 0), "codes": named}, "warn")
 
@@ -73,20 +87,23 @@ def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
     ratio, lower, upper = ([getattr(each, name) for each in worst] for name in ("ratio", "lower", "upper"))
     plain = [each.total / each.expected if each.expected else None for each in worst]
     links = [reverse("vehicle-detail", args=[each.vehicle_id]) for each in worst]
+    title = _("%(measure)s compared with the fleet's average")
+    if ranking.by_model:
+        title = _("%(measure)s compared with the model's average")
     return kit.Chart(
         "worst",
-        _("%(measure)s compared with the model's average") % {"measure": MEASURE_LABELS[measure]},
+        title % {"measure": MEASURE_LABELS[measure]},
         [
             kit.Points(_("Adjusted for chance"), codes, ratio, lower=lower, upper=upper, links=links),
             kit.Points(_("As counted"), codes, plain, symbol="circle-open", colour="muted"),
         ],
         x=kit.Axis(_("Vehicle"), "text"),
-        y=kit.Axis(_("Ratio to the model's rate")),
+        y=kit.Axis(_("Ratio to the average rate")),
         references=[kit.Reference("", y=1)] if worst else [],
         horizontal=True,
         height=110 + 22 * len(worst),
         note=_(
-            "The less a vehicle has run, the more its estimate is adjusted toward its model's average. "
+            "The less a vehicle has run, the more its estimate is adjusted toward the average. "
             "Error bars show 90 % confidence intervals."
         ),
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.trends.selectors.comparisons import By, Group, compare, why_not_comparable
 from fleet.features.trends.views.filters import PerUse, UsageFilters
@@ -14,7 +15,7 @@ from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from reliability_core.decisions.comparisons import RateRatio
+from reliability_core.decisions.verdicts import JudgedRatio, Verdict
 
 MOST_BARS = 25
 MOST_STATEMENTS = 6
@@ -38,12 +39,12 @@ def compared(filters: UsageFilters, usage: Usage, by: By) -> list[Any]:
     return [*statements, charts, over_time, _table(usage, groups)]
 
 
-def _bounds(ratio: RateRatio) -> str:
+def _bounds(ratio: JudgedRatio) -> str:
     upper = "∞" if ratio.upper is None or ratio.upper > BOUNDLESS_RATIO else format_number(ratio.upper, 2)
     return f"{format_number(ratio.lower, 2)} – {upper}"
 
 
-def _times(ratio: RateRatio | None) -> str | None:
+def _times(ratio: JudgedRatio | None) -> str | None:
     if ratio is None:
         return None
     return f"{'∞' if ratio.ratio is None else format_number(ratio.ratio, 2)} ({_bounds(ratio)})"
@@ -54,7 +55,14 @@ def _statement(group: Group, words: str, other: str = "") -> kit.Notice:
     ratio = group.against_others
     assert ratio is not None
     text = words % {"name": group.name, "times": _times(ratio), "other": other}
-    text += " " + (_("That is more than chance.") if ratio.differs else _("Chance could explain that."))
+    endings = {
+        Verdict.NOT_SHOWN: _("Chance could explain that."),
+        Verdict.MIX: _("The mix of vehicles at different times could explain that."),
+        Verdict.TOO_FEW: _(
+            "There are too few vehicles or failures to tell whether that is more than chance."
+        ),
+    }
+    text += " " + endings.get(ratio.verdict, _("That is more than chance."))
     if ratio.differs and group.like_for_like and not group.like_for_like.differs:
         return kit.Notice(text + " " + _("The mix of models could explain it, though."))
     return kit.Notice(text, ("warn" if ratio.lower > 1 else "good") if ratio.differs else "info")
@@ -87,7 +95,8 @@ def _verdict(group: Group) -> tuple[str | None, str]:
     if ratio is None:
         return None, ""
     if not ratio.differs:
-        return _("Within chance"), ""
+        words = {Verdict.MIX: _("Mix of vehicles"), Verdict.TOO_FEW: _("Too few to tell")}
+        return words.get(ratio.verdict, _("Within chance")), ""
     return (_("Worse"), "bad") if ratio.lower > 1 else (_("Better"), "good")
 
 
@@ -173,10 +182,11 @@ def _table(usage: Usage, groups: list[Group]) -> kit.Table:
             ),
         ],
         groups,
+        caveats=usage_caveats(usage),
         note=_(
-            "The ratios have 95 % confidence intervals, widened for the scatter between vehicles and for "
-            "the number of comparisons. “Like for like” allows for the mix of models. A difference does not "
-            "prove its cause."
+            "The ratios have 95 % confidence intervals, widened for the scatter between vehicles and over "
+            "time, and for the number of comparisons. “Like for like” allows for the mix of models. A "
+            "difference does not prove its cause."
         ),
         meter=usage.selection.meter,
     )

@@ -10,6 +10,7 @@ from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.layers import BY_DAYS
 from fleet.ui import kit
 from fleet.ui.formats import Kind, format_number
 
@@ -28,7 +29,9 @@ class UsageFilters(kit.Filters):
 
     def usage(self) -> Usage:
         system = self.value("system")
-        return Usage(self.selection, system.pk if system else None, by_time=self.value("per") == "year")
+        # A fleet without meters thinks in failures a year, unless it asks for days.
+        by_time = self.value("per") == "year" or (self.meter == BY_DAYS and not self.value("meter"))
+        return Usage(self.selection, system.pk if system else None, by_time=by_time)
 
     def left_out(self, usage: Usage) -> kit.Notice | None:
         """Says so if rates by the meter leave vehicles out, such as machines that have no odometer."""

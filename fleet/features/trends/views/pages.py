@@ -17,7 +17,7 @@ from fleet.results.freshness import freshness
 from fleet.ui import kit
 
 VIEWS = {
-    "age": _("With age"),
+    "age": _("Age and time"),
     "model": _("Models"),
     "depot": _("Depots"),
     "date": _("Before and after"),
