@@ -44,7 +44,7 @@ def test_failures_and_cost_are_shared_among_the_vehicles_observed_at_each_mileag
 )
 def test_the_trend_says_whether_failures_come_faster(power, direction):
     van("A")
-    for share in np.linspace(0.15, 0.85, 12):
+    for share in np.linspace(0.02, 0.98, 25):
         fail("A", round(600 * share**power))
     assert trend(usage()).direction == direction
 
