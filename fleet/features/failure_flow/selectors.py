@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors as events
+from fleet.features.jobs.evidence import within_readings
 from fleet.results.layers import BY_DAYS, METERS, Rows
 from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
@@ -104,11 +105,6 @@ class FlowTable:
         )
 
 
-def with_distance(jobs: Rows, meter: str) -> Flags:
-    """Which failures or services lie within the meter's readings. By days, all do."""
-    return np.ones(len(jobs), bool) if meter == BY_DAYS else jobs[f"has_{meter}"].copy()
-
-
 class FailureFlow:
     """Reads the selection once, for all the ways to split it."""
 
@@ -120,7 +116,7 @@ class FailureFlow:
         rows = events.failures(selection)
         counted = rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
         self.failures = rows.compress(counted)  # the records behind the figure
-        self._with_distance = with_distance(self.failures, selection.meter)
+        self._with_distance = within_readings(self.failures, selection.meter).copy()
 
     def total(self) -> Flow:
         return self._total

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter, with_distance
+from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter
 from fleet.features.jobs import selectors as events
+from fleet.features.jobs.evidence import within_readings
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
@@ -56,7 +57,7 @@ class Usage:
 
     def counted(self, jobs: Rows) -> Rows:
         """The failures or services that lie within the use."""
-        return jobs.compress(with_distance(jobs, self.selection.meter)) if self.by_distance else jobs
+        return jobs.compress(within_readings(jobs, self.selection.meter)) if self.by_distance else jobs
 
     def of_stays(self, edges: Sequence[float]) -> list[Floats]:
         """Each stay's use between each pair of times."""

@@ -6,7 +6,6 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
 from fleet.ui import kit
-from fleet.ui.conflicts import VersionedForm
 
 
 def _day(label: Any, help_text: Any) -> forms.DateField:
@@ -28,7 +27,7 @@ class ConfirmForm(forms.Form):
             del self.fields["records_from"], self.fields["records_until"]
 
 
-class VehicleDatesForm(VersionedForm):
+class VehicleDatesForm(forms.ModelForm):
     class Meta:
         model = Vehicle
         fields = ["commissioned_on", "records_from", "retired_on", "records_until", "last_seen_on"]

@@ -75,8 +75,8 @@ def observation(request: FleetRequest) -> HttpResponse:
 
 
 def _confirm(request: FleetRequest, form: ConfirmForm, presumed: VehicleSpans) -> bool:
-    dates = dict(form.cleaned_data)
-    if dates.pop("shown") != presumed.version and len(presumed):
+    dates = {name: day for name, day in form.cleaned_data.items() if name != "shown"}
+    if request.POST.get("shown") != presumed.version and len(presumed):
         messages.error(request, _("The records have changed meanwhile, so nothing was saved. Look again."))
         return True
     try:
@@ -186,10 +186,10 @@ def _table(request: FleetRequest, spans: VehicleSpans) -> kit.Table:
 def vehicle_dates(request: FleetRequest, pk: int) -> HttpResponse:
     vehicle = get_object_or_404(present_vehicles(request.actor), pk=pk)
     selection = replace(select(request.actor, fleet=request.fleet), vehicle_id=pk)
-    form = VehicleDatesForm(request.POST if request.method == "POST" else None, instance=vehicle)
     presumed = {name: day for span in VehicleSpans(selection) for name, day in span.presumed.items()}
-    if not form.is_bound:
-        form.initial = {**form.initial, **{name: form.initial[name] or day for name, day in presumed.items()}}
+    presumed = {name: day for name, day in presumed.items() if getattr(vehicle, name) is None}
+    data = request.POST if request.method == "POST" else None
+    form = VehicleDatesForm(data, instance=vehicle, initial=presumed)
     if form.is_valid():
         try:
             edit_fields(Vehicle, pk, request.actor, **form.cleaned_data)

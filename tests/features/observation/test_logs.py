@@ -49,7 +49,9 @@ def test_a_simulated_log_gives_the_engines_figures(api, tmp_path, shape):
     findings, trend = log.findings(seen, float(seconds(cut))), figure(api(), "trends")
     assert trend["calendar_direction"] == DIRECTIONS[findings["calendar"].verdict]
     assert (trend["calendar_direction"] == "faster") == (shape.growth > 1)
-    assert trend["calendar_factor"]["ratio"] == pytest.approx(findings["calendar"].overall.ratio, rel=0.03)
+    factor = findings["calendar"].overall  # on other bins, which move it by a small part of its uncertainty
+    margin = (factor.upper - factor.lower) / 10
+    assert trend["calendar_factor"]["ratio"] == pytest.approx(factor.ratio, abs=margin)
     change = figure(api(), "comparisons", date=str(cut))["results"][1]["against_others"]
     assert change["verdict"] == findings["change"].verdict
     assert change["differs"] == (change["p_value"] < 0.05) == (change["lower"] > 1)

@@ -8,9 +8,10 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.failure_flow.panels import Panels
-from fleet.features.failure_flow.selectors import CONFIDENCE, with_distance
+from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
+from fleet.features.jobs.evidence import within_readings
 from fleet.features.parts.selectors.lives import observation_windows
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.observation.current import observed_spans
@@ -129,7 +130,7 @@ class _Observations:
         times, window = jobs["time"][job], self.kept[observation]
         inside = (self.windows.starts[window] <= times) & (times < self.windows.ends[window])
         if self.by_mileage:
-            inside &= with_distance(jobs, self.flow.selection.meter)[job]
+            inside &= within_readings(jobs, self.flow.selection.meter)[job]
         jobs, observation = jobs.take(job[inside]), observation[inside]
         ages = self.flow.mileages(jobs) if self.by_mileage else self._years(jobs["vehicle"], jobs["time"])
         # A job before the vehicle has moved lies on the open end of its observation.
