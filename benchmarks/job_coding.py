@@ -121,11 +121,9 @@ def speed(rows: list[Labelled], count: int = 100_000) -> None:
 
 def command(rows: list[Labelled], count: int = 100_000) -> None:
     """`code_jobs --accept` on SQLite, against the import of the same jobs."""
-    from tests.fixtures.processes import Installation
-
     rng = random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
-        site, path = Installation(Path(folder)), Path(folder, "jobs.csv")
+        path, env = Path(folder, "jobs.csv"), {**os.environ, "FLEET_DATA_DIR": folder, "DATABASE_URL": ""}
         with path.open("w", newline="") as file:
             writer = csv.writer(file)
             writer.writerow(["vehicle", "reference", "occurred_at", "description", "system", "cost"])
@@ -133,7 +131,8 @@ def command(rows: list[Labelled], count: int = 100_000) -> None:
                 day, system = date(2020, 1, 1) + timedelta(number % 1801), coarse_name(row)
                 text = roughen(row.text, rng)
                 writer.writerow([f"V{number % 500}", number, day, text, system * (number < EXAMPLES), 100])
-        site.run("recompute")  # creates the tables
+        manage = [sys.executable, "manage.py"]
+        subprocess.check_output([*manage, "recompute"], env=env)  # creates the tables
         print(f"CPU of each command for {count:,} jobs with roughened texts, and {EXAMPLES} examples")
         base = None
         for arguments in (
@@ -142,7 +141,7 @@ def command(rows: list[Labelled], count: int = 100_000) -> None:
             ("code_jobs", "--undo"),
         ):
             start = sum(os.times()[2:4])
-            said = subprocess.check_output([sys.executable, "manage.py", *arguments], env=site.env, text=True)
+            said = subprocess.check_output([*manage, *arguments], env=env, text=True)
             taken = sum(os.times()[2:4]) - start
             base = base or taken
             title = " ".join(arguments[:2])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reliability_core.coding.lexicon import Kind, Term, Words, lexicon
 from reliability_core.coding.spelling import Word
+from reliability_core.coding.systems import System
 
 ACTIONS = ("replace", "repair", "adjust", "inspect")  # where a clause has several, the first counts
 _INSIDE_A_PHRASE = ("number", "position", "no", "of", "-")
@@ -59,7 +60,8 @@ def mentions_of(words: list[Word]) -> list[Mention]:
     while start < len(texts):
         term, stop = None, start + 1
         for end in range(start + 1, len(texts) + 1):
-            if found := known.phrases.get(texts[start:end]):
+            found = known.phrases.get(texts[start:end])
+            if found and not (found.symptom and end > start + 1 and _begins_part(texts[end - 1 : end + 1])):
                 term, stop = found, end
             if texts[start:end] not in known.beginnings:
                 break
@@ -68,7 +70,35 @@ def mentions_of(words: list[Word]) -> list[Mention]:
             term = _BREAK if text == "," else Term(Kind.NUMBER if text.isdigit() else Kind.UNKNOWN, text)
         mentions.append(Mention(term, texts[start:stop], any(word.guessed for word in words[start:stop])))
         start = stop
-    return [each for index, each in enumerate(mentions) if not _is_verb_get(mentions, index)]
+    return [
+        _as_tell_tale(mentions, index)
+        for index in range(len(mentions))
+        if not (_is_verb_get(mentions, index) or _joins_places(mentions, index))
+    ]
+
+
+def _as_tell_tale(mentions: list[Mention], index: int) -> Mention:
+    """A light that is on tells of a fault in what it is named after: "battery light coming on"."""
+    mention = mentions[index]
+    if mention.term.name == "light":
+        rest = [each.words for each in mentions[index + 1 : index + 4]]
+        if ("on",) in rest[:2] and rest[rest.index(("on",)) + 1 :][:1] in ([], [(",",)]):
+            return mention._replace(term=lexicon().phrases["fault", "light"])
+    return mention
+
+
+def _joins_places(mentions: list[Mention], index: int) -> bool:
+    """The "to" of "stick to bucket pin", which is one part's name."""
+    if mentions[index].words != ("to",) or not 0 < index < len(mentions) - 2:
+        return False
+    before, _, after, part = (each.term for each in mentions[index - 1 : index + 3])
+    return before.place and after.place and part.kind is Kind.THING and part.inherits
+
+
+def _begins_part(pair: Words) -> bool:
+    """A symptom must not take a part's first word: "no air conditioner", "no power steering"."""
+    term = lexicon().phrases.get(pair) if len(pair) == 2 else None
+    return term is not None and term.kind is Kind.THING and not term.symptom
 
 
 def _is_verb_get(mentions: list[Mention], index: int) -> bool:
@@ -162,7 +192,8 @@ def _add_thing(clause: Clause, mention: Mention, gap: str) -> None:
     # A state may stand inside one noun group: "bucket broken tooth", "alternator worn belt".
     last = clause.groups[-1][-1].term
     is_small_part = last.inherits and (last.system is None or last.name in ("hose", "o ring"))
-    if is_small_part and len(clause.groups[-1]) == 1 and (mention.term.place or mention.term.qualifier):
+    is_small_part |= last.general and last.system == System.LUBRICATION
+    if is_small_part and (mention.term.place or (mention.term.qualifier and len(clause.groups[-1]) == 1)):
         clause.groups.append([mention])  # "on" was left out: "clamp lift cylinder"
     elif not gap or last.place or last.qualifier or (mention.term.general and not last.general):
         clause.groups[-1].append(mention)

@@ -22,6 +22,7 @@ _FOLDS = 5
 _MANY_LESSONS = 2000  # from here one fold calibrates, and the regression is solved by iteration
 _RIDGE_PENALTY = 0.5
 _PROMISED_PRECISION, _MARGIN = 0.9, 0.035  # of confident suggestions
+_SURE_PRECISION = 0.99  # of the surer half, where the labels are right
 _WANTED_SHARE = 0.89
 _CUT_RANGE = (0.45, 0.85)
 _BROAD_SYSTEMS = 9  # examples of this many built-in systems show how coarse the fleet's are
@@ -208,10 +209,13 @@ def _cut(probabilities: Floats, right: Floats, weights: Floats) -> float:
     order = np.argsort(-probabilities)
     total = np.cumsum(weights[order])
     precision = np.cumsum((weights * right)[order]) / total
-    # Where even the surer half often disagrees with the labels, these are noisy, and caution gains nothing.
-    least = min(_PROMISED_PRECISION, precision[len(precision) // 2] - _MARGIN)
-    enough = (precision >= least + _MARGIN) | ((precision >= least) & (total <= _WANTED_SHARE * total[-1]))
-    return float(np.clip(probabilities[order][enough].min(initial=1.0), *_CUT_RANGE))
+    # Where even the surer half disagrees with the labels, these are wrong as often. That lowers every
+    # precision and every probability by the same factor, and caution gains nothing.
+    sound_labels = min(1, precision[len(precision) // 2] / _SURE_PRECISION)
+    with_margin = precision >= _PROMISED_PRECISION + _MARGIN
+    needed = (precision >= sound_labels * _PROMISED_PRECISION) & (total <= _WANTED_SHARE * total[-1])
+    lowest = probabilities[order][with_margin | needed].min(initial=1.0)
+    return float(np.clip(lowest, sound_labels * _CUT_RANGE[0], _CUT_RANGE[1]))
 
 
 class SystemPredictor:

@@ -19,6 +19,7 @@ _NAMED_PART, _ASSEMBLY, _LIKELY, _DOUBTFUL = 0.95, 0.88, 0.78, 0.55
 _STRUCTURES = (System.WORK_EQUIPMENT, System.UNDERCARRIAGE, System.FRAME)
 _PLACES = (System.ENGINE, System.CAB_AND_BODY, *_STRUCTURES)
 _WIRED = (System.ELECTRICAL, System.INSTRUMENTS_AND_CONTROLS)
+_SERVING = (System.HYDRAULICS, System.ELECTRICAL, System.LUBRICATION)  # they move and feed the structures
 _OF_THE_ENGINE = (System.ENGINE, System.FUEL, System.INTAKE_AND_EXHAUST)
 _HOSES = ("hose", "o ring", "шланг")
 _CYLINDERS = ("cylinder", "гідроциліндр")
@@ -160,6 +161,10 @@ def _subject(clause: Clause, clauses: list[Clause], language: str) -> Subject:
         confidence = _LIKELY
     if symptom is head and system == System.HYDRAULICS and clause.groups:
         confidence = max(confidence, _LIKELY)  # "boom slow"
+    if symptom is head and system == System.TYRES_AND_WHEELS and position:
+        confidence = max(confidence, _LIKELY)  # "pos 3 flat"
+    if clause.leak and system == System.HYDRAULICS and any(each.term.fluid for each in chain):
+        confidence = max(confidence, _LIKELY)  # "slew oil leak"
     if head.guessed:
         confidence *= 0.93
     if clause.only_place:
@@ -184,7 +189,7 @@ def _symptom_decides(symptom: Term, things: list[Mention], action: str | None) -
         return False
     system = things[0].term.system
     return (system == System.ENGINE and not symptom.weak) or (
-        system in _STRUCTURES and symptom.system in (System.HYDRAULICS, System.ELECTRICAL)
+        system in _STRUCTURES and symptom.system in _SERVING
     )
 
 

@@ -20,6 +20,7 @@ _REWRITES = [
     for pattern, replacement in (
         (r"['’ʼ`]|<\w+>", ""),
         (r"\br ?(?:&|\+|and) ?r\b", " rnr "),
+        (r"\bair/con", "air con"),
         (r"\b2[ -]?way", " two way"),
         (r"\b(?:12|24|48) ?v\b", " volt "),
         (r"[#№] ?(?=\d\d?\b)", " number "),
@@ -29,6 +30,7 @@ _REWRITES = [
     )
 ]
 _TOKEN = re.compile(r"([^\W\d_]+)(?=(\d)?)|(\d+)|([,;.&+/\n]|(?<= )-|-(?= )|:)")
+_INITIAL = re.compile(r"(?<![/\w])([a-km-qs-z])/([a-z]{4,}?)s?\b")  # L/ and R/ are sides
 _PUNCTUATION = {"/": "or", "&": "and", "+": "and", "-": "-", ":": "-"}
 _MIXED_SCRIPT = re.compile("[а-ӿ][a-z]|[a-z][а-ӿ]")
 _LATIN_LOOKALIKES = str.maketrans("aceiopxykmthb", "асеіорхукмтнв")
@@ -53,6 +55,7 @@ def normalise(text: str) -> str:
 
 def words_of(text: str) -> list[Word]:
     """The words of a normalised text, with numbers, and a comma for each break."""
+    text = _INITIAL.sub(lambda found: _by_initial().get((found[1], found[2]), found[0]), text)
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
     forms = lexicon().forms
@@ -80,6 +83,23 @@ def words_of(text: str) -> list[Word]:
             if word := _beside(token, before, 1) or _beside(token, after, -1):
                 resolved[index] = (Word(word, guessed=True),)
     return [word for words in resolved for word in words]
+
+
+@cache
+def _by_initial() -> dict[tuple[str, str], str]:
+    """The part that "g/line" or "c/weight" stands for, where all that it could be are of one system."""
+    names: dict[tuple[str, str], str] = {}
+    systems = defaultdict(set)
+    for words, term in lexicon().phrases.items():
+        if term.kind is Kind.THING and len(words) == 2 and not term.symptom:
+            key = words[0][0], words[1]
+            names.setdefault(key, " ".join(words))
+            systems[key].add(term.system)
+    return {
+        key: name
+        for key, name in names.items()
+        if len(systems[key]) == 1 and "".join(key) not in lexicon().forms
+    }
 
 
 @cache

@@ -14,7 +14,8 @@ PARTS = {
     flywheel; flywheel housing; ring gear;
     vibration damper, harmonic balancer, crankshaft damper, torsional damper; timing belt, cam belt;
     timing chain; timing cover, timing case; timing gear; !timing;
-    valve clearance, valve lash, tappet, valve set, tune up, overhead set, top end; exhaust valve;
+    valve clearance, valve lash, tappet, valve set, tune up, overhead set, top end,
+    valves and injector, valve and injector; exhaust valve;
     intake valve, inlet valve; valve spring; valve guide; push rod; lifter; sump, oil pan, oil sump;
     sump plug; ^oil pump, engine oil pump; ^oil filter, engine oil filter, engine filter;
     %engine oil, motor oil, oil and filter; @?engine bay, engine room, engine compartment;
@@ -30,11 +31,15 @@ PARTS = {
     throttle body; engine brake, jake brake, compression brake; !check engine light, engine light, cel;
     !misfire, misfiring, missfire, running rough, rough idle, rough running; !low power, no power,
     lack of power, loss of power, lacking power, losing power, power loss, down on power, poor power,
-    derate, derating, derated, limp mode; !stalling, stall, stalled, cutting out, cut out; !blow by;
+    derate, derating, derated, limp mode; !stalling, stall, stalled, cutting out, cut out; !blow by, blowby;
+    !lugging, bogging, bogging down, not rev, not revving, dropped valve, dropped a valve, fuel dilution,
+    dusted;
+    centinel, eliminator filter, eliminator;
     !black smoke, blue smoke, white smoke, blowing smoke; !?smoke, smoking;
     !?shutdown, shut down, shutting down; !?idle, idling, rpm, rev, revving, hunting, surging, overspeed;
     !compression; !oil consumption, burning oil, using oil; !?hard start, hard to start, hard starting;
-    ^?dipstick, dip stick; ^?belt; ^?pulley; ^?tensioner; =?%oil""",
+    ^dipstick, dip stick; !throttle response;
+    ^?belt; ^?pulley; ^?tensioner; =?%oil""",
     System.COOLING: """
     ~cooling, cooling system; radiator, radiator core, cooling pack, cooler pack;
     radiator cap, pressure cap; %coolant, antifreeze, anti freeze, glycol, engine coolant, radiator water;
@@ -45,7 +50,8 @@ PARTS = {
     fan clutch, viscous fan, viscous hub; fan hub; fan blade; fan shroud, fan cowl, fan cowling;
     fan drive; coolant hose, water hose; coolant pipe, water pipe, coolant line, coolant tube, water rail;
     coolant filter, water filter; radiator hose, top hose, bottom hose; ?heat exchanger;
-    !overheating, overheat, overheated, over heating, running hot, getting hot, boiling, hot engine;
+    !overheating, overheat, overheated, over heating, running hot, getting hot, boiling, hot engine,
+    engine hot, running warm; !low water, losing water, water level;
     !engine temperature, water temperature, coolant temperature, jacket water; ^?fan""",
     System.FUEL: """
     %fuel, diesel, petrol, gasoline, fuel system; fuel tank, diesel tank, gas tank;
@@ -57,7 +63,7 @@ PARTS = {
     fuel line, fuel pipe, fuel hose, injector line, injector pipe; fuel rail, common rail;
     fuel cap, gas cap; fast fill, quick fill, wiggins, fuel receiver, fuel nozzle;
     carburettor, carburetor, carb; ~injection; ~CNG, lpg, lng, propane; gas regulator;
-    evap canister, evap, purge valve; !refuel, refuelling, refueling, out of fuel""",
+    evap canister, evap, purge valve; !water in fuel; !refuel, refuelling, refueling, out of fuel""",
     System.INTAKE_AND_EXHAUST: """
     @exhaust, exhaust system; ~intake, air intake, induction, air inlet;
     turbocharger, turbo, turbo charger; supercharger; wastegate; !boost, boost pressure;
@@ -71,7 +77,8 @@ PARTS = {
     catalytic converter, catalyst, cat converter, scr; EGR valve, EGR; EGR cooler;
     %adblue, ad blue, def, urea, diesel exhaust fluid; dosing unit, doser, dosing valve; NOx sensor;
     oxygen sensor, lambda sensor, lambda; air flow sensor, maf, maf sensor, map sensor;
-    !regen, regeneration; ~aftertreatment, emission; spark arrestor; snorkel; !air restriction;
+    !regen, regeneration, particulate filter light, dpf light; ~aftertreatment, emission; spark arrestor;
+    snorkel; !air restriction;
     exhaust brake""",
     System.TRANSMISSION: """
     @transmission, powershift, allison, voith; ^gearbox, gear box, gear case;
@@ -83,12 +90,14 @@ PARTS = {
     pump drive box, pump drive gearbox, splitter box, splitter gearbox, pump gearbox, pump transmission,
     pto box, pto gearbox; %transmission oil, transmission fluid, atf; valve body; synchro, synchroniser;
     neutraliser, neutralizer; ?retarder; !shifting, not shifting, hard shift, gear change, changing gear,
-    stuck in gear, no gear, out of gear, into gear, no reverse, reverse gear, first gear, second gear,
+    stuck in gear, no gear, select gear, selecting gear, into reverse, harsh shift, rough shift,
+    out of gear, into gear, no reverse, reverse gear, first gear, second gear,
     third gear, top gear, st gear, nd gear, rd gear, th gear, downshift, upshift, lock up clutch;
     !?no drive, neutral""",
     System.AXLES_AND_DRIVES: """
     @axle, drive axle, axle housing; differential, differential centre, crown wheel; differential lock;
-    final drive, travel drive, travel gearbox, track drive, travel box, travel reduction, propel gearbox,
+    final drive, left final, right final, travel drive, travel gearbox, track drive, travel box,
+    travel reduction, propel gearbox,
     propel transmission, travel transmission; planetary, hub reduction, sun gear, planet gear;
     drive shaft, propeller shaft, prop shaft, tail shaft, cardan shaft, cardan, jack shaft;
     @driveline, drive line, drive train, power train; universal joint, uni joint, u joint, uni, uj;
@@ -97,7 +106,7 @@ PARTS = {
     duo cone seal, duo cone, floating seal; wheel motor; traction motor; ?drive motor; swing gearbox,
     swing box, swing drive, swing transmission, swing reducer, swing reduction, swing gear box,
     swing device; swing bearing, swing ring, swing circle, swing gear, swing rack, swing race,
-    swing ring gear, swing ring bearing, turntable; swing pinion; swing shaft; ^?pinion; ?tandem;
+    swing ring gear, swing tooth, swing ring bearing, turntable; swing pinion; swing shaft; ^?pinion; ?tandem;
     drive chain; ^?yoke; circle drive""",
     System.BRAKES: """
     @brake, braking, brake system, service brake, foot brake; brake pad, disc pad; brake shoe;
@@ -128,7 +137,7 @@ PARTS = {
     steering knuckle, knuckle, stub axle;
     steering valve, orbitrol, orbital valve, hmu, hand metering unit; steering ball stud, ball stud;
     steering damper; steering clutch; !wheel alignment, toe in, wander, wandering, pulling left,
-    pulling right, pulling to the left, pulling to the right; !?alignment""",
+    pulling right, pulls left, pulls right, pulling to the left, pulling to the right; !?alignment""",
     System.SUSPENSION: """
     @suspension, air suspension, air ride; shock absorber, shock, shocker, shockie; ^strut;
     suspension strut, suspension cylinder, ride cylinder, ride strut;
@@ -149,7 +158,7 @@ PARTS = {
     System.UNDERCARRIAGE: """
     @undercarriage, under carriage, uc, crawler; @track, track group;
     track chain, track link, master link;
-    track shoe, track pad, track plate, grouser, grouser plate, crawler shoe, crawler pad;
+    track shoe, track pad, track plate, grouser, grouser plate, crawler shoe, crawler pad; ^?shoe;
     track roller, bottom roller, lower roller, load roller;
     carrier roller, top roller, upper roller, support roller, return roller;
     idler, idler wheel, track idler, guide wheel; sprocket, drive sprocket, drive tumbler, tumbler;
@@ -157,10 +166,10 @@ PARTS = {
     track tension cylinder, grease adjuster; !track tension;
     track frame, side frame, roller frame, crawler frame; track guide, chain guide, track guard;
     track pin, master pin; track bolt, shoe bolt; equaliser bar, equalizer bar; pivot shaft; bogie;
-    rubber track; ^?roller""",
+    rubber track; ^roller""",
     System.HYDRAULICS: """
     ~hydraulic, hydraulic system; ~pilot; ~servo; ~hoist; ~lift; ~tilt; ~crowd; ~tipping; ~implement;
-    ~raise; ~luff, luffing; ~?slide; ~?walk, walking; @?pump room, pump bay, pump compartment;
+    ~raise; ~luff, luffing; ~?slide; ~?walk, walking; @pump room, pump bay, pump compartment;
     *split flange, flange clamp, half clamp; test point, test port; suction strainer, suction screen;
     shuttle valve; pressure reducing valve, reducing valve; sequence valve; selector valve;
     diverter valve; logic valve; regeneration valve; swing valve; travel valve;
@@ -168,7 +177,7 @@ PARTS = {
     ~?travel, propel, tram, tramming, travelling; ~?dump; ~?suction; ~?return; ~case drain;
     ~?high pressure; ~?delivery, discharge; *cylinder, ram; =hose, hosing; =o ring;
     =?pipe, tube, piping, pipework, tubing, steel line; =?line; =pump; =valve;
-    =?fitting, adaptor fitting, nipple, elbow, tee, union; =accumulator;
+    =?fitting, adaptor fitting, nipple, elbow, tee, union; =accumulator, regas accumulator;
     =?filter, strainer, filter element; =?tank, reservoir; =?cooler; =oil cooler; =?motor; =?manifold;
     =?flange; =?breather; =?solenoid; =?block; =spool; =?gland; =?piston; =?actuator; =?%fluid;
     %hydraulic oil, hydraulic fluid; hydraulic tank, hydraulic oil tank, hydraulic reservoir;
@@ -183,15 +192,23 @@ PARTS = {
     hose burst valve, anti drift valve, lock valve; anti cavitation valve, make up valve; =solenoid valve;
     proportional valve; priority valve; flow divider; distributor block, distribution block; rotary joint,
     centre joint, swivel joint, rotary union, rotary distributor, centre swivel, rotary coupling,
-    rotary manifold, rotor seal; ?swivel; =quick release coupling, quick disconnect; =seal kit;
+    rotary manifold, rotor seal; ?swivel; ~?rotary; =quick release coupling, quick disconnect; =seal kit;
     rod seal, gland seal, wiper seal; *cylinder rod, piston rod;
-    hydrostatic drive, hydrostat, hydrostatic; !pump pressure, cavitation, cavitating; !?slow, sluggish;
-    !?drifting, creeping, creep, cycle time; !contamination""",
+    hydrostatic drive, hydrostat, hydrostatic; !pump pressure, cavitation, cavitating; !?slow, sluggish,
+    jerky, jerking;
+    !?drifting, drift, creeping, creep; !cycle time, slow cycle; !contamination, pump contamination;
+    !?not lift, not lifting, not raise, not raising, not curl, not curling, not crowd, not tilt, not extend,
+    not extending, not retract, not retracting, not open, not opening, not close, not closing, not come in,
+    not lower, not go up, not go down, not go out,
+    not hold, not holding, not move, not moving, not driving, not dump, not tip;
+    !no swing, not swing, not swinging, no travel, not travel, not travelling, not tram, no boom up,
+    no boom down, no hoist, no function, all function, dig power, digging power, breakout force""",
     System.LUBRICATION: """
     %grease, lubricant; ~lubrication, greasing, greased, lubricate, lubricated, regrease, lubing;
     lubrication system, automatic greaser, automatic lubrication, automatic grease, greaser, lubricator,
     grease system, greasing system, central lubrication, centralised lubrication,
-    automatic lubrication system, automatic grease system, lincoln, groeneveld, vogel; *grease line,
+    automatic lubrication system, automatic grease system, lincoln, groeneveld, vogel, cls;
+    !dry pin, pin dry, pins dry, dry joint, dry bush; *grease line,
     grease hose, grease pipe, grease tube, lubrication line, lubrication hose, lubrication pipe;
     grease pump, lubrication pump; *grease injector, lubrication injector;
     *grease nipple, grease fitting, zerk, grease point; grease tank, grease drum, grease barrel,
@@ -219,7 +236,7 @@ PARTS = {
     ignition switch, key switch, ignition, ignition barrel, start switch, start button;
     horn, electric horn, air horn; =?cable, lead; =?switch; =?button; ^#plug;
     !charging, not charging, no charge, charge fault, overcharge, overcharging, overcharged;
-    !jump start, jumpstart, jump started, boost start;
+    !jump start, needs jump, jumpstart, jump started, boost start;
     !short circuit, shorted, shorting, earth fault, ground fault, earth leakage, open circuit;
     !?not start, not starting, no start, fail to start, failed to start, starting problem, starting fault,
     start fault; !not crank, no crank, not cranking, slow crank, not turn over; !?trip, tripping, tripped""",
@@ -263,8 +280,9 @@ PARTS = {
     telematics unit, telematics, tracker, avl; modem; dispatch system, dispatch, minestar, vims, komtrax;
     remote control, tele remote, remote; payload system, payload, weightometer, weigh scale; scoreboard;
     cruise control; fare box, ticket machine; validator, card reader;
-    destination sign, head sign, destination board, route sign; pa system, intercom;
-    stop request, bell, chime; =?alarm, buzzer; !?fault code, error code, dtc""",
+    destination sign, desto, head sign, destination board, route sign; pa system, intercom;
+    stop request, bell, chime; =?alarm, buzzer; ^?fault light, fault lamp; ~comms, communication;
+    !?fault code, error code, dtc""",
     System.HEATING_AND_AIR_CONDITIONING: """
     @air conditioner, air conditioning, air con, climate control, hvac, air conditioner unit,
     air conditioner system; air conditioner compressor; air conditioner belt; air conditioner filter;
@@ -279,7 +297,7 @@ PARTS = {
     auxiliary heater, webasto, eberspacher, diesel heater, night heater;
     air vent, air outlet, louvre, louver; ^?vent; ^?duct, ducting; refrigeration unit, reefer; !no heat,
     not cold, hot air, warm air, cold air, blowing hot, blowing warm, blowing hot air, blowing warm air,
-    cab hot, hot cab, hot in cab""",
+    cab hot, cab too hot, hot cab, hot in cab""",
     System.CAB_AND_BODY: """
     @cab, operator cab, canopy; @body, bodywork;
     seat, operator seat, driver seat, air seat, trainer seat, chair; seat cushion, cushion, seat base;
@@ -289,11 +307,12 @@ PARTS = {
     mirror, rear view mirror, wing mirror, side mirror;
     wiper, windscreen wiper, windshield wiper, window wiper; wiper blade, wiper rubber; wiper motor;
     wiper arm; windscreen washer, window washer, windshield washer, washer bottle, washer jet,
-    washer nozzle, washer fluid, screen wash; washer pump;
+    washer nozzle, no washer, washer fluid, screen wash; washer pump;
     sun visor, visor, blind, sun blind, roller blind, sun shade; ?curtain; tint, tinting;
-    bonnet, hood, engine hood, engine cover, engine door; bumper, bull bar;
+    bonnet, hood, engine hood, engine cover, engine door, engine bay door;
+    bumper, bull bar;
     mudguard, mud guard, fender, wheel arch; mud flap; grille, grill; roof, roofing, roof hatch;
-    headliner, head lining, upholstery; floor, flooring, floor mat, carpet; ^?panel; ^?step; ladder,
+    headliner, head lining, upholstery; floor, flooring, floor mat, carpet; ^?panel; ^step; ladder,
     access ladder, boarding ladder, stair, stairway, staircase, access step, power step, access system,
     access stair; handrail, hand rail, grab rail, grab handle, guard rail, railing, stanchion, kick rail;
     walkway, catwalk, platform; @?deck; ?gate; boarding gate, access gate; cab mount; tool box;
@@ -318,12 +337,14 @@ PARTS = {
     System.WORK_EQUIPMENT: """
     @bucket; @boom, jib; @stick, dipper, dipper arm, dipper stick, dipper handle; ^?arm;
     @blade, dozer blade, mouldboard, moldboard; @ripper; @mast; @clam, clamshell, bull clam, clam shell;
-    @attachment; bucket tooth, tooth, bucket tip, tooth tip, bucket point, digging tooth; ^tip;
+    @attachment; bucket tooth, tooth, bucket tip, tooth tip, bucket point, pick point,
+    digging tooth; ^tip;
     ground engaging tool, ground engaging, get; bucket tooth adapter, tooth adapter, bucket adapter;
     ^adapter; tooth lock, tooth pin, tooth retainer, tooth keeper, tip pin; lip shroud; wing shroud;
     ^shroud; heel shroud, heel block, heel plate; @lip, bucket lip;
     cutting edge, blade edge, base edge, bolt on edge, grader blade; end bit, corner bit, corner tip;
-    side cutter; *wear plate, wear liner; *wear strip, wear bar; *wear package, wear pack;
+    side cutter; *wear plate, wear liner; *wear strip, wear bar, wear runner;
+    *wear package, wear pack;
     *wear block, wear button, chocky bar, chocky block; wear cap; !hard facing, hardface; ^?liner;
     cheek plate; @?bucket floor; bucket door, dipper door; bucket ear, bucket lug;
     tooth nose, adapter nose; toplok, top lock; rock guard, spill guard, spill plate;
@@ -349,10 +370,11 @@ PARTS = {
     aerial device, man basket; ?chord, lacing; ^?pin; ^?chain""",
     System.SAFETY_EQUIPMENT: """
     fire suppression, fire suppression system, fire system, suppression, fire protection, ansul, afff,
-    foam system, fire bottle, suppression cylinder, fire suppression cylinder, fire alarm; ~?fire;
+    foam system, fire bottle, suppression cylinder, fire suppression cylinder, fire alarm, fire panel;
+    ~?fire;
     fire extinguisher, extinguisher, fire ext; seat belt, safety belt, lap belt, safety harness;
     emergency stop, e stop, estop, emergency stop button, emergency stop switch, emergency shutdown,
-    kill switch, pull cord, lanyard; reversing alarm, reverse alarm, backup alarm, back up alarm,
+    kill switch, pull cord, lanyard; reversing alarm, rev alarm, reverse alarm, backup alarm, back up alarm,
     travel alarm, reverse beeper, motion alarm; siren; first aid kit, first aid;
     smoke detector, smoke alarm; gas detector, methane detector; warning triangle; wheel chock, chock;
     ROPS, fops; emergency exit, escape hatch, emergency hatch, emergency hammer;

@@ -88,7 +88,7 @@ LINKS = {
     "and": "and, plus, also, then, but, or",
     "at": """
         on, in, at, to, for, from, of, near, under, behind, above, below, beside, between, around, inside,
-        into, onto, by, with, underneath, over, next to""",
+        into, onto, by, with, underneath, over, next to, off""",
     "because": "due to, because, caused by, after, causing",
     "not": "not, without",
     "no": "no, nil",
@@ -113,7 +113,8 @@ ORDINARY = """
     comment common compact company compare complaint complete component condition confirm connect
     connection consider constant constantly consumable contact contain continue continuous continuously
     contract contractor convert cool cooled copper copy correct corrective correctly cost could count
-    course create crew critical cummins current currently customer cycle daily date day dayshift deal
+    course create crew critical crossover
+    cummins current currently customer cycle daily date day dayshift deal
     dealer debris december decide decimal decrease deep delay depart department depot describe detail
     develop diagram did die differ different dig digger direct dirt disable discard disconnect discount
     discover discuss disengage diversion do does done donor doom dose double down downtime dozer dragline
@@ -138,7 +139,7 @@ ORDINARY = """
     might mile mine minor minute minutes misc miscellaneous mission mix mm mode model modern moment monday
     month monthly more morning most move much mud multiple must my nail name narrow natural nearest nearly
     necessary need needed never newline next night nightshift nine nobody none normal nose note nothing
-    notice notify november now numerous nylon observe obtain occasionally occur october odd off office
+    notice notify november now numerous nylon observe obtain occasionally occur october odd office
     often old older once one ongoing only open operation operational operator opinion opportune option ore
     organise original other our out output outside overdue overnight own page pair paper park partly pass
     passenger past pay people per perform period person photo pick pile pine pipeline place plain plan
