@@ -138,10 +138,11 @@ def command(rows: list[Labelled], count: int = 100_000) -> None:
         for arguments in (
             ("import_records", "failures", str(path), "--create-vehicles"),
             ("code_jobs", "--accept"),
-            ("code_jobs", "--undo"),
         ):
             start = sum(os.times()[2:4])
-            said = subprocess.check_output([*manage, *arguments], env=env, text=True)
+            said = subprocess.check_output(
+                [*manage, *arguments], env=env, text=True, stderr=subprocess.STDOUT
+            )
             taken = sum(os.times()[2:4]) - start
             base = base or taken
             title = " ".join(arguments[:2])

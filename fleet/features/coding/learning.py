@@ -1,7 +1,7 @@
 """The fleet's coder: its examples, its training and its stored copy. The engine is imported late."""
 
 from collections import defaultdict
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.conf import settings
@@ -44,13 +44,14 @@ class Names:
         self._present = {
             model: {pk: name for name, pk in index.present.items()} for model, index in self._indexes.items()
         }
+        self.spelling = cache(self._spelling)
         with translation.override(settings.LANGUAGE_CODE):
             self._built_in = {name: str(label) for name, label in BUILT_IN_SYSTEMS.items()}
 
     def of(self, model: Any) -> list[str]:
         return [name for _pk, name in sorted(self._present[model].items())]
 
-    def spelling(self, model: Any, name: str | None) -> str:
+    def _spelling(self, model: Any, name: str | None) -> str:
         if not name:
             return ""
         translated = self._built_in.get(name, name) if model is System else name

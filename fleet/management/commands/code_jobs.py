@@ -1,3 +1,4 @@
+import gc
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
@@ -23,9 +24,17 @@ class Command(FleetCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if options["undo"] is not None:
-            self._undo(options["undo"])
-            return
+        usual = gc.get_threshold()
+        gc.set_threshold(100_000)  # or the collector would walk every batch of jobs many times over
+        try:
+            if options["undo"] is None:
+                self._code(accepts=options["accept"])
+            else:
+                self._undo(options["undo"])
+        finally:
+            gc.set_threshold(*usual)
+
+    def _code(self, *, accepts: bool) -> None:
         update_suggestions()
         waiting = Suggestion.objects.filter(state=Suggestion.OPEN)
         confident, unread = waiting.filter(confident=True).count(), waiting.filter(system="").count()
@@ -34,7 +43,7 @@ class Command(FleetCommand):
             f"Jobs waiting for codes: {total} ({confident} confident, {total - confident - unread} doubtful,"
             f" {unread} not recognised)."
         )
-        if not options["accept"]:
+        if not accepts:
             self.stdout.write("No job was changed. --accept stores the confident suggestions.")
         elif step := accept(waiting.filter(confident=True), Actor.system()):
             self.stdout.write(f"Jobs coded: {step.jobs}. To take it back: code_jobs --undo {step.pk}")

@@ -10,9 +10,11 @@ from fleet.features.health.services.merges import merge
 from fleet.features.imports.models import ImportRun
 from fleet.features.jobs.models import Job, System
 from fleet.features.parts.models import Component, Position
+from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change, StaleMark
 from fleet.records.names import save_name
+from fleet.records.rows import to_row
 from fleet.records.services import delete_record, restore_record
 from reliability_core.coding import SYSTEMS
 from tests.factories import SYSTEM, add, edit
@@ -75,7 +77,7 @@ def test_accepting_twice_is_one_step_with_one_entry_in_each_history():
     assert change.origin == CodingStep.objects.get().origin
     assert change.origin.actor == "command line, codes from the text"
     assert (change.before["system"], change.after["system"]) == (None, "Electrical")
-    assert change.after["lines"][0]["component"] == "Alternator"
+    assert change.after == to_row(job("1"), FleetSettings.load().zone)
 
 
 def test_accepted_replacements_give_part_lives(api):
@@ -240,3 +242,23 @@ def test_a_file_without_references_is_not_doubled_after_coding_and_can_be_undone
         run("undo_import", str(each.pk), "--discard-edits")
     run("code_jobs", "--undo")
     assert not any(model.objects.exists() for model in (Job, Suggestion, System, Component))
+
+
+@pytest.mark.parametrize("empty_columns", ["", ",system,component"])
+def test_next_months_file_keeps_the_accepted_codes(tmp_path, empty_columns):
+    header = "vehicle,reference,occurred_at,description,cost" + empty_columns
+    blanks = "," * empty_columns.count(",")
+    rows = [
+        f"A,1,2025-03-01,replace alternator,400{blanks}",
+        f"A,2,2025-03-02,replace radiator and fan belt,90{blanks}",
+    ]
+    _import(tmp_path, header, *rows)
+    run("code_jobs", "--accept")
+    before = codes("1"), codes("2")
+    _import(tmp_path, header, *rows, f"A,3,2025-04-01,flat tyre,50{blanks}")
+    assert (codes("1"), codes("2")) == before
+    _import(tmp_path, header, rows[0].replace("400", "450"), rows[1].replace("90", "95"))
+    assert codes("1") == ("Electrical", ("Alternator", None, True, 450))
+    assert sorted(line[3] or 0 for line in codes("2")[1:]) == [0, 0, 95]
+    run("code_jobs", "--undo")
+    assert (codes("1"), codes("2")) == ((None, (None, None, False, 450)), (None, (None, None, False, 95)))

@@ -7,12 +7,12 @@ from django.db import connection
 from django.db.models import JSONField
 
 from fleet.features.coding.codes import JOB_FIELDS, JobCodes, load_codes
-from fleet.features.jobs.models import Job, JobLine, System
-from fleet.features.parts.models import Component, Position
+from fleet.features.jobs.models import Job, JobLine, MaintenanceKind, System
 from fleet.platform.bulk import batches, insert_rows
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
-from fleet.records.kinds import kind_of
+from fleet.platform.models.vehicles import Vehicle
+from fleet.records.kinds import Column, kind_of
 from fleet.records.models import Change
 from fleet.records.rows import Row, to_row
 from fleet.records.staleness import mark_stale
@@ -62,7 +62,7 @@ class JobEditor:
         vehicle_ids = set()
         for ids in batches(sorted(job_ids), BATCH):
             locked = Job.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=ids).order_by("pk")
-            jobs = list(locked.prefetch_related("vehicle", "kind"))
+            jobs = list(locked)
             codes = load_codes([[getattr(job, name) for name in JOB_FIELDS] for job in jobs])
             before = [self._row(job, each) for job, each in zip(jobs, codes, strict=True)]
             lines = {line.pk: _codes_of(line) for each in codes for line in each.lines}
@@ -82,7 +82,7 @@ class JobEditor:
         for job, each, old in zip(jobs, codes, before, strict=True):
             if each.system_id != job.system_id:
                 systems.append((each.system_id, job.pk))
-            if (new := self._row(job, each)) != old:
+            if (new := old | self._coded_cells(job, each)) != old:
                 record = (kind_of(job).name, job.pk, job.vehicle_id, job.started_at)
                 changes.append((self._origin.pk, Change.Action.EDITED.value, *record, old, new))
         _update(Job, ["system"], systems)
@@ -91,11 +91,26 @@ class JobEditor:
         return {change[4] for change in changes}
 
     def _row(self, job: Job, codes: JobCodes) -> Row:
-        job.system = self._named(System, codes.system_id)
-        for line in codes.lines:
-            line.component = self._named(Component, line.component_id)
-            line.position = self._named(Position, line.position_id)
-        return to_row(job, self._zone, codes.lines)
+        job.vehicle, job.kind = (
+            self._named(Vehicle, job.vehicle_id),
+            self._named(MaintenanceKind, job.kind_id),
+        )
+        job.system = self._named(System, job.system_id)
+        return to_row(job, self._zone, ()) | self._coded_cells(job, codes)
+
+    def _coded_cells(self, job: Job, codes: JobCodes) -> Row:
+        """The part of `to_row` that coding changes."""
+
+        def cell(line: JobLine, column: Column) -> Any:
+            field = JobLine._meta.get_field(column.field)
+            value = getattr(line, field.attname)  # type: ignore[union-attr]
+            return self._named(field.related_model, value).name if field.is_relation and value else value
+
+        columns = kind_of(job).line_columns
+        cells: Row = {"lines": [{each.name: cell(line, each) for each in columns} for line in codes.lines]}
+        if codes.is_failure:
+            cells["system"] = codes.system_id and self._named(System, codes.system_id).name
+        return cells
 
     def _named(self, model: Any, pk: int | None) -> Any:
         if pk and (model, pk) not in self._names:

@@ -2,7 +2,6 @@
 
 import time
 from datetime import timedelta
-from functools import cache
 from typing import Any
 
 from django.db import transaction
@@ -96,14 +95,14 @@ def _jobs_wanting_codes() -> QuerySet[Job]:
 class _Reader:
     def __init__(self, learner: Learner) -> None:
         self._version, self._coder = learner.version, learner.coder
-        self._read = cache(learner.names.read)
+        self._read = learner.names.read
         self._systems = dict(System.objects.values_list("pk", "name"))
         self._by_text: dict[str, Read] = {}
 
     def update(self, job_ids: list[int]) -> None:
         stored = {row[0]: row for row in Suggestion.objects.filter(pk__in=job_ids).values_list(*_FIELDS)}
         jobs = load_codes(Job.objects.filter(pk__in=job_ids).values_list(*JOB_FIELDS))
-        kept = {job.job_id: read for job in jobs if (read := self._still_read(job, stored.get(job.job_id)))}
+        kept = {job.job_id: old for job in jobs if (old := self._still_read(job, stored.get(job.job_id)))}
         unread = list({job.text for job in jobs if job.job_id not in kept} - self._by_text.keys())
         self._by_text.update(zip(unread, map(self._read, self._coder.code_many(unread)), strict=True))
         rows = []

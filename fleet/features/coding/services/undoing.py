@@ -18,7 +18,7 @@ from fleet.platform.access import Actor, Permission, visible
 from fleet.records.models import Change
 from fleet.records.services import log_change
 
-_HISTORY_KINDS = {System: "systems", Component: "components", Position: "positions"}
+_HISTORY_KINDS: dict[Any, str] = {System: "systems", Component: "components", Position: "positions"}
 
 
 @transaction.atomic

@@ -24,7 +24,9 @@ def read(request: FleetRequest) -> HttpResponse:
                     "component": component,
                     "position": position,
                     "replaced": replaced,
-                    "label": ", ".join(filter(None, (component, position, replaced and _("replaced")))),
+                    "label": ", ".join(
+                        filter(None, (component, position, _("replaced") if replaced else ""))
+                    ),
                 }
                 for component, position, replaced in parts
                 if replaced or found.action != Action.INSPECT

@@ -107,7 +107,12 @@ def _jobs_table(suggestions: QuerySet[Suggestion]) -> kit.Table:
         kit.Column("vehicle", _("Vehicle"), value=lambda row: row.job.vehicle.code, nowrap=True),
         kit.Column("date", _("Date"), "date", value=lambda row: row.job.started_at, wide_only=True),
         kit.Column(
-            "reference", _("Reference"), value=lambda row: row.job.reference, link=history, wide_only=True
+            "reference",
+            _("Reference"),
+            value=lambda row: row.job.reference,
+            link=history,
+            wide_only=True,
+            nowrap=True,
         ),
         kit.Column("text", _("Text"), value=lambda row: text_of(row.job.description, row.job.cause)),
         kit.Column("parts", _("Part"), value=parts, optional=True),

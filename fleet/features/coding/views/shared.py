@@ -63,7 +63,7 @@ def part_label(group: Group) -> str:
         return gettext("Various parts, %(count)s replaced") % {"count": format_number(group.replacements, 0)}
     if subject.replaced:
         return gettext("%(component)s, replaced") % {"component": subject.component}
-    return subject.component
+    return subject.component or (gettext("No part named") if subject.system else "")
 
 
 def say_outcome(request: FleetRequest, step: CodingStep | None) -> None:
