@@ -1,0 +1,268 @@
+"""How to fill in and send each form, in an order in which `tests.world` allows them all."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from axes.models import AccessAttempt
+from django.apps import apps
+from django.urls import reverse
+
+from fleet.features.accounts.services.people import password_link
+from fleet.features.coding.services.suggesting import update_suggestions
+from fleet.features.notifications.models import Channel, Message
+from fleet.features.telematics.formats import traccar
+from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.telemetry import receive
+from fleet.platform.models.people import User
+from tests.factories import SYSTEM, add
+from tests.fixtures.people import PASSWORD
+from tests.world import SECRET, bring_up_to_date, days_ago
+
+
+@dataclass(frozen=True)
+class Case:
+    route: str  # that the form is posted to; the admin's without the model, as `admin:add`
+    page: Callable[[], str]
+    button: str
+    typed: dict = field(default_factory=dict)  # by name; True ticks a box
+    makes: str = ""  # the model that gains exactly one row
+    corrected: dict = field(default_factory=dict)  # typed over, after Back
+    before: Callable[[], object] = lambda: None
+    first: str = ""  # a button or link that leads from the page to the form
+    session: bool = False  # it changes the cookies, so only a double click can send it twice
+
+
+def at(route, model="", query="", **where):
+    """The address, with the id of the model's newest row that matches."""
+
+    def address():
+        rows = model and apps.get_model("fleet", model).objects.filter(**where)
+        return reverse(route, args=[rows.latest("pk").pk] if model else []) + query
+
+    return address
+
+
+def own(route, button, typed=None, of="", where=None, **options):
+    """A form that is posted to its own page."""
+    return Case(route, at(route, of, **where or {}), button, typed or {}, **options)
+
+
+def prepare():
+    for code in ("V1", "V2", "V3", "V4"):
+        add("vehicles", code=code, commissioned_on=days_ago(100)[:10])
+    for code in ("V1", "V2"):  # two findings of one kind, for the button that settles both
+        for day, km in ((30, 1000), (20, 2000), (15, 900_000), (10, 3000), (5, 4000)):
+            add("readings", vehicle=code, time=days_ago(day), odometer_km=km)
+    bring_up_to_date()
+
+
+def _vehicle_pk():
+    return apps.get_model("fleet", "vehicle").objects.get(code="V3").pk
+
+
+def _lock_out():
+    AccessAttempt.objects.create(username="bob", ip_address="192.0.2.1", failures_since_start=9)
+
+
+def _fail_messages():
+    Channel.objects.filter(name="Shop").update(enabled=True)
+    Message.objects.update(error="Refused")
+
+
+V1, V2, DRAFT = {"code": "V1"}, {"code": "V2"}, {"state": "draft"}
+FILE = {
+    "name": "log.csv",
+    "mimeType": "text/csv",
+    "buffer": b"vehicle,occurred_at,system\nV4,03/04/2025,Doors\nv 4,03/05/2025,Lights\n",
+}
+UPLOAD = {"file": FILE, "kind": "failures"}
+NEW_PASSWORD = {"new_password1": f"{PASSWORD} 2", "new_password2": f"{PASSWORD} 2"}
+FEED = {"name": "Maker", "url": "https://provider.invalid/Fleet/2", "secret": "key", "enabled": False}
+
+CASES = [
+    # The workshop
+    own(
+        "shop-report",
+        "Report it",
+        {"vehicle": "V1", "system": "Doors"},
+        makes="failure",
+        corrected={"system": "Lights"},
+    ),
+    own("shop-job", "Save and keep open", {"cause": "Worn"}, "failure", corrected={"cause": "Torn"}),
+    own(
+        "shop-service",
+        "Close the job",
+        {"kind": "Oil", "lines-0-cost": "12,50"},
+        "vehicle",
+        V1,
+        makes="maintenance",
+        corrected={"lines-0-cost": "13"},
+    ),
+    own(
+        "shop-wear",
+        "Save the values",
+        {"other_parameter": 1, "other_value": "12"},
+        "vehicle",
+        V1,
+        makes="measurement",
+        corrected={"other_value": "11"},
+    ),
+    Case(
+        "mark-idle",
+        at("release-board"),
+        "Mark it",
+        {"vehicle": "V2", "reason": "No fuel"},
+        "downtime",
+        {"reason": "No driver"},
+    ),
+    Case("mark-back", at("release-board"), "Mark back"),
+    Case("mark-idle", at("shop-vehicle", "vehicle", **V2), "Mark idle", makes="downtime"),
+    own(
+        "plan-add",
+        "Save",
+        {"kind": "Belt", "every_km": "9000"},
+        makes="serviceplan",
+        corrected={"every_km": "8000"},
+    ),
+    own("plan-edit", "Save", {"every_days": "90"}, "serviceplan", corrected={"every_days": "80"}),
+    Case("plan-delete", at("plan-edit", "serviceplan"), "Delete"),
+    own("vehicle-needs", "Save", {"no_depot": "2"}, corrected={"no_depot": "3"}),
+    Case(
+        "component-costs",
+        at("component-replacement", "component", name__endswith="pad"),
+        "Save these costs",
+        {"failure_cost": "500"},
+        corrected={"failure_cost": "600"},
+    ),
+    # The admin
+    Case(
+        "admin:add",
+        lambda: f"/admin/fleet/failure/add/?vehicle={_vehicle_pk()}",
+        "Save",
+        {"started_at_0": days_ago(9)[:10], "lines-0-cost": "5"},
+        "failure",
+        {"lines-0-cost": "6"},
+    ),
+    Case(
+        "admin:change",
+        at("admin:fleet_failure_change", "failure"),
+        "Save",
+        {"cause": "Worn"},
+        corrected={"cause": "Torn"},
+    ),
+    Case("change-restore", lambda: at("admin:fleet_failure_history", "failure")(), "Undo this edit"),
+    Case("admin:delete", at("admin:fleet_failure_delete", "failure"), "Yes, delete"),
+    Case("admin:add", at("admin:fleet_depot_add"), "Save", {"name": "Wset"}, "depot", {"name": "West"}),
+    Case(
+        "admin:changelist",
+        at("admin:fleet_depot_changelist", query="?q=West"),
+        "Yes, delete",
+        {"_selected_action": True, "action": "delete_selected"},
+        first="Go",
+    ),
+    # Calculators
+    Case("method-detail", at("component-detail", "component", name__endswith="pad"), "Inspection interval"),
+    Case(
+        "method-detail",
+        lambda: reverse("method-detail", args=["fit_life"]) + "?example=1",
+        "Save",
+        {"save-title": "Pads"},
+        "calculation",
+        {"save-title": "Discs"},
+    ),
+    Case("calculation-delete", at("calculation-detail", "calculation"), "Delete"),
+    # Alerts
+    Case("alert-acknowledge", at("alert-list"), "Acknowledge"),
+    Case("alert-acknowledge-all", at("alert-list"), "Acknowledge all.*"),
+    own("alert-rules", "Save", {"fleet-alpha_t": "90"}, makes="target", corrected={"fleet-alpha_t": "92,5"}),
+    own(
+        "channel-add-email",
+        "Save",
+        {"name": "Shop", "address": "a@depot.invalid"},
+        makes="channel",
+        corrected={"address": "b@depot.invalid"},
+    ),
+    own("channel-edit", "Save", {"hour": "9"}, "channel", corrected={"hour": "10"}),
+    Case("channel-test", at("channel-list"), "Send a test", makes="message"),
+    Case("message-again", at("channel-list"), "Try now", before=_fail_messages),
+    own(
+        "channel-add-webhook",
+        "Save",
+        {"name": "Hook", "address": "https://receiver.invalid/2", "enabled": False},
+        makes="channel",
+        corrected={"name": "Receiver"},
+    ),
+    Case("channel-secret", at("channel-edit", "channel"), "Replace the secret"),
+    Case("channel-delete", at("channel-edit", "channel"), "Delete"),
+    # Telematics
+    Case("fault-code-status", at("fault-code-list"), "Watch"),
+    own("fault-code-failure", "Record the failure", {"cause": "Misfire"}, "faultcode", makes="failure"),
+    own("tracker-edit", "Save", {"own_zero": True}, "tracker"),
+    Case(
+        "tracker-assignments",
+        lambda: f"/trackers/assignments/{quote(SECRET + ' tracker')}/",
+        "Correct",
+        {"vehicle": "V3"},
+    ),
+    own("device-assign", "Assign", {"vehicle": "V4"}, "unknowndevice"),
+    Case("device-forget", at("tracker-list"), "Forget", before=lambda: _hear_of("another")),
+    own("feed-add", "Save", FEED, makes="feed", corrected={"name": "Builder"}),
+    own("feed-edit", "Save", {"scope": "read"}, "feed", corrected={"scope": "all"}),
+    Case("feed-poll", at("feed-list"), "Poll now", before=lambda: Feed.objects.update(enabled=True)),
+    Case("feed-delete", at("feed-list"), "Delete"),
+    # Job coding
+    Case("job-codes-decide", at("job-codes"), "Dismiss", makes="codingstep", before=update_suggestions),
+    Case("job-codes-undo", at("job-codes"), "Undo"),
+    Case("job-codes-group", at("job-codes"), "Code th.*", {"system": "Engine"}, "codingstep", first="Co.*…"),
+    # Importing and Data health
+    Case("mapping-delete", at("import-list"), "Delete"),
+    own("import-undo", "Undo the import", of="importrun", where={"state": "done"}),
+    Case("import-discard", at("import-file", "importrun", **DRAFT), "Discard this file"),
+    own("import-list", "Upload", UPLOAD, makes="importrun"),
+    own("import-file", "Continue", of="importrun"),
+    own("import-columns", "Continue", of="importrun"),
+    own("import-codes", "Continue", of="importrun"),
+    Case("import-answer", at("import-preview", "importrun"), "Continue", {"choice": True}),
+    own("import-preview", "Import", {"skip_bad_rows": True}, "importrun"),
+    Case("health-settle", at("data-health"), "Confirm"),
+    Case("health-settle", at("data-health"), r".* \(\d+\)"),
+    Case("merge", at("merge", query="?kind=systems&first=Doors&second=Lights"), "Keep Doors"),
+    own("observation", "Confirm.*"),
+    own("observation-edit", "Save", {"records_from": days_ago(50)[:10]}, "vehicle", V1),
+    # Administration
+    own("set-up", "Save and continue", {"name": "Buses"}),
+    own("fleet-settings", "Save", {"currency": "EUR"}, corrected={"currency": "USD"}),
+    own("token-add", "Create the token", {"name": "Tracker"}, makes="token", corrected={"name": "Trackers"}),
+    Case("token-revoke", at("token-list"), "Revoke"),
+    own(
+        "person-add",
+        "Save",
+        {"username": "bbo", "email": "bob@depot.invalid", "role": True},
+        makes="user",
+        corrected={"username": "bob"},
+    ),
+    own("person-edit", "Save", {"first_name": "Rob"}, "user", corrected={"first_name": "Bob"}),
+    Case("person-link", at("people-list"), "Password link"),
+    Case("person-unlock", at("people-list"), "Unlock", before=_lock_out),
+    own("password_change", "Save", {"old_password": PASSWORD, **NEW_PASSWORD}, session=True),
+    Case("logout", at("token-list"), "Log out", session=True),
+    own("password_reset", "Send me a link", {"email": "bob@depot.invalid"}),
+    Case(
+        "password_reset_confirm",
+        lambda: password_link(User.objects.get(username="bob"), SYSTEM),
+        "Save",
+        NEW_PASSWORD,
+        session=True,
+    ),
+    own("login", "Log in", {"username": "bob", "password": NEW_PASSWORD["new_password1"]}, session=True),
+]
+
+
+def _hear_of(device):
+    message = {
+        "position": {"fixTime": days_ago(0), "deviceTime": days_ago(0), "attributes": {"obdOdometer": 5000}},
+        "device": {"uniqueId": device},
+    }
+    receive(traccar.read(json.dumps(message).encode()), SYSTEM)
