@@ -6,6 +6,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -21,14 +22,18 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end, midnight, read_day
 from fleet.records.lookup import find_named
 from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on, meters_in_use
-from fleet.results.layers import BY_DAYS
+from fleet.results.layers import BY_DAYS, METERS
 from fleet.results.selection import Selection, select
+from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from fleet.ui.kit.base import Component, Text
 from fleet.ui.kit.forms import DateInput
 from fleet.ui.periods import DAY, PRESETS, Period, add_months
 from fleet.ui.units import Units
+from reliability_core.operations.arrays import matches
 
 SHARED = ("period", "from", "to", "depot", "model", "meter")
+FEW_READINGS = 0.25  # of the observed time
 
 
 class NameField(forms.ChoiceField):
@@ -160,8 +165,14 @@ class Filters(forms.Form, Component):
 
     @property
     def meter(self) -> str:
-        """The one chosen, or else the one that the chosen vehicles have."""
-        return self.value("meter") or next(iter(self._meters), Meter.KM.value)
+        """The one chosen, or else the one that the chosen vehicles have: days, if they have hardly any."""
+        return self.value("meter") or self._automatic_meter
+
+    @cached_property
+    def _automatic_meter(self) -> str:
+        if not self._meters or _share_metered(self._vehicles.during(self.start, self.end)) < FEW_READINGS:
+            return BY_DAYS
+        return self._meters[0]
 
     @cached_property
     def selection(self) -> Selection:
@@ -204,8 +215,21 @@ class Filters(forms.Form, Component):
     def _offers_a_choice(self, name: str) -> bool:
         field = self.fields[name]
         if name == "meter":
-            return len(self._meters) > 1
+            return bool(self._meters)  # days are always a choice
         return not isinstance(field, NameField) or len(field.records) > 1
+
+
+def _share_metered(selection: Selection) -> float:
+    """Of the observed time, how much lies between readings of either meter; 1 if there is no such time."""
+    stays, vehicles = Stays(selection), vehicle_summaries(selection.vehicle_id)
+    stay, row = matches(stays.vehicles, vehicles["vehicle"].astype(np.int64))
+    start, end = (stays.clipped(time)[stay] for time in (selection.from_s, selection.to_s))
+    metered_s = np.zeros(len(stay))
+    for meter in METERS:
+        first, last = (np.clip(vehicles[meter][edge][row], start, end) for edge in ("first_at", "last_at"))
+        metered_s = np.fmax(metered_s, last - first)
+    observed_s = (end - start).sum()
+    return float(metered_s.sum() / observed_s) if observed_s > 0 else 1.0
 
 
 class VehicleCodeFilters(Filters):

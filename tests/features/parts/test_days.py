@@ -101,6 +101,16 @@ def test_a_fit_that_leaves_out_most_failures_says_so_first(api, person):
     assert "8 of 11 failures" in client.get(reverse("component-list")).text
 
 
+@pytest.mark.parametrize(("read_until", "meter"), [(None, "days"), (30, "days"), (500, "km")])
+def test_automatic_is_days_where_readings_cover_little(person, read_until, meter):
+    add("vehicles", code="A", commissioned_on=day(0), records_from=day(0), retired_on=day(599))
+    for on in (0, read_until) if read_until else ():
+        add("readings", vehicle="A", time=day(on), odometer_km=100 * on)
+    call_command("recompute")
+    page = person("viewer").get(reverse("component-list"), {"period": "all"})
+    assert page.context["filters"].selection.meter == meter
+
+
 def test_a_component_that_was_never_replaced_gives_that_reason(api):
     van("A")
     fail("A", 10, component="Pump")
