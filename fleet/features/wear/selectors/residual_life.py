@@ -97,7 +97,7 @@ class ResidualLife:
 
     @property
     def explanation(self) -> str:
-        sentences = [BASIS_SENTENCES[self.basis]]
+        sentences: list[object] = [BASIS_SENTENCES[self.basis]]
         if self.measurements_estimated and self.basis in (Basis.FLEET, Basis.TEXTBOOK):
             sentences.append(_("A measurement outside the meter readings is placed by the vehicle's usage."))
         if self.measurements_left_out:
