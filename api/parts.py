@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.query import FigureQuery, Number, text
-from api.common.replies import Computed, MeterKeys, computed, number
+from api.common.replies import MeterKeys, number
+from api.observation import Assumed, assumed
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife, Remedy
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice, advise
@@ -62,7 +63,7 @@ class ReplacementSerializer(MeterKeys):
     saving = number("As a share of the cost of running to failure.")
 
 
-class ComponentLifeSerializer(Computed):
+class ComponentLifeSerializer(Assumed):
     component = serializers.CharField()
     law = serializers.CharField()
     assume_original = serializers.BooleanField()
@@ -96,7 +97,7 @@ class ComponentLifeView(APIView):
         component = Component.objects.get(
             pk=id_named(Component.objects.all(), given["component"], "component")
         )
-        state = computed(selection)
+        state = assumed(selection)
         life = ComponentLife(selection, component, given["assume_original"], given["confidence"])
         fitted = life.fitted(given["law"])
         costs = {name: given.get(name) for name in ("planned_cost", "failure_cost")}

@@ -47,6 +47,8 @@ def test_a_known_life_is_recovered_with_vehicles_coming_and_going(api, person, l
     assert found["replacement"]["best_age_days"] == pytest.approx(90, rel=0.15)
     assert ask(api, meter="days", component="Lamp")["shape"] == pytest.approx(1, abs=0.12)
 
+    assert found["assumed"]
+
     by_km = ask(api)
     assert (by_km["shape"], by_km["remedy"]) == (None, "meter_days")
     assert f"(meter=days), {found['failures']} more" in by_km["reason"]

@@ -27,6 +27,7 @@ from fleet.features.forecasts.views.shared import (
     level_choice,
     start_notice,
 )
+from fleet.features.jobs.caveats import observation_assumed
 from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
@@ -62,6 +63,8 @@ def spares_page(request: FleetRequest) -> HttpResponse:
     )
     page = _Page(request, spares, units)
     content: list[Any] = [start_notice(origin, units)]
+    if assumed := observation_assumed(origin.known):
+        content.append(kit.Notice(" ".join(assumed)))
     if spares.reason:
         content.append(kit.Empty(_("No forecast of spares"), spares.reason))
     else:

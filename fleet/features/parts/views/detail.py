@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fleet.features.jobs.caveats import observation_assumed
 from fleet.features.parts.forms import COSTS, CostsForm
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, Remedy, meter_of
@@ -177,7 +178,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
             *verdicts,
             None if fitted.fit else _no_fit(filters, fitted.reason),
             *(kit.Notice(note, "warn") for note in life.notes),
-            _in_days(filters),
+            _assumed(filters),
             cards,
             *content,
         ],
@@ -199,10 +200,12 @@ def _shortfall(filters: LifeFilters, name: str) -> kit.Notice | None:
     return kit.Notice(shortfall.message, "warn", links.get(shortfall.remedy, listed))
 
 
-def _in_days(filters: LifeFilters) -> kit.Notice | None:
-    if filters.meter != BY_DAYS or filters.value("meter"):
-        return None
-    return kit.Notice(_("Ages are in days, because meter readings cover few or none of the replacements."))
+def _assumed(filters: LifeFilters) -> kit.Notice | None:
+    sentences = observation_assumed(filters.selection)
+    if filters.meter == BY_DAYS and not filters.value("meter"):
+        days = _("Ages are in days, because meter readings cover few or none of the replacements.")
+        sentences = [str(days), *sentences]
+    return kit.Notice(" ".join(sentences)) if sentences else None
 
 
 def _no_fit(filters: LifeFilters, reason: str) -> kit.Notice:
