@@ -2,10 +2,9 @@
 
 import pytest
 
-from fleet.features.meters.models import MeterChange, Reading
+from fleet.features.meters.models import Reading, Review
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.services import delete_record
-from tests.factories import SYSTEM, edit
+from tests.factories import edit
 from tests.platform.access.routes import ask, crash, listed_addresses
 from tests.world import bring_up_to_date
 
@@ -25,9 +24,8 @@ def test_with_days_chosen(world, person, api):
     assert crashes(person, api, "meter=days") == {}
 
 
-def test_with_no_meter_ever_read(world, person, api):
-    for record in (*Reading.objects.all(), *MeterChange.objects.all()):
-        delete_record(record, SYSTEM)
+def test_with_no_usable_meter_reading(world, person, api):
+    Reading.objects.update(odometer_review=Review.VOID)
     for vehicle in Vehicle.objects.all():
         edit(vehicle, initial_odometer_km="")
     bring_up_to_date()
