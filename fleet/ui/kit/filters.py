@@ -170,6 +170,8 @@ class Filters(forms.Form, Component):
 
     @cached_property
     def _automatic_meter(self) -> str:
+        if not vehicle_summaries()["has_job"].any():  # then there is nothing to count in days
+            return next(iter(self._meters), Meter.KM.value)
         if not self._meters or _share_metered(self._vehicles.during(self.start, self.end)) < FEW_READINGS:
             return BY_DAYS
         return self._meters[0]

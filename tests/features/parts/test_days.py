@@ -106,6 +106,7 @@ def test_a_fit_that_leaves_out_most_failures_says_so_first(api, person):
 @pytest.mark.parametrize(("read_until", "meter"), [(None, "days"), (30, "days"), (500, "km")])
 def test_automatic_is_days_where_readings_cover_little(person, read_until, meter):
     add("vehicles", code="A", commissioned_on=day(0), records_from=day(0), retired_on=day(599))
+    fail("A", 10)
     for on in (0, read_until) if read_until else ():
         add("readings", vehicle="A", time=day(on), odometer_km=100 * on)
     call_command("recompute")
