@@ -275,7 +275,9 @@ def test_readings_that_stand_still_or_miss_the_period_are_told_apart(person):
     recompute()
     client = person("viewer")
     assert "show no use" in cards(client.get(f"/?{MARCH}"))["Failure flow"]
-    assert "No meter readings cover" in cards(client.get("/?from=2025-06-01&to=2025-06-30"))["Failure flow"]
+    june = "/?from=2025-06-01&to=2025-06-30"
+    assert "No meter readings cover" in cards(client.get(f"{june}&meter=km"))["Failure flow"]
+    assert "per 1,000 days" in cards(client.get(june))["Failure flow"]
 
 
 @pytest.mark.parametrize(
