@@ -13,6 +13,7 @@ from reliability_core.errors import InputError
 from reliability_core.operations.arrays import Floats
 
 CONFIDENCE = 0.95
+EXACT_BELOW = 30  # failures: the exact bounds may be wider than the regression's, and count too
 
 
 class Verdict(StrEnum):
@@ -120,6 +121,10 @@ def judge_ratio(counted: RateRatio, finding: Finding, *, comparisons: int = 1) -
     verdict = finding.verdict
     if verdict in (Verdict.HIGHER, Verdict.LOWER) and lower <= 1 <= upper:
         verdict = Verdict.MIX
+    if finding.overall.failures < EXACT_BELOW:
+        lower, upper = min(lower, counted.lower), max(upper, counted.upper or np.inf)
+        if verdict is not Verdict.MIX and lower <= 1 <= upper:
+            verdict = Verdict.NOT_SHOWN
     # Read off the bound nearer to 1, so that it agrees with the verdict.
     middle, low, high = np.log(np.maximum([finding.overall.ratio, lower, upper], np.exp(-LARGEST_LOG)))
     reach = middle - low if middle > 0 else high - middle

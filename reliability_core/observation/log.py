@@ -10,6 +10,7 @@ from reliability_core.operations.flow import YEAR_S
 
 PACE_DAYS = 60  # so many days with a job, nearest to an end of the log, give its pace there
 MOST_STRAY_DAYS = 10
+FEW_DAYS = 10  # with a job: beside so few, only a record years away is a stray
 EARLIEST_STARTS = 2000  # so many are enough for `default_records_from`
 STRAY_CHANCE = 0.001
 ENDED_CHANCE = 0.005
@@ -64,6 +65,8 @@ def _last_of_log(times: Floats) -> float:
         rest = days[:-strays]
         # A handful of jobs say little of the pace, but years beyond their whole span are too long.
         by_pace = min(_plausible_silence_s(rest, STRAY_CHANCE), max(2 * YEAR_S, 4 * (rest[-1] - rest[0])))
+        if len(rest) < FEW_DAYS:
+            by_pace = max(by_pace, 2 * YEAR_S)
         if days[-strays] - rest[-1] > max(by_pace, _off_season_s(rest), least_silence_s(len(times), 21)):
             return float(rest[-1])
     return float(days[-1])

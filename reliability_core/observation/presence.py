@@ -132,8 +132,11 @@ def _learn(
 
 
 def _least_silences_s(visits: Visits) -> Floats:
-    """A handful of jobs cut nothing, and a vehicle that has come back from an off season may do so again."""
-    if len(visits.times) < FEWEST_VISITS:
+    """A handful of jobs cut nothing, and a vehicle that has come back from an off season may do so again.
+
+    Nor does one bad vehicle set the pace for others that have hardly a job.
+    """
+    if len(visits.times) - visits.counts.max(initial=0) < FEWEST_VISITS:
         return np.full(len(visits.first), np.inf)
     longest_s = np.zeros(len(visits.first))
     np.maximum.at(longest_s, *visits.gaps())

@@ -105,7 +105,10 @@ def _picture(spans: VehicleSpans) -> kit.Chart:
     names = [codes.get(pk, "") for pk in rows["vehicle"].tolist()]
     inferred = (rows["start_basis"] == Basis.INFERRED) | (rows["end_basis"] == Basis.INFERRED)
     lines = []
-    for name, chosen, colour in ((_("As given"), ~inferred, "series-1"), (_("Presumed"), inferred, "warn")):
+    for name, chosen, colour in (
+        (_("Whole log, or given dates"), ~inferred, "series-1"),
+        (_("Presumed"), inferred, "warn"),
+    ):
         days: list[Any] = []
         places: list[Any] = []
         for place in np.flatnonzero(chosen).tolist():

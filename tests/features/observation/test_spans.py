@@ -192,7 +192,9 @@ def test_without_ages_or_models_no_verdict_speaks_of_them(log, api, person):
         "steady",
         "calendar",
     )
-    assert "Over calendar time" in person().get("/trends/").text
+    page = person().get("/trends/").text
+    assert "Over calendar time" in page
+    assert "2 vehicles are presumed to have left" in page
     assert "No vehicle does much worse than the fleet" in person().get("/bad-actors/").text
     for code in "ABC":
         edit(vehicle(code), commissioned_on="2015-01-01")

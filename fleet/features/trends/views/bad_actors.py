@@ -44,6 +44,7 @@ def bad_actors(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [
             *([_verdict(ranking), filters.left_out(usage), _chart(ranking, measure)] if ranking else []),
+            filters.assumed(),
             vehicles_table(ranking, measure),
             systems_table(usage, measure, lambda system: filters.failures_url(system=system)),
             repeats_table(RepeatRepairs(filters.selection)),

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from django import forms
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.caveats import observation_assumed
 from fleet.features.jobs.models import System
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
@@ -44,6 +46,10 @@ class UsageFilters(kit.Filters):
         )
         link = _("Count all by time"), kit.url_with(self.request, {"per": "year"})
         return kit.Notice(words % {"count": format_number(count, 0)}, link=link)
+
+    def assumed(self) -> kit.Notice | None:
+        text = " ".join(observation_assumed(self.selection))
+        return kit.Notice(text, link=(_("Observed time"), reverse("observation"))) if text else None
 
     def failures_url(self, **changes: object) -> str:
         chosen = {"system": self.value("system"), "show": "counted", "meter": self.meter}

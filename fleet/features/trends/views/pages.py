@@ -58,6 +58,6 @@ def trends(request: FleetRequest, view: str = "age") -> HttpResponse:
         "lead": _("Whether failures are coming faster, where they differ, and how well the workshop copes."),
         "filters": [kit.Tabs(tabs), filters],
         "stale": stale,
-        "content": [*content, filters.left_out(usage)],
+        "content": [*content, filters.left_out(usage), filters.assumed()],
     }
     return kit.render_page(request, "ui/page.html", context)
