@@ -30,7 +30,8 @@ class Case:
     makes: str = ""  # the model that gains exactly one row
     corrected: dict = field(default_factory=dict)  # typed over, after Back
     before: Callable[[], object] = lambda: None
-    first: str = ""  # a button or link that leads from the page to the form
+    link: str = ""  # leads from the page to the form
+    first: str = ""  # a button that leads from the filled form to its confirmation
     session: bool = False  # it changes the cookies, so only a double click can send it twice
 
 
@@ -215,7 +216,7 @@ CASES = [
     # Job coding
     Case("job-codes-decide", at("job-codes"), "Dismiss", makes="codingstep", before=update_suggestions),
     Case("job-codes-undo", at("job-codes"), "Undo"),
-    Case("job-codes-group", at("job-codes"), "Code th.*", {"system": "Engine"}, "codingstep", first="Co.*…"),
+    Case("job-codes-group", at("job-codes"), "Code th.*", {"system": "Engine"}, "codingstep", link="Co.*…"),
     # Importing and Data health
     Case("mapping-delete", at("import-list"), "Delete"),
     own("import-undo", "Undo the import", of="importrun", where={"state": "done"}),

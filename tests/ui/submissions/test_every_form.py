@@ -21,9 +21,7 @@ TEMPLATES = Path(__file__).parents[3] / "templates"
 POST_FORM = re.compile(r'<form([^>]*method="post"[^>]*)>(.*?)</form>', re.S)
 TARGET = """button => new URL(
   button.getAttribute("formaction") ?? button.form.getAttribute("action") ?? "", location).href"""
-IDENTITY = (
-    f"button => [({TARGET})(button), button.value, button.form.querySelector('[name=key]')?.value].join()"
-)
+IDENTITY = f"button => [({TARGET})(button), button.value, button.form.querySelector('[name=key], [name=group]')?.value].join()"
 SEND_TWO_AT_ONCE = f"""button => Promise.all([1, 2].map(async () => {{
   const body = new FormData(button.form, button);
   const reply = await fetch(({TARGET})(button), {{ method: "POST", body, redirect: "manual" }});
@@ -60,7 +58,7 @@ def posted_routes(client):
 def fill(page, typed):
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     for name, value in typed.items():
-        box = page.locator(f'main [name="{name}"]').first
+        box = page.locator(f'main [name="{name}"]:not(.filters *)').first
         if isinstance(value, bool):
             box.set_checked(value)
         elif isinstance(value, dict):
@@ -96,9 +94,11 @@ def back_to(page, case, identity):
 
 def send_again_and_again(page, case):
     model = apps.get_model("fleet", case.makes or "change")
+    if case.link:
+        press(page, buttons(page, case.link, "a").first)
     fill(page, case.typed)
     if case.first:
-        press(page, buttons(page, case.first, "button, a.button").first)
+        press(page, buttons(page, case.first).first)
     button = buttons(page, case.button).first
     identity, rows = button.evaluate(IDENTITY), model.objects.count()
     assert route_of(button.evaluate(TARGET)) == case.route
