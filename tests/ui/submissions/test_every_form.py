@@ -21,7 +21,8 @@ TEMPLATES = Path(__file__).parents[3] / "templates"
 POST_FORM = re.compile(r'<form([^>]*method="post"[^>]*)>(.*?)</form>', re.S)
 TARGET = """button => new URL(
   button.getAttribute("formaction") ?? button.form.getAttribute("action") ?? "", location).href"""
-IDENTITY = f"button => [({TARGET})(button), button.value, button.form.querySelector('[name=key], [name=group]')?.value].join()"
+IDENTITY = f"""button => [({TARGET})(button), button.value,
+  button.form.querySelector("[name=key], [name=group]")?.value].join()"""
 SEND_TWO_AT_ONCE = f"""button => Promise.all([1, 2].map(async () => {{
   const body = new FormData(button.form, button);
   const reply = await fetch(({TARGET})(button), {{ method: "POST", body, redirect: "manual" }});
