@@ -7,6 +7,7 @@ FEATURES = tuple(
         "settings",
         "history",
         "listings",
+        "search",
         "health",
         "meters",
         "jobs",

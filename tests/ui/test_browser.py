@@ -30,7 +30,7 @@ def test_a_failure_entered_in_the_admin_changes_the_overview_through_a_worker(pr
     log_in(page, production.url, "boss")
     page.goto(overview)
     expect(notice).to_be_visible()  # no worker runs yet, and the web server must not do its work
-    expect(readiness).to_have_text("no data")
+    expect(page.get_by_text("The figures are being worked out")).to_be_visible()
     production.celery("worker", "--pool", "solo", "--without-mingle", "--without-gossip")
     production.celery("beat")  # its sweep finds what was written while no worker ran
     expect(readiness).to_have_text("90.0 %", timeout=120_000)  # the page reloads by itself

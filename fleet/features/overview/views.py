@@ -1,16 +1,20 @@
-"""The first page: how ready the fleet is, how often it fails and what wears out next."""
+"""The first page. It leads with what the records can answer, and folds the rest into one card."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.features.alerts.views.listing import new_alerts_notice
-from fleet.features.failure_flow.cards import figure_cards
-from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
-from fleet.features.readiness.charts import lost_days_chart, readiness_chart
+from fleet.features.failure_flow.selectors import FailureFlow, Gap
+from fleet.features.overview.answers import Answers, Pending, may_be_coded, what_fails_most
+from fleet.features.overview.figures import Figures
+from fleet.features.overview.unanswered import unanswered
+from fleet.features.overview.verdicts import VERDICTS
 from fleet.features.wear.selectors.residual_life import residual_freshness
-from fleet.features.wear.views.tables import soonest_parts
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.results.freshness import freshness
+from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 
@@ -21,30 +25,61 @@ def overview(request: FleetRequest) -> HttpResponse:
         return _first_steps(request)
     filters = kit.Filters(request)
     stale = residual_freshness(filters.selection).stale
-    page = FigureContext(filters)
-    headline, further = figure_cards(page)
-    content = [
-        new_alerts_notice(filters),
-        headline,
-        kit.Grid([readiness_chart(page), lost_days_chart(page)]),
-        kit.Grid([flow_over_time(page), flow_by_system(page)]),
-        flow_by_mileage(page),
-        soonest_parts(page),
-        further,
-    ]
     context = {
         "title": _("Overview"),
         "lead": request.fleet.name,
         "filters": filters,
         "stale": stale,
-        "content": content,
+        "content": [new_alerts_notice(filters), *_content(FigureContext(filters))],
     }
     return kit.render_page(request, "ui/page.html", context)
 
 
+def _content(page: FigureContext) -> list[kit.Component | None]:
+    flow = page.shared(FailureFlow).total()
+    if flow.gap == Gap.NOT_LISTED:
+        if freshness(page.selection).stale:
+            return [
+                kit.Empty(_("The figures are being worked out"), _("They appear here when they are ready."))
+            ]
+        if page.filters.start and vehicle_summaries()["has_job"].any():
+            whole = page.filters.url("overview", period="all", **{"from": None, "to": None})
+            return [kit.Empty(flow.reason, action=(_("Show all time"), whole))]
+    figures = Figures(page)
+    headline, further = figures.cards()
+    systems: kit.Component | None = what_fails_most(page, figures.systems, with_coding=False)
+    if may_be_coded(page, figures.systems):
+        systems = _pending(page, "systems")
+    verdicts = [_pending(page, name) for name in ("worst-vehicles", "trend")] if figures.systems else []
+    return [
+        headline,
+        Answers(filter(None, [systems, *verdicts])),
+        kit.Grid(figures.charts()),
+        figures.soonest_parts,
+        further,
+        unanswered(figures, knows_systems=systems is not None),
+    ]
+
+
+def _pending(page: FigureContext, name: str) -> Pending:
+    query = page.filters.request.GET
+    verdict = VERDICTS[name]
+    return Pending(
+        verdict.question,
+        reverse("overview-verdict", args=[name], query=query),
+        page.filters.url(verdict.page),
+    )
+
+
+@requires(Permission.READ)
+def verdict(request: FleetRequest, name: str) -> HttpResponse:
+    """One card, which the overview loads after itself, so that it opens quickly."""
+    if name not in VERDICTS:
+        raise Http404
+    return kit.render_page(request, "overview/verdict.html", {"card": VERDICTS[name].answer(request)})
+
+
 def _first_steps(request: FleetRequest) -> HttpResponse:
-    context = {
-        "import_url": kit.url_for(request.actor, "import-list"),
-        "add_url": kit.add_url(request.actor, "vehicles"),
-    }
+    import_url = kit.url_for(request.actor, "import-list")
+    context = {"import_url": import_url, "add_url": kit.add_url(request.actor, "vehicles")}
     return kit.render_page(request, "overview/start.html", context)

@@ -15,23 +15,29 @@ from fleet.ui.kit.base import Text
 
 
 class Menu(TextChoices):
+    """A page goes under the question that it answers."""
+
     FLEET = "fleet", _("Fleet")
-    TODAY = "today", _("Today")
-    PLANNING = "planning", _("Planning")
-    ANALYSIS = "analysis", _("Analysis")
-    DATA = "data", _("Data")
+    TODAY = "today", _("What needs doing?")
+    ANALYSIS = "analysis", _("What fails, and why?")
+    COSTS = "costs", _("What will it cost?")
+    PLANNING = "planning", _("What lies ahead?")
+    DATA = "data", _("Records and imports")
     ADMINISTRATION = "administration", _("Administration")
     USER = "user"  # under the viewer's name, apart from the others
+    SEARCH_ONLY = "search_only"  # a page that another links to, and that the search finds
 
 
 class MenuItem(NamedTuple):
     menu: Menu
     label: Text
     needs_vehicles: bool  # without any, the page points to the overview's first steps
+    about: Text  # the search shows it, and finds the page by its words
 
 
 MENU_ITEMS: Registry[MenuItem] = Registry("navigation")  # by URL name
-OPEN_SECTIONS = 5  # the later ones stay folded until one of their pages is open
+_ALWAYS_OPEN = (Menu.FLEET, Menu.TODAY)  # the others stay folded until one of their pages is open
+_APART = (Menu.USER, Menu.SEARCH_ONLY)
 
 
 @dataclass
@@ -48,8 +54,10 @@ class Section:
     open: bool
 
 
-def add_menu_item(menu: Menu, name: str, label: Text, *, order: int, needs_vehicles: bool = False) -> None:
-    MENU_ITEMS.add(name, MenuItem(menu, label, needs_vehicles), order=order)
+def add_menu_item(
+    menu: Menu, name: str, label: Text, *, order: int = 0, needs_vehicles: bool = False, about: Text = ""
+) -> None:
+    MENU_ITEMS.add(name, MenuItem(menu, label, needs_vehicles, about), order=order)
 
 
 def url_for(actor: Actor, name: str, *args: object) -> str:
@@ -71,18 +79,18 @@ def _page(name: str, *args: object) -> tuple[str, Permission]:
 
 
 def sections(actor: Actor, path: str) -> list[Section]:
-    groups = [(menu.label, menu_links(actor, menu)) for menu in Menu if menu != Menu.USER]
+    groups = [(menu, menu_links(actor, menu)) for menu in Menu if menu not in _APART]
     above = [
         link
-        for _label, links in groups
+        for _menu, links in groups
         for link in links
         if path == link.url or (link.url != "/" and path.startswith(link.url))
     ]
     if above:
         max(above, key=lambda link: len(link.url)).current = True
     return [
-        Section(label, links, open=index < OPEN_SECTIONS or any(link.current for link in links))
-        for index, (label, links) in enumerate(groups)
+        Section(menu.label, links, open=menu in _ALWAYS_OPEN or any(link.current for link in links))
+        for menu, links in groups
         if links
     ]
 

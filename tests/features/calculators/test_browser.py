@@ -48,6 +48,7 @@ def test_every_method_runs_its_example_from_its_form(page, live_server):
 def test_a_pasted_table_is_fitted_saved_on_a_vehicle_and_reopened(page, live_server):
     Vehicle.objects.create(code="007")
     log_in(page, live_server.url, make_user("mechanic").username)
+    page.get_by_text("What fails, and why?").click()
     page.get_by_role("link", name="Calculators").click()
     page.get_by_role("searchbox", name="Search the methods").fill("still-running")
     expect(page.get_by_role("link", name="How often do repaired vehicles fail")).to_be_hidden()

@@ -258,9 +258,7 @@ def test_dates_alone_lead_with_failures_a_year_and_give_true_reasons(person):
             assert "One failure every 16 days" in page.text
             assert "show no use" not in page.text
     assert values(page)["Workshop cost"] == "140.00"
-    assert (
-        "No odometer reading has been recorded." in cards(client.get(f"/?{MARCH}&meter=km"))["Failure flow"]
-    )
+    assert "No odometer reading has been recorded." in client.get(f"/?{MARCH}&meter=km").text
     assert download(client, f"/vehicles/{Vehicle.objects.get().pk}/?{MARCH}", "states") == []
     text = client.get("/bad-actors/").text
     assert "No failure in this selection names a component" in text
@@ -274,10 +272,11 @@ def test_readings_that_stand_still_or_miss_the_period_are_told_apart(person):
         add("readings", vehicle="A", time=day, odometer_km=1000)
     recompute()
     client = person("viewer")
-    assert "show no use" in cards(client.get(f"/?{MARCH}"))["Failure flow"]
+    assert "show no use" in client.get(f"/?{MARCH}&meter=km").text
     june = "/?from=2025-06-01&to=2025-06-30"
-    assert "No meter readings cover" in cards(client.get(f"{june}&meter=km"))["Failure flow"]
-    assert "per 1,000 days" in cards(client.get(june))["Failure flow"]
+    assert "No meter readings cover" in client.get(f"{june}&meter=km").text
+    assert "Failures a year" in cards(client.get(june))
+    assert "per 1,000 days" in cards(client.get(f"{june}&meter=days"))["Failure flow"]
 
 
 @pytest.mark.parametrize(

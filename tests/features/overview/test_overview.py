@@ -108,7 +108,7 @@ def test_a_fleet_without_odometers_opens_on_engine_hours(person):
 
 
 def test_an_empty_installation_says_what_to_do_next(person):
-    assert "Add the vehicles." in person("manager").get("/").text
+    assert "Import your repair log" in person("manager").get("/").text
     viewer = person("viewer")
     assert "Ask a manager" in viewer.get("/").text
     assert "There are no vehicles yet." in viewer.get("/vehicles/").text

@@ -114,6 +114,7 @@ def test_every_calculator_opens_filled_and_calculated_in_the_fleets_unit(person,
 @pytest.mark.slow
 def test_from_the_dearest_part_to_its_mileage_for_replacement(transactional_db, live_server, pumps, page):
     log_in(page, live_server.url, make_user("manager").username)
+    page.get_by_text("What fails, and why?").click()
     page.get_by_role("link", name="Component life").click()
     page.locator("#components tbody tr").first.get_by_role("link", name="Pump").click()
     expect(page.get_by_text("This part wears out")).to_be_visible()

@@ -100,6 +100,10 @@ ALLOWED = {
     "password_change": Rule(VIEWER),
     # Figures and records
     **_each("overview vehicle-list history", VIEWER),
+    "overview-verdict": Rule(
+        VIEWER, parts=[{"name": name} for name in ("systems", "worst-vehicles", "trend")]
+    ),
+    "search": Rule(VIEWER, query="q=c0nf"),
     "vehicle-detail": Rule(VIEWER, of="vehicle"),
     "record-list": Rule(VIEWER, parts=[{}, *({"kind_name": kind} for kind in ("failures", "measurements"))]),
     "record-export": Rule(

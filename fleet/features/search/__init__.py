@@ -1,0 +1,1 @@
+"""One search over what the features register in their `search` modules."""
