@@ -103,4 +103,4 @@ def test_what_may_count_twice_is_reported(load):
     load("failures", text + "007,2025-01-01,6")
     assert "correction" not in notes()
     load("failures", text + "007,2025-01-01,7")
-    assert "a correction. (row 3)" in notes()
+    assert "(--match-on date). (row 3)" in notes()

@@ -312,7 +312,7 @@ class Drafts:
         """The rules that span fields. Those of single fields were applied to whole columns."""
         if "plain_dates" in values:
             values["plain_dates"] = self.plain_dates.marks(
-                values, draft.rows, draft.stored and draft.stored.values
+                values, draft.rows, draft.stored.values if draft.stored else None
             )
         record = self.instance(values)
         record.ends_on_a_date = self.plain_dates.gives_date("finished_at", values, draft.rows)

@@ -1,7 +1,7 @@
 """The three-way merge of one record: what its source last said, what it says now, and what is stored."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,7 +51,7 @@ def last_said(versions: Iterable[Version], first: Fields) -> Version:
 class Merge:
     """`versions` are in the order of their say: other sources' first, then this file's own."""
 
-    versions: list[Version]
+    versions: Sequence[Version]
     imports: Imports
     keep_edits: bool  # where both changed a value
     conflicts: set[str] = field(default_factory=set)  # that both a person and the file changed

@@ -58,7 +58,9 @@ class PlainDates:
         """The values as they were read under each zone that the fleet has had."""
         changes = Change.objects.filter(kind="settings", before__has_key="time_zone")
         names = (
-            {before["time_zone"] for before in changes.values_list("before", flat=True)} if self.rows else ()
+            {(before or {})["time_zone"] for before in changes.values_list("before", flat=True)}
+            if self.rows
+            else ()
         )
         return [
             self._in_zone(typed, ZoneInfo(name)) for name in sorted(names) if name and name != str(self.zone)

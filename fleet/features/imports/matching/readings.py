@@ -74,9 +74,9 @@ def _skip_replaced(drafts: Drafts, columns: list[Values], reviews: list[Values])
     former = defaultdict(list)
     for pk, before in changes.values_list("record_id", "before").iterator():
         if not (run_id := imports.run_that_added(drafts.kind, pk)) or imports.stands(run_id):
-            values = drafts.memory.read("readings", before, 0).values
-            cells = [values.get(name) for name in (*_FIELDS[3:5], *_REVIEWS)]
-            former[values["vehicle_id"], values["time"], values["source_id"]].append(cells)
+            was = drafts.memory.read("readings", before or {}, 0).values
+            cells = [was.get(name) for name in (*_FIELDS[3:5], *_REVIEWS)]
+            former[was["vehicle_id"], was["time"], was["source_id"]].append(cells)
     if not former:
         return
     suspects = row_log.having(RowStatus.PENDING)

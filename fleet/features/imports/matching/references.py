@@ -149,10 +149,10 @@ class References:
             is_other_class = draft.values.get("type") != self.type
             if is_other_class and self._is_free(draft, key) and _span(job)[0] == draft.values["started_at"]:
                 return draft
-        if alone and (draft := self._movable.get(key[1])):
-            is_of_kind = self.work.is_shop_log or draft.values.get("type") == self.type
-            if is_of_kind and self._is_free(draft, key) and self._is_alike(draft, job):
-                return draft
+        if alone and (moved := self._movable.get(key[1])):
+            is_of_kind = self.work.is_shop_log or moved.values.get("type") == self.type
+            if is_of_kind and self._is_free(moved, key) and self._is_alike(moved, job):
+                return moved
         return None
 
     def _is_alike(self, draft: Draft, job: Group) -> bool:

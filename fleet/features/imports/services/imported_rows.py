@@ -18,6 +18,6 @@ def remember_rows(run_id: int | None, digests_and_records: Iterable[tuple[int, i
 
 def forget_rows(run_id: int) -> None:
     for model in (ImportedRow, ImportedValues):
-        some = model.objects.filter(run=run_id).values("pk")[:_FORGET_AT_ONCE]
+        some = model.objects.filter(run=run_id).values_list("pk", flat=True)[:_FORGET_AT_ONCE]
         while model.objects.filter(pk__in=some).delete()[0]:
             pass
