@@ -26,6 +26,7 @@ class ReceiptSerializer(serializers.Serializer[Any]):
     kept = serializers.IntegerField(help_text="Messages that wait for their device to be given a vehicle.")
     fault_codes = serializers.IntegerField(help_text="Reports of a fault code that were new.")
     rejected = RejectionSerializer(many=True)
+    warnings = RejectionSerializer(many=True, required=False, help_text="Accepted, with an implausible time.")
 
 
 def _object(*required: str, **properties: Schema) -> Schema:

@@ -20,9 +20,8 @@ class TelemetryView(APIView):
     write_permission = Permission.SEND
 
     def store(self, delivery: Delivery) -> Response:
-        return Response(
-            vars(receive(delivery, replace(actor_of(self.request), entry_point=EntryPoint.TELEMETRY)))
-        )
+        receipt = receive(delivery, replace(actor_of(self.request), entry_point=EntryPoint.TELEMETRY))
+        return Response({key: value for key, value in vars(receipt).items() if value or key != "warnings"})
 
 
 class BatchView(TelemetryView):

@@ -2,6 +2,8 @@
 
 import pytest
 
+from fleet.features.workshop.selectors.release_board import stops_of
+from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
 from fleet.models import Failure, JobLine, Measurement, Vehicle
 from fleet.results.rebuild.draining import recompute
 from tests.factories import add, edit
@@ -118,3 +120,23 @@ def test_records_years_ahead_change_no_list(pad, api):
     add("measurements", vehicle="A", time=ago(-900), parameter="Pad", value=4)
     add("failures", vehicle="A", occurred_at=ago(-900))
     assert lists() == before
+
+
+def test_telemetry_stores_a_time_years_ahead_with_a_warning(queue, api):
+    rows = [{"vehicle": "A", "time": f"{year}-03-05T10:00:00Z", "odometer_km": 5} for year in (2024, 2124)]
+    reply = api("device").post("/api/v1/telemetry/", rows).json()
+    assert (reply["stored"], reply["warnings"]) == (
+        2,
+        [{"index": 1, "reason": "This time is in the future."}],
+    )
+    assert "warnings" not in api("device").post("/api/v1/telemetry/", rows[:1]).json()
+    assert len(queue.keys("dates")) == 1
+
+
+def test_the_workshop_passes_over_implausible_records(pad):
+    truck = vehicle("A")
+    measure(10), measure(160), add("measurements", vehicle="A", time=ago(-900), parameter="Pad", value=5)
+    add("failures", vehicle="A", occurred_at=ago(2), expected_back_at=ago(400))
+    recompute()
+    assert [cell.last.value for cell in VehicleParts(truck).wear_cells()] == [10]
+    assert [stop.expected_back_at for stop in stops_of(truck.pk)] == [None]

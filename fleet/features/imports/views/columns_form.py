@@ -32,6 +32,7 @@ from fleet.records.kinds import KINDS, Type
 _RARE = {
     "odometer_review",
     "hours_review",
+    "value_review",
     *(each.name for kind in KINDS.values() for each in kind.file_columns),
 }
 _UNANSWERED = "\N{REPLACEMENT CHARACTER}"  # no header

@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.health.selectors.dates import CLOCK_ERROR, UNSET_CLOCK_BEFORE
 from fleet.features.meters.models import Source
 from fleet.features.meters.services import NewReading, Outcome, store_reading, store_readings
 from fleet.features.telematics.formats.batch import Batch
@@ -42,6 +43,7 @@ class Receipt:
     kept: int = 0  # messages of unknown devices
     fault_codes: int = 0  # sightings that were new
     rejected: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[dict[str, Any]] = field(default_factory=list)  # accepted, but with an implausible time
 
     def count(self, outcomes: Sequence[Outcome]) -> None:
         self.stored += outcomes.count(Outcome.ADDED) + outcomes.count(Outcome.COMPLETED)
@@ -62,7 +64,26 @@ def receive(delivery: Delivery, actor: Actor) -> Receipt:
     receipt.rejected = [
         {"index": place, "reason": " ".join(reasons)} for place, reasons in sorted(delivery.rejected.items())
     ]
+    receipt.warnings = _wrong_clocks(delivery, messages)
     return receipt
+
+
+def _wrong_clocks(delivery: Delivery, messages: Sequence[Message]) -> list[dict[str, Any]]:
+    first, last = UNSET_CLOCK_BEFORE, timezone.now() + CLOCK_ERROR
+    wrong = {each.place: each.time for each in messages if not first <= each.time <= last}
+    for rows in (delivery.rows, delivery.faults) if isinstance(delivery, Batch) else ():
+        wrong |= {row[0]: row[2] for row in rows if not first <= row[2] <= last}
+    if not wrong:
+        return []
+    ahead, unset = (
+        _("This time is in the future."),
+        _("This time is decades ago, as from a clock that was never set."),
+    )
+    return [
+        {"index": place, "reason": ahead if time > last else unset}
+        for place, time in sorted(wrong.items())
+        if place not in delivery.rejected
+    ]
 
 
 def store_messages(routed: Sequence[tuple[int, Message]], origin: Origin, receipt: Receipt) -> None:

@@ -101,6 +101,8 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
     rows += [(*row[:7], 0, row[7]) for row in other]
     stops = defaultdict(list)
     for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
+        if expected and timezone.localdate(expected) < timezone.localdate(start):
+            expected = None  # Data health asks about it
         if start <= now:  # not in the query, which would then walk the index of starts
             stops[vehicle].append(
                 OpenStop(_STATE_OF[state], start, pk, reference, why, cause_id, end or expected)

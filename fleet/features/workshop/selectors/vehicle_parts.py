@@ -6,8 +6,10 @@ from datetime import datetime
 from functools import cached_property
 
 import numpy as np
+from django.utils import timezone
 
 from fleet.features.jobs.models import Job, JobLine
+from fleet.features.meters.models import Review
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Position
 from fleet.features.parts.selectors.lives import PartLog
@@ -19,6 +21,7 @@ from fleet.results.calendar import time_of
 from fleet.results.layers import METERS
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, known
+from reliability_core.operations.plausibility import implausible_wear
 from reliability_core.operations.wear import life_numbers
 from reliability_core.power_law import used_fraction
 
@@ -83,11 +86,18 @@ class VehicleParts:
 
     def wear_cells(self) -> list[WearCell]:
         """A cell for each parameter and position of the model, and for any other measured on the vehicle."""
+        measured = self.vehicle.measurements.filter(time__lte=timezone.now()).exclude(
+            value_review=Review.VOID
+        )
         latest = {
             (each.parameter_id, each.position_id or 0): each
-            for each in self.vehicle.measurements.order_by("time", "pk")
+            for each in measured.select_related("parameter").order_by("time", "pk")
+            if each.value_review
+            or not implausible_wear(each.value, each.parameter.nominal, each.parameter.limit)
         }
-        renewals = JobLine.objects.filter(job__vehicle=self.vehicle, replaced=True).select_related("job")
+        renewals = JobLine.objects.filter(
+            job__vehicle=self.vehicle, job__started_at__lte=timezone.now(), replaced=True
+        ).select_related("job")
         renewed_by = {
             (line.component_id, line.position_id or 0): line.job
             for line in renewals.order_by("job__started_at")

@@ -89,7 +89,8 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         note=_("An age needs a meter value at the replacement, or a log kept since the vehicle was new."),
         empty=_("No part is known yet. A job's part lines add them."),
     )
-    jobs = _job_table(_("Latest jobs"), Job.objects.filter(vehicle=vehicle), vehicle_named=False)
+    begun = Job.objects.filter(vehicle=vehicle, started_at__lte=timezone.now())
+    jobs = _job_table(_("Latest jobs"), begun, vehicle_named=False)
     context = {
         "title": vehicle.code,
         "lead": " · ".join(str(each) for each in (vehicle.plate, vehicle.model) if each),
