@@ -30,7 +30,7 @@ SILENCE_RECENT_DAYS = 30
 
 def wear_before_next_check(context: CheckContext) -> Iterator[Finding]:
     selection = context.selection
-    lives, now_s = ResidualLives(selection, any_meter=True), selection.now.timestamp()
+    lives, now_s = ResidualLives(selection, any_meter=True, or_days=True), selection.now.timestamp()
     planned = {pk: due_s for pk, due_s in next_services(selection).items() if due_s > now_s}
     assumed_s = now_s + context.rules.next_check_days * DAY_S
     check_s = np.array([planned.get(pk, assumed_s) for pk in lives.rows["vehicle"].tolist()])
@@ -47,7 +47,7 @@ def wear_before_next_check(context: CheckContext) -> Iterator[Finding]:
             "unit": parameter.unit,
             "measured_on": str(life.measured_at.date()),
             "at_limit": life.used_fraction >= 1,
-            "meter": parameter.meter,
+            "meter": life.meter,
             "remaining": round(life.remaining or 0),
             "due_on": life.due_on and str(life.due_on),
             "check_on": str(time_of(check_s[index], selection.fleet.zone).date()),

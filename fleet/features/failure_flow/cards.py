@@ -18,7 +18,7 @@ from reliability_core.operations.flow import YEAR_S
 def figure_cards(page: FigureContext) -> tuple[kit.Grid, kit.Grid]:
     """The four headline figures, and four that fill in the picture. Those with a value come first."""
     alpha_t, alpha_b, availability, utilisation, lost = readiness_cards(page)
-    flow, yearly, distance = _flow_cards(page)
+    flow, yearly, distance = flow_cards(page)
     headline, further = [alpha_t, alpha_b, flow, yearly], [availability, utilisation, lost, distance]
     if not by_meter(page.shared(FailureFlow)):
         headline = [yearly, flow, alpha_t, alpha_b]
@@ -102,7 +102,7 @@ def yearly_card(flow: FailureFlow, before: Flow | None, url: Callable[..., str])
     )
 
 
-def _flow_cards(page: FigureContext) -> list[kit.Figure]:
+def flow_cards(page: FigureContext) -> list[kit.Figure]:
     flow, meter = page.shared(FailureFlow), page.selection.meter
     before = FailureFlow(page.previous).total() if page.previous else None
     use = [(_("Each vehicle"), page.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))]

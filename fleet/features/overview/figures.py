@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleet.features.failure_flow.cards import _flow_cards, by_meter
+from fleet.features.failure_flow.cards import by_meter, flow_cards
 from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.failure_flow.usage import Usage
@@ -50,7 +50,7 @@ class Figures:
     def cards(self) -> tuple[kit.Grid, kit.Grid]:
         """The leading figures, and those that fill in the picture."""
         alpha_t, alpha_b, *rest = readiness_cards(self.page)
-        flow, yearly, distance = _flow_cards(self.page)
+        flow, yearly, distance = flow_cards(self.page)
         cost = cost_card(self.page, self.cost)
         if self.page.selection.meter == BY_DAYS and self.page.filters.value("meter") != BY_DAYS:
             flow.value = distance.value = None  # they would only repeat the failures a year

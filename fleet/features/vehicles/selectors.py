@@ -33,7 +33,7 @@ def vehicle_columns(actor: Actor, flow: FailureFlow, search: str = "") -> dict[s
     last_points = _values_for(ids, summaries["vehicle"], line["last"])
     from_new = _values_for(ids, summaries["vehicle"], line["counts_from_new"]) == 1
     from_new &= selection.meter in METERS
-    lives = ResidualLives(selection, any_meter=True)
+    lives = ResidualLives(selection, any_meter=True, or_days=True)
     due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
     failures = flows.failures + flows.failures_without_distance

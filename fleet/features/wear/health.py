@@ -8,6 +8,7 @@ from django.db.models.functions import Greatest, Least
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.health.checks import DELETE, VEHICLE, Check, Remedy, record_column, register_check
+from fleet.features.health.selectors.duplicates import register_mergeable
 from fleet.features.health.selectors.impact import rank_values
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.health.selectors.values import Doubted
@@ -16,6 +17,7 @@ from fleet.features.meters.models import Review
 from fleet.features.parts.health.findings import POSITIONED_RECORDS, Misplaced, PositionedRecords
 from fleet.features.parts.models import Position
 from fleet.features.wear.layers import WEAR_POINTS
+from fleet.features.wear.merging import PARAMETERS
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor
 from fleet.records.validation import DOUBT_RULES, DoubtRule
@@ -120,3 +122,5 @@ def _set_position(found: Misplaced, actor: Actor, position: Position | None) -> 
 POSITIONED_RECORDS.add(
     "measurements", PositionedRecords(("measurements",), Parameter, WEAR_POINTS, "measurement", _set_position)
 )
+
+register_mergeable(PARAMETERS, order=70)

@@ -31,7 +31,7 @@ class Queue:
         data = {"remedy": remedy, "key": keys or self.keys(check)[:1]}
         data |= {} if value is None else {"value": value}
         page = self.client.post(f"/data-health/settle/{check}/?check={check}", data, follow=True).text
-        return words(re.search(r'<p class="notice (?:success|error)".*?</p>', page)[0])
+        return words(re.search(r'<p data-message class="notice (?:success|error)".*?</p>', page)[0])
 
 
 @pytest.fixture

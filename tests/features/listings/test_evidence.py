@@ -252,7 +252,7 @@ def test_dates_alone_lead_with_failures_a_year_and_give_true_reasons(person):
     recompute()
     client = person("viewer")
     for url in (f"/?{MARCH}", "/report/?span=month&day=2025-03-15"):
-        for meter in ("", "km"):
+        for meter in ("", "km", "days"):
             page = client.get(f"{url}&meter={meter}")
             assert next(iter(values(page).items())) == ("Failures a year", "23.56 per vehicle")
             assert "One failure every 16 days" in page.text
@@ -323,3 +323,16 @@ def test_an_overdue_service_in_the_shop_has_one_state_on_every_page(person, api)
         ]
     [item] = api().get("/api/v1/report/").json()["due"]
     assert (item["status"], item["in_progress"]) == ("overdue", True)
+
+
+def test_every_page_of_figures_opens_by_days(person):
+    pk = vehicle().pk
+    for day in ("03-05", "03-20", "04-20"):
+        add("failures", vehicle="A", occurred_at=f"2025-{day}", downtime_known="no", cost=70)
+    recompute()
+    client, query = person("viewer"), f"{MARCH}&meter=days"
+    for path in ("vehicles", f"vehicles/{pk}", "trends/workshop", "bad-actors", "records/maintenance"):
+        assert client.get(f"/{path}/?{query}").status_code == 200, path
+    page = client.get(f"/?{query}")
+    assert values(page)["Days in the fleet"] == "31 days"
+    assert len(download(client, links(cards(page)["Failure flow"])["Failures"], "records")) == 2

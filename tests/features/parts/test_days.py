@@ -57,6 +57,10 @@ def test_a_known_life_is_recovered_with_vehicles_coming_and_going(api, person, l
     assert (spares["meter"], spares["basis"]) == ("days", "ages")
     assert spares["expected"] == pytest.approx(30 * 365 / MEAN_DAYS, rel=0.15)
 
+    Component.objects.filter(name="Pump").update(planned_cost=150)
+    due = api("viewer").get("/api/v1/due/").json()["results"]
+    assert {(item["due_by"], item["remaining_km"]) for item in due} == {("days", None)}
+
     page = person("viewer").get(reverse("component-detail", args=[Component.objects.get(name="Pump").pk]))
     assert "Ages are in days" in page.text
     assert "This part wears out" in page.text

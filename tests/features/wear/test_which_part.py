@@ -148,6 +148,12 @@ def test_residual_life_comes_from_dates_alone(api, unread, on_day_300):
     assert day(480) <= found["due_on"] <= day(520)
 
 
+def test_the_due_list_dates_a_part_that_no_meter_covers(api, unread, on_day_300):
+    [found] = ask(api, meter="days")["results"]
+    [item] = api("viewer").get("/api/v1/due/", {"days": 365}).json()["results"]
+    assert (item["due_on"], item["due_by"], item["remaining_km"]) == (found["due_on"], "days", None)
+
+
 def test_the_pages_turn_to_days_by_themselves(person, unread, on_day_300):
     call_command("recompute")
     client = person("viewer")

@@ -14,7 +14,8 @@ from tests.platform.access.routes import ask, crash, listed_addresses, routes
 from tests.world import DEPOT, SECRET, add_vehicle, bring_up_to_date
 
 LOG_IN, NOT_SERVED = "asks to log in", "405"
-_NEW_EACH_TIME = re.compile(r'\b\w{64}\b|FR-\w{10}|"checked_at":"[^"]*"')  # CSRF tokens, references
+# CSRF tokens, submission ids and references.
+_NEW_EACH_TIME = re.compile(r'\b\w{64}\b|\b[0-9a-f]{32}(?=:)|FR-\w{10}|"checked_at":"[^"]*"')
 _WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "?fleet_(?!token\b)')  # a token notes its last use
 
 

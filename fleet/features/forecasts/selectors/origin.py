@@ -8,9 +8,9 @@ import numpy as np
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
-from fleet.results import layers, result_store
 from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
 from fleet.results.layers import Rows
+from fleet.results.observation.stays import stays_going_on
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import DAY_S
 
@@ -48,10 +48,10 @@ class ForecastOrigin:
         return self.known.during(midnight(first, zone), self.at)
 
     def stays_ahead(self, selection: Selection, days: float) -> Rows:
-        """By vehicle. Retirements and transfers that are on record count."""
-        stays = result_store.read(layers.STAYS)
+        """By vehicle. Retirements and transfers on record count, and so do vehicles presumed gone by then."""
+        stays = stays_going_on(replace(selection, now=self.at))
         ahead = (stays["end"] > self.at_s) & (stays["start"] < self.at_s + days * DAY_S)
-        return stays.compress(selection.covers(stays) & ahead)
+        return stays.compress(ahead)
 
 
 def forecast_origin(selection: Selection, actor: Actor) -> ForecastOrigin:

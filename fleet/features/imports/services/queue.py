@@ -28,6 +28,7 @@ from fleet.features.imports.services.runs import (
 from fleet.features.imports.services.undo import check_undo, undo_import
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
+from fleet.platform.models.names import find_twin
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import User
 
@@ -76,6 +77,7 @@ def discard_draft(run: ImportRun) -> None:
 
 def save_mapping(name: str, run: ImportRun, headers: list[str], actor: Actor) -> None:
     actor.require(Permission.MANAGE)
+    name = find_twin(SavedMapping.objects.all(), "name", name) or name
     others = SavedMapping.objects.exclude(pk__in=visible_runs(actor, SavedMapping.objects.all()))
     if others.filter(name=name).exists():
         raise ValidationError(_("Someone else has a mapping of this name."))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife, Pattern, meter_of
 from fleet.features.parts.selectors.lives import PartLog
-from fleet.results.layers import BY_DAYS, METERS, Rows
+from fleet.results.layers import Rows
 from fleet.results.observation.current import as_listed
 from fleet.results.selection import Selection
 from reliability_core.decisions.replacement import Replacement, best_age_bounds, best_replacement
@@ -133,7 +133,7 @@ def advise(
 def due_for_replacement(selection: Selection) -> Rows:
     """The running parts of known age for which planned replacement pays, as their component's page says.
 
-    The selection's period and meter play no part. Ages are on a meter that is read, never in days.
+    The selection's period and meter play no part.
     """
     selection, pieces = selection.during(None, None), [np.zeros(0, DUE)]
     log = PartLog()
@@ -145,8 +145,6 @@ def due_for_replacement(selection: Selection) -> Rows:
         ):
             continue
         meter = meter_of(lines)
-        if meter == BY_DAYS:
-            meter = max(METERS, key=lambda each: np.count_nonzero(np.isfinite(lines[each])))
         life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component, log=log)
         if best := advise(life).best:
             parts = log.lives(as_listed(life.selection), component).lives  # nothing is presumed gone here

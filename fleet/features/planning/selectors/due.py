@@ -18,7 +18,7 @@ from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, Residual
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end
 from fleet.results.calendar import time_of
-from fleet.results.layers import METERS, Rows
+from fleet.results.layers import BY_DAYS, METERS, Rows
 from fleet.results.names import vehicle_codes
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
@@ -180,7 +180,7 @@ class DueList:
         return rows
 
     def _wear_rows(self) -> Rows:
-        lives = ResidualLives(self.selection, any_meter=True)
+        lives = ResidualLives(self.selection, any_meter=True, or_days=True)
         rows = _blank(Work.WEAR, len(lives))
         rows["subject"], rows["since_s"] = lives.parameter_ids, lives.rows["measured_at"]
         rows["vehicle"], rows["position"] = lives.rows["vehicle"], lives.rows["position"]
@@ -191,6 +191,7 @@ class DueList:
             own = rows["subject"] == pk
             rows["meter"][own], rows["point"][own] = METERS.index(parameter.meter), parameter.limit
             at_limit[own] = used_fraction(lives.rows["value"][own], parameter.nominal, parameter.limit) >= 1
+        rows["meter"][lives.forecasts["by_days"]] = CLOCKS.index(BY_DAYS)
         rows["due_s"][at_limit] = rows["since_s"][at_limit]
         return self._judged(rows, at_limit)
 
@@ -208,6 +209,9 @@ class DueList:
         rows["due_s"] = due_time(rows["remaining"], line["last_at"], line["daily_usage"])
         ago_s = ratio(np.minimum(rows["remaining"], 0), line["daily_usage"]) * DAY_S
         rows["due_s"] += np.nan_to_num(ago_s)
+        in_days = parts["meter"] == BY_DAYS
+        rows["meter"][in_days] = CLOCKS.index(BY_DAYS)
+        rows["due_s"][in_days] = self.now_s + rows["remaining"][in_days] * DAY_S
         return self._judged(rows, np.zeros(len(rows), bool))  # the best age is advice, not a limit
 
     def _judged(self, parts: Rows, overdue: Flags) -> Rows:
@@ -265,7 +269,7 @@ class DueList:
                 status=Status(row["status"]),
                 due_on=day(row["due_s"]),
                 due_by=None if row["status"] == Status.UNKNOWN else CLOCKS[row["clock"]],
-                meter=METERS[row["meter"]],
+                meter=CLOCKS[row["meter"]],
                 remaining=known(row["remaining"]),
                 remaining_lower=known(row["lower"]),
                 remaining_upper=known(row["upper"]),

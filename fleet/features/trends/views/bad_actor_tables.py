@@ -53,7 +53,12 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
                 digits=1 if kind == "number" else None,
                 wide_only=True,
             ),
-            kit.Column("ratio", _("Ratio to its model"), "number", digits=2),
+            kit.Column(
+                "ratio",
+                _("Ratio to its model") if ranking.by_model else _("Ratio to the fleet"),
+                "number",
+                digits=2,
+            ),
             kit.Column("lower", _("At least"), "number", digits=2, wide_only=True),
             kit.Column("upper", _("At most"), "number", digits=2, wide_only=True),
             kit.Column(
@@ -66,7 +71,7 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
         ],
         ranking,
         page_size=PAGE_SIZE,
-        note=_("Ordered by how sure it is that a vehicle does worse than its model. Accidents are left out."),
+        note=_("Ordered by how sure it is that a vehicle does worse than average. Accidents are left out."),
         empty=usage.reason or NOT_RANKED,
         caveats=usage_caveats(usage),
     )
