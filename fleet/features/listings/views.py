@@ -26,6 +26,7 @@ def record_list(request: FleetRequest, kind_name: str = "") -> HttpResponse:
     add = capfirst(_("add %(record)s") % {"record": listing.kind.model._meta.verbose_name})
     context = {
         "title": _("Records"),
+        "tab": listing.title,
         "lead": _("The records from which the figures are calculated."),
         "actions": [(add, kit.add_url(request.actor, kind_name))],
         "stale": stale,

@@ -7,7 +7,8 @@ import xlsxwriter
 from django.core.management import CommandError
 
 from fleet.features.imports.models import ImportRun
-from tests.features.imports.helpers import counts, exported, last_run, run_import
+from fleet.features.jobs.models import Failure
+from tests.features.imports.helpers import counts, exported, import_text, last_run, run_import
 from tests.features.imports.test_wizard import run_in_background, submit, upload, url
 
 NEW = "--create-vehicles"
@@ -408,3 +409,11 @@ def test_a_workbooks_last_day_and_long_hours(load, tmp_path, in_1904):
             sheet.write(row, 4, hours / 24, book.add_format({"num_format": "h:mm"}))
     run_import("failures", tmp_path / "a.xlsx")
     assert exported("failures", "restored_at", "labour_hours") == [("", "30"), ("", "24"), ("", "1.5")]
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(("hours", "known"), [((0, 0, 5), False), ((0, 2, 5), True)])
+def test_a_downtime_column_that_is_mostly_zero_was_not_filled_in(tmp_path, hours, known):
+    rows = "".join(f"A,2025-03-0{day},{each}\n" for day, each in enumerate(hours, 1))
+    import_text(tmp_path, "failures", "Vehicle,Date,Hours down\n" + rows, "--create-vehicles")
+    assert list(Failure.objects.values_list("downtime_known", flat=True)) == [known] * 3

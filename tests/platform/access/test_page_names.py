@@ -9,11 +9,6 @@ from tests.platform.access.routes import ask, listed_addresses
 
 # The same page under a second address, and pages named by a text that the test fleet gives to everything.
 _NOT_COMPARED = re.compile(r"/admin/fleet/$|/records/$|/methods/saved/\d|/notifications/\d")
-# Pages that have yet to get a title of their own.
-_SHARING = re.compile(
-    r"/trends/.|/records/m|/shop/vehicles/\d+/$|/components/\d+/replacement|/imports/\d+/(file|columns)"
-    r"|/admin/fleet/(vehicle/$|.*/delete/)"
-)
 
 
 def test_no_two_links_of_the_menu_share_a_name():
@@ -36,11 +31,7 @@ def test_the_menu_shows_few_links_until_a_section_is_opened(person):
 def test_no_two_pages_share_a_title(world, person):
     client, pages = person("administrator"), defaultdict(set)
     for route, address in listed_addresses():
-        reply = (
-            None
-            if route.is_api or _NOT_COMPARED.match(address) or _SHARING.match(address)
-            else ask(client, "GET", address)
-        )
+        reply = None if route.is_api or _NOT_COMPARED.match(address) else ask(client, "GET", address)
         if (
             reply
             and reply.status_code == 200

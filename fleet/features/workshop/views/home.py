@@ -93,6 +93,7 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
     jobs = _job_table(_("Latest jobs"), begun, vehicle_named=False)
     context = {
         "title": vehicle.code,
+        "tab": _("Workshop"),
         "lead": " · ".join(str(each) for each in (vehicle.plate, vehicle.model) if each),
         "crumbs": [(_("Workshop"), reverse("shop-home"))],
         "vehicle": vehicle,
