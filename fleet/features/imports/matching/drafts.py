@@ -1,26 +1,21 @@
-"""Records as an import would leave them: loaded, changed, checked and staged in batches."""
+"""Records as an import would leave them: loaded and changed in batches."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.features.imports.columns.row_log import RowLog, RowStatus
+from fleet.features.imports.columns.row_log import RowLog
 from fleet.features.imports.columns.values import Typed
-from fleet.features.imports.matching import updates
 from fleet.features.imports.matching.memory import Imports, Memory, Version
 from fleet.features.imports.matching.merging import last_said
 from fleet.features.imports.matching.names import Names, values_of
 from fleet.features.imports.matching.plain_dates import PlainDates
-from fleet.features.imports.models import ImportedValues
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.services.staging import Stage
 from fleet.platform.access import Actor, Ownership
@@ -28,11 +23,8 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.kinds import Fields, Kind
-from fleet.records.models import Change
 from fleet.records.rows import Row, to_row
-from fleet.records.services import build_change
 from fleet.records.staleness import BulkWrite
-from fleet.records.validation import check_scope, doubts_about
 
 BATCH_ROWS = 4000
 Group = list[tuple[int, Fields, Fields]]  # rows, each with what it says of its record and of its line
@@ -126,7 +118,7 @@ def in_batches(
 
 
 class Drafts:
-    """Makes and stages the drafts of one kind."""
+    """Makes and loads the drafts of one kind."""
 
     def __init__(self, kind: Kind, typed: Typed, work: Work) -> None:
         self.kind, self.typed, self.work = kind, typed, work
@@ -145,7 +137,7 @@ class Drafts:
             *kind.fixed_values,
             *(kind.model._meta.get_field(name).attname for name in (*kind.key, kind.time_field) if name),
         ]
-        self._now = timezone.now()
+        self.now = timezone.now()
 
     def _given(self, model: Any, names: list[str]) -> dict[str, str]:
         return {model._meta.get_field(name).attname: name for name in names if name in self.typed}
@@ -231,126 +223,9 @@ class Drafts:
         filled = {name: self.blank_line[name] if value is None else value for name, value in given.items()}
         return {**(base or self.blank_line), **filled}
 
-    def stage(self, drafts: Sequence[Draft], checks: Checks | None = None) -> None:
-        """Rejects the faulty drafts, stages the others, and gives each of their rows its status."""
-        row_log, stage = self.work.row_log, self.work.stage
-        for draft in drafts:
-            if draft.base and draft.stored:
-                updates.merge_into(self, draft, draft.stored)
-        check = checks(drafts) if checks else None
-        accepted: list[Draft] = []
-        records: dict[Draft, Any] = {}  # of those that add or change something
-        for draft in drafts:
-            try:
-                if record := self._checked_record(draft):
-                    if check:
-                        check(draft)
-                    records[draft] = record
-                accepted.append(draft)
-            except ValidationError as error:
-                row_log.reject_for(draft.rows, error)
-                draft.digests.clear()
-        new = [draft for draft in records if not draft.stored]
-        edited = [(draft, draft.stored) for draft in records if draft.stored]
-        row_log.statuses[[row for each in accepted if each not in records for row in each.rows]] = (
-            RowStatus.REPEATED
-        )
-        row_log.settle([row for draft in new for row in draft.rows], RowStatus.ADDED)
-        row_log.settle([row for draft, _ours in edited for row in draft.rows], RowStatus.UPDATED)
-        for draft, pk in zip(new, stage.reserve_ids(self.kind.model, len(new)), strict=True):
-            draft.values["id"] = records[draft].pk = pk
-        row_log.records[self.kind.name] += len(new)
-        for draft, ours in edited:
-            updates.report_update(self, draft, ours)
-        if stage.dry:
-            return
-        stage.add(self.kind.model, [draft.values for draft in new])
-        stage.add(self.kind.model, [draft.values for draft, _ours in edited], overwrite=True)
-        lines = [line | {self.parent: draft.values["id"]} for draft in records for line in draft.lines]
-        stage.add(self.kind.line_model, lines)
-        stage.add(Change, [change for pair in edited for change in self._changes(*pair)])
-        stage.add(ImportedValues, [row for draft in accepted if (row := updates.to_remember(self, draft))])
-        saved = [
-            (record, each.stored and self.instance(each.stored.values)) for each, record in records.items()
-        ]
-        self.work.written.saved(self.kind, saved)
-
     def instance(self, values: Fields) -> Any:
         return self.work.names.instance(self.kind.model, values)
 
     def row_of(self, values: Fields, lines: list[Fields]) -> Row:
         instances = [self.work.names.instance(self.kind.line_model, line) for line in lines]
         return to_row(self.instance(values), self.work.fleet.zone, instances)
-
-    def _checked_record(self, draft: Draft) -> Any:
-        """None if nothing changes."""
-        row_log = self.work.row_log
-        if draft.deleted:
-            message = _("Records that a person has deleted stay deleted.")
-            if not draft.is_unchanged:
-                message = _(
-                    "Records that a person has deleted stay deleted, though the file has changed them."
-                )
-            row_log.note(message, draft.rows)
-            return None
-        self._check_scope(draft)
-        if draft.is_unchanged:
-            return None
-        try:
-            return self._cleaned(draft.values, draft.lines, draft)
-        except ValidationError:
-            if not draft.theirs or (draft.theirs.values, draft.theirs.lines) == (draft.values, draft.lines):
-                raise
-        self._cleaned(draft.theirs.values, draft.theirs.lines or [], draft)
-        message = _("The file's changes do not fit people's edits of these records, and were left out.")
-        row_log.note(message, draft.rows)
-        draft.theirs = None  # so that the next file tries again
-        draft.digests.clear()
-        return None
-
-    def _cleaned(self, values: Fields, lines: list[Fields], draft: Draft) -> Any:
-        """The rules that span fields. Those of single fields were applied to whole columns."""
-        if "plain_dates" in values:
-            values["plain_dates"] = self.plain_dates.marks(
-                values, draft.rows, draft.stored.values if draft.stored else None
-            )
-        record = self.instance(values)
-        record.ends_on_a_date = self.plain_dates.gives_date("finished_at", values, draft.rows)
-        record.clean()
-        instances = [self.work.names.instance(self.kind.line_model, line) for line in lines]
-        for line in instances:
-            line.clean()
-        for column, why in doubts_about(record, instances, now=self._now).items():
-            self.work.row_log.doubt(column, why, draft.rows)
-        return record
-
-    def _check_scope(self, draft: Draft) -> None:
-        if self.work.actor.depot_ids is None:
-            return
-        states = [each.values for each in (draft.stored, draft) if each]
-        if draft.is_unchanged and draft.theirs and self.kind.has_vehicle:  # it may have been moved elsewhere
-            states = [draft.theirs.values]
-        for values in states:
-            check_scope(self.work.actor, self.instance(values), self.work.ownership)
-
-    def _changes(self, draft: Draft, ours: Draft) -> list[Fields]:
-        before, after = (
-            (self.instance(each.values), self.row_of(each.values, each.lines)) for each in (ours, draft)
-        )
-        return history_of_edit(before, after, self.work.origin, self.work.fleet.zone)
-
-
-def history_of_edit(
-    before: tuple[Any, Row], after: tuple[Any, Row], origin: Origin, zone: tzinfo
-) -> list[Fields]:
-    """Each side is a record and its row. A job that changes class leaves one kind and joins another."""
-    if before[0].kind_model is after[0].kind_model:
-        changes = [
-            build_change(after[0], Change.Action.EDITED, origin, before=before[1], after=after[1], zone=zone)
-        ]
-    else:
-        changes = [
-            build_change(before[0], Change.Action.DELETED, origin, before=before[1], zone=zone),
-            build_change(after[0], Change.Action.ADDED, origin, before=None, after=after[1], zone=zone),
-        ]
-    return [values_of(change, without_id=True) for change in changes]

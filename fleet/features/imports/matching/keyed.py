@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from fleet.features.imports.columns.mapping import is_our_export
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.files.text import quoted
+from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
 from fleet.features.imports.matching.references import References
 from fleet.platform.text import fold
@@ -39,7 +40,7 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
         for draft, group in matcher.match(groups) if groups else ():
             batch.append(draft)
             (apply_lines if kind.line_model else _apply_in_order)(drafts, draft, group)
-        drafts.stage(batch, checks)
+        stage_drafts(drafts, batch, checks)
         new = [draft for draft in batch if not draft.stored]
         for note, index in kind.notes_on_new([draft.values for draft in new]):
             drafts.work.row_log.note(note, new[index].rows)

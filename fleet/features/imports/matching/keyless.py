@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fleet.features.imports.columns.row_log import RowStatus
+from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.digests import Digests, reference_for
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group, in_batches
 from fleet.features.imports.matching.keyed import apply_lines
@@ -66,7 +67,7 @@ class Keyless:
             batch = [
                 draft for key, group in groups.items() for draft in self._drafts(group, stored[key], known)
             ]
-            drafts.stage([draft for draft in batch if draft.rows])
+            stage_drafts(drafts, [draft for draft in batch if draft.rows])
             if not drafts.work.stage.dry:
                 seen = [(digest, draft.values["id"]) for draft in batch for digest in draft.digests]
                 remember_rows(drafts.work.origin.import_run_id, seen)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.columns.values import Values
+from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, in_batches
 from fleet.features.imports.matching.merging import same
 from fleet.features.meters.kinds import OWN_ZERO
@@ -149,7 +150,7 @@ def _stage_edits(
                 row, words = verdicts[key]
                 draft.values.update({name: word for name, word in zip(_REVIEWS, words, strict=True) if word})
                 statuses[row] = statuses[row] if draft.is_unchanged else RowStatus.UPDATED
-        drafts.stage(edited)
+        stage_drafts(drafts, edited)
 
 
 def _stage_held(drafts: Drafts, held: list[Any]) -> None:

@@ -1,20 +1,18 @@
 """Applies what a file says to a stored record, and tells the report what that changes and what it leaves."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.matching.drafts import Draft, Drafts
 from fleet.features.imports.matching.memory import Version
 from fleet.features.imports.matching.merging import LINES, Merge, same
 from fleet.records.kinds import Fields, Kind, kind_of
 
-if TYPE_CHECKING:
-    from fleet.features.imports.matching.drafts import Draft, Drafts
-
 UPDATES_SHOWN = 50  # and as many in which a person's edit is replaced
 
 
-def merge_into(drafts: "Drafts", draft: "Draft", ours: "Draft") -> None:
+def merge_into(drafts: Drafts, draft: Draft, ours: Draft) -> None:
     """Until now the draft holds the record as its source has it; afterwards, as it will be stored."""
     work, base = drafts.work, draft.base
     assert base
@@ -35,7 +33,7 @@ def merge_into(drafts: "Drafts", draft: "Draft", ours: "Draft") -> None:
         _note(drafts, draft, merge)
 
 
-def _follow_linked_values(drafts: "Drafts", merged: Fields, theirs: Fields, ours: Fields) -> None:
+def _follow_linked_values(drafts: Drafts, merged: Fields, theirs: Fields, ours: Fields) -> None:
     """Some values only mean something beside another."""
     kind = drafts.kind
     if "date_only" in drafts.fields and (time := kind.time_field):
@@ -55,7 +53,7 @@ def _follow_linked_values(drafts: "Drafts", merged: Fields, theirs: Fields, ours
         merged |= kind_of(drafts.instance(merged)).foreign_values
 
 
-def _note(drafts: "Drafts", draft: "Draft", merge: Merge) -> None:
+def _note(drafts: Drafts, draft: Draft, merge: Merge) -> None:
     note = drafts.work.row_log.note
     if merge.kept:
         note(_("People's edits were kept where the file still says what it said before."), draft.rows)
@@ -85,7 +83,7 @@ def _column(kind: Kind, attribute: str) -> str:
     return next((column.name for column in kind.columns if column.field == field), field)
 
 
-def report_update(drafts: "Drafts", draft: "Draft", ours: "Draft") -> None:
+def report_update(drafts: Drafts, draft: Draft, ours: Draft) -> None:
     row_log = drafts.work.row_log
     if draft.values.get("vehicle_id") != ours.values.get("vehicle_id"):
         row_log.note(_("Records were moved to the vehicle that the file now gives them."), draft.rows)
@@ -111,7 +109,7 @@ def report_update(drafts: "Drafts", draft: "Draft", ours: "Draft") -> None:
     shown.append(update)
 
 
-def to_remember(drafts: "Drafts", draft: "Draft") -> Fields | None:
+def to_remember(drafts: Drafts, draft: Draft) -> Fields | None:
     """The row for `ImportedValues`, unless the source is known to have said just this."""
     theirs, base, work = draft.theirs, draft.base, drafts.work
     if not (theirs and base):

@@ -9,7 +9,7 @@ from django.db import IntegrityError, models, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.matching.drafts import history_of_edit
+from fleet.features.imports.matching.checking import history_of_edit
 from fleet.features.imports.matching.names import values_of
 from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.models import ImportRun
