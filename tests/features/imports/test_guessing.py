@@ -417,3 +417,49 @@ def test_a_downtime_column_that_is_mostly_zero_was_not_filled_in(tmp_path, hours
     rows = "".join(f"A,2025-03-0{day},{each}\n" for day, each in enumerate(hours, 1))
     import_text(tmp_path, "failures", "Vehicle,Date,Hours down\n" + rows, "--create-vehicles")
     assert list(Failure.objects.values_list("downtime_known", flat=True)) == [known] * 3
+
+
+@pytest.mark.django_db
+def test_a_cancelled_order_is_left_out_and_a_closed_one_is_not_open(tmp_path):
+    text = """
+        Vehicle,Work Order,Status,Date In,Date Out
+        A,W1,Cancelled,2025-03-14,
+        A,W2,Closed,2025-04-14,
+        A,W3,Closed,2025-05-14,2025-05-15
+        A,W4,Open,2025-06-14,
+    """.rstrip()
+    assert import_text(tmp_path, "failures", text, "--create-vehicles") == {"added": 3, "filtered": 1}
+    assert dict(Failure.objects.values_list("reference", "downtime_known")) == {
+        "W2": False,
+        "W3": True,
+        "W4": True,
+    }
+    assert import_text(tmp_path, "failures", text) == {"repeated": 3, "filtered": 1}
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(
+    ("header", "name", "value"),
+    [
+        ("Odometer (000 km)", "odometer_km", 120_000),
+        ("Odometer km (x1000)", "odometer_km", 120_000),
+        ("Engine hours (s)", "engine_hours", 120 / 3600),
+        ("Engine hour(s)", "engine_hours", 120),
+        ("Cost (thousands)", "cost", 120_000),
+        ("Cost (cents)", "cost", 1.2),
+    ],
+)
+def test_a_scale_in_a_header_is_honoured(tmp_path, header, name, value):
+    text = f"Vehicle,Date,{header}\nA,2025-03-14,120\n"
+    import_text(tmp_path, "failures", text, "--create-vehicles", "--map", f"{name}={header}")
+    assert float(exported("failures", name)[0][0]) == pytest.approx(value)
+
+
+@pytest.mark.django_db
+def test_a_filler_or_a_rounded_number_is_no_work_order(tmp_path):
+    text = (
+        "Vehicle,Work Order,Date,Cost\nA,TBD,2025-03-14,1\nA,TBD,2025-03-15,2\nA,2.02503E+11,2025-03-16,3\n"
+    )
+    flags = ["--create-vehicles", "--skip-bad-rows", "--map", "reference=Work Order"]
+    assert import_text(tmp_path, "failures", text, *flags) == {"added": 2, "rejected": 1}
+    assert Failure.objects.count() == 2

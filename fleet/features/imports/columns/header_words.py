@@ -187,8 +187,12 @@ def is_in_thousands(header: str) -> bool:
 
 
 def unit_size(field: str, header: str) -> float:
-    """In hours or km, of a unit such as minutes or metres that the header names. Otherwise 1."""
+    """In hours, km or money, of a unit such as minutes or cents that the header names. Otherwise 1."""
     words = known.words(header)
+    if field == "cost" and "per" not in words and not distance_unit(header):
+        return 1000.0 if is_in_thousands(header) else 0.01 if set(words) & set(known.CENT_WORDS) else 1.0
+    if field.endswith("_hours") and header.lower().endswith((" (s)", " [s]")):  # but not `Hour(s)`
+        return known.HOURS_PER_UNIT["seconds"]
     if field.endswith("_hours"):
         return next((known.HOURS_PER_UNIT[word] for word in words if word in known.HOURS_PER_UNIT), 1.0)
     in_metres = len(words) > 1 and words[-1] in known.METRE_WORDS and not distance_unit(header)

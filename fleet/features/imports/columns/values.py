@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.features.imports.columns import job_totals, zones
+from fleet.features.imports.columns import job_status, job_totals, zones
 from fleet.features.imports.columns.header_words import distance_unit, is_in_thousands, unit_size
 from fleet.features.imports.columns.mapping import (
     Source,
@@ -45,6 +45,7 @@ _DISTANCE = Quantity(dict.fromkeys(known.KM_WORDS, 1.0) | dict.fromkeys(known.MI
 _HOURS = Quantity(dict.fromkeys(known.HOUR_WORDS, 1.0), clock=True)
 _MONEY = Quantity({}, money=True)
 _PLAIN = Quantity({})
+_ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 _MOST_THOUSAND_KM = 5000  # a column that is mostly above this holds plain km, whatever its header says
 _YEARS_AHEAD_OF_A_BEGINNING = 2  # a vehicle commissioned in `46` is old, not on order
 _KEPT_AS_TEXT = re.compile(r'="([\w-]+)"')  # how programs stop a spreadsheet from reading 007 as 7
@@ -107,13 +108,27 @@ class ValueReader:
                 raise FileRefusedError(message % {"name": name})
         if self.kind.name == "readings":
             self._skip_rows_without_a_meter(sources)
+        used = {header for source in sources for header in source.headers}
+        if self.kind.in_shop_log:
+            cancelled = job_status.rows_with_status(self.table, job_status.CANCELLED, used)
+            self.row_log.filter_out(cancelled, _("Cancelled work orders were left out."))
+            self.wanted &= ~cancelled
         for source in sources:
             for note in source.notes:
                 self.row_log.note(note)
             self._read(source)
         if DURATION.name in self.typed:
             self._end_by_duration()
+        if "finished_at" in self.typed and "downtime_known" in self.kind.column.keys() - self.typed.keys():
+            self._close_without_an_end(job_status.rows_with_status(self.table, job_status.CLOSED, used))
         return self.typed
+
+    def _close_without_an_end(self, closed: NDArray[np.bool_]) -> None:
+        """An empty end would otherwise keep the vehicle in repair until today."""
+        if (unknown := closed & self.wanted & ~self.typed["finished_at"].filled()).any():
+            self.typed["downtime_known"] = Values(objects([None, False]), unknown.astype(np.int8))
+            message = _("Closed work orders without an end count as events and take no time.")
+            self.row_log.note(message, np.flatnonzero(unknown).tolist())
 
     def _end_by_duration(self) -> None:
         """Where a row has no end. With no end column, empty hours are unknown rather than still running."""
@@ -272,7 +287,8 @@ class ValueReader:
         if column.type is Type.CHOICE:
             return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
         blanks = self._words_for_nothing(column)
-        parsed = Parsed.by(self._read_text, ["" if text.lower() in blanks else text for text in cells.texts])
+        read = self._read_reference if column.name == "reference" else self._read_text
+        parsed = Parsed.by(read, ["" if text.lower() in blanks else text for text in cells.texts])
         parsed.notes = notes_on_blanks(cells, str(source), blanks)
         return parsed
 
@@ -300,12 +316,21 @@ class ValueReader:
 
     def _words_for_nothing(self, column: kinds.Column) -> frozenset[str]:
         """As a key, "n/a" would make one job of all that have it; as a name, a part or a depot."""
+        if column.name == "reference" and not is_our_export(self.table, self.recipe.kind):
+            return known.NONE_WORDS | known.NO_NUMBER_YET_WORDS
         if column.name in ("reference", "device_id"):
             return known.NONE_WORDS
         if column.required or not (column.type is Type.NAME or column.name in ("vin", "plate")):
             return frozenset()
         is_ours = is_our_export(self.table, self.recipe.kind)
         return known.DASHES if is_ours else known.BLANK_WORDS  # it escapes a dash that is meant
+
+    def _read_reference(self, text: str) -> str:
+        if _ROUNDED_NUMBER.fullmatch(text):
+            raise CellError(
+                _("A spreadsheet has rounded this number. Format its column as text and save again.")
+            )
+        return self._read_text(text)
 
     def _read_text(self, text: str) -> str:
         kept = self.table.delimiter and _KEPT_AS_TEXT.fullmatch(text)

@@ -86,7 +86,8 @@ _NAMES = {
         наряд замовлення, замовлення наряд, заказ наряд, no заказ наряда""",
     "description": """work description, work done, опис, опис робіт, несправність, описание, описание работ,
         неисправность, complaint, problem, характер несправності, виконані роботи, найменування робіт,
-        характер неисправности, выполненные работы, наименование работ""",
+        характер неисправности, выполненные работы, наименование работ, short text, long text,
+        original short text""",
     "component": _COMPONENT,
     "position": "side, позиція, сторона, позиция",
     "replaced": "part replaced, замінено, заміна, заменено, замена",
@@ -157,7 +158,8 @@ _CURRENCIES = "usd eur gbp uah rub грн руб cad aud nzd chf pln czk sek nok
 CURRENCY_WORDS = tuple(_CURRENCIES.split())
 CLOCK_WORDS = ("time", "час", "время")
 DATE_WORDS = ("date", "дата")
-THOUSAND_WORDS = ("thousand", "thousands", "тис", "тыс")
+THOUSAND_WORDS = ("thousand", "thousands", "000", "000s", "1000", "x1000", "тис", "тыс")
+CENT_WORDS = ("cents", "pence", "коп")
 
 _SYSTEMS = """engine cooling fuel exhaust transmission gearbox clutch axle axles drivetrain brake brakes
     steering suspension tyre tyres tire tires wheels hydraulic hydraulics electrical battery lights hvac cab
@@ -172,6 +174,7 @@ NO_WORDS = frozenset({"no", "n", "false", "f", "0", "0.0", "ні", "нет", "х
 DASHES = frozenset({"-", "--", "–", "—"})
 BLANK_WORDS = DASHES | {"n/a", "null", "н/д"}
 NONE_WORDS = BLANK_WORDS | {"?", "#n/a", "none", "б/н", "немає", "нет"}
+NO_NUMBER_YET_WORDS = frozenset({"0", "tbd", "tba", "pending"})
 
 
 def words(header: str) -> list[str]:
