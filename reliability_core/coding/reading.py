@@ -81,6 +81,9 @@ def read(text: str) -> Reading:
         by_kind[kind].append(mention.term.name)
         if kind in (Kind.THING, Kind.VERB, Kind.STATE, Kind.LEAK, Kind.UNKNOWN):
             words += mention.words
+    if not words:  # "Collision" or "Security" names no part, but a fleet's examples can teach what it means
+        words = [word for mention in mentions if mention.term.kind is Kind.ORDINARY for word in mention.words]
+        by_kind[Kind.UNKNOWN] += words
     language = lexicon().slavic_language(text) if any(map(is_cyrillic, words)) else "en"
     clauses = clauses_of(mentions)
     subjects = _ranked([(clause, _subject(clause, clauses, language)) for clause in clauses])

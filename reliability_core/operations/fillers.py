@@ -13,6 +13,7 @@ _TYPED = [
     *(2**bits - 1 for bits in (16, 24)),
 ]
 _RECURRING_TIMES, _PARKED_POINTS = 3, 10
+_TINY_SHARE = 0.02  # of the usual value: no vehicle stood there, so one return is enough
 _REPEATED_BONUS = 1e-3  # only breaks a tie
 
 
@@ -36,7 +37,10 @@ def votes(values: Floats, ranks: Integers) -> tuple[Floats, Flags]:
     starts, group = np.flatnonzero(first), np.cumsum(first) - 1
     counts = np.diff(starts, append=len(order))
     returns = np.add.reduceat((first | (np.diff(order, prepend=0) != 1)).astype(int), starts)
-    recurs = ((returns >= _RECURRING_TIMES) & (counts < _PARKED_POINTS * returns))[group]
+    distinct = values[order][starts]
+    is_tiny = distinct < _TINY_SHARE * np.median(distinct) if len(distinct) else distinct > 0
+    comes_back = (returns >= _RECURRING_TIMES) | ((returns > 1) & (counts > _RECURRING_TIMES) & is_tiny)
+    recurs = (comes_back & (counts < _PARKED_POINTS * returns))[group]
 
     own = ranks[order]
     is_reading = own >= Rank.READING

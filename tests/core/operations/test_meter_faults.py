@@ -280,3 +280,12 @@ def test_any_points_give_a_line_that_never_falls(given_rows, rule):
     assert (np.diff(meter.line.times) > 0).all()
     assert (np.diff(meter.line.values) >= 0).all()
     assert (len(meter.line) > 0) == meter.good.any()
+
+
+def test_a_leading_value_that_comes_back_once_is_a_filler():
+    values = [100, 100, 100, 41_000, 100, 43_000, 44_000, 45_000]
+    assert ends(clean(values, 30 * np.arange(8))) == [41_000, 45_000]
+
+
+def test_a_typo_while_parked_leaves_the_parked_value_good():
+    assert suspects(clean([4_900, 5_000, 5_000, 50_000, 5_000, 5_000, 5_100])) == [3]

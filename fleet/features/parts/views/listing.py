@@ -126,7 +126,7 @@ def _table(filters: kit.Filters, costs: list[ComponentCost]) -> kit.Table:
                 "badge",
                 value=lambda row: PATTERN_LABELS.get(row.life.pattern),
                 tone=lambda row: PATTERN_TONES.get(row.life.pattern, ""),
-                missing=_("too few of known age"),
+                missing=_("too few failures of known age"),
                 wide_only=True,
             ),
             kit.Column(

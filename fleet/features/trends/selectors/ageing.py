@@ -53,7 +53,10 @@ DIRECTION_SENTENCES = {
 CALENDAR_SENTENCES = {
     Direction.FASTER: _("Over calendar time the failure rate is rising, by more than chance explains."),
     Direction.SLOWER: _("Over calendar time the failure rate is falling, by more than chance explains."),
-    Direction.STEADY: _("Over calendar time no rise or fall is shown beyond what chance explains."),
+    Direction.STEADY: _(
+        "Over calendar time no rise or fall is shown beyond what chance and the seasons explain."
+        " In under two years of records, even a large one cannot be told from the seasons."
+    ),
     Direction.MIX: _(
         "Over calendar time the fleet's failure rate has moved, but not in the same way on the same "
         "vehicles: the mix of vehicles could explain it."
