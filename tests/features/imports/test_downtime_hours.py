@@ -3,7 +3,7 @@
 import pytest
 from django.core.management import CommandError
 
-from tests.features.imports.helpers import exported, figure
+from tests.features.imports.helpers import exported, figure, notes
 
 
 @pytest.mark.parametrize(
@@ -38,6 +38,12 @@ def test_an_end_outranks_hours_and_negative_hours_are_refused(load):
     ]
     with pytest.raises(CommandError, match="downtime_hours: Downtime must lie between 0"):
         load("downtime", header + "A,2025-01-05,,organisational,-3")
+
+
+def test_of_two_columns_of_hours_none_is_guessed(load):
+    load("failures", "vehicle,date,downtime_hrs_user,downtime_hrs_shop\nA,2025-01-02,30,4")
+    assert exported("failures", "downtime_known") == [("no",)]
+    assert "--map downtime_hours=COLUMN" in notes()
 
 
 def test_the_api_takes_hours_in_place_of_the_end(load, api):

@@ -17,7 +17,7 @@ from fleet.features.imports.columns.guessing import (
     rank,
 )
 from fleet.features.imports.columns.header_words import distance_unit
-from fleet.features.imports.columns.profiles import NUMBER_TYPES, TIME_TYPES, Profile
+from fleet.features.imports.columns.profiles import NUMBER_TYPES, OWN, TIME_TYPES, Guess, Profile
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, RowLog
 from fleet.features.imports.files import layout, limits
 from fleet.features.imports.files.columns import Column
@@ -284,10 +284,7 @@ def find_sources(
         stored_codes=stored_codes,
         date_order=recipe.date_order,
     )
-    ends = {"restored_at", "finished_at"}
-    has_end = ends & {*guess.columns, *(source.name for source in sources)}
-    if has_end and (hours := guess.columns.get(DURATION.name)) and rank(DURATION.name, hours[0]) != 0:
-        del guess.columns[DURATION.name]  # beside an end it may be the hours so far, or of shifts only
+    _drop_doubtful_hours(guess, {*guess.columns, *(source.name for source in sources)})
     units = layout.units(table)
     # An odometer beside `Trip miles` counts miles too.
     named = set(map(distance_unit, table.columns)) - {""}
@@ -313,6 +310,26 @@ def find_sources(
     if not recipe.plain_headers:
         sources = _by_unit(table, sources, columns)
     return sorted(sources, key=lambda source: list(columns).index(source.column.name))
+
+
+def _drop_doubtful_hours(guess: Guess, found: set[str]) -> None:
+    """Hours of downtime decide readiness, so a guess takes them only where nothing else may give it."""
+    name = DURATION.name
+    if not (hours := guess.columns.get(name)) or (fit := rank(name, hours[0])) == OWN:
+        return
+    rivals = [each.header for each in guess.free if each.texts and guess.fit(name, each) == fit]
+    if found & {
+        "restored_at",
+        "finished_at",
+    }:  # beside an end they may be the hours so far, or of shifts only
+        del guess.columns[name]
+    elif rivals:
+        del guess.columns[name]
+        message = _(
+            "More than one column may hold the hours of downtime, so none was used: %(columns)s."
+            " Choose one in the step Columns, or with --map downtime_hours=COLUMN."
+        )
+        guess.notes.append(message % {"columns": ", ".join(map(quoted, hours + rivals))})
 
 
 def _by_unit(table: Table, sources: list[Source], columns: dict[str, kinds.Column]) -> list[Source]:
