@@ -463,3 +463,13 @@ def test_a_filler_or_a_rounded_number_is_no_work_order(tmp_path):
     flags = ["--create-vehicles", "--skip-bad-rows", "--map", "reference=Work Order"]
     assert import_text(tmp_path, "failures", text, *flags) == {"added": 2, "rejected": 1}
     assert Failure.objects.count() == 2
+
+
+@pytest.mark.django_db
+def test_a_column_that_is_mapped_later_is_offered_and_can_be_added(tmp_path):
+    text, mapped = "Date,Asset,Xq\n2025-03-14,A,17\n", ["--map", "description=Xq"]
+    import_text(tmp_path, "failures", text, "--create-vehicles")
+    assert "--match-on date" not in run_import("failures", tmp_path / "failures.csv")
+    assert "--match-on date" in run_import("failures", tmp_path / "failures.csv", *mapped)
+    import_text(tmp_path, "failures", text, *mapped, "--match-on", "date")
+    assert Failure.objects.get().description == "17"

@@ -183,6 +183,12 @@ class Keyless:
                     self.row_log.note(_("Records that a person has deleted stay deleted."), [row])
                 elif twin and row not in known:  # so that the row is still known once the record is edited
                     twin.digests += self._digests_of(row)
+                elif twin and self.has_reference and not self.by_date and _fills_a_gap(given, line, twin):
+                    message = _(
+                        "Repeated rows have values that their records lack, as after mapping one more column."
+                        " To add them, match on vehicle and date (--match-on date)."
+                    )
+                    self.row_log.note(message, [row])
             else:
                 unseen.append((row, given, line))
             seen.add(read)
@@ -308,4 +314,14 @@ def _agrees(draft: Draft, given: Fields, line: Fields) -> bool:
 
     return consistent(draft.values, given) and (
         not draft.lines or any(consistent(old, line) for old in draft.lines)
+    )
+
+
+def _fills_a_gap(given: Fields, line: Fields, stored: Draft) -> bool:
+    pairs = [(given, [stored.values]), (line, stored.lines)]
+    return any(
+        value and not any(each.get(name) for each in known)
+        for values, known in pairs
+        for name, value in values.items()
+        if not isinstance(value, bool)
     )
