@@ -1,18 +1,24 @@
 """The cards of failure flow, and their layout with those of readiness."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
 from fleet.features.failure_flow.caveats import distance_caveats, distance_reason, flow_caveats, flow_reason
+from fleet.features.failure_flow.panels import change_of_rate
 from fleet.features.failure_flow.selectors import CONFIDENCE, FailureFlow, Flow
+from fleet.features.failure_flow.usage import Usage
 from fleet.features.readiness.cards import readiness_cards
 from fleet.results.layers import BY_DAYS
+from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
+from reliability_core.decisions.verdicts import Verdict
 from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.flow import YEAR_S
+from reliability_core.significance import differs_from_previous
 
 
 def figure_cards(page: FigureContext) -> tuple[kit.Grid, kit.Grid]:
@@ -124,7 +130,23 @@ def flow_cards(page: FigureContext) -> list[kit.Figure]:
     if meter == BY_DAYS:
         distance.label, distance.formula = _("Days in the fleet"), _("observed days, summed over vehicles")
         distance.meaning = _("The time in which a failure would have been recorded.")
-    return [rate, yearly_card(flow, before, page.records_url), distance]
+    yearly = yearly_card(flow, before, page.records_url)
+    if page.previous:
+        rate = judged(rate, page.selection, page.previous)
+        yearly = judged(yearly, page.selection, page.previous, by_time=True)
+    return [rate, yearly, distance]
+
+
+def judged(card: kit.Figure, now: Selection, before: Selection, *, by_time: bool = False) -> kit.Figure:
+    """A rate's card, better or worse only beyond the scatter between vehicles and over time."""
+    if card.value is None or card.previous is None:
+        return card
+    if differs_from_previous(card.value, card.previous, card.lower, card.upper):  # spares the slower test
+        both = Usage(now.during(before.start, now.end), by_time=by_time)
+        shown = Verdict.HIGHER if card.value > card.previous else Verdict.LOWER
+        if change_of_rate(both, now.from_s).verdict == shown:
+            return card
+    return replace(card, better=None)
 
 
 def _every_failure(flow: Flow) -> str:

@@ -34,7 +34,7 @@ class Gap(StrEnum):
 GAP_SENTENCES = {
     Gap.NOT_LISTED: gettext_lazy("No vehicle was listed in this period."),
     Gap.NO_JOBS: gettext_lazy("No failure or maintenance job has been recorded."),
-    Gap.NO_DISTANCE: gettext_lazy("The meter readings show no use in this period."),
+    Gap.NO_DISTANCE: gettext_lazy("No use is recorded in this period."),
 }
 
 
