@@ -23,7 +23,7 @@ class RankingQuery(UsageQuery, PagedQuery):
     by = serializers.ChoiceField(
         [each.value for each in Measure],
         default=Measure.FAILURES.value,
-        help_text="Failures, hours in repair, or the cost of failures.",
+        help_text="Failures, hours in repair, or the cost of every job.",
     )
 
 
@@ -68,13 +68,14 @@ def _present(actor: BadActor) -> dict[str, Any]:
 
 
 class SystemBurdenSerializer(serializers.Serializer[Any]):
-    system = serializers.CharField(allow_null=True, help_text="Null for the failures that name none.")
+    system = serializers.CharField(allow_null=True, help_text="Null for the jobs that name none.")
     failures = serializers.IntegerField()
     rate = number("Failures per `use_unit`.")
     lower = number("90 % confidence interval.")
     upper = number()
     downtime_h = number("Time in repair.")
-    cost = number()
+    cost = number("Of every job. Services name no system.")
+    failure_cost = number("The part of it that failures caused.")
 
 
 class SystemBurdenListSerializer(PerUse):
@@ -87,5 +88,6 @@ class SystemsView(APIView):
     def get(self, request: Request) -> Response:
         """Each system's failures, time in repair and cost, the most failures first."""
         usage, _, shared = UsageQuery.read_usage(request)
-        results = [asdict(each) | {"system": each.system or None} for each in system_burdens(usage)]
+        burdens = system_burdens(usage, every_job=True)
+        results = [asdict(each) | {"system": each.system or None} for each in burdens]
         return Response({"results": results, "next": None, **shared})

@@ -6,9 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.common.replies import missing_field, number
+from api.common.replies import number
 from api.trends.query import PerUse, UsageQuery
-from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 
 
@@ -39,7 +38,7 @@ class IndicatorsSerializer(serializers.Serializer[Any]):
 
 
 class WorkshopIndicatorsSerializer(IndicatorsSerializer, PerUse):
-    caveats = missing_field("What the figures assume or leave out.")
+    pass
 
 
 class WorkshopIndicatorsView(APIView):
@@ -48,4 +47,4 @@ class WorkshopIndicatorsView(APIView):
         """Maintainability, and what the workshop takes in time, labour and money. Accidents only cost."""
         usage, _, shared = UsageQuery.read_usage(request)
         found = IndicatorsSerializer(workshop_indicators(usage)).data
-        return Response({**found, "caveats": usage_caveats(usage), **shared})
+        return Response({**found, **shared})

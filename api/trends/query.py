@@ -6,7 +6,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from api.common.query import FigureQuery, text
+from api.common.replies import missing_field
 from api.observation import Assumed, assumed
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System
 from fleet.results.selection import id_named
@@ -33,6 +35,7 @@ class UsageQuery(FigureQuery):
                 "use_unit": f"1000_{selection.meter}" if usage.by_distance else "vehicle_year",
                 "vehicles_without_use": usage.vehicles_without_use,
                 "reason": usage.reason,
+                "caveats": usage_caveats(usage),
                 **state,
             },
         )
@@ -44,3 +47,4 @@ class PerUse(Assumed):
     )
     vehicles_without_use = serializers.IntegerField(help_text="Listed, but with no use on this meter.")
     reason = serializers.CharField(allow_null=True, help_text="Why there is no answer.")
+    caveats = missing_field("What the figures assume or leave out.")

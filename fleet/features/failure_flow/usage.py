@@ -9,6 +9,7 @@ import numpy as np
 from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other_meter
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
+from fleet.features.jobs.layers import SERVICES
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
@@ -80,6 +81,17 @@ class Usage:
         kept = ~np.isin(spans["record"], others)
         kept &= np.isin(spans["vehicle"], self.vehicle_ids[self.of_vehicles > 0])
         return spans.compress(kept if self.system_id is None else kept & (spans["cause"] == self.system_id))
+
+    @cached_property
+    def every_repair(self) -> Rows:
+        """The failures, with the accidents and other repairs that do not count as failures."""
+        rows = self.counted(events.failures(self.selection))
+        return rows if self.system_id is None else rows.compress(rows["cause"] == self.system_id)
+
+    @cached_property
+    def services(self) -> Rows:
+        """A service names no system, so there is none if a system is chosen."""
+        return self.counted(events.services(self.selection)) if self.system_id is None else SERVICES.new(0)
 
     @property
     def has_downtime(self) -> bool:

@@ -1,12 +1,14 @@
 from datetime import UTC, datetime
 
 import pytest
+from django.urls import reverse
 
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.trends.selectors.bad_actors import Measure, rank_vehicles, system_burdens
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
+from fleet.ui import kit
 from tests.factories import SYSTEM, add
 from tests.features.imports.helpers import figure
 from tests.vans import day, everything, fail, service, van
@@ -39,16 +41,26 @@ def test_one_failure_in_200_km_does_not_top_the_list(vans):
     assert next(each for each in others if each.vehicle == "NEW").lower < 1
 
 
-def test_downtime_and_cost_leave_accidents_out(vans):
+def test_downtime_leaves_accidents_out_and_cost_is_that_of_every_job(vans):
+    service("V1", 50, kind="Oil", cost=70)
+    recompute()
     usage = Usage(everything())
     assert {each.vehicle: each.total for each in rank_vehicles(usage, Measure.DOWNTIME)}["V0"] == 4
-    assert [(each.vehicle, each.total) for each in rank_vehicles(usage, Measure.COST).standing_out()] == [
-        ("BAD", 3200)
-    ]
-    assert [(each.system, each.failures, each.downtime_h, each.cost) for each in system_burdens(usage)] == [
+    costs = {each.vehicle: each.total for each in rank_vehicles(usage, Measure.COST)}
+    assert (costs["BAD"], costs["V0"], costs["V1"]) == (3200, 9200, 270)
+    burdens = system_burdens(usage, every_job=True)
+    assert [each.failure_cost for each in burdens] == [3200, 1200, None]
+    assert [(each.system, each.failures, each.downtime_h, each.cost) for each in burdens] == [
         ("Engine", 16, 80, 3200),
         ("Brakes", 13, 26, 1200),
+        ("", 0, None, 9070),
     ]
+
+
+def test_the_chart_opens_a_vehicle_on_the_same_period(vans, person):
+    page = person().get(reverse("bad-actors"), {"from": day(0), "to": day(400), "by": "cost"})
+    [chart] = [each for each in page.context["content"] if isinstance(each, kit.Chart)]
+    assert {link.partition("?")[2] for link in chart.series[0].links} == {f"from={day(0)}&to={day(400)}"}
 
 
 def test_without_meter_readings_vehicles_are_ranked_by_time_listed():

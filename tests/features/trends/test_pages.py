@@ -79,7 +79,7 @@ def test_a_component_lists_its_lives_in_miles_and_within_the_viewers_depots(pers
     failed = sorted(float(row["Age (miles)"]) * KM_PER_MILE for row in lives if row["Outcome"] == "Failed")
     assert failed == pytest.approx([18_000, 20_000, 21_000, 23_000])
     [left_out] = download(person("viewer"), pump_url(), "left-out")
-    assert (left_out["Vehicle"], "installed" in left_out["Why"]) == ("USED", True)
+    assert (left_out["Vehicle"], "installation" in left_out["Why"]) == ("USED", True)
     elsewhere = Vehicle.objects.get(code="C").pk
     assert person("viewer", "North").get(f"/vehicles/{elsewhere}/calculators/").status_code == 404
 

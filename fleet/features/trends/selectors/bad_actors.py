@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.layers import FAILURES
 from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
-from fleet.results.layers import Rows
+from fleet.results.layers import Rows, joined
 from fleet.results.names import vehicle_codes
 from reliability_core.decisions.shrinkage import FEWEST_PEERS, Shrunk, event_size, shrink_rates
 from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers, known
@@ -23,7 +24,7 @@ NOT_RANKED = _("No vehicle can be ranked: this selection has no failures, downti
 class Measure(StrEnum):
     FAILURES = "failures"
     DOWNTIME = "downtime"  # hours in repair
-    COST = "cost"  # of failures
+    COST = "cost"  # of every job
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,14 @@ class BadActor:
 
 @dataclass(frozen=True)
 class SystemBurden:
-    system: str  # empty where failures name none
+    system: str  # empty for the jobs that name none, as no service does
     failures: int
     rate: float | None  # per unit of use
     lower: float | None
     upper: float | None
     downtime_h: float | None
     cost: float | None
+    failure_cost: float | None
 
 
 @dataclass(frozen=True)
@@ -120,32 +122,48 @@ def _measured(usage: Usage, measure: Measure) -> tuple[Floats, float, bool]:
             True,
         )
     if measure is Measure.COST:
-        return usage.sum_by_vehicle(jobs, jobs["cost"]), event_size(jobs["cost"]), usage.has_costs
+        jobs = _every_job(usage)
+        costs = jobs["cost"]
+        return usage.sum_by_vehicle(jobs, costs), event_size(costs), bool(np.isfinite(costs).any())
     spans = usage.repairs
     by_job = np.bincount(np.unique(spans["record"], return_inverse=True)[1], _hours(spans)).astype(float)
     return usage.sum_by_vehicle(spans, _hours(spans)), event_size(by_job), usage.has_downtime
 
 
-def system_burdens(usage: Usage) -> list[SystemBurden]:
-    """The most failures first."""
+def system_burdens(usage: Usage, *, every_job: bool = False) -> list[SystemBurden]:
+    """The most failures first. With `every_job`, services and accidents count in the cost."""
     jobs, spans = usage.failures, usage.repairs
-    ids = np.union1d(jobs["cause"], spans["cause"])
+    priced = _every_job(usage) if every_job else jobs
+    priced = priced.compress(np.isfinite(priced["cost"]))
+    ids = np.unique(np.concatenate([rows["cause"] for rows in (jobs, spans, priced)]))
     of_job, of_span = (np.searchsorted(ids, rows["cause"]) for rows in (jobs, spans))
     counts = np.bincount(of_job, minlength=len(ids))
     flow = rates(counts, np.full(len(ids), usage.of_vehicles.sum()), CONFIDENCE)
-    hours, cost = np.bincount(of_span, _hours(spans), len(ids)), np.nan_to_num(jobs["cost"])
+    hours = np.bincount(of_span, _hours(spans), len(ids))
     timed = (np.bincount(of_job, jobs["downtime_known"], len(ids)) > 0) | (hours > 0)
-    priced = np.bincount(of_job, np.isfinite(jobs["cost"]), len(ids)) > 0
     columns = (
         *(flow.rate, flow.lower, flow.upper),
         np.where(timed, hours, np.nan),
-        np.where(priced, np.bincount(of_job, cost, len(ids)), np.nan),
+        *(_cost_by_system(rows, ids) for rows in (priced, jobs)),
     )
     names = dict(System.objects.values_list("pk", "name"))
     return [
         SystemBurden(names.get(ids[row], ""), int(counts[row]), *(known(each[row]) for each in columns))
         for row in np.argsort(-counts, kind="stable")
     ]
+
+
+def _every_job(usage: Usage) -> Rows:
+    """With its system as `cause`. That of a stored service is its kind."""
+    services = usage.services.copy()
+    services["cause"] = 0
+    return joined(FAILURES, [usage.every_repair, services])
+
+
+def _cost_by_system(jobs: Rows, system_ids: Integers) -> Floats:
+    jobs = jobs.compress(np.isfinite(jobs["cost"]))
+    rows, count = np.searchsorted(system_ids, jobs["cause"]), len(system_ids)
+    return np.where(np.bincount(rows, minlength=count) > 0, np.bincount(rows, jobs["cost"], count), np.nan)
 
 
 def _hours(spans: Rows) -> Floats:

@@ -6,9 +6,8 @@ import numpy as np
 
 from fleet.features.failure_flow.selectors import CONFIDENCE, Flow
 from fleet.features.failure_flow.usage import Usage
-from fleet.features.jobs import selectors as events
 from fleet.features.jobs.costs import Cost
-from fleet.features.jobs.layers import FAILURES, SERVICES
+from fleet.features.jobs.layers import FAILURES
 from fleet.results.layers import Rows, joined
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
 from reliability_core.operations.arrays import HOUR_S, Floats
@@ -49,10 +48,7 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
     still_open = repairs["downtime_known"] & np.isnan(repairs["duration_s"])
     closed = repairs.compress(~still_open)
     hours = closed["duration_s"] / HOUR_S
-    services = events.services(usage.selection) if usage.system_id is None else SERVICES.new(0)
-    services, every_repair = usage.counted(services), usage.counted(events.failures(usage.selection))
-    if usage.system_id is not None:
-        every_repair = every_repair.compress(every_repair["cause"] == usage.system_id)
+    services, every_repair = usage.services, usage.every_repair
     upkeep, every_job = (joined(FAILURES, [own, services]) for own in (usage.failures, every_repair))
 
     def indicator(jobs: Rows, amounts: Floats, *, per_job: bool, most: float = np.inf) -> Indicator:

@@ -72,6 +72,7 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         y=kit.Axis(_("Cost per vehicle"), "money", from_zero=True),
         note=_("Each job's cost is shared among the vehicles observed at that point."),
         empty=_("No job in this selection has a cost."),
+        caveats=usage_caveats(usage),
         height=340,
         meter=meter,
     )

@@ -20,7 +20,7 @@ from fleet.ui.formats import Kind
 MEASURE_LABELS = {
     Measure.FAILURES: _("Failures"),
     Measure.DOWNTIME: _("Time in repair"),
-    Measure.COST: _("Cost of failures"),
+    Measure.COST: _("Cost"),
 }
 _KINDS: dict[Measure, Kind] = {
     Measure.FAILURES: "number",
@@ -35,7 +35,15 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
     system = System.objects.filter(pk=usage.system_id).first() if usage.system_id else None
 
     def records(row: BadActor) -> str:
+        if measure is Measure.COST:  # no one list holds both repairs and services
+            period = period_query(usage.selection)
+            return reverse("vehicle-detail", args=[row.vehicle_id], query=period, fragment="jobs")
         return _failures_url(usage, vehicle=row.vehicle, system=system)
+
+    note = _("Ordered by how sure it is that a vehicle does worse than average.")
+    counted = _("Accidents are left out.")
+    if measure is Measure.COST:
+        counted = _("Cost is that of every job, services and accidents included.")
 
     return kit.Table(
         "vehicles",
@@ -71,7 +79,7 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
         ],
         ranking,
         page_size=PAGE_SIZE,
-        note=_("Ordered by how sure it is that a vehicle does worse than average. Accidents are left out."),
+        note=f"{note} {counted}",
         empty=usage.reason or NOT_RANKED,
         caveats=usage_caveats(usage),
     )
@@ -109,10 +117,12 @@ def systems_table(usage: Usage, measure: Measure, url_of: Callable[[str], str]) 
                 "downtime", MEASURE_LABELS[Measure.DOWNTIME], "duration", value=lambda row: row.downtime_h
             ),
             kit.Column("cost", MEASURE_LABELS[Measure.COST], "money"),
+            kit.Column("failure_cost", _("Of which failures"), "money", wide_only=True),
         ],
-        system_burdens(usage),
+        system_burdens(usage, every_job=True),
         sortable=True,
         sort=f"-{measure}",
+        note=_("Cost is that of every job. Services name no system."),
         page_size=PAGE_SIZE,
         empty=usage.reason or NO_FAILURE,
         caveats=usage_caveats(usage),

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.trends.selectors.bad_actors import Measure, Ranking, rank_vehicles
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.trends.views.bad_actor_tables import (
@@ -19,6 +20,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
+from fleet.ui.figure_context import period_query
 from fleet.ui.formats import format_number
 
 MOST_NAMED = 5
@@ -87,7 +89,8 @@ def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
     codes = [each.vehicle for each in worst]
     ratio, lower, upper = ([getattr(each, name) for each in worst] for name in ("ratio", "lower", "upper"))
     plain = [each.total / each.expected if each.expected else None for each in worst]
-    links = [reverse("vehicle-detail", args=[each.vehicle_id]) for each in worst]
+    period = period_query(ranking.usage.selection)
+    links = [reverse("vehicle-detail", args=[each.vehicle_id], query=period) for each in worst]
     title = _("%(measure)s compared with the fleet's average")
     if ranking.by_model:
         title = _("%(measure)s compared with the model's average")
@@ -102,6 +105,7 @@ def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
         y=kit.Axis(_("Ratio to the average rate")),
         references=[kit.Reference("", y=1)] if worst else [],
         horizontal=True,
+        caveats=usage_caveats(ranking.usage),
         height=110 + 22 * len(worst),
         note=_(
             "The less a vehicle has run, the more its estimate is adjusted toward the average. "

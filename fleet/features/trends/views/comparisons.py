@@ -103,7 +103,18 @@ def _verdict(group: Group) -> tuple[str | None, str]:
 def _bar_chart(key: str, title: str, bars: kit.Bars, usage: Usage, unit: str, note: str) -> kit.Chart:
     x, y = kit.Axis("", "text"), kit.Axis(bars.name, PerUse.of(usage).kind, unit=unit)
     height, meter = 90 + 30 * len(bars), usage.selection.meter
-    return kit.Chart(key, title, [bars], x=x, y=y, horizontal=True, height=height, note=note, meter=meter)
+    return kit.Chart(
+        key,
+        title,
+        [bars],
+        x=x,
+        y=y,
+        horizontal=True,
+        height=height,
+        note=note,
+        meter=meter,
+        caveats=usage_caveats(usage),
+    )
 
 
 def _rate_chart(usage: Usage, groups: list[Group]) -> kit.Chart:
@@ -127,6 +138,7 @@ def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
         x=kit.Axis(_("Month"), "date"),
         y=kit.Axis(_("Failures"), per.kind, unit=per.label, from_zero=True),
         references=[kit.Reference(_("The change"), x=day)],
+        caveats=usage_caveats(usage),
         note=_(
             "A step at the dashed line suggests that the change had an effect. "
             "A slow drift suggests ageing, and a yearly wave the seasons."
