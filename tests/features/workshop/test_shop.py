@@ -238,3 +238,13 @@ def test_a_stranger_gets_404_and_a_viewer_403(vehicle, person):
     stranger, viewer = person("mechanic", "South"), person("viewer")
     assert {(stranger.get(url).status_code, viewer.get(url).status_code) for url in urls} == {(404, 403)}
     assert stranger.get("/shop/suggest/?vehicle=A").text == ""
+
+
+def test_a_value_taken_at_a_replacement_is_of_the_part_whose_path_it_fits(vehicle, api):
+    """Under half worn, yet it continues the old part's path."""
+    for days, value in ((-209, 18), (-109, 16), (-9, 14)):
+        add("measurements", vehicle="A", time=at(days), parameter="Lining", position="rear", value=value)
+    serviced(-9, component="Pad", position="rear", replaced="yes")
+    fresh()
+    reply = api("viewer").get(f"/api/v1/vehicles/{vehicle.pk}/parts/").json()
+    assert {cell["position"]: cell["value"] for cell in reply["wear"]}["rear"] is None

@@ -16,6 +16,7 @@ from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import StaleMark
 from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.layers import METERS
@@ -109,7 +110,7 @@ class VehicleParts:
         fitted_at = defaultdict(set)
         for place in self.places if parameters else ():
             fitted_at[place.component.pk].add(getattr(place.position, "pk", 0))
-        cells = []
+        cells, running = [], self._of_running_parts()
         for parameter in parameters:
             positions = {position for pk, position in latest if pk == parameter.pk}
             if parameter.component_id:
@@ -120,14 +121,26 @@ class VehicleParts:
             for position_id in sorted(positions):
                 last = latest.get((parameter.pk, position_id))
                 job = renewed_by.get((parameter.component_id, position_id))
-                renewed = bool(last and job and _of_the_old_part(last, parameter, job))
+                if last and last.pk in running:
+                    renewed = not running[last.pk]
+                else:
+                    renewed = bool(last and job and _of_the_old_part(last, parameter, job))
                 cells.append(
                     WearCell(parameter, self._positions.get(position_id), None if renewed else last, renewed)
                 )
         return cells
 
+    def _of_running_parts(self) -> dict[int, bool]:
+        """By measurement, as residual life has it. Empty while the vehicle awaits its recompute."""
+        if StaleMark.objects.filter(vehicle=self.vehicle).exists():
+            return {}
+        points = result_store.read(WEAR_POINTS, None, self.vehicle.pk)
+        return dict(points[["measurement", "running"]].tolist())
+
 
 def _of_the_old_part(measurement: Measurement, parameter: Parameter, job: Job) -> bool:
+    """By its value alone, for a measurement that the stored results have not placed."""
+
     def span(time: datetime, date_only: bool) -> tuple[float, float]:
         return time.timestamp(), time.timestamp() + (DAY_S - 1) * date_only
 
