@@ -74,7 +74,8 @@ class ResidualLifeView(APIView):
         selection, given = ResidualQuery.read(request)
         name = given.get("parameter")
         parameter_id = id_named(Parameter.objects.all(), name, "parameter") if name else None
-        state, lives = vars(residual_freshness(selection)), ResidualLives(selection, parameter_id)
+        state = vars(residual_freshness(selection))
+        lives = ResidualLives(selection, parameter_id, without_gone=True)
         page = lives[page_rows(given)]
         following = next_page(request, given, len(lives))
         left_out = measurements_left_out(selection, list(lives.parameters))

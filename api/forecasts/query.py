@@ -7,8 +7,10 @@ from rest_framework.request import Request
 
 from api.common.access import actor_of
 from api.common.query import FigureQuery, text
-from api.common.replies import Computed, computed
+from api.common.replies import computed
+from api.observation import Assumed
 from fleet.features.forecasts.selectors.origin import ForecastOrigin, forecast_origin
+from fleet.features.jobs.caveats import observation_assumed
 
 
 class ForecastQuery(FigureQuery):
@@ -27,9 +29,10 @@ class ForecastQuery(FigureQuery):
         """Also the parameters, and the fields of `Forecast`."""
         selection, given = cls.read(request)
         state, origin = computed(selection), forecast_origin(selection, actor_of(request))
-        return origin, given, {"as_of": origin.at, **state}
+        assumed = " ".join(observation_assumed(origin.known)) or None
+        return origin, given, {"as_of": origin.at, "assumed": assumed, **state}
 
 
-class Forecast(Computed):
+class Forecast(Assumed):
     as_of = serializers.DateTimeField(help_text="The moment from which the forecast looks ahead.")
     reason = serializers.CharField(allow_null=True, help_text="Why there is no forecast.")

@@ -9,7 +9,6 @@ from rest_framework.views import APIView
 from api.common.query import Number, text
 from api.common.replies import count, no_next_page, number
 from api.forecasts.query import Forecast, ForecastQuery
-from api.observation import Assumed
 from fleet.features.forecasts.selectors.spares import (
     DAYS,
     SERVICE_LEVEL,
@@ -17,7 +16,6 @@ from fleet.features.forecasts.selectors.spares import (
     Spares,
 )
 from fleet.features.forecasts.selectors.spares_backtest import NO_BACKTEST, spares_backtest
-from fleet.features.jobs.caveats import observation_assumed
 from fleet.features.parts.models import Component
 from fleet.results.layers import BY_DAYS, METERS
 from fleet.results.selection import id_named
@@ -98,7 +96,7 @@ class ComponentSparesSerializer(DemandSerializer):
     depots = DepotDemandSerializer(many=True)
 
 
-class SparesSerializer(Forecast, Assumed):
+class SparesSerializer(Forecast):
     days = serializers.IntegerField()
     service_level = serializers.FloatField()
     results = ComponentSparesSerializer(many=True)
@@ -147,7 +145,6 @@ class SparesView(APIView):
                 "next": None,
                 "budget": _without_depot(total) | budget,
                 "reason": spares.reason,
-                "assumed": " ".join(observation_assumed(origin.known)) or None,
                 **state,
             }
         )

@@ -9,6 +9,7 @@ from fleet.results.layers import Rows, joined
 from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
+from reliability_core.observation.spans import Basis
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.states import State
 
@@ -48,3 +49,9 @@ def vehicles_now(selection: Selection) -> Rows:
     """The stays of the chosen vehicles that are listed now, by vehicle, observed or not."""
     stays, now_s = result_store.read(layers.STAYS, vehicle_id=selection.vehicle_id), selection.now.timestamp()
     return stays.compress(selection.covers(stays) & (stays["start"] <= now_s) & (now_s < stays["end"]))
+
+
+def presumed_gone(selection: Selection) -> Rows:
+    """The ids of the whole fleet's vehicles that are taken to have left because their records stop."""
+    spans = observed_spans(selection).rows
+    return spans["vehicle"][spans["end_basis"] == Basis.INFERRED]

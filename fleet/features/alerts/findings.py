@@ -10,7 +10,7 @@ from fleet.features.alerts.models import AlertRules
 from fleet.platform.models.names import Depot
 from fleet.platform.times import midnight
 from fleet.results.selection import Selection
-from fleet.results.vehicles import vehicles_now
+from fleet.results.vehicles import presumed_gone, vehicles_now
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ class CheckContext:
 
     @cached_property
     def depot_of(self) -> dict[int, int]:
-        """For each vehicle that is listed now; 0 if it has no depot."""
-        return dict(vehicles_now(self.selection)[["vehicle", "depot"]].tolist())
+        """For each vehicle that is listed now and not presumed gone; 0 if it has no depot."""
+        gone = set(presumed_gone(self.selection).tolist())
+        listed = vehicles_now(self.selection)[["vehicle", "depot"]].tolist()
+        return {pk: depot_id for pk, depot_id in listed if pk not in gone}
 
     @cached_property
     def depots(self) -> dict[int, str]:

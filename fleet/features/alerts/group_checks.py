@@ -9,8 +9,10 @@ import numpy as np
 
 from fleet.features.alerts.findings import CheckContext, Finding
 from fleet.features.alerts.targets import TargetIndex
+from fleet.features.failure_flow.caveats import flow_caveats
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.jobs.models import System
+from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import readiness
 from fleet.platform.times import midnight
 from fleet.results.layers import METERS
@@ -36,6 +38,7 @@ def readiness_under_target(context: CheckContext) -> Iterator[Finding]:
             value = getattr(reached, figure)
             if target and value is not None and round(value, 3) < target:  # as it is shown
                 facts = {"figure": figure, "value": value, "target": target}
+                facts["caveats"] = readiness_caveats(selection, reached, with_idle=figure == "alpha_b")
                 facts |= context.group_facts(depot_id, first_day)
                 yield Finding(f"{depot_id or 'fleet'}:{figure}", facts, depot_id=depot_id)
 
@@ -55,6 +58,7 @@ def failure_surges(context: CheckContext) -> Iterator[Finding]:
                 "failures": int(now.count),
                 "expected": found.expected,
                 "meter": meter,
+                "caveats": flow_caveats(recent, by_time=not meter),
                 **_leading_system(recent, usual, now.exposure / before.exposure, meter),
                 **context.group_facts(depot_id, first_day),
             }

@@ -87,7 +87,7 @@ class _Suspension:
         return alert.kind == Alert.Kind.FAULT_CODE and alert.key not in self._watched
 
     def _is_listed(self, alert: Alert) -> bool:
-        """Not if its vehicle, or all of its group's, are retired or have no results."""
+        """Not if its vehicle, or all of its group's, are retired, presumed gone or have no results."""
         context = self.context
         if alert.vehicle_id:
             return alert.vehicle_id in context.depot_of
@@ -111,7 +111,7 @@ def _store(
     raised, changed = [], []
     for key, finding in {finding.key: finding for finding in findings}.items():
         vehicle_id = finding.vehicle_id
-        if vehicle_id and vehicle_id not in depot_of:  # retired or deleted
+        if vehicle_id and vehicle_id not in depot_of:  # retired, presumed gone or deleted
             continue
         depot_id = (depot_of[vehicle_id] or None) if vehicle_id else finding.depot_id
         if alert := standing.pop(key, None):

@@ -35,9 +35,11 @@ def title(alert: Alert) -> str:
 
 
 def reason(alert: Alert, units: Units) -> str:
-    facts = alert.facts
+    facts = dict(alert.facts)
+    caveats = facts.pop("caveats", [])
     units = units.on(facts.get("meter") or "km")
-    return _SENTENCES[alert.kind](facts) % {name: _text(name, value, units) for name, value in facts.items()}
+    texts = {name: _text(name, value, units) for name, value in facts.items()}
+    return " ".join([_SENTENCES[alert.kind](facts) % texts, *caveats])
 
 
 def evidence_path(alert: Alert) -> str:

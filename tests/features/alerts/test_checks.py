@@ -221,3 +221,12 @@ def test_nothing_is_judged_while_a_rebuild_lags():
     PERIODIC_TASKS["recompute"].run()
     PERIODIC_TASKS["check_alerts"].run()
     assert Alert.objects.get().kind == "repeat_repair"
+
+
+def test_a_readiness_alert_says_what_its_figure_leaves_out():
+    vehicle("A")
+    add("failures", vehicle="A", occurred_at=ago(3), restored_at=ago(2))
+    add("maintenance", vehicle="A", started_at=ago(5), downtime_known=False)
+    target(alpha_t=0.9)
+    (alert,) = check(Alert.Kind.READINESS)
+    assert "1 job does not say how long it took." in alert["reason"]

@@ -25,6 +25,7 @@ class ForecastOrigin:
     chosen: Selection
     known: Selection
     records_end: date | None = None  # set if the moment was moved back to meet the records
+    is_now: bool = True
 
     @property
     def at(self) -> datetime:
@@ -34,12 +35,10 @@ class ForecastOrigin:
     def at_s(self) -> float:
         return self.at.timestamp()
 
-    @property
-    def is_now(self) -> bool:
-        return self.at == self.chosen.now
-
     def moved_to(self, moment: datetime) -> "ForecastOrigin":
-        return ForecastOrigin(self.chosen.during(None, moment), self.known.during(None, moment))
+        """Back to a past moment. Later records then say nothing of when the vehicles were observed."""
+        chosen, known = (replace(each, end=moment, now=moment) for each in (self.chosen, self.known))
+        return ForecastOrigin(chosen, known, is_now=False)
 
     def last(self, days: int) -> Selection:
         """What is known of the latest days. It starts at a midnight, where totals are stored."""
@@ -61,10 +60,13 @@ def forecast_origin(selection: Selection, actor: Actor) -> ForecastOrigin:
     """
     chosen = selection.during(None, selection.end)
     origin = ForecastOrigin(chosen, replace(chosen, depot_ids=actor.depot_ids, vehicle_id=None))
+    if selection.end and selection.end < selection.now:
+        return origin.moved_to(selection.end)
     if selection.end is None and (last := last_recorded_on(origin.known)):
         zone = selection.fleet.zone
         if selection.now.astimezone(zone).date() - last >= RECORDS_STOPPED_AFTER:
-            return replace(origin.moved_to(day_end(last, zone)), records_end=last)
+            chosen, known = (each.during(None, day_end(last, zone)) for each in (chosen, origin.known))
+            return ForecastOrigin(chosen, known, records_end=last, is_now=False)
     return origin
 
 

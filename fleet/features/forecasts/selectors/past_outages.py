@@ -1,5 +1,6 @@
 """Turns a year of downtime, the open jobs and the plans into the depots that the engine simulates."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -25,7 +26,8 @@ class PastOutages:
     def __init__(self, origin: ForecastOrigin, weeks: int) -> None:
         self.origin, self.period = origin, origin.last(PAST_DAYS)
         # A second more tells an outage that ends just at a past moment from one that goes on.
-        reach = self.period.during(self.period.start, origin.at + timedelta(seconds=1))
+        end = origin.at if origin.is_now else origin.at + timedelta(seconds=1)
+        reach = replace(self.period, end=end, now=max(end, self.period.now))
         spans = off_line_spans(reach)
         spans = spans.compress(spans["state"] <= State.ORG_TECHNICAL)
         spans = spans.take(np.lexsort((spans["start"], spans["vehicle"])))

@@ -10,7 +10,7 @@ from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife, Pattern, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.results.layers import Rows
-from fleet.results.observation.current import as_listed
+from fleet.results.observation.current import as_listed, observed_spans
 from fleet.results.selection import Selection
 from reliability_core.decisions.replacement import Replacement, best_age_bounds, best_replacement
 from reliability_core.field_data.fitting import LifeFit
@@ -84,7 +84,7 @@ class Advice:
 def lines_in(selection: Selection, lines: Rows) -> Rows:
     """Those of a page of PARTS that the selection's figures count."""
     lines = lines.compress((lines["time"] >= selection.from_s) & (lines["time"] < selection.to_s))
-    return lines.compress(lines["listed"] & selection.covers(lines))
+    return lines.compress(lines["listed"] & selection.covers(lines) & observed_spans(selection).cover(lines))
 
 
 def recorded_costs(selection: Selection, lines: Rows) -> tuple[RecordedCost, RecordedCost]:

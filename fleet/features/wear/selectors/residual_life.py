@@ -27,7 +27,7 @@ from fleet.results.layers import BY_DAYS, Rows, joined
 from fleet.results.names import vehicle_codes
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
-from fleet.results.vehicles import vehicles_now
+from fleet.results.vehicles import presumed_gone, vehicles_now
 from reliability_core.operations.arrays import DAY_S, Floats, Integers, known, matches
 from reliability_core.power_law import used_fraction
 
@@ -128,6 +128,7 @@ class ResidualLives:
 
     A selection by days gives all parts in days. With `any_meter` each is on its parameter's meter, whatever
     the selection's. `or_days` gives in days those parts that the meter readings leave without a forecast.
+    `without_gone` leaves out the vehicles that are presumed to have left, unless one is asked for by name.
     """
 
     def __init__(
@@ -137,6 +138,7 @@ class ResidualLives:
         *,
         any_meter: bool = False,
         or_days: bool = False,
+        without_gone: bool = False,
     ) -> None:
         by_days = selection.meter == BY_DAYS and not any_meter
         parameters = Parameter.objects.select_related("component")
@@ -149,7 +151,10 @@ class ResidualLives:
         rows = joined(WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
-        chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicles_now(selection)["vehicle"]))
+        vehicle_ids = vehicles_now(selection)["vehicle"]
+        if without_gone and selection.vehicle_id is None:
+            vehicle_ids = np.setdiff1d(vehicle_ids, presumed_gone(selection))
+        chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicle_ids))
         learned = stored.read(stored.FORECASTS, pages)
         forecasts = self._forecasts(pages, learned)
         in_days = by_days | (or_days & lacks_distance(rows, forecasts))

@@ -35,7 +35,8 @@ def _range(parameter: Parameter) -> str:
 def parameter_list(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
     selection = filters.selection
-    stale, lives = residual_freshness(selection).stale, ResidualLives(selection, any_meter=True, or_days=True)
+    stale = residual_freshness(selection).stale
+    lives = ResidualLives(selection, any_meter=True, or_days=True, without_gone=True)
     backtests = forecast_backtests(selection, list(lives.parameters))
     soon = (lives.due_s < selection.now.timestamp() + SOON_DAYS * DAY_S) | (lives.remaining == 0)
     rows = [
@@ -89,7 +90,7 @@ def parameter_detail(request: FleetRequest, pk: int) -> HttpResponse:
     selection, component = filters.selection, parameter.component
     stale, lives = (
         residual_freshness(selection).stale,
-        ResidualLives(selection, pk, any_meter=True, or_days=True),
+        ResidualLives(selection, pk, any_meter=True, or_days=True, without_gone=True),
     )
     content: list[Any] = [
         *backtest_parts(parameter, forecast_backtests(selection, [pk]).get(pk), measured=len(lives) > 0),

@@ -54,7 +54,7 @@ def _why_no_forecast(lives: ResidualLives) -> str:
 
 
 def soonest_parts(subject: FigureContext) -> kit.Table:
-    every = ResidualLives(subject.selection, or_days=True)
+    every = ResidualLives(subject.selection, or_days=True, without_gone=True)
     lives = [life for life in every[:SOONEST] if life.remaining is not None]
     note = _("As of today, whatever the period: the use left until measured wear reaches its limit.")
     if (reached := int((every.remaining == 0).sum())) > SOONEST:
