@@ -14,11 +14,15 @@ from numpy.typing import NDArray
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group
 from fleet.features.imports.matching.merging import same
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records.kinds import Fields
+from fleet.records.models import Change
 
 LONGEST_GAP = timedelta(days=31)  # within one job, or by which its source may correct its dates
 LONGEST_GAP_ONCE_CLOSED = timedelta(days=7)
 _DATED = re.compile(r"(.*) \(\d{4}-\d\d-\d\d(, \d+)?\)", re.DOTALL)
+_WHOLE_NUMBER = re.compile(r"(\d+)(\.0+)?")
 _LONGEST_DATED = 170
 Key = tuple[int, str]  # vehicle and reference
 Span = tuple[datetime, datetime]
@@ -32,7 +36,7 @@ class References:
         self.taken: set[Key] = set()  # among the records of this kind, for the vehicles at hand
         self.displaced: dict[Key, list[Draft]] = defaultdict(list)
         for draft in drafts.displaced:
-            for key in {key for values in draft.states() for key in _keys(values)}:
+            for key in {_folded(key) for values in draft.states() for key in _keys(values)}:
                 self.displaced[key].append(draft)
 
     def match(self, groups: dict[Key, Group]) -> Iterator[tuple[Draft, Group]]:
@@ -40,26 +44,73 @@ class References:
         stored = self._load(groups)
         for key, group in groups.items():
             jobs = self._split(group)
-            if key not in stored and key not in self.displaced and key[1] not in self._movable:
+            displaced = [draft for each in self._places(key) for draft in self.displaced.get(each, ())]
+            if key not in stored and not displaced and key[1] not in self._movable:
                 for job in jobs:
                     yield self.drafts.new(), _with_reference(job, self._free_reference(key, job))
                 continue
-            known = {each.values["id"]: each for each in (*stored.get(key, ()), *self.displaced.get(key, ()))}
+            known = {each.values["id"]: each for each in (*stored.get(key, ()), *displaced)}
             matched = self._same_jobs(key, jobs, known.values()) if known else {}
             for at, job in enumerate(jobs):
                 draft = matched.get(at) or self._corrected(key, job, known.values(), alone=len(jobs) == 1)
                 if draft:
                     self.work.matched.add(draft.values["id"])
-                    is_own = self.work.reference_numbers_rows or key in _keys(draft.values)
-                    reference = draft.values["reference"] if is_own else key[1]
+                    reference = self._kept_reference(draft, key)
+                    if vehicle := self._former_holder(draft, key):
+                        for _row, given, _line in job:
+                            given["vehicle_id"] = vehicle
+                        message = _("Jobs stayed with the vehicle that had their vehicle's code before.")
+                        self.work.row_log.note(message, [row for row, *_cells in job])
                     draft.values |= self.drafts.kind.fixed_values
                 else:
                     draft, reference = self.drafts.new(), self._free_reference(key, job)
                 yield draft, _with_reference(job, reference)
 
+    def _places(self, key: Key) -> list[Key]:
+        """The folded keys under which a row's job may be stored."""
+        vehicle, reference = _folded(key)
+        return [(each, reference) for each in (vehicle, *self._former_holders.get(vehicle, ()))]
+
+    @cached_property
+    def _former_holders(self) -> dict[int, set[int]]:
+        """By vehicle, the others that have had its code. Once it is reused, only the history tells."""
+        had = defaultdict(set)
+        edits = Change.objects.filter(kind="vehicles", action=Change.Action.EDITED)
+        for pk, before in edits.values_list("record_id", "before").iterator():
+            if before and self.work.may_write(pk):
+                had[fold(before["code"])].add(pk)
+        vehicles = self.work.names.by_id(Vehicle) if had else {}
+        return {
+            pk: others
+            for pk, vehicle in vehicles.items()
+            if (
+                others := {
+                    each for each in had.get(fold(vehicle.code), ()) if each != pk and each in vehicles
+                }
+            )
+        }
+
+    def _former_holder(self, draft: Draft, key: Key) -> int | None:
+        """The job's vehicle, if the file calls it by a code that another has now."""
+        vehicle = (draft.stored or draft).values["vehicle_id"]
+        return vehicle if vehicle in self._former_holders.get(key[0], ()) else None
+
+    def _kept_reference(self, draft: Draft, key: Key) -> str:
+        """Another spelling changes no reference."""
+        if self.work.reference_numbers_rows or key in _keys(draft.values):
+            return draft.values["reference"]
+        for each in (draft.stored or draft, draft):
+            if _folded(key)[1] in {_folded(own)[1] for own in _keys(each.values)}:
+                return each.values["reference"]
+        return key[1]
+
     def _load(self, groups: dict[Key, Group]) -> dict[Key, list[Draft]]:
+        sought = defaultdict(set)
+        for key in groups:
+            for each in self._places(key):
+                sought[each].add(key)
         # The database would try every pair of two lists, so the references are compared here.
-        near = self.records.filter(vehicle__in={vehicle for vehicle, _reference in groups})
+        near = self.records.filter(vehicle__in={vehicle for vehicle, _reference in sought})
         wanted: dict[int, set[Key]] = defaultdict(set)
         first_vehicle = min(groups)[0]  # batches come in the order of vehicles
         self.taken = {key for key in self.taken if key[0] >= first_vehicle}
@@ -69,12 +120,13 @@ class References:
             if type_ in ([], [self.type]):
                 self.taken.add((vehicle, reference))
             for key in _keys({"vehicle_id": vehicle, "reference": reference}):
-                if key in groups:
-                    wanted[pk].add(key)
+                if keys := sought.get(_folded(key)):
+                    wanted[pk] |= keys
         if self.work.reference_numbers_rows:
             starts = defaultdict(set)
             for key, group in groups.items():
-                starts[key[0], _span(group)[0]].add(key)
+                for vehicle, _reference in self._places(key):
+                    starts[vehicle, _span(group)[0]].add(key)
             for pk, *place in near.values_list("pk", "vehicle", "started_at"):
                 if keys := starts.get(tuple(place)):
                     wanted[pk] |= keys
@@ -100,7 +152,7 @@ class References:
         return [sorted(job, key=lambda each: each[0]) for job in jobs]
 
     def _same_jobs(self, key: Key, jobs: list[Group], known: Iterable[Draft]) -> dict[int, Draft]:
-        """The nearest in time, and of those the one that a file has given under this key."""
+        """Those with this very key first; then the nearest in time, and the one that a file has given."""
         drafts = [
             each
             for each in known
@@ -114,9 +166,19 @@ class References:
                 gap, shift = min(_distance(start, end, values) for values in draft.states())
                 if self.work.reference_numbers_rows and shift:
                     continue
-                if gap <= (longest or LONGEST_GAP_ONCE_CLOSED):
-                    was_given = bool(draft.versions) and key in _keys(draft.values)
-                    pairs.append((gap, not was_given, draft.deleted, shift, at, place))
+                if gap > (longest or LONGEST_GAP_ONCE_CLOSED):
+                    continue
+                may_be_reused = gap > LONGEST_GAP_ONCE_CLOSED and not _is_open(draft)
+                if (may_be_reused or (shift and self._former_holder(draft, key))) and _differs(draft, job):
+                    continue
+                is_exact = self.work.reference_numbers_rows or any(
+                    key in _keys(each) for each in draft.states()
+                )
+                was_given = bool(draft.versions) and key in _keys(draft.values)
+                is_surely_it = is_exact and gap <= LONGEST_GAP_ONCE_CLOSED
+                pairs.append(
+                    (not is_surely_it, gap, not is_exact, not was_given, draft.deleted, shift, at, place)
+                )
         matched: dict[int, Draft] = {}
         for *_merit, at, place in sorted(pairs):
             if at not in matched and drafts[place] not in matched.values():
@@ -211,6 +273,40 @@ def _keys(values: Fields) -> set[Key]:
     vehicle, reference = values["vehicle_id"], values["reference"]
     dated = _DATED.fullmatch(reference) if reference.endswith(")") else None
     return {(vehicle, reference), (vehicle, dated[1])} if dated else {(vehicle, reference)}
+
+
+def _folded(key: Key) -> Key:
+    """Spreadsheets write `004512` as `4512` or `4512.0`."""
+    text = fold(key[1])
+    number = _WHOLE_NUMBER.fullmatch(text)
+    return key[0], (number[1].lstrip("0") or "0") if number else text
+
+
+def _is_open(draft: Draft) -> bool:
+    """Here or in its source. A job from a file without ends is an event, and not open."""
+    states = (each.values for each in (draft, draft.stored) if each)
+    return any(not values["finished_at"] and values.get("downtime_known", True) for values in states)
+
+
+def _differs(draft: Draft, job: Group) -> bool:
+    """Whether both sides give a description, cost or odometer, and none of those agrees."""
+    theirs = _details([given for _row, given, _line in job], [line for *_cells, line in job])
+    ours = [_details([each.values], each.lines) for each in (draft, draft.stored) if each]
+    agreements = [
+        same(new, old)
+        for details in ours
+        for new_values, old_values in zip(theirs, details, strict=True)
+        for new in new_values
+        for old in old_values
+    ]
+    return bool(agreements) and not any(agreements)
+
+
+def _details(rows: list[Fields], lines: list[Fields]) -> list[set[Any]]:
+    texts = (row.get("description") or row.get("reason") or "" for row in rows)
+    parts = (fold(part) for text in texts for part in text.split("; "))  # as the texts of lines are joined
+    odometers = (row.get("odometer_km") for row in rows)
+    return [set(filter(None, values)) for values in (parts, [_cost(lines)], odometers)]
 
 
 def _with_reference(job: Group, reference: str) -> Group:

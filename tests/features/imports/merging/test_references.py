@@ -1,0 +1,74 @@
+"""References and vehicle codes that are reused or spelt differently in a later file."""
+
+import pytest
+
+from fleet.features.jobs.models import Failure
+from fleet.platform.models.vehicles import Vehicle
+from tests.factories import add, edit
+from tests.features.imports.helpers import exported, notes
+
+pytestmark = pytest.mark.postgres
+
+JOBS = "vehicle,reference,occurred_at,restored_at,description,cost,odometer_km\n"
+MARCH = "A,{},2025-03-10,2025-03-11,Brakes,100,5000\n"
+
+
+def test_a_number_reused_next_month_is_another_job(load):
+    april = "A,W1,2025-04-02,2025-04-03,Clutch,900,7000\n"
+    load("failures", JOBS + MARCH.format("W1"))
+    assert load("failures", JOBS + april) == {"added": 1}
+    assert load("failures", JOBS + MARCH.format("W1") + april) == {"repeated": 2}
+    assert exported("failures", "reference", "description", "cost") == [
+        ("W1", "Brakes", "100"),
+        ("W1 (2025-04-02)", "Clutch", "900"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("end", "details"),
+    [
+        ("2025-03-11", "brakes,900,7000"),
+        ("2025-03-11", "Clutch,100,7000"),
+        ("2025-03-11", "Clutch,900,5000"),
+        ("2025-03-11", ",,"),
+        ("", "Clutch,900,7000"),
+    ],
+)
+def test_dates_are_corrected_by_weeks_if_the_job_is_open_or_otherwise_alike(load, end, details):
+    load("failures", JOBS + MARCH.format("W1").replace("2025-03-11", end))
+    assert load("failures", JOBS + f"A,W1,2025-04-02,2025-04-03,{details}") == {"updated": 1}
+    assert exported("failures", "reference", "occurred_at") == [("W1", "2025-04-02")]
+
+
+@pytest.mark.parametrize(("stored", "later"), [("004512", "4512"), ("4512", "4512.0"), ("W1", "w1")])
+def test_a_reference_is_found_in_another_spelling(load, stored, later):
+    load("failures", JOBS + MARCH.format(stored))
+    assert load("failures", JOBS + MARCH.format(later)) == {"repeated": 1}
+    assert load("failures", JOBS + MARCH.format(later).replace(",100,", ",150,")) == {"updated": 1}
+    assert exported("failures", "reference", "cost") == [(stored, "150")]
+
+
+def test_the_exact_spelling_wins(load):
+    load("failures", JOBS + MARCH.format("W1"))
+    assert load("failures", JOBS + MARCH.format("w1") + MARCH.format("W1")) == {"added": 1, "repeated": 1}
+    load("failures", JOBS + MARCH.format("w1").replace(",100,", ",150,"))
+    assert sorted(exported("failures", "reference", "cost")) == [("W1", "100"), ("w1", "150")]
+
+
+def test_jobs_stay_with_the_vehicle_whose_code_is_reused(load):
+    first = JOBS + MARCH.format("W1") + "A,W2,2025-03-20,2025-03-21,Door,30,6000\n"
+    load("failures", first)
+    edit(Failure.objects.get(reference="W1"), cause="Worn")
+    edit(Vehicle.objects.get(code="A"), code="A-old")
+    add("vehicles", code="A")
+    assert load("failures", first) == {"repeated": 2}
+    assert "stayed with the vehicle" in notes()
+    second = first.replace(",30,", ",35,") + "A,W3,2025-04-05,2025-04-06,Lamp,5,10\n"
+    assert load("failures", second) == {"repeated": 1, "updated": 1, "added": 1}
+    assert load("failures", JOBS + "A,W2,2025-03-25,2025-03-26,Horn,7,8") == {"added": 1}
+    assert sorted(exported("failures", "vehicle", "reference", "cost")) == [
+        ("A", "W2", "7"),
+        ("A", "W3", "5"),
+        ("A-old", "W1", "100"),
+        ("A-old", "W2", "35"),
+    ]
