@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -151,6 +152,11 @@ class Drafts:
             return found or [{} for _row in rows]
 
         return list(zip(rows.tolist(), cells(self.fields), cells(self.line_fields), strict=True))
+
+    @cached_property
+    def earliest_start(self) -> datetime:
+        """Of all the file's rows."""
+        return min(filter(None, self.typed["started_at"].distinct))
 
     def new(self) -> Draft:
         return Draft(self.blank | {"origin_id": self.work.origin.pk})

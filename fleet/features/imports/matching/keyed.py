@@ -14,12 +14,14 @@ from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
+from fleet.features.imports.matching.merging import pair_off, same
 from fleet.features.imports.matching.references import References
 from fleet.platform.text import fold
 from fleet.records.kinds import Fields
 from fleet.records.lookup import NameIndex
 
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room
+_OF_FIRST_ROW = ("started_at", "date_only", "odometer_km", "engine_hours", "system_id", "kind_id")
 
 
 def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
@@ -146,6 +148,10 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
         for line in map(drafts.line, lines):
             draft.lines += [line] * (line not in draft.lines)
         return
+    if _is_cut_off(drafts, draft, lines):
+        given, lines = _with_earlier_part(draft, given), draft.lines
+        message = _("Jobs that began before the file's first row kept their start and their earlier lines.")
+        drafts.work.row_log.note(message, draft.rows)
     drafts.fill(draft, given)
     if "downtime_known" in drafts.blank and given.get("downtime_known") is None:
         _settle_downtime_known(drafts, draft, given)
@@ -156,6 +162,32 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
         drafts.work.row_log.note(message, draft.rows)
     if drafts.line_fields:
         draft.lines = _updated_lines(drafts, draft.lines, lines)
+
+
+def _is_cut_off(drafts: Drafts, draft: Draft, lines: list[Fields]) -> bool:
+    """Whether the file's period begins within the job, so that it has only some of the stored lines."""
+    if drafts.work.overwrites or not 0 < len(lines) < len(draft.lines) or "started_at" not in drafts.fields:
+        return False
+    if draft.values["started_at"] >= drafts.earliest_start:
+        return False
+    found = pair_off(lines, draft.lines, lambda new, old: same(drafts.line(new, old), old))
+    return len(found) == len(lines)
+
+
+def _with_earlier_part(draft: Draft, given: Fields) -> Fields:
+    """What `_agreed` would have made of the rows, had the earlier ones been among them."""
+    agreed = dict(given)
+    for name, new in given.items():
+        if not (old := draft.values[name]) and name != "date_only":
+            continue
+        if name in _JOINED:
+            texts = dict.fromkeys(text for each in (old, new) if each for text in each.split("; "))
+            agreed[name] = "; ".join(texts)[: _JOINED[name]]
+        elif name == "finished_at":
+            agreed[name] = max(old, new or old)
+        elif name in _OF_FIRST_ROW or new is None:
+            agreed[name] = old
+    return agreed
 
 
 def _have_one_cost(lines: list[Fields]) -> bool:

@@ -72,3 +72,27 @@ def test_jobs_stay_with_the_vehicle_whose_code_is_reused(load):
         ("A-old", "W1", "100"),
         ("A-old", "W2", "35"),
     ]
+
+
+LINES = "vehicle,reference,occurred_at,component,description,cost\n"
+PAD, DISC = "A,W1,2025-03-14,Pad,Worn,100\n", "A,W1,2025-03-16,Disc,Scored,200\n"
+
+
+def test_a_file_that_begins_within_a_job_leaves_its_earlier_lines(load):
+    load("failures", LINES + PAD + DISC)
+    assert load("failures", LINES + DISC + "A,W2,2025-04-11,Lamp,Dark,7") == {"repeated": 1, "added": 1}
+    assert "kept their start" in notes()
+    assert exported("failures", "occurred_at", "component", "description", "cost") == [
+        ("2025-03-14", "Pad", "Worn; Scored", "100"),
+        ("2025-03-14", "Disc", "Worn; Scored", "200"),
+        ("2025-04-11", "Lamp", "Dark", "7"),
+    ]
+
+
+def test_a_line_that_is_missing_within_the_files_period_is_removed(load):
+    load("failures", LINES + PAD + DISC)
+    assert load("failures", LINES + "007,W0,2025-03-01,Lamp,Dark,7\n" + DISC) == {"added": 1, "updated": 1}
+    assert exported("failures", "occurred_at", "component") == [
+        ("2025-03-01", "Lamp"),
+        ("2025-03-16", "Disc"),
+    ]
