@@ -1,10 +1,15 @@
 """What an installation says of itself through the API and the history, in this process or in another."""
 
+import io
 import json
 
+from django.core.management import call_command
 from django.test import Client
 
+from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
+from fleet.records.staleness import mark_all_stale
 from tests.shared import ROOT
 
 
@@ -21,6 +26,15 @@ def replies(token, addresses):
 def history():
     fields = ("pk", "origin__actor", "origin__door", "action", "kind", "record_id")
     return [list(row) for row in Change.objects.order_by("pk").values_list(*fields)]
+
+
+def observe_until_now():
+    """Says what 1.0.0 took for granted: the log runs on, and a silent vehicle is still in the fleet."""
+    today = FleetSettings.load().today
+    FleetSettings.objects.update(records_until=today)
+    Vehicle.objects.filter(retired_on=None).update(last_seen_on=today)
+    mark_all_stale()
+    call_command("recompute", stdout=io.StringIO())
 
 
 def evaluate_in(installation, expression):

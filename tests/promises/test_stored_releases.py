@@ -10,7 +10,7 @@ from django.db import connection
 from fleet import __version__
 from fleet.platform.models.people import User
 from tests.fixtures.people import PASSWORD
-from tests.promises.reading_back import evaluate_in, history, replies
+from tests.promises.reading_back import evaluate_in, history, observe_until_now, replies
 from tests.promises.store_release import BACKUP, DATABASE, EXPECTED, RELEASES
 from tests.shared import assert_holds
 
@@ -29,7 +29,8 @@ def test_its_installation_opens(release, new_installation):
     (installation.folder / "fleet.sqlite3").write_bytes(lzma.decompress((release / DATABASE).read_bytes()))
     installation.run("recompute")
     found = evaluate_in(
-        installation, f"[history(), replies({expected['token']!r}, {[*expected['replies']]})]"
+        installation,
+        f"[history(), observe_until_now() or replies({expected['token']!r}, {[*expected['replies']]})]",
     )
     assert found[0] == expected["history"]
     assert_holds(found[1], expected["replies"], 1e-6, release.name)
@@ -44,5 +45,6 @@ def test_its_backup_restores_and_gives_the_same_figures_when_rebuilt(release, tr
     call_command("restore", release / BACKUP)
     call_command("recompute", "--all")
     assert history() == expected["history"]
+    observe_until_now()
     assert_holds(replies(expected["token"], expected["replies"]), expected["replies"], 1e-6, release.name)
     assert User.objects.get(username=expected["username"]).check_password(PASSWORD)

@@ -38,10 +38,13 @@ def test_cincinnatis_work_orders_are_split_by_their_codes(api):
     assert readiness["alpha_t"] is None
     assert readiness["reason"] == "No record says how long a vehicle was down."
     assert flow["per_1000_km"] is None
-    assert flow["failures_without_distance"] == 38_822 - accidents
-    assert flow["per_vehicle_year"] == pytest.approx(
-        (38_822 - accidents) / readiness["hours"]["listed"] * 8766
+    spans = {row["vehicle"]: row for row in figure(client, "observation", limit=1000)["results"]}
+    failed = Failure.objects.filter(counts_as_failure=True).values_list("vehicle__code", "started_at__date")
+    observed = sum(
+        (spans[code]["first_day"] or "9") <= str(day) <= spans[code]["last_day"] for code, day in failed
     )
+    assert 0.999 * (38_822 - accidents) < observed == flow["failures_without_distance"]  # but for stray rows
+    assert flow["per_vehicle_year"] == pytest.approx(observed / readiness["hours"]["listed"] * 8766)
 
 
 def test_madisons_raw_tables_give_its_failure_flow(api, settings):
