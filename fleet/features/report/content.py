@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from fleet.features.failure_flow.cards import by_meter, flow_card, yearly_card
+from fleet.features.failure_flow.cards import by_meter, flow_card, judged, yearly_card
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.planning.labels import NOTHING_FOLLOWED, status_columns
 from fleet.features.planning.selectors.service_plans import Status
@@ -15,6 +15,7 @@ from fleet.features.readiness.cards import lost_time_links
 from fleet.features.readiness.caveats import readiness_caveats, time_caveats
 from fleet.features.readiness.charts import grouped_losses, loss_urls
 from fleet.features.report.selectors import DUE_ITEMS, Correction, Report
+from fleet.platform.times import midnight
 from fleet.ui import kit
 from fleet.ui.figure_context import period_query, records_url
 from fleet.ui.formats import Kind, format_number
@@ -42,6 +43,8 @@ class ReportContent:
     def cards(self) -> list[kit.Figure]:
         """Those with a value come first."""
         flow, before = self.report.flow, self.report.previous.flow
+        now, earlier = self.report.selection, self.report.period.shifted(-1)
+        then = now.during(midnight(earlier.first_day, now.fleet.zone), now.start)
         ready = [
             self._against_target(
                 "alpha_t", _("Technical readiness α_T"), _("hours serviceable / hours in the fleet")
@@ -52,9 +55,10 @@ class ReportContent:
         ]
         if by_meter(flow):
             rate = flow_card(flow, before, self.units.on(flow.selection.meter), self.records_url)
-            cards = [*ready, rate, self._cost_card()]
+            cards = [*ready, judged(rate, now, then), self._cost_card()]
         else:
-            cards = [yearly_card(flow, before, self.records_url), self._cost_card(), *ready]
+            rate = yearly_card(flow, before, self.records_url)
+            cards = [judged(rate, now, then, by_time=True), self._cost_card(), *ready]
         return sorted(cards, key=lambda card: card.value is None)
 
     def corrections(self) -> kit.Table | None:

@@ -162,12 +162,16 @@ def test_caveats_reach_the_report_its_reply_and_the_downloads(person, api):
         add("failures", vehicle="A", occurred_at=f"2025-03-{day}", restored_at=f"2025-03-{day}")
     add("maintenance", vehicle="A", started_at="2025-03-27", downtime_known="no")
     recompute()
-    client, month = person("viewer"), "span=month&day=2025-03-15"
+    client, month = person("viewer"), "span=month&day=2025-03-15&meter=km"
     outside, untimed = (
         "2 more failures lie outside the meter readings.",
         "1 job does not say how long it took.",
     )
-    for url in (f"/?{MARCH}", f"/report/?{month}", f"/vehicles/{Vehicle.objects.get().pk}/?{MARCH}"):
+    for url in (
+        f"/?{MARCH}&meter=km",
+        f"/report/?{month}",
+        f"/vehicles/{Vehicle.objects.get().pk}/?{MARCH}&meter=km",
+    ):
         shown = {label: words(card) for label, card in cards(client.get(url)).items()}
         assert (
             "One failure every 1,830 km. Failures: 3 in all. The rate counts 1, in 1,834"
@@ -178,14 +182,14 @@ def test_caveats_reach_the_report_its_reply_and_the_downloads(person, api):
     for route, caveat in (
         (f"report/?{month}", outside),
         (f"report/?{month}", untimed),
-        (f"failure-flow/?{MARCH}", outside),
-        (f"readiness/?{MARCH}", untimed),
+        (f"failure-flow/?{MARCH}&meter=km", outside),
+        (f"readiness/?{MARCH}&meter=km", untimed),
     ):
         assert caveat in api().get(f"/api/v1/{route}").json()["caveats"]
     for url, key, caveat in (
-        (f"/?{MARCH}", "flow", outside),
-        (f"/?{MARCH}", "readiness", untimed),
-        (f"/vehicles/?{MARCH}", "vehicles", outside),
+        (f"/?{MARCH}&meter=km", "flow", outside),
+        (f"/?{MARCH}&meter=km", "readiness", untimed),
+        (f"/vehicles/?{MARCH}&meter=km", "vehicles", outside),
         (f"/report/?{month}", "periods", outside),
         (f"/report/?{month}", "lost-days", untimed),
     ):
