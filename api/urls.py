@@ -10,6 +10,6 @@ from api.records.routes import remaining_record_routes
 _OF_FEATURES = [f"api.{feature.rpartition('.')[2]}" for feature in settings.FLEET_FEATURES]
 
 urlpatterns = [
-    path("", include(module)) for module in ("api.common.docs", *_OF_FEATURES) if find_spec(module)
+    *(path("", include(module)) for module in ("api.common.docs", *_OF_FEATURES) if find_spec(module)),
+    *remaining_record_routes(),
 ]
-urlpatterns += remaining_record_routes()

@@ -94,7 +94,9 @@ def test_a_write_marks_exactly_the_vehicles_that_it_outdates(db):
     assert stale() == {"A", "B"}
     delete_record(records["measurements"], SYSTEM)
     assert stale() == {"A"}
-    add("failures", vehicle="A", occurred_at="2020-01-01")  # moves the fleet's first day
+    add("failures", vehicle="A", occurred_at="2020-01-01")  # a stray, years before the rest
+    assert stale() == {"A"}
+    add("failures", vehicle="A", occurred_at="2024-12-20")  # moves the fleet's first day
     assert stale() == {"A", "B"}
     change_settings(SYSTEM, time_zone="Asia/Tokyo")
     assert stale() == {"A", "B"}

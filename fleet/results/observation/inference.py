@@ -74,7 +74,7 @@ class ObservedSpans:
     def from_bytes(cls, data: bytes) -> "ObservedSpans":
         start, end, basis, pace_too_low = np.frombuffer(data, _LOG, 1).item()
         rows = np.frombuffer(data, OBSERVED.dtype, offset=_LOG.itemsize)
-        return cls(rows, start, end, Basis(basis), pace_too_low)
+        return cls(rows, start, end, Basis(basis), bool(pace_too_low))
 
 
 def infer(fleet: FleetSettings, now_s: float, *, all_day: bool) -> ObservedSpans:

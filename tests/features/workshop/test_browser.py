@@ -68,7 +68,7 @@ def test_a_breakdown_from_report_to_new_part_on_a_phone(page, live_server, trans
     visit(f"/shop/vehicles/{vehicle.pk}/")
     expect(front_pad).to_have_text("0 km")
     visit("/due/")
-    expect(page.locator("#due")).to_contain_text("Nothing falls due")
+    expect(page.locator("#due")).to_contain_text("No plan, wear measurement or life distribution says")
     visit("/release-board/")
     expect(in_repair).to_have_text("0")
 

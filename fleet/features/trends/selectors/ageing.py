@@ -113,7 +113,9 @@ class _Observations:
         everyone = np.count_nonzero(usage.of_vehicles > 0)
 
         def enough(chosen: Flags) -> bool:
-            return len(np.unique(windows.vehicles[chosen])) >= np.clip(everyone / 2, 1, FEWEST_OF_KNOWN_AGE)
+            return len(np.unique(windows.vehicles[chosen])) >= min(
+                max(int(everyone) / 2, 1), FEWEST_OF_KNOWN_AGE
+            )
 
         self.by_mileage = by_age and usage.by_distance and enough(driven)
         self.by_age = self.by_mileage or (by_age and enough(dated))
