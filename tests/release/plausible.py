@@ -41,7 +41,7 @@ class Plausible:
         if name == "name":
             return "fit_life"
         route = path.split("/")[3]
-        others = {"alerts": "Alert", "service-plans": "ServicePlan"}
+        others = {"alerts": "Alert", "service-plans": "ServicePlan", "job-codes": "CodingStep"}
         return self._stored(KINDS[route].model.__name__ if route in KINDS else others[route], "pk") or 1
 
     def _stored(self, model, field):

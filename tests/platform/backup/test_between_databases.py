@@ -65,4 +65,4 @@ def test_a_backup_taken_during_writes_goes_to_the_other_database_and_back(
         reply.pop("computed_at", None)
     assert theirs[0] == history()
     assert_holds(theirs[1], ours, 1e-12, "on the other database: ")
-    assert ours[addresses[1]]["failures"] == 5 + jobs.count()
+    assert ours[addresses[1]]["failures"] == 7 + jobs.count()

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -54,6 +55,17 @@ def posted_routes(client):
                 if "action=" not in attrs:
                     found.add(name)
     return found
+
+
+def new_tab(context):
+    """One for each case: after Back to a POST, Chromium's error page would cut off the next navigation."""
+    page = context.new_page()
+    page.set_default_timeout(30_000)
+    devtools = page.context.new_cdp_session(page)  # Playwright's own routing would switch the cache off
+    devtools.send("Network.enable")
+    devtools.send("Network.setBlockedURLs", {"urls": ["*/charts.js", "*/plotly.min.js*"]})  # only for speed
+    page.on("dialog", lambda dialog: dialog.accept())
+    return page
 
 
 def fill(page, typed):
@@ -150,16 +162,12 @@ def test_every_form_makes_one_record(
 
     template_rendered.connect(note)
     log_in(page, live_server.url, client.user.username)
-    page.set_default_timeout(30_000)
-    devtools = page.context.new_cdp_session(page)  # Playwright's own routing would switch the cache off
-    devtools.send("Network.enable")
-    devtools.send("Network.setBlockedURLs", {"urls": ["*/charts.js", "*/plotly.min.js*"]})  # only for speed
-    page.on("dialog", lambda dialog: dialog.accept())
     for case in CASES:
         try:
             case.before()
-            page.goto(live_server.url + case.page())
-            send_again_and_again(page, case)
+            with closing(new_tab(page.context)) as tab:
+                tab.goto(live_server.url + case.page())
+                send_again_and_again(tab, case)
         except Exception as error:
             faults.append(f"{case.route}, {case.button}: {error!r}"[:300])
     with_forms = {
