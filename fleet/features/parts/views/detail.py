@@ -169,6 +169,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         cards = life_parts.cards(life, fitted)
     context = {
         "title": life.component.name,
+        "tab": tabs[0 if on_life else 1][0],
         "crumbs": [(_("Component life"), reverse("component-list"))],
         "actions": _added(COMPONENT_ACTIONS, filters),
         "filters": [kit.Tabs(tabs), filters],

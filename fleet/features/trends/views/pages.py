@@ -55,6 +55,7 @@ def trends(request: FleetRequest, view: str = "age") -> HttpResponse:
         content = workshop(filters, usage) if view == "workshop" else compared(filters, usage, By(view))
     context = {
         "title": _("Trends"),
+        "tab": VIEWS[view],
         "lead": _("Whether failures are coming faster, where they differ, and how well the workshop copes."),
         "filters": [kit.Tabs(tabs), filters],
         "stale": stale,
