@@ -26,7 +26,7 @@ PAUSING_IMPORT = """
 import sys, time, django
 django.setup()
 from django.core.management import call_command
-from fleet.features.imports.matching import drafts
+from fleet.features.imports.matching import drafts, keyless
 from fleet.features.imports.services.staging import Stage
 
 def then_pause(owner, name, calls):
@@ -40,7 +40,7 @@ def then_pause(owner, name, calls):
     setattr(owner, name, paused)
 
 drafts.BATCH_ROWS = 100
-steps = {"staging": (drafts.Drafts, "stage", [1] * 3), "publishing": (Stage, "publish", [1])}
+steps = {"staging": (keyless, "stage_drafts", [1] * 3), "publishing": (Stage, "publish", [1])}
 then_pause(*steps[sys.argv[1]])
 call_command("import_records", "failures", sys.argv[2], "--create-vehicles")
 """

@@ -94,7 +94,7 @@ def _page(request: FleetRequest, run: ImportRun, template: str, **context: Any) 
     context |= {
         "run": run,
         "title": run.file_name,
-        "tab": _STEPS.get(f"import-{template}"),
+        "tab": _STEPS.get(getattr(request.resolver_match, "url_name", "")),
         "lead": _("%(kind)s. Nothing is stored before the last step.")
         % {"kind": kind_label(run.recipe["kind"])},
         "crumbs": [(_("Import and export"), reverse("import-list"))],
