@@ -8,7 +8,7 @@ from django.db import connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
 
-from fleet.platform.background.broker import app
+from fleet.platform.broker import app
 
 
 @signals.worker_init.connect

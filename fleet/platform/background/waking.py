@@ -63,7 +63,7 @@ def _run(task: PeriodicTask) -> None:
 def _send(name: str) -> None:
     from kombu.exceptions import OperationalError
 
-    from fleet.platform.background.broker import app
+    from fleet.platform.broker import app
 
     try:
         app.send_task("fleet.run_chore", args=(name,), expires=60)

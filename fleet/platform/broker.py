@@ -1,4 +1,7 @@
-"""The Celery application, as far as sending a task needs it. `fleet.config.celery` adds the rest."""
+"""The Celery application, as far as sending a task needs it. `fleet.config.celery` adds the rest.
+
+Celery imports this before Django is set up, so it stands outside `background`, which needs the models.
+"""
 
 import os
 
