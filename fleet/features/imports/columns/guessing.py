@@ -3,8 +3,6 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 
-from django.utils.translation import gettext as _
-
 from fleet.features.imports.columns import guess_amounts, guess_keys, guess_times, header_words
 from fleet.features.imports.columns.header_words import distance_unit, plain_words
 from fleet.features.imports.columns.profiles import (
@@ -21,7 +19,6 @@ from fleet.features.imports.columns.profiles import (
 from fleet.features.imports.files import vocabulary as known
 from fleet.features.imports.files.dates import order_of_columns
 from fleet.features.imports.files.tables import Table
-from fleet.features.imports.files.text import quoted
 from fleet.records import kinds
 from fleet.records.kinds import Type
 
@@ -107,22 +104,7 @@ def guess_columns(
     if not own_names_only:
         _guess_system(guess)
         _guess_description(guess)
-        _drop_unrecorded_downtime(guess)
     return guess
-
-
-def _drop_unrecorded_downtime(guess: Guess) -> None:
-    """Many systems write 0 where nobody entered the downtime. Taken as true, readiness is near 100 %."""
-    name = kinds.DURATION.name
-    if name not in guess.columns or rank(name, header := guess.columns[name][0]) == OWN:
-        return
-    hours = guess.profiles[header].numbers
-    if (hours == 0).sum() > (hours > 0).sum():
-        del guess.columns[name]
-        message = _(
-            "%(header)s is mostly 0, so it was not taken as the downtime. Map it if the zeros are true."
-        )
-        guess.notes.append(message % {"header": quoted(header)})
 
 
 def _fits(profile: Profile, columns: list[kinds.Column], own_names_only: bool) -> dict[str, int]:

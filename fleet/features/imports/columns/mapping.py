@@ -318,11 +318,15 @@ def _drop_doubtful_hours(guess: Guess, found: set[str]) -> None:
     if not (hours := guess.columns.get(name)) or (fit := rank(name, hours[0])) == OWN:
         return
     rivals = [each.header for each in guess.free if each.texts and guess.fit(name, each) == fit]
-    if found & {
-        "restored_at",
-        "finished_at",
-    }:  # beside an end they may be the hours so far, or of shifts only
+    values = guess.profiles[hours[0]].numbers
+    if (values == 0).sum() > (values > 0).sum():  # many systems write 0 where nobody entered the downtime
         del guess.columns[name]
+        message = _(
+            "%(header)s is mostly 0, so it was not taken as the downtime. Map it if the zeros are true."
+        )
+        guess.notes.append(message % {"header": quoted(hours[0])})
+    elif found & {"restored_at", "finished_at"}:
+        del guess.columns[name]  # beside an end they may be the hours so far, or of shifts only
     elif rivals:
         del guess.columns[name]
         message = _(
