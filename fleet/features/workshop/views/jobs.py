@@ -1,5 +1,6 @@
 """Reporting a breakdown, starting a service, and closing a job."""
 
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -7,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Failure, Job, Maintenance
+from fleet.features.jobs.shop import JOB_NOTICES, JOB_SECTIONS, JOB_SECTIONS_ABOVE, JobPage
 from fleet.features.planning.selectors.service_plans import next_kind
 from fleet.features.planning.views.due import vehicle_selection
 from fleet.features.workshop.forms.jobs import JobForm, ReportForm
@@ -38,6 +40,7 @@ def report(request: FleetRequest) -> HttpResponse:
         else:
             note_added(job, reverse("shop-job", args=[job.pk]), fixed=["vehicle"])
             say_state(request, vehicle, _("The breakdown is reported."))
+            _say_notices(request, job)
             return redirect("shop-vehicle", vehicle.pk)
     elif not form.is_bound:
         vehicles, whole = find_vehicles(request.actor, text, 2)
@@ -81,6 +84,7 @@ def _job_page(request: FleetRequest, form: JobForm, title: str) -> HttpResponse:
                 job.reference = form.cleaned_data["reference"]
                 job = open_job(job, form.row(), actor, besides=form.seen_jobs())
                 note_added(job, reverse("shop-job", args=[job.pk]))
+            _say_notices(request, job)
         except AlreadyOpen as found:
             already = found.stops
         except ValidationError as error:
@@ -89,7 +93,24 @@ def _job_page(request: FleetRequest, form: JobForm, title: str) -> HttpResponse:
             say_state(request, vehicle, _("The job is closed.") if form.closes else _("The job is saved."))
             return redirect(crumbs[-1][1])
     context = {"title": title, "crumbs": crumbs, "form": form, "already": already}
-    return render(request, "workshop/job.html", context)
+    if job.pk:
+        page = JobPage(request, type(job).objects.get(pk=job.pk), form.is_open)  # as it is stored
+        above, below = (
+            [part for section in sections.values() for part in section(page)]
+            for sections in (JOB_SECTIONS_ABOVE, JOB_SECTIONS)
+        )
+        notices = [kit.Notice(text, "warn") for text in notices_on(request, page.job)]
+        context |= {"above": [*notices, *above], "below": below}
+    return kit.render_page(request, "workshop/job.html", context)
+
+
+def notices_on(request: FleetRequest, job: Job) -> list[str]:
+    return [text for notices in JOB_NOTICES.values() for text in notices(request, job)]
+
+
+def _say_notices(request: FleetRequest, job: Job) -> None:
+    for text in notices_on(request, job):
+        messages.warning(request, text)
 
 
 def _open_jobs(vehicle_id: int, state: State) -> list[OpenStop]:
