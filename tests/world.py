@@ -79,6 +79,7 @@ def bring_up_to_date():
 def add_vehicle(actor, code, depot, *, measured=True):
     """With a record of every kind, an edit and a deletion."""
     first = {"commissioned_on": days_ago(300)[:10], "initial_odometer_km": 0}
+    first |= {"class": f"{AWKWARD} class", "purchase_price": 90_000, "warranty_km": 100_000}
     vehicle = add("vehicles", actor, code=code, depot=depot, model=f"{AWKWARD} bus", **first)
 
     def record(kind, /, **row):
@@ -89,6 +90,8 @@ def add_vehicle(actor, code, depot, *, measured=True):
     for day, km in ((200, 10_000), (100, 20_000), (50, 999_999), (20, 28_000), (1, 29_900)):
         record("readings", time=days_ago(day), odometer_km=km, source=f"{AWKWARD} source")
     line = {"description": code, "component": COMPONENT, "replaced": True, "cost": 12.5}
+    line["supplier"] = f"{AWKWARD} supplier"
+    record("expenses", date=days_ago(20)[:10], kind=f"{AWKWARD} fuel", amount=61.9, reference=code)
     for day in (250, 170, 60, 55):
         times = {"occurred_at": days_ago(day), "restored_at": days_ago(day - 1)}
         edit(record("failures", system=f"{AWKWARD} system", **times, **line), actor, cause=code)

@@ -23,6 +23,7 @@ FEATURES = tuple(
         "workshop",
         "coding",
         "forecasts",
+        "costs",
         "telematics",
         "alerts",
         "report",

@@ -20,6 +20,7 @@ SAMPLES = {
     "maintenance": {"vehicle": "A", "started_at": "2025-04-01 09:00", "finished_at": "2025-04-01", **_LINE},
     "downtime": {"vehicle": "A", "started_at": "2025-05-01", "state": "organisational", "reason": "a\nb"},
     "measurements": {"vehicle": "A", "time": "2025-05-02", "parameter": "Thickness", "value": 9},
+    "expenses": {"vehicle": "A", "date": "2025-05-03", "kind": "Fuel", "amount": 61.9},
 }
 
 

@@ -27,7 +27,7 @@ from fleet.features.health.selectors.values import Doubted, implausible_values
 from fleet.features.health.services import remedies
 from fleet.features.health.services.remedies import edit_fields
 from fleet.platform.access import Actor
-from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.names import Depot, VehicleClass, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import Type
 from fleet.ui import kit
@@ -108,6 +108,7 @@ register_mergeable(
     order=15,
 )
 register_mergeable(Mergeable("models", VehicleModel, used_in=(Vehicle, "model")), order=40)
+register_mergeable(Mergeable("classes", VehicleClass, used_in=(Vehicle, "vehicle_class")), order=45)
 
 
 register_check(

@@ -31,7 +31,7 @@ class OpenFilter(YesNoFilter):
 
 class PartLines(Lines):
     model = JobLine
-    autocomplete_fields = ["component", "position"]
+    autocomplete_fields = ["component", "position", "supplier"]
 
 
 class JobAdmin(RecordAdmin):

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 from fleet.results.layers import Rows
 from fleet.ui.formats import format_number, format_value
 from fleet.ui.units import Units
-from reliability_core.operations.arrays import Floats
+from reliability_core import money
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Cost:
         """From stored rows of failure records and of maintenance jobs."""
         shares = repairs["cost"][repairs["counts"]], services["cost"], repairs["cost"][~repairs["counts"]]
         every = np.concatenate(shares)
-        return cls(_sum(every), _sum(shares[0]), _sum(shares[1]), _sum(shares[2]), int(np.isnan(every).sum()))
+        failures, services_cost, others = map(money.total, shares)
+        return cls(money.total(every), failures, services_cost, others, int(np.isnan(every).sum()))
 
     @property
     def shares(self) -> dict[str, float | None]:
@@ -47,8 +48,3 @@ class Cost:
         count = self.jobs_without
         sentence = ngettext("%(count)s job has no cost.", "%(count)s jobs have no cost.", count)
         return [sentence % {"count": format_number(count, 0)}] if count and self.total is not None else []
-
-
-def _sum(costs: Floats) -> float | None:
-    given = costs[np.isfinite(costs)]
-    return round(float(given.sum()), 6) if len(given) else None  # without the noise of binary fractions

@@ -13,6 +13,7 @@ from fleet.features.jobs.models import (
     Maintenance,
     MaintenanceKind,
     Stop,
+    Supplier,
     System,
 )
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
@@ -107,6 +108,7 @@ _JOB_OPTIONS = _STOP_OPTIONS | {
         Column("replaced", Type.FLAG),
         Column("cost", Type.NUMBER),
         Column("labour_hours", Type.NUMBER),
+        Column("supplier", Type.NAME),
     ),
 }
 
@@ -159,3 +161,4 @@ register_names(NameList("systems", System, _("Engine, brakes and the other group
 register_names(
     NameList("maintenance_kinds", MaintenanceKind, _("Service A, inspection and so on.")), order=40
 )
+register_names(NameList("suppliers", Supplier, _("Who sold a part or did the work.")), order=45)

@@ -32,6 +32,11 @@ class MaintenanceKind(Named):
         verbose_name_plural = _("kinds of maintenance")
 
 
+class Supplier(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("supplier")
+
+
 class Stop(models.Model):
     """A stretch of time that a vehicle spends off the line. Without an end it is still going on."""
 
@@ -163,6 +168,7 @@ class JobLine(models.Model):
     labour_hours = models.FloatField(
         _("labour hours"), null=True, blank=True, validators=[check_number, check_not_negative]
     )
+    supplier = models.ForeignKey(Supplier, models.PROTECT, verbose_name=_("supplier"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("part line")

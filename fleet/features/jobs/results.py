@@ -13,6 +13,7 @@ from fleet.results.queries import RecordTable, Seconds, flag
 from fleet.results.rebuild.history import History, once_per_vehicle, own_rows
 from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
 from fleet.results.rebuild.registry import Entry, vehicle_result
+from reliability_core import money
 from reliability_core.operations.arrays import Floats, Integers, matches
 
 RECORD_TABLES.add(
@@ -33,7 +34,7 @@ RECORD_TABLES.add(
     RecordTable(
         JobLine,
         **record_columns("job__started_at", "job__vehicle"),
-        **{name: (name, "i8") for name in ("job", "component", "position")},
+        **{name: (name, "i8") for name in ("job", "component", "position", "supplier")},
         replaced=("replaced", "?"),
         cost=("cost", "f8"),
         labour_hours=("labour_hours", "f8"),
@@ -71,8 +72,8 @@ def job_rows(history: History) -> Rows:
         rows[name] = jobs[name]
     closed = jobs["downtime_known"] & (jobs["end"] < np.inf)
     rows["duration_s"] = np.where(closed, jobs["end"] - jobs["time"], np.nan)
-    for name in ("cost", "labour_hours"):
-        rows[name] = _total_by_job(lines[name], job_of_line, len(jobs))
+    rows["cost"] = money.totals_by(job_of_line, lines["cost"], len(jobs))
+    rows["labour_hours"] = _total_by_job(lines["labour_hours"], job_of_line, len(jobs))
     for meter, own in meters_of(history).items():
         rows[meter], rows[f"has_{meter}"] = own.line.at(own.job_times), own.line.observes(own.job_times)
 

@@ -44,7 +44,14 @@ class SetUpForm(forms.ModelForm):
 
 class SettingsForm(SetUpForm):
     class Meta(SetUpForm.Meta):
-        fields = [*SetUpForm.Meta.fields, "records_from", "repeat_repair_days", "infer_idle_days"]
+        fields = [
+            *SetUpForm.Meta.fields,
+            "downtime_day_price",
+            "inflation_percent",
+            "records_from",
+            "repeat_repair_days",
+            "infer_idle_days",
+        ]
         help_texts = {
             "distance_unit": _("For pages and forms. Stored values and the API stay as they are."),
             "currency": _("A code such as EUR or USD. Changing it converts no cost."),

@@ -37,11 +37,12 @@ class VehicleAdmin(RecordAdmin):
     list_filter = [RetiredFilter, DepotFilter, "model"]
     search_fields = ["code", "plate", "vin", "device_id", "model__name"]
     search_help_text = _("Code, plate, VIN, tracker or model")
-    autocomplete_fields = ["model"]
+    autocomplete_fields = ["model", "vehicle_class"]
     ordering = ["code"]
     fieldsets = layout(
         *["code", "model", "depot", "plate", "vin", "device_id", "commissioned_on", "initial_odometer_km"],
         *["initial_engine_hours", "retired_on", "records_from", "records_until", "last_seen_on"],
+        *["vehicle_class", "purchase_price", "sale_price", "warranty_until", "warranty_km"],
     )
 
     def get_queryset(self, request: Any) -> Any:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.telematics.services.trackers import follow_tracker
 from fleet.platform.access import Actor, own_depots
-from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.names import Depot, VehicleClass, VehicleModel
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import VEHICLE, Column, Fields, Kind, NameList, Type, register_kind, register_names
@@ -74,6 +74,11 @@ register_kind(
             Column("last_seen_on", Type.DAY),
             Column("initial_odometer_km", Type.KM),
             Column("initial_engine_hours", Type.NUMBER),
+            Column("class", Type.NAME, stored_as="vehicle_class"),
+            Column("purchase_price", Type.NUMBER),
+            Column("sale_price", Type.NUMBER),
+            Column("warranty_until", Type.LAST_DAY),
+            Column("warranty_km", Type.KM),
         ),
         key=("code",),
     ),
@@ -93,3 +98,4 @@ register_kind(
 )
 register_names(DepotList("depots", Depot, _("Where vehicles are based."), added_by_anyone=False), order=10)
 register_names(NameList("models", VehicleModel, _("Makes and types of vehicle.")), order=20)
+register_names(NameList("classes", VehicleClass, _("Groups of like models, such as city buses.")), order=25)

@@ -52,3 +52,9 @@ class Depot(Named):
 class VehicleModel(Named):
     class Meta(Named.Meta):
         verbose_name = _("vehicle model")
+
+
+class VehicleClass(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("vehicle class")
+        verbose_name_plural = _("vehicle classes")

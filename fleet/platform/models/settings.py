@@ -8,7 +8,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.platform.models.fields import optional_day_field, text_field
+from fleet.platform.models.fields import check_number, optional_day_field, text_field
+from fleet.platform.models.money import price_field
 from fleet.platform.units import KM_PER_MILE
 
 
@@ -55,6 +56,17 @@ class FleetSettings(models.Model):
         default=False,
         help_text=_("A fit vehicle whose live tracker shows no movement all day counts as idle."),
     )
+    downtime_day_price = price_field(
+        _("price of a day out of service"),
+        help_text=_("What 24 hours in the workshop lose you. It is shown beside spending, never inside it."),
+    )
+    inflation_percent = models.FloatField(
+        _("inflation, % a year"),
+        null=True,
+        blank=True,
+        validators=[check_number, MinValueValidator(-20), MaxValueValidator(200)],
+        help_text=_("Brings past costs to today's prices where years are compared. Spending stays as paid."),
+    )
     is_set_up = models.BooleanField(default=False, editable=False)
     simulated = models.BooleanField(default=False, editable=False)
 
@@ -84,6 +96,11 @@ class FleetSettings(models.Model):
     @property
     def km_per_unit(self) -> float:
         return KM_PER_MILE if self.uses_miles else 1.0
+
+    @property
+    def inflation_rate(self) -> float:
+        """A share a year; 0 if none is set."""
+        return (self.inflation_percent or 0.0) / 100
 
     @property
     def default_records_from(self) -> date | None:

@@ -8,7 +8,8 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
-from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.money import price_field
+from fleet.platform.models.names import Depot, VehicleClass, VehicleModel
 from fleet.platform.models.origins import Record
 from fleet.platform.models.settings import check_log_dates
 from fleet.platform.times import check_year
@@ -57,6 +58,18 @@ class Vehicle(Record):
     )
     initial_odometer_km = meter_field(_("odometer at commissioning"))
     initial_engine_hours = meter_field(_("engine hours at commissioning"))
+    vehicle_class = models.ForeignKey(
+        VehicleClass,
+        models.PROTECT,
+        verbose_name=_("class"),
+        null=True,
+        blank=True,
+        help_text=_("Like vehicles of several models, such as city buses."),
+    )
+    purchase_price = price_field(_("purchase price"))
+    sale_price = price_field(_("sale price"))
+    warranty_until = optional_day_field(_("warranty until"), help_text=_("Its last day under warranty."))
+    warranty_km = meter_field(_("warranty up to odometer"))
 
     objects: ClassVar[Any] = VehicleQuerySet.as_manager()
 

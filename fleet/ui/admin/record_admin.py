@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import Permission, known_vehicles
+from fleet.platform.models.money import MONEY_FIELDS
 from fleet.records.history import visible_changes
 from fleet.records.kinds import KINDS, Column, Kind, Type, vehicle_id_of
 from fleet.records.models import Change
@@ -43,7 +44,7 @@ class Lines(OnlyAddBeside, admin.StackedInline):
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **options: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **options)
-        if db_field.name == "cost":
+        if db_field.name in MONEY_FIELDS:
             field.unit = request.fleet.currency
         return field
 
@@ -111,7 +112,10 @@ class RecordAdmin(ServiceAdmin):
             options["queryset"] = known_vehicles(request.actor)
         if isinstance(db_field, models.TextField):
             options["widget"] = forms.Textarea({"rows": 3})
-        return super().formfield_for_dbfield(db_field, request, **options)
+        field = super().formfield_for_dbfield(db_field, request, **options)
+        if db_field.name in MONEY_FIELDS:
+            field.unit = request.fleet.currency
+        return field
 
     def row_of(self, request: Any, record: Any) -> Row:
         return to_row(record, request.fleet.zone)

@@ -52,12 +52,14 @@ _KINDS = {  # its model, and who enters it
     "maintenance": ("maintenance", MECHANIC),
     "downtime": ("downtime", MECHANIC),
     "measurements": ("measurement", MECHANIC),
+    "expenses": ("expense", MANAGER),
 }
 _SHARED_KINDS = ("components", "parameters")
 _NAME_LISTS = {  # who adds a name
     "depot": MANAGER,
     "source": MANAGER,
     **dict.fromkeys(["vehiclemodel", "system", "maintenancekind", "position"], MECHANIC),
+    **dict.fromkeys(["vehicleclass", "supplier", "expensekind"], MECHANIC),
 }
 _METHOD = [{"name": "fit_life"}]
 

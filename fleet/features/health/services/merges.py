@@ -33,7 +33,10 @@ AFTER_MERGE: Registry[Callable[[Any, Any, Actor, Origin], None]] = Registry("hea
 ON_KEY_CLASH: Registry[Callable[[QuerySet[Any], Any], None]] = Registry("health")
 
 # Not the retirement: people retire a duplicate to be rid of it.
-_FILLED_IN = ("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from")
+_FILLED_IN = (
+    *("model_id", "depot_id", "vin", "plate", "device_id", "commissioned_on", "records_from"),
+    *("vehicle_class_id", "purchase_price", "warranty_until", "warranty_km"),
+)
 _AT_COMMISSIONING = ("initial_odometer_km", "initial_engine_hours")
 
 

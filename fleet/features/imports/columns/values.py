@@ -33,6 +33,7 @@ from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.platform import times
+from fleet.platform.models.money import MONEY_FIELDS
 from fleet.platform.spreadsheets import unescape_cell
 from fleet.platform.text import fold
 from fleet.platform.units import KM_PER_MILE
@@ -378,7 +379,7 @@ def _mostly_faulty(cells: Column, parsed: Parsed) -> bool:
 def _quantity(column: kinds.Column) -> Quantity:
     if column.type is Type.KM:
         return _DISTANCE
-    return _HOURS if column.name.endswith("_hours") else _MONEY if column.name == "cost" else _PLAIN
+    return _HOURS if column.name.endswith("_hours") else _MONEY if column.name in MONEY_FIELDS else _PLAIN
 
 
 def _read_flag(text: str, *, dash_is_no: bool) -> bool:

@@ -15,6 +15,7 @@ from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
 from fleet.features.imports.matching.merging import pair_off, same
+from fleet.features.imports.matching.receipts import Receipts
 from fleet.features.imports.matching.references import References
 from fleet.platform.text import fold
 from fleet.records.kinds import Fields
@@ -31,7 +32,11 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     key = [kind.model._meta.get_field(name).attname for name in kind.key]
     ranks = [typed[name].ranks() for name in kind.key]
     checks = _exclusive_checks(drafts)
-    matcher = References(drafts, mask) if "reference" in key else _Keys(drafts, key)
+    matcher: References | Receipts | _Keys
+    if "reference" not in key:
+        matcher = _Keys(drafts, key)
+    else:
+        matcher = Receipts(drafts) if "amount" in kind.column else References(drafts, mask)
     for rows in in_batches(np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0)), ranks):
         groups: dict[Any, Group] = defaultdict(list)
         for row, given, line in drafts.read(rows):

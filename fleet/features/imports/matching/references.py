@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -36,7 +36,7 @@ class References:
         self.taken: set[Key] = set()  # among the records of this kind, for the vehicles at hand
         self.displaced: dict[Key, list[Draft]] = defaultdict(list)
         for draft in drafts.displaced:
-            for key in {_folded(key) for values in draft.states() for key in _keys(values)}:
+            for key in {folded(key) for values in draft.states() for key in keys_of(values)}:
                 self.displaced[key].append(draft)
 
     def match(self, groups: dict[Key, Group]) -> Iterator[tuple[Draft, Group]]:
@@ -68,7 +68,7 @@ class References:
 
     def _places(self, key: Key) -> list[Key]:
         """The folded keys under which a row's job may be stored."""
-        vehicle, reference = _folded(key)
+        vehicle, reference = folded(key)
         return [(each, reference) for each in (vehicle, *self._former_holders.get(vehicle, ()))]
 
     @cached_property
@@ -97,10 +97,10 @@ class References:
 
     def _kept_reference(self, draft: Draft, key: Key) -> str:
         """Another spelling changes no reference."""
-        if self.work.reference_numbers_rows or key in _keys(draft.values):
+        if self.work.reference_numbers_rows or key in keys_of(draft.values):
             return draft.values["reference"]
         for each in (draft.stored or draft, draft):
-            if _folded(key)[1] in {_folded(own)[1] for own in _keys(each.values)}:
+            if folded(key)[1] in {folded(own)[1] for own in keys_of(each.values)}:
                 return each.values["reference"]
         return key[1]
 
@@ -119,8 +119,8 @@ class References:
         ):
             if type_ in ([], [self.type]):
                 self.taken.add((vehicle, reference))
-            for key in _keys({"vehicle_id": vehicle, "reference": reference}):
-                if keys := sought.get(_folded(key)):
+            for key in keys_of({"vehicle_id": vehicle, "reference": reference}):
+                if keys := sought.get(folded(key)):
                     wanted[pk] |= keys
         if self.work.reference_numbers_rows:
             starts = defaultdict(set)
@@ -172,9 +172,9 @@ class References:
                 if (may_be_reused or (shift and self._former_holder(draft, key))) and _differs(draft, job):
                     continue
                 is_exact = self.work.reference_numbers_rows or any(
-                    key in _keys(each) for each in draft.states()
+                    key in keys_of(each) for each in draft.states()
                 )
-                was_given = bool(draft.versions) and key in _keys(draft.values)
+                was_given = bool(draft.versions) and key in keys_of(draft.values)
                 is_surely_it = is_exact and gap <= LONGEST_GAP_ONCE_CLOSED
                 pairs.append(
                     (not is_surely_it, gap, not is_exact, not was_given, draft.deleted, shift, at, place)
@@ -192,9 +192,9 @@ class References:
         if values["id"] in self.work.matched:
             return False
         is_this_kind = values.get("type") == self.type
-        if is_this_kind and (self.work.reference_numbers_rows or key in _keys(values)):
+        if is_this_kind and (self.work.reference_numbers_rows or key in keys_of(values)):
             return True
-        return not any((*each, is_this_kind) in self._listed for each in _keys(values))
+        return not any((*each, is_this_kind) in self._listed for each in keys_of(values))
 
     @cached_property
     def _listed(self) -> set[tuple[int, str, bool]]:
@@ -253,29 +253,34 @@ class References:
         return movable | {each.stored.values["reference"]: each for each in drafts if each.stored}
 
     def _free_reference(self, key: Key, job: Group) -> str:
-        vehicle, reference = key
-        if key in self.taken:
-            day, copy = _span(job)[0].astimezone(self.work.fleet.zone).date(), 1
-            while (vehicle, reference) in self.taken:
-                reference = f"{key[1][:_LONGEST_DATED]} ({day}{f', {copy}' if copy > 1 else ''})"
-                copy += 1
+        reference = free_reference(key, _span(job)[0].astimezone(self.work.fleet.zone).date(), self.taken)
+        if reference != key[1]:
             message = _(
                 "Rows share their reference with another job of the vehicle, far off in time."
                 " They were added as jobs of their own, with the date after the reference."
             )
             self.work.row_log.note(message, [row for row, *_cells in job])
-        self.taken.add((vehicle, reference))
         return reference
 
 
-def _keys(values: Fields) -> set[Key]:
+def free_reference(key: Key, day: date, taken: set[Key]) -> str:
+    """The key's reference, with the day after it if that is taken. Adds it to `taken`."""
+    (vehicle, reference), copy = key, 1
+    while (vehicle, reference) in taken:
+        reference = f"{key[1][:_LONGEST_DATED]} ({day}{f', {copy}' if copy > 1 else ''})"
+        copy += 1
+    taken.add((vehicle, reference))
+    return reference
+
+
+def keys_of(values: Fields) -> set[Key]:
     """Also without the date that an import put after a reference."""
     vehicle, reference = values["vehicle_id"], values["reference"]
     dated = _DATED.fullmatch(reference) if reference.endswith(")") else None
     return {(vehicle, reference), (vehicle, dated[1])} if dated else {(vehicle, reference)}
 
 
-def _folded(key: Key) -> Key:
+def folded(key: Key) -> Key:
     """Spreadsheets write `004512` as `4512` or `4512.0`."""
     text = fold(key[1])
     number = _WHOLE_NUMBER.fullmatch(text)

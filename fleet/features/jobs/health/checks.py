@@ -13,7 +13,7 @@ from fleet.features.health.selectors.dates import TableRules, register_table
 from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
 from fleet.features.health.services.remedies import edit_fields
 from fleet.features.jobs.health import findings
-from fleet.features.jobs.models import Downtime, Job, MaintenanceKind, System
+from fleet.features.jobs.models import Downtime, Job, JobLine, MaintenanceKind, Supplier, System
 from fleet.platform.access import Actor
 from fleet.records.settings import change_settings
 from fleet.ui import kit
@@ -36,6 +36,7 @@ register_table(
 register_table(Downtime, TableRules(still_open=Q(finished_at=None), may_be_planned=lambda _downtime: True))
 register_mergeable(Mergeable("systems", System, used_in=(Job, "system")), order=20)
 register_mergeable(Mergeable("maintenance_kinds", MaintenanceKind, used_in=(Job, "kind")), order=50)
+register_mergeable(Mergeable("suppliers", Supplier, used_in=(JobLine, "supplier")), order=55)
 
 
 register_check(

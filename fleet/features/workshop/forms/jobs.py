@@ -10,7 +10,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.models import Failure, Job, JobLine, MaintenanceKind, System
+from fleet.features.jobs.models import Failure, Job, JobLine, MaintenanceKind, Supplier, System
 from fleet.features.parts.models import Component, Position
 from fleet.features.workshop.forms.fields import ShopForm, VehicleField
 from fleet.features.workshop.selectors.vehicle_parts import Place, VehicleParts
@@ -124,7 +124,7 @@ class JobForm(_JobForm):
         for name in ("kind",) if self.is_failure else ("system", "cause", "accident"):
             del fields[name]
         places = VehicleParts(job.vehicle).places
-        stored = list(job.lines.select_related("component", "position")) if job.pk else []
+        stored = list(job.lines.select_related("component", "position", "supplier")) if job.pk else []
         places += [Place(line.component, line.position) for line in stored if line.component]
         lines: Any = partial(
             LineFormSet,
@@ -183,11 +183,13 @@ class LineForm(forms.Form):
     replaced = forms.BooleanField(label=_("Replaced with a new one"), required=False)
     cost = NumberField(_("Cost"), signed=True)
     labour_hours = NumberField(_("Labour hours"))
+    supplier = name_field(_("Supplier"))
 
     def __init__(self, *args: Any, places: dict[str, Place], currency: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         fields: Any = self.fields
         self.places, fields["cost"].unit = places, currency
+        fields["supplier"].widget.suggestions = Supplier.objects.values_list("name", flat=True)
         named = ((key, str(place)) for key, place in places.items())
         fields["part"].choices = [
             ("", _("None: labour or sundries")),
@@ -206,12 +208,13 @@ class LineForm(forms.Form):
         """None for a line that is empty, or has been emptied."""
         values = self.cleaned_data
         row = {name: values.get(name) for name in ("replaced", "cost", "labour_hours")}
+        row["supplier"] = known_spelling(Supplier, values.get("supplier", ""))
         if place := self.places.get(values.get("part", "")):
             return row | {"component": place.component.name, "position": getattr(place.position, "name", "")}
         if values.get("part") == _OTHER_PART:
             named = (("component", Component), ("position", Position))
             return row | {name: known_spelling(model, values[name]) for name, model in named}
-        if row["cost"] is None and row["labour_hours"] is None:
+        if row["cost"] is None and row["labour_hours"] is None and not row["supplier"]:
             return None
         return row | {"position": self.initial.get("position")}
 
@@ -229,4 +232,5 @@ def _line_values(line: JobLine) -> Row:
         if line.component_id
         else {"position": line.position and line.position.name}
     )
+    part["supplier"] = line.supplier and line.supplier.name
     return part | {name: getattr(line, name) for name in ("replaced", "cost", "labour_hours")}

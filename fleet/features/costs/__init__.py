@@ -1,0 +1,1 @@
+"""What the fleet costs: its jobs, its other expenses, and owning it."""
