@@ -1,0 +1,1 @@
+"""Economics: upkeep with age, and when to replace a vehicle."""
