@@ -99,6 +99,8 @@ def add_vehicle(actor, code, depot, *, measured=True):
     record("failures", occurred_at=days_ago(3), system=f"{AWKWARD} system", description=code)
     record("maintenance", started_at=days_ago(90), finished_at=days_ago(89), kind=f"{AWKWARD} service")
     record("downtime", started_at=days_ago(9), finished_at=days_ago(8), state="organisational", reason=code)
+    unit = add("units", actor, serial=f"{AWKWARD} {vehicle.pk}", component=f"{AWKWARD} tyre", price=400)
+    record("fittings", serial=unit.serial, position=f"{AWKWARD} left", fitted_at=days_ago(150))
     for day, value in ((40, 15), (10, 6)) if measured else ():
         record("measurements", time=days_ago(day), parameter=f"{AWKWARD} wear", value=value)
     return vehicle

@@ -19,5 +19,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "maintenance": {"started_at": "2025-04-10", "finished_at": "2025-04-10", "kind": "Service A"},
     "downtime": {"started_at": "2025-05-05", "finished_at": "2025-05-06", "state": "organisational"},
     "measurements": {"time": "2025-04-10", "parameter": "Pad thickness", "value": 12.5},
+    "units": {"serial": "T-1001", "component": "Tyre", "price": 420},
+    "fittings": {"serial": "T-1001", "position": "front left", "fitted_at": "2025-04-10"},
     "expenses": {"date": "2025-04-12", "kind": "Fuel", "amount": 312.4},
 }

@@ -16,6 +16,7 @@ FEATURES = tuple(
         "failure_flow",
         "parts",
         "wear",
+        "units",
         "imports",
         "calculators",
         "trends",

@@ -84,6 +84,7 @@ class Kind:
     note_without_end: Any = ""  # for the report of a file that has no end column
 
     lines_accumulate: ClassVar[bool] = False  # an import adds to the stored lines instead of replacing them
+    checked_together: ClassVar[bool] = False  # `refusals` needs all of an import's records at once
     # Columns whose value only one record may have, each with an import's message about `%(value)s`.
     exclusive_columns: ClassVar[Mapping[str, Any]] = {}
 
@@ -131,8 +132,8 @@ class Kind:
 
     @property
     def is_named(self) -> bool:
-        """Its key is a name or a code, which is found by the rule of `lookup`."""
-        return self.key in (("name",), ("code",))
+        """Its key is a name, a code or a serial number, which is found by the rule of `lookup`."""
+        return self.key in (("name",), ("code",), ("serial",))
 
     @property
     def write_time_field(self) -> str | None:
@@ -176,6 +177,15 @@ class Kind:
     def check_against_others(self, record: Any) -> None:
         """Raises `ValidationError` if it clashes with a stored record in anything but its key."""
 
+    def check_as(self, record: Any, stored: Any, actor: Actor) -> None:
+        """Likewise, and before the key, where the message depends on what the writer may see."""
+
+    def refusals(
+        self, written: Sequence[tuple[Any, Any]], actor: Actor
+    ) -> Iterable[tuple[int, ValidationError]]:
+        """`check_as` for an import's records, each with its former version or None. Gives their indexes."""
+        return ()
+
     def enter(self, record: Any, actor: Actor) -> tuple[Any, EntryOutcome] | None:
         """Stores a record that was sent on its own, if the kind has its own way to meet a stored one."""
         return None
@@ -197,7 +207,7 @@ class Kind:
         """Reverses `to_file` in the values that an import gives a stored record."""
 
     def clash(self, values: Fields, other: Fields) -> ValidationError | None:
-        """For a kind without a key: why two records of one vehicle and time cannot both be stored."""
+        """Why two rows with one key, or else of one vehicle and time, cannot both be right."""
         return None
 
     def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:

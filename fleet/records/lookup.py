@@ -15,7 +15,7 @@ from fleet.records.models import FormerName
 
 
 def name_field(model: Any) -> str:
-    return "code" if model is Vehicle else "name"
+    return "code" if model is Vehicle else getattr(model, "name_field", "name")
 
 
 class NameIndex:

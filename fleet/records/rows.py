@@ -15,7 +15,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import Moment, read_day, read_time, write_time
 from fleet.platform.units import KM_PER_MILE
 from fleet.records.kinds import DURATION, Column, Kind, Type, kind_of
-from fleet.records.lookup import Lookup
+from fleet.records.lookup import Lookup, name_field
 
 Row = dict[str, Any]
 MOST_DOWNTIME_HOURS = 100_000
@@ -197,7 +197,7 @@ def _write(target: Any, column: Column, kind: Kind, zone: tzinfo) -> Any:
         case Type.VEHICLE:
             return value.code
         case Type.NAME | Type.STORED_NAME:
-            return value.name
+            return getattr(value, name_field(type(value)))
         case Type.DAY | Type.LAST_DAY:
             return value.isoformat()
         case Type.START | Type.END:

@@ -56,6 +56,7 @@ def save_record(
     kind.complete(record, stored)
     check_values(record, lines or ())
     check_scope(actor, record)
+    kind.check_as(record, stored, actor)
     check_unique(record, stored)
 
     before = to_row(stored, zone) if stored else None

@@ -21,6 +21,8 @@ SAMPLES = {
     "downtime": {"vehicle": "A", "started_at": "2025-05-01", "state": "organisational", "reason": "a\nb"},
     "measurements": {"vehicle": "A", "time": "2025-05-02", "parameter": "Thickness", "value": 9},
     "expenses": {"vehicle": "A", "date": "2025-05-03", "kind": "Fuel", "amount": 61.9},
+    "units": {"serial": "T-1", "component": "Tyre", "supplier": "Acme", "price": 420.5, "initial_km": 900},
+    "fittings": {"serial": "T-1", "vehicle": "A", "position": "front", "fitted_at": "2025-05-04"},
 }
 
 
@@ -28,6 +30,6 @@ def add_samples(code="A"):
     records = {}
     for name, row in SAMPLES.items():
         own = {key: code for key in ("code", "vehicle") if key in row}
-        own |= {key: f"{row[key]} {code}" for key in ("name", "parameter") if key in row}
+        own |= {key: f"{row[key]} {code}" for key in ("name", "parameter", "serial") if key in row}
         records[name] = add(name, **row | own)
     return records

@@ -14,12 +14,13 @@ _NAMED = {
     "depot": ("Depot", "name"),
     "component": ("Component", "name"),
     "parameter": ("Parameter", "name"),
+    "serial": ("Unit", "serial"),
     "system": ("System", "name"),
 }
 _START = re.compile(
-    r"from|day|date|(\w*time)|(occurred|started)_at|(commissioned|starts)_on|records_from", re.I
+    r"from|day|date|(\w*time)|(occurred|started|fitted)_at|(commissioned|starts)_on|records_from", re.I
 )
-_END = re.compile(r"to|(restored|finished|expected_back)_at|retired_on")
+_END = re.compile(r"to|(restored|removed|finished|expected_back)_at|retired_on")
 _FAR_TIMES = ["0001-01-01", "1900-01", "1970-01-01T00:00+23:59", "2099-12-31", "9999-12-31T23:59:59-12:00"]
 _LEFT_OUT = {"version", "cursor", "offset"}
 

@@ -53,8 +53,10 @@ _KINDS = {  # its model, and who enters it
     "downtime": ("downtime", MECHANIC),
     "measurements": ("measurement", MECHANIC),
     "expenses": ("expense", MANAGER),
+    "units": ("unit", MANAGER),
+    "fittings": ("fitting", MECHANIC),
 }
-_SHARED_KINDS = ("components", "parameters")
+_SHARED_KINDS = ("components", "parameters", "units")
 _NAME_LISTS = {  # who adds a name
     "depot": MANAGER,
     "source": MANAGER,

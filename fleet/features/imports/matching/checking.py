@@ -13,7 +13,7 @@ from fleet.features.imports.matching.drafts import Checks, Draft, Drafts
 from fleet.features.imports.matching.names import values_of
 from fleet.features.imports.models import ImportedValues
 from fleet.platform.models.origins import Origin
-from fleet.records.kinds import Fields
+from fleet.records.kinds import Fields, Kind
 from fleet.records.models import Change
 from fleet.records.rows import Row
 from fleet.records.services import build_change
@@ -39,6 +39,12 @@ def stage_drafts(drafts: Drafts, batch: Sequence[Draft], checks: Checks | None =
         except ValidationError as error:
             row_log.reject_for(draft.rows, error)
             draft.digests.clear()
+    refused = _refused_together(drafts, records)
+    for draft, refusal in refused.items():
+        row_log.reject_for(draft.rows, refusal)
+        draft.digests.clear()
+        del records[draft]
+    accepted = [draft for draft in accepted if draft not in refused]
     new = [draft for draft in records if not draft.stored]
     edited = [(draft, draft.stored) for draft in records if draft.stored]
     row_log.statuses[[row for each in accepted if each not in records for row in each.rows]] = (
@@ -63,6 +69,14 @@ def stage_drafts(drafts: Drafts, batch: Sequence[Draft], checks: Checks | None =
         (record, each.stored and drafts.instance(each.stored.values)) for each, record in records.items()
     ]
     drafts.work.written.saved(drafts.kind, saved)
+
+
+def _refused_together(drafts: Drafts, records: dict[Draft, Any]) -> dict[Draft, ValidationError]:
+    if type(drafts.kind).refusals is Kind.refusals:
+        return {}
+    order = list(records)
+    written = [(records[each], each.stored and drafts.instance(each.stored.values)) for each in order]
+    return {order[index]: error for index, error in drafts.kind.refusals(written, drafts.work.actor)}
 
 
 def _checked_record(drafts: Drafts, draft: Draft) -> Any:

@@ -37,7 +37,8 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
         matcher = _Keys(drafts, key)
     else:
         matcher = Receipts(drafts) if "amount" in kind.column else References(drafts, mask)
-    for rows in in_batches(np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0)), ranks):
+    keyed = np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0))
+    for rows in in_batches(keyed, ranks, len(keyed) * kind.checked_together):
         groups: dict[Any, Group] = defaultdict(list)
         for row, given, line in drafts.read(rows):
             groups[tuple(given[name] for name in key)].append((row, given, line))
@@ -130,6 +131,10 @@ def _sound_rows(drafts: Drafts, group: Group) -> Group:
 def _apply_in_order(drafts: Drafts, draft: Draft, group: Group) -> None:
     row_log, earlier = drafts.work.row_log, None
     for row, given, _line in group:
+        if earlier and (clash := drafts.kind.clash(given, earlier)):
+            other = _("Row %(row)s says otherwise.") % {"row": row_log.number(draft.rows[-1])}
+            row_log.reject([row], next(iter(clash.message_dict)), " ".join([*clash.messages, other]))
+            continue
         if given == earlier:
             row_log.statuses[row] = RowStatus.REPEATED
         elif earlier:
