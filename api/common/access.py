@@ -39,7 +39,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class HasPermission(BasePermission):
-    """Reading needs READ. Anything else needs the view's `write_permission`, by default MANAGE."""
+    """Asks for the view's `read_permission` or `write_permission`, by default READ and MANAGE."""
 
     message = _("This token's role does not allow this.")
 
@@ -47,7 +47,7 @@ class HasPermission(BasePermission):
         if not isinstance(request.auth, Actor):
             return False
         if request.method in SAFE_METHODS:
-            return request.auth.may(Permission.READ)
+            return request.auth.may(getattr(view, "read_permission", Permission.READ))
         return request.auth.may(getattr(view, "write_permission", Permission.MANAGE))
 
 

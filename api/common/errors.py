@@ -12,6 +12,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from fleet.platform.storage import StorageUnavailable
 from fleet.records.services import EditConflict
 
 
@@ -25,6 +26,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, RequestDataTooBig):
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 2**20
         return _reply(413, _("The body is larger than %(limit)d MiB.") % {"limit": limit})
+    if isinstance(error, StorageUnavailable):
+        return _reply(503, str(error))
     if isinstance(error, OperationalError | InterfaceError):
         response = _reply(503, _("The database is unavailable. Send the request again."))
         response["Retry-After"] = "5"

@@ -18,6 +18,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "failures": {"occurred_at": "2025-03-31 14:30", "restored_at": "2025-04-01", "system": "Brakes"},
     "maintenance": {"started_at": "2025-04-10", "finished_at": "2025-04-10", "kind": "Service A"},
     "downtime": {"started_at": "2025-05-05", "finished_at": "2025-05-06", "state": "organisational"},
+    "defects": {"reported_at": "2025-05-07 06:10", "description": "Wiper smears", "severity": "minor"},
     "measurements": {"time": "2025-04-10", "parameter": "Pad thickness", "value": 12.5},
     "units": {"serial": "T-1001", "component": "Tyre", "price": 420},
     "fittings": {"serial": "T-1001", "position": "front left", "fitted_at": "2025-04-10"},

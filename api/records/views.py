@@ -61,6 +61,10 @@ class RecordViewSet(ViewSet):
         save_row(record, row, actor_of(self.request))
 
     @property
+    def read_permission(self) -> Permission:
+        return self.kind.read_with
+
+    @property
     def write_permission(self) -> Permission:
         return Permission.MANAGE if self.request.method == "DELETE" else self.kind.entered_with
 

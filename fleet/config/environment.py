@@ -1,6 +1,7 @@
 """Reads settings from the environment. A wrong value stops the start and says how to mend it."""
 
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
@@ -178,5 +179,49 @@ def _sqlite(path: Path | str) -> dict[str, Any]:
             "transaction_mode": "IMMEDIATE",
             "timeout": SQLITE_WAIT_S,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
+        },
+    }
+
+
+def file_storage(url: str, folder: Path) -> dict[str, Any]:
+    """Where attachments are kept. The endpoint and keys are always ours, so boto3 looks for no others."""
+    if not url:
+        options = {
+            "location": folder / "attachments",
+            "allow_overwrite": True,
+            "file_permissions_mode": 0o600,
+        }
+        return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+    parts = re.fullmatch(r"(https?://[^/@?#\s]+)/([\w.-]+)((?:/[\w.-]+)*)/?", url)
+    if not parts:
+        raise ImproperlyConfigured(
+            "FLEET_S3_URL must look like https://s3.example.org/bucket or https://s3.example.org/bucket/folder."
+        )
+    access_key, secret = text("FLEET_S3_ACCESS_KEY"), text("FLEET_S3_SECRET_KEY")
+    if not (access_key and secret):
+        raise ImproperlyConfigured("FLEET_S3_URL needs FLEET_S3_ACCESS_KEY and FLEET_S3_SECRET_KEY.")
+    from botocore.config import Config
+
+    client = Config(
+        connect_timeout=3,
+        read_timeout=15,
+        retries={"mode": "standard", "total_max_attempts": 2},
+        s3={"addressing_style": "path"},
+        defaults_mode="legacy",  # "auto" would ask the machine's metadata service
+        request_checksum_calculation="when_required",  # not every S3 server knows the newer checksums
+        response_checksum_validation="when_required",
+    )
+    return {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "endpoint_url": parts[1],
+            "bucket_name": parts[2],
+            "location": parts[3].strip("/"),
+            "region_name": text("FLEET_S3_REGION", "us-east-1"),
+            "access_key": access_key,
+            "secret_key": secret,
+            "security_token": None,
+            "session_profile": None,
+            "client_config": client,
         },
     }

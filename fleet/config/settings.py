@@ -27,6 +27,12 @@ REDIS_URL = "" if FLEET_DEMO else environment.redis_url()
 DATABASES = {
     "default": environment.database("" if FLEET_DEMO else environment.text("DATABASE_URL"), FLEET_DATA_DIR)
 }
+STORAGES = {
+    "default": environment.file_storage(
+        "" if FLEET_DEMO else environment.text("FLEET_S3_URL"), FLEET_DATA_DIR
+    ),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 DEBUG = False

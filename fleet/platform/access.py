@@ -29,12 +29,16 @@ class Permission(Enum):
     MANAGE = auto()  # import, plan, correct and delete
     SEND = auto()  # telemetry
     ADMINISTER = auto()  # people, tokens, feeds, webhooks and the fleet's settings
+    REPORT = auto()  # checks and defects, and attachments
+    SEE_OWN = auto()  # their own account and what they reported; READ widens that to the depots
 
 
+_OF_MECHANIC = {Permission.SEE_OWN, Permission.REPORT, Permission.READ, Permission.ENTER}
 PERMISSIONS = {
-    Role.VIEWER: {Permission.READ},
-    Role.MECHANIC: {Permission.READ, Permission.ENTER},
-    Role.MANAGER: {Permission.READ, Permission.ENTER, Permission.MANAGE, Permission.SEND},
+    Role.VIEWER: {Permission.SEE_OWN, Permission.READ},
+    Role.DRIVER: {Permission.SEE_OWN, Permission.REPORT},
+    Role.MECHANIC: _OF_MECHANIC,
+    Role.MANAGER: _OF_MECHANIC | {Permission.MANAGE, Permission.SEND},
     Role.DEVICE: {Permission.SEND},
     Role.ADMINISTRATOR: set(Permission),
 }
@@ -184,6 +188,13 @@ class Ownership:
     @cached_property
     def _fleet(self) -> FleetSettings:
         return FleetSettings.load()
+
+
+def made_by(actor: Actor) -> Q:
+    """The rows with an `origin` that this person or token added."""
+    if actor.user_id is None:
+        return Q(origin__actor=actor.name, origin__user=None)
+    return Q(origin__user=actor.user_id)
 
 
 def new_origin(actor: Actor, import_run: Any = None) -> Origin:

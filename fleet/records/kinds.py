@@ -1,7 +1,7 @@
 """The kinds of record and their columns: one declaration for the API, files and history."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from enum import Enum, auto
@@ -12,6 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry, feature_modules
@@ -82,6 +83,8 @@ class Kind:
     hint: Any = ""  # the label in full, for someone who chooses what a file holds
     former_depot_writes: bool = True  # the records from its own time; else only the present depot does
     note_without_end: Any = ""  # for the report of a file that has no end column
+    read_with: Permission = Permission.READ  # with a lesser one, `visible_to` must narrow the records
+    takes_attachments: bool = False
 
     lines_accumulate: ClassVar[bool] = False  # an import adds to the stored lines instead of replacing them
     checked_together: ClassVar[bool] = False  # `refusals` needs all of an import's records at once
@@ -261,6 +264,8 @@ TIME = Column("time", Type.START, required=True)
 
 KINDS: Registry[Kind] = Registry("kinds")  # in the order of import
 NAME_LISTS: Registry[NameList] = Registry("kinds")
+# Called with any record that is about to be deleted, for what another kind must do about it.
+BEFORE_DELETE: Registry[Callable[[Any, Actor, Origin], None]] = Registry("kinds")
 _BY_MODEL: dict[Any, Kind] = {}
 
 

@@ -15,7 +15,7 @@ from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import midnight
-from fleet.records.kinds import KINDS, Kind, kind_of, vehicle_id_of
+from fleet.records.kinds import BEFORE_DELETE, KINDS, Kind, kind_of, vehicle_id_of
 from fleet.records.lookup import Lookup, note_name
 from fleet.records.models import Change
 from fleet.records.past_names import PastLookup
@@ -145,10 +145,11 @@ def delete_record(
     actor.require(Permission.MANAGE)
     stored = _locked(kind, record, actor, version)
     check_deletable(stored)
+    origin = origin or new_origin(actor)
+    for prepare in BEFORE_DELETE.values():
+        prepare(stored, actor, origin)
     before = to_row(stored, zone)
-    change = build_change(
-        stored, Change.Action.DELETED, origin or new_origin(actor), before=before, zone=zone
-    )
+    change = build_change(stored, Change.Action.DELETED, origin, before=before, zone=zone)
     change.remains = remains_of(stored, kind)
     change.save()
     stored.delete()

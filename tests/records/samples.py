@@ -20,6 +20,7 @@ SAMPLES = {
     "maintenance": {"vehicle": "A", "started_at": "2025-04-01 09:00", "finished_at": "2025-04-01", **_LINE},
     "downtime": {"vehicle": "A", "started_at": "2025-05-01", "state": "organisational", "reason": "a\nb"},
     "measurements": {"vehicle": "A", "time": "2025-05-02", "parameter": "Thickness", "value": 9},
+    "defects": {"vehicle": "A", "reported_at": "2025-05-03", "description": "Horn", "system": "Brakes"},
     "expenses": {"vehicle": "A", "date": "2025-05-03", "kind": "Fuel", "amount": 61.9},
     "units": {"serial": "T-1", "component": "Tyre", "supplier": "Acme", "price": 420.5, "initial_km": 900},
     "fittings": {"serial": "T-1", "vehicle": "A", "position": "front", "fitted_at": "2025-05-04"},

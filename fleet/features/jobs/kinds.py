@@ -101,6 +101,7 @@ _STOP_OPTIONS: dict[str, Any] = {
 }
 _JOB_OPTIONS = _STOP_OPTIONS | {
     "note_without_end": _("The file has no end column, so its jobs count as events and take no time."),
+    "takes_attachments": True,
     "line_model": JobLine,
     "line_columns": (
         Column("component", Type.NAME),

@@ -142,6 +142,7 @@ UNITS = register_kind(
             Column("scrapped_on", Type.DAY),
         ),
         key=("serial",),
+        takes_attachments=True,
         hint=_("Tyres, engines and other units by serial number"),
     ),
     import_order=120,

@@ -81,6 +81,7 @@ register_kind(
             Column("warranty_km", Type.KM),
         ),
         key=("code",),
+        takes_attachments=True,
     ),
     import_order=10,
 )

@@ -9,7 +9,7 @@ from django.core.management import call_command
 from django.core.management.commands import migrate
 from django.db import DataError, IntegrityError
 
-from fleet.platform.backup import database, schema, tables
+from fleet.platform.backup import database, schema, stored_files, tables
 from fleet.platform.backup.archive import (
     FILES,
     TABLES,
@@ -39,6 +39,7 @@ def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
             database.drop_our_tables()
             schema.migrate_to(manifest.migrations)
             _fill(archive, manifest, models)
+            stored_files.unpack(archive, stored_files.names_in(models.values()))
             last_ids = {name: table.last_id for name, table in manifest.tables.items()}
             database.continue_ids_after(last_ids)
             call_command(migrate.Command(), interactive=False, verbosity=0)  # not ours, which backs up first

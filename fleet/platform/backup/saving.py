@@ -6,7 +6,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from fleet import __version__
-from fleet.platform.backup import database, schema, tables
+from fleet.platform.backup import database, schema, stored_files, tables
 from fleet.platform.backup.archive import (
     FILES,
     TABLES,
@@ -29,7 +29,9 @@ def save_backup(path: Path) -> Manifest:
                 raise BackupError("The database was written by a newer version. Back it up with that.")
             made_at = timezone.now().isoformat(timespec="seconds")
             manifest = Manifest(__version__, made_at, migrations, _tables(archive, migrations))
+            names = stored_files.names_in(schema.models_at(migrations).values())
         _files(archive)
+        stored_files.pack(archive, names)
         add_manifest(archive, manifest)
     return manifest
 

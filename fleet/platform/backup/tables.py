@@ -22,6 +22,7 @@ _SAME_IN_JSON = (
     models.BooleanField,
     models.CharField,
     models.TextField,
+    models.FileField,
 )
 
 

@@ -11,6 +11,7 @@ from fleet.platform.models.names import Depot, find_twin, refuse_twin
 
 class Role(models.TextChoices):
     VIEWER = "viewer", _("viewer")
+    DRIVER = "driver", _("driver")
     MECHANIC = "mechanic", _("mechanic")
     MANAGER = "manager", _("manager")
     DEVICE = "device", _("device")

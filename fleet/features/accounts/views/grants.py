@@ -15,7 +15,8 @@ from fleet.ui import kit
 
 _MAY = {
     Role.VIEWER: _("reads"),
-    Role.MECHANIC: _("also enters jobs and measurements"),
+    Role.DRIVER: _("only checks vehicles and reports defects"),
+    Role.MECHANIC: _("reads, and enters jobs, defects and measurements"),
     Role.MANAGER: _("also imports, plans and corrects"),
     Role.DEVICE: _("only sends telemetry"),
     Role.ADMINISTRATOR: _("also manages people, tokens, feeds, webhooks and settings"),

@@ -29,6 +29,8 @@ from fleet.results.rebuild.registry import result_tables
 # What features add to a merge, in their `health` modules. Steps take the duplicate and the kept one.
 BEFORE_MERGE: Registry[Callable[[Any, Any], None]] = Registry("health")
 AFTER_MERGE: Registry[Callable[[Any, Any, Actor, Origin], None]] = Registry("health")
+# For what refers to records without a foreign key. Takes any two that become one, such as equal jobs.
+ON_SAME_RECORD: Registry[Callable[[Any, Any], None]] = Registry("health")
 # By model label: disposes of the duplicate's rows whose key the kept one has too.
 ON_KEY_CLASH: Registry[Callable[[QuerySet[Any], Any], None]] = Registry("health")
 
@@ -74,7 +76,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
     before, after = ({"name": str(each)} for each in (duplicate, kept))
     log_change(actor, MERGE, origin.pk, before=before, after=after)
     if isinstance(duplicate, Record):
-        delete_record(duplicate, actor, origin=origin)
+        _give_way(duplicate, kept, actor, origin)
     else:
         delete_name(duplicate, actor)
     for finish in AFTER_MERGE.values():
@@ -147,7 +149,13 @@ def _merge_row(row: Any, twin: Any, field: Any, actor: Actor, origin: Origin) ->
     for other in _foreign_keys(type(row)):
         if other.model is not kind.line_model:
             _referring(other, row).update(**{other.name: twin})
-    delete_record(row, actor, origin=origin)
+    _give_way(row, twin, actor, origin)
+
+
+def _give_way(duplicate: Any, kept: Any, actor: Actor, origin: Origin) -> None:
+    for move in ON_SAME_RECORD.values():
+        move(duplicate, kept)
+    delete_record(duplicate, actor, origin=origin)
 
 
 def _fill_in(kept: Vehicle, duplicate: Vehicle) -> None:

@@ -22,7 +22,7 @@ from fleet.features.imports.files.tables import Table
 from fleet.records import kinds
 from fleet.records.kinds import Type
 
-_STARTS, _ENDS = ("time", "occurred_at", "started_at", "date"), ("restored_at", "finished_at")
+_STARTS, _ENDS = ("time", "occurred_at", "started_at", "reported_at", "date"), ("restored_at", "finished_at")
 _METERS = ("odometer_km", "engine_hours")
 _UNIT_WORDS = frozenset(known.KM_WORDS + known.MILE_WORDS + known.CURRENCY_WORDS + known.HOUR_WORDS[:3])
 _LINKING_WORDS = frozenset({"in", "в", "у", *known.THOUSAND_WORDS})

@@ -33,10 +33,12 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     ranks = [typed[name].ranks() for name in kind.key]
     checks = _exclusive_checks(drafts)
     matcher: References | Receipts | _Keys
-    if "reference" not in key:
-        matcher = _Keys(drafts, key)
+    if "reference" in key and "amount" in kind.column:
+        matcher = Receipts(drafts)
+    elif "reference" in key and kind.in_shop_log:
+        matcher = References(drafts, mask)
     else:
-        matcher = Receipts(drafts) if "amount" in kind.column else References(drafts, mask)
+        matcher = _Keys(drafts, key)
     keyed = np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0))
     for rows in in_batches(keyed, ranks, len(keyed) * kind.checked_together):
         groups: dict[Any, Group] = defaultdict(list)

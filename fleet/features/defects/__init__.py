@@ -1,0 +1,1 @@
+"""Defects, and the checks by which drivers find them."""

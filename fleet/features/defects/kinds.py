@@ -1,0 +1,63 @@
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from fleet.features.defects.models import Defect
+from fleet.features.jobs.kinds import new_reference
+from fleet.features.jobs.models import Job
+from fleet.platform.access import Actor, Permission, made_by
+from fleet.platform.models.origins import Origin
+from fleet.records.kinds import BEFORE_DELETE, VEHICLE, Column, Kind, Type, register_kind
+from fleet.records.services import save_record
+
+
+class DefectKind(Kind):
+    def visible_to(self, actor: Actor) -> QuerySet[Any]:
+        defects = super().visible_to(actor)
+        return defects if actor.may(Permission.READ) else defects.filter(made_by(actor))
+
+    def complete(self, record: Defect, stored: Defect | None) -> None:
+        if not record.reference:
+            record.reference = stored.reference if stored else new_reference()
+        if record.status != Defect.Status.CLOSED or (stored and stored.vehicle_id != record.vehicle_id):
+            record.job = None
+
+    def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
+        return ()
+
+
+DEFECTS = register_kind(
+    DefectKind(
+        "defects",
+        Defect,
+        (
+            VEHICLE,
+            Column("reported_at", Type.START, required=True),
+            Column("description", Type.TEXT, required=True),
+            Column("system", Type.NAME),
+            Column("severity", Type.CHOICE),
+            Column("status", Type.CHOICE),
+            Column("reference", Type.TEXT),
+            Column("deferred_until", Type.DAY),
+            Column("decision_note", Type.TEXT),
+        ),
+        key=("vehicle", "reference"),
+        time_field="reported_at",
+        entered_with=Permission.ENTER,
+        read_with=Permission.SEE_OWN,
+        takes_attachments=True,
+    ),
+    import_order=130,
+)
+
+
+def _reopen_defects(record: Any, actor: Actor, origin: Origin) -> None:
+    """A job that never was has mended nothing."""
+    for defect in record.defects.all() if isinstance(record, Job) else ():
+        defect.status, defect.decision_note = Defect.Status.OPEN, _("Its job was deleted.")
+        save_record(defect, actor, origin=origin)
+
+
+BEFORE_DELETE.add("defects", _reopen_defects)
