@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= $(VENV)/lowest
 
-.PHONY: demo serve test test-slow lint
+.PHONY: demo serve test test-slow test-lowest lint
 
 demo: $(VENV)/run.installed
 	$(BIN)/fleet-reliability serve --demo $(ARGS)
@@ -16,6 +17,10 @@ test: $(VENV)/dev.installed
 test-slow: $(VENV)/dev.installed
 	$(BIN)/python -m tests.run slow $(ARGS)
 
+# The quick tests with every dependency at its lower bound. Old wheels may need PYTHON=python3.11.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m tests.run quick $(ARGS)
+
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -28,4 +33,10 @@ $(BIN)/python:
 
 $(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps $(PIP_FLAGS) -r $< -e .
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml tests/lowest.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python -m tests.lowest > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) -r $(LOWEST)/requirements.txt -e .
 	touch $@
