@@ -3,6 +3,8 @@
 import os
 import re
 import secrets
+import sqlite3
+import ssl
 import tempfile
 from contextlib import suppress
 from email.utils import parseaddr
@@ -112,6 +114,40 @@ def redis_url() -> str:
     return url
 
 
+def outbound_proxy() -> str:
+    if not (url := text("FLEET_OUTBOUND_PROXY")):
+        return ""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if (
+            parts.scheme in _DEFAULT_PORTS
+            and parts.hostname
+            and parts.port != 0
+            and not parts.path.strip("/")
+        ):
+            return url
+    raise ImproperlyConfigured("FLEET_OUTBOUND_PROXY must look like http://user:password@host:3128.")
+
+
+def direct_hosts() -> list[str]:
+    hosts = [host.lstrip("*.") for host in text("FLEET_NO_PROXY").lower().replace(",", " ").split()]
+    if any(not host or "/" in host or host.count(":") == 1 for host in hosts):
+        raise ImproperlyConfigured("FLEET_NO_PROXY must list names or addresses, without a port or a range.")
+    return [host.strip("[]") for host in hosts]
+
+
+def ca_bundle() -> str:
+    if not (path := text("FLEET_CA_BUNDLE")):
+        return ""
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"FLEET_CA_BUNDLE cannot be read: {error}. Set it to the path of a PEM file of certificates."
+        ) from error
+    return str(Path(path).resolve())
+
+
 def data_folder(*, demo: bool) -> Path:
     home = Path(text("XDG_DATA_HOME") or Path.home() / ".local" / "share")
     folder = Path(text("FLEET_DATA_DIR") or home / "fleet-reliability").expanduser().resolve()
@@ -170,6 +206,11 @@ def database(url: str, folder: Path) -> dict[str, Any]:
 
 
 def _sqlite(path: Path | str) -> dict[str, Any]:
+    if sqlite3.sqlite_version_info < (3, 35):  # for RETURNING
+        raise ImproperlyConfigured(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and 3.35 or later is needed. "
+            "Use a newer Python or system, or set DATABASE_URL to PostgreSQL."
+        )
     return {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": path,

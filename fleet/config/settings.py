@@ -22,6 +22,9 @@ FLEET_URL = "" if FLEET_DEMO else environment.public_url()
 FLEET_BEHIND_PROXY = FLEET_URL.startswith("https://")  # our own servers speak plain HTTP
 FLEET_REQUESTS_PER_MINUTE = environment.positive_integer("FLEET_REQUESTS_PER_MINUTE", 6000)
 FLEET_ALLOW_PRIVATE_WEBHOOKS = environment.flag("FLEET_ALLOW_PRIVATE_WEBHOOKS")
+FLEET_OUTBOUND_PROXY = environment.outbound_proxy()
+FLEET_NO_PROXY = environment.direct_hosts()
+FLEET_CA_BUNDLE = environment.ca_bundle()
 REDIS_URL = "" if FLEET_DEMO else environment.redis_url()
 
 DATABASES = {

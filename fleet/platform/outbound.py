@@ -1,4 +1,4 @@
-"""All outbound HTTP: no redirects, no proxy, one deadline, and a limit on the size of the reply."""
+"""All outbound HTTP: no redirects, only the configured proxy, one deadline, a limit on the reply's size."""
 
 import ipaddress
 import socket
@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any
 
 import httpx
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 TIMEOUT_S = 15.0
@@ -50,19 +51,28 @@ def request(
 ) -> Reply:
     """Returns a reply of any status, a redirect too. Raises `OutboundError` if there is none."""
     target = parse_url(url)
-    *others, last = _addresses(target, allow_private=allow_private)
+    if proxy := _proxy_for(target):
+        if not allow_private:
+            _check_before_proxy(target)
+        *others, last = [target.host]  # a proxy's rules go by name
+    else:
+        *others, last = _addresses(target, allow_private=allow_private)
     sent = httpx.Headers({"User-Agent": "fleet-reliability", "Accept-Encoding": "identity"})
     timeout = httpx.Timeout(timeout_s, connect=min(timeout_s, CONNECT_TIMEOUT_S))
     with (
         _deadline(timeout_s) as watch,
-        httpx.Client(verify=_tls(), trust_env=False, timeout=timeout) as client,
+        httpx.Client(
+            verify=_tls(settings.FLEET_CA_BUNDLE), proxy=proxy, trust_env=False, timeout=timeout
+        ) as client,
     ):
 
         def send(address: str) -> Reply:
             # To the address that was checked, since a second look-up could give another.
             pinned = target.copy_with(host=address)
-            extensions = {"sni_hostname": target.raw_host.decode(), "trace": watch}
+            extensions = {"trace": watch, **({} if proxy else {"sni_hostname": target.raw_host.decode()})}
             with client.stream(method, pinned, headers=sent, content=body, extensions=extensions) as response:
+                if proxy and response.status_code == 407:
+                    raise httpx.ProxyError("407")
                 return Reply(response.status_code, response.headers, _read(response, largest_bytes))
 
         try:
@@ -72,7 +82,7 @@ def request(
                     return send(address)
             return send(last)
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            raise OutboundError(_explain(error) % {"host": target.host}) from None
+            raise OutboundError(_explain(error, proxied=bool(proxy)) % {"host": target.host}) from None
 
 
 def parse_url(url: str) -> httpx.URL:
@@ -99,6 +109,23 @@ def is_public(address: str) -> bool:
         else:
             ip = ip.ipv4_mapped or ip.sixtofour or ip
     return ip.is_global and not ip.is_multicast and not ip.is_reserved
+
+
+def _proxy_for(target: httpx.URL) -> httpx.Proxy | None:
+    url = settings.FLEET_OUTBOUND_PROXY
+    if not url or any(f".{target.host}".endswith(f".{host}") for host in settings.FLEET_NO_PROXY):
+        return None
+    secure = httpx.URL(url).scheme == "https"
+    return httpx.Proxy(url, ssl_context=_tls(settings.FLEET_CA_BUNDLE) if secure else None)
+
+
+def _check_before_proxy(target: httpx.URL) -> None:
+    try:
+        _addresses(target, allow_private=False)
+    except AddressRefused:
+        raise
+    except OutboundError as error:  # on many networks only the proxy can look names up
+        raise AddressRefused(f"{error} {_('The proxy might find a private address for it.')}") from None
 
 
 def _addresses(target: httpx.URL, *, allow_private: bool) -> list[str]:
@@ -153,13 +180,19 @@ def _deadline(seconds: float) -> Iterator[Callable[[str, dict[str, Any]], None]]
         raise OutboundError(_("There was no complete reply within %(seconds)g s.") % {"seconds": seconds})
 
 
-def _explain(error: Exception) -> str:
+def _explain(error: Exception, *, proxied: bool) -> str:
     """In our own words, because the library's may quote a header."""
+    if isinstance(error, httpx.ProxyError):
+        if str(error).startswith("407"):
+            return _("The proxy refused the login. Check FLEET_OUTBOUND_PROXY.")
+        return _("The proxy would not connect to %(host)s.")
     if isinstance(error, httpx.TimeoutException):
         return _("%(host)s did not answer in time.")
     if isinstance(error, httpx.ConnectError):
         if "CERTIFICATE" in str(error):
-            return _("The certificate of %(host)s is not trusted.")
+            return _("The certificate of %(host)s is not trusted. FLEET_CA_BUNDLE can name its authority.")
+        if proxied:
+            return _("No connection to %(host)s could be made through the proxy.")
         return _("No connection to %(host)s could be made.")
     if isinstance(error, httpx.LocalProtocolError | UnicodeError):
         return _("A header for %(host)s holds a character that cannot be sent.")
@@ -167,5 +200,8 @@ def _explain(error: Exception) -> str:
 
 
 @cache
-def _tls() -> ssl.SSLContext:
-    return httpx.create_ssl_context()
+def _tls(ca_bundle: str) -> ssl.SSLContext:
+    context = httpx.create_ssl_context()
+    if ca_bundle:
+        context.load_verify_locations(ca_bundle)
+    return context
