@@ -194,9 +194,7 @@ def test_a_page_that_cannot_be_stored_moves_no_cursor_and_holds_up_no_other_feed
     remote.answer = lambda request: aemp_page(1, "2") if request.path == "/Fleet/1" else (200, {}, b"<html>")
     add_feed(remote)
     add_feed(remote, "/login", name="Other")
-    monkeypatch.setattr(
-        "fleet.features.telematics.services.polling.paging.after_aemp", lambda *arguments: 1 / 0
-    )
+    monkeypatch.setattr("fleet.features.telematics.formats.paging.after_aemp", lambda *arguments: 1 / 0)
     poll_due_feeds()
     maker, other = Feed.objects.all()
     assert (maker.cursor, hours(), "internal error" in maker.last_error) == ({}, [], True)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from django.core.exceptions import ValidationError
 
 from fleet.features.telematics.formats.faults import Fault
+from fleet.features.telematics.formats.values import LONGEST_IDENTIFIER
 
 T = TypeVar("T")
 
@@ -58,3 +59,25 @@ class Delivery:
             for name, texts in error.message_dict.items():
                 self.reject(place, f"{name}: {' '.join(texts)}")
             return None
+
+
+class Names(NamedTuple):
+    """What a provider calls a vehicle, the surest first. Any may be empty."""
+
+    vin: str = ""
+    serial: str = ""  # of its tracker
+    name: str = ""
+
+
+@dataclass
+class StreamPage(Delivery):
+    """Part of a series that the provider goes on with from a token."""
+
+    position: str = ""  # that token
+    more: bool = False
+    names: dict[str, Names] = field(default_factory=dict)  # by the messages' device
+
+    def device(self, names: Names, otherwise: str) -> str:
+        device = next((name for name in names if 0 < len(name) <= LONGEST_IDENTIFIER), otherwise)
+        self.names[device] = names
+        return device

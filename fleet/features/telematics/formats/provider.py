@@ -2,6 +2,8 @@
 
 import base64
 import json
+import math
+import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
@@ -24,6 +26,7 @@ _MEDIA_TYPES: dict[str, str] = {
     Feed.Format.AEMP: "application/iso15143-snapshot+json, application/json, application/xml, */*;q=0.5",
     Feed.Format.RFMS4: "application/json; rfms=vehiclestatuses.v4.0",
     Feed.Format.RFMS2: "application/vnd.fmsstandard.com.Vehiclestatuses.v2.1+json",
+    Feed.Format.SAMSARA: "application/json",
 }
 
 
@@ -46,33 +49,56 @@ class Refusal(OutboundError):
         super().__init__(f"{stage % {'status': reply.status}} {advice}")
 
 
+def address(feed: Feed, path: str) -> str:
+    """The feed's address, with the maker's usual path if it has none."""
+    url = outbound.parse_url(feed.url)
+    return str(url.copy_with(path=path)) if url.path == "/" else feed.url
+
+
 def fetch(feed: Feed, url: str) -> bytes:
     """May set the feed's `access_token`, for the caller to save."""
     if feed.login == Feed.Login.BEARER:
-        reply = _get(feed, url, feed.secret)
+        reply = _get(feed, url, f"Bearer {feed.secret}")
+    elif feed.login == Feed.Login.BASIC:
+        reply = _get(feed, url, _basic(feed.username, feed.password))
     else:
         fresh = feed.access_token_until and feed.access_token_until > timezone.now()
-        if not fresh or (reply := _get(feed, url, feed.access_token)).status == 401:
+        if not fresh or (reply := _get(feed, url, f"Bearer {feed.access_token}")).status == 401:
             _log_in(feed)
-            reply = _get(feed, url, feed.access_token)
+            reply = _get(feed, url, f"Bearer {feed.access_token}")
     if not reply.ok:
         raise Refusal(reply)
     return reply.body
 
 
-def _get(feed: Feed, url: str, token: str) -> Reply:
-    return _request("GET", url, {"Authorization": f"Bearer {token}", "Accept": _MEDIA_TYPES[feed.format]})
+def _get(feed: Feed, url: str, authorization: str) -> Reply:
+    return send("GET", url, {"Authorization": authorization, "Accept": _MEDIA_TYPES[feed.format]})
+
+
+def _basic(name: str, password: str) -> str:
+    return "Basic " + base64.b64encode(f"{name}:{password}".encode()).decode()
+
+
+def _ask_for_token(feed: Feed) -> Reply:
+    form = {"grant_type": "client_credentials", "scope": feed.scope}
+    if feed.login == Feed.Login.PASSWORD_GRANT:
+        form |= {"grant_type": "password", "username": feed.username, "password": feed.password}
+
+    def post(headers: dict[str, str], **client: str) -> Reply:
+        headers |= {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
+        body = urlencode({name: value for name, value in (form | client).items() if value})
+        return send("POST", feed.token_url, headers, body.encode())
+
+    if feed.client_id and feed.secret:
+        reply = post({"Authorization": _basic(quote_plus(feed.client_id), quote_plus(feed.secret))})
+        if reply.status not in (400, 401, 403):  # some providers take the credentials only in the body
+            return reply
+    return post({}, client_id=feed.client_id, client_secret=feed.secret)
 
 
 def _log_in(feed: Feed) -> None:
     feed.access_token, feed.access_token_until = "", None
-    form = {"grant_type": "client_credentials", **({"scope": feed.scope} if feed.scope else {})}
-    headers = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
-    basic = base64.b64encode(f"{quote_plus(feed.client_id)}:{quote_plus(feed.secret)}".encode()).decode()
-    reply = _request("POST", feed.token_url, {**headers, "Authorization": f"Basic {basic}"}, form)
-    if reply.status in (400, 401, 403):  # some providers take the credentials only in the body
-        form |= {"client_id": feed.client_id, "client_secret": feed.secret}
-        reply = _request("POST", feed.token_url, headers, form)
+    reply = _ask_for_token(feed)
     if not reply.ok:
         raise Refusal(reply, logging_in=True)
     granted, life_s = {}, TOKEN_LIFE_S
@@ -86,12 +112,12 @@ def _log_in(feed: Feed) -> None:
     feed.access_token_until = timezone.now() + timedelta(seconds=life_s - TOKEN_MARGIN_S)
 
 
-def _request(method: str, url: str, headers: dict[str, str], form: dict[str, str] | None = None) -> Reply:
+def send(method: str, url: str, headers: dict[str, str], body: bytes | None = None) -> Reply:
     return outbound.request(
         method,
         url,
         headers=headers,
-        body=urlencode(form).encode() if form else None,
+        body=body,
         allow_private=True,  # only an administrator sets a feed's address, and a gateway may be on site
         timeout_s=TIMEOUT_S,
         largest_bytes=settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
@@ -102,8 +128,8 @@ def _retry_at(reply: Reply) -> datetime | None:
     """From Retry-After, in seconds or as a date, or from rFMS's header in seconds since 1970."""
     now, retry_after = timezone.now(), reply.headers.get("Retry-After", "").strip()
     with suppress(ValueError, OverflowError, OSError):
-        if retry_after.isdecimal():
-            asked = now + timedelta(seconds=int(retry_after))
+        if re.fullmatch(r"\d+(\.\d+)?", retry_after):  # Samsara gives fractions
+            asked = now + timedelta(seconds=math.ceil(float(retry_after)))
         elif retry_after:
             asked = instant(parsedate_to_datetime(retry_after), UTC)
         elif reply.status == 429:

@@ -23,6 +23,7 @@ _LISTS = ("vehiclestatuses", "vehiclestatus")
 class Page(Delivery):
     more: bool = False
     next_link: str = ""
+    last_vin: str = ""
     # By the provider's clock
     last_received_at: datetime | None = None
     answered_at: datetime | None = None
@@ -46,6 +47,7 @@ def read(body: bytes) -> Page:
     for place, status in enumerate(statuses):
         if message := page.attempt(place, _read_status, page, place, status):
             page.messages.append(message)
+    page.last_vin = values.words(statuses[-1].get("vin")) if statuses else ""
     received = (_server_time(status.get("receiveddatetime")) for status in statuses)
     page.last_received_at = max(filter(None, received), default=None)
     return page

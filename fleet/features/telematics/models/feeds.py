@@ -15,20 +15,39 @@ class Feed(models.Model):
         AEMP = "aemp", "ISO 15143-3 (AEMP 2.0)"
         RFMS4 = "rfms4", "rFMS 4"
         RFMS2 = "rfms2", "rFMS 2.1"
+        SAMSARA = "samsara", "Samsara"
+        GEOTAB = "geotab", "Geotab"
 
     class Login(models.TextChoices):
         BEARER = "bearer", _("bearer token")
+        BASIC = "basic", _("user name and password")
         OAUTH2 = "oauth2", _("OAuth2 client credentials")
+        PASSWORD_GRANT = "password_grant", _("OAuth2 password grant")
+
+    SECRETS = ("secret", "password")  # as entered; `access_token` is the only other credential
+    _NEEDED = {
+        "bearer": ("secret",),
+        "basic": ("username", "password"),
+        "oauth2": ("token_url", "client_id", "secret"),
+        "password_grant": ("token_url", "username", "password"),
+    }
 
     name = text_field(_("name"), max_length=100, unique=True)
-    format = models.CharField(_("format"), max_length=5, choices=Format.choices, default=Format.AEMP)
+    format = models.CharField(_("format"), max_length=20, choices=Format.choices, default=Format.AEMP)
     url = text_field(
         _("address"),
         max_length=2000,
-        help_text=_("For AEMP the first page, ending in /Fleet/1. For rFMS it ends in /vehiclestatuses."),
+        help_text=_(
+            "For AEMP the first page, ending in /Fleet/1. For rFMS it ends in /vehiclestatuses. "
+            "For Samsara https://api.samsara.com or https://api.eu.samsara.com. "
+            "For Geotab https://my.geotab.com."
+        ),
     )
-    login = models.CharField(_("login"), max_length=6, choices=Login.choices, default=Login.BEARER)
-    secret = text_field(_("token or client secret"), max_length=8000)
+    login = models.CharField(_("login"), max_length=20, choices=Login.choices, default=Login.BEARER)
+    secret = text_field(_("token or client secret"), max_length=8000, blank=True)
+    username = text_field(_("user name"), max_length=500, blank=True)
+    password = text_field(_("password"), max_length=500, blank=True)
+    database = text_field(_("Geotab database"), blank=True)
     token_url = text_field(_("OAuth2 token address"), max_length=2000, blank=True)
     client_id = text_field(_("OAuth2 client id"), max_length=500, blank=True)
     scope = text_field(_("OAuth2 scope"), max_length=500, blank=True)
@@ -48,6 +67,7 @@ class Feed(models.Model):
     )  # see `fleet.features.telematics.formats.paging.Cursor`
     access_token = models.TextField(blank=True, editable=False)
     access_token_until = models.DateTimeField(null=True, editable=False)
+    session_url = models.TextField(blank=True, editable=False)  # the server that Geotab's login named
     next_poll_at = models.DateTimeField(default=timezone.now, editable=False)
     barred_until = models.DateTimeField(null=True, editable=False)  # by the provider
     claimed_until = models.DateTimeField(null=True, editable=False)  # by a worker
@@ -64,12 +84,30 @@ class Feed(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def missing(self) -> list[str]:
+        """The empty fields that its login needs."""
+        return [name for name in self._NEEDED.get(self.login, ()) if not getattr(self, name)]
+
+    @property
+    def uses_token_url(self) -> bool:
+        return self.login in (self.Login.OAUTH2, self.Login.PASSWORD_GRANT)
+
+    @property
+    def secrets_used(self) -> tuple[str, ...]:
+        if self.login == self.Login.PASSWORD_GRANT:
+            return self.SECRETS
+        return ("password",) if self.login == self.Login.BASIC else ("secret",)
+
     def clean(self) -> None:
         from fleet.platform import outbound  # its HTTP library would slow the start of every command
 
-        oauth2 = self.login == self.Login.OAUTH2
-        needed = ("token_url", "client_id") if oauth2 else ()
-        errors = {name: str(_("OAuth2 needs this.")) for name in needed if not getattr(self, name)}
+        # An empty secret of a stored feed stands for the stored one, which `save_feed` checks.
+        missing = [name for name in self.missing() if not (self.pk and name in self.SECRETS)]
+        errors = dict.fromkeys(missing, str(_("This login needs it.")))
+        if self.format == self.Format.GEOTAB and self.login != self.Login.BASIC:
+            errors = {"login": str(_("Geotab takes a user name and password."))}
+        elif self.format == self.Format.GEOTAB and not self.database:
+            errors["database"] = str(_("Geotab needs it."))
         for name in ("url", "token_url"):
             try:
                 if address := getattr(self, name):

@@ -11,43 +11,38 @@ from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.records.services import log_change
 
-SETTINGS = (
-    "name",
-    "format",
-    "url",
-    "login",
-    "token_url",
-    "client_id",
-    "scope",
-    "every_minutes",
-    "pause_s",
-    "enabled",
-)
-_CONNECTION = ("format", "url", "login", "token_url", "client_id", "scope", "secret")
+_CONNECTION = ("format", "url", "login", "username", "database", "token_url", "client_id", "scope")
+SETTINGS = ("name", *_CONNECTION, "every_minutes", "pause_s", "enabled")
 
 
 @transaction.atomic
 def save_feed(feed: Feed, actor: Actor) -> Feed:
-    """An empty `secret` keeps the stored one, as long as it goes to the same servers."""
+    """An empty secret or password keeps the stored one, as long as it goes to the same servers."""
     actor.require(Permission.ADMINISTER)
     stored = Feed.objects.select_for_update().filter(pk=feed.pk).first()
-    keeps_secret = stored and not feed.secret
-    feed.full_clean(exclude=["secret", "cursor"] if keeps_secret else ["cursor"])
+    feed.full_clean(exclude=["cursor"])
+    for name in Feed.SECRETS:
+        if name not in feed.secrets_used:  # such as a password that the browser filled in
+            setattr(feed, name, "")
+        elif stored and not getattr(feed, name) and _same_receivers(stored, feed):
+            setattr(feed, name, getattr(stored, name))
+    for name in feed.missing():
+        moved = stored and stored.login == feed.login
+        again = _("Enter it again, since it will go to another server.")
+        raise ValidationError({name: again if moved else _("This login needs it.")})
     if stored is None:
         feed.save()
         log_change(actor, "feeds", feed.pk, after=_for_history(feed))
     else:
-        if keeps_secret and not _same_receivers(stored, feed):
-            raise ValidationError({"secret": _("Enter it again, since it will go to another server.")})
-        feed.secret = feed.secret or stored.secret
-        changed = {name for name in (*SETTINGS, "secret") if getattr(feed, name) != getattr(stored, name)}
+        fields = (*SETTINGS, *Feed.SECRETS)
+        changed = {name for name in fields if getattr(feed, name) != getattr(stored, name)}
         values = {name: getattr(feed, name) for name in changed}
-        if changed & {"format", "url"}:
+        if changed & {"format", "url", "database"}:
             values |= {"cursor": {}, "barred_until": None}
-        if changed & set(_CONNECTION):
+        if changed & {*_CONNECTION, *Feed.SECRETS}:
             values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
         Feed.objects.filter(pk=feed.pk).update(**values)
-        hidden = dict.fromkeys(changed & {"url", "token_url", "secret"}, _("(changed)"))
+        hidden = dict.fromkeys(changed & {"url", "token_url", *Feed.SECRETS}, _("(changed)"))
         log_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)
         if not changed - {"name"}:
             return feed
@@ -76,7 +71,7 @@ def poll_soon(feed: Feed, actor: Actor) -> None:
 def _same_receivers(stored: Feed, feed: Feed) -> bool:
     if stored.login != feed.login or not same_server(stored.url, feed.url):
         return False
-    return feed.login != Feed.Login.OAUTH2 or same_server(stored.token_url, feed.token_url)
+    return not feed.uses_token_url or same_server(stored.token_url, feed.token_url)
 
 
 def _for_history(feed: Feed) -> dict[str, object]:

@@ -11,8 +11,10 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.telematics.formats import aemp, paging, provider, rfms
+from fleet.features.telematics.formats import fetching, paging, provider
+from fleet.features.telematics.formats.messages import StreamPage
 from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.provider_names import use_known_names
 from fleet.features.telematics.services.telemetry import Receipt, receive
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
@@ -57,26 +59,23 @@ def _poll(claimed: QuerySet[Feed]) -> None:
 
 
 def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
-    page: Any
-    after: Any
-    if feed.format == Feed.Format.AEMP:
-        url, after = feed.cursor.get("link", feed.url), paging.after_aemp
-        page = aemp.read(provider.fetch(feed, url))
-    else:
-        url, after = paging.rfms_url(feed.url, feed.cursor, timezone.now()), paging.after_rfms
-        body = provider.fetch(feed, url)
-        page = rfms.read(body) if body else rfms.Page()
+    page, cursor_after = fetching.next_page(feed)
+    if isinstance(page, StreamPage):
+        use_known_names(page)
     with transaction.atomic():
         receipt = receive(page, Actor.system(f"feed {feed.name}", EntryPoint.TELEMETRY))
         try:
-            cursor = after(page, url, feed.cursor)
+            cursor = cursor_after()
         except OutboundError as error:  # the page itself is sound, and stays
             _note_failure(feed, claimed, str(error), error, restart=True)
             return
         now = timezone.now()
-        pause = timedelta(seconds=feed.pause_s) if "link" in cursor else timedelta(minutes=feed.every_minutes)
-        well = {} if "link" in cursor else {"failures": 0, "last_error": "", "last_success_at": now}
-        result = _summary(feed, receipt)
+        goes_on = paging.under_way(cursor)
+        pause = timedelta(seconds=feed.pause_s) if goes_on else timedelta(minutes=feed.every_minutes)
+        well = {} if goes_on else {"failures": 0, "last_error": "", "last_success_at": now}
+        # A round often ends with a series that has nothing new, which would hide what the others brought.
+        says_nothing = "stream" in feed.cursor and not (page.messages or page.rejected)
+        result = feed.last_result if says_nothing else _summary(feed, receipt)
         _release(feed, claimed, cursor=cursor, next_poll_at=now + pause, last_result=result, **well)
 
 
@@ -108,6 +107,7 @@ def _release(feed: Feed, claimed: QuerySet[Feed], **values: Any) -> None:
         claimed_until=None,
         access_token=feed.access_token,
         access_token_until=feed.access_token_until,
+        session_url=feed.session_url,
         **values,
     )
 
@@ -125,6 +125,6 @@ def _summary(feed: Feed, receipt: Receipt) -> str:
 
 
 def _without_secrets(text: str, feed: Feed) -> str:
-    for secret in filter(None, (feed.secret, feed.access_token)):
+    for secret in filter(None, (feed.secret, feed.password, feed.access_token)):
         text = text.replace(secret, "…")
     return text

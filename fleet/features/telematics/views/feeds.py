@@ -31,6 +31,9 @@ class FeedForm(forms.ModelForm):
             "url",
             "login",
             "secret",
+            "username",
+            "password",
+            "database",
             "token_url",
             "client_id",
             "scope",
@@ -41,17 +44,22 @@ class FeedForm(forms.ModelForm):
         widgets = {
             "login": forms.RadioSelect,
             "secret": forms.PasswordInput({"autocomplete": "new-password"}),
+            "username": forms.TextInput({"autocomplete": "off"}),
+            "password": forms.PasswordInput({"autocomplete": "new-password"}),
         }
         help_texts = {
+            "login": _("Samsara takes a token. Geotab and rFMS 2.1 take a user name and password."),
             "secret": _("It is never shown again."),
+            "password": _("It is never shown again."),
             "scope": _("Only if the provider asks for one."),
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.pk:
-            self.fields["secret"].required = False
-            self.fields["secret"].help_text = _("One is stored. Leave this empty to keep it.")
+        self.fields["password"].strip = False  # type: ignore[attr-defined]
+        for name in Feed.SECRETS:
+            if getattr(self.instance, name):
+                self.fields[name].help_text = _("One is stored. Leave this empty to keep it.")
 
 
 def _state(feed: Feed) -> tuple[Text, str]:
@@ -88,7 +96,7 @@ def feed_list(request: FleetRequest) -> HttpResponse:
         ),
         kit.Column("buttons", "", template="telematics/feed_buttons.html"),
     ]
-    empty = _("No feeds yet. Add one for each maker's AEMP or rFMS service. Traccar needs no feed.")
+    empty = _("No feeds yet. Add one for each Samsara, Geotab, AEMP or rFMS account. Traccar needs no feed.")
     content: list[kit.Component] = [
         kit.Table("feeds", _("Feeds"), columns, list(Feed.objects.all()), sortable=True, empty=empty)
     ]
@@ -105,7 +113,7 @@ def feed_list(request: FleetRequest) -> HttpResponse:
 
 
 @requires(Permission.ADMINISTER)
-@sensitive_post_parameters("secret")
+@sensitive_post_parameters(*Feed.SECRETS)
 def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
     feed = Feed() if pk is None else get_object_or_404(Feed, pk=pk)
     context = {
@@ -115,7 +123,8 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
     }
     form = FeedForm(request.POST if request.method == "POST" else None, instance=feed)
     if form.is_valid():
-        feed.secret = form.cleaned_data["secret"]
+        for name in Feed.SECRETS:
+            setattr(feed, name, form.cleaned_data[name])
         with kit.errors_on(form):
             save_feed(feed, request.actor)
             if pk is None:
