@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from api.common.query import FigureQuery, text
+from api.common.query import ClockQuery, text
 from api.common.replies import Computed, MeterKeys, computed, count, missing_field, number
 from fleet.features.report.data import report_data
 from fleet.features.report.models import Span
@@ -17,13 +17,13 @@ from fleet.features.report.selectors import DUE_ITEMS, Report
 from fleet.platform.times import read_day
 
 
-class ReportQuery(FigureQuery):
+class ReportQuery(ClockQuery):
     span = serializers.ChoiceField(Span.values, default=Span.WEEK, help_text="A week begins on Monday.")
     day = text("Any ISO date in the period. Left out, the last period that has ended.")
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
-        return {name: fields[name] for name in ("span", "day", "depot", "meter")}
+        return {name: fields[name] for name in ("span", "day", "depot", "meter", "clock")}
 
 
 class ReportFiguresSerializer(MeterKeys):
@@ -90,7 +90,9 @@ class ReportSerializer(Computed):
     running = serializers.BooleanField(help_text="The period has not ended.")
     figures = ReportFiguresSerializer()
     previous = ReportFiguresSerializer()
+    clock = serializers.CharField(help_text="Of readiness and the lost days.")
     targets = ReportTargetsSerializer()
+    target_clock = serializers.CharField(help_text="The clock on which the targets are judged.")
     services_on_time = number("The share of the period's planned services.")
     lost_days = ReportLossSerializer(many=True)
     bad_actors = ReportBadActorSerializer(many=True)

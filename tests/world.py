@@ -58,6 +58,9 @@ def build_world():
     _add_channels(actor, vehicle.depot)
     set_target(vehicle.depot, actor, alpha_t=0.99, alpha_b=None)
     set_need(vehicle.depot, 1, actor)
+    for depot in (DEPOT, None):  # the tests of access open the last one, which all depots share
+        add("shifts", actor, depot=depot, weekday=1, starts="08:00", ends="18:00")
+        add("holidays", actor, depot=depot, date=days_ago(5)[:10], name=depot or AWKWARD)
     _add_coding(actor, vehicle)
     bring_up_to_date()
 
@@ -96,7 +99,11 @@ def add_vehicle(actor, code, depot, *, measured=True):
         times = {"occurred_at": days_ago(day), "restored_at": days_ago(day - 1)}
         edit(record("failures", system=f"{AWKWARD} system", **times, **line), actor, cause=code)
     delete_record(record("failures", occurred_at=days_ago(30), **line), actor)
-    record("failures", occurred_at=days_ago(3), system=f"{AWKWARD} system", description=code)
+    job = record("failures", occurred_at=days_ago(3), system=f"{AWKWARD} system", description=code)
+    record(
+        "job_stages", job=job.reference, time=days_ago(2), stage="waiting_for_parts", person=code, note=code
+    )
+    record("bookings", date=days_ago(0)[:10], kind=f"{AWKWARD} service", work=code, person=code)
     record("maintenance", started_at=days_ago(90), finished_at=days_ago(89), kind=f"{AWKWARD} service")
     record("downtime", started_at=days_ago(9), finished_at=days_ago(8), state="organisational", reason=code)
     unit = add("units", actor, serial=f"{AWKWARD} {vehicle.pk}", component=f"{AWKWARD} tyre", price=400)

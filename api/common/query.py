@@ -1,6 +1,7 @@
 """The parameters that the routes of figures share, and their paging."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -13,7 +14,7 @@ from fleet.platform.models.fields import Meter
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import read_time
 from fleet.results.layers import FIGURE_METERS
-from fleet.results.selection import Selection, select
+from fleet.results.selection import CLOCKS, ROUND_THE_CLOCK, Selection, select
 
 
 class Number(serializers.FloatField):
@@ -61,7 +62,16 @@ class FigureQuery(serializers.Serializer[Any]):
             except ValidationError as error:
                 raise ValidationError({key: error}) from None
         names = {name: given.get(name, "") for name in ("depot", "model", "vehicle")}
-        return select(actor_of(request), meter=given["meter"], fleet=fleet, **period, **names), given
+        selection = select(actor_of(request), meter=given["meter"], fleet=fleet, **period, **names)
+        return replace(selection, clock=given.get("clock", ROUND_THE_CLOCK)), given
+
+
+class ClockQuery(FigureQuery):
+    clock = serializers.ChoiceField(
+        CLOCKS,
+        default=ROUND_THE_CLOCK,
+        help_text="With `shifts`, readiness and lost time count only the hours of each depot's shifts.",
+    )
 
 
 class PagedQuery(FigureQuery):

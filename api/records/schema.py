@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
+from django.db.models import IntegerField
 from django.utils.text import capfirst
 from drf_spectacular.extensions import OpenApiSerializerExtension
 from drf_spectacular.utils import (
@@ -134,8 +135,9 @@ def _properties(model: Any, columns: Iterable[Column], *, sent: bool) -> Schema:
         field = model._meta.get_field(column.field)
         nullable = not column.required if sent else field.null
         notes = [f"{capfirst(field.verbose_name)}.", field.help_text, TYPE_NOTES.get(column.type)]
+        plain = "integer" if isinstance(field, IntegerField) else "string"
         schema: Schema = {
-            "type": [JSON_TYPES.get(column.type, "string"), *["null"] * nullable],
+            "type": [JSON_TYPES.get(column.type, plain), *["null"] * nullable],
             "description": " ".join(str(note) for note in notes if note),
         }
         if column.type is Type.CHOICE:

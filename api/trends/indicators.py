@@ -7,6 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.replies import number
+from api.readiness import StageHoursSerializer
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 
@@ -38,7 +39,9 @@ class IndicatorsSerializer(serializers.Serializer[Any]):
 
 
 class WorkshopIndicatorsSerializer(IndicatorsSerializer, PerUse):
-    pass
+    restore_h_by_stage = StageHoursSerializer(
+        allow_null=True, help_text="They add up to `restore_h`. Null if no finished repair has a stage."
+    )
 
 
 class WorkshopIndicatorsView(APIView):
@@ -46,5 +49,6 @@ class WorkshopIndicatorsView(APIView):
     def get(self, request: Request) -> Response:
         """Maintainability, and what the workshop takes in time, labour and money. Accidents only cost."""
         usage, _, shared = UsageQuery.read_usage(request)
-        found = IndicatorsSerializer(workshop_indicators(usage)).data
-        return Response({**found, **shared})
+        found = workshop_indicators(usage)
+        stages = {stage.name.lower(): hours for stage, hours in (found.restore_h_by_stage or {}).items()}
+        return Response({**IndicatorsSerializer(found).data, "restore_h_by_stage": stages or None, **shared})

@@ -46,7 +46,8 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
     if actor.depot_ids is None:
         return changes
     dated = visible(actor, changes.filter(pk=OuterRef("pk"), record_time__isnull=False), "record_time")
-    shared = [name for name, kind in KINDS.items() if not kind.has_vehicle and name != "vehicles"]
+    of_depots = {name: kind for name, kind in KINDS.items() if kind.is_shared and "depot" in kind.column}
+    shared = [name for name, kind in KINDS.items() if kind.is_shared and name not in of_depots]
     shared += [name for name, names in NAME_LISTS.items() if names.added_by_anyone]
     seen = (
         Q(Exists(dated))
@@ -54,6 +55,8 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
         | Q(vehicle=None, kind__in=shared)
         | Q(vehicle__in=_deleted_vehicle_ids(actor.depot_ids))
     )
+    for name, of_depot in of_depots.items():
+        seen |= Q(kind=name, record_id__in=of_depot.visible_to(actor).values("pk"))
     for name, kind in HISTORY_KINDS.items():
         if kind.visible_in_depots:
             seen |= Q(kind=name) & kind.visible_in_depots(actor)

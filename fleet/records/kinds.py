@@ -48,6 +48,7 @@ class Column:
     stored_as: str = ""
     label: Any = ""  # if not the field's own
     review_of: tuple[str, ...] = ()  # the attributes on whose values it is a person's verdict
+    read: Callable[[str], Any] | None = None  # turns a text into its one stored form, or refuses it
 
     @property
     def field(self) -> str:
@@ -88,6 +89,7 @@ class Kind:
 
     lines_accumulate: ClassVar[bool] = False  # an import adds to the stored lines instead of replacing them
     checked_together: ClassVar[bool] = False  # `refusals` needs all of an import's records at once
+    optional_in_key: ClassVar[tuple[str, ...]] = ()  # columns for which being empty is a value of the key
     # Columns whose value only one record may have, each with an import's message about `%(value)s`.
     exclusive_columns: ClassVar[Mapping[str, Any]] = {}
 

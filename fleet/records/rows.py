@@ -175,6 +175,8 @@ def _read(column: Column, value: Any, zone: tzinfo) -> Any:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValidationError(_("Enter text."))
     check_text(text := str(value).strip())
+    if column.read:
+        return column.read(text)
     return text.lower() if column.type is Type.CHOICE else text
 
 

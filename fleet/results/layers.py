@@ -78,6 +78,7 @@ STAYS = _layer(
     ("opening", _TOTALS),
     ("closing", _TOTALS),
     ("state", "i1"),
+    ("stage", "i1"),
     ("record", "<i8"),
     *_ids("cause"),
 )
@@ -95,6 +96,7 @@ SPANS = _layer(
     *_ids("model", "depot", "cause"),
     *_numbers("start", "end"),
     ("state", "i1"),
+    ("stage", "i1"),  # of that job
     ("record", "<i8"),
 )
 

@@ -21,6 +21,7 @@ from fleet.results.calendar import first_day, month_of
 from fleet.results.layers import FIGURE_METERS, Rows
 from reliability_core.operations.arrays import Flags
 
+ROUND_THE_CLOCK, BY_SHIFTS = CLOCKS = ("24h", "shifts")
 Step = Literal["day", "week", "month", "year"]
 _DAWN = datetime(FIRST_YEAR - 1, 1, 1, tzinfo=UTC)  # before any record
 
@@ -37,6 +38,7 @@ class Selection:
     model_id: int | None = None
     vehicle_id: int | None = None
     meter: str = Meter.KM.value  # one of FIGURE_METERS
+    clock: str = ROUND_THE_CLOCK  # of readiness and lost time, and of no other figure
 
     @property
     def from_s(self) -> float:

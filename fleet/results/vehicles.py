@@ -28,7 +28,7 @@ def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Fla
     stays = Stays(selection).rows
     stays = stays.compress(stays["state"] != State.ON_LINE)
     open_ended = layers.SPANS.new(len(stays))
-    for name in ("vehicle", "model", "depot", "cause", "end", "state", "record"):
+    for name in ("vehicle", "model", "depot", "cause", "end", "state", "stage", "record"):
         open_ended[name] = stays[name]
     open_ended["start"] = stays["settled_at"]
     stored = result_store.read_pages(layers.SPANS, selection.months, selection.vehicle_id)

@@ -15,6 +15,7 @@ class Gap(StrEnum):
     """Why a coefficient has no value."""
 
     NOT_LISTED = "not_listed"
+    NO_SHIFT_HOURS = "no_shift_hours"
     NO_DOWNTIME_RECORDS = "no_downtime_records"
     DOWNTIME_MOSTLY_UNKNOWN = "downtime_mostly_unknown"
     NO_IDLE_RECORDS = "no_idle_records"  # of alpha_b alone

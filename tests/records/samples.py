@@ -14,16 +14,21 @@ SAMPLES = {
         "vehicle": "A",
         "occurred_at": "2025-03-01",
         "system": "Brakes",
+        "reference": "WO-1",
         "odometer_km": 2000,
         **_LINE,
     },
     "maintenance": {"vehicle": "A", "started_at": "2025-04-01 09:00", "finished_at": "2025-04-01", **_LINE},
     "downtime": {"vehicle": "A", "started_at": "2025-05-01", "state": "organisational", "reason": "a\nb"},
+    "job_stages": {"vehicle": "A", "job": "WO-1", "time": "2025-03-02 09:00", "stage": "in_work"},
+    "bookings": {"vehicle": "A", "date": "2025-05-03", "kind": "Service A", "work": "a\nb"},
     "measurements": {"vehicle": "A", "time": "2025-05-02", "parameter": "Thickness", "value": 9},
     "defects": {"vehicle": "A", "reported_at": "2025-05-03", "description": "Horn", "system": "Brakes"},
     "expenses": {"vehicle": "A", "date": "2025-05-03", "kind": "Fuel", "amount": 61.9},
     "units": {"serial": "T-1", "component": "Tyre", "supplier": "Acme", "price": 420.5, "initial_km": 900},
     "fittings": {"serial": "T-1", "vehicle": "A", "position": "front", "fitted_at": "2025-05-04"},
+    "shifts": {"weekday": 5, "starts": "22:00", "ends": "06:00"},
+    "holidays": {"date": "2025-12-25"},
 }
 
 
@@ -32,5 +37,6 @@ def add_samples(code="A"):
     for name, row in SAMPLES.items():
         own = {key: code for key in ("code", "vehicle") if key in row}
         own |= {key: f"{row[key]} {code}" for key in ("name", "parameter", "serial") if key in row}
+        own |= {"depot": f"Depot {code}"} if name in ("shifts", "holidays") else {}
         records[name] = add(name, **row | own)
     return records

@@ -16,7 +16,7 @@ from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import readiness
 from fleet.platform.times import midnight
 from fleet.results.layers import METERS
-from fleet.results.selection import Selection
+from fleet.results.selection import BY_SHIFTS, Selection
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.decisions.comparisons import Tally
 from reliability_core.decisions.surges import surge
@@ -33,11 +33,13 @@ def readiness_under_target(context: CheckContext) -> Iterator[Finding]:
     for depot_id, selection in context.groups(first_day):
         if not any(targets := index.of(selection.depot_ids)):
             continue
+        selection = replace(selection, clock=context.rules.clock)
         reached = readiness(selection)
         for figure, target in targets._asdict().items():
             value = getattr(reached, figure)
             if target and value is not None and round(value, 3) < target:  # as it is shown
                 facts = {"figure": figure, "value": value, "target": target}
+                facts |= {"clock": BY_SHIFTS} if selection.clock == BY_SHIFTS else {}
                 facts["caveats"] = readiness_caveats(selection, reached, with_idle=figure == "alpha_b")
                 facts |= context.group_facts(depot_id, first_day)
                 yield Finding(f"{depot_id or 'fleet'}:{figure}", facts, depot_id=depot_id)

@@ -6,8 +6,10 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.shifts.models import CLOCK_CHOICES
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
+from fleet.results.selection import ROUND_THE_CLOCK
 
 
 def check_share(value: float) -> None:
@@ -77,6 +79,13 @@ class AlertRules(models.Model):
     """The one row of what is checked, and of when it last was."""
 
     muted = models.JSONField(default=list, blank=True)  # kinds
+    clock = models.CharField(
+        _("hours that targets count"),
+        max_length=6,
+        choices=CLOCK_CHOICES,
+        default=ROUND_THE_CLOCK,
+        db_default=ROUND_THE_CLOCK,
+    )
     readiness_days = models.PositiveSmallIntegerField(
         _("judge readiness over, days"), default=7, validators=_between(1, 365)
     )

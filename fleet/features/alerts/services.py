@@ -14,7 +14,7 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.names import Depot
 from fleet.records.services import log_change
 
-RULES = ("muted", "readiness_days", "next_check_days", "silent_hours")
+RULES = ("muted", "clock", "readiness_days", "next_check_days", "silent_hours")
 
 
 @transaction.atomic

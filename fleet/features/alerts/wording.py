@@ -45,7 +45,7 @@ def reason(alert: Alert, units: Units) -> str:
 def evidence_path(alert: Alert) -> str:
     facts, vehicle = alert.facts, alert.vehicle
     if vehicle is None:
-        query = {name: facts[name] for name in ("from", "to", "depot", "meter") if facts.get(name)}
+        query = {name: facts[name] for name in ("from", "to", "depot", "meter", "clock") if facts.get(name)}
         if alert.kind == Alert.Kind.READINESS:
             return reverse("overview", query=query)
         return reverse("record-list", args=["failures"], query=query | {"show": "counted"})

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance
+from fleet.features.jobs.models import Downtime, Failure, JobLine, JobStage, Maintenance
 from fleet.ui.admin.listing import DepotFilter, PeriodFilter, YesNoFilter
 from fleet.ui.admin.record_admin import (
     METER_COLUMNS,
@@ -114,3 +114,17 @@ class DowntimeAdmin(RecordAdmin):
         "expected_back_at",
         note=WHOLE_DAY_NOTE,
     )
+
+
+@admin.register(JobStage, site=site)
+class JobStageAdmin(RecordAdmin):
+    kind_name = "job_stages"
+    order = 25
+    about = _("When a job waited for a bay or for parts, was in work or at an outside shop.")
+    listed = ["vehicle", "time", "stage", "job", "person", "note"]
+    list_filter = [PeriodFilter, DepotFilter, "stage"]
+    search_fields = [*VEHICLE_SEARCH, "job", "person", "note"]
+    search_help_text = _("Vehicle, reference, person or note")
+    autocomplete_fields = ["vehicle"]
+    ordering = ["-time"]
+    fieldsets = layout("vehicle", "job", "time", "stage", "person", "note")

@@ -1,8 +1,10 @@
 import secrets
 from collections.abc import Iterable, Sequence
-from datetime import tzinfo
+from datetime import timedelta, tzinfo
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import (
@@ -10,6 +12,7 @@ from fleet.features.jobs.models import (
     Failure,
     Job,
     JobLine,
+    JobStage,
     Maintenance,
     MaintenanceKind,
     Stop,
@@ -17,11 +20,13 @@ from fleet.features.jobs.models import (
     System,
 )
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
-from fleet.platform.access import Permission
+from fleet.platform.access import Actor, Permission
 from fleet.records.kinds import (
     DURATION,
+    TIME,
     VEHICLE,
     Column,
+    EntryOutcome,
     Fields,
     Kind,
     NameList,
@@ -29,8 +34,11 @@ from fleet.records.kinds import (
     register_kind,
     register_names,
 )
+from fleet.records.services import save_record
+from fleet.records.validation import check_scope, check_values
 from fleet.records.zone_change import date_mover, set_times
 
+_MINUTE = timedelta(minutes=1)
 _TIMES = ("started_at", "finished_at", "expected_back_at")
 
 
@@ -72,6 +80,13 @@ class StopKind(Kind):
 
 
 class JobKind(StopKind):
+    def after_save(self, record: Job, stored: Job | None) -> None:
+        """Stages name their job by vehicle and reference, so they follow a change of either."""
+        if stored and (stored.vehicle_id, stored.reference) != (record.vehicle_id, record.reference):
+            taken = JobStage.objects.filter(vehicle=record.vehicle_id, job=record.reference).values("time")
+            own = JobStage.objects.filter(vehicle=stored.vehicle_id, job=stored.reference)
+            own.exclude(time__in=taken).update(vehicle=record.vehicle_id, job=record.reference)
+
     def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
         """Failures and maintenance may be numbered apart, so a shared reference is only reported."""
         keys = [(values["vehicle_id"], values["reference"]) for values in new]
@@ -79,6 +94,44 @@ class JobKind(StopKind):
         stored = set(jobs.values_list("vehicle", "reference"))
         note = _("These references now name both a failure and maintenance. If they are one job, delete one.")
         return [(str(note), index) for index, key in enumerate(keys) if key in stored]
+
+
+class StageKind(Kind):
+    def check_against_others(self, record: JobStage) -> None:
+        jobs = list(_jobs_named(record))
+        if not jobs:
+            raise ValidationError({"job": _("This vehicle has no job with this reference.")})
+        # Forms have no seconds, and a job's ends may have.
+        if not any(
+            job.started_at - _MINUTE < record.time < (job.finished_at or record.time) + _MINUTE
+            for job in jobs
+        ):
+            raise ValidationError({"time": _("This time lies before the job's start or after its end.")})
+
+    def enter(self, record: JobStage, actor: Actor) -> tuple[JobStage, EntryOutcome]:
+        """Sending one twice adds nothing, and `done` closes an open job."""
+        check_values(record)
+        check_scope(actor, record)
+        names = ("vehicle", "job", "time", "stage", "person", "note")
+        if stored := JobStage.objects.filter(**{name: getattr(record, name) for name in names}).first():
+            return stored, EntryOutcome.REPEATED
+        save_record(record, actor)
+        for job in _jobs_named(record).filter(finished_at=None, downtime_known=True):
+            if record.stage == JobStage.Name.DONE and job.started_at - _MINUTE < record.time:
+                job.finished_at = max(record.time, job.started_at)
+                save_record(job, actor)
+        return record, EntryOutcome.ADDED
+
+    def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
+        keys = [(values["vehicle_id"], values["job"]) for values in new]
+        jobs = Job.objects.filter(vehicle__in={vehicle for vehicle, _reference in keys})
+        stored = set(jobs.values_list("vehicle", "reference"))
+        note = _("These stages name no stored job. They count once the job is there.")
+        return [(str(note), index) for index, key in enumerate(keys) if key not in stored]
+
+
+def _jobs_named(stage: JobStage) -> QuerySet[Job]:
+    return Job.objects.filter(vehicle=stage.vehicle_id, reference=stage.job)
 
 
 _STARTED = Column("started_at", Type.START, required=True)
@@ -157,6 +210,24 @@ register_kind(
         **_STOP_OPTIONS,
     ),
     import_order=90,
+)
+register_kind(
+    StageKind(
+        "job_stages",
+        JobStage,
+        (
+            VEHICLE,
+            Column("job", Type.TEXT, required=True),
+            TIME,
+            Column("stage", Type.CHOICE, required=True),
+            Column("person", Type.TEXT),
+            Column("note", Type.TEXT),
+        ),
+        key=("vehicle", "job", "time"),
+        time_field="time",
+        entered_with=Permission.ENTER,
+    ),
+    import_order=95,
 )
 register_names(NameList("systems", System, _("Engine, brakes and the other groups of failures.")), order=30)
 register_names(

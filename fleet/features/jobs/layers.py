@@ -1,6 +1,7 @@
 """The stored rows of failures and maintenance jobs."""
 
 from fleet.results.layers import METERS, _flags, _ids, _layer, _numbers
+from reliability_core.shop.stages import Stage
 
 _JOB = [
     *_ids("model", "depot", "cause"),
@@ -15,3 +16,6 @@ _JOB = [
 FAILURES = _layer("failures", *_JOB)
 
 SERVICES = _layer("services", *_JOB)
+
+# A page for each month, with the finished jobs that began in it and have stages: their seconds by `Stage`.
+STAGE_TIMES = _layer("stage_times", ("job", "<i8"), ("seconds", "<f8", (len(Stage),)))

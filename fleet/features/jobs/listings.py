@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors
 from fleet.features.jobs.evidence import Evidence, within_readings
-from fleet.features.jobs.models import Downtime, Job, JobLine, MaintenanceKind, System
+from fleet.features.jobs.models import Downtime, Job, JobLine, JobStage, MaintenanceKind, System
 from fleet.features.listings.base import Listing, Records, register_listing, text_column
 from fleet.features.listings.queries import with_ids
 from fleet.features.meters.listings import meter_column
@@ -312,3 +312,25 @@ def _counted_column(selection: Selection) -> Column:
         return _("no") if failure.counts_as_failure else _("accident")
 
     return Column("in_flow", _("Counted as a failure"), value=answer)
+
+
+@register_listing(order=35)
+class StageListing(Listing):
+    kind_name = "job_stages"
+    title = _("Stages")
+    searched = ("job", "person", "note")
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        choices = [("", _("All stages")), *JobStage.Name.choices]
+        return {"stage": forms.ChoiceField(label=_("Stage"), choices=choices, required=False)}
+
+    def records(self) -> Records:
+        return super().records().filter(**{"stage": stage} if (stage := self.value("stage")) else {})
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("stage", _("Stage"), value=lambda each: each.get_stage_display(), order_by="stage"),
+            text_column("job", _("Job")),
+            text_column("person", _("Person")),
+            text_column("note", _("Note")),
+        ]

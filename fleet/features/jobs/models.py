@@ -211,3 +211,33 @@ class Downtime(Stop, Record):
             models.Index(name="open_downtime", fields=["vehicle"], condition=models.Q(finished_at=None)),
             models.Index(name="downtime_of_vehicle", fields=["vehicle", "started_at"]),
         ]
+
+
+class JobStage(Record):
+    """A job is in this stage from `time` until its next one, or its end.
+
+    It names its job as files do, by vehicle and reference, so it can be imported before or after the job.
+    """
+
+    class Name(models.TextChoices):
+        WAITING_FOR_BAY = "waiting_for_bay", _("Waiting for a bay")
+        IN_WORK = "in_work", _("In work")
+        WAITING_FOR_PARTS = "waiting_for_parts", _("Waiting for parts")
+        OUTSIDE = "outside", _("At an outside shop")
+        DONE = "done", _("Done")
+
+    vehicle = models.ForeignKey(Vehicle, models.PROTECT, verbose_name=_("vehicle"), db_index=False)
+    job = text_field(_("job"), help_text=_("The reference of the vehicle's failure or maintenance job."))
+    time = models.DateTimeField(_("since"), validators=[check_year])
+    stage = models.CharField(_("stage"), max_length=17, choices=Name.choices)
+    person = text_field(_("person"), blank=True)
+    note = text_field(_("note"), max_length=1000, blank=True)
+
+    class Meta:
+        verbose_name = _("stage of a job")
+        verbose_name_plural = _("stages of jobs")
+        constraints = [models.UniqueConstraint(name="job_stage_key", fields=["vehicle", "job", "time"])]
+        indexes = [models.Index(name="stages_by_time", fields=["time"])]
+
+    def __str__(self) -> str:
+        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}: {self.get_stage_display()}"

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+from django.db.models import Case, OuterRef, Subquery, When
 from django.db.models.functions import Coalesce
 
-from fleet.features.jobs.layers import FAILURES, SERVICES
-from fleet.features.jobs.models import Downtime, Job, JobLine
+from fleet.features.jobs.layers import FAILURES, SERVICES, STAGE_TIMES
+from fleet.features.jobs.models import Downtime, Job, JobLine, JobStage
+from fleet.features.jobs.stages import STAGE_OF
 from fleet.features.meters.results import METERED, meters_of
 from fleet.results.layers import Rows
 from fleet.results.queries import RecordTable, Seconds, flag
@@ -15,6 +17,7 @@ from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
 from fleet.results.rebuild.registry import Entry, vehicle_result
 from reliability_core import money
 from reliability_core.operations.arrays import Floats, Integers, matches
+from reliability_core.shop.stages import stage_seconds
 
 RECORD_TABLES.add(
     "jobs",
@@ -50,6 +53,43 @@ RECORD_TABLES.add(
         is_idle=flag(state=Downtime.State.ORGANISATIONAL),
     ),
 )
+_NAMED_JOBS = Job.objects.filter(vehicle=OuterRef("vehicle"), reference=OuterRef("job"))
+RECORD_TABLES.add(
+    "stages",
+    RecordTable(
+        JobStage,
+        **record_columns("time"),
+        # A failure and a maintenance job may share a reference.
+        **{name: (Subquery(_NAMED_JOBS.filter(type=name).values("pk")), "i8") for name in Job.Type.values},
+        stage=(Case(*(When(stage=name, then=int(stage)) for name, stage in STAGE_OF.items())), "i8"),
+    ),
+    order=1,
+)
+
+
+@once_per_vehicle
+def staged_jobs(history: History) -> list[tuple[Rows, Rows]]:
+    """Each job of known downtime that has stages, with these in order."""
+    jobs, stages = history.records["jobs"], history.records["stages"]
+    if not len(stages):
+        return []
+    named = [stages[name] for name in Job.Type.values]
+    staged = jobs.compress(jobs["downtime_known"] & np.isin(jobs["id"], named))
+    return [(job, stages.compress((named[0] == job["id"]) | (named[1] == job["id"]))) for job in staged]
+
+
+@vehicle_result(STAGE_TIMES)
+def stage_entries(history: History) -> Iterator[Entry]:
+    if finished := [(job, own) for job, own in staged_jobs(history) if job["end"] < np.inf]:
+        rows = own_rows(history, STAGE_TIMES, len(finished))
+        rows["job"] = [job["id"] for job, _own in finished]
+        rows["seconds"] = [
+            stage_seconds(float(job["time"]), float(job["end"]), own["time"], own["stage"])
+            for job, own in finished
+        ]
+        yield Entry(
+            STAGE_TIMES, rows, history.calendar.pages(np.array([job["time"] for job, _own in finished]))
+        )
 
 
 @vehicle_result(FAILURES, SERVICES)

@@ -15,6 +15,7 @@ from fleet.features.overview.costs import cost_card, cost_table
 from fleet.features.readiness.cards import readiness_cards
 from fleet.features.readiness.charts import lost_days_chart, readiness_chart
 from fleet.features.readiness.selectors import readiness
+from fleet.features.readiness.stage_table import stage_table
 from fleet.features.trends.selectors.bad_actors import SystemBurden, system_burdens
 from fleet.features.wear.views.tables import soonest_parts
 from fleet.results.layers import BY_DAYS
@@ -68,6 +69,7 @@ class Figures:
         page, found = self.page, list[kit.Component | None]()
         if self.readiness.alpha_t is not None:
             found += [_drawn(readiness_chart(page)), _drawn(lost_days_chart(page))]
+            found.append(stage_table(page.selection, self.readiness, page.records_url))
         if any(each.system for each in self.systems):
             found.append(_drawn(flow_by_system(page)) if len(self.systems) > 1 else None)
             found.append(cost_table(page, self.cost, self.systems))

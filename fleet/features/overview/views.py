@@ -10,6 +10,7 @@ from fleet.features.overview.answers import Answers, Pending, may_be_coded, what
 from fleet.features.overview.figures import Figures
 from fleet.features.overview.unanswered import unanswered
 from fleet.features.overview.verdicts import VERDICTS
+from fleet.features.shifts.filters import ClockFilters
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
@@ -23,7 +24,7 @@ from fleet.ui.figure_context import FigureContext
 def overview(request: FleetRequest) -> HttpResponse:
     if not known_vehicles(request.actor).exists():
         return _first_steps(request)
-    filters = kit.Filters(request)
+    filters = ClockFilters(request)
     stale = residual_freshness(filters.selection).stale
     context = {
         "title": _("Overview"),

@@ -5,8 +5,10 @@ from django.utils.translation import ngettext
 
 from fleet.features.jobs.caveats import time_doubt
 from fleet.features.readiness.selectors import Readiness, maintenance_without_downtime
+from fleet.features.shifts.selectors import depots_without_shifts
+from fleet.platform.models.names import Depot
 from fleet.platform.request_cache import cached
-from fleet.results.selection import Selection
+from fleet.results.selection import BY_SHIFTS, Selection
 from fleet.ui.formats import format_number
 
 
@@ -20,7 +22,7 @@ def readiness_caveats(selection: Selection, ready: Readiness, *, with_idle: bool
     """Without `with_idle`, of the figures for which idle time is serviceable time like any other."""
     if ready.alpha_t is None:
         return []
-    found = []
+    found = _shift_caveats(selection) if selection.clock == BY_SHIFTS else []
     if count := ready.failures_without_downtime + maintenance_without_downtime(selection):
         sentence = ngettext(
             "%(count)s job does not say how long it took.",
@@ -31,3 +33,12 @@ def readiness_caveats(selection: Selection, ready: Readiness, *, with_idle: bool
     if with_idle and ready.hours.inferred_idle:
         found.append(_("Some idle time is inferred from trackers."))
     return found + time_caveats(selection)
+
+
+def _shift_caveats(selection: Selection) -> list[str]:
+    found = [_("Only the hours of shifts count.")]
+    if depot_ids := depots_without_shifts(selection):
+        names = [depot.name for depot in Depot.objects.filter(pk__in=depot_ids)]
+        names += [_("vehicles without a depot")] * (0 in depot_ids)
+        found.append(_("Left out, for lack of shifts: %(depots)s.") % {"depots": ", ".join(names)})
+    return found

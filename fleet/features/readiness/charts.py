@@ -85,7 +85,7 @@ def lost_days_chart(page: FigureContext) -> kit.Chart:
         y=kit.Axis(_("Vehicle-days")),
         horizontal=True,
         stacked=True,
-        note=_("“Waiting” covers waiting for a bay or for a write-off, and running in."),
+        note=_("“Waiting” is time without an open job: for a bay or a write-off, and running in."),
         empty=ready.reason if ready.alpha_t is None else _("No vehicle was off the line in this period."),
         caveats=readiness_caveats(page.selection, ready),
     )

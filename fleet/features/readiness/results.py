@@ -53,7 +53,7 @@ def _stays(history: History) -> Rows:
     states = states_of(history)
     last = states.timeline.index_at(settled)
     rows["state"], rows["record"] = states.timeline.states[last], states.record_ids[last]
-    rows["cause"] = states.causes[last]
+    rows["cause"], rows["stage"] = states.causes[last], states.stages[last]
     return rows
 
 
@@ -82,13 +82,13 @@ def _monthly(history: History, start: float, settled_at: float) -> Iterator[Entr
             days["value"] = own.line.reached(calendar.month_days[months])
             yield Entry(layers.DAYS[meter], days, pages)
 
-    timeline, record_ids, causes = states_of(history)
+    timeline, record_ids, causes, stages = states_of(history)
     cuts = np.concatenate([timeline.edges, month_starts, history.depot_since, [settled_at]])
     cuts = np.unique(np.clip(cuts, start, settled_at))
     stretch = timeline.index_at(cuts[:-1])
     off = np.flatnonzero(timeline.states[stretch] != State.ON_LINE)
     spans, stretch = own_rows(history, layers.SPANS, len(off)), stretch[off]
     spans["start"], spans["end"], spans["depot"] = cuts[off], cuts[off + 1], history.depot_at(cuts[off])
-    spans["state"] = timeline.states[stretch]
+    spans["state"], spans["stage"] = timeline.states[stretch], stages[stretch]
     spans["record"], spans["cause"] = record_ids[stretch], causes[stretch]
     yield Entry(layers.SPANS, spans, calendar.pages(cuts[off]))

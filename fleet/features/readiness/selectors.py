@@ -10,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.layers import SERVICES
+from fleet.features.readiness.shift_time import shift_seconds, shift_seconds_by_vehicle
 from fleet.results.layers import Rows
 from fleet.results.observation.current import as_listed
-from fleet.results.selection import Selection
+from fleet.results.selection import BY_SHIFTS, Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import off_line_spans, vehicle_summaries, vehicles_now
 from reliability_core.operations.arrays import DAY_S, Floats, Integers, known
@@ -22,6 +23,7 @@ from reliability_core.operations.states import State
 RETIRED = -1  # in place of a `State`
 GAP_SENTENCES = {
     Gap.NOT_LISTED: _("No vehicle was listed in this period."),
+    Gap.NO_SHIFT_HOURS: _("No shift of these vehicles' depots falls in this period."),
     Gap.NO_DOWNTIME_RECORDS: _("No record says how long a vehicle was down."),
     Gap.DOWNTIME_MOSTLY_UNKNOWN: _("Fewer than 80 % of the failures say how long the vehicle was down."),
     Gap.NO_IDLE_RECORDS: _("No idle time of serviceable vehicles has been recorded."),
@@ -48,7 +50,16 @@ class Readiness:
 class ReadinessTable:
     """A row for each part of a period, or for each vehicle. Arrays hold NaN for "no data"."""
 
-    def __init__(self, off_line_s: Floats, listed_s: Floats, failures: Integers, unknown: Integers) -> None:
+    def __init__(
+        self,
+        off_line_s: Floats,
+        listed_s: Floats,
+        failures: Integers,
+        unknown: Integers,
+        elapsed_s: Floats | None = None,
+    ) -> None:
+        """`elapsed_s` is the listed time round the clock, where the other seconds are those of shifts."""
+        self._elapsed_s = listed_s if elapsed_s is None else elapsed_s
         fleet = vehicle_summaries()
         self.off_line_s, self.listed_s, self.failures, self._unknown = off_line_s, listed_s, failures, unknown
         self._recorded, self._idle_recorded = (
@@ -67,7 +78,8 @@ class ReadinessTable:
 
     def __getitem__(self, row: int) -> Readiness:
         gaps = {
-            Gap.NOT_LISTED: self.listed_s[row] <= 0,
+            Gap.NOT_LISTED: self._elapsed_s[row] <= 0,
+            Gap.NO_SHIFT_HOURS: self.listed_s[row] <= 0,
             Gap.NO_DOWNTIME_RECORDS: not self._recorded,
             Gap.DOWNTIME_MOSTLY_UNKNOWN: not self._mostly_known[row],
             Gap.NO_IDLE_RECORDS: not self._idle_recorded,
@@ -89,21 +101,25 @@ def readiness(selection: Selection) -> Readiness:
 def readiness_series(selection: Selection, edges: Sequence[float]) -> ReadinessTable:
     """Between each pair of edges, which span the period, as `Selection.edges` gives them."""
     stays = Stays(selection)
-    off_line_s = [np.einsum("ij->j", late - early) for early, late in pairwise(stays.off_line_s(edges))]
-    listed_s = [(late - early).sum() for early, late in pairwise(map(stays.clipped, edges))]
+    listed_s = np.array([(late - early).sum() for early, late in pairwise(map(stays.clipped, edges))])
     failures = events.failures(selection)
-    parts = np.searchsorted(edges, failures["time"], "right") - 1
-    return ReadinessTable(np.array(off_line_s), np.array(listed_s), *_counts(failures, parts, len(listed_s)))
+    counts = _counts(failures, np.searchsorted(edges, failures["time"], "right") - 1, len(listed_s))
+    if selection.clock == BY_SHIFTS:
+        return ReadinessTable(*shift_seconds(selection, edges), *counts, listed_s)
+    off_line_s = [np.einsum("ij->j", late - early) for early, late in pairwise(stays.off_line_s(edges))]
+    return ReadinessTable(np.array(off_line_s), listed_s, *counts)
 
 
 def readiness_by_vehicle(selection: Selection) -> tuple[Integers, ReadinessTable]:
     """The sorted ids of the vehicles listed in the period, and a row for each."""
     stays, period = Stays(selection), [selection.from_s, selection.to_s]
     vehicle_ids = np.unique(stays.vehicles)
-    early, late = stays.off_line_s(period)
     listed_s = stays.by_vehicle(stays.clipped(period[1]) - stays.clipped(period[0]))
     failures = events.failures(selection)
     counts = _counts(failures, np.searchsorted(vehicle_ids, failures["vehicle"]), len(vehicle_ids))
+    if selection.clock == BY_SHIFTS:
+        return vehicle_ids, ReadinessTable(*shift_seconds_by_vehicle(selection), *counts, listed_s)
+    early, late = stays.off_line_s(period)
     return vehicle_ids, ReadinessTable(stays.by_vehicle(late - early), listed_s, *counts)
 
 

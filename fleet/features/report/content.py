@@ -16,6 +16,7 @@ from fleet.features.readiness.caveats import readiness_caveats, time_caveats
 from fleet.features.readiness.charts import grouped_losses, loss_urls
 from fleet.features.report.selectors import DUE_ITEMS, Correction, Report
 from fleet.platform.times import midnight
+from fleet.results.selection import BY_SHIFTS
 from fleet.ui import kit
 from fleet.ui.figure_context import period_query, records_url
 from fleet.ui.formats import Kind, format_number
@@ -169,12 +170,19 @@ class ReportContent:
         ready, target = self.report.figures.readiness, getattr(self.report.targets, name)
         value, meaning, tone = getattr(ready, name), _("No target is set."), ""
         caveats = readiness_caveats(self.report.selection, ready, with_idle=name == "alpha_b")
-        if target and value is not None:
-            short = round(target - round(value, 3), 6)
+        if target and (judged := getattr(self.report.judged, name)) is not None:
+            short = round(target - round(judged, 3), 6)
             numbers = {"target": self._text(target, "share"), "points": format_number(100 * short, 1)}
             sentence = _("%(points)s points under the target of %(target)s.")
             meaning = (sentence if short > 0 else _("The target of %(target)s is met.")) % numbers
             tone = "bad" if short > 0 else "good"
+            if self.report.target_clock != self.report.selection.clock:
+                other = _("Targets count round the clock, which gives %(value)s.")
+                if self.report.target_clock == BY_SHIFTS:
+                    other = _("Targets count shift hours, which give %(value)s.")
+                meaning = f"{other % {'value': self._text(judged, 'share')}} {meaning}"
+        elif target and value is not None:
+            meaning = self.report.judged.reason
         return kit.Figure(
             label,
             value,

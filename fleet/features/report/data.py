@@ -16,7 +16,9 @@ def report_data(report: Report) -> dict[str, Any]:
         "running": report.is_running,
         "figures": _figures(now, meter),
         "previous": _figures(report.previous, meter),
+        "clock": report.selection.clock,
         "targets": report.targets._asdict(),
+        "target_clock": report.target_clock,
         "services_on_time": report.services.share,
         "lost_days": [
             {"state": loss.state.name.lower(), "cause": loss.cause or None, "days": loss.days}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.targets import TargetIndex, Targets
 from fleet.features.failure_flow.caveats import distance_caveats, distance_reason, flow_caveats
 from fleet.features.failure_flow.selectors import FailureFlow, Flow
@@ -18,14 +19,14 @@ from fleet.features.planning.selectors.due import DueList
 from fleet.features.planning.selectors.on_time import Tally, on_time
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.lost_time import Loss, losses
-from fleet.features.readiness.selectors import Readiness, readiness_series
+from fleet.features.readiness.selectors import Readiness, readiness, readiness_series
 from fleet.features.report.models import IssuedReport, Span
 from fleet.features.report.periods import ReportPeriod
 from fleet.features.trends.selectors.bad_actors import BadActor, rank_vehicles
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
 from fleet.results.coverage import meters_in_use
-from fleet.results.selection import Selection
+from fleet.results.selection import BY_SHIFTS, Selection
 
 EARLIER_PERIODS = 12
 BAD_ACTORS = 5
@@ -33,6 +34,7 @@ BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from
 DUE_ITEMS = 8
 # The figures whose corrections are reported, and the decimals to which they are compared.
 TRACKED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
+_BY_CLOCK = ("alpha_t", "alpha_b", "lost_days")  # they are issued round the clock
 DISTANCE_TOLERANCE = 0.01  # each later reading shifts it a little
 
 
@@ -145,6 +147,17 @@ class Report:
         return TargetIndex().of(self.selection.depot_ids)
 
     @cached_property
+    def target_clock(self) -> str:
+        return AlertRules.load().clock
+
+    @cached_property
+    def judged(self) -> Readiness:
+        """What the targets are set against: readiness on their clock, whichever the report shows."""
+        if self.target_clock == self.selection.clock:
+            return self.figures.readiness
+        return readiness(replace(self.selection, clock=self.target_clock))
+
+    @cached_property
     def losses(self) -> list[Loss]:
         return [] if self.figures.readiness.alpha_t is None else losses(self.selection)
 
@@ -203,6 +216,7 @@ class Report:
                     name: (reported[name], value)
                     for name, value in figures.tracked.items()
                     if _differs(name, reported[name], value)
+                    and not (name in _BY_CLOCK and self.selection.clock == BY_SHIFTS)
                     and (name != "distance" or issue.meter == self.selection.meter)
                 }
                 found.append(Correction(period, depot, issue.issued_at, changes))

@@ -13,10 +13,12 @@ from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.charts import READINESS_LINES
 from fleet.features.readiness.selectors import readiness
+from fleet.features.readiness.stage_table import stage_table
 from fleet.features.report.content import ReportContent
 from fleet.features.report.models import Span
 from fleet.features.report.periods import chosen_period
 from fleet.features.report.selectors import Report
+from fleet.features.shifts.filters import ClockFilters
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
@@ -26,7 +28,7 @@ from fleet.ui import kit
 from fleet.ui.time_axes import time_axis
 
 
-class ReportFilters(kit.Filters):
+class ReportFilters(ClockFilters):
     span = forms.ChoiceField(label=_("Report of a"), choices=Span.choices, initial=Span.WEEK, required=False)
     day = forms.CharField(label=_("That includes"), widget=kit.DateInput, required=False)
 
@@ -69,6 +71,7 @@ def report_page(request: FleetRequest) -> HttpResponse:
             kit.Grid(content.cards()),
             content.corrections(),
             kit.Grid([_trend(report), content.lost_days()]),
+            stage_table(report.selection, report.figures.readiness, content.records_url),
             kit.Grid([content.bad_actors(), content.due()]),
         ],
         "periods": _periods(report),
@@ -83,7 +86,7 @@ def _trend(report: Report) -> kit.Chart:
         values = [figures.tracked[name] for figures in report.series.values()]
         if any(value is not None for value in values):
             series.append(kit.Line(label, days, values, colour=colour, markers=True))
-            if target := getattr(report.targets, name):
+            if (target := getattr(report.targets, name)) and report.target_clock == report.selection.clock:
                 named = _("%(figure)s: target") % {"figure": label}
                 targets.append(
                     kit.Line(named, days, [target] * len(days), colour=colour, dash=True, legend=False)

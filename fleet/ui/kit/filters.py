@@ -32,7 +32,7 @@ from fleet.ui.periods import DAY, PRESETS, Period, add_months
 from fleet.ui.units import Units
 from reliability_core.operations.arrays import matches
 
-SHARED = ("period", "from", "to", "depot", "model", "meter")
+SHARED = ("period", "from", "to", "depot", "model", "meter", "clock")
 FEW_READINGS = 0.25  # of the observed time
 
 

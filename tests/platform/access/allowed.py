@@ -51,12 +51,16 @@ _KINDS = {  # its model, and who enters it
     "failures": ("failure", MECHANIC),
     "maintenance": ("maintenance", MECHANIC),
     "downtime": ("downtime", MECHANIC),
+    "job_stages": ("jobstage", MECHANIC),
+    "bookings": ("booking", MECHANIC),
     "measurements": ("measurement", MECHANIC),
+    "shifts": ("shift", MANAGER),
+    "holidays": ("holiday", MANAGER),
     "expenses": ("expense", MANAGER),
     "units": ("unit", MANAGER),
     "fittings": ("fitting", MECHANIC),
 }
-_SHARED_KINDS = ("components", "parameters", "units")
+_SHARED_KINDS = ("components", "parameters", "shifts", "holidays", "units")
 _NAME_LISTS = {  # who adds a name
     "depot": MANAGER,
     "source": MANAGER,
@@ -181,6 +185,8 @@ ALLOWED = {
     **_each("feed-list feed-add", ADMINISTRATOR),
     **_each("feed-edit feed-poll feed-delete", ADMINISTRATOR, of="feed"),
     # The workshop
+    **_each("shifts api-stage-hours", VIEWER),
+    "shift-add": Rule(MANAGER, stranger=_NEVER),
     **_each("api-due api-services-on-time", VIEWER),
     "api-vehicle-parts": Rule(VIEWER, of="vehicle"),
     **_each("due-list plan-list", VIEWER),

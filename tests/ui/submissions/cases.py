@@ -118,6 +118,7 @@ CASES = [
         "downtime",
         {"reason": "No driver"},
     ),
+    own("shift-add", "Save", {"starts": "06:00", "ends": "07:00"}, corrected={"ends": "07:30"}),
     Case("mark-back", at("release-board"), "Mark back"),
     Case("mark-idle", at("shop-vehicle", "vehicle", **V2), "Mark idle", makes="downtime"),
     own(

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.alerts.models import Alert, AlertRules
 from fleet.features.alerts.services import RULES, change_rules, set_target
 from fleet.features.alerts.targets import TargetIndex, Targets
+from fleet.features.shifts.models import CLOCK_CHOICES
 from fleet.platform.access import Permission, own_depots, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
@@ -36,12 +37,17 @@ class KindsField(forms.MultipleChoiceField):
 
 class RulesForm(forms.ModelForm):
     kinds = KindsField(label=_("Check for"))
+    clock = forms.ChoiceField(label=_("Hours that targets count"), choices=CLOCK_CHOICES, required=False)
     field_order = ["kinds"]
     edits_stored = True
 
     class Meta:
         model = AlertRules
         fields = RULES[1:]
+
+    def clean_clock(self) -> str:
+        """A script that knows no clock leaves it as it is."""
+        return str(self.cleaned_data["clock"] or self.instance.clock)
 
 
 class PerCentField(forms.FloatField):

@@ -287,6 +287,8 @@ class ValueReader:
             return Parsed.by(partial(_read_flag, dash_is_no=dash_is_no), cells.texts)
         if column.type is Type.CHOICE:
             return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
+        if column.read:
+            return Parsed.by(partial(_read_by, column.read), cells.texts)
         blanks = self._words_for_nothing(column)
         read = self._read_reference if column.name == "reference" else self._read_text
         parsed = Parsed.by(read, ["" if text.lower() in blanks else text for text in cells.texts])
@@ -396,6 +398,13 @@ def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:
             return value
     listed = ", ".join(value for value, _label in choices)
     raise CellError(_("%(text)s is not one of: %(choices)s.") % {"text": quoted(text), "choices": listed})
+
+
+def _read_by(read: Callable[[str], Any], text: str) -> Any:
+    try:
+        return read(text)
+    except ValidationError as error:
+        raise CellError(" ".join(error.messages)) from None
 
 
 def _has_no_time(moment: Moment) -> bool:

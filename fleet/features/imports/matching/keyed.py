@@ -30,7 +30,7 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     if kind.is_named:
         _take_stored_spelling(drafts)
     key = [kind.model._meta.get_field(name).attname for name in kind.key]
-    ranks = [typed[name].ranks() for name in kind.key]
+    ranks = [typed[name].ranks() + (name in kind.optional_in_key) for name in kind.key if name in typed]
     checks = _exclusive_checks(drafts)
     matcher: References | Receipts | _Keys
     if "reference" in key and "amount" in kind.column:
@@ -43,7 +43,7 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     for rows in in_batches(keyed, ranks, len(keyed) * kind.checked_together):
         groups: dict[Any, Group] = defaultdict(list)
         for row, given, line in drafts.read(rows):
-            groups[tuple(given[name] for name in key)].append((row, given, line))
+            groups[tuple(given.get(name) for name in key)].append((row, given, line))
         if drafts.work.row_log.faults:
             groups = {each: sound for each, group in groups.items() if (sound := _sound_rows(drafts, group))}
         batch = []

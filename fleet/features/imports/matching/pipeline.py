@@ -189,9 +189,10 @@ def _keyless(drafts: Drafts, table: Table, shown: Typed, used: set[str], numberi
 
 
 def _has_key(kind: Kind, typed: Typed, rows: int) -> np.ndarray:
-    if not kind.key or kind.key[-1] not in typed:
+    needed = [name for name in kind.key if name not in kind.optional_in_key]
+    if not needed or needed[-1] not in typed:
         return np.zeros(rows, dtype=bool)
-    return typed[kind.key[-1]].filled()
+    return typed[needed[-1]].filled()
 
 
 def _with_ids(shown: Typed, recipe: Recipe, rows_of: dict[str, np.ndarray], work: Work) -> Typed:

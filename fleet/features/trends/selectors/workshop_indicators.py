@@ -7,10 +7,12 @@ import numpy as np
 from fleet.features.failure_flow.selectors import CONFIDENCE, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.costs import Cost
-from fleet.features.jobs.layers import FAILURES
+from fleet.features.jobs.layers import FAILURES, STAGE_TIMES
+from fleet.results import result_store
 from fleet.results.layers import Rows, joined
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
 from reliability_core.operations.arrays import HOUR_S, Floats
+from reliability_core.shop.stages import Stage
 
 RESTORED_WITHIN_H = 24
 
@@ -31,6 +33,7 @@ class Indicator:
 @dataclass(frozen=True)
 class WorkshopIndicators:
     restore_h: Indicator
+    restore_h_by_stage: dict[Stage, float] | None  # they add up to `restore_h`
     restored_in_time: Indicator
     restore_labour_h: Indicator
     open_repairs: int
@@ -68,6 +71,7 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
     in_time = np.where(np.isnan(hours), np.nan, hours <= RESTORED_WITHIN_H)
     return WorkshopIndicators(
         restore_h=indicator(closed, hours, per_job=True),
+        restore_h_by_stage=_mean_hours_by_stage(usage, closed.compress(np.isfinite(hours))),
         restored_in_time=indicator(closed, in_time, per_job=True, most=1.0),
         restore_labour_h=indicator(closed, closed["labour_hours"], per_job=True),
         open_repairs=int(still_open.sum()),
@@ -77,6 +81,16 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
         cost_shares=Cost.of(every_repair, services),
         between_failures=_between_failures(usage.total),
     )
+
+
+def _mean_hours_by_stage(usage: Usage, repairs: Rows) -> dict[Stage, float] | None:
+    """Over all of them, with and without stages. None if none has any."""
+    staged = result_store.read(STAGE_TIMES, usage.selection.months, usage.selection.vehicle_id)
+    seconds = staged["seconds"][np.isin(staged["job"], repairs["job"])].sum(axis=0)
+    if not seconds[Stage.NONE + 1 :].any():
+        return None
+    seconds[Stage.NONE] += repairs["duration_s"][~np.isin(repairs["job"], staged["job"])].sum()
+    return {stage: float(seconds[stage]) / len(repairs) / HOUR_S for stage in Stage}
 
 
 def _between_failures(flow: Flow) -> Indicator:

@@ -9,6 +9,7 @@ from django.utils.translation import ngettext
 from fleet.features.failure_flow.caveats import flow_caveats, flow_reason, usage_caveats
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.stages import STAGE_LABELS
 from fleet.features.readiness import selectors as readiness
 from fleet.features.readiness.cards import lost_time_links
 from fleet.features.readiness.caveats import readiness_caveats
@@ -22,6 +23,7 @@ from fleet.features.trends.views.filters import PerUse, UsageFilters
 from fleet.ui import kit
 from fleet.ui.figure_context import records_url
 from fleet.ui.formats import Kind, format_number
+from reliability_core.shop.stages import Stage
 
 
 def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
@@ -124,7 +126,36 @@ def workshop(filters: UsageFilters, usage: Usage) -> list[Any]:
         upkeep(_("Labour"), found.labour_h, _("h"), _("labour hours / use"), jobs(), of_upkeep),
         upkeep(_("Cost"), found.cost, units.currency, _("cost of jobs / use"), jobs("observed"), of_all),
     ]
-    return [kit.Grid(repairs), kit.Grid(rates), kit.Grid(_quality(filters, usage, found.between_failures))]
+    stages = found.restore_h_by_stage and _stage_table(found.restore_h_by_stage, usage)
+    return [
+        kit.Grid(repairs),
+        stages,
+        kit.Grid(rates),
+        kit.Grid(_quality(filters, usage, found.between_failures)),
+    ]
+
+
+def _stage_table(hours: dict[Stage, float], usage: Usage) -> kit.Table:
+    total = sum(hours.values())
+    rows = [
+        {"stage": str(label), "hours": hours[stage], "share": hours[stage] / total}
+        for stage, label in STAGE_LABELS.items()
+        if hours[stage]
+    ]
+    columns = [
+        kit.Column("stage", _("Stage")),
+        kit.Column("hours", _("Hours a repair"), "number", digits=1),
+        kit.Column("share", _("Share"), "share", digits=0),
+    ]
+    return kit.Table(
+        "repair-stages",
+        _("Mean time to repair by stage"),
+        columns,
+        rows,
+        note=_("Round the clock, and over all finished repairs, also those without stages."),
+        totals={"stage": _("In all"), "hours": total},
+        more=(_("The stages"), records_url(usage.selection, "job_stages")),
+    )
 
 
 def _quality(filters: UsageFilters, usage: Usage, between: Indicator) -> list[kit.Figure]:

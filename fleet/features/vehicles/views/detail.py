@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.failure_flow.cards import figure_cards
 from fleet.features.readiness.selectors import states_now
+from fleet.features.shifts.filters import ClockFilters
 from fleet.features.vehicles.views.listing import state_style
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
@@ -24,7 +25,7 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     vehicle = get_object_or_404(known_vehicles(actor).select_related("model", "depot"), pk=pk)
     depot = vehicle.depot_on(request.fleet.today)
     present = actor.has_depot(depot.pk if depot else None)
-    filters = kit.Filters(request, without=["depot", "model"], vehicle=vehicle)
+    filters = ClockFilters(request, without=["depot", "model"], vehicle=vehicle)
     stale = residual_freshness(filters.selection).stale
     page = VehiclePage(filters, request=request, vehicle=vehicle, present=present)
     headline, further = figure_cards(page)

@@ -14,6 +14,7 @@ from fleet.features.failure_flow.caveats import flow_caveats
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.selectors import RETIRED, readiness
+from fleet.features.shifts.filters import ClockFilters
 from fleet.features.vehicles.selectors import vehicle_columns
 from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, residual_freshness
 from fleet.platform.access import Permission, requires
@@ -26,7 +27,7 @@ from fleet.ui.states import STATE_STYLES, StateStyle
 from reliability_core.operations.states import State
 
 
-class VehicleFilters(kit.Filters):
+class VehicleFilters(ClockFilters):
     q = forms.CharField(
         label=_("Search"),
         required=False,

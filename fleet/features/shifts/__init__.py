@@ -1,0 +1,1 @@
+"""The working hours and holidays of depots."""
