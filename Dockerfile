@@ -13,6 +13,7 @@ USER fleet
 WORKDIR /data
 VOLUME /data
 EXPOSE 8000
+# The check must not go through an http_proxy that the container was given.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=5m \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
+    CMD ["python", "-c", "from urllib.request import ProxyHandler, build_opener; build_opener(ProxyHandler({})).open('http://127.0.0.1:8000/healthz')"]
 CMD ["fleet-reliability", "serve", "--host", "0.0.0.0"]

@@ -1,3 +1,4 @@
+# Needs Docker Compose 2.24 or later, for the optional env_file.
 # Needs POSTGRES_PASSWORD in a file named .env, which takes the other settings too. See docs/operating.md.
 name: fleet-reliability
 

@@ -8,6 +8,7 @@ pytest_plugins = [
     "tests.fixtures.processes",
     "tests.fixtures.browser",
     "tests.fixtures.remote",
+    "tests.fixtures.network",
     "tests.fixtures.mail",
     "tests.fixtures.example",
     "tests.fixtures.pumps",

@@ -1,22 +1,54 @@
 """The Celery application: `celery -A fleet.config.celery worker`, and likewise `beat`."""
 
+import logging
 import os
 from typing import Any
 
 from celery import Celery, signals
+from django.conf import settings
 from django.db import connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
 
 from fleet.platform.broker import app
 
+logger = logging.getLogger(__name__)
+_migrations_at_start: set[str] = set()
+
+
+# Celery only logs an `Exception` from a signal's receiver, so these raise `SystemExit`.
+@signals.beat_init.connect
+def require_redis(**_: Any) -> None:
+    if not settings.REDIS_URL:
+        raise SystemExit(
+            "Cannot start: Celery needs REDIS_URL, such as redis://host:6379/0. Set it, or run `serve`."
+        )
+
 
 @signals.worker_init.connect
 def prepare_database(**_: Any) -> None:
-    from fleet.management.installation import prepare
+    require_redis()
+    try:
+        from fleet.management.installation import prepare_or_exit
+        from fleet.platform.backup.schema import applied_migrations
 
-    prepare()
+        prepare_or_exit()
+        _migrations_at_start.update(applied_migrations())
+    except Exception as error:
+        logger.exception("The database could not be prepared")
+        raise SystemExit(1) from error
     connections.close_all()  # the worker is about to fork
+
+
+def stop_if_outdated(worker_name: str) -> bool:
+    """Whether a newer version has migrated the database under this worker, which then ends."""
+    from fleet.platform.backup.schema import applied_migrations
+
+    if not _migrations_at_start or _migrations_at_start.issuperset(applied_migrations()):
+        return False
+    logger.critical("A newer version has changed the database. This worker stops; start that version's.")
+    app.control.shutdown(destination=[worker_name])
+    return True
 
 
 @app.on_after_finalize.connect

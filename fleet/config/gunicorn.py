@@ -20,11 +20,11 @@ def on_starting(server: Any) -> None:
     from django.db import connections
 
     from fleet.features.accounts.services.people import first_account_path
-    from fleet.management.installation import prepare
+    from fleet.management.installation import prepare_or_exit
 
     if not settings.REDIS_URL:
         raise SystemExit("Without REDIS_URL nothing would update the figures. Set it, or run `serve`.")
-    prepare()
+    prepare_or_exit()
     if path := first_account_path():
         address = settings.FLEET_URL or f"http://localhost:{server.address[0][1]}"
         print(f"Create the first account with this one-time link: {address}{path}", flush=True)

@@ -1,7 +1,9 @@
 """Makes the database ready for this version of the product."""
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
+from django.db import DatabaseError
 
 from fleet.platform.access import Actor
 from fleet.platform.backup import schema
@@ -21,3 +23,11 @@ def prepare() -> None:
             call_command("migrate", interactive=False, verbosity=0)
         if FleetSettings.load().time_zone != settings.FLEET_TIME_ZONE and settings.FLEET_TIME_ZONE:
             change_settings(Actor.system("FLEET_TIME_ZONE"), time_zone=settings.FLEET_TIME_ZONE)
+
+
+def prepare_or_exit() -> None:
+    """For gunicorn and Celery, which would show a trace or carry on."""
+    try:
+        prepare()
+    except (CommandError, ImproperlyConfigured, DatabaseError) as error:
+        raise SystemExit(f"Cannot start: {error}") from error

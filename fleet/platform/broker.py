@@ -4,6 +4,7 @@ Celery imports this before Django is set up, so it stands outside `background`, 
 """
 
 import os
+import ssl
 
 from celery import Celery
 from django.conf import settings
@@ -21,3 +22,9 @@ app.conf.update(
     worker_concurrency=max(os.cpu_count() or 1, 4),  # an import or a slow feed must not take the last one
     worker_prefetch_multiplier=1,
 )
+if settings.REDIS_URL.startswith("rediss://"):  # left alone, Celery would accept any certificate
+    app.conf.broker_use_ssl = {
+        "ssl_cert_reqs": ssl.CERT_REQUIRED,
+        "ssl_check_hostname": True,
+        "ssl_ca_certs": settings.FLEET_CA_BUNDLE or None,
+    }

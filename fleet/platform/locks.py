@@ -1,9 +1,11 @@
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.db import DatabaseError, connection, transaction
 from filelock import FileLock, Timeout
 
@@ -53,4 +55,28 @@ def _acquire(function: str, *keys: int, wait: bool) -> bool:
 
 def migration_lock() -> AbstractContextManager[bool]:
     """Lets one process at a time change the tables."""
+    if on_postgresql() and _sessions_are_shared():
+        raise ImproperlyConfigured(
+            "DATABASE_URL leads to a connection pooler in transaction or statement mode, where locks leak "
+            "and imports lose their temporary tables. Set PgBouncer's pool_mode to session, "
+            "or connect to PostgreSQL directly."
+        )
     return named_lock("prepare")
+
+
+def _sessions_are_shared() -> bool:
+    """A pooler does not tell its mode, but two clients can see whether each keeps its own server process."""
+
+    def process_id(client: Any) -> int:
+        with client.cursor() as cursor:
+            cursor.execute("SELECT pg_backend_pid()")
+            return cursor.fetchone()[0]
+
+    if process_id(connection) == connection.connection.info.backend_pid:  # a pooler announces a made-up one
+        return False
+    with closing(connection.copy()) as other:
+        ours, theirs = set(), set()
+        for _round in range(5):
+            ours |= {process_id(connection), process_id(connection)}
+            theirs.add(process_id(other))
+    return len(ours) > 1 or len(theirs) > 1 or ours == theirs

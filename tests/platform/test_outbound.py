@@ -58,3 +58,39 @@ def test_an_error_does_not_quote_a_header(remote, secret):
     with pytest.raises(outbound.OutboundError, match="cannot be sent") as caught:
         outbound.request("GET", remote.url, headers={"Authorization": secret}, allow_private=True)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("proxied", [False, True])
+def test_a_companys_authority_is_trusted_once_named(new_remote, authority, proxy, settings, proxied):
+    settings.FLEET_OUTBOUND_PROXY = proxy.url if proxied else ""
+    remote = new_remote(authority.tls)
+    with pytest.raises(outbound.OutboundError, match="not trusted"):
+        outbound.request("GET", remote.url, allow_private=True)
+    settings.FLEET_CA_BUNDLE = authority.bundle
+    assert outbound.request("POST", remote.url, body=b"hello", allow_private=True).ok
+    assert proxy.asked == [f"CONNECT localhost:{remote.server_port}"] * 2 * proxied
+    with pytest.raises(outbound.OutboundError, match="not trusted"):  # it is for another name
+        outbound.request("GET", remote.url.replace("localhost", "127.0.0.1"), allow_private=True)
+    [seen] = remote.requests
+    assert (seen.body, seen.headers["Proxy-Authorization"]) == (b"hello", None)
+
+
+def test_only_the_configured_proxy_is_used_and_the_guards_still_hold(remote, proxy, settings, monkeypatch):
+    def get(**options):
+        return outbound.request("GET", f"{remote.url}/a", **{"allow_private": True} | options)
+
+    monkeypatch.setenv("http_proxy", proxy.url)
+    assert (get().ok, proxy.asked) == (True, [])
+    settings.FLEET_OUTBOUND_PROXY = proxy.url
+    with pytest.raises(outbound.AddressRefused, match="private"):
+        get(allow_private=False)
+    assert (get().ok, proxy.asked) == (True, [f"GET {remote.url}/a"])
+    remote.answer = lambda request: (200, {}, (time.sleep(0.02) or b"x" for _ in range(25)))
+    with pytest.raises(outbound.OutboundError, match=r"within 0\.2 s"):
+        get(timeout_s=0.2)
+    settings.FLEET_OUTBOUND_PROXY = proxy.url.replace("us:", "them:")
+    with pytest.raises(outbound.OutboundError, match="proxy refused the login"):
+        get()
+    settings.FLEET_NO_PROXY = ["127.0.0.1"]
+    assert (get().ok, len(proxy.asked)) == (True, 3)
