@@ -10,6 +10,7 @@ from rest_framework.views import APIView
 from api.common.query import FigureQuery, Number, text
 from api.common.replies import MeterKeys, number
 from api.observation import Assumed, assumed
+from fleet.features.jobs.models import Supplier
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife, Remedy
 from fleet.features.parts.selectors.replacement import VERDICT_SENTENCES, Advice, advise
@@ -34,6 +35,10 @@ class ComponentQuery(FigureQuery):
         allow_null=True,
         default=None,
         help_text="Take first parts to be as old as their vehicles. Left out, as stored on the component.",
+    )
+    supplier = text("Only the lives of this supplier's units, or that began with its replaced lines.")
+    rebuilt = serializers.BooleanField(
+        allow_null=True, default=None, help_text="Only the lives after a rebuild, or only the first lives."
     )
     confidence = Number(
         min_value=0.01, max_value=0.999999, default=CONFIDENCE, help_text="Of all confidence intervals."
@@ -98,7 +103,15 @@ class ComponentLifeView(APIView):
             pk=id_named(Component.objects.all(), given["component"], "component")
         )
         state = assumed(selection)
-        life = ComponentLife(selection, component, given["assume_original"], given["confidence"])
+        supplier = given.get("supplier")
+        life = ComponentLife(
+            selection,
+            component,
+            given["assume_original"],
+            given["confidence"],
+            supplier_id=id_named(Supplier.objects.all(), supplier, "supplier") if supplier else None,
+            rebuilt=given["rebuilt"],
+        )
         fitted = life.fitted(given["law"])
         costs = {name: given.get(name) for name in ("planned_cost", "failure_cost")}
         left_out = {use.name.lower(): life.counts[use] for use in LEFT_OUT_SENTENCES}

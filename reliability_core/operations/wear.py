@@ -11,7 +11,7 @@ UNCLEAR = -1  # in place of a life's number
 _LOOKS_NEW_BELOW = 0.5
 _AS_NEW = 0.1  # a new part is within this of the nominal value
 _CLEARLY_WORN = 0.25
-_SCATTER = 0.07  # of a measurement about its path
+SCATTER = 0.07  # of a measurement about its path
 
 
 def life_numbers(
@@ -45,7 +45,7 @@ def lives_by_path(
             _misfit_to_old(used[index], times[index], times[before], used[before], since, exponent),
             _misfit_to_new(used[index], times[index], times[after], used[after], exponent),
         )
-        clear = min(fits) + _SCATTER < max(fits)
+        clear = min(fits) + SCATTER < max(fits)
         lives[index] = (old if fits[0] < fits[1] else new) if clear else UNCLEAR
     return lives, ~sure & (lives == possibly)
 
@@ -56,7 +56,7 @@ def _misfit_to_old(
     """How far a value lies from where the removed part's path leads; infinite if it cannot be that part's."""
     if not len(used):
         return 0.0 if value >= _CLEARLY_WORN else _CLEARLY_WORN if value <= _AS_NEW else np.inf
-    if value < used[-1] - _SCATTER:
+    if value < used[-1] - SCATTER:
         return np.inf
     if np.isfinite(since):
         times, used = np.append(since, times), np.append(0.0, used)
@@ -65,12 +65,12 @@ def _misfit_to_old(
 
 def _misfit_to_new(value: float, time: float, times: Floats, used: Floats, exponent: float) -> float:
     """Likewise for the installed part, which need not have been new if its later values say so."""
-    if len(used) and value > used[0] + _SCATTER:
+    if len(used) and value > used[0] + SCATTER:
         return np.inf
     if value <= _AS_NEW:
-        return max(value - _SCATTER, 0.0)
+        return max(value - SCATTER, 0.0)
     misfit = abs(value - _carried_to(time, times, used, exponent))
-    return misfit if misfit <= _SCATTER else np.inf
+    return misfit if misfit <= SCATTER else np.inf
 
 
 def _carried_to(time: float, times: Floats, used: Floats, exponent: float) -> float:

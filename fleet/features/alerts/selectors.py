@@ -11,7 +11,8 @@ from fleet.features.alerts.models import Alert, AlertRules, Target
 from fleet.features.parts.layers import PARTS
 from fleet.features.planning.models import ServicePlan
 from fleet.features.telematics.models.fault_codes import FaultCode
-from fleet.features.wear.layers import WEAR
+from fleet.features.wear.models import Parameter
+from fleet.features.wear.points import running_lives
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
@@ -94,7 +95,11 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
             _("No record says how long a vehicle was down."),
         ),
         (kinds.FAILURE_FLOW, vehicles["has_job"].any(), _("No job has been recorded.")),
-        (kinds.RESIDUAL_LIFE, _has_rows(WEAR), _("No part in service has a wear measurement.")),
+        (
+            kinds.RESIDUAL_LIFE,
+            bool(running_lives(Parameter.objects.all())),
+            _("No part in service has a wear measurement."),
+        ),
         (kinds.OVERDUE_SERVICE, ServicePlan.objects.exists(), _("There is no maintenance plan.")),
         (kinds.REPEAT_REPAIR, _has_rows(PARTS), _("No job names a component.")),
         (

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleet.features.jobs.results import job_rows, lines_with_jobs
-from fleet.features.parts.layers import COMMISSIONINGS, PARTS
+from fleet.features.parts.fittings import fitting_rows, line_links
+from fleet.features.parts.layers import COMMISSIONINGS, FITTINGS, PARTS
 from fleet.results.layers import METERS, ONLY_PAGE
 from fleet.results.rebuild.history import History, own_rows
 from fleet.results.rebuild.registry import Entry, vehicle_result
@@ -37,9 +38,17 @@ def part_entries(history: History) -> Iterator[Entry]:
     rows["failed"] = failed
     for name in ("depot", "job", "time", *METERS, "duration_s", "listed"):
         rows[name] = jobs[name]
-    for name in ("position", "cost", "labour_hours", "replaced"):
+    for name in ("position", "supplier", "cost", "labour_hours", "replaced"):
         rows[name] = lines[name]
+    rows["link"] = line_links(history)
     # Of two replacements at one instant, the failure is the one that ends the life.
     order = np.lexsort((~failed, *(jobs[meter] for meter in METERS), jobs["time"], lines["position"]))
     order = order[lines["component"][order] > 0]
     yield Entry(PARTS, rows.take(order), lines["component"][order])
+
+
+@vehicle_result(FITTINGS)
+def fitting_entries(history: History) -> Iterator[Entry]:
+    if len(fittings := history.records["fittings"]):
+        order = np.lexsort((fittings["end"], fittings["time"], fittings["position"]))
+        yield Entry(FITTINGS, fitting_rows(history).take(order), fittings["component"][order])

@@ -6,16 +6,19 @@ from fleet.results.layers import _flags, _ids, _layer, _numbers
 
 # A page for each parameter, on its meter. A row for each measurement that is used, by vehicle, position and
 # time. `life` counts the replacements before it, and `at` is the lifetime distance: `estimated` from usage
-# where it lies outside the meter readings.
+# where it lies outside the meter readings. `day` counts days since 1970.
+# A serial unit's row has a `fitting`, or on the day of a change the `former` one, or both. Its life and ages
+# depend on other vehicles, and are filled in by `selectors.points`.
 WEAR_POINTS = _layer(
     "wear_points",
     *_ids("model", "depot", "position", "life"),
-    ("measurement", "<i8"),
-    *_numbers("time", "at", "age", "age_days", "value"),
+    *[(name, "<i8") for name in ("measurement", "fitting", "former")],
+    *_flags("at_change", "timed_before", "timed_after"),  # by the clock, if both have a time of day
+    *_numbers("time", "day", "at", "age", "age_days", "value"),
     *_flags("running", "estimated"),
 )
 
-# A page for each parameter, on its meter. A row for each running life that has been measured.
+# A page for each parameter, on its meter. A row for each measured running life that is no serial unit's.
 WEAR = _layer(
     "wear",
     *_ids("model", "position", "life", "measurements", "without_distance", "estimated", "left_out"),

@@ -7,12 +7,15 @@ import numpy as np
 from fleet.features.jobs.results import lines_with_jobs
 from fleet.features.meters.models import Review
 from fleet.features.meters.results import METERED, meters_of, observed_from_new
+from fleet.features.parts.fittings import fitting_rows, job_days, line_links
+from fleet.features.parts.layers import FITTINGS, UnitLink
 from fleet.features.parts.results import commissioning
 from fleet.features.parts.selectors.lives import POSITION_SOURCES
 from fleet.features.wear.forecasting import stored
 from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, WEAR_POINTS, LeftOut
 from fleet.features.wear.models import Measurement, Parameter
+from fleet.features.wear.running import running_rows
 from fleet.platform.background.processes import Map
 from fleet.results import result_store
 from fleet.results.layers import Rows
@@ -22,10 +25,8 @@ from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
 from fleet.results.rebuild.registry import FLEET_RESULTS, Entry, FleetResult, vehicle_result
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, group_ends, group_starts
 from reliability_core.operations.plausibility import implausible_wear
-from reliability_core.operations.wear import UNCLEAR, lives_by_path, shows_renewal, textbook_remaining
+from reliability_core.operations.wear import UNCLEAR, lives_by_path, shows_renewal
 from reliability_core.power_law import used_fraction
-
-_LONGEST_JOB_S = 30 * DAY_S  # a job that was left open must not take in all later measurements
 
 RECORD_TABLES.add(
     "measurements",
@@ -75,13 +76,17 @@ def _path(history: History, parameter: Parameter, own: Integers) -> Iterator[Ent
     used = used_fraction(measured["value"], parameter.nominal, parameter.limit)
     doubted = implausible_wear(measured["value"], parameter.nominal, parameter.limit) & ~measured["accepted"]
     why = np.select([measured["void"], doubted], [LeftOut.VOID, LeftOut.IMPLAUSIBLE], 0)
+    fittings = _fittings_at(history, parameter, position := measured["position"][0])
+    if len(fittings):
+        points = _of_units(history, parameter, own, fittings)
+        taken = ((points["fitting"] > 0) | (points["former"] > 0)) & (why == 0)
+        yield Entry(WEAR_POINTS, points.compress(taken), np.full(taken.sum(), parameter.pk))
+        own, measured, used, why = (each[~taken] for each in (own, measured, used, why))
     sound = why == 0
-    replacements = _replacements(
-        history, parameter, measured["position"][0], measured["time"][sound], used[sound]
-    )
-    starts, ends = _job_days(history, replacements)
+    replacements = _replacements(history, parameter, position, measured["time"][sound], used[sound])
+    starts, ends, fitted_at, fitted_s = _changes(history, parameter, replacements, fittings)
     life, is_new = np.searchsorted(starts, measured["time"], "right"), np.zeros(len(own), bool)
-    of_running_life = life == len(replacements)
+    of_running_life = life == len(starts)
     life[sound], is_new[sound] = lives_by_path(
         measured["time"][sound], used[sound], starts, ends, parameter.exponent or 1.0
     )
@@ -93,7 +98,6 @@ def _path(history: History, parameter: Parameter, own: Integers) -> Iterator[Ent
     if not kept.any():
         return
 
-    fitted_at, fitted_s = _installations(history, parameter, replacements)
     points = _points(history, parameter, own[kept], life[kept], is_new[kept], fitted_at, fitted_s)
     yield Entry(WEAR_POINTS, points, np.full(len(points), parameter.pk))
     if points["running"][-1]:
@@ -111,23 +115,36 @@ def _replacements(
     """
     lines, job_of_line = lines_with_jobs(history)
     replaces = (lines["component"] == parameter.component_id) & lines["replaced"]
+    replaces &= line_links(history) == UnitLink.PLAIN
     here = np.unique(job_of_line[replaces & (lines["position"] == position)])
     maybe = np.setdiff1d(job_of_line[replaces & ((lines["position"] == 0) != (position == 0))], here)
     if not len(maybe):
         return here
-    maybe = maybe[shows_renewal(times, used, _job_days(history, maybe)[0])]
+    maybe = maybe[shows_renewal(times, used, job_days(history, maybe)[0])]
     # One rise in the values is one replacement: a job that names this position, or else the latest.
-    gaps, taken = (np.searchsorted(times, _job_days(history, jobs)[0]) for jobs in (maybe, here))
+    gaps, taken = (np.searchsorted(times, job_days(history, jobs)[0]) for jobs in (maybe, here))
     return np.union1d(here, maybe[group_ends(group_starts(gaps)) & ~np.isin(gaps, taken)])
 
 
-def _job_days(history: History, indexes: Integers) -> tuple[Floats, Floats]:
-    """The start of each job's first day, and the end of its last."""
-    jobs, days = history.records["jobs"].take(indexes), history.calendar.day_starts
-    ends = np.where(jobs["downtime_known"], np.minimum(jobs["end"], jobs["time"] + _LONGEST_JOB_S), 0)
-    first = np.searchsorted(days, jobs["time"], "right") - 1
-    after = np.clip(np.searchsorted(days, ends), first + 1, len(days) - 1)
-    return days[first], days[after]
+def _changes(
+    history: History, parameter: Parameter, replacements: Integers, fittings: Rows
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The days of each change of the plain part, and then `_installations`.
+
+    What follows a serial unit is another part, and a new one only if a job line says so.
+    """
+    starts, ends = job_days(history, replacements)
+    fitted_at, fitted_s = _installations(history, parameter, replacements)
+    if not len(fittings):
+        return starts, ends, fitted_at, fitted_s
+    order = np.argsort(np.append(starts, fittings["end"]), kind="stable")
+    lives, new = np.append(0, order + 1), np.where(fittings["plain_follows"], 0.0, np.nan)
+    return (
+        np.append(starts, fittings["end"])[order],
+        np.append(ends, fittings["end"])[order],
+        np.append(fitted_at, fittings[parameter.meter]["end"] + new)[lives],
+        np.append(fitted_s, fittings["end"] + new)[lives],
+    )
 
 
 def _installations(history: History, parameter: Parameter, replacements: Integers) -> tuple[Floats, Floats]:
@@ -160,6 +177,7 @@ def _points(
     points["measurement"], points["depot"] = measured["id"], history.depot_at(measured["time"])
     for name in ("time", "position", "value"):
         points[name] = measured[name]
+    points["day"] = measured["time"] / DAY_S
     points["life"], points["running"] = life, life == len(fitted_at) - 1
     # A value taken at the installation is at age 0: over a few km, its scatter would pass for rapid wear.
     points["at"] = np.where(
@@ -174,32 +192,51 @@ def _points(
 
 def _running(history: History, parameter: Parameter, points: Rows, fitted_at: float, fitted_s: float) -> Rows:
     line = meters_of(history)[parameter.meter].line
-    placed = points.compress(np.isfinite(points["at"]))
-    read = placed.compress(~placed["estimated"] & (placed["at"] < points["at"][-1]))
-    first, last = next(each for each in (read, placed, points) if len(each))[0], points[-1]
-    last_point_at, last_point = (line.times[-1], line.values[-1]) if len(line) else (np.nan, np.nan)
+    last_at, last = (line.times[-1], line.values[-1]) if len(line) else (np.nan, np.nan)
+    meter = {"last": last, "last_at": last_at, "daily_usage": line.recent_daily_usage()}
+    return running_rows(parameter, points, fitted_at, fitted_s / DAY_S, meter)
 
-    def textbook(first: Rows, first_at: float, last_at: float, fitted_at: float, now_at: float) -> float:
-        first_used, last_used = used_fraction(
-            [first["value"], last["value"]], parameter.nominal, parameter.limit
-        )
-        values = {"first_used": first_used, "last_used": last_used, "first_at": first_at, "last_at": last_at}
-        values |= {"fitted_at": fitted_at, "now_at": now_at, "exponent": parameter.exponent or 1.0}
-        return float(textbook_remaining(**{name: np.array([value]) for name, value in values.items()})[0])
 
-    row = own_rows(history, WEAR, 1)
-    row["position"], row["life"] = last["position"], last["life"]
-    row["measurements"], row["without_distance"] = len(points), len(points) - len(placed)
-    row["estimated"], row["latest_placed"] = points["estimated"].sum(), np.isfinite(last["at"])
-    row["measured_at"], row["value"] = last["time"], last["value"]
-    row["age"] = last_point - fitted_at if last_point >= fitted_at else np.nan
-    row["now_at"] = now_at = np.fmax(last_point, last["at"])
-    row["last_point_at"], row["daily_usage"] = last_point_at, line.recent_daily_usage()
-    row["textbook_remaining"] = textbook(first, first["at"], last["at"], fitted_at, now_at)
-    first_day, last_day = points["time"][[0, -1]] / DAY_S
-    left_days = textbook(points[0], first_day, last_day, last_day - last["age_days"], last_day)
-    row["fitted_day"], row["textbook_limit_day"] = fitted_s / DAY_S, last_day + left_days
-    return row
+def _of_units(history: History, parameter: Parameter, own: Integers, fittings: Rows) -> Rows:
+    """A row for each measurement. `fittings` are those at its place, in order.
+
+    One taken on the day of a change gets both candidates.
+    """
+    meter, measured = meters_of(history)[parameter.meter], history.records["measurements"].take(own)
+    points, times = own_rows(history, WEAR_POINTS, len(own)), measured["time"]
+    points["measurement"], points["depot"] = measured["id"], history.depot_at(times)
+    for name in ("time", "position", "value"):
+        points[name] = measured[name]
+    points["at"] = meter.line.estimated_at(meter.measurement_times[own])
+    points["estimated"] = np.isfinite(points["at"]) & np.isnan(meter.line.at(meter.measurement_times[own]))
+    points["age"] = points["age_days"] = points["day"] = np.nan
+
+    days = history.calendar.day_starts
+    day = np.searchsorted(days, times, "right") - 1
+    ids, ends = np.append(fittings["fitting"], 0), np.append(fittings["end"], -np.inf)
+
+    def fitted(at: Floats) -> Integers:
+        latest = np.searchsorted(fittings["time"], at, "right") - 1
+        return np.asarray(ids[latest] * (ends[latest] > at))
+
+    before, then, after = fitted(days[day] - 0.5), fitted(times), fitted(days[day + 1] - 0.5)
+    edges = np.append(fittings["time"], fittings["end"])
+    timed = ~measured["date_only"] & ~np.isin(days[day], edges) & ~np.isin(times, edges)
+    between = timed & (then > 0) & (then != before) & (then != after)  # two changes on that day
+    points["fitting"], points["at_change"] = np.where(between, then, after), (before != after) & ~between
+    points["former"] = before * points["at_change"]
+    points["timed_before"], points["timed_after"] = timed & (then == before), timed & (then == after)
+    return points
+
+
+def _fittings_at(history: History, parameter: Parameter, position: int) -> Rows:
+    """A measurement that names no position is of the vehicle's only such place."""
+    if not len(records := history.records["fittings"]):
+        return FITTINGS.new(0)
+    rows = fitting_rows(history).compress(records["component"] == parameter.component_id)
+    if position or len(np.unique(rows["position"])) > 1:
+        rows = rows.compress(rows["position"] == position)
+    return rows.take(np.lexsort((rows["end"], rows["time"])))
 
 
 def measurements_by_component(component_ids: Collection[int] | None) -> Iterator[tuple[int, Rows]]:

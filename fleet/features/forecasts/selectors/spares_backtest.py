@@ -8,11 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.forecasts.selectors.origin import ForecastOrigin
 from fleet.features.forecasts.selectors.spares import Basis, Spares
-from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component
+from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import lines_in
 from fleet.platform.times import midnight
-from fleet.results import result_store
 from fleet.results.calendar import first_day, month_of
 
 PERIODS = 4
@@ -47,7 +46,7 @@ def spares_backtest(
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
     zone, periods = origin.known.fleet.zone, []
     latest = month_of(origin.at_s, zone) // months * months
-    lines = result_store.read(PARTS, [component.pk])
+    lines = PartLog([component.pk]).lines(component.pk)
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)

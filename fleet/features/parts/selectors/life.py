@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from fleet.features.parts.models import Component
-from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.parts.selectors.lives import PartLives, PartLog
 from fleet.results.layers import BY_DAYS, METERS, Rows
 from fleet.results.selection import Selection
 from reliability_core.field_data.fitting import Candidate, LifeFit, rank_laws
@@ -138,16 +138,47 @@ class ComponentLife:
         confidence: float = CONFIDENCE,
         *,
         log: PartLog | None = None,
+        supplier_id: int | None = None,  # 0: the lives without one
+        rebuilt: bool | None = None,
     ) -> None:
+        self.supplier_id, self.rebuilt = supplier_id, rebuilt
         self.selection, self.component, self.confidence = selection, component, confidence
         self.assume_original = component.assume_original if assume_original is None else assume_original
         self._log = log = log or PartLog([component.pk])
         self.lines = log.lines(component.pk)  # of the whole fleet and all time
-        self._found = found = log.lives(selection, component, self.assume_original)
+        self._found = found = self._chosen(log.lives(selection, component, self.assume_original))
         self.lives, self.misplaced, self.unobserved = found.lives, found.misplaced, found.unobserved
         self.counts = dict(zip(Use, np.bincount(self.lives["use"], minlength=len(Use)).tolist(), strict=True))
         self.failures, self.suspensions = self.counts[Use.FAILURE], self.counts[Use.SUSPENSION]
         self._fits: dict[str, Fitted] = {}
+
+    def _chosen(self, found: PartLives) -> PartLives:
+        """What ended no life is of no supplier, and neither a first life nor a rebuilt one."""
+        for column, wanted in (("supplier", self.supplier_id), ("rebuilt", self.rebuilt)):
+            if wanted is not None:
+                lives, none = found.lives.compress(found.lives[column] == wanted), found.misplaced[:0]
+                found = replace(found, lives=lives, misplaced=none, unobserved=none)
+        return found
+
+    def only(self, *, rebuilt: bool) -> "ComponentLife":
+        """Its first lives, or those after a rebuild."""
+        return ComponentLife(
+            self.selection,
+            self.component,
+            self.assume_original,
+            self.confidence,
+            log=self._log,
+            supplier_id=self.supplier_id,
+            rebuilt=rebuilt,
+        )
+
+    @cached_property
+    def by_rebuild(self) -> dict[bool, "ComponentLife"]:
+        """First lives beside rebuilt ones. Empty unless there are both."""
+        rebuilt = self.lives["rebuilt"][self.lives["use"] <= Use.SUSPENSION]
+        return {
+            each: self.only(rebuilt=each) for each in (False, True) if rebuilt.any() and not rebuilt.all()
+        }
 
     @cached_property
     def failures_left_out(self) -> int:
@@ -183,7 +214,9 @@ class ComponentLife:
         )
 
     def _gain(self, meter: str, *, assumed: bool) -> int:
-        lives = self._log.lives(replace(self.selection, meter=meter), self.component, assumed).lives
+        lives = self._chosen(
+            self._log.lives(replace(self.selection, meter=meter), self.component, assumed)
+        ).lives
         return int(np.count_nonzero(lives["use"] == Use.FAILURE)) - self.failures
 
     @property
@@ -202,6 +235,10 @@ class ComponentLife:
                 "Replacements left out, at a position or on a model that the component is not taken to "
                 "have: %(count)d."
             ): len(self.misplaced),
+            _(
+                "Replacements left out, because the fittings say that a serial unit stayed in that place: "
+                "%(count)d. Record the unit's removal, or correct the job."
+            ): self._found.contradicted,
         }
         return [text % {"count": count} for text, count in counted.items() if count]
 

@@ -1,13 +1,15 @@
 """The lives of components across a selection, by the rules of part age."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.features.parts.layers import COMMISSIONINGS, PARTS
+from fleet.features.parts.layers import COMMISSIONINGS, FITTINGS, PARTS, UnitLink
 from fleet.features.parts.models import Component, Fitment
+from fleet.features.parts.selectors.unit_ages import unit_log
+from fleet.features.parts.selectors.unit_lives import ending_lines, observed_unit_lives, with_breaks
 from fleet.platform.registry import Registry
 from fleet.results import result_store
 from fleet.results.layers import BY_DAYS, Rows
@@ -23,8 +25,9 @@ from reliability_core.operations.arrays import (
     group_starts,
     matches,
 )
-from reliability_core.operations.lives import Replacements, Slots, Windows, observed_lives
+from reliability_core.operations.lives import Replacements, Slots, Use, Windows, observed_lives
 from reliability_core.operations.positions import UNNAMED, Places, places_of
+from reliability_core.units.ages import Ending
 
 # What else names positions. Each gives, for some components (None: all), pairs of a component's id and rows
 # with `model` and `position`.
@@ -33,6 +36,7 @@ POSITION_SOURCES: Registry[Callable[[Collection[int] | None], Iterable[tuple[int
 )
 
 _ID_BITS = 32
+NO_JOB = -1  # in place of a job's id: a fitting or removal alone began or ended the life
 LIFE = np.dtype(
     [
         *[(name, "i8") for name in ("vehicle", "model", "position", "fitted_by", "ended_by")],
@@ -40,6 +44,11 @@ LIFE = np.dtype(
         *[(name, "f8") for name in ("fitted_at", "ended_at", "entry_age", "age")],
         ("use", "i1"),  # a `reliability_core.operations.lives.Use`
         ("failed", "?"),  # it ended in a failure job, whether or not its age is known
+        # Of the serial unit, or else of the line that began the life. 0 or NaN: none.
+        *[(name, "i8") for name in ("unit", "supplier")],
+        ("cost", "f8"),
+        ("rebuilt", "?"),  # a unit's life after a rebuild
+        ("taken_off", "?"),  # it was last seen at a removal that ended nothing
         ("running", "?"),  # in service, in the selection, at the end of the period
     ]
 )
@@ -47,7 +56,7 @@ LIFE = np.dtype(
 
 @dataclass(frozen=True)
 class PartLives:
-    """`fitted_by` and `ended_by` are ids of jobs (0: none). Ages are on the selection's meter."""
+    """`fitted_by` and `ended_by` are ids of jobs (0: none; or NO_JOB). Ages are on the selection's meter."""
 
     lives: Rows
     # Replacements in the period, from PARTS, at a position or on a model that has no such part.
@@ -56,6 +65,7 @@ class PartLives:
     unobserved: Rows
     pooled: int  # replacements that name a position, and count with the many that name none
     unnamed_beside_named: int  # replacements that name no position, on models where many others do
+    contradicted: int  # replacements at a place where a serial unit stayed
 
 
 class PartLog:
@@ -64,6 +74,8 @@ class PartLog:
     def __init__(self, component_ids: Collection[int] | None = None) -> None:
         own = {} if component_ids is None else {"component__in": component_ids}
         self.pages = result_store.read_pages(PARTS, component_ids)
+        self.fittings = result_store.read_pages(FITTINGS, component_ids)
+        self._lines: dict[int, Rows] = {}
         self._listed: defaultdict[int, dict[int | None, set[int]]] = defaultdict(dict)
         for pk, model_id, position_id in Fitment.objects.filter(**own).values_list(
             "component", "model", "position"
@@ -77,22 +89,35 @@ class PartLog:
         self._observations: dict[Selection, tuple[Windows, Rows, Rows]] = {}
 
     def lines(self, component_id: int) -> Rows:
-        return self.pages.get(component_id, PARTS.new(0))
+        """The job lines, and a line for each removal that ended a unit's life without one."""
+        lines = self.pages.get(component_id, PARTS.new(0))
+        if (fittings := self.fittings.get(component_id)) is None:
+            return lines
+        if component_id not in self._lines:
+            alone = fittings.compress((fittings["ending"] != Ending.NONE) & (fittings["ended_by"] == 0))
+            self._lines[component_id] = np.concatenate([lines, ending_lines(alone)])
+        return self._lines[component_id]
+
+    def _plain_lines(self, component_id: int) -> Rows:
+        lines = self.pages.get(component_id, PARTS.new(0))
+        return lines.compress(lines["link"] == UnitLink.PLAIN) if component_id in self.fittings else lines
 
     def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
         """The component's positions on each model (0: no model); 0 is the position without a name."""
         return {pk: sorted(own.positions) for pk, own in self.places(component_id, model_ids).items()}
 
     def places(self, component_id: int, model_ids: list[int]) -> dict[int, Places]:
-        listed, lines = self._listed[component_id], self.lines(component_id)
+        listed, lines = self._listed[component_id], self._plain_lines(component_id)
+        fittings = self.fittings.get(component_id, FITTINGS.new(0))
         named, replaced = _counts(lines), _counts(lines.compress(lines["replaced"]))
         others = [_counts(rows) for rows in self._other_rows[component_id]]
+        others.append(fitted := _counts(fittings))
         on_every_model = not listed or None in listed
         return {
             pk: places_of(
                 listed=listed.get(pk, set()) | listed.get(None, set()),
                 lines=named[pk],
-                replacements=replaced[pk],
+                replacements=Counter(replaced[pk]) + Counter(fitted[pk]),
                 measured={position for counts in others for position in counts[pk]},
             )
             if on_every_model or pk in listed
@@ -113,8 +138,8 @@ class PartLog:
         owner, positions = _slots(places, vehicles)
         slot_vehicles = vehicles["vehicle"][owner].astype(np.int64)
 
-        lines = self.lines(component.pk)
-        replaced, pooled = _pooled(lines.compress(lines["replaced"]), places)
+        lines, fittings = self._plain_lines(component.pk), self.fittings.get(component.pk, FITTINGS.new(0))
+        replaced, pooled = _pooled(with_breaks(lines.compress(lines["replaced"]), fittings), places)
         placed, slots = matches(
             _pair(replaced["vehicle"], replaced["position"]), _pair(slot_vehicles, positions)
         )
@@ -126,6 +151,7 @@ class PartLog:
         else:
             line, use = vehicles[selection.meter][owner], jobs[selection.meter]
             original = line["observed_from_new"] | (line["counts_from_new"] & assumed)
+        use = np.where((jobs["link"] == UnitLink.REMOVAL) & (jobs["job"] == 0), np.nan, use)
         original &= ~_maybe_replaced_unnamed(slot_vehicles, positions, jobs, slots)
         found = observed_lives(
             Slots(slot_vehicles, original), Replacements(slots, jobs["time"], use, jobs["failed"]), windows
@@ -141,20 +167,30 @@ class PartLog:
         lives["entry_age"], lives["age"], lives["use"] = found.entry_age, found.age, found.use
         lives["failed"] = np.append(jobs["failed"], False)[found.ended_by]
         lives["running"] = (found.ended_by < 0) & (last_stays["end"][found.windows] >= selection.to_s)
+        lives["supplier"] = np.append(jobs["supplier"], 0)[found.fitted_by]
+        lives["cost"] = np.append(jobs["cost"], np.nan)[found.fitted_by]
+        unseen_ends = PARTS.new(0)
+        if len(fittings):
+            links = np.append(jobs["link"], UnitLink.PLAIN)
+            of_units, unseen_ends = _unit_lives(selection, component.pk, windows, last_stays)
+            lives = np.concatenate([_plain(lives, links[found.fitted_by], links[found.ended_by]), of_units])
 
-        chosen = selection.covers(replaced)
-        chosen &= (replaced["time"] >= selection.from_s) & (replaced["time"] < selection.to_s)
+        chosen = _within(selection, replaced) & (replaced["link"] == UnitLink.PLAIN)
         left = chosen.copy()
         left[placed[found.ended_by[found.ended_by >= 0]]] = False
         misplaced = left & replaced["listed"] & np.isin(replaced["vehicle"], vehicles["vehicle"])
         misplaced[placed] = False
         mixed = np.isin(replaced["model"], [pk for pk, own in places.items() if own.mixed])
+        every = self.pages.get(component.pk, PARTS.new(0))
         return PartLives(
             lives,
             replaced.compress(misplaced),
-            replaced.compress(left & ~misplaced),
+            np.concatenate([replaced.compress(left & ~misplaced), unseen_ends]),
             pooled=int(np.count_nonzero(chosen & pooled)),
             unnamed_beside_named=int(np.count_nonzero(chosen & mixed & (replaced["position"] == UNNAMED))),
+            contradicted=int(
+                _within(selection, every.compress(every["link"] == UnitLink.CONTRADICTED)).sum()
+            ),
         )
 
     def _observed(self, selection: Selection) -> tuple[Windows, Rows, Rows]:
@@ -168,6 +204,50 @@ class PartLog:
 
 def part_lives(selection: Selection, component: Component, assume_original: bool | None = None) -> PartLives:
     return PartLog([component.pk]).lives(selection, component, assume_original)
+
+
+def _within(selection: Selection, lines: Rows) -> Flags:
+    return selection.covers(lines) & (lines["time"] >= selection.from_s) & (lines["time"] < selection.to_s)
+
+
+def _plain(lives: Rows, began: Rows, ended: Rows) -> Rows:
+    """Without the stretches in which a unit held the place, or nothing is known to have. Takes `UnitLink`s.
+
+    A part that gave way to a unit without a job line lasted so long, but may not have been replaced at all.
+    """
+    lives["taken_off"] = gave_way = (ended == UnitLink.FITTING) & (lives["ended_by"] == 0)
+    lives["ended_at"][gave_way] = np.nan
+    return lives.compress((began != UnitLink.FITTING) & ~(gave_way & (lives["use"] > Use.SUSPENSION)))
+
+
+def _unit_lives(
+    selection: Selection, component_id: int, windows: Windows, last_stays: Rows
+) -> tuple[Rows, Rows]:
+    """Each at its last place. Also the removals in the selection that ended a life unobserved, as lines."""
+    log = unit_log(component_id)
+    zeros = np.zeros(len(log.rows))
+    if selection.meter == BY_DAYS:
+        zeros = -_days_in_fleet(log.rows["vehicle"], zeros, selection)
+    found = observed_unit_lives(log, selection.meter, windows, zeros)
+    first, last = log.rows.take(found.first), log.rows.take(found.last)
+    ended = found.removed & (last["ending"] != Ending.NONE)
+    lives = np.zeros(len(last), LIFE)
+    for name in ("vehicle", "position", "unit", "supplier"):
+        lives[name] = last[name]
+    for name in ("model", "depot"):
+        lives[name] = last_stays[name][found.windows]
+    lives["fitted_at"], lives["ended_at"] = first["time"], np.where(ended, last["end"], np.nan)
+    lives["fitted_by"] = np.where(first["fitted_by"], first["fitted_by"], NO_JOB)
+    lives["ended_by"] = np.where(last["ended_by"], last["ended_by"], NO_JOB) * ended
+    lives["entry_age"], lives["age"], lives["use"] = found.entry_age, found.age, found.use
+    lives["failed"], lives["taken_off"] = ended & (last["ending"] == Ending.FAILURE), found.removed & ~ended
+    lives["running"] = ~found.removed & (last_stays["end"][found.windows] >= selection.to_s)
+    lives["rebuilt"] = log.rebuilt[found.last]
+    lives["cost"] = log.rows["price"][log.renewed][log.life[found.last]]
+    unseen = log.rows["ending"] != Ending.NONE
+    unseen[found.last[ended]] = False
+    lines = ending_lines(log.rows.compress(unseen))
+    return lives, lines.compress(_within(selection, lines))
 
 
 def observation_windows(stays: Stays) -> tuple[Windows, Rows]:

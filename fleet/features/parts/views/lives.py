@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from django.apps import apps
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -29,6 +30,19 @@ def _columns_of(lives: Rows, **more: Any) -> dict[str, Any]:
     return {name: lives[name] for name in LIFE.names or ()} | more
 
 
+def _serial_column() -> kit.Column:
+    units = apps.get_model("fleet", "Unit").objects  # of a later feature
+    serials = cache(lambda: dict(units.values_list("pk", "serial")))
+    return kit.Column(
+        "serial",
+        _("Serial number"),
+        value=lambda row: serials().get(row["unit"], ""),
+        link=lambda row: reverse("unit-detail", args=[row["unit"]]) if row["unit"] else None,
+        optional=True,
+        nowrap=True,
+    )
+
+
 def _place_columns(lives: Rows) -> list[kit.Column]:
     codes = cache(lambda: vehicle_codes(np.unique(lives["vehicle"]).tolist()))
     positions = cache(lambda: dict(Position.objects.values_list("pk", "name")))
@@ -43,6 +57,7 @@ def _place_columns(lives: Rows) -> list[kit.Column]:
         kit.Column(
             "place", _("Position"), value=lambda row: positions().get(row["position"], ""), optional=True
         ),
+        *([_serial_column()] if lives["unit"].any() else []),
     ]
 
 
@@ -56,6 +71,8 @@ def _day(name: str, label: str, missing: str) -> kit.Column:
 def _ending(row: Any) -> str:
     if row["use"] == Use.FAILURE:
         return _("Failed")
+    if row["taken_off"]:
+        return _("Taken off")
     return _("Replaced") if row["ended_by"] else _("Running") if row["running"] else _("No longer observed")
 
 

@@ -17,9 +17,9 @@ from fleet.features.wear.forecasting.paths import (
 from fleet.features.wear.forecasting.stored import BACKTESTS, FORECASTS
 from fleet.features.wear.layers import WEAR
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.points import running_lives
 from fleet.platform.background.processes import Map
 from fleet.platform.locks import named_lock
-from fleet.results import result_store
 from fleet.results.layers import Layer, Rows, joined
 from reliability_core.forecasting.backtest import backtest, level_to_test
 from reliability_core.forecasting.learning import learn_wear
@@ -68,7 +68,7 @@ def _forecasts(parameter: Parameter) -> Rows:
     earlier = stored.read(FORECASTS, [parameter.pk]).get(parameter.pk, FORECASTS.new(0))
     lives = MeasuredLives(parameter)
     pieces = [_forecasts_of(lives, lives.last["running"], earlier.compress(~earlier["by_days"]))]
-    running = result_store.read(WEAR, [parameter.pk])
+    running = running_lives([parameter]).get(parameter.pk, WEAR.new(0))
     if len(unplaced := running.compress(running["without_distance"] > 0)):
         lives = MeasuredLives(parameter, by_days=True)
         wanted = lives.last["running"] & np.isin(place_keys(lives.last), place_keys(unplaced))

@@ -7,13 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter
-from fleet.results import result_store
+from fleet.features.wear.points import wear_points
 from fleet.results.layers import Rows
 from reliability_core.forecasting.learning import MOST_PATHS
 from reliability_core.forecasting.paths import WearPath, wear_path
-from reliability_core.operations.arrays import DAY_S, Flags, Integers, group_ends, group_starts
+from reliability_core.operations.arrays import Flags, Integers, group_ends, group_starts
 
 ENOUGH_OF_ONE_MODEL = 20  # lives, from which a vehicle model learns from its own parts alone
 _SHOWS_A_SHAPE = 3  # measurements
@@ -37,10 +36,10 @@ class MeasuredLives:
 
     def __init__(self, parameter: Parameter, *, by_days: bool = False) -> None:
         self.parameter, self.exponent = parameter, parameter.exponent or 1.0
-        points = result_store.read(WEAR_POINTS, [parameter.pk])
+        points = wear_points(parameter)
         if by_days:
             points = points.copy()
-            points["at"], points["age"] = points["time"] / DAY_S, points["age_days"]
+            points["at"], points["age"] = points["day"], points["age_days"]
         self.points = points = points.compress(np.isfinite(points["at"]))
         firsts = group_starts(points["vehicle"], points["position"], points["life"])
         self.starts = np.flatnonzero(firsts)
@@ -91,7 +90,7 @@ class MeasuredLives:
 
 def is_mostly_unplaced(parameter: Parameter) -> bool:
     """Whether meter readings place under half of its measurements, so that days tell more."""
-    at = result_store.read(WEAR_POINTS, [parameter.pk])["at"]
+    at = wear_points(parameter)["at"]
     return bool(2 * np.count_nonzero(np.isfinite(at)) < len(at))
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from fleet.features.parts.layers import FITTINGS
 from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter, WearResult
 from fleet.results import result_store
@@ -52,11 +53,13 @@ BACKTESTS = Layer(
 
 def wanted_stamps() -> dict[int, str]:
     """For each measured parameter, the stamp of a result that is up to date."""
-    pages = result_store.stamps_of(WEAR_POINTS)
-    settings = Parameter.objects.values_list("pk", "nominal", "limit", "exponent")
+    pages, fittings = map(result_store.stamps_of, (WEAR_POINTS, FITTINGS))
+    settings = Parameter.objects.values_list("pk", "component", "nominal", "limit", "exponent")
     return {
-        pk: hashlib.blake2b(repr((METHOD_VERSION, pages[pk], rest)).encode(), digest_size=16).hexdigest()
-        for pk, *rest in settings
+        pk: hashlib.blake2b(
+            repr((METHOD_VERSION, pages[pk], fittings.get(component or 0), rest)).encode(), digest_size=16
+        ).hexdigest()
+        for pk, component, *rest in settings
         if pk in pages
     }
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleet.features.wear.layers import WEAR_POINTS
+from fleet.features.wear.points import wear_points
 from fleet.features.wear.selectors.residual_life import ResidualLife, ResidualLives
-from fleet.results import result_store
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
-from reliability_core.operations.arrays import DAY_S, Floats
+from reliability_core.operations.arrays import Floats
 from reliability_core.power_law import path_to_limit
 
 _FORECAST_POINTS = 25
@@ -65,12 +64,12 @@ class WearCurve:
 def wear_curves(selection: Selection) -> list[WearCurve]:
     """Soonest first. There are none once the vehicle has retired, or left the selection's depots."""
     lives = ResidualLives(selection, any_meter=True, or_days=True)[:]
-    pages = result_store.read_pages(WEAR_POINTS, {life.parameter.pk for life in lives}, selection.vehicle_id)
+    pages = {each: wear_points(each, selection.vehicle_id) for each in {life.parameter for life in lives}}
     curves = []
     for life in lives:
-        rows = pages.get(life.parameter.pk, WEAR_POINTS.new(0))
+        rows = pages[life.parameter]
         points = rows.compress(rows["running"] & (rows["position"] == life.position_id))
         if life.meter == BY_DAYS:
-            points["at"] = points["time"] / DAY_S
+            points["at"] = points["day"]
         curves.append(WearCurve(life, points, life.now_at))
     return curves

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
 from fleet.features.wear.forecasting import stored
-from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, LeftOut
+from fleet.features.wear.layers import WEAR, LeftOut
 from fleet.features.wear.models import Parameter
+from fleet.features.wear.points import left_out, running_lives
 from fleet.features.wear.selectors.forecasts import (
     FORECAST,
     at_recent_usage,
@@ -20,7 +21,6 @@ from fleet.features.wear.selectors.forecasts import (
     textbook_by_meter,
     with_learned,
 )
-from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
 from fleet.results.layers import BY_DAYS, Rows, joined
@@ -113,7 +113,7 @@ def residual_freshness(selection: Selection) -> Freshness:
 
 def measurements_left_out(selection: Selection, parameter_ids: list[int] | None = None) -> dict[LeftOut, int]:
     """Those that no path uses, of running and finished lives."""
-    rows = result_store.read(WEAR_LEFT_OUT, parameter_ids, selection.vehicle_id)
+    rows = left_out(parameter_ids, selection.vehicle_id)
     why = rows["why"][selection.covers(rows)]
     return {each: int(np.count_nonzero(why == each)) for each in LeftOut}
 
@@ -147,7 +147,7 @@ class ResidualLives:
         elif not any_meter and not by_days:
             parameters = parameters.filter(meter=selection.meter)
         self.selection, self.parameters = selection, parameters.in_bulk()
-        pages = result_store.read_pages(WEAR, list(self.parameters), selection.vehicle_id)
+        pages = running_lives(self.parameters.values(), selection.vehicle_id)
         rows = joined(WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 

@@ -1,0 +1,143 @@
+"""Reads the layers of wear, with each serial unit's measurements joined into one path.
+
+The path is shown at the unit's last place, and on that vehicle's meter. Its `life` is the id of the fitting
+that began it, negated.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fleet.features.parts.layers import FITTINGS
+from fleet.features.parts.selectors.unit_ages import UnitLog, last_points, unit_log
+from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, WEAR_POINTS, LeftOut
+from fleet.features.wear.models import Parameter
+from fleet.features.wear.running import running_rows
+from fleet.results import result_store
+from fleet.results.layers import BY_DAYS, Rows
+from reliability_core.operations.arrays import DAY_S, Floats, Integers, group_ends, group_starts
+from reliability_core.power_law import used_fraction
+from reliability_core.units.ages import shifts_to_last
+from reliability_core.units.wear import expected_wear, whose_value
+
+
+@dataclass(frozen=True)
+class _Joined:
+    points: Rows  # plain parts' and units', by vehicle, position, life and time
+    fitted_at: Floats  # for each point of a unit, where its life began on that meter
+    fitted_day: Floats
+    unclear: Rows  # of WEAR_LEFT_OUT
+
+
+def wear_points(parameter: Parameter, vehicle_id: int | None = None) -> Rows:
+    if not (found := _joined(parameter)):
+        return result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id)
+    return (
+        found.points if vehicle_id is None else found.points.compress(found.points["vehicle"] == vehicle_id)
+    )
+
+
+def running_lives(parameters: Iterable[Parameter], vehicle_id: int | None = None) -> dict[int, Rows]:
+    """The rows of WEAR by parameter, each in the order of vehicle and position. None is empty."""
+    by_id = {parameter.pk: parameter for parameter in parameters}
+    pages = result_store.read_pages(WEAR, by_id, vehicle_id)
+    for pk, parameter in by_id.items():
+        if not (found := _joined(parameter)):
+            continue
+        chosen = found.points["running"] & (found.points["life"] < 0)
+        if vehicle_id is not None:
+            chosen &= found.points["vehicle"] == vehicle_id
+        if not len(points := found.points.compress(chosen)):
+            continue
+        firsts = np.flatnonzero(chosen)[group_starts(points["vehicle"], points["position"])]
+        meter = last_points(found.points["vehicle"][firsts], parameter.meter)
+        rows = running_rows(parameter, points, found.fitted_at[firsts], found.fitted_day[firsts], meter)
+        rows = np.concatenate([pages.get(pk, WEAR.new(0)), rows])
+        pages[pk] = rows.take(np.lexsort((rows["position"], rows["vehicle"])))
+    return pages
+
+
+def left_out(parameter_ids: Iterable[int] | None, vehicle_id: int | None = None) -> Rows:
+    """The rows of WEAR_LEFT_OUT. A vehicle's own are among them, and maybe others'."""
+    pieces = [result_store.read(WEAR_LEFT_OUT, parameter_ids, vehicle_id)]
+    if with_units := list(result_store.stamps_of(FITTINGS)):
+        parameters = Parameter.objects.filter(component__in=with_units)
+        chosen = parameters if parameter_ids is None else parameters.filter(pk__in=parameter_ids)
+        pieces += [found.unclear for parameter in chosen if (found := _joined(parameter))]
+    return np.concatenate(pieces)
+
+
+def _joined(parameter: Parameter) -> _Joined | None:
+    """None if its component has no fitting."""
+    fittings = result_store.stamps_of(FITTINGS).get(parameter.component_id or 0)
+    points = fittings and result_store.stamps_of(WEAR_POINTS).get(parameter.pk)
+    settings = (
+        parameter.component_id,
+        parameter.meter,
+        parameter.nominal,
+        parameter.limit,
+        parameter.exponent,
+    )
+    return _join(parameter, settings, fittings, points) if points else None
+
+
+@lru_cache(maxsize=8)
+def _join(parameter: Parameter, *_all_that_it_depends_on: object) -> _Joined:
+    stored, log = result_store.read(WEAR_POINTS, [parameter.pk]), unit_log(parameter.component_id)
+    of_unit = (stored["fitting"] > 0) | (stored["former"] > 0)
+    plain, points = stored.compress(~of_unit), stored.compress(of_unit)
+    own = _owners(parameter, log, points)
+    unclear = WEAR_LEFT_OUT.new(np.count_nonzero(own < 0))
+    for name in ("vehicle", "model", "depot"):
+        unclear[name] = points[name][own < 0]
+    unclear["why"] = LeftOut.UNCLEAR_PART
+
+    points, own = points.compress(own >= 0), own[own >= 0]
+    home = np.flatnonzero(group_ends(log.renewed))[log.life[own]]
+    points["day"], origins = points["time"] / DAY_S, []
+    for meter, along, age in ((parameter.meter, "at", "age"), (BY_DAYS, "day", "age_days")):
+        (start, end), at = log.ends(meter), points[along]
+        at_change = np.where(points["former"] == log.rows["fitting"][own], end[own], start[own])
+        at = np.where(points["at_change"] & np.isfinite(at_change), at_change, at)
+        at = np.where(at < start[own], start[own], np.where(at > end[own], end[own], at))
+        points[along] = at + shifts_to_last(start, end, log.renewed)[own]
+        origins.append(np.append(np.full(len(plain), np.nan), born := (start - log.entry_ages(meter))[home]))
+        points[age] = np.maximum(points[along] - born, 0.0)
+    points["estimated"] &= np.isfinite(points["at"])
+    for name in ("vehicle", "model", "position"):
+        points[name] = log.rows[name][home]
+    points["life"] = -log.rows["fitting"][log.renewed][log.life[own]]
+    points["running"] = log.rows["end"][home] == np.inf
+
+    every = np.concatenate([plain, points])
+    used = used_fraction(points["value"], parameter.nominal, parameter.limit)
+    within = (np.append(np.arange(len(plain)), used), np.append(np.zeros(len(plain)), points["day"]))
+    order = np.lexsort((*within, every["life"], every["position"], every["vehicle"]))
+    every = every.take(order)
+    every.flags.writeable = False
+    return _Joined(every, origins[0][order], origins[1][order], unclear)
+
+
+def _owners(parameter: Parameter, log: UnitLog, points: Rows) -> Integers:
+    """For each measurement its fitting's row in the log, or -1 if it is unclear whose it is."""
+    own, former, doubtful = log.index(points["fitting"]), log.index(points["former"]), points["at_change"]
+    if not doubtful.any():
+        return own
+    used = used_fraction(points["value"], parameter.nominal, parameter.limit)
+    placed = np.isfinite(points["at"]).mean() >= 0.5
+    meter, at = (parameter.meter, points["at"]) if placed else (BY_DAYS, points["time"] / DAY_S)
+    (start, end), entry_ages = log.ends(meter), log.entry_ages(meter)
+    sure, old, new = ~doubtful & (own >= 0), former[doubtful], own[doubtful]
+    known = (log.life[own[sure]], (entry_ages - start)[own[sure]] + at[sure], used[sure])
+    of_old, of_new = (
+        expected_wear(
+            *known, log.life[rows], np.where(rows >= 0, ages[rows], np.nan), parameter.exponent or 1.0
+        )
+        for rows, ages in ((old, entry_ages + (end - start)), (new, entry_ages))
+    )
+    is_old, is_new = whose_value(used[doubtful], of_old, of_new, old >= 0, new >= 0)
+    by_clock = (points[name][doubtful] for name in ("timed_before", "timed_after"))
+    own[doubtful] = np.select([is_old, is_new, *by_clock], [old, new, old, new], -1)
+    return own
