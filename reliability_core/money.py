@@ -4,6 +4,8 @@ Amounts are floats. Each is rounded to the cent as it enters a sum, halves away 
 added. So the order does not matter, and the parts of a total add up to it. NaN stands for "not recorded".
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,9 +23,9 @@ def rounded(amounts: ArrayLike) -> NDArray[np.float64]:
     return cents(amounts) / 100
 
 
-def total(amounts: ArrayLike) -> float | None:
+def total(amounts: ArrayLike | Sequence[float | None]) -> float | None:
     """None if no amount is recorded. Takes None for NaN."""
-    each = cents(amounts)
+    each = cents(np.asarray(amounts, float))
     return None if np.isnan(each).all() else float(np.nansum(each)) / 100
 
 

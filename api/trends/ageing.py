@@ -26,7 +26,7 @@ class TrendPointSerializer(serializers.Serializer[Any]):
     lower = number("90 % confidence interval.")
     upper = number()
     failure_cost = number("Mean cumulative cost of failures per vehicle.")
-    total_cost = number("With maintenance. Null if a system is chosen.")
+    total_cost = number("Of every job. Null if a system is chosen.")
 
 
 class YearlyFactorSerializer(serializers.Serializer[Any]):

@@ -51,7 +51,11 @@ class ComparedGroupSerializer(serializers.Serializer[Any]):
     rate = serializers.FloatField(help_text="Failures per `use_unit`.")
     lower = serializers.FloatField(help_text="90 % confidence interval.")
     upper = serializers.FloatField()
-    cost_rate = number("The cost of failures per `use_unit`.")
+    cost = number("Of every job within the use; with `system`, of that system's repairs.")
+    cost_of_failures = number()
+    cost_of_services = number()
+    cost_of_other_repairs = number()
+    cost_rate = number("`cost` per `use_unit`.")
     cost_rate_lower = number("90 % confidence interval, from the scatter between vehicles.")
     cost_rate_upper = number()
     against_others = RateRatioSerializer(allow_null=True)
@@ -84,6 +88,8 @@ def _present(group: Group) -> dict[str, Any]:
     lower, upper = group.cost_bounds or (None, None)
     return {
         **{name: getattr(group, name) for name in plain},
+        "cost": group.cost.total,
+        **{f"cost_of_{cause}": amount for cause, amount in group.cost.shares.items()},
         "cost_rate_lower": lower,
         "cost_rate_upper": upper,
         "against_others": _ratio(group.against_others),

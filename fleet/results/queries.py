@@ -55,6 +55,7 @@ class RecordTable:
     """`fetch_table` for some vehicles' records. It keeps its SQL, which is slower to build than to run."""
 
     is_large = False  # then it is read for fewer vehicles at a time, and left unsorted
+    shows_presence = True  # a record proves that its vehicle was in the fleet then
 
     def __init__(self, model: Any, **columns: Column) -> None:
         self._model, self._columns = model, columns

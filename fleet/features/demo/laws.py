@@ -3,6 +3,7 @@
 Lives and intervals are in the vehicle's own meter: km on the road, engine hours for machines.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,10 @@ ROAD = (BUS, TRUCK)
 class Weibull(NamedTuple):
     shape: float
     scale: float
+
+    def density(self, life: float) -> float:
+        hazard = (life / self.scale) ** self.shape
+        return float(self.shape / life * hazard * math.exp(-hazard))
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,20 @@ class Service(NamedTuple):
     labour_hours: float
 
 
+class Economy(NamedTuple):
+    vehicle_class: str
+    price: float
+    ageing: float  # each year of age adds this much to a year's upkeep, on repairs and services
+    fuel: float  # for each km or engine hour
+
+
+class Source(NamedTuple):
+    """Two suppliers of one part. Together, their lives follow the part's own law."""
+
+    cheap_share: float
+    cheap_life: Weibull  # the dear supplier's parts make up the rest of the law
+
+
 class DepotHabits(NamedTuple):
     name: str
     wait_chance: float  # that a failed vehicle then waits
@@ -94,6 +113,18 @@ MODELS = {
         Model("Excavator E210", MACHINE, "M", 6.5, 0.2, 550),
     )
 }
+ECONOMIES = {
+    "Citiline 12": Economy("City bus", 140_000, 2_400, 0.52),
+    "Citiline 18 articulated": Economy("City bus", 210_000, 3_400, 0.74),
+    "Regio 13 coach": Economy("Coach", 190_000, 900, 0.39),
+    "Hauler 440 tractor": Economy("Truck", 95_000, 2_600, 0.44),
+    "Tipper 320": Economy("Truck", 85_000, 1_700, 0.51),
+    "Loader L90": Economy("Machine", 110_000, 2_200, 14.0),
+    "Excavator E210": Economy("Machine", 125_000, 2_000, 17.0),
+}
+VALUE_FALL = 0.16  # a year
+INSURANCE_SHARE = 0.018  # of the price, a year
+WARRANTY_DAYS, WARRANTY_KM = 730, 150_000
 DEPOTS = (
     DepotHabits("Central", 0.20, 0.012),
     DepotHabits("North", 0.25, 0.016),
@@ -132,6 +163,11 @@ PARTS = (
     Part("NOx sensor", "Exhaust", ROAD, Weibull(0.65, 190_000), 410, 1.5, "Implausible signal"),
 )
 # fmt: on
+
+CHEAP_SUPPLIER, DEAR_SUPPLIER = "Budget Parts", "Prime Components"
+SUPPLIER_PRICES = {CHEAP_SUPPLIER: 0.85, DEAR_SUPPLIER: 1.1}  # against the part's cost
+# The cheap pumps wear out sooner. The cheap alternators are as good as the dear ones.
+SOURCES = {"Water pump": Source(0.4, Weibull(3.0, 127_000)), "Alternator": Source(0.5, Weibull(2.2, 200_000))}
 
 LIFE_LAWS = {part.name: part.life for part in PARTS}
 WEAR_LAWS = {part.wear.parameter: part.wear for part in PARTS if part.wear}

@@ -33,6 +33,7 @@ class Line(NamedTuple):
     position: str
     cost: float
     labour_hours: float
+    supplier: str = ""
 
 
 class Stop(NamedTuple):
@@ -60,6 +61,7 @@ class History:
     stops: list[Stop] = field(default_factory=list)
     measurements: list[Measured] = field(default_factory=list)
     meter_changes: list[tuple[float, float]] = field(default_factory=list)  # when, and what the old showed
+    expenses: list[tuple[Day, str, float]] = field(default_factory=list)  # with the kind and the amount
 
 
 @dataclass
@@ -98,10 +100,18 @@ class _Life:
     def __init__(self, member: Member, random: Random) -> None:
         self.member, self.model, self.random = member, member.model, random
         self.history = History()
+        # Money has dice of its own, so that it changes nothing of what happens when.
+        self.market, self.economy = (
+            Random(f"market {member.number} {member.usage}"),
+            laws.ECONOMIES[self.model.name],
+        )
+        self.age_years = 0.0
         self.depot = member.depot
         self.per_day = self.model.per_day * member.usage
         week_share = (5 + 2 * self.model.weekend_share) / 7
         self.meter = max(0, -member.commissioned) * self.per_day * week_share * 0.9  # lifetime
+        self.per_year = self.per_day * week_share * 365.25 * 0.9
+        self.fuelled_to = self.mended_to = self.meter
         self.meter_zero = 0.0  # the lifetime value at which the present meter showed 0
         self.free_at_s = 0.0
         self.interval = laws.MINOR_SERVICE.every[self.model.meter]
@@ -125,6 +135,8 @@ class _Life:
             day = days[number]
             shown = self._shown()
             self.history.readings.append((day, shown * 10 + 7 if number == member.typo else shown))
+            self.age_years = (number - member.commissioned) / 365.25
+            self._pay_bills(day, days_owned=number - member.commissioned)
             if number == member.meter_change:
                 self.history.meter_changes.append((day.midnight_s + 5 * HOUR_S, shown))
                 self.meter_zero = self.meter
@@ -140,6 +152,21 @@ class _Life:
             work = self.per_day * day.season * (0.75 + 0.5 * chance())
             self._work(start_s, work * self.model.weekend_share if day.weekend else work)
         return self.history
+
+    def _pay_bills(self, day: Day, days_owned: int) -> None:
+        if days_owned % 365 == 0:
+            premium = round(self.economy.price * laws.INSURANCE_SHARE, 2)
+            self.history.expenses.append((day, "Insurance", premium))
+        if day.midnight.day == 1 and self.meter > self.fuelled_to:
+            fuel = (self.meter - self.fuelled_to) * self.economy.fuel * self.market.uniform(0.93, 1.07)
+            self.history.expenses.append((day, "Fuel", round(fuel, 2)))
+            self.fuelled_to = self.meter
+
+    def _with_ageing(self, line: Line) -> Line:
+        """Adds the rust and leaks that the shop finds, by age and the use since it last looked."""
+        used_years, self.mended_to = (self.meter - self.mended_to) / self.per_year, self.meter
+        extra = self.economy.ageing * self.age_years * used_years * self.market.lognormvariate(-0.125, 0.5)
+        return line._replace(cost=round(line.cost + extra, 2))
 
     def _start_day(self, start_s: float, luck: float) -> None:
         if self.meter >= self.service_at:
@@ -169,7 +196,7 @@ class _Life:
             line = self._replace(fitted, laws.BREAKDOWN_COST)
         else:
             system, cause = random.choice(laws.FAULTS[self.model.family])
-            line = self._line("", "", 60, 2.5)
+            line = self._with_ageing(self._line("", "", 60, 2.5))
             self.fault_at = self._next_fault()
         hours = (4 + 3 * line.labour_hours) * random.lognormvariate(0.2, 0.7)
         if random.random() < 0.12:  # something has to be ordered
@@ -187,7 +214,7 @@ class _Life:
         self.services += 1
         self.service_at = self.meter + self.interval * self.random.uniform(0.94, 1.04)
         service = laws.MINOR_SERVICE if self.services % 4 else laws.MAJOR_SERVICE
-        lines = [self._line("", "", service.cost, service.labour_hours)]
+        lines = [self._with_ageing(self._line("", "", service.cost, service.labour_hours))]
         # Measured before the job starts, or the value would be taken for the new part's.
         lines += [self._replace(fitted) for fitted in self.parts if self._found_worn(fitted, at_s - 900)]
         hours = service.duration_h * self.random.uniform(0.8, 1.4) + sum(x.labour_hours for x in lines[1:])
@@ -224,8 +251,19 @@ class _Life:
 
     def _replace(self, fitted: _Installed, extra_cost: float = 0.0) -> Line:
         self._install(fitted)
-        part = fitted.part
-        return self._line(part.name, fitted.position, part.cost + extra_cost, part.labour_hours)
+        part, supplier = fitted.part, self._supplier(fitted)
+        materials = part.cost * laws.SUPPLIER_PRICES.get(supplier, 1.0) + extra_cost
+        return self._line(part.name, fitted.position, materials, part.labour_hours)._replace(
+            supplier=supplier
+        )
+
+    def _supplier(self, fitted: _Installed) -> str:
+        """Drawn given the life, by Bayes' rule: the same as drawing the supplier first, then from its law."""
+        if (source := laws.SOURCES.get(fitted.part.name)) is None:
+            return ""
+        life = max(fitted.fails_at - fitted.fitted_at, 1.0)
+        chance = source.cheap_share * source.cheap_life.density(life) / fitted.part.life.density(life)
+        return laws.CHEAP_SUPPLIER if self.market.random() < chance else laws.DEAR_SUPPLIER
 
     def _install(self, fitted: _Installed, used_share: float = 0.0) -> None:
         (shape, scale), wear = fitted.part.life, fitted.part.wear

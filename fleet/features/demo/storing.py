@@ -5,19 +5,29 @@ import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from random import Random
 from typing import Any
 
+from fleet.features.costs.models import Expense, ExpenseKind
 from fleet.features.demo import laws
 from fleet.features.demo.roster import Member, World
 from fleet.features.demo.simulation import HOUR_S, History, Stop
-from fleet.features.jobs.models import Downtime, Failure, JobLine, Maintenance, MaintenanceKind, System
+from fleet.features.jobs.models import (
+    Downtime,
+    Failure,
+    JobLine,
+    Maintenance,
+    MaintenanceKind,
+    Supplier,
+    System,
+)
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
 from fleet.features.meters.services import NewReading, store_readings
 from fleet.features.parts.models import Component, Fitment, Position
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter
-from fleet.platform.models.names import Depot, VehicleModel
+from fleet.platform.models.names import Depot, VehicleClass, VehicleModel
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import KINDS
 from fleet.records.lookup import Lookup
@@ -121,6 +131,17 @@ class Store:
                 # A visitor may have renamed the parameter.
                 if after_s < measured.time_s <= until_s and measured.parameter in parameters
             ]
+            records["expenses"] += [
+                Expense(
+                    vehicle_id=vehicle_id,
+                    date=day.midnight.date(),
+                    kind=self._named(ExpenseKind, kind),
+                    amount=amount,
+                    reference=f"E{member.code[2:]}-{count:04}",
+                )
+                for count, (day, kind, amount) in enumerate(history.expenses, start=1)
+                if after_s < day.midnight_s <= until_s
+            ]
             for count, stop in enumerate(history.stops, start=1):
                 reference = f"{_REFERENCE_PREFIXES[stop.kind]}{member.code[2:]}-{count:04}"
                 if after_s < stop.start_s <= until_s:
@@ -135,6 +156,11 @@ class Store:
 
     def _vehicle(self, member: Member) -> Vehicle:
         in_km, number = member.model.meter == Meter.KM, member.number
+        economy, haggling = laws.ECONOMIES[member.model.name], Random(f"{self.world.seed} price {number}")
+        price, sale_price = round(economy.price * haggling.uniform(0.95, 1.05), -2), None
+        if member.retired is not None:
+            left = (1 - laws.VALUE_FALL) ** ((member.retired - member.commissioned) / 365.25)
+            sale_price = round(price * left * haggling.uniform(0.85, 1.15), -2)
         return Vehicle(
             code=member.code,
             model=self._named(VehicleModel, member.model.name),
@@ -146,6 +172,11 @@ class Store:
             retired_on=None if member.retired is None else self.world.date_of(member.retired),
             initial_odometer_km=0 if in_km else None,
             initial_engine_hours=None if in_km else 0,
+            vehicle_class=self._named(VehicleClass, economy.vehicle_class),
+            purchase_price=price,
+            sale_price=sale_price,
+            warranty_until=self.world.date_of(member.commissioned + laws.WARRANTY_DAYS),
+            warranty_km=laws.WARRANTY_KM if in_km else None,
         )
 
     def _stop(self, stop: Stop, vehicle_id: int, reference: str, meter: Meter, until_s: float) -> Any:
@@ -177,6 +208,7 @@ class Store:
                 replaced=bool(line.component),
                 cost=line.cost,
                 labour_hours=line.labour_hours,
+                supplier=self._named(Supplier, line.supplier),
             )
             for line in stop.lines
         ]

@@ -97,10 +97,6 @@ class Usage:
     def has_downtime(self) -> bool:
         return bool(self.failures["downtime_known"].any() or len(self.repairs))
 
-    @property
-    def has_costs(self) -> bool:
-        return bool(np.isfinite(self.failures["cost"]).any())
-
     def sum_by_vehicle(self, rows: Rows, amounts: Floats | None = None) -> Floats:
         """For each of `vehicle_ids`, the number of rows or the sum of their amounts."""
         owners = np.searchsorted(self.vehicle_ids, rows["vehicle"])

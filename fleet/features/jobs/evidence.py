@@ -8,6 +8,7 @@ import numpy as np
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
+from reliability_core import money
 from reliability_core.operations.arrays import HOUR_S, Flags, Floats, Integers
 from reliability_core.operations.states import State
 
@@ -41,9 +42,11 @@ class Evidence:
     def hours(self) -> dict[int, float]:
         return dict(zip(self.ids.tolist(), self.amounts["hours"].tolist(), strict=True))
 
-    def totals(self) -> dict[str, float]:
+    def totals(self) -> dict[str, float | None]:
         return {
-            name: float(np.nansum(each)) for name, each in self.amounts.items() if np.isfinite(each).any()
+            name: money.total(each) if name == "cost" else float(np.nansum(each))
+            for name, each in self.amounts.items()
+            if np.isfinite(each).any()
         }
 
 

@@ -19,6 +19,7 @@ from fleet.features.listings.base import Listing, Records, register_listing, tex
 from fleet.features.listings.queries import with_ids
 from fleet.features.meters.listings import meter_column
 from fleet.platform.access import Actor, visible
+from fleet.platform.models.money import money_sum
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.coverage import meters_in_use
 from fleet.results.freshness import freshness
@@ -255,7 +256,8 @@ def jobs_of(vehicle: Vehicle, actor: Actor, start: datetime | None, end: datetim
 
 def _with_totals(jobs: Records) -> Records:
     lines = JobLine.objects.filter(job=OuterRef("pk")).order_by().values("job")
-    cost, labour = (lines.annotate(total=Sum(name)).values("total") for name in ("cost", "labour_hours"))
+    sums = money_sum("cost"), Sum("labour_hours")
+    cost, labour = (lines.annotate(total=each).values("total") for each in sums)
     return jobs.annotate(cost=Subquery(cost), labour=Subquery(labour))
 
 

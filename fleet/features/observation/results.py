@@ -10,6 +10,7 @@ from fleet.results.calendar import time_of
 from fleet.results.layers import ONLY_PAGE
 from fleet.results.observation.inference import SIGNS, VISITS
 from fleet.results.rebuild.history import History, own_rows
+from fleet.results.rebuild.loading import RECORD_TABLES
 from fleet.results.rebuild.registry import Entry, vehicle_result
 
 _SHOP_LOG = ("jobs", "lines", "downtime")  # any other record only shows that the vehicle was there
@@ -46,6 +47,6 @@ def _days_seen(history: History) -> list[date]:
     given = [records.vehicle.last_seen_on, *(day for day, _depot in records.transfers)]
     days = [day for day in given if day and day <= today]
     for name, rows in records.tables.items():
-        if name not in _SHOP_LOG and len(rows):
+        if name not in _SHOP_LOG and RECORD_TABLES[name].shows_presence and len(rows):
             days += [time_of(each, zone).date() for each in (rows["time"].min(), rows["time"].max())]
     return days

@@ -9,26 +9,9 @@ from fleet.features.jobs.listings import ALL_NAMED
 from fleet.features.trends.selectors.bad_actors import SystemBurden
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
+from reliability_core import money
 
 DEAREST = 6  # systems with a row of their own
-
-
-def cost_card(page: FigureContext, cost: Cost) -> kit.Figure:
-    causes = sum(amount is not None for amount in cost.shares.values())
-    return kit.Figure(
-        _("Workshop cost"),
-        cost.total,
-        "money",
-        meaning=cost.shares_sentence(page.units)
-        if causes > 1
-        else _("Of every job that began in the period."),
-        formula=_("cost of the part lines, summed over jobs"),
-        records=[
-            (_("Failures"), page.records_url("failures", show="observed")),
-            (_("Maintenance"), page.records_url("maintenance", show="observed")),
-        ],
-        doubt=" ".join(cost.caveats),
-    )
 
 
 def failures_url(page: FigureContext, system: str) -> str:
@@ -52,7 +35,7 @@ def cost_table(page: FigureContext, cost: Cost, systems: list[SystemBurden]) -> 
         amounts = [each.cost for each in others if each.cost is not None]
         label = _("%(count)d other systems") % {"count": len(others)}
         failures = sum(each.failures for each in others)
-        rows.append(row(label, sum(amounts) if amounts else None, failures, every_system))
+        rows.append(row(label, money.total(amounts), failures, every_system))
     rows += [
         row(_("Failures without a system"), each.cost, each.failures, failures_url(page, ""))
         for each in systems
@@ -78,4 +61,5 @@ def cost_table(page: FigureContext, cost: Cost, systems: list[SystemBurden]) -> 
             "cost": cost.total,
         },
         caveats=cost.caveats,
+        more=(_("All costs"), page.filters.url("costs", by="system")),
     )

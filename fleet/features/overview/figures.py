@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from fleet.features.costs.cards import ownership_card, rate_card, setting_cards, workshop_card
+from fleet.features.costs.selectors.spending import Spending
 from fleet.features.failure_flow.cards import by_meter, flow_cards
 from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.failure_flow.usage import Usage
-from fleet.features.jobs import selectors as jobs
-from fleet.features.jobs.costs import Cost
-from fleet.features.overview.costs import cost_card, cost_table
+from fleet.features.overview.costs import cost_table
 from fleet.features.readiness.cards import readiness_cards
 from fleet.features.readiness.charts import lost_days_chart, readiness_chart
 from fleet.features.readiness.selectors import readiness
@@ -28,7 +28,7 @@ HEADLINE_CARDS = 4
 class Figures:
     def __init__(self, page: FigureContext) -> None:
         self.page, self.flow, self.readiness = page, page.shared(FailureFlow), page.shared(readiness)
-        self.cost = Cost.of(jobs.failures(page.selection), jobs.services(page.selection))
+        self.cost = page.shared(Spending).total.cost
 
     @cached_property
     def systems(self) -> list[SystemBurden]:
@@ -52,15 +52,16 @@ class Figures:
         """The leading figures, and those that fill in the picture."""
         alpha_t, alpha_b, *rest = readiness_cards(self.page)
         flow, yearly, distance = flow_cards(self.page)
-        cost = cost_card(self.page, self.cost)
+        cost = workshop_card(self.page)
+        more_money = rate_card(self.page), ownership_card(self.page), *setting_cards(self.page)
         if self.page.selection.meter == BY_DAYS and self.page.filters.value("meter") != BY_DAYS:
             flow.value = distance.value = None  # they would only repeat the failures a year
         rate, other_rate = (flow, yearly) if by_meter(self.flow) else (yearly, flow)
         wanted = [card for card in (alpha_t, rate, cost, alpha_b, other_rate) if card.value is not None]
         leading = {id(card) for card in wanted[:HEADLINE_CARDS]}
         headline, further = kit.Grid(), kit.Grid()
-        for card in (alpha_t, alpha_b, rate, other_rate, cost, *rest, distance):
-            card.review_url = self.page.review_url
+        for card in (alpha_t, alpha_b, rate, other_rate, cost, *rest, distance, *more_money):
+            card.review_url = self.page.review_url if card.review_url is None else card.review_url
             if card.value is not None:
                 (headline if id(card) in leading else further).append(card)
         return headline, further

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fleet.features.costs.selectors.spending import spending
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.listings.queries import matching
 from fleet.features.readiness.selectors import readiness_by_vehicle, states_now
@@ -38,7 +39,9 @@ def vehicle_columns(actor: Actor, flow: FailureFlow, search: str = "") -> dict[s
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
     failures = flows.failures + flows.failures_without_distance
     unmetered = flows.failures_without_distance
+    spent = spending(selection, "vehicle").unnamed
     return columns | {
+        **{name: _values_for(ids, spent["key"], spent[name]) for name in ("total", "per_unit", "expenses")},
         "state": _values_for(ids, *states_now(selection)),
         "alpha_t": _values_for(ids, ready_ids, ready.coefficients.alpha_t),
         "alpha_b": _values_for(ids, ready_ids, ready.coefficients.alpha_b),

@@ -81,7 +81,8 @@ def history_of(records: VehicleRecords, batch: Batch, now: datetime) -> History:
 
     records, changes_at = _known_at(records, now_s)
     moves = [start_of(day) for day, _ in records.transfers]
-    first_record = min([*moves[:1], *(rows["time"].min(initial=np.inf) for rows in records.tables.values())])
+    signs = (rows for name, rows in records.tables.items() if RECORD_TABLES[name].shows_presence)
+    first_record = min([*moves[:1], *(rows["time"].min(initial=np.inf) for rows in signs)])
     if vehicle.commissioned_on:
         commissioned = start_of(vehicle.commissioned_on)
     else:

@@ -129,6 +129,7 @@ ALLOWED = {
     "component-costs": Rule(MANAGER, of="component", stranger=_NEVER),
     "parameter-detail": Rule(VIEWER, of="parameter", stranger=_ALWAYS),
     "vehicle-calculators": Rule(VIEWER, of="vehicle"),
+    **_each("costs cost-records api-costs", VIEWER),
     # Forecasts
     **_each("spares readiness-outlook api-spares api-spares-backtest api-readiness-outlook", VIEWER),
     "vehicle-needs": Rule(MANAGER),

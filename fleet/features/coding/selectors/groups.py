@@ -53,7 +53,7 @@ class Group:
         self.job_ids += job_ids
         self.replacements += replacements
         if cost is not None:
-            self.cost = (self.cost or 0) + cost
+            self.cost = round((self.cost or 0) + cost, 2)
 
     def samples(self) -> list[str]:
         """The commonest texts among jobs from all over the group."""

@@ -2,12 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet
 
 from fleet.features.coding.models import CodingStep, Suggestion
 from fleet.features.coding.texts import HAS_TEXT
 from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor, with_depot_then
+from fleet.platform.models.money import money_sum
 from fleet.results.selection import Selection
 
 
@@ -82,7 +83,7 @@ def suggested_systems(selection: Selection) -> list[SuggestedSystem]:
         system=None, suggestion__state=Suggestion.OPEN, suggestion__confident=True
     )
     totals: Any = jobs.values_list("suggestion__system").annotate(
-        count=Count("pk"), cost=Sum("suggestion__cost")
+        count=Count("pk"), cost=money_sum("suggestion__cost")
     )
     return [SuggestedSystem(*row) for row in totals.order_by("-count", "suggestion__system")]
 

@@ -10,6 +10,7 @@ from fleet.features.parts.selectors.life import ComponentLife, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import Advice, advise, lines_in
 from fleet.results.selection import Selection
+from reliability_core import money
 
 
 @dataclass
@@ -41,6 +42,6 @@ def component_costs(selection: Selection, meter: str | None = None) -> list[Comp
         lines = lines_in(selection, log.lines(component.pk))
         failures = len(np.unique(lines["job"][lines["failed"]]))
         planned = int(np.count_nonzero(lines["replaced"] & ~lines["failed"]))
-        cost = float(np.nansum(lines["cost"])) if np.isfinite(lines["cost"]).any() else None
+        cost = money.total(lines["cost"])
         found.append(ComponentCost(component, failures, planned, cost, selection, log, meter))
     return sorted(found, key=lambda each: (-(each.cost or 0), -each.failures))

@@ -12,8 +12,9 @@ from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
+from fleet.features.jobs.layers import FAILURES
 from fleet.features.parts.selectors.lives import observation_windows
-from fleet.results.layers import BY_DAYS, Rows
+from fleet.results.layers import BY_DAYS, Rows, joined
 from fleet.results.observation.current import observed_spans
 from reliability_core.decisions.trend import mean_cumulative_amount
 from reliability_core.decisions.verdicts import Finding, Verdict, age_trend, calendar_trend
@@ -83,7 +84,7 @@ class Trend:
     lower: Floats
     upper: Floats
     failure_cost: Floats | None
-    total_cost: Floats | None  # with maintenance, unless one system is chosen
+    total_cost: Floats | None  # of every job, unless one system is chosen
     laplace_z: float
     shape: float | None  # of the power law; above 1, failures come faster
     has_unobserved_ages: bool
@@ -184,8 +185,10 @@ def trend(usage: Usage) -> Trend | None:
 
     failure_cost, total_cost = cost(failures, ages), None
     if usage.system_id is None:
-        services, _observation, service_ages = observations.place(events.services(usage.selection))
-        if (total_cost := cost(services, service_ages)) is not None and failure_cost is not None:
+        repairs = events.failures(usage.selection)
+        others = joined(FAILURES, [events.services(usage.selection), repairs.compress(~repairs["counts"])])
+        others, _observation, other_ages = observations.place(others)
+        if (total_cost := cost(others, other_ages)) is not None and failure_cost is not None:
             total_cost = total_cost + failure_cost
     panel, aged = Panels(usage).of(), np.isin(usage.vehicle_ids, observations.vehicles)
     return Trend(

@@ -14,6 +14,7 @@ from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
 from fleet.results.layers import Rows, joined
 from fleet.results.names import vehicle_codes
+from reliability_core import money
 from reliability_core.decisions.shrinkage import FEWEST_PEERS, Shrunk, event_size, shrink_rates
 from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers, known
 from reliability_core.operations.flow import rates
@@ -124,7 +125,8 @@ def _measured(usage: Usage, measure: Measure) -> tuple[Floats, float, bool]:
     if measure is Measure.COST:
         jobs = _every_job(usage)
         costs = jobs["cost"]
-        return usage.sum_by_vehicle(jobs, costs), event_size(costs), bool(np.isfinite(costs).any())
+        totals = usage.sum_by_vehicle(jobs, money.cents(costs)) / 100
+        return totals, event_size(costs), bool(np.isfinite(costs).any())
     spans = usage.repairs
     by_job = np.bincount(np.unique(spans["record"], return_inverse=True)[1], _hours(spans)).astype(float)
     return usage.sum_by_vehicle(spans, _hours(spans)), event_size(by_job), usage.has_downtime
@@ -162,8 +164,7 @@ def _every_job(usage: Usage) -> Rows:
 
 def _cost_by_system(jobs: Rows, system_ids: Integers) -> Floats:
     jobs = jobs.compress(np.isfinite(jobs["cost"]))
-    rows, count = np.searchsorted(system_ids, jobs["cause"]), len(system_ids)
-    return np.where(np.bincount(rows, minlength=count) > 0, np.bincount(rows, jobs["cost"], count), np.nan)
+    return money.totals_by(np.searchsorted(system_ids, jobs["cause"]), jobs["cost"], len(system_ids))
 
 
 def _hours(spans: Rows) -> Floats:

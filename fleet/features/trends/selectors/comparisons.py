@@ -12,18 +12,22 @@ from django.utils.translation import gettext as _
 from fleet.features.failure_flow.panels import Panels
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.costs import Cost
 from fleet.platform.models.names import Depot, VehicleModel
+from fleet.results.layers import Rows
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds, rate_ratio
 from reliability_core.decisions.panel import Panel
 from reliability_core.decisions.verdicts import CONFIDENCE as BEYOND_CHANCE
 from reliability_core.decisions.verdicts import Finding, JudgedRatio, change_at, group_difference, judge_ratio
-from reliability_core.operations.arrays import Flags, Floats, known, ratio
+from reliability_core.operations.arrays import Flags, Floats, ratio
 from reliability_core.operations.flow import rates
 
 GROUP_BINS = 16  # enough for seasons and bad years to cancel
 
 # The verdict on a side, given a weight for each vehicle's use and the number of comparisons.
 Test = Callable[[Floats, int], Finding]
+# A name, the use of each stay that belongs to it, which jobs do, and its test.
+Side = tuple[str, Floats, Callable[[Rows], Flags], Test]
 
 
 class By(StrEnum):
@@ -43,7 +47,8 @@ class Group:
     rate: float
     lower: float
     upper: float
-    cost_rate: float | None  # of failures
+    cost: Cost  # of every job within the use, or of the chosen system's repairs
+    cost_rate: float | None
     cost_bounds: tuple[float, float] | None
     against_others: JudgedRatio | None
     like_for_like: JudgedRatio | None  # as if every group ran the same mix of models; None if it does
@@ -80,7 +85,6 @@ def before_and_after(usage: Usage, moment: datetime) -> list[Group]:
     selection = usage.selection
     at = min(max(moment.timestamp(), selection.from_s), selection.to_s)
     before, after = usage.of_stays([selection.from_s, at, selection.to_s])
-    early = usage.failures["time"] < at
     panel = Panels(usage, cut=at).of()
 
     def after_over_before(weights: Floats, _comparisons: int) -> Finding:
@@ -89,7 +93,10 @@ def before_and_after(usage: Usage, moment: datetime) -> list[Group]:
     def before_over_after(weights: Floats, comparisons: int) -> Finding:
         return after_over_before(weights, comparisons).inverse()
 
-    sides = [(_("Before"), before, early, before_over_after), (_("After"), after, ~early, after_over_before)]
+    sides: list[Side] = [
+        (_("Before"), before, lambda jobs: jobs["time"] < at, before_over_after),
+        (_("After"), after, lambda jobs: jobs["time"] >= at, after_over_before),
+    ]
     return _compared(usage, sides, standardise=True)
 
 
@@ -101,8 +108,11 @@ def _by(usage: Usage, column: str, names: dict[int, str]) -> list[Group]:
         both = panels.of(owners == pk, failed == pk), panels.of(owners != pk, failed != pk)
         return group_difference(*(_weighted(each, weights) for each in both), comparisons=comparisons)
 
-    sides: list[tuple[str, Floats, Flags, Test]] = [
-        (names.get(pk, ""), use * (owners == pk), failed == pk, partial(test, pk))
+    def belongs(pk: int, jobs: Rows) -> Flags:
+        return jobs[column] == pk
+
+    sides: list[Side] = [
+        (names.get(pk, ""), use * (owners == pk), partial(belongs, pk), partial(test, pk))
         for pk in np.unique(owners).tolist()
     ]
     return sorted(_compared(usage, sides, standardise=column != "model"), key=lambda group: -group.rate)
@@ -112,10 +122,7 @@ def _weighted(panel: Panel, weights: Floats) -> Panel:
     return replace(panel, exposures=panel.exposures * weights[:, None])
 
 
-def _compared(
-    usage: Usage, sides: Sequence[tuple[str, Floats, Flags, Test]], *, standardise: bool
-) -> list[Group]:
-    """Each side is a name, the use of each stay that belongs to it, which failures do, and its test."""
+def _compared(usage: Usage, sides: Sequence[Side], *, standardise: bool) -> list[Group]:
     sides = [side for side in sides if side[1].sum() > 0]
     whole = Tally(usage.sum_by_vehicle(usage.failures), usage.of_vehicles)
     model = np.unique(usage.model_ids, return_inverse=True)[1]
@@ -124,7 +131,6 @@ def _compared(
     )[model]
     standardise &= len(np.unique(model[whole.exposures > 0])) > 1
     owners = np.searchsorted(usage.vehicle_ids, usage.failures["vehicle"])
-    costs = usage.failures["cost"].copy()
 
     comparisons = len(sides) if len(sides) > 2 else 1
 
@@ -134,14 +140,15 @@ def _compared(
         return judge_ratio(counted, test(weights, comparisons), comparisons=comparisons) if counted else None
 
     groups = []
-    for name, use, chosen, test in sides:
-        counts, spent = (
-            np.bincount(owners[chosen], each, len(usage.vehicle_ids)).astype(float)
-            for each in (None, np.nan_to_num(costs[chosen]))
+    for name, use, belongs, test in sides:
+        counts = np.bincount(owners[belongs(usage.failures)], minlength=len(usage.vehicle_ids)).astype(float)
+        repairs, services = (jobs.compress(belongs(jobs)) for jobs in (usage.every_repair, usage.services))
+        cost = Cost.of(repairs, services)
+        spent = usage.sum_by_vehicle(repairs, repairs["cost"]) + usage.sum_by_vehicle(
+            services, services["cost"]
         )
         own = Tally(counts, usage.stays.by_vehicle(use))
         flow = rates(np.array([int(own.count)]), np.array([own.exposure]), CONFIDENCE)
-        priced = np.isfinite(costs[chosen]).any()
         groups.append(
             Group(
                 name,
@@ -151,7 +158,8 @@ def _compared(
                 rate=float(flow.rate[0]),
                 lower=float(flow.lower[0]),
                 upper=float(flow.upper[0]),
-                cost_rate=known(spent.sum() / own.exposure) if priced else None,
+                cost=cost,
+                cost_rate=None if cost.total is None else cost.total / own.exposure,
                 cost_bounds=amount_rate_bounds(Tally(spent, own.exposures), CONFIDENCE),
                 against_others=against_others(own, np.ones(len(model)), test),
                 like_for_like=against_others(own, model_rate, test) if standardise else None,

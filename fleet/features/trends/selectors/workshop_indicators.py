@@ -1,6 +1,6 @@
 """Maintainability and the quality of the workshop (Bazhenov 2006, s. 1.3.3, 5.3.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fleet.features.jobs.costs import Cost
 from fleet.features.jobs.layers import FAILURES, STAGE_TIMES
 from fleet.results import result_store
 from fleet.results.layers import Rows, joined
+from reliability_core import money
 from reliability_core.decisions.comparisons import Tally, amount_rate_bounds
 from reliability_core.operations.arrays import HOUR_S, Floats
 from reliability_core.shop.stages import Stage
@@ -68,6 +69,7 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
             value, lower, upper and min(upper, most), tally.count, tally.exposure, count, len(jobs) - count
         )
 
+    cost = indicator(every_job, every_job["cost"], per_job=False)
     in_time = np.where(np.isnan(hours), np.nan, hours <= RESTORED_WITHIN_H)
     return WorkshopIndicators(
         restore_h=indicator(closed, hours, per_job=True),
@@ -77,7 +79,7 @@ def workshop_indicators(usage: Usage) -> WorkshopIndicators:
         open_repairs=int(still_open.sum()),
         downtime_h=indicator(upkeep, upkeep["duration_s"] / HOUR_S, per_job=False),
         labour_h=indicator(upkeep, upkeep["labour_hours"], per_job=False),
-        cost=indicator(every_job, every_job["cost"], per_job=False),
+        cost=replace(cost, total=money.total(every_job["cost"]) or 0.0) if cost.jobs else cost,
         cost_shares=Cost.of(every_repair, services),
         between_failures=_between_failures(usage.total),
     )

@@ -59,7 +59,7 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
         meter=meter,
         more=(_("The failures"), filters.failures_url()),
     )
-    curves = ((_("Failures"), found.failure_cost), (_("Failures and maintenance"), found.total_cost))
+    curves = ((_("Failures"), found.failure_cost), (_("Every job"), found.total_cost))
     cost = kit.Chart(
         "cost",
         _("Mean cumulative cost"),

@@ -148,14 +148,14 @@ def _monthly_chart(usage: Usage, day: date) -> kit.Chart:
 
 
 def _cost_chart(usage: Usage, groups: list[Group]) -> kit.Chart | None:
-    if not usage.has_costs:
+    if all(group.cost_rate is None for group in groups):
         return None
     rows = [(each.name, each.cost_rate, *(each.cost_bounds or (None, None))) for each in groups[:MOST_BARS]]
     names, costs, lower, upper = ([row[column] for row in rows] for column in range(4))
     bars = kit.Bars(_("Cost"), names, costs, lower=lower, upper=upper, colour="series-2")
     unit = PerUse.of(usage).of_unit(usage.selection.fleet.currency)
     note = _("Error bars show 90 % confidence intervals, from the scatter between vehicles.")
-    return _bar_chart("costs", _("Cost of failures"), bars, usage, unit, note)
+    return _bar_chart("costs", _("Cost of every job"), bars, usage, unit, note)
 
 
 def _table(usage: Usage, groups: list[Group]) -> kit.Table:
@@ -173,6 +173,15 @@ def _table(usage: Usage, groups: list[Group]) -> kit.Table:
             use,
             kit.Column("failures", _("Failures"), "integer", wide_only=True),
             kit.Column("rate", _("Failure rate"), per.kind, unit=per.label, wide_only=True),
+            kit.Column(
+                "cost",
+                _("Cost"),
+                "money",
+                value=lambda group: group.cost.total,
+                missing="",
+                optional=True,
+                wide_only=True,
+            ),
             kit.Column(
                 "ratio", _("Ratio"), "number", value=lambda group: _times(group.against_others), nowrap=True
             ),

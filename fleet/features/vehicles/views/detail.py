@@ -22,7 +22,9 @@ from fleet.ui.vehicle_page import LINKS, SECTIONS, VehiclePage
 @requires(Permission.READ)
 def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     actor = request.actor
-    vehicle = get_object_or_404(known_vehicles(actor).select_related("model", "depot"), pk=pk)
+    vehicle = get_object_or_404(
+        known_vehicles(actor).select_related("model", "depot", "vehicle_class"), pk=pk
+    )
     depot = vehicle.depot_on(request.fleet.today)
     present = actor.has_depot(depot.pk if depot else None)
     filters = ClockFilters(request, without=["depot", "model"], vehicle=vehicle)
@@ -49,6 +51,9 @@ def _facts(page: VehiclePage, depot: Depot | None) -> kit.Facts:
     def day(value: object) -> str:
         return kit.format_value(value, "date", page.units) if value else ""
 
+    def price(value: float | None) -> str:
+        return "" if value is None else kit.format_value(value, "money", page.units)
+
     styles = [state_style(state) for state in states_now(page.selection)[1]]
     badge = (
         format_html('<span class="badge {}">{}</span>', styles[0].colour, styles[0].label) if styles else ""
@@ -63,10 +68,13 @@ def _facts(page: VehiclePage, depot: Depot | None) -> kit.Facts:
         [
             (_("Now"), badge),
             (_("Model"), vehicle.model),
+            (_("Class"), vehicle.vehicle_class),
             (_("Depot"), depot),
             *meters,
             (_("Commissioned"), day(vehicle.commissioned_on)),
             (_("Retired"), day(vehicle.retired_on)),
+            (_("Bought for"), price(vehicle.purchase_price)),
+            (_("Sold for"), price(vehicle.sale_price)),
             (_("Plate"), vehicle.plate),
             (_("VIN"), vehicle.vin),
         ]

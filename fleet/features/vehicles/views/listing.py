@@ -86,6 +86,9 @@ def _columns(filters: kit.Filters, rows: dict[str, Any], *, metered: bool) -> li
     def failures(row: dict[str, Any]) -> str:
         return filters.url("record-list", "failures", show="counted", vehicle=row["code"])
 
+    def costs(row: dict[str, Any]) -> str:
+        return filters.url("cost-records", vehicle=row["code"])
+
     columns = [
         kit.Column("code", _("Vehicle"), link=link),
         kit.Column("model", _("Model"), missing="", wide_only=True, optional=True),
@@ -122,6 +125,12 @@ def _columns(filters: kit.Filters, rows: dict[str, Any], *, metered: bool) -> li
         if np.isfinite(rows["distance"]).any():
             label = _("In the fleet") if filters.meter == "days" else _("Use")
             columns.append(kit.Column("distance", label, "distance"))
+    money = [
+        kit.Column("total", _("Workshop cost"), "money", missing="", link=costs),
+        kit.Column("per_unit", _("Cost rate"), "money_rate", digits=3, missing="", wide_only=True),
+        kit.Column("expenses", _("Expenses"), "money", missing="", link=costs, export_only=True),
+    ]
+    columns += [column for column in money if np.isfinite(rows[column.name]).any()]
     if np.isfinite(rows["lifetime"]).any():
         columns.append(kit.Column("lifetime", _("Since new"), "distance", wide_only=True))
     if np.isfinite(rows["due_s"]).any():
