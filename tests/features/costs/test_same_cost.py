@@ -5,12 +5,15 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from random import Random
 
+import numpy as np
 import pytest
 
 from fleet.features.costs.selectors.ledger import By
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.settings import change_settings
+from fleet.results import result_store
+from fleet.results.observation.inference import SIGNS
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add
 from tests.pages import download, values
@@ -109,7 +112,7 @@ def test_a_selection_costs_the_same_everywhere_and_keeps_to_the_viewers_depots(b
             ),
             "records behind the total": column("/costs/records/?", "jobs", "Cost"),
             "indicators": exact(route("workshop-indicators")["cost_shares"].values()),
-            "systems": exact(each["cost"] for each in route("bad-systems")["results"]),
+            "systems": exact(each["cost"] for each in route("bad-actors/systems")["results"]),
             "bad actors": exact(each["total"] for each in route("bad-actors", "by=cost")["results"]),
             **{
                 f"comparison {by}": exact(each["cost"] for each in route("comparisons", by)["results"])
@@ -172,4 +175,4 @@ def test_ownership_rates_and_the_two_settings_by_hand(db, api):
         "1 job, costing 77.00, lies outside its vehicle's observed time and is left out."
     ]
     # A bill does not show that a vehicle was in the fleet.
-    assert token.get("/api/v1/costs/?vehicle=B").json()["vehicle_years"] is None
+    assert np.isnan(result_store.read(SIGNS)["last_reading"][1])
