@@ -80,6 +80,7 @@ class Kind:
     line_model: Any = None  # its rows are `record.lines`
     line_columns: tuple[Column, ...] = ()
     in_shop_log: bool = False  # its first record is the default `records_from`
+    has_checkpoints: ClassVar[bool] = False  # then a write marks its time: see `mark_stale_at`
     label: Any = ""  # if not the model's plural name
     hint: Any = ""  # the label in full, for someone who chooses what a file holds
     former_depot_writes: bool = True  # the records from its own time; else only the present depot does

@@ -46,6 +46,9 @@ class StaleMark(models.Model):
 
     vehicle = unconstrained_vehicle_key(related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    # Checkpoints outside these times still hold. Without them, none does.
+    since_s = models.FloatField(null=True)
+    until_s = models.FloatField(null=True)
 
     def __str__(self) -> str:
         return f"vehicle {self.vehicle_id}"

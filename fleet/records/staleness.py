@@ -1,8 +1,10 @@
 """Marks results as stale, in the transaction of the write that outdated them."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
@@ -21,23 +23,48 @@ from fleet.records.models import Change, StaleMark
 from reliability_core.observation.log import EARLIEST_STARTS, default_records_from
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_DAY = timedelta(days=1)
 
 
-def mark_stale(vehicle_ids: Iterable[int]) -> None:
-    now = timezone.now()
-    if marks := [(vehicle_id, now) for vehicle_id in set(vehicle_ids)]:
-        insert_rows(StaleMark, ["vehicle", "created_at"], marks)
+def mark_stale(vehicle_ids: Iterable[int], *, keep_checkpoints: bool = False) -> None:
+    """Checkpoints may be kept only if no record of a kind that has them was written."""
+    at = timezone.now().timestamp() if keep_checkpoints else None
+    _add_marks([(vehicle_id, at, at) for vehicle_id in set(vehicle_ids)])
+
+
+def mark_stale_at(keys: Sequence[Sequence[Any]]) -> None:
+    """For records of a kind with checkpoints. The keys are sorted, and begin with vehicle id and time."""
+    spans = []
+    for vehicle_id, group in groupby(keys, itemgetter(0)):
+        own = list(group)
+        # Late ones get a span of their own, or all the days between would be redone.
+        recent = bisect_left(own, own[-1][1] - _DAY, key=itemgetter(1)) if len(own) > 1 else 0
+        spans.append((vehicle_id, own[recent][1].timestamp(), own[-1][1].timestamp()))
+        if recent:
+            spans.append((vehicle_id, own[0][1].timestamp(), own[recent - 1][1].timestamp()))
+    _add_marks(spans)
+
+
+def _add_marks(spans: Sequence[tuple[int, float | None, float | None]]) -> None:
+    if spans:
+        now = timezone.now()
+        insert_rows(
+            StaleMark, ["vehicle", "since_s", "until_s", "created_at"], [(*span, now) for span in spans]
+        )
         wake("recompute")
 
 
 @transaction.atomic
-def mark_all_stale() -> None:
-    mark_stale(Vehicle.objects.values_list("pk", flat=True))
+def mark_all_stale(*, keep_checkpoints: bool = False) -> None:
+    mark_stale(Vehicle.objects.values_list("pk", flat=True), keep_checkpoints=keep_checkpoints)
 
 
 def mark_written(kind: Kind, records: Sequence[Any]) -> None:
     """For records that were added, edited or deleted."""
-    mark_stale(kind.stale_vehicle_ids(records))
+    if kind.has_checkpoints:
+        mark_stale_at(sorted((record.vehicle_id, record.time) for record in records))
+    else:
+        mark_stale(kind.stale_vehicle_ids(records), keep_checkpoints=True)
     if kind.in_shop_log:
         update_first_record_date()
         # An edit comes as both versions, and is no news unless its date has changed.
@@ -49,7 +76,9 @@ class BulkWrite:
     """What follows a write that is prepared in batches. `finish` belongs in its transaction."""
 
     def __init__(self) -> None:
-        self.stale_vehicle_ids: set[int] = set()
+        self.stale_vehicle_ids: set[int] = set()  # these start afresh
+        self._keeping_checkpoints: set[int] = set()
+        self._spans: dict[int, tuple[datetime, datetime]] = {}
         self._saved: dict[str, list[tuple[Any, Any]]] = defaultdict(list)
         self._latest: dict[str, list[tuple[int, datetime]]] = defaultdict(list)
 
@@ -63,12 +92,19 @@ class BulkWrite:
                 if record.started_at <= now and not (stored and stored.started_at == record.started_at)
             ]
             self._latest[kind.name] += sorted(dated, key=itemgetter(1))[-1:]
-        if kind.has_vehicle and type(kind).after_bulk_save is Kind.after_bulk_save:
-            self.stale_vehicle_ids.update(
-                kind.stale_vehicle_ids([each for pair in pairs for each in pair if each])
-            )
-        else:
+        versions = [each for pair in pairs for each in pair if each]
+        if not kind.has_vehicle or type(kind).after_bulk_save is not Kind.after_bulk_save:
             self._saved[kind.name] += pairs
+        elif kind.has_checkpoints:
+            self.written_at((record.vehicle_id, record.time) for record in versions)
+        else:
+            self._keeping_checkpoints.update(kind.stale_vehicle_ids(versions))
+
+    def written_at(self, keys: Iterable[Sequence[Any]]) -> None:
+        """For records of a kind with checkpoints. The keys begin with vehicle id and time."""
+        for vehicle_id, group in groupby(keys, itemgetter(0)):
+            times = [*map(itemgetter(1), group), *self._spans.get(vehicle_id, ())]
+            self._spans[vehicle_id] = (min(times), max(times))
 
     def deleting(self, kind: Kind, records: QuerySet[Any]) -> None:
         self.stale_vehicle_ids.update(
@@ -79,6 +115,8 @@ class BulkWrite:
 
     def finish(self, kinds: Iterable[Kind]) -> None:
         mark_stale(self.stale_vehicle_ids)
+        mark_stale(self._keeping_checkpoints - self.stale_vehicle_ids, keep_checkpoints=True)
+        _add_marks([(pk, first.timestamp(), last.timestamp()) for pk, (first, last) in self._spans.items()])
         for kind in kinds:
             mark_written(kind, [record for record, _stored in self._saved[kind.name]])
             _extend_log(kind, self._latest[kind.name])
@@ -127,4 +165,4 @@ def update_first_record_date() -> None:
         with transaction.atomic():
             FleetSettings.objects.update(first_record_on=first_day)
             if fleet.records_from is None:
-                mark_all_stale()
+                mark_all_stale(keep_checkpoints=True)

@@ -62,3 +62,19 @@ class MeterLine(models.Model):
 
     def __str__(self) -> str:
         return f"vehicle {self.vehicle_id} {self.meter}"
+
+
+class Checkpoint(models.Model):
+    """One day of a vehicle's readings, condensed: see `fleet.results.rebuild.checkpoints`."""
+
+    vehicle = unconstrained_vehicle_key(db_index=False, related_name="+")
+    start_s = models.FloatField()
+    rows = models.IntegerField()  # before it was condensed
+    pins = models.BinaryField()  # what else it was made from
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="checkpoint_key", fields=["vehicle", "start_s"])]
+
+    def __str__(self) -> str:
+        return f"vehicle {self.vehicle_id} from {self.start_s}"

@@ -1,6 +1,6 @@
 """The quickest way out of the database and into arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.db import connection
 from django.db.models import BooleanField, ExpressionWrapper, F, FloatField, Func, Q, QuerySet
 
 from fleet.platform.bulk import on_postgresql
+from fleet.results.calendar import time_of
 from fleet.results.layers import Rows
 
 _ARRAY_HEADER_BYTES = 20
@@ -56,16 +57,27 @@ class RecordTable:
 
     is_large = False  # then it is read for fewer vehicles at a time, and left unsorted
     shows_presence = True  # a record proves that its vehicle was in the fleet then
+    has_checkpoints = False
 
     def __init__(self, model: Any, **columns: Column) -> None:
-        self._model, self._columns = model, columns
+        self._model, self._columns, self.dtype = model, columns, _dtype(columns)
 
     def fetch(self, vehicle_ids: Sequence[int], limit: int | None = None) -> Rows:
+        if not vehicle_ids:
+            return np.empty(0, self.dtype)
         (sql, params), marks = self._sql, ", ".join(["%s"] * len(vehicle_ids))
         sql = f"SELECT * FROM ({sql}) AS records WHERE c_vehicle IN ({marks})"
-        return _fetch(
-            f"{sql} LIMIT {limit}" if limit else sql, [*params, *vehicle_ids], _dtype(self._columns)
-        )
+        return _fetch(f"{sql} LIMIT {limit}" if limit else sql, [*params, *vehicle_ids], self.dtype)
+
+    def fetch_between(self, vehicle_id: int, spans: Iterable[tuple[float, float]]) -> Rows:
+        """Those from each span's start to before its end. The model's field must be called `time`."""
+        (sql, params), adapt = self._sql, connection.ops.adapt_datetimefield_value
+        sql += ' WHERE vehicle_id = %s AND "time" >= %s AND "time" < %s'
+        pieces = [
+            _fetch(sql, [*params, vehicle_id, *(adapt(time_of(each)) for each in span)], self.dtype)
+            for span in spans
+        ]
+        return np.concatenate(pieces) if pieces else np.empty(0, self.dtype)
 
     @cached_property
     def _sql(self) -> tuple[str, Any]:

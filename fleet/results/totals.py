@@ -85,7 +85,7 @@ class Stays:
             values = np.where(edge.time <= self.starts, opening, closing)
             if edge.day is None:  # rare: a period that starts or ends within a past day
                 stay_of = dict(zip(self.vehicles[edge.active].tolist(), edge.active.tolist(), strict=True))
-                for vehicle_id, line in meter_lines(stay_of, meter):
+                for vehicle_id, line in meter_lines(stay_of, meter, (edge.time, edge.time)):
                     values[stay_of[vehicle_id]] = line.reached(edge.time)
             else:
                 pages = days if edge.day else months

@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 from fleet.features.jobs.layers import FAILURES, SERVICES, STAGE_TIMES
 from fleet.features.jobs.models import Downtime, Job, JobLine, JobStage
 from fleet.features.jobs.stages import STAGE_OF
+from fleet.features.meters.points import NOTED_IN
 from fleet.features.meters.results import METERED, meters_of
 from fleet.results.layers import Rows
 from fleet.results.queries import RecordTable, Seconds, flag
@@ -32,6 +33,7 @@ RECORD_TABLES.add(
         cause=(Coalesce("system", "kind"), "i8"),
     ),
 )
+NOTED_IN.add("jobs", lambda job: "failures" if job["is_failure"] else "maintenance")
 RECORD_TABLES.add(
     "lines",
     RecordTable(

@@ -44,19 +44,23 @@ HIDDEN_SOURCES: Registry[Callable[[Actor], QuerySet[Any, Any]]] = Registry("kind
 _OUTCOMES = {Outcome.REPEATED: EntryOutcome.REPEATED, Outcome.HELD: EntryOutcome.HELD}
 
 
+def _name_source(record: Reading) -> None:
+    if record.source_id is None:
+        record.source = Lookup().find(Source, "")
+
+
 class ReadingKind(Kind):
     file_columns = (OWN_ZERO,)
+    has_checkpoints = True
 
     def complete(self, record: Reading, stored: Reading | None) -> None:
         super().complete(record, stored)
-        if record.source_id is None:
-            record.source = Lookup().find(Source, "")
+        _name_source(record)
         if record.date_only and record.time and record.vehicle_id:
             record.place_on_date(stored.time if stored else None)
 
     def enter(self, record: Reading, actor: Actor) -> tuple[Reading, EntryOutcome]:
-        if record.source_id is None:
-            record.source = Lookup().find(Source, "")
+        _name_source(record)
         check_values(record)
         check_scope(actor, record)
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)

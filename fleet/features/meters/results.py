@@ -1,9 +1,12 @@
 """What the recompute reads and stores of the meters."""
 
+import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from fleet.features.meters.condensing import ReadingTable, is_condensed
 from fleet.features.meters.models import (
     MeterChange,
     ProposedMeterChange,
@@ -14,12 +17,16 @@ from fleet.features.meters.models import (
 )
 from fleet.features.meters.points import MeterHistory, Suspect, meter_history
 from fleet.results.calendar import time_of
-from fleet.results.layers import METERS
+from fleet.results.layers import METERS, Rows
+from fleet.results.meter_lines import in_detail
 from fleet.results.models import MeterLine
 from fleet.results.queries import RecordTable, flag
+from fleet.results.rebuild.checkpoints import day_of
 from fleet.results.rebuild.history import History, once_per_vehicle
 from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
 from fleet.results.rebuild.registry import TableRows, vehicle_result
+from reliability_core.operations.arrays import DAY_S
+from reliability_core.operations.line import RECENT_DAYS
 from reliability_core.operations.lives import ORIGINAL_BELOW_HOURS, ORIGINAL_BELOW_KM
 
 # The columns of any record that may say what the meters showed.
@@ -35,15 +42,10 @@ METERED = {
 _ORIGINAL_BELOW = {"km": ORIGINAL_BELOW_KM, "hours": ORIGINAL_BELOW_HOURS}
 
 
-class _ReadingTable(RecordTable):
-    is_large = True
+_OPENINGS = 3  # then every day is taken whole
 
-
-RECORD_TABLES.add(
-    "readings",
-    _ReadingTable(Reading, **record_columns("time"), **METERED, source=("source", "i8")),
-    order=-1,
-)
+READING_TABLE = ReadingTable(Reading, **record_columns("time"), **METERED, source=("source", "i8"))
+RECORD_TABLES.add("readings", READING_TABLE, order=-1)
 RECORD_TABLES.add(
     "meter_changes",
     RecordTable(
@@ -55,17 +57,50 @@ RECORD_TABLES.add(
 )
 
 
+def _sources(history: History, readings: Rows) -> dict[int, Source]:
+    """Each tracker has its own, so those of the vehicles that were loaded with this one are fetched too."""
+    sources: dict[int, Source] = history.batch.shared(_sources_so_far)
+    if missing := set(np.unique(readings["source"]).tolist()) - sources.keys():
+        missing.update(np.unique(history.records.loaded_with["readings"]["source"]).tolist())
+        sources |= Source.objects.in_bulk(missing)
+    return sources
+
+
 def _sources_so_far() -> dict[int, Source]:
-    """Filled as they are met, since each tracker has its own."""
     return {}
 
 
 @once_per_vehicle
 def meters_of(history: History) -> dict[str, MeterHistory]:
-    sources: dict[int, Source] = history.batch.shared(_sources_so_far)
-    if missing := set(np.unique(history.records["readings"]["source"]).tolist()) - sources.keys():
-        sources |= Source.objects.in_bulk(missing)
-    return {meter: meter_history(history.records, sources, meter, history.commissioned_s) for meter in METERS}
+    meters = cleaned(history, history.records["readings"])[0]
+    if is_condensed(history.records["readings"]):
+        for meter, own in meters.items():
+            # Recent usage is the one figure that is read off at a time that no record names.
+            if len(own.line) and (since := own.line.times[-1] - RECENT_DAYS * DAY_S) > own.line.times[0]:
+                meters[meter] = replace(
+                    own, line=in_detail(own.line, history.vehicle_id, meter, since, since)
+                )
+    return meters
+
+
+def cleaned(history: History, readings: Rows) -> tuple[dict[str, MeterHistory], Rows]:
+    """And the readings that it took: a day is taken whole if a suspect one stands for others in it."""
+    records, edges = history.records, history.calendar.day_starts
+    for opening in itertools.count(1):
+        sources = _sources(history, readings)
+        meters = {
+            meter: meter_history(records, readings, sources, meter, history.commissioned_s)
+            for meter in METERS
+        }
+        if not is_condensed(readings):
+            break
+        ids = [each.record_id for own in meters.values() for each in own.suspects if each.kind == "readings"]
+        doubted = readings["borders"] & np.isin(readings["id"], ids)
+        if not doubted.any():
+            break
+        days = day_of(edges, readings["time"][doubted if opening < _OPENINGS else readings["borders"]])
+        readings = READING_TABLE.with_whole_days(readings, edges, np.unique(days), history.now_s)
+    return meters, readings
 
 
 def observed_from_new(history: History, meter: str) -> bool:

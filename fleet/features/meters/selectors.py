@@ -6,16 +6,17 @@ from django.db.models import F, Sum
 from fleet.features.meters.models import MeterChange, ProposedMeterChange, SuspectPoint
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
-from fleet.results.meter_lines import meter_line
+from fleet.results.meter_lines import RULES, meter_line
 from fleet.results.queries import fetch_table
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
-from reliability_core.operations.consistency import HOUR_METER, ODOMETER
+from reliability_core.operations.arrays import DAY_S
 from reliability_core.operations.line import Line
 from reliability_core.operations.plausibility import contradicted_point
 
 MOST_METER_POINTS = 600
+_DETAILED_S = 8 * DAY_S  # over a longer period, a few points a day draw the curve
 
 
 class MeterDisplay:
@@ -36,8 +37,9 @@ class MeterDisplay:
         """The good point that this value is not consistent with, if any."""
         if not len(self._known):
             return None
-        line, rule = meter_line(self.vehicle.pk, self.meter), ODOMETER if self.meter == "km" else HOUR_METER
-        point = contradicted_point(line, time.timestamp(), shown + self._offset(time), rule)
+        at = time.timestamp()
+        line = meter_line(self.vehicle.pk, self.meter, (at, at))
+        point = contradicted_point(line, at, shown + self._offset(time), RULES[self.meter])
         return self._shown(*point) if point else None
 
     def _shown(self, seconds: float, lifetime: float) -> tuple[datetime, float]:
@@ -72,7 +74,10 @@ def suspect_count(selection: Selection, stays: Stays) -> int:
 def meter_curve(selection: Selection, *, own_time_only: bool) -> Line:
     """The period's good points, thinned. With `own_time_only`, time at other depots is a gap of NaN."""
     assert selection.vehicle_id is not None
-    line = meter_line(selection.vehicle_id, selection.meter)
+    period = (selection.from_s, selection.to_s)
+    line = meter_line(
+        selection.vehicle_id, selection.meter, period if np.ptp(period) <= _DETAILED_S else None
+    )
     if not len(line):
         return line
     start, end = max(selection.from_s, line.times[0]), min(selection.to_s, line.times[-1])

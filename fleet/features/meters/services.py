@@ -25,7 +25,7 @@ from fleet.records.kinds import KINDS
 from fleet.records.models import Change
 from fleet.records.rows import to_row
 from fleet.records.services import build_change
-from fleet.records.staleness import mark_stale
+from fleet.records.staleness import mark_stale_at
 
 ATTEMPTS = 20
 LOOK_FIRST_BELOW = 200  # a larger batch is usually all new, and is first tried without looking
@@ -37,7 +37,8 @@ WITH added AS (
     INSERT INTO fleet_reading (vehicle_id, time, source_id, odometer_km, engine_hours, date_only, origin_id)
     VALUES (%s, %s, %s, %s, %s, %s, %s) ON CONFLICT DO NOTHING RETURNING vehicle_id
 )
-INSERT INTO fleet_stalemark (vehicle_id, created_at) SELECT vehicle_id, %s FROM added
+INSERT INTO fleet_stalemark (vehicle_id, since_s, until_s, created_at)
+SELECT vehicle_id, %s, %s, %s FROM added
 """
 
 
@@ -77,7 +78,7 @@ def store_reading(reading: NewReading, origin_id: int) -> Outcome:
     """On PostgreSQL a new reading and its stale mark take one statement, and so need no transaction."""
     if on_postgresql() and not reading.date_only:
         with connection.cursor() as cursor:
-            cursor.execute(_ADD_ONE, [*reading, origin_id, timezone.now()])
+            cursor.execute(_ADD_ONE, [*reading, origin_id, *[reading.time.timestamp()] * 2, timezone.now()])
             if cursor.rowcount:
                 wake("recompute")
                 return Outcome.ADDED
@@ -91,10 +92,10 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
         look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW or any(each.date_only for each in readings)
         stored = stored_readings(readings) if look else {}
         plan = plan_readings(readings, stored)
+        keys = sorted(plan.new)  # so that two overlapping batches cannot deadlock
         try:
             with transaction.atomic():
-                # In key order, so that two overlapping batches cannot deadlock.
-                insert_rows(Reading, _FIELDS, [(*plan.new[key], origin.pk) for key in sorted(plan.new)])
+                insert_rows(Reading, _FIELDS, [(*plan.new[key], origin.pk) for key in keys])
                 _complete({stored[key]: values for key, values in plan.completed.items()}, origin)
         except IntegrityError:  # a key was taken already, or just now by another sender
             if attempt == ATTEMPTS - 1:
@@ -102,7 +103,7 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
             continue
         break
     _hold(plan.held, origin)
-    mark_stale(key[0] for key in (*plan.new, *plan.completed))
+    mark_stale_at(sorted([*keys, *plan.completed]) if plan.completed else keys)
     return plan.outcomes
 
 

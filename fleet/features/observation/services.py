@@ -49,5 +49,5 @@ def confirm_spans(
             build_change(vehicle, Change.Action.EDITED, origin, zone=zone, before=before, after=after)
             for vehicle, before, after in edits
         )
-        mark_stale(vehicle.pk for vehicle in vehicles)
+        mark_stale((vehicle.pk for vehicle in vehicles), keep_checkpoints=True)
     return len(edits)

@@ -85,7 +85,7 @@ def save_plan(
         plan.includes.set(included)
     if (after := plan_row(plan)) != before:
         log_change(actor, "plans", plan.pk, before=_named(before), after=_named(after))
-        mark_stale([*affected, *_vehicle_ids(plan)])
+        mark_stale([*affected, *_vehicle_ids(plan)], keep_checkpoints=True)
     return plan
 
 
@@ -94,7 +94,7 @@ def delete_plan(pk: int, actor: Actor) -> None:
     actor.require(Permission.MANAGE)
     plan = _locked(pk, actor)
     log_change(actor, "plans", pk, before=_named(plan_row(plan)))
-    mark_stale(_vehicle_ids(plan))
+    mark_stale(_vehicle_ids(plan), keep_checkpoints=True)
     plan.delete()
 
 

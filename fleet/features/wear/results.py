@@ -6,6 +6,7 @@ import numpy as np
 
 from fleet.features.jobs.results import lines_with_jobs
 from fleet.features.meters.models import Review
+from fleet.features.meters.points import NOTED_IN
 from fleet.features.meters.results import METERED, meters_of, observed_from_new
 from fleet.features.parts.fittings import fitting_rows, job_days, line_links
 from fleet.features.parts.layers import FITTINGS, UnitLink
@@ -41,6 +42,7 @@ RECORD_TABLES.add(
         accepted=flag(value_review=Review.ACCEPTED),
     ),
 )
+NOTED_IN.add("measurements", lambda _row: "measurements", order=1)
 
 
 def _update(share: Map) -> None:

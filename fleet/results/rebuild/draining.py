@@ -1,6 +1,7 @@
 """The one job that drains the stale marks. Any number may run at once, and any may be killed."""
 
 import time
+from collections import defaultdict
 from functools import partial
 
 from django.db import connection, transaction
@@ -67,13 +68,17 @@ def _refresh(block: int, *, wait: bool) -> int:
         # Marks before records: a write that the read below misses leaves a mark that this one misses too.
         first = block * BLOCK_VEHICLES
         in_block = StaleMark.objects.filter(vehicle__gte=first, vehicle__lt=first + BLOCK_VEHICLES)
-        marks = dict(in_block.values_list("pk", "vehicle"))
+        marks = list(in_block.values_list("pk", "vehicle", "since_s", "until_s"))
         if not marks:
             return 0
-        results = compute_results(sorted(set(marks.values())), timezone.now())
+        afresh, written = {mark[1] for mark in marks if mark[2] is None}, defaultdict(list)
+        for _pk, vehicle_id, *span in marks:
+            if vehicle_id not in afresh:
+                written[vehicle_id].append(tuple(span))
+        results = compute_results(sorted({*afresh, *written}), timezone.now(), written)
         with transaction.atomic():
             store(block, results)
-            for batch in batches(marks, 900):
+            for batch in batches((mark[0] for mark in marks), 900):
                 StaleMark.objects.filter(pk__in=batch).delete()
         return len(results.vehicle_ids)
 
@@ -84,7 +89,7 @@ def mark_expired() -> None:
     if vehicle_ids := list(expired.values_list("pk", flat=True)):
         with transaction.atomic():
             expired.filter(pk__in=vehicle_ids).update(expires_at=None)
-            mark_stale(vehicle_ids)
+            mark_stale(vehicle_ids, keep_checkpoints=True)
 
 
 @transaction.atomic

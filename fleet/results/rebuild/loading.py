@@ -1,8 +1,8 @@
 """Reads vehicles' records into arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -23,6 +23,7 @@ class VehicleRecords:
     vehicle: Vehicle
     transfers: list[tuple[date, int]]  # day and depot, in order
     tables: dict[str, Rows]  # by their names in RECORD_TABLES
+    loaded_with: dict[str, Rows] = field(default_factory=dict)  # those of all vehicles that were read at once
 
     def __getitem__(self, name: str) -> Rows:
         return self.tables[name]
@@ -32,16 +33,17 @@ def record_columns(time_field: str, vehicle_field: str = "vehicle") -> dict[str,
     return {"vehicle": (vehicle_field, "i8"), "id": ("id", "i8"), "time": (Seconds(time_field), "f8")}
 
 
-def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
-    """For those of the vehicles that still exist."""
+def load_records(vehicle_ids: Sequence[int], resumed: Collection[int] = ()) -> Iterator[VehicleRecords]:
+    """For those of the vehicles that still exist. The `resumed` get no rows of a table with checkpoints."""
     limit, tables = ROWS_AT_ONCE if len(vehicle_ids) > 1 else None, {}
     for name, table in RECORD_TABLES.items():
-        tables[name] = table.fetch(vehicle_ids, limit if table.is_large else None)
+        wanted = [pk for pk in vehicle_ids if not (table.has_checkpoints and pk in resumed)]
+        tables[name] = table.fetch(wanted, limit if table.is_large else None)
         if table.is_large and len(tables[name]) == limit:
             del tables
             half = len(vehicle_ids) // 2
-            yield from load_records(vehicle_ids[:half])
-            yield from load_records(vehicle_ids[half:])
+            yield from load_records(vehicle_ids[:half], resumed)
+            yield from load_records(vehicle_ids[half:], resumed)
             return
     by_vehicle = {name: _split(rows, vehicle_ids) for name, rows in tables.items()}
     transfers = defaultdict(list)
@@ -50,7 +52,7 @@ def load_records(vehicle_ids: Sequence[int]) -> Iterator[VehicleRecords]:
         transfers[vehicle_id].append((day, depot_id))
     for vehicle in Vehicle.objects.filter(pk__in=vehicle_ids).order_by("pk"):
         own = {name: pieces[vehicle.pk] for name, pieces in by_vehicle.items()}
-        yield VehicleRecords(vehicle, transfers[vehicle.pk], own)
+        yield VehicleRecords(vehicle, transfers[vehicle.pk], own, tables)
 
 
 def _split(rows: Rows, vehicle_ids: Sequence[int]) -> dict[int, Rows]:

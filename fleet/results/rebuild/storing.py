@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,8 +14,9 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.results.calendar import time_of
 from fleet.results.models import VehicleResult
 from fleet.results.rebuild import tiles
+from fleet.results.rebuild.checkpoints import Changes, DenseTable, Span, condensed, with_checkpoints
 from fleet.results.rebuild.history import Batch, history_of
-from fleet.results.rebuild.loading import load_records
+from fleet.results.rebuild.loading import RECORD_TABLES, load_records
 from fleet.results.rebuild.registry import BUILDERS, Entry, result_tables
 
 logger = logging.getLogger(__name__)
@@ -29,14 +30,24 @@ class Results:
     failed_ids: list[int] = field(default_factory=list)  # these keep their earlier results
     entries: list[Entry] = field(default_factory=list)
     rows: dict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
+    checkpoints: Changes = field(default_factory=Changes)
 
 
-def compute_results(vehicle_ids: Sequence[int], now: datetime) -> Results:
-    """From the records as they were known at `now`."""
+def compute_results(
+    vehicle_ids: Sequence[int], now: datetime, written: Mapping[int, Sequence[Span]]
+) -> Results:
+    """From the records as they were known at `now`. A vehicle that is not in `written` starts afresh."""
     batch, results = Batch(FleetSettings.load()), Results(vehicle_ids)
-    for records in load_records(vehicle_ids):
+    resumed = with_checkpoints(written)
+    for records in load_records(vehicle_ids, resumed):
         pk = records.vehicle.pk
         try:
+            for name, table in RECORD_TABLES.items():
+                if isinstance(table, DenseTable):
+                    spans = written[pk] if pk in resumed else None
+                    records.tables[name] = condensed(
+                        table, records, records[name], spans, batch.fleet.zone, now, results.checkpoints
+                    )
             history = history_of(records, batch, now)
             built = [each for builder in BUILDERS.values() for each in builder.build(history)]
         except Exception as error:  # one vehicle's data must never hold up the others
@@ -57,6 +68,7 @@ def compute_results(vehicle_ids: Sequence[int], now: datetime) -> Results:
 def store(block: int, results: Results) -> None:
     replaced = set(results.vehicle_ids) - set(results.failed_ids)
     tiles.replace(block, replaced, results.entries)
+    results.checkpoints.store(results.vehicle_ids, results.failed_ids)
     tables = result_tables() | {VehicleResult: ["vehicle", "computed_at", "expires_at", "error"]}
     for model, fields in tables.items():
         model.objects.filter(vehicle__in=results.vehicle_ids if model is VehicleResult else replaced).delete()

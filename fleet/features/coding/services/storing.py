@@ -69,7 +69,7 @@ class JobEditor:
             yield codes
             self._store_lines(lines, [line for each in codes for line in each.lines])
             vehicle_ids |= self._store_jobs(jobs, codes, before)
-        mark_stale(vehicle_ids)
+        mark_stale(vehicle_ids, keep_checkpoints=True)
 
     def _store_lines(self, before: dict[int, tuple[Any, ...]], lines: list[JobLine]) -> None:
         JobLine.objects.filter(pk__in=before.keys() - {line.pk for line in lines}).delete()

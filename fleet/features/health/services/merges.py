@@ -23,7 +23,7 @@ from fleet.records.past_names import MERGE
 from fleet.records.rows import to_row
 from fleet.records.services import EditConflict, delete_record, log_change, save_record
 from fleet.records.staleness import mark_all_stale, mark_stale
-from fleet.results.models import VehicleResult
+from fleet.results.models import Checkpoint, VehicleResult
 from fleet.results.rebuild.registry import result_tables
 
 # What features add to a merge, in their `health` modules. Steps take the duplicate and the kept one.
@@ -92,7 +92,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
 def _foreign_keys(model: Any) -> list[Any]:
     """Also those of many-to-many tables. Results are left where they are, for the recompute to replace."""
     relations: Any = get_candidate_relations_to_delete(model._meta)
-    derived = {StaleMark, VehicleResult, *result_tables()}
+    derived = {StaleMark, Checkpoint, VehicleResult, *result_tables()}
     return [each.field for each in relations if each.related_model not in derived]
 
 

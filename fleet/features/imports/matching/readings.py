@@ -57,7 +57,7 @@ def compare_readings(drafts: Drafts) -> None:
         new = ((*each, work.origin.pk, *verdicts.get(key, unreviewed)[1]) for key, each in plan.new.items())
         work.stage.add_rows(Reading, (*_FIELDS, "origin", *_REVIEWS), new)
         row_log.records["readings"] += len(plan.new)
-        work.written.stale_vehicle_ids.update(key[0] for key in plan.new)
+        work.written.written_at(plan.new)
         _stage_edits(drafts, stored, plan.completed, verdicts)
         _stage_held(drafts, plan.held)
         work.advance(len(rows))
