@@ -11,11 +11,15 @@ from django.utils import timezone
 from fleet.features.accounts.services.tokens import create_token
 from fleet.features.alerts.raising import update_alerts
 from fleet.features.alerts.services import set_target
+from fleet.features.attachments.services import attach
+from fleet.features.attachments.uploads import read_upload
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation
 from fleet.features.coding.models import Suggestion
 from fleet.features.coding.services.deciding import dismiss
 from fleet.features.coding.services.suggesting import update_suggestions
+from fleet.features.defects.models import Checklist, Defect, VehicleCheck
+from fleet.features.defects.services.checks import Finding, save_check, save_checklist
 from fleet.features.forecasts.services import set_need
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
@@ -31,6 +35,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
 from reliability_core.catalogue import find_method
 from tests.factories import add, edit
+from tests.features.attachments.files import photo
 from tests.fixtures.people import make_user
 
 AWKWARD = "=1+1 </script><xss a='b'>\"' onx=\"1\nІржа"
@@ -62,6 +67,7 @@ def build_world():
         add("shifts", actor, depot=depot, weekday=1, starts="08:00", ends="18:00")
         add("holidays", actor, depot=depot, date=days_ago(5)[:10], name=depot or AWKWARD)
     _add_coding(actor, vehicle)
+    _add_check(actor, vehicle)
     bring_up_to_date()
 
 
@@ -72,6 +78,14 @@ def _add_coding(actor, vehicle):
         add("failures", actor, vehicle=vehicle.code, description=f"{text}, {vehicle.code}", **times)
     update_suggestions()
     dismiss(Suggestion.objects.filter(job__description__startswith="replace"), actor)
+
+
+def _add_check(actor, vehicle):
+    save_checklist(Checklist(model=vehicle.model, safety_items=AWKWARD), actor)
+    check = VehicleCheck(key="world", vehicle=vehicle, checked_at=timezone.now(), answers=[[AWKWARD, ""]])
+    save_check(check, [Finding(vehicle.code, "severe")], actor)
+    upload = read_upload(photo(f'=<xss>"Іржа {SECRET}.jpg'))
+    attach(Defect.objects.earliest("pk"), [upload], actor, note=vehicle.code)
 
 
 def bring_up_to_date():
@@ -108,6 +122,7 @@ def add_vehicle(actor, code, depot, *, measured=True):
     record("downtime", started_at=days_ago(9), finished_at=days_ago(8), state="organisational", reason=code)
     unit = add("units", actor, serial=f"{AWKWARD} {vehicle.pk}", component=f"{AWKWARD} tyre", price=400)
     record("fittings", serial=unit.serial, position=f"{AWKWARD} left", fitted_at=days_ago(150))
+    record("defects", reported_at=days_ago(2), description=code, system=f"{AWKWARD} system")
     for day, value in ((40, 15), (10, 6)) if measured else ():
         record("measurements", time=days_ago(day), parameter=f"{AWKWARD} wear", value=value)
     return vehicle

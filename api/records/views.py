@@ -70,7 +70,7 @@ class RecordViewSet(ViewSet):
 
     def check_permissions(self, request: Request) -> None:
         super().check_permissions(request)
-        if request.method not in SAFE_METHODS and not self.kind.may_enter(actor_of(request)):
+        if request.method not in SAFE_METHODS and self.kind.is_shared:
             actor_of(request).require_whole_fleet()
 
     @cached_property

@@ -25,6 +25,7 @@
 
   on("click", ".menu-button", (button) =>
     button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") === "false"));
+  on("submit", "[data-logout]", () => window.caches?.delete("check")); // the pages that check.js has kept
   on("click", "[data-print]", () => print());
   on("click", "[data-copy]", (button) =>
     navigator.clipboard?.writeText(document.getElementById(button.dataset.copy).textContent.trim()));

@@ -18,7 +18,8 @@ _NAMED = {
     "system": ("System", "name"),
 }
 _START = re.compile(
-    r"from|day|date|(\w*time)|(occurred|started|fitted)_at|(commissioned|starts)_on|records_from", re.I
+    r"from|day|date|(\w*time)|(occurred|reported|started|fitted)_at|(commissioned|starts)_on|records_from",
+    re.I,
 )
 _END = re.compile(r"to|(restored|removed|finished|expected_back)_at|retired_on")
 _FAR_TIMES = ["0001-01-01", "1900-01", "1970-01-01T00:00+23:59", "2099-12-31", "9999-12-31T23:59:59-12:00"]
@@ -41,8 +42,15 @@ class Plausible:
     def _address(self, name, path):
         if name == "name":
             return "fit_life"
+        if name == "kind":
+            return "defects"
         route = path.split("/")[3]
-        others = {"alerts": "Alert", "service-plans": "ServicePlan", "job-codes": "CodingStep"}
+        others = {
+            "attachments": "Attachment",
+            "alerts": "Alert",
+            "service-plans": "ServicePlan",
+            "job-codes": "CodingStep",
+        }
         return self._stored(KINDS[route].model.__name__ if route in KINDS else others[route], "pk") or 1
 
     def _stored(self, model, field):

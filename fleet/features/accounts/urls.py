@@ -3,12 +3,13 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from fleet.features.accounts.views import login, passwords, people, tokens
+from fleet.platform.access import Permission, requires
 
 urlpatterns = [
     path("login/", login.Login.as_view(), name="login"),
     path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
     path("first-account/<str:key>/", login.first_account, name="first-account"),
-    path("password/", passwords.Change.as_view(), name="password_change"),
+    path("password/", requires(Permission.SEE_OWN)(passwords.Change.as_view()), name="password_change"),
     path("password/reset/", passwords.Reset.as_view(), name="password_reset"),
     path("password/reset/<uidb64>/<token>/", passwords.Choose.as_view(), name="password_reset_confirm"),
     path("people/", people.people, name="people-list"),

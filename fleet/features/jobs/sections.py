@@ -1,9 +1,11 @@
-"""A vehicle's jobs, for its page."""
+"""A vehicle's jobs, for its page, and a job's attachments."""
 
 from django.utils.translation import gettext as _
 
+from fleet.features.attachments.cards import Attachments
 from fleet.features.jobs.listings import JOB_TEXTS, job_columns, jobs_of
 from fleet.features.jobs.models import Job
+from fleet.features.jobs.shop import JobPage, job_section
 from fleet.features.listings.base import edit_url
 from fleet.features.listings.queries import matching
 from fleet.platform.access import Permission
@@ -51,3 +53,8 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
         more=(_("All records of this vehicle"), page.records_url("failures")),
     )
     return [table]
+
+
+@job_section(order=90)
+def job_attachments(page: JobPage) -> list[Attachments]:
+    return [Attachments(page.job)]

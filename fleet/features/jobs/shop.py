@@ -51,6 +51,7 @@ Holds = Callable[[datetime, int | None], Iterable[Hold]]
 JOB_SECTIONS_ABOVE: Registry[JobSection] = Registry("sections")
 JOB_SECTIONS: Registry[JobSection] = Registry("sections")
 JOB_NOTICES: Registry[JobNotices] = Registry("sections")
+VEHICLE_SECTIONS: Registry[Callable[[FleetRequest, Vehicle], Sequence[Component]]] = Registry("sections")
 HOLDS: Registry[Holds] = Registry("sections")
 WORK_SOURCES: Registry[WorkSource] = Registry("sections")
 

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from fleet.features.overview.views import overview, verdict
+from fleet.features.overview.views import start, verdict
 
 urlpatterns = [
-    path("", overview, name="overview"),
+    path("", start, name="overview"),
     path("overview/<slug:name>/", verdict, name="overview-verdict"),
 ]

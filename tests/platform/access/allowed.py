@@ -9,7 +9,9 @@ MANAGER = ADMINISTRATOR | {"manager"}
 MECHANIC = MANAGER | {"mechanic"}
 VIEWER = MECHANIC | {"viewer"}
 SENDER = MANAGER | {"device"}
-ANYONE = VIEWER | {"device", "nobody"}
+REPORTER = MECHANIC | {"driver"}
+PERSON = VIEWER | REPORTER
+ANYONE = PERSON | {"device", "nobody"}
 OPENS, FORBIDDEN, ABSENT = "opens", "403", "404"
 
 
@@ -25,6 +27,7 @@ class Rule:
     stranger: tuple = ()  # what a manager of another depot gets on reading and on writing, if not the usual
     names_depots: bool = False  # all of them, to choose from
     gives: str = OPENS  # to those who may
+    authors_only: bool = False  # a mechanic writes only what they added, and the world's is another's
 
     def roles(self, method):
         write = self.write or self.read
@@ -54,6 +57,7 @@ _KINDS = {  # its model, and who enters it
     "job_stages": ("jobstage", MECHANIC),
     "bookings": ("booking", MECHANIC),
     "measurements": ("measurement", MECHANIC),
+    "defects": ("defect", MECHANIC),
     "shifts": ("shift", MANAGER),
     "holidays": ("holiday", MANAGER),
     "expenses": ("expense", MANAGER),
@@ -105,9 +109,10 @@ ALLOWED = {
     **_each("healthz login logout admin:login password_reset plotly-js api-schema api-docs", ANYONE),
     **_each("first-account demo-visit", ANYONE, parts=[{"key": "wrong"}], gives=ABSENT),
     "password_reset_confirm": Rule(ANYONE, parts=[{"uidb64": "MQ", "token": "wrong"}], gives=ABSENT),
-    "password_change": Rule(VIEWER),
+    "password_change": Rule(PERSON),
     # Figures and records
-    **_each("overview vehicle-list history", VIEWER),
+    "overview": Rule(PERSON),  # a driver is led on to the check
+    **_each("vehicle-list history", VIEWER),
     "overview-verdict": Rule(
         VIEWER, parts=[{"name": name} for name in ("systems", "worst-vehicles", "trend")]
     ),
@@ -201,6 +206,20 @@ ALLOWED = {
     **_each("plan-edit plan-delete", MANAGER, of="serviceplan"),
     "api-plans": Rule(VIEWER, MANAGER),
     "api-plan": Rule(VIEWER, MANAGER, of="serviceplan"),
+    # Defects and attachments. A driver finds only their own, and the world's are someone else's.
+    **_each("check-home check-worker", REPORTER),
+    "check-vehicle": Rule(REPORTER, of="vehicle"),
+    **_each("defect-list check-list checklist-list qr-labels", VIEWER),
+    "defect-detail": Rule(VIEWER, MECHANIC, of="defect"),
+    "checklist-add": Rule(MANAGER, stranger=_NEVER),
+    **_each("checklist-edit checklist-delete", MANAGER, of="checklist", stranger=_NEVER),
+    "api-checklists": Rule(PERSON),
+    "api-defects-list": Rule(PERSON, REPORTER),
+    "api-defects-detail": Rule(PERSON, MECHANIC, MANAGER, of="defect"),
+    **_each("attachment-list api-attachments", PERSON, REPORTER, of="defect", parts=[{"kind": "defects"}]),
+    **_each("attachment-file attachment-thumbnail", PERSON, of="attachment"),
+    "attachment-delete": Rule(REPORTER, of="attachment", authors_only=True),
+    "api-attachment": Rule(PERSON, REPORTER, of="attachment", authors_only=True),
     # Methods
     **_each("method-list calculation-list api-methods", VIEWER),
     **_each("method-detail method-reference api-method", VIEWER, parts=_METHOD),

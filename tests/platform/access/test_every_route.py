@@ -9,7 +9,7 @@ from django.test import Client
 from django.utils import timezone
 
 from tests.factories import SYSTEM
-from tests.platform.access.allowed import ALLOWED, FORBIDDEN, MANAGER, OPENS
+from tests.platform.access.allowed import ABSENT, ALLOWED, FORBIDDEN, MANAGER, OPENS
 from tests.platform.access.routes import ask, crash, listed_addresses, routes
 from tests.world import DEPOT, SECRET, add_vehicle, bring_up_to_date
 
@@ -31,6 +31,10 @@ def expected(route, who, method):
     if who == "stranger":
         return route.rule.for_stranger(method)
     if who in route.rule.roles(method):
+        if who == "driver" and route.rule.of in ("defect", "attachment"):
+            return ABSENT
+        if who == "mechanic" and method != "GET" and route.rule.authors_only:
+            return FORBIDDEN
         return route.rule.gives
     return LOG_IN if who == "nobody" else FORBIDDEN
 
@@ -63,8 +67,8 @@ def test_each_role_gets_what_the_table_says(world, person, api):
         made = {role: make(role) for role in roles.split()}
         return {"nobody": Client(), **made, "stranger": make("manager", "South")}
 
-    people = visitors(person, "viewer mechanic manager administrator")
-    tokens = visitors(api, "device viewer mechanic manager")
+    people = visitors(person, "driver viewer mechanic manager administrator")
+    tokens = visitors(api, "device driver viewer mechanic manager")
     faults, writes = [], []
 
     def note_writes(execute, sql, *arguments):

@@ -37,6 +37,7 @@ VALUES = {
     models.DateTimeField: datetime(2025, 10, 26, 0, 30, 0, 1, UTC),
     models.DecimalField: Decimal("-12345.67"),
     models.DurationField: timedelta(days=-1, microseconds=1),
+    models.FileField: "ab/cd.jpg",
     models.FloatField: 0.1 + 0.2,
     models.IntegerField: 0,
     models.JSONField: {"a": [None, 1.5, "Іржа"]},

@@ -17,6 +17,7 @@ from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.telemetry import receive
 from fleet.platform.models.people import User
 from tests.factories import SYSTEM, add
+from tests.features.attachments.files import PDF
 from tests.fixtures.people import PASSWORD
 from tests.world import SECRET, bring_up_to_date, days_ago
 
@@ -72,6 +73,17 @@ def _fail_messages():
     Message.objects.update(error="Refused")
 
 
+def _attachments():
+    return reverse("attachment-list", args=["vehicles", _vehicle_pk()])
+
+
+def _report_another():
+    add("vehicles", code="D1")
+    for text in ("Horn", "Seat"):
+        add("defects", vehicle="D1", reported_at=days_ago(1), description=text)
+
+
+V4, PDF_FILE = {"code": "V4"}, {"name": "bill.pdf", "mimeType": "application/pdf", "buffer": PDF}
 V1, V2, DRAFT = {"code": "V1"}, {"code": "V2"}, {"state": "draft"}
 FILE = {
     "name": "log.csv",
@@ -83,6 +95,18 @@ NEW_PASSWORD = {"new_password1": f"{PASSWORD} 2", "new_password2": f"{PASSWORD} 
 FEED = {"name": "Maker", "url": "https://provider.invalid/Fleet/2", "secret": "key", "enabled": False}
 
 CASES = [
+    # Defects
+    own(
+        "checklist-add", "Save", {"other_items": "Horn"}, makes="checklist", corrected={"other_items": "Bell"}
+    ),
+    own("checklist-edit", "Save", {"safety_items": "Brakes"}, of="checklist"),
+    own("check-vehicle", "Send the check", {"description": "Dent"}, of="vehicle", where=V4, makes="defect"),
+    Case("checklist-delete", at("checklist-edit", "checklist"), "Delete"),
+    Case("attachment-list", _attachments, "Attach", {"files": PDF_FILE}, makes="attachment"),
+    Case("attachment-delete", _attachments, "Remove"),
+    own("defect-detail", "Defer", {"until": "2090-01-01"}, of="defect"),
+    own("defect-detail", "Start a job now", of="defect", makes="job", before=_report_another),
+    Case("defect-detail", at("shop-job", "job"), "Take into this job"),
     # The workshop
     own(
         "shop-report",

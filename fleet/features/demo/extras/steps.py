@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from fleet.features.demo.extras.alerts import add_targets
 from fleet.features.demo.extras.costs import add_planned_costs
+from fleet.features.demo.extras.defects import add_defects
 from fleet.features.demo.extras.needs import add_needs
 from fleet.features.demo.extras.plans import add_missed_inspection, add_plans
 from fleet.features.demo.extras.telematics import add_telematics
@@ -16,5 +17,6 @@ FURNISHINGS: tuple[Callable[[Actor], None], ...] = (
     add_missed_inspection,
     add_planned_costs,
     add_needs,
+    add_defects,
     add_targets,
 )

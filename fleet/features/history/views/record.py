@@ -86,6 +86,8 @@ def _actions(request: FleetRequest, kind: str, record: Any) -> list[tuple[str, s
         actions.append(
             (_("Edit"), reverse(f"admin:fleet_{record._meta.model_name}_change", args=[record.pk]))
         )
+    if KINDS[kind].takes_attachments:
+        actions.append((_("Attachments"), reverse("attachment-list", args=[kind, record.pk])))
     if vehicle_id := vehicle_id_of(record):
         actions.append((_("Vehicle's page"), kit.url_for(request.actor, "vehicle-detail", vehicle_id)))
     return actions

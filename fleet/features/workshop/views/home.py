@@ -12,6 +12,7 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Job
+from fleet.features.jobs.shop import VEHICLE_SECTIONS
 from fleet.features.planning.views.due import vehicle_due, vehicle_selection
 from fleet.features.workshop.forms.fields import SUGGESTED
 from fleet.features.workshop.selectors.release_board import release_board, stops_of
@@ -101,7 +102,12 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         "retired": vehicle.retired_on and vehicle.retired_on < request.fleet.today,
         "on_line": STATE_STYLES[State.ON_LINE],
         "stale": stale,
-        "content": [*vehicle_due(request, vehicle, parts=True), parts, jobs],
+        "content": [
+            *(section(request, vehicle) for section in VEHICLE_SECTIONS.values()),
+            *vehicle_due(request, vehicle, parts=True),
+            parts,
+            jobs,
+        ],
     }
     return kit.render_page(request, "workshop/vehicle.html", context)
 
