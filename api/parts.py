@@ -68,6 +68,15 @@ class ReplacementSerializer(MeterKeys):
     saving = number("As a share of the cost of running to failure.")
 
 
+class GenerationSerializer(serializers.Serializer[Any]):
+    rebuilt = serializers.BooleanField()
+    failures = serializers.IntegerField()
+    suspensions = serializers.IntegerField()
+    mean_life = number("By a Weibull distribution of its own.")
+    mean_life_lower = number()
+    mean_life_upper = number()
+
+
 class ComponentLifeSerializer(Assumed):
     component = serializers.CharField()
     law = serializers.CharField()
@@ -88,6 +97,9 @@ class ComponentLifeSerializer(Assumed):
     reason = serializers.CharField(allow_null=True, help_text="Why there is no fit.")
     caveats = serializers.ListField(child=serializers.CharField())
     replacement = ReplacementSerializer()
+    generations = GenerationSerializer(
+        many=True, help_text="First lives and rebuilt ones, if there are both."
+    )
 
     def get_fields(self) -> dict[str, Any]:
         outputs = {name: number(f"{label}, as in `fit_life`.") for name, label in _OUTPUTS.items()}
@@ -136,6 +148,7 @@ class ComponentLifeView(APIView):
                 "reason": " ".join([*shortfall, fitted.reason]) if fitted.reason else None,
                 "caveats": [*shortfall, *life.notes, *caveats],
                 "replacement": _replacement(advise(life, given["law"], **costs), selection.meter),
+                "generations": list(map(vars, life.generations)),
                 **state,
             }
         )

@@ -29,6 +29,7 @@ class ResidualLifeSerializer(MeterKeys):
     parameter = serializers.CharField()
     component = serializers.CharField(allow_null=True)
     position = serializers.CharField(allow_null=True)
+    serial = serializers.CharField(allow_null=True, help_text="Of the serial unit that is fitted there.")
     unit = serializers.CharField(allow_blank=True)
     limit = serializers.FloatField()
     value = serializers.FloatField(help_text="The latest measurement.")
@@ -98,6 +99,7 @@ def _present(life: ResidualLife) -> dict[str, Any]:
         "parameter": parameter.name,
         "component": parameter.component.name if parameter.component else None,
         "position": life.position or None,
+        "serial": life.serial or None,
         "unit": parameter.unit,
         "limit": parameter.limit,
         "value": life.value,

@@ -92,6 +92,7 @@ class ComponentSparesSerializer(DemandSerializer):
     replacements_left_out = serializers.IntegerField(
         help_text="At a position or on a model that the component is not taken to have."
     )
+    on_shelf = count("Serial units that are ready to fit, at all depots. Null if the component has none.")
     unit_cost = number("The mean cost of a replacement.")
     depots = DepotDemandSerializer(many=True)
 
@@ -141,7 +142,10 @@ class SparesView(APIView):
             {
                 "days": spares.days,
                 "service_level": spares.service_level,
-                "results": [_present(each) for each in spares.components],
+                "results": [
+                    _present(each) | {"on_shelf": spares.on_shelf.get(each.component.pk)}
+                    for each in spares.components
+                ],
                 "next": None,
                 "budget": _without_depot(total) | budget,
                 "reason": spares.reason,

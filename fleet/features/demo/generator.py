@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fleet.features.demo.extras.steps import FURNISHINGS
+from fleet.features.demo.extras.units import follow_tyres
 from fleet.features.demo.models import Simulation
 from fleet.features.demo.roster import World, member
 from fleet.features.demo.simulation import calendar, simulate
@@ -111,6 +112,8 @@ def _store_next_chunk(now: datetime) -> Simulation | None:
         if pk in present
     }
     store.add_histories(histories, state.reached, state.reaching)
+    if state.furnished:
+        follow_tyres(Vehicle.objects.filter(pk__in=ids, fittings__isnull=False).distinct(), SIMULATOR)
     state.vehicles_done = end
     if end == state.size:
         state.reached, state.reaching, state.vehicles_done = state.reaching, None, 0

@@ -8,6 +8,7 @@ from fleet.features.demo.extras.defects import add_defects
 from fleet.features.demo.extras.needs import add_needs
 from fleet.features.demo.extras.plans import add_missed_inspection, add_plans
 from fleet.features.demo.extras.telematics import add_telematics
+from fleet.features.demo.extras.units import add_units
 from fleet.platform.access import Actor
 
 # Each runs once, in this order, after the records are in; all in one transaction.
@@ -19,4 +20,5 @@ FURNISHINGS: tuple[Callable[[Actor], None], ...] = (
     add_needs,
     add_defects,
     add_targets,
+    add_units,
 )

@@ -13,6 +13,7 @@ from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import FEWEST_FAILURES, meter_of
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import lines_in, recorded_costs
+from fleet.features.units.selectors.states import shelf_counts
 from fleet.results.layers import BY_DAYS, Rows
 from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.lives import Use
@@ -130,6 +131,11 @@ class Spares:
         found = map(self._of, chosen)
         return sorted(found, key=lambda each: (-(each.total.cost or 0), -(each.total.expected or -1)))
 
+    @cached_property
+    def on_shelf(self) -> dict[int, int]:
+        """By component, the serial units that are ready to fit. One without any unit is left out."""
+        return shelf_counts(self.origin.known.now)
+
     @property
     def reason(self) -> str | None:
         """Why no component has a forecast."""
@@ -187,7 +193,7 @@ class Spares:
         }
         basis = next(basis for basis, applies in bases.items() if applies)
         forecast = count if basis in (Basis.AGES, Basis.RATE) else None
-        price = self._price(lines)
+        price = self._price(lines) or _unit_price(lives)
         *depots, total = self._demands(groups, np.isnan(ages), forecast, price)
         money = forecast.cost(price) if forecast and price else None
         stocked = [each for each in depots if each.parts]
@@ -255,3 +261,9 @@ class Spares:
     def _sums(self, groups: Rows, amounts: Rows | None) -> Floats:
         sums = np.bincount(groups, amounts, len(self.depots))
         return np.append(sums, sums.sum()).astype(float)
+
+
+def _unit_price(lives: Rows) -> float | None:
+    """The mean price of the serial units that have been in service, for want of a job line with a cost."""
+    prices = lives["cost"][(lives["unit"] > 0) & (lives["cost"] > 0)]
+    return float(prices.mean()) if len(prices) else None

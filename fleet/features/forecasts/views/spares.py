@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
@@ -36,6 +37,13 @@ from fleet.ui import kit
 
 _WHOLE_FROM = 10
 _HORIZONS = [(30, gettext_lazy("30 days")), (90, gettext_lazy("90 days")), (365, gettext_lazy("365 days"))]
+_SHELF = gettext_lazy(
+    "The shelf holds the serial units that are ready to fit, at all depots, stored sets included."
+)
+
+
+def _shelf_url(component: str) -> str:
+    return reverse("unit-list", query={"component": component, "status": "shelf"})
 
 
 class SparesFilters(ForecastFilters):
@@ -142,13 +150,18 @@ class _Page:
         meaning = _("Enough for the whole period with a chance of %(level)s.") % {"level": self.level}
         formula = _("The smallest number that the replacements stay within with that chance.")
         stock = kit.Figure(_("Stock"), one.total.stock, "integer", meaning=meaning, formula=formula)
-        return kit.Grid([replacements, stock, cost, unknown])
+        shelf = None
+        if (count := self.spares.on_shelf.get(one.component.pk)) is not None:
+            url = _shelf_url(one.component.name)
+            shelf = kit.Figure(_("On the shelf"), count, "integer", meaning=_SHELF, records_url=url)
+        return kit.Grid([replacements, stock, shelf, cost, unknown])
 
     def by_component(self) -> kit.Table:
         rows = [
             vars(each.total)
             | {"component": each.component.name, "basis": each.basis, "unit_cost": each.unit_cost}
             | {"left_out": each.replacements_left_out or None}
+            | {"on_shelf": self.spares.on_shelf.get(each.component.pk)}
             for each in self.spares.components
         ]
         basis = kit.Column(
@@ -173,7 +186,18 @@ class _Page:
                     "model that the component is not taken to have. Its page lists them."
                 )
             )
-        columns = [self._component_column(), *self._demand_columns(), unit_cost, basis, left_out]
+        if any(row["on_shelf"] is not None for row in rows):
+            notes.append(str(_SHELF))
+        shelf = kit.Column(
+            "on_shelf",
+            _("On the shelf"),
+            "integer",
+            link=lambda row: _shelf_url(row["component"]),
+            tone=lambda row: "warn" if (row["stock"] or 0) > (row["on_shelf"] or 0) else "",
+            missing="",
+            optional=True,
+        )
+        columns = [self._component_column(), *self._demand_columns(shelf), unit_cost, basis, left_out]
         return kit.Table("components", _("By component"), columns, rows, note=" ".join(notes), sortable=True)
 
     def by_depot(self, *, all_components: bool) -> list[kit.Table]:
@@ -248,11 +272,12 @@ class _Page:
 
         return kit.Column("component", _("Component"), link=link)
 
-    def _demand_columns(self) -> Sequence[kit.Column]:
+    def _demand_columns(self, *beside_stock: kit.Column) -> Sequence[kit.Column]:
         return [
             kit.Column("expected", _("Expected"), "number", digits=1),
             *interval_columns("lower", "upper", "integer", self.units, _("Replacements"), wide_only=True),
             kit.Column("stock", _("Stock"), "integer"),
+            *beside_stock,
             *self._cost_columns(wide_only=True),
             kit.Column("parts", _("In service"), "integer", wide_only=True),
             kit.Column("parts_of_unknown_age", _("Of unknown age"), "integer", wide_only=True),

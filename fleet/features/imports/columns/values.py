@@ -39,6 +39,7 @@ from fleet.platform.text import fold
 from fleet.platform.units import KM_PER_MILE
 from fleet.records import kinds
 from fleet.records.kinds import DURATION, KINDS, Type
+from fleet.records.lookup import name_field
 from fleet.records.rows import end_after
 
 DATE_ONLY = "date_only"
@@ -344,7 +345,7 @@ class ValueReader:
         model = self.kind.line_model if column in self.kind.line_columns else self.kind.model
         field = next((each for each in model._meta.fields if each.name == column.field), None)
         if field and field.is_relation:
-            return field.related_model._meta.get_field("code" if column.type is Type.VEHICLE else "name")
+            return field.related_model._meta.get_field(name_field(field.related_model))
         return field
 
     def _check(self, values: Values, faults: dict[int, str], column: kinds.Column) -> None:

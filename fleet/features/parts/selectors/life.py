@@ -127,6 +127,30 @@ def meter_of(lines: Rows, default: str = METERS[0]) -> str:
     return next(placed, BY_DAYS)
 
 
+@dataclass(frozen=True)
+class Generation:
+    """First lives, or rebuilt ones, by the Weibull law. The figures are None without a fit."""
+
+    rebuilt: bool
+    failures: int
+    suspensions: int
+    mean_life: float | None = None
+    mean_life_lower: float | None = None
+    mean_life_upper: float | None = None
+
+
+def rebuild_verdict(first: Generation, rebuilt: Generation) -> str:
+    """Intervals that do not meet are a cautious test of a difference."""
+    if first.mean_life is None or rebuilt.mean_life is None:
+        return str(_("Too few failures have a known age to compare them."))
+    share = {"share": round(100 * rebuilt.mean_life / first.mean_life)}
+    if (rebuilt.mean_life_upper or np.inf) < (first.mean_life_lower or 0):
+        return _("A rebuilt unit lasts less long: about %(share)d %% of a first life.") % share
+    if (first.mean_life_upper or np.inf) < (rebuilt.mean_life_lower or 0):
+        return _("A rebuilt unit lasts longer: about %(share)d %% of a first life.") % share
+    return str(_("The intervals overlap, so the records show no clear difference."))
+
+
 class ComponentLife:
     """Ages are on the selection's meter. Without a period in the selection, all history counts."""
 
@@ -160,25 +184,22 @@ class ComponentLife:
                 found = replace(found, lives=lives, misplaced=none, unobserved=none)
         return found
 
-    def only(self, *, rebuilt: bool) -> "ComponentLife":
-        """Its first lives, or those after a rebuild."""
-        return ComponentLife(
-            self.selection,
-            self.component,
-            self.assume_original,
-            self.confidence,
-            log=self._log,
-            supplier_id=self.supplier_id,
-            rebuilt=rebuilt,
-        )
-
     @cached_property
-    def by_rebuild(self) -> dict[bool, "ComponentLife"]:
-        """First lives beside rebuilt ones. Empty unless there are both."""
+    def generations(self) -> list[Generation]:
+        """First lives, then rebuilt ones. Empty unless there are both."""
         rebuilt = self.lives["rebuilt"][self.lives["use"] <= Use.SUSPENSION]
-        return {
-            each: self.only(rebuilt=each) for each in (False, True) if rebuilt.any() and not rebuilt.all()
-        }
+        return [
+            self._generation(rebuilt=each) for each in (False, True) if rebuilt.any() and not rebuilt.all()
+        ]
+
+    def _generation(self, *, rebuilt: bool) -> Generation:
+        chosen = (self.selection, self.component, self.assume_original, self.confidence)
+        own = ComponentLife(*chosen, log=self._log, supplier_id=self.supplier_id, rebuilt=rebuilt)
+        if (fit := own.fitted().fit) is None:
+            return Generation(rebuilt, own.failures, own.suspensions)
+        return Generation(
+            rebuilt, own.failures, own.suspensions, fit.mean_life, *own.intervals(fit)["mean_life"]
+        )
 
     @cached_property
     def failures_left_out(self) -> int:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.caveats import observation_assumed
+from fleet.features.jobs.models import Supplier
 from fleet.features.parts.forms import COSTS, CostsForm
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import PATTERN_SENTENCES, ComponentLife, Remedy, meter_of
@@ -47,8 +48,14 @@ class LifeFilters(kit.Filters):
         self.component = get_object_or_404(Component, pk=pk)
         self.log = PartLog([pk])
         super().__init__(request, period="all")
+        if self._has_suppliers():
+            self.fields["supplier"] = kit.NameField(_("Supplier"), Supplier.objects.all(), _("All suppliers"))
         self.law_name: str = self.value("law") or "weibull"
         self.stale = freshness(self.selection).stale
+
+    def _has_suppliers(self) -> bool:
+        pages = (*self.log.pages.values(), *self.log.fittings.values())
+        return any(rows["supplier"].any() for rows in pages)
 
     @property
     def meter(self) -> str:
@@ -57,10 +64,11 @@ class LifeFilters(kit.Filters):
     @cached_property
     def life(self) -> ComponentLife:
         assumed = {"true": True, "false": False}.get(self.value("assume_original"))
-        return ComponentLife(self.selection, self.component, assumed, log=self.log)
+        supplier_id = getattr(self.value("supplier"), "pk", None)
+        return ComponentLife(self.selection, self.component, assumed, log=self.log, supplier_id=supplier_id)
 
     def own_url(self, name: str, **changes: Any) -> str:
-        own = {field: self.value(field) for field in ("law", "assume_original")}
+        own = {field: self.value(field) for field in ("law", "assume_original", "supplier")}
         return self.url(name, self.component.pk, **own | changes)
 
 
@@ -88,6 +96,7 @@ def component_detail(request: FleetRequest, pk: int) -> HttpResponse:
     elif life.failures:
         content.append(life_parts.survival_chart(life, None))
     content += [
+        life_parts.rebuilds_table(life),
         life_parts.laws_table(life, lambda name: filters.own_url("component-detail", law=name)),
         lives.used_table(life),
         lives.left_out_table(life),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.features.parts.selectors.life import ComponentLife, Fitted, Pattern
+from fleet.features.parts.selectors.life import ComponentLife, Fitted, Generation, Pattern, rebuild_verdict
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core import kaplan_meier
@@ -236,5 +236,38 @@ def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table |
         ],
         rows,
         note=note,
+        meter=life.selection.meter,
+    )
+
+
+def rebuilds_table(life: ComponentLife) -> kit.Table | None:
+    if not life.generations:
+        return None
+
+    def bounds(each: Generation) -> str:
+        ends = [rounded(end, life) for end in (each.mean_life_lower, each.mean_life_upper)]
+        texts = (kit.format_value(end, "distance", life_units(life), with_unit=False) for end in ends)
+        return "" if each.mean_life is None else " – ".join(texts)
+
+    return kit.Table(
+        "rebuilds",
+        _("First lives and rebuilt ones"),
+        [
+            kit.Column("rebuilt", _("Life"), value=lambda each: _("Rebuilt") if each.rebuilt else _("First")),
+            kit.Column("failures", _("Failures"), "integer"),
+            kit.Column("suspensions", _("Suspensions"), "integer", wide_only=True),
+            kit.Column(
+                "mean_life", _("Mean life"), "distance", value=lambda each: rounded(each.mean_life, life)
+            ),
+            kit.Column(
+                "bounds",
+                _("%(level)d %% confidence interval") % {"level": round(100 * life.confidence)},
+                "number",
+                value=bounds,
+                missing="",
+            ),
+        ],
+        life.generations,
+        note=" ".join([rebuild_verdict(*life.generations), _("Each has a Weibull distribution of its own.")]),
         meter=life.selection.meter,
     )

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from enum import StrEnum
 
 import numpy as np
+from django.apps import apps
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Position
@@ -21,6 +22,7 @@ from fleet.features.wear.selectors.forecasts import (
     textbook_by_meter,
     with_learned,
 )
+from fleet.platform.bulk import batches
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
 from fleet.results.layers import BY_DAYS, Rows, joined
@@ -77,6 +79,7 @@ class ResidualLife:
     meter: str  # the parameter's, or days
     position_id: int
     position: str
+    serial: str  # of the unit that is fitted there, if any
     measured_at: datetime
     value: float
     used_fraction: float
@@ -121,6 +124,15 @@ def measurements_left_out(selection: Selection, parameter_ids: list[int] | None 
 def left_out_notes(selection: Selection, parameter_ids: list[int] | None = None) -> list[str]:
     counts = measurements_left_out(selection, parameter_ids)
     return [LEFT_OUT_SENTENCES[why] % {"count": count} for why, count in counts.items() if count]
+
+
+def _serials(fitting_ids: Rows) -> dict[int, str]:
+    fittings = apps.get_model("fleet", "Fitting").objects  # of a later feature
+    return {
+        pk: serial
+        for ids in batches(fitting_ids.tolist(), 900)
+        for pk, serial in fittings.filter(pk__in=ids).values_list("pk", "unit__serial")
+    }
 
 
 class ResidualLives:
@@ -196,7 +208,8 @@ class ResidualLives:
         rows = self.rows.take(indexes)
         codes = vehicle_codes(set(rows["vehicle"].tolist()))
         positions = dict(Position.objects.values_list("pk", "name"))
-        return [self._entry(index, codes, positions) for index in indexes]
+        serials = _serials(-rows["life"][rows["life"] < 0])
+        return [self._entry(index, codes, positions, serials) for index in indexes]
 
     def _forecasts(self, pages: dict[int, Rows], learned: dict[int, Rows], *, by_days: bool = False) -> Rows:
         pieces = [np.zeros(0, FORECAST)]
@@ -218,7 +231,9 @@ class ResidualLives:
         np.maximum.at(until, own, stays.clipped(stays.selection.to_s)[stay])
         return until
 
-    def _entry(self, index: int, codes: dict[int, str], positions: dict[int, str]) -> ResidualLife:
+    def _entry(
+        self, index: int, codes: dict[int, str], positions: dict[int, str], serials: dict[int, str]
+    ) -> ResidualLife:
         row, parameter = self.rows[index], self.parameters[self.parameter_ids[index]]
         used, remaining = (
             float(used_fraction(row["value"], parameter.nominal, parameter.limit)),
@@ -240,6 +255,7 @@ class ResidualLives:
             meter=BY_DAYS if forecast["by_days"] else parameter.meter,
             position_id=int(row["position"]),
             position=positions.get(row["position"], ""),
+            serial=serials.get(-row["life"], ""),
             measured_at=time_of(row["measured_at"], self.selection.fleet.zone),
             value=float(row["value"]),
             used_fraction=used,

@@ -11,7 +11,7 @@ SOONEST = 7
 
 
 def part_name(life: ResidualLife) -> str:
-    return f"{life.parameter.name}, {life.position}" if life.position else life.parameter.name
+    return ", ".join(filter(None, [life.parameter.name, life.position, life.serial]))
 
 
 def remaining_columns(units: kit.Units) -> list[kit.Column]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +13,11 @@ from fleet.features.meters.models import Review
 from fleet.features.parts.layers import PARTS
 from fleet.features.parts.models import Component, Position
 from fleet.features.parts.selectors.lives import PartLog
+from fleet.features.units.models import Fitting
+from fleet.features.units.selectors.states import Ages
 from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Measurement, Parameter
+from fleet.features.wear.points import wear_points
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.results import result_store
@@ -25,6 +28,9 @@ from reliability_core.operations.arrays import DAY_S, known
 from reliability_core.operations.plausibility import implausible_wear
 from reliability_core.operations.wear import life_numbers
 from reliability_core.power_law import used_fraction
+from reliability_core.units.fittings import SAME_EVENT_WITHIN_S
+
+_SAME_EVENT = timedelta(seconds=SAME_EVENT_WITHIN_S)
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,12 @@ class VehicleParts:
             for position_id in log.positions(component.pk, [self.model_id])[self.model_id]
         ]
 
+    @cached_property
+    def _last_fittings(self) -> dict[tuple[int | None, int], Fitting]:
+        """By component and position."""
+        own = self.vehicle.fittings.filter(fitted_at__lte=timezone.now()).select_related("unit")
+        return {(each.unit.component_id, each.position_id or 0): each for each in own.order_by("fitted_at")}
+
     def installed(self) -> list[InstalledPart]:
         """On the odometer, or on engine hours if the vehicle has only those."""
         summaries = vehicle_summaries(self.vehicle.pk)
@@ -73,7 +85,7 @@ class VehicleParts:
             return []
         meter = next((each for each in METERS if np.isfinite(summaries[each]["last"][0])), METERS[0])
         line, pages = summaries[meter][0], result_store.read_pages(PARTS, None, self.vehicle.pk)
-        parts = []
+        parts, ages = [], Ages()
         for place in self.places:
             rows = pages.get(place.component.pk, PARTS.new(0))
             rows = rows.compress(rows["replaced"] & (rows["position"] == getattr(place.position, "pk", 0)))
@@ -82,7 +94,17 @@ class VehicleParts:
             )
             born = rows[meter][-1] if len(rows) else 0.0 if original else np.nan
             fitted_at = time_of(rows["time"][-1]) if len(rows) else None
-            parts.append(InstalledPart(place, fitted_at, meter, known(line["last"] - born)))
+            age = known(line["last"] - born)
+            fitting = self._last_fittings.get((place.component.pk, getattr(place.position, "pk", 0)))
+            if fitting and not fitting.removed_at:
+                fitted_at, age = fitting.fitted_at, ages.of(fitting.unit, ever_fitted=True)[meter]
+            elif (
+                fitting
+                and fitting.removed_at
+                and not (fitted_at and fitted_at > fitting.removed_at - _SAME_EVENT)
+            ):
+                fitted_at, age = None, None
+            parts.append(InstalledPart(place, fitted_at, meter, age))
         return parts
 
     def wear_cells(self) -> list[WearCell]:
@@ -121,7 +143,12 @@ class VehicleParts:
             for position_id in sorted(positions):
                 last = latest.get((parameter.pk, position_id))
                 job = renewed_by.get((parameter.component_id, position_id))
-                if last and last.pk in running:
+                fitting = self._last_fittings.get((parameter.component_id, position_id))
+                if fitting and not fitting.removed_at:
+                    last, renewed = _last_of_unit(fitting, parameter, last), False
+                elif last and fitting and fitting.removed_at and last.time < fitting.removed_at:
+                    renewed = True
+                elif last and last.pk in running:
                     renewed = not running[last.pk]
                 else:
                     renewed = bool(last and job and _of_the_old_part(last, parameter, job))
@@ -136,6 +163,17 @@ class VehicleParts:
             return {}
         points = result_store.read(WEAR_POINTS, None, self.vehicle.pk)
         return dict(points[["measurement", "running"]].tolist())
+
+
+def _last_of_unit(fitting: Fitting, parameter: Parameter, here: Measurement | None) -> Measurement | None:
+    """`here` is the latest at its place, which may be newer than the stored results, or of another unit."""
+    if here and here.time > fitting.fitted_at:
+        return here
+    own = fitting.unit.fittings.filter(fitted_at__lte=fitting.fitted_at).order_by("fitted_at")
+    began = own.filter(rebuilt=True).last() or own[0]
+    points = wear_points(parameter)
+    ids = points["measurement"][points["life"] == -began.pk][-1:].tolist()
+    return Measurement.objects.select_related("parameter").filter(pk__in=ids).first()
 
 
 def _of_the_old_part(measurement: Measurement, parameter: Parameter, job: Job) -> bool:
