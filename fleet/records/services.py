@@ -139,10 +139,15 @@ def add_records(
 
 @transaction.atomic
 def delete_record(
-    record: Record, actor: Actor, *, origin: Origin | None = None, version: str | None = None
+    record: Record,
+    actor: Actor,
+    *,
+    origin: Origin | None = None,
+    version: str | None = None,
+    permission: Permission = Permission.MANAGE,
 ) -> None:
     kind, zone = kind_of(record), FleetSettings.load().zone
-    actor.require(Permission.MANAGE)
+    actor.require(permission)
     stored = _locked(kind, record, actor, version)
     check_deletable(stored)
     origin = origin or new_origin(actor)

@@ -4,7 +4,7 @@
 
   async function refresh() {
     const board = document.getElementById("board");
-    if (document.hidden || board.matches(":has(:active)")) return;
+    if (document.hidden || board.matches(":has(:active, .edit-row)")) return;
     const page = await fetch(location.href, { cache: "no-store", headers: { "X-Refresh": "1" } })
       .then((reply) => reply.text())
       .then((text) => new DOMParser().parseFromString(text, "text/html"))
@@ -12,6 +12,7 @@
     const fresh = page?.getElementById("board");
     // With the server away or the login expired, the old board stays and says so.
     if (!fresh) board.querySelector("[data-out-of-date]").hidden = false;
+    else if (board.querySelector(".edit-row")) return;
     else if (!board.querySelector(":focus-visible")) board.replaceWith(fresh);
     else {
       const controls = (within) => [...within.querySelectorAll("a, button, [tabindex]")];
@@ -20,12 +21,29 @@
       board.replaceWith(fresh);
       controls(fresh).find((control) => name(control) === focused)?.focus({ preventScroll: true });
     }
+    if (fresh) htmx.process(fresh);
   }
   const seconds = document.getElementById("board")?.dataset.refreshS;
   if (seconds) {
     setInterval(refresh, seconds * 1000);
     document.addEventListener("visibilitychange", refresh);
   }
+
+  // A row has one form at most, and Cancel folds it away.
+  document.addEventListener("htmx:beforeRequest", (event) => {
+    const next = event.target.closest("[data-edit-row]")?.closest("tr").nextElementSibling;
+    if (next?.matches(".edit-row")) event.preventDefault();
+  });
+  document.addEventListener("htmx:load", ({ target }) => {
+    if (target.matches(".edit-row")) target.querySelector(".field input").focus();
+  });
+  document.addEventListener("click", (event) => {
+    const row = event.target.closest("[data-cancel-row]")?.closest(".edit-row");
+    if (!row) return;
+    event.preventDefault();
+    row.previousElementSibling.querySelector("[data-edit-row]").focus();
+    row.remove();
+  });
 
   document.querySelector("[data-add-line]")?.addEventListener("click", ({ target }) => {
     const count = target.form.elements["lines-TOTAL_FORMS"];

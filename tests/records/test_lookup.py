@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from fleet.features.jobs.models import Failure, System
 from fleet.features.meters.models import Reading
 from fleet.features.parts.models import Component
-from fleet.features.workshop.services import find_vehicles
+from fleet.features.workshop.services.entries import find_vehicles
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import Token
 from fleet.platform.models.vehicles import Transfer, Vehicle

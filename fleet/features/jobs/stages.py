@@ -22,10 +22,9 @@ def stages_of(job: Job) -> QuerySet[JobStage]:
     return JobStage.objects.filter(vehicle=job.vehicle_id, job=job.reference).order_by("time")
 
 
-def hours_by_stage(job: Job, stages: Sequence[JobStage], now: datetime) -> dict[Stage, float]:
-    """Round the clock, and up to now while it is open. Stages without time are left out."""
-    end = max(min(job.finished_at or now, now), job.started_at) if job.downtime_known else job.started_at
+def hours_by_stage(start: datetime, end: datetime, stages: Sequence[JobStage]) -> dict[Stage, float]:
+    """Round the clock. Stages without time are left out."""
     since = np.array([each.time.timestamp() for each in stages])
     names = np.array([STAGE_OF[each.stage] for each in stages], int)
-    seconds = stage_seconds(job.started_at.timestamp(), end.timestamp(), since, names)
+    seconds = stage_seconds(start.timestamp(), max(start, end).timestamp(), since, names)
     return {stage: float(seconds[stage]) / HOUR_S for stage in STAGE_LABELS if seconds[stage]}

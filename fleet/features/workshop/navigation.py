@@ -19,3 +19,6 @@ add_menu_item(
     about=_("Open and close jobs, and enter measurements."),
 )
 add_menu_item(Menu.SEARCH_ONLY, "shop-report", _("Report a breakdown"), about=_("Enter a new failure."))
+add_menu_item(
+    Menu.SEARCH_ONLY, "morning-sheet", _("Morning sheet"), about=_("Print who can go out, and who cannot.")
+)

@@ -51,7 +51,7 @@ def test_a_breakdown_from_report_to_new_part_on_a_phone(page, live_server, trans
     expect(in_repair).to_have_text("2")  # without a reload
     edit(other, restored_at=at(0))
 
-    row.get_by_role("link", name="Close job").click()
+    row.get_by_role("link", name="Open job").click()
     page.get_by_label("Cause").fill("Pads worn to the metal")
     page.get_by_label("Odometer").fill("29950")
     page.get_by_label("Part", exact=True).select_option(label="Pad, front")

@@ -16,7 +16,7 @@ from fleet.features.defects.kinds import DEFECTS
 from fleet.features.defects.models import Defect, VehicleCheck
 from fleet.features.jobs.models import Failure, Job, Maintenance
 from fleet.features.workshop.selectors.release_board import stops_of
-from fleet.features.workshop.services import open_job
+from fleet.features.workshop.services.entries import open_job
 from fleet.platform.access import Actor, Permission, known_vehicles
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings

@@ -16,7 +16,7 @@ from fleet.features.defects.models import VehicleCheck
 from fleet.features.defects.selectors import holding, own_reports, unsettled
 from fleet.features.defects.services.checks import save_check
 from fleet.features.defects.tables import outcome
-from fleet.features.workshop.services import find_vehicles
+from fleet.features.workshop.services.entries import find_vehicles
 from fleet.features.workshop.views.home import Search
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest

@@ -9,6 +9,7 @@ from fleet.features.demo.extras.needs import add_needs
 from fleet.features.demo.extras.plans import add_missed_inspection, add_plans
 from fleet.features.demo.extras.telematics import add_telematics
 from fleet.features.demo.extras.units import add_units
+from fleet.features.demo.extras.workshop import add_bookings, add_stages, add_working_hours
 from fleet.platform.access import Actor
 
 # Each runs once, in this order, after the records are in; all in one transaction.
@@ -19,6 +20,9 @@ FURNISHINGS: tuple[Callable[[Actor], None], ...] = (
     add_planned_costs,
     add_needs,
     add_defects,
+    add_working_hours,
+    add_stages,
+    add_bookings,
     add_targets,
     add_units,
 )

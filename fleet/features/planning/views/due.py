@@ -23,6 +23,7 @@ from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.registry import Registry
 from fleet.results.selection import Selection, select
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -30,6 +31,8 @@ from fleet.ui.kit.base import Text
 
 WORK_LABELS = {Work.SERVICE: _("Service"), Work.WEAR: _("Wear limit"), Work.AGE: _("Best replacement age")}
 _EVERYTHING = "all"
+# What later features add to each item, in their `sections` modules.
+DUE_COLUMNS: Registry[Callable[[FleetRequest], list[kit.Column]]] = Registry("sections")
 
 
 class DueFilters(kit.Filters):
@@ -168,6 +171,7 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
         kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),
         *status_columns(),
         kit.Column("due_on", _("Due"), "date"),
+        *(column for columns in DUE_COLUMNS.values() for column in columns(request)),
         kit.Column(
             "remaining", _("Left"), "distance", meter=lambda item: item.meter, missing="", optional=True
         ),

@@ -8,10 +8,11 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.jobs.models import JobStage
 from fleet.features.meters.models import METER_FIELDS
 from fleet.features.meters.selectors import MeterDisplay
-from fleet.features.workshop.services import find_vehicles
-from fleet.platform.access import Actor
+from fleet.features.workshop.services.entries import find_vehicles
+from fleet.platform.access import Actor, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
@@ -21,6 +22,12 @@ from fleet.ui.kit.forms import MomentField, NumberField
 from fleet.ui.submissions.questions import Questions
 
 SUGGESTED = 8
+_RECENT_STAGES = 200
+
+
+def recent_people(actor: Actor) -> list[str]:
+    stages = visible(actor, JobStage.objects.exclude(person="")).order_by("-time")
+    return sorted(set(stages.values_list("person", flat=True)[:_RECENT_STAGES]))
 
 
 class VehicleField(forms.CharField):

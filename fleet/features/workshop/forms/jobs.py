@@ -10,9 +10,11 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.models import Failure, Job, JobLine, MaintenanceKind, Supplier, System
+from fleet.features.jobs.models import Failure, Job, JobLine, JobStage, MaintenanceKind, Supplier, System
+from fleet.features.jobs.stages import stages_of
 from fleet.features.parts.models import Component, Position
-from fleet.features.workshop.forms.fields import ShopForm, VehicleField
+from fleet.features.workshop.forms.corrections import OPEN_STAGES
+from fleet.features.workshop.forms.fields import ShopForm, VehicleField, recent_people
 from fleet.features.workshop.selectors.vehicle_parts import Place, VehicleParts
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
@@ -92,12 +94,19 @@ class JobForm(_JobForm):
     kind = name_field(_("Service"))
     cause = forms.CharField(label=_("Cause"), required=False, max_length=1000)
     finished_at = MomentField(_("Finished"))
+    person = name_field(_("Person"), required=False)
+    note = forms.CharField(label=_("Note"), required=False, max_length=1000)
+    stage_choices = OPEN_STAGES
 
     def __init__(self, request: FleetRequest, job: Job, kind: str = "") -> None:
         self.job, self.is_failure = job, job.type == Job.Type.FAILURE
         self.is_open = job.downtime_known and (job.finished_at is None or job.finished_at > timezone.now())
         self.edits_stored, self.version = bool(job.pk), version_of(job) if job.pk else None
         self.closes = self.is_open and "close" in request.POST
+        self.stages = list(stages_of(job)) if job.pk else []
+        self.present_stage = self.stages[-1].stage if self.stages else ""
+        # The stages are buttons, and a button is no field: it must not be merged with what others sent.
+        self.tapped = tapped if (tapped := request.POST.get("stage", "")) in dict(OPEN_STAGES) else ""
         plain = ("description", "cause", "started_at", "expected_back_at", "odometer_km", "engine_hours")
         super().__init__(
             request,
@@ -111,6 +120,8 @@ class JobForm(_JobForm):
         self.accepted = accepted_doubts(job)
         fields: Any = self.fields
         fields["kind"].widget.suggestions = MaintenanceKind.objects.values_list("name", flat=True)
+        fields["person"].widget.suggestions = recent_people(request.actor)
+        fields["person"].widget.attrs["placeholder"] = request.actor.name
         fields["system"].required = job.system is not None
         fields["kind"].required = job.kind is not None or not job.pk
         if job.pk:
@@ -148,12 +159,25 @@ class JobForm(_JobForm):
         self.question_meters(self.job.vehicle, self.start)
         if (end := self.end) and end < self.start:
             self.add_error("finished_at", _("The end lies before the start."))
+        has_ended = not self.is_open or (end is not None and end <= timezone.now())
+        if self.tapped and has_ended:
+            self.add_error(None, _("The job has ended, so it has no stage. Empty “Finished” to reopen it."))
+        elif not (has_ended or self.stage) and any(self.progress().values()):
+            self.add_error(None, _("Tap a stage to save the person and the note with it."))
         if not self.errors and self.lines.is_valid():
             job, rows = copy(self.job), filter(None, (form.row() for form in self.lines))
             job.finished_at = self.end
             self.question_job(
                 job, [JobLine(cost=row["cost"], labour_hours=row["labour_hours"]) for row in rows]
             )
+
+    @property
+    def stage(self) -> str:
+        """The one that an open job is to be in."""
+        return self.tapped or (self.present_stage if self.present_stage != JobStage.Name.DONE else "")
+
+    def progress(self) -> dict[str, Any]:
+        return {name: self.cleaned_data.get(name, "") for name in ("person", "note")}
 
     @property
     def end(self) -> datetime | None:
@@ -183,7 +207,7 @@ class LineForm(forms.Form):
     replaced = forms.BooleanField(label=_("Replaced with a new one"), required=False)
     cost = NumberField(_("Cost"), signed=True)
     labour_hours = NumberField(_("Labour hours"))
-    supplier = name_field(_("Supplier"))
+    supplier = name_field(_("Supplier"), required=False)
 
     def __init__(self, *args: Any, places: dict[str, Place], currency: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -6,12 +6,14 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs import selectors as events
-from fleet.features.jobs.models import Downtime, Job
+from fleet.features.jobs.models import Downtime, Job, JobStage
+from fleet.features.jobs.shop import HOLDS, Hold
+from fleet.features.jobs.stages import STAGE_OF, hours_by_stage
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.results.queries import fetch_rows
@@ -20,6 +22,7 @@ from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Floats
 from reliability_core.operations.servicing import usual_duration
 from reliability_core.operations.states import State
+from reliability_core.shop.stages import Stage
 
 STATES = (State.ON_LINE, State.ORGANISATIONAL, State.MAINTENANCE, State.REPAIR, State.ORG_TECHNICAL)
 _LIKE_JOBS_WITHIN = timedelta(days=365)
@@ -41,10 +44,27 @@ class OpenStop(NamedTuple):
     why: str
     cause_id: int  # a job's system or kind
     expected_back_at: datetime | None
+    stages: tuple[JobStage, ...] = ()  # a job's, up to now
 
     @property
     def is_job(self) -> bool:
         return self.state in (State.REPAIR, State.MAINTENANCE)
+
+    @property
+    def stage(self) -> Stage:
+        return STAGE_OF[self.stages[-1].stage] if self.stages else Stage.NONE
+
+    @property
+    def progress(self) -> str:
+        """The present stage, with its note and person."""
+        if not self.stage:
+            return ""
+        last = self.stages[-1]
+        text = ": ".join(filter(None, (last.get_stage_display(), last.note)))
+        return f"{text} ({last.person})" if last.person else text
+
+    def hours_by_stage(self, now: datetime) -> dict[Stage, float]:
+        return hours_by_stage(self.since, now, self.stages) if self.is_job else {}
 
 
 class Listed(NamedTuple):
@@ -83,6 +103,21 @@ class Board:
     off_line: list[OffLine]  # by state, the longest first
     on_line: list[Listed]
     missing: list[str]
+    holds: dict[int, list[Hold]]  # by vehicle, in whatever state
+
+    @property
+    def can_go_out(self) -> list[Listed]:
+        return [each for each in self.on_line if each.vehicle_id not in self.holds]
+
+    @property
+    def held(self) -> list[tuple[Listed | OffLine, Hold]]:
+        vehicles: list[Listed | OffLine] = [*self.on_line, *self.off_line]
+        return [(each, hold) for each in vehicles for hold in self.holds.get(each.vehicle_id, ())]
+
+    @property
+    def stages(self) -> Counter[Stage]:
+        """The vehicles in repair or maintenance, by the stage of the job that sets their state."""
+        return Counter(each.stops[0].stage for each in self.off_line if each.stops[0].is_job)
 
 
 def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[OpenStop]]:
@@ -90,7 +125,8 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
     unended = Q(finished_at=None) | Q(finished_at__gt=now)
     own = Q() if vehicle_id is None else Q(vehicle=vehicle_id)
     shared = ("vehicle", "pk", "reference", "started_at", "finished_at", "expected_back_at")
-    jobs = Job.objects.filter(unended, own, downtime_known=True).values_list(
+    open_jobs = Job.objects.filter(unended, own, downtime_known=True)
+    jobs = open_jobs.values_list(
         *shared, "type", "system", "kind", "system__name", "kind__name", "description", "cause"
     )
     rows: list[Any] = [
@@ -99,15 +135,35 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
     ]
     other = Downtime.objects.filter(unended, own).values_list(*shared, "state", "reason")
     rows += [(*row[:7], 0, row[7]) for row in other]
-    stops = defaultdict(list)
+    stops, stages = defaultdict(list), _stages(open_jobs, now)
     for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
         if expected and timezone.localdate(expected) < timezone.localdate(start):
             expected = None  # Data health asks about it
         if start <= now:  # not in the query, which would then walk the index of starts
+            passed = tuple(stages.get((vehicle, reference), ())) if state in Job.Type.values else ()
             stops[vehicle].append(
-                OpenStop(_STATE_OF[state], start, pk, reference, why, cause_id, end or expected)
+                OpenStop(_STATE_OF[state], start, pk, reference, why, cause_id, end or expected, passed)
             )
     return {vehicle: sorted(own_stops) for vehicle, own_stops in stops.items()}
+
+
+def _stages(jobs: QuerySet[Job], now: datetime) -> dict[tuple[int, str], list[JobStage]]:
+    """By vehicle and reference, in order."""
+    found = defaultdict(list)
+    stages = JobStage.objects.filter(vehicle__in=jobs.values("vehicle"), job__in=jobs.values("reference"))
+    for stage in sorted(stages, key=lambda each: each.time):
+        if stage.time <= now:
+            found[stage.vehicle_id, stage.job].append(stage)
+    return found
+
+
+def holds_at(now: datetime, vehicle_id: int | None = None) -> dict[int, list[Hold]]:
+    """By vehicle, of the whole fleet: narrow them to the viewer's vehicles before showing any."""
+    found = defaultdict(list)
+    for holds in HOLDS.values():
+        for hold in holds(now, vehicle_id):
+            found[hold.vehicle_id].append(hold)
+    return dict(found)
 
 
 def stops_of(vehicle_id: int) -> list[OpenStop]:
@@ -122,7 +178,7 @@ def release_board(selection: Selection) -> Board:
     """The selection's period and meter play no part."""
     stops = open_stops(selection.now, selection.vehicle_id)
     listed, not_begun = _listed(selection, stops)
-    forecast = _Returns(selection)
+    forecast, holds = _Returns(selection), holds_at(selection.now, selection.vehicle_id)
     off_line = [
         OffLine(pk, code, depot, stops[pk], *forecast.of(stops[pk]))
         for pk, code, _plate, depot in listed
@@ -139,6 +195,7 @@ def release_board(selection: Selection) -> Board:
         off_line=sorted(off_line, key=lambda each: (each.state, each.since)),
         on_line=[vehicle for vehicle in listed if vehicle.vehicle_id not in stops],
         missing=_missing(len(listed), not_begun),
+        holds={each.vehicle_id: holds[each.vehicle_id] for each in listed if each.vehicle_id in holds},
     )
 
 

@@ -14,42 +14,34 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.models import Downtime
+from fleet.features.jobs.stages import STAGE_LABELS
 from fleet.features.planning.views.due import vehicle_link
+from fleet.features.workshop.forms.corrections import IDLE_STATES, USUAL_REASONS
 from fleet.features.workshop.forms.fields import VehicleField
-from fleet.features.workshop.selectors.release_board import STATES, Board, OffLine, release_board, state_of
-from fleet.features.workshop.services import mark_back, mark_idle
+from fleet.features.workshop.selectors.release_board import STATES, Board, release_board
+from fleet.features.workshop.services.entries import mark_back, mark_idle
+from fleet.features.workshop.views.wording import expected_back, say_state, stage_hours
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
-from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
 from fleet.ui.kit.forms import MomentField, SuggestingInput
 from fleet.ui.states import STATE_STYLES
 from fleet.ui.submissions.questions import Questions
-from reliability_core.operations.states import State
 
-_USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))
 _OFF_LINE_ROWS = 200
-_PRINT_SIZES = {"smallest": 52, "smaller": 16}  # above so many rows, to keep a printout on one page
 
 
 class IdleForm(Questions, forms.Form):
     vehicle = VehicleField()
-    state = forms.ChoiceField(
-        label=_("It is"),
-        required=False,
-        choices=[
-            (state.name.lower(), STATE_STYLES[state].label)
-            for state in (State.ORGANISATIONAL, State.ORG_TECHNICAL)
-        ],
-    )
+    state = forms.ChoiceField(label=_("It is"), required=False, choices=IDLE_STATES)
     reason = forms.CharField(label=_("Reason"), required=False, max_length=1000, widget=SuggestingInput)
     expected_back_at = MomentField(_("Expected back"), past=False)
 
     def __init__(self, request: FleetRequest, data: Any = None) -> None:
         super().__init__(data)
         fields: Any = self.fields
-        fields["vehicle"].actor, fields["reason"].widget.suggestions = request.actor, _USUAL_REASONS
+        fields["vehicle"].actor, fields["reason"].widget.suggestions = request.actor, USUAL_REASONS
 
     def clean(self) -> None:
         if not self.errors:
@@ -73,19 +65,40 @@ def board(request: FleetRequest) -> HttpResponse:
         off_line.note = _(
             "“About” is the usual length of the past year's like jobs, where nobody has given a time."
         )
-    rows = len(now.off_line) + len(now.depots)
     context = {
         "title": _("Release board"),
-        "print_size": next((size for size, least in _PRINT_SIZES.items() if rows > least), ""),
+        "sheet_url": filters.url("morning-sheet", model=None),
+        "stages": [(label, now.stages[stage]) for stage, label in STAGE_LABELS.items()]
+        if any(now.stages)
+        else [],
         "filters": filters,
         "now": filters.selection.now,
         "listed": now.counts["listed"],
         "counts": [(STATE_STYLES[state], now.counts[state.name.lower()]) for state in STATES],
-        "content": [*map(kit.Notice, now.missing), _depot_table(now, filters), off_line],
+        "content": [
+            *map(kit.Notice, now.missing),
+            _held_table(request, now),
+            _depot_table(now, filters),
+            off_line,
+        ],
         "on_line": _on_line_table(request, now),
         "form": IdleForm(request),
     }
     return kit.render_page(request, "workshop/board.html", context)
+
+
+def _held_table(request: FleetRequest, now: Board) -> kit.Table | None:
+    link = vehicle_link(request)
+    columns = [
+        kit.Column("vehicle", _("Vehicle"), value=lambda row: row[0].vehicle, link=lambda row: link(row[0])),
+        kit.Column(
+            "depot", _("Depot"), value=lambda row: row[0].depot, missing="", export_only=len(now.depots) < 2
+        ),
+        kit.Column("why", _("Why"), value=lambda row: row[1].why, link=lambda row: row[1].url),
+        kit.Column("since", _("Since"), "datetime", value=lambda row: row[1].since),
+    ]
+    note = _("These must not go out until someone decides. Their state above is unchanged.")
+    return kit.Table("held", _("Do not release"), columns, now.held, note=note) if now.holds else None
 
 
 def _depot_table(now: Board, filters: kit.Filters) -> kit.Table | None:
@@ -106,12 +119,6 @@ def _depot_table(now: Board, filters: kit.Filters) -> kit.Table | None:
 
 
 def off_line_columns(request: FleetRequest, *, depots: bool) -> list[kit.Column]:
-    def expected(row: OffLine) -> str | None:
-        if row.expected_back_at is None:
-            return None
-        wording = _("about %s") if row.estimated else _("was due %s") if row.expected_back_at < now else "%s"
-        return wording % kit.format_value(row.expected_back_at, "datetime", units)
-
     now, units, link = timezone.now(), kit.units_of(request), vehicle_link(request)
     since = kit.Column("since", _("Since"), "datetime")
     columns = [
@@ -124,17 +131,25 @@ def off_line_columns(request: FleetRequest, *, depots: bool) -> list[kit.Column]
             value=lambda row: str(STATE_STYLES[row.state].label),
             tone=lambda row: STATE_STYLES[row.state].colour,
         ),
-        kit.Column("why", _("Why")),
+        kit.Column("reasons", _("Why"), template="workshop/reasons.html"),
+        kit.Column("why", _("Why"), export_only=True),
         since,
         kit.Column(
             "expected",
             _("Expected back"),
-            value=expected,
+            value=lambda row: expected_back(row, now, units),
             missing=_("not known"),
             tone=lambda row: "bad" if row.expected_back_at < now else "",
             nowrap=True,
         ),
         replace(since, name="expected_back_at", label=_("Expected back, as a time"), export_only=True),
+        kit.Column("stage", _("Stage"), value=lambda row: row.stops[0].progress, export_only=True),
+        kit.Column(
+            "stage_hours",
+            _("Hours by stage"),
+            value=lambda row: stage_hours(row.stops[0].hours_by_stage(now)),
+            export_only=True,
+        ),
     ]
     if request.actor.may(Permission.ENTER):
         columns.append(kit.Column("buttons", "", template="workshop/off_line_buttons.html"))
@@ -145,6 +160,14 @@ def _on_line_table(request: FleetRequest, now: Board) -> kit.Table:
     columns = [
         kit.Column("vehicle", _("Vehicle"), link=vehicle_link(request)),
         kit.Column("plate", _("Plate"), optional=True),
+        kit.Column(
+            "held",
+            _("Held back"),
+            value=lambda row: str(_("Do not release")) if row.vehicle_id in now.holds else None,
+            tone=lambda row: "bad",
+            missing="",
+            optional=True,
+        ),
         kit.Column("depot", _("Depot"), missing="", export_only=len(now.depots) < 2),
     ]
     if request.actor.may(Permission.ENTER):
@@ -181,12 +204,5 @@ def back(request: FleetRequest, pk: int) -> HttpResponse:
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
     else:
-        say_state(request, vehicle)
+        say_state(request, vehicle, frees=True)
     return redirect(safe_next_url(request, "release-board"))
-
-
-def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "") -> None:
-    """After an entry: where the vehicle is now, as another record may still hold it."""
-    state = STATE_STYLES[state_of(vehicle.pk)].label
-    text = _("%(done)s %(vehicle)s is now: %(state)s.") % {"done": done, "vehicle": vehicle, "state": state}
-    messages.success(request, text.strip())

@@ -1,6 +1,7 @@
 """The workshop's first page, and its page for one vehicle."""
 
 from datetime import timedelta
+from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
@@ -11,17 +12,23 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
-from fleet.features.jobs.models import Job
+from fleet.features.jobs.models import Downtime, Job
 from fleet.features.jobs.shop import VEHICLE_SECTIONS
 from fleet.features.planning.views.due import vehicle_due, vehicle_selection
 from fleet.features.workshop.forms.fields import SUGGESTED
-from fleet.features.workshop.selectors.release_board import release_board, stops_of
+from fleet.features.workshop.selectors.bookings import waiting_bookings
+from fleet.features.workshop.selectors.release_board import holds_at, release_board, stops_of
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
-from fleet.features.workshop.services import find_vehicles
+from fleet.features.workshop.services.entries import find_vehicles
+from fleet.features.workshop.services.withdrawing import FRESH_HOURS
 from fleet.features.workshop.views.board import off_line_columns
+from fleet.features.workshop.views.bookings import booking_table
+from fleet.features.workshop.views.corrections import withdraw_url
 from fleet.platform.access import Permission, present_vehicles, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
+from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.vehicles import Vehicle
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.ui import kit
@@ -60,6 +67,7 @@ def home(request: FleetRequest) -> HttpResponse:
         "found": found,
         "content": [
             kit.Table("off-line", _("Open jobs"), columns, in_shop, empty=_("No job is open.")),
+            booking_table(request, waiting_bookings(request.actor, request.fleet.today)),
             incomplete if incomplete.rows.exists() else None,
         ],
     }
@@ -90,6 +98,7 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         note=_("An age needs a meter value at the replacement, or a log kept since the vehicle was new."),
         empty=_("No part is known yet. A job's part lines add them."),
     )
+    bookings = waiting_bookings(request.actor, request.fleet.today).filter(vehicle=vehicle)
     begun = Job.objects.filter(vehicle=vehicle, started_at__lte=timezone.now())
     jobs = _job_table(_("Latest jobs"), begun, vehicle_named=False)
     context = {
@@ -102,14 +111,47 @@ def vehicle_page(request: FleetRequest, pk: int) -> HttpResponse:
         "retired": vehicle.retired_on and vehicle.retired_on < request.fleet.today,
         "on_line": STATE_STYLES[State.ON_LINE],
         "stale": stale,
+        "holds": holds_at(timezone.now(), pk).get(pk, ()),
         "content": [
+            booking_table(request, bookings, vehicle_named=False),
             *(section(request, vehicle) for section in VEHICLE_SECTIONS.values()),
             *vehicle_due(request, vehicle, parts=True),
             parts,
             jobs,
+            _other_entries(vehicle),
         ],
     }
     return kit.render_page(request, "workshop/vehicle.html", context)
+
+
+def _other_entries(vehicle: Vehicle) -> kit.Table | None:
+    """Recent idle time, and the wear that has just been typed in: where a slip is noticed."""
+    now = timezone.now()
+    rows: list[dict[str, Any]] = [
+        {
+            "time": each.started_at,
+            "what": ": ".join(
+                filter(None, (str(STATE_STYLES[State[each.state.upper()]].label), each.reason))
+            ),
+            "action": _("Correct"),
+            "url": reverse("shop-downtime", args=[each.pk]),
+        }
+        for each in Downtime.objects.filter(vehicle=vehicle, finished_at__range=(now - _RECENT, now))
+    ]
+    typed = vehicle.measurements.filter(
+        origin__door=EntryPoint.FORM, origin__at__gte=now - timedelta(hours=FRESH_HOURS)
+    )
+    for each in typed.select_related("parameter", "position"):
+        name = " ".join(str(part) for part in (each.parameter, each.position) if part)
+        what = f"{name}: {each.value:g} {each.parameter.unit}"
+        rows.append({"time": each.time, "what": what, "action": _("Withdraw"), "url": withdraw_url(each)})
+    columns = [
+        kit.Column("time", _("When"), "datetime"),
+        kit.Column("what", _("What")),
+        kit.Column("action", _("If it is wrong"), link=lambda row: row["url"], page_only=True),
+    ]
+    rows.sort(key=lambda row: row["time"], reverse=True)
+    return kit.Table("entries", _("Other recent entries"), columns, rows, page_size=10) if rows else None
 
 
 def _job_table(title: str, jobs: QuerySet[Job], *, vehicle_named: bool = True) -> kit.Table:

@@ -16,7 +16,7 @@ from fleet.features.parts.models import Position
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.features.workshop.forms.fields import ShopForm
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts, WearCell
-from fleet.features.workshop.services import save_wear
+from fleet.features.workshop.services.entries import save_wear
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH

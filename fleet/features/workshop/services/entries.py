@@ -61,7 +61,7 @@ def open_job(job: Job, row: Row, actor: Actor, *, besides: Sequence[int] = ()) -
     """Adds a job, unless the vehicle has open ones of its type `besides` those that the sender has seen."""
     actor.require(Permission.ENTER)
     state = State.REPAIR if job.type == Job.Type.FAILURE else State.MAINTENANCE
-    stops = [stop for stop in _lock_and_list_open(job.vehicle) if stop.state is state]
+    stops = [stop for stop in lock_and_list_open(job.vehicle) if stop.state is state]
     same = type(job).objects.filter(vehicle=job.vehicle, reference=job.reference)
     if job.reference and (stored := same.first()):
         heading = row.get("system") or row.get("kind")
@@ -84,7 +84,7 @@ def mark_idle(
 ) -> bool:
     """Opens downtime in that state from now, in place of the other state's. False if it is open already."""
     actor.require(Permission.ENTER)
-    stops = [stop for stop in _lock_and_list_open(vehicle) if not stop.is_job]
+    stops = [stop for stop in lock_and_list_open(vehicle) if not stop.is_job]
     if any(stop.state.name.lower() == state for stop in stops):
         return False
     now = timezone.now()
@@ -100,7 +100,7 @@ def mark_idle(
 def mark_back(vehicle: Vehicle, actor: Actor) -> bool:
     """Ends the vehicle's idle and waiting time; a job is closed on its own. False if there was none."""
     actor.require(Permission.ENTER)
-    stops = [stop for stop in _lock_and_list_open(vehicle) if not stop.is_job]
+    stops = [stop for stop in lock_and_list_open(vehicle) if not stop.is_job]
     _end(stops, timezone.now(), actor)
     return bool(stops)
 
@@ -121,7 +121,7 @@ def save_wear(
     actor.require(Permission.ENTER)
     if not rows:
         raise ValidationError(_("Enter at least one value."))
-    _lock_and_list_open(vehicle)
+    lock_and_list_open(vehicle)
     near = vehicle.measurements.filter(time__range=(time - _REPEAT_WITHIN, time + _REPEAT_WITHIN))
     stored = set(near.values_list("parameter__name", "position__name", "value"))
     origin = new_origin(actor)
@@ -134,7 +134,7 @@ def save_wear(
             save_row(Measurement(vehicle=vehicle, time=time), row, actor, origin=origin)
 
 
-def _lock_and_list_open(vehicle: Vehicle) -> list[OpenStop]:
+def lock_and_list_open(vehicle: Vehicle) -> list[OpenStop]:
     """The lock makes the second of two people who enter the same thing see the first one's record."""
     Vehicle.objects.select_for_update(no_key=True).get(pk=vehicle.pk)
     return stops_of(vehicle.pk)
