@@ -30,6 +30,7 @@ from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import save_feed
 from fleet.features.telematics.services.telemetry import receive
+from fleet.features.warranty.services import set_claim
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
@@ -68,6 +69,7 @@ def build_world():
         add("holidays", actor, depot=depot, date=days_ago(5)[:10], name=depot or AWKWARD)
     _add_coding(actor, vehicle)
     _add_check(actor, vehicle)
+    set_claim(vehicle.job_set.earliest("pk"), actor, status="sent", claimed=12.5, note=vehicle.code)
     bring_up_to_date()
 
 

@@ -28,6 +28,7 @@ FEATURES = tuple(
         "workshop",
         "defects",
         "costs",
+        "warranty",
         "telematics",
         "alerts",
         "report",

@@ -5,7 +5,8 @@ from django.db.models import Count
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.costs.models import ExpenseKind
-from fleet.features.listings.base import Listing, register_listing, text_column
+from fleet.features.listings.base import Listing, Records, register_listing, text_column
+from fleet.platform.access import with_depot_then
 from fleet.platform.models.money import money_sum
 from fleet.ui.formats import format_number
 from fleet.ui.kit import Column, NameField
@@ -25,6 +26,15 @@ class ExpenseListing(Listing):
 
     def extra_fields(self) -> dict[str, forms.Field]:
         return {"kind": NameField(_("Kind"), ExpenseKind.objects.all(), _("All kinds"))}
+
+    def records(self) -> Records:
+        """Only what the viewer's depots paid, so that the total is that of the Costs page."""
+        records, depot_ids = super().records(), self.request.actor.depot_ids
+        return (
+            records
+            if depot_ids is None
+            else with_depot_then(records, "date").filter(depot_then__in=depot_ids)
+        )
 
     def columns(self) -> list[Column]:
         return EXPENSE_COLUMNS

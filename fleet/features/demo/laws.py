@@ -122,6 +122,7 @@ ECONOMIES = {
     "Loader L90": Economy("Machine", 110_000, 2_200, 14.0),
     "Excavator E210": Economy("Machine", 125_000, 2_000, 17.0),
 }
+DOWNTIME_DAY_PRICE = 180.0
 VALUE_FALL = 0.16  # a year
 INSURANCE_SHARE = 0.018  # of the price, a year
 WARRANTY_DAYS, WARRANTY_KM = 730, 150_000

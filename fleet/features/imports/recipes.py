@@ -35,6 +35,7 @@ class Recipe:
     edits: str = ""  # people's: `merge`, `keep` also where the file changed the value, or `overwrite`
     create_vehicles: bool = False
     skip_bad_rows: bool = False
+    follows: int = 0  # the import that read the same file as another kind
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -21,6 +21,7 @@ class Cost:
     services: float | None
     other_repairs: float | None  # accidents, and whatever else does not count as a failure
     jobs_without: int
+    mostly_zero: bool = False  # a source that has lost its costs often writes 0
 
     @classmethod
     def of(cls, repairs: Rows, services: Rows) -> "Cost":
@@ -28,7 +29,14 @@ class Cost:
         shares = repairs["cost"][repairs["counts"]], services["cost"], repairs["cost"][~repairs["counts"]]
         every = np.concatenate(shares)
         failures, services_cost, others = map(money.total, shares)
-        return cls(money.total(every), failures, services_cost, others, int(np.isnan(every).sum()))
+        return cls(
+            money.total(every),
+            failures,
+            services_cost,
+            others,
+            int(np.isnan(every).sum()),
+            bool(2 * (every == 0).sum() > len(every)),
+        )
 
     @property
     def shares(self) -> dict[str, float | None]:
@@ -47,4 +55,5 @@ class Cost:
     def caveats(self) -> list[str]:
         count = self.jobs_without
         sentence = ngettext("%(count)s job has no cost.", "%(count)s jobs have no cost.", count)
-        return [sentence % {"count": format_number(count, 0)}] if count and self.total is not None else []
+        found = [sentence % {"count": format_number(count, 0)}] if count and self.total is not None else []
+        return found + [_("Most jobs have a cost of 0, so the total may be far too low.")] * self.mostly_zero

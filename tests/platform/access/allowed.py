@@ -138,6 +138,11 @@ ALLOWED = {
     "parameter-detail": Rule(VIEWER, of="parameter", stranger=_ALWAYS),
     "vehicle-calculators": Rule(VIEWER, of="vehicle"),
     **_each("costs cost-records api-costs", VIEWER),
+    **_each("warranty supplier-list api-expiring-warranties", VIEWER),
+    "warranty-claim": Rule(MANAGER, of="job"),
+    "api-warranty-claims": Rule(VIEWER, MANAGER),
+    "component-suppliers": Rule(VIEWER, of="component", stranger=_ALWAYS),
+    "api-supplier-comparison": Rule(VIEWER, query="component={component}"),
     # Forecasts
     **_each("spares readiness-outlook api-spares api-spares-backtest api-readiness-outlook", VIEWER),
     "vehicle-needs": Rule(MANAGER),

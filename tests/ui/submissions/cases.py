@@ -169,6 +169,14 @@ CASES = [
     ),
     own("plan-edit", "Save", {"every_days": "90"}, "serviceplan", corrected={"every_days": "80"}),
     Case("plan-delete", at("plan-edit", "serviceplan"), "Delete"),
+    own(
+        "warranty-claim",
+        "Save",
+        {"status": "paid", "paid": "12,50"},
+        "failure",
+        makes="claim",
+        corrected={"paid": "11"},
+    ),
     own("vehicle-needs", "Save", {"no_depot": "2"}, corrected={"no_depot": "3"}),
     Case(
         "component-costs",

@@ -124,6 +124,7 @@ class Spending:
             "spent": spent,
             "jobs": job_count,
             "jobs_without": job_count - priced[jobs].sum(axis=0).astype(int),
+            "mostly_zero": 2 * np.bincount(group[is_job & (cents == 0)], minlength=count) > job_count,
             **used,
             "per_unit": ratio(added(metered, priced, jobs), used["distance"]),
             "per_year": ratio(added(observed, priced, jobs), used["years"]),
@@ -196,9 +197,9 @@ def _either(first: Floats, second: Floats) -> Floats:
 def _rows(columns: Columns) -> list[Spent]:
     rows = []
     for at, name in enumerate(columns["name"]):
-        counts = {each: int(columns[each][at]) for each in ("key", "jobs", "jobs_without")}
+        counts = {each: int(columns[each][at]) for each in ("key", "jobs", "jobs_without", "mostly_zero")}
         row = {each: known(column[at]) for each, column in columns.items() if each not in (*counts, "name")}
         shares = {each: row.pop(each) for each in ("total", "failures", "services", "other_repairs")}
-        cost = Cost(**shares, jobs_without=counts["jobs_without"])
+        cost = Cost(**shares, jobs_without=counts["jobs_without"], mostly_zero=bool(counts["mostly_zero"]))
         rows.append(Spent(counts["key"], name, cost, counts["jobs"], **row))
     return rows

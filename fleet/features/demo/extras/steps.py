@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fleet.features.demo.extras.alerts import add_targets
+from fleet.features.demo.extras.claims import add_claims
 from fleet.features.demo.extras.costs import add_planned_costs
 from fleet.features.demo.extras.defects import add_defects
 from fleet.features.demo.extras.needs import add_needs
@@ -18,6 +19,7 @@ FURNISHINGS: tuple[Callable[[Actor], None], ...] = (
     add_plans,
     add_missed_inspection,
     add_planned_costs,
+    add_claims,
     add_needs,
     add_defects,
     add_working_hours,

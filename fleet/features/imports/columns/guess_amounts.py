@@ -116,6 +116,43 @@ def guess_cost(guess: Guess) -> None:
         guess.taken.update(each.header for each in terms)
 
 
+def guess_expense(guess: Guess) -> None:
+    """What was paid, and for what. A fuel card's `Price` may be that of one litre."""
+    numbers = [each for each in guess.free if each.number_share >= MOST]
+    volume = next((each for each in numbers if _is_volume(each)), None)
+    priced = [each for each in numbers if each.words & (said.MONEY | said.PER_UNIT) and not _is_tax(each)]
+    price = next(
+        (each for each in priced if volume and each is not volume and _is_unit_price(each, volume)), None
+    )
+    totals = [each for each in guess.candidates("amount") if each is not price and not _is_tax(each)]
+    if totals:
+        guess.choose_first("amount", totals)
+    elif price and volume:
+        guess.choose("amount", price, volume)
+        guess.products.add("amount")
+    if "kind" in guess.fits and not guess.candidates("kind"):
+        guess.choose_first(
+            "kind", [each for each in guess.free if said.names_expense(each.header) and each.holds_words]
+        )
+
+
+def _is_volume(profile: Profile) -> bool:
+    return bool(profile.words & (said.VOLUME | said.QUANTITY)) and not profile.words & (
+        said.MONEY - {"amount"} | {"per"}
+    )
+
+
+def _is_unit_price(price: Profile, volume: Profile) -> bool:
+    """By its header, or since it does not follow the volume as a total would."""
+    if price.words & (said.PER_UNIT | said.VOLUME | {"per"}):
+        return True
+    both = (price.numbers > 0) & (volume.numbers > 0)
+    logs = np.log(price.numbers[both])
+    return price.words <= {"price", *known.CURRENCY_WORDS} and bool(
+        both.sum() > 1 and logs.std() < (logs - np.log(volume.numbers[both])).std()
+    )
+
+
 def _is_tax(profile: Profile) -> bool:
     return bool(profile.words & said.TAX) and not profile.words & {
         "incl",

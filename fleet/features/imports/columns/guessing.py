@@ -163,7 +163,9 @@ def _guess_by_values(
         guess_amounts.guess_meter(guess, name, guess.chosen(start), is_needed=is_needed)
     if "cost" in guess.fits:
         guess_amounts.guess_cost(guess)
-    for name in ("vehicle", "code", start, end, "reference", *_METERS, "cost"):
+    if "amount" in guess.fits:
+        guess_amounts.guess_expense(guess)
+    for name in ("vehicle", "code", start, end, "reference", *_METERS, "cost", "amount"):
         guess.fits.pop(name, None)
 
 

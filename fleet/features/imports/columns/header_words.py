@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fleet.features.imports.columns import zones
 from fleet.features.imports.files import vocabulary as known
+from fleet.platform.models.money import MONEY_FIELDS
 
 
 def _set(words: str) -> frozenset[str]:
@@ -38,6 +39,7 @@ OTHER = _set(
 )
 IDENTIFIER = _set("id no code tag ref identifier")
 QUANTITY = _set("quantity units pcs кількість количество")
+VOLUME = _set("litres liters litre liter ltr l gallons gal kwh volume літри літрів литры литров л")
 PER_UNIT = _set("unit each ea ціна цена")
 MONEY = _set(
     "cost amount total price charge charges spend spent expense subtotal paid value вартість стоимость"
@@ -139,6 +141,7 @@ _RULES = {
         _Rule((MONEY - {"value"},), only=_OF_MONEY),
         _Rule((_set("line"), MONEY), OTHER),
     ),
+    "amount": (_Rule((MONEY,), only=_OF_MONEY | _set("fuel transaction sale purchase customer")),),
     "labour_hours": (
         _Rule((_set("labour man technician mechanic"), _set("hours hrs time minutes")), OTHER | MONEY),
     ),
@@ -157,6 +160,10 @@ _RULES = {
         _Rule((_set("maintenance service job work pm"), _set("type kind category")), only=_set("of order")),
     ),
 }
+_EXPENSE_KIND = _Rule(
+    (_set("product category type grade паливо палива товар топливо топлива"),),
+    only=_set("fuel expense cost name description вид"),
+)
 _RULES["reason"] = _RULES["cause"]
 
 
@@ -169,6 +176,11 @@ def plain_words(header: str) -> tuple[str, ...]:
 def suggests(field: str, header: str) -> bool:
     words = frozenset(plain_words(header))
     return any(rule.holds(words) for rule in _RULES.get(field, ()))
+
+
+def names_expense(header: str) -> bool:
+    words = frozenset(plain_words(header))
+    return _EXPENSE_KIND.holds(words)
 
 
 def may_date_the_record(header: str) -> bool:
@@ -189,7 +201,7 @@ def is_in_thousands(header: str) -> bool:
 def unit_size(field: str, header: str) -> float:
     """In hours, km or money, of a unit such as minutes or cents that the header names. Otherwise 1."""
     words = known.words(header)
-    if field == "cost" and "per" not in words and not distance_unit(header):
+    if field in MONEY_FIELDS and "per" not in words and not distance_unit(header):
         return 1000.0 if is_in_thousands(header) else 0.01 if set(words) & set(known.CENT_WORDS) else 1.0
     if field.endswith("_hours") and header.lower().endswith((" (s)", " [s]")):  # but not `Hour(s)`
         return known.HOURS_PER_UNIT["seconds"]

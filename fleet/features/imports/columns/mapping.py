@@ -35,7 +35,7 @@ JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
 PRESENT_DEPOT = "present_depot"  # in downloads, for the reader; transfers carry it
 JUDGED_ROWS = 5000
-_ADDED_UP = ("cost", "labour_hours")
+_ADDED_UP = ("cost", "amount", "labour_hours")
 _TWIN_NAMES = {"occurred_at": "started_at", "restored_at": "finished_at"}
 _TWIN_NAMES |= {twin: name for name, twin in _TWIN_NAMES.items()}
 

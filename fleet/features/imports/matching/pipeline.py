@@ -8,7 +8,7 @@ import numpy as np
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.columns import earlier_imports, mapping
+from fleet.features.imports.columns import earlier_imports, fuel_cards, mapping
 from fleet.features.imports.columns.guess_keys import names_an_order
 from fleet.features.imports.columns.guessing import in_miles
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, Report, RowLog, RowStatus
@@ -16,6 +16,7 @@ from fleet.features.imports.columns.values import Typed, ValueReader, Values
 from fleet.features.imports.files.columns import objects
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.tables import Table, read_table
+from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.digests import digest_file, digest_rows, renumbered_test
 from fleet.features.imports.matching.drafts import Drafts, Work
 from fleet.features.imports.matching.keyed import compare_keyed
@@ -144,6 +145,8 @@ def compare(
         row_log.note(str(kinds[0].note_without_end))
     used |= {table.find(name) or "" for name in (*recipe.where, recipe.split_column)} | set(REJECTED_HEADERS)
     unused = [header for header in table.columns if header not in used]
+    if not recipe.follows and (header := fuel_cards.other_header(recipe.kind, unused)):
+        row_log.note(fuel_cards.offer(recipe.kind) % {"column": quoted(header)})
     return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
 
 

@@ -15,6 +15,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.columns import fuel_cards
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.models import ImportRun, SavedMapping
 from fleet.features.imports.recipes import Recipe
@@ -82,7 +83,7 @@ def save_mapping(name: str, run: ImportRun, headers: list[str], actor: Actor) ->
     if others.filter(name=name).exists():
         raise ValidationError(_("Someone else has a mapping of this name."))
     values: dict[str, Any] = {
-        "recipe": run.recipe | {"skip_bad_rows": False, "edits": ""},
+        "recipe": run.recipe | {"skip_bad_rows": False, "edits": "", "follows": 0},
         "headers": headers,
         "lookup_name": run.lookup_name,
         "lookup_content": run.lookup_path.read_bytes() if run.lookup_name else b"",
@@ -147,8 +148,21 @@ def _import(run: ImportRun) -> None:
     except Exception:
         logger.exception("Import %s failed", run.pk)
     if run.state == State.DONE:
+        _draft_other_kind(run)
         run.upload_path.unlink(missing_ok=True)
         run.lookup_path.unlink(missing_ok=True)
+
+
+def _draft_other_kind(run: ImportRun) -> None:
+    """The rest of a fuel card's file waits as a draft, so that nobody has to find the file again."""
+    recipe, unused = Recipe.from_json(run.recipe), run.report["unused"]
+    if recipe.follows or not fuel_cards.other_header(recipe.kind, unused):
+        return
+    other = fuel_cards.other_recipe(recipe, run.report["columns"], unused)
+    names = {name: getattr(run, name) for name in ("file_name", "lookup_name", "actor", "user_id")}
+    draft = ImportRun(recipe=other.as_json() | {"follows": run.pk}, **names)
+    shutil.copytree(run.folder, draft.folder, ignore=shutil.ignore_patterns(run.rejected_path.name))
+    draft.save()
 
 
 def _undo(run: ImportRun) -> None:

@@ -119,7 +119,9 @@ class ColumnsForm(forms.Form):
         column, constant = source.column, source.constant
         name, label = column.name, column_label(column, self.recipe.kind)
         headers, miles = source.headers, source.name != name
-        if name == "cost" and (source.is_product or len(headers) > 2):  # more than the two lists can show
+        if name in ("cost", "amount") and (
+            source.is_product or len(headers) > 2
+        ):  # more than the two lists can show
             headers = (str(source),)
         self._add_choice(name, label, _("Not in the file"), *headers[:1])
         main: Any = self.fields[name]
@@ -132,7 +134,7 @@ class ColumnsForm(forms.Form):
             self._add_choice(
                 f"{name}-detail", _("%s: time of day") % label, _("No separate time"), *headers[1:2]
             )
-        elif name == "cost":
+        elif name in ("cost", "amount"):
             self._add_choice(f"{name}-detail", _("%s: plus") % label, _("Add no other column"), *headers[1:2])
         elif column.type is Type.KM:
             self.fields[f"{name}-detail"] = forms.ChoiceField(

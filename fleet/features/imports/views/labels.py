@@ -16,6 +16,7 @@ _LISTED_FIRST = (
     SHOP_LOG,
     "failures",
     "maintenance",
+    "expenses",
     "downtime",
     "transfers",
     "components",

@@ -1,5 +1,7 @@
 """One import: its progress, its report, its rejected rows and its undo."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import FileResponse, Http404, HttpResponse
@@ -35,7 +37,7 @@ def detail(request: FleetRequest, pk: int) -> HttpResponse:
     has_file = run.upload_path.exists()
     if run.state == State.DRAFT and has_file:
         return redirect("import-preview", pk)
-    context = progress | {
+    context: dict[str, Any] = progress | {
         "title": run.file_name,
         "crumbs": [(_("Import and export"), reverse("import-list"))],
         "kind": kind_label(run.recipe["kind"]),
@@ -51,6 +53,11 @@ def detail(request: FleetRequest, pk: int) -> HttpResponse:
             if run.state == State.DONE and (url := kit.url_for(request.actor, name))
         ],
     }
+    if draft := ImportRun.objects.filter(state=State.DRAFT, recipe__follows=pk).first():
+        label = (
+            _("Import its costs too") if draft.recipe["kind"] == "expenses" else _("Import its odometers too")
+        )
+        context["next_steps"].insert(0, (label, reverse("import-columns", args=[draft.pk])))
     if "question" in run.report:
         context["question"] = question(run.report["question"])
     elif run.report:

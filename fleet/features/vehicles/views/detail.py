@@ -10,6 +10,7 @@ from fleet.features.failure_flow.cards import figure_cards
 from fleet.features.readiness.selectors import states_now
 from fleet.features.shifts.filters import ClockFilters
 from fleet.features.vehicles.views.listing import state_style
+from fleet.features.warranty.wording import terms
 from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
@@ -75,6 +76,7 @@ def _facts(page: VehiclePage, depot: Depot | None) -> kit.Facts:
             (_("Retired"), day(vehicle.retired_on)),
             (_("Bought for"), price(vehicle.purchase_price)),
             (_("Sold for"), price(vehicle.sale_price)),
+            (_("Warranty"), terms(vehicle, page.units)),
             (_("Plate"), vehicle.plate),
             (_("VIN"), vehicle.vin),
         ]

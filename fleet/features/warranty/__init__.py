@@ -1,0 +1,1 @@
+"""Warranties and their claims, and which supplier's parts serve best."""
