@@ -14,7 +14,7 @@ from fleet.platform.request_cache import cached
 from fleet.platform.times import day_end, midnight
 from fleet.results.calendar import time_of
 from fleet.results.coverage import with_start
-from fleet.results.selection import Selection, Step
+from fleet.results.selection import BY_SHIFTS, Selection, Step
 from fleet.ui import kit
 from reliability_core.operations.arrays import DAY_S
 
@@ -36,6 +36,7 @@ def records_url(selection: Selection, kind: str, /, **filters: object) -> str:
     query: dict[str, object] = {
         **period_query(selection),
         "meter": selection.meter,
+        "clock": selection.clock == BY_SHIFTS and BY_SHIFTS,
         **_names(selection),
         **filters,
     }

@@ -27,8 +27,8 @@ SAMPLES = {
     "expenses": {"vehicle": "A", "date": "2025-05-03", "kind": "Fuel", "amount": 61.9},
     "units": {"serial": "T-1", "component": "Tyre", "supplier": "Acme", "price": 420.5, "initial_km": 900},
     "fittings": {"serial": "T-1", "vehicle": "A", "position": "front", "fitted_at": "2025-05-04"},
-    "shifts": {"weekday": 5, "starts": "22:00", "ends": "06:00"},
-    "holidays": {"date": "2025-12-25"},
+    "shifts": {"depot": "North", "weekday": 5, "starts": "22:00", "ends": "06:00"},
+    "holidays": {"depot": "North", "date": "2025-12-25"},
 }
 
 
@@ -37,6 +37,9 @@ def add_samples(code="A"):
     for name, row in SAMPLES.items():
         own = {key: code for key in ("code", "vehicle") if key in row}
         own |= {key: f"{row[key]} {code}" for key in ("name", "parameter", "serial") if key in row}
-        own |= {"depot": f"Depot {code}"} if name in ("shifts", "holidays") else {}
+        number = ord(code[-1]) % 10  # they have no vehicle to tell one set from another
+        own |= {"shifts": {"starts": f"1{number}:00"}, "holidays": {"date": f"2025-12-2{number}"}}.get(
+            name, {}
+        )
         records[name] = add(name, **row | own)
     return records

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fleet.features.shifts.selectors import clock_of
 from fleet.results.layers import BY_DAYS, Rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
@@ -27,7 +28,8 @@ class Evidence:
         spans = off_line_spans(selection)
         spans = spans.compress(np.isin(spans["state"], states))
         ids, firsts, owners = np.unique(spans["record"], return_index=True, return_inverse=True)
-        hours = np.bincount(owners, spans["end"] - spans["start"], len(ids)) / HOUR_S
+        seconds = clock_of(selection).between(spans["depot"], spans["start"], spans["end"])
+        hours = np.bincount(owners, seconds, len(ids)) / HOUR_S
         return cls(ids, spans["cause"][firsts], {"hours": hours})
 
     @classmethod

@@ -18,6 +18,7 @@ from fleet.features.jobs.models import Downtime, Job, JobLine, JobStage, Mainten
 from fleet.features.listings.base import Listing, Records, register_listing, text_column
 from fleet.features.listings.queries import with_ids
 from fleet.features.meters.listings import meter_column
+from fleet.features.shifts.filters import ClockFilters
 from fleet.platform.access import Actor, visible
 from fleet.platform.models.money import money_sum
 from fleet.platform.models.vehicles import Vehicle
@@ -37,7 +38,7 @@ ALL_NAMED = "named"  # as `without`: every job that has a system or kind
 _LINES = Prefetch("lines", JobLine.objects.select_related("component", "position"))
 
 
-class StopListing(Listing):
+class StopListing(Listing, ClockFilters):
     """Of jobs or other downtime. For a figure's `show`, the stored results say which records belong."""
 
     def show_choices(self) -> list[tuple[str, str]]:
@@ -53,6 +54,9 @@ class StopListing(Listing):
     @property
     def _from_results(self) -> bool:
         return self.value("show") in ("under-way", "observed", "counted")
+
+    def _offers_a_choice(self, name: str) -> bool:
+        return (name != "clock" or self.shows_time) and super()._offers_a_choice(name)
 
     def read_evidence(self) -> Evidence:
         raise NotImplementedError

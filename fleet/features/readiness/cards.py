@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from django.utils.translation import gettext as _
 
-from fleet.features.readiness.caveats import readiness_caveats
+from fleet.features.readiness.caveats import IN_SHIFT_HOURS, readiness_caveats
 from fleet.features.readiness.selectors import readiness
+from fleet.results.selection import BY_SHIFTS
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
@@ -16,8 +17,13 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
     before = readiness(page.previous) if page.previous else None
     links = lost_time_links(page.records_url)
     doubts = {
-        idle: " ".join(readiness_caveats(page.selection, now, with_idle=idle)) for idle in (False, True)
+        idle: " ".join(
+            each for each in readiness_caveats(page.selection, now, with_idle=idle) if each != IN_SHIFT_HOURS
+        )
+        for idle in (False, True)
     }
+    # The chosen clock is part of what a card means, and nothing to review.
+    clock = f" {IN_SHIFT_HOURS}" if page.selection.clock == BY_SHIFTS else ""
     numbers = {
         name: format_number(value, 0 if hours.listed > 1000 else 1) for name, value in vars(hours).items()
     }
@@ -30,7 +36,7 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             "share",
             previous=getattr(before, name, None),
             better="higher",
-            meaning=meaning,
+            meaning=meaning + clock,
             reason=now.reason,
             formula=formula,
             working=working % numbers,
@@ -72,7 +78,8 @@ def readiness_cards(page: FigureContext) -> list[kit.Figure]:
             now.days_off_line,
             digits=0 if (now.days_off_line or 0) > 100 else 1,
             unit=_("vehicle-days"),
-            meaning=_("Time lost to repairs, maintenance, waiting and standing idle, in days of 24 hours."),
+            meaning=_("Time lost to repairs, maintenance, waiting and standing idle, in days of 24 hours.")
+            + clock,
             reason=now.reason,
             formula=_("(hours in the fleet − hours on the line) / 24"),
             working=f"({numbers['listed']} − {numbers['on_line']}) / 24",

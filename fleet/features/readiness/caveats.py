@@ -1,7 +1,7 @@
 """What goes with a figure of readiness wherever it is shown: on a page, in a file, a message or a reply."""
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import gettext_lazy, ngettext
 
 from fleet.features.jobs.caveats import time_doubt
 from fleet.features.readiness.selectors import Readiness, maintenance_without_downtime
@@ -10,6 +10,8 @@ from fleet.platform.models.names import Depot
 from fleet.platform.request_cache import cached
 from fleet.results.selection import BY_SHIFTS, Selection
 from fleet.ui.formats import format_number
+
+IN_SHIFT_HOURS = gettext_lazy("Only the hours of shifts count.")
 
 
 def time_caveats(selection: Selection) -> list[str]:
@@ -36,7 +38,7 @@ def readiness_caveats(selection: Selection, ready: Readiness, *, with_idle: bool
 
 
 def _shift_caveats(selection: Selection) -> list[str]:
-    found = [_("Only the hours of shifts count.")]
+    found = [str(IN_SHIFT_HOURS)]
     if depot_ids := depots_without_shifts(selection):
         names = [depot.name for depot in Depot.objects.filter(pk__in=depot_ids)]
         names += [_("vehicles without a depot")] * (0 in depot_ids)

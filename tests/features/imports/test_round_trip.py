@@ -52,6 +52,11 @@ def add_what_is_hard_to_export():
     text = 'Said "no";\r\n=twice, друг'
     twins = [{"component": "Mirror", "cost": 1.234}] * 2
     add("failures", vehicle="=1+1", occurred_at="2024-01-02", description=text, lines=twins, reference="007")
+    add("job_stages", vehicle="=1+1", job="007", time="2024-01-02 08:00:01.5", stage="outside", note=text)
+    add("bookings", vehicle="=1+1", date="2024-02-01", kind="-A", work=text)
+    for depot in (None, "@yard"):
+        add("shifts", depot=depot, weekday=7, starts="22:00", ends="00:00")
+        add("holidays", depot=depot, date="2024-01-01")
     add("failures", vehicle="t-1", occurred_at="1900-01-02 03:00", downtime_known="no", cause="-")
     for day, km in ((1, 0), (2, 1e-5), (9, 1234.5678901234567)):
         reading = add("readings", vehicle="=1+1", time=f"2024-01-0{day}", odometer_km=km, source="box")

@@ -21,7 +21,7 @@ from fleet.results.selection import select
 from tests.factories import SYSTEM, add
 from tests.features.imports.helpers import export_text, import_text
 from tests.features.workshop.helpers import at, van
-from tests.pages import words
+from tests.pages import download, words
 
 pytestmark = pytest.mark.django_db
 ZONE = ZoneInfo("Europe/Berlin")
@@ -56,6 +56,8 @@ def test_a_weekend_in_repair_costs_4_shift_hours_and_66_round_the_clock(api, per
         assert (found["hours"]["repair"], found["hours"]["listed"]) == (repair, listed)
         assert found["alpha_t"] == pytest.approx(1 - repair / listed)
     assert "92.0" in words(viewer.get(f"/?{WEEK}&clock=shifts").text)
+    [row] = download(viewer, f"/records/failures/?{WEEK}&show=under-way&clock=shifts", "records")
+    assert float(row["Hours in the period"]) == 4
     assert "clock" in client.get("/api/v1/readiness/?clock=sundial").json()["errors"]
 
     report = client.get("/api/v1/report/?day=2025-03-10&clock=shifts").json()

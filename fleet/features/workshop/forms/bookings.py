@@ -43,7 +43,9 @@ class BookingForm(forms.Form):
     def __init__(self, request: FleetRequest, booking: Booking) -> None:
         self.booking, self.today, self.edits_stored = booking, request.fleet.today, bool(booking.pk)
         selection, units = vehicle_selection(request, booking.vehicle), kit.units_of(request)
-        due = [item for item in DueList(selection, None) if item.visit_on or item.status is not Status.LATER]
+        every = list(DueList(selection, None))
+        chosen = next((item for item in every if item.key == request.GET.get("item")), None)
+        due = [item for item in every if item.visit_on or item.status is not Status.LATER or item == chosen]
         notes = {
             item: _("due %(day)s") % {"day": kit.format_value(item.due_on, "date", units)} for item in due
         }
@@ -51,7 +53,6 @@ class BookingForm(forms.Form):
         others = {as_line(item.text): item.note for item in offered_work(booking.vehicle, request.actor)}
         offered = {line_for(item): notes[item] if item.due_on else "" for item in parts} | others
         services = [item for item in due if item.work is Work.SERVICE]
-        chosen = next((item for item in due if item.key == request.GET.get("item")), None)
         if booking.pk:
             initial: Row = {
                 "date": booking.date,

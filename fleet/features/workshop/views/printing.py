@@ -121,6 +121,7 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
         if text.strip()
     }
     work |= {as_line(item.text): item for source in WORK_SOURCES.values() for item in source.taken(job)}
+    work = work or {"": WorkItem("", ": ".join(str(each) for each in (job.system, job.cause) if each))}
     context = {
         "back": reverse("shop-job", args=[pk]),
         "notices": notices_on(request, job),
