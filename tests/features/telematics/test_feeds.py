@@ -253,6 +253,15 @@ def test_a_feed_is_added_and_its_machine_assigned_in_a_browser(page, live_server
     page.goto(f"{live_server.url}/feeds/add/")
     for name, value in {"name": "Maker", "url": f"{remote.url}/Fleet/1", "secret": SECRET}.items():
         page.fill(f"[name={name}]", value)
+    assert [page.is_visible(f"[name={name}]") for name in ("password", "database", "scope")] == [False] * 3
+    page.select_option("[name=format]", "geotab")
+    page.get_by_label("user name and password").check()
+    shown = [
+        name for name in ("secret", "password", "database", "scope") if page.is_visible(f"[name={name}]")
+    ]
+    assert shown == ["password", "database"]
+    page.select_option("[name=format]", "aemp")
+    page.get_by_label("bearer token").check()
     page.get_by_role("button", name="Save").click()
     page.get_by_text("Maker is saved").wait_for()
     poll_due_feeds()

@@ -131,7 +131,7 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
                 note_added(feed.name, reverse("feed-edit", args=[feed.pk]))
             messages.success(request, _("%(name)s is saved.") % {"name": feed.name})
             return redirect("feed-list")
-    return render(request, "ui/form_page.html", context | {"form": form})
+    return render(request, "telematics/feed_form.html", context | {"form": form})
 
 
 @requires(Permission.ADMINISTER)
