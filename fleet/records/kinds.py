@@ -74,7 +74,7 @@ class Kind:
     name: str
     model: Any
     columns: tuple[Column, ...]
-    key: tuple[str, ...] = ()  # the columns that identify a record
+    key: tuple[str, ...] = ()  # the fields that identify a record
     time_field: str | None = None  # the model field that places it in a depot
     entered_with: Permission = Permission.MANAGE
     line_model: Any = None  # its rows are `record.lines`
@@ -97,6 +97,12 @@ class Kind:
     @cached_property
     def column(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns + self.line_columns}
+
+    @cached_property
+    def key_columns(self) -> tuple[str, ...]:
+        """`key` names model fields, and a column may have another name."""
+        names = {column.field: column.name for column in self.columns}
+        return tuple(names[field] for field in self.key)
 
     @property
     def has_vehicle(self) -> bool:

@@ -32,7 +32,7 @@ def kind_label(name: str) -> str:
 def record_label(kind_name: str, row: Row, units: kit.Units) -> str:
     kind = KINDS.get(kind_name)
     if kind is None or not kind.has_vehicle:
-        return str(row.get("code") or row.get("name") or "")
+        return str(row.get("code") or row.get("name") or row.get("serial") or "")
     named = [
         column for column in kind.columns if column.required and column.type not in (Type.NUMBER, Type.CHOICE)
     ]

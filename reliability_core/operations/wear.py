@@ -10,7 +10,7 @@ UNCLEAR = -1  # in place of a life's number
 # Shares of the allowed wear.
 _LOOKS_NEW_BELOW = 0.5
 _AS_NEW = 0.1  # a new part is within this of the nominal value
-_CLEARLY_WORN = 0.25
+CLEARLY_WORN = 0.25
 SCATTER = 0.07  # of a measurement about its path
 
 
@@ -55,7 +55,7 @@ def _misfit_to_old(
 ) -> float:
     """How far a value lies from where the removed part's path leads; infinite if it cannot be that part's."""
     if not len(used):
-        return 0.0 if value >= _CLEARLY_WORN else _CLEARLY_WORN if value <= _AS_NEW else np.inf
+        return 0.0 if value >= CLEARLY_WORN else CLEARLY_WORN if value <= _AS_NEW else np.inf
     if value < used[-1] - SCATTER:
         return np.inf
     if np.isfinite(since):
@@ -89,7 +89,7 @@ def shows_renewal(times: Floats, used: Floats, job_starts: Floats) -> Flags:
     # The first value from the job on may still be the old part's.
     on_the_day = np.append(times, np.inf)[following] < job_starts + DAY_S
     later = np.fmin(padded[following + 1], np.where(on_the_day, padded[following + 2], np.nan))
-    return np.asarray(padded[following] - later > _CLEARLY_WORN)
+    return np.asarray(padded[following] - later > CLEARLY_WORN)
 
 
 def textbook_remaining(

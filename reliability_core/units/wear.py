@@ -4,7 +4,7 @@ import numpy as np
 
 from reliability_core import power_law
 from reliability_core.operations.arrays import Flags, Floats, Integers, ratio
-from reliability_core.operations.wear import SCATTER
+from reliability_core.operations.wear import CLEARLY_WORN, SCATTER
 
 
 def expected_wear(
@@ -15,9 +15,10 @@ def expected_wear(
     NaN where the life has none, unless the unit is new.
     """
     known = np.isfinite(ages) & (ages > 0)
-    points = np.rec.fromarrays([lives[known], ages[known]], names="life,age")
-    order = np.argsort(points)
-    after = np.searchsorted(points[order], np.rec.fromarrays([asked_lives, asked_ages], dtype=points.dtype))
+    span = 2.0 ** np.ceil(np.log2(2 + np.nanmax(np.concatenate([[0.0], ages, asked_ages]))))
+    keys = lives[known] * span + ages[known]  # one number that sorts by life, then age
+    order = np.argsort(keys, kind="stable")
+    after = np.searchsorted(keys[order], asked_lives * span + asked_ages)
     life, age, value = (np.append(each[known][order], np.nan) for each in (lives, ages, used))
     distances = [
         np.nan_to_num(np.where(life[at] == asked_lives, np.abs(age[at] - asked_ages), np.nan), nan=np.inf)
@@ -44,3 +45,8 @@ def whose_value(
         return np.asarray(is_unit & np.where(np.isnan(other), alone, against))
 
     return takes(to_old, to_new, has_old, has_new), takes(to_new, to_old, has_new, has_old)
+
+
+def is_of_worn_plain_part(used: Floats, last_used: Floats) -> Flags:
+    """For values from the day on which a unit replaced a plain part, given that part's last one or NaN."""
+    return np.asarray(used >= np.fmax(CLEARLY_WORN, last_used - SCATTER))

@@ -62,7 +62,7 @@ def _records_in_order(kind: Kind, actor: Actor) -> Iterator[Iterable[Any]]:
 
 
 def _order(kind: Kind, row: Row) -> list[str]:
-    return [str(row[name]) for name in (*kind.key, *row)]
+    return [str(row[name]) for name in (*kind.key_columns, *row)]
 
 
 def _miles(km: float | None) -> Any:

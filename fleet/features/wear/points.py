@@ -32,7 +32,7 @@ class _Joined:
 
 
 def wear_points(parameter: Parameter, vehicle_id: int | None = None) -> Rows:
-    if not (found := _joined(parameter)):
+    if not (found := _joined(parameter, vehicle_id)):
         return result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id)
     return (
         found.points if vehicle_id is None else found.points.compress(found.points["vehicle"] == vehicle_id)
@@ -44,7 +44,7 @@ def running_lives(parameters: Iterable[Parameter], vehicle_id: int | None = None
     by_id = {parameter.pk: parameter for parameter in parameters}
     pages = result_store.read_pages(WEAR, by_id, vehicle_id)
     for pk, parameter in by_id.items():
-        if not (found := _joined(parameter)):
+        if not (found := _joined(parameter, vehicle_id)):
             continue
         chosen = found.points["running"] & (found.points["life"] < 0)
         if vehicle_id is not None:
@@ -65,12 +65,12 @@ def left_out(parameter_ids: Iterable[int] | None, vehicle_id: int | None = None)
     if with_units := list(result_store.stamps_of(FITTINGS)):
         parameters = Parameter.objects.filter(component__in=with_units)
         chosen = parameters if parameter_ids is None else parameters.filter(pk__in=parameter_ids)
-        pieces += [found.unclear for parameter in chosen if (found := _joined(parameter))]
+        pieces += [found.unclear for parameter in chosen if (found := _joined(parameter, vehicle_id))]
     return np.concatenate(pieces)
 
 
-def _joined(parameter: Parameter) -> _Joined | None:
-    """None if its component has no fitting."""
+def _joined(parameter: Parameter, vehicle_id: int | None) -> _Joined | None:
+    """None if its component has no fitting. For one vehicle, only that one's rows are sure to be whole."""
     fittings = result_store.stamps_of(FITTINGS).get(parameter.component_id or 0)
     points = fittings and result_store.stamps_of(WEAR_POINTS).get(parameter.pk)
     settings = (
@@ -80,15 +80,31 @@ def _joined(parameter: Parameter) -> _Joined | None:
         parameter.limit,
         parameter.exponent,
     )
-    return _join(parameter, settings, fittings, points) if points else None
+    join = _join_fleet if vehicle_id is None else _join_vehicle
+    return join(parameter, vehicle_id, (settings, fittings, points)) if points else None
 
 
-@lru_cache(maxsize=8)
-def _join(parameter: Parameter, *_all_that_it_depends_on: object) -> _Joined:
+def _near(vehicle_id: int, stored: Rows, log: UnitLog) -> tuple[Rows, UnitLog]:
+    """Cut down to the vehicle, the units that it has had, and those that they changed places with."""
+    units = np.append(log.rows["unit"], 0)
+    own, former = (units[log.index(stored[name])] for name in ("fitting", "former"))
+    wanted = np.zeros(units.max() + 1, bool)
+    wanted[log.rows["unit"][log.rows["vehicle"] == vehicle_id]] = True
+    touched = wanted[own] | wanted[former]
+    wanted[own[touched]] = wanted[former[touched]] = True
+    wanted[0] = False
+    chosen = wanted[own] | wanted[former] | (stored["vehicle"] == vehicle_id)
+    return stored.compress(chosen), UnitLog(log.rows.compress(wanted[units[:-1]]))
+
+
+def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on: object) -> _Joined:
     stored, log = result_store.read(WEAR_POINTS, [parameter.pk]), unit_log(parameter.component_id)
+    placed = bool(np.isfinite(stored["at"]).mean() >= 0.5) if len(stored) else False
+    if vehicle_id is not None:
+        stored, log = _near(vehicle_id, stored, log)
     of_unit = (stored["fitting"] > 0) | (stored["former"] > 0)
     plain, points = stored.compress(~of_unit), stored.compress(of_unit)
-    own = _owners(parameter, log, points)
+    own = _owners(parameter, log, points, placed=placed)
     unclear = WEAR_LEFT_OUT.new(np.count_nonzero(own < 0))
     for name in ("vehicle", "model", "depot"):
         unclear[name] = points[name][own < 0]
@@ -120,13 +136,16 @@ def _join(parameter: Parameter, *_all_that_it_depends_on: object) -> _Joined:
     return _Joined(every, origins[0][order], origins[1][order], unclear)
 
 
-def _owners(parameter: Parameter, log: UnitLog, points: Rows) -> Integers:
+# Apart, so that vehicles' pages never push the fleet's join out.
+_join_fleet, _join_vehicle = lru_cache(maxsize=4)(_join), lru_cache(maxsize=32)(_join)
+
+
+def _owners(parameter: Parameter, log: UnitLog, points: Rows, *, placed: bool) -> Integers:
     """For each measurement its fitting's row in the log, or -1 if it is unclear whose it is."""
     own, former, doubtful = log.index(points["fitting"]), log.index(points["former"]), points["at_change"]
-    if not doubtful.any():
+    if not doubtful.any() or not len(log.rows):
         return own
     used = used_fraction(points["value"], parameter.nominal, parameter.limit)
-    placed = np.isfinite(points["at"]).mean() >= 0.5
     meter, at = (parameter.meter, points["at"]) if placed else (BY_DAYS, points["time"] / DAY_S)
     (start, end), entry_ages = log.ends(meter), log.entry_ages(meter)
     sure, old, new = ~doubtful & (own >= 0), former[doubtful], own[doubtful]

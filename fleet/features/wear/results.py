@@ -28,6 +28,7 @@ from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, g
 from reliability_core.operations.plausibility import implausible_wear
 from reliability_core.operations.wear import UNCLEAR, lives_by_path, shows_renewal
 from reliability_core.power_law import used_fraction
+from reliability_core.units.wear import is_of_worn_plain_part
 
 RECORD_TABLES.add(
     "measurements",
@@ -82,6 +83,7 @@ def _path(history: History, parameter: Parameter, own: Integers) -> Iterator[Ent
     if len(fittings):
         points = _of_units(history, parameter, own, fittings)
         taken = ((points["fitting"] > 0) | (points["former"] > 0)) & (why == 0)
+        taken &= ~_of_displaced_part(points, fittings, np.where(why == 0, used, np.nan))
         yield Entry(WEAR_POINTS, points.compress(taken), np.full(taken.sum(), parameter.pk))
         own, measured, used, why = (each[~taken] for each in (own, measured, used, why))
     sound = why == 0
@@ -229,6 +231,15 @@ def _of_units(history: History, parameter: Parameter, own: Integers, fittings: R
     points["former"] = before * points["at_change"]
     points["timed_before"], points["timed_after"] = timed & (then == before), timed & (then == after)
     return points
+
+
+def _of_displaced_part(points: Rows, fittings: Rows, used: Floats) -> Flags:
+    """Which values, from the day on which a unit took a plain part's place, are that part's."""
+    plain = (points["fitting"] == 0) & (points["former"] == 0) & np.isfinite(used)
+    last_plain = np.maximum.accumulate(np.where(plain, np.arange(len(used)), -1))
+    worn = is_of_worn_plain_part(used, np.append(used, np.nan)[last_plain])
+    replaced = np.isin(points["fitting"], fittings["fitting"][fittings["displaced_by"] > 0])
+    return np.asarray(points["at_change"] & (points["former"] == 0) & replaced & worn)
 
 
 def _fittings_at(history: History, parameter: Parameter, position: int) -> Rows:

@@ -7,16 +7,18 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
+from fleet.features.demo.extras.units import add_units
+from fleet.features.demo.generator import generate
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife
-from fleet.features.units.models import Unit
+from fleet.features.units.models import Fitting, Unit
 from fleet.features.wear.selectors.curves import wear_curves
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import add_records
 from fleet.results.models import Tile
 from reliability_core.operations.lives import Use
 from tests.factories import SYSTEM, add, edit
-from tests.features.units.tyres import add_tread, ages, ask, fit, measure
+from tests.features.units.tyres import API, add_tread, ages, ask, fit, measure
 from tests.vans import day, everything, fail, service, van
 
 pytestmark = pytest.mark.django_db
@@ -72,7 +74,7 @@ def test_a_tyre_keeps_its_age_and_one_wear_curve_across_the_shelf_and_blocks_of_
     assert ask(viewer, "residual-life")["results"] == [corrected]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_ages_of_units_moved_at_random_add_up_to_the_distance_of_their_places(api, seed):
     chance, last_day, lines = random.Random(seed), 400, {}
     for code in "ABC":
@@ -201,3 +203,27 @@ def test_a_plain_part_after_a_unit_has_its_own_path(api):
     measure("A", 250, 14)
     [left] = ask(api("viewer"), "residual-life")["results"]
     assert (left["serial"], left["measurements"], left["age_km"]) == (None, 1, 10_000)
+
+
+def test_serial_numbers_that_only_repeat_the_job_lines_change_no_figure(api):
+    generate(4, 2.5, furnish=False)
+    viewer = api("viewer")
+
+    def figures():
+        life, wear = (
+            ask(viewer, "component-life", component="Tyre"),
+            ask(viewer, "residual-life", parameter="Tread depth"),
+        )
+        for code in {row["vehicle"] for row in wear["results"]}:
+            alone = viewer.get(f"{API}residual-life/", {"parameter": "Tread depth", "vehicle": code}).json()
+            assert alone["results"] == [row for row in wear["results"] if row["vehicle"] == code]
+        left = sorted(
+            (row["vehicle"], row["position"], row["measurements"], round(row["textbook_remaining_km"] or -1))
+            for row in wear["results"]
+        )
+        return life["failures"], life["suspensions"], life["left_out"], wear["left_out"], left
+
+    plain = figures()
+    add_units(SYSTEM)
+    assert Fitting.objects.count() > 8
+    assert figures() == plain

@@ -64,6 +64,12 @@ def _vehicle_pk():
     return apps.get_model("fleet", "vehicle").objects.get(code="V3").pk
 
 
+def _units_page():
+    unit = apps.get_model("fleet", "unit").objects.earliest("pk")
+    job = apps.get_model("fleet", "maintenance").objects.filter(vehicle__fittings__unit=unit).earliest("pk")
+    return reverse("shop-units", args=[job.pk, unit.component_id])
+
+
 def _lock_out():
     AccessAttempt.objects.create(username="bob", ip_address="192.0.2.1", failures_since_start=9)
 
@@ -124,6 +130,13 @@ CASES = [
         V1,
         makes="maintenance",
         corrected={"lines-0-cost": "13"},
+    ),
+    Case(
+        "shop-units",
+        _units_page,
+        "Save the changes",
+        {"other_position": "spare", "other_serial": "N-1", "add_new": True},
+        makes="fitting",
     ),
     own(
         "shop-wear",

@@ -64,6 +64,8 @@ def _add_fittings(
             unit=unit, vehicle=vehicle, position_id=line.position_id, fitted_at=at, rebuilt=rebuilt
         )
         fittings.append(fitting)
+    for retreaded_at, casing in casings:  # never needed again
+        casing.scrapped_on = (retreaded_at - _RETREADING).date()
     add_records(units, actor, origin=origin)
     for fitting in fittings:
         fitting.unit_id = fitting.unit.pk

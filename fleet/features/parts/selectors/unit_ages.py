@@ -3,7 +3,7 @@
 A stored row holds only what its own vehicle knows, so a corrected odometer outdates no other vehicle.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -54,10 +54,13 @@ class UnitLog:
 
     def index(self, fitting_ids: Rows) -> Integers:
         """The row of each fitting; -1 if there is none."""
-        by_id, found = np.argsort(self.rows["fitting"]), np.full(len(fitting_ids), -1)
-        own, row = matches(fitting_ids, self.rows["fitting"][by_id])
-        found[own] = by_id[row]
-        return found
+        return self._row_by_id[np.minimum(fitting_ids, len(self._row_by_id) - 1)]
+
+    @cached_property
+    def _row_by_id(self) -> Integers:
+        rows = np.full(self.rows["fitting"].max(initial=0) + 2, -1)
+        rows[self.rows["fitting"]] = np.arange(len(self.rows))
+        return rows
 
 
 def unit_log(component_id: int | None) -> UnitLog:

@@ -9,13 +9,14 @@ from fleet.features.parts.selectors.unit_ages import unit_log
 from fleet.features.units.kinds import FITTINGS
 from fleet.features.units.models import Fitting, Unit
 from fleet.features.units.selectors.states import Ages, UnitState
+from fleet.features.wear.layers import WEAR_POINTS
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.points import wear_points
 from fleet.platform.access import Actor
 from fleet.results import result_store
 from fleet.results.layers import Rows
 from reliability_core import money
-from reliability_core.operations.arrays import known
+from reliability_core.operations.arrays import group_ends, known
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class UnitHistory:
         log = unit_log(unit.component_id)
         own = log.rows["unit"] == unit.pk
         self._rows, self._renewed = log.rows.compress(own), log.renewed[own]
+        self._last_vehicles = set(self._rows["vehicle"][group_ends(self._renewed)].tolist())  # of its lives
 
     def fittings(self) -> list[FittingUse]:
         """The latest first. Only those that the actor may read."""
@@ -53,7 +55,9 @@ class UnitHistory:
 
     def wear_paths(self, parameter: Parameter) -> list[tuple[bool, Rows]]:
         """For each measured life, whether it followed a rebuild, and its points."""
-        points = wear_points(parameter)
+        points = np.concatenate(
+            [WEAR_POINTS.new(0), *(wear_points(parameter, pk) for pk in self._last_vehicles)]
+        )
         points = self._own(points.compress(np.isin(-points["life"], self._rows["fitting"])))
         firsts = self._rows.compress(self._renewed)
         paths = [(bool(row["rebuilt"]), points.compress(points["life"] == -row["fitting"])) for row in firsts]

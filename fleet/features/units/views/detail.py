@@ -74,7 +74,7 @@ def _wear_left(request: FleetRequest, unit: Unit, state: UnitState) -> Iterator[
     for life in ResidualLives(selection, any_meter=True, or_days=True):
         if life.serial == unit.serial:
             yield kit.Figure(
-                _("Left by %(parameter)s") % {"parameter": life.parameter},
+                _("%(parameter)s: left to the limit") % {"parameter": life.parameter},
                 life.remaining,
                 "distance",
                 lower=life.remaining_lower,

@@ -45,6 +45,7 @@ class Diagram(kit.Component):
         axles = sorted({wheel.axle for wheel in drawn.values()})
         return {
             "diagram": self,
+            "editing": self.boxes is not None,
             "axles": [(side(axle, LEFT), side(axle, RIGHT)) for axle in axles],
             "others": [cell for pk, cell in cells.items() if pk not in drawn],
         }

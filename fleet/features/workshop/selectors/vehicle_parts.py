@@ -171,7 +171,7 @@ def _last_of_unit(fitting: Fitting, parameter: Parameter, here: Measurement | No
         return here
     own = fitting.unit.fittings.filter(fitted_at__lte=fitting.fitted_at).order_by("fitted_at")
     began = own.filter(rebuilt=True).last() or own[0]
-    points = wear_points(parameter)
+    points = wear_points(parameter, fitting.vehicle_id)
     ids = points["measurement"][points["life"] == -began.pk][-1:].tolist()
     return Measurement.objects.select_related("parameter").filter(pk__in=ids).first()
 
