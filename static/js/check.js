@@ -74,6 +74,7 @@
     for (const answer of form.querySelectorAll(".answers input")) answer.required = !found;
     for (const box of form.querySelectorAll("[type=file]")) {
       box.disabled = box.closest(".item")?.querySelector("[value=defect]").checked === false;
+      box.parentElement.querySelector("[data-clear]").hidden = !box.files.length;
       const tooLarge = [...box.files].some((file) => file.size > form.dataset.mostBytes);
       box.setCustomValidity(tooLarge ? form.dataset.tooLarge : "");
     }
@@ -185,6 +186,13 @@
   }
 
   if (form) {
+    for (const box of form.querySelectorAll("[type=file]")) { // a phone's own picker cannot choose nothing
+      box.after(document.getElementById("clear-photos").content.cloneNode(true));
+      box.nextElementSibling.addEventListener("click", () => {
+        box.value = "";
+        box.dispatchEvent(new Event("input", { bubbles: true }));
+      });
+    }
     form.addEventListener("input", () => {
       setRules();
       inTurn(async () => form.hidden || store({ put: { ...(await entryOfForm(draftId)), state: "draft" } })).catch(() => {});

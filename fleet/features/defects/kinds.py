@@ -9,7 +9,7 @@ from fleet.features.jobs.kinds import new_reference
 from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor, Permission, made_by
 from fleet.platform.models.origins import Origin
-from fleet.records.kinds import BEFORE_DELETE, VEHICLE, Column, Kind, Type, register_kind
+from fleet.records.kinds import BEFORE_DELETE, VEHICLE, Column, Fields, Kind, Type, register_kind
 from fleet.records.services import save_record
 
 
@@ -23,6 +23,11 @@ class DefectKind(Kind):
             record.reference = stored.reference if stored else new_reference()
         if record.status != Defect.Status.CLOSED or (stored and stored.vehicle_id != record.vehicle_id):
             record.job = None
+
+    def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
+        note = _("Severe defects that are open mark their vehicles “do not release”. Give old ones a status.")
+        holding = Defect.Severity.SEVERE, Defect.Status.OPEN
+        return [(note, at) for at, each in enumerate(new) if (each["severity"], each["status"]) == holding]
 
     def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
         return ()

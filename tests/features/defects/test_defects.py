@@ -134,11 +134,13 @@ def test_a_drivers_token_reports_and_reads_only_its_own(bus, api):
 
 
 def test_next_months_file_adds_the_new_defects_and_leaves_decisions(bus, tmp_path):
+    report = StringIO()
+
     def load(*rows):
         (path := tmp_path / "dvir.csv").write_text(
             "\n".join(["Unit,Date reported,Defect,Severity,Ref", *rows])
         )
-        call_command("import_records", "defects", path, stdout=StringIO())
+        call_command("import_records", "defects", path, stdout=report)
         return sorted(Defect.objects.values_list("description", "severity", "status"))
 
     rows = ["A,2025-03-14,Horn,,7", "A,2025-03-14,Seat torn,Minor,", "a,2025-03-14 06:10,Brakes pull,SEVERE,"]
@@ -148,6 +150,7 @@ def test_next_months_file_adds_the_new_defects_and_leaves_decisions(bus, tmp_pat
         ("Horn", "minor", "open"),
         ("Seat torn", "minor", "open"),
     ]
+    assert "do not release" in report.getvalue()
     for defect in Defect.objects.all():
         services.dismiss(defect, SYSTEM, note="Mended")
     assert load("A,2025-03-14,Horn,major,7", *rows[1:], "A,2025-04-14,Wiper,,8") == [

@@ -1,5 +1,7 @@
 """The driver's pages. static/js/check.js keeps a check on the phone until it has arrived."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpResponse, JsonResponse
@@ -105,6 +107,12 @@ def _confirm(request: FleetRequest, saved: VehicleCheck) -> None:
         "The check of %(vehicle)s has arrived, with %(count)s defects.",
         count,
     )
-    messages.success(request, (said if count else _("The check of %(vehicle)s has arrived.")) % names)
+    texts = {(said if count else _("The check of %(vehicle)s has arrived.")) % names: messages.SUCCESS}
     if _is_held(saved.vehicle):
-        messages.warning(request, _("Do not drive %(vehicle)s until the workshop has decided.") % names)
+        texts[_("Do not drive %(vehicle)s until the workshop has decided.") % names] = messages.WARNING
+    storage: Any = messages.get_messages(request)
+    waiting = {each.message for each in storage}  # from a try whose answer the script did not get
+    storage.used = False
+    for text, level in texts.items():
+        if text not in waiting:
+            messages.add_message(request, level, text)

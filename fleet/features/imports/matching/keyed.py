@@ -51,10 +51,14 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
             batch.append(draft)
             (apply_lines if kind.line_model else _apply_in_order)(drafts, draft, group)
         stage_drafts(drafts, batch, checks)
-        new = [draft for draft in batch if not draft.stored]
-        for note, index in kind.notes_on_new([draft.values for draft in new]):
-            drafts.work.row_log.note(note, new[index].rows)
+        note_new(drafts, batch)
         drafts.work.advance(len(rows))
+
+
+def note_new(drafts: Drafts, batch: Sequence[Draft]) -> None:
+    new = [draft for draft in batch if not draft.stored]
+    for note, index in drafts.kind.notes_on_new([draft.values for draft in new]):
+        drafts.work.row_log.note(note, new[index].rows)
 
 
 class _Keys:

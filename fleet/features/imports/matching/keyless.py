@@ -14,7 +14,7 @@ from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.digests import Digests, reference_for
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group, in_batches
-from fleet.features.imports.matching.keyed import apply_lines
+from fleet.features.imports.matching.keyed import apply_lines, note_new
 from fleet.features.imports.matching.merging import likeness, pair_off, same
 from fleet.features.imports.models import ImportedRow
 from fleet.features.imports.services.imported_rows import remember_rows
@@ -68,6 +68,8 @@ class Keyless:
                 draft for key, group in groups.items() for draft in self._drafts(group, stored[key], known)
             ]
             stage_drafts(drafts, [draft for draft in batch if draft.rows])
+            if not drafts.kind.in_shop_log:  # whose notes are about references that the file gave
+                note_new(drafts, [draft for draft in batch if draft.rows])
             if not drafts.work.stage.dry:
                 seen = [(digest, draft.values["id"]) for draft in batch for digest in draft.digests]
                 remember_rows(drafts.work.origin.import_run_id, seen)
