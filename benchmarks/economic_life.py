@@ -20,6 +20,7 @@ LAWS: dict[str, Callable[[Floats], Floats]] = {
     "linear": lambda age: 3000 + 1600 * age,
     "power": lambda age: 2000 + 450 * age**1.6,
     "exponential": lambda age: 4000 * np.exp(0.16 * age),
+    "bathtub": lambda age: 5000 * np.exp(-age) + 4000 + 120 * age**2,
     "flat": lambda age: 8000 + 0 * age,
 }
 
@@ -34,6 +35,7 @@ class Shape:
     job_cost: float = 800
     job_sigma: float = 1.0
     dearer_jobs: bool = False  # half of the rise is in the jobs' size, not their number
+    level_in_size: bool = False  # a bad vehicle has dearer jobs, not more of them
     sold: str = (
         ""  # "level": the worst go first; "record": after a dear year; "unlisted": and leave no record
     )
@@ -50,10 +52,15 @@ def simulate(shape: Shape, seed: int) -> AgeLog:
     ages = np.arange(0, shape.oldest, step) + step / 2
     sizes = shape.job_cost * (np.sqrt(law(ages) / law(np.array(7.0))) if shape.dearer_jobs else 1 + 0 * ages)
     seasons = 1 + shape.season * np.sin(2 * np.pi * (born[:, None] + ages))
-    counts = generator.poisson(levels[:, None] * law(ages) / sizes * seasons * step)
+    in_size = levels if shape.level_in_size else np.ones(count)
+    counts = generator.poisson((levels / in_size)[:, None] * law(ages) / sizes * seasons * step)
     vehicles, at = (np.repeat(each.ravel(), counts.ravel()) for each in np.indices(counts.shape))
     job_ages = ages[at] + generator.uniform(-step / 2, step / 2, len(at))
-    costs = sizes[at] * generator.lognormal(-(shape.job_sigma**2) / 2, shape.job_sigma, len(at))
+    costs = (
+        sizes[at]
+        * in_size[vehicles]
+        * generator.lognormal(-(shape.job_sigma**2) / 2, shape.job_sigma, len(at))
+    )
     sold_at = np.full(count, np.inf)
     if shape.sold == "record":
         yearly = np.zeros((count, int(shape.oldest) + 1))
@@ -118,6 +125,9 @@ CASES = {
     "linear, the sold left no record": Shape(sold="unlisted", level_spread=0.4),
     "linear, jobs grow dearer": Shape(dearer_jobs=True),
     "linear, very skewed costs": Shape(job_sigma=1.5),
+    "linear, the worst have dearer jobs and go first": Shape(
+        level_in_size=True, sold="level", level_spread=0.4
+    ),
     "linear, 30 vehicles": Shape(vehicles=30),
     "linear, 500 vehicles, worst sold first": Shape(vehicles=500, sold="level", level_spread=0.4),
     "linear, one year of log, seasons": Shape(log_years=1, season=0.3),

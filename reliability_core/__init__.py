@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # for editors and type checkers; a method that is not listed 
     )
     from reliability_core.diagnostics.residual import residual_life as residual_life
     from reliability_core.diagnostics.vibration import vibration_clearance as vibration_clearance
+    from reliability_core.economics.life import economic_life as economic_life
     from reliability_core.fatigue.counting import rainflow_count as rainflow_count
     from reliability_core.fatigue.damage import fatigue_damage as fatigue_damage
     from reliability_core.fatigue.endurance import part_endurance_limit as part_endurance_limit

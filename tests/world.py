@@ -26,6 +26,8 @@ from fleet.features.imports.services import queue
 from fleet.features.notifications.models import Channel
 from fleet.features.notifications.services import save_channel, send_test
 from fleet.features.planning.services import save_plan
+from fleet.features.replacement import services as replacement
+from fleet.features.replacement.selectors.plan import Plan
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import save_feed
@@ -34,6 +36,7 @@ from fleet.features.warranty.services import set_claim
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
+from fleet.results.selection import select
 from reliability_core.catalogue import find_method
 from tests.factories import add, edit
 from tests.features.attachments.files import photo
@@ -67,10 +70,17 @@ def build_world():
     for depot in (DEPOT, None):  # the tests of access open the last one, which all depots share
         add("shifts", actor, depot=depot, weekday=1, starts="08:00", ends="18:00")
         add("holidays", actor, depot=depot, date=days_ago(5)[:10], name=depot or AWKWARD)
+    _add_replacement(actor, vehicle)
     _add_coding(actor, vehicle)
     _add_check(actor, vehicle)
     set_claim(vehicle.job_set.earliest("pk"), actor, status="sent", claimed=12.5, note=vehicle.code)
     bring_up_to_date()
+
+
+def _add_replacement(actor, vehicle):
+    replacement.set_pin(vehicle, actor, excluded=True)
+    plan = Plan(timezone.localdate(), 5, None, vehicle.code, [], assessed=1)
+    replacement.save_plan(vehicle.code, plan, select(actor, depot=DEPOT), actor)
 
 
 def _add_coding(actor, vehicle):

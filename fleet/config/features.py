@@ -29,6 +29,7 @@ FEATURES = tuple(
         "defects",
         "costs",
         "warranty",
+        "replacement",
         "telematics",
         "alerts",
         "report",

@@ -71,7 +71,6 @@ class LifeBounds:
     best_age_years: tuple[float | None, float | None]
     least_cost: tuple[float, float]
     costs: tuple[Floats, Floats]  # at each of `AGES`
-    upkeep_rates: tuple[Floats, Floats]  # at each of `MIDDLES`
 
 
 def annual_cost(upkeep_rates: Floats, terms: Terms) -> AnnualCost:
@@ -87,12 +86,11 @@ def life_bounds(curve: AgeCurve, terms: Terms, confidence: float = 0.9) -> LifeB
     rates = curve.drawn_at(MIDDLES)
     costs, tails = annual_cost(rates, terms).total, [(1 - confidence) / 2, (1 + confidence) / 2]
     first, last = np.quantile(costs.argmin(axis=1), tails, method="nearest").tolist()
-    least, by_age, upkeep = (np.quantile(each, tails, axis=0) for each in (costs.min(axis=1), costs, rates))
+    least, by_age = (np.quantile(each, tails, axis=0) for each in (costs.min(axis=1), costs))
     return LifeBounds(
         (_age_or_none(first), _age_or_none(last)),
         (float(least[0]), float(least[1])),
         (by_age[0], by_age[1]),
-        (upkeep[0], upkeep[1]),
     )
 
 

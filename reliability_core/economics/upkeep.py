@@ -1,11 +1,12 @@
 """Upkeep against age, learned from the observed years of like vehicles.
 
-A vehicle's yearly amount is its own level times a curve that all share (a gamma-Poisson regression, with
-amounts counted in units that scatter as one event does). The log of the curve is a penalised spline.
+A vehicle's yearly amount is its own level times a curve that all share. The number of jobs and their mean
+size are fitted apart and multiplied, so that a few dear jobs do not drown what the many tell. The log of each
+curve is a penalised spline.
 
-Two things can pass for ageing or hide it, and each has a term with a prior on its size. Vehicles that entered
-the log old are survivors, and better than average if the worst were sold first. And the whole fleet's amounts
-drift with the calendar, the more so in a log too short to average out the seasons. So a long log compares
+Two things can pass for ageing or hide it, and each has terms with a prior on their size. Vehicles that
+entered the log old are survivors, and better than average if the worst were sold first. And the whole fleet
+drifts with the calendar, the more so in a log too short to average out the seasons. So a long log compares
 each vehicle mostly with itself, and a short one compares old vehicles with young ones.
 """
 
@@ -13,10 +14,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
-from scipy.special import gammaln, stdtrit
+from scipy.special import stdtrit
 
-from reliability_core.decisions.shrinkage import LEAST_SPREAD, event_size
+from reliability_core.decisions.shrinkage import event_size
+from reliability_core.economics.regression import LevelRegression
 from reliability_core.operations.arrays import Flags, Floats, Integers
 
 FEWEST_VEHICLES = 3
@@ -29,10 +30,13 @@ DRAWS = 600
 
 # Standard deviations of the priors, on the log of the yearly amount.
 SLOPE_SD = 0.3  # a year
-EARLY_BEND_SD = 0.7  # on the log of the age
-BEND_SD = 0.025  # change of the slope within a year
-SURVIVOR_SD = 0.15  # a year of age at entry, in standard deviations of the vehicles' levels
-DRIFT_SD = 0.2  # a year, in a log of one year; it falls with the square of the log's length
+EARLY_BEND_SDS = (0.25, 0.7)  # on the two logs of the age
+BEND_SD = 0.012  # change of the slope within a year
+DRIFT_SD = 0.15  # a year, in a log of one year; it falls with the square of the log's length
+SELECTION_SD = 0.4  # on the effect that the sales within the log let one expect of the earlier ones
+# These are in standard deviations of the vehicles' levels.
+SURVIVOR_SDS = (0.09, 0.09, 0.17)  # a year of age at entry, from three ages on
+LEAVER_SDS = (2.0, 2.0)  # of having left, and of how early
 
 
 @dataclass(frozen=True)
@@ -88,14 +92,17 @@ class AgeCurve:
         """A row for each of the curves that the records allow."""
         return self._rates(ages, self.draws)
 
-    def scaled(self, factor: float) -> "AgeCurve":
-        """The same vehicles, measured against a new one that is dearer by this factor."""
-        shift = np.log(factor) * (np.arange(len(self.coefficients)) == 0)
+    def of(self, chosen: Flags) -> "AgeCurve":
+        """The same shape at the mean level of some of its vehicles, which are too few for their own."""
+        factor = self.levels[chosen].mean()
+        error = np.linalg.norm((self.levels * self.level_errors)[chosen]) / self.levels[chosen].sum()
+        only_level = np.arange(len(self.coefficients)) == 0
+        shifts = np.random.default_rng(1).normal(np.log(factor), error, (len(self.draws), 1))
         return replace(
             self,
-            coefficients=self.coefficients + shift,
-            draws=self.draws + shift,
-            levels=self.levels / factor,
+            coefficients=self.coefficients + np.log(factor) * only_level,
+            draws=self.draws + shifts * only_level,
+            levels=np.where(chosen, self.levels / factor, 1),
         )
 
     def flattened(self) -> "AgeCurve":
@@ -126,64 +133,46 @@ class AgeCurve:
 def fit_age_curve(log: AgeLog) -> AgeCurve | None:
     """None where too few vehicles, jobs or ages were seen."""
     log = log.of(np.isfinite(log.born))
-    vehicles, starts, ends, amounts = _cells(log)
-    rows, owner = np.unique(vehicles, return_inverse=True)
-    jobs = int(np.count_nonzero(log.amounts > 0))
-    if len(rows) < FEWEST_VEHICLES or jobs < FEWEST_JOBS:
+    cells = _Cells(log)
+    vehicles, jobs = len(cells.rows), int(cells.jobs.sum())
+    if vehicles < FEWEST_VEHICLES or jobs < FEWEST_JOBS:
         return None
-    youngest, oldest = float(starts.min()), float(ends.max())
-    amounts = np.where(np.bincount(owner, amounts)[owner] > 0, amounts, 0)  # credits beyond all costs
-    if oldest - youngest < FEWEST_YEARS_OF_AGE or not amounts.any():
+    youngest, oldest = float(cells.starts.min()), float(cells.ends.max())
+    if oldest - youngest < FEWEST_YEARS_OF_AGE:
         return None
+    design = _Design(cells, oldest)
+    factors = [design.fit(cells.jobs, cells.years, 1.0)]
+    mean_size = cells.amounts.sum() / jobs
+    size_scatter = max(event_size(log.amounts) - mean_size, 0.01 * mean_size)  # variance over mean
+    factors.append(design.fit(cells.amounts, cells.jobs, size_scatter))
+    coefficients = np.sum([each.coefficients for each in factors], axis=0)
+    covariance = np.sum([each.covariance for each in factors], axis=0)
 
-    ages, years, firsts = (starts + ends) / 2, ends - starts, np.flatnonzero(np.diff(owner, prepend=-1))
-    times, entry = log.born[vehicles] + ages, np.minimum.reduceat(starts, firsts)
-    log_years = float(np.max(times + years / 2) - np.min(times - years / 2))
-    knots, step = np.linspace(0, oldest, KNOTS + 2, retstep=True)
-    knots = knots[1:-1]
-    # Where even the youngest entered old, they stand for new ones: nothing tells what was sold before them.
-    survivor_terms = _hinges(entry - entry.min(), np.array([0, 1, 2]) * oldest / 4)
-    drift = times - np.average(times, weights=years)
-    design = np.column_stack([_age_terms(ages, knots), survivor_terms[owner], drift])
-    curve_sds = [np.inf, SLOPE_SD, EARLY_BEND_SD, *[BEND_SD * np.sqrt(step)] * KNOTS]
-    own = slice(len(curve_sds))
-
-    size = least_size = event_size(log.amounts)
-    spread, beta = 0.3, np.zeros(design.shape[1])
-    beta[0] = np.log(amounts.sum() / years.sum())
-    for settled in (False, False, True):
-        survivor_sds = SURVIVOR_SD * spread * np.array([1, 0.5, 0.5])
-        precision = np.array([*curve_sds, *survivor_sds, DRIFT_SD / log_years**2]) ** -2.0
-        model = _Regression(design, firsts, owner, amounts / size, years / size, precision, spread**-2)
-        beta = model.solve(beta)
-        if not settled:
-            size, spread = max(least_size, size * model.dispersion(beta)), model.spread(beta)
-
-    covariance = model.covariance(beta)[own, own]
-    freedom = min(len(rows), jobs) + 5  # the scatter is partly known from the jobs' sizes
+    freedom = min(vehicles, jobs) + 5  # the scatter is partly known from the jobs themselves
     generator = np.random.default_rng(0)
     errors = generator.standard_normal((DRAWS // 2, len(covariance))) @ np.linalg.cholesky(covariance).T
     errors /= np.sqrt(generator.chisquare(freedom, (DRAWS // 2, 1)) / freedom)
-    young, old = np.quantile(ages, [0.1, 0.9], weights=years, method="inverted_cdf")
-    rise = np.diff(_age_terms(np.array([young, old]), knots), axis=0)[0]
-    levels, level_errors = np.ones(len(log.born)), np.full(len(log.born), spread)
-    levels[rows] = model.levels(beta) * np.exp(survivor_terms @ beta[own.stop : -1])
-    level_errors[rows] = (model.weight + model.totals) ** -0.5
+    young_and_old = np.quantile(cells.ages, [0.1, 0.9], weights=cells.years, method="inverted_cdf")
+    rise = np.diff(_age_terms(young_and_old, design.knots), axis=0)[0]
+    levels = np.ones(len(log.born))
+    level_errors = np.full(len(log.born), np.hypot(*(each.spread for each in factors)))
+    levels[cells.rows] = np.prod([each.levels for each in factors], axis=0)
+    level_errors[cells.rows] = np.hypot(*(each.level_errors for each in factors))
     return AgeCurve(
-        knots=knots,
-        coefficients=beta[own],
-        draws=beta[own] + np.concatenate([errors, -errors]),
+        knots=design.knots,
+        coefficients=coefficients,
+        draws=coefficients + np.concatenate([errors, -errors]),
         youngest_years=youngest,
         oldest_years=oldest,
-        rises=bool(rise @ beta[own] > stdtrit(freedom, 0.95) * np.sqrt(rise @ covariance @ rise)),
+        rises=bool(rise @ coefficients > stdtrit(freedom, 0.95) * np.sqrt(rise @ covariance @ rise)),
         levels=levels,
         level_errors=level_errors,
-        vehicles=len(rows),
+        vehicles=vehicles,
         jobs=jobs,
-        cell_vehicles=vehicles,
-        cell_ages=ages,
-        cell_years=years,
-        cell_amounts=amounts,
+        cell_vehicles=cells.rows[cells.owner],
+        cell_ages=cells.ages,
+        cell_years=cells.years,
+        cell_amounts=cells.amounts,
     )
 
 
@@ -192,103 +181,102 @@ def _hinges(values: Floats, knots: Floats) -> Floats:
 
 
 def _age_terms(ages: Floats, knots: Floats) -> Floats:
-    return np.column_stack([np.ones(len(ages)), ages, np.log(ages + 0.5), _hinges(ages, knots)])
-
-
-def _cells(log: AgeLog) -> tuple[Integers, Floats, Floats, Floats]:
-    """By vehicle and age: the vehicle, the ages between which it was seen, and the sum of its amounts."""
-    starts, ends = (np.clip(each[:, None], EDGES[:-1], EDGES[1:]) for each in (log.from_ages, log.to_ages))
-    span, band = np.nonzero(ends - starts > 1e-6)
-    starts, ends = starts[span, band], ends[span, band]
-    keys, cell = np.unique(log.span_vehicles[span] * len(EDGES) + band, return_inverse=True)
-    years = np.bincount(cell, ends - starts, len(keys))
-    middles = np.bincount(cell, (ends**2 - starts**2) / 2, len(keys)) / years
-    job_keys = log.job_vehicles * len(EDGES) + np.searchsorted(EDGES, log.job_ages, "right") - 1
-    amounts = np.bincount(
-        job_keys[log.job_ages >= 0], log.amounts[log.job_ages >= 0], len(log.born) * len(EDGES)
+    return np.column_stack(
+        [np.ones(len(ages)), ages, np.log(ages + 0.5), np.log(ages + 3), _hinges(ages, knots)]
     )
-    return keys // len(EDGES), middles - years / 2, middles + years / 2, amounts[keys]
 
 
-class _Regression:
-    """Poisson counts of cells, with a gamma level for each vehicle integrated out, and normal priors."""
+class _Cells:
+    """The log summed by vehicle and band of age, in that order."""
 
-    def __init__(
-        self,
-        design: Floats,
-        firsts: Integers,
-        owner: Integers,
-        counts: Floats,
-        exposures: Floats,
-        precision: Floats,
-        weight: float,
-    ) -> None:
-        self.design, self.firsts, self.owner = design, firsts, owner
-        self.counts, self.exposures, self.precision, self.weight = counts, exposures, precision, weight
-        self.totals = self._by_vehicle(counts)
-
-    def solve(self, beta: Floats) -> Floats:
-        """Newton's method. The objective is concave, so halving a step always helps."""
-        for _ in range(50):
-            gradient = self.design.T @ (self.counts - self._fitted(beta)) - self.precision * beta
-            step = np.linalg.solve(self._information(beta) + np.diag(self.precision), gradient)
-            if gradient @ step < 1e-3:
-                return beta + step
-            reached = self._objective(beta)
-            while self._objective(beta + step) < reached:
-                step /= 2
-            beta = beta + step
-        return beta
-
-    def levels(self, beta: Floats) -> Floats:
-        return (self.weight + self.totals) / (self.weight + self._by_vehicle(self._means(beta)))
-
-    def dispersion(self, beta: Floats) -> float:
-        """Of the cells about their vehicle's own total: above 1 where jobs come in bursts."""
-        means = self._means(beta)
-        expected = self._by_vehicle(means)[self.owner]
-        fitted = means * self.totals[self.owner] / expected
-        by_chance = float(fitted @ (1 - means / expected))
-        return float(np.sum((self.counts - fitted) ** 2)) / by_chance if by_chance > 1 else 1.0
-
-    def spread(self, beta: Floats) -> float:
-        """The likeliest coefficient of variation of the vehicles' levels."""
-        expected = self._by_vehicle(self._means(beta))
-
-        def misfit(spread: float) -> float:
-            k = spread**-2
-            terms = gammaln(k + self.totals) - gammaln(k) + k * np.log(k)
-            return -float(np.sum(terms - (k + self.totals) * np.log(k + expected)))
-
-        return float(minimize_scalar(misfit, bounds=(LEAST_SPREAD, 2), options={"xatol": 0.005}).x)
-
-    def covariance(self, beta: Floats) -> Floats:
-        """From the vehicles' own scatter (a sandwich), and from the model's where they are few."""
-        information, prior = self._information(beta), np.diag(self.precision)
-        inverse = np.linalg.inv(information + prior)
-        scores = self._by_vehicle(self.design * (self.counts - self._fitted(beta))[:, None])
-        assumed = 20  # the vehicles that the model's scatter counts as
-        freedom = max(len(scores) - float(np.trace(inverse @ information)), 0)
-        scatter = (len(scores) * scores.T @ scores + assumed * information) / (freedom + assumed)
-        return inverse @ (scatter + prior) @ inverse
-
-    def _by_vehicle(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.firsts)
-
-    def _means(self, beta: Floats) -> Floats:
-        return self.exposures * np.exp(np.clip(self.design @ beta, -200, 200))
-
-    def _fitted(self, beta: Floats) -> Floats:
-        return self._means(beta) * self.levels(beta)[self.owner]
-
-    def _objective(self, beta: Floats) -> float:
-        expected = self._by_vehicle(self._means(beta))
-        likelihood = self.counts @ (self.design @ beta) - (self.weight + self.totals) @ np.log(
-            self.weight + expected
+    def __init__(self, log: AgeLog) -> None:
+        starts, ends = (
+            np.clip(each[:, None], EDGES[:-1], EDGES[1:]) for each in (log.from_ages, log.to_ages)
         )
-        return float(likelihood - self.precision @ beta**2 / 2)
+        span, band = np.nonzero(ends - starts > 1e-6)
+        starts, ends = starts[span, band], ends[span, band]
+        keys, cell = np.unique(log.span_vehicles[span] * len(EDGES) + band, return_inverse=True)
+        self.bands = keys % len(EDGES)
+        self.rows, self.owner = np.unique(keys // len(EDGES), return_inverse=True)
+        self.firsts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        self.years = np.bincount(cell, ends - starts, len(keys))
+        self.ages = np.bincount(cell, (ends**2 - starts**2) / 2, len(keys)) / self.years
+        self.starts, self.ends = self.ages - self.years / 2, self.ages + self.years / 2
+        self.times = log.born[self.rows][self.owner] + self.ages
 
-    def _information(self, beta: Floats) -> Floats:
-        weighted = self.design * self._fitted(beta)[:, None]
-        sums = self._by_vehicle(weighted)
-        return self.design.T @ weighted - sums.T @ (sums / (self.weight + self.totals)[:, None])
+        job_keys = log.job_vehicles * len(EDGES) + np.searchsorted(EDGES[1:], log.job_ages, "right")
+        jobs, amounts = (
+            np.bincount(job_keys, each, len(log.born) * len(EDGES))[keys]
+            for each in (log.amounts > 0, log.amounts)
+        )
+        # A credit lowers the cost of its year, but not below nothing.
+        self.jobs, self.amounts = (np.where(amounts > 0, each, 0.0) for each in (jobs, amounts))
+
+
+@dataclass(frozen=True)
+class _Factor:
+    coefficients: Floats
+    covariance: Floats
+    spread: float
+    levels: Floats
+    level_errors: Floats
+
+
+class _Design:
+    """The terms of age, and those of whatever could be mistaken for it."""
+
+    def __init__(self, cells: _Cells, oldest: float) -> None:
+        self.cells = cells
+        self.knots = np.linspace(0, oldest, KNOTS + 2)[1:-1]
+        self.age_terms = _age_terms(cells.ages, self.knots)
+        self.age_sds = [np.inf, SLOPE_SD, *EARLY_BEND_SDS, *[BEND_SD * np.sqrt(self.knots[0])] * KNOTS]
+        last_seen = np.maximum.reduceat(cells.times + cells.years / 2, cells.firsts)
+        self.log_years = float(last_seen.max() - np.min(cells.times - cells.years / 2))
+        self.drift = cells.times - np.average(cells.times, weights=cells.years)
+
+        # Where even the youngest entered old, they stand for new ones: nothing tells what was sold before.
+        self.entry = np.minimum.reduceat(cells.starts, cells.firsts)
+        survivors = _hinges(self.entry - self.entry.min(), np.arange(len(SURVIVOR_SDS)) * oldest / 4)
+        gone_years = last_seen.max() - last_seen
+        self.left = gone_years > 0.1
+        leavers = np.column_stack([self.left, gone_years / self.log_years])
+        # Against the others that entered at the same age, so that together they still make the average.
+        peers = np.column_stack([np.ones(len(survivors)), survivors])
+        self.vehicle_terms = np.column_stack(
+            [survivors, leavers - peers @ np.linalg.lstsq(peers, leavers)[0]]
+        )
+
+    def fit(self, amounts: Floats, exposures: Floats, least_size: float) -> _Factor:
+        """`least_size` is the amount that scatters as one Poisson event does, unless the cells show more."""
+        cells, own = self.cells, slice(len(self.age_sds))
+        size, spread, selection = least_size, 0.3, np.zeros(len(cells.rows))
+        beta = np.zeros(own.stop + self.vehicle_terms.shape[1] + 2)
+        beta[0] = np.log(amounts.sum() / exposures.sum())
+        for settled in (False, False, True):
+            terms = np.column_stack([self.vehicle_terms, selection])
+            vehicle_sds = [*spread * np.array([*SURVIVOR_SDS, *LEAVER_SDS]), SELECTION_SD]
+            model = LevelRegression(
+                np.column_stack([self.age_terms, terms[cells.owner], self.drift]),
+                cells.owner,
+                counts=amounts / size,
+                exposures=exposures * np.exp(selection)[cells.owner] / size,
+                prior_sds=np.array([*self.age_sds, *vehicle_sds, DRIFT_SD / self.log_years**2]),
+                spread=spread,
+            )
+            beta = model.solve(beta)
+            levels = model.levels(beta) * np.exp(selection + terms @ beta[own.stop : -1])
+            if not settled:
+                size, spread = max(least_size, size * model.dispersion(beta)), model.likeliest_spread(beta)
+                selection = self._selection(levels)
+        return _Factor(beta[own], model.covariance(beta)[own, own], spread, levels, model.level_errors)
+
+    def _selection(self, levels: Floats) -> Floats:
+        """The log of the mean level of survivors to each vehicle's age at entry, had sales always gone as in
+        the log: each one that left moved the mean of those of its age."""
+        cells, bands = self.cells, len(EDGES) - 1
+        years = np.bincount(cells.bands, cells.years, bands)
+        means = np.bincount(cells.bands, cells.years * levels[cells.owner], bands) / np.maximum(years, 1e-9)
+        left_in = np.maximum.reduceat(cells.bands, cells.firsts)[self.left]
+        excess = np.bincount(left_in, np.clip(levels[self.left] / means[left_in] - 1, -1, 2), bands)
+        steps = -excess * np.diff(EDGES) / (years + 1)
+        return np.interp(self.entry, EDGES, np.append(0, np.cumsum(steps)))

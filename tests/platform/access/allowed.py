@@ -146,6 +146,11 @@ ALLOWED = {
     # Forecasts
     **_each("spares readiness-outlook api-spares api-spares-backtest api-readiness-outlook", VIEWER),
     "vehicle-needs": Rule(MANAGER),
+    **_each("economic-life replacement-plan api-economic-life api-replacement-plan", VIEWER),
+    "replacement-save": Rule(MANAGER),
+    "replacement-saved": Rule(VIEWER, of="savedplan"),
+    "replacement-delete": Rule(MANAGER, of="savedplan"),
+    "replacement-vehicle": Rule(VIEWER, MANAGER, of="vehicle"),
     "api-vehicle-needs": Rule(VIEWER, MANAGER),
     # Alerts
     **_each("alert-list api-alerts", VIEWER),

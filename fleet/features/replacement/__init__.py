@@ -1,0 +1,1 @@
+"""Economic life, the replacement plan, and whether to repair or replace."""
