@@ -8,8 +8,11 @@ from django.urls import include, path
 from api.records.routes import remaining_record_routes
 
 _OF_FEATURES = [f"api.{feature.rpartition('.')[2]}" for feature in settings.FLEET_FEATURES]
+_OF_FEATURES.sort(
+    key=lambda module: module != "api.telematics"
+)  # routes are tried in order, for each message
 
 urlpatterns = [
-    *(path("", include(module)) for module in ("api.common.docs", *_OF_FEATURES) if find_spec(module)),
+    *(path("", include(module)) for module in (*_OF_FEATURES, "api.common.docs") if find_spec(module)),
     *remaining_record_routes(),
 ]

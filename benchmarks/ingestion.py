@@ -27,7 +27,7 @@ from fleet.config import environment
 
 READINGS = 10_000
 TRACKERS, MESSAGES_A_TURN = 100, 200
-MOST_TIMES_COPY, LEAST_TIMES_SERIALIZER, LEAST_SHARE_OF_ONE_ROW = 2.5, 40, 0.6
+MOST_TIMES_COPY, LEAST_TIMES_SERIALIZER, LEAST_SHARE_OF_ONE_ROW = 1.8, 40, 0.6
 _TRACCAR, _ONE_ROW = "/api/v1/telemetry/traccar/", "/api/baseline/one-row/{vehicle_id}/{source_id}/"
 _SAME_KEYS = """
 CREATE TABLE bare_reading (LIKE fleet_reading INCLUDING ALL);
@@ -149,13 +149,13 @@ def measure_messages(bench: Bench, rounds: int) -> Iterator[bool]:
         f" {ours / minimal:.0%} (at least {LEAST_SHARE_OF_ONE_ROW:.0%});"
         f" with two fault codes each {with_codes:.0f}, {with_codes / minimal:.0%}"
     )
-    yield ours / minimal >= LEAST_SHARE_OF_ONE_ROW
+    yield min(ours, with_codes) / minimal >= LEAST_SHARE_OF_ONE_ROW
 
 
 @contextmanager
 def server() -> Iterator[int]:
     """Its port."""
-    from django.core.wsgi import get_wsgi_application
+    from django.core.servers.basehttp import get_internal_wsgi_application
     from django.db import connections
 
     from fleet.management.installation import prepare
@@ -163,7 +163,7 @@ def server() -> Iterator[int]:
 
     def serve() -> None:
         settings.ROOT_URLCONF = "benchmarks.ingestion_baselines"
-        listener = listen(get_wsgi_application(), "127.0.0.1", 0)
+        listener = listen(get_internal_wsgi_application(), "127.0.0.1", 0)
         ports.put(int(listener.effective_port))
         listener.run()
 

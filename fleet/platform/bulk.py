@@ -1,9 +1,11 @@
 """The quickest way into a table, on either database."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
+import psycopg
 from django.db import connection
 from django.db.models import DateTimeField
 
@@ -13,6 +15,22 @@ _ROWS_AT_ONCE = 500
 
 def on_postgresql() -> bool:
     return connection.vendor == "postgresql"
+
+
+class _PreparingCursor(psycopg.Cursor[Any]):
+    def execute(self, query: Any, params: Any = None, **_options: Any) -> Any:
+        self.connection.prepare_threshold = sys.maxsize  # Django's None forbids it even on request
+        return super().execute(query, params, prepare=True)
+
+
+def run_prepared(sql: str, params: Sequence[Any] | Mapping[str, Any]) -> list[tuple[Any, ...]]:
+    """For what each tracker's message runs: PostgreSQL takes longer to plan that than to do it."""
+    with connection.cursor() as cursor:
+        if on_postgresql():
+            cursor.cursor.close()
+            cursor.cursor = _PreparingCursor(connection.connection)
+        cursor.execute(sql, params)
+        return list(cursor.fetchall())
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from operator import itemgetter
@@ -24,34 +24,40 @@ from reliability_core.observation.log import EARLIEST_STARTS, default_records_fr
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY = timedelta(days=1)
+_Span = tuple[int, float | None, float | None]  # a vehicle, and the first and last time that was written
 
 
 def mark_stale(vehicle_ids: Iterable[int], *, keep_checkpoints: bool = False) -> None:
     """Checkpoints may be kept only if no record of a kind that has them was written."""
     at = timezone.now().timestamp() if keep_checkpoints else None
-    _add_marks([(vehicle_id, at, at) for vehicle_id in set(vehicle_ids)])
+    if distinct := set(vehicle_ids):
+        _add_marks((vehicle_id, at, at) for vehicle_id in distinct)
 
 
 def mark_stale_at(keys: Sequence[Sequence[Any]]) -> None:
     """For records of a kind with checkpoints. The keys are sorted, and begin with vehicle id and time."""
-    spans = []
+    if keys:
+        _add_marks(_spans(keys))
+
+
+def _spans(keys: Sequence[Sequence[Any]]) -> Iterator[_Span]:
     for vehicle_id, group in groupby(keys, itemgetter(0)):
-        own = list(group)
+        *earlier, last = group
+        until = last[1].timestamp()
+        if not earlier:
+            yield vehicle_id, until, until
+            continue
         # Late ones get a span of their own, or all the days between would be redone.
-        recent = bisect_left(own, own[-1][1] - _DAY, key=itemgetter(1)) if len(own) > 1 else 0
-        spans.append((vehicle_id, own[recent][1].timestamp(), own[-1][1].timestamp()))
-        if recent:
-            spans.append((vehicle_id, own[0][1].timestamp(), own[recent - 1][1].timestamp()))
-    _add_marks(spans)
+        late = bisect_left(earlier, last[1] - _DAY, key=itemgetter(1))
+        yield vehicle_id, earlier[late][1].timestamp() if late < len(earlier) else until, until
+        if late:
+            yield vehicle_id, earlier[0][1].timestamp(), earlier[late - 1][1].timestamp()
 
 
-def _add_marks(spans: Sequence[tuple[int, float | None, float | None]]) -> None:
-    if spans:
-        now = timezone.now()
-        insert_rows(
-            StaleMark, ["vehicle", "since_s", "until_s", "created_at"], [(*span, now) for span in spans]
-        )
-        wake("recompute")
+def _add_marks(spans: Iterable[_Span]) -> None:
+    now = (timezone.now(),)
+    insert_rows(StaleMark, ["vehicle", "since_s", "until_s", "created_at"], (span + now for span in spans))
+    wake("recompute")
 
 
 @transaction.atomic
@@ -116,7 +122,10 @@ class BulkWrite:
     def finish(self, kinds: Iterable[Kind]) -> None:
         mark_stale(self.stale_vehicle_ids)
         mark_stale(self._keeping_checkpoints - self.stale_vehicle_ids, keep_checkpoints=True)
-        _add_marks([(pk, first.timestamp(), last.timestamp()) for pk, (first, last) in self._spans.items()])
+        if self._spans:
+            _add_marks(
+                (pk, since.timestamp(), until.timestamp()) for pk, (since, until) in self._spans.items()
+            )
         for kind in kinds:
             mark_written(kind, [record for record, _stored in self._saved[kind.name]])
             _extend_log(kind, self._latest[kind.name])

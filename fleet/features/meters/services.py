@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import Enum, auto
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db import IntegrityError, connection, transaction
@@ -17,7 +18,7 @@ from django.utils import timezone
 
 from fleet.features.meters.models import LAST_ON_DATE, METER_FIELDS, NEXT_ON_DATE, HeldReading, Reading
 from fleet.platform.background import wake
-from fleet.platform.bulk import batches, insert_rows, on_postgresql
+from fleet.platform.bulk import batches, insert_rows, on_postgresql, run_prepared
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
@@ -31,15 +32,18 @@ ATTEMPTS = 20
 LOOK_FIRST_BELOW = 200  # a larger batch is usually all new, and is first tried without looking
 _DECIMALS = 6  # to which the values of one date are told apart
 _FIELDS = ["vehicle", "time", "source", "odometer_km", "engine_hours", "date_only", "origin"]
+_KEY, _IS_DATE = itemgetter(0, 1, 2), itemgetter(5)  # of a `NewReading`
 _IN_SPAN = "r.vehicle_id = w.vehicle_id AND r.time BETWEEN w.since AND w.until AND r.source_id = w.source_id"
-_ADD_ONE = """
-WITH added AS (
-    INSERT INTO fleet_reading (vehicle_id, time, source_id, odometer_km, engine_hours, date_only, origin_id)
-    VALUES (%s, %s, %s, %s, %s, %s, %s) ON CONFLICT DO NOTHING RETURNING vehicle_id
-)
-INSERT INTO fleet_stalemark (vehicle_id, since_s, until_s, created_at)
-SELECT vehicle_id, %s, %s, %s FROM added
-"""
+# For PostgreSQL: the WITH clauses that store a reading under a free key, as `added`, and its stale mark.
+_ADD_READING = """
+added AS (
+    INSERT INTO fleet_reading (vehicle_id, time, source_id, odometer_km, engine_hours, origin_id)
+    VALUES (%(vehicle_id)s, %(time)s, %(source_id)s, %(odometer_km)s, %(engine_hours)s, %(origin_id)s)
+    ON CONFLICT DO NOTHING RETURNING vehicle_id, time, date_part('epoch', time) AS at
+), marked AS (
+    INSERT INTO fleet_stalemark (vehicle_id, since_s, until_s, created_at)
+    SELECT vehicle_id, at, at, %(now)s FROM added
+)"""
 
 
 class NewReading(NamedTuple):
@@ -76,26 +80,33 @@ class _Plan:
 
 def store_reading(reading: NewReading, origin_id: int) -> Outcome:
     """On PostgreSQL a new reading and its stale mark take one statement, and so need no transaction."""
-    if on_postgresql() and not reading.date_only:
-        with connection.cursor() as cursor:
-            cursor.execute(_ADD_ONE, [*reading, origin_id, *[reading.time.timestamp()] * 2, timezone.now()])
-            if cursor.rowcount:
-                wake("recompute")
-                return Outcome.ADDED
+    if on_postgresql() and not reading.date_only and add_reading(reading, origin_id):
+        return Outcome.ADDED
     return store_readings([reading], Origin(pk=origin_id))[0]
+
+
+def add_reading(
+    reading: NewReading, origin_id: int, statement: str = "SELECT 1 FROM added", **values: Any
+) -> list[tuple[Any, ...]]:
+    """Runs `_ADD_READING` and the rest of a statement, which must give rows only if the reading was new."""
+    values |= {**reading._asdict(), "origin_id": origin_id, "now": timezone.now()}
+    if rows := run_prepared(f"WITH {_ADD_READING} {statement}", values):
+        wake("recompute")
+    return rows
 
 
 @transaction.atomic
 def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outcome]:
     """Says what became of each reading, in order."""
+    origins = (origin.pk,)
     for attempt in range(ATTEMPTS):
-        look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW or any(each.date_only for each in readings)
+        look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW or any(map(_IS_DATE, readings))
         stored = stored_readings(readings) if look else {}
         plan = plan_readings(readings, stored)
         keys = sorted(plan.new)  # so that two overlapping batches cannot deadlock
         try:
             with transaction.atomic():
-                insert_rows(Reading, _FIELDS, [(*plan.new[key], origin.pk) for key in keys])
+                insert_rows(Reading, _FIELDS, (plan.new[key] + origins for key in keys))
                 _complete({stored[key]: values for key, values in plan.completed.items()}, origin)
         except IntegrityError:  # a key was taken already, or just now by another sender
             if attempt == ATTEMPTS - 1:
@@ -108,8 +119,12 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
 
 
 def plan_readings(readings: Sequence[NewReading], stored: Stored) -> _Plan:
+    dates = _Dates(stored) if any(map(_IS_DATE, readings)) else None
+    if not dates and not stored:  # as a large batch usually is
+        keys = list(map(_KEY, readings))
+        if len(new := dict(zip(keys, readings, strict=True))) == len(keys):
+            return _Plan([Outcome.ADDED] * len(keys), keys, new)
     plan = _Plan()
-    dates = _Dates(stored) if any(reading.date_only for reading in readings) else None
 
     def values_at(key: Key) -> Any:
         return plan.new[key][3:5] if key in plan.new else plan.completed.get(key, stored[key][1])

@@ -7,6 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from fleet.platform.access import Actor, Permission
+from fleet.platform.bulk import run_prepared
 from fleet.platform.models.names import Depot, find_twin
 from fleet.platform.models.people import Token
 from fleet.records.services import log_change
@@ -47,11 +48,9 @@ def revoke_token(token: Token, actor: Actor) -> None:
 def use_token(secret: str) -> Actor | None:
     """Whoever holds this secret, if it is a token in force. One query, since every message pays for it."""
     now = timezone.now()
-    with connection.cursor() as cursor:
-        lately = connection.ops.adapt_datetimefield_value(now - LAST_USE_PRECISION)
-        cursor.execute(_IN_FORCE, [lately, _digest(secret)])
-        if not (rows := cursor.fetchall()):
-            return None
+    lately = connection.ops.adapt_datetimefield_value(now - LAST_USE_PRECISION)
+    if not (rows := run_prepared(_IN_FORCE, [lately, _digest(secret)])):
+        return None
     pk, name, role, used_lately, _ = rows[0]
     if not used_lately:
         Token.objects.filter(pk=pk).update(last_used_at=now)

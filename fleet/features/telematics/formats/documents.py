@@ -1,6 +1,7 @@
 """Reads a JSON or XML body into dicts and lists, within limits."""
 
 import json
+from operator import countOf
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
@@ -28,7 +29,9 @@ def read_json(body: bytes) -> Any:
         raise _too_deep() from None
     except ValueError as error:
         raise ValidationError(_("The body is not valid JSON: %(reason)s.") % {"reason": error}) from None
-    if body.count(b"{") + body.count(b"[") > DEEPEST:
+    # The objects of a list stand side by side, so all but one of their brackets add no depth.
+    beside = countOf(map(type, document), dict) - 1 if isinstance(document, list) else 0
+    if body.count(b"{") + body.count(b"[") - beside > DEEPEST:
         _check_depth(document)
     return document
 

@@ -1,5 +1,6 @@
 """Keeps one line per vehicle and fault code, and what people decide about it."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
@@ -12,23 +13,25 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Failure
+from fleet.features.meters.services import NewReading, Outcome, add_reading, store_readings
 from fleet.features.telematics.formats.faults import Fault
 from fleet.features.telematics.models.fault_codes import FaultCode, FaultSighting
 from fleet.platform.access import Actor, Permission, visible
-from fleet.platform.bulk import batches
+from fleet.platform.bulk import batches, on_postgresql
+from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_row
 
 ACTIVE_FOR = timedelta(days=7)
 
 _ADD_SIGHTINGS = """
-INSERT INTO fleet_faultsighting (vehicle_id, code, time, device_id) VALUES {rows}
+INSERT INTO fleet_faultsighting (vehicle_id, code, time, device_id) {rows}
 ON CONFLICT DO NOTHING RETURNING vehicle_id, code, time
 """
 # A code that comes back after the repair of its failure is new again.
 _ADD_TO_LINES = """
 INSERT INTO fleet_faultcode AS line
-    (vehicle_id, code, standard, spn, fmi, description, first_seen_at, last_seen_at, count) VALUES {rows}
+    (vehicle_id, code, standard, spn, fmi, description, first_seen_at, last_seen_at, count) {rows}
 ON CONFLICT (vehicle_id, code) DO UPDATE SET
     count = line.count + excluded.count,
     first_seen_at = {least}(line.first_seen_at, excluded.first_seen_at),
@@ -41,6 +44,21 @@ ON CONFLICT (vehicle_id, code) DO UPDATE SET
         )
     ) THEN 'new' ELSE line.status END
 """
+# Both, after the clauses of `add_reading`. The faults come in the order of their codes, as everywhere.
+_WITH_READING = """, fault AS (
+    SELECT * FROM json_to_recordset(%(faults)s::json)
+    AS fault (code text, standard text, spn int, fmi int, description text)
+), seen AS ({sightings}), lines AS ({lines})
+SELECT (SELECT count(*) FROM seen) FROM added
+""".format(
+    sightings=_ADD_SIGHTINGS.format(rows="SELECT vehicle_id, code, time, %(device_id)s FROM added, fault"),
+    lines=_ADD_TO_LINES.format(
+        rows="SELECT vehicle_id, code, standard, spn, fmi, description, time, time, 1"
+        ' FROM seen JOIN fault USING (code) ORDER BY code COLLATE "C"',
+        least="LEAST",
+        greatest="GREATEST",
+    ),
+)
 
 
 class Sighting(NamedTuple):
@@ -79,6 +97,22 @@ def note_sightings(sightings: Iterable[Sighting]) -> int:
         for some in batches(lines, 2000):
             _insert(cursor, _ADD_TO_LINES, some, least=least, greatest=greatest)
     return sum(map(len, new.values()))
+
+
+def store_with_faults(
+    reading: NewReading, origin_id: int, faults: Iterable[Fault], device_id: str
+) -> tuple[Outcome, int]:
+    """And how many sightings were new. On PostgreSQL all of a new message takes one statement."""
+    by_code = {fault.code: fault for fault in faults}
+    if on_postgresql():
+        listed = json.dumps([by_code[code]._asdict() for code in sorted(by_code)], ensure_ascii=False)
+        if added := add_reading(reading, origin_id, _WITH_READING, faults=listed, device_id=device_id):
+            return Outcome.ADDED, added[0][0]
+    with transaction.atomic():
+        (outcome,) = store_readings([reading], Origin(pk=origin_id))
+        return outcome, note_sightings(
+            Sighting(reading.vehicle_id, reading.time, fault, device_id) for fault in by_code.values()
+        )
 
 
 @transaction.atomic
@@ -164,4 +198,6 @@ def _decide(line: FaultCode, actor: Actor, status: str) -> FaultCode:
 
 def _insert(cursor: Any, statement: str, rows: list[Any], **words: str) -> None:
     marks = ", ".join([f"({', '.join(['%s'] * len(rows[0]))})"] * len(rows))
-    cursor.execute(statement.format(rows=marks, **words), [value for row in rows for value in row])
+    cursor.execute(
+        statement.format(rows=f"VALUES {marks}", **words), [value for row in rows for value in row]
+    )

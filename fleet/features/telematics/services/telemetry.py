@@ -1,7 +1,6 @@
 """Stores what trackers and feeds deliver. When a function here returns, its work is committed."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -17,9 +16,10 @@ from fleet.features.telematics.formats.batch import Batch
 from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.features.telematics.services import kept_messages
 from fleet.features.telematics.services.counters import with_distances
-from fleet.features.telematics.services.fault_codes import Sighting, note_sightings
+from fleet.features.telematics.services.fault_codes import Sighting, note_sightings, store_with_faults
 from fleet.features.telematics.services.routing import Directory, ids_by_code
 from fleet.platform.access import Actor, Ownership, Permission
+from fleet.platform.bulk import run_prepared
 from fleet.platform.models.origins import EntryPoint, Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import instant
@@ -163,12 +163,11 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
     if len(messages) != 1 or not (message := messages[0]).counters:
         return False
     adapt = connection.ops.adapt_datetimefield_value
-    with connection.cursor() as cursor:
-        device = message.device
-        cursor.execute(
-            _KNOWN_TRACKER, [device, adapt(message.time), adapt(_this_minute()), actor.name, device]
-        )
-        counter, source_id, vehicle_id, origin_id = cursor.fetchone() or [None] * 4
+    device = message.device
+    known = run_prepared(
+        _KNOWN_TRACKER, [device, adapt(message.time), adapt(_this_minute()), actor.name, device]
+    )
+    counter, source_id, vehicle_id, origin_id = known[0] if known else [None] * 4
     if (
         counter not in message.counters
         or not vehicle_id
@@ -176,12 +175,12 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
     ):
         return False
     reading = NewReading(vehicle_id, message.time, source_id, message.counters[counter], message.engine_hours)
-    with transaction.atomic() if message.faults else nullcontext():
-        receipt.count([store_reading(reading, origin_id or _origin(actor).pk)])
-        if message.faults:
-            receipt.fault_codes += note_sightings(
-                Sighting(vehicle_id, message.time, f, device) for f in message.faults
-            )
+    origin_id = origin_id or _origin(actor).pk
+    if message.faults:
+        outcome, receipt.fault_codes = store_with_faults(reading, origin_id, message.faults, device)
+    else:
+        outcome = store_reading(reading, origin_id)
+    receipt.count([outcome])
     return True
 
 
