@@ -42,7 +42,8 @@ def flag(name: str) -> bool:
 
 
 def positive_integer(name: str, default: int) -> int:
-    value = text(name, str(default))
+    if not (value := text(name)):
+        return default
     if not value.isdecimal() or int(value) < 1:
         raise ImproperlyConfigured(f"{name} is {value!r}. Set it to a whole number above 0.")
     return int(value)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from fleet.features.jobs.layers import FAILURES
 from fleet.features.jobs.models import Job
 from fleet.features.meters.models import ProposedMeterChange, Reading, Source, SuspectPoint
 from fleet.features.meters.results import READING_TABLE
+from fleet.features.meters.retention import thin_readings
 from fleet.features.meters.services import NewReading, store_reading, store_readings
+from fleet.features.meters.tasks import thin_old_readings
 from fleet.platform.access import new_origin
 from fleet.records.services import delete_record
 from fleet.records.settings import change_settings
@@ -229,3 +232,26 @@ def test_condensing_changes_no_figure(fault, monkeypatch):
     assert (values, doubts) == (pytest.approx(whole_values, abs=1e-6, nan_ok=True), whole_doubts)
     assert points < all_points / 2
     assert not Checkpoint.objects.exists()
+
+
+@pytest.mark.parametrize("fault", ["strays", "two days of zeros", "second source"])
+def test_retention_thins_old_days_and_changes_no_figure(fault, monkeypatch, settings):
+    monkeypatch.setattr("django.utils.timezone.now", lambda: at(10 * A_DAY))
+    vehicle = faulty_track(fault).vehicle
+    corrected = Reading.objects.filter(time=at(60)).first()
+    edit(corrected, odometer_km=corrected.odometer_km + 0.001)
+    recompute()
+    recent = Reading.objects.filter(time__gte=datetime(2025, 4, 1, tzinfo=ZoneInfo("Europe/Kyiv")))
+    (values, *doubts), count, recent_count = figures(vehicle), Reading.objects.count(), recent.count()
+    thin_old_readings()
+    assert Reading.objects.count() == count
+
+    settings.FLEET_THIN_READINGS_AFTER_DAYS = 4
+    thin_old_readings()
+    recompute()
+    assert Reading.objects.count() - recent_count < 0.7 * (count - recent_count)
+    assert recent.count() == recent_count
+    assert Reading.objects.filter(pk=corrected.pk).exists()
+    assert figures(vehicle) == (pytest.approx(values, abs=1e-9, nan_ok=True), *doubts)
+    assert thin_readings(4, at(10 * A_DAY)) == 0
+    assert stored() == rebuilt()
