@@ -271,7 +271,7 @@ CASES = [
     own("device-assign", "Assign", {"vehicle": "V4"}, "unknowndevice"),
     Case("device-forget", at("tracker-list"), "Forget", before=lambda: _hear_of("another")),
     own("feed-add", "Save", FEED, makes="feed", corrected={"name": "Builder"}),
-    own("feed-edit", "Save", {"scope": "read"}, "feed", corrected={"scope": "all"}),
+    own("feed-edit", "Save", {"pause_s": "2"}, "feed", corrected={"pause_s": "3"}),
     Case("feed-poll", at("feed-list"), "Poll now", before=lambda: Feed.objects.update(enabled=True)),
     Case("feed-delete", at("feed-list"), "Delete"),
     # Job coding
