@@ -11,7 +11,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPConnection
@@ -60,6 +60,17 @@ class Bench:
         self.headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         self.http = HTTPConnection("127.0.0.1", port, timeout=900)
         self.minutes = itertools.count()
+        self.clock: Callable[[], float] = time.perf_counter
+
+    def cpu_s(self) -> float:
+        """Of this client, the server and their PostgreSQL processes, which must run on this machine."""
+        backends = self.database.execute(
+            "SELECT pid FROM pg_stat_activity"
+            " WHERE datname = current_database() AND backend_type = 'client backend'"
+        )
+        pids = [*(pid for (pid,) in backends), *(each.pid for each in multiprocessing.active_children())]
+        threads = [path for pid in pids for path in Path(f"/proc/{pid}/task").glob("*/schedstat")]
+        return time.process_time() + sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
     def new_rows(self, count: int, vehicles: int) -> list[Row]:
         """In order of time, as they would arrive."""
@@ -73,22 +84,22 @@ class Bench:
     def post(self, requests: list[tuple[str, Any]], *, stored: int) -> float:
         """Seconds for all of them, one after another. Each must store so many readings."""
         bodies = [(path, json.dumps(body).encode()) for path, body in requests]
-        began = time.perf_counter()
+        began = self.clock()
         for path, body in bodies:
             self.http.request("POST", path, body, self.headers)
             reply = self.http.getresponse()
             content = reply.read()
             if reply.status != 200 or json.loads(content)["stored"] != stored:
                 sys.exit(f"{path} gave {reply.status}: {content[:500]!r}")
-        return time.perf_counter() - began
+        return self.clock() - began
 
     def copy(self, rows: list[Row]) -> float:
-        began = time.perf_counter()
+        began = self.clock()
         with self.database.cursor().copy(_COPY) as copy:
             copy.set_types(["int8", "timestamptz", "int8", "float8", "float8"])
             for row in rows:
                 copy.write_row(row)
-        return time.perf_counter() - began
+        return self.clock() - began
 
     def batch(self, rows: list[Row], *, stored: int = READINGS) -> float:
         body = [_reading(row) | {"vehicle": self.vehicles[row[0]].code, "source": "bench"} for row in rows]
@@ -114,7 +125,7 @@ def _reading(row: Row) -> dict[str, Any]:
     return dict(zip(("vehicle", "time", "source", "odometer_km", "engine_hours"), values, strict=True))
 
 
-def measure_batches(bench: Bench, rounds: int) -> Iterator[bool]:
+def measure_batches(bench: Bench, rounds: int, *, serializer: bool) -> Iterator[bool]:
     """Yields whether each target is met."""
     slowest_s = 0.0
     for vehicles in (10, 1000, READINGS):
@@ -130,6 +141,8 @@ def measure_batches(bench: Bench, rounds: int) -> Iterator[bool]:
             f" sent again {bench.batch(rows, stored=0) * 1000:.0f} ms"
         )
         yield ours_s / copy_s <= MOST_TIMES_COPY
+    if not serializer:
+        return
     stock_s = bench.serializer(bench.new_rows(READINGS, 1000))
     print(
         f"A stock ModelSerializer: {stock_s:.1f} s, {stock_s / slowest_s:.0f} times the slowest of those"
@@ -182,6 +195,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9, help="the median of so many rounds is reported")
     parser.add_argument("--only", choices=["batches", "messages"])
+    parser.add_argument("--cpu", action="store_true", help="count CPU time instead, for a busy machine")
+    parser.add_argument("--no-serializer", action="store_true", help="skip the slowest baseline")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(DJANGO_SETTINGS_MODULE="fleet.config.settings", FLEET_DATA_DIR=folder, REDIS_URL="")
@@ -193,9 +208,11 @@ def main() -> None:
             settings.DATABASES["default"].update(environment.database(url, Path(folder)))
             with server() as port, psycopg.connect(url, autocommit=True) as database:
                 bench = Bench(database, port)
+                if options.cpu:
+                    bench.clock = bench.cpu_s
                 met: list[bool] = []
                 if options.only != "messages":
-                    met += measure_batches(bench, options.rounds)
+                    met += measure_batches(bench, options.rounds, serializer=not options.no_serializer)
                 if options.only != "batches":
                     met += measure_messages(bench, options.rounds)
     if not all(met):

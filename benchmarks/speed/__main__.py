@@ -54,7 +54,8 @@ def main() -> None:
                 for name, delays_s in latency.measure(site.api(), size).items():
                     print(
                         f"  reading to figure, vehicle with {name}:"
-                        f" median {statistics.median(delays_s):.1f} s, slowest {max(delays_s):.1f} s",
+                        f" median {statistics.median(delays_s):.1f} s, slowest {max(delays_s):.1f} s"
+                        f" (under {latency.MOST_S})",
                         flush=True,
                     )
 

@@ -17,7 +17,7 @@ from tests.fixtures.processes import eventually
 
 PROBES = 15
 MESSAGES_PER_S = 10
-LONG_HISTORY = 500_000
+LONG_HISTORY, MOST_S = 500_000, 2
 START = datetime(2025, 1, 1, tzinfo=UTC)
 
 

@@ -59,6 +59,7 @@ def clean_meter(
         shown=points.values.astype(float),
         offsets=np.where(own_zero, 0.0, _offsets(points, latest, changes)),
         ranks=points.ranks,
+        counts=np.ones(count, int) if points.counts is None else points.counts,
         by_hand=~own_zero & ((trackers == 0) | (points.ranks == Rank.ACCEPTED)),
         may_be_new=own_zero | new,
         commissioning_known=commissioned_at is not None,
@@ -97,7 +98,7 @@ def _sort_out(
 ) -> tuple[Flags, list[Integers]]:
     """The points that show the dashboard's figure, and those of each tracker that has a zero of its own."""
     dashboard, counters = evidence.by_hand.copy(), []
-    for tracker in np.unique(trackers[trackers != 0]).tolist():
+    for tracker in (np.flatnonzero(np.bincount(trackers)[1:]) + 1).tolist():
         index = np.flatnonzero((trackers == tracker) & ~evidence.by_hand)
         others = _dashboard_series(evidence, dashboard, rule)
         own = []
@@ -121,7 +122,12 @@ def _drops(evidence: Evidence, series: Series) -> tuple[Drop, ...]:
     parts = [series.index[part][series.good[part]] for part in series.parts()]
     shown = evidence.shown
     return tuple(
-        Drop(float(evidence.earliest[after[0]]), float(shown[before[-1]]), float(shown[after[0]]), len(after))
+        Drop(
+            float(evidence.earliest[after[0]]),
+            float(shown[before[-1]]),
+            float(shown[after[0]]),
+            int(evidence.counts[after].sum()),
+        )
         for before, after in pairwise(parts)
     )
 

@@ -174,7 +174,9 @@ def _trace(previous: Integers, last: int) -> Flags:
     return kept
 
 
-def lasting_steps(steps: Steps, least_points: int = 3) -> list[tuple[int, int, int]]:
+def lasting_steps(
+    steps: Steps, least_points: int = 3, counts: Integers | None = None
+) -> list[tuple[int, int, int]]:
     """Where the meter jumped for good: the last point before, the first after, and how many follow.
 
     A step lasts if a rising run lies on each side, and is neither the start nor the end of a passing fault.
@@ -190,11 +192,13 @@ def lasting_steps(steps: Steps, least_points: int = 3) -> list[tuple[int, int, i
     joined = np.append(False, steps.fit(lasts[:-1], firsts[1:]))
 
     stretches: list[list[int]] = []  # first point, last point, count; stray points between runs are skipped
-    for first, last, fits in zip(firsts.tolist(), lasts.tolist(), joined.tolist(), strict=False):
+    so_far = np.arange(edges[-1] + 1) if counts is None else np.append(0, np.cumsum(counts))
+    sizes = (so_far[lasts + 1] - so_far[firsts]).tolist()
+    for first, last, size, fits in zip(firsts.tolist(), lasts.tolist(), sizes, joined.tolist(), strict=False):
         if stretches and (fits or _is_slip(steps, stretches[-1], first, last)):
-            stretches[-1][1:] = [last, stretches[-1][2] + last - first + 1]
+            stretches[-1][1:] = [last, stretches[-1][2] + size]
         else:
-            stretches.append([first, last, last - first + 1])
+            stretches.append([first, last, size])
 
     lasting = [True] * len(stretches)  # of the step that leads to each
     for early, (_, last, count) in enumerate(stretches):

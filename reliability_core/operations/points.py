@@ -24,6 +24,7 @@ class Points:
     trackers: Integers | None = (
         None  # 0 if a person read it; else its tracker's number, the most trusted first
     )
+    counts: Integers | None = None  # of a thinned track: how many readings each point stands for
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Evidence:
     shown: Floats  # in the meter's unit, once a tracker's scale is corrected
     offsets: Floats  # for the meters that were taken out before it
     ranks: Integers
+    counts: Integers
     by_hand: Flags
     may_be_new: Flags  # a 0 is natural here: at commissioning, or on a counter with its own zero
     commissioning_known: bool

@@ -65,9 +65,11 @@ def clean_series(evidence: Evidence, index: Integers, rule: StepRule, *, least_p
         voters, ballot = voters[sure], ballot.among(sure)
     steps = steps.among(slice(None), usual_rate=ballot.usual_rate)
 
-    edges = [0, count]
-    witnesses = np.union1d(voters, _first_values(steps, voters, np.flatnonzero(filler & ~unread)))
-    for step in lasting_steps(steps.among(witnesses), least_points):
+    edges, counts = [0, count], evidence.counts[index]
+    given = np.where(np.diff(values, append=-np.inf) > 0, counts, 1)  # a value that stands says nothing new
+    starters = _first_values(steps, voters, np.flatnonzero(filler & ~unread))
+    witnesses = np.sort(np.append(voters, np.setdiff1d(starters, voters, True)))
+    for step in lasting_steps(steps.among(witnesses), least_points, given[witnesses]):
         before, first = witnesses[list(step[:2])]
         changed = evidence.offsets[index[before]] != evidence.offsets[index[first]]
         if not (changed and evidence.by_hand[index].any()):  # else the change is on record, and is wrong
@@ -83,7 +85,7 @@ def clean_series(evidence: Evidence, index: Integers, rule: StepRule, *, least_p
             others = np.setdiff1d(others, _out_of_reach(steps, kept, others[doubtful], filler), True)
             good[_borne_out(steps, kept, others, trusted_zero)] = True
     edges = _confirmed(steps, np.flatnonzero(good), edges)
-    say = good * np.where(evidence.by_hand[index], ranks, 1 / count if count else 0)
+    say = good * np.where(evidence.by_hand[index], ranks, counts / max(counts.sum(), 1))
     return Series(index, times, values, good, edges, _shifts(steps, good, edges, say))
 
 

@@ -13,7 +13,8 @@ from reliability_core.operations.consistency import StepRule
 from reliability_core.operations.line import Line
 
 FEW_A_DAY = 12  # from one source: all are kept
-_WITNESSES_PER_POINT, _MOST_WITNESSES = 4, 32  # on each side of a break, by the shorter run beside it
+# On each side of a break, by the shorter run beside it. The search for a slip looks at fewer.
+_WITNESSES_PER_POINT, _MOST_WITNESSES = 4, 48
 
 
 class Track(NamedTuple):

@@ -185,7 +185,11 @@ def figures(vehicle):
     values += [result_store.read(FAILURES, None, vehicle.pk)[meter] for meter in DAYS]
     values += [result_store.read(VEHICLES, None, vehicle.pk)[meter]["daily_usage"] for meter in DAYS]
     doubted = sorted(SuspectPoint.objects.values_list("meter", "kind", "record_id"))
-    return np.concatenate(values).tolist(), doubted, list(ProposedMeterChange.objects.values_list("time"))
+    return (
+        np.concatenate(values).tolist(),
+        doubted,
+        list(ProposedMeterChange.objects.values_list("time", "points")),
+    )
 
 
 def faulty_track(fault, days=10):
@@ -199,6 +203,8 @@ def faulty_track(fault, days=10):
         track.km[350:500] += 40_000
     elif fault == "restart":
         track.km[780:] -= track.km[780] - 0.3
+    elif fault == "a step":
+        track.km[690:] += 800
     elif fault == "second source":
         track.send(steps[:-9], "second", off_km=3)
     elif fault == "fuel card":
@@ -211,7 +217,16 @@ def faulty_track(fault, days=10):
     return track
 
 
-FAULTS = ["none", "strays", "two days of zeros", "a day too high", "restart", "second source", "fuel card"]
+FAULTS = [
+    "none",
+    "strays",
+    "two days of zeros",
+    "a day too high",
+    "restart",
+    "a step",
+    "second source",
+    "fuel card",
+]
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -83,7 +83,12 @@ def meter_history(
     times[date_only] = times[date_only].round()  # the values of one date are stored microseconds apart
     counters, trackers = np.zeros((2, len(times)), int)
     of_readings = slice(noted, noted + len(readings))
-    counters[of_readings], trackers[of_readings], summed = _sources(readings, sources, meter)
+    counts = np.ones(len(times), int)
+    if is_condensed(readings):
+        counts[of_readings] = readings["stands_for"]
+    counters[of_readings], trackers[of_readings], summed = _sources(
+        readings, counts[of_readings], sources, meter
+    )
     points = Points(
         times[usable],
         column(meter, changes[f"old_{meter}"], initial)[usable],
@@ -91,6 +96,7 @@ def meter_history(
         ranks[usable],
         counters[usable],
         trackers[usable],
+        counts[usable],
     )
     swaps = MeterChanges(
         changes["time"], changes["date_only"], changes[f"old_{meter}"], changes[f"new_{meter}"]
@@ -117,7 +123,7 @@ def meter_history(
 
 
 def _sources(
-    readings: Rows, sources_by_id: Mapping[int, Source], meter: str
+    readings: Rows, stands_for: Integers, sources_by_id: Mapping[int, Source], meter: str
 ) -> tuple[Integers, Integers, set[int]]:
     """For each reading the engine's `counters` and `trackers`; and which trackers may be sums.
 
@@ -125,7 +131,7 @@ def _sources(
     that come more often than anyone would type them.
     """
     ids, which = np.unique(readings["source"], return_inverse=True)
-    counts = np.bincount(which, readings["stands_for"] if is_condensed(readings) else None, len(ids))
+    counts = np.bincount(which, stands_for, len(ids))
     timed = 2 * np.bincount(which, readings["date_only"], len(ids)) < counts
     sources = [sources_by_id[pk] for pk in ids.tolist()]
     named = [read_source_name(source.name) for source in sources]
