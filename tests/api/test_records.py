@@ -266,7 +266,9 @@ def test_another_depots_records_do_not_exist(api):
             continue
         assert stranger.get(f"{API}{name}/").json()["results"] == []
         for send in (stranger.get, stranger.patch, stranger.delete):
-            assert send(f"{API}{name}/{record.pk}/").status_code == 404
+            # No depot's manager writes a shared kind, whether or not the record exists.
+            refused = 403 if KINDS[name].is_shared and send != stranger.get else 404
+            assert send(f"{API}{name}/{record.pk}/").status_code == refused
     assert "vehicle" in stranger.post(f"{API}failures/", JOB).json()["errors"]
     assert "depot" in stranger.post(f"{API}vehicles/", {"code": "B", "depot": "New"}).json()["errors"]
     assert not Depot.objects.filter(name="New").exists()
