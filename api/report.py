@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.common.access import actor_of
 from api.common.query import ClockQuery, text
 from api.common.replies import Computed, MeterKeys, computed, count, missing_field, number
 from fleet.features.report.data import report_data
@@ -83,6 +84,14 @@ class ReportCorrectionSerializer(serializers.Serializer[Any]):
     now = number()
 
 
+class ReportBudgetSerializer(serializers.Serializer[Any]):
+    figure = serializers.CharField(help_text="`cost`; or `jobs`, where the jobs have none.")
+    expected = serializers.FloatField(help_text="As forecast from the records before the period.")
+    lower = serializers.FloatField(help_text="80 % prediction interval.")
+    upper = serializers.FloatField()
+    outcome = number()
+
+
 class ReportSerializer(Computed):
     span = serializers.CharField()
     first_day = serializers.DateField()
@@ -96,7 +105,10 @@ class ReportSerializer(Computed):
     services_on_time = number("The share of the period's planned services.")
     lost_days = ReportLossSerializer(many=True)
     bad_actors = ReportBadActorSerializer(many=True)
-    due_count = serializers.IntegerField(help_text="As of today, for the next 7 days or, for a month, 30.")
+    budget = ReportBudgetSerializer(allow_null=True, help_text="Null for a week, or without a forecast.")
+    due_count = serializers.IntegerField(
+        help_text="As of today, for the next 7 days or, for a longer period, 30."
+    )
     due = ReportDueSerializer(many=True, help_text=f"The {DUE_ITEMS} most pressing of them.")
     corrections = ReportCorrectionSerializer(many=True)
     caveats = missing_field("What the figures assume or leave out.")
@@ -106,14 +118,15 @@ class ReportSerializer(Computed):
 class ReportView(APIView):
     @extend_schema(tags=["planning"], parameters=[ReportQuery], responses=ReportSerializer)
     def get(self, request: Request) -> Response:
-        """The report of a week or month."""
+        """The report of a week, month, quarter or year."""
         selection, given = ReportQuery.read(request)
         try:
             day = read_day(given["day"], selection.fleet.zone) if given.get("day") else None
         except ValidationError as error:
             raise ValidationError({"day": error}) from None
         state = computed(selection)
-        return Response(report_data(Report(selection, chosen_period(selection, given["span"], day))) | state)
+        report = Report(selection, chosen_period(selection, given["span"], day), actor_of(request))
+        return Response(report_data(report) | state)
 
 
 urlpatterns = [path("report/", ReportView.as_view(), name="api-report")]

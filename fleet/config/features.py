@@ -29,6 +29,7 @@ FEATURES = tuple(
         "defects",
         "costs",
         "warranty",
+        "budget",
         "replacement",
         "telematics",
         "alerts",

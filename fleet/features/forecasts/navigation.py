@@ -5,7 +5,7 @@ from fleet.ui.kit.navigation import Menu, add_menu_item
 add_menu_item(
     Menu.COSTS,
     "spares",
-    _("Spares and budget"),
+    _("Spares"),
     order=10,
     needs_vehicles=True,
     about=_("Forecast of the spare parts needed and their cost."),

@@ -7,9 +7,8 @@ from django.db.models import Exists, OuterRef
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.selectors import STATES, visible_alerts
-from fleet.features.notifications.models import Channel, Message
+from fleet.features.notifications.models import REPORT_FIELDS, Channel, Message
 from fleet.features.notifications.rendering import MessageRenderer
-from fleet.features.report.models import Span
 from fleet.features.report.periods import ReportPeriod
 from fleet.features.report.services import issue
 from fleet.platform.access import Actor
@@ -48,7 +47,7 @@ def queue_reports(now: datetime) -> None:
     """After a long stop only the latest report is sent."""
     selection = select(Actor.system(), now=now)
     fleet = selection.fleet
-    for span, wanted in ((Span.WEEK.value, "weekly_report"), (Span.MONTH.value, "monthly_report")):
+    for span, wanted in REPORT_FIELDS.items():
         for channel in Channel.objects.filter(enabled=True, **{wanted: True}).select_related("depot"):
             period = ReportPeriod.last_ended(span, _day_of(channel, now, fleet))
             due_at, mark = _hour_of(period.shifted(1).first_day, channel, fleet), f"{span}_until"

@@ -12,6 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from fleet.platform.models.fields import text_field
 from fleet.platform.models.names import Depot
 
+# For each span of report, the field that asks for it. Its mark is the span with "_until".
+REPORT_FIELDS = {
+    "week": "weekly_report",
+    "month": "monthly_report",
+    "quarter": "quarterly_report",
+    "year": "yearly_report",
+}
+
 
 class Channel(models.Model):
     class Medium(models.TextChoices):
@@ -33,6 +41,8 @@ class Channel(models.Model):
     muted = models.JSONField(default=list, blank=True)  # kinds of alert
     weekly_report = models.BooleanField(_("Send the week's report on Mondays"), default=False)
     monthly_report = models.BooleanField(_("Send the month's report on the 1st"), default=False)
+    quarterly_report = models.BooleanField(_("Send the quarter's report when it has ended"), default=False)
+    yearly_report = models.BooleanField(_("Send the year's report on 1 January"), default=False)
     hour = models.PositiveSmallIntegerField(
         _("hour of digests and reports"),
         default=6,
@@ -47,6 +57,8 @@ class Channel(models.Model):
     alerts_until = models.DateTimeField(editable=False)
     week_until = models.DateTimeField(editable=False)
     month_until = models.DateTimeField(editable=False)
+    quarter_until = models.DateTimeField(editable=False, default=timezone.now)
+    year_until = models.DateTimeField(editable=False, default=timezone.now)
 
     class Meta:
         ordering = ["name", "pk"]
@@ -83,7 +95,7 @@ class Message(models.Model):
     uid = models.UUIDField(default=uuid.uuid4)  # the same in every attempt, so a receiver can drop a repeat
     topic = models.CharField(max_length=6, choices=Topic.choices)
     subject = models.TextField()
-    content = models.JSONField(encoder=DjangoJSONEncoder)  # a webhook's data, or an e-mail's text and html
+    content = models.JSONField(encoder=DjangoJSONEncoder)  # a webhook's data, or an e-mail's parts
     created_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=9, choices=State.choices, default=State.WAITING, db_index=True)
     attempts = models.PositiveIntegerField(default=0)

@@ -1,7 +1,7 @@
 """The subject and content of each kind of message, for e-mail and for a webhook."""
 
+import base64
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,10 @@ from fleet.features.alerts.selectors import alert_data
 from fleet.features.notifications.models import Channel, Message
 from fleet.features.report.content import ReportContent
 from fleet.features.report.data import report_data
+from fleet.features.report.models import Span
+from fleet.features.report.pdf.document import director_pdf, file_name
 from fleet.features.report.selectors import Report
+from fleet.features.report.text import table_text
 from fleet.platform.models.settings import FleetSettings
 from fleet.ui import kit
 
@@ -88,13 +91,23 @@ class MessageRenderer:
         if self.channel.is_webhook:
             return self._message(Message.Topic.REPORT, subject, report_data(report) | {"url": url})
         content = ReportContent(report, self.units, self.depot)
-        tables = (content.corrections(), content.lost_days(), content.bad_actors(), content.due())
+        tables = (
+            content.corrections(),
+            content.against_budget(),
+            content.lost_days(),
+            content.bad_actors(),
+            content.due(),
+        )
         context = {
             "cards": [card.shown(self.units) for card in content.cards()],
-            "tables": [self._as_text(table) for table in tables if table],
+            "tables": [table_text(table, self.units) for table in tables if table],
             "url": url,
         }
-        return self._email(Message.Topic.REPORT, subject, context)
+        message = self._email(Message.Topic.REPORT, subject, context)
+        if period.span != Span.WEEK:
+            pdf = director_pdf(content, self.depot or _("Whole fleet"))
+            message.content |= {"pdf": base64.b64encode(pdf).decode(), "pdf_name": file_name(report)}
+        return message
 
     def test(self) -> Message:
         subject, content = _("Test message"), {"url": self.site_url + reverse("alert-list")}
@@ -104,21 +117,6 @@ class MessageRenderer:
 
     def _alert_data(self, alerts: QuerySet[Alert]) -> Any:
         return [alert_data(alert, self.units, self.site_url) for alert in alerts]
-
-    def _as_text(self, table: kit.Table) -> dict[str, Any]:
-        rows: Sequence[Any] = table.rows
-        columns = [column for column in table.columns if column.is_shown(rows)]
-        cells = [
-            [kit.format_value(each.read(row), each.kind, self.units, digits=each.digits) for each in columns]
-            for row in rows
-        ]
-        headings = [column.heading(self.units) for column in columns]
-        return {
-            "title": table.title,
-            "note": " ".join([str(table.note), *table.caveats]) if rows else table.empty,
-            "headings": headings,
-            "rows": cells,
-        }
 
     def _email(self, topic: str, subject: str, context: dict[str, Any]) -> Message:
         context = context | {"subject": subject, "channel": self.channel, "fleet": self.fleet}

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.notifications.models import Channel, Message
+from fleet.features.notifications.models import REPORT_FIELDS, Channel, Message
 from fleet.features.notifications.rendering import MessageRenderer
 from fleet.features.notifications.transports import new_secret
 from fleet.platform.access import Actor, Permission
@@ -20,8 +20,7 @@ SETTINGS = (
     "depot",
     "timing",
     "muted",
-    "weekly_report",
-    "monthly_report",
+    *REPORT_FIELDS.values(),
     "hour",
     "enabled",
 )
@@ -103,8 +102,10 @@ def _check(channel: Channel, actor: Actor) -> None:
 def _subscriptions(channel: Channel) -> dict[str, bool]:
     return {
         "alerts_until": channel.enabled and channel.timing != Channel.Timing.NEVER,
-        "week_until": channel.enabled and channel.weekly_report,
-        "month_until": channel.enabled and channel.monthly_report,
+        **{
+            f"{span}_until": channel.enabled and getattr(channel, name)
+            for span, name in REPORT_FIELDS.items()
+        },
     }
 
 

@@ -79,6 +79,8 @@ def _mail(message: Message) -> None:
         connection=get_connection(queued=True),
     )
     mail.attach_alternative(message.content["html"], "text/html")
+    if pdf := message.content.get("pdf"):
+        mail.attach(message.content["pdf_name"], base64.b64decode(pdf), "application/pdf")
     try:
         mail.send()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""A report's cards and tables, which its page and its e-mail both show."""
+"""A report's cards and tables, which its page, its e-mail and its PDF show."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,13 +7,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from fleet.features.budget.cards import against_table
 from fleet.features.failure_flow.cards import by_meter, flow_card, judged, yearly_card
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.planning.labels import NOTHING_FOLLOWED, status_columns
 from fleet.features.planning.selectors.service_plans import Status
 from fleet.features.readiness.cards import lost_time_links
 from fleet.features.readiness.caveats import readiness_caveats, time_caveats
-from fleet.features.readiness.charts import grouped_losses, loss_urls
+from fleet.features.readiness.charts import READINESS_LINES, grouped_losses, loss_urls
+from fleet.features.readiness.selectors import readiness
+from fleet.features.report.models import Span
 from fleet.features.report.selectors import DUE_ITEMS, Correction, Report
 from fleet.platform.times import midnight
 from fleet.results.selection import BY_SHIFTS
@@ -21,6 +24,7 @@ from fleet.ui import kit
 from fleet.ui.figure_context import period_query, records_url
 from fleet.ui.formats import Kind, format_number
 from fleet.ui.kit.base import Text
+from fleet.ui.time_axes import time_axis
 
 _TRACKED: dict[str, tuple[Text, Kind, int | None]] = {  # label, kind, decimals
     "alpha_t": (gettext_lazy("readiness"), "share", None),
@@ -76,6 +80,35 @@ class ReportContent:
         rows = self.report.corrections
         table = kit.Table("corrections", _("Late corrections"), columns, rows, note=note, page_size=4)
         return table if rows else None
+
+    def trend(self) -> kit.Chart:
+        report = self.report
+        days, series, targets = [period.first_day for period in report.series], [], []
+        for name, label, colour in READINESS_LINES:
+            values = [figures.tracked[name] for figures in report.series.values()]
+            if any(value is not None for value in values):
+                series.append(kit.Line(label, days, values, colour=colour, markers=True))
+                if (
+                    target := getattr(report.targets, name)
+                ) and report.target_clock == report.selection.clock:
+                    named = _("%(figure)s: target") % {"figure": label}
+                    targets.append(
+                        kit.Line(named, days, [target] * len(days), colour=colour, dash=True, legend=False)
+                    )
+        return kit.Chart(
+            "readiness",
+            _("Readiness over %(count)d periods") % {"count": len(days)},
+            series + targets,
+            x=time_axis("week" if report.period.span == Span.WEEK else "month"),
+            y=kit.Axis("", "share"),
+            note=_("Dotted lines are today's targets.") if targets else "",
+            empty=report.figures.readiness.reason,
+            caveats=readiness_caveats(report.whole, readiness(report.whole)),
+        )
+
+    def against_budget(self) -> kit.Table | None:
+        against = self.report.against_budget
+        return against and against_table(against, self.units)
 
     def lost_days(self) -> kit.Table:
         ready, total = self.report.figures.readiness, self.report.figures.tracked["lost_days"]

@@ -8,6 +8,7 @@ from fleet.features.report.selectors import DUE_ITEMS, PeriodFigures, Report
 
 def report_data(report: Report) -> dict[str, Any]:
     now, meter = report.figures, report.selection.meter
+    against = report.against_budget
     gaps = (now.readiness.reason, flow_reason(report.flow), report.cost_reason, *report.due.missing())
     return {
         "span": report.period.span,
@@ -29,6 +30,7 @@ def report_data(report: Report) -> dict[str, Any]:
             | {name: getattr(each, name) for name in ("expected", "ratio", "lower", "upper", "stands_out")}
             for each in report.bad_actors
         ],
+        "budget": against and against.total,
         "due_count": len(report.due),
         "due": [
             {

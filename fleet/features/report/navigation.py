@@ -8,5 +8,5 @@ add_menu_item(
     _("Report"),
     order=30,
     needs_vehicles=True,
-    about=_("The week's or month's figures, to print or mail."),
+    about=_("The figures of a week, month, quarter or year, as a PDF or by mail."),
 )

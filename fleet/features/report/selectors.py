@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.targets import TargetIndex, Targets
+from fleet.features.budget.selectors.against import AgainstBudget
+from fleet.features.budget.selectors.budget import Budget
 from fleet.features.failure_flow.caveats import distance_caveats, distance_reason, flow_caveats
 from fleet.features.failure_flow.selectors import FailureFlow, Flow
 from fleet.features.failure_flow.usage import Usage
@@ -23,12 +25,13 @@ from fleet.features.readiness.selectors import Readiness, readiness, readiness_s
 from fleet.features.report.models import IssuedReport, Span
 from fleet.features.report.periods import ReportPeriod
 from fleet.features.trends.selectors.bad_actors import BadActor, rank_vehicles
+from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
-from fleet.results.coverage import meters_in_use
+from fleet.results.coverage import last_recorded_on, meters_in_use
 from fleet.results.selection import BY_SHIFTS, Selection
 
-EARLIER_PERIODS = 12
+EARLIER_PERIODS: dict[str, int] = {Span.WEEK: 12, Span.MONTH: 12, Span.QUARTER: 8, Span.YEAR: 4}
 BAD_ACTORS = 5
 BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from an unlucky one
 DUE_ITEMS = 8
@@ -72,9 +75,13 @@ class Correction(NamedTuple):
 
 
 class Report:
-    """Of the selection's depots and meter. The period must have begun."""
+    """Of the selection's depots and meter. The period must have begun.
 
-    def __init__(self, selection: Selection, period: ReportPeriod) -> None:
+    Its budget learns from the `reader`'s depots, as on the Budget page; without one, from the selection's.
+    """
+
+    def __init__(self, selection: Selection, period: ReportPeriod, reader: Actor | None = None) -> None:
+        self.known_depots = reader.depot_ids if reader else selection.depot_ids
         self.period, zone = period, selection.fleet.zone
         self.selection = selection.during(midnight(period.first_day, zone), day_end(period.last_day, zone))
         self.is_running = selection.now < day_end(period.last_day, zone)
@@ -83,13 +90,13 @@ class Report:
     @property
     def whole(self) -> Selection:
         """With the earlier periods."""
-        first = self.period.shifted(-EARLIER_PERIODS).first_day
+        first = self.period.shifted(-EARLIER_PERIODS[self.period.span]).first_day
         return self.selection.during(midnight(first, self.selection.fleet.zone), self.selection.end)
 
     @cached_property
     def series(self) -> dict[ReportPeriod, PeriodFigures]:
         """The earlier periods, then this one."""
-        periods = [self.period.shifted(-back) for back in range(EARLIER_PERIODS, -1, -1)]
+        periods = [self.period.shifted(-back) for back in range(EARLIER_PERIODS[self.period.span], -1, -1)]
         starts = [midnight(period.first_day, self.selection.fleet.zone) for period in periods]
         whole = self.whole
         edges = [*(start.timestamp() for start in starts), self.selection.to_s]
@@ -141,6 +148,16 @@ class Report:
         return self.selection.during(
             midnight(last - timedelta(BAD_ACTOR_DAYS - 1), zone), day_end(last, zone)
         )
+
+    @cached_property
+    def against_budget(self) -> AgainstBudget | None:
+        """None for a week. A period that the records do not fill is judged on the days that they do."""
+        if self.period.span == Span.WEEK:
+            return None
+        first, today = self.period.first_day, self.selection.now.astimezone(self.selection.fleet.zone).date()
+        last = min(self.period.last_day, last_recorded_on(self.selection) or today)
+        days = ((last if last >= first else self.period.last_day) - first).days + 1
+        return AgainstBudget(Budget(self.selection, self.known_depots, days, first))
 
     @cached_property
     def targets(self) -> Targets:

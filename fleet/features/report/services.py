@@ -15,7 +15,7 @@ ISSUE_HOUR = 6  # by when the night's readings are in
 
 
 def issue_reports(now: datetime) -> None:
-    """For the fleet and each depot, the last week and month if they have not been issued yet."""
+    """For the fleet and each depot, the last period of each span if it has not been issued yet."""
     selection = select(Actor.system(), now=now)
     today = (now.astimezone(selection.fleet.zone) - timedelta(hours=ISSUE_HOUR)).date()
     depot_ids = [0, *Depot.objects.values_list("pk", flat=True)]

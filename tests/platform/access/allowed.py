@@ -144,6 +144,7 @@ ALLOWED = {
     "component-suppliers": Rule(VIEWER, of="component", stranger=_ALWAYS),
     "api-supplier-comparison": Rule(VIEWER, query="component={component}"),
     # Forecasts
+    **_each("budget api-budget api-budget-backtest report-pdf", VIEWER),
     **_each("spares readiness-outlook api-spares api-spares-backtest api-readiness-outlook", VIEWER),
     "vehicle-needs": Rule(MANAGER),
     **_each("economic-life replacement-plan api-economic-life api-replacement-plan", VIEWER),

@@ -1,4 +1,4 @@
-"""Spares and budget: what the coming days will take, and how such forecasts have done."""
+"""Spares: what the coming days will take, and how such forecasts have done."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -84,7 +84,7 @@ def spares_page(request: FleetRequest) -> HttpResponse:
             *page.by_depot(all_components=component is None),
         ]
     context = {
-        "title": _("Spares and budget"),
+        "title": _("Spares"),
         "lead": _("The parts that will be replaced, after a failure or by plan, and what they will cost."),
         "filters": filters,
         "stale": stale,
@@ -107,7 +107,7 @@ class _Page:
             len(left_out),
         )
         cost = kit.Figure(
-            _("Budget for %(days)d days") % {"days": self.spares.days},
+            _("Parts for %(days)d days") % {"days": self.spares.days},
             budget.cost,
             "money",
             lower=budget.cost_lower,
@@ -115,7 +115,10 @@ class _Page:
             confidence=CONFIDENCE,
             forecast=True,
             digits=0,
-            meaning=_("Expected replacements at what they have cost in the last 12 months."),
+            meaning=_(
+                "Parts only: expected replacements at what they have cost in the last 12 months. "
+                "The Budget page covers all jobs."
+            ),
             formula=_("Σ over components of expected replacements × the mean cost of one"),
             reason=_("No replacement has a recorded cost."),
             doubt=doubt % {"count": len(left_out)} if left_out and budget.cost else "",
@@ -225,7 +228,10 @@ class _Page:
         budgets = list(map(vars, self.spares.budgets[:-1]))
         if not all_components or self.spares.budgets[-1].cost is None:
             return [demand]
-        return [kit.Table("budgets", _("Budget by depot"), [depot, *self._cost_columns()], budgets), demand]
+        return [
+            kit.Table("budgets", _("Cost of parts by depot"), [depot, *self._cost_columns()], budgets),
+            demand,
+        ]
 
     def backtest(self, component: Component) -> kit.Component:
         periods = spares_backtest(self.spares.origin, component, int(self.spares.days))

@@ -109,5 +109,7 @@ def _sends(channel: Channel) -> str:
         (channel.timing == Channel.Timing.DIGEST, _("Daily digest") + some),
         (channel.weekly_report, _("Weekly report")),
         (channel.monthly_report, _("Monthly report")),
+        (channel.quarterly_report, _("Quarterly report")),
+        (channel.yearly_report, _("Yearly report")),
     )
     return " · ".join(text for applies, text in parts if applies) or _("Nothing")
