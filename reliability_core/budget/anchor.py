@@ -9,8 +9,8 @@ from scipy.special import stdtrit
 
 from reliability_core.operations.arrays import Floats
 
-LEAST_TRUST = 0.25  # the weight of the vehicles' forecast when no date is given
-PLAIN_CHANGE = 0.2  # on the log scale: a forecast that departs by much more has seen a real change
+LEAST_TRUST = 0.15  # the weight of the vehicles' forecast when no date is given
+PLAIN_CHANGE = 0.25  # on the log scale: a forecast that departs by much more has seen a real change
 DRIFT_CONFIDENCE = 0.975  # one-sided, with which the yearly counts must show a drift
 
 
@@ -24,5 +24,5 @@ def anchoring(forecast: float, yearly_counts: Floats, dated_share: float) -> flo
         drift = mean * max(0, 1 - doubt / mean**2)
     departure = np.log(forecast / yearly_counts[-1]) - drift
     # A small count is itself mostly chance.
-    sure = PLAIN_CHANGE**2 / (PLAIN_CHANGE**2 + departure**2 + 4 / yearly_counts[-1])
+    sure = 1 / (1 + ((departure**2 + 4 / yearly_counts[-1]) / PLAIN_CHANGE**2) ** 2)
     return float(np.exp(-departure * sure * (1 - LEAST_TRUST) * (1 - dated_share)))

@@ -152,6 +152,7 @@ class _Fit:
 def _outlook(fleet: Fleet, by_stay: Floats, rate: _Fit, past_rates: Floats) -> tuple[Outlook, float]:
     """Adds the usual comings and goings to the stays whose end is not on record."""
     turnover, variance = fleet.turnover(past_rates)
+    variance *= fleet.dated.mean()  # presumed comings and goings scatter mostly by the error of presuming
     open_ended = (fleet.ahead.ends >= fleet.edges[-1]) & (fleet.ahead.starts <= fleet.start)
     by_stay = by_stay * np.exp(turnover * np.outer(open_ended, fleet.years))
     outlook = Outlook(

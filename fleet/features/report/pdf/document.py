@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from fleet.features.budget.cards import budget_cards
 from fleet.features.budget.selectors.budget import DAYS, Budget
 from fleet.features.costs.selectors.spending import Spent, spending
+from fleet.features.replacement.selectors.plan import current_plan
 from fleet.features.report.content import ReportContent
 from fleet.features.report.pdf.charts import chart_shapes
 from fleet.features.report.selectors import Report
@@ -151,7 +152,51 @@ class _Document:
         return [self._cards(cards), [{"kind": "text", "text": text}], *self._plan()]
 
     def _plan(self) -> list[list[Block]]:
-        return []
+        plan, saved = current_plan(self.selection.during(None, None))
+        title = _("Replacement plan")
+        if not plan.vehicles:
+            return [[self._table(kit.Table("plan", title, [], [], empty=plan.reason or ""))]]
+        amounts = {
+            name: self._money(getattr(plan, name), 0)
+            for name in ("purchases", "saving", "saving_lower", "saving_upper", "yearly_cap")
+        }
+        start = {"name": saved and saved.name, "day": kit.format_value(plan.starts_on, "date", self.units)}
+        note = [
+            _("The plan “%(name)s”, saved on %(day)s.") % start
+            if saved
+            else _("No plan is saved, so this is today's."),
+            _("It has no yearly cap.")
+            if plan.yearly_cap is None
+            else _("Its cap is %(yearly_cap)s a year.") % amounts,
+            _(
+                "It buys for %(purchases)s and saves %(saving)s against keeping every vehicle through these "
+                "years (80 %% interval: %(saving_lower)s to %(saving_upper)s). Each year runs from the "
+                "plan's date, at today's prices, and its upkeep allows for the replacements."
+            )
+            % amounts,
+        ]
+        years = [
+            kit.Column("year", _("Year"), value=lambda row: str(row.year)),
+            kit.Column("vehicles", _("Vehicles replaced"), "integer"),
+            kit.Column("purchases", _("Purchases"), "money", digits=0),
+            kit.Column("resale", _("Resale"), "money", digits=0),
+            kit.Column("upkeep", _("Upkeep"), "money", digits=0),
+            kit.Column("upkeep_without", _("Upkeep if all are kept"), "money", digits=0),
+            kit.Column("readiness", _("Readiness"), "share", optional=True),
+        ]
+        first = [
+            kit.Column("vehicle", _("Vehicle")),
+            kit.Column("model", _("Model"), optional=True, missing=""),
+            kit.Column("age_years", _("Age, years"), "number", digits=1),
+            kit.Column("year", _("Year"), value=lambda row: str(row.year)),
+            kit.Column("price", _("Price"), "money", digits=0),
+            kit.Column("saving", _("Saving"), "money", digits=0),
+        ]
+        tables = (
+            kit.Table("plan", title, years, plan.by_year, note=" ".join(note), caveats=plan.caveats),
+            kit.Table("first", _("First to be replaced"), first, plan.vehicles[:WORST]),
+        )
+        return [[self._table(table)] for table in tables]
 
     def _by_period(self, name: str) -> Block:
         titles = {"failures": _("Failures, period by period"), "cost": _("Cost of jobs, period by period")}
@@ -192,5 +237,5 @@ class _Document:
         self.said.update(new)
         return new
 
-    def _money(self, amount: float | None) -> str:
-        return kit.format_value(amount, "money", self.units)
+    def _money(self, amount: float | None, digits: int | None = None) -> str:
+        return kit.format_value(amount, "money", self.units, digits=digits)
