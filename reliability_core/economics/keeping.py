@@ -13,6 +13,8 @@ from reliability_core.economics.upkeep import OLDEST_YEARS, AgeCurve
 from reliability_core.operations.arrays import Floats, Integers
 
 YEARS = np.arange(LONGEST_YEARS + 1)
+# A nearly new vehicle is on a par with a new one, so any bad luck would tip the scales against it.
+YOUNGEST_YEARS = 2
 _WITHIN_YEAR = 0.5 + np.array([-1, 1]) / np.sqrt(12)  # Gauss's two points
 _TIMES = YEARS[:-1, None] + _WITHIN_YEAR
 _GRID_STEP = 0.1
@@ -35,25 +37,14 @@ class Keeping:
 
 @dataclass(frozen=True)
 class RepairLimit:
-    """A repaired vehicle is kept a year at least. Unrepaired, it sells for its value less the repair."""
+    """Unrepaired, a vehicle sells for its resale value less the repair, or for nothing."""
 
+    limit: float  # the dearest repair that pays: what the repaired vehicle is worth, kept or sold
+    lower: float
+    upper: float
     resale: float
-    worth: float  # of keeping it, once repaired, until its best time
-    worths: Floats  # scattered as the errors of the curve and of the vehicle's level are
-
-    @property
-    def limit(self) -> float:
-        """The dearest repair that pays: 0 if the vehicle is due for replacement anyway."""
-        return self.worth if self.worth > self.resale else 0.0
-
-    def limit_bounds(self, confidence: float = 0.8) -> tuple[float, float]:
-        limits = np.where(self.worths > self.resale, self.worths, 0)
-        lower, upper = np.quantile(limits, [(1 - confidence) / 2, (1 + confidence) / 2], method="nearest")
-        return float(lower), float(upper)
-
-    def gain(self, repair_cost: float) -> float:
-        """Of repairing, against replacing it now."""
-        return self.worth - max(repair_cost, self.resale)
+    due: bool  # for replacement, even without a repair
+    surely_due: bool  # and by more than the errors of the curve and of its level
 
 
 def yearly_amounts(curve: AgeCurve, ages: Floats, years: int) -> Floats:
@@ -71,13 +62,22 @@ def keeping(curve: AgeCurve, terms: Terms, ages: Floats, levels: Floats) -> Keep
     )
 
 
-def repair_limit(curve: AgeCurve, terms: Terms, age: float, level: float, level_error: float) -> RepairLimit:
+def repair_limit(
+    curve: AgeCurve, terms: Terms, age: float, level: float, level_error: float, confidence: float = 0.8
+) -> RepairLimit:
     ages = np.array([age])
     costs = keeping(curve, terms, ages, np.array([level])).costs[0]
     rates = curve.drawn_at(age + _TIMES.ravel()).reshape(-1, *_TIMES.shape)
     levels = level * np.random.default_rng(0).gamma(level_error**-2, level_error**2, len(rates))
     drawn = _costs(rates * levels[:, None, None] - _drawn_new_years(curve, terms)[:, None, None], terms, ages)
-    return RepairLimit(float(terms.resale(age)), float(-costs[1:].min()), -drawn[:, 1:].min(axis=1))
+    resale, kept = float(terms.resale(age)), float(-costs[1:].min())
+    lower, upper = np.quantile(
+        -drawn[:, 1:].min(axis=1), [(1 - confidence) / 2, (1 + confidence) / 2]
+    ).tolist()
+    due = kept < resale and age >= YOUNGEST_YEARS
+    return RepairLimit(
+        max(kept, resale), max(lower, resale), max(upper, resale), resale, due, due and upper < resale
+    )
 
 
 def saving_errors(

@@ -78,9 +78,11 @@ class AgeCurve:
     level_errors: Floats  # the coefficient of variation of each
     vehicles: int
     jobs: int
+    size_scatter: float  # the mean square of a job's amount, over the square of the mean
     cell_vehicles: Integers  # a cell is a vehicle's observed part of one year of age
     cell_ages: Floats
     cell_years: Floats
+    cell_jobs: Floats
     cell_amounts: Floats
 
     def at(self, ages: ArrayLike) -> Floats:
@@ -93,16 +95,22 @@ class AgeCurve:
         return self._rates(ages, self.draws)
 
     def of(self, chosen: Flags) -> "AgeCurve":
-        """The same shape at the mean level of some of its vehicles, which are too few for their own."""
-        factor = self.levels[chosen].mean()
-        error = np.linalg.norm((self.levels * self.level_errors)[chosen]) / self.levels[chosen].sum()
+        """The same shape for some of its vehicles, too few for their own, at the level that they recorded.
+
+        That level is not shrunk: they may be vans among trucks.
+        """
+        own = chosen[self.cell_vehicles]
+        recorded = self.cell_amounts[own].sum() or 0.5 * self.cell_amounts.sum() / self.jobs
+        factor = recorded / (self.at(self.cell_ages[own]) @ self.cell_years[own])
+        by_chance = self.size_scatter / max(self.cell_jobs[own].sum(), 1)
+        error = np.sqrt(np.log1p(by_chance + np.mean(self.level_errors[chosen] ** 2) / chosen.sum()))
         only_level = np.arange(len(self.coefficients)) == 0
         shifts = np.random.default_rng(1).normal(np.log(factor), error, (len(self.draws), 1))
         return replace(
             self,
             coefficients=self.coefficients + np.log(factor) * only_level,
             draws=self.draws + shifts * only_level,
-            levels=np.where(chosen, self.levels / factor, 1),
+            levels=np.where(chosen, self.levels / self.levels[chosen].mean(), 1),
         )
 
     def flattened(self) -> "AgeCurve":
@@ -143,8 +151,8 @@ def fit_age_curve(log: AgeLog) -> AgeCurve | None:
     design = _Design(cells, oldest)
     factors = [design.fit(cells.jobs, cells.years, 1.0)]
     mean_size = cells.amounts.sum() / jobs
-    size_scatter = max(event_size(log.amounts) - mean_size, 0.01 * mean_size)  # variance over mean
-    factors.append(design.fit(cells.amounts, cells.jobs, size_scatter))
+    least_size = max(event_size(log.amounts) - mean_size, 0.01 * mean_size)  # variance over mean
+    factors.append(design.fit(cells.amounts, cells.jobs, least_size))
     coefficients = np.sum([each.coefficients for each in factors], axis=0)
     covariance = np.sum([each.covariance for each in factors], axis=0)
 
@@ -169,9 +177,11 @@ def fit_age_curve(log: AgeLog) -> AgeCurve | None:
         level_errors=level_errors,
         vehicles=vehicles,
         jobs=jobs,
+        size_scatter=1 + least_size / mean_size,
         cell_vehicles=cells.rows[cells.owner],
         cell_ages=cells.ages,
         cell_years=cells.years,
+        cell_jobs=cells.jobs,
         cell_amounts=cells.amounts,
     )
 

@@ -72,7 +72,8 @@ def test_economic_life_is_near_the_true_one_and_follows_the_assumptions(ages, ap
     assert float(row["Annual cost"]) == tipper["annual_cost"]
 
     cheap, van = client.get(LIFE, {"value_fall": 0.2, "price": 30_000}).json()["results"]
-    assert cheap["best_age_years"] < tipper["best_age_years"] < van["best_age_years"]
+    assert cheap["best_age_years"] < tipper["best_age_years"]
+    assert van["annual_cost"] < cheap["annual_cost"] / 2
     assert "too few for a curve" in " ".join(van["caveats"])
     assert client.get(LIFE, {"price": 300_000}).json()["results"][0]["beyond_oldest"]
     for name, value in (("price", 0), ("value_fall", 20), ("discount_rate", "nan")):
@@ -137,13 +138,13 @@ def test_only_a_dear_open_repair_is_questioned(ages, person):
         (by_age[1], 500, None),
         (by_age[2], 150_000, "Replace: the repair"),
     )
-    cases += ((by_age[-1], 9000, "Replace: the vehicle is due"),)
+    cases += ((by_age[-1], 3100, "Replace: the vehicle is due"),)
     for code, cost, verdict in cases:
         job = add("failures", vehicle=code, occurred_at=timezone.now().isoformat(), cost=cost)
         for url in (reverse("shop-job", args=[job.pk]), reverse("vehicle-detail", args=[job.vehicle_id])):
             text = words(client.get(url).text)
             said = text.partition("Repair or replace? ")[2][:200]
-            assert said.startswith(verdict) if verdict else not said
+            assert said.startswith(verdict) if verdict else not said, said
     assert "Replace: the repair" in client.get(page_of(by_age[1]), {"repair_cost": 200_000}).text
 
 

@@ -70,6 +70,15 @@ def _units_page():
     return reverse("shop-units", args=[job.pk, unit.component_id])
 
 
+def _ageing_fleet():
+    for years in (1, 2, 3):
+        code, first = f"AGED{years}", days_ago(365 * years)[:10]
+        add("vehicles", code=code, model="Aged", commissioned_on=first, purchase_price=9000)
+        for day in range(5, 45, 5):
+            add("failures", vehicle=code, occurred_at=days_ago(day), downtime_hours=1, cost=100 * years)
+    bring_up_to_date()
+
+
 def _lock_out():
     AccessAttempt.objects.create(username="bob", ip_address="192.0.2.1", failures_since_start=9)
 
@@ -190,6 +199,11 @@ CASES = [
         makes="claim",
         corrected={"paid": "11"},
     ),
+    own(
+        "replacement-vehicle", "Save", {"decision": "keep"}, "vehicle", {"code": "V3"}, makes="replacementpin"
+    ),
+    own("replacement-save", "Save", {"name": "Lean"}, makes="savedplan", before=_ageing_fleet),
+    Case("replacement-delete", at("replacement-saved", "savedplan"), "Delete"),
     own("vehicle-needs", "Save", {"no_depot": "2"}, corrected={"no_depot": "3"}),
     Case(
         "component-costs",

@@ -21,7 +21,7 @@ from fleet.results.observation.stays import stays_going_on
 from fleet.results.selection import Selection
 from fleet.ui.formats import format_number
 from reliability_core.economics.annual_cost import Terms
-from reliability_core.economics.keeping import keeping, planned_amounts, saving_errors
+from reliability_core.economics.keeping import YOUNGEST_YEARS, keeping, planned_amounts, saving_errors
 from reliability_core.economics.schedule import KEPT, Schedule, best_schedule
 from reliability_core.economics.upkeep import AgeCurve
 from reliability_core.errors import InputError
@@ -152,6 +152,10 @@ class Planner:
         ids = np.concatenate([each.ids for each in self.groups]).tolist()
         savings = rounded(np.concatenate([each.keeping.savings(years) for each in self.groups]))
         prices = rounded(np.concatenate([np.full(len(each.ids), each.terms.price) for each in self.groups]))
+        young = (
+            np.concatenate([each.ages for each in self.groups])[:, None] + np.arange(years) < YOUNGEST_YEARS
+        )
+        savings[young] = np.minimum(savings[young], 0)
         fixed = tuple((row, self._pinned_year(pk, years)) for row, pk in enumerate(ids) if pk in self.pins)
         try:
             schedule = _schedule(savings.tobytes(), prices.tobytes(), yearly_cap, fixed)

@@ -17,6 +17,8 @@ DEAR_SHARE_OF_NEW = 0.03
 class Verdict(StrEnum):
     REPAIR = "repair"
     REPLACE = "replace"
+    DUE = "due"  # for replacement, even without the repair
+    NEARLY_DUE = "nearly_due"
     CLOSE = "close"  # the cost lies within the bounds of the limit
 
 
@@ -27,22 +29,16 @@ class RepairAdvice:
 
     @classmethod
     def of(cls, vehicle: InService) -> "RepairAdvice":
-        own = (float(each[0]) for each in (vehicle.ages, vehicle.levels, vehicle.level_errors))
-        return cls(vehicle, repair_limit(vehicle.curve, vehicle.terms, *own))
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return self.worth.limit_bounds(CONFIDENCE)
+        age, level, error = (float(each[0]) for each in (vehicle.ages, vehicle.levels, vehicle.level_errors))
+        return cls(vehicle, repair_limit(vehicle.curve, vehicle.terms, age, level, error, CONFIDENCE))
 
     def verdict(self, repair_cost: float) -> Verdict:
-        lower, upper = self.bounds
-        return (
-            Verdict.REPAIR
-            if repair_cost < lower
-            else Verdict.REPLACE
-            if repair_cost >= upper
-            else Verdict.CLOSE
-        )
+        worth = self.worth
+        if repair_cost > worth.upper:
+            return Verdict.REPLACE
+        if worth.due:
+            return Verdict.DUE if worth.surely_due else Verdict.NEARLY_DUE
+        return Verdict.REPAIR if repair_cost < worth.lower else Verdict.CLOSE
 
     def is_dear(self, repair_cost: float) -> bool:
         return repair_cost >= min(

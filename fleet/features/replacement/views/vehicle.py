@@ -25,6 +25,39 @@ from fleet.results.selection import select
 from fleet.ui import kit
 
 EXCLUDED = "keep"
+_VERDICTS = {
+    Verdict.REPAIR: (
+        gettext_lazy("Repair or replace? Repair: it costs %(cost)s, and up to about %(limit)s would pay."),
+        "good",
+    ),
+    Verdict.REPLACE: (
+        gettext_lazy(
+            "Repair or replace? Replace: the repair costs %(cost)s, and only about %(limit)s would pay."
+        ),
+        "warn",
+    ),
+    Verdict.CLOSE: (
+        gettext_lazy(
+            "Repair or replace? Too close to call: the repair costs %(cost)s, and the most that pays lies"
+            " between %(lower)s and %(upper)s."
+        ),
+        "info",
+    ),
+    Verdict.DUE: (
+        gettext_lazy(
+            "Repair or replace? Replace: the vehicle is due anyway. Besides the repair's %(cost)s, another"
+            " year of it costs %(keep)s, against %(new)s for a new one."
+        ),
+        "warn",
+    ),
+    Verdict.NEARLY_DUE: (
+        gettext_lazy(
+            "Repair or replace? Probably replace, though it is close. Besides the repair's %(cost)s,"
+            " another year of it costs %(keep)s, against %(new)s for a new one."
+        ),
+        "info",
+    ),
+}
 
 
 class RepairFilters(AssumptionFilters):
@@ -103,27 +136,13 @@ def dear_repair(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
 
 
 def _verdict(advice: RepairAdvice, cost: float, units: kit.Units) -> kit.Notice:
-    amounts = {"cost": cost, "limit": advice.worth.limit, "gain": abs(advice.worth.gain(cost))}
-    amounts |= dict(zip(("lower", "upper"), advice.bounds, strict=True))
-    verdict = advice.verdict(cost)
-    if verdict is Verdict.REPAIR:
-        text = _("Repair or replace? Repair: it costs %(cost)s, and a repair of up to about %(limit)s pays.")
-    elif verdict is Verdict.CLOSE:
-        text = _(
-            "Repair or replace? Too close to call: the repair costs %(cost)s, and the most that pays lies"
-            " between %(lower)s and %(upper)s."
-        )
-    elif advice.worth.limit:
-        text = _(
-            "Repair or replace? Replace: the repair costs %(cost)s, and only up to about %(limit)s pays."
-        )
-    else:
-        text = _(
-            "Repair or replace? Replace: the vehicle is due for it anyway. Repairing it for %(cost)s and"
-            " keeping it would cost about %(gain)s more."
-        )
-    shown = {name: kit.format_value(amount, "money", units) for name, amount in amounts.items()}
-    return kit.Notice(text % shown, {Verdict.REPAIR: "good", Verdict.CLOSE: "info"}.get(verdict, "warn"))
+    worth, keeping = advice.worth, advice.vehicle.keeping
+    amounts = {"cost": cost, "limit": worth.limit, "lower": worth.lower, "upper": worth.upper}
+    amounts |= {"keep": keeping.next_year[0], "new": keeping.new_year}
+    text, tone = _VERDICTS[advice.verdict(cost)]
+    return kit.Notice(
+        text % {name: kit.format_value(each, "money", units) for name, each in amounts.items()}, tone
+    )
 
 
 def _yearly_cards(advice: RepairAdvice, units: kit.Units) -> list[kit.Figure]:
@@ -148,18 +167,17 @@ def _yearly_cards(advice: RepairAdvice, units: kit.Units) -> list[kit.Figure]:
 
 
 def _limit_card(advice: RepairAdvice) -> kit.Figure:
-    lower, upper = advice.bounds
     meaning = (
         _("What keeping it until its best time is worth. A dearer repair costs more than replacing it now.")
-        if advice.worth.limit
-        else _("It is due for replacement even without a repair.")
+        if not advice.worth.due
+        else _("Its resale value. It is due for replacement, so repair it only to sell it.")
     )
     return kit.Figure(
         _("Repair limit"),
         advice.worth.limit,
         "money",
-        lower=lower,
-        upper=upper,
+        lower=advice.worth.lower,
+        upper=advice.worth.upper,
         confidence=CONFIDENCE,
         meaning=meaning,
     )
