@@ -1,5 +1,6 @@
 """A selection's jobs and expenses from the stored results, and the group that each belongs to."""
 
+from copy import copy
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -77,6 +78,11 @@ class Ledger:
         pieces = [*self._jobs(), *self._expenses()] or [self._of_jobs(FAILURES.new(0), 0)]
         columns = zip(*(vars(each).values() for each in pieces), strict=True)
         self.items = Items(*map(np.concatenate, columns))
+
+    def without_expenses(self) -> "Ledger":
+        jobs = copy(self)
+        jobs.items = self.items.take(np.flatnonzero(self.items.share != EXPENSE))
+        return jobs
 
     def grouped(self, by: By | None) -> tuple[Items, Integers]:
         """The items and their keys. By supplier, a job has an item for each of its suppliers."""

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleet.features.costs.layers import PRICES
+from fleet.platform.times import midnight
 from fleet.results import result_store
-from fleet.results.layers import Rows
+from fleet.results.layers import METERS, Rows
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
+from fleet.results.vehicles import vehicle_summaries
 from reliability_core import money
 from reliability_core.economics.annual_cost import value_fall_of_sales
 from reliability_core.operations.arrays import DAY_S, Floats, Integers
@@ -20,8 +22,12 @@ from reliability_core.ownership import USUAL_VALUE_FALL, remaining_value
 def of_vehicles(column: str, vehicles: Integers, missing: float = np.nan) -> Rows:
     """Each vehicle's value in a column of the stored prices."""
     prices = result_store.read(PRICES)
-    table = np.full(max(int(vehicles.max(initial=0)), int(prices["vehicle"].max(initial=0))) + 1, missing)
-    table[prices["vehicle"]] = prices[column]
+    return _by_vehicle(prices, prices[column], vehicles, missing)
+
+
+def _by_vehicle(rows: Rows, values: Rows, vehicles: Integers, missing: float = np.nan) -> Rows:
+    table = np.full(max(int(vehicles.max(initial=0)), int(rows["vehicle"].max(initial=0))) + 1, missing)
+    table[rows["vehicle"]] = values
     return table[vehicles]
 
 
@@ -32,16 +38,27 @@ def shown_value_fall(selection: Selection) -> float | None:
     return value_fall_of_sales(sold["price"], sold["sale_price"], (sold["sold"] - sold["bought"]) / YEAR_S)
 
 
-def value_lost(stays: Stays, edges: Sequence[float]) -> Floats:
+def value_lost(stays: Stays, edges: Sequence[float], *, metered: bool = False) -> Floats:
     """A row for each pair of times and a column for each stay. Any split of a period adds up to it.
 
-    NaN for a vehicle without a purchase price or a date of commissioning.
+    NaN for a vehicle without a purchase price or a date of commissioning. `metered` counts only the time
+    that its meter readings cover. Value is counted up to last midnight, so that it holds still all day.
     """
     price, sale_price, bought, sold = (
         of_vehicles(name, stays.vehicles) for name in ("price", "sale_price", "bought", "sold")
     )
     fall = shown_value_fall(stays.selection)
-    ages = np.array([stays.clipped(edge) - bought for edge in edges]) / YEAR_S
+    selection, zone = stays.selection, stays.selection.fleet.zone
+    today_s = midnight(selection.now.astimezone(zone).date(), zone).timestamp()
+    times = np.array([stays.clipped(min(edge, today_s)) for edge in edges])
+    if metered and selection.meter in METERS:
+        summaries = vehicle_summaries(selection.vehicle_id)
+        first, last = (
+            _by_vehicle(summaries, summaries[selection.meter][end], stays.vehicles)
+            for end in ("first_at", "last_at")
+        )
+        times = np.clip(times, first, last)
+    ages = (times - bought) / YEAR_S
     values = remaining_value(
         ages, price, USUAL_VALUE_FALL if fall is None else fall, sale_price, (sold - bought) / YEAR_S
     )

@@ -104,7 +104,7 @@ class Spending:
             owner = np.searchsorted(keys, use_keys)
             used = {name: _sum_by(owner, use[name], count) for name in ("distance", "years")}
             used |= {name: money.totals_by(owner, use[name], count) for name in ("value_lost", "downtime")}
-            lost_metered = _sum_by(owner, np.where(use["distance"] > 0, use["value_lost"], np.nan), count)
+            lost_metered = _sum_by(owner, use["lost_metered"], count)
         else:
             whole = np.zeros(len(use_keys), np.int64)
             used = {name: _sum_by(whole, use[name], 1).repeat(count) for name in ("distance", "years")}
@@ -162,6 +162,7 @@ class Spending:
             "distance": np.diff(list(stays.distance(edges)), axis=0),
             "years": years,
             "value_lost": value_lost(stays, edges),
+            "lost_metered": value_lost(stays, edges, metered=True),
             "downtime": np.full(years.shape, np.nan),
         }
         price = selection.fleet.downtime_day_price

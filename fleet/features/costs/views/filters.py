@@ -23,7 +23,11 @@ GROUPS = {
 
 class CostFilters(kit.VehicleCodeFilters):
     by = forms.ChoiceField(
-        label=_("By"), choices=list(GROUPS.items()), required=False, initial=By.MONTH.value
+        label=_("By"),
+        choices=list(GROUPS.items()),
+        required=False,
+        widget=forms.HiddenInput,
+        initial=By.MONTH.value,
     )
 
     @property

@@ -48,6 +48,8 @@ def _content(page: FigureContext, filters: CostFilters) -> list[kit.Component | 
         return [kit.Empty(_("Nothing in this selection has a cost"), text, action if action[1] else None)]
     spending = Spending(page.selection, by, ledger=whole.ledger)
     spending.total = whole.total
+    if by in (By.SYSTEM, By.SUPPLIER):  # fuel belongs to none, and would dwarf them all
+        spending = Spending(page.selection, by, ledger=whole.ledger.without_expenses())
 
     def link(key: int) -> str:
         return filters.url("cost-records", by=by, group=key, vehicle=page.vehicle)

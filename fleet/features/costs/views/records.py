@@ -27,11 +27,8 @@ from reliability_core import money
 
 
 class GroupFilters(CostFilters):
-    """`by` and `group` come with a link from the Costs page."""
+    """`group` is the key of a row of the Costs page."""
 
-    by = forms.ChoiceField(
-        choices=[(each.value, each.value) for each in By], required=False, widget=forms.HiddenInput
-    )
     group = forms.IntegerField(label=gettext_lazy("Group"), required=False, widget=forms.HiddenInput)
 
 

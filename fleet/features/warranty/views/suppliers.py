@@ -21,6 +21,7 @@ from fleet.results.freshness import freshness
 from fleet.results.selection import Selection
 from fleet.ui import kit
 from fleet.ui.formats import Kind
+from fleet.ui.kit.filters import SHARED
 
 CURVES, POINTS = 6, 60
 
@@ -71,8 +72,9 @@ def _suppliers_by_component(selection: Selection) -> dict[int, int]:
 @requires(Permission.READ)
 def component_suppliers(request: FleetRequest, pk: int) -> HttpResponse:
     filters = LifeFilters(request, pk)
-    del filters.fields["law"], filters.fields["assume_original"]
-    comparison, units = SupplierComparison(filters.life), kit.units_of(request)
+    filters.fields = {name: field for name, field in filters.fields.items() if name in SHARED}
+    life = ComponentLife(filters.selection, filters.component, log=filters.log)
+    comparison, units = SupplierComparison(life), kit.units_of(request)
     context = {
         "title": _("Suppliers of %(component)s") % {"component": filters.component},
         "crumbs": [(_("Suppliers"), reverse("supplier-list"))],
