@@ -41,7 +41,7 @@ EXAMPLES = {
     ),
     ("api.md", "create_token"): Run(states=('"alpha_t": 0.7',)),
     ("importing.md", "export_records"): Run(then="cat failures.csv", prints=("B-101,2025-03-10",)),
-    ("costs.md", "card.csv"): Run(prints=("T18,2025-03-08,Diesel,279,",)),
+    ("costs.md", "card.csv"): Run(prints=("T17,2025-04-08,Diesel,279,",)),
     ("access.md", "create_token"): Run(),
     ("telematics.md", "create_token"): Run(),
     ("telematics.md", "/telemetry/ -d"): Run(prints=('"stored": 1', '"kept": 1', '"rejected": []')),
