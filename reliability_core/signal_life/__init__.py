@@ -1,0 +1,1 @@
+"""Remaining life learned from the signals that came before failures."""
