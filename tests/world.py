@@ -56,6 +56,7 @@ def build_world():
     add("components", actor, name=COMPONENT)
     add("components", actor, name=f"{AWKWARD} belt", model=f"{AWKWARD} bus", position=f"{AWKWARD} front")
     add("parameters", actor, name=f"{AWKWARD} wear", component=COMPONENT, unit="<xss>", nominal=18, limit=4)
+    add("units", actor, serial=f"{AWKWARD} spare", component=f"{AWKWARD} tyre")  # on the shared shelf
     vehicle = add_vehicle(actor, f"{AWKWARD} {SECRET}", DEPOT)
     save_plan({"kind": f"{AWKWARD} service", "vehicle": vehicle.code, "every_km": 5000}, actor)
     _add_telematics(actor, vehicle)

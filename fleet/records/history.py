@@ -11,7 +11,7 @@ from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
-from fleet.records.kinds import KINDS, NAME_LISTS
+from fleet.records.kinds import KINDS, NAME_LISTS, Kind
 from fleet.records.models import Change
 from fleet.records.past_names import PastNames
 
@@ -46,7 +46,12 @@ def visible_changes(actor: Actor) -> QuerySet[Change]:
     if actor.depot_ids is None:
         return changes
     dated = visible(actor, changes.filter(pk=OuterRef("pk"), record_time__isnull=False), "record_time")
-    of_depots = {name: kind for name, kind in KINDS.items() if kind.is_shared and "depot" in kind.column}
+    narrowed = {name: kind for name, kind in KINDS.items() if type(kind).visible_to is not Kind.visible_to}
+    of_depots = {
+        name: kind
+        for name, kind in KINDS.items()
+        if kind.is_shared and ("depot" in kind.column or name in narrowed)
+    }
     shared = [name for name, kind in KINDS.items() if kind.is_shared and name not in of_depots]
     shared += [name for name, names in NAME_LISTS.items() if names.added_by_anyone]
     seen = (

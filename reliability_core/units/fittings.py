@@ -59,7 +59,7 @@ def link_lines(fittings: Spells, lines: Spells) -> Links:
         )
 
     to_start, to_end = apart(fittings.starts), apart(fittings.ends)
-    same_event = (np.isfinite(to_start) | np.isfinite(to_end)).any(axis=1)
+    same_event = np.asarray((np.isfinite(to_start) | np.isfinite(to_end)).any(axis=1))
     fitted_by = _pair_off(to_start)
     for fitting in np.flatnonzero(fitted_by >= 0):  # a line removes only what was there before
         before = (fittings.ends <= fittings.starts[fitting]) & (

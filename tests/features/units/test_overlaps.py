@@ -1,6 +1,7 @@
 """A unit in two places, or two in one, is refused by every way in."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from io import StringIO
 from threading import Barrier
 
@@ -13,6 +14,7 @@ from django.urls import reverse
 from fleet.features.health.services.merges import merge
 from fleet.features.parts.models import Position
 from fleet.features.units.models import Fitting, Unit
+from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add, edit
 from tests.features.units.tyres import API, fit
 from tests.vans import day, van
@@ -120,3 +122,11 @@ def test_of_racing_writers_one_gets_the_unit():
 
     with ThreadPoolExecutor(len(codes)) as pool:
         assert sum(pool.map(attempt, codes)) == 1
+
+
+def test_a_swap_on_a_date_keeps_it_when_the_zone_changes(db):
+    van("A")
+    fit("T1", "A", 0, 10, "moved"), fit("T2", "A", 10)
+    change_settings(SYSTEM, time_zone="Asia/Tokyo")
+    first, second = Fitting.objects.order_by("fitted_at")
+    assert first.removed_at == second.fitted_at == datetime.fromisoformat(f"{day(10)}T00:00+09:00")

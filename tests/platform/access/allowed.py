@@ -132,7 +132,7 @@ ALLOWED = {
     **_each("api-bad-actors api-bad-systems api-repeat-repairs", VIEWER),
     **_each("component-detail component-replacement", VIEWER, of="component", stranger=_ALWAYS),
     "unit-list": Rule(VIEWER),
-    "unit-detail": Rule(VIEWER, of="unit"),
+    "unit-detail": Rule(VIEWER, of="unit", stranger=_ALWAYS),
     "shop-units": Rule(MECHANIC, of="failure", parts=[{"component_id": 1}]),
     "component-costs": Rule(MANAGER, of="component", stranger=_NEVER),
     "parameter-detail": Rule(VIEWER, of="parameter", stranger=_ALWAYS),

@@ -65,7 +65,7 @@ def _vehicle_pk():
 
 
 def _units_page():
-    unit = apps.get_model("fleet", "unit").objects.earliest("pk")
+    unit = apps.get_model("fleet", "fitting").objects.earliest("pk").unit
     job = apps.get_model("fleet", "maintenance").objects.filter(vehicle__fittings__unit=unit).earliest("pk")
     return reverse("shop-units", args=[job.pk, unit.component_id])
 
