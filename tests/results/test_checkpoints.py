@@ -9,6 +9,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from fleet.features.failure_flow.selectors import FailureFlow
+from fleet.features.health.services.merges import merge
 from fleet.features.jobs.layers import FAILURES
 from fleet.features.jobs.models import Job
 from fleet.features.meters.models import ProposedMeterChange, Reading, Source, SuspectPoint
@@ -27,6 +28,7 @@ from fleet.results.rebuild import checkpoints, storing
 from fleet.results.rebuild.draining import invalidate_all, recompute
 from fleet.results.selection import select
 from tests.factories import SYSTEM, add, edit
+from tests.features.imports.helpers import import_text, last_run, undo
 
 pytestmark = pytest.mark.postgres
 
@@ -164,6 +166,23 @@ def test_a_record_has_only_its_own_day_read_again(monkeypatch):
     assert days_read() == 1
     change_settings(SYSTEM, time_zone="UTC")
     assert days_read() == 12
+
+
+def test_imports_and_merges_reach_the_checkpoints(tmp_path):
+    kept, duplicate = Track("A", 6), Track("B", 6)
+    kept.send(range(4 * A_DAY))
+    duplicate.send(range(3 * A_DAY + 9, 6 * A_DAY), "other")
+    rows = [f"A,{(at(step) + STEP / 2).isoformat()},{kept.km[step] + 900},unit" for step in (300, 70)]
+    last = rebuilt()
+    for write in (
+        lambda: import_text(tmp_path, "readings", "\n".join(["vehicle,time,odometer_km,source", *rows])),
+        lambda: undo(last_run()),
+        lambda: merge(duplicate=duplicate.vehicle, kept=kept.vehicle, actor=SYSTEM),
+    ):
+        write()
+        recompute()
+        assert last != stored() == (last := rebuilt())
+    assert set(Checkpoint.objects.values_list("vehicle", flat=True)) == {kept.vehicle.pk}
 
 
 def test_a_failed_recompute_forgets_no_late_reading(monkeypatch):
