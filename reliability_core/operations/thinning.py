@@ -20,7 +20,7 @@ _WITNESSES_PER_POINT, _MOST_WITNESSES = 4, 48
 class Track(NamedTuple):
     """What one source said of one meter, in time order."""
 
-    index: Integers  # of each point among the readings
+    places: Integers  # of each point among the readings
     values: Floats
     rule: StepRule
     asked: Sequence[tuple[int, float]]  # days and values whose place on the track is needed
@@ -35,21 +35,21 @@ def thin(times: Floats, days: Integers, tracks: Sequence[Track], asked_at: Float
     """
     kept = np.ones(len(times), bool)
     for track in tracks:
-        kept[track.index] = False
+        kept[track.places] = False
     for track in tracks:
-        kept[track.index] |= _landmarks(times[track.index], days[track.index], track)
+        kept[track.places] |= _landmarks(times[track.places], days[track.places], track)
     landmarks, borders = kept.copy(), np.zeros(len(times), bool)
     for track in tracks:
         others = landmarks.copy()
-        others[track.index] = False
-        kept[track.index[_around(times[track.index], np.append(times[others], asked_at))]] = True
+        others[track.places] = False
+        kept[track.places[_around(times[track.places], np.append(times[others], asked_at))]] = True
     for track in tracks:
-        own, own_days = np.flatnonzero(kept[track.index]), days[track.index]
+        own, own_days = np.flatnonzero(kept[track.places]), days[track.places]
         # Steps that each pass, thanks to the allowance, may add up to an impossible speed.
-        too_fast = (np.diff(own) > 1) & ~_sound(times[track.index[own]], track.values[own], track.rule)
-        kept[track.index[np.isin(own_days, own_days[own[1:][too_fast]])]] = True
+        too_fast = (np.diff(own) > 1) & ~_sound(times[track.places[own]], track.values[own], track.rule)
+        kept[track.places[np.isin(own_days, own_days[own[1:][too_fast]])]] = True
     for track in tracks:
-        borders[track.index] |= _beside(np.diff(kept[track.index]))
+        borders[track.places] |= _beside(np.diff(kept[track.places]))
     return kept, borders & kept
 
 
