@@ -10,6 +10,7 @@ from reliability_core.economics.upkeep import AgeCurve
 from reliability_core.errors import InputError
 from reliability_core.operations.arrays import Floats
 
+SHORTEST_YEARS = 1  # an even fall in value would make it free to trade a vehicle in at once
 LONGEST_YEARS = 40
 STEP_YEARS = 0.05
 AGES = np.arange(1, round(LONGEST_YEARS / STEP_YEARS) + 1) / round(1 / STEP_YEARS)
@@ -50,17 +51,22 @@ class AnnualCost:
         return self.capital + self.upkeep
 
     @property
+    def choices(self) -> Floats:
+        """The total, and infinite at the ages that are too short to advise."""
+        return np.where(AGES >= SHORTEST_YEARS, self.total, np.inf)
+
+    @property
     def least(self) -> float:
-        return float(self.total.min())
+        return float(self.choices.min())
 
     @property
     def best_age_years(self) -> float | None:
-        return _age_or_none(int(self.total.argmin()))
+        return _age_or_none(int(self.choices.argmin()))
 
     @property
     def good_ages(self) -> tuple[float, float | None]:
         """The ages that cost within 2 % of the least. The last is None if they do not end."""
-        good = np.flatnonzero(self.total <= self.least * (1 + NEARLY_BEST))
+        good = np.flatnonzero(self.choices <= self.least * (1 + NEARLY_BEST))
         return float(AGES[good[0]]), _age_or_none(int(good[-1]))
 
 
@@ -83,10 +89,9 @@ def annual_cost(upkeep_rates: Floats, terms: Terms) -> AnnualCost:
 
 def life_bounds(curve: AgeCurve, terms: Terms, confidence: float = 0.9) -> LifeBounds:
     """From the error of the curve alone: the terms are taken as given."""
-    rates = curve.drawn_at(MIDDLES)
-    costs, tails = annual_cost(rates, terms).total, [(1 - confidence) / 2, (1 + confidence) / 2]
-    first, last = np.quantile(costs.argmin(axis=1), tails, method="nearest").tolist()
-    least, by_age = (np.quantile(each, tails, axis=0) for each in (costs.min(axis=1), costs))
+    costs, tails = annual_cost(curve.drawn_at(MIDDLES), terms), [(1 - confidence) / 2, (1 + confidence) / 2]
+    first, last = np.quantile(costs.choices.argmin(axis=1), tails, method="nearest").tolist()
+    least, by_age = (np.quantile(each, tails, axis=0) for each in (costs.choices.min(axis=1), costs.total))
     return LifeBounds(
         (_age_or_none(first), _age_or_none(last)),
         (float(least[0]), float(least[1])),

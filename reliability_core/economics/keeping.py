@@ -121,4 +121,4 @@ def _costs(excess: Floats, terms: Terms, ages: Floats) -> Floats:
 
 
 def _drawn_new_years(curve: AgeCurve, terms: Terms) -> Floats:
-    return annual_cost(curve.drawn_at(MIDDLES), terms).total.min(axis=1)
+    return annual_cost(curve.drawn_at(MIDDLES), terms).choices.min(axis=1)

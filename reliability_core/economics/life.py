@@ -91,7 +91,7 @@ def economic_life(
 
         annual cost = (price - price (1 - value_fall)^T d(T) + integral of upkeep(t) d(t)) / integral of d(t)
 
-    Both integrals run from 0 to T, in steps of 0.05 years up to 40. Upkeep is spent evenly within each year.
+    Both integrals run from 0 to T, which is tried from 1 to 40 years. Upkeep is spent evenly within a year.
     After the last year given, it goes on rising by its mean step over the last three, and does not fall.
 
     Units: years, and any one currency.

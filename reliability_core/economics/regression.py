@@ -6,7 +6,7 @@ from scipy.special import gammaln
 
 from reliability_core.operations.arrays import Floats, Integers
 
-LEAST_SPREAD = 0.03
+LEAST_SPREAD = 0.07
 ASSUMED_VEHICLES = 20  # that the model's own scatter counts as, beside the scatter seen
 
 

@@ -117,13 +117,13 @@ ECONOMIES = {
     "Citiline 12": Economy("City bus", 140_000, 2_400, 0.52),
     "Citiline 18 articulated": Economy("City bus", 210_000, 3_400, 0.74),
     "Regio 13 coach": Economy("Coach", 190_000, 900, 0.39),
-    "Hauler 440 tractor": Economy("Truck", 95_000, 2_600, 0.44),
+    "Hauler 440 tractor": Economy("Truck", 145_000, 2_600, 0.44),
     "Tipper 320": Economy("Truck", 85_000, 1_700, 0.51),
     "Loader L90": Economy("Machine", 110_000, 2_200, 14.0),
     "Excavator E210": Economy("Machine", 125_000, 2_000, 17.0),
 }
 DOWNTIME_DAY_PRICE = 180.0
-VALUE_FALL = 0.16  # a year
+VALUE_FALL = 0.20  # a year
 INSURANCE_SHARE = 0.018  # of the price, a year
 WARRANTY_DAYS, WARRANTY_KM = 730, 150_000
 DEPOTS = (

@@ -10,6 +10,7 @@ from fleet.ui.formats import format_number
 from reliability_core.economics.annual_cost import (
     LONGEST_YEARS,
     MIDDLES,
+    SHORTEST_YEARS,
     AnnualCost,
     LifeBounds,
     annual_cost,
@@ -65,6 +66,10 @@ def economic_life(group: Group) -> EconomicLife:
     if beyond := best > curve.oldest_years:
         text = _("The best age lies beyond the oldest vehicle seen (%(age)s years), and is extrapolated.")
         caveats.insert(0, text % {"age": format_number(curve.oldest_years, 1)})
+    if best <= SHORTEST_YEARS:
+        caveats.insert(
+            0, _("Upkeep rises faster than the loss of value slows. Check the price and that loss.")
+        )
     if curve.youngest_years > 2:
         text = _("No vehicle was seen younger than %(age)s years: earlier upkeep is extrapolated.")
         caveats.append(text % {"age": format_number(curve.youngest_years, 1)})

@@ -187,7 +187,7 @@ class Planner:
             caveats=self.caveats(),
             assessed=len(ids),
             vehicles=vehicles,
-            kept=sorted((row for row in every if not row.year), key=lambda row: row.new_cost - row.keep_cost),
+            kept=[every[row] for row in np.argsort(-savings[:, 0], kind="stable") if not every[row].year],
             by_year=self._by_year(parts, vehicles, years),
             purchases=total([0, *(row.price for row in vehicles)]),
             saving=saving,

@@ -12,6 +12,7 @@ from reliability_core.money import total
 # A repair is dear from the lesser of these shares: of the vehicle's resale value, and of a new one's price.
 DEAR_SHARE = 0.25
 DEAR_SHARE_OF_NEW = 0.03
+SMALL_SHARE = 0.01  # of its purchase price: such a repair is not worth reading the fleet's records for
 
 
 class Verdict(StrEnum):

@@ -14,7 +14,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from fleet.ui.formats import format_number
-from reliability_core.economics.annual_cost import AGES, MIDDLES
+from reliability_core.economics.annual_cost import AGES, MIDDLES, SHORTEST_YEARS
 
 _SOURCES = {
     "given": gettext_lazy("as given"),
@@ -67,6 +67,12 @@ def _span(first: float | None, last: float | None) -> str | None:
     return f"{format_number(first, 1)} – {format_number(last, 1)}"
 
 
+def _doubt(life: EconomicLife) -> str:
+    if life.beyond_oldest:
+        return _("Beyond the oldest seen")
+    return _("Check the price and the fall in value") if life.best_age_years == SHORTEST_YEARS else ""
+
+
 def _table(request: FleetRequest, lives: list[EconomicLife], by: By, caveats: list[str]) -> kit.Table:
     years = _("years")
     exported = {
@@ -112,7 +118,7 @@ def _table(request: FleetRequest, lives: list[EconomicLife], by: By, caveats: li
         kit.Column(
             "note",
             _("Note"),
-            value=lambda life: life.reason or (life.caveats[0] if life.beyond_oldest else ""),
+            value=lambda life: life.reason or _doubt(life),
             optional=True,
             wide_only=True,
         ),
@@ -157,7 +163,7 @@ def _details(life: EconomicLife, name: str, filters: LifeFilters) -> list[kit.Co
     )
     if cost is None or bounds is None:
         return [*parts, upkeep]
-    shown = shown[AGES[shown] >= min(1, life.best_age_years or 1)]
+    shown = shown[AGES[shown] >= SHORTEST_YEARS]
     best = [kit.Reference(_("Best age"), x=life.best_age_years, colour="good")] if life.best_age_years else []
     annual = kit.Chart(
         "annual-cost",

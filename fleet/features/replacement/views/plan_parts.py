@@ -88,7 +88,9 @@ def vehicles_table(plan: Plan, link: Link, *, kept: bool = False) -> kit.Table:
     ]
     shared: dict[str, Any] = {"sortable": True, "search": _search}
     if kept:
-        note = _("The closest to replacement first.")
+        note = _(
+            "The closest to replacement first. A young one loses value fast, but later years repay that."
+        )
         return kit.Table("kept", _("Vehicles to keep"), columns, plan.kept, note=note, page_size=10, **shared)
     note = _("Keeping a vehicle costs its upkeep, its loss of value and the interest on that value.")
     return kit.Table(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -13,7 +14,7 @@ from django.utils.translation import gettext_lazy
 from fleet.features.replacement.models import ReplacementPin
 from fleet.features.replacement.selectors.groups import Assumptions
 from fleet.features.replacement.selectors.plan import CONFIDENCE, MOST_YEARS, Planner
-from fleet.features.replacement.selectors.repair import RepairAdvice, Verdict, open_repair_cost
+from fleet.features.replacement.selectors.repair import SMALL_SHARE, RepairAdvice, Verdict, open_repair_cost
 from fleet.features.replacement.services import set_pin
 from fleet.features.replacement.views.filters import Amount, AssumptionFilters
 from fleet.features.replacement.views.life import terms_facts
@@ -124,7 +125,8 @@ def keep_or_replace(request: FleetRequest, pk: int) -> HttpResponse:
 
 def dear_repair(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
     """For the pages of a vehicle and of its open repairs: nothing unless those are dear."""
-    if not (cost := open_repair_cost(vehicle)) or cost < 0:
+    cost = open_repair_cost(vehicle) or 0
+    if cost <= SMALL_SHARE * (vehicle.purchase_price or 0):
         return []
     selection = replace(select(request.actor, fleet=request.fleet), vehicle_id=vehicle.pk)
     groups = Planner(selection, Assumptions()).groups
@@ -155,6 +157,8 @@ def _yearly_cards(advice: RepairAdvice, units: kit.Units) -> list[kit.Figure]:
     meaning = _(
         "Loss of value, interest, and upkeep of %(upkeep)s: %(ratio)s times its model's at %(age)s years."
     )
+    if vehicle.keeping.next_year[0] > vehicle.keeping.new_year and not advice.worth.due:
+        meaning += " " + _("It will lose value more slowly later on, which repays this year.")
     return [
         kit.Figure(_("Keeping it a year"), vehicle.keeping.next_year[0], "money", meaning=meaning % own),
         kit.Figure(
@@ -185,7 +189,7 @@ def _limit_card(advice: RepairAdvice) -> kit.Figure:
 
 def _timing(advice: RepairAdvice, planner: Planner) -> kit.Chart:
     costs = advice.vehicle.keeping.costs[0]
-    shown = costs[: max(int(costs.argmin()) + 4, 6)]
+    shown = costs[: np.clip(costs.argmin() + 4, 6, MOST_YEARS)]
     years = [str(planner.today.year + passed) for passed in range(len(shown))]
     return kit.Chart(
         "timing",
@@ -193,7 +197,6 @@ def _timing(advice: RepairAdvice, planner: Planner) -> kit.Chart:
         [kit.Bars(_("Extra cost"), years, shown - costs.min())],
         x=kit.Axis(_("Year"), "text"),
         y=kit.Axis(_("Extra cost"), "money"),
-        note=_("Discounted, against the best year, which is %(year)s if no cap or repair intervenes.")
-        % {"year": years[int(costs.argmin())]},
+        note=_("Discounted, against replacing it at its best time, without a cap or a repair."),
         caveats=planner.caveats(),
     )
