@@ -68,7 +68,7 @@ def build_world():
     _add_channels(actor, vehicle.depot)
     set_target(vehicle.depot, actor, alpha_t=0.99, alpha_b=None)
     set_need(vehicle.depot, 1, actor)
-    for depot in (DEPOT, None):  # the tests of access open the last one, which all depots share
+    for depot in (None, DEPOT):  # the tests of access open the first one, which all depots share
         add("shifts", actor, depot=depot, weekday=1, starts="08:00", ends="18:00")
         add("holidays", actor, depot=depot, date=days_ago(5)[:10], name=depot or AWKWARD)
     _add_replacement(actor, vehicle)

@@ -12,7 +12,7 @@ from fleet.features.workshop.models import Booking
 from fleet.platform.models.origins import Origin
 from fleet.records.models import Change
 from tests.factories import SYSTEM, add, edit
-from tests.features.imports.helpers import import_text
+from tests.features.imports.helpers import export_text, import_text
 from tests.features.workshop.helpers import at, day, fresh, plan, van
 from tests.features.workshop.test_shop import shown
 from tests.pages import download, words
@@ -48,6 +48,9 @@ def test_hours_by_stage_and_readiness_equal_a_hand_calculation(tmp_path, api, pe
     add("failures", vehicle="A", occurred_at="2025-04-03 08:00", downtime_hours=2)
     for weekday in range(1, 6):
         add("shifts", weekday=weekday, starts="08:00", ends="18:00")
+    exported = export_text("job_stages")
+    import_text(tmp_path, "job_stages", exported)
+    assert (export_text("job_stages"), exported.count("W2")) == (exported, 5)
     fresh()
     client, period = api("viewer"), "from=2025-03-30&to=2025-04-08"
 
@@ -131,7 +134,7 @@ def test_a_mechanic_corrects_and_withdraws_slips_but_not_the_settled_log(person)
     assert not Downtime.objects.exists()
 
 
-def test_due_and_offered_work_is_booked_printed_and_started_once(person, monkeypatch):
+def test_due_and_offered_work_is_booked_printed_and_started_once(tmp_path, person, monkeypatch):
     vehicle, mechanic, taken = van(), person("mechanic"), []
     plan(every_km=5000)
     waiting = [WorkItem("1", "Horn is\nsilent"), WorkItem("2", "Seat torn")]
@@ -147,6 +150,7 @@ def test_due_and_offered_work_is_booked_printed_and_started_once(person, monkeyp
     mechanic.post(url, typed)
     assert "has a booking on this day" in mechanic.post(url, typed).text
     assert "Booked for" in mechanic.get("/due/").text
+    import_text(tmp_path, "bookings", export_text("bookings"))
     booking = f"/shop/bookings/{Booking.objects.get().pk}/"
     card = words(mechanic.get(f"{booking}card/").text)
     assert "Oil Horn is silent Wash Also open on this vehicle, and not in this job Seat torn" in card
