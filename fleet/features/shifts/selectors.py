@@ -53,7 +53,7 @@ def _read_schedules() -> dict[int, Schedule]:
         holidays[depot_id or ALL_DEPOTS].add(day)
     return {
         pk: Schedule(
-            tuple(tuple(shifts.get((pk, day)) or shifts.get((ALL_DEPOTS, day), ())) for day in range(1, 8)),
+            tuple(tuple(shifts.get((pk, day)) or shifts.get((ALL_DEPOTS, day), [])) for day in range(1, 8)),
             frozenset(holidays[pk] | holidays[ALL_DEPOTS]),
         )
         for pk in {ALL_DEPOTS, *holidays, *(depot_id for depot_id, _day in shifts)}

@@ -251,7 +251,7 @@ def _key(component_id: int, position_id: int | None) -> str:
 
 
 def _line_values(line: JobLine) -> Row:
-    part = (
+    part: Row = (
         {"part": _key(line.component_id, line.position_id)}
         if line.component_id
         else {"position": line.position and line.position.name}

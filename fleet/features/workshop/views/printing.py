@@ -136,7 +136,7 @@ def _card(
     request: FleetRequest, vehicle: Vehicle, facts: list[Any], work: list[WorkItem], context: dict[str, Any]
 ) -> HttpResponse:
     units, present = kit.units_of(request), owns(request.actor, vehicle)
-    about = [(_("Plate"), vehicle.plate), (_("Model"), vehicle.model), (_("VIN"), vehicle.vin)]
+    about: list[Any] = [(_("Plate"), vehicle.plate), (_("Model"), vehicle.model), (_("VIN"), vehicle.vin)]
     if present:  # a former depot sees the job, and nothing of the vehicle since
         about.append((_("Depot"), vehicle.depot_on(request.fleet.today)))
         for meter, label in zip(METER_FIELDS, (_("Last odometer"), _("Last engine hours")), strict=True):
