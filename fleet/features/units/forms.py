@@ -17,8 +17,14 @@ from fleet.records.lookup import Lookup, find_named
 from fleet.ui.kit.forms import MomentField
 
 
+class _SerialInput(forms.TextInput):
+    def format_value(self, value: Any) -> str:
+        """A browser would drop a line break, and the text would then find no unit."""
+        return " ".join(str(value or "").split())
+
+
 def _serial_field(label: Any) -> forms.CharField:
-    box = forms.TextInput({"list": "serials", "autocomplete": "off", "autocapitalize": "characters"})
+    box = _SerialInput({"list": "serials", "autocomplete": "off", "autocapitalize": "characters"})
     return forms.CharField(
         label=label, required=False, max_length=NAME_LENGTH, validators=[check_text], widget=box
     )
