@@ -182,7 +182,8 @@ def test_roles(person, client):
     may_add = {
         name for name, kind in KINDS.items() if mechanic.get(f"{url(kind.model)}add/").status_code == 200
     }
-    assert may_add == {"failures", "maintenance", "downtime", "measurements"}
+    shop = {"job_stages", "bookings", "defects", "fittings"}
+    assert may_add == {"failures", "maintenance", "downtime", "measurements", *shop}
     assert mechanic.post(url(records["failures"], "delete"), {"post": "yes"}).status_code == 403
     assert mechanic.post(url(records["readings"])).status_code == 403
     assert mechanic.get(url(records["readings"])).url == f"/history/readings/{records['readings'].pk}/"
