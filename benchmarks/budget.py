@@ -6,6 +6,7 @@ orders, cut at past dates and judged by their counts.
 
 import argparse
 import csv
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.observation import MONTHS, seconds
+from reliability_core.budget.anchor import anchored
 from reliability_core.budget.fleet import HISTORY_YEARS, Fleet, Stays
 from reliability_core.budget.forecast import Work, forecast_work, total
 from reliability_core.observation.spans import Basis, Jobs, Vehicles, observe
@@ -60,13 +62,10 @@ class Log:
             np.append(MONTHS[start > MONTHS][-12 * HISTORY_YEARS :], start),
             np.unique([start, end, *MONTHS[start < MONTHS][:13]]),
         )
-        watched = (seen.starts[owners] <= times) & (times < seen.ends[owners])
-        kinds = (watched & (self.planned[past] == planned) for planned in (False, True))
-        found = (
-            forecast_work(fleet, Work(owners[own], times[own], self.costs[past][own], own[own]))
-            for own in kinds
-        )
-        outlooks = [getattr(each, figure) for each in found if each]
+        kinds = (self.planned[past] == planned for planned in (False, True))
+        works = [Work(owners[own], times[own], self.costs[past][own], own[own]) for own in kinds]
+        found = anchored(fleet, works, [each for work in works if (each := forecast_work(fleet, work))])
+        outlooks = [getattr(each, figure) for each in found]
         mean, variance = total(outlooks, np.ones(1, bool), fleet.edges[1:] <= end)
         law = Money(np.array(mean), np.array(variance))
         return np.array([mean, *map(law.quantile, BAND)])
@@ -201,6 +200,19 @@ def report_cincinnati(folder: Path) -> Iterator[str]:
         yield _line(name, backtest(log.only(chosen), np.append(new_years(), new_years(7)), 365))
 
 
+def report_speed() -> str:
+    log = simulate(Shape(vehicles=10_000), 0)[0]
+    order = np.random.default_rng(0).permutation(len(log.times))
+    marks = [time.process_time()]
+    np.lexsort((log.times[order], log.owners[order]))
+    marks.append(time.process_time())
+    log.forecast(START, START + YEAR_S, "cost")
+    sort_s, forecast_s = np.diff([*marks, time.process_time()])
+    return (
+        f"\n10,000 vehicles: {forecast_s:.1f} s of CPU, {forecast_s / sort_s:.1f} times a sort of their jobs"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fleets", type=int, default=40)
@@ -217,6 +229,7 @@ def main() -> None:
         print(f"| {name} | {' | '.join(cells)} | {held.mean():.0%} |", flush=True)
     for line in report_cincinnati(options.cincinnati) if options.cincinnati else ():
         print(line, flush=True)
+    print(report_speed())
 
 
 if __name__ == "__main__":

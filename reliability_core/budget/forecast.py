@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliability_core.budget.anchor import anchoring
-from reliability_core.budget.fleet import Fleet, sum_rows, year_edges
+from reliability_core.budget.fleet import Fleet, sum_rows
 from reliability_core.budget.level import Level, forecast_level
 from reliability_core.budget.rates import Rates, fit_rates
 from reliability_core.operations.arrays import Flags, Floats, Integers, ratio
@@ -19,7 +18,7 @@ PRIOR_JOBS = 5
 
 @dataclass(frozen=True)
 class Work:
-    """The jobs that began while their vehicles were watched."""
+    """Past jobs. One in a month when its vehicle was not watched counts in the fleet's yearly total alone."""
 
     vehicles: Integers
     times: Floats
@@ -51,7 +50,7 @@ class WorkForecast:
     jobs: Outlook
     cost: Outlook | None  # None if no job of the last year has one
     priced_share: float = 0.0  # of the jobs: the cost is of so many, as the recorded spending will be
-    ageing: float = 0.0  # the share by which a year of age raises the present vehicles' jobs
+    ageing: float = 0.0  # the share by which a year of age raises the present vehicles' jobs; 0 unless sure
     turnover: float = 0.0  # and a year's comings and goings
 
 
@@ -78,14 +77,6 @@ def forecast_work(fleet: Fleet, work: Work, inflation: float = 0.0) -> WorkForec
     rate = _Fit.of(fleet, counts, fleet.exposure, 1.0, seasonal=True)
     by_stay = fleet.ahead.years_in(fleet.edges) * rate.ahead[fleet.ahead.vehicles]
     jobs, turnover = _outlook(fleet, by_stay, rate, rate.past)
-    yearly = np.histogram(work.times[inside], year_edges(fleet.start))[0].astype(float)
-    latest = fleet.by_year(counts)[:, -1]
-    factor = anchoring(
-        fleet.in_a_year(jobs.means),
-        yearly[fleet.whole_years] if fleet.whole_years[-1] else yearly[:0],
-        float(latest @ fleet.dated / max(latest.sum(), 1)),
-    )
-    jobs, by_stay = replace(jobs, means=factor * jobs.means), factor * by_stay
     forecast = WorkForecast(jobs, None, ageing=rate.ageing, turnover=turnover)
 
     priced = inside & work.closed & np.isfinite(work.costs)
@@ -144,9 +135,16 @@ class _Fit:
         )
         ageing = np.nan_to_num(ratio(*((staying * levels) @ like[:, :-3:-1])), nan=1) - 1
         since = fleet.years + 0.5  # the level is that of about the last year
-        covariance = level.covariance + rates.ageing_variance(weights * levels) * np.outer(since, since)
+        doubt = rates.ageing_variance(weights * levels)
+        covariance = level.covariance + doubt * np.outer(since, since)
         ahead = levels[:, None] * like[:, :-2] * level.mean
-        return cls(rates, replace(level, covariance=covariance), past, ahead, float(ageing))
+        return cls(
+            rates,
+            replace(level, covariance=covariance),
+            past,
+            ahead,
+            float(ageing) if ageing**2 > 4 * doubt else 0.0,
+        )
 
 
 def _outlook(fleet: Fleet, by_stay: Floats, rate: _Fit, past_rates: Floats) -> tuple[Outlook, float]:

@@ -15,6 +15,8 @@
 // A very long name may break anywhere, or it would run over its neighbours.
 #show regex("\S{24,}"): it => it.text.clusters().map(box).join()
 
+#show regex("α_[TB]"): it => [α#sub(it.text.last())]
+
 #let note(words) = if words != "" { par(text(8.5pt, fill: muted, words)) }
 #let caption(words) = block(below: 2mm, sticky: true, strong(words))
 
@@ -27,22 +29,22 @@
   for words in it.lines { note(words) }
 }
 
-#let listing(it) = {
+#let listing(it) = layout(size => {
   caption(it.title)
   if it.rows.len() > 0 {
     set text(9pt)
     table(
-      columns: (1fr,) + (auto,) * (it.headings.len() - 1),
+      columns: (1fr,) + (if size.width > 120mm { 1fr } else { auto },) * (it.headings.len() - 1),
       align: (x, y) => (if x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
       inset: (x: 1.5mm, y: 1.4mm),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt + muted } else { 0.4pt + rule }),
       table.header(..it.headings.enumerate().map(((x, words)) => text(8pt, fill: muted,
-        if x == 0 { words } else { context box(width: calc.min(measure(words).width + 1pt, 19mm), words) }))),
+        if x == 0 or size.width > 120mm { words } else { context box(width: calc.min(measure(words).width + 1pt, 19mm), words) }))),
       ..it.rows.flatten(),
     )
   }
   note(it.note)
-}
+})
 
 #let chart(it) = block(breakable: false, {
   caption(it.title)
@@ -52,15 +54,15 @@
       (accent, rgb("#c9711a")).at(calc.rem(colours.position(name => name == each.colour), 2))
     }
     set text(7.5pt, fill: muted)
-    block(below: 3mm, it.unit + h(1fr) + for each in it.series.filter(each => each.name != "") {
+    block(below: 2mm, height: 3mm, it.unit + h(1fr) + for each in it.series.filter(each => each.name != "") {
       h(3mm) + box(square(size: 2mm, fill: colour(each))) + h(1mm) + each.name
     })
     layout(size => {
       let margin = calc.max(..it.ticks.map(tick => measure(tick).width)) + 1.5mm
-      let (wide, high) = (size.width - margin, 36mm)
+      let (wide, high) = (size.width - margin, 32mm)
       let at(x, y) = (margin + x * wide, (1 - y) * high)
       let put(x, y, body) = place(dx: x, dy: y, body)
-      box(width: size.width, height: high + 8mm, {
+      box(width: size.width, height: high + 7mm, {
         for (step, tick) in it.ticks.enumerate() {
           let y = step / (it.ticks.len() - 1)
           place(line(start: at(0, y), end: at(1, y), stroke: 0.4pt + rule))
@@ -69,7 +71,7 @@
         let slot = wide / it.categories.len()
         for (step, name) in it.categories.enumerate() {
           put(margin + step * slot, high + 1.5mm, box(width: slot, align(center, text(7pt,
-            if it.categories.len() > 9 { name.split(" ").join(linebreak()) } else { name }))))
+            if it.categories.len() > 6 { name.split(" ").join(linebreak()) } else { name }))))
         }
         for each in it.series {
           let before = none

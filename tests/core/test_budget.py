@@ -34,10 +34,10 @@ def test_the_season_is_learned_and_a_fleet_that_has_shifted_gets_a_wider_band():
 
 def test_without_dates_only_a_plain_change_moves_the_forecast_far_from_last_year():
     level, growing = np.array([3100.0, 2900, 3050, 3000]), 3000 * 1.1 ** np.arange(-3, 1)
-    assert anchoring(3200, level, 1.0) == 1
-    assert 3020 < 3200 * anchoring(3200, level, 0.0) < 3080
-    assert 1500 * anchoring(1500, level, 0.0) < 1600
-    assert anchoring(3300, growing, 0.0) == pytest.approx(1)
+    assert anchoring(3200, level, 1.0)[0] == 1
+    assert 3020 < 3200 * anchoring(3200, level, 0.0)[0] < 3080
+    assert 1500 * anchoring(1500, level, 0.0)[0] < 1600
+    assert anchoring(3300, growing, 0.0)[0] == pytest.approx(1)
 
 
 def test_cincinnati_is_forecast_within_a_narrow_band():

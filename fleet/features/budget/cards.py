@@ -49,7 +49,7 @@ def budget_cards(budget: Budget, units: kit.Units) -> list[kit.Figure]:
     return sorted(cards, key=lambda each: each.value is None)
 
 
-def against_table(against: AgainstBudget, units: kit.Units) -> kit.Table:
+def against_table(against: AgainstBudget, units: kit.Units, *, with_verdict: bool = True) -> kit.Table:
     budget, by_cost = against.budget, against.figure == "cost"
     kind: Kind = "money" if by_cost else "integer"
 
@@ -68,7 +68,9 @@ def against_table(against: AgainstBudget, units: kit.Units) -> kit.Table:
             "expected", _("Budget") if by_cost else _("Forecast"), "money" if by_cost else "number", digits=0
         ),
         *interval_columns("lower", "upper", kind, units, _("Budget"), wide_only=True),
-        kit.Column("outcome", _("Spent") if by_cost else _("Jobs"), kind, tone=tone),
+        kit.Column(
+            "outcome", _("Spent") if by_cost else _("Jobs"), kind, tone=tone, digits=2 if by_cost else None
+        ),
         kit.Column("difference", _("Difference"), value=difference, missing="", page_only=True),
     ]
     note = _("The budget for %(period)s is what the records before its first day would have forecast.") % {
@@ -79,7 +81,7 @@ def against_table(against: AgainstBudget, units: kit.Units) -> kit.Table:
         _("Spending against budget") if by_cost else _("Jobs against the forecast"),
         columns,
         [*against.depots, against.total | {"depot": _("Total")}] if against.total else [],
-        note=f"{verdict(against, units)} {note}",
+        note=f"{verdict(against, units)} {note}" if with_verdict else note,
         empty=budget.reason,
         caveats=budget.caveats,
     )
@@ -102,6 +104,6 @@ def verdict(against: AgainstBudget, units: kit.Units) -> str:
         above if total["outcome"] > total["upper"] else below if total["outcome"] < total["lower"] else within
     )
     return sentence % {
-        "outcome": kit.format_value(total["outcome"], kind, units, digits=None if kind == "money" else 0),
+        "outcome": kit.format_value(total["outcome"], kind, units, digits=2 if kind == "money" else 0),
         "expected": kit.format_value(total["expected"], kind, units, digits=0),
     }

@@ -17,6 +17,7 @@ from fleet.features.planning.layers import PLANS
 from fleet.features.planning.selectors.service_plans import ServicesDue, planned_services
 from fleet.platform.times import midnight
 from fleet.results import result_store
+from fleet.results.calendar import time_of
 from fleet.results.coverage import RECORDS_STOPPED_AFTER, last_recorded_on
 from fleet.results.layers import Rows
 from fleet.results.selection import Selection
@@ -24,6 +25,7 @@ from fleet.ui.formats import format_number, format_value
 from fleet.ui.periods import DAY, add_months
 from fleet.ui.units import Units
 from reliability_core import money
+from reliability_core.budget.anchor import anchored
 from reliability_core.budget.fleet import HISTORY_YEARS, Fleet
 from reliability_core.budget.forecast import WorkForecast, forecast_work, total
 from reliability_core.budget.plans import Visits, as_planned
@@ -58,6 +60,8 @@ class _Fit:
     log_years: float = 0
     jobs_learned_from: int = 0
     undated_share: float = 0
+    zero_share: float = 0  # of the last year's costs
+    log_end: date | None = None  # if it has ended
     planned_jobs: tuple[float, float] | None = None  # in the months ahead: by the plans, and by the records
 
 
@@ -178,6 +182,13 @@ class Budget:
         if self.reason:
             return []
         fit, found = self._fit, []
+        if fit.log_end and (self.as_of - fit.log_end).days > FEWEST_DAYS:
+            sentence = _(
+                "The records end on %(day)s. The vehicles of that day are taken to be in service still."
+            )
+            found.append(sentence % {"day": format_value(fit.log_end, "date", Units())})
+        if fit.zero_share > 0.5 and self.total.cost is not None:
+            found.append(_("Most recent jobs have a cost of 0, so the forecast cost may be far too low."))
         if fit.log_years < 1:
             found.append(_("The records cover less than a year, so the season is not known."))
         if fit.undated_share >= 0.5:
@@ -270,10 +281,17 @@ class Budget:
             PLANNED_SERVICES: services.compress(planned),
         }
         inflation = self.selection.fleet.inflation_rate
-        kinds = {kind: forecast_work(fleet, known.work(rows), inflation) for kind, rows in jobs.items()}
+        works, log_end = [known.work(rows) for rows in jobs.values()], known.observed.log_end
+        found = {
+            kind: each
+            for kind, work in zip(jobs, works, strict=True)
+            if (each := forecast_work(fleet, work, inflation))
+        }
+        kinds = dict(zip(found, anchored(fleet, works, list(found.values())), strict=True))
+        costs = np.concatenate([each.costs[each.closed & (each.times > log_end - YEAR_S)] for each in works])
         planned_jobs = None
         if len(self._planned_kinds):
-            usual = kinds[PLANNED_SERVICES]
+            usual = kinds.get(PLANNED_SERVICES)
             kinds[PLANNED_SERVICES] = by_plan = self._by_plan(fleet, services, usual)
             planned_jobs = (
                 fleet.in_a_year(by_plan.jobs.means),
@@ -282,10 +300,12 @@ class Budget:
         return _Fit(
             depot_ids.tolist(),
             np.bincount(groups[stays["start"] <= known.start], minlength=len(depot_ids) + 1)[:-1].tolist(),
-            {kind: work for kind, work in kinds.items() if work},
+            kinds,
             log_s / YEAR_S,
             len(repairs) + len(services),
             float(np.count_nonzero(~fleet.dated[stays["row"]]) / max(len(stays), 1)),
+            float(np.count_nonzero(costs == 0) / max(np.isfinite(costs).sum(), 1)),
+            time_of(log_end - 1, zone).date() if log_end < known.start else None,
             planned_jobs,
         )
 

@@ -158,7 +158,10 @@ class KnownFleet:
         """The stored failures or services that count."""
         jobs = result_store.read(layer, self.months[-12 * HISTORY_YEARS :])
         rows, times = self.rows_of(jobs["vehicle"]), jobs["time"]
-        watched = (self.observed.starts[rows] <= times) & (times < self.observed.ends[rows])
+        # A presumed span leaves out stray jobs, but the next year will bring its own.
+        since = np.fmax(self.signs["commissioned"], self.signs["records_from"])[rows]
+        until = np.fmin(self.signs["retired"], self.signs["records_until"])[rows]
+        watched = ~(times < since) & ~(times >= until)
         return jobs.compress((rows >= 0) & watched & (times < self.start) & self._at_own_depots(jobs))
 
     def work(self, jobs: Rows) -> Work:

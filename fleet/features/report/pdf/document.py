@@ -1,6 +1,7 @@
 """What the PDF says, as data. The template gets it as JSON, so nobody's text is ever read as markup."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from django.utils import dateformat
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from fleet.features.budget.cards import budget_cards
+from fleet.features.budget.cards import against_table, budget_cards, verdict
 from fleet.features.budget.selectors.budget import DAYS, Budget
 from fleet.features.costs.selectors.spending import Spent, spending
 from fleet.features.replacement.selectors.plan import current_plan
@@ -56,9 +57,10 @@ class _Document:
             )
         elif report.is_running:
             notices.append(_("This period has not ended, so its figures cover only the time up to now."))
+        cards = self._cards(content.cards())
         # Each section is a list of rows, and the blocks of a row stand side by side.
         sections = {
-            "": [self._cards(content.cards()), [self._chart(content.trend()), self._by_period("failures")]],
+            "": [cards[:2], cards[2:], [self._chart(content.trend()), self._by_period("failures")]],
             _("Spending") if self.has_cost else _("Jobs"): self._spending(),
             _("The worst vehicles and systems"): [
                 [self._dearest("vehicle"), self._dearest("system")],
@@ -79,7 +81,8 @@ class _Document:
         }
 
     def _spending(self) -> list[list[Block]]:
-        against, table = self.report.against_budget, self.content.against_budget()
+        against = self.report.against_budget
+        table = against and against_table(against, self.units, with_verdict=False)
         charts = [self._by_period("cost")] if self.has_cost else []
         if against and len(months := against.months) > 1:
             by_cost = against.figure == "cost"
@@ -99,7 +102,8 @@ class _Document:
                 note=_("Whiskers show the 80 % prediction interval."),
             )
             charts.insert(0, self._chart(chart, names))
-        total, notes = spending(self.selection).total, []
+        total = spending(self.selection).total
+        notes = [verdict(against, self.units)] if against and against.total else []
         if not self.has_cost:
             notes.append(_("No job of this period has a cost, so this report counts jobs."))
         if total.expenses is not None:
@@ -215,11 +219,11 @@ class _Document:
                     "value": _("no data"),
                     "unit": "",
                     "tone": "none",
-                    "lines": self._new([str(card.reason)]),
+                    "lines": [str(card.reason)],
                 }
             if change := shown["change"]:
                 lines.append(_("%(size)s (the period before: %(before)s)") % change)
-            lines += [shown["bounds"], str(card.meaning), *self._new([str(card.doubt)])]
+            lines += [shown["bounds"], str(card.meaning), *[" ".join(self._new([str(card.doubt)]))]]
             figure = {"label": str(card.label), "value": shown["value"], "unit": str(shown["unit"])}
             return {"kind": "card", "tone": card.tone, "lines": list(filter(None, lines))} | figure
 
@@ -233,9 +237,10 @@ class _Document:
 
     def _new(self, caveats: Sequence[str]) -> list[str]:
         """On paper a caveat is said once."""
-        new = [each for each in caveats if not any(each in earlier for earlier in self.said)]
+        sentences = dict.fromkeys(re.split(r"(?<=\.) ", " ".join(caveats)))
+        new = [each for each in sentences if each not in self.said]
         self.said.update(new)
         return new
 
-    def _money(self, amount: float | None, digits: int | None = None) -> str:
+    def _money(self, amount: float | None, digits: int = 2) -> str:
         return kit.format_value(amount, "money", self.units, digits=digits)
