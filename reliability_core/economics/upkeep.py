@@ -59,8 +59,12 @@ class AgeLog:
         spans, jobs = chosen[self.span_vehicles], chosen[self.job_vehicles]
         return AgeLog(
             self.born,
-            *(each[spans] for each in (self.span_vehicles, self.from_ages, self.to_ages)),
-            *(each[jobs] for each in (self.job_vehicles, self.job_ages, self.amounts)),
+            self.span_vehicles[spans],
+            self.from_ages[spans],
+            self.to_ages[spans],
+            self.job_vehicles[jobs],
+            self.job_ages[jobs],
+            self.amounts[jobs],
         )
 
 
@@ -163,9 +167,9 @@ def fit_age_curve(log: AgeLog) -> AgeCurve | None:
     young_and_old = np.quantile(cells.ages, [0.1, 0.9], weights=cells.years, method="inverted_cdf")
     rise = np.diff(_age_terms(young_and_old, design.knots), axis=0)[0]
     levels = np.ones(len(log.born))
-    level_errors = np.full(len(log.born), np.hypot(*(each.spread for each in factors)))
+    level_errors = np.full(len(log.born), np.hypot(factors[0].spread, factors[1].spread))
     levels[cells.rows] = np.prod([each.levels for each in factors], axis=0)
-    level_errors[cells.rows] = np.hypot(*(each.level_errors for each in factors))
+    level_errors[cells.rows] = np.hypot(factors[0].level_errors, factors[1].level_errors)
     return AgeCurve(
         knots=design.knots,
         coefficients=coefficients,
@@ -209,7 +213,7 @@ class _Cells:
         self.bands = keys % len(EDGES)
         self.rows, self.owner = np.unique(keys // len(EDGES), return_inverse=True)
         self.firsts = np.flatnonzero(np.diff(self.owner, prepend=-1))
-        self.years = np.bincount(cell, ends - starts, len(keys))
+        self.years = np.bincount(cell, ends - starts, len(keys)).astype(float)
         self.ages = np.bincount(cell, (ends**2 - starts**2) / 2, len(keys)) / self.years
         self.starts, self.ends = self.ages - self.years / 2, self.ages + self.years / 2
         self.times = log.born[self.rows][self.owner] + self.ages

@@ -98,7 +98,8 @@ class AgeRecords:
         return AgeLog(
             self.born,
             span_rows,
-            *(each[spans] - self.born[span_rows] for each in (starts, self._ends)),
+            starts[spans] - self.born[span_rows],
+            self._ends[spans] - self.born[span_rows],
             job_rows,
             self._times[jobs] - self.born[job_rows],
             self._amounts[measure][jobs],
