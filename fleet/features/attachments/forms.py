@@ -40,7 +40,7 @@ class UploadsField(forms.FileField):
 
 
 class AttachForm(forms.Form):
-    files = UploadsField(
+    uploads = UploadsField(
         _("Photos or PDFs"),
         help_text=format_lazy(
             _("Up to {size} MB each. A photo is stored without its location."), size=MOST_MB

@@ -30,13 +30,15 @@ def attachment_list(request: FleetRequest, kind: str, pk: int) -> HttpResponse:
         try:
             with kit.errors_on(form):
                 new = len(
-                    attach(record, form.cleaned_data["files"], request.actor, note=form.cleaned_data["note"])
+                    attach(
+                        record, form.cleaned_data["uploads"], request.actor, note=form.cleaned_data["note"]
+                    )
                 )
                 said = ngettext("%(count)s file is attached.", "%(count)s files are attached.", new)
                 messages.success(request, said % {"count": new} if new else _("That is attached already."))
                 return redirect(back or attachments_url(record))
         except StorageUnavailable as error:
-            form.add_error("files", str(error))
+            form.add_error("uploads", str(error))
     if not back and request.actor.may(Permission.READ):
         back = reverse("record-history", args=[kind, pk])
     context = {

@@ -11,7 +11,7 @@ add_menu_item(
     about=_("Reported defects that await a decision."),
 )
 add_menu_item(
-    Menu.TODAY, "check-home", _("Check a vehicle"), order=24, about=_("Report a defect, as a driver.")
+    Menu.DATA, "check-home", _("Check a vehicle"), order=24, about=_("Report a defect, as a driver.")
 )
 add_menu_item(
     Menu.SEARCH_ONLY, "check-list", _("Checks made"), about=_("Who checked which vehicle, and when.")

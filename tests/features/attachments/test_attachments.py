@@ -39,7 +39,7 @@ def test_a_photo_loses_its_place_and_a_pdf_is_only_downloaded(
     mechanic, sent = person("mechanic", "North"), photo(size=(3000, 1500))
     assert Image.open(sent).getexif().get_ifd(0x8825)
     for _twice in range(2):
-        mechanic.post(page_of(bus), {"files": [photo(size=(3000, 1500)), pdf('Рахунок "1".PDF')]})
+        mechanic.post(page_of(bus), {"uploads": [photo(size=(3000, 1500)), pdf('Рахунок "1".PDF')]})
     picture, bill = attachments_of(bus)
 
     reply = person("viewer", "North").get(f"/attachments/{picture.pk}/file/")
@@ -104,7 +104,7 @@ def test_a_bad_file_is_refused_by_name_and_the_note_is_kept(bus, person):
         ("drawing.svg", b"<svg/>", "cannot be attached"),
     ]
     files = [pdf(), *(SimpleUploadedFile(name, content) for name, content, _why in refusals)]
-    page = mechanic.post(page_of(bus), {"files": files, "note": "Left door"}).text
+    page = mechanic.post(page_of(bus), {"uploads": files, "note": "Left door"}).text
     assert [name for name, _content, why in refusals if f"“{name}” {why}" not in page] == []
     assert 'value="Left door"' in page
     assert not Attachment.objects.exists()
@@ -138,7 +138,7 @@ def test_a_storage_that_refuses_is_named_and_stops_a_backup(
     attach(bus := add("vehicles", code="A"), [read_upload(pdf())], SYSTEM)
     monkeypatch.setenv("FLEET_S3_SECRET_KEY", "mistyped")
     settings.STORAGES = settings.STORAGES | {"default": file_storage(f"{s3_url}/fleet", tmp_path)}
-    page = person().post(page_of(bus), {"files": [photo()], "note": "Left door"}).text
+    page = person().post(page_of(bus), {"uploads": [photo()], "note": "Left door"}).text
     assert "storage of files is unavailable" in page
     assert ('value="Left door"' in page, Attachment.objects.count()) == (True, 1)
     with pytest.raises(CommandError, match="storage of attachments failed"):

@@ -54,6 +54,7 @@ def add_what_is_hard_to_export():
     add("failures", vehicle="=1+1", occurred_at="2024-01-02", description=text, lines=twins, reference="007")
     add("job_stages", vehicle="=1+1", job="007", time="2024-01-02 08:00:01.5", stage="outside", note=text)
     add("expenses", vehicle="=1+1", date="2024-02-01", kind="fuel", amount=12.5)
+    add("defects", vehicle="=1+1", reported_at="2024-02-01", description=text, status="deferred")
     add("bookings", vehicle="=1+1", date="2024-02-01", kind="-A", work=text)
     for depot in (None, "@yard"):
         add("shifts", depot=depot, weekday=7, starts="22:00", ends="00:00")

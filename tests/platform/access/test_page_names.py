@@ -22,7 +22,7 @@ def test_the_menu_shows_few_links_until_a_section_is_opened(person):
         return [words(link) for section in sections for link in re.findall(r"<li>.*?</li>", section)]
 
     client = person("administrator")
-    assert len(shown("/")) <= 8
+    assert len(shown("/")) <= 9
     assert {"Overview", "Trends", "Bad actors"} <= set(shown("/trends/model/"))
     assert Menu.SEARCH_ONLY.label not in client.get("/").text
 

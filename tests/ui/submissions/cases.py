@@ -117,7 +117,7 @@ CASES = [
     own("checklist-edit", "Save", {"safety_items": "Brakes"}, of="checklist"),
     own("check-vehicle", "Send the check", {"description": "Dent"}, of="vehicle", where=V4, makes="defect"),
     Case("checklist-delete", at("checklist-edit", "checklist"), "Delete"),
-    Case("attachment-list", _attachments, "Attach", {"files": PDF_FILE}, makes="attachment"),
+    Case("attachment-list", _attachments, "Attach", {"uploads": PDF_FILE}, makes="attachment"),
     Case("attachment-delete", _attachments, "Remove"),
     own("defect-detail", "Defer", {"until": "2090-01-01"}, of="defect"),
     own("defect-detail", "Start a job now", of="defect", makes="job", before=_report_another),
