@@ -65,7 +65,7 @@ def test_what_is_covered_is_listed_flagged_and_seen_to_expire(db, person, api):
     assert api("viewer", "South").get("/api/v1/warranty-claims/?status=claimable").json()["results"] == []
 
 
-def test_a_payment_is_one_credit_however_often_it_is_marked(db, api):
+def test_a_payment_is_one_credit_however_often_it_is_marked(db, api, person):
     fleet()
     manager = api()
 
@@ -88,5 +88,10 @@ def test_a_payment_is_one_credit_however_often_it_is_marked(db, api):
     assert Claim.objects.get().paid == 80.2
     assert mark(status="refused").json()["paid"] is None
     assert spent() == {"Jobs without a supplier": 200.2}
+    clerk, form = person(), f"/warranty/jobs/{Claim.objects.get().job_id}/"
+    assert "or empty the amount paid" in clerk.post(form, {"status": "sent", "paid": "5"}).text
+    assert clerk.post(form, {"status": "paid", "paid": "5"}).status_code == 302
+    assert spent()["Maker"] == -5
     assert mark(status=None).status_code == 200
+    recompute()
     assert manager.get("/api/v1/warranty-claims/").json()["claimable_cost"] == 300.3
