@@ -187,7 +187,7 @@ def _names(by: By) -> dict[int, str]:
     }[by]
     expenses = ExpenseKind.objects.values_list("pk", "name") if by is By.KIND else []
     return {
-        **dict(model.objects.values_list("pk", "name")),
+        **dict(model._default_manager.values_list("pk", "name")),
         **{_EXPENSES - pk: name for pk, name in expenses},
         0: unnamed,
         _SERVICES: _("Services"),

@@ -92,7 +92,7 @@ class Spending:
         given = ~np.isnan(cents)
         paid, cells = np.where(given, cents, 0.0), group * len(SHARES) + items.share
 
-        def by_share(weights: Any) -> Floats:
+        def by_share(weights: Any) -> Any:
             return np.bincount(cells, weights, count * len(SHARES)).reshape(count, len(SHARES)).T
 
         def added(sums: Floats, counts: Floats, shares: Any) -> Floats:
@@ -144,7 +144,7 @@ class Spending:
         edges, keys = [selection.from_s, selection.to_s], np.zeros(len(stays.vehicles), np.int64)
         if by and by.is_time:
             first = stays.starts.min(initial=selection.to_s)
-            start = time_of(np.clip(first, *edges), selection.fleet.zone)
+            start = time_of(np.clip(first, edges[0], edges[1]), selection.fleet.zone)
             edges = [
                 edges[0],
                 *selection.during(start, selection.end).edges("year" if by is By.YEAR else "month")[1:],

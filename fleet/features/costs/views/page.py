@@ -102,7 +102,8 @@ def _chart(spending: Spending, by: By, link: Link) -> kit.Chart:
 
 
 def _money(name: str, label: str, **options: Any) -> kit.Column:
-    return kit.Column(name, label, "money", **{"digits": 2, "missing": ""} | options)
+    options.setdefault("digits", 2)
+    return kit.Column(name, label, "money", missing="", **options)
 
 
 def _rates(spending: Spending, prefix: str, labels: tuple[str, str]) -> list[kit.Column]:

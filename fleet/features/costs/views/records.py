@@ -44,7 +44,7 @@ def cost_records(request: FleetRequest) -> HttpResponse:
     jobs, expenses = (
         items.take(np.flatnonzero((items.share == EXPENSE) == wanted)) for wanted in (False, True)
     )
-    tables = [
+    tables: list[kit.Component | None] = [
         _jobs_table(filters, jobs, {"supplier": group or None} if by is By.SUPPLIER else {}),
         _expenses_table(filters, expenses),
     ]
