@@ -31,6 +31,7 @@ FEATURES = tuple(
         "warranty",
         "budget",
         "replacement",
+        "signals",
         "telematics",
         "alerts",
         "report",
