@@ -124,14 +124,14 @@ class Fleet:
 
 
 def year_edges(start: float) -> Floats:
-    return start - YEAR_S * np.arange(HISTORY_YEARS, -1, -1)
+    return start - YEAR_S * np.arange(HISTORY_YEARS, -1, -1, dtype=np.float64)
 
 
 def yearly_use(times: Floats, sources: Floats, values: Floats) -> Floats:
     """From each vehicle's last reading before each of `year_edges`. NaN where two do not compare."""
     passed = np.diff(times, axis=1)
     compare = (passed >= FEWEST_USE_DAYS * DAY_S) & (np.diff(sources, axis=1) == 0)
-    return np.diff(values, axis=1) / np.where(compare, passed, np.nan)
+    return np.asarray(np.diff(values, axis=1) / np.where(compare, passed, np.nan), float)
 
 
 def sum_rows(table: Floats, owners: Integers, count: int) -> Floats:

@@ -70,7 +70,7 @@ def forecast_work(fleet: Fleet, work: Work, inflation: float = 0.0) -> WorkForec
 
     def table(values: Floats | Flags) -> Floats:
         sums = np.bincount(cells, np.where(inside, values, 0.0), fleet.exposure.size)
-        return sums.reshape(fleet.exposure.shape) * (fleet.exposure > 0)
+        return np.where(fleet.exposure > 0, sums.reshape(fleet.exposure.shape), 0.0)
 
     if not inside.any() or not (counts := table(inside)).any():
         return None

@@ -3,7 +3,7 @@
 #let (ink, muted, rule, accent) = (rgb("#1c2430"), rgb("#5b6675"), rgb("#d5dae1"), rgb("#1f5fa8"))
 #let tones = (good: rgb("#1c7443"), bad: rgb("#b3261e"), "none": muted)
 
-#set document(title: report.title)
+#set document(title: report.title, date: none)
 #set text(font: "Libertinus Serif", size: 10pt, fill: ink, lang: report.language, number-width: "tabular")
 #set par(leading: 0.5em, spacing: 0.6em)
 #set page(paper: "a4", margin: (x: 16mm, top: 16mm, bottom: 20mm), footer: context {
