@@ -122,7 +122,8 @@ def test_nothing_that_a_depot_sees_changes_with_another_depots_records(world, pe
         bring_up_to_date()
         replies = {each: ask(token if "/api/" in each else page, "GET", each) for each in addresses}
         return {
-            each: _NEW_EACH_TIME.sub("", reply.body.decode()).splitlines() for each, reply in replies.items()
+            each: _NEW_EACH_TIME.sub("", reply.body.decode(errors="replace")).splitlines()
+            for each, reply in replies.items()
         }
 
     before = seen()
