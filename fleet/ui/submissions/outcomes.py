@@ -27,7 +27,7 @@ PAGE_KEPT = timedelta(minutes=1)
 KEPT = timedelta(days=7)
 _MOST_CHANGES = 200
 _NONCE_BYTES = 16
-_READABLE = ("text", "textarea", "suggesting", "email", "url", "date", "datetime", "dayandtime")
+_READABLE = ("text", "textarea", "suggesting", "email", "url", "date", "time", "datetime", "dayandtime")
 
 
 def posted(request: Any) -> dict[str, list[str]]:
