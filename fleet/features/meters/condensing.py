@@ -67,7 +67,7 @@ def _pins(rows: Rows) -> Floats:
     """A row of `_PIN` for each start and end. A value that is not needed is -1."""
     names = rows.dtype.names or ()
     ends = rows["end"][np.isfinite(rows["end"])] if "end" in names else []
-    pins = np.full((len(rows) + len(ends), len(_PIN)), -1.0)
+    pins = np.full((len(rows) + len(ends), 1 + len(METERS)), -1.0)
     pins[:, 0] = np.append(rows["time"], ends)
     for column, meter in enumerate(METERS, 1):
         if meter in names and "date_only" in names:

@@ -72,9 +72,9 @@ def _refresh(block: int, *, wait: bool) -> int:
         if not marks:
             return 0
         afresh, written = {mark[1] for mark in marks if mark[2] is None}, defaultdict(list)
-        for _pk, vehicle_id, *span in marks:
-            if vehicle_id not in afresh:
-                written[vehicle_id].append(tuple(span))
+        for _pk, vehicle_id, since_s, until_s in marks:
+            if vehicle_id not in afresh and since_s is not None and until_s is not None:
+                written[vehicle_id].append((since_s, until_s))
         results = compute_results(sorted({*afresh, *written}), timezone.now(), written)
         with transaction.atomic():
             store(block, results)
