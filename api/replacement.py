@@ -89,7 +89,9 @@ def _present(life: EconomicLife, by: str) -> dict[str, Any]:
     group, curve = life.group, life.curve
     return {
         by: group.name,
-        **{name: getattr(life, name) for name in EconomicLifeSerializer().fields if hasattr(life, name)},
+        **{
+            name: getattr(life, name) for name in EconomicLifeSerializer().get_fields() if hasattr(life, name)
+        },
         "upkeep_rises": curve.rises if curve else None,
         "oldest_age_years": round(curve.oldest_years, 2) if curve else None,
         "price": group.price,

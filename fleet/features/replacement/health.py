@@ -9,7 +9,7 @@ def _follow_depot(duplicate: Any, kept: Any) -> None:
     """A depot's saved plans stay open to its people."""
     if isinstance(kept, Depot):
         for pk, depot_ids in SavedPlan.objects.values_list("pk", "depot_ids"):
-            if duplicate.pk in (depot_ids or ()):
+            if depot_ids and duplicate.pk in depot_ids:
                 SavedPlan.objects.filter(pk=pk).update(
                     depot_ids=sorted({*depot_ids, kept.pk} - {duplicate.pk})
                 )

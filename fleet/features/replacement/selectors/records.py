@@ -72,7 +72,8 @@ class AgeRecords:
 
     def observed_years(self) -> Floats:
         """Of each vehicle whose age is known."""
-        return np.bincount(self._span_rows, self._ends - self._starts, len(self.ids)) * np.isfinite(self.born)
+        years = np.bincount(self._span_rows, self._ends - self._starts, len(self.ids))
+        return np.where(np.isfinite(self.born), years, 0.0)
 
     def mean_rate(self, measure: Measure, chosen: Flags) -> float:
         """A vehicle-year, whatever the age."""
