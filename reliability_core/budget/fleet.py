@@ -109,7 +109,8 @@ class Fleet:
 
         def by_year(vehicles: Integers, times: Floats, weights: Floats | float) -> Floats:
             months = np.searchsorted(self.past_edges, times[vehicles] - 1, "right") - 1
-            return np.bincount(self.year_of_month[months], weights * rates[vehicles, months], HISTORY_YEARS)
+            sums = np.bincount(self.year_of_month[months], weights * rates[vehicles, months], HISTORY_YEARS)
+            return sums.astype(float)
 
         net = by_year(came, first, replacing) - by_year(went, last, 1.0)
         counted = (self.past_edges[1:] > since) & (self.exposure.sum(axis=0) > 0)
