@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from fleet.features.budget.selectors.against import AgainstBudget
 from fleet.features.budget.selectors.backtest import year_before
 from fleet.features.budget.selectors.budget import Budget
-from fleet.features.forecasts.views.shared import CONFIDENCE, depot_column, interval_columns
+from fleet.features.forecasts.columns import CONFIDENCE, depot_column, interval_columns
 from fleet.ui import kit
 from fleet.ui.formats import Kind
 

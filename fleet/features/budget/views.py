@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy
 from fleet.features.budget.cards import budget_cards
 from fleet.features.budget.selectors.backtest import NO_BACKTEST, Score, backtest
 from fleet.features.budget.selectors.budget import DAYS, Budget, check_first_day
-from fleet.features.forecasts.views.shared import ForecastFilters, choice, depot_column, interval_columns
+from fleet.features.forecasts.columns import depot_column, interval_columns
+from fleet.features.forecasts.views.shared import ForecastFilters, choice
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness

@@ -11,6 +11,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from fleet.features.forecasts.columns import CONFIDENCE, depot_column, interval_columns
 from fleet.features.forecasts.models import MOST_NEEDED
 from fleet.features.forecasts.selectors.outlook import (
     LEVEL,
@@ -22,15 +23,7 @@ from fleet.features.forecasts.selectors.outlook import (
     Prospect,
     Scenario,
 )
-from fleet.features.forecasts.views.shared import (
-    CONFIDENCE,
-    ForecastFilters,
-    choice,
-    depot_column,
-    interval_columns,
-    level_choice,
-    start_notice,
-)
+from fleet.features.forecasts.views.shared import ForecastFilters, choice, level_choice, start_notice
 from fleet.features.readiness.cards import lost_time_links
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from fleet.features.forecasts.columns import CONFIDENCE, depot_column, interval_columns
 from fleet.features.forecasts.selectors.spares import (
     BASIS_LABELS,
     BASIS_SENTENCES,
@@ -19,15 +20,7 @@ from fleet.features.forecasts.selectors.spares import (
     Spares,
 )
 from fleet.features.forecasts.selectors.spares_backtest import NO_BACKTEST, spares_backtest
-from fleet.features.forecasts.views.shared import (
-    CONFIDENCE,
-    ForecastFilters,
-    choice,
-    depot_column,
-    interval_columns,
-    level_choice,
-    start_notice,
-)
+from fleet.features.forecasts.views.shared import ForecastFilters, choice, level_choice, start_notice
 from fleet.features.jobs.caveats import observation_assumed
 from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, requires
