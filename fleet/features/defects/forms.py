@@ -26,8 +26,8 @@ _NOT_CONTENT = ("csrfmiddlewaretoken", "submission", "send", "waited_s", "day", 
 
 
 def _text(label: Any, **options: Any) -> forms.CharField:
-    options = {"required": False, "max_length": LONGEST_TEXT, "validators": [check_text]} | options
-    return forms.CharField(label=label, **options)
+    usual: dict[str, Any] = {"required": False, "max_length": LONGEST_TEXT}
+    return forms.CharField(label=label, validators=[check_text], **usual | options)
 
 
 @dataclass(frozen=True)

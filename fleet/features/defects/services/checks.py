@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -78,7 +77,13 @@ def save_checklist(checklist: Checklist, actor: Actor) -> Checklist:
         raise ValidationError({"model": _("There is a checklist for this already. Edit that one.")})
     stored = Checklist.objects.filter(pk=checklist.pk).first()
     checklist.save()
-    log_change(actor, "checklists", checklist.pk, before=stored and _logged(stored), after=_logged(checklist))
+    log_change(
+        actor,
+        "checklists",
+        checklist.pk,
+        before=_logged(stored) if stored else None,
+        after=_logged(checklist),
+    )
     return checklist
 
 
@@ -95,7 +100,7 @@ def require_checklists(actor: Actor) -> None:
     actor.require_whole_fleet()
 
 
-def _logged(checklist: Checklist) -> Any:
+def _logged(checklist: Checklist) -> dict[str, str]:
     return {
         "name": str(checklist),
         "safety_items": checklist.safety_items,

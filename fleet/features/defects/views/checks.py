@@ -22,11 +22,11 @@ from fleet.ui.submissions.state import note_added
 
 @requires(Permission.READ)
 def check_list(request: FleetRequest) -> HttpResponse:
-    def items(name: str, label: str, answer: str, **options: bool) -> kit.Column:
+    def items(name: str, label: str, answer: str, *, export_only: bool = False) -> kit.Column:
         def listed(check: VehicleCheck) -> str:
             return "; ".join(check.items_answered(answer))
 
-        return kit.Column(name, label, value=listed, optional=True, wide_only=True, **options)
+        return kit.Column(name, label, value=listed, optional=True, wide_only=True, export_only=export_only)
 
     filters = kit.Filters(request, without=["meter", "depot", "model"], period="30d")
     found = Defect.objects.filter(found_in=OuterRef("pk")).values("found_in").annotate(count=Count("pk"))
