@@ -112,7 +112,9 @@ class CheckForm(ShopForm):
     def _key(self) -> str:
         """The same form with the same content is one check. A kept page may be used again for another."""
         ticket, sent = current().ticket, self.request.POST
-        typed = sorted((name, values) for name, values in sent.lists() if name not in _NOT_CONTENT)
+        typed = sorted(
+            (name, values) for name, values in sent.lists() if any(values) and name not in _NOT_CONTENT
+        )
         photos = [photo.digest for finding in self.findings() for photo in finding.photos]
         day = sent.get("day") or timezone.now().date().isoformat()
         return digest(
