@@ -167,7 +167,9 @@ def _receive_from_known_tracker(messages: list[Message], actor: Actor, receipt: 
     known = run_prepared(
         _KNOWN_TRACKER, [device, adapt(message.time), adapt(_this_minute()), actor.name, device]
     )
-    counter, source_id, vehicle_id, origin_id = known[0] if known else [None] * 4
+    if not known:
+        return False
+    counter, source_id, vehicle_id, origin_id = known[0]
     if (
         counter not in message.counters
         or not vehicle_id
