@@ -22,6 +22,7 @@ from fleet.records.kinds import Fields
 from fleet.records.lookup import NameIndex
 
 _JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room
+_PART = ("component_id", "position_id")
 _OF_FIRST_ROW = ("started_at", "date_only", "odometer_km", "engine_hours", "system_id", "kind_id")
 
 
@@ -164,8 +165,8 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
         for line in map(drafts.line, lines):
             draft.lines += [line] * (line not in draft.lines)
         return
-    if _is_cut_off(drafts, draft, lines):
-        given, lines = _with_earlier_part(draft, given), draft.lines
+    if whole := _with_earlier_lines(drafts, draft, lines):
+        given, lines = _with_earlier_part(draft, given), whole
         message = _("Jobs that began before the file's first row kept their start and their earlier lines.")
         drafts.work.row_log.note(message, draft.rows)
     drafts.fill(draft, given)
@@ -180,14 +181,25 @@ def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
         draft.lines = _updated_lines(drafts, draft.lines, lines)
 
 
-def _is_cut_off(drafts: Drafts, draft: Draft, lines: list[Fields]) -> bool:
-    """Whether the file's period begins within the job, so that it has only some of the stored lines."""
-    if drafts.work.overwrites or not 0 < len(lines) < len(draft.lines) or "started_at" not in drafts.fields:
-        return False
-    if draft.values["started_at"] >= drafts.earliest_start:
-        return False
-    found = pair_off(lines, draft.lines, lambda new, old: same(drafts.line(new, old), old))
-    return len(found) == len(lines)
+def _with_earlier_lines(drafts: Drafts, draft: Draft, lines: list[Fields]) -> list[Fields] | None:
+    """The job's lines, if the file's period begins within it, so that the file has only some of them."""
+    if drafts.work.overwrites or not lines or "started_at" not in drafts.fields:
+        return None
+    if not draft.lines or draft.values["started_at"] >= drafts.earliest_start:
+        return None
+
+    def likeness(new: Fields, old: Fields) -> int:
+        merged = drafts.line(new, old)
+        same_part = new.get("component_id") and all(merged[name] == old[name] for name in _PART)
+        return 2 if same(merged, old) else int(bool(same_part))
+
+    latest_first = draft.lines[::-1]  # the file has the job's later rows
+    found = pair_off(lines, latest_first, likeness)
+    if not 0 < len(found) < len(draft.lines):
+        return None
+    for new, old in found.items():
+        latest_first[old] = drafts.line(lines[new], latest_first[old])
+    return latest_first[::-1] + [drafts.line(line) for new, line in enumerate(lines) if new not in found]
 
 
 def _with_earlier_part(draft: Draft, given: Fields) -> Fields:

@@ -32,7 +32,7 @@ def life_units(life: ComponentLife) -> kit.Units:
 
 def rounded(age: Any, life: ComponentLife, digits: int = 3) -> float | None:
     """An estimated age, to so many significant figures of the unit in which it is shown."""
-    if age is None or known(age) is None:
+    if age is None or known(age) is None or age < 0:  # a wide normal distribution reaches below 0
         return None
     per_unit = life_units(life).stored_per_shown
     return float(f"{age / per_unit:.{digits}g}") * per_unit

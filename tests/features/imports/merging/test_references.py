@@ -89,6 +89,17 @@ def test_a_file_that_begins_within_a_job_leaves_its_earlier_lines(load):
     ]
 
 
+def test_a_file_that_begins_within_a_job_may_also_change_or_add_a_line(load):
+    load("failures", LINES + PAD + DISC)
+    later = DISC.replace(",200", ",250") + "A,W1,2025-03-17,Hose,Split,9\n"
+    assert load("failures", LINES + later) == {"updated": 2}
+    assert exported("failures", "occurred_at", "component", "cost") == [
+        ("2025-03-14", "Pad", "100"),
+        ("2025-03-14", "Disc", "250"),
+        ("2025-03-14", "Hose", "9"),
+    ]
+
+
 def test_a_line_that_is_missing_within_the_files_period_is_removed(load):
     load("failures", LINES + PAD + DISC)
     assert load("failures", LINES + "007,W0,2025-03-01,Lamp,Dark,7\n" + DISC) == {"added": 1, "updated": 1}
