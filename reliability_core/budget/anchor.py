@@ -14,7 +14,6 @@ from reliability_core.budget.fleet import Fleet, year_edges
 from reliability_core.budget.forecast import Outlook, Work, WorkForecast, total
 from reliability_core.operations.arrays import Floats
 
-LEAST_TRUST = 0.15  # the weight of the vehicles' forecast when no date is given
 PLAIN_CHANGE = 0.25  # on the log scale: a forecast that departs by much more has seen a real change
 DRIFT_CONFIDENCE = 0.975  # one-sided, with which the yearly counts must show a drift
 PRIOR_STEPS = 4  # the vehicles' forecast of its own error counts as so many steps from year to year
@@ -57,5 +56,5 @@ def anchoring(forecast: float, yearly_counts: Floats, dated_share: float) -> tup
     departure = np.log(forecast / yearly_counts[-1]) - drift
     # A small count is itself mostly chance.
     sure = 1 / (1 + ((departure**2 + 4 / yearly_counts[-1]) / PLAIN_CHANGE**2) ** 2)
-    weight = float(sure * (1 - LEAST_TRUST) * (1 - dated_share))
+    weight = float(sure * (1 - dated_share))
     return float(np.exp(-departure * weight)), weight

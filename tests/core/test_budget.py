@@ -35,7 +35,7 @@ def test_the_season_is_learned_and_a_fleet_that_has_shifted_gets_a_wider_band():
 def test_without_dates_only_a_plain_change_moves_the_forecast_far_from_last_year():
     level, growing = np.array([3100.0, 2900, 3050, 3000]), 3000 * 1.1 ** np.arange(-3, 1)
     assert anchoring(3200, level, 1.0)[0] == 1
-    assert 3020 < 3200 * anchoring(3200, level, 0.0)[0] < 3080
+    assert 3000 < 3200 * anchoring(3200, level, 0.0)[0] < 3020
     assert 1500 * anchoring(1500, level, 0.0)[0] < 1600
     assert anchoring(3300, growing, 0.0)[0] == pytest.approx(1)
 
@@ -45,4 +45,4 @@ def test_cincinnati_is_forecast_within_a_narrow_band():
     actual, last_year, mean, lower, upper = backtest(log, new_years(), 365).T
     assert np.count_nonzero((lower <= actual) & (actual <= upper)) >= 7
     assert (upper / lower).max() <= 1.5
-    assert np.abs(mean - actual).sum() < 1.1 * np.abs(last_year - actual).sum()
+    assert np.abs(mean - actual).sum() < 1.02 * np.abs(last_year - actual).sum()
