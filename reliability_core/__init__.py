@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # for editors and type checkers; a method that is not listed 
     )
     from reliability_core.diagnostics.residual import residual_life as residual_life
     from reliability_core.diagnostics.vibration import vibration_clearance as vibration_clearance
+    from reliability_core.drift.detection import find_drifts as find_drifts
     from reliability_core.economics.life import economic_life as economic_life
     from reliability_core.fatigue.counting import rainflow_count as rainflow_count
     from reliability_core.fatigue.damage import fatigue_damage as fatigue_damage
@@ -64,6 +65,8 @@ if TYPE_CHECKING:  # for editors and type checkers; a method that is not listed 
     from reliability_core.life.sample_size import sample_size_plan as sample_size_plan
     from reliability_core.life.summary import life_sample_summary as life_sample_summary
     from reliability_core.life.suspended_test import suspended_test_table as suspended_test_table
+    from reliability_core.signal_life.learning import learn_life as learn_life
+    from reliability_core.signal_life.runs import SignalRun as SignalRun
     from reliability_core.systems.causes import failure_cause as failure_cause
     from reliability_core.systems.common_load import series_common_load as series_common_load
     from reliability_core.systems.counts import failure_counts as failure_counts
@@ -74,7 +77,13 @@ if TYPE_CHECKING:  # for editors and type checkers; a method that is not listed 
     from reliability_core.wear.permissible import permissible_wear as permissible_wear
 
 # Public functions that have no form or route of their own.
-_MODULE_OF = {"compare_laws": "field_data.life_fit", "fit_weibull_groups": "field_data.groups"}
+_MODULE_OF = {
+    "compare_laws": "field_data.life_fit",
+    "fit_weibull_groups": "field_data.groups",
+    "find_drifts": "drift.detection",
+    "learn_life": "signal_life.learning",
+    "SignalRun": "signal_life.runs",
+}
 
 
 def __getattr__(name: str) -> Any:

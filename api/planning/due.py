@@ -9,12 +9,18 @@ from rest_framework.views import APIView
 from api.common.access import actor_of
 from api.common.query import FigureQuery, PagedQuery, next_page, page_rows
 from api.common.replies import Computed, computed, count, missing_field, number
-from fleet.features.planning.selectors.due import SAME_VISIT_DAYS, WITHIN_DAYS, DueItem, DueList, Work
+from fleet.features.planning.selectors.due import (
+    SAME_VISIT_DAYS,
+    WITHIN_DAYS,
+    DueItem,
+    DueList,
+    Work,
+    due_freshness,
+)
 from fleet.features.planning.selectors.on_time import Tally, on_time
 from fleet.features.planning.selectors.service_plans import CLOCKS, Status
 from fleet.features.planning.services import visible_plans
-from fleet.features.wear.selectors.residual_life import residual_freshness
-from fleet.results.layers import METERS
+from fleet.results.layers import FIGURE_METERS
 
 _WORKS = [work.name.lower() for work in Work]
 
@@ -34,8 +40,10 @@ class DueItemSerializer(serializers.Serializer[Any]):
     vehicle = serializers.CharField()
     depot = serializers.CharField(allow_null=True)
     key = serializers.CharField(help_text="With the vehicle, it names the same item from day to day.")
-    work = serializers.ChoiceField(_WORKS, help_text="A service, a wear limit or a best replacement age.")
-    name = serializers.CharField(help_text="Of the service, wear parameter or component.")
+    work = serializers.ChoiceField(
+        _WORKS, help_text="A service, a best replacement age, or a kind of forecast."
+    )
+    name = serializers.CharField(help_text="Of the service, parameter, component, signal or damage rule.")
     position = serializers.CharField(allow_null=True)
     status = serializers.ChoiceField([status.name.lower() for status in Status])
     overdue = serializers.BooleanField(help_text="By the calendar or a record, never by a forecast.")
@@ -44,7 +52,9 @@ class DueItemSerializer(serializers.Serializer[Any]):
     due_by = serializers.ChoiceField(CLOCKS, allow_null=True, help_text="What comes first.")
     remaining_km = number("From the last good point; negative when past. Null if counted in hours.")
     remaining_hours = number()
-    remaining_lower = number("The 80 % prediction interval of a wear forecast, on the same meter.")
+    remaining_days = number("Of a part that is forecast in days.")
+    basis = serializers.CharField(allow_null=True, help_text="Of a forecast from signals or damage.")
+    remaining_lower = number("The 80 % prediction interval of a forecast, on the same meter.")
     remaining_upper = number()
     due_at = number("A service's lifetime km or hours, a parameter's limit, or a component's best age.")
     estimated = serializers.BooleanField(
@@ -73,7 +83,7 @@ class DueView(APIView):
     def get(self, request: Request) -> Response:
         """Services and parts that are due: overdue first, then by date. It ignores the period and meter."""
         selection, given = DueQuery.read(request)
-        state = vars(residual_freshness(selection))
+        state = vars(due_freshness(selection))
         work = Work[given["work"].upper()] if given.get("work") else None
         due = DueList(selection, None if given["all"] else given["days"], work)
         page = due[page_rows(given)]
@@ -93,10 +103,11 @@ def _present(item: DueItem) -> dict[str, Any]:
     return {
         **{name: getattr(item, name) for name in same},
         "work": item.work.name.lower(),
+        "basis": item.basis or None,
         "position": item.position or None,
         "status": item.status.name.lower(),
         "overdue": item.status is Status.OVERDUE,
-        **{f"remaining_{meter}": item.remaining if meter == item.meter else None for meter in METERS},
+        **{f"remaining_{meter}": item.remaining if meter == item.meter else None for meter in FIGURE_METERS},
         "remaining_lower": item.remaining_lower,
         "remaining_upper": item.remaining_upper,
         "due_at": item.point,

@@ -1,10 +1,9 @@
-"""One list of what is coming: planned services, wear limits and best replacement ages."""
+"""One list of what is coming: planned services, forecast failures and best replacement ages."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +11,15 @@ from django.utils.translation import gettext as _
 
 from fleet.features.parts.models import Component, Position
 from fleet.features.parts.selectors.replacement import due_for_replacement
+from fleet.features.planning.selectors.predictions import Work as Work
+from fleet.features.planning.selectors.predictions import predictors
 from fleet.features.planning.selectors.service_plans import CLOCKS, ServicesDue, Status
 from fleet.features.wear.models import Parameter
-from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, ResidualLives
+from fleet.features.wear.selectors.residual_life import DATED_WITHIN_S, ResidualLives, residual_freshness
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end
 from fleet.results.calendar import time_of
+from fleet.results.freshness import Freshness
 from fleet.results.layers import BY_DAYS, METERS, Rows
 from fleet.results.names import vehicle_codes
 from fleet.results.selection import Selection
@@ -33,17 +35,18 @@ PART_WARNING_DAYS = 14
 ITEM = np.dtype(
     [
         *[(name, "i8") for name in ("vehicle", "subject", "position", "job")],
-        *[(name, "i1") for name in ("work", "status", "clock", "meter")],  # the last two index CLOCKS
+        *[(name, "i1") for name in ("work", "status", "basis", "clock", "meter")],  # two index CLOCKS
         *[(name, "f8") for name in ("due_s", "remaining", "lower", "upper", "point", "since_s")],
         *[(name, "?") for name in ("in_progress", "estimated")],
     ]
 )
 
 
-class Work(IntEnum):
-    SERVICE = 0  # its subject is a plan,
-    WEAR = 1  # a parameter,
-    AGE = 2  # or a component
+def due_freshness(selection: Selection) -> Freshness:
+    """Stale too while any forecast lags behind its records."""
+    state = residual_freshness(selection)
+    lagging = state.stale or any(each.is_lagging() for each in predictors().values())
+    return Freshness(state.computed_at, lagging)
 
 
 @dataclass(frozen=True)
@@ -61,10 +64,11 @@ class DueItem:
     due_by: str | None  # of "km", "hours" and "days", what comes first
     meter: str
     remaining: float | None  # on the meter, from its last good point; negative when past
-    remaining_lower: float | None  # the 80 % prediction interval of a wear forecast
+    remaining_lower: float | None  # the 80 % prediction interval of a forecast
     remaining_upper: float | None
     point: float | None  # the lifetime value at which a service is due, the wear limit, or the best age
     since: date | None  # the last completion or the start of the count; the latest measurement
+    basis: str  # what a forecast from signals or damage rests on
     last_job_id: int | None
     in_progress: bool
     estimated: bool  # no reading places the last completion
@@ -94,15 +98,14 @@ class DueList:
         self,
         selection: Selection,
         within_days: int | None = WITHIN_DAYS,
-        work: Work | None = None,
+        work: Work | Collection[Work] | None = None,
         *,
         parts: bool = True,
     ) -> None:
         self.selection, self.now_s = selection, selection.now.timestamp()
         self.services = ServicesDue(selection)
-        every = np.concatenate(
-            [self._service_rows(), *([self._wear_rows(), self._age_rows()] if parts else [])]
-        )
+        of_parts = [self._wear_rows(), self._age_rows(), *self._predicted_rows()] if parts else []
+        every = np.concatenate([self._service_rows(), *of_parts])
         every["due_s"][every["due_s"] > self.now_s + DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]
@@ -110,7 +113,7 @@ class DueList:
         order = np.lexsort((every["vehicle"], urgency, every["status"] != Status.OVERDUE))
         self._every, self._urgency = every.take(order), urgency[order]
 
-        chosen = np.ones(len(every), bool) if work is None else self._every["work"] == work
+        chosen = np.isin(self._every["work"], np.array(list(Work) if work is None else work))
         self.follows_anything = bool(chosen.any())
         self.undated = int((chosen & np.isnan(self._urgency)).sum())
         if within_days is not None:
@@ -214,6 +217,15 @@ class DueList:
         rows["due_s"][in_days] = self.now_s + rows["remaining"][in_days] * DAY_S
         return self._judged(rows, np.zeros(len(rows), bool))  # the best age is advice, not a limit
 
+    def _predicted_rows(self) -> Iterator[Rows]:
+        for work, predictor in predictors().items():
+            predicted = predictor.rows(self.selection)
+            rows = _blank(work, len(predicted))
+            for name in set(predicted.dtype.names or ()) - {"reached"}:
+                rows[name] = predicted[name]
+            rows["point"] = np.nan
+            yield self._judged(rows, predicted["reached"])
+
     def _judged(self, parts: Rows, overdue: Flags) -> Rows:
         warned = (parts["remaining"] <= 0) | (parts["due_s"] <= self.now_s + PART_WARNING_DAYS * DAY_S)
         cases = [overdue, warned, np.isfinite(parts["remaining"])]
@@ -237,11 +249,13 @@ class DueList:
         depots, positions, parameters, components = (
             dict(model.objects.values_list("pk", "name")) for model in (Depot, Position, Parameter, Component)
         )
-        names = [
-            {pk: plan.kind.name for pk, plan in self.services.plan_index.plans.items()},
-            parameters,
-            components,
-        ]
+        others = {work: each for work, each in predictors().items() if (every["work"] == work).any()}
+        names = {
+            Work.SERVICE: {pk: plan.kind.name for pk, plan in self.services.plan_index.plans.items()},
+            Work.WEAR: parameters,
+            Work.AGE: components,
+            **{work: each.names() for work, each in others.items()},
+        }
         own_stays = stays.take(matches(vehicle_ids, stays["vehicle"])[1])
         depot_ids = dict(own_stays[["vehicle", "depot"]].tolist())
 
@@ -275,6 +289,7 @@ class DueList:
                 remaining_upper=known(row["upper"]),
                 point=known(row["point"]),
                 since=day(row["since_s"]),
+                basis=str(others[row["work"]].bases[row["basis"]]) if row["work"] in others else "",
                 last_job_id=row["job"] or None,
                 in_progress=row["in_progress"],
                 estimated=row["estimated"],

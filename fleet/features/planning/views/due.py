@@ -17,9 +17,10 @@ from fleet.features.planning.selectors.due import (
     DueItem,
     DueList,
     Work,
+    due_freshness,
 )
+from fleet.features.planning.selectors.predictions import predictors
 from fleet.features.planning.selectors.service_plans import Status
-from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
@@ -29,7 +30,14 @@ from fleet.ui import kit
 from fleet.ui.formats import format_number
 from fleet.ui.kit.base import Text
 
-WORK_LABELS = {Work.SERVICE: _("Service"), Work.WEAR: _("Wear limit"), Work.AGE: _("Best replacement age")}
+WORK_LABELS = {
+    Work.SERVICE: _("Service"),
+    Work.WEAR: _("Wear limit"),
+    Work.AGE: _("Best replacement age"),
+    Work.SIGNALS: _("Life from signals"),
+    Work.DRIFT: _("Drifting signal"),
+    Work.DAMAGE: _("Damage from loads"),
+}
 _EVERYTHING = "all"
 # What later features add to each item, in their `sections` modules.
 DUE_COLUMNS: Registry[Callable[[FleetRequest], list[kit.Column]]] = Registry("sections")
@@ -59,7 +67,7 @@ class DueFilters(kit.Filters):
 def due_list(request: FleetRequest) -> HttpResponse:
     filters = DueFilters(request, without=["period", "meter"])
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
-    stale = residual_freshness(filters.selection).stale
+    stale = due_freshness(filters.selection).stale
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
     note = _(
         "Dates follow each vehicle's recent usage. "
@@ -85,6 +93,8 @@ def due_list(request: FleetRequest) -> HttpResponse:
 
 
 def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
+    others = [work for work in predictors() if (due.rows["work"] == work).any()]
+
     def card(status: Status, meaning: Text, formula: Text) -> kit.Figure:
         label, tone = STATUS_STYLES[status]
         return kit.Figure(
@@ -93,8 +103,11 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             "integer",
             meaning=meaning,
             reason=NOTHING_FOLLOWED,
-            formula=formula,
-            working=" + ".join(format_number(due.count(status, work), 0) for work in Work),
+            formula=" + ".join([str(formula), *(str(WORK_LABELS[work]).lower() for work in others)]),
+            working=" + ".join(
+                format_number(due.count(status, work), 0)
+                for work in (Work.SERVICE, Work.WEAR, Work.AGE, *others)
+            ),
             records=[
                 (_("Maintenance plans"), filters.url("plan-list")),
                 (_("Wear"), filters.url("parameter-list")),
@@ -159,6 +172,8 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
             )
         if item.work is Work.WEAR:
             return reverse("vehicle-detail", args=[item.vehicle_id]) + "#wear"
+        if item.basis:
+            return predictors()[item.work].url(item.vehicle_id, item.subject_id)
         return kit.url_for(request.actor, "component-detail", item.subject_id)
 
     def visit(item: DueItem) -> str:
@@ -187,8 +202,9 @@ def _why(item: DueItem, units: kit.Units) -> str:
     }
     if item.work is Work.AGE:
         return _("Best age: %(point)s") % values
-    if item.work is Work.WEAR:
-        text = _("Wear limit; measured %(day)s") % values
+    if item.work is not Work.SERVICE:
+        text = _("%(basis)s; sampled %(day)s") if item.basis else _("Wear limit; measured %(day)s")
+        text %= values | {"basis": item.basis}
         if not item.remaining_upper:
             return text
         lower = kit.format_value(item.remaining_lower, "distance", units.on(item.meter), with_unit=False)

@@ -31,7 +31,10 @@ def as_line(text: str) -> str:
 
 
 def line_for(item: DueItem) -> str:
-    text = _("Check, and replace if worn: %(part)s") if item.work is Work.WEAR else _("Replace: %(part)s")
+    text = {
+        Work.AGE: _("Replace: %(part)s"),
+        Work.DRIFT: _("Find why it has drifted: %(part)s"),
+    }.get(item.work, _("Check, and replace if worn: %(part)s"))
     return as_line(text % {"part": item.label})
 
 
