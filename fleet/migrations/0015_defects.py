@@ -258,4 +258,21 @@ class Migration(migrations.Migration):
                 "constraints": [models.UniqueConstraint(fields=("vehicle", "reference"), name="defect_key")],
             },
         ),
+        migrations.AlterField(
+            model_name="alert",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("readiness", "Readiness under target"),
+                    ("failure_flow", "More failures than usual"),
+                    ("residual_life", "Wear limit before the next check"),
+                    ("overdue_service", "Overdue service"),
+                    ("repeat_repair", "Repeat repair"),
+                    ("fault_code", "Watched fault code"),
+                    ("silent_tracker", "Silent tracker"),
+                    ("severe_defect", "Severe defect"),
+                ],
+                max_length=20,
+            ),
+        ),
     ]

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy
 
 from fleet.features.alerts import wording
 from fleet.features.alerts.models import Alert, AlertRules, Target
+from fleet.features.defects.models import Defect
 from fleet.features.parts.layers import PARTS
 from fleet.features.planning.models import ServicePlan
 from fleet.features.telematics.models.fault_codes import FaultCode
@@ -112,6 +113,7 @@ def unchecked_kinds(rules: AlertRules, fleet: FleetSettings) -> dict[str, str]:
             Origin.objects.filter(sent).exists(),
             _("No tracker or feed has sent anything."),
         ),
+        (kinds.SEVERE_DEFECT, Defect.objects.exists(), _("No defect has been reported.")),
     ]
     reasons: dict[str, list[str]] = {}
     for kind, is_met, sentence in needs:

@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import Max
 
 from fleet.features.alerts.findings import CheckContext, Finding
+from fleet.features.defects.selectors import holding
 from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
@@ -101,6 +102,13 @@ def watched_fault_codes(context: CheckContext) -> Iterator[Finding]:
             "seen_on": str(seen_at.astimezone(selection.fleet.zone).date()),
         }
         yield Finding(str(code.pk), facts, code.vehicle_id)
+
+
+def severe_defects(context: CheckContext) -> Iterator[Finding]:
+    for defect in holding(context.selection.now):
+        reported_on = defect.reported_at.astimezone(context.selection.fleet.zone).date()
+        facts = {"defect": defect.pk, "description": str(defect.summary), "reported_on": str(reported_on)}
+        yield Finding(f"{defect.vehicle_id}:{defect.pk}", facts, defect.vehicle_id)
 
 
 def silent_trackers(context: CheckContext) -> Iterator[Finding]:

@@ -54,6 +54,8 @@ def evidence_path(alert: Alert) -> str:
             return reverse("vehicle-detail", args=[vehicle.pk], fragment="due")
         case Alert.Kind.FAULT_CODE:
             return reverse("fault-code-list", query={"vehicle": vehicle.code})
+        case Alert.Kind.SEVERE_DEFECT:
+            return reverse("defect-detail", args=[facts["defect"]])
         case Alert.Kind.SILENT_TRACKER:
             since = datetime.fromisoformat(facts["heard_at"]).date() - timedelta(days=7)
             return reverse("record-list", args=["readings"], query={"vehicle": vehicle.code, "from": since})
@@ -126,6 +128,10 @@ def _silent_tracker(facts: Facts) -> str:
     return _("No reading has come from its tracker or feed since %(heard_at)s.")
 
 
+def _severe_defect(facts: Facts) -> str:
+    return _("“%(description)s” was reported on %(reported_on)s. Do not release it until someone decides.")
+
+
 _SENTENCES: dict[str, Callable[[Facts], str]] = {
     Alert.Kind.READINESS: _readiness,
     Alert.Kind.FAILURE_FLOW: _failure_flow,
@@ -134,4 +140,5 @@ _SENTENCES: dict[str, Callable[[Facts], str]] = {
     Alert.Kind.REPEAT_REPAIR: _repeat_repair,
     Alert.Kind.FAULT_CODE: _fault_code,
     Alert.Kind.SILENT_TRACKER: _silent_tracker,
+    Alert.Kind.SEVERE_DEFECT: _severe_defect,
 }

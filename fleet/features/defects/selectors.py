@@ -24,9 +24,12 @@ def unsettled(actor: Actor) -> QuerySet[Defect]:
 
 
 def holding(now: datetime) -> QuerySet[Defect]:
-    """The severe defects on which nobody has decided, or whose job has yet to begin."""
+    """The severe defects on which nobody has decided, or whose job has yet to begin.
+
+    One that is dated ahead holds too: the reporter's clock is wrong, and the brakes are bad now.
+    """
     today = now.astimezone(FleetSettings.load().zone).date()
-    severe = Defect.objects.filter(severity=Defect.Severity.SEVERE, reported_at__lte=now)
+    severe = Defect.objects.filter(severity=Defect.Severity.SEVERE)
     return severe.filter(needs_decision(today) | Q(job__started_at__gt=now)).order_by("reported_at", "pk")
 
 

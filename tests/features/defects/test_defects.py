@@ -7,6 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils import timezone
 
+from fleet.features.alerts.models import Alert
+from fleet.features.alerts.raising import update_alerts
 from fleet.features.defects.models import Checklist, Defect, VehicleCheck
 from fleet.features.defects.selectors import holding
 from fleet.features.defects.services import defects as services
@@ -159,3 +161,19 @@ def test_next_months_file_adds_the_new_defects_and_leaves_decisions(bus, tmp_pat
         ("Seat torn", "minor", "dismissed"),
         ("Wiper", "minor", "open"),
     ]
+
+
+def test_a_severe_defect_raises_one_alert_until_it_is_decided_even_if_the_clock_was_ahead(bus, api):
+    ahead = (timezone.now() + timedelta(hours=5)).isoformat()
+    defect = add("defects", vehicle="A", reported_at=ahead, description="Brakes 50% gone", severity="severe")
+    add("defects", vehicle="A", reported_at=days_ago(1), description="Horn", severity="major")
+    call_command("recompute", verbosity=0)
+    update_alerts()
+    update_alerts()
+    (alert,) = api("viewer", "North").get("/api/v1/alerts/").json()["results"]
+    assert (alert["kind"], held()) == ("severe_defect", ["Brakes 50% gone"])
+    assert "Brakes 50% gone" in alert["reason"]
+    assert alert["evidence"].endswith(f"/defects/{defect.pk}/")
+    services.dismiss(defect, SYSTEM, note="Tested")
+    update_alerts()
+    assert Alert.objects.get().cleared_at
