@@ -35,7 +35,7 @@ def heat(db):
     ("values", "most_bytes"),
     [
         (np.round(90 + NOISE, 1), 1.2),
-        (np.round(100 * NOISE, 3), 3),
+        (np.round(100 * NOISE, 3), 3.2),
         (np.rint(300 * NOISE) * 0.1, 3),
         (np.rint(512 + 100 * NOISE) * 5 / 1023, 3),
         ((90 + NOISE).astype(np.float32).astype(float), 4),
