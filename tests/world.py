@@ -1,7 +1,7 @@
 """A small installation with something of everything, all at one depot, under names that look like code."""
 
 import json
-from datetime import timedelta
+from datetime import UTC, timedelta
 from io import StringIO
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -28,10 +28,10 @@ from fleet.features.notifications.services import save_channel, send_test
 from fleet.features.planning.services import save_plan
 from fleet.features.replacement import services as replacement
 from fleet.features.replacement.selectors.plan import Plan
-from fleet.features.telematics.formats import traccar
+from fleet.features.telematics.formats import series, traccar
 from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import save_feed
-from fleet.features.telematics.services.telemetry import receive
+from fleet.features.telematics.services.telemetry import receive, receive_series
 from fleet.features.warranty.services import set_claim
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
@@ -60,6 +60,7 @@ def build_world():
     vehicle = add_vehicle(actor, f"{AWKWARD} {SECRET}", DEPOT)
     save_plan({"kind": f"{AWKWARD} service", "vehicle": vehicle.code, "every_km": 5000}, actor)
     _add_telematics(actor, vehicle)
+    _add_samples(actor, vehicle)
     _add_import(actor)
     inputs = dict(find_method("fit_life").examples[0].inputs)
     saved = Calculation(title=vehicle.code, method="fit_life", inputs=inputs, summary="-", vehicle=vehicle)
@@ -144,12 +145,18 @@ def add_vehicle(actor, code, depot, *, measured=True):
 def _add_telematics(actor, vehicle):
     edit(Vehicle.objects.get(pk=vehicle.pk), actor, device_id=f"{SECRET} tracker")
     for device in (f"{SECRET} tracker", f"{SECRET} stray"):
-        attributes = {"obdOdometer": 30_000_000, "dtcs": "P0301"}
+        attributes = {"obdOdometer": 30_000_000, "dtcs": "P0301", "<xss>": 12.5}
         position = {"deviceTime": days_ago(0), "fixTime": days_ago(0), "attributes": attributes}
         message = {"position": position, "device": {"uniqueId": device, "name": AWKWARD}}
         receive(traccar.read(json.dumps(message).encode()), actor)
     # Switched off, so that no test calls it.
     save_feed(Feed(name=AWKWARD, url="https://provider.invalid/Fleet/1", secret=SECRET, enabled=False), actor)
+
+
+def _add_samples(actor, vehicle):
+    signal = add("signals", actor, name=f"{AWKWARD} heat", unit="<xss>", component=COMPONENT, upper_limit=99)
+    block = {"vehicle": vehicle.code, "signal": signal.name, "start": days_ago(4), "step_s": 3600}
+    receive_series(series.read(json.dumps([block | {"values": [80, 81.5] * 30}]).encode(), UTC), actor)
 
 
 def _add_channels(actor, depot):

@@ -5,7 +5,7 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from api.records.views import RecordViewSet
-from fleet.records.kinds import KINDS
+from fleet.records.kinds import KINDS, PackedKind
 
 _ACTIONS: dict[tuple[str, str], Any] = {
     ("list", ""): {"get": "list", "post": "create"},
@@ -37,4 +37,5 @@ def record_routes(kind_name: str, view_set: type[RecordViewSet] = RecordViewSet)
 
 def remaining_record_routes() -> list[URLPattern]:
     """Of the kinds that no feature's API module has routed."""
-    return [route for name in KINDS if name not in _routed for route in record_routes(name)]
+    names = [name for name, kind in KINDS.items() if name not in _routed and not isinstance(kind, PackedKind)]
+    return [route for name in names for route in record_routes(name)]

@@ -5,7 +5,9 @@ from typing import Any
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework import serializers
 
+from fleet.features.signals.services.receiving import SHORTEST_STEP_S
 from fleet.features.telematics.formats.documents import MOST_ITEMS
+from fleet.features.telematics.formats.series import MOST_BLOCKS
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}
@@ -25,6 +27,15 @@ class ReceiptSerializer(serializers.Serializer[Any]):
     )
     kept = serializers.IntegerField(help_text="Messages that wait for their device to be given a vehicle.")
     fault_codes = serializers.IntegerField(help_text="Reports of a fault code that were new.")
+    samples = serializers.IntegerField(required=False, help_text="Samples of signals that were new, if any.")
+    duplicate_samples = serializers.IntegerField(required=False, help_text="Those stored already, if any.")
+    rejected = RejectionSerializer(many=True)
+    warnings = RejectionSerializer(many=True, required=False, help_text="Accepted, with an implausible time.")
+
+
+class SeriesReceiptSerializer(serializers.Serializer[Any]):
+    stored = serializers.IntegerField(help_text="Samples that were new. They are committed.")
+    duplicates = serializers.IntegerField(help_text="Samples that were stored already.")
     rejected = RejectionSerializer(many=True)
     warnings = RejectionSerializer(many=True, required=False, help_text="Accepted, with an implausible time.")
 
@@ -45,11 +56,9 @@ def _meter(unit: str) -> Schema:
     return {"type": ["number", "null"], "minimum": 0, "description": unit}
 
 
-def _route(bodies: dict[str, Schema], example: Any, **more: Any) -> Any:
+def _route(bodies: dict[str, Schema], example: Any, reply: Any = ReceiptSerializer, **more: Any) -> Any:
     examples = [OpenApiExample("Example", example, request_only=True)]
-    return extend_schema(
-        tags=["telemetry"], request=bodies, responses=ReceiptSerializer, examples=examples, **more
-    )
+    return extend_schema(tags=["telemetry"], request=bodies, responses=reply, examples=examples, **more)
 
 
 _FAULT = _object(
@@ -69,10 +78,33 @@ _READING = _object(
     engine_hours=_meter("hours"),
     source=_TEXT,
     fault_codes={"type": "array", "items": {"anyOf": [_TEXT, _FAULT]}},
+    signals={"type": "object", "additionalProperties": {"type": "number"}, "description": "By name."},
 )
 batch = _route(
     {"application/json": _list(_READING)},
     [{"vehicle": "T17", "time": "2026-03-10T07:41:05Z", "odometer_km": 184250.3, "engine_hours": 5201}],
+)
+
+_BLOCK = _object(
+    *("vehicle", "signal", "start", "step_s", "values"),
+    vehicle=_text("The vehicle's code, tracker or VIN."),
+    signal=_text("A stored signal's name."),
+    start=_text("The time of the first value, in ISO 8601. Without an offset it is in the fleet's zone."),
+    step_s={"type": "number", "minimum": SHORTEST_STEP_S, "description": "Seconds between two values."},
+    values={"type": "array", "items": {"type": "number"}, "minItems": 1},
+)
+series = _route(
+    {"application/json": _list(_BLOCK) | {"maxItems": MOST_BLOCKS}},
+    [
+        {
+            "vehicle": "T17",
+            "signal": "Frame stress",
+            "start": "2026-03-10T07:41:05Z",
+            "step_s": 0.1,
+            "values": [41.5, 63.2, 38.9],
+        }
+    ],
+    SeriesReceiptSerializer,
 )
 
 _ATTRIBUTES = _object(

@@ -8,20 +8,38 @@ from rest_framework.views import APIView
 
 from api.common.access import actor_of
 from api.telematics import schema
-from fleet.features.telematics.formats import aemp, batch, rfms, traccar
+from fleet.features.telematics.formats import aemp, batch, rfms, series, traccar
 from fleet.features.telematics.formats.messages import Delivery
-from fleet.features.telematics.services.telemetry import receive
-from fleet.platform.access import Permission
+from fleet.features.telematics.services.telemetry import Receipt, receive, receive_series
+from fleet.platform.access import Actor, Permission
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.settings import FleetSettings
+
+_SERIES_KEYS = {"stored", "duplicates", "rejected"}
 
 
 class TelemetryView(APIView):
     write_permission = Permission.SEND
 
     def store(self, delivery: Delivery) -> Response:
-        receipt = receive(delivery, replace(actor_of(self.request), entry_point=EntryPoint.TELEMETRY))
-        return Response({key: value for key, value in vars(receipt).items() if value or key != "warnings"})
+        return _reply(receive(delivery, self.sender), _SERIES_KEYS | {"held", "kept", "fault_codes"})
+
+    @property
+    def sender(self) -> Actor:
+        return replace(actor_of(self.request), entry_point=EntryPoint.TELEMETRY)
+
+
+def _reply(receipt: Receipt, always: set[str]) -> Response:
+    return Response({key: value for key, value in vars(receipt).items() if value or key in always})
+
+
+class SeriesView(TelemetryView):
+    @schema.series
+    def post(self, request: Request) -> Response:
+        """Blocks of evenly spaced samples. A repeat adds nothing, and a bad block spoils no other."""
+        return _reply(
+            receive_series(series.read(request.body, FleetSettings.load().zone), self.sender), _SERIES_KEYS
+        )
 
 
 class BatchView(TelemetryView):

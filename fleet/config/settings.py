@@ -22,6 +22,7 @@ FLEET_URL = "" if FLEET_DEMO else environment.public_url()
 FLEET_BEHIND_PROXY = FLEET_URL.startswith("https://")  # our own servers speak plain HTTP
 FLEET_REQUESTS_PER_MINUTE = environment.positive_integer("FLEET_REQUESTS_PER_MINUTE", 6000)
 FLEET_THIN_READINGS_AFTER_DAYS = environment.positive_integer("FLEET_THIN_READINGS_AFTER_DAYS", 0)  # 0: never
+FLEET_DROP_SAMPLES_AFTER_DAYS = environment.positive_integer("FLEET_DROP_SAMPLES_AFTER_DAYS", 0)  # 0: never
 FLEET_ALLOW_PRIVATE_WEBHOOKS = environment.flag("FLEET_ALLOW_PRIVATE_WEBHOOKS")
 FLEET_OUTBOUND_PROXY = environment.outbound_proxy()
 FLEET_NO_PROXY = environment.direct_hosts()

@@ -200,4 +200,68 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
+        migrations.CreateModel(
+            name="ReportedValue",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("format", models.CharField(max_length=10)),
+                (
+                    "name",
+                    models.CharField(
+                        max_length=200,
+                        validators=[fleet.platform.models.fields.check_text],
+                        verbose_name="name",
+                    ),
+                ),
+                ("last_value", models.FloatField(null=True)),
+                (
+                    "last_device",
+                    models.CharField(
+                        blank=True,
+                        max_length=200,
+                        validators=[fleet.platform.models.fields.check_text],
+                        verbose_name="device",
+                    ),
+                ),
+                ("seen_at", models.DateTimeField(null=True)),
+                (
+                    "factor",
+                    models.FloatField(
+                        default=1,
+                        validators=[fleet.platform.models.fields.check_number],
+                        verbose_name="multiply by",
+                    ),
+                ),
+                (
+                    "offset",
+                    models.FloatField(
+                        default=0,
+                        validators=[fleet.platform.models.fields.check_number],
+                        verbose_name="then add",
+                    ),
+                ),
+                (
+                    "signal",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="fleet.signal",
+                        verbose_name="signal",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "reported value",
+                "constraints": [
+                    models.UniqueConstraint(fields=("format", "name"), name="reported_value_key")
+                ],
+            },
+        ),
     ]

@@ -208,6 +208,9 @@ class Kind:
     def after_bulk_save(self, saved: Sequence[tuple[Any, Any]]) -> None:
         """Called in the transaction that saved many, each with its former version or None."""
 
+    def before_undo(self, origins: QuerySet[Any]) -> None:
+        """Called in the transaction that takes back the import with these origins, before its records go."""
+
     def after_undo(self, origins: QuerySet[Any]) -> None:
         """Called in the transaction that took back the import with these origins."""
 
@@ -237,6 +240,22 @@ class Kind:
     def stale_vehicle_ids(self, records: Sequence[Any]) -> Iterable[int]:
         """The vehicles whose results depend on these records."""
         return filter(None, map(vehicle_id_of, records))
+
+
+class PackedKind(Kind):
+    """Many records share a row of its table, so none has an id or a history, and the kind reads and
+    writes them itself. Its feature gives the API route, and a matcher in `imports.matching.pipeline`.
+    """
+
+    def records(self) -> QuerySet[Any]:
+        return self.model.objects.none()
+
+    def wide_columns(self, headers: Iterable[str]) -> dict[str, Column]:
+        """Those of a file's headers that stand for further columns."""
+        raise NotImplementedError
+
+    def file_rows(self, actor: Actor, zone: tzinfo) -> Iterable[dict[str, Any]]:
+        raise NotImplementedError
 
 
 def _differ(first: Any, second: Any) -> bool:

@@ -51,6 +51,11 @@
         const link = point.data.meta?.links?.[point.pointNumber];
         if (link) location.assign(link);
       });
+      element.on("plotly_relayout", (change) => {
+        const zoom = element.layout.meta?.zoom; // the server draws the dragged stretch in more detail
+        const [from, to] = [0, 1].map((end) => change[`xaxis.range[${end}]`]);
+        if (zoom && from && to) location.assign(`${zoom}&${new URLSearchParams({ from, to })}`);
+      });
       new ResizeObserver(() => element.offsetWidth && Plotly.Plots.resize(element)).observe(element);
       element.dataset.drawn = "";
     }

@@ -197,7 +197,7 @@ def test_a_longer_list_takes_no_more_queries(api, depots):
     viewer = api("viewer", *depots)
 
     def counts():
-        for name in KINDS:
+        for name in SAMPLES:
             with CaptureQueriesContext(connection) as queries:
                 assert viewer.get(f"{API}{name}/").json()["results"]
             yield len(queries)

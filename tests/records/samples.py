@@ -29,6 +29,7 @@ SAMPLES = {
     "fittings": {"serial": "T-1", "vehicle": "A", "position": "front", "fitted_at": "2025-05-04"},
     "shifts": {"depot": "North", "weekday": 5, "starts": "22:00", "ends": "06:00"},
     "holidays": {"depot": "North", "date": "2025-12-25"},
+    "signals": {"name": "Heat", "unit": "°C", "component": "Pad", "upper_limit": 99.5},
 }
 
 

@@ -14,11 +14,12 @@ _NAMED = {
     "depot": ("Depot", "name"),
     "component": ("Component", "name"),
     "parameter": ("Parameter", "name"),
+    "signal": ("Signal", "name"),
     "serial": ("Unit", "serial"),
     "system": ("System", "name"),
 }
 _START = re.compile(
-    r"from|day|date|(\w*time)|(occurred|reported|started|fitted)_at|(commissioned|starts)_on|records_from",
+    r"from|start|day|date|(\w*time)|(occurred|reported|started|fitted)_at|(commissioned|starts)_on|records_from",
     re.I,
 )
 _END = re.compile(r"to|(restored|removed|finished|expected_back)_at|retired_on")

@@ -10,7 +10,7 @@ from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.units import KM_PER_MILE
-from fleet.records.kinds import COPY, Kind
+from fleet.records.kinds import COPY, Kind, PackedKind
 from fleet.records.rows import Row, to_row
 
 
@@ -34,6 +34,9 @@ def export_table(
 
 
 def _rows(kind: Kind, actor: Actor, fleet: FleetSettings, with_depot: bool) -> Iterator[Row]:
+    if isinstance(kind, PackedKind):
+        yield from kind.file_rows(actor, fleet.zone)
+        return
     depots = {}
     if with_depot:
         names = dict(Depot.objects.values_list("pk", "name"))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fleet.features.telematics.views import assignments, fault_codes, feeds, trackers
+from fleet.features.telematics.views import assignments, fault_codes, feeds, mappings, trackers
 
 urlpatterns = [
     path("fault-codes/", fault_codes.fault_code_list, name="fault-code-list"),
@@ -11,6 +11,8 @@ urlpatterns = [
     path("feeds/<int:pk>/", feeds.feed_form, name="feed-edit"),
     path("feeds/<int:pk>/poll/", feeds.poll, name="feed-poll"),
     path("feeds/<int:pk>/delete/", feeds.delete, name="feed-delete"),
+    path("signals/from-trackers/", mappings.value_list, name="reported-value-list"),
+    path("signals/from-trackers/<int:pk>/", mappings.value_form, name="reported-value-edit"),
     path("trackers/", trackers.tracker_list, name="tracker-list"),
     path("trackers/<int:pk>/", trackers.tracker_form, name="tracker-edit"),
     path("trackers/assignments/<path:device_id>/", assignments.assignments, name="tracker-assignments"),

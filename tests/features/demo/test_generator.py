@@ -50,7 +50,7 @@ def rows_after(*steps):
 def test_every_kind_of_record_is_there_and_valid(db):
     generate(**SMALL, now=NOW)
     for kind in KINDS.values():
-        assert kind.records().exists(), kind.name
+        assert kind.model.objects.exists(), kind.name
         for record in kind.records():
             check_values(record, record.lines.all() if kind.line_model else ())
     assert FleetSettings.load().simulated

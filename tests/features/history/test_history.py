@@ -20,7 +20,7 @@ from fleet.records.models import Change, StaleMark
 from fleet.records.rows import to_row
 from fleet.records.services import delete_record
 from tests.factories import SYSTEM, add, edit
-from tests.records.samples import add_samples
+from tests.records.samples import SAMPLES, add_samples
 
 pytestmark = pytest.mark.django_db
 
@@ -41,7 +41,7 @@ def test_a_record_of_every_kind_comes_back_whole_under_its_id(person):
         assert "back as it was" in restore(client, page.context["restorable"]).text
         assert to_row(KINDS[name].model.objects.get(pk=record.pk), zone) == rows[name]
     assert StaleMark.objects.exists()
-    assert client.get("/history/?action=restored").context["content"][0].rows.count() == len(KINDS)
+    assert client.get("/history/?action=restored").context["content"][0].rows.count() == len(records)
 
 
 def test_a_restore_follows_a_renamed_vehicle_and_explains_a_taken_key(person):
@@ -73,7 +73,7 @@ def test_the_list_says_who_what_and_through_which_entry_point(person, api):
     api("mechanic").patch(f"/api/v1/failures/{job.pk}/", {"cause": "<i>Іржа</i>", "odometer_km": 2000.25})
     text = client.get("/history/?door=api&vehicle=A&who=mech").text
     assert ("token mechanic" in text, "&lt;i&gt;Іржа" in text, "2,000.25" in text) == (True, True, True)
-    assert client.get("/history/?export=changes").text.count("\n") == len(KINDS) + 2
+    assert client.get("/history/?export=changes").text.count("\n") == len(SAMPLES) + 2
 
 
 def test_an_imported_record_names_its_file(person, tmp_path):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleet.features.signals.selectors.samples import samples
 from fleet.features.signals.services.samples import store_samples
 from fleet.features.signals.storage.codec import US
 from fleet.features.signals.storage.matching import Piece
@@ -20,3 +21,7 @@ def store(*pieces):
 
 def add_samples(vehicle, signal, times_s, values):
     return store(piece(vehicle, signal, times_s, values))[0]
+
+
+def stored(vehicle, signal):
+    return samples(vehicle.pk, signal.pk)[1].tolist()

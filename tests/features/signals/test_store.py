@@ -21,16 +21,6 @@ DAY = 86_400
 NOISE = np.random.default_rng(1).normal(0, 1, 5000)
 
 
-@pytest.fixture
-def truck(db):
-    return add("vehicles", code="A")
-
-
-@pytest.fixture
-def heat(db):
-    return add("signals", name="heat")
-
-
 @pytest.mark.parametrize(
     ("values", "most_bytes"),
     [

@@ -9,8 +9,11 @@ from fleet.features.telematics.formats import geotab
 from fleet.features.telematics.models.devices import UnknownDevice
 from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.models.mappings import ReportedValue
+from fleet.features.telematics.services.mappings import map_value
 from fleet.records.models import Change
-from tests.factories import add
+from tests.factories import SYSTEM, add
+from tests.features.signals.sampling import stored
 from tests.features.telematics import makers
 from tests.features.telematics.helpers import readings
 from tests.features.telematics.makers import PASSWORD, TOKEN, at, geotab_row, samsara_vehicle
@@ -147,3 +150,20 @@ def test_geotab_says_why_a_login_fails_and_stays_in_its_domain(remote, new_remot
     assert "refused the credentials" in poll().last_error
     remote.answer = lambda request: (200, {}, b"<html>")
     assert "not a reply of Geotab" in poll().last_error
+
+
+@pytest.mark.parametrize("name", ["engineCoolantTemperatureMilliC", "DiagnosticEngineCoolantTemperatureId"])
+def test_a_provider_is_asked_for_a_value_once_it_has_a_signal(remote, truck, name):
+    if name in geotab.SENSORS:
+        remote.answer = makers.Geotab()
+        remote.answer.entities["StatusData"] = [geotab_row(1, name, data=88.5)]
+        add_feed(remote, "", **GEOTAB)
+    else:
+        remote.answer = makers.Samsara(samsara_vehicle(**{name: [{"time": at(1), "value": 88_500}]}))
+        add_feed(remote, "", format="samsara", secret=TOKEN)
+    heat = add("signals", name="heat")
+    assert (poll().last_error, stored(truck, heat)) == ("", [])
+    offered = ReportedValue.objects.get(name=name)
+    map_value(offered, heat, SYSTEM, factor=offered.factor, offset=0)
+    assert "New samples: 1." in poll().last_result
+    assert (poll().last_error, stored(truck, heat)) == ("", [88.5])

@@ -49,6 +49,7 @@ _KINDS = {  # its model, and who enters it
     "transfers": ("transfer", MANAGER),
     "components": ("component", MANAGER),
     "parameters": ("parameter", MANAGER),
+    "signals": ("signal", MANAGER),
     "meter_changes": ("meterchange", MANAGER),
     "readings": ("reading", MANAGER),
     "failures": ("failure", MECHANIC),
@@ -64,7 +65,7 @@ _KINDS = {  # its model, and who enters it
     "units": ("unit", MANAGER),
     "fittings": ("fitting", MECHANIC),
 }
-_SHARED_KINDS = ("components", "parameters", "shifts", "holidays", "units")
+_SHARED_KINDS = ("signals", "components", "parameters", "shifts", "holidays", "units")
 _NAME_LISTS = {  # who adds a name
     "depot": MANAGER,
     "source": MANAGER,
@@ -120,7 +121,8 @@ ALLOWED = {
     "vehicle-detail": Rule(VIEWER, of="vehicle"),
     "record-list": Rule(VIEWER, parts=[{}, *({"kind_name": kind} for kind in ("failures", "measurements"))]),
     "record-export": Rule(
-        VIEWER, parts=[{"kind": kind, "extension": end} for kind in _KINDS for end in ("csv", "xlsx")]
+        VIEWER,
+        parts=[{"kind": kind, "extension": end} for kind in (*_KINDS, "samples") for end in ("csv", "xlsx")],
     ),
     "record-history": Rule(VIEWER, of="failure", parts=[{"kind": "failures"}]),
     "change-restore": Rule(MANAGER, of="change", where={"action": "deleted"}),
@@ -198,6 +200,14 @@ ALLOWED = {
     **_each("api-telemetry api-telemetry-traccar api-telemetry-aemp api-telemetry-rfms", SENDER),
     "fault-code-list": Rule(VIEWER),
     **_each("fault-code-status fault-code-failure", MECHANIC, of="faultcode"),
+    "api-telemetry-series": Rule(SENDER),
+    "api-samples-list": Rule(VIEWER, MANAGER),
+    "signal-list": Rule(VIEWER),
+    "signal-detail": Rule(VIEWER, of="signal", stranger=_ALWAYS),
+    "vehicle-signals": Rule(VIEWER, of="vehicle"),
+    "samples-delete": Rule(MANAGER, of="series"),
+    "reported-value-list": Rule(MANAGER, stranger=_NEVER),
+    "reported-value-edit": Rule(MANAGER, of="reportedvalue", stranger=_NEVER),
     "tracker-list": Rule(MANAGER),
     "tracker-edit": Rule(MANAGER, of="tracker", stranger=_NEVER),
     "tracker-assignments": Rule(MANAGER, parts=[{"device_id": f"{SECRET} tracker"}], stranger=_NEVER),

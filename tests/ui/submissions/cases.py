@@ -64,6 +64,12 @@ def _vehicle_pk():
     return apps.get_model("fleet", "vehicle").objects.get(code="V3").pk
 
 
+def _signals_page():
+    return reverse(
+        "vehicle-signals", args=[apps.get_model("fleet", "series").objects.earliest("pk").vehicle_id]
+    )
+
+
 def _units_page():
     unit = apps.get_model("fleet", "fitting").objects.earliest("pk").unit
     job = apps.get_model("fleet", "maintenance").objects.filter(vehicle__fittings__unit=unit).earliest("pk")
@@ -275,6 +281,8 @@ CASES = [
     # Telematics
     Case("fault-code-status", at("fault-code-list"), "Watch"),
     own("fault-code-failure", "Record the failure", {"cause": "Misfire"}, "faultcode", makes="failure"),
+    own("reported-value-edit", "Save", {"new_name": "Oil pressure"}, "reportedvalue", makes="signal"),
+    Case("samples-delete", _signals_page, "Delete the samples in the chart"),
     own("tracker-edit", "Save", {"own_zero": True}, "tracker"),
     Case(
         "tracker-assignments",

@@ -107,7 +107,8 @@ def _kept_columns(table: Table, recipe: Recipe, earlier: list[_Earlier]) -> dict
     kept = {
         name: theirs
         for name, theirs in earlier[-1].columns.items()
-        if in_km(name) not in stated and taken.isdisjoint(mapping.headers_in(table, theirs)[0][-1:])
+        if in_km(name) in columns.keys() - stated
+        and taken.isdisjoint(mapping.headers_in(table, theirs)[0][-1:])
     }
     # A reference that is guessed only now would add the earlier rows a second time.
     left_out = {ours(name) for each in earlier for name, theirs in each.recipe.columns.items() if not theirs}

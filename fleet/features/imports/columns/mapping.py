@@ -29,7 +29,7 @@ from fleet.features.imports.files.text import clean, header_key, quoted
 from fleet.features.imports.recipes import ANY_OTHER, SHOP_LOG, Recipe
 from fleet.platform.text import fold
 from fleet.records import kinds
-from fleet.records.kinds import DURATION, KINDS, Type
+from fleet.records.kinds import DURATION, KINDS, PackedKind, Type
 
 JOB_KINDS = ("failures", "maintenance")
 NAME_TYPES = (Type.NAME, Type.VEHICLE, Type.STORED_NAME)
@@ -274,6 +274,7 @@ def find_sources(
     taken = {header for source in sources for header in source.headers} | set(REJECTED_HEADERS)
     # A column under one of our own names is never taken for another of ours.
     taken |= {header for header in table.columns for name in stated if rank(name, header) == 0}
+    taken |= {source.headers[0] for source in wide_sources(table, recipe.kind, sources)}
     judged = judged_rows(table, recipe)
     guess = guess_columns(
         judged,
@@ -310,6 +311,15 @@ def find_sources(
     if not recipe.plain_headers:
         sources = _by_unit(table, sources, columns)
     return sorted(sources, key=lambda source: list(columns).index(source.column.name))
+
+
+def wide_sources(table: Table, kind_name: str, others: Sequence[Source]) -> list[Source]:
+    """The columns that a kind knows by their headers alone, such as one for each signal."""
+    if not isinstance(kind := KINDS.get(kind_name), PackedKind):
+        return []
+    taken = {header for source in others for header in source.headers}
+    wide = kind.wide_columns(header for header in table.columns if header not in taken)
+    return [Source(column, column.name, (header,)) for header, column in wide.items()]
 
 
 def _drop_doubtful_hours(guess: Guess, found: set[str]) -> None:

@@ -30,11 +30,15 @@ from fleet.features.imports.services.staging import Stage
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
-from fleet.records.kinds import KINDS, Kind
+from fleet.platform.registry import Registry
+from fleet.records.kinds import KINDS, Kind, PackedKind
 
 Progress = Callable[[str, int, int], None]  # the step, the rows done, and all rows or 0 if not yet known
 READING, CHECKING, PUBLISHING = "reading", "checking", "publishing"
 _BULK_MATCHERS = {"readings": compare_readings}  # for kinds with too many rows to make a draft of each
+PACKED_MATCHERS: Registry[Callable[[Typed, Work, list[str]], None]] = Registry(
+    "importing"
+)  # gets unused headers
 
 
 def kinds_in_file(name: str) -> list[Kind]:
@@ -110,6 +114,7 @@ def compare(
         row_log.labels = {name: in_miles(name) for name in mapping.columns_of(recipe.kind)}
     table = files.joined(recipe, row_log)
     recipe, sources = earlier_imports.settle_columns(table, recipe, actor, fleet, row_log.note)
+    sources += mapping.wide_sources(table, recipe.kind, sources)
     mapping.check_sources(table, sources, recipe)
     rows_of = mapping.choose_rows(table, recipe, row_log)
     progress(CHECKING, done := 0, len(table))
@@ -131,6 +136,11 @@ def compare(
     )
     typed = _with_ids(shown, recipe, rows_of, work)
     for kind_name, mask in rows_of.items():
+        if isinstance(KINDS[kind_name], PackedKind):
+            PACKED_MATCHERS[kind_name](
+                typed, work, [header for header in table.columns if header not in used]
+            )
+            continue
         drafts = Drafts(KINDS[kind_name], typed, work)
         if match := _BULK_MATCHERS.get(kind_name):
             match(drafts)
@@ -152,7 +162,7 @@ def compare(
 
 def _imports(table: Table, recipe: Recipe, reader: ValueReader) -> Imports:
     kinds = kinds_in_file(recipe.kind)
-    if kinds[0].name in _BULK_MATCHERS:
+    if kinds[0].name in _BULK_MATCHERS or isinstance(kinds[0], PackedKind):
         return Imports()
     names = {each.name for each in kinds[0].of_same_table} | {SHOP_LOG}
     read_as = ([(source.name, str(source)) for source in reader.sources], recipe.translations, recipe.split)

@@ -4,7 +4,7 @@ Temporary tables belong to the connection: filling them locks nobody out, and th
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +30,7 @@ class Stage:
         self.dry = dry
         self._tables: dict[_Target, str] = {}
         self._dry_ids = 0
+        self.last_steps: list[Callable[[], None]] = []  # of the publishing, for what is no plain row
 
     def __enter__(self) -> "Stage":
         return self
@@ -95,6 +96,8 @@ class Stage:
                     changes = ", ".join(f"{name} = excluded.{name}" for name in columns if name != '"id"')
                     sql += f" WHERE true ON CONFLICT (id) DO UPDATE SET {changes}"
                 cursor.execute(sql)
+        for step in self.last_steps:
+            step()
 
     def _table(self, target: _Target) -> str:
         if target not in self._tables:

@@ -63,6 +63,7 @@ def undo_import(run: ImportRun, actor: Actor) -> None:
                 written.deleting(kind, _added(run, kind))
             with transaction.atomic():
                 for kind in kinds:
+                    kind.before_undo(run.origins.all())
                     _delete(_added(run, kind))
                 publish(stage, kinds, last_change, written)
                 for kind in kinds:

@@ -15,6 +15,7 @@ from fleet.features.imports.columns.mapping import (
     columns_of,
     find_sources,
     missing_columns,
+    wide_sources,
     with_split_column,
 )
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
@@ -61,6 +62,10 @@ class ColumnsForm(forms.Form):
             recipe = with_split_column(table, recipe)
         self.recipe = replace(recipe, fleet_zone=recipe.fleet_zone or str(fleet.zone))
         self.notes = [note for source in sources for note in source.notes]
+        if wide := ", ".join(quoted(source.name) for source in wide_sources(table, recipe.kind, sources)):
+            self.notes.append(
+                _("These are read by their headers, and need no choice: %(columns)s.") % {"columns": wide}
+            )
         found = {each.column.name: each for each in sorted(sources, key=_precedence)}
         self.questions = {name: _question(source) for name, source in found.items() if source.choices}
         self.columns = {

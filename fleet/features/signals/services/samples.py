@@ -11,7 +11,7 @@ from django.db.models import Max, Min, Sum
 
 from fleet.features.signals.models import SampleBlock, Series
 from fleet.features.signals.storage.codec import pack, unpack
-from fleet.features.signals.storage.matching import Fate, Piece, fates
+from fleet.features.signals.storage.matching import Fate, Piece, fates, split_by_series
 from fleet.features.signals.storage.revisions import BEGINNING_US, next_revision, with_rewind
 from fleet.features.signals.storage.rollups import BIN, HOUR_US, stored_hours
 from fleet.platform.bulk import batches, insert_rows
@@ -49,6 +49,17 @@ def store_samples(pieces: Sequence[Piece], origin: Origin) -> list[Integers]:
     """Stores the new ones, and gives each sample's `Fate`. The caller has checked who may write them."""
     with transaction.atomic(savepoint=False):
         return _run(pieces, origin)
+
+
+def fates_of_rows(
+    vehicles: Integers, signals: Integers, times_us: Integers, values: Floats, origin: Origin | None = None
+) -> Integers:
+    """For samples of any series, each judged on its own. With an origin, the new ones are stored."""
+    pieces, order = split_by_series(vehicles, signals, times_us, values)
+    result = np.empty(len(values), np.int8)
+    if pieces:
+        result[order] = np.concatenate(store_samples(pieces, origin) if origin else compare_samples(pieces))
+    return result
 
 
 def _run(pieces: Sequence[Piece], origin: Origin | None) -> list[Integers]:

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -13,6 +14,15 @@ _RUN = struct.Struct("<qqB")  # the first number, the unit of the steps, and the
 _SCALES = 10.0 ** np.arange(10)
 _PROBE = 32
 _EXACT = 2.0**53
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+
+
+def to_us(time: datetime) -> int:
+    return (time - _EPOCH) // _MICROSECOND
+
+
+def time_at(time_us: int) -> datetime:
+    return _EPOCH + int(time_us) * _MICROSECOND
 
 
 def pack(times_us: Integers, values: Floats) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,19 @@ class Piece(NamedTuple):
     values: Floats
     whole: bool = False  # one conflict refuses all of it
     slack_us: int = 0  # times this close are the same: a block's start may have been rounded
+
+
+def split_by_series(
+    vehicles: Integers, signals: Integers, times_us: Integers, values: Floats
+) -> tuple[list[Piece], Integers]:
+    """A piece for each series, and where the pieces' samples, end to end, stood before."""
+    order = np.lexsort((signals, vehicles))
+    vehicles, signals, times_us, values = (each[order] for each in (vehicles, signals, times_us, values))
+    starts = np.flatnonzero(np.diff(vehicles, prepend=0) | np.diff(signals, prepend=0)).tolist()
+    return [
+        Piece(int(vehicles[start]), int(signals[start]), times_us[start:end], values[start:end])
+        for start, end in pairwise([*starts, len(order)])
+    ], order
 
 
 def fates(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> Integers:

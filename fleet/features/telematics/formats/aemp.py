@@ -1,6 +1,7 @@
 """ISO 15143-3 (AEMP 2.0) fleet snapshots and fault codes, in XML or JSON."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -21,6 +22,15 @@ _AMOUNT = r"(\d{1,12}(?:\.\d{1,12})?)"
 _DURATION = re.compile(rf"P(?=.*\d)(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?")
 _HOURS_PER_PART = (24, 1, 1 / 60, 1 / 3600)
 _WRAPPERS = ("fleet", "faultcodemessages", "faultcodes")
+_NO_SENSORS = {
+    "equipmentheader",
+    "location",
+    "cumulativeoperatinghours",
+    "distance",
+    "faultcode",
+    "faultcodes",
+    "links",
+}
 
 
 @dataclass
@@ -73,6 +83,13 @@ def _read_machine(page: Page, place: int, machine: dict[str, Any], snapshot_time
             "description": values.words(section.get("codedescription")),
         }
         note("FaultCode", section, "faults", page.attempt(place, read_faults, fault, "CodeIdentifier"))
+    for name in machine.keys() - _NO_SENSORS:
+        for section in map(members, items(machine[name])):
+            numbers = values.sensors(section, ("datetime",), prefix=f"{name}.", from_text=True)
+            with suppress(ValidationError):  # a section that nobody may want rejects nothing
+                if numbers:
+                    time = values.moment(values.scalar(section.get("datetime")) or snapshot_time, name)
+                    said.setdefault(time, {}).setdefault("values", {}).update(numbers)
     page.messages += [
         Message(place, FORMAT, device, time, FORMAT, label=label, **fields) for time, fields in said.items()
     ]

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.kinds import READINGS
+from fleet.features.signals.services.receiving import is_number, not_a_number, unknown_signal
 from fleet.features.telematics.formats import values
 from fleet.features.telematics.formats.documents import items, read_json
 from fleet.features.telematics.formats.faults import Fault, read_faults
@@ -18,6 +19,7 @@ from fleet.records.rows import read_row
 
 FORMAT = "batch"
 _COLUMNS = [READINGS.column[name] for name in ("vehicle", "time", "odometer_km", "engine_hours", "source")]
+MOST_SIGNALS = 1000
 _NUMBERS = (float, int)
 
 # Place, vehicle, time in UTC, source, km, hours, date only. A plain tuple, for speed.
@@ -30,6 +32,7 @@ class Batch(Delivery):
 
     rows: list[Row] = field(default_factory=list)
     faults: list[tuple[int, str, datetime, tuple[Fault, ...]]] = field(default_factory=list)  # like a row
+    samples: list[tuple[int, str, datetime, dict[str, float]]] = field(default_factory=list)
 
 
 def read(body: bytes, zone: tzinfo) -> Batch:
@@ -56,6 +59,7 @@ def _read_plain(place: int, row: Any, zone: tzinfo) -> Row | None:
         sound = (
             "odometer_miles" not in row
             and "fault_codes" not in row
+            and "signals" not in row
             and written[10] in "T "
             and written[4] == written[7] == "-"
             and FIRST_YEAR <= time.year <= LAST_YEAR
@@ -89,16 +93,43 @@ def _read_any(batch: Batch, place: int, row: dict[str, Any], zone: tzinfo) -> No
         )
     km = values.meter(typed.get("odometer_km"), "odometer_km" if "odometer_km" in row else "odometer_miles")
     hours = values.meter(typed.get("engine_hours"), "engine_hours")
-    if km is None and hours is None and row.get("fault_codes") is None:
+    if km is None and hours is None and row.get("fault_codes") is None and not row.get("signals"):
         raise ValidationError({"odometer_km": _("Give the odometer, the engine hours or both.")})
     faults, (time, date_only) = read_faults(row.get("fault_codes"), "fault_codes"), typed["time"]
+    signals = _read_signals(batch, place, row.get("signals"))
     if not vehicle:
         device = values.identifier(row["device_id"], "device_id")
         batch.messages.append(
-            Message(place, FORMAT, device, time, source, km, hours, None, faults, "", date_only)
+            Message(
+                place, FORMAT, device, time, source, km, hours, None, faults, "", date_only, None, signals
+            )
         )
         return
     if km is not None or hours is not None:
         batch.rows.append((place, vehicle, time, source, km, hours, date_only))
     if faults:
         batch.faults.append((place, vehicle, time, faults))
+    if signals:
+        batch.samples.append((place, vehicle, time, signals))
+
+
+def _read_signals(batch: Batch, place: int, sent: Any) -> dict[str, float]:
+    """A bad value spoils neither the others nor the row's meters."""
+    if not isinstance(sent, dict):
+        if sent is not None:
+            batch.reject(place, "signals: " + _("Give an object of names and values."))
+        return {}
+    if len(sent) > MOST_SIGNALS:
+        batch.reject(
+            place, "signals: " + _("Give up to %(limit)d values in a row.") % {"limit": MOST_SIGNALS}
+        )
+        return {}
+    sound = {}
+    for name, value in sent.items():
+        if not name.isprintable() or len(name) > NAME_LENGTH:
+            batch.reject(place, f"signals: {unknown_signal(name)}")
+        elif is_number(value):
+            sound[name] = float(value)
+        else:
+            batch.reject(place, f"signals.{name}: {not_a_number(value)}")
+    return sound

@@ -1,6 +1,6 @@
 """Fetches a feed's next page, in the way of its format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from django.utils import timezone
@@ -14,25 +14,27 @@ from fleet.platform.outbound import parse_url
 Fetched = tuple[Delivery, Callable[[], paging.Cursor]]
 
 
-def next_page(feed: Feed) -> Fetched:
-    return _BY_FORMAT[feed.format](feed)
+def next_page(feed: Feed, sensors: Sequence[str] = ()) -> Fetched:
+    """`sensors` are asked for where a provider sends only what it is asked for."""
+    return _BY_FORMAT[feed.format](feed, sensors)
 
 
-def _aemp(feed: Feed) -> Fetched:
+def _aemp(feed: Feed, _sensors: Sequence[str]) -> Fetched:
     url = feed.cursor.get("link", feed.url)
     page = aemp.read(provider.fetch(feed, url))
     return page, partial(paging.after_aemp, page, url, feed.cursor)
 
 
-def _rfms(feed: Feed) -> Fetched:
+def _rfms(feed: Feed, _sensors: Sequence[str]) -> Fetched:
     url = paging.rfms_url(feed.url, feed.cursor, timezone.now())
     body = provider.fetch(feed, url)
     page = rfms.read(body) if body else rfms.Page()
     return page, partial(paging.after_rfms, page, url, feed.cursor, feed.url)
 
 
-def _samsara(feed: Feed) -> Fetched:
-    stream, position = paging.stream_due(samsara.STREAMS, feed.cursor)
+def _samsara(feed: Feed, sensors: Sequence[str]) -> Fetched:
+    streams = (*samsara.STREAMS, *sensors)
+    stream, position = paging.stream_due(streams, feed.cursor)
     asked = {"types": stream, **({"after": position} if position else {})}
     url = parse_url(provider.address(feed, samsara.PATH)).copy_merge_params(asked)
     try:
@@ -41,17 +43,18 @@ def _samsara(feed: Feed) -> Fetched:
         if refusal.status == 400 and position:  # it has expired, so the next round begins afresh
             del feed.cursor["positions"][stream]
         raise
-    return page, partial(paging.after_stream, page, samsara.STREAMS, feed.cursor)
+    return page, partial(paging.after_stream, page, streams, feed.cursor)
 
 
-def _geotab(feed: Feed) -> Fetched:
-    stream, position = paging.stream_due(geotab.STREAMS, feed.cursor)
+def _geotab(feed: Feed, sensors: Sequence[str]) -> Fetched:
+    streams = (*geotab.STREAMS, *sensors)
+    stream, position = paging.stream_due(streams, feed.cursor)
     first_time = timezone.now() - paging.FIRST_LOOK_BACK
     page = geotab.fetch(partial(geotab_session.call, feed), stream, position, first_time)
-    return page, partial(paging.after_stream, page, geotab.STREAMS, feed.cursor)
+    return page, partial(paging.after_stream, page, streams, feed.cursor)
 
 
-_BY_FORMAT: dict[str, Callable[[Feed], Fetched]] = {
+_BY_FORMAT: dict[str, Callable[[Feed, Sequence[str]], Fetched]] = {
     Feed.Format.AEMP: _aemp,
     Feed.Format.RFMS4: _rfms,
     Feed.Format.RFMS2: _rfms,

@@ -21,6 +21,19 @@ FORMAT = "geotab"
 _METERS = {"DiagnosticOdometerId": ("odometer_km", 1000), "DiagnosticEngineHoursId": ("engine_hours", 3600)}
 FAULTS = "FaultData"
 STREAMS = (*_METERS, FAULTS)
+# Each is a stream of its own once it has a signal. The usual unit, and the factor that leads to it.
+SENSORS = {
+    "DiagnosticEngineCoolantTemperatureId": ("°C", 1),
+    "DiagnosticEngineLoadId": ("%", 1),
+    "DiagnosticEngineOilTemperatureId": ("°C", 1),
+    "DiagnosticEngineRoadSpeedId": ("km/h", 1),
+    "DiagnosticEngineSpeedId": ("rpm", 1),
+    "DiagnosticFuelLevelId": ("%", 1),
+    "DiagnosticGoDeviceVoltageId": ("V", 1),
+    "DiagnosticOilPressureId": ("", 1),
+    "DiagnosticOutsideTemperatureId": ("°C", 1),
+    "DiagnosticTransmissionOilTemperatureId": ("°C", 1),
+}
 STATUS_ROWS = 20_000
 FAULT_ROWS = 250  # each may need a look-up, and those count against the rate limit
 CALLS_AT_ONCE = 100
@@ -55,6 +68,8 @@ def fetch(call: Call, stream: str, position: str, first_time: datetime) -> Strea
         said: dict[str, Any]
         if stream == FAULTS:
             said = {"faults": (_fault(row, diagnostics, modes),)}
+        elif stream in SENSORS:
+            said = {"values": values.sensors({stream: row.get("data")}, ())}
         else:
             field, per_unit = _METERS[stream]
             said = {field: values.counter(row.get("data"), "data", per_unit=per_unit)}

@@ -27,6 +27,8 @@ class Message(NamedTuple):
     faults: tuple[Fault, ...] = ()
     label: str = ""  # helps a person to recognise the device
     date_only: bool = False
+    values: dict[str, float] | None = None  # its other numbers, under the format's own names
+    signals: dict[str, float] | None = None  # samples, by the signal's name
 
     @property
     def has_meters(self) -> bool:
@@ -34,7 +36,7 @@ class Message(NamedTuple):
 
     @property
     def says_something(self) -> bool:
-        return self.has_meters or bool(self.counters or self.faults)
+        return self.has_meters or bool(self.counters or self.faults or self.signals)
 
 
 @dataclass

@@ -17,6 +17,8 @@ FORMAT = "rfms"
 METRES_PER_KM = 1000
 _WRAPPERS = ("vehiclestatuscallback", "vehiclestatusresponse")
 _LISTS = ("vehiclestatuses", "vehiclestatus")
+_METERS = ("hrtotalvehicledistance", "totalenginehours", "totalelectricmotorhours")
+_SECTIONS = ("snapshotdata", "uptimedata", "accumulateddata")
 
 
 @dataclass
@@ -43,9 +45,10 @@ def read(body: bytes) -> Page:
         next_link=link.strip() if isinstance(link, str) else "",
         answered_at=_server_time(envelope.get("requestserverdatetime")),
     )
-    statuses = [members(status) for name in _LISTS for status in items(envelope.get(name))]
+    sent = [status for name in _LISTS for status in items(envelope.get(name))]
+    statuses = [members(status) for status in sent]
     for place, status in enumerate(statuses):
-        if message := page.attempt(place, _read_status, page, place, status):
+        if message := page.attempt(place, _read_status, page, place, status, sent[place]):
             page.messages.append(message)
     page.last_vin = values.words(statuses[-1].get("vin")) if statuses else ""
     received = (_server_time(status.get("receiveddatetime")) for status in statuses)
@@ -53,7 +56,7 @@ def read(body: bytes) -> Page:
     return page
 
 
-def _read_status(page: Page, place: int, status: dict[str, Any]) -> Message:
+def _read_status(page: Page, place: int, status: dict[str, Any], sent: Any) -> Message:
     def meter(name: str, per_unit: float = 1) -> float | None:
         return page.attempt(place, values.counter, status.get(name.lower()), name, per_unit=per_unit)
 
@@ -66,7 +69,17 @@ def _read_status(page: Page, place: int, status: dict[str, Any]) -> Message:
         source=FORMAT,
         odometer_km=meter("hrTotalVehicleDistance", METRES_PER_KM),
         engine_hours=meter("totalElectricMotorHours" if electric else "totalEngineHours"),
+        values=_sensors(sent),
     )
+
+
+def _sensors(status: dict[str, Any]) -> dict[str, float]:
+    """Its own numbers and those of its sections, but not what lies deeper, such as the position."""
+    found = values.sensors(status, _METERS)
+    for name, section in status.items():
+        if name.lower() in _SECTIONS and isinstance(section, dict):
+            found |= values.sensors(section, (), prefix=f"{name}.")
+    return found
 
 
 def _server_time(value: Any) -> datetime | None:

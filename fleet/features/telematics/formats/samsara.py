@@ -9,6 +9,7 @@ from fleet.features.telematics.formats import values
 from fleet.features.telematics.formats.documents import items, members, read_json
 from fleet.features.telematics.formats.faults import read_faults
 from fleet.features.telematics.formats.messages import Message, Names, StreamPage
+from fleet.platform.units import KM_PER_MILE
 
 FORMAT = "samsara"
 PATH = "/fleet/vehicles/stats/feed"
@@ -21,6 +22,24 @@ _METERS = {
     "obdEngineSeconds": (FORMAT, "engine_hours", 3600),
     "gpsOdometerMeters": (_ESTIMATED, "odometer_km", 1000),
     "syntheticEngineSeconds": (_ESTIMATED, "engine_hours", 3600),
+}
+# Each is a stream of its own once it has a signal. The usual unit, and the factor that leads to it.
+SENSORS = {
+    "ambientAirTemperatureMilliC": ("°C", 0.001),
+    "barometricPressurePa": ("kPa", 0.001),
+    "batteryMilliVolts": ("V", 0.001),
+    "defLevelMilliPercent": ("%", 0.001),
+    "ecuSpeedMph": ("km/h", KM_PER_MILE),
+    "engineCoolantTemperatureMilliC": ("°C", 0.001),
+    "engineLoadPercent": ("%", 1),
+    "engineOilPressureKPa": ("kPa", 1),
+    "engineRpm": ("rpm", 1),
+    "evAverageBatteryTemperatureMilliCelsius": ("°C", 0.001),
+    "evBatteryStateOfHealthMilliPercent": ("%", 0.001),
+    "evBatteryVoltageMilliVolt": ("V", 0.001),
+    "evStateOfChargeMilliPercent": ("%", 0.001),
+    "fuelPercents": ("%", 1),
+    "intakeManifoldTemperatureMilliC": ("°C", 0.001),
 }
 
 
@@ -54,6 +73,10 @@ def _read_vehicle(page: StreamPage, place: int, vehicle: dict[str, Any]) -> None
             value = page.attempt(place, values.counter, stat.get("value"), kind, per_unit=per_unit)
             if value is not None:
                 note(kind, stat, source, **{field: value})
+    for kind in SENSORS:
+        for stat in map(members, items(vehicle.get(kind.lower()))):
+            if (value := values.sensor(stat.get("value"))) is not None:
+                note(kind, stat, FORMAT, values={kind: value})
     for stat in map(members, items(vehicle.get("faultcodes"))):
         read = (page.attempt(place, read_faults, code, "faultCodes") for code in _codes(stat))
         if faults := {fault.code: fault for found in read for fault in found or ()}:

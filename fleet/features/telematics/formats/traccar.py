@@ -15,6 +15,7 @@ FORMAT = "traccar"
 METRES_PER_KM, MS_PER_HOUR = 1000, 3_600_000
 # These decoders give hours, not milliseconds. Traccar's own sum soon passes the limit; a meter never does.
 _IN_HOURS, _MOST_HOURS = ("huasheng", "owntracks"), 200_000
+_NO_SENSORS = frozenset(("hours", "latitude", "longitude", *map(str.lower, COUNTERS)))
 
 
 def read(body: bytes) -> Delivery:
@@ -54,6 +55,7 @@ def read(body: bytes) -> Delivery:
         counters={name: km for name in COUNTERS if name in attributes and (km := meter(name, METRES_PER_KM))},
         faults=delivery.attempt(0, read_faults, codes, "dtcs") or (),
         label=values.words(sender.get("name"), attributes.get("vin")),
+        values=values.sensors({"speed": position.get("speed")} | attributes, _NO_SENSORS),
     )
     delivery.messages.append(message)
     return delivery

@@ -1,7 +1,7 @@
 """Reads single values. An absent one is None, never 0; a bad one raises an error that names its field."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from typing import Any
@@ -28,6 +28,8 @@ _NOT_AVAILABLE = frozenset(
     for register in (2**16 - 1, 2**24 - 1, 2**31 - 1, 2**32 - 2, 2**32 - 1)
     for factor in (1, 5, 10, 100, 125, 1000, 60_000, 180_000, 360_000, 3_600_000)
 )
+_FULL_REGISTERS = frozenset((2**16 - 1, 2**31 - 1, 2**32 - 2, 2**32 - 1))
+_FLAGS = {"true": 1, "false": 0}
 _UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 
 
@@ -59,6 +61,33 @@ def counter(value: Any, field: str, *, per_unit: float = 1) -> float | None:
         return None
     number = meter(value, field, per_unit=per_unit)
     return None if number is not None and number > ODOMETER.largest else number
+
+
+def sensor(value: Any, *, from_text: bool = False) -> float | None:
+    """None for whatever is no measured number: nobody has asked for it yet, so that is no error."""
+    if from_text and isinstance(value := scalar(value), str):
+        try:
+            value = _FLAGS[value] if value in _FLAGS else float(value)
+        except ValueError:
+            return None
+    is_sound = (
+        type(value) in (int, float, bool) and abs(value) <= LARGEST_NUMBER and value not in _FULL_REGISTERS
+    )
+    return float(value) if is_sound else None
+
+
+def sensors(
+    members: dict[str, Any], skipped: Collection[str], *, prefix: str = "", from_text: bool = False
+) -> dict[str, float]:
+    """The numbers among an object's members. `skipped` is in lower case."""
+    return {
+        prefix + name: number
+        for name, value in members.items()
+        if (number := sensor(value, from_text=from_text)) is not None
+        and name.lower() not in skipped
+        and (prefix + name).isprintable()
+        and 0 < len(prefix + name) <= LONGEST_IDENTIFIER
+    }
 
 
 def moment(value: Any, field: str) -> datetime:

@@ -58,6 +58,8 @@ def _packed(
     message: Message, device: UnknownDevice, depot_ids: list[int] | None, origin: Origin
 ) -> KeptMessage:
     content = {name: getattr(message, name) for name in _CONTENT}
+    if message.signals:
+        content["signals"] = message.signals
     digest = hashlib.sha256(json.dumps([content, depot_ids], sort_keys=True).encode()).hexdigest()[:32]
     return KeptMessage(
         device=device, time=message.time, digest=digest, content=content, depot_ids=depot_ids, origin=origin

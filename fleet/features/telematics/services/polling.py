@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from fleet.features.telematics.formats import fetching, paging, provider
 from fleet.features.telematics.formats.messages import StreamPage
 from fleet.features.telematics.models.feeds import Feed
+from fleet.features.telematics.services.mappings import wanted_from
 from fleet.features.telematics.services.provider_names import use_known_names
 from fleet.features.telematics.services.telemetry import Receipt, receive
 from fleet.platform.access import Actor
@@ -59,7 +60,7 @@ def _poll(claimed: QuerySet[Feed]) -> None:
 
 
 def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
-    page, cursor_after = fetching.next_page(feed)
+    page, cursor_after = fetching.next_page(feed, wanted_from(feed.format))
     if isinstance(page, StreamPage):
         use_known_names(page)
     with transaction.atomic():
@@ -116,6 +117,8 @@ def _summary(feed: Feed, receipt: Receipt) -> str:
     text = _("Last page: %(stored)d stored, %(duplicates)d known, %(kept)d from unknown devices.") % vars(
         receipt
     )
+    if receipt.samples:
+        text += " " + _("New samples: %(count)d.") % {"count": receipt.samples}
     if receipt.rejected:
         text += " " + _("%(count)d rejected, such as: %(reason)s") % {
             "count": len(receipt.rejected),

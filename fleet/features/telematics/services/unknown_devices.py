@@ -13,11 +13,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.telematics.formats import aemp, rfms
-from fleet.features.telematics.formats.messages import Message
+from fleet.features.telematics.formats.messages import Delivery, Message
 from fleet.features.telematics.models.devices import KeptMessage, TrackerAssignment, UnknownDevice
 from fleet.features.telematics.services.kept_messages import unpacked
 from fleet.features.telematics.services.routing import Directory
-from fleet.features.telematics.services.telemetry import Receipt, store_messages
+from fleet.features.telematics.services.telemetry import Receipt, store_messages, store_signals
 from fleet.platform.access import Actor, Ownership, Permission
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
@@ -105,6 +105,8 @@ def _apply(device_id: str, directory: Directory) -> None:
                 by_origin[kept.origin_id].append((vehicle_id, unpacked(kept, device_id)))
     for origin_id, routed in by_origin.items():
         store_messages(routed, Origin(pk=origin_id), Receipt())
+    if sampled := [pair for routed in by_origin.values() for pair in routed if pair[1].signals]:
+        store_signals(sampled, Delivery(), Origin.objects.get(pk=min(by_origin)), Receipt())
     for some in batches(done, 1000):
         KeptMessage.objects.filter(pk__in=some).delete()
     if left := device.messages.count():

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from api.signals.views import SamplesView
+
+urlpatterns = [path("samples/", SamplesView.as_view(), name="api-samples-list")]

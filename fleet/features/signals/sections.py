@@ -1,0 +1,26 @@
+from django.utils.translation import gettext as _
+
+from fleet.features.signals.models import Series
+from fleet.features.signals.views.chart import signal_chart, signal_url
+from fleet.features.signals.views.vehicle import latest_table, whole_window
+from fleet.ui import kit
+from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+
+
+@vehicle_section(order=65)
+def signals(page: VehiclePage) -> list[kit.Component]:
+    own = Series.objects.filter(vehicle=page.vehicle).select_related("signal")
+    if not (all_series := list(own.order_by("signal__role", "signal__name"))):
+        return []
+    # One that has a limit tells most, and the nearer to it the more.
+    series = min(all_series, key=_room)
+    more = (_("Other signals and times"), signal_url(series))
+    return [signal_chart(page.request, series, whole_window(series), more=more), latest_table(all_series)]
+
+
+def _room(series: Series) -> float:
+    lower, upper, value = series.signal.lower_limit, series.signal.upper_limit, series.last_value
+    sides = [
+        (side * (limit - value), abs(limit)) for side, limit in ((-1, lower), (1, upper)) if limit is not None
+    ]
+    return min((room / (size or 1) for room, size in sides), default=float("inf"))
