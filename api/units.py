@@ -21,10 +21,10 @@ from fleet.records.rows import Row
 
 _AGE = "Since it was new or rebuilt, at the last good point. Null if readings do not cover a fitting."
 _DERIVED: dict[str, Schema] = {
-    "age_km": {"type": "number", "nullable": True, "description": _AGE},
-    "age_hours": {"type": "number", "nullable": True, "description": "Likewise in engine hours."},
-    "vehicle": {"type": "string", "nullable": True, "description": "Null unless it is on one of yours."},
-    "position": {"type": "string", "nullable": True},
+    "age_km": {"type": ["number", "null"], "description": _AGE},
+    "age_hours": {"type": ["number", "null"], "description": "Likewise in engine hours."},
+    "vehicle": {"type": ["string", "null"], "description": "Null unless it is on one of yours."},
+    "position": {"type": ["string", "null"]},
     "status": {"type": "string", "description": f"One of: {', '.join(Status.values)}."},
 }
 

@@ -23,6 +23,7 @@ import django
 import psycopg
 from django.conf import settings
 
+from benchmarks.ingestion_samples import measure_samples
 from fleet.config import environment
 
 READINGS = 10_000
@@ -194,7 +195,7 @@ def server() -> Iterator[int]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9, help="the median of so many rounds is reported")
-    parser.add_argument("--only", choices=["batches", "messages"])
+    parser.add_argument("--only", choices=["batches", "messages", "samples"])
     parser.add_argument("--cpu", action="store_true", help="count CPU time instead, for a busy machine")
     parser.add_argument("--no-serializer", action="store_true", help="skip the slowest baseline")
     options = parser.parse_args()
@@ -211,10 +212,12 @@ def main() -> None:
                 if options.cpu:
                     bench.clock = bench.cpu_s
                 met: list[bool] = []
-                if options.only != "messages":
+                if options.only in (None, "batches"):
                     met += measure_batches(bench, options.rounds, serializer=not options.no_serializer)
-                if options.only != "batches":
+                if options.only in (None, "messages"):
                     met += measure_messages(bench, options.rounds)
+                if options.only in (None, "samples"):
+                    met += measure_samples(bench, options.rounds)
     if not all(met):
         sys.exit("A target was missed.")
 

@@ -91,7 +91,13 @@ def test_history_keeps_to_depots_and_administration_to_administrators(person):
     delete_record(add("vehicles", code="gone", depot="South"), SYSTEM)
     delete_record(records["failures"], SYSTEM)
     seen = visible_changes(Actor.for_user(stranger.user))
-    assert sorted(seen.values_list("kind", flat=True)) == ["components", "parameters", "vehicles", "vehicles"]
+    assert sorted(seen.values_list("kind", flat=True)) == [
+        "components",
+        "parameters",
+        "signals",
+        "vehicles",
+        "vehicles",
+    ]
     assert stranger.get(f"/history/failures/{records['failures'].pk}/").status_code == 404
     assert restore(stranger).status_code == 404
     assert "back as it was" in restore(stranger, seen.get(kind="vehicles", action="deleted")).text
