@@ -82,12 +82,12 @@ def _work_items(defects: Iterable[Defect]) -> list[shop.WorkItem]:
             "day": day,
         }
 
-    return [shop.WorkItem(str(each.pk), each.description, note(each)) for each in defects]
+    return [shop.WorkItem(each.reference, each.description, note(each)) for each in defects]
 
 
 def _take(job: Job, keys: Sequence[str], actor: Actor) -> None:
     for defect in unsettled(actor).filter(vehicle=job.vehicle_id):
-        if str(defect.pk) in keys:
+        if defect.reference in keys:
             take_into_job(defect, job, actor)
 
 

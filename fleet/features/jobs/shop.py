@@ -32,7 +32,7 @@ class Hold(NamedTuple):
 class WorkItem(NamedTuple):
     """Something to do on a vehicle, which can be booked and is printed on the job card."""
 
-    key: str  # unique in its source, and lasting
+    key: str  # unique on its vehicle, lasting, and fit to be shown, such as a reference
     text: str
     note: str = ""  # such as when it was reported
 

@@ -144,7 +144,7 @@ def test_due_and_offered_work_is_booked_printed_and_started_once(tmp_path, perso
     url = f"/shop/vehicles/{vehicle.pk}/book/"
     assert url in mechanic.get("/due/").text
     offered = mechanic.get(url).context["form"].initial
-    assert (offered["kind"], offered["items"]) == ("Oil", ["Horn is silent", "Seat torn"])
+    assert (offered["kind"], offered["items"]) == ("Oil", ["Horn is silent [1]", "Seat torn [2]"])
     typed = {"date": day(1), "kind": "oil", "items": ["Horn is silent"], "other": "Wash"}
     assert "This day has passed" in mechanic.post(url, typed | {"date": day(-1)}).text
     mechanic.post(url, typed)

@@ -12,7 +12,7 @@ from fleet.features.planning.selectors.service_plans import Status, next_kind
 from fleet.features.planning.views.due import vehicle_selection
 from fleet.features.workshop.forms.fields import recent_people
 from fleet.features.workshop.models import Booking
-from fleet.features.workshop.selectors.bookings import as_line, line_for, offered_work
+from fleet.features.workshop.selectors.bookings import as_line, items_named, line_for, line_of, offered_work
 from fleet.platform.middleware import FleetRequest
 from fleet.records.rows import Row
 from fleet.ui import kit
@@ -50,15 +50,20 @@ class BookingForm(forms.Form):
             item: _("due %(day)s") % {"day": kit.format_value(item.due_on, "date", units)} for item in due
         }
         parts = [item for item in due if item.work is not Work.SERVICE]
-        others = {as_line(item.text): item.note for item in offered_work(booking.vehicle, request.actor)}
-        offered = {line_for(item): notes[item] if item.due_on else "" for item in parts} | others
+        waiting = list(offered_work(booking.vehicle, request.actor))
+        others = {line_of(item): (as_line(item.text), item.note) for item in waiting}
+        offered = {
+            line_for(item): (line_for(item), notes[item] if item.due_on else "") for item in parts
+        } | others
         services = [item for item in due if item.work is Work.SERVICE]
         if booking.pk:
+            named = items_named(booking.items, waiting)
+            lines = [line_of(named[line]) if line in named else line for line in booking.items]
             initial: Row = {
                 "date": booking.date,
                 "kind": booking.kind and booking.kind.name,
-                "items": [line for line in booking.items if line in offered],
-                "other": "\n".join(line for line in booking.items if line not in offered),
+                "items": [line for line in lines if line in offered],
+                "other": "\n".join(line for line in lines if line not in offered),
                 "person": booking.person,
             }
         else:
@@ -72,7 +77,7 @@ class BookingForm(forms.Form):
         super().__init__(request.POST if request.method == "POST" else None, initial=initial)
         fields: Any = self.fields
         fields["items"].choices = [
-            (line, f"{line} ({note})" if note else line) for line, note in offered.items()
+            (line, f"{text} ({note})" if note else text) for line, (text, note) in offered.items()
         ]
         fields["kind"].widget.suggestions = MaintenanceKind.objects.values_list("name", flat=True)
         fields["person"].widget.suggestions = recent_people(request.actor)

@@ -1,6 +1,6 @@
 """Booked work, and what waits to be booked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -28,6 +28,22 @@ def job_of(booking: Booking) -> Job | None:
 def as_line(text: str) -> str:
     """A booking holds its items as lines of text, so that it means the same in any installation."""
     return " ".join(text.split())
+
+
+def line_of(item: WorkItem) -> str:
+    """With its key, since two items may read the same and one may be reworded."""
+    return as_line(f"{item.text} [{item.key}]")
+
+
+def items_named(lines: Iterable[str], items: Iterable[WorkItem]) -> dict[str, WorkItem]:
+    """The item that each line stands for: by its key or, in a line that was typed, by its text."""
+    items = list(items)
+    by_text = {as_line(item.text): item for item in reversed(items)}
+    by_key = {as_line(f"[{item.key}]"): item for item in items}
+    named = {
+        line: next((by_key[key] for key in by_key if line.endswith(key)), by_text.get(line)) for line in lines
+    }
+    return {line: item for line, item in named.items() if item}
 
 
 def line_for(item: DueItem) -> str:

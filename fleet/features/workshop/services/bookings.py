@@ -6,7 +6,7 @@ from django.utils import timezone
 from fleet.features.jobs.models import Job, JobStage, Maintenance
 from fleet.features.jobs.shop import WORK_SOURCES
 from fleet.features.workshop.models import Booking
-from fleet.features.workshop.selectors.bookings import as_line, job_of
+from fleet.features.workshop.selectors.bookings import as_line, items_named, job_of, offered_work
 from fleet.features.workshop.services.entries import lock_and_list_open
 from fleet.features.workshop.services.stages import set_stage
 from fleet.platform.access import Actor, Permission
@@ -32,12 +32,14 @@ def start_booking(booking: Booking, actor: Actor) -> Job:
     ]
     job = Maintenance.objects.filter(pk__in=same).first()
     job = job or Maintenance(vehicle=booking.vehicle, kind=booking.kind, started_at=timezone.now())
-    job.description = "\n".join(filter(None, [job.description, *booking.items]))
+    named = items_named(booking.items, offered_work(booking.vehicle, actor))
+    lines = dict.fromkeys(as_line(named[line].text) if line in named else line for line in booking.items)
+    job.description = "\n".join(filter(None, [job.description, *lines]))
     save_record(job, actor)
     set_stage(job, JobStage.Name.IN_WORK, actor, person=booking.person, time=None if same else job.started_at)
     for source in WORK_SOURCES.values():
         waiting = source.waiting(booking.vehicle, actor)
-        if keys := [item.key for item in waiting if as_line(item.text) in booking.items]:
+        if keys := [item.key for item in waiting if item in named.values()]:
             source.take(job, keys, actor)
     booking.job = job.reference
     save_record(booking, actor)

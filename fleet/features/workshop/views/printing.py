@@ -14,7 +14,13 @@ from fleet.features.jobs.shop import WORK_SOURCES, WorkItem
 from fleet.features.jobs.stages import stages_of
 from fleet.features.meters.models import METER_FIELDS
 from fleet.features.meters.selectors import MeterDisplay
-from fleet.features.workshop.selectors.bookings import as_line, job_of, offered_work, waiting_bookings
+from fleet.features.workshop.selectors.bookings import (
+    as_line,
+    items_named,
+    job_of,
+    offered_work,
+    waiting_bookings,
+)
 from fleet.features.workshop.selectors.morning_sheet import DepotSheet, depot_sheets
 from fleet.features.workshop.selectors.release_board import holds_at, release_board
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
@@ -115,13 +121,11 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
         (_("System"), job.system),
         *((label, kit.format_value(time, "datetime", units)) for label, time in times if time),
     ]
-    work = {
-        as_line(text): WorkItem("", text)
-        for text in (str(job.kind or ""), *job.description.splitlines())
-        if text.strip()
-    }
-    work |= {as_line(item.text): item for source in WORK_SOURCES.values() for item in source.taken(job)}
-    work = work or {"": WorkItem("", ": ".join(str(each) for each in (job.system, job.cause) if each))}
+    taken = [item for source in WORK_SOURCES.values() for item in source.taken(job)]
+    said = {as_line(line) for item in taken for line in (item.text, *item.text.splitlines())}
+    lines = dict.fromkeys(map(as_line, (str(job.kind or ""), *job.description.splitlines())))
+    work = [*(WorkItem("", line) for line in lines if line and line not in said), *taken]
+    work = work or [WorkItem("", ": ".join(str(each) for each in (job.system, job.cause) if each))]
     context = {
         "back": reverse("shop-job", args=[pk]),
         "notices": notices_on(request, job),
@@ -129,7 +133,7 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
         "lines": job.lines.select_related("component", "position"),
         "stages": stages_of(job),
     }
-    return _card(request, job.vehicle, facts, list(work.values()), context)
+    return _card(request, job.vehicle, facts, work, context)
 
 
 def _card(
@@ -143,11 +147,12 @@ def _card(
             if last := MeterDisplay(vehicle, meter).last():
                 shown = kit.format_value(last[1], "distance", units.on(meter))
                 about.append((label, f"{shown} ({kit.format_value(last[0], 'date', units)})"))
-        offered = {as_line(item.text): item for item in offered_work(vehicle, request.actor)}
-        work = [offered.pop(as_line(item.text), item) for item in work]
+        offered = list(offered_work(vehicle, request.actor))
+        named = items_named((item.text for item in work if not item.key), offered)
+        work = [item if item.key else named.get(item.text, item) for item in work]
         context |= {
             "holds": holds_at(timezone.now(), vehicle.pk).get(vehicle.pk, ()),
-            "other_work": list(offered.values()),
+            "other_work": [item for item in offered if item not in work],
             "wear": VehicleParts(vehicle).wear_cells(),
         }
     context |= {
