@@ -104,6 +104,11 @@ class Kind:
         names = {column.field: column.name for column in self.columns}
         return tuple(names[field] for field in self.key)
 
+    def has_new_key(self, record: Any, stored: Any) -> bool:
+        return stored is not None and any(
+            record.serializable_value(name) != stored.serializable_value(name) for name in self.key
+        )
+
     @property
     def has_vehicle(self) -> bool:
         return "vehicle" in self.column
@@ -292,8 +297,9 @@ TIME = Column("time", Type.START, required=True)
 
 KINDS: Registry[Kind] = Registry("kinds")  # in the order of import
 NAME_LISTS: Registry[NameList] = Registry("kinds")
-# Called with any record that is about to be deleted, for what another kind must do about it.
-BEFORE_DELETE: Registry[Callable[[Any, Actor, Origin], None]] = Registry("kinds")
+# For what another kind must do about a write, in its transaction and whatever its door.
+BEFORE_DELETE: Registry[Callable[[QuerySet[Any], Actor, Origin], None]] = Registry("kinds")
+AFTER_NEW_KEY: Registry[Callable[[Any, Any], None]] = Registry("kinds")  # the record and its former version
 _BY_MODEL: dict[Any, Kind] = {}
 
 

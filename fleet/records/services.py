@@ -15,7 +15,7 @@ from fleet.platform.access import Actor, Permission, known_vehicles, new_origin
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import midnight
-from fleet.records.kinds import BEFORE_DELETE, KINDS, Kind, kind_of, vehicle_id_of
+from fleet.records.kinds import AFTER_NEW_KEY, BEFORE_DELETE, KINDS, Kind, kind_of, vehicle_id_of
 from fleet.records.lookup import Lookup, note_name
 from fleet.records.models import Change
 from fleet.records.past_names import PastLookup
@@ -84,6 +84,8 @@ def save_record(
     build_change(record, action, origin, before=before, after=after, zone=zone).save()
     mark_written(kind, [record, stored] if stored else [record])
     kind.after_save(record, stored)
+    for follow in AFTER_NEW_KEY.values() if kind.has_new_key(record, stored) else ():
+        follow(record, stored)
     return record
 
 
@@ -152,7 +154,7 @@ def delete_record(
     check_deletable(stored)
     origin = origin or new_origin(actor)
     for prepare in BEFORE_DELETE.values():
-        prepare(stored, actor, origin)
+        prepare(kind.table_model.objects.filter(pk=stored.pk), actor, origin)
     before = to_row(stored, zone)
     change = build_change(stored, Change.Action.DELETED, origin, before=before, zone=zone)
     change.remains = remains_of(stored, kind)

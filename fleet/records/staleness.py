@@ -18,7 +18,7 @@ from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end
-from fleet.records.kinds import KINDS, Kind
+from fleet.records.kinds import AFTER_NEW_KEY, KINDS, Kind
 from fleet.records.models import Change, StaleMark
 from reliability_core.observation.log import EARLIEST_STARTS, default_records_from
 
@@ -86,6 +86,7 @@ class BulkWrite:
         self._keeping_checkpoints: set[int] = set()
         self._spans: dict[int, tuple[datetime, datetime]] = {}
         self._saved: dict[str, list[tuple[Any, Any]]] = defaultdict(list)
+        self._with_new_key: list[tuple[Any, Any]] = []
         self._latest: dict[str, list[tuple[int, datetime]]] = defaultdict(list)
 
     def saved(self, kind: Kind, pairs: Sequence[tuple[Any, Any]]) -> None:
@@ -98,6 +99,7 @@ class BulkWrite:
                 if record.started_at <= now and not (stored and stored.started_at == record.started_at)
             ]
             self._latest[kind.name] += sorted(dated, key=itemgetter(1))[-1:]
+        self._with_new_key += [pair for pair in pairs if kind.has_new_key(*pair)]
         versions = [each for pair in pairs for each in pair if each]
         if not kind.has_vehicle or type(kind).after_bulk_save is not Kind.after_bulk_save:
             self._saved[kind.name] += pairs
@@ -130,6 +132,9 @@ class BulkWrite:
             mark_written(kind, [record for record, _stored in self._saved[kind.name]])
             _extend_log(kind, self._latest[kind.name])
             kind.after_bulk_save(self._saved[kind.name])
+        for record, stored in self._with_new_key:
+            for follow in AFTER_NEW_KEY.values():
+                follow(record, stored)
 
 
 def shop_log_models() -> set[Any]:

@@ -9,7 +9,18 @@ from fleet.features.jobs.kinds import new_reference
 from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor, Permission, made_by
 from fleet.platform.models.origins import Origin
-from fleet.records.kinds import BEFORE_DELETE, VEHICLE, Column, Fields, Kind, Type, register_kind
+from fleet.records.kinds import (
+    AFTER_NEW_KEY,
+    BEFORE_DELETE,
+    VEHICLE,
+    Column,
+    Fields,
+    Kind,
+    Type,
+    kind_of,
+    register_kind,
+)
+from fleet.records.models import Change
 from fleet.records.services import save_record
 
 
@@ -58,11 +69,28 @@ DEFECTS = register_kind(
 )
 
 
-def _reopen_defects(record: Any, actor: Actor, origin: Origin) -> None:
-    """A job that never was has mended nothing."""
-    for defect in record.defects.all() if isinstance(record, Job) else ():
-        defect.status, defect.decision_note = Defect.Status.OPEN, _("Its job was deleted.")
+def _reopen(defects: QuerySet[Defect], why: str, actor: Actor, origin: Origin) -> None:
+    for defect in defects:
+        defect.status, defect.decision_note = Defect.Status.OPEN, why
         save_record(defect, actor, origin=origin)
 
 
-BEFORE_DELETE.add("defects", _reopen_defects)
+def _job_deleted(records: QuerySet[Any], actor: Actor, origin: Origin) -> None:
+    """A job that never was has mended nothing."""
+    if records.model is Job:
+        _reopen(Defect.objects.filter(job__in=records), _("Its job was deleted."), actor, origin)
+
+
+def _job_moved(record: Any, stored: Any) -> None:
+    """Nor has a job on another vehicle. The history names whoever moved it."""
+    if isinstance(record, Job) and (
+        left := Defect.objects.filter(job=record.pk).exclude(vehicle=record.vehicle_id)
+    ):
+        moves = Change.objects.filter(
+            kind__in=[each.name for each in kind_of(record).of_same_table], record_id=record.pk
+        )
+        _reopen(left, _("Its job was moved to another vehicle."), Actor.system(), moves.latest("pk").origin)
+
+
+BEFORE_DELETE.add("defects", _job_deleted)
+AFTER_NEW_KEY.add("defects", _job_moved)

@@ -22,6 +22,7 @@ from fleet.features.jobs.models import (
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
 from fleet.platform.access import Actor, Permission
 from fleet.records.kinds import (
+    AFTER_NEW_KEY,
     DURATION,
     TIME,
     VEHICLE,
@@ -80,13 +81,6 @@ class StopKind(Kind):
 
 
 class JobKind(StopKind):
-    def after_save(self, record: Job, stored: Job | None) -> None:
-        """Stages name their job by vehicle and reference, so they follow a change of either."""
-        if stored and (stored.vehicle_id, stored.reference) != (record.vehicle_id, record.reference):
-            taken = JobStage.objects.filter(vehicle=record.vehicle_id, job=record.reference).values("time")
-            own = JobStage.objects.filter(vehicle=stored.vehicle_id, job=stored.reference)
-            own.exclude(time__in=taken).update(vehicle=record.vehicle_id, job=record.reference)
-
     def notes_on_new(self, new: Sequence[Fields]) -> Iterable[tuple[str, int]]:
         """Failures and maintenance may be numbered apart, so a shared reference is only reported."""
         keys = [(values["vehicle_id"], values["reference"]) for values in new]
@@ -128,6 +122,17 @@ class StageKind(Kind):
         stored = set(jobs.values_list("vehicle", "reference"))
         note = _("These stages name no stored job. They count once the job is there.")
         return [(str(note), index) for index, key in enumerate(keys) if key not in stored]
+
+
+def _move_stages(record: Any, stored: Any) -> None:
+    """Stages name their job by vehicle and reference, so they follow a change of either."""
+    if isinstance(record, Job):
+        taken = JobStage.objects.filter(vehicle=record.vehicle_id, job=record.reference).values("time")
+        own = JobStage.objects.filter(vehicle=stored.vehicle_id, job=stored.reference)
+        own.exclude(time__in=taken).update(vehicle=record.vehicle_id, job=record.reference)
+
+
+AFTER_NEW_KEY.add("stages", _move_stages)
 
 
 def _jobs_named(stage: JobStage) -> QuerySet[Job]:

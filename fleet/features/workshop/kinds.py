@@ -1,8 +1,10 @@
 from collections.abc import Iterable, Sequence
+from typing import Any
 
+from fleet.features.jobs.models import Job
 from fleet.features.workshop.models import Booking
 from fleet.platform.access import Permission
-from fleet.records.kinds import VEHICLE, Column, Kind, Type, register_kind
+from fleet.records.kinds import AFTER_NEW_KEY, VEHICLE, Column, Kind, Type, register_kind
 
 
 class BookingKind(Kind):
@@ -29,3 +31,12 @@ register_kind(
     ),
     import_order=96,
 )
+
+
+def _follow_job(record: Any, stored: Any) -> None:
+    """A booking names its job by reference. If the job goes to another vehicle, the work waits again."""
+    if isinstance(record, Job) and record.vehicle_id == stored.vehicle_id:
+        Booking.objects.filter(vehicle=stored.vehicle_id, job=stored.reference).update(job=record.reference)
+
+
+AFTER_NEW_KEY.add("bookings", _follow_job)

@@ -13,12 +13,17 @@ from fleet.features.defects.models import Checklist, Defect, VehicleCheck
 from fleet.features.defects.selectors import holding
 from fleet.features.defects.services import defects as services
 from fleet.features.defects.services.checks import save_checklist
-from fleet.features.jobs.models import Job
+from fleet.features.imports.models import ImportRun
+from fleet.features.jobs.models import Job, JobStage
 from fleet.features.meters.models import Reading
+from fleet.features.workshop.models import Booking
+from fleet.features.workshop.selectors.bookings import job_of
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import EditConflict, delete_record
 from tests.factories import SYSTEM, add, edit
 from tests.features.attachments.files import photo
+from tests.features.imports.helpers import import_text
+from tests.pages import words
 from tests.world import days_ago
 
 
@@ -177,3 +182,53 @@ def test_a_severe_defect_raises_one_alert_until_it_is_decided_even_if_the_clock_
     services.dismiss(defect, SYSTEM, note="Tested")
     update_alerts()
     assert Alert.objects.get().cleared_at
+
+
+def test_a_booking_takes_the_very_defect_that_was_ticked_and_follows_its_jobs_reference(bus, person):
+    mechanic, url = person("mechanic"), f"/shop/vehicles/{bus.pk}/book/"
+    same = {"vehicle": "A", "reported_at": days_ago(1), "description": "Brakes"}
+    severe, minor = add("defects", **same, severity="severe"), add("defects", **same)
+    form = mechanic.get(url).context["form"]
+    (_, first_label), (second, _) = form.fields["items"].choices
+    assert "severe" in first_label
+    mechanic.post(url, {"date": form.initial["date"], "items": [second]})
+    edit(minor, description="Brakes squeal")
+    page = f"/shop/bookings/{Booking.objects.get().pk}/"
+    assert mechanic.get(page).context["form"].initial["items"] == [f"Brakes squeal [{minor.reference}]"]
+    assert re.search(
+        "Brakes squeal .*not in this job Brakes .*severe", words(mechanic.get(f"{page}card/").text)
+    )
+
+    mechanic.post(f"{page}start/")
+    job = Job.objects.get()
+    assert (job.description, list(job.defects.all()), held()) == (
+        "Brakes squeal",
+        [minor],
+        [severe.description],
+    )
+    assert job_of(Booking.objects.get()) == edit(job, reference="WO-7") == job_of(Booking.objects.get())
+
+
+def test_an_import_that_moves_or_takes_back_a_job_leaves_no_defect_mended_and_no_stage_behind(bus, tmp_path):
+    add("vehicles", code="B")
+    start, file = days_ago(2), "vehicle,reference,occurred_at,cost\n{},W1,{},120\n"
+    import_text(tmp_path, "failures", file.format("A", start))
+    add("job_stages", vehicle="A", job="W1", time=days_ago(1), stage="waiting_for_parts")
+    defect = add("defects", vehicle="A", reported_at=start, description="Brakes", severity="severe")
+
+    def undo():
+        call_command("undo_import", ImportRun.objects.filter(state="done").latest("pk").pk, stdout=StringIO())
+
+    services.take_into_job(defect, Job.objects.get(), SYSTEM)
+    import_text(tmp_path, "failures", file.format("B", start))
+    assert (Job.objects.get().vehicle.code, JobStage.objects.get().vehicle.code, held()) == (
+        "B",
+        "B",
+        ["Brakes"],
+    )
+    undo()
+    assert JobStage.objects.get().vehicle == bus
+    services.take_into_job(defect, Job.objects.get(), SYSTEM)
+    assert held() == []
+    undo()
+    assert (Job.objects.count(), held()) == (0, ["Brakes"])

@@ -21,7 +21,7 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
-from fleet.records.kinds import KINDS, Kind
+from fleet.records.kinds import BEFORE_DELETE, KINDS, Kind
 from fleet.records.models import Change
 from fleet.records.past_names import PastLookup
 from fleet.records.rows import apply_row, to_row
@@ -64,6 +64,8 @@ def undo_import(run: ImportRun, actor: Actor) -> None:
             with transaction.atomic():
                 for kind in kinds:
                     kind.before_undo(run.origins.all())
+                    for prepare in BEFORE_DELETE.values():
+                        prepare(_added(run, kind), actor, origin)
                     _delete(_added(run, kind))
                 publish(stage, kinds, last_change, written)
                 for kind in kinds:
