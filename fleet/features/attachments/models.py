@@ -13,7 +13,7 @@ def table_of(record: Any) -> str:
 
 
 class Attachment(models.Model):
-    """It outlasts a deleted record, unseen, and returns with it: no id is given out twice."""
+    """It outlasts a deleted record for a time, unseen, and returns with it: no id is given out twice."""
 
     table = models.CharField(max_length=40)
     record_id = models.BigIntegerField()

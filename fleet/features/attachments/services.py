@@ -1,5 +1,6 @@
 import secrets
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -7,6 +8,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.attachments.models import Attachment, table_of
@@ -14,10 +17,12 @@ from fleet.features.attachments.selectors import attachments_of, may_remove
 from fleet.features.attachments.uploads import Upload
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.storage import storage_errors
-from fleet.records.kinds import vehicle_id_of
+from fleet.records.kinds import KINDS, vehicle_id_of
+from fleet.records.models import Change
 from fleet.records.services import EditConflict, log_change
 
 MOST_ON_A_RECORD = 100
+KEPT_AFTER_DELETION = timedelta(days=90)  # of its record, which may be restored
 
 
 @transaction.atomic
@@ -47,6 +52,23 @@ def move_attachments(duplicate: Any, kept: Any) -> None:
     attachments_of(duplicate).exclude(digest__in=attachments_of(kept).values("digest")).update(
         record_id=kept.pk
     )
+
+
+def clear_orphans() -> None:
+    """Removes the files of records that were deleted long ago, or undone with their import."""
+    recent = Change.objects.filter(
+        action=Change.Action.DELETED, origin__at__gt=timezone.now() - KEPT_AFTER_DELETION
+    )
+    for kind in {each.table_model: each for each in KINDS.values() if each.takes_attachments}.values():
+        deleted = recent.filter(
+            kind__in=[each.name for each in kind.of_same_table], record_id=OuterRef("record_id")
+        )
+        present = kind.table_model.objects.filter(pk=OuterRef("record_id"))
+        for orphan in Attachment.objects.filter(
+            ~Exists(present), ~Exists(deleted), table=table_of(kind.model)
+        ):
+            _delete_files(orphan)  # first, so that a storage that does not answer is tried again
+            orphan.delete()
 
 
 def _store(record: Any, upload: Upload, actor: Actor, note: str) -> Attachment:

@@ -5,14 +5,16 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.utils import timezone
 from PIL import Image
 
 from fleet.config.environment import file_storage
 from fleet.features.attachments.models import Attachment
 from fleet.features.attachments.selectors import attachments_of
-from fleet.features.attachments.services import attach
+from fleet.features.attachments.services import KEPT_AFTER_DELETION, attach, clear_orphans
 from fleet.features.attachments.uploads import MOST_BYTES, read_upload
 from fleet.features.health.services.merges import merge
+from fleet.platform.models.origins import Origin
 from fleet.records.models import Change
 from fleet.records.services import delete_record, restore_record
 from tests.factories import SYSTEM, add
@@ -150,3 +152,16 @@ def test_s3_needs_a_bucket_and_its_own_keys(tmp_path):
     for url, named in (("http://127.0.0.1:9", "must look like"), ("http://127.0.0.1:9/b", "SECRET_KEY")):
         with pytest.raises(ImproperlyConfigured, match=named):
             file_storage(url, tmp_path)
+
+
+def test_the_files_of_a_deleted_record_go_once_it_can_be_taken_as_gone(storage, bus):
+    jobs = [
+        add(kind, vehicle="A", **{start: "2025-01-01"})
+        for kind, start in (("failures", "occurred_at"), ("maintenance", "started_at"))
+    ]
+    files = [attach(each, [read_upload(pdf("a.pdf"))], SYSTEM)[0].file.name for each in (bus, *jobs)]
+    delete_record(jobs[0], SYSTEM)
+    Origin.objects.update(at=timezone.now() - KEPT_AFTER_DELETION)
+    delete_record(jobs[1], SYSTEM)
+    clear_orphans()
+    assert ([*map(default_storage.exists, files)], Attachment.objects.count()) == ([True, False, True], 2)
