@@ -82,7 +82,10 @@ def _week_table(request: FleetRequest) -> kit.Table:
     names = {depot.pk: depot.name for depot in own_depots(actor)}
     for pk, name in ({ALL_DEPOTS: str(_("All depots"))} | names).items():
         schedule = schedule_of(pk)
-        days = (", ".join(map("–".join, day)) for day in schedule.week)
+        days = (
+            ", ".join(f"{start}–{end.replace('00:00', '24:00')}" for start, end in day)
+            for day in schedule.week
+        )
         rows.append(
             {"depot": name, "hours": schedule.hours_a_week or None} | dict(zip("1234567", days, strict=True))
         )

@@ -91,12 +91,11 @@ def _table(units: Any) -> kit.Table:
                 value=lambda unit: str(Status(unit.status).label),
                 tone=lambda unit: STATUS_TONES.get(unit.status, ""),
                 order_by="status",
-                wide_only=True,
             ),
             kit.Column(
                 "place",
                 _("Where"),
-                value=lambda unit: place_text(state(unit)) or str(Status(unit.status).label),
+                value=lambda unit: place_text(state(unit)) or None,
                 missing="",
                 optional=True,
             ),
