@@ -18,6 +18,8 @@ from fleet.features.units.selectors.states import Status, fitted_at, unit_states
 from fleet.platform.access import present_vehicles
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row
+from fleet.results.freshness import freshness
+from fleet.results.selection import select
 
 _AGE = "Since it was new or rebuilt, at the last good point. Null if readings do not cover a fitting."
 _DERIVED: dict[str, Schema] = {
@@ -26,6 +28,7 @@ _DERIVED: dict[str, Schema] = {
     "vehicle": {"type": ["string", "null"], "description": "Null unless it is on one of yours."},
     "position": {"type": ["string", "null"]},
     "status": {"type": "string", "description": f"One of: {', '.join(Status.values)}."},
+    "stale": {"type": "boolean", "description": "A write has yet to reach the ages."},
 }
 
 
@@ -57,6 +60,7 @@ class UnitViewSet(RecordViewSet):
             properties |= _DERIVED
 
     def present(self, records: Sequence[Unit]) -> list[Row]:
+        stale = freshness(select(actor_of(self.request))).stale
         states, rows = unit_states(records, actor_of(self.request), timezone.now()), super().present(records)
         for row in rows:
             state = states[row["id"]]
@@ -64,7 +68,7 @@ class UnitViewSet(RecordViewSet):
             row |= {f"age_{meter}": age for meter, age in state.ages.items()}
             row["vehicle"] = fitting and fitting.vehicle.code
             row["position"] = fitting.position.name if fitting and fitting.position else None
-            row["status"] = state.status.value
+            row["status"], row["stale"] = state.status.value, stale
         return rows
 
 

@@ -1,14 +1,20 @@
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
-from django.db.models import Max
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
+from fleet.platform.registry import Registry
 from fleet.platform.request_cache import clear_cache
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 from fleet.results.observation.current import observation_is_lagging
 from fleet.results.selection import Selection
+
+# Each gives, as a subquery, the ids of the other vehicles whose results one vehicle's figures read.
+DRAWS_ON: Registry[Callable[[int], QuerySet[Any, Any]]] = Registry("results")
 
 
 @dataclass(frozen=True)
@@ -19,9 +25,13 @@ class Freshness:
 
 def freshness(selection: Selection) -> Freshness:
     """Ask before reading the figures, so that one read during an update is never called fresh."""
-    own = {} if selection.vehicle_id is None else {"vehicle": selection.vehicle_id}
-    results = VehicleResult.objects.filter(**own)
-    waiting = StaleMark.objects.filter(**own).values("vehicle")
+    own = Q()
+    if (pk := selection.vehicle_id) is not None:
+        own = Q(vehicle=pk)
+        for others in DRAWS_ON.values():
+            own |= Q(vehicle__in=others(pk))
+    results = VehicleResult.objects.filter(own)
+    waiting = StaleMark.objects.filter(own).values("vehicle")
     overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
     stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
     clear_cache()

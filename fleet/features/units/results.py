@@ -1,6 +1,7 @@
 """What the recompute reads of fittings. Parts and wear make their rows from it."""
 
 from fleet.features.units.models import Fitting
+from fleet.results.freshness import DRAWS_ON
 from fleet.results.queries import RecordTable, Seconds, flag
 from fleet.results.rebuild.loading import RECORD_TABLES, record_columns
 
@@ -19,5 +20,11 @@ RECORD_TABLES.add(
         failed=flag(removal__in=[_Removal.FAILED, _Removal.WORN]),
         planned=flag(removal=_Removal.PLANNED),
         moved=flag(removal=_Removal.MOVED),
+    ),
+)
+DRAWS_ON.add(
+    "units",
+    lambda pk: Fitting.objects.filter(unit__in=Fitting.objects.filter(vehicle=pk).values("unit")).values(
+        "vehicle"
     ),
 )

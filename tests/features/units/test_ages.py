@@ -227,3 +227,15 @@ def test_serial_numbers_that_only_repeat_the_job_lines_change_no_figure(api):
     add_units(SYSTEM)
     assert Fitting.objects.count() > 8
     assert figures() == plain
+
+
+def test_an_age_is_stale_while_an_earlier_vehicle_of_its_unit_is(api):
+    client = api()
+    for code in "ABC":
+        van(code)
+    fit("T", "A", 0, 200, "moved")
+    fit("T", "B", 300)
+    assert [row["stale"] for row in ask(client, "units")["results"]] == [False]
+    add("readings", vehicle="A", time=day(200), odometer_km=15_000)
+    stale = [client.get("/api/v1/readiness/", {"vehicle": code}).json()["stale"] for code in "BC"]
+    assert (stale, client.get("/api/v1/units/").json()["results"][0]["stale"]) == ([True, False], True)
