@@ -38,7 +38,7 @@ def test_a_newcomer_learns_from_one_file_what_fails_most_and_what_it_costs(page,
     page.get_by_role("link", name="See the figures").click()
 
     most = page.locator(".finding", has_text="What fails most?")
-    expect(page.locator(".figure", has_text="Workshop cost")).to_contain_text("11,800")
+    expect(page.locator(".figure", has_text="Workshop cost").first).to_contain_text("11,800")
     expect(most).to_contain_text("not yet accepted")
     expect(page.get_by_role("link", name="Every vehicle, ranked")).to_be_visible()
     expect(page.get_by_role("link", name="The trend and its evidence")).to_be_visible()

@@ -82,4 +82,6 @@ def test_a_breakdown_from_report_to_new_part_on_a_phone(page, live_server, trans
     log_in(page, live_server.url, make_user("mechanic").username)
     visit("/release-board/")
     expect(page.locator("#off-line tbody tr")).to_have_count(65)
-    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+    page.goto(f"{live_server.url}/release-board/sheet/")
+    expect(page.get_by_text(waiting["reason"].strip())).to_have_count(65)
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) > 1

@@ -94,7 +94,7 @@ def test_every_type_of_column_in_use_comes_back_exactly():
         tables.load(model, ["id", *fields], file.getvalue().splitlines())
         assert list(model.objects.order_by("pk").values_list(*fields)) == [
             tuple(VALUES.values()),
-            (None,) * len(VALUES),
+            tuple("" if kind is models.FileField else None for kind in VALUES),  # as Django stores no file
         ]
         assert model.objects.filter(JSONField__isnull=True, UUIDField=None).count() == 1
         assert model.objects.filter(

@@ -26,6 +26,7 @@ class Finding:
     description: str
     severity: str = Defect.Severity.MINOR
     photos: Sequence[Upload] = ()
+    reference: str = ""  # left empty, it is given one
 
 
 @transaction.atomic
@@ -66,6 +67,7 @@ def _row(vehicle: Vehicle, time: datetime, finding: Finding) -> dict[str, str]:
         "reported_at": time.isoformat(),
         "description": finding.description,
         "severity": finding.severity,
+        "reference": finding.reference,
     }
 
 

@@ -3,8 +3,8 @@
 from datetime import timedelta
 
 from django.db.models import F
-from django.utils import timezone
 
+from fleet.features.demo.extras.clock import simulated_now
 from fleet.features.demo.laws import DOWNTIME_DAY_PRICE, WARRANTY_KM
 from fleet.features.jobs.models import Failure
 from fleet.features.warranty.models import Claim
@@ -21,7 +21,7 @@ def add_claims(actor: Actor) -> None:
     jobs = Failure.objects.filter(
         started_at__date__lt=F("vehicle__warranty_until"),
         odometer_km__lt=WARRANTY_KM,
-        finished_at__lt=timezone.now() - timedelta(days=30),
+        finished_at__lt=simulated_now() - timedelta(days=30),
         lines__replaced=True,
     )
     for job, status in zip(

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from django.utils import timezone
-
 from fleet.features.defects.models import Checklist, VehicleCheck
 from fleet.features.defects.services.checks import Finding, save_check, save_checklist
 from fleet.features.defects.services.defects import defer, dismiss
+from fleet.features.demo.extras.clock import simulated_now
 from fleet.platform.access import Actor
 from fleet.platform.models.vehicles import Vehicle
 
@@ -27,15 +26,17 @@ def add_defects(actor: Actor) -> None:
         Checklist(safety_items="\n".join(_SAFETY), other_items="\n".join(_OTHER)), actor
     )
     vehicles = Vehicle.objects.filter(retired_on=None).order_by("-code")
+    now = simulated_now()
     driver, defects = replace(actor, name="simulated driver"), []
     for at, (vehicle, (item, note, severity)) in enumerate(zip(vehicles, _FOUND, strict=False)):
         check = VehicleCheck(
             key=f"demo {at}",
             vehicle=vehicle,
-            checked_at=timezone.now().replace(microsecond=0) - timedelta(hours=1 + 9 * at),
+            checked_at=now - timedelta(hours=1 + 9 * at),
             answers=[[each, "defect" if each == item else "ok"] for each in checklist.items()],
         )
-        defects += save_check(check, [Finding(f"{item}: {note}", severity)], driver).defects.all()
+        finding = Finding(f"{item}: {note}", severity, reference=f"D-{at + 1}")
+        defects += save_check(check, [finding], driver).defects.all()
     if len(defects) == len(_FOUND):
-        defer(defects[3], timezone.localdate() + timedelta(days=21), actor, note="With the next service.")
+        defer(defects[3], now.date() + timedelta(days=21), actor, note="With the next service.")
         dismiss(defects[4], actor, note="The bottle was empty, and has been filled.")

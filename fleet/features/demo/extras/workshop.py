@@ -3,8 +3,7 @@
 import random
 from datetime import date, timedelta
 
-from django.utils import timezone
-
+from fleet.features.demo.extras.clock import simulated_now
 from fleet.features.demo.laws import MINOR_SERVICE
 from fleet.features.jobs.models import Failure, JobStage
 from fleet.features.shifts.models import Holiday
@@ -25,7 +24,7 @@ _SENT_OUT = (("waiting_for_bay", "", 0.15), ("outside", "At the dealer", 1.0))
 def add_working_hours(actor: Actor) -> None:
     add_shifts(None, range(1, 6), "06:00", "22:00", actor)
     add_shifts(None, [6], "08:00", "16:00", actor)
-    year = timezone.localdate().year
+    year = simulated_now().date().year
     add_records(
         [Holiday(date=date(each, 1, 1), name="New Year") for each in range(year - 5, year + 2)], actor
     )
@@ -33,7 +32,7 @@ def add_working_hours(actor: Actor) -> None:
 
 def add_stages(actor: Actor) -> None:
     """They divide a repair's time, and change none of it."""
-    now, stages = timezone.now(), []
+    now, stages = simulated_now(), []
     for job in Failure.objects.filter(
         downtime_known=True, started_at__gte=now - timedelta(days=_STAGED_DAYS)
     ):
@@ -52,4 +51,4 @@ def add_stages(actor: Actor) -> None:
 def add_bookings(actor: Actor) -> None:
     for days, vehicle in enumerate(Vehicle.objects.filter(retired_on=None).order_by("code")[1:4]):
         row = {"kind": MINOR_SERVICE.kind, "work": "Change the wiper blades"}
-        save_row(Booking(vehicle=vehicle, date=timezone.localdate() + timedelta(days)), row, actor)
+        save_row(Booking(vehicle=vehicle, date=simulated_now().date() + timedelta(days)), row, actor)
