@@ -40,6 +40,8 @@ def expected(route, who, method):
 
 
 def methods(route):
+    if actions := getattr(route.view, "actions", None):  # a view set has its methods only once it is called
+        return [name.upper() for name in actions if name != "head"]
     if view := getattr(route.view, "cls", None):
         return [name for name in ("GET", "POST", "PUT", "PATCH", "DELETE") if hasattr(view, name.lower())]
     return ["GET", "POST"]
