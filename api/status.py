@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 
 from api.common.access import actor_of
 from fleet.features.status.selectors import status
+from fleet.platform.writing import Cause
 
 
 class StatusCollector(Collector):
@@ -24,6 +25,12 @@ class StatusCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         found = status(timezone.now())
+        yield _labelled(
+            "fleet_writes_failing",
+            "1 for the cause for which the database takes no writes.",
+            "cause",
+            {cause.value: cause is found.writes_fail for cause in Cause},
+        )
         yield GaugeMetricFamily("fleet_stale_vehicles", "Vehicles awaiting an update.", found.stale_vehicles)
         yield GaugeMetricFamily(
             "fleet_oldest_stale_mark_age_seconds", "The longest wait for an update.", found.oldest_mark_age_s

@@ -173,7 +173,7 @@ def server() -> Iterator[int]:
     from django.db import connections
 
     from fleet.management.installation import prepare
-    from fleet.platform.server import listen
+    from fleet.platform.serving.server import listen
 
     def serve() -> None:
         settings.ROOT_URLCONF = "benchmarks.ingestion_baselines"

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from fleet.platform.storage import StorageUnavailable
+from fleet.platform.writing import note_failure
 from fleet.records.services import EditConflict
 
 
@@ -28,8 +29,9 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         return _reply(413, _("The body is larger than %(limit)d MiB.") % {"limit": limit})
     if isinstance(error, StorageUnavailable):
         return _reply(503, str(error))
-    if isinstance(error, OperationalError | InterfaceError):
-        response = _reply(503, _("The database is unavailable. Send the request again."))
+    if (cause := note_failure(error)) or isinstance(error, OperationalError | InterfaceError):
+        why = cause.label if cause else _("The database is unavailable.")
+        response = _reply(503, f"{why} {_('Send the request again.')}")
         response["Retry-After"] = "5"
         return response
     known = exception_handler(error, context)

@@ -3,13 +3,13 @@
 import os
 from typing import Any
 
-from fleet.platform.server import KEEP_ALIVE_S
-from fleet.platform.server import post_request as post_request
+from fleet.platform.serving.server import KEEP_ALIVE_S, THREADS
+from fleet.platform.serving.server import post_request as post_request
 
 wsgi_app = "fleet.config.wsgi:application"
 bind = "127.0.0.1:8000"
 workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
-threads = 4
+threads = THREADS
 keepalive = KEEP_ALIVE_S
 preload_app = True
 control_socket_disable = True

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from django.http.request import split_domain_port
 
-from fleet.config import environment
+from fleet.config import environment, heavy
 from fleet.config.features import FEATURES
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own processes already share out the cores
@@ -88,6 +88,8 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "fleet.config.urls"
 WSGI_APPLICATION = "fleet.config.wsgi.application"
+FLEET_HEAVY_PATHS = f"/({'|'.join(heavy.HEAVY)})"
+FLEET_DOWNLOAD_PATHS = f"/({'|'.join(heavy.DOWNLOADS)})"
 
 # The wheel carries templates and static files inside the package; a checkout has them at the top.
 _PACKAGE = Path(__file__).resolve().parent.parent

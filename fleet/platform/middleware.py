@@ -11,6 +11,7 @@ from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.request_cache import request_cache
+from fleet.platform.writing import note_success
 
 _WITHOUT_SESSION = ("/api/", "/healthz")  # they must answer for themselves when the database is down
 
@@ -31,7 +32,10 @@ class FleetMiddleware:
 
     def __call__(self, request: FleetRequest) -> HttpResponse:
         with request_cache() if request.method == "GET" else nullcontext():
-            return self._respond(request)
+            response = self._respond(request)
+        if request.method not in ("GET", "HEAD", "OPTIONS") and response.status_code < 400:
+            note_success()
+        return response
 
     def _respond(self, request: FleetRequest) -> HttpResponse:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))

@@ -10,6 +10,7 @@ from django.utils import dateformat, timezone
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
+from fleet.platform.text import start_of
 from fleet.ui.units import Units
 
 Kind = Literal[
@@ -100,7 +101,7 @@ def format_value(
     if isinstance(value, date):
         return dateformat.format(value, "j M Y, H:i" if isinstance(value, datetime) else "j M Y")
     if not is_numeric(kind) or not isinstance(value, int | float | Decimal):
-        return str(value)
+        return start_of(str(value))
     if kind == "duration":
         return format_duration(float(value))
     if digits is None:

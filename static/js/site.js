@@ -75,6 +75,32 @@
     ticket.value = [id, unit, zone, kept ? "script" : ""].join(":");
   });
 
+  // While the next page is being worked out, this one says so and counts the time. A download has no next page.
+  let clock;
+  function stopClock() {
+    clearInterval(clock);
+    document.getElementById("working")?.setAttribute("hidden", "");
+  }
+  function startClock(event, address) {
+    const [notice, began] = [document.getElementById("working"), Date.now()];
+    if (!notice || event.defaultPrevented) return;
+    stopClock();
+    if (/[?&]export=|\/pdf\//.test(address)) return;
+    clock = setInterval(() => {
+      const seconds = Math.round((Date.now() - began) / 1000);
+      notice.firstElementChild.textContent = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+      notice.hidden = false;
+    }, 1000);
+  }
+  addEventListener("submit", (event) =>
+    startClock(event, event.submitter?.getAttribute("formaction") ?? event.target.getAttribute("action")));
+  addEventListener("click", (event) => {
+    const link = event.target.closest?.("nav a:not([href*='#'], [target], [aria-current])");
+    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) startClock(event, link.href);
+  });
+  addEventListener("pagehide", stopClock);
+  addEventListener("keydown", (event) => event.key === "Escape" && stopClock());
+
   // While figures are being updated, ask again at growing intervals; never reload under the user's hands.
   const PATIENCE_MS = 20000; // with trackers sending all day, an update may always be under way
   let typed = false;

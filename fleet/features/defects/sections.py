@@ -18,6 +18,7 @@ from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, add_link, vehicle_section
 
@@ -82,7 +83,10 @@ def _work_items(defects: Iterable[Defect]) -> list[shop.WorkItem]:
             "day": day,
         }
 
-    return [shop.WorkItem(each.reference, each.description, note(each)) for each in defects]
+    return [
+        shop.WorkItem(each.reference, start_of(each.description, LONGEST_TYPED), note(each))
+        for each in defects
+    ]
 
 
 def _take(job: Job, keys: Sequence[str], actor: Actor) -> None:

@@ -10,6 +10,7 @@ from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.mail import DIRECT_MAIL
 from fleet.platform.models.task_runs import ChoreRun
+from fleet.platform.writing import Cause, why_writes_fail
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 
@@ -46,6 +47,7 @@ class FailedDelivery:
 
 @dataclass(frozen=True)
 class Status:
+    writes_fail: Cause | None
     stale_vehicles: int
     oldest_mark_age_s: float  # 0 while nothing waits
     failed_results: QuerySet[VehicleResult]
@@ -61,6 +63,7 @@ class Status:
 def status(now: datetime) -> Status:
     backlog = StaleMark.objects.aggregate(vehicles=Count("vehicle", distinct=True), oldest=Min("created_at"))
     return Status(
+        writes_fail=why_writes_fail(),
         stale_vehicles=backlog["vehicles"],
         oldest_mark_age_s=max((now - (backlog["oldest"] or now)).total_seconds(), 0),
         failed_results=VehicleResult.objects.exclude(error="").select_related("vehicle").order_by("pk"),

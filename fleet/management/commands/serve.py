@@ -12,7 +12,7 @@ from fleet.features.demo.models import Simulation
 from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
 from fleet.platform.background import PERIODIC_TASKS, start_threads
-from fleet.platform.server import listen
+from fleet.platform.serving.server import listen
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "*")
 _DEMO_DEFAULTS: dict[str, Any] = {"size": generator.SIZE, "years": generator.YEARS, "seed": generator.SEED}

@@ -28,12 +28,12 @@ def parallel_map(processes: int) -> Iterator[Map]:
         yield map
         return
     connections.close_all()
-    with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _die_with_parent) as pool:
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), die_with_parent) as pool:
         pool.submit(int).result()  # forks now
         yield pool.map
 
 
-def _die_with_parent() -> None:
+def die_with_parent() -> None:
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

@@ -7,6 +7,7 @@ from django.utils import timezone
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.task_runs import ChoreRun
 from fleet.platform.registry import Registry
+from fleet.platform.writing import note_failure
 
 Work = Callable[[], object]
 NOTE_EVERY_S = 30  # a task may run several times a second
@@ -24,6 +25,7 @@ class PeriodicTask:
             try:
                 self.work()
             except Exception as error:
+                note_failure(error)
                 self._note(type(error).__name__)
                 raise
         self._note("")

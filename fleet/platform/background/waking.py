@@ -19,7 +19,7 @@ _wake_events: defaultdict[str, threading.Event] = defaultdict(threading.Event)
 
 def wake(name: str) -> None:
     """Has the task run soon after the current transaction commits. Never blocks and never fails."""
-    transaction.on_commit(partial(_signal, name))
+    transaction.on_commit(partial(wake_now, name))
 
 
 def start_threads() -> None:
@@ -29,7 +29,15 @@ def start_threads() -> None:
         _start_loop(task.name, partial(_run, task), task.every_s)
 
 
-def _signal(name: str) -> None:
+def take_woken() -> list[str]:
+    """For a process that runs no tasks itself, and must pass the calls on to the one that does."""
+    woken = [] if settings.REDIS_URL else list(_wake_events)
+    for name in woken:
+        del _wake_events[name]
+    return woken
+
+
+def wake_now(name: str) -> None:
     _wake_events[name].set()
     if settings.REDIS_URL:
         _start_messenger(name, os.getpid())

@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui.submissions.merging import Use, conflict, merge
 from fleet.ui.submissions.numbers import plain_number
 from fleet.ui.submissions.state import SEEN, current, digest
@@ -37,6 +38,10 @@ class BoundField(forms.BoundField):
         self.is_number = isinstance(field, forms.IntegerField)  # float and decimal fields are such
         if isinstance(field.widget, forms.NumberInput):
             _make_text_box(field)
+        self.is_free_text = isinstance(field.widget, forms.Textarea) and not getattr(field, "max_length", 0)
+        if self.is_free_text:
+            field.widget.attrs["maxlength"] = LONGEST_TYPED
+            self.help_text = f"{self.help_text} {self._limit()}".strip()
         if form.is_bound and not isinstance(field, forms.FileField):
             self._clean_value, field.clean = field.clean, self._clean
 
@@ -49,14 +54,36 @@ class BoundField(forms.BoundField):
         if not (self.merges and self.form.is_bound):
             return Use.TYPED
         current().edits = True
-        typed, stored = self._digest(super().data), self._digest(self.stored)
+        typed, stored = self._digest(self._typed), self._digest(self.stored)
         return merge(
             self.html_name, self.label, self.form.data, typed=typed, stored=stored, in_row=self.in_row
         )
 
     @property
     def data(self) -> Any:
-        return self.stored if self.use is Use.STORED else super().data
+        return self.stored if self.use is Use.STORED else self._typed
+
+    @cached_property
+    def _start(self) -> str | None:
+        """What the box shows of a stored text that is too long for it."""
+        is_cut = self.is_free_text and len(self.stored or "") > LONGEST_TYPED
+        return start_of(self.stored, LONGEST_TYPED) if is_cut else None
+
+    @property
+    def _typed(self) -> Any:
+        typed = super().data
+        return (
+            self.stored if self._start and self.comparable(typed) == self.comparable(self._start) else typed
+        )
+
+    def value(self) -> Any:
+        value = super().value()
+        return self._start if self._start and value == self.stored else value
+
+    def _limit(self) -> str:
+        if self._start:
+            return _("Only the start of this long text is shown. If you change it, the rest is dropped.")
+        return _("Up to %(limit)s characters.") % {"limit": f"{LONGEST_TYPED:,}"}
 
     def as_widget(self, widget: Any = None, attrs: Any = None, only_initial: bool = False) -> Any:
         markup = super().as_widget(widget, attrs, only_initial)
@@ -96,10 +123,13 @@ class BoundField(forms.BoundField):
 
     def _clean(self, value: Any) -> Any:
         if not self.is_hidden:
-            typed = "" if isinstance(self.field.widget, _NEVER_SHOWN) else self._digest(super().data)
+            typed = "" if isinstance(self.field.widget, _NEVER_SHOWN) else self._digest(self._typed)
             current().fields[self.html_name] = (str(self.label), self.widget_type, typed)
         if self.use is Use.ASK:
-            raise conflict(self.in_words(self.initial))
+            raise conflict(start_of(self.in_words(self.initial)))
+        if self.is_free_text and value != self.stored and len(self.comparable(value)) > LONGEST_TYPED:
+            message = _("This text is longer than %(limit)s characters.")
+            raise ValidationError(message % {"limit": f"{LONGEST_TYPED:,}"})
         return self._clean_value(
             self._read_number(value) if self.is_number and isinstance(value, str) else value
         )

@@ -8,6 +8,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.contrib import messages
+from django.db import DatabaseError
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.http import HttpResponse
@@ -17,6 +18,7 @@ from django.utils.translation import gettext as _
 from fleet.platform.locks import named_lock
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.submissions import Submission
+from fleet.platform.writing import note_failure
 from fleet.records.models import Change
 from fleet.ui.submissions import outcomes
 from fleet.ui.submissions.state import CORRECTS, STATE, TICKET, State, Ticket, current, digest
@@ -118,6 +120,10 @@ def _keeper(request: Any, state: State, sent: Submission) -> Callable[[HttpRespo
         if state.kept_theirs and response.status_code == 302:
             text = _("Someone else had changed these meanwhile, and their values are kept: %(fields)s.")
             messages.info(request, text % {"fields": ", ".join(state.kept_theirs.values())})
-        outcomes.keep(request, response, state, sent, list(request._messages._queued_messages))
+        try:
+            outcomes.keep(request, response, state, sent, list(request._messages._queued_messages))
+        except DatabaseError as error:  # the form is carried out, and an error would have it sent again
+            if not note_failure(error):
+                raise
 
     return keep

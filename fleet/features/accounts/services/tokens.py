@@ -10,6 +10,7 @@ from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import run_prepared
 from fleet.platform.models.names import Depot, find_twin
 from fleet.platform.models.people import Token
+from fleet.platform.writing import try_write
 from fleet.records.services import log_change
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # spares most requests a write
@@ -53,7 +54,7 @@ def use_token(secret: str) -> Actor | None:
         return None
     pk, name, role, used_lately, _ = rows[0]
     if not used_lately:
-        Token.objects.filter(pk=pk).update(last_used_at=now)
+        try_write(lambda: Token.objects.filter(pk=pk).update(last_used_at=now))
     return Actor.for_token(name, role, [depot_id for *_, depot_id in rows if depot_id])
 
 

@@ -15,7 +15,7 @@ from fleet.ui import kit
 def system_status(request: FleetRequest) -> HttpResponse:
     found = status(timezone.now())
     content = [
-        _stalled_notice(found) if not found.recompute.healthy else None,
+        _notice(found),
         _figures(found),
         _failed_deliveries(found) if found.failed_deliveries else None,
         _failed_vehicles(found) if found.failed_results.exists() else None,
@@ -27,7 +27,11 @@ def system_status(request: FleetRequest) -> HttpResponse:
     return kit.render_page(request, "ui/page.html", context)
 
 
-def _stalled_notice(found: Status) -> kit.Notice:
+def _notice(found: Status) -> kit.Notice | None:
+    if found.writes_fail:
+        return kit.Notice(f"{_('Nothing can be saved at the moment.')} {found.writes_fail.label}", "bad")
+    if found.recompute.healthy:
+        return None
     if not found.recompute.late:
         remedy = _("The update ends in an error. The log has the details.")
     elif settings.REDIS_URL:

@@ -31,6 +31,7 @@ from fleet.features.workshop.views.wording import expected_back
 from fleet.platform.access import Permission, owns, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui import kit
 from fleet.ui.kit.rows import sort_rows
 from fleet.ui.states import STATE_STYLES
@@ -123,7 +124,8 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
     ]
     taken = [item for source in WORK_SOURCES.values() for item in source.taken(job)]
     said = {as_line(line) for item in taken for line in (item.text, *item.text.splitlines())}
-    lines = dict.fromkeys(map(as_line, (str(job.kind or ""), *job.description.splitlines())))
+    described = start_of(job.description, LONGEST_TYPED).splitlines()
+    lines = dict.fromkeys(map(as_line, (str(job.kind or ""), *described)))
     work = [*(WorkItem("", line) for line in lines if line and line not in said), *taken]
     work = work or [WorkItem("", ": ".join(str(each) for each in (job.system, job.cause) if each))]
     context = {

@@ -10,6 +10,7 @@ from fleet.features.jobs.stages import STAGE_LABELS
 from fleet.features.workshop.selectors.release_board import OffLine, OpenStop, holds_at, stops_of
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import start_of
 from fleet.ui import kit
 from fleet.ui.states import STATE_STYLES
 from reliability_core.operations.states import State
@@ -37,7 +38,7 @@ def stage_hours(hours: dict[Stage, float]) -> str:
 
 def stop_text(stop: OpenStop) -> str:
     label = str(STATE_STYLES[stop.state].label)
-    return f"{label} ({stop.why})" if stop.why else label
+    return f"{label} ({start_of(stop.why)})" if stop.why else label
 
 
 def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "", *, frees: bool = False) -> None:
@@ -49,7 +50,10 @@ def say_state(request: FleetRequest, vehicle: Vehicle, done: object = "", *, fre
     if not frees:
         return
     holds = holds_at(timezone.now(), vehicle.pk).get(vehicle.pk, ())
-    reasons = [*map(stop_text, stops), *(_("Do not release (%(why)s)") % {"why": hold.why} for hold in holds)]
+    reasons = [
+        *map(stop_text, stops),
+        *(_("Do not release (%(why)s)") % {"why": start_of(hold.why)} for hold in holds),
+    ]
     if reasons:
         text = _("%(vehicle)s cannot go out yet. It is still held by: %(reasons)s.")
         messages.warning(request, text % {"vehicle": vehicle, "reasons": "; ".join(reasons)})

@@ -14,7 +14,7 @@ from waitress.parser import HTTPRequestParser
 from waitress.server import BaseWSGIServer
 from waitress.utilities import RequestEntityTooLarge
 
-THREADS = 8
+THREADS = 256  # they only wait for `fleet.platform.serving.routing`
 # Longer than senders and proxies keep an idle connection. If we closed it first, a request sent at that
 # moment would be reset, and Traccar never repeats an event.
 KEEP_ALIVE_S = 120
@@ -29,6 +29,8 @@ def listen(application: Any, host: str, port: int) -> Any:
         host=host,
         port=port,
         threads=THREADS,
+        connection_limit=THREADS,
+        outbuf_overflow=2**30,  # a reply stays in memory, since the disk may be full
         channel_timeout=KEEP_ALIVE_S,
         clear_untrusted_proxy_headers=not settings.FLEET_BEHIND_PROXY,
     )

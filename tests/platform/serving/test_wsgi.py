@@ -7,7 +7,7 @@ from django.test import RequestFactory
 
 from fleet.features.accounts.services.tokens import create_token
 from fleet.platform.models.vehicles import Vehicle
-from fleet.platform.wsgi import normalize_request
+from fleet.platform.serving.wsgi import normalize_request
 from tests.factories import SYSTEM
 
 pytestmark = pytest.mark.postgres
