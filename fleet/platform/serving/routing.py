@@ -87,7 +87,10 @@ def _answer_heavy(
         except (EOFError, OSError) as error:
             logger.error("The process that answered %r has died: %r", environ["PATH_INFO"], error)
             raise Refused(HTTPStatus.SERVICE_UNAVAILABLE) from error
-        yield from chunks
+        if lane is DOWNLOADS:
+            yield from chunks
+        rest = b"".join(chunks)  # any other reply is whole already, and a slow reader must hold no turn
+    yield rest
 
 
 class _Begun:
