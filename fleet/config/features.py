@@ -32,6 +32,7 @@ FEATURES = tuple(
         "budget",
         "replacement",
         "signals",
+        "prognostics",
         "telematics",
         "alerts",
         "report",

@@ -47,6 +47,7 @@ class Alert(models.Model):
         REPEAT_REPAIR = "repeat_repair", _("Repeat repair")
         FAULT_CODE = "fault_code", _("Watched fault code")
         SILENT_TRACKER = "silent_tracker", _("Silent tracker")
+        SIGNAL = "signal", _("Abnormal signal")
         SEVERE_DEFECT = "severe_defect", _("Severe defect")
 
     kind = models.CharField(max_length=20, choices=Kind.choices)

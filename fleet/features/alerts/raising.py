@@ -32,6 +32,7 @@ CHECKS: dict[str, Callable[[CheckContext], Iterable[Finding]]] = {
     Alert.Kind.REPEAT_REPAIR: vehicle_checks.repeat_repairs,
     Alert.Kind.FAULT_CODE: vehicle_checks.watched_fault_codes,
     Alert.Kind.SILENT_TRACKER: vehicle_checks.silent_trackers,
+    Alert.Kind.SIGNAL: vehicle_checks.abnormal_signals,
     Alert.Kind.SEVERE_DEFECT: vehicle_checks.severe_defects,
 }
 

@@ -11,6 +11,8 @@ from fleet.features.defects.selectors import holding
 from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.planning.selectors.due import DueList, Work, part_label
 from fleet.features.planning.selectors.service_plans import next_services
+from fleet.features.prognostics.selectors.health import SignalHealth
+from fleet.features.prognostics.wording import facts_of
 from fleet.features.readiness.selectors import states_now
 from fleet.features.telematics.models.fault_codes import FaultSighting
 from fleet.features.telematics.selectors import last_heard
@@ -27,6 +29,7 @@ WEAR_MARGIN_DAYS = 14  # a forecast must pass the next check by so much to clear
 WEAR_RECENT_DAYS = 180
 REPEAT_RECENT_DAYS = 14
 SILENCE_RECENT_DAYS = 30
+SIGNAL_RECENT_DAYS = 30
 
 
 def wear_before_next_check(context: CheckContext) -> Iterator[Finding]:
@@ -109,6 +112,17 @@ def severe_defects(context: CheckContext) -> Iterator[Finding]:
         reported_on = defect.reported_at.astimezone(context.selection.fleet.zone).date()
         facts = {"defect": defect.pk, "description": str(defect.summary), "reported_on": str(reported_on)}
         yield Finding(f"{defect.vehicle_id}:{defect.pk}", facts, defect.vehicle_id)
+
+
+def abnormal_signals(context: CheckContext) -> Iterator[Finding]:
+    """One alert lasts from the first drift until the signal is back, or its part is replaced."""
+    health = SignalHealth(context.selection)
+    rows, now_s = health.rows, context.selection.now.timestamp()
+    raises = rows["lasting"] & (rows["sampled_s"] > now_s - SIGNAL_RECENT_DAYS * DAY_S)
+    found = np.flatnonzero(rows["lasting"] | rows["lingering"])
+    for index, each in zip(found, health.pick(found), strict=True):
+        key = f"{each.vehicle_id}:{each.signal.pk}:{each.replaced_on or ''}"
+        yield Finding(key, facts_of(each), each.vehicle_id, raises=bool(raises[index]))
 
 
 def silent_trackers(context: CheckContext) -> Iterator[Finding]:

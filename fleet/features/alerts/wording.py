@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.features.alerts.models import Alert
+from fleet.features.prognostics.wording import describe
 from fleet.ui.formats import Kind, format_number, format_value
 from fleet.ui.units import Units
 
@@ -35,6 +36,8 @@ def title(alert: Alert) -> str:
 
 
 def reason(alert: Alert, units: Units) -> str:
+    if alert.kind == Alert.Kind.SIGNAL:
+        return describe(alert.facts, units)
     facts = dict(alert.facts)
     caveats = facts.pop("caveats", [])
     units = units.on(facts.get("meter") or "km")
@@ -52,6 +55,8 @@ def evidence_path(alert: Alert) -> str:
     match alert.kind:
         case Alert.Kind.OVERDUE_SERVICE:
             return reverse("vehicle-detail", args=[vehicle.pk], fragment="due")
+        case Alert.Kind.SIGNAL:
+            return reverse("signal-drift", args=[vehicle.pk], query={"signal": facts["signal_id"]})
         case Alert.Kind.FAULT_CODE:
             return reverse("fault-code-list", query={"vehicle": vehicle.code})
         case Alert.Kind.SEVERE_DEFECT:

@@ -32,7 +32,10 @@ def test_an_empty_installation_says_what_is_missing(person, api):
     assert "Nothing has been checked yet" in person().get("/alerts/").text
     check()
     reply, page = api("viewer").get("/api/v1/alerts/").json(), words(person("viewer").get("/alerts/").text)
-    assert (reply["results"], list(reply["not_checked"])) == ([], Alert.Kind.values)
+    assert (reply["results"], list(reply["not_checked"])) == (
+        [],
+        [kind for kind in Alert.Kind.values if kind != "signal"],
+    )
     assert all(why in page for why in reply["not_checked"].values())
     assert "No mail server is set" in person().get("/notifications/").text
 

@@ -156,6 +156,9 @@ ALLOWED = {
     "replacement-vehicle": Rule(VIEWER, MANAGER, of="vehicle"),
     "api-vehicle-needs": Rule(VIEWER, MANAGER),
     # Alerts
+    **_each("fails-next signal-health signal-life api-signal-health api-signal-life", VIEWER),
+    "signal-drift": Rule(VIEWER, of="vehicle"),
+    "signal-defect": Rule(MECHANIC, of="vehicle"),
     **_each("alert-list api-alerts", VIEWER),
     **_each(
         "alert-acknowledge api-alert-acknowledge", MECHANIC, of="alert", where={"vehicle__isnull": False}

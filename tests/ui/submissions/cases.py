@@ -1,6 +1,7 @@
 """How to fill in and send each form, in an order in which `tests.world` allows them all."""
 
 import json
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from urllib.parse import quote
@@ -18,6 +19,7 @@ from fleet.features.telematics.services.telemetry import receive
 from fleet.platform.models.people import User
 from tests.factories import SYSTEM, add
 from tests.features.attachments.files import PDF
+from tests.features.signals.sampling import add_samples
 from tests.fixtures.people import PASSWORD
 from tests.world import SECRET, bring_up_to_date, days_ago
 
@@ -96,6 +98,12 @@ def _fail_messages():
 
 def _attachments():
     return reverse("attachment-list", args=["vehicles", _vehicle_pk()])
+
+
+def _overheat():
+    signal = add("signals", name="Oil heat", upper_limit=120)
+    add_samples(add("vehicles", code="HOT"), signal, [time.time() - 3600], [140])
+    bring_up_to_date()
 
 
 def _report_another():
@@ -255,6 +263,13 @@ CASES = [
         {"save-title": "Discs"},
     ),
     Case("calculation-delete", at("calculation-detail", "calculation"), "Delete"),
+    Case(
+        "signal-defect",
+        at("signal-drift", "vehicle", code="HOT"),
+        "Report as a defect",
+        makes="defect",
+        before=_overheat,
+    ),
     # Alerts
     Case("alert-acknowledge", at("alert-list"), "Acknowledge"),
     Case("alert-acknowledge-all", at("alert-list"), "Acknowledge all.*"),

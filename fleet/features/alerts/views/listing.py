@@ -1,5 +1,7 @@
 """The alerts, and what other pages show of them."""
 
+from typing import Any, cast
+
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import BadRequest
@@ -22,6 +24,7 @@ from fleet.features.alerts.selectors import (
     visible_alerts,
 )
 from fleet.features.alerts.services import acknowledge
+from fleet.features.prognostics.stored import has_signals
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import safe_next_url
 from fleet.platform.middleware import FleetRequest
@@ -41,6 +44,9 @@ class AlertFilters(kit.Filters):
 
     def __init__(self, request: FleetRequest) -> None:
         super().__init__(request, without=["period", "meter"])
+        if not has_signals():
+            field = cast(Any, self.fields["kind"])
+            field.choices = [each for each in field.choices if each[0] != Alert.Kind.SIGNAL]
 
     def alerts(self, *, of_any_kind: bool = False) -> QuerySet[Alert]:
         state, kind = self.value("state") or "open", "" if of_any_kind else self.value("kind") or ""

@@ -91,7 +91,8 @@ class DueList:
     """Overdue first, then by date; builds only the slices asked for. The selection's period plays no part.
 
     It holds what is overdue, inside its warning margin or dated within so many days (None: everything).
-    Without `parts` it has services alone, which saves fitting the life distributions.
+    Without `parts` it has services alone, which saves fitting the life distributions. Without
+    `services` it has forecasts alone, and no best ages either.
     """
 
     def __init__(
@@ -101,11 +102,13 @@ class DueList:
         work: Work | Collection[Work] | None = None,
         *,
         parts: bool = True,
+        services: bool = True,
     ) -> None:
         self.selection, self.now_s = selection, selection.now.timestamp()
         self.services = ServicesDue(selection)
-        of_parts = [self._wear_rows(), self._age_rows(), *self._predicted_rows()] if parts else []
-        every = np.concatenate([self._service_rows(), *of_parts])
+        of_parts = [self._wear_rows(), *self._predicted_rows()] if parts else []
+        ages = [self._age_rows()] if parts and services else []
+        every = np.concatenate([*([self._service_rows()] if services else []), *of_parts, *ages])
         every["due_s"][every["due_s"] > self.now_s + DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]
@@ -114,6 +117,7 @@ class DueList:
         self._every, self._urgency = every.take(order), urgency[order]
 
         chosen = np.isin(self._every["work"], np.array(list(Work) if work is None else work))
+        self.works = set(map(Work, np.unique(every["work"])))
         self.follows_anything = bool(chosen.any())
         self.undated = int((chosen & np.isnan(self._urgency)).sum())
         if within_days is not None:
@@ -249,7 +253,7 @@ class DueList:
         depots, positions, parameters, components = (
             dict(model.objects.values_list("pk", "name")) for model in (Depot, Position, Parameter, Component)
         )
-        others = {work: each for work, each in predictors().items() if (every["work"] == work).any()}
+        others = {work: each for work, each in predictors().items() if work in self.works}
         names = {
             Work.SERVICE: {pk: plan.kind.name for pk, plan in self.services.plan_index.plans.items()},
             Work.WEAR: parameters,

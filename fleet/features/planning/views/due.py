@@ -1,8 +1,8 @@
 """The due list, and the part of it that a vehicle's page shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.http import HttpResponse
@@ -38,6 +38,7 @@ WORK_LABELS = {
     Work.DRIFT: _("Drifting signal"),
     Work.DAMAGE: _("Damage from loads"),
 }
+_USUAL = (Work.SERVICE, Work.WEAR, Work.AGE)  # the others are named only in a fleet that has them
 _EVERYTHING = "all"
 # What later features add to each item, in their `sections` modules.
 DUE_COLUMNS: Registry[Callable[[FleetRequest], list[kit.Column]]] = Registry("sections")
@@ -62,6 +63,10 @@ class DueFilters(kit.Filters):
         choices=[("", _("All work")), *((work.name.lower(), label) for work, label in WORK_LABELS.items())],
     )
 
+    def offer_only(self, works: Collection[Work]) -> None:
+        field = cast(Any, self.fields["work"])
+        field.choices = [each for each in field.choices if not each[0] or Work[each[0].upper()] in works]
+
 
 @requires(Permission.READ)
 def due_list(request: FleetRequest) -> HttpResponse:
@@ -69,6 +74,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
     stale = due_freshness(filters.selection).stale
     due = DueList(filters.selection, None if days == _EVERYTHING else int(days), work and Work[work.upper()])
+    filters.offer_only({*_USUAL, *due.works, *([Work[work.upper()]] if work else [])})
     note = _(
         "Dates follow each vehicle's recent usage. "
         "“Same visit” lists its other work that falls due within %(days)d days."
@@ -104,10 +110,7 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             meaning=meaning,
             reason=NOTHING_FOLLOWED,
             formula=" + ".join([str(formula), *(str(WORK_LABELS[work]).lower() for work in others)]),
-            working=" + ".join(
-                format_number(due.count(status, work), 0)
-                for work in (Work.SERVICE, Work.WEAR, Work.AGE, *others)
-            ),
+            working=" + ".join(format_number(due.count(status, work), 0) for work in (*_USUAL, *others)),
             records=[
                 (_("Maintenance plans"), filters.url("plan-list")),
                 (_("Wear"), filters.url("parameter-list")),

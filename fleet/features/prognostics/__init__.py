@@ -1,0 +1,1 @@
+"""What signals say of the future: early warning, learned life, and what will fail next."""
