@@ -53,7 +53,14 @@ def worn_hubs(count, *, km_a_day=None):
     for n in range(count):
         first, age, left = random.integers(40, 120), random.integers(30, 60), random.integers(3, 40)
         born = -int(first + age)
-        van = add("vehicles", code=f"V{n}", model="Van", depot="North", commissioned_on=day(born))
+        van = add(
+            "vehicles",
+            code=f"V{n}",
+            model="Van",
+            depot="North",
+            commissioned_on=day(born),
+            records_from=day(born),
+        )
         job = {"occurred_at": at(-int(age), "03:00"), "restored_at": at(-int(age), "05:00")}
         add("failures", vehicle=van.code, component="Hub", position="left", replaced="yes", **job)
         for offset in (born, 0) if km_a_day else ():
