@@ -20,7 +20,7 @@ from api.records.examples import EXAMPLES
 from fleet.records.kinds import Column, Type
 
 Schema = dict[str, Any]
-JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean"}
+JSON_TYPES = {Type.NUMBER: "number", Type.KM: "number", Type.FLAG: "boolean", Type.OBJECT: "object"}
 TYPE_NOTES = {
     Type.NAME: "A name, created on first use.",
     Type.VEHICLE: "A stored vehicle's code.",

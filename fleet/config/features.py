@@ -32,6 +32,7 @@ FEATURES = tuple(
         "budget",
         "replacement",
         "signals",
+        "damage",
         "prognostics",
         "telematics",
         "alerts",

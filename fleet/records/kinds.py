@@ -28,6 +28,7 @@ class Type(Enum):
     NUMBER = auto()
     KM = auto()  # also accepted in miles, under the same name ending in _miles
     FLAG = auto()
+    OBJECT = auto()  # a JSON object, which files and the model's field hold as text; needs `read`
     DAY = auto()
     LAST_DAY = auto()  # a month alone is its last day
     START = auto()  # an instant; a date alone is its 00:00

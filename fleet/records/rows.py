@@ -172,6 +172,8 @@ def _read(column: Column, value: Any, zone: tzinfo) -> Any:
             if (flag := _FLAGS.get(str(value).strip().lower())) is None:
                 raise ValidationError(_("Enter yes or no."))
             return flag
+        case Type.OBJECT if not isinstance(value, str):
+            value = json.dumps(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValidationError(_("Enter text."))
     check_text(text := str(value).strip())
@@ -209,4 +211,6 @@ def _write(target: Any, column: Column, kind: Kind, zone: tzinfo) -> Any:
             return float(value)
         case Type.CHOICE:
             return str(value)
+        case Type.OBJECT:
+            return json.loads(value or "{}")
     return value

@@ -118,6 +118,8 @@ def _line(kind: Kind, line: Row, units: kit.Units) -> str:
 def _text(model: Any, column: Column, value: Any, units: kit.Units) -> str:
     if value is None or value == "":
         return ""
+    if column.type is Type.OBJECT:
+        return ", ".join(f"{name} = {each}" for name, each in value.items())
     if column.type in _TIMES:
         when = datetime.fromisoformat(value) if "T" in value else date.fromisoformat(value)
         return kit.format_value(when, "datetime" if "T" in value else "date", units)

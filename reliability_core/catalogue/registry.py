@@ -10,7 +10,7 @@ from importlib.resources import files
 from reliability_core.catalogue.declaration import DECLARED, Method
 
 _FOLDER = str(files("reliability_core"))
-_WITHOUT_METHODS = {"catalogue", "drift", "operations", "signal_life"}
+_WITHOUT_METHODS = {"catalogue", "drift", "load_damage", "operations", "signal_life"}
 # From records towards physics. A subject not named here follows these.
 _READING_ORDER = ("indicators", "field_data", "life", "systems", "wear", "diagnostics", "fatigue", "cracks")
 

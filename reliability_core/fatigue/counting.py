@@ -38,7 +38,7 @@ class RainflowCount(Result):
     counts: Annotated[FloatArray, Output("Count", "cycles", table="Cycles")]
 
 
-def _turning_points(stresses_mpa: np.ndarray) -> np.ndarray:
+def turning_points(stresses_mpa: np.ndarray) -> np.ndarray:
     if not np.isfinite(np.ptp(stresses_mpa)):
         raise OverflowError("the range of the history")
     distinct = stresses_mpa[np.append(True, np.diff(stresses_mpa) != 0)]
@@ -60,7 +60,7 @@ def _words(given: Given, result: RainflowCount) -> str:
 
 
 def _charts(given: Given, result: RainflowCount) -> list[Chart]:
-    points = _turning_points(given.history * given.scale_mpa_per_unit)
+    points = turning_points(given.history * given.scale_mpa_per_unit)
     shown = points[:SHOWN_POINTS]  # thinning would drop peaks
     title = "Peaks and valleys" if len(shown) == len(points) else f"The first {len(shown)} peaks and valleys"
     line = Series("line", "Stress", np.arange(1, len(shown) + 1), shown)
@@ -130,7 +130,7 @@ def rainflow_count(
     >>> rainflow_count(history=[0, 100, 40, 60, 0]).amplitudes_mpa.tolist()
     [10.0, 50.0]
     """
-    points = _turning_points(history * scale_mpa_per_unit)
+    points = turning_points(history * scale_mpa_per_unit)
     counts: dict[tuple[float, float], float] = defaultdict(float)
     for range_mpa, mean_mpa, count, _, _ in rainflow.extract_cycles(points.tolist()):
         range_mpa = round(range_mpa, DECIMALS)

@@ -1,5 +1,6 @@
 """Records as a table that imports again unchanged. Its order depends on the records, not on their ids."""
 
+import json
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
@@ -75,4 +76,6 @@ def _miles(km: float | None) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return json.dumps(value)
     return int(value) if isinstance(value, float) and value.is_integer() else value

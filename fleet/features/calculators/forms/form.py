@@ -224,13 +224,16 @@ class MethodForm:
             refuse_oversized(self.inputs)
             return self.method.report(self.inputs)
         except InputError as error:
-            message = self._with_labels(error.message)
-            if not any(control.blame(error.field, message) for control in self.root.walk()):
-                self._general_error = _("%(field)s: %(message)s") % {
-                    "field": as_text(error.field),
-                    "message": message,
-                }
+            self.refuse(error)
             return None
+
+    def refuse(self, error: InputError) -> None:
+        message = self._with_labels(error.message)
+        if not any(control.blame(error.field, message) for control in self.root.walk()):
+            self._general_error = _("%(field)s: %(message)s") % {
+                "field": as_text(error.field),
+                "message": message,
+            }
 
     def _with_labels(self, message: str) -> str:
         """A refusal names other inputs by their keys, which the form does not show."""

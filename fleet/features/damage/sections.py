@@ -1,0 +1,12 @@
+"""What damage adds to other pages."""
+
+from fleet.features.damage.selectors import part_damages
+from fleet.features.damage.views.tables import parts_table
+from fleet.ui import kit
+from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+
+
+@vehicle_section(order=34)
+def damage(page: VehiclePage) -> list[kit.Component]:
+    parts = part_damages(page.selection)
+    return [parts_table(parts, page.units, of_vehicle=True)] if parts else []

@@ -1,0 +1,1 @@
+"""The life that a part has used, from the samples of its own signals."""
