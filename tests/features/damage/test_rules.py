@@ -38,17 +38,16 @@ def signal(db):
 
 
 @pytest.fixture
-def manager(client, people):
-    client.force_login(people["manager"])
-    return client
+def manager(person):
+    return person("manager")
 
 
-def test_what_is_left_allows_for_the_hours_not_observed(truck, signal, manager):
+def test_what_is_left_allows_for_the_hours_not_observed(truck, signal, manager, api):
     rule(signal, inputs=CURVE | {"mean_stress_sensitivity": 0, "knee_cycles": 1e6})
     # 50 of the 500 hours, with 10,000 cycles at the endurance limit: 1 % of the life.
     add_samples(truck, signal, T + 10 * DAY + 9.0 * np.arange(20_001), np.resize([100, -100], 20_001))
     found = part()
-    (row,) = manager.get("/api/v1/damage/").json()["results"]
+    (row,) = api("viewer").get("/api/v1/damage/").json()["results"]
     assert (row["vehicle"], row["rule"], row["since"]) == ("A", "Rule", "commissioning")
     assert [row[key] for key in ("life_used", "observed_share", "remaining_km")] == pytest.approx(
         [0.01, 0.1, 180_000], rel=0.001
@@ -110,7 +109,7 @@ def test_a_later_change_of_unit_is_said_and_holds_up_nothing(truck, signal):
     assert "scale_mpa_per_unit" in part().explanation
 
 
-def test_inputs_are_an_object_in_the_api_and_survive_a_file(signal, manager, tmp_path):
+def test_inputs_are_an_object_in_the_api_and_survive_a_file(signal, api, tmp_path):
     body = {
         "name": "Rail",
         "component": "Frame",
@@ -118,7 +117,7 @@ def test_inputs_are_an_object_in_the_api_and_survive_a_file(signal, manager, tmp
         "method": "fatigue_damage",
         "inputs": CURVE,
     }
-    assert manager.post("/api/v1/damage-rules/", body, "application/json").json()["inputs"] == CURVE
+    assert api("manager").post("/api/v1/damage-rules/", body).json()["inputs"] == CURVE
     call_command("export_records", "damage_rules", stdout=(text := io.StringIO()))
     (tmp_path / "rules.csv").write_text(text.getvalue())
     delete_record(before := DamageRule.objects.get(), SYSTEM)
