@@ -157,6 +157,9 @@ def _add_samples(actor, vehicle):
     signal = add("signals", actor, name=f"{AWKWARD} heat", unit="<xss>", component=COMPONENT, upper_limit=99)
     block = {"vehicle": vehicle.code, "signal": signal.name, "start": days_ago(4), "step_s": 3600}
     receive_series(series.read(json.dumps([block | {"values": [80, 81.5] * 30}]).encode(), UTC), actor)
+    curve = {"endurance_limit_mpa": 20, "knee_cycles": 2e5, "exponent": 5, "scale_mpa_per_unit": 1}
+    rule = {"component": COMPONENT, "signal": signal.name, "method": "fatigue_damage", "inputs": curve}
+    add("damage_rules", actor, name=f"{AWKWARD} fatigue", **rule)
 
 
 def _add_channels(actor, depot):

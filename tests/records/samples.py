@@ -30,6 +30,17 @@ SAMPLES = {
     "shifts": {"depot": "North", "weekday": 5, "starts": "22:00", "ends": "06:00"},
     "holidays": {"depot": "North", "date": "2025-12-25"},
     "signals": {"name": "Heat", "unit": "°C", "component": "Pad", "upper_limit": 99.5},
+    "damage_rules": {
+        "name": "Creep",
+        "component": "Pad",
+        "signal": "Heat",
+        "method": "rupture_life",
+        "inputs": {
+            "activation_energy_kj_per_mol": 440,
+            "activation_volume_kj_per_mol_mpa": 0.5,
+            "stresses_mpa": [90],
+        },
+    },
 }
 
 
@@ -37,7 +48,7 @@ def add_samples(code="A"):
     records = {}
     for name, row in SAMPLES.items():
         own = {key: code for key in ("code", "vehicle") if key in row}
-        own |= {key: f"{row[key]} {code}" for key in ("name", "parameter", "serial") if key in row}
+        own |= {key: f"{row[key]} {code}" for key in ("name", "parameter", "serial", "signal") if key in row}
         number = ord(code[-1]) % 10  # they have no vehicle to tell one set from another
         own |= {"shifts": {"starts": f"1{number}:00"}, "holidays": {"date": f"2025-12-2{number}"}}.get(
             name, {}

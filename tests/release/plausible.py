@@ -15,6 +15,7 @@ _NAMED = {
     "component": ("Component", "name"),
     "parameter": ("Parameter", "name"),
     "signal": ("Signal", "name"),
+    "rule": ("DamageRule", "name"),
     "serial": ("Unit", "serial"),
     "system": ("System", "name"),
 }
@@ -45,7 +46,7 @@ class Plausible:
             return "fit_life"
         if name == "kind":
             return "defects"
-        route = path.split("/")[3]
+        route = path.split("/")[3].replace("damage-rules", "damage_rules")
         others = {
             "attachments": "Attachment",
             "alerts": "Alert",

@@ -194,7 +194,7 @@ def test_roles(person, client):
 def test_another_depot_is_absent_from_lists_counts_filters_and_suggestions(person):
     records, stranger = add_samples(), person("manager", "South")
     add("vehicles", code="B", depot="South")
-    for name in records.keys() - {"components", "parameters", "signals"}:
+    for name in records.keys() - {"components", "parameters", "signals", "damage_rules"}:
         page = stranger.get(url(type(records[name])))
         assert (page.context["cl"].result_count, "North" in page.text) == (name == "vehicles", False)
         for action in ("change", "delete", "history"):

@@ -1,7 +1,8 @@
 from typing import Any
 
 from django.contrib import admin
-from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.damage.models import DamageRule
@@ -20,15 +21,14 @@ class DamageRuleAdmin(RecordAdmin):
     search_fields = ["name", "component__name"]
     search_help_text = _("Name or component")
     ordering = ["name"]
-    fieldsets = layout(*listed)
+    autocomplete_fields = ["component", "position"]
 
     def has_module_permission(self, request: Any) -> bool:
         return Signal.objects.exists()
 
-    def changeform_view(
-        self, request: Any, object_id: Any = None, form_url: str = "", extra_context: Any = None
-    ) -> Any:
-        """A rule's form is its method's own."""
-        if object_id is None:
-            return redirect("damage-rule-add")
-        return redirect("damage-rule-edit", self.get_object(request, object_id).pk)
+    def get_fieldsets(self, request: Any, obj: Any = None) -> Any:
+        url = reverse("damage-rule-edit", args=[obj.pk]) if obj else reverse("damage-rule-add")
+        link = format_html(
+            '<a href="{}">{}</a>', url, _("Use the method's own form, which explains each input.")
+        )
+        return layout(*self.listed, "stress_signal", "inputs", note=link)

@@ -1,9 +1,8 @@
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from fleet.features.damage.models import DamageRule, DamageStretch, DamageSum, read_inputs
-from fleet.features.signals.models import SampleBlock, Series
-from fleet.records.kinds import BEFORE_DELETE, Column, Kind, Type, register_kind
+from fleet.features.damage.models import DamageRule, read_inputs
+from fleet.features.signals.models import Series
+from fleet.records.kinds import Column, Kind, Type, register_kind
 
 
 class DamageRuleKind(Kind):
@@ -12,17 +11,6 @@ class DamageRuleKind(Kind):
         return sampled.values_list("vehicle", flat=True).distinct()
 
 
-def _forget_sums(record: Any, *_: Any) -> None:
-    """What cannot be summed again stays, since the deletion can be undone."""
-    if isinstance(record, DamageRule):
-        DamageSum.objects.filter(rule_id=record.pk).delete()
-        thinned = SampleBlock.objects.filter(signal__in=record.signal_ids, data__isnull=True)
-        DamageStretch.objects.filter(rule_id=record.pk).exclude(
-            vehicle__in=thinned.values("vehicle")
-        ).delete()
-
-
-BEFORE_DELETE.add("damage_sums", _forget_sums)
 register_kind(
     DamageRuleKind(
         "damage_rules",

@@ -86,6 +86,7 @@ class DamageRule(Named, Record):
         return FEEDS[self.method](json.loads(self.inputs), *self.units)
 
     def clean(self) -> None:
+        self.inputs = read_inputs(self.inputs)
         try:
             self.feed()
         except InputError as error:

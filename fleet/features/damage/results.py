@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from fleet.features.damage.models import DamageResult, DamageRule, DamageSum
+from fleet.features.damage.predictions import DAMAGE
 from fleet.features.damage.progress import needed_from_s
 from fleet.features.jobs.results import lines_with_jobs
 from fleet.features.meters.results import meters_of
 from fleet.features.parts.fittings import line_links
 from fleet.features.parts.layers import UnitLink
 from fleet.features.parts.results import commissioning
+from fleet.features.planning.selectors.predictions import PREDICTORS
 from fleet.features.signals.retention import SAMPLES_NEEDED_FROM
 from fleet.results.rebuild.history import History
 from fleet.results.rebuild.registry import FLEET_RESULTS, FleetResult, TableRows, vehicle_result
@@ -24,6 +26,7 @@ def _drop_sums() -> None:
     DamageSum.objects.all().delete()
 
 
+PREDICTORS.add("damage", DAMAGE)
 SAMPLES_NEEDED_FROM.add("damage", needed_from_s)
 # Only so that `recompute --all` reads the samples again: the sums are kept up with each vehicle's results.
 FLEET_RESULTS.add("damage", FleetResult(lambda: False, "recompute", lambda _share: None, _drop_sums))

@@ -1,9 +1,14 @@
 """What damage adds to other pages."""
 
+from django.utils.translation import gettext_lazy as _
+
 from fleet.features.damage.selectors import part_damages
 from fleet.features.damage.views.tables import parts_table
+from fleet.features.signals.views.listing import SIGNAL_PAGES
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
+
+SIGNAL_PAGES.add("damage", (_("Damage from loads"), "damage"))
 
 
 @vehicle_section(order=34)

@@ -41,7 +41,8 @@ class FleetAdminSite(AdminSite):
         listed: dict[Any, list[Any]] = {group: [] for group in Group}
         admins: Any = self._registry.values()
         for each in sorted(admins, key=lambda each: each.order):
-            listed[each.group].append(entries[each.model] | {"about": each.about})
+            if each.model in entries:
+                listed[each.group].append(entries[each.model] | {"about": each.about})
         groups = [(group.label, own) for group, own in listed.items()]
         return super().index(request, {"groups": groups})
 

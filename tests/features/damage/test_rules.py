@@ -57,6 +57,8 @@ def test_what_is_left_allows_for_the_hours_not_observed(truck, signal, manager, 
         [200_000 / spread - 20_000, 200_000 * spread - 20_000], rel=0.001
     )
     assert found.due_s == pytest.approx(T + 1000 * DAY, abs=DAY)
+    (due,) = api("viewer").get("/api/v1/due/", {"days": 1000}).json()["results"]
+    assert due["due_on"] == row["due_on"]
     assert "Damage from loads" in manager.get(reverse("vehicle-detail", args=[truck.pk])).text
     assert "Median life" in manager.get(reverse("damage-part", args=[truck.pk, found.rule.pk])).text
 

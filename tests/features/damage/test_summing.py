@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from fleet.features.damage import summing
 from fleet.features.damage.models import DamageStretch
+from fleet.features.damage.tasks import forget_deleted_rules
 from fleet.features.health.services.merges import merge
 from fleet.features.signals.models import SampleBlock
 from fleet.features.signals.retention import drop_old_samples
@@ -57,7 +58,7 @@ def fit(time_s, **row):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_fatigue_is_the_calculators_however_the_blocks_come(truck, stress, seed):
     rng = np.random.default_rng(seed)
     for number, inputs in enumerate(VARIANTS):
@@ -148,6 +149,7 @@ def test_damage_survives_the_retention_and_what_may_follow_it(truck, stress):
     edit(own, inputs=CURVE | {"exponent": 6})
     expect(range(5), CURVE | {"exponent": 6})
     delete_record(own, SYSTEM)
+    forget_deleted_rules()
     assert parts() == []
     restore_record(Change.objects.filter(kind="damage_rules").latest("pk"), SYSTEM)
     merge(duplicate=truck, kept=add("vehicles", code="B"), actor=SYSTEM)

@@ -50,6 +50,7 @@ _KINDS = {  # its model, and who enters it
     "components": ("component", MANAGER),
     "parameters": ("parameter", MANAGER),
     "signals": ("signal", MANAGER),
+    "damage_rules": ("damagerule", MANAGER),
     "meter_changes": ("meterchange", MANAGER),
     "readings": ("reading", MANAGER),
     "failures": ("failure", MECHANIC),
@@ -65,7 +66,7 @@ _KINDS = {  # its model, and who enters it
     "units": ("unit", MANAGER),
     "fittings": ("fitting", MECHANIC),
 }
-_SHARED_KINDS = ("signals", "components", "parameters", "shifts", "holidays", "units")
+_SHARED_KINDS = ("signals", "damage_rules", "components", "parameters", "shifts", "holidays", "units")
 _NAME_LISTS = {  # who adds a name
     "depot": MANAGER,
     "source": MANAGER,
@@ -205,6 +206,11 @@ ALLOWED = {
     **_each("fault-code-status fault-code-failure", MECHANIC, of="faultcode"),
     "api-telemetry-series": Rule(SENDER),
     "api-samples-list": Rule(VIEWER, MANAGER),
+    **_each("damage api-damage", VIEWER),
+    "damage-rule": Rule(VIEWER, of="damagerule", stranger=_ALWAYS),
+    "damage-rule-add": Rule(MANAGER, stranger=_NEVER),
+    "damage-rule-edit": Rule(MANAGER, of="damagerule", stranger=_NEVER),
+    "damage-part": Rule(VIEWER, of="vehicle", parts=[{"rule_id": 1}]),
     "signal-list": Rule(VIEWER),
     "signal-detail": Rule(VIEWER, of="signal", stranger=_ALWAYS),
     "vehicle-signals": Rule(VIEWER, of="vehicle"),

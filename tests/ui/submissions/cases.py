@@ -297,6 +297,14 @@ CASES = [
     Case("fault-code-status", at("fault-code-list"), "Watch"),
     own("fault-code-failure", "Record the failure", {"cause": "Misfire"}, "faultcode", makes="failure"),
     own("reported-value-edit", "Save", {"new_name": "Oil pressure"}, "reportedvalue", makes="signal"),
+    own("damage-rule-edit", "Save", {"exponent": "6"}, "damagerule"),
+    own(
+        "damage-rule-add",
+        "Save",
+        {"name": "Rail", "component": "Frame", "signal": 1, "scale_mpa_per_unit": "1"}
+        | {"endurance_limit_mpa": "100", "knee_cycles": "2000000", "slope_mpa": "45"},
+        makes="damagerule",
+    ),
     Case("samples-delete", _signals_page, "Delete the samples in the chart"),
     own("tracker-edit", "Save", {"own_zero": True}, "tracker"),
     Case(

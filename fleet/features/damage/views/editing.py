@@ -61,6 +61,7 @@ def rule_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         "rule_form": form,
         "form": inputs,
         "version": version,
+        "in_miles": False,
     }
     return kit.render_page(request, "damage/rule_form.html", context, status=400 if is_saving else 200)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fleet.features.demo.extras.alerts import add_targets
 from fleet.features.demo.extras.claims import add_claims
 from fleet.features.demo.extras.costs import add_planned_costs
+from fleet.features.demo.extras.damage import add_damage_rule
 from fleet.features.demo.extras.defects import add_defects
 from fleet.features.demo.extras.needs import add_needs
 from fleet.features.demo.extras.plans import add_missed_inspection, add_plans
@@ -18,6 +19,7 @@ from fleet.platform.access import Actor
 FURNISHINGS: tuple[Callable[[Actor], None], ...] = (
     add_telematics,
     add_signals,
+    add_damage_rule,
     add_plans,
     add_missed_inspection,
     add_planned_costs,

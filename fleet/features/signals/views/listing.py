@@ -14,7 +14,11 @@ from fleet.features.signals.views.chart import signal_url
 from fleet.features.signals.views.vehicle import latest_columns
 from fleet.platform.access import Actor, Permission, requires, visible
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.registry import Registry
 from fleet.ui import kit
+
+# The labels and route names of the pages that build on signals, which they add in their `sections`.
+SIGNAL_PAGES: Registry[tuple[Any, str]] = Registry("sections")
 
 
 def _present(actor: Actor) -> QuerySet[Series]:
@@ -24,7 +28,7 @@ def _present(actor: Actor) -> QuerySet[Series]:
 @requires(Permission.READ)
 def signal_list(request: FleetRequest) -> HttpResponse:
     actor = request.actor
-    context = {
+    context: dict[str, Any] = {
         "title": _("Signals"),
         "actions": [
             (_("Values from trackers"), reverse("reported-value-list") if actor.manages_whole_fleet else ""),
@@ -40,6 +44,10 @@ def signal_list(request: FleetRequest) -> HttpResponse:
         return kit.render_page(
             request, "ui/page.html", context | {"content": [kit.Empty(_("No signals yet"), text)]}
         )
+    context["actions"] = [
+        *((label, reverse(name)) for label, name in SIGNAL_PAGES.values()),
+        *context["actions"],
+    ]
     sums = _present(actor).values_list("signal").annotate(Count("pk"), Sum("count"), Max("last_us"))
     figures = {pk: (vehicles, samples, time_at(last)) for pk, vehicles, samples, last in sums}
 
