@@ -30,10 +30,15 @@ def freshness(selection: Selection) -> Freshness:
         own = Q(vehicle=pk)
         for others in DRAWS_ON.values():
             own |= Q(vehicle__in=others(pk))
-    results = VehicleResult.objects.filter(own)
-    waiting = StaleMark.objects.filter(own).values("vehicle")
-    overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
-    stale = waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
+    stale = records_are_waiting(own)
     clear_cache()
     stale = stale or observation_is_lagging(selection.fleet)
-    return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)
+    return Freshness(VehicleResult.objects.filter(own).aggregate(latest=Max("computed_at"))["latest"], stale)
+
+
+def records_are_waiting(*of_vehicles: Q) -> bool:
+    """Whether the recompute has work left on those vehicles, or on any."""
+    results = VehicleResult.objects.filter(*of_vehicles)
+    waiting = StaleMark.objects.filter(*of_vehicles).values("vehicle")
+    overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
+    return waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()

@@ -78,3 +78,29 @@ class Checkpoint(models.Model):
 
     def __str__(self) -> str:
         return f"vehicle {self.vehicle_id} from {self.start_s}"
+
+
+class BlockRevision(models.Model):
+    """How often a block of vehicles has been stored. Only the holder of the block's lock writes it."""
+
+    block = models.BigIntegerField(primary_key=True)
+    revision = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"block {self.block}"
+
+
+class KeptView(models.Model):
+    """See `fleet.results.kept`."""
+
+    key = models.CharField(max_length=64, primary_key=True)  # a hash of the terms
+    terms = models.JSONField()
+    inputs = models.JSONField()
+    parts = models.JSONField()
+    stale = models.BooleanField()
+    computed_at = models.DateTimeField()
+    took_s = models.FloatField()
+    opened_at = models.DateTimeField()  # noted only once after each renewal
+
+    def __str__(self) -> str:
+        return self.key

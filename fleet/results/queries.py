@@ -60,7 +60,7 @@ class RecordTable:
     has_checkpoints = False
 
     def __init__(self, model: Any, **columns: Column) -> None:
-        self._model, self._columns, self.dtype = model, columns, _dtype(columns)
+        self.model, self._columns, self.dtype = model, columns, _dtype(columns)
 
     def fetch(self, vehicle_ids: Sequence[int], limit: int | None = None) -> Rows:
         if not vehicle_ids:
@@ -81,7 +81,7 @@ class RecordTable:
 
     @cached_property
     def _sql(self) -> tuple[str, Any]:
-        return _selected(self._model.objects.all(), self._columns).query.sql_with_params()
+        return _selected(self.model.objects.all(), self._columns).query.sql_with_params()
 
 
 def _selected(query: QuerySet[Any], columns: dict[str, Column]) -> QuerySet[Any, Any]:

@@ -46,7 +46,7 @@ def _draw(context: Context, component: Any) -> str:
 
 @register.inclusion_tag("ui/updating.html", takes_context=True)
 def updating(context: Context, stale: bool) -> dict[str, Any]:
-    return {"stale": stale, "url": url_with(context["request"], {})}
+    return {"stale": stale, "as_of": context.get("as_of"), "url": url_with(context["request"], {})}
 
 
 @register.inclusion_tag("ui/empty.html")

@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -39,7 +38,8 @@ class BudgetFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-def budget_page(request: FleetRequest) -> HttpResponse:
+@kit.kept_page(usual=["days", "as_of"])
+def budget_page(request: FleetRequest) -> kit.Context:
     filters, units = BudgetFilters(request), kit.units_of(request)
     stale, days, first = freshness(filters.selection).stale, filters.chosen("days"), filters.value("as_of")
     if first and first.day == 1:  # then it is a calendar month, quarter or year
@@ -60,7 +60,7 @@ def budget_page(request: FleetRequest) -> HttpResponse:
         "day": kit.format_value(budget.as_of, "date", units),
     }
     next_year = date(request.fleet.today.year + 1, 1, 1)
-    context = {
+    return {
         "title": _("Budget"),
         "lead": lead,
         "actions": [
@@ -73,7 +73,6 @@ def budget_page(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 class _Page:

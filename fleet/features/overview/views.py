@@ -28,18 +28,24 @@ def start(request: FleetRequest) -> HttpResponse:
 
 @requires(Permission.READ)
 def overview(request: FleetRequest) -> HttpResponse:
-    if not known_vehicles(request.actor).exists():
-        return _first_steps(request)
+    return _figures(request) if known_vehicles(request.actor).exists() else _first_steps(request)
+
+
+def _alerts(request: FleetRequest) -> kit.Notice | None:
+    return new_alerts_notice(ClockFilters(request, without=["period", "meter"]))
+
+
+@kit.kept_page(live=_alerts)
+def _figures(request: FleetRequest) -> kit.Context:
     filters = ClockFilters(request)
     stale = residual_freshness(filters.selection).stale
-    context = {
+    return {
         "title": _("Overview"),
         "lead": request.fleet.name,
         "filters": filters,
         "stale": stale,
-        "content": [new_alerts_notice(filters), *_content(FigureContext(filters))],
+        "content": _content(FigureContext(filters)),
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 def _content(page: FigureContext) -> list[kit.Component | None]:

@@ -15,7 +15,7 @@ from fleet.features.parts.selectors.lives import POSITION_SOURCES
 from fleet.features.wear.forecasting import stored
 from fleet.features.wear.forecasting.learning import update_backtests, update_forecasts
 from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, WEAR_POINTS, LeftOut
-from fleet.features.wear.models import Measurement, Parameter
+from fleet.features.wear.models import Measurement, Parameter, WearResult
 from fleet.features.wear.running import running_rows
 from fleet.platform.background.processes import Map
 from fleet.results import result_store
@@ -52,7 +52,8 @@ def _update(share: Map) -> None:
 
 
 FLEET_RESULTS.add(
-    "wear", FleetResult(lambda: bool(stored.lagging()), "forecast_wear", _update, stored.drop_all)
+    "wear",
+    FleetResult(lambda: bool(stored.lagging()), "forecast_wear", _update, stored.drop_all, (WearResult,)),
 )
 
 

@@ -15,7 +15,7 @@ from fleet.platform.locks import transaction_lock
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import StaleMark
 from fleet.records.staleness import mark_all_stale, mark_stale, update_first_record_date
-from fleet.results.models import StoredObservation, VehicleResult
+from fleet.results.models import KeptView, StoredObservation, VehicleResult
 from fleet.results.observation.current import update_observation
 from fleet.results.rebuild.registry import FLEET_RESULTS
 from fleet.results.rebuild.storing import compute_results, store
@@ -100,5 +100,6 @@ def invalidate_all() -> None:
         VehicleResult.objects.exclude(pk__in=Vehicle.objects.values("pk")).values_list("pk", flat=True)
     )
     StoredObservation.objects.all().delete()
+    KeptView.objects.all().delete()
     for result in FLEET_RESULTS.values():
         result.drop()

@@ -43,6 +43,7 @@ class FleetResult:
     task: str  # the periodic task that brings it up to date
     update: Callable[[Map], None]  # the same, waiting for whoever is at it
     drop: Callable[[], None]
+    tables: tuple[Any, ...] = ()  # the models that it writes and pages read
 
 
 BUILDERS: Registry[Builder] = Registry("results")

@@ -8,11 +8,12 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+from django.db.models import F
 
 from fleet.platform.bulk import insert_rows
 from fleet.platform.models.settings import FleetSettings
 from fleet.results.calendar import time_of
-from fleet.results.models import VehicleResult
+from fleet.results.models import BlockRevision, VehicleResult
 from fleet.results.rebuild import tiles
 from fleet.results.rebuild.checkpoints import Changes, DenseTable, Span, condensed, with_checkpoints
 from fleet.results.rebuild.history import Batch, history_of
@@ -68,6 +69,8 @@ def compute_results(
 def store(block: int, results: Results) -> None:
     replaced = set(results.vehicle_ids) - set(results.failed_ids)
     tiles.replace(block, replaced, results.entries)
+    if not BlockRevision.objects.filter(block=block).update(revision=F("revision") + 1):
+        BlockRevision.objects.create(block=block, revision=1)
     results.checkpoints.store(results.vehicle_ids, results.failed_ids)
     tables = result_tables() | {VehicleResult: ["vehicle", "computed_at", "expires_at", "error"]}
     for model, fields in tables.items():

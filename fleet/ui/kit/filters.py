@@ -181,6 +181,11 @@ class Filters(forms.Form, Component):
         """What the features' selectors take, within the viewer's depots."""
         return replace(self._vehicles, start=self.start, end=self.end, meter=self.meter)
 
+    @property
+    def scope(self) -> Selection:
+        """The chosen vehicles without period or meter, which spares a look at every one of them."""
+        return self._vehicles
+
     @cached_property
     def _vehicles(self) -> Selection:
         depot_ids = frozenset([self.depot.pk]) if self.depot else self._scope.depot_ids

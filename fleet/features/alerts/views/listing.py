@@ -119,7 +119,7 @@ def acknowledge_chosen(request: FleetRequest) -> HttpResponse:
 
 
 def new_alerts_notice(filters: kit.Filters) -> kit.Notice | None:
-    count = chosen_alerts(filters.request.actor, filters.selection.during(None, None), state="new").count()
+    count = chosen_alerts(filters.request.actor, filters.scope, state="new").count()
     text = ngettext(
         "%(count)d alert has not been acknowledged.", "%(count)d alerts have not been acknowledged.", count
     )

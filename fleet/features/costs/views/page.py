@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from fleet.features.costs import caveats
@@ -24,12 +23,13 @@ Link = Callable[[int], str]  # given a group's key
 
 
 @requires(Permission.READ)
-def costs(request: FleetRequest) -> HttpResponse:
+@kit.kept_page(usual=["by"])
+def costs(request: FleetRequest) -> kit.Context:
     filters = CostFilters(request)
     stale = freshness(filters.selection).stale
     page = FigureContext(filters, filters.value("vehicle"))
     page.selection = filters.selection  # "all time" reaches back to the first expense, not the first listing
-    context = {
+    return {
         "title": _("Costs"),
         "lead": _("What was spent on jobs and expenses, and what owning the vehicles cost."),
         "actions": [(_("Add an expense"), kit.add_url(request.actor, "expenses"))],
@@ -37,7 +37,6 @@ def costs(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": _content(page, filters),
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 def _content(page: FigureContext, filters: CostFilters) -> list[kit.Component | None]:

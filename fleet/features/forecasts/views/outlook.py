@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.http import HttpResponse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -60,7 +59,8 @@ class OutlookFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-def readiness_outlook(request: FleetRequest) -> HttpResponse:
+@kit.kept_page(usual=["weeks", "level"])
+def readiness_outlook(request: FleetRequest) -> kit.Context:
     filters, units = OutlookFilters(request), kit.units_of(request)
     stale, origin = freshness(filters.selection).stale, filters.origin()
     outlook = Outlook(origin, filters.chosen("weeks"), filters.chosen("level"), filters.value("needed"))
@@ -70,7 +70,7 @@ def readiness_outlook(request: FleetRequest) -> HttpResponse:
     else:
         changed = outlook.scenario(filters.what_if) if filters.what_if != WhatIf() else None
         content += _Page(filters, outlook, outlook.expected, changed, units).content()
-    context = {
+    return {
         "title": _("Readiness outlook"),
         "lead": _(
             "From open repairs, planned services, and the failures and repair times of the last 12 months."
@@ -79,7 +79,6 @@ def readiness_outlook(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 class _Page:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -49,7 +48,8 @@ class SparesFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-def spares_page(request: FleetRequest) -> HttpResponse:
+@kit.kept_page(usual=["days", "service_level", "component"], grows_with=[Component])
+def spares_page(request: FleetRequest) -> kit.Context:
     filters, units = SparesFilters(request), kit.units_of(request)
     stale, origin, component = (
         freshness(filters.selection).stale,
@@ -76,14 +76,13 @@ def spares_page(request: FleetRequest) -> HttpResponse:
             page.backtest(spares.components[0].component),
             *page.by_depot(all_components=component is None),
         ]
-    context = {
+    return {
         "title": _("Spares"),
         "lead": _("The parts that will be replaced, after a failure or by plan, and what they will cost."),
         "filters": filters,
         "stale": stale,
         "content": content,
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 class _Page:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, cast
 
 from django import forms
-from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -69,7 +68,8 @@ class DueFilters(kit.Filters):
 
 
 @requires(Permission.READ)
-def due_list(request: FleetRequest) -> HttpResponse:
+@kit.kept_page("workshop/page.html", usual=["days", "work"])
+def due_list(request: FleetRequest) -> kit.Context:
     filters = DueFilters(request, without=["period", "meter"])
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")
     stale = due_freshness(filters.selection).stale
@@ -87,7 +87,7 @@ def due_list(request: FleetRequest) -> HttpResponse:
         note=note % {"days": SAME_VISIT_DAYS},
         empty=_("Nothing falls due in this time.") if due.follows_anything else NOTHING_FOLLOWED,
     )
-    context = {
+    return {
         "title": _("Due soon"),
         "lead": _("Planned services, parts near their wear limit and parts at their best replacement age."),
         "actions": [(_("Maintenance plans"), reverse("plan-list"))],
@@ -95,7 +95,6 @@ def due_list(request: FleetRequest) -> HttpResponse:
         "stale": stale,
         "content": [_counts(due, filters), table, *map(kit.Notice, due.missing())],
     }
-    return kit.render_page(request, "workshop/page.html", context)
 
 
 def _counts(due: DueList, filters: DueFilters) -> kit.Grid:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from django import forms
-from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -43,7 +42,8 @@ def state_style(state: float) -> StateStyle:
 
 
 @requires(Permission.READ)
-def vehicle_list(request: FleetRequest) -> HttpResponse:
+@kit.kept_page()
+def vehicle_list(request: FleetRequest) -> kit.Context:
     filters = VehicleFilters(request)
     filters.order_fields(["q"])
     stale = residual_freshness(filters.selection).stale
@@ -63,14 +63,13 @@ def vehicle_list(request: FleetRequest) -> HttpResponse:
         meter=filters.meter,
         caveats=readiness_caveats(selection, readiness(selection)) + flow_caveats(flow),
     )
-    context = {
+    return {
         "title": _("Vehicles"),
         "actions": [(_("Add a vehicle"), kit.add_url(request.actor, "vehicles"))],
         "filters": filters,
         "stale": stale,
         "content": [table],
     }
-    return kit.render_page(request, "ui/page.html", context)
 
 
 def _columns(filters: kit.Filters, rows: dict[str, Any], *, metered: bool) -> list[kit.Column]:
