@@ -38,7 +38,7 @@ def flag(**condition: Any) -> Column:
 def fetch_rows(query: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
     """The tuples of a `values_list` of numbers, text and bytes, without the ORM's conversions."""
     try:
-        return _run(*query.query.sql_with_params())
+        return run_sql(*query.query.sql_with_params())
     except EmptyResultSet:
         return []
 
@@ -99,7 +99,7 @@ def _fetch(sql: str, params: Any, dtype: np.dtype[Any]) -> Rows:
     if on_postgresql():
         return _fetch_packed(sql, params, dtype)
     names = dtype.names or ()
-    values = np.array(_run(sql, params), float).reshape(-1, len(names))
+    values = np.array(run_sql(sql, params), float).reshape(-1, len(names))
     table = np.empty(len(values), dtype)
     for name, column in zip(names, values.T, strict=True):
         table[name] = column if dtype[name].kind == "f" else np.nan_to_num(column)
@@ -117,7 +117,7 @@ def _fetch_packed(sql: str, params: Any, dtype: np.dtype[Any]) -> Rows:
     ]
     bits = " + ".join(f"CASE WHEN c_{name} THEN {1 << bit} ELSE 0 END" for bit, name in enumerate(flags))
     packed = ", ".join(f"array_send(array_agg({value}))" for value in [*values, bits or "0"])
-    count, *arrays, flag_array = _run(f"SELECT count(*), {packed} FROM ({sql}) AS chosen", params)[0]
+    count, *arrays, flag_array = run_sql(f"SELECT count(*), {packed} FROM ({sql}) AS chosen", params)[0]
     table = np.empty(count, dtype)
     if count:
         for name, data in zip(numbers, arrays, strict=True):
@@ -133,7 +133,7 @@ def _elements(array: bytes, kind: np.dtype[Any]) -> Rows:
     return np.frombuffer(array, element, offset=_ARRAY_HEADER_BYTES)["value"]
 
 
-def _run(sql: str, params: Any) -> list[tuple[Any, ...]]:
+def run_sql(sql: str, params: Any) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         if on_postgresql():
             # Django's own cursor can only receive text, which doubles every byte.

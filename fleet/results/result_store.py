@@ -10,13 +10,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet, Sum
+from django.db.models import Sum
 
 from fleet.platform.request_cache import cached
 from fleet.results.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
 from fleet.results.models import Tile
 from fleet.results.page_cache import PageCache
-from fleet.results.queries import fetch_rows
+from fleet.results.queries import run_sql
 
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 256 * 2**20
@@ -36,7 +36,7 @@ def read(layer: Layer, pages: Iterable[int] | None = (ONLY_PAGE,), vehicle_id: i
 
 def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None = None) -> dict[int, Rows]:
     """Like `read`, by page. Empty pages are left out."""
-    tiles, wanted = Tile.objects.filter(layer=layer.name), None if pages is None else set(pages)
+    wanted = None if pages is None else set(pages)
     if vehicle_id is not None:
         own = cached((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
         return {page: rows for page, rows in own.items() if wanted is None or page in wanted}
@@ -47,7 +47,7 @@ def read_pages(layer: Layer, pages: Iterable[int] | None, vehicle_id: int | None
         if wanted is None or page in wanted
     }
     if missing := [page for page, rows in found.items() if rows is None]:
-        for page, (stamp, rows) in _load(layer, tiles.filter(page__in=missing)).items():
+        for page, (stamp, rows) in _load(layer, "page", missing).items():
             stamps[page], found[page] = stamp, _cache.put(layer, page, stamp, rows)
     return {page: rows for page, rows in found.items() if rows is not None}
 
@@ -71,16 +71,19 @@ def _listed_stamps(layer: Layer) -> dict[int, int]:
 
 
 def _rows_of_vehicle(layer: Layer, vehicle_id: int) -> dict[int, Rows]:
-    in_block = _load(layer, Tile.objects.filter(layer=layer.name, block=block_of(vehicle_id)))
+    in_block = _load(layer, "block", [block_of(vehicle_id)])
     own = {page: rows.compress(rows["vehicle"] == vehicle_id) for page, (_, rows) in in_block.items()}
     for rows in own.values():
         rows.flags.writeable = False
     return {page: rows for page, rows in own.items() if len(rows)}
 
 
-def _load(layer: Layer, tiles: QuerySet[Tile]) -> dict[int, tuple[int, Rows]]:
+def _load(layer: Layer, column: str, values: list[int]) -> dict[int, tuple[int, Rows]]:
+    """In SQL, since a vehicle's page asks a dozen times, and the ORM takes longer than the database."""
+    chosen = f"layer = %s AND {column} IN ({', '.join(['%s'] * len(values))})"
+    sql = f"SELECT page, block, stamp, data FROM {Tile._meta.db_table} WHERE {chosen}"
     by_page: defaultdict[int, list[Any]] = defaultdict(list)
-    for tile in sorted(fetch_rows(tiles.values_list("page", "block", "stamp", "data"))):
+    for tile in sorted(run_sql(sql, [layer.name, *values])):
         by_page[tile[0]].append(tile)
     return {
         page: (sum(tile[2] for tile in own), joined(layer, [tile[3] for tile in own]))

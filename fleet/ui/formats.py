@@ -3,11 +3,13 @@
 import math
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
 from django.utils import dateformat, timezone
 from django.utils.formats import number_format
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fleet.platform.text import start_of
@@ -76,7 +78,7 @@ def format_number(number: float | Decimal, digits: int | None = None, *, signifi
         text = f"{number:.0f}"
     else:
         text = f"{Decimal(f'{number:z.{significant}g}'):f}"
-    return number_format(text, force_grouping=True).replace("-", "−")
+    return _number_text(text, get_language())
 
 
 def format_duration(hours: float) -> str:
@@ -99,7 +101,8 @@ def format_value(
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(value, date):
-        return dateformat.format(value, "j M Y, H:i" if isinstance(value, datetime) else "j M Y")
+        day = _day_text(value.year, value.month, value.day, get_language())
+        return f"{day}, {value.hour:02}:{value.minute:02}" if isinstance(value, datetime) else day
     if not is_numeric(kind) or not isinstance(value, int | float | Decimal):
         return start_of(str(value))
     if kind == "duration":
@@ -115,6 +118,16 @@ def format_value(
     text = format_number(value, digits, significant=4 if kind == "number" else 3)
     unit = units.label(kind) if with_unit else ""
     return f"{text}{NO_BREAK_SPACE}{unit}" if unit else text
+
+
+@lru_cache(maxsize=4096)
+def _day_text(year: int, month: int, day: int, _language: str) -> str:
+    return dateformat.format(date(year, month, day), "j M Y")
+
+
+@lru_cache(maxsize=4096)
+def _number_text(text: str, _language: str) -> str:
+    return number_format(text, force_grouping=True).replace("-", "−")
 
 
 def with_unit_label(label: object, unit: object) -> str:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.template.loader import render_to_string
+from django.template import Engine, RequestContext
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -68,7 +70,7 @@ class Column:
     def heading(self, units: Units) -> str:
         return with_unit_label(self.label, self.unit or ("" if self.meter else units.label(self.kind)))
 
-    @property
+    @cached_property
     def css(self) -> str:
         classes = {
             "numeric": is_numeric(self.kind),
@@ -181,7 +183,7 @@ class Table(Exportable):
 
     def _cells(self, column: Column, rows: list[Any], request: HttpRequest, units: Units) -> list[str]:
         if column.template:
-            return [_td(render_to_string(column.template, {"row": row}, request), column.css) for row in rows]
+            return [_td(html, column.css) for html in _drawn(column.template, rows, request)]
         values = [column.read(row) for row in rows]
         digits = column.digits
         if digits is None and column.kind == "money":  # the same decimals all the way down
@@ -189,13 +191,22 @@ class Table(Exportable):
         return [_cell(column, row, value, digits, units) for row, value in zip(rows, values, strict=True)]
 
 
+def _drawn(name: str, rows: list[Any], request: HttpRequest) -> Iterator[str]:
+    """The rows share one context, as making it costs more than drawing a cell."""
+    template, context = Engine.get_default().get_template(name), RequestContext(request)
+    with context.bind_template(template):
+        for row in rows:
+            with context.push(row=row):
+                yield template.render(context)
+
+
 def _roomy(css: str, text: str) -> str:
     """Long text gets a least width, or a narrow screen would break it at every word."""
     return f"{css} long" if len(text) > LONG_TEXT else css
 
 
-def _td(content: object, css: str) -> str:
-    return format_html('<td class="{}">{}</td>', css, content)
+def _td(content: Text, css: str) -> str:
+    return SafeString(f'<td class="{css}">{conditional_escape(content)}</td>')
 
 
 def _cell(column: Column, row: Any, value: Any, digits: int | None, units: Units) -> str:

@@ -1,12 +1,13 @@
 """Where every vehicle is now. It reads the open records themselves, so an entry shows at once."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,7 +17,8 @@ from fleet.features.jobs.shop import HOLDS, Hold
 from fleet.features.jobs.stages import STAGE_OF, hours_by_stage
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.results.queries import fetch_rows
+from fleet.results.layers import Rows
+from fleet.results.queries import fetch_rows, fetch_table, flag
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import Floats
@@ -26,6 +28,8 @@ from reliability_core.shop.stages import Stage
 
 STATES = (State.ON_LINE, State.ORGANISATIONAL, State.MAINTENANCE, State.REPAIR, State.ORG_TECHNICAL)
 _LIKE_JOBS_WITHIN = timedelta(days=365)
+_MOST_IDS_IN_A_QUERY = 20_000  # SQLite takes 32,766
+_STAGE_NAMES = dict(JobStage.Name.choices)
 _STATE_OF = {
     Job.Type.FAILURE.value: State.REPAIR,
     Job.Type.MAINTENANCE.value: State.MAINTENANCE,
@@ -60,7 +64,7 @@ class OpenStop(NamedTuple):
         if not self.stage:
             return ""
         last = self.stages[-1]
-        text = ": ".join(filter(None, (last.get_stage_display(), last.note)))
+        text = ": ".join(filter(None, (str(_STAGE_NAMES[last.stage]), last.note)))
         return f"{text} ({last.person})" if last.person else text
 
     def hours_by_stage(self, now: datetime) -> dict[Stage, float]:
@@ -72,6 +76,41 @@ class Listed(NamedTuple):
     vehicle: str
     plate: str
     depot: str | None
+
+
+class Roster:
+    """Vehicles in the order of their codes. Only as many are read as a slice needs."""
+
+    def __init__(self, rows: Rows, depot_names: dict[int, str]) -> None:
+        self._rows, self._depot_names = rows, depot_names
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, part: slice) -> list[Listed]:
+        stop = part.indices(len(self))[1]
+        vehicles = Vehicle.objects.values_list("pk", "code", "plate")
+        if stop == len(self) <= _MOST_IDS_IN_A_QUERY:
+            vehicles = vehicles.filter(pk__in=self._rows["vehicle"].tolist())
+        limit = 8 * stop
+        while len(found := self._own(read := fetch_rows(vehicles[:limit]))) < stop and len(read) == limit:
+            limit *= 8
+        return found[part]
+
+    def __iter__(self) -> Iterator[Listed]:
+        return iter(self[:])
+
+    def among(self, vehicle_ids: Collection[int]) -> "Roster":
+        return Roster(self._rows[np.isin(self._rows["vehicle"], list(vehicle_ids))], self._depot_names)
+
+    def _own(self, vehicles: list[tuple[Any, ...]]) -> list[Listed]:
+        rows = self.among([pk for pk, _code, _plate in vehicles])._rows
+        depots = dict(zip(rows["vehicle"].tolist(), rows["depot"].tolist(), strict=True))
+        return [
+            Listed(pk, code, plate, self._depot_names.get(depots[pk]))
+            for pk, code, plate in vehicles
+            if pk in depots
+        ]
 
 
 @dataclass(frozen=True)
@@ -101,7 +140,7 @@ class Board:
     counts: dict[str, int]  # the five states and "listed"
     depots: dict[str | None, dict[str, int]]
     off_line: list[OffLine]  # by state, the longest first
-    on_line: list[Listed]
+    on_line: Roster
     missing: list[str]
     holds: dict[int, list[Hold]]  # by vehicle, in whatever state
 
@@ -111,7 +150,7 @@ class Board:
 
     @property
     def held(self) -> list[tuple[Listed | OffLine, Hold]]:
-        vehicles: list[Listed | OffLine] = [*self.on_line, *self.off_line]
+        vehicles: list[Listed | OffLine] = [*self.on_line.among(self.holds), *self.off_line]
         return [(each, hold) for each in vehicles for hold in self.holds.get(each.vehicle_id, ())]
 
     @property
@@ -136,11 +175,12 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
     other = Downtime.objects.filter(unended, own).values_list(*shared, "state", "reason")
     rows += [(*row[:7], 0, row[7]) for row in other]
     stops, stages = defaultdict(list), _stages(open_jobs, now)
+    zone, job_types = timezone.get_current_timezone(), Job.Type.values
     for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
-        if expected and timezone.localdate(expected) < timezone.localdate(start):
+        if expected and expected.astimezone(zone).date() < start.astimezone(zone).date():
             expected = None  # Data health asks about it
         if start <= now:  # not in the query, which would then walk the index of starts
-            passed = tuple(stages.get((vehicle, reference), ())) if state in Job.Type.values else ()
+            passed = tuple(stages.get((vehicle, reference), ())) if state in job_types else ()
             stops[vehicle].append(
                 OpenStop(_STATE_OF[state], start, pk, reference, why, cause_id, end or expected, passed)
             )
@@ -148,10 +188,13 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
 
 
 def _stages(jobs: QuerySet[Job], now: datetime) -> dict[tuple[int, str], list[JobStage]]:
-    """By vehicle and reference, in order."""
+    """By vehicle and reference, in order. As tuples with a stage's fields, which are quicker to make."""
     found = defaultdict(list)
-    stages = JobStage.objects.filter(vehicle__in=jobs.values("vehicle"), job__in=jobs.values("reference"))
-    for stage in sorted(stages, key=lambda each: each.time):
+    stages = JobStage.objects.filter(
+        Exists(jobs.filter(vehicle=OuterRef("vehicle"), reference=OuterRef("job")))
+    )
+    rows: Any = stages.values_list("vehicle_id", "job", "time", "stage", "note", "person", named=True)
+    for stage in sorted(rows, key=lambda each: each.time):
         if stage.time <= now:
             found[stage.vehicle_id, stage.job].append(stage)
     return found
@@ -176,26 +219,32 @@ def state_of(vehicle_id: int) -> State:
 
 def release_board(selection: Selection) -> Board:
     """The selection's period and meter play no part."""
-    stops = open_stops(selection.now, selection.vehicle_id)
+    stops, names = (
+        open_stops(selection.now, selection.vehicle_id),
+        dict(Depot.objects.values_list("pk", "name")),
+    )
     listed, not_begun = _listed(selection, stops)
     forecast, holds = _Returns(selection), holds_at(selection.now, selection.vehicle_id)
+    is_off = np.isin(listed["vehicle"], list(stops))
     off_line = [
         OffLine(pk, code, depot, stops[pk], *forecast.of(stops[pk]))
-        for pk, code, _plate, depot in listed
-        if pk in stops
+        for pk, code, _plate, depot in Roster(listed[is_off], names)
     ]
     by_depot: defaultdict[str | None, Counter[State]] = defaultdict(Counter)
-    for pk, _code, _plate, depot in listed:
-        by_depot[depot][stops[pk][0].state if pk in stops else State.ON_LINE] += 1
+    for depot_id, count in zip(*np.unique(listed["depot"][~is_off], return_counts=True), strict=True):
+        by_depot[names.get(depot_id)][State.ON_LINE] += int(count)
+    for each in off_line:
+        by_depot[each.depot][each.state] += 1
+    is_held = np.isin(listed["vehicle"], list(holds))
     return Board(
         counts=_counts(sum(by_depot.values(), Counter())),
         depots={
             name: _counts(by_depot[name]) for name in sorted(by_depot, key=lambda name: (not name, name))
         },
         off_line=sorted(off_line, key=lambda each: (each.state, each.since)),
-        on_line=[vehicle for vehicle in listed if vehicle.vehicle_id not in stops],
+        on_line=Roster(listed[~is_off], names),
         missing=_missing(len(listed), not_begun),
-        holds={each.vehicle_id: holds[each.vehicle_id] for each in listed if each.vehicle_id in holds},
+        holds={pk: holds[pk] for pk in listed["vehicle"][is_held].tolist()},
     )
 
 
@@ -203,7 +252,7 @@ def _counts(states: Counter[State]) -> dict[str, int]:
     return {**{state.name.lower(): states[state] for state in STATES}, "listed": states.total()}
 
 
-def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[list[Listed], int]:
+def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[Rows, int]:
     """The chosen vehicles that are listed now, and how many lack only a first record for that."""
     today = selection.now.astimezone(selection.fleet.zone).date()
     vehicles = Vehicle.objects.exclude(retired_on__lt=today).exclude(commissioned_on__gt=today)
@@ -213,24 +262,20 @@ def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[lis
     for field, wanted in (("model", selection.model_id), ("pk", selection.vehicle_id)):
         if wanted is not None:
             vehicles = vehicles.filter(**{field: wanted})
-    moved_to = dict(
-        fetch_rows(Transfer.objects.filter(date__lte=today).order_by("date").values_list("vehicle", "depot"))
+    rows = fetch_table(
+        vehicles, vehicle=("pk", "i8"), depot=("depot", "i8"), begun=flag(commissioned_on__isnull=False)
     )
-    names = dict(Depot.objects.values_list("pk", "name"))
-    summaries = vehicle_summaries(selection.vehicle_id)
-    recorded = {*summaries["vehicle"][summaries["listed_from"] <= selection.now.timestamp()].tolist(), *stops}
-    listed, not_begun = [], 0
-    for pk, code, plate, first_depot, commissioned in fetch_rows(
-        vehicles.values_list("pk", "code", "plate", "depot", "commissioned_on")
-    ):
-        depot_id = moved_to.get(pk, first_depot)
-        if selection.depot_ids is not None and depot_id not in selection.depot_ids:
-            continue
-        if commissioned or pk in recorded:
-            listed.append(Listed(pk, code, plate, names.get(depot_id)))
-        else:
-            not_begun += 1
-    return listed, not_begun
+    moves = Transfer.objects.filter(date__lte=today).order_by("date")
+    moved_to = dict(fetch_rows(moves.values_list("vehicle", "depot")))
+    moved = np.isin(rows["vehicle"], list(moved_to))
+    rows["depot"][moved] = [moved_to[pk] for pk in rows["vehicle"][moved].tolist()]
+    if selection.depot_ids is not None:
+        rows = rows[np.isin(rows["depot"], list(selection.depot_ids))]
+    if not rows["begun"].all():
+        summaries = vehicle_summaries(selection.vehicle_id)
+        recorded = summaries["vehicle"][summaries["listed_from"] <= selection.now.timestamp()]
+        rows["begun"] |= np.isin(rows["vehicle"], recorded) | np.isin(rows["vehicle"], list(stops))
+    return rows[rows["begun"]], int(np.count_nonzero(~rows["begun"]))
 
 
 def _missing(listed: int, not_begun: int) -> list[str]:

@@ -29,7 +29,7 @@ from fleet.ui.kit.forms import MomentField, SuggestingInput
 from fleet.ui.states import STATE_STYLES
 from fleet.ui.submissions.questions import Questions
 
-_OFF_LINE_ROWS = 200
+_ON_ONE_PAGE = 200  # vehicles off the line; more than that are paged like any table
 
 
 class IdleForm(Questions, forms.Form):
@@ -52,13 +52,13 @@ class IdleForm(Questions, forms.Form):
 @requires(Permission.READ)
 def board(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
-    now = release_board(filters.selection)
+    now = release_board(filters.scope)
     off_line = kit.Table(
         "off-line",
         _("Off the line"),
         off_line_columns(request, depots=len(now.depots) > 1),
         now.off_line,
-        page_size=_OFF_LINE_ROWS,
+        page_size=None if len(now.off_line) <= _ON_ONE_PAGE else kit.Table.page_size,
         empty=_("No vehicle is off the line."),
     )
     if any(each.estimated for each in now.off_line):
@@ -72,7 +72,7 @@ def board(request: FleetRequest) -> HttpResponse:
         if any(now.stages)
         else [],
         "filters": filters,
-        "now": filters.selection.now,
+        "now": filters.scope.now,
         "listed": now.counts["listed"],
         "counts": [(STATE_STYLES[state], now.counts[state.name.lower()]) for state in STATES],
         "content": [
