@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from django.utils import timezone
+
 from fleet.features.defects.models import Checklist, VehicleCheck
 from fleet.features.defects.services.checks import Finding, save_check, save_checklist
 from fleet.features.defects.services.defects import defer, dismiss
@@ -38,5 +40,5 @@ def add_defects(actor: Actor) -> None:
         finding = Finding(f"{item}: {note}", severity, reference=f"D-{at + 1}")
         defects += save_check(check, [finding], driver).defects.all()
     if len(defects) == len(_FOUND):
-        defer(defects[3], now.date() + timedelta(days=21), actor, note="With the next service.")
+        defer(defects[3], timezone.localdate() + timedelta(days=21), actor, note="With the next service.")
         dismiss(defects[4], actor, note="The bottle was empty, and has been filled.")
