@@ -9,6 +9,7 @@ FEWEST_PEERS = 20
 # (Tukey's outer fence, on logarithms), and also many times the usual one.
 FENCE = 3.0
 TIMES_DEARER, TIMES_CHEAPER = 8.0, 50.0
+OUTWEIGHING_SHARE = 0.02  # of several years' costs, and so about a tenth of one year's
 
 
 def far_outside(amounts: Floats, kinds: Integers) -> Floats:
@@ -27,3 +28,12 @@ def far_outside(amounts: Floats, kinds: Integers) -> Floats:
         cheap = (own > 0) & (own < min(low / reach, median / TIMES_CHEAPER))
         usual[rows[dear | cheap]] = median
     return usual
+
+
+def outweighing(amounts: Floats) -> tuple[int, float] | None:
+    """The largest amount's index and share of all, if it lies far outside the rest and sways their mean."""
+    sizes = np.abs(np.nan_to_num(amounts))
+    if not sizes.any() or (share := sizes.max() / sizes.sum()) < OUTWEIGHING_SHARE:
+        return None
+    at = int(sizes.argmax())
+    return (at, float(share)) if np.isfinite(far_outside(amounts, np.zeros(len(amounts), int))[at]) else None

@@ -11,13 +11,15 @@ from django.utils import timezone
 
 from benchmarks.economic_life import Shape, simulate, true_costs
 from fleet.features.health.services.merges import merge
+from fleet.features.jobs.models import JobLine
 from fleet.features.replacement.models import ReplacementPin, SavedPlan
 from fleet.features.replacement.selectors.plan import current_plan
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.staleness import mark_all_stale
 from fleet.results.selection import select
-from tests.factories import SYSTEM, add
+from tests.factories import SYSTEM, add, edit
 from tests.pages import download, words
 from tests.world import bring_up_to_date
 
@@ -166,3 +168,30 @@ def test_without_data_each_route_says_why(api, person):
     assert reasons().count("has a cost") == 2
     add("failures", vehicle="B", occurred_at=str(day(-0.02)), downtime_hours=1, cost=5)
     assert reasons().count("needs 3 vehicles") == 2
+
+
+def test_doubtful_costs_are_named_and_neither_a_new_nor_a_leaving_vehicle_is_advised_to_go(ages, api, person):
+    client, viewer = api("viewer"), person("viewer")
+
+    def said(client=client):
+        bring_up_to_date()
+        life, plan, budget = (client.get(url).json() for url in (LIFE, PLAN, "/api/v1/budget/"))
+        return [" ".join(each["caveats"]) for each in (life["results"][0], plan, budget)]
+
+    assert not any("One job" in text or "cost of 0" in text for text in said())
+    worst = client.get(PLAN).json()["results"][0]["vehicle"]
+    edit(Vehicle.objects.get(code=worst), retired_on=day(0.1))
+    add("vehicles", code="NEW", model="Tipper", commissioned_on=str(day(-0.2)))
+    add("failures", vehicle="NEW", occurred_at=str(day(-0.1)), downtime_hours=1, cost=9000)
+    assert "A day of retirement" in said()[1]
+    assert worst not in [row["vehicle"] for row in client.get(PLAN).json()["results"]]
+    assert download(viewer, page_of("NEW"), "timing")[0]["Year"] == str(day(0).year + 2)
+
+    add("failures", vehicle="T1", occurred_at=str(day(-0.1)), downtime_hours=1, cost=9_999_999)
+    assert all("One job of T1" in text and "9,999,999" in text for text in said())
+    assert "One job of T1" in viewer.get("/economic-life/").text
+    assert "One job" not in " ".join(said(api("viewer", "South")))
+    assert "One job" not in str(client.get("/api/v1/budget/", {"as_of": day(-0.2)}).json())
+    JobLine.objects.filter(cost__lt=3000).update(cost=0)
+    mark_all_stale()
+    assert all("cost of 0" in text for text in said())

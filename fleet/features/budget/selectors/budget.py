@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.budget.selectors.known import KnownFleet
 from fleet.features.forecasts.selectors.origin import depots_by_name
+from fleet.features.jobs.costs import OutweighingJob
 from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.features.planning.layers import PLANS
 from fleet.features.planning.selectors.service_plans import ServicesDue, planned_services
@@ -63,6 +64,7 @@ class _Fit:
     zero_share: float = 0  # of the last year's costs
     log_end: date | None = None  # if it has ended
     planned_jobs: tuple[float, float] | None = None  # in the months ahead: by the plans, and by the records
+    outweighing: OutweighingJob | None = None
 
 
 class Budget:
@@ -187,6 +189,8 @@ class Budget:
                 "The records end on %(day)s. The vehicles of that day are taken to be in service still."
             )
             found.append(sentence % {"day": format_value(fit.log_end, "date", Units())})
+        if fit.outweighing and self.total.cost is not None:
+            found.append(fit.outweighing.caveat(self.selection.fleet))
         if fit.zero_share > 0.5 and self.total.cost is not None:
             found.append(_("Most recent jobs have a cost of 0, so the forecast cost may be far too low."))
         if fit.log_years < 1:
@@ -289,7 +293,7 @@ class Budget:
         }
         kinds = dict(zip(found, anchored(fleet, works, list(found.values())), strict=True))
         costs = np.concatenate([each.costs[each.closed & (each.times > log_end - YEAR_S)] for each in works])
-        planned_jobs = None
+        planned_jobs, learned_from = None, list(zip(jobs.values(), works, strict=True))
         if len(self._planned_kinds):
             usual = kinds.get(PLANNED_SERVICES)
             kinds[PLANNED_SERVICES] = by_plan = self._by_plan(fleet, services, usual)
@@ -307,6 +311,12 @@ class Budget:
             float(np.count_nonzero(costs == 0) / max(np.isfinite(costs).sum(), 1)),
             time_of(log_end - 1, zone).date() if log_end < known.start else None,
             planned_jobs,
+            OutweighingJob.among(
+                *(
+                    np.concatenate([rows[name][each.closed] for rows, each in learned_from])
+                    for name in ("vehicle", "time", "cost")
+                )
+            ),
         )
 
     def _by_plan(self, fleet: Fleet, services: Rows, usual: WorkForecast | None) -> WorkForecast:

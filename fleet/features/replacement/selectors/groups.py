@@ -67,6 +67,7 @@ class Fleet:
         self.purchase_prices: Floats = at_todays_prices(columns[3], -np.nan_to_num(born), inflation)
         self._sale_prices = at_todays_prices(columns[4], -np.nan_to_num(sold_at), inflation)
         self._sale_ages = sold_at - born
+        self.leaving: Flags = sold_at < 1  # it has a day of retirement, at most a year ahead
         self.seen = self.known & (self.records.observed_years() > 0)
 
     def groups(self, by: By = "model") -> list["Group"]:
@@ -199,6 +200,15 @@ class Group:
         if self.price is None:
             return _("None of these vehicles has a purchase price. Give the price of a new one.")
         return None
+
+    def cost_caveats(self) -> list[str]:
+        """Doubts about the costs that its curve is learned from."""
+        if self.peers is None:
+            return []
+        records, peers = self.fleet.records, self.peers & self.fleet.seen
+        said = [job.caveat(self.fleet.selection.fleet)] if (job := records.outweighing(peers)) else []
+        zeros = _("Most jobs have a cost of 0, so upkeep may be far too low, and the advice too late.")
+        return said + [zeros] * records.mostly_zero(peers)
 
     def price_caveats(self) -> list[str]:
         text = _("No sale price is recorded, so value is assumed to fall by %(fall)s %% a year.")

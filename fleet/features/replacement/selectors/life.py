@@ -49,10 +49,11 @@ def economic_life(group: Group) -> EconomicLife:
         group.terms,
         int((group.members & group.fleet.seen).sum()),
     )
+    doubts = group.cost_caveats()
     if curve is None or terms is None:
-        return EconomicLife(group, vehicles, group.reason, curve=curve)
+        return EconomicLife(group, vehicles, group.reason, tuple(doubts), curve)
     cost, bounds = annual_cost(curve.at(MIDDLES), terms), life_bounds(curve, terms, CONFIDENCE)
-    best, caveats = cost.best_age_years, group.price_caveats()
+    best, caveats = cost.best_age_years, doubts + group.price_caveats()
     if group.borrows:
         caveats.append(_("These vehicles are too few for a curve of their own: its shape is that of others."))
     if not curve.rises or best is None:

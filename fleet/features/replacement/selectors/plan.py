@@ -132,6 +132,10 @@ class Planner:
             if curve is None or terms is None:
                 self.left_out[group.reason or ""] += int(own.sum())
                 continue
+            self.left_out[_("A day of retirement within a year is set already.")] += int(
+                (own & fleet.leaving).sum()
+            )
+            own &= ~fleet.leaving
             dated = own & np.isfinite(fleet.records.born)
             self.left_out[_("The age is not known. Give the commissioning date.")] += int(
                 (own & ~dated).sum()
@@ -197,7 +201,7 @@ class Planner:
         )
 
     def caveats(self) -> list[str]:
-        said = []
+        said = [text for each in self.groups for text in each.group.cost_caveats()]
         for reason, count in self.left_out.items():
             text = ngettext(
                 "%(count)s vehicle is left out. %(why)s", "%(count)s vehicles are left out. %(why)s", count

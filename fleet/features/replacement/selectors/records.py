@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from fleet.features.jobs.costs import OutweighingJob
 from fleet.features.jobs.layers import FAILURES, SERVICES
 from fleet.features.jobs.selectors import job_pages
 from fleet.platform.times import midnight
@@ -55,6 +56,7 @@ class AgeRecords:
             at_todays_prices(jobs["cost"], -self._times, fleet.inflation_rate),
             jobs["duration_s"] / DAY_S,
         )
+        self._paid = jobs["vehicle"], jobs["time"], jobs["cost"]
         self.priced, self.timed = np.isfinite(costs), np.isfinite(days)
         days = _filled(days, kinds)
         self._amounts = {
@@ -69,6 +71,15 @@ class AgeRecords:
 
     def jobs_of(self, chosen: Flags) -> Flags:
         return chosen[self._job_rows]
+
+    def outweighing(self, chosen: Flags) -> OutweighingJob | None:
+        jobs = self.jobs_of(chosen)
+        return OutweighingJob.among(*(each[jobs] for each in self._paid))
+
+    def mostly_zero(self, chosen: Flags) -> bool:
+        """A source that has lost its costs often writes 0."""
+        costs = self._paid[2][self.jobs_of(chosen) & self.priced]
+        return bool(2 * np.count_nonzero(costs == 0) > len(costs))
 
     def observed_years(self) -> Floats:
         """Of each vehicle whose age is known."""

@@ -38,7 +38,9 @@ def economic_life_page(request: FleetRequest) -> HttpResponse:
     by: By = filters.value("by") or "model"
     stale, fleet = freshness(filters.selection).stale, Fleet(filters.selection, filters.assumptions)
     lives = [economic_life(group) for group in fleet.groups(by)]
-    content: list[kit.Component] = [_table(request, lives, by, fleet.caveats())]
+    doubts = [text for life in lives for text in life.group.cost_caveats()]
+    caveats = list(dict.fromkeys([*doubts, *fleet.caveats()]))
+    content: list[kit.Component] = [_table(request, lives, by, caveats)]
     if lives:
         asked = request.GET.get("show")
         shown = max(
@@ -68,6 +70,11 @@ def _span(first: float | None, last: float | None) -> str | None:
 
 
 def _doubt(life: EconomicLife) -> str:
+    """In a few words. The notices above its charts say it in full."""
+    if life.reason and life.curve and life.cost:
+        return _("Upkeep rises too slowly") if life.curve.rises else _("No rise in upkeep shown")
+    if life.reason:
+        return life.reason
     if life.beyond_oldest:
         return _("Beyond the oldest seen")
     return _("Check the price and the fall in value") if life.best_age_years == SHORTEST_YEARS else ""
@@ -118,7 +125,7 @@ def _table(request: FleetRequest, lives: list[EconomicLife], by: By, caveats: li
         kit.Column(
             "note",
             _("Note"),
-            value=lambda life: life.reason or _doubt(life),
+            value=_doubt,
             optional=True,
             wide_only=True,
         ),

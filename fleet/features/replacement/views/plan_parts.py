@@ -91,6 +91,8 @@ def vehicles_table(plan: Plan, link: Link, *, kept: bool = False) -> kit.Table:
         note = _(
             "The closest to replacement first. A young one loses value fast, but later years repay that."
         )
+        if plan.yearly_cap is not None:
+            note += " " + _("Some may be kept only because the cap leaves no room for them.")
         return kit.Table("kept", _("Vehicles to keep"), columns, plan.kept, note=note, page_size=10, **shared)
     note = _("Keeping a vehicle costs its upkeep, its loss of value and the interest on that value.")
     return kit.Table(

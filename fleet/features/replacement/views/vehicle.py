@@ -1,5 +1,6 @@
 """One vehicle against a new one: keep, repair or replace, and its place in the plan."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.ui import kit
+from reliability_core.economics.keeping import YOUNGEST_YEARS
 
 EXCLUDED = "keep"
 _VERDICTS = {
@@ -157,7 +159,11 @@ def _yearly_cards(advice: RepairAdvice, units: kit.Units) -> list[kit.Figure]:
     meaning = _(
         "Loss of value, interest, and upkeep of %(upkeep)s: %(ratio)s times its model's at %(age)s years."
     )
-    if vehicle.keeping.next_year[0] > vehicle.keeping.new_year and not advice.worth.due:
+    if vehicle.ages[0] < YOUNGEST_YEARS:
+        meaning += " " + _("No vehicle is advised to go before it is %(years)d years old.") % {
+            "years": YOUNGEST_YEARS
+        }
+    elif vehicle.keeping.next_year[0] > vehicle.keeping.new_year and not advice.worth.due:
         meaning += " " + _("It will lose value more slowly later on, which repays this year.")
     return [
         kit.Figure(_("Keeping it a year"), vehicle.keeping.next_year[0], "money", meaning=meaning % own),
@@ -171,11 +177,13 @@ def _yearly_cards(advice: RepairAdvice, units: kit.Units) -> list[kit.Figure]:
 
 
 def _limit_card(advice: RepairAdvice) -> kit.Figure:
-    meaning = (
-        _("What keeping it until its best time is worth. A dearer repair costs more than replacing it now.")
-        if not advice.worth.due
-        else _("Its resale value. It is due for replacement, so repair it only to sell it.")
+    meaning = _(
+        "What keeping it until its best time is worth. A dearer repair costs more than replacing it now."
     )
+    if advice.worth.due:
+        meaning = _("Its resale value. It is due for replacement, so repair it only to sell it.")
+    elif advice.worth.limit == advice.worth.resale:
+        meaning = _("Its resale value. A dearer repair costs more than replacing it now.")
     return kit.Figure(
         _("Repair limit"),
         advice.worth.limit,
@@ -188,9 +196,10 @@ def _limit_card(advice: RepairAdvice) -> kit.Figure:
 
 
 def _timing(advice: RepairAdvice, planner: Planner) -> kit.Chart:
-    costs = advice.vehicle.keeping.costs[0]
+    first = max(math.ceil(YOUNGEST_YEARS - advice.vehicle.ages[0]), 0)  # as in the plan
+    costs = advice.vehicle.keeping.costs[0, first:]
     shown = costs[: np.clip(costs.argmin() + 4, 6, MOST_YEARS)]
-    years = [str(planner.today.year + passed) for passed in range(len(shown))]
+    years = [str(planner.today.year + first + passed) for passed in range(len(shown))]
     return kit.Chart(
         "timing",
         _("Extra cost by the year of replacement"),
