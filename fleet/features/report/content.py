@@ -126,12 +126,15 @@ class ReportContent:
             "days": self._text(total, "number", 1),
             "before": self._text(self.report.previous.tracked["lost_days"], "number", 1),
         }
+        note = _("%(days)s off the line. The period before: %(before)s.")
+        if not self.report.totals_compare:
+            note = _("%(days)s off the line.")
         return kit.Table(
             "lost-days",
             _("Lost vehicle-days"),
             columns,
             rows,
-            note=_("%(days)s off the line. The period before: %(before)s.") % totals,
+            note=note % totals,
             empty=ready.reason if total is None else _("No vehicle was off the line in this period."),
             caveats=readiness_caveats(self.report.selection, ready),
         )
@@ -235,6 +238,7 @@ class ReportContent:
         report, meter = self.report, self.report.selection.meter
         now, before = report.figures, report.previous
         is_rate = by_meter(report.flow) and now.cost_rate is not None
+        total_before = before.cost.total if report.totals_compare else None
         costs = {
             "cost": self._text(now.cost.total, "money"),
             "metered": self._text(now.metered_cost, "money"),
@@ -253,7 +257,7 @@ class ReportContent:
             _("Workshop cost"),
             now.cost_rate if is_rate else now.cost.total,
             "money_rate" if is_rate else "money",
-            previous=before.cost_rate if is_rate else before.cost.total,
+            previous=before.cost_rate if is_rate else total_before,
             meaning=f"{meaning} {now.cost.shares_sentence(self.units)}",
             reason=report.cost_reason,
             formula=_("cost of the jobs that the meter readings cover / use") if is_rate else "",

@@ -29,12 +29,14 @@ from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
 from fleet.results.coverage import last_recorded_on, meters_in_use
+from fleet.results.observation.current import observed_spans
 from fleet.results.selection import BY_SHIFTS, Selection
 
 EARLIER_PERIODS: dict[str, int] = {Span.WEEK: 12, Span.MONTH: 12, Span.QUARTER: 8, Span.YEAR: 4}
 BAD_ACTORS = 5
 BAD_ACTOR_DAYS = 365  # a week's failures are too few to tell a bad vehicle from an unlucky one
 DUE_ITEMS = 8
+WHOLE_SHARE = 0.9  # of a period; a log seldom begins on its very first day
 # The figures whose corrections are reported, and the decimals to which they are compared.
 TRACKED = {"alpha_t": 3, "alpha_b": 3, "lost_days": 1, "failures": 0, "cost": 0, "distance": 0}
 _BY_CLOCK = ("alpha_t", "alpha_b", "lost_days")  # they are issued round the clock
@@ -119,6 +121,26 @@ class Report:
     @property
     def previous(self) -> PeriodFigures:
         return self.series[self.period.shifted(-1)]
+
+    @cached_property
+    def partial(self) -> set[ReportPeriod]:
+        """The periods that the shop log does not fill, so that their totals compare with no other's."""
+        spans, zone = observed_spans(self.selection), self.selection.fleet.zone
+        log_end = min(spans.log_end, self.selection.now.timestamp())
+
+        def share(period: ReportPeriod) -> float:
+            start, end = (
+                midnight(period.first_day, zone).timestamp(),
+                day_end(period.last_day, zone).timestamp(),
+            )
+            return (min(end, log_end) - max(start, spans.log_start)) / (end - start)
+
+        return {period for period in self.series if share(period) < WHOLE_SHARE}
+
+    @property
+    def totals_compare(self) -> bool:
+        """With those of the period before."""
+        return not self.partial & {self.period, self.period.shifted(-1)}
 
     @cached_property
     def flow(self) -> FailureFlow:

@@ -1,5 +1,6 @@
 """One selection, one cost: on every page, route and export, against decimal arithmetic on the records."""
 
+import re
 from collections import Counter
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
@@ -16,6 +17,7 @@ from fleet.results import result_store
 from fleet.results.observation.inference import SIGNS
 from fleet.results.rebuild.draining import recompute
 from tests.factories import SYSTEM, add
+from tests.features.report.test_pdf import read
 from tests.pages import download, values
 
 MOVED = date(2025, 3, 12)  # on which A goes from North to South
@@ -122,6 +124,10 @@ def test_a_selection_costs_the_same_everywhere_and_keeps_to_the_viewers_depots(b
         if first.day == 1:
             report = token.get(f"/api/v1/report/?span=month&day={first}").json()
             found["report"] = exact([report["figures"]["cost"]])
+            printed = read(viewer.get(f"/report/pdf/?span=month&day={first}").content)
+            for amount in (f"other expenses were {expenses:.2f}", f"so {jobs + expenses:.2f} was spent"):
+                assert amount in printed
+            found["PDF"] = Decimal(re.search(r"Jobs cost (\S+)", printed)[1])
         for by in By:
             reply = route("costs", f"by={by}")
             found[f"route {by}"] = exact([reply["cost"]])

@@ -1,5 +1,5 @@
 import subprocess
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -10,6 +10,8 @@ from fleet.records.settings import change_settings
 from tests.factories import SYSTEM
 from tests.features.alerts.helpers import channel
 from tests.features.forecasts.helpers import load
+from tests.pages import cards, words
+from tests.world import bring_up_to_date
 
 pytestmark = pytest.mark.django_db
 MARKUP = '#panic("x") *a* $b$ ]'
@@ -84,3 +86,19 @@ def test_without_prices_or_records_the_pdf_says_so(person, tmp_path):
     assert "The jobs numbered 36 against a forecast of 36" in text
     assert "The vehicles with the most jobs" in text
     assert "EUR" not in text
+
+
+def test_the_total_of_a_part_of_a_period_is_not_set_against_a_whole_one(person, tmp_path):
+    fill(tmp_path, cost=10)
+    change_settings(SYSTEM, records_from=date(2024, 2, 15))
+    bring_up_to_date()
+    client = person("viewer")
+    for day, compared in (("2024-04-01", False), ("2024-07-01", True)):
+        shown = words(cards(client.get(f"/report/?span=quarter&day={day}"))["Workshop cost"])
+        assert ("period before" in shown) == compared
+    text = read(client.get("/report/pdf/?span=quarter&day=2024-07-01").content)
+    assert ("Q1 2024*" in text, "Q2 2024*" in text, "only a part of this period" in text) == (
+        True,
+        False,
+        True,
+    )

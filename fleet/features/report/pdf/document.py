@@ -206,8 +206,20 @@ class _Document:
         titles = {"failures": _("Failures, period by period"), "cost": _("Cost of jobs, period by period")}
         values = [figures.tracked[name] for figures in self.report.series.values()]
         axis = kit.Axis("", "money" if name == "cost" else "integer")
-        bars = [kit.Bars(titles[name], self.periods, values)]
-        return self._chart(kit.Chart(name, titles[name], bars, y=axis, empty=_("No job is recorded.")))
+        marks = [
+            "*" * (period in self.report.partial and value is not None)
+            for period, value in zip(self.report.series, values, strict=True)
+        ]
+        names = [period + mark for period, mark in zip(self.periods, marks, strict=True)]
+        chart = kit.Chart(
+            name,
+            titles[name],
+            [kit.Bars(titles[name], names, values)],
+            y=axis,
+            note=_("* The records cover only a part of this period.") if any(marks) else "",
+            empty=_("No job is recorded."),
+        )
+        return self._chart(chart, names)
 
     def _cards(self, cards: list[kit.Figure]) -> list[Block]:
         def block(card: kit.Figure) -> Block:
