@@ -63,6 +63,9 @@ def test_other_columns_settle_a_doubtful_one():
 
 def test_a_second_currency_is_not_added_to_the_first():
     assert list(parse(["$1", "$2", "€3"]).faults) == [2]
+    assert list(parse(["USD 1", "$2", "3 US$", "€4", "€5"]).faults) == [3, 4]
+    assert list(parse(["USD 1", "USD 2", "CAD 3", "$4"]).faults) == [2, 3]
+    assert parse(["€1", "2 EUR", "3"]).values == parse(["1 руб.", "2 ₽", "RUB 3"]).values == [1, 2, 3]
 
 
 def test_a_unit_in_the_cell_outranks_that_of_the_column():

@@ -24,6 +24,22 @@ TERM_BREAK = "\0"  # no cleaned cell holds it
 _CURRENCY = re.compile(
     r"(us|c|a|nz)?\$|[€£¥₴₽₸₹₺]|usd|eur|gbp|uah|rub|rur|pln|cad|aud|chf|czk|kzt|sek|nok|dkk|zł|kr|грн|руб|р"
 )
+# Other ways to write one currency. A dollar sign alone is whichever dollar the column names.
+_CURRENCY_CODES = {
+    written: code
+    for code, others in {
+        "usd": "us$",
+        "cad": "c$",
+        "aud": "a$",
+        "eur": "€",
+        "gbp": "£",
+        "uah": "₴ грн",
+        "rub": "₽ rur руб р",
+        "pln": "zł",
+        "kzt": "₸",
+    }.items()
+    for written in others.split()
+}
 _SHAPE = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+-]{1,4}\.? |[^\d\s.,+-]{0,4})(?P<late_sign>-?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?:[.,](?=$))?(?P<exponent>e[-+]?\d+)?"
@@ -76,7 +92,7 @@ def parse_numbers(
         notes.append(
             note % {"column": quoted(header), "text": quoted(example), "number": getattr(number, mark)}
         )
-    currency = _usual_currency(shapes.values, counts) if quantity.money else ""
+    signs = _usual_currency(shapes.values, counts) if quantity.money else set()
 
     def value(pair: tuple[str, _Number]) -> float:
         text, number = pair
@@ -84,7 +100,7 @@ def parse_numbers(
         if amount is None:
             message = _("%(text)s does not have the decimal mark of the rest of its column.")
             raise CellError(message % {"text": quoted(text)})
-        if number.unit in ("", currency):
+        if not number.unit or number.unit in signs:
             return amount * scale
         if number.unit not in quantity.units:
             message = _("%(text)s is not a number in this column's unit.")
@@ -230,10 +246,14 @@ def _mark_by_delimiter(example: str, header: str, delimiter: str) -> str:
     )
 
 
-def _usual_currency(numbers: list[_Number | None], counts: list[int]) -> str:
-    """Amounts are not converted, so a column has one currency."""
+def _usual_currency(numbers: list[_Number | None], counts: list[int]) -> set[str]:
+    """Its signs and codes. Amounts are not converted, so a column has one currency."""
     votes: Counter[str] = Counter()
     for number, count in zip(numbers, counts, strict=True):
         if number and _CURRENCY.fullmatch(number.unit):
-            votes[number.unit] += count
-    return votes.most_common(1)[0][0] if votes else ""
+            votes[_CURRENCY_CODES.get(number.unit, number.unit)] += count
+    dollars = votes.keys() & {"usd", "cad", "aud", "nz$"}
+    codes = _CURRENCY_CODES | ({"$": min(dollars)} if len(dollars) == 1 else {})
+    votes.update({codes.get("$", "$"): votes.pop("$", 0)})
+    usual, count = votes.most_common(1)[0]
+    return {usual, *(written for written, code in codes.items() if code == usual)} if count else set()
