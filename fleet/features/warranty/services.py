@@ -35,6 +35,9 @@ def set_claim(job: Job, actor: Actor, *, status: str, **values: Any) -> Claim | 
         claim.paid = None
     elif not claim.paid:
         raise ValidationError({"paid": _("Give the amount that was paid.")})
+    elif claim.claimed and claim.paid > claim.claimed:
+        # A slipped digit would else become a credit that outweighs the job.
+        raise ValidationError({"paid": _("This is more than was claimed. Correct one of the two.")})
     if status:
         claim.clean_fields()
         claim.save()

@@ -81,6 +81,7 @@ def test_a_payment_is_one_credit_however_often_it_is_marked(db, api, person):
     assert "paid" in mark(status="paid").json()["errors"]
     assert mark(status="sent", claimed=100.1).json()["cost"] == 100.1
     assert manager.get("/api/v1/warranty-claims/").json()["awaited"] == 100.1
+    assert "more than was claimed" in mark(status="paid", paid=1001).json()["detail"]
     assert [mark(status="paid", paid=paid).json()["cost"] for paid in (70, 70, 80.2)] == [30.1, 30.1, 19.9]
     assert spent() == {"Jobs without a supplier": 200.2, "Maker": -80.2}
     delete_record(Failure.objects.get(reference="unit"), SYSTEM)
