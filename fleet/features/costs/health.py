@@ -48,7 +48,7 @@ register_check(
     Check(
         "unpriced",
         _("Most jobs have no cost"),
-        _("Every total of money is then too low, and so is whatever is forecast from it."),
+        _("Every total of money is then too low or missing, and so is whatever is forecast from it."),
         mostly_unpriced,
         [
             kit.Column("jobs", _("All jobs"), "integer"),
@@ -56,6 +56,7 @@ register_check(
             kit.Column("zero", _("With a cost of 0"), "integer"),
         ],
         link=(_("Import the costs…"), lambda _found: reverse("import-list")),
+        dismissal=_("We do not record them"),
         rank=_rank_unpriced,
     ),
     order=66,

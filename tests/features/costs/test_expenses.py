@@ -96,11 +96,13 @@ def test_data_health_questions_slipped_costs_and_a_log_of_zeros(db, person):
             )
         recompute()
 
+    serve(*[None] * 20)
+    assert download(person("manager"), "/data-health/", "unpriced")[0]["Without a cost"] == "20"
     serve(*range(200, 300, 5), 900, 25_000, 0.25)
     manager = person("manager")
     assert [float(row["Cost"]) for row in download(manager, "/data-health/", "costs")] == [25_000, 0.25]
     assert "25,000" not in person("manager", "South").get("/data-health/").text
     assert "With a cost of 0" not in manager.get("/data-health/").text
-    serve(*[0] * 24)
+    serve(*[0] * 44)
     assert "With a cost of 0" in manager.get("/data-health/").text
     assert "Most jobs have a cost of 0" in manager.get("/costs/?period=all").text

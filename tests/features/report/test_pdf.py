@@ -55,7 +55,7 @@ def test_the_pdf_shows_names_as_typed_and_the_routes_cost_to_the_cent(person, ap
         90.63,
     )
     assert data["budget"]["expected"] == api().get("/api/v1/budget/?as_of=2025-07-01&days=92").json()["cost"]
-    for words in (
+    for phrase in (
         "Q3 2025",
         "Автобаза @1 \\",
         f"{MARKUP} 3 30.21",
@@ -64,7 +64,7 @@ def test_the_pdf_shows_names_as_typed_and_the_routes_cost_to_the_cent(person, ap
         "Jobs cost 90.63",
         "α",
     ):
-        assert words in text
+        assert phrase in text
 
     channel(depot="Север", quarterly_report=True)
     Channel.objects.update(quarter_until=datetime(2025, 9, 1, tzinfo=UTC))

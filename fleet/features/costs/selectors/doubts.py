@@ -14,6 +14,7 @@ from fleet.platform.request_cache import cached
 from fleet.records.kinds import kind_of
 from reliability_core.decisions.outliers import far_outside
 
+FEWEST_JOBS = 20  # a new fleet's first jobs may well await their invoices
 MOST_LISTED = 500  # more than this are a fault of the file, and not of single records
 
 
@@ -76,8 +77,8 @@ def odd_costs(scope: Scope) -> list[OddCost]:
 
 
 def mostly_unpriced(scope: Scope) -> list[Unpriced]:
-    """A log that has no cost at all says so on every page, and misleads nobody."""
+    """Also where none has one, since a column that an import missed looks like that."""
     items = _items(scope)
     costs = items.amount[(items.share != EXPENSE) & _own(scope, items)]
     found = Unpriced(len(costs), int(np.isnan(costs).sum()), int((costs == 0).sum()))
-    return [found] if 2 * (found.empty + found.zero) > found.jobs > found.empty else []
+    return [found] if 2 * (found.empty + found.zero) > found.jobs >= FEWEST_JOBS else []
