@@ -8,7 +8,9 @@ from django.core.servers.basehttp import get_internal_wsgi_application
 
 from fleet.features.accounts.services.people import first_account_path
 from fleet.features.demo import generator
+from fleet.features.demo.extras.replacement import add_replacement_plan
 from fleet.features.demo.models import Simulation
+from fleet.features.demo.storing import SIMULATOR
 from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
 from fleet.platform.background import PERIODIC_TASKS, start_threads
@@ -58,6 +60,7 @@ class Command(FleetCommand):
         visitor()
         if recompute := PERIODIC_TASKS.get("recompute"):  # so that the first page has its figures
             recompute.run()
+            add_replacement_plan(SIMULATOR)
 
     def _show_progress(self, done: int, size: int) -> None:
         self._say(f"Simulated {done} of {size} vehicles")

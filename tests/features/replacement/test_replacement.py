@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from benchmarks.economic_life import Shape, simulate, true_costs
+from fleet.features.demo.extras.replacement import add_replacement_plan
 from fleet.features.health.services.merges import merge
 from fleet.features.jobs.models import JobLine
 from fleet.features.replacement.models import ReplacementPin, SavedPlan
@@ -17,6 +18,7 @@ from fleet.features.replacement.selectors.plan import current_plan
 from fleet.platform.models.names import Depot
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.models import Change
 from fleet.records.staleness import mark_all_stale
 from fleet.results.selection import select
 from tests.factories import SYSTEM, add, edit
@@ -131,6 +133,16 @@ def test_the_plan_keeps_to_cap_pins_and_depots_and_is_saved_as_it_stood(ages, ap
     assert person("viewer", "South").get(saved).status_code == 200
     manager.post(f"{saved}delete/")
     assert SavedPlan.objects.get().name == "Lean"
+
+    # The demo saves a plan of its own, but only where nobody ever has.
+    add_replacement_plan(SYSTEM)
+    assert SavedPlan.objects.count() == 1
+    Change.objects.filter(kind="replacement_plans").delete()
+    bring_up_to_date()
+    add_replacement_plan(SYSTEM)
+    plan, saved = current_plan(select(SYSTEM))
+    assert saved.name != "Lean"
+    assert 0 < max(each.purchases for each in plan.by_year) <= plan.yearly_cap
 
 
 def test_only_a_dear_open_repair_is_questioned(ages, person):
