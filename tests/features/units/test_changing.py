@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from fleet.features.jobs.models import Job
 from fleet.features.parts.models import Component, Position
 from fleet.features.units.axles import LEFT, RIGHT, rotation, wheel_of, wheels_of
 from fleet.features.units.models import Fitting
@@ -93,3 +94,9 @@ def test_a_replaced_line_alone_is_questioned_and_another_depot_finds_no_page(sho
     assert "where S0 is fitted" in person("manager", "North").get(reverse("shop-job", args=[job.pk])).text
     url = reverse("shop-units", args=[job.pk, Component.objects.get().pk])
     assert person("manager", "South").get(url).status_code == 404
+
+
+def test_withdrawing_a_job_says_which_units_stay_changed(shop, person):
+    shop(100, FL="S1", FR="S0")
+    page = person().get(f"/shop/withdraw/maintenance/{Job.objects.get().pk}/").text
+    assert "stay so: S0, S1. Correct" in page

@@ -1,14 +1,17 @@
 """Takes back a wrong entry. The history keeps it, and a manager can restore it there."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Job, Stop
+from fleet.features.jobs.shop import WORK_SOURCES
 from fleet.features.jobs.stages import stages_of
 from fleet.features.workshop.models import Booking
 from fleet.platform.access import Actor, Permission, new_origin
@@ -35,6 +38,22 @@ def objection(record: Any, actor: Actor) -> str:
         "for %(hours)d hours or while it is open."
     )
     return text % {"hours": FRESH_HOURS}
+
+
+def consequences(record: Any) -> Iterator[str]:
+    """What someone who withdraws a job would not expect."""
+    if not isinstance(record, Job):
+        return
+    if any(list(source.taken(record)) for source in WORK_SOURCES.values()):
+        yield _("The defects that it took will be open again.")
+    during = (
+        record.started_at,
+        record.finished_at or (timezone.now() if record.downtime_known else record.started_at),
+    )
+    changed = record.vehicle.fittings.filter(Q(fitted_at__range=during) | Q(removed_at__range=during))
+    if serials := sorted(set(changed.values_list("unit__serial", flat=True))):
+        text = _("The units that were changed during it stay so: %(serials)s. Correct that on their pages.")
+        yield text % {"serials": ", ".join(serials)}
 
 
 @transaction.atomic

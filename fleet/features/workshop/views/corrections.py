@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.jobs.models import Job, JobStage, Stop
 from fleet.features.workshop.forms.corrections import Correction, DowntimeForm, ReturnForm, StageForm
-from fleet.features.workshop.services.withdrawing import WITHDRAWN_KINDS, objection, withdraw
+from fleet.features.workshop.services.withdrawing import WITHDRAWN_KINDS, consequences, objection, withdraw
 from fleet.features.workshop.views.wording import say_state
 from fleet.platform.access import Permission, owns, requires, visible
 from fleet.platform.addresses import safe_next_url
@@ -92,6 +92,7 @@ def withdraw_entry(request: FleetRequest, kind: str, pk: int) -> HttpResponse:
         "crumbs": [(_("Workshop"), reverse("shop-home"))],
         "facts": kit.Facts([(each.label, each.after) for each in values], kind_label(kind)),
         "refusal": refusal,
+        "consequences": list(consequences(record)),
         "next": back,
     }
     return render(request, "workshop/withdraw.html", context)
