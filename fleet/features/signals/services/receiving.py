@@ -1,6 +1,6 @@
 """Checks and stores the samples that devices and programs send. A bad one spoils no other."""
 
-from array import array
+import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
@@ -93,12 +93,12 @@ def _read_values(sent: Any) -> Floats:
     if not isinstance(sent, list) or not sent:
         raise ValidationError({"values": _("Give a list of one or more numbers.")})
     try:
-        values = np.frombuffer(array("d", sent))
+        values = np.frombuffer(struct.pack(f"{len(sent)}d", *sent))
         # Python takes true and false for 1 and 0.
         flags = np.flatnonzero((values == 0) | (values == 1)).tolist()
         if np.abs(values).max() <= LARGEST_NUMBER and bool not in {type(sent[at]) for at in flags}:
             return values
-    except (TypeError, OverflowError):
+    except (struct.error, OverflowError):
         pass
     at = next(at for at, value in enumerate(sent) if not is_number(value))
     raise ValidationError({f"values.{at}": not_a_number(sent[at])})

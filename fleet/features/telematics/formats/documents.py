@@ -22,17 +22,13 @@ class TooManyItems(ValidationError):
         super().__init__(_("The body holds more than %(limit)d items. Send it in parts.") % {"limit": limit})
 
 
-def parse_json(body: bytes) -> Any:
+def read_json(body: bytes) -> Any:
     try:
-        return json.loads(body)
+        document = json.loads(body)
     except RecursionError:
         raise _too_deep() from None
     except ValueError as error:
         raise ValidationError(_("The body is not valid JSON: %(reason)s.") % {"reason": error}) from None
-
-
-def read_json(body: bytes) -> Any:
-    document = parse_json(body)
     # The objects of a list stand side by side, so all but one of their brackets add no depth.
     beside = countOf(map(type, document), dict) - 1 if isinstance(document, list) else 0
     if body.count(b"{") + body.count(b"[") - beside > DEEPEST:
