@@ -10,6 +10,7 @@ HEAVY = (
     "(data-health|defects/labels|job-codes)/$",
     r"imports/\d+/(file|columns|codes|preview)/",
     "overview/",
+    r"vehicles/\d+/signals/",
     "fails-next/$",
     # API routes
     "api/v1/(comparisons|component-life|repeat-repairs|replacement-plan|residual-life|schema)/",

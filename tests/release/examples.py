@@ -45,6 +45,8 @@ EXAMPLES = {
     ("access.md", "create_token"): Run(),
     ("telematics.md", "create_token"): Run(),
     ("telematics.md", "/telemetry/ -d"): Run(prints=('"stored": 1', '"kept": 1', '"rejected": []')),
+    ("signals.md", "samples.csv"): Run(prints=("New records: samples 3", ",Coolant,88.5")),
+    ("signals.md", "/telemetry/series/"): Run(prints=('"stored": 3', '"rejected": []')),
     ("workshop.md", "service-plans/"): Run(prints=('"includes": ["Minor service"]',)),
     ("part-life.md", "component-life/"): Run(
         given={"components/": {"name": "Brake pads"}},
