@@ -29,6 +29,8 @@ def _rows(selection: Selection) -> Rows:
         )
         row["meter"], row["basis"] = FIGURE_METERS.index(part.meter), list(_BASES).index(part.rule.method)
         row["lower"], row["remaining"], row["upper"] = part.left(part.meter)
+        if part.is_open_ended:
+            row["upper"] = np.nan
         row["due_s"], row["since_s"] = part.due_s, part.as_of_s
         # A clearance is measured, while a sum of damage is only ever a forecast.
         row["reached"] = part.rule.method == DamageRule.Method.VIBRATION and (part.life_used or 0) >= 1

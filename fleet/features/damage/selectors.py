@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy
 
 from fleet.features.damage.models import DamageResult, DamageRule
 from fleet.results.calendar import time_of
-from fleet.results.layers import FIGURE_METERS
+from fleet.results.layers import BY_DAYS, FIGURE_METERS
 from fleet.results.queries import fetch_rows
 from fleet.results.selection import Selection
 from fleet.results.vehicles import presumed_gone, vehicles_now
 
+_CENTURY_DAYS = 36_500
 SINCE = {
     "replacement": gettext_lazy("Summed since the part was replaced."),
     "unit": gettext_lazy("Summed since the unit was fitted here. Its earlier service is not counted."),
@@ -59,6 +60,11 @@ class PartDamage:
 
     def left(self, meter: str) -> list[float | None]:
         return [*self.remaining.get(meter, [None] * 3)]
+
+    @property
+    def is_open_ended(self) -> bool:
+        """The upper bound lies so far ahead that it tells nothing."""
+        return (self.left(BY_DAYS)[2] or 0) > _CENTURY_DAYS
 
     @property
     def meter(self) -> str:

@@ -21,7 +21,7 @@ def bounds(part: PartDamage, units: kit.Units) -> str | None:
     shown = [
         kit.format_value(end, "distance", units.on(part.meter), with_unit=False) for end in (lower, upper)
     ]
-    return " – ".join(shown)
+    return _("%(least)s or more") % {"least": shown[0]} if part.is_open_ended else " – ".join(shown)
 
 
 def parts_table(parts: Sequence[PartDamage], units: kit.Units, *, of_vehicle: bool = False) -> kit.Table:

@@ -5,7 +5,7 @@ from fleet.features.demo.extras.signals import STRESS
 from fleet.platform.access import Actor
 from fleet.records.services import save_row
 
-_CURVE = {"endurance_limit_mpa": 140, "knee_cycles": 2_000_000, "exponent": 6}
+_CURVE = {"endurance_limit_mpa": 105, "knee_cycles": 2_000_000, "exponent": 6}
 
 
 def add_damage_rule(actor: Actor) -> None:

@@ -12,6 +12,7 @@ def tabs(filters: kit.Filters) -> kit.Tabs | None:
         "fails-next": _("What will fail next"),
         "signal-health": _("Early warning"),
         "signal-life": _("Life from signals"),
+        "damage": _("Damage from loads"),
     }
     path = filters.request.path
     return kit.Tabs([(label, filters.url(name), reverse(name) == path) for name, label in labels.items()])
