@@ -35,7 +35,7 @@
     set text(9pt)
     table(
       columns: (1fr,) + (if size.width > 120mm { 1fr } else { auto },) * (it.headings.len() - 1),
-      align: (x, y) => (if it.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
+      align: (x, y) => (if true in it.numeric.slice(0, x + 1) { right } else { left }) + (if y == 0 { bottom } else { top }),
       inset: (x: 1.5mm, y: 1.4mm),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt + muted } else { 0.4pt + rule }),
       table.header(..it.headings.enumerate().map(((x, words)) => text(8pt, fill: muted,

@@ -97,6 +97,8 @@ def test_the_total_of_a_part_of_a_period_is_not_set_against_a_whole_one(person, 
         shown = words(cards(client.get(f"/report/?span=quarter&day={day}"))["Workshop cost"])
         assert ("period before" in shown) == compared
     text = read(client.get("/report/pdf/?span=quarter&day=2024-07-01").content)
+    assert text.count("Jobs cost") == 1
+    assert "Jobs cost 10.00" in read(client.get("/report/pdf/?span=week&day=2024-07-01").content)  # no budget
     assert ("Q1 2024*" in text, "Q2 2024*" in text, "only a part of this period" in text) == (
         True,
         False,

@@ -104,6 +104,8 @@ class _Document:
             charts.insert(0, self._chart(chart, names))
         total = spending(self.selection).total
         notes = [verdict(against, self.units)] if against and against.total else []
+        if self.has_cost and not (notes and against and against.figure == "cost"):
+            notes.insert(0, _("Jobs cost %(cost)s.") % {"cost": self._money(total.cost.total)})
         if not self.has_cost:
             notes.append(_("No job of this period has a cost, so this report counts jobs."))
         if total.expenses is not None:
