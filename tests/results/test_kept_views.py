@@ -46,7 +46,7 @@ class Site:
         """How the page came about, and what it shows."""
         reply = client.get(url)
         assert reply.status_code == 200
-        text = reply.text[reply.text.index("<main") :]
+        text = reply.text.split("<main")[-1]
         how = "behind" if "data-updating" in text else "kept" if AS_OF.search(text) else "worked out"
         return how, AS_OF.sub("", text).split()
 
@@ -70,6 +70,7 @@ def test_kept_pages_equal_direct_ones_for_each_role_and_depot(site, person):
     manager, local = person("manager"), person("viewer", depot)
     views = [(client, url) for client in (manager, local) for url in PAGES]
     views += [(manager, f"/vehicles/?depot={depot}&vehicles-sort=-failures"), (person("viewer"), "/due/")]
+    views.append((manager, "/fails-next/"))
     for client, url in views:
         direct = site.direct(client, url)
         assert site.open(client, url) == ("worked out", direct), url
@@ -77,6 +78,12 @@ def test_kept_pages_equal_direct_ones_for_each_role_and_depot(site, person):
             assert site.open(client, url) == ("kept", direct), url
         assert not any("fleet_tile" in query["sql"] for query in queries), url
     assert site.open(person("manager"), "/due/?work=")[0] == "kept"  # it is shared with colleagues
+
+    card, direct = "/overview/trend/", site.direct(manager, "/overview/trend/")
+    assert [site.open(manager, card)[1] for _ in range(2)] == [direct] * 2
+    mark_stale([Vehicle.objects.first().pk])
+    assert "As of" in manager.get(card).text
+    recompute()
 
     local.user.depots.set([Depot.objects.last()])
     assert site.open(local, "/vehicles/") == ("worked out", site.direct(local, "/vehicles/"))

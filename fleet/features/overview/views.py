@@ -16,6 +16,7 @@ from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
+from fleet.results.selection import select
 from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
@@ -85,11 +86,13 @@ def _pending(page: FigureContext, name: str) -> Pending:
 
 
 @requires(Permission.READ)
-def verdict(request: FleetRequest, name: str) -> HttpResponse:
+@kit.kept_page("overview/verdict.html")
+def verdict(request: FleetRequest, name: str) -> kit.Context:
     """One card, which the overview loads after itself, so that it opens quickly."""
     if name not in VERDICTS:
         raise Http404
-    return kit.render_page(request, "overview/verdict.html", {"card": VERDICTS[name].answer(request)})
+    stale = freshness(select(request.actor, fleet=request.fleet)).stale
+    return {"stale": stale, "content": [VERDICTS[name].answer(request)]}
 
 
 def _first_steps(request: FleetRequest) -> HttpResponse:

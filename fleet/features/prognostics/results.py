@@ -5,6 +5,7 @@ from django.urls import reverse
 from fleet.features.parts.models import Component
 from fleet.features.planning.selectors.predictions import PREDICTORS, Predictor
 from fleet.features.prognostics import stored
+from fleet.features.prognostics.models import SignalResult
 from fleet.features.prognostics.selectors import health, life
 from fleet.features.prognostics.updating import update
 from fleet.features.signals.models import Signal
@@ -19,7 +20,9 @@ def _awaits_worker(layer: Layer) -> bool:
 for _layer, _task in ((stored.HEALTH, "judge_signals"), (stored.LIVES, "forecast_from_signals")):
     FLEET_RESULTS.add(
         f"signal_{_layer.name}",
-        FleetResult(partial(_awaits_worker, _layer), _task, partial(update, _layer), stored.drop_all),
+        FleetResult(
+            partial(_awaits_worker, _layer), _task, partial(update, _layer), stored.drop_all, (SignalResult,)
+        ),
     )
 
 PREDICTORS.add(

@@ -74,6 +74,6 @@ def _stamped_tables() -> dict[str, str]:
 
 def _columns(model: Any) -> str:
     fields = model._meta.concrete_fields
-    if any(field.name == "stamp" for field in fields):  # it stands for the data
+    if model._meta.db_table in written_by_workers():  # their stamps stand for their data
         fields = [field for field in fields if not isinstance(field, BinaryField)]
     return ", ".join(f'"{field.column}"' for field in fields)

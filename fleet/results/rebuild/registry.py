@@ -43,7 +43,8 @@ class FleetResult:
     task: str  # the periodic task that brings it up to date
     update: Callable[[Map], None]  # the same, waiting for whoever is at it
     drop: Callable[[], None]
-    tables: tuple[Any, ...] = ()  # the models that it writes and pages read
+    # The models that it writes and pages read. A binary column may change only with another one.
+    tables: tuple[Any, ...] = ()
 
 
 BUILDERS: Registry[Builder] = Registry("results")

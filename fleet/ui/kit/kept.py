@@ -29,7 +29,7 @@ _USUAL = ("period", "depot", "model", "meter", "clock")
 _DRAWN = ("filters", "content")
 
 Context = dict[str, Any]
-ContextOf = Callable[[FleetRequest], Context]
+ContextOf = Callable[..., Context]  # takes the request, and the arguments in its address
 _PAGES: dict[str, ContextOf] = {}
 
 
@@ -48,8 +48,8 @@ def kept_page(
     *,
     usual: Collection[str] = (),
     grows_with: Sequence[Any] = (),
-    live: Callable[[FleetRequest], Component | None] = lambda request: None,
-) -> Callable[[ContextOf], Callable[[FleetRequest], HttpResponse]]:
+    live: Callable[[FleetRequest], Component | None] | None = None,
+) -> Callable[[ContextOf], Callable[..., HttpResponse]]:
     """Makes a view of a function that gives `title`, `lead`, `actions`, `filters`, `stale` and `content`.
 
     These may depend on the viewer's role and depots, but not on the person, and may hold no POST form.
@@ -57,18 +57,20 @@ def kept_page(
     slow. `live` stands above the content, and is never kept.
     """
 
-    def declare(context_of: ContextOf) -> Callable[[FleetRequest], HttpResponse]:
+    def declare(context_of: ContextOf) -> Callable[..., HttpResponse]:
         name = f"{context_of.__module__}.{context_of.__name__}"
         _PAGES[name] = context_of
 
         @wraps(context_of)
-        def view(request: FleetRequest) -> HttpResponse:
+        def view(request: FleetRequest, **arguments: Any) -> HttpResponse:
             query = _usual_query(request.GET, usual)
             if query is not None and any(map(_is_large, (Vehicle, *grows_with))):
-                context = _kept_context(request, name, query)
+                context = _kept_context(request, name, arguments, query)
             else:
-                context = context_of(request)
-            return render_page(request, template, context | {"content": [live(request), context["content"]]})
+                context = context_of(request, **arguments)
+            if live:
+                context["content"] = [live(request), *context["content"]]
+            return render_page(request, template, context)
 
         return view
 
@@ -84,28 +86,33 @@ def build(terms: store.Terms, fleet: FleetSettings) -> store.Built:
     depot_ids = None if terms["depots"] is None else frozenset(terms["depots"])
     request.actor = Actor("", Role(terms["role"]), EntryPoint.FORM, depot_ids)
     with timezone.override(fleet.zone):
-        context = _PAGES[terms["page"]](request)
+        context = _PAGES[terms["page"]](request, **terms["arguments"])
         parts = {
-            **{name: render_to_string("ui/part.html", {"part": context[name]}, request) for name in _DRAWN},
+            **{
+                name: render_to_string("ui/part.html", {"part": context.get(name)}, request)
+                for name in _DRAWN
+            },
             **{name: str(context.get(name, "")) for name in ("title", "lead")},
             "actions": [(str(label), url) for label, url in context.get("actions", ())],
         }
     if "CSRF_COOKIE" in request.META:
         raise TypeError(f"{terms['page']} has a POST form, and cannot be kept.")
-    return store.Built(parts, context["stale"], worth_keeping=not context["filters"].errors)
+    filters = context.get("filters")
+    return store.Built(parts, context["stale"], worth_keeping=not (filters and filters.errors))
 
 
-def _kept_context(request: FleetRequest, name: str, query: str) -> Context:
+def _kept_context(request: FleetRequest, name: str, arguments: dict[str, Any], query: str) -> Context:
     depot_ids = request.actor.depot_ids
     terms = {
         "page": name,
         "path": request.path,
+        "arguments": arguments,
         "query": query,
         "role": request.actor.role.value,
         "depots": None if depot_ids is None else sorted(depot_ids),
     }
     parts, stale, as_of = store.answer(terms, request.fleet, build)
-    return {**parts, **{name: _Drawn(parts[name]) for name in _DRAWN}, "stale": stale, "as_of": as_of}
+    return {**parts, **{name: [_Drawn(parts[name])] for name in _DRAWN}, "stale": stale, "as_of": as_of}
 
 
 def _usual_query(asked: QueryDict, usual: Collection[str]) -> str | None:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from fleet.features.planning.selectors.due import DueList, due_freshness
@@ -24,7 +23,8 @@ def forecast_columns(request: FleetRequest, *without: str) -> list[kit.Column]:
 
 
 @requires(Permission.READ)
-def fails_next(request: FleetRequest) -> HttpResponse:
+@kit.kept_page("prognostics/page.html")
+def fails_next(request: FleetRequest) -> kit.Context:
     filters = kit.Filters(request, without=["period", "meter"])
     stale = due_freshness(filters.selection).stale
     table = kit.Table(
@@ -35,10 +35,9 @@ def fails_next(request: FleetRequest) -> HttpResponse:
         note=_("What is left counts from the latest reading or sample. Dates follow recent usage."),
         empty=_("Nothing is forecast yet. Measure the wear of a part that is in service."),
     )
-    context = {
+    return {
         "title": _("What will fail next"),
         "lead": _("Every part with a forecast of its own, and what that rests on."),
         "content": [tabs(filters), filters, table],
         "stale": stale,
     }
-    return kit.render_page(request, "prognostics/page.html", context)
