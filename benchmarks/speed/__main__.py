@@ -12,6 +12,9 @@ PARTS = ("ingestion", "recompute", "pages", "latency")
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measures the speed targets on generated fleets.")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000], help="numbers of vehicles")
+    parser.add_argument("--weekly", action="store_true", help="copy vehicles by SQL, with a reading a week")
+    parser.add_argument("--years", type=int, help="of history (default: 5, or 2 with --weekly)")
+    parser.add_argument("--requests", type=int, default=60, help="for each page")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--keep", action="store_true", help="keep the generated databases for the next run")
     options = parser.parse_args()
@@ -19,8 +22,8 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "benchmarks.ingestion"])
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
-    from benchmarks.speed import latency, pages, rebuild
-    from benchmarks.speed.fleets import generated_fleet
+    from benchmarks.speed import latency, pages, rebuild, servers
+    from benchmarks.speed.fleets import Fleet, generated_fleet
 
     first: dict[str, float] = {}
 
@@ -29,7 +32,8 @@ def main() -> None:
 
     for size in options.sizes:
         print(f"{size:,} vehicles", flush=True)
-        with generated_fleet(size, keep=options.keep) as site:
+        fleet = Fleet(size, options.years or (2 if options.weekly else 5), options.weekly)
+        with generated_fleet(fleet, keep=options.keep) as site:
             if "recompute" in options.only:
                 rows, copy_s, took_s, peak_mb = rebuild.measure(site)
                 print(
@@ -39,15 +43,20 @@ def main() -> None:
                 )
             site.gunicorn()
             if "pages" in options.only:
-                measured = pages.measure(site)
+                measured = pages.measure(site, fleet.years, options.requests)
+                bare = measured[pages.BASELINE]
                 for name, page in measured.items():
-                    print(
-                        f"  {name:16} p95 {page.p95_ms:4.0f} ms, {growth(name, page.p95_ms)};"
-                        f" median {page.median_ms:4.0f} ms,"
-                        f" {page.median_ms / measured[pages.BASELINE].median_ms:.1f} × {pages.BASELINE};"
-                        f" {page.queries} queries",
-                        flush=True,
-                    )
+                    forms = page.cpu_ms / bare.cpu_ms
+                    figures = [
+                        f"CPU {page.cpu_ms:5.0f} ms, {forms:.1f} bare forms, {growth(name, forms)}",
+                        f"median {page.median_ms:.0f} ms, {page.median_ms / bare.median_ms:.1f} bare forms",
+                        f"p95 {page.p95_ms:.0f} ms",
+                        f"{page.queries} queries",
+                    ]
+                    if page.first_cpu_ms:
+                        figures.append(f"first opening {page.first_cpu_ms / bare.cpu_ms:.0f} bare forms")
+                    print(f"  {name:26} {'; '.join(figures)}", flush=True)
+                print(f"  largest web process: {servers.peak_mb(site):.0f} MB", flush=True)
             if "latency" in options.only:
                 site.celery("worker")
                 site.celery("beat")
