@@ -12,7 +12,7 @@ import django
 import numpy as np
 
 START_S, DAY_S = 1_704_067_200, 86_400
-BLOCK, ROUNDS = 3600, 25  # an hour of samples a day
+BLOCK, ROUNDS = 3600, 7  # an hour of samples a day
 MOST_RATIO = 1.5
 CURVE = {"endurance_limit_mpa": 100, "knee_cycles": 2e6, "exponent": 5}
 

@@ -45,6 +45,9 @@ def figures(client):
 
 
 def add_what_is_hard_to_export():
+    curve = {"endurance_limit_mpa": 100, "knee_cycles": 2e6, "exponent": 5.5}
+    add("signals", name="Strain")
+    add("damage_rules", name="Rail", component="Rail", signal="Strain", method="fatigue_damage", inputs=curve)
     add("vehicles", code="=1+1", model="@home", plate="-5", vin="'+7", commissioned_on="2023-01-01")
     add("vehicles", code="Total")
     edit(Vehicle.objects.create(code="t-1"), model="Van")  # a twin, as release 1.0.0 let in
