@@ -73,6 +73,18 @@ def test_with_few_failures_the_life_distribution_serves_and_says_so(api):
     assert row["due_on"] > str(day(0))
 
 
+def test_a_signal_without_samples_and_a_new_part_without_any_are_no_error(api):
+    heat = add("signals", name="Heat", component="Hub")
+    add("signals", name="Load", role="duty")
+    update()
+    assert lives(api())[0]["components"][0]["reason"] == "too_few_failures"
+    add_samples(van(), heat, noon([-9, -8]), [50, 51])
+    add("failures", vehicle="A", occurred_at=str(day(-5)), component="Hub", replaced="yes")
+    update()
+    [row] = lives(api())[0]["results"]
+    assert (row["basis"], row["due_on"], row["sampled_at"][:10]) == ("none", None, str(day(-5)))
+
+
 def test_a_unit_that_moves_ends_a_stint_but_fails_only_where_it_is_removed_as_failed():
     first, second = van("A"), van("B")
     unit = add("units", serial="H1", component="Hub")

@@ -207,6 +207,9 @@ def _why(item: DueItem, units: kit.Units) -> str:
     if item.work is not Work.SERVICE:
         text = _("%(basis)s; sampled %(day)s") if item.basis else _("Wear limit; measured %(day)s")
         text %= values | {"basis": item.basis}
+        if item.remaining_upper is None and item.remaining_lower:
+            least = kit.format_value(item.remaining_lower, "distance", units.on(item.meter))
+            return _("%(text)s; 80 %% prediction interval from %(lower)s") % {"text": text, "lower": least}
         if not item.remaining_upper:
             return text
         lower = kit.format_value(item.remaining_lower, "distance", units.on(item.meter), with_unit=False)

@@ -51,7 +51,7 @@ def health_columns() -> list[kit.Column]:
         kit.Column("limit_on", _("At its limit"), "date", missing="", optional=True),
         kit.Column("since", _("Drifting since"), "date", missing="", optional=True, wide_only=True),
         kit.Column("value", _("Latest"), "number", wide_only=True),
-        kit.Column("departure", _("Above expected"), "number", missing="", wide_only=True),
+        kit.Column("departure", _("Above expected"), "number", digits=2, missing="", wide_only=True),
         kit.Column("unit", _("Unit"), value=of_signal("unit"), missing="", optional=True, wide_only=True),
         kit.Column("sampled_at", _("Sampled"), "date", wide_only=True),
     ]

@@ -90,7 +90,7 @@ def _backtest(lesson: Lesson, units: kit.Units) -> kit.Table | None:
         _("Backtest"),
         [
             kit.Column("method", _("Forecast")),
-            kit.Column("error", _("Error"), "distance"),
+            kit.Column("error", _("Error"), "distance", digits=int(found["error"] < 100)),
             kit.Column("coverage", _("Inside the interval"), "share", digits=0),
         ],
         [
