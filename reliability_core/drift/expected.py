@@ -57,7 +57,7 @@ def _slopes(terms: Floats, values: Floats, straight: int) -> Floats:
         inverse = np.linalg.pinv(squares[np.ix_(used, used)], rcond=1e-10, hermitian=True)
         slopes, sureness = np.zeros(len(used)), np.full(len(used), np.inf)
         slopes[used] = inverse @ products[used]
-        variance = max(values @ values - slopes @ products, 0) / max(len(values), 1)
+        variance = max(float(values @ values - slopes @ products), 0) / max(len(values), 1)
         sureness[used] = np.abs(slopes[used]) / np.sqrt(variance * np.abs(np.diag(inverse)) + 1e-300)
         sureness[:straight] = np.inf
         if sureness.min() > 3:

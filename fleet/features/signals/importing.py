@@ -20,9 +20,9 @@ from fleet.features.imports.services.runs import ChangedMeanwhileError
 from fleet.features.signals.kinds import WIDE
 from fleet.features.signals.selectors.scope import SampleScope
 from fleet.features.signals.services.receiving import not_a_number, refusal
-from fleet.features.signals.services.samples import fates_of_rows
+from fleet.features.signals.services.samples import statuses_of_rows
 from fleet.features.signals.storage.codec import to_us
-from fleet.features.signals.storage.matching import Fate
+from fleet.features.signals.storage.matching import SampleStatus
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.platform.models.origins import Origin
 from fleet.platform.times import check_year
@@ -53,17 +53,17 @@ def compare_sample_rows(typed: Typed, work: Work, unused: list[str]) -> None:
     while True:  # again after a rejection, since a later row may have counted as that row's repeat
         cells = cells.where(row_log.having(RowStatus.PENDING)[cells.rows])
         cells = cells.where(np.argsort(cells.rows, kind="stable"))
-        fates = fates_of_rows(vehicles[cells.rows], cells.signals, times[cells.rows], cells.values)
-        if not (conflicting := fates == Fate.CONFLICTING).any():
+        statuses = statuses_of_rows(vehicles[cells.rows], cells.signals, times[cells.rows], cells.values)
+        if not (conflicting := statuses == SampleStatus.CONFLICTING).any():
             break
         for pk in np.unique(cells.signals[conflicting]).tolist():
             rows = np.unique(cells.rows[conflicting & (cells.signals == pk)]).tolist()
             row_log.reject(
-                rows, f"{WIDE}{pk}" if f"{WIDE}{pk}" in typed else "value", refusal(Fate.CONFLICTING)
+                rows, f"{WIDE}{pk}" if f"{WIDE}{pk}" in typed else "value", refusal(SampleStatus.CONFLICTING)
             )
-    if expired := np.unique(cells.rows[fates == Fate.EXPIRED]).tolist():
-        row_log.note(refusal(Fate.EXPIRED), expired)
-    new = cells.where(fates == Fate.NEW)
+    if expired := np.unique(cells.rows[statuses == SampleStatus.EXPIRED]).tolist():
+        row_log.note(refusal(SampleStatus.EXPIRED), expired)
+    new = cells.where(statuses == SampleStatus.NEW)
     row_log.statuses[cells.rows] = RowStatus.REPEATED
     row_log.statuses[new.rows] = RowStatus.ADDED
     row_log.records["samples"] += len(new.rows)
@@ -76,7 +76,7 @@ def compare_sample_rows(typed: Typed, work: Work, unused: list[str]) -> None:
 
 
 def _store(samples: tuple[Integers, Integers, Integers, Floats], origin: Origin) -> None:
-    if fates_of_rows(*samples, origin).any():
+    if statuses_of_rows(*samples, origin).any():
         raise ChangedMeanwhileError
 
 

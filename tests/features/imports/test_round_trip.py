@@ -58,6 +58,8 @@ def add_what_is_hard_to_export():
     add("job_stages", vehicle="=1+1", job="007", time="2024-01-02 08:00:01.5", stage="outside", note=text)
     add("expenses", vehicle="=1+1", date="2024-02-01", kind="fuel", amount=12.5)
     add("defects", vehicle="=1+1", reported_at="2024-02-01", description=text, status="deferred")
+    add("units", serial="=007", component="Tyre", supplier="@shop", price=0.125, warranty_until="2025-02-01")
+    add("fittings", serial="=007", vehicle="=1+1", position="+left", fitted_at="2024-01-03", rebuilt="yes")
     add("bookings", vehicle="=1+1", date="2024-02-01", kind="-A", work=text)
     for depot in (None, "@yard"):
         add("shifts", depot=depot, weekday=7, starts="22:00", ends="00:00")

@@ -16,7 +16,7 @@ def piece(vehicle, signal, times_s, values, **options):
 
 
 def store(*pieces):
-    return [fate.tolist() for fate in store_samples(pieces, new_origin(SYSTEM))]
+    return [status.tolist() for status in store_samples(pieces, new_origin(SYSTEM))]
 
 
 def add_samples(vehicle, signal, times_s, values):

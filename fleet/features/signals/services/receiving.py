@@ -11,9 +11,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from fleet.features.signals.models import Signal
-from fleet.features.signals.services.samples import fates_of_rows, store_samples
+from fleet.features.signals.services.samples import statuses_of_rows, store_samples
 from fleet.features.signals.storage.codec import US, to_us
-from fleet.features.signals.storage.matching import Fate, Piece
+from fleet.features.signals.storage.matching import Piece, SampleStatus
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.platform.models.origins import Origin
 from fleet.platform.times import LAST_YEAR
@@ -57,8 +57,8 @@ def unknown_signal(name: str) -> str:
     return Signal.unknown_message % {"name": name[:60]}
 
 
-def refusal(fate: int) -> str:
-    if fate == Fate.EXPIRED:
+def refusal(status: int) -> str:
+    if status == SampleStatus.EXPIRED:
         return _("Only hourly figures are kept of that time, so nothing can be added to it.")
     return _("Another value is stored or was sent for the same time.")
 
@@ -113,14 +113,18 @@ def receive_blocks(blocks: Sequence[tuple[int, SentBlock]], origin: Origin, reje
             places.append(block.place)
         else:
             reject(block.place, f"signal: {unknown_signal(block.signal)}")
-    for place, fate in zip(places, store_samples(pieces, origin), strict=True):
-        tally = np.bincount(fate, minlength=len(Fate)).tolist() if fate.any() else [len(fate), 0, 0, 0]
-        counts.stored += tally[Fate.NEW]
-        counts.duplicates += tally[Fate.REPEATED]
-        if tally[Fate.CONFLICTING]:
+    for place, status in zip(places, store_samples(pieces, origin), strict=True):
+        tally = (
+            np.bincount(status, minlength=len(SampleStatus)).tolist()
+            if status.any()
+            else [len(status), 0, 0, 0]
+        )
+        counts.stored += tally[SampleStatus.NEW]
+        counts.duplicates += tally[SampleStatus.REPEATED]
+        if tally[SampleStatus.CONFLICTING]:
             reject(place, "values: " + _("This block overlaps other values for the same times."))
-        if tally[Fate.EXPIRED]:
-            reject(place, f"start: {refusal(Fate.EXPIRED)}")
+        if tally[SampleStatus.EXPIRED]:
+            reject(place, f"start: {refusal(SampleStatus.EXPIRED)}")
     return counts
 
 
@@ -133,8 +137,8 @@ def receive_samples(sent: Sequence[SentSample], origin: Origin, reject: Reject) 
             reject(each.place, f"signals: {unknown_signal(each.signal)}")
     vehicles, signals, times = np.array([key for _each, key in known], np.int64).reshape(-1, 3).T
     values = np.array([each.value for each, _key in known], float)
-    fates = fates_of_rows(vehicles, signals, times, values, origin).tolist()
-    for (each, _key), fate in zip(known, fates, strict=True):
-        if fate > Fate.REPEATED:
-            reject(each.place, f"signals.{each.signal}: {refusal(fate)}")
-    return Counts(fates.count(Fate.NEW), fates.count(Fate.REPEATED))
+    statuses = statuses_of_rows(vehicles, signals, times, values, origin).tolist()
+    for (each, _key), status in zip(known, statuses, strict=True):
+        if status > SampleStatus.REPEATED:
+            reject(each.place, f"signals.{each.signal}: {refusal(status)}")
+    return Counts(statuses.count(SampleStatus.NEW), statuses.count(SampleStatus.REPEATED))

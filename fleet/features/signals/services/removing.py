@@ -20,7 +20,7 @@ from fleet.features.signals.services.samples import (
     summarise_again,
 )
 from fleet.features.signals.storage.codec import time_at, unpack
-from fleet.features.signals.storage.matching import Fate, Piece
+from fleet.features.signals.storage.matching import Piece, SampleStatus
 from fleet.features.signals.storage.revisions import BEGINNING_US
 from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import batches
@@ -87,14 +87,14 @@ def merge_series(duplicate: Any, kept: Any) -> None:
 
 def _drop_repeats(block: SampleBlock, source: Key, target: Key) -> None:
     times, values = unpack(block.data or b"")
-    (fate,) = compare_samples([Piece(*target, times, values)])
-    if len(differing := np.flatnonzero(fate == Fate.CONFLICTING)):
+    (status,) = compare_samples([Piece(*target, times, values)])
+    if len(differing := np.flatnonzero(status == SampleStatus.CONFLICTING)):
         message = _(
             "Both have a sample at %(time)s, with different values (%(series)s)."
             " Delete one side's samples of that time first."
         )
         raise ValidationError(message % {"time": _written(times[differing[0]]), "series": block})
-    if not (own := fate != Fate.REPEATED).all():
+    if not (own := status != SampleStatus.REPEATED).all():
         _replace(block, source, times[own], values[own])
 
 

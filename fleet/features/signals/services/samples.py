@@ -11,7 +11,7 @@ from django.db.models import Max, Min, Sum
 
 from fleet.features.signals.models import SampleBlock, Series
 from fleet.features.signals.storage.codec import pack, unpack
-from fleet.features.signals.storage.matching import Fate, Piece, fates, split_by_series
+from fleet.features.signals.storage.matching import Piece, SampleStatus, split_by_series, statuses
 from fleet.features.signals.storage.revisions import BEGINNING_US, next_revision, with_rewind
 from fleet.features.signals.storage.rollups import BIN, HOUR_US, stored_hours
 from fleet.platform.bulk import batches, insert_rows
@@ -41,17 +41,17 @@ class _Stored:
 
 
 def compare_samples(pieces: Sequence[Piece]) -> list[Integers]:
-    """The `Fate` that each sample of each piece would have."""
+    """The `SampleStatus` that each sample of each piece would have."""
     return _run(pieces, None)
 
 
 def store_samples(pieces: Sequence[Piece], origin: Origin) -> list[Integers]:
-    """Stores the new ones, and gives each sample's `Fate`. The caller has checked who may write them."""
+    """Stores the new ones, and gives each sample's `SampleStatus`. The caller has checked who may write them."""
     with transaction.atomic(savepoint=False):
         return _run(pieces, origin)
 
 
-def fates_of_rows(
+def statuses_of_rows(
     vehicles: Integers, signals: Integers, times_us: Integers, values: Floats, origin: Origin | None = None
 ) -> Integers:
     """For samples of any series, each judged on its own. With an origin, the new ones are stored."""
@@ -74,10 +74,10 @@ def _run(pieces: Sequence[Piece], origin: Origin | None) -> list[Integers]:
         times = {key: np.concatenate([piece.times_us for piece in own]) for key, own in groups.items()}
         around, new = _stored_around(groups, times, series), {}
         for key, own in groups.items():
-            fate, start = _fates(own, times[key], around.get(key)), 0
+            status, start = _statuses(own, times[key], around.get(key)), 0
             for at in places[key[0]][key]:
-                result[at] = fate[start : (start := start + len(pieces[at].values))]
-            if origin and (fresh := fate == Fate.NEW.value).any():
+                result[at] = status[start : (start := start + len(pieces[at].values))]
+            if origin and (fresh := status == SampleStatus.NEW.value).any():
                 values = np.concatenate([piece.values for piece in own]) + 0.0  # -0 is 0
                 new[key] = _in_order([(times[key][fresh], values[fresh])])
         if origin:
@@ -85,11 +85,11 @@ def _run(pieces: Sequence[Piece], origin: Origin | None) -> list[Integers]:
     return result
 
 
-def _fates(pieces: Sequence[Piece], times: Integers, stored: _Stored | None) -> Integers:
-    fate = fates(pieces, *(_in_order(stored.samples) if stored else _NONE))
+def _statuses(pieces: Sequence[Piece], times: Integers, stored: _Stored | None) -> Integers:
+    status = statuses(pieces, *(_in_order(stored.samples) if stored else _NONE))
     for first, last, hours in stored.thinned if stored else ():
-        fate[(times >= first) & (times <= last) & np.isin(times // HOUR_US, hours)] = Fate.EXPIRED
-    return fate
+        status[(times >= first) & (times <= last) & np.isin(times // HOUR_US, hours)] = SampleStatus.EXPIRED
+    return status
 
 
 def _in_order(parts: Sequence[Samples]) -> Samples:

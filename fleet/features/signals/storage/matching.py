@@ -12,7 +12,7 @@ from reliability_core.operations.arrays import Floats, Integers
 _ROUNDS = 8
 
 
-class Fate(IntEnum):
+class SampleStatus(IntEnum):
     NEW = 0
     REPEATED = 1
     CONFLICTING = 2
@@ -35,7 +35,7 @@ def split_by_series(
 ) -> tuple[list[Piece], Integers]:
     """A piece for each series, and where the pieces' samples, end to end, stood before."""
     order = np.lexsort((signals, vehicles))
-    vehicles, signals, times_us, values = (each[order] for each in (vehicles, signals, times_us, values))
+    vehicles, signals, times_us, values = vehicles[order], signals[order], times_us[order], values[order]
     starts = np.flatnonzero(np.diff(vehicles, prepend=0) | np.diff(signals, prepend=0)).tolist()
     return [
         Piece(int(vehicles[start]), int(signals[start]), times_us[start:end], values[start:end])
@@ -43,10 +43,10 @@ def split_by_series(
     ], order
 
 
-def fates(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> Integers:
+def statuses(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> Integers:
     """Of the pieces' samples, end to end."""
     times = np.concatenate([stored_us, *(piece.times_us for piece in pieces)])
-    slack, result = min(piece.slack_us for piece in pieces), np.zeros(len(times), np.int8)
+    slack, result = min(piece.slack_us for piece in pieces), np.zeros(len(times), np.int64)
     if (times[1:] - times[:-1] > slack).all():
         return result[len(stored) :]
     values = np.concatenate([stored, *(piece.values for piece in pieces)])
@@ -56,7 +56,7 @@ def fates(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> Integ
         begins = np.concatenate(([True], np.diff(times[order]) > slack))
         firsts = np.minimum.reduceat(order, np.flatnonzero(begins))[np.cumsum(begins) - 1]
         differs = values[order] != values[firsts]
-        result[order] = np.where(differs, Fate.CONFLICTING, firsts != order)
+        result[order] = np.where(differs, SampleStatus.CONFLICTING, firsts != order)
         refused = np.zeros(len(whole), bool)
         refused[owners[order[differs]]] = True
         refused &= whole
@@ -66,7 +66,7 @@ def fates(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> Integ
             sure = np.zeros(len(whole), bool)
             sure[owners[order[differs & ~refused[owners[firsts]]]]] = True
             refused = refused & sure if (refused & sure).any() else refused
-        result[refused[owners]] = Fate.CONFLICTING
+        result[refused[owners]] = SampleStatus.CONFLICTING
         if not len(order := order[~refused[owners[order]]]):
             break
     return result[len(stored) :]
