@@ -58,7 +58,7 @@ class Feed:
                 raise InputError(name, "A rule does not take this input: the samples stand for it.")
         if stress_unit is not None and not self.takes_stress:
             raise InputError("stress_signal", "Only rupture_life takes a stress signal.")
-        self.values = rule_method(type(self)).inputs.check(inputs)
+        self.values = rule_method(type(self)).inputs.check(inputs)  # type: ignore[arg-type]
         self.given = {name: value for name, value in inputs.items() if name in self.method.inputs.fields}
         self.prepare(inputs, unit, stress_unit)
 

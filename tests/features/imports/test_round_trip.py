@@ -19,6 +19,7 @@ from fleet.records.services import delete_record
 from fleet.records.settings import change_settings
 from tests.factories import SYSTEM, add, edit
 from tests.features.imports.helpers import counts, export_all, exported, figure, last_run, run_import, undo
+from tests.features.signals.sampling import add_samples
 from tests.shared import DATA
 
 AWKWARD = DATA / "fleets" / "awkward"
@@ -46,7 +47,8 @@ def figures(client):
 
 def add_what_is_hard_to_export():
     curve = {"endurance_limit_mpa": 100, "knee_cycles": 2e6, "exponent": 5.5}
-    add("signals", name="Strain")
+    strain = add("signals", name="Strain")
+    add_samples(Vehicle.objects.get(code="0002"), strain, [1.7e9, 1.7e9 + 0.25], [-1.234, 1e-7])
     add("damage_rules", name="Rail", component="Rail", signal="Strain", method="fatigue_damage", inputs=curve)
     add("vehicles", code="=1+1", model="@home", plate="-5", vin="'+7", commissioned_on="2023-01-01")
     add("vehicles", code="Total")

@@ -46,7 +46,7 @@ def compare_samples(pieces: Sequence[Piece]) -> list[Integers]:
 
 
 def store_samples(pieces: Sequence[Piece], origin: Origin) -> list[Integers]:
-    """Stores the new ones, and gives each sample's `SampleStatus`. The caller has checked who may write them."""
+    """Stores the new ones, and gives each sample's status. The caller has checked who may write them."""
     with transaction.atomic(savepoint=False):
         return _run(pieces, origin)
 
@@ -56,7 +56,7 @@ def statuses_of_rows(
 ) -> Integers:
     """For samples of any series, each judged on its own. With an origin, the new ones are stored."""
     pieces, order = split_by_series(vehicles, signals, times_us, values)
-    result = np.empty(len(values), np.int8)
+    result = np.empty(len(values), np.int64)
     if pieces:
         result[order] = np.concatenate(store_samples(pieces, origin) if origin else compare_samples(pieces))
     return result

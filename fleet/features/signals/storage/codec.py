@@ -37,7 +37,7 @@ def pack(times_us: Integers, values: Floats) -> bytes:
     return head + packer.compress(body) + packer.flush()
 
 
-def unpack(data: bytes) -> tuple[Integers, Floats]:
+def unpack(data: bytes | memoryview) -> tuple[Integers, Floats]:
     count, distinct, decimals = _HEAD.unpack_from(data)
     body = zlib.decompress(data[_HEAD.size :])
     times_us, at = _unpack_run(body, 0, count)

@@ -15,16 +15,16 @@ def next_revision(revision: int) -> int:
     return max(revision + 1, time.time_ns() // 1000)
 
 
-def with_rewind(rewinds: bytes, revision: int, from_us: int) -> bytes:
+def with_rewind(rewinds: bytes | memoryview, revision: int, from_us: int) -> bytes:
     pairs = [pair for pair in _pairs(rewinds) if pair[1] < from_us] + [[revision, from_us]]
     if len(pairs) > _KEPT:  # a reader that far behind goes back further than it must
         pairs[:2] = [[pairs[1][0], pairs[0][1]]]
     return np.array(pairs, "<i8").tobytes()
 
 
-def rewound_to(rewinds: bytes, since_revision: int) -> int | None:
+def rewound_to(rewinds: bytes | memoryview, since_revision: int) -> int | None:
     return next((from_us for revision, from_us in _pairs(rewinds) if revision > since_revision), None)
 
 
-def _pairs(rewinds: bytes) -> list[list[int]]:
+def _pairs(rewinds: bytes | memoryview) -> list[list[int]]:
     return np.frombuffer(rewinds, "<i8").reshape(-1, 2).tolist()

@@ -9,7 +9,7 @@ import fleet.platform.models.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("fleet", "0024_sign_in"),
+        ("fleet", "0023_stored_views"),
     ]
 
     operations = [
