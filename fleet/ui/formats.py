@@ -117,6 +117,8 @@ def format_value(
         return f"{format_number(value * 100, digits)}{NO_BREAK_SPACE}%"
     text = format_number(value, digits, significant=4 if kind == "number" else 3)
     unit = units.label(kind) if with_unit else ""
+    if unit and kind == "distance" and text == "1":
+        unit = units.one
     return f"{text}{NO_BREAK_SPACE}{unit}" if unit else text
 
 

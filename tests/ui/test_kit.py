@@ -145,3 +145,10 @@ def test_a_filter_finds_a_name_however_it_is_spelled(viewer, person):
     assert '<option value="Süd" selected>' in page
     assert "A filter could not be read" not in page
     assert "A filter could not be read" in client.get("/sample/?depot=elsewhere").text
+
+
+def test_one_day_or_mile_is_in_the_singular():
+    days, miles = kit.Units(meter="days"), kit.Units(miles=True)
+    shown = [kit.format_value(*each) for each in ((1.3, "distance", days), (2, "distance", days))]
+    assert [text.split() for text in shown] == [["1", "day"], ["2", "days"]]
+    assert kit.format_value(1.6, "distance", miles).split() == ["1", "mile"]
