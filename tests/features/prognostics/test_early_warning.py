@@ -93,3 +93,12 @@ def test_a_fleet_without_signals_sees_nothing_of_them(api, person):
     for route in ("signal-health", "signal-life"):
         reply = api().get(f"/api/v1/{route}/").json()
         assert (reply["results"], reply["stale"]) == ([], False)
+
+
+def test_a_sudden_step_shows_in_the_weeks_departure(api):
+    volts, days = add("signals", name="Volts", lower_limit=23), np.arange(-40, 0)
+    values = 27 + np.random.default_rng(1).normal(0, 0.1, 40) - 7 * (days >= -3)
+    add_samples(van("A"), volts, noon(days), values)
+    update()
+    row = states(api())["A"]
+    assert (row["state"], row["departure"]) == ("beyond_limit", pytest.approx(-3, abs=0.2))

@@ -18,7 +18,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.results.layers import Rows, joined
 from fleet.results.result_store import block_of
 from fleet.results.vehicles import vehicle_summaries
-from reliability_core.drift.detection import LOOKBACK_DAYS, Drift, find_drifts
+from reliability_core.drift.detection import LOOKBACK_DAYS, RECENT, Drift, find_drifts
 from reliability_core.operations.arrays import DAY_S, HOUR_S, Flags, Floats
 
 MOST_PEERS = 500  # that are judged together: more teach nothing, and take memory
@@ -99,7 +99,10 @@ def _add_drift(row: Rows, drift: Drift, signal: Signal, noon_s: float) -> None:
     row["lasting"] = drift.drifting or (beyond[-1] and _beyond(row["value"], signal)[0])
     row["lingering"] = beyond.any() or abs(drift.departure) > drift.noise
     if drift.judged:
-        row["departure"] = drift.departure
+        # The drift's own figure sets a few wild days aside, and would hide a sudden step.
+        row["departure"] = (
+            drift.departure if drift.drifting else (drift.seen - drift.expected)[-RECENT:].mean()
+        )
     if drift.drifting:
         limit_day = drift.limit_day(signal.lower_limit, signal.upper_limit)
         row["state"], row["per_day"] = State.DRIFTING, drift.per_day or np.nan
