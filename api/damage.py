@@ -11,6 +11,7 @@ from api.common.query import PagedQuery, next_page, page_rows, text
 from api.common.replies import Computed, MeterKeys, computed, number
 from fleet.features.damage.models import DamageRule
 from fleet.features.damage.selectors import REASONS, SINCE, PartDamage, part_damages
+from fleet.results.layers import BY_DAYS
 from fleet.results.selection import id_named
 
 
@@ -59,7 +60,12 @@ class DamageView(APIView):
 
 
 def _present(part: PartDamage, meter: str) -> dict[str, Any]:
-    rule, (lower, median, upper) = part.rule, part.left(meter)
+    rule = part.rule
+    left = {
+        f"remaining_{each}{end}": value
+        for each in (meter, BY_DAYS)  # days need no reading
+        for end, value in zip(("_lower", "", "_upper"), part.left(each), strict=True)
+    }
     copied = (
         "life_used",
         "observed_share",
@@ -76,9 +82,7 @@ def _present(part: PartDamage, meter: str) -> dict[str, Any]:
         "position": rule.position.name if rule.position else None,
         "method": rule.method,
         **{name: getattr(part, name) for name in copied},
-        f"remaining_{meter}": median,
-        f"remaining_{meter}_lower": lower,
-        f"remaining_{meter}_upper": upper,
+        **left,
         "summed_from": part.time(part.from_s),
         "last_sample_at": part.time(part.last_sample_s),
         "counted_from": part.time(part.as_of_s),

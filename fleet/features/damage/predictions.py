@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.damage.models import DamageRule
-from fleet.features.damage.selectors import part_damages
+from fleet.features.damage.selectors import PartDamage, part_damages
 from fleet.features.planning.selectors.predictions import PREDICTION, Predictor
 from fleet.results.layers import FIGURE_METERS, Rows
 from fleet.results.selection import Selection
@@ -15,7 +15,14 @@ _BASES = {
     DamageRule.Method.RUPTURE.value: _("Rupture from measured temperature"),
     DamageRule.Method.OIL.value: _("Iron in the oil"),
     DamageRule.Method.VIBRATION.value: _("Clearance from vibration"),
+    "glimpsed": _("A rough guess from loads measured for under 1 percent of the time"),
 }
+_GLIMPSE = 0.01
+
+
+def _basis(part: PartDamage) -> str:
+    is_scaled_up = (part.estimated_life_used or 0) * _GLIMPSE > (part.life_used or 0)
+    return "glimpsed" if is_scaled_up else part.rule.method
 
 
 def _rows(selection: Selection) -> Rows:
@@ -27,7 +34,7 @@ def _rows(selection: Selection) -> Rows:
             part.rule.pk,
             part.rule.position_id or 0,
         )
-        row["meter"], row["basis"] = FIGURE_METERS.index(part.meter), list(_BASES).index(part.rule.method)
+        row["meter"], row["basis"] = FIGURE_METERS.index(part.meter), list(_BASES).index(_basis(part))
         row["lower"], row["remaining"], row["upper"] = part.left(part.meter)
         if part.is_open_ended:
             row["upper"] = np.nan

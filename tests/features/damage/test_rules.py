@@ -58,9 +58,24 @@ def test_what_is_left_allows_for_the_hours_not_observed(truck, signal, manager, 
     )
     assert found.due_s == pytest.approx(T + 1000 * DAY, abs=DAY)
     (due,) = api("viewer").get("/api/v1/due/", {"days": 1000}).json()["results"]
-    assert due["due_on"] == row["due_on"]
+    assert (due["due_on"], due["basis"]) == (row["due_on"], "Fatigue from measured stress")
     assert "Damage from loads" in manager.get(reverse("vehicle-detail", args=[truck.pk])).text
     assert "Median life" in manager.get(reverse("damage-part", args=[truck.pk, found.rule.pk])).text
+
+
+def test_a_glimpse_of_a_vehicle_without_readings_is_told_as_such(signal, manager, api):
+    truck = add("vehicles", code="A", commissioned_on="2024-01-01")
+    rule(signal)
+    add_samples(truck, signal, T + np.arange(2001), np.resize([100, -100], 2001))
+    page = manager.get(reverse("damage-part", args=[truck.pk, part().rule.pk])).text
+    for text in (page, manager.get(reverse("damage")).text):
+        assert "0.05\N{NO-BREAK SPACE}%" in text
+        assert "0.006\N{NO-BREAK SPACE}%" in text
+    (row,) = api("viewer").get("/api/v1/damage/").json()["results"]
+    assert (row["remaining_km"], row["remaining_days"]) == (None, 0)
+    assert row["remaining_days_upper"] > 0
+    (due,) = api("viewer").get("/api/v1/due/").json()["results"]
+    assert "rough guess" in due["basis"]
 
 
 def test_oil_analyses_feed_their_method_fill_by_fill(truck, signal):

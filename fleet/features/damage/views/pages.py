@@ -13,7 +13,7 @@ from fleet.features.calculators.views.browse import method_or_404
 from fleet.features.calculators.views.results import report_components
 from fleet.features.damage.models import DamageRule
 from fleet.features.damage.selectors import PartDamage, calculation_of, part_damages
-from fleet.features.damage.views.tables import bounds, is_beyond_sight, parts_table
+from fleet.features.damage.views.tables import bounds, is_beyond_sight, parts_table, share_digits
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
@@ -114,7 +114,8 @@ def part_detail(request: FleetRequest, pk: int, rule_id: int) -> HttpResponse:
 
 def _facts(part: PartDamage, units: kit.Units) -> kit.Facts:
     def shown(value: Any, kind: Any) -> str | None:
-        return None if value is None else kit.format_value(value, kind, units.on(part.meter))
+        digits = share_digits([value]) if kind == "share" else None
+        return None if value is None else kit.format_value(value, kind, units.on(part.meter), digits=digits)
 
     observed = _("Share of engine hours observed") if part.by_engine_hours else _("Share of time observed")
     return kit.Facts(

@@ -1,6 +1,7 @@
 """The table of parts, for the fleet, a rule or a vehicle."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -12,6 +13,12 @@ from fleet.ui import kit
 def is_beyond_sight(part: PartDamage) -> bool:
     """A forecast of centuries says only that this is not what will end the part."""
     return bool(part.remaining) and part.due_s is None
+
+
+def share_digits(shares: Iterable[float | None], least: int = 1) -> int:
+    """Decimals of a per cent, up to four, so that a small share does not read as none."""
+    smallest = min(filter(None, shares), default=1)
+    return min(max(least, -math.floor(math.log10(100 * smallest))), 4)
 
 
 def bounds(part: PartDamage, units: kit.Units) -> str | None:
@@ -26,6 +33,8 @@ def bounds(part: PartDamage, units: kit.Units) -> str | None:
 
 def parts_table(parts: Sequence[PartDamage], units: kit.Units, *, of_vehicle: bool = False) -> kit.Table:
     explanations = {part.explanation for part in parts}
+    used_digits = share_digits(part.life_used for part in parts)
+    observed_digits = share_digits((part.observed_share for part in parts), least=0)
     note = _(
         "Life used is what the samples alone show; 100 % is the median life. What is left also "
         "allows for the time not observed, and counts from the latest sample or meter reading."
@@ -38,8 +47,8 @@ def parts_table(parts: Sequence[PartDamage], units: kit.Units, *, of_vehicle: bo
             link=lambda part: reverse("damage-part", args=[part.vehicle_id, part.rule.pk]),
         ),
         kit.Column("part", _("Part"), wide_only=True),
-        kit.Column("life_used", _("Life used"), "share", digits=1),
-        kit.Column("observed_share", _("Observed"), "share", digits=0, wide_only=True),
+        kit.Column("life_used", _("Life used"), "share", digits=used_digits),
+        kit.Column("observed_share", _("Observed"), "share", digits=observed_digits, wide_only=True),
         kit.Column(
             "left",
             _("Left"),
