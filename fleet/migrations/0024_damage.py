@@ -71,7 +71,7 @@ class Migration(migrations.Migration):
                     "inputs",
                     models.TextField(
                         help_text="The method's other inputs, as a JSON object.",
-                        validators=[fleet.features.damage.models.read_inputs],
+                        validators=[fleet.features.damage.models.check_inputs],
                         verbose_name="inputs",
                     ),
                 ),

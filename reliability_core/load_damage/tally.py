@@ -59,7 +59,7 @@ class Tally:
         )
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Tally":
+    def from_bytes(cls, data: bytes | memoryview) -> "Tally":
         numbers = np.frombuffer(data, "<f8")
         classes, residue, ends = np.split(numbers[3:], np.cumsum(numbers[1:3]).astype(int))
         return cls(classes.reshape(-1, 3), residue, ends.reshape(-1, 4), float(numbers[0]))

@@ -32,6 +32,10 @@ def read_inputs(text: str) -> str:
         raise ValidationError(_('Enter a JSON object, such as {"exponent": 5}.')) from None
 
 
+def check_inputs(text: str) -> None:
+    read_inputs(text)
+
+
 class DamageRule(Named, Record):
     class Method(models.TextChoices):
         FATIGUE = "fatigue_damage", _("Fatigue from stress")
@@ -61,7 +65,7 @@ class DamageRule(Named, Record):
     )
     method = models.CharField(_("method"), max_length=30, choices=Method.choices)
     inputs = models.TextField(
-        _("inputs"), validators=[read_inputs], help_text=_("The method's other inputs, as a JSON object.")
+        _("inputs"), validators=[check_inputs], help_text=_("The method's other inputs, as a JSON object.")
     )
 
     unknown_message = _("There is no damage rule named %(name)r.")

@@ -77,7 +77,7 @@ class Summation:
             for ids in batches(gone, 900):
                 DamageStretch.objects.filter(pk__in=ids).delete()
             DamageStretch.objects.bulk_create(rows, batch_size=100)
-            DamageSum.objects.update_or_create(**self.key, defaults=values)
+            DamageSum.objects.update_or_create(defaults=values, create_defaults=values, **self.key)
         return total
 
     def _appended(

@@ -31,7 +31,7 @@ def losses(selection: Selection) -> list[Loss]:
     """Vehicle-days by state and cause, the most first. They add up to the listed time not on the line."""
     names, seconds = cause_names(), _lost_seconds(selection).sum(axis=2)
     found = [
-        Loss(State(state), names.get(state, {}).get(cause, ""), float(seconds[cause, state]) / DAY_S)
+        Loss(State(state), names.get(State(state), {}).get(cause, ""), float(seconds[cause, state]) / DAY_S)
         for cause, state in np.argwhere(seconds).tolist()
     ]
     return sorted(found, key=lambda loss: -loss.days)

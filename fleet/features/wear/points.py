@@ -105,7 +105,7 @@ def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on:
     of_unit = (stored["fitting"] > 0) | (stored["former"] > 0)
     plain, points = stored.compress(~of_unit), stored.compress(of_unit)
     own = _owners(parameter, log, points, placed=placed)
-    unclear = WEAR_LEFT_OUT.new(np.count_nonzero(own < 0))
+    unclear = WEAR_LEFT_OUT.new(int(np.count_nonzero(own < 0)))
     for name in ("vehicle", "model", "depot"):
         unclear[name] = points[name][own < 0]
     unclear["why"] = LeftOut.UNCLEAR_PART

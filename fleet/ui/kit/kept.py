@@ -117,7 +117,7 @@ def _kept_context(request: FleetRequest, name: str, arguments: dict[str, Any], q
 
 def _usual_query(asked: QueryDict, usual: Collection[str]) -> str | None:
     """In one spelling. None for chosen dates, a search, a download and whatever else is seldom repeated."""
-    given = sorted((name, value) for name, value in asked.items() if value)
+    given = sorted((name, str(value)) for name, value in asked.items() if value)
     if all(name in _USUAL or name in usual or name.endswith(("-sort", "-page")) for name, _value in given):
         query = urlencode(given)
         return query if len(query) <= _LONGEST_QUERY and "export" not in asked else None

@@ -18,14 +18,14 @@ from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import save_row
-from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats
+from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers
 
 LOAD, AIR, COOLANT = "Engine load", "Air temperature", "Coolant temperature"
 VOLTAGE, STRESS = "Battery voltage", "Frame stress"
 VEHICLES, DAYS = 24, 180
 DRIFT_DAYS, DRIFT_PER_DAY = 30, 0.3  # of the bad vehicle's coolant, in °C
 STRESS_VEHICLES, STRESS_DAYS, STRESS_MINUTES_A_DAY = 3, 30, 60  # a sample a second
-_SIGNALS = [
+_SIGNALS: list[dict[str, str | int]] = [
     {"name": LOAD, "unit": "%", "role": "duty"},
     {"name": AIR, "unit": "°C", "role": "duty"},
     {"name": COOLANT, "unit": "°C", "upper_limit": 105},
@@ -44,7 +44,7 @@ def add_signals(actor: Actor) -> None:
     )
     bad = list(running.filter(code=BAD_VEHICLE))
     vehicles = bad + list(running.exclude(code=BAD_VEHICLE).order_by("pk")[: VEHICLES - len(bad)])
-    hours = (now.timestamp() // HOUR_S - np.arange(DAYS * 24))[::-1] * HOUR_S
+    hours = (now.timestamp() // HOUR_S - np.arange(DAYS * 24, dtype=np.float64))[::-1] * HOUR_S
     air, pieces = _weather(hours, random), []
     for number, vehicle in enumerate(vehicles):
         assert vehicle.commissioned_on is not None
@@ -82,7 +82,7 @@ def _engine(times: Floats, air: Floats, drift: Floats, random: np.random.Generat
     }
 
 
-def _stress(now_s: float, spread_mpa: float, random: np.random.Generator) -> tuple[Floats, Floats]:
+def _stress(now_s: float, spread_mpa: float, random: np.random.Generator) -> tuple[Integers, Floats]:
     days = now_s // DAY_S - np.arange(STRESS_DAYS, 0, -1)
     times = (days[:, None] * DAY_S + 9 * HOUR_S + np.arange(STRESS_MINUTES_A_DAY * 60)).ravel()
     road = np.convolve(random.normal(0, spread_mpa, len(times)), [0.41, 0.82, 0.41], "same")

@@ -117,8 +117,11 @@ def _beyond(values: Floats, signal: Signal) -> Flags:
 
 def _beyond_since_s(row: Rows, drift: Drift | None, signal: Signal, noon_s: float) -> float:
     """The first of the days whose means have all been beyond the limit, or else the latest sample."""
-    days = drift.days[np.logical_and.accumulate(_beyond(drift.seen, signal)[::-1])[::-1]] if drift else []
-    return float(min(row["sampled_s"][0], days[0] * DAY_S + noon_s if len(days) else inf))
+    latest_s = float(row["sampled_s"][0])
+    if drift is None:
+        return latest_s
+    days = drift.days[np.logical_and.accumulate(_beyond(drift.seen, signal)[::-1])[::-1]]
+    return float(np.min(days * DAY_S + noon_s, initial=latest_s))
 
 
 def _curve(vehicle_id: int, drift: Drift, noon_s: float) -> Rows:

@@ -22,7 +22,7 @@ _METERS = {"DiagnosticOdometerId": ("odometer_km", 1000), "DiagnosticEngineHours
 FAULTS = "FaultData"
 STREAMS = (*_METERS, FAULTS)
 # Each is a stream of its own once it has a signal. The usual unit, and the factor that leads to it.
-SENSORS = {
+SENSORS: dict[str, tuple[str, float]] = {
     "DiagnosticEngineCoolantTemperatureId": ("°C", 1),
     "DiagnosticEngineLoadId": ("%", 1),
     "DiagnosticEngineOilTemperatureId": ("°C", 1),

@@ -24,7 +24,7 @@ _METERS = {
     "syntheticEngineSeconds": (_ESTIMATED, "engine_hours", 3600),
 }
 # Each is a stream of its own once it has a signal. The usual unit, and the factor that leads to it.
-SENSORS = {
+SENSORS: dict[str, tuple[str, float]] = {
     "ambientAirTemperatureMilliC": ("°C", 0.001),
     "barometricPressurePa": ("kPa", 0.001),
     "batteryMilliVolts": ("V", 0.001),
