@@ -80,7 +80,7 @@ class _Page:
         self.request, self.budget, self.units = request, budget, units
         self.figures: dict[str, tuple[str, Kind]] = {"jobs": (_("Jobs"), "integer")}
         if budget.total.cost is not None:
-            self.figures = {"cost": (_("Cost"), "money")} | self.figures
+            self.figures = {"cost": (_("Cost"), "money"), **self.figures}
 
     def chart(self) -> kit.Chart:
         (name, (label, kind)), months = next(iter(self.figures.items())), self.budget.months

@@ -35,10 +35,10 @@ def _rows(selection: Selection) -> Rows:
             part.rule.position_id or 0,
         )
         row["meter"], row["basis"] = FIGURE_METERS.index(part.meter), list(_BASES).index(_basis(part))
-        row["lower"], row["remaining"], row["upper"] = part.left(part.meter)
+        row["lower"], row["remaining"], row["upper"] = np.array(part.left(part.meter), float)
         if part.is_open_ended:
             row["upper"] = np.nan
-        row["due_s"], row["since_s"] = part.due_s, part.as_of_s
+        row["due_s"], row["since_s"] = np.array([part.due_s, part.as_of_s], float)
         # A clearance is measured, while a sum of damage is only ever a forecast.
         row["reached"] = part.rule.method == DamageRule.Method.VIBRATION and (part.life_used or 0) >= 1
     return rows

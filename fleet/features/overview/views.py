@@ -1,6 +1,7 @@
 """The first page. It leads with what the records can answer, and folds the rest into one card."""
 
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -22,7 +23,7 @@ from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 
 
-def start(request: FleetRequest) -> HttpResponse:
+def start(request: FleetRequest) -> HttpResponseBase:
     """Every login leads here, and a driver has another first page."""
     return overview(request) if request.actor.may(Permission.READ) else redirect("check-home")
 

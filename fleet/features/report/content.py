@@ -108,7 +108,7 @@ class ReportContent:
 
     def against_budget(self) -> kit.Table | None:
         against = self.report.against_budget
-        return against and against_table(against, self.units)
+        return against_table(against, self.units) if against else None
 
     def lost_days(self) -> kit.Table:
         ready, total = self.report.figures.readiness, self.report.figures.tracked["lost_days"]

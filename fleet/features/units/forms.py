@@ -75,13 +75,14 @@ class ChangeForm(forms.Form):
 
     def show_present(self) -> None:
         """After a conflict: the boxes that were left alone take what is there now."""
-        seen, self.data = self.cleaned_data["seen"], self.data.copy()  # type: ignore[attr-defined]
+        seen, data = self.cleaned_data["seen"], self.data.copy()  # type: ignore[attr-defined]
         serials = dict(Unit.objects.filter(pk__in=seen.values()).values_list("pk", "serial"))
-        self.data["seen"] = json.dumps(self.held)
+        data["seen"] = json.dumps(self.held)
         for place in self.places:
             name = f"serial-{place.position_id}"
             if self.cleaned_data.get(name) == serials.get(seen.get(place.position_id), ""):
-                self.data[name] = place.unit.serial if place.unit else ""
+                data[name] = place.unit.serial if place.unit else ""
+        self.data = data
 
     def changes(self) -> list[Change]:
         """In the transaction that saves them, since it may add a position. Raises errors by field."""

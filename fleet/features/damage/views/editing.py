@@ -34,7 +34,8 @@ def rule_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         rule := DamageRule(method=request.GET.get("method", DamageRule.Method.FATIGUE))
     ).method not in FEEDS:
         raise Http404
-    method, is_saving = rule_method(FEEDS[rule.method]), "save" in request.POST
+    method = rule_method(FEEDS[rule.method])  # type: ignore[arg-type]
+    is_saving = "save" in request.POST
     version = request.POST.get("version") or (version_of(rule) if pk else "")
     form = RuleForm(request.POST if request.method == "POST" else None, rule)
     title = _("Edit the rule %(name)s") % {"name": rule.name} if pk else _("Add a damage rule")

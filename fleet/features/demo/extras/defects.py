@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from fleet.features.defects.models import Checklist, VehicleCheck
+from fleet.features.defects.models import Checklist, Defect, VehicleCheck
 from fleet.features.defects.services.checks import Finding, save_check, save_checklist
 from fleet.features.defects.services.defects import defer, dismiss
 from fleet.features.demo.extras.clock import simulated_now
@@ -29,7 +29,8 @@ def add_defects(actor: Actor) -> None:
     )
     vehicles = Vehicle.objects.filter(retired_on=None).order_by("-code")
     now = simulated_now()
-    driver, defects = replace(actor, name="simulated driver"), []
+    driver = replace(actor, name="simulated driver")
+    defects: list[Defect] = []
     for at, (vehicle, (item, note, severity)) in enumerate(zip(vehicles, _FOUND, strict=False)):
         check = VehicleCheck(
             key=f"demo {at}",

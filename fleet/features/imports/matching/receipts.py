@@ -43,14 +43,14 @@ class Receipts:
             ]
             matched = self._pair(expenses, free)
             for at, rows in enumerate(expenses):
-                if draft := matched.get(at):
-                    reference = draft.values["reference"]
+                if at in matched:
+                    reference = matched[at].values["reference"]
                 elif (reference := free_reference(key, rows[0][1]["date"], taken)) != key[1]:
                     message = _("Expenses that share a reference were all kept, with the date after it.")
                     self.work.row_log.note(message, [row for row, *_cells in rows])
                 for _row, given, _line in rows:
                     given["reference"] = reference
-                yield draft or self.drafts.new(), rows
+                yield matched.get(at) or self.drafts.new(), rows
 
     def _split(self, group: Group) -> list[Group]:
         """Only rows that are equal in every cell of the file are one expense."""

@@ -205,8 +205,8 @@ def _why(item: DueItem, units: kit.Units) -> str:
     if item.work is Work.AGE:
         return _("Best age: %(point)s") % values
     if item.work is not Work.SERVICE:
-        text = _("%(basis)s; sampled %(day)s") if item.basis else _("Wear limit; measured %(day)s")
-        text %= values | {"basis": item.basis}
+        wording = _("%(basis)s; sampled %(day)s") if item.basis else _("Wear limit; measured %(day)s")
+        text = wording % (values | {"basis": item.basis})
         if item.remaining_upper is None and item.remaining_lower:
             least = kit.format_value(item.remaining_lower, "distance", units.on(item.meter))
             return _("%(text)s; 80 %% prediction interval from %(lower)s") % {"text": text, "lower": least}

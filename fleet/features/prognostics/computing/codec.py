@@ -33,7 +33,7 @@ def pack(value: Any) -> bytes:
     return zlib.compress(json.dumps(value, default=_plain).encode(), 1)
 
 
-def unpack(data: bytes) -> Any:
+def unpack(data: bytes | memoryview) -> Any:
     return json.loads(zlib.decompress(data), object_hook=_built)
 
 

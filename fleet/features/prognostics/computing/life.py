@@ -103,7 +103,8 @@ def _with_life_distribution(learned: LearnedLife, runs: ComponentRuns) -> Learne
     """That of the component's page, which also knows the lives without samples."""
     life = ComponentLife(select(Actor.system(), meter=runs.meter), runs.component)
     fit, ages = life.fitted().fit, life.lives["age"][life.lives["use"] <= Use.SUSPENSION]
-    return replace(learned, law=fit and fit.law, longest_life=float(ages.max(initial=learned.longest_life)))
+    longest = float(ages.max(initial=learned.longest_life))
+    return replace(learned, law=fit.law if fit else None, longest_life=longest)
 
 
 def _forecasts(runs: ComponentRuns, learned: LearnedLife, learned_at: float) -> Rows:

@@ -94,7 +94,7 @@ class ComponentRuns:
             for pk in some:
                 span = slice(*np.searchsorted(sampled.vehicles, [pk, pk + 1]))
                 for position, own in stints[pk].items():
-                    rows = self._at_position(Sampled(*(each[span] for each in sampled)), position)
+                    rows = self._at_position(Sampled._make(each[span] for each in sampled), position)
                     for stint in own[-1:] if running_only else own:
                         if life := self._life(pk, position, stint, rows, lines.get(pk, NO_LINE)):
                             yield life

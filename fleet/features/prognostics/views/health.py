@@ -164,8 +164,8 @@ def _chart(health: Health, request: FleetRequest) -> kit.Chart:
     note = _("Each day's mean.")
     if health.judged:
         expected, width = rows["expected"], NOISE_WIDTHS * (health.noise or 0)
-        bounds = {"lower": expected - width, "upper": expected + width}
-        series.insert(0, kit.Line(_("Expected"), days, expected, colour="muted", **bounds))
+        lower, upper = expected - width, expected + width
+        series.insert(0, kit.Line(_("Expected"), days, expected, colour="muted", lower=lower, upper=upper))
         note = _(
             "Each day's mean, and what duty, like vehicles and this one's own past explain. "
             "The shading is two standard deviations of the usual scatter."

@@ -29,7 +29,7 @@ def chart_shapes(chart: kit.Chart, categories: Sequence[str], units: kit.Units) 
     width, series = BARS_WIDTH / max(len(bars), 1), []
     for each in chart.series:
         is_bars = isinstance(each, kit.Bars)
-        shift = (bars.index(each) + 0.5) * width - BARS_WIDTH / 2 if is_bars else 0
+        shift = (bars.index(each) + 0.5) * width - BARS_WIDTH / 2 if isinstance(each, kit.Bars) else 0
         across = [(at + 0.5 + shift) / len(categories) for at in range(len(categories))]
         series.append(
             {"name": str(each.name) if each.legend and len(chart.series) > 1 else "", "dash": each.dash}

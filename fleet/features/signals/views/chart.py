@@ -70,14 +70,14 @@ def _line(name: str, found: Trace) -> Any:
     times = np.insert(found.times_us, gaps, found.times_us[gaps - 1]) + found.step_us // 2
 
     def broken(values: Any) -> list[float | None]:
-        return np.insert(values.astype(object), gaps, None).tolist()
+        return np.insert(values.astype(object), gaps, np.array(None)).tolist()
 
     bounds: dict[str, Any] = (
         {"lower": broken(found.lowest), "upper": broken(found.highest)} if found.step_us else {}
     )
     stands_alone = (np.diff([0, *gaps, len(found.times_us)]) == 1).any()
     markers = bool(stands_alone) or len(times) < 100
-    return kit.Line(name, list(map(time_at, times)), broken(found.means), markers=markers, **bounds)
+    return kit.Line(name, list(map(time_at, times.tolist())), broken(found.means), markers=markers, **bounds)
 
 
 def _jobs(request: FleetRequest, series: Series, ends: tuple[datetime, datetime], height: float) -> list[Any]:

@@ -146,7 +146,7 @@ def _steps(series: Series, window: Span, whole: Span, zone: tzinfo) -> kit.Tabs:
 
     (start, end), length = window, window[1] - window[0]
     last = min(end, whole[1])
-    links = [
+    links: list[tuple[Any, str, bool]] = [
         (_("All"), signal_url(series), window == whole),
         *((label, url(last - size * US, last), length == size * US) for label, size in _LENGTHS_S),
     ]
