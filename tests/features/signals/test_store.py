@@ -71,6 +71,16 @@ def test_other_values_refuse_their_block_and_no_other(truck, heat):
     assert samples(truck.pk, heat.pk)[1].tolist() == [1, 3, 3, 5, 6]
 
 
+def test_a_block_that_overlaps_another_between_its_times_is_refused(truck, heat):
+    store(piece(truck, heat, T + np.arange(5), [1] * 5, whole=True))
+    add_samples(truck, heat, [T + 7.5], [9])
+    assert store(
+        piece(truck, heat, [T + 1.5, T + 2.5], [900, -900], whole=True),
+        piece(truck, heat, [T + 6, T + 7, T + 8], [2, 2, 2], whole=True),
+    ) == [[2, 2], [0, 0, 0]]
+    assert store(piece(truck, heat, [T + 4, T + 5, T + 6], [1, 3, 2], whole=True)) == [[1, 0, 1]]
+
+
 def test_a_reader_learns_from_when_a_series_changed(truck, heat):
     def state_after(time_s):
         add_samples(truck, heat, [time_s], [1])

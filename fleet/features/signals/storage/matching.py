@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability_core.operations.arrays import Floats, Integers
+from reliability_core.operations.arrays import Flags, Floats, Integers
 
 _ROUNDS = 8
 
@@ -52,10 +52,12 @@ def statuses(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> In
     values = np.concatenate([stored, *(piece.values for piece in pieces)])
     owners = np.repeat(np.arange(len(pieces) + 1), [len(stored), *(len(piece.values) for piece in pieces)])
     whole, order = np.array([False, *(piece.whole for piece in pieces)]), np.argsort(times, kind="stable")
+    steps = np.array([0, *(_step_us(piece) for piece in pieces)])
     for attempt in range(_ROUNDS + 1):
         begins = np.concatenate(([True], np.diff(times[order]) > slack))
         firsts = np.minimum.reduceat(order, np.flatnonzero(begins))[np.cumsum(begins) - 1]
         differs = values[order] != values[firsts]
+        differs[begins] |= _wedged(times[firsts[begins]], owners[firsts[begins]], steps)
         result[order] = np.where(differs, SampleStatus.CONFLICTING, firsts != order)
         refused = np.zeros(len(whole), bool)
         refused[owners[order[differs]]] = True
@@ -70,3 +72,15 @@ def statuses(pieces: Sequence[Piece], stored_us: Integers, stored: Floats) -> In
         if not len(order := order[~refused[owners[order]]]):
             break
     return result[len(stored) :]
+
+
+def _step_us(piece: Piece) -> float:
+    """0 unless it is a block of evenly spaced values."""
+    return float(np.ptp(piece.times_us)) / max(len(piece.values) - 1, 1) * piece.whole
+
+
+def _wedged(times: Integers, owners: Integers, steps: Floats) -> Flags:
+    """Of distinct, rising times: a block's sample between two earlier ones that left no room for its step."""
+    own, wedged = owners[1:-1], np.zeros(len(times), bool)
+    wedged[1:-1] = (owners[:-2] < own) & (owners[2:] < own) & (times[2:] - times[:-2] < 1.5 * steps[own])
+    return wedged

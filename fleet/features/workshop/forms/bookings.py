@@ -82,9 +82,11 @@ class BookingForm(forms.Form):
         fields["kind"].widget.suggestions = MaintenanceKind.objects.values_list("name", flat=True)
         fields["person"].widget.suggestions = recent_people(request.actor)
         if services:
-            due = "; ".join(f"{item.name} ({notes[item]})" if item.due_on else item.name for item in services)
+            listed = "; ".join(
+                f"{item.name} ({notes[item]})" if item.due_on else item.name for item in services
+            )
             text = _("%(services)s. A job completes one service, with those that it includes.")
-            fields["kind"].help_text = text % {"services": due}
+            fields["kind"].help_text = text % {"services": listed}
         if not offered and not self.is_bound:
             del fields["items"]
 
