@@ -264,7 +264,7 @@ def test_roles(manager, api, role, statuses):
 def test_another_depots_records_do_not_exist(api):
     records, stranger = add_samples("A"), api("manager", "South")
     for name, record in records.items():
-        if name in ("components", "parameters", "units", "signals"):
+        if name in ("components", "parameters", "units", "signals", "damage_rules"):
             assert stranger.patch(f"{API}{name}/{record.pk}/", {"name": "mine"}).status_code == 403
             continue
         assert stranger.get(f"{API}{name}/").json()["results"] == []

@@ -24,7 +24,9 @@ LOSE_THE_NEXT_ANSWER = """() => {
     throw new TypeError("The connection broke");
   };
 }"""
-IS_KEPT = "async () => navigator.serviceWorker.controller && Boolean(await caches.match(location.href))"
+# A page that loads while the worker starts is not under its control, but the next load is.
+IS_KEPT = """async () => (await navigator.serviceWorker.getRegistration())?.active?.state === "activated"
+  && Boolean(await caches.match(location.href))"""
 HAS_DRAFT_PHOTO = """() => new Promise((done) => indexedDB.open("checks").onsuccess = ({ target }) =>
   target.result.transaction("checks").objectStore("checks").getAll().onsuccess = ({ target }) =>
     done(target.result.some(({ values }) => values.some(([, value]) => value.name === "cut.jpg"))))"""

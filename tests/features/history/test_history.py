@@ -93,6 +93,7 @@ def test_history_keeps_to_depots_and_administration_to_administrators(person):
     seen = visible_changes(Actor.for_user(stranger.user))
     assert sorted(seen.values_list("kind", flat=True)) == [
         "components",
+        "damage_rules",
         "parameters",
         "signals",
         "vehicles",
