@@ -17,6 +17,7 @@ LOG_IN, NOT_SERVED = "asks to log in", "405"
 # CSRF tokens, submission ids and references.
 _NEW_EACH_TIME = re.compile(r'\b\w{64}\b|\b[0-9a-f]{32}(?=:)|FR-\w{10}|"checked_at":"[^"]*"')
 _WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "?fleet_(?!token\b)')  # a token notes its last use
+_TRY_A_WRITE = ("healthz", "api-metrics", "status")  # to tell whether writes fail
 
 
 def outcome(reply):
@@ -73,9 +74,10 @@ def test_each_role_gets_what_the_table_says(world, person, api):
     tokens = visitors(api, "device driver viewer mechanic manager")
     faults, writes = [], []
 
-    def note_writes(execute, sql, *arguments):
-        writes.extend(_WRITE.findall(sql))
-        return execute(sql, *arguments)
+    def note_writes(execute, sql, values, *arguments):
+        if not (route.name in _TRY_A_WRITE and "trial_write" in (values or ())):
+            writes.extend(_WRITE.findall(sql))
+        return execute(sql, values, *arguments)
 
     for route, address in listed_addresses():
         for method in methods(route):
