@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -18,6 +18,12 @@ from tests.features.imports.helpers import figure
 pytestmark = pytest.mark.django_db
 
 PAGE = "/readiness-outlook/"
+
+
+@pytest.fixture
+def noon(monkeypatch):
+    """The simulation starts from now, so its chance error changes with the clock."""
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 3, 10, 12, tzinfo=UTC))
 
 
 @pytest.fixture
@@ -48,7 +54,7 @@ def by_week(reply):
     return [week["alpha_t"] for week in reply["weeks"]]
 
 
-def test_each_depot_goes_on_as_it_did(depots, api):
+def test_each_depot_goes_on_as_it_did(noon, depots, api):
     reply = outlook(api())
     north, south = reply["depots"]
     assert [north["alpha_t"], south["alpha_t"], reply["alpha_t"]] == pytest.approx(
