@@ -81,6 +81,7 @@ class Kind:
     line_model: Any = None  # its rows are `record.lines`
     line_columns: tuple[Column, ...] = ()
     in_shop_log: bool = False  # its first record is the default `records_from`
+    is_receipt: bool = False  # several records may share a file's reference, and its dates tell them apart
     has_checkpoints: ClassVar[bool] = False  # then a write marks its time: see `mark_stale_at`
     label: Any = ""  # if not the model's plural name
     hint: Any = ""  # the label in full, for someone who chooses what a file holds

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from reliability_core.operations.arrays import Floats, Integers
+from reliability_core.operations.arrays import Floats, Integers, ratio
 from reliability_core.signal_life.regimes import WILD, Regimes, fit_regimes
 from reliability_core.signal_life.runs import SignalRun
 
@@ -30,8 +30,7 @@ class Track:
         return np.flatnonzero(self.counts.any(axis=1))
 
     def mean(self, steps: slice) -> Floats:
-        counts = self.counts[steps].sum(axis=0)
-        return np.asarray(self.sums[steps].sum(axis=0) / np.where(counts > 0, counts, np.nan))
+        return ratio(self.sums[steps].sum(axis=0), self.counts[steps].sum(axis=0))
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def _directions(tracks: Sequence[Track]) -> Floats:
         start, middle = track.mean(slice(tenth)), track.mean(slice(max(half - tenth // 2, 0), half + tenth))
         early.append(middle - start)
         late.append(track.mean(slice(-tenth, None)) - middle)
-        levels = (track.sums / np.where(track.counts > 0, track.counts, np.nan))[track.sampled]
+        levels = ratio(track.sums, track.counts)[track.sampled]
         noise.append(np.diff(levels, axis=0))
     before, after = np.ma.masked_invalid(early), np.ma.masked_invalid(late)
     change, seen = before + after, (before + after).count(axis=0)

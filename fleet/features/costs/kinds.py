@@ -25,6 +25,7 @@ register_kind(
         ),
         key=("vehicle", "reference"),
         time_field="date",
+        is_receipt=True,
         hint=_("Expenses: fuel cards, insurance, tax"),
     ),
     import_order=110,

@@ -34,7 +34,7 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     ranks = [typed[name].ranks() + (name in kind.optional_in_key) for name in kind.key if name in typed]
     checks = _exclusive_checks(drafts)
     matcher: References | Receipts | _Keys
-    if "reference" in key and "amount" in kind.column:
+    if kind.is_receipt:
         matcher = Receipts(drafts)
     elif "reference" in key and kind.in_shop_log:
         matcher = References(drafts, mask)

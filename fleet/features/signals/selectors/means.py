@@ -16,7 +16,7 @@ from fleet.features.signals.storage.codec import US
 from fleet.features.signals.storage.rollups import HOUR_S, coarse
 from fleet.platform.bulk import batches
 from fleet.results.queries import fetch_rows
-from reliability_core.operations.arrays import Floats, Integers
+from reliability_core.operations.arrays import Floats, Integers, ratio
 
 # A block's samples are fetched only where it has no roll-up.
 SPARSE_DATA = Case(When(hours__isnull=True, then=F("data")), output_field=BinaryField())
@@ -66,6 +66,6 @@ def means(
                 np.bincount(row * width + column[inside], each[inside], len(bins) * width).reshape(-1, width)
                 for each in (counts, totals)
             )
-            mean = total / np.where(count > 0, count, np.nan)
+            mean = ratio(total, count)
             parts.append((np.full(len(bins), vehicle_id), bins * step_s + offset_s, mean, count.astype(int)))
     return Means(*(np.concatenate(each) for each in zip(*parts, strict=True)))
