@@ -8,7 +8,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.template.loader import render_to_string
 from django.urls import get_resolver
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.http import urlencode
 from django.utils.safestring import mark_safe
 
@@ -52,7 +52,7 @@ def kept_page(
 ) -> Callable[[ContextOf], Callable[..., HttpResponse]]:
     """Makes a view of a function that gives `title`, `lead`, `actions`, `filters`, `stale` and `content`.
 
-    These may depend on the viewer's role and depots, but not on the person, and may hold no POST form.
+    These may depend on the viewer's role, depots and language, but not on the person, and hold no POST form.
     `usual` names the page's own filters that have few values, and `grows_with` other models that make it
     slow. `live` stands above the content, and is never kept.
     """
@@ -85,7 +85,7 @@ def build(terms: store.Terms, fleet: FleetSettings) -> store.Built:
     request.path = request.path_info = terms["path"]
     depot_ids = None if terms["depots"] is None else frozenset(terms["depots"])
     request.actor = Actor("", Role(terms["role"]), EntryPoint.FORM, depot_ids)
-    with timezone.override(fleet.zone):
+    with timezone.override(fleet.zone), translation.override(terms["language"]):
         context = _PAGES[terms["page"]](request, **terms["arguments"])
         parts = {
             **{
@@ -109,6 +109,7 @@ def _kept_context(request: FleetRequest, name: str, arguments: dict[str, Any], q
         "arguments": arguments,
         "query": query,
         "role": request.actor.role.value,
+        "language": translation.get_language(),
         "depots": None if depot_ids is None else sorted(depot_ids),
     }
     parts, stale, as_of = store.answer(terms, request.fleet, build)
