@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= $(VENV)/lowest
 
-.PHONY: demo serve test test-slow test-lowest lint
+.PHONY: demo serve test test-slow test-lowest lint translations
 
 demo: $(VENV)/run.installed
 	$(BIN)/fleet-reliability serve --demo $(ARGS)
@@ -26,6 +26,10 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	FLEET_DATA_DIR=$(VENV)/lint-data $(BIN)/mypy
+
+# Needs gettext. The compiled files are committed, so that running the application does not.
+translations: $(VENV)/dev.installed
+	$(BIN)/python -m tests.translations
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
