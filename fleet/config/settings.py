@@ -1,7 +1,6 @@
 """All settings, fed by the environment. docs/settings.md describes each variable."""
 
 import os
-from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -10,6 +9,7 @@ from django.http.request import split_domain_port
 
 from fleet.config import environment, heavy
 from fleet.config.features import FEATURES
+from fleet.config.sign_in import *  # noqa: F403
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own processes already share out the cores
 
@@ -64,6 +64,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
     "axes",
     "django_htmx",
     "rest_framework",
@@ -82,6 +85,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "fleet.platform.middleware.FleetMiddleware",
     "fleet.ui.submissions.middleware.SubmissionMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -125,24 +129,6 @@ WHITENOISE_USE_FINDERS = True  # no collectstatic step
 WHITENOISE_MAX_AGE = 600
 
 AUTH_USER_MODEL = "fleet.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-]
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
-AXES_FAILURE_LIMIT = 5
-AXES_COOLOFF_TIME = timedelta(minutes=15)
-AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # a workshop shares one address
-AXES_CLIENT_IP_CALLABLE = "fleet.platform.rate_limits.client_address"
-AXES_USERNAME_CALLABLE = "fleet.features.accounts.services.people.login_name"
-AXES_RESET_ON_SUCCESS = True
-AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
-AXES_ENABLE_ADMIN = False
-AXES_DISABLE_ACCESS_LOG = True
-LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "/"
-LOGOUT_REDIRECT_URL = "login"
 if FLEET_DEMO:  # cookies ignore the port, and the demo must not log anyone out of a real installation
     SESSION_COOKIE_NAME = "demo_sessionid"
 

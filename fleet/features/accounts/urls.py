@@ -7,6 +7,7 @@ from fleet.platform.access import Permission, requires
 
 urlpatterns = [
     path("login/", login.Login.as_view(), name="login"),
+    path("login/", login.Login.as_view(), name="account_login"),  # the name that allauth looks for
     path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
     path("first-account/<str:key>/", login.first_account, name="first-account"),
     path("password/", requires(Permission.SEE_OWN)(passwords.Change.as_view()), name="password_change"),

@@ -1,5 +1,5 @@
+from allauth.account.utils import perform_login
 from django.conf import settings
-from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
@@ -16,7 +16,7 @@ def visit(request: HttpRequest, key: str) -> HttpResponse:
     if not settings.FLEET_DEMO:
         raise Http404
     if user := admit(key):
-        login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
-    elif not request.user.is_authenticated:
+        return perform_login(request, user)
+    if not request.user.is_authenticated:
         raise PermissionDenied(_("This link is out of date. Open the one that the demo printed last."))
     return redirect(settings.LOGIN_REDIRECT_URL)

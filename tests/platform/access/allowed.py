@@ -111,6 +111,7 @@ ALLOWED = {
     **_each("healthz login logout admin:login password_reset plotly-js api-schema api-docs", ANYONE),
     **_each("first-account demo-visit", ANYONE, parts=[{"key": "wrong"}], gives=ABSENT),
     "password_reset_confirm": Rule(ANYONE, parts=[{"uidb64": "MQ", "token": "wrong"}], gives=ABSENT),
+    "account_login": Rule(ANYONE),
     "password_change": Rule(PERSON),
     # Figures and records
     "overview": Rule(PERSON),  # a driver is led on to the check

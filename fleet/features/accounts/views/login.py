@@ -1,25 +1,20 @@
 from typing import Any
 
-from django.conf import settings
-from django.contrib import messages
-from django.contrib.auth import login
+from allauth.account.utils import perform_login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm, BaseUserCreationForm
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from fleet.features.accounts.services.people import create_first_account, opens_first_account
 from fleet.features.accounts.views.passwords import PASSWORD_HELP
-from fleet.platform.access import Actor, Permission
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.vehicles import Vehicle
 
 
 class LoginForm(AuthenticationForm):
@@ -41,14 +36,7 @@ class Login(LoginView):
         }
 
     def form_valid(self, form: Any) -> HttpResponse:
-        response = super().form_valid(form)
-        if FleetSettings.load().is_set_up or not Actor.for_user(form.get_user()).may(Permission.ADMINISTER):
-            return response
-        if not Vehicle.objects.exists() and self.get_redirect_url() in ("", "/"):
-            return redirect("set-up")
-        invitation = _("Choose the fleet's time zone, distance unit and currency.")
-        messages.info(self.request, format_html('<a href="{}">{}</a>', reverse("set-up"), invitation))
-        return response
+        return perform_login(self.request, form.get_user(), redirect_url=self.get_success_url())
 
 
 class FirstAccountForm(BaseUserCreationForm):
@@ -71,8 +59,10 @@ def first_account(request: HttpRequest, key: str) -> HttpResponse:
         return render(request, "accounts/dead_link.html", {"text": text}, status=404)
     form = FirstAccountForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        login(request, create_first_account(form.save(commit=False)), settings.AUTHENTICATION_BACKENDS[-1])
-        return redirect(settings.LOGIN_REDIRECT_URL if FleetSettings.load().is_set_up else "set-up")
+        person = create_first_account(form.save(commit=False))
+        return perform_login(
+            request, person, redirect_url="" if FleetSettings.load().is_set_up else reverse("set-up")
+        )
     context = {
         "title": _("Create the first account"),
         "lead": _("It is an administrator, and can add everyone else."),
