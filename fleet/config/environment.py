@@ -191,6 +191,17 @@ def _stored_key(folder: Path) -> str:
         raise ImproperlyConfigured(f"{error}. Set FLEET_DATA_DIR to a folder you can write to.") from error
 
 
+def encryption_key() -> tuple[str, str]:
+    """The keys that are given, and the path of their file if they come from one."""
+    keys, path = text("FLEET_ENCRYPTION_KEY"), os.environ.get("FLEET_ENCRYPTION_KEY_FILE", "")
+    if (keys or path) and not re.fullmatch(r"([\w+/-]{43}=[\s,]*)+", keys, re.ASCII):
+        raise ImproperlyConfigured(
+            f"FLEET_ENCRYPTION_KEY{'_FILE' if path else ''} must hold one or more keys of 44 characters, "
+            "such as `openssl rand -base64 32` makes."
+        )
+    return keys, path and str(Path(path).absolute())
+
+
 def database(url: str, folder: Path) -> dict[str, Any]:
     if not url:
         return _sqlite(folder / "fleet.sqlite3")

@@ -42,6 +42,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 DEBUG = False
 SECRET_KEY = environment.secret_key(FLEET_DATA_DIR)
+FLEET_ENCRYPTION_KEY, FLEET_ENCRYPTION_KEY_FILE = ("", "") if FLEET_DEMO else environment.encryption_key()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.allowed_hosts()]
 if FLEET_URL:
     ALLOWED_HOSTS.append(split_domain_port(urlsplit(FLEET_URL).netloc)[0])

@@ -26,6 +26,7 @@ from fleet.features.wear import models as wear_results
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.models import alerts, fault_codes, health
 from fleet.platform.models import task_runs as chores
+from fleet.platform.models.encryption import CurrentKey
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint as Door
@@ -59,6 +60,7 @@ for _name in (
 __all__ = [
     "Change",
     "Component",
+    "CurrentKey",
     "Depot",
     "Door",
     "Downtime",

@@ -1,0 +1,14 @@
+from django.db import models
+
+
+class CurrentKey(models.Model):
+    """One row, which names the key that secrets are encrypted with. The name is a digest, not the key."""
+
+    name = models.CharField(max_length=8)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def read(cls) -> str:
+        return cls.objects.values_list("name", flat=True).first() or ""
