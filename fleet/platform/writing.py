@@ -7,8 +7,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import DatabaseError, connection, models, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -105,3 +109,22 @@ def why_writes_fail(*, thorough: bool = True) -> Cause | None:
         else:
             _known.worked_at, _known.locked_since = began, math.inf
     return _known.cause if began - _known.failed_at < REMEMBERED_FOR_S else None
+
+
+@receiver(connection_created)
+def _close_failed_begins(connection: BaseDatabaseWrapper, **_signal: Any) -> None:
+    if connection.vendor == "sqlite" and _close_if_failed not in connection.execute_wrappers:
+        connection.execute_wrappers.insert(0, _close_if_failed)  # `execute_wrapper` pops the last one
+
+
+def _close_if_failed(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: Any) -> Any:
+    """Django leaves the cursor of a failed BEGIN to the garbage collector, which runs in any thread.
+
+    That thread would then stand still for as long as this connection waits for the lock.
+    """
+    try:
+        return execute(sql, params, many, context)
+    except DatabaseError:
+        if sql.startswith("BEGIN"):
+            context["cursor"].close()
+        raise
