@@ -4,6 +4,7 @@ FEATURES = tuple(
     f"fleet.features.{name}"
     for name in (
         "accounts",
+        "languages",
         "settings",
         "history",
         "listings",

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
 from fleet.platform.access import Actor
+from fleet.platform.language.choosing import use_account_language
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
@@ -25,7 +26,7 @@ class FleetRequest(HttpRequest):
 
 
 class FleetMiddleware:
-    """Gives a page its viewer, the fleet's settings and the fleet's time zone."""
+    """Gives a page its viewer and their language, the fleet's settings and the fleet's time zone."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -39,6 +40,7 @@ class FleetMiddleware:
 
     def _respond(self, request: FleetRequest) -> HttpResponse:
         request.fleet = cast(FleetSettings, SimpleLazyObject(FleetSettings.load))
+        use_account_language(request)
         if request.path_info.startswith(_WITHOUT_SESSION) or not request.user.is_authenticated:
             return self.get_response(request)
         entry_point = EntryPoint.ADMIN if request.path.startswith("/admin/") else EntryPoint.FORM

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext_noop
 
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
 from fleet.platform.models.names import Depot
@@ -14,6 +15,8 @@ from fleet.platform.registry import Registry
 from fleet.records.kinds import KINDS, NAME_LISTS, Kind
 from fleet.records.models import Change
 from fleet.records.past_names import PastNames
+
+CHANGED = gettext_noop("(changed)")  # stands for a value that the history must not hold
 
 
 @dataclass(frozen=True)

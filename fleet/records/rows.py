@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import local_marks
 from fleet.platform.models.fields import check_number, check_text
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import Moment, read_day, read_time, write_time
@@ -136,7 +137,7 @@ def end_after(start: datetime, hours: float) -> datetime:
     """Elapsed hours, to the second, also across a clock change."""
     if not 0 <= hours <= MOST_DOWNTIME_HOURS:
         message = _("Downtime must lie between 0 and %(most)s hours.")
-        raise ValidationError(message, params={"most": f"{MOST_DOWNTIME_HOURS:,}"})
+        raise ValidationError(message, params={"most": local_marks(f"{MOST_DOWNTIME_HOURS:,}")})
     return start.astimezone(UTC) + timedelta(seconds=round(hours * 3600))
 
 

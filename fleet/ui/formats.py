@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
-from django.utils import dateformat, timezone
+from django.utils import timezone
 from django.utils.formats import number_format
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import day_text, local_marks
 from fleet.platform.text import start_of
 from fleet.ui.units import Units
 
@@ -73,7 +74,7 @@ def format_number(number: float | Decimal, digits: int | None = None, *, signifi
     if digits is not None:
         text = f"{number:z.{digits}f}"
     elif number and not 1e-4 <= abs(number) < 1e12:
-        return f"{number:.{significant}g}"
+        return local_marks(f"{number:.{significant}g}")
     elif abs(number) >= 10**significant:
         text = f"{number:.0f}"
     else:
@@ -124,7 +125,7 @@ def format_value(
 
 @lru_cache(maxsize=4096)
 def _day_text(year: int, month: int, day: int, _language: str) -> str:
-    return dateformat.format(date(year, month, day), "j M Y")
+    return day_text(date(year, month, day))
 
 
 @lru_cache(maxsize=4096)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.utils import dateformat
 from django.utils.translation import gettext_lazy as _
+
+from fleet.platform.language import day_text
 
 DAY = timedelta(days=1)
 PRESETS = {
@@ -30,7 +31,7 @@ class Period:
     last_day: date
 
     def __str__(self) -> str:
-        first, last = (day and dateformat.format(day, "j M Y") for day in (self.first_day, self.last_day))
+        first, last = (day and day_text(day) for day in (self.first_day, self.last_day))
         return f"{first} – {last}" if first else _("up to %(day)s") % {"day": last}
 
     @classmethod

@@ -34,10 +34,11 @@
   }
 
   function draw(element) {
-    const { data, layout } = readFigure(element);
+    const { data, layout, locale } = readFigure(element);
     layout.font.family = getComputedStyle(element).fontFamily;
     if (touchScreen) layout.dragmode = false; // a finger on a chart scrolls the page
-    const config = touchScreen ? { ...CONFIG, displayModeBar: false } : CONFIG;
+    const config = { ...CONFIG, locale: "page", locales: { page: locale } };
+    if (touchScreen) config.displayModeBar = false;
     return Plotly.react(element, data, layout, config);
   }
 

@@ -10,6 +10,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import Job, System
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import NAME_LENGTH, check_text, optional_day_field, text_field
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.origins import Origin, Record
@@ -82,7 +83,7 @@ class VehicleCheck(models.Model):
         verbose_name = _("vehicle check")
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {timezone.localtime(self.checked_at):%Y-%m-%d %H:%M}"
+        return f"{self.vehicle}, {time_text(timezone.localtime(self.checked_at))}"
 
     def items_answered(self, answer: str) -> list[str]:
         return [item for item, given in self.answers if given == answer]

@@ -3,13 +3,13 @@
 from functools import partial
 
 import numpy as np
-from django.utils import dateformat
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.features.health.selectors.dates import unconfirmed_vehicles
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.jobs.health.findings import OPEN_TOO_LONG, open_too_long
+from fleet.platform.language import day_text
 from fleet.platform.request_cache import cached
 from fleet.platform.times import day_end
 from fleet.results.calendar import time_of
@@ -45,7 +45,7 @@ def _assumed(selection: Selection) -> list[str]:
     if reaches_back and unconfirmed_vehicles(Scope(selection)):
         sentences.append(_("The start of the shop log is not confirmed."))
     if spans.log_end < selection.to_s:
-        day = {"day": dateformat.format(time_of(spans.log_end - 1, fleet.zone), "j M Y")}
+        day = {"day": day_text(time_of(spans.log_end - 1, fleet.zone))}
         if spans.log_end_basis is Basis.GIVEN:
             sentences.append(_("The shop log ends on %(day)s, and later time is not counted.") % day)
         else:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import MeteredRecord
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import (
     check_not_negative,
     check_number,
@@ -63,7 +64,8 @@ class Stop(models.Model):
         abstract = True
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {timezone.localtime(self.started_at):%Y-%m-%d} ({self.reference})"
+        day = time_text(timezone.localtime(self.started_at), date_only=True)
+        return f"{self.vehicle}, {day} ({self.reference})"
 
     def clean(self) -> None:
         if not (self.started_at and self.finished_at):
@@ -240,4 +242,4 @@ class JobStage(Record):
         indexes = [models.Index(name="stages_by_time", fields=["time"])]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}: {self.get_stage_display()}"
+        return f"{self.vehicle}, {time_text(timezone.localtime(self.time))}: {self.get_stage_display()}"

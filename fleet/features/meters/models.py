@@ -6,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import Meter, meter_field, meters_not_negative
 from fleet.platform.models.names import Named
 from fleet.platform.models.origins import Origin, Record
@@ -96,7 +97,7 @@ class Reading(MeteredRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}"
+        return f"{self.vehicle}, {time_text(timezone.localtime(self.time))}"
 
     def clean(self) -> None:
         if self.odometer_km is None and self.engine_hours is None:
@@ -165,7 +166,7 @@ class MeterChange(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {timezone.localtime(self.time):%Y-%m-%d %H:%M}"
+        return f"{self.vehicle}, {time_text(timezone.localtime(self.time))}"
 
     def clean(self) -> None:
         pairs = [("old_km", "new_km"), ("old_hours", "new_hours")]

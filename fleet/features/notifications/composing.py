@@ -4,6 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
+from django.utils import translation
 
 from fleet.features.alerts.models import AlertRules
 from fleet.features.alerts.selectors import STATES, visible_alerts
@@ -52,7 +53,9 @@ def queue_reports(now: datetime) -> None:
             period = ReportPeriod.last_ended(span, _day_of(channel, now, fleet))
             due_at, mark = _hour_of(period.shifted(1).first_day, channel, fleet), f"{span}_until"
             if getattr(channel, mark) < due_at:
-                message = MessageRenderer(channel, fleet).report(issue(selection, period, channel.depot_id))
+                with translation.override(channel.readers_language()):  # the figures bring their reasons
+                    report = issue(selection, period, channel.depot_id)
+                message = MessageRenderer(channel, fleet).report(report)
                 # To the day's end, so that changing the hour does not send it again.
                 _queue(channel, mark, due_at + timedelta(days=1), message)
                 wake("notify")

@@ -2,6 +2,7 @@
 
 import uuid
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.core.validators import MaxValueValidator, validate_email
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.models.fields import text_field
 from fleet.platform.models.names import Depot
+from fleet.platform.models.people import User
 
 # For each span of report, the field that asks for it. Its mark is the span with "_until".
 REPORT_FIELDS = {
@@ -19,6 +21,11 @@ REPORT_FIELDS = {
     "quarter": "quarterly_report",
     "year": "yearly_report",
 }
+
+
+def offered_languages() -> list[tuple[str, str]]:
+    """A function, so that a new language needs no migration."""
+    return list(settings.LANGUAGES)
 
 
 class Channel(models.Model):
@@ -49,6 +56,15 @@ class Channel(models.Model):
         validators=[MaxValueValidator(23)],
         help_text=_("From 0 to 23, in the fleet's time zone."),
     )
+    language = models.CharField(
+        _("language"),
+        max_length=10,
+        choices=offered_languages,
+        blank=True,
+        default=settings.LANGUAGE_CODE,
+        db_default=settings.LANGUAGE_CODE,
+        help_text=_("If an account with this address has chosen a language, that one is used."),
+    )
     enabled = models.BooleanField(_("Enabled"), default=True)
 
     secret = models.CharField(max_length=100, blank=True, editable=False)  # signs a webhook
@@ -78,6 +94,13 @@ class Channel(models.Model):
     @property
     def is_webhook(self) -> bool:
         return self.medium == self.Medium.WEBHOOK
+
+    def readers_language(self) -> str:
+        if self.is_webhook:
+            return settings.LANGUAGE_CODE
+        accounts = User.objects.filter(is_active=True, email__iexact=self.address).exclude(language="")
+        chosen = accounts.order_by("pk").values_list("language", flat=True).first()
+        return chosen or self.language or settings.LANGUAGE_CODE
 
 
 class Message(models.Model):

@@ -2,13 +2,15 @@
 
 import base64
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from django.conf import settings
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import translation
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -31,6 +33,22 @@ ALERTS_IN_A_WEBHOOK = 500
 LONGEST_SUBJECT = 150
 
 
+Arguments = ParamSpec("Arguments")
+Rendered = TypeVar("Rendered")
+
+
+def _for_its_reader(
+    render: Callable[Concatenate["MessageRenderer", Arguments], Rendered],
+) -> Callable[Concatenate["MessageRenderer", Arguments], Rendered]:
+    def in_language(
+        self: "MessageRenderer", /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Rendered:
+        with translation.override(self.channel.readers_language()):
+            return render(self, *args, **kwargs)
+
+    return in_language
+
+
 @dataclass
 class MessageRenderer:
     channel: Channel
@@ -48,6 +66,7 @@ class MessageRenderer:
     def units(self) -> kit.Units:
         return kit.Units.of(self.fleet)
 
+    @_for_its_reader
     def alerts(
         self, raised: QuerySet[Alert], cleared: QuerySet[Alert], *, unacknowledged: int
     ) -> Message | None:
@@ -81,6 +100,7 @@ class MessageRenderer:
         context = {"groups": groups, "unacknowledged": unacknowledged, "url": url}
         return self._email(Message.Topic.ALERTS, subject, context)
 
+    @_for_its_reader
     def report(self, report: Report) -> Message:
         period = report.period
         subject = _("Report: %(period)s") % {"period": period}
@@ -109,6 +129,7 @@ class MessageRenderer:
             message.content |= {"pdf": base64.b64encode(pdf).decode(), "pdf_name": file_name(report)}
         return message
 
+    @_for_its_reader
     def test(self) -> Message:
         subject, content = _("Test message"), {"url": self.site_url + reverse("alert-list")}
         return (self._message if self.channel.is_webhook else self._email)(

@@ -12,11 +12,13 @@ from fleet.features.notifications.transports import new_secret
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.models.settings import FleetSettings
+from fleet.records.history import CHANGED
 from fleet.records.services import log_change
 
 SETTINGS = (
     "name",
     "address",
+    "language",
     "depot",
     "timing",
     "muted",
@@ -51,7 +53,7 @@ def save_channel(channel: Channel, actor: Actor) -> Channel:
     channel.save()
     after = _for_history(channel)
     if stored and channel.is_webhook and stored.address != channel.address:
-        after["address"] = _("(changed)")
+        after["address"] = CHANGED
     log_change(actor, "channels", channel.pk, before=_for_history(stored) if stored else None, after=after)
     if stored and stored.depot_id != channel.depot_id:
         channel.messages.all().delete()  # or a depot's manager could be sent another's messages
@@ -72,7 +74,7 @@ def replace_secret(channel: Channel, actor: Actor) -> None:
     channel.secret = new_secret()
     channel.save(update_fields=["secret"])
     named = {"name": channel.name}
-    log_change(actor, "channels", channel.pk, before=named, after=named | {"secret": _("(changed)")})
+    log_change(actor, "channels", channel.pk, before=named, after=named | {"secret": CHANGED})
 
 
 @transaction.atomic
@@ -117,5 +119,5 @@ def _retry_now(channel: Channel) -> None:
 def _for_history(channel: Channel) -> dict[str, object]:
     values = {name: getattr(channel, name) for name in SETTINGS} | {"depot": str(channel.depot or "")}
     if channel.is_webhook:  # managers read the history too, and an address may hold a key
-        del values["address"]
+        del values["address"], values["language"]
     return values

@@ -12,6 +12,7 @@ from django.utils.translation import ngettext
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.replacement import Advice, RecordedCost
 from fleet.features.parts.services import LEAST_COST
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import LARGEST_NUMBER
 from fleet.ui import kit
@@ -67,7 +68,7 @@ class CostsForm(kit.UnitsForm, forms.Form):
             field: Any = self.fields[name]
             self[name].help_text = self._source(recorded, saved[name])
             if cost := saved[name] or recorded.cost:
-                field.widget.attrs["placeholder"] = f"{cost:.2f}"
+                field.widget.attrs["placeholder"] = local_marks(f"{cost:.2f}")
         self.fields["stretch"].widget.attrs["placeholder"] = f"{stretch * self.units.factor('distance'):.0f}"
         may_save = request.actor.manages_whole_fleet
         return CostsCard(self, reverse("component-costs", args=[component.pk]) if may_save else "", saved)

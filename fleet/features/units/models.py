@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import Supplier
 from fleet.features.parts.models import Component, Position
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import meter_field, optional_day_field, text_field
 from fleet.platform.models.money import price_field
 from fleet.platform.models.origins import Record
@@ -79,7 +80,7 @@ class Fitting(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.unit}, {self.vehicle}, {timezone.localtime(self.fitted_at):%Y-%m-%d}"
+        return f"{self.unit}, {self.vehicle}, {time_text(timezone.localtime(self.fitted_at), date_only=True)}"
 
     def clean(self) -> None:
         if self.removal and not self.removed_at:

@@ -13,6 +13,7 @@ from fleet.features.parts.models import Position
 from fleet.features.units.models import Fitting, Unit
 from fleet.platform.access import Actor, owns
 from fleet.platform.bulk import batches, on_postgresql
+from fleet.platform.language import time_text
 from fleet.platform.locks import transaction_lock
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -130,7 +131,7 @@ def refusal(own: Booking, other: Booking, actor: Actor, position: Position | Non
     else:
         position = position or Position.objects.filter(pk=other.position or 0).first()
         place = ", ".join(str(each) for each in (vehicle or _("a new vehicle"), position) if each)
-    start, end = (at and f"{at.astimezone(zone):%Y-%m-%d %H:%M}".removesuffix(" 00:00") for at in other[-2:])
+    start, end = (at and time_text(at.astimezone(zone)).removesuffix(" 00:00") for at in other[-2:])
     words = {"serial": Unit.objects.get(pk=other.unit), "place": place, "start": start, "end": end}
     if end:
         fitting = _("%(serial)s is fitted to %(place)s from %(start)s to %(end)s.") % words

@@ -14,6 +14,7 @@ from fleet.features.units.models import Fitting, Unit
 from fleet.features.units.overlaps import hold_fittings
 from fleet.features.units.selectors.places import present_fittings
 from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.language import time_text
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.people import Role
 from fleet.platform.models.vehicles import Vehicle
@@ -63,7 +64,7 @@ def change_units(
     for change, old in leaving:
         if at < old.fitted_at:
             message = _("%(serial)s was fitted only on %(time)s. Give a later time.")
-            words = {"serial": old.unit, "time": f"{timezone.localtime(old.fitted_at):%Y-%m-%d %H:%M}"}
+            words = {"serial": old.unit, "time": time_text(timezone.localtime(old.fitted_at))}
             raise PlaceRefused(change, ValidationError(message % words))
         old.removed_at = at
         old.removal = Fitting.Removal.MOVED if old.unit_id in staying else change.removal

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.features.meters.models import MeteredRecord, Review
 from fleet.features.parts.models import Component, Position
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import Meter, check_number, meters_not_negative, text_field
 from fleet.platform.models.names import Named
 from fleet.platform.models.origins import Record
@@ -65,7 +66,7 @@ class Measurement(MeteredRecord):
         indexes = [models.Index(name="measurements_of_vehicle", fields=["vehicle", "time"])]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {self.parameter}, {timezone.localtime(self.time):%Y-%m-%d}"
+        return f"{self.vehicle}, {self.parameter}, {time_text(timezone.localtime(self.time), date_only=True)}"
 
 
 class WearResult(models.Model):

@@ -37,6 +37,7 @@ class Accounts(UserManager["User"]):
 class User(AbstractUser):
     role = models.CharField(_("role"), max_length=20, choices=PERSON_ROLES, default=Role.VIEWER)
     depots = models.ManyToManyField(Depot, verbose_name=_("depots"), blank=True, help_text=_DEPOTS_HELP)
+    language = models.CharField(max_length=10, blank=True, editable=False, default="", db_default="")
     # Sessions and password links are signed with these, so raising one ends all that were issued before.
     session_serial = models.PositiveIntegerField(default=0, editable=False)
     link_serial = models.PositiveIntegerField(default=0, editable=False)

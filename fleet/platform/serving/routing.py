@@ -11,10 +11,13 @@ from urllib.parse import parse_qs
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIRequest
 from django.http import parse_cookie
 from django.template.loader import render_to_string
+from django.utils import translation
 from django.utils.translation import gettext as _
 
+from fleet.platform.language.choosing import known_language
 from fleet.platform.serving.lane import Bound, Lane, Refused
 from fleet.platform.serving.processes import answer_in_process
 from fleet.platform.serving.server import THREADS
@@ -46,7 +49,8 @@ def in_lanes(application: WSGIApplication) -> WSGIApplication:
             with lane.turn(_caller(environ)):
                 return threads.submit(application, environ, start_response).result()
         except Refused as refusal:
-            return _refuse(refusal.status, environ, start_response)
+            with translation.override(known_language(WSGIRequest(dict(environ)))):
+                return _refuse(refusal.status, environ, start_response)
 
     return answer
 

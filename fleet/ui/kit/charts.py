@@ -4,12 +4,15 @@ import html
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.dates import MONTHS
+from django.utils.formats import date_format, get_format
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import is_english
 from fleet.ui.formats import TEXT_KINDS, TIME_KINDS, format_duration, format_value, plain
 from fleet.ui.kit.base import Exportable, Text
 from fleet.ui.kit.marks import Axis, Plane, Series, Trace, colour_token, label_text
@@ -78,7 +81,7 @@ class Chart(Exportable):
         }
         if self.horizontal:
             layout["yaxis"]["autorange"] = "reversed"
-        return {"data": traces, "layout": _merged(layout, self.layout)}
+        return {"data": traces, "layout": _merged(layout, self.layout), "locale": chart_locale()}
 
     def export(self, request: HttpRequest, units: Units) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         plane = self._plane(units)
@@ -146,13 +149,36 @@ class Timeline(Exportable):
             "barmode": "overlay",
             "showlegend": False,
         }
-        return {"data": [trace], "layout": layout}
+        return {"data": [trace], "layout": layout, "locale": chart_locale()}
 
     def export(self, request: HttpRequest, units: Units) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         rows = [
             [span.lane, plain(span.start), plain(span.end), _hours(span), span.label] for span in self.spans
         ]
         return [_("Series"), _("From"), _("To"), _("Hours"), _("Note")], rows
+
+
+def chart_locale() -> dict[str, Any]:
+    """Plotly's words and formats. Its package has no locales, so they come from Django's."""
+    marks = {"decimal": get_format("DECIMAL_SEPARATOR"), "thousands": get_format("THOUSAND_SEPARATOR")}
+    if is_english():
+        return {"format": {**marks, "date": "%-d %b %Y"}}
+    months = {
+        "months": [str(name) for name in MONTHS.values()],
+        "shortMonths": [date_format(date(2000, month, 1), "b") for month in MONTHS],
+    }
+    day = get_format("DATE_INPUT_FORMATS")[0]
+    return {
+        "format": {**marks, **months, "date": day, "dayMonth": "%-d %b", "dayMonthYear": day},
+        "dictionary": {
+            "Reset axes": _("Reset the axes"),
+            "Download plot as a PNG": _("Download as a picture"),
+            "Double-click to zoom back out": _("Double-click to zoom out."),
+            "Double-click on legend to isolate one trace": _("Double-click a name to show only that one."),
+            "Preparing image - this may take a few seconds": _("Working on it…"),
+            "Image download succeeded": _("The picture is saved"),
+        },
+    }
 
 
 def _hours(span: Span) -> float:
@@ -205,7 +231,8 @@ def _axis_layout(axis: Axis, units: Units, traces: list[Trace], letter: str) -> 
     elif axis.kind in TIME_KINDS:
         layout["type"] = "date"
     else:
-        layout |= {"type": "log" if axis.log else "linear", "exponentformat": "power" if axis.log else "B"}
+        exponents = "power" if axis.log else "B" if is_english() else "none"  # "B" writes 20k and 3M
+        layout |= {"type": "log" if axis.log else "linear", "exponentformat": exponents}
         layout |= {"minexponent": 4, "separatethousands": True}
     if axis.kind == "share":
         layout["tickformat"] = ".3~%"

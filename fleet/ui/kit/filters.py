@@ -15,6 +15,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import known_vehicles, own_depots
+from fleet.platform.language import iso_day
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
@@ -129,7 +130,7 @@ class Filters(forms.Form, Component):
 
     def _day(self, name: str) -> date | None:
         text = self.cleaned_data[name]
-        return read_day(text, self.zone, end=name == "to") if text else None
+        return read_day(iso_day(text), self.zone, end=name == "to") if text else None
 
     def value(self, name: str) -> Any:
         """A field's cleaned value; None if it is empty, absent or unreadable."""

@@ -8,10 +8,12 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.formats import get_format
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import iso_day
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
 from fleet.platform.times import Moment, read_time
 from fleet.ui.submissions.state import current
@@ -59,7 +61,7 @@ class MomentField(forms.CharField):
         return self.shown(Moment(value, False)) if isinstance(value, datetime) else value
 
     def clean(self, value: Any) -> datetime | None:
-        if not (text := super().clean(value)):
+        if not (text := iso_day(super().clean(value))):
             return None
         if text.startswith("T"):
             raise ValidationError(_("Give the date too."))
@@ -79,12 +81,16 @@ class DistanceField(forms.FloatField):
     """In a `UnitsForm`, `initial` and the cleaned value are km. The limits apply to what is typed."""
 
     units = Units()
-    thousands = ","  # as the pages write distances
 
     def __init__(self, *, min_value: float | None = 0, **options: Any) -> None:
         super().__init__(min_value=min_value, **options)
         self.validators.append(check_number)
         self.stored: float | None = None
+
+    @property
+    def thousands(self) -> str:
+        """As the pages write distances."""
+        return get_format("THOUSAND_SEPARATOR")
 
     @property
     def unit(self) -> str:

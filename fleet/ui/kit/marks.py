@@ -23,8 +23,8 @@ _HOVER_FORMATS = {
     "share": ".1%",
     "money": ",.2~f",
     "duration": ",.1~f",
-    "date": "%-d %b %Y",
-    "datetime": "%-d %b %Y, %H:%M",
+    "date": "%x",  # see `chart_locale`
+    "datetime": "%x, %H:%M",
 }
 
 

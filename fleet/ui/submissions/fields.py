@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import is_english, local_marks
 from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui.submissions.merging import Use, conflict, merge
 from fleet.ui.submissions.numbers import plain_number
@@ -78,12 +79,18 @@ class BoundField(forms.BoundField):
 
     def value(self) -> Any:
         value = super().value()
+        if self.is_number and not self.is_hidden and value is not None and value == self.stored:
+            return self._stored_number
         return self._start if self._start and value == self.stored else value
+
+    @property
+    def _stored_number(self) -> Any:
+        return self.stored if is_english() else local_marks(str(self.stored))
 
     def _limit(self) -> str:
         if self._start:
             return _("Only the start of this long text is shown. If you change it, the rest is dropped.")
-        return _("Up to %(limit)s characters.") % {"limit": f"{LONGEST_TYPED:,}"}
+        return _("Up to %(limit)s characters.") % {"limit": local_marks(f"{LONGEST_TYPED:,}")}
 
     def as_widget(self, widget: Any = None, attrs: Any = None, only_initial: bool = False) -> Any:
         markup = super().as_widget(widget, attrs, only_initial)
@@ -110,7 +117,7 @@ class BoundField(forms.BoundField):
         if isinstance(shown, bool):
             return _("yes") if shown else _("no")
         if isinstance(shown, float):
-            return f"{shown:.15g}"
+            return local_marks(f"{shown:.15g}")
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             return ", ".join(map(str, field.queryset.filter(pk__in=shown)))
         if isinstance(shown, list):
@@ -129,14 +136,14 @@ class BoundField(forms.BoundField):
             raise conflict(start_of(self.in_words(self.initial)))
         if self.is_free_text and value != self.stored and len(self.comparable(value)) > LONGEST_TYPED:
             message = _("This text is longer than %(limit)s characters.")
-            raise ValidationError(message % {"limit": f"{LONGEST_TYPED:,}"})
+            raise ValidationError(message % {"limit": local_marks(f"{LONGEST_TYPED:,}")})
         return self._clean_value(
             self._read_number(value) if self.is_number and isinstance(value, str) else value
         )
 
     def _read_number(self, text: str) -> str:
-        if text == str(self.stored):
-            return text
+        if text in (str(self.stored), self._stored_number):
+            return str(self.stored)
         by_hand = current().ticket is not None  # a script writes a decimal point and means it
         if not isinstance(self.field, forms.FloatField | forms.DecimalField):
             return plain_number(text, thousands=",." if by_hand else ",")

@@ -3,7 +3,10 @@
 import re
 
 from django.core.exceptions import ValidationError
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
+
+from fleet.platform.language import local_marks
 
 _GROUP_MARKS = re.compile(r"[\s'’]")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -16,19 +19,19 @@ _WRITTEN = [
 def plain_number(text: str, *, thousands: str = "", doubt_point: bool = False) -> str:
     """The number with a decimal point and no groups. Other text is left for the field to refuse.
 
-    A lone mark before three digits is asked about, unless it is one of `thousands`. A point is the pages' own
-    decimal mark, so it is asked about only with `doubt_point`.
+    A lone mark before three digits is asked about, unless it is one of `thousands`. A point, or the
+    language's own decimal comma, is asked about only with `doubt_point`.
     """
     text = _GROUP_MARKS.sub(" ", text.strip()).replace("−", "-")
     if lone := _EITHER_WAY.fullmatch(text):
         whole, decimal = text.replace(lone[1], ""), text.replace(",", ".")
         if lone[1] in thousands:
             return whole
-        if lone[1] == "," or doubt_point:
+        if lone[1] not in (".", get_format("DECIMAL_SEPARATOR")) or doubt_point:
             decimal = decimal.rstrip("0").rstrip(".") if decimal.endswith("0") else f"{decimal}0"
             raise ValidationError(
                 _("%(text)s can be read in two ways. Type %(whole)s or %(decimal)s."),
-                params={"text": text, "whole": whole, "decimal": decimal},
+                params={"text": text, "whole": whole, "decimal": local_marks(decimal)},
             )
     for pattern in _WRITTEN:
         if (found := pattern.fullmatch(text)) and any(map(str.isdigit, text)):

@@ -108,7 +108,7 @@ def _name_routes(model, adds):
 
 # By the route's name, or by its pattern if it has none.
 ALLOWED = {
-    **_each("healthz login logout admin:login password_reset plotly-js api-schema api-docs", ANYONE),
+    **_each("healthz language login logout admin:login password_reset plotly-js api-schema api-docs", ANYONE),
     **_each("first-account demo-visit", ANYONE, parts=[{"key": "wrong"}], gives=ABSENT),
     "password_reset_confirm": Rule(ANYONE, parts=[{"uidb64": "MQ", "token": "wrong"}], gives=ABSENT),
     "account_login": Rule(ANYONE),

@@ -15,6 +15,7 @@ from fleet.features.alerts.services import RULES, change_rules, set_target
 from fleet.features.alerts.targets import TargetIndex, Targets
 from fleet.features.shifts.models import CLOCK_CHOICES
 from fleet.platform.access import Permission, own_depots, requires
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
 
@@ -72,7 +73,7 @@ class TargetForm(forms.Form):
         for name, label in (("alpha_t", _("readiness")), ("alpha_b", _("release to the line"))):
             self.fields[name].label = f"{self.name}: {label}"
             inherited = getattr(fleet, name) if depot else None
-            placeholder = f"{100 * inherited:g}" if inherited else ""
+            placeholder = local_marks(f"{100 * inherited:g}") if inherited else ""
             self.fields[name].widget.attrs |= {
                 "aria-label": self.fields[name].label,
                 "placeholder": placeholder,

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from numpy.typing import NDArray
 
 from fleet.features.imports.files.tables import Table
+from fleet.platform.language import local_marks
 from fleet.platform.spreadsheets import csv_chunks, unescape_cell
 
 FAULTS_SHOWN = 50
@@ -136,5 +137,8 @@ class RowLog:
         rows = sorted(set(rows))
         numbers = ", ".join(str(self.number(row)) for row in rows[:_ROWS_NAMED])
         if len(rows) > _ROWS_NAMED:
-            return _("(%(count)s rows: %(rows)s, ...)") % {"count": f"{len(rows):,}", "rows": numbers}
+            return _("(%(count)s rows: %(rows)s, ...)") % {
+                "count": local_marks(f"{len(rows):,}"),
+                "rows": numbers,
+            }
         return (_("(rows %s)") if len(rows) > 1 else _("(row %s)")) % numbers if rows else ""

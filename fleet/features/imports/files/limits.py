@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.files.errors import FileRefusedError
+from fleet.platform.language import local_marks
 
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 500 * MEGABYTE
@@ -39,4 +40,6 @@ def check_sheet_shape(rows: int, columns: int) -> None:
 
 
 def _refuse(message: str, limit: int) -> None:
-    raise FileRefusedError(message % {"limit": f"{limit:,}"} + " " + _("Split it into smaller files."))
+    raise FileRefusedError(
+        message % {"limit": local_marks(f"{limit:,}")} + " " + _("Split it into smaller files.")
+    )

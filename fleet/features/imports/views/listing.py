@@ -25,6 +25,7 @@ from fleet.features.imports.services.queue import apply_mapping, delete_mapping,
 from fleet.features.imports.views.labels import STATE_TONES, kind_choices, kind_label
 from fleet.features.imports.views.sample import FILE_TYPES, sample_table, sheets_of
 from fleet.platform.access import Actor, Permission, requires
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.spreadsheets import csv_chunks, write_xlsx
 from fleet.platform.text import fold
@@ -50,7 +51,7 @@ class UploadForm(forms.Form):
             "CSV, TSV, XLSX or XLS, as it is. Up to %(size)s MB and %(rows)s rows."
         ) % {
             "size": limits.MAX_FILE_BYTES // limits.MEGABYTE,
-            "rows": f"{limits.MAX_ROWS:,}",
+            "rows": local_marks(f"{limits.MAX_ROWS:,}"),
         }
         fields["mapping"].queryset = _mappings(actor)
         if not fields["mapping"].queryset.exists():

@@ -15,6 +15,7 @@ from fleet.features.imports.matching.pipeline import Comparison
 from fleet.features.imports.matching.updates import UPDATES_SHOWN
 from fleet.features.imports.views.labels import column_label, kind_label
 from fleet.features.jobs.models import Job
+from fleet.platform.language import day_text, local_marks, retold
 from fleet.records.kinds import KINDS, Type
 from fleet.ui import kit
 from fleet.ui.history import Difference, differences, record_label
@@ -43,10 +44,10 @@ def faults_table(report: Report) -> kit.Table | None:
     if not report.faults:
         return None
     columns = [kit.Column("row", _("Row")), kit.Column("why", _("Why"))]
-    rows = [{"row": str(number), "why": why} for number, why in report.faults]
+    rows = [{"row": str(number), "why": retold(why)} for number, why in report.faults]
     note = _("The first %(shown)s of %(all)s.") % {
         "shown": len(rows),
-        "all": f"{report.counts['rejected']:,}",
+        "all": local_marks(f"{report.counts['rejected']:,}"),
     }
     more = report.counts["rejected"] > len(rows)
     return kit.Table("faults", _("Rejected rows"), columns, rows, note=note if more else "", page_size=None)
@@ -132,10 +133,10 @@ def _value_column(comparison: Comparison, source: Source, kind_name: str) -> kit
             return None
         if column.type in (Type.START, Type.END):
             local = timezone.localtime(value)
-            return f"{local.day} {local:%b %Y}" + ("" if date_only and date_only[row] else f", {local:%H:%M}")
+            return day_text(local) + ("" if date_only and date_only[row] else f", {local:%H:%M}")
         if column.type is Type.FLAG:
             return _("yes") if value else _("no")
-        return f"{value:,.10g}" if column.type is Type.NUMBER else value[:80]
+        return local_marks(f"{value:,.10g}") if column.type is Type.NUMBER else value[:80]
 
     label = column_label(column, kind_name)
     if column.type is Type.KM:

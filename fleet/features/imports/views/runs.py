@@ -20,6 +20,7 @@ from fleet.features.imports.views import reports
 from fleet.features.imports.views.labels import STATE_TONES, kind_label
 from fleet.features.imports.views.wizard import find_run, question
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -68,7 +69,7 @@ def detail(request: FleetRequest, pk: int) -> HttpResponse:
 
 
 def _doing(run: ImportRun) -> str:
-    rows = {"done": f"{run.rows_done:,}", "total": f"{run.rows_total:,}"}
+    rows = {"done": local_marks(f"{run.rows_done:,}"), "total": local_marks(f"{run.rows_total:,}")}
     if run.state == State.UNDOING:
         return _("Undoing the import.")
     if run.state == State.QUEUED:

@@ -34,6 +34,7 @@ from fleet.features.imports.views.file_form import FileForm, JoinForm
 from fleet.features.imports.views.labels import CHOICE_LABELS, kind_label
 from fleet.features.imports.views.sample import sample_files, sheets_of
 from fleet.platform.access import Permission, View, requires
+from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -87,7 +88,8 @@ def step(view: Step) -> View:
 
 def question(asked: dict[str, Any]) -> dict[str, Any]:
     labels = CHOICE_LABELS.get(asked["option"], {})
-    return asked | {"choices": [(choice, labels.get(choice, choice)) for choice in asked["choices"]]}
+    choices = [(choice, labels.get(choice, choice)) for choice in asked["choices"]]
+    return asked | {"message": retold(asked["message"]), "choices": choices}
 
 
 def _page(request: FleetRequest, run: ImportRun, template: str, **context: Any) -> HttpResponse:

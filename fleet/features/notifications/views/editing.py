@@ -7,12 +7,13 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from fleet.features.accounts.views.grants import show_once
 from fleet.features.alerts.views.rules import KindsField
-from fleet.features.notifications.models import Channel
+from fleet.features.notifications.models import Channel, offered_languages
 from fleet.features.notifications.services import (
     SETTINGS,
     delete_channel,
@@ -27,7 +28,7 @@ from fleet.ui.submissions.state import note_added
 
 class ChannelForm(forms.ModelForm):
     kinds = KindsField(label=_("Kinds of alert"))
-    field_order = ["name", "address", "depot", "timing", "kinds"]
+    field_order = ["name", "address", "language", "depot", "timing", "kinds"]
 
     class Meta:
         model = Channel
@@ -39,6 +40,12 @@ class ChannelForm(forms.ModelForm):
         depot: Any = self.fields["depot"]
         depot.queryset, depot.required = own_depots(actor), actor.depot_ids is not None
         depot.empty_label = None if depot.required else _("Whole fleet")
+        if channel.is_webhook:
+            del self.fields["language"]
+        else:
+            language: Any = self.fields["language"]
+            language.choices = offered_languages()
+            self.initial["language"] = channel.language if channel.pk else get_language()
         address = self.fields["address"]
         address.widget.input_type = "url" if channel.is_webhook else "email"
         address.help_text = (

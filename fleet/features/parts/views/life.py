@@ -7,6 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.features.parts.selectors.life import ComponentLife, Fitted, Generation, Pattern, rebuild_verdict
+from fleet.platform.language import local_marks
 from fleet.ui import kit
 from fleet.ui.formats import format_number
 from reliability_core import kaplan_meier
@@ -148,7 +149,11 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
         [
             kit.Line(_("Fitted distribution"), line.x, line.y, lower=band.y, upper=band.y_upper),
             kit.Points(
-                _("Failures"), points.x, points.y, size=5, labels=[f"{share:.1%}" for share in failed[shown]]
+                _("Failures"),
+                points.x,
+                points.y,
+                size=5,
+                labels=[local_marks(f"{share:.1%}") for share in failed[shown]],
             ),
         ],
         x=kit.Axis(

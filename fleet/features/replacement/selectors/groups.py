@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.features.replacement.selectors.records import Measure, age_records, day_of
+from fleet.platform.language import local_marks
 from fleet.platform.models.names import VehicleClass, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.observation.stays import spans_of_chosen
@@ -94,7 +95,7 @@ class Fleet:
         fleet, said = self.selection.fleet, []
         if fleet.inflation_rate:
             text = _("Past costs and prices are brought to today's at %(rate)s %% inflation a year.")
-            said.append(text % {"rate": f"{fleet.inflation_percent:g}"})
+            said.append(text % {"rate": local_marks(f"{fleet.inflation_percent:g}")})
         else:
             said.append(_("No inflation rate is set, so any rise in prices counts as ageing."))
         if fleet.downtime_day_price:

@@ -16,6 +16,7 @@ from fleet.features.signals.selectors.trace import Trace, trace
 from fleet.features.signals.storage.codec import US, time_at
 from fleet.features.signals.storage.rollups import HOUR_US
 from fleet.platform.access import visible
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -43,7 +44,7 @@ def signal_chart(request: FleetRequest, series: Series, window: Span, **options:
     if len(found.times_us):
         top, bottom = max(found.highest.max(), *heights, -np.inf), min(found.lowest.min(), *heights, np.inf)
         marks += _jobs(request, series, ends, top + 0.1 * (top - bottom or 1))
-    hover = "%-d %b %Y, %H:%M" + (
+    hover = "%x, %H:%M" + (
         ":%S.%L" if window[1] - window[0] < HOUR_US else ":%S" if found.step_us < 60 * US else ""
     )
     return kit.Chart(
@@ -124,7 +125,7 @@ def _note(found: Trace) -> str:
         said = ngettext("%(count)s sample, as sent.", "%(count)s samples, as sent.", count)
     else:
         said = _("%(count)s samples: the mean and the range of every %(step)s.")
-    sentences = [said % {"count": f"{count:,}", "step": _length(found.step_us / US)}]
+    sentences = [said % {"count": local_marks(f"{count:,}"), "step": _length(found.step_us / US)}]
     if found.thinned:
         sentences.append(_("Of older samples, only hourly figures are kept."))
     return " ".join([*sentences, _("Drag across the chart to look closer.")])

@@ -22,6 +22,7 @@ from fleet.features.signals.services.removing import delete_samples
 from fleet.features.signals.storage.codec import US, time_at, to_us
 from fleet.features.signals.views.chart import signal_chart, signal_url
 from fleet.platform.access import Permission, known_vehicles, requires
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.times import read_time
 from fleet.ui import kit
@@ -63,7 +64,7 @@ def latest_columns() -> list[kit.Column]:
         kit.Column(
             "last_value",
             _("Latest value"),
-            value=lambda row: f"{row.last_value:,.6g} {row.signal.unit}".strip(),
+            value=lambda row: f"{local_marks(f'{row.last_value:,.6g}')} {row.signal.unit}".strip(),
             nowrap=True,
         ),
         kit.Column("last_us", _("Sampled"), "datetime", value=lambda row: time_at(row.last_us)),
@@ -167,7 +168,7 @@ def delete_stretch(request: FleetRequest, pk: int) -> HttpResponse:
         count = delete_samples(
             series, (form.cleaned_data["from_us"], form.cleaned_data["to_us"]), request.actor
         )
-        messages.success(request, _("Samples deleted: %(count)s.") % {"count": f"{count:,}"})
+        messages.success(request, _("Samples deleted: %(count)s.") % {"count": local_marks(f"{count:,}")})
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
     return redirect(signal_url(series))

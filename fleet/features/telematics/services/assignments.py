@@ -17,6 +17,7 @@ from fleet.features.telematics.services.routing import BEGINNING
 from fleet.features.telematics.services.trackers import assignments_of
 from fleet.features.telematics.services.unknown_devices import apply_kept_messages
 from fleet.platform.access import Actor, Permission
+from fleet.platform.language import local_marks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_record
 
@@ -72,7 +73,7 @@ def correct_assignment(
         message = _(
             "Only %(most)s messages can wait for a vehicle, and that time has more. Name the vehicle."
         )
-        raise ValidationError({"vehicle": message % {"most": f"{MOST_MESSAGES:,}"}})
+        raise ValidationError({"vehicle": message % {"most": local_marks(f"{MOST_MESSAGES:,}")}})
     named = {"name": device_id}
     corrected = named | {"vehicle": vehicle.code if vehicle else _("none"), "since": since, "until": until}
     tracker_id = Tracker.objects.filter(device_id=device_id).values_list("pk", flat=True).first() or 0

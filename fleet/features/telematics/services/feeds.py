@@ -9,6 +9,7 @@ from fleet.features.telematics.formats.paging import same_server
 from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
+from fleet.records.history import CHANGED
 from fleet.records.services import log_change
 
 _CONNECTION = ("format", "url", "login", "username", "database", "token_url", "client_id", "scope")
@@ -42,7 +43,7 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
         if changed & {*_CONNECTION, *Feed.SECRETS}:
             values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
         Feed.objects.filter(pk=feed.pk).update(**values)
-        hidden = dict.fromkeys(changed & {"url", "token_url", *Feed.SECRETS}, _("(changed)"))
+        hidden = dict.fromkeys(changed & {"url", "token_url", *Feed.SECRETS}, CHANGED)
         log_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)
         if not changed - {"name"}:
             return feed

@@ -16,6 +16,7 @@ from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import delete_feed, poll_soon, save_feed
 from fleet.features.telematics.services.unknown_devices import unknown_devices
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 from fleet.ui.kit.base import Text
@@ -82,7 +83,7 @@ def feed_list(request: FleetRequest) -> HttpResponse:
         kit.Column(
             "result",
             _("Last result"),
-            value=lambda feed: feed.last_error or feed.last_result,
+            value=lambda feed: retold(feed.last_error or feed.last_result),
             tone=lambda feed: "bad" if feed.last_error else "",
         ),
         kit.Column("last_success_at", _("Last success"), "datetime", missing=_("never")),

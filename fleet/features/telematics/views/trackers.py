@@ -16,6 +16,7 @@ from fleet.features.telematics.services.kept_messages import MOST_DEVICES, MOST_
 from fleet.features.telematics.services.unknown_devices import assign_device, forget_device, unknown_devices
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
@@ -78,7 +79,7 @@ def unknown_device_table(request: FleetRequest) -> kit.Table:
     note = _(
         "The newest %(messages)s messages of each are kept, for up to %(devices)s devices, and are applied"
         " once the device has a vehicle."
-    ) % {"messages": f"{MOST_MESSAGES:,}", "devices": f"{MOST_DEVICES:,}"}
+    ) % {"messages": local_marks(f"{MOST_MESSAGES:,}"), "devices": local_marks(f"{MOST_DEVICES:,}")}
     return kit.Table(
         "unknown-devices",
         _("Unknown devices"),

@@ -25,6 +25,7 @@ from fleet.features.workshop.views.board import off_line_columns
 from fleet.features.workshop.views.bookings import booking_table
 from fleet.features.workshop.views.corrections import withdraw_url
 from fleet.platform.access import Permission, present_vehicles, requires, visible
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.origins import EntryPoint
@@ -143,7 +144,7 @@ def _other_entries(vehicle: Vehicle) -> kit.Table | None:
     )
     for each in typed.select_related("parameter", "position"):
         name = " ".join(str(part) for part in (each.parameter, each.position) if part)
-        what = f"{name}: {each.value:g} {each.parameter.unit}"
+        what = f"{name}: {local_marks(f'{each.value:g}')} {each.parameter.unit}"
         rows.append({"time": each.time, "what": what, "action": _("Withdraw"), "url": withdraw_url(each)})
     columns = [
         kit.Column("time", _("When"), "datetime"),

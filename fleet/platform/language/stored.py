@@ -1,0 +1,133 @@
+"""Shows names and messages that were stored in English, by any release, in the reader's language."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from django.utils.translation import get_language, gettext, ngettext, trans_real
+
+from fleet.platform.language.writing import day_text, in_english, is_english, local_marks
+
+# The English names that the application itself gives, such as the standard systems. Features add theirs.
+STANDARD_NAMES: set[str] = set()
+
+_LOCALE = Path(__file__).parents[2] / "locale"
+_PLACE = re.compile(r"%(?:\((\w+)\))?[.\d]*([sdrg])|\{(\w+)(?:[:!][^{}]*)?\}")
+_NUMBER = re.compile(r"(?<![\w.,])\d+(?:,\d{3})*(?:\.\d+)?(?![\w.,])")
+_DAY = re.compile(r"\d{1,2} [A-Z][a-z]{2} \d{4}")
+# What a placeholder holds, by its name. Any other holds the user's own text, which stays as it is.
+_OUR_SENTENCES = {"why", "reason", "cause"}
+_OUR_WORDS = {"what", "kind"}
+_OUR_NUMBERS = {"count", "limit", "most", "least", "number", "years", "rate", "measured", "departure"}
+_OUR_DAYS = {"day", "since_on", "limit_on"}
+_LONGEST = 2000
+
+
+def english_name(thing: object) -> str:
+    """What to store of something whose name follows the language."""
+    with in_english():
+        return str(thing)
+
+
+def shown_name(name: Any) -> str:
+    """Translates a standard name. Any other is the fleet's own."""
+    return gettext(text) if (text := str(name)) in STANDARD_NAMES else text
+
+
+def retold(text: str, among: Collection[str] = ()) -> str:
+    """Translates each of our sentences in the text. Where people write too, name the messages in `among`."""
+    if not text or is_english() or len(text) > _LONGEST:
+        return text
+    messages = [_Message(each, each) for each in among] or _sentences(get_language())
+    return _retold(text, [each for each in messages if each.longest_part in text])
+
+
+@dataclass
+class _Message:
+    english: str
+    key: str  # in the catalogue: with its context, and in the singular
+    counted: bool = False
+
+    @cached_property
+    def parts(self) -> list[str]:
+        return [part.replace("%%", "%") for part in _PLACE.split(self.english)[::4]]
+
+    @cached_property
+    def longest_part(self) -> str:
+        return max(self.parts, key=len)
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        pattern = r"(?<!\w)" * self.english[0].isalpha() + re.escape(self.parts[0])
+        for place, part in zip(_PLACE.finditer(self.english), self.parts[1:], strict=True):
+            if place[2] == "d":
+                value = r"-?\d+"
+            elif place.start() == 0:  # from the start of its sentence
+                value = r"(?:^|(?<=[.:] ))(?:(?![.:] ).)+?"
+            else:
+                value = ".+" if place.end() == len(self.english) else ".{0,500}?"
+            pattern += f"({value}){re.escape(part)}"
+        return re.compile(pattern + r"(?!\w)" * self.english[-1].isalpha(), re.DOTALL)
+
+    def filled(self, found: re.Match[str], messages: list["_Message"]) -> str:
+        values = dict(zip(map(_name, _PLACE.finditer(self.english)), found.groups(), strict=True))
+        if self.counted:
+            count = int(re.sub(r"\D", "", values.get("count", "")) or 2)
+            translated = ngettext(self.key, self.english, count)
+        else:
+            translated = gettext(self.key)
+        return _PLACE.sub(
+            lambda place: _value(_name(place), values.get(_name(place), ""), messages),
+            translated.replace("%%", "%"),
+        )
+
+
+def _retold(text: str, messages: list[_Message]) -> str:
+    for message in messages:
+        if message.longest_part in text and (found := message.pattern.search(text)):
+            before, after = text[: found.start()], text[found.end() :]
+            return _retold(before, messages) + message.filled(found, messages) + _retold(after, messages)
+    return text
+
+
+def _name(place: re.Match[str]) -> str:
+    return place[1] or place[3] or ""
+
+
+def _value(name: str, value: str, messages: list[_Message]) -> str:
+    if name in _OUR_SENTENCES:
+        return _retold(value, messages)
+    if name in _OUR_WORDS and value:
+        return gettext(value)
+    if name in _OUR_NUMBERS:
+        return _NUMBER.sub(lambda number: local_marks(number[0]), value)
+    if name in _OUR_DAYS and _DAY.fullmatch(value):
+        return day_text(datetime.strptime(value, "%d %b %Y"))  # noqa: DTZ007
+    return value
+
+
+@cache
+def _sentences(language: str) -> list[_Message]:
+    """The longest first, since a short one may be a part of it."""
+    sentences = [
+        each
+        for each in _messages(language)
+        if (each.english.endswith((".", ")", "?")) or re.search(r"[.:] %", each.english))
+        and re.search(r"[a-z]{3}", each.longest_part)
+    ]
+    return sorted(sentences, key=lambda each: -len("".join(each.parts)))
+
+
+def _messages(language: str) -> Iterator[_Message]:
+    """Django's own are among them. It drops English plurals, which follow their singulars in our file."""
+    compiled = (_LOCALE / language / "LC_MESSAGES" / "django.mo").read_bytes()
+    for key in set(trans_real.translation(language)._catalog.keys()):  # type: ignore[attr-defined]
+        if isinstance(key, str):
+            yield _Message(key.rpartition("\x04")[2], key)
+        elif key[1] == 0 and (after := compiled.partition(f"\0{key[0]}\0".encode())[2]):
+            for english in (key[0].rpartition("\x04")[2], after[: after.index(0)].decode()):
+                yield _Message(english, key[0], counted=True)
