@@ -9,6 +9,7 @@ from django.core.mail.backends import smtp
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import in_english
 from fleet.platform.models.task_runs import ChoreRun
 
 DIRECT_MAIL = "direct_mail"  # names the last outcome of mail that no queue keeps: the password links
@@ -25,7 +26,8 @@ class EmailBackend(smtp.EmailBackend):
         try:
             sent = super().send_messages(email_messages)
         except OSError as error:
-            self._note(cause_of(error))
+            with in_english():
+                self._note(cause_of(error))
             raise
         if sent:
             self._note("")

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_noop
 
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
@@ -17,6 +18,7 @@ from fleet.records.models import Change
 from fleet.records.past_names import PastNames
 
 CHANGED = gettext_noop("(changed)")  # stands for a value that the history must not hold
+STANDARD_NAMES.add(CHANGED)
 
 
 @dataclass(frozen=True)

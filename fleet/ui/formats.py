@@ -12,7 +12,7 @@ from django.utils.formats import number_format
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from fleet.platform.language import day_text, local_marks
+from fleet.platform.language import day_text, local_marks, shown_name
 from fleet.platform.text import start_of
 from fleet.ui.units import Units
 
@@ -105,7 +105,7 @@ def format_value(
         day = _day_text(value.year, value.month, value.day, get_language())
         return f"{day}, {value.hour:02}:{value.minute:02}" if isinstance(value, datetime) else day
     if not is_numeric(kind) or not isinstance(value, int | float | Decimal):
-        return start_of(str(value))
+        return start_of(shown_name(value))
     if kind == "duration":
         return format_duration(float(value))
     if digits is None:

@@ -11,6 +11,7 @@ from fleet.features.alerts.selectors import STATES, visible_alerts
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches
+from fleet.platform.language import english_name
 from fleet.platform.models.names import Depot
 from fleet.records.services import log_change
 
@@ -60,4 +61,6 @@ def change_rules(actor: Actor, **values: Any) -> None:
 
 def _for_history(target: Target) -> dict[str, str]:
     shares = {"readiness": target.alpha_t, "release": target.alpha_b}
-    return {"name": str(target)} | {name: f"{100 * share:g} %" for name, share in shares.items() if share}
+    return {"name": english_name(target)} | {
+        name: f"{100 * share:g} %" for name, share in shares.items() if share
+    }

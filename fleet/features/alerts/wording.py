@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.alerts.models import Alert
 from fleet.features.prognostics.wording import describe
+from fleet.platform.language import retold
 from fleet.ui.formats import Kind, format_number, format_value
 from fleet.ui.units import Units
 
@@ -42,7 +43,7 @@ def reason(alert: Alert, units: Units) -> str:
     caveats = facts.pop("caveats", [])
     units = units.on(facts.get("meter") or "km")
     texts = {name: _text(name, value, units) for name, value in facts.items()}
-    return " ".join([_SENTENCES[alert.kind](facts) % texts, *caveats])
+    return " ".join([_SENTENCES[alert.kind](facts) % texts, *map(retold, caveats)])
 
 
 def evidence_path(alert: Alert) -> str:
@@ -125,8 +126,8 @@ def _repeat_repair(facts: Facts) -> str:
 
 
 def _fault_code(facts: Facts) -> str:
-    code = "%(code)s (%(description)s)" if facts["description"] else "%(code)s"
-    return f"{code} " + _("was last reported on %(seen_on)s. Reports so far: %(reports)s.")
+    sentence = _("%(code)s was last reported on %(seen_on)s. Reports so far: %(reports)s.")
+    return sentence.replace("%(code)s", "%(code)s (%(description)s)") if facts["description"] else sentence
 
 
 def _silent_tracker(facts: Facts) -> str:

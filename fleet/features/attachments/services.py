@@ -16,6 +16,7 @@ from fleet.features.attachments.models import Attachment, table_of
 from fleet.features.attachments.selectors import attachments_of, may_remove
 from fleet.features.attachments.uploads import Upload
 from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.language import english_name
 from fleet.platform.storage import storage_errors
 from fleet.records.kinds import KINDS, vehicle_id_of
 from fleet.records.models import Change
@@ -99,5 +100,5 @@ def _delete_files(attachment: Attachment) -> None:
 
 
 def _log(attachment: Attachment, record: Any, actor: Actor, side: str) -> None:
-    row: Any = {side: {"name": attachment.name, "note": attachment.note, "record": str(record)}}
+    row: Any = {side: {"name": attachment.name, "note": attachment.note, "record": english_name(record)}}
     log_change(actor, "attachments", attachment.pk, vehicle_id=vehicle_id_of(record), **row)

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
-from django.utils import translation
 
 from fleet import __version__
 from fleet.features.coding.models import JobDecision, Outcome, StoredCoder
-from fleet.features.coding.texts import BUILT_IN_SYSTEMS, HAS_TEXT, digest, text_of
+from fleet.features.coding.texts import HAS_TEXT, digest, text_of
 from fleet.features.jobs.models import Job, JobLine, System
 from fleet.features.parts.models import Component, Position
 from fleet.platform.bulk import batches
@@ -45,8 +44,6 @@ class Names:
             model: {pk: name for name, pk in index.present.items()} for model, index in self._indexes.items()
         }
         self.spelling = cache(self._spelling)
-        with translation.override(settings.LANGUAGE_CODE):
-            self._built_in = {name: str(label) for name, label in BUILT_IN_SYSTEMS.items()}
 
     def of(self, model: Any) -> list[str]:
         return [name for _pk, name in sorted(self._present[model].items())]
@@ -54,9 +51,8 @@ class Names:
     def _spelling(self, model: Any, name: str | None) -> str:
         if not name:
             return ""
-        translated = self._built_in.get(name, name) if model is System else name
-        pk = self._indexes[model].find(name) or self._indexes[model].find(translated)
-        return self._present[model][pk] if pk else translated
+        pk = self._indexes[model].find(name)
+        return self._present[model][pk] if pk else name
 
     def read(self, coding: "Coding") -> Read:
         main = self._place(coding)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.damage.models import DamageResult, DamageRule
+from fleet.platform.language import retold
 from fleet.results.calendar import time_of
 from fleet.results.layers import BY_DAYS, FIGURE_METERS
 from fleet.results.queries import fetch_rows
@@ -88,7 +89,7 @@ class PartDamage:
         if self.remaining and self.due_s is None:
             words.append(_("At this rate it would last over a hundred years."))
         elif self.refusal:
-            words = [_("The method refuses these samples or inputs. %(why)s") % {"why": self.refusal}]
+            words = [_("The method refuses these samples or inputs. %(why)s") % {"why": retold(self.refusal)}]
         elif (self.estimated_life_used or 0) > 1.05 * (self.life_used or math.inf):
             words.append(
                 _("The engine hours without samples are taken to be like those with them.")

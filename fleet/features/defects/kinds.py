@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.features.defects.models import Defect
+from fleet.features.defects.models import JOB_DELETED, JOB_MOVED, Defect
 from fleet.features.jobs.kinds import new_reference
 from fleet.features.jobs.models import Job
 from fleet.platform.access import Actor, Permission, made_by
@@ -78,7 +78,7 @@ def _reopen(defects: QuerySet[Defect], why: str, actor: Actor, origin: Origin) -
 def _job_deleted(records: QuerySet[Any], actor: Actor, origin: Origin) -> None:
     """A job that never was has mended nothing."""
     if records.model is Job:
-        _reopen(Defect.objects.filter(job__in=records), _("Its job was deleted."), actor, origin)
+        _reopen(Defect.objects.filter(job__in=records), JOB_DELETED, actor, origin)
 
 
 def _job_moved(record: Any, stored: Any) -> None:
@@ -89,7 +89,7 @@ def _job_moved(record: Any, stored: Any) -> None:
         moves = Change.objects.filter(
             kind__in=[each.name for each in kind_of(record).of_same_table], record_id=record.pk
         )
-        _reopen(left, _("Its job was moved to another vehicle."), Actor.system(), moves.latest("pk").origin)
+        _reopen(left, JOB_MOVED, Actor.system(), moves.latest("pk").origin)
 
 
 BEFORE_DELETE.add("defects", _job_deleted)

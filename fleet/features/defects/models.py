@@ -8,9 +8,10 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.jobs.models import Job, System
-from fleet.platform.language import time_text
+from fleet.platform.language import retold, time_text
 from fleet.platform.models.fields import NAME_LENGTH, check_text, optional_day_field, text_field
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.origins import Origin, Record
@@ -19,6 +20,11 @@ from fleet.platform.text import fold
 from fleet.platform.times import check_year
 
 MOST_ITEMS = 60
+# The notes that are not typed. They are stored in English.
+TAKEN_INTO_JOB = gettext_noop("Taken into job %(reference)s.")
+JOB_DELETED = gettext_noop("Its job was deleted.")
+JOB_MOVED = gettext_noop("Its job was moved to another vehicle.")
+OF_A_SIGNAL = "signal-"  # begins the reference of a defect whose description is ours too
 
 
 class Checklist(models.Model):
@@ -134,7 +140,15 @@ class Defect(Record):
 
     @property
     def summary(self) -> Any:
-        return Truncator(" ".join(self.description.split())).chars(80)
+        return Truncator(" ".join(self.shown_description.split())).chars(80)
+
+    @property
+    def shown_description(self) -> str:
+        return retold(self.description) if self.reference.startswith(OF_A_SIGNAL) else self.description
+
+    @property
+    def shown_note(self) -> str:
+        return retold(self.decision_note, among=(TAKEN_INTO_JOB, JOB_DELETED, JOB_MOVED))
 
     @property
     def is_severe(self) -> bool:

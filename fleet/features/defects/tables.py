@@ -47,7 +47,9 @@ def outcome(defect: Defect) -> tuple[str, str]:
 
 def defect_columns() -> list[kit.Column]:
     return [
-        kit.Column("description", _("Defect"), link=defect_url),
+        kit.Column(
+            "description", _("Defect"), value=lambda defect: defect.shown_description, link=defect_url
+        ),
         kit.Column(
             "severity",
             _("Severity"),

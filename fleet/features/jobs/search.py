@@ -5,6 +5,7 @@ from fleet.features.jobs.models import Job
 from fleet.features.search.sources import MOST_HITS, SOURCES, Hit, Source
 from fleet.features.search.texts import with_words
 from fleet.platform.access import Actor, visible
+from fleet.platform.language import shown_name
 from fleet.ui.formats import format_value
 from fleet.ui.kit.base import Text
 from fleet.ui.units import Units
@@ -30,7 +31,7 @@ def _find(actor: Actor, text: str) -> list[Hit]:
 
 def _hit(job: Job) -> Hit:
     label = f"{job.vehicle.code}, {format_value(job.started_at, 'date', Units())}, {job.reference}"
-    about = [job.system or job.kind or job.get_type_display(), job.description, job.cause]
+    about = [shown_name(job.system or job.kind or job.get_type_display()), job.description, job.cause]
     url = reverse("record-history", args=[_KINDS[job.type], job.pk])
     return Hit(label, url, " · ".join(str(part) for part in about if part))
 

@@ -9,6 +9,7 @@ from fleet.features.jobs.shop import JobPage, job_section
 from fleet.features.listings.base import edit_url
 from fleet.features.listings.queries import matching
 from fleet.platform.access import Permission
+from fleet.platform.language import shown_name
 from fleet.records.kinds import kind_of
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
@@ -22,7 +23,9 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
         return edit_url(kind_of(job), job) if actor.may(Permission.ENTER) else None
 
     def what(job: Job) -> str:
-        return " · ".join(str(part) for part in (job.system or job.kind, job.description, job.cause) if part)
+        return " · ".join(
+            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
+        )
 
     def type_of(job: Job) -> str:
         failure = _("Failure") if job.counts_as_failure else _("Accident")

@@ -18,6 +18,7 @@ from fleet.features.coding.texts import HAS_TEXT
 from fleet.features.jobs.models import Job
 from fleet.features.overview.costs import failures_url
 from fleet.features.trends.selectors.bad_actors import SystemBurden
+from fleet.platform.language import shown_name
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
 from fleet.ui.formats import format_number
@@ -94,7 +95,7 @@ def _counts(systems: list[SystemBurden]) -> tuple[int, int]:
 
 
 def _by_system(page: FigureContext, named: list[SystemBurden], total: int, unnamed: int) -> Answer:
-    first = [each.system for each in named if each.failures == named[0].failures]
+    first = [shown_name(each.system) for each in named if each.failures == named[0].failures]
     numbers = {
         "systems": ", ".join(first[:MOST_NAMED] + ["…"] * (len(first) > MOST_NAMED)),
         "count": format_number(named[0].failures, 0),
@@ -115,7 +116,11 @@ def _by_system(page: FigureContext, named: list[SystemBurden], total: int, unnam
         sentence % numbers,
         (_("Every system"), page.filters.url("bad-actors", per="year") + "#systems"),
         [
-            Entry(each.system, _burden(page, each.failures, each.cost), failures_url(page, each.system))
+            Entry(
+                shown_name(each.system),
+                _burden(page, each.failures, each.cost),
+                failures_url(page, each.system),
+            )
             for each in named[:MOST_NAMED]
         ],
         doubt=doubt % {"count": format_number(unnamed, 0)} if unnamed else "",
@@ -127,7 +132,9 @@ def _by_suggestion(page: FigureContext) -> Answer:
     return Answer(
         _("What fails most?"),
         _("The failures name no system yet, but their text can supply one."),
-        entries=[Entry(each.system, _burden(page, each.failures, each.cost)) for each in suggested],
+        entries=[
+            Entry(shown_name(each.system), _burden(page, each.failures, each.cost)) for each in suggested
+        ],
         entries_heading=_("Suggested from the text, and not yet accepted:"),
     )
 

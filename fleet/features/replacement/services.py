@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from fleet.features.replacement.models import ReplacementPin, SavedPlan
 from fleet.features.replacement.selectors.plan import Plan, saved_plans
 from fleet.platform.access import Actor, Permission, present_vehicles
+from fleet.platform.language import retold
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.rows import Row
@@ -43,7 +44,7 @@ def save_plan(name: str, plan: Plan, selection: Selection, actor: Actor) -> Save
     """`plan` is that of the actor's selection."""
     actor.require(Permission.MANAGE)
     if not plan.assessed:
-        raise ValidationError(_("There is no plan to save. %(why)s") % {"why": plan.reason})
+        raise ValidationError(_("There is no plan to save. %(why)s") % {"why": retold(plan.reason or "")})
     depots = Depot.objects.filter(pk__in=selection.depot_ids or ())
     names = [each.name for each in (*depots, *VehicleModel.objects.filter(pk=selection.model_id or 0))]
     saved = SavedPlan(

@@ -5,6 +5,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.language import shown_name
+
 
 class EntryPoint(models.TextChoices):
     FORM = "form", _("page")
@@ -26,6 +28,11 @@ class Origin(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor} ({self.get_door_display()})"
+
+    @property
+    def who(self) -> str:
+        """The name may be followed by our own words, for how it was done."""
+        return ", ".join(map(shown_name, self.actor.split(", ")))
 
 
 class Record(models.Model):

@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import known_vehicles, own_depots
-from fleet.platform.language import iso_day
+from fleet.platform.language import iso_day, shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
@@ -45,7 +45,7 @@ class NameField(forms.ChoiceField):
         super().__init__(
             label=label,
             required=False,
-            choices=[("", every), *((name, name) for name in self.records)],
+            choices=[("", every), *((name, shown_name(name)) for name in self.records)],
             error_messages={"invalid_choice": _("There is no “%(value)s” to choose.")},
         )
 

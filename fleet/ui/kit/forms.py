@@ -13,8 +13,9 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from fleet.platform.language import iso_day
+from fleet.platform.language import is_english, iso_day, shown_name
 from fleet.platform.models.fields import NAME_LENGTH, check_not_negative, check_number
+from fleet.platform.text import fold
 from fleet.platform.times import Moment, read_time
 from fleet.ui.submissions.state import current
 from fleet.ui.units import Units
@@ -143,9 +144,29 @@ class SuggestingInput(forms.TextInput):
 
     suggestions: Iterable[str] = ()
 
+    def shown_names(self) -> dict[str, str]:
+        """A standard name is translated, unless the fleet has that word as a name of its own."""
+        own = {fold(name) for name in self.suggestions}
+        return {
+            name: name if fold(shown_name(name)) in own else shown_name(name) for name in self.suggestions
+        }
+
+    def format_value(self, value: Any) -> str | None:
+        text = super().format_value(value)
+        return self.shown_names().get(text, text) if text and shown_name(text) != text else text
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        typed = super().value_from_datadict(data, files, name)
+        if not typed or is_english():
+            return typed
+        stored = {fold(shown): each for each, shown in self.shown_names().items() if shown != each}
+        return stored.get(fold(typed), typed)
+
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         own = {**(attrs or {}), "list": f"{name}-names", "autocomplete": "off"}
-        options = format_html_join("", '<option value="{}">', ((each,) for each in self.suggestions))
+        options = format_html_join(
+            "", '<option value="{}">', ((each,) for each in self.shown_names().values())
+        )
         box = super().render(name, value, own, renderer)
         return format_html('{}<datalist id="{}">{}</datalist>', box, own["list"], options)
 

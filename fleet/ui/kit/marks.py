@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import shown_name
 from fleet.ui.formats import TEXT_KINDS, TIME_KINDS, Kind, converted, with_unit_label
 from fleet.ui.kit.base import Text
 from fleet.ui.units import Units
@@ -30,7 +31,7 @@ _HOVER_FORMATS = {
 
 def label_text(text: object) -> str:
     """Plotly reads tags in labels and `%{...}` in hovers; users' text must stay text in both."""
-    escaped = html.escape(" ".join(str(text).split()), quote=False)
+    escaped = html.escape(" ".join(shown_name(text).split()), quote=False)
     return escaped.replace("%{", "%&#123;")
 
 

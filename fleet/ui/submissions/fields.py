@@ -11,7 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from fleet.platform.language import is_english, local_marks
+from fleet.platform.language import is_english, local_marks, shown_name
 from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui.submissions.merging import Use, conflict, merge
 from fleet.ui.submissions.numbers import plain_number
@@ -37,6 +37,9 @@ class BoundField(forms.BoundField):
             digest(str(each.value_from_object(form.instance)))[:8] for each in columns if each.name == name
         )
         self.is_number = isinstance(field, forms.IntegerField)  # float and decimal fields are such
+        if isinstance(field, forms.ModelChoiceField) and not is_english():
+            label_of = field.label_from_instance
+            field.label_from_instance = lambda row: shown_name(label_of(row))  # type: ignore[method-assign,assignment]
         if isinstance(field.widget, forms.NumberInput):
             _make_text_box(field)
         self.is_free_text = isinstance(field.widget, forms.Textarea) and not getattr(field, "max_length", 0)

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
@@ -53,6 +54,11 @@ class ResetForm(PasswordResetForm):
             if fold(person.email) == fold(email):
                 cancel_links(person)
                 yield person
+
+    def send_mail(self, *args: Any, **options: Any) -> None:
+        """In the account's language, or else in that of whoever asked."""
+        with translation.override(args[2]["user"].language or translation.get_language()):
+            super().send_mail(*args, **options)
 
 
 class Reset(views.PasswordResetView):

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from fleet.features.coding.codes import JobCodes, Part, is_part_line
 from fleet.features.coding.models import Action, CodingStep, JobDecision, Outcome, StoredCoder, Suggestion
 from fleet.features.coding.services.storing import JobEditor, insert
+from fleet.features.coding.texts import FROM_TEXT
 from fleet.features.jobs.models import Job, System
 from fleet.features.parts.models import Component, Position
 from fleet.platform.access import Actor, Permission, new_origin, visible
@@ -69,7 +70,7 @@ def _decide(
         chosen = chosen.filter(job__in=visible(actor, Job.objects.all(), "started_at").values("pk"))
     rows = {row.pk: row for row in chosen.values_list(*_READ, named=True)}
     step = CodingStep.objects.create(
-        origin=origin_named(actor, _("codes from the text")),
+        origin=origin_named(actor, FROM_TEXT),
         outcome=outcome,
         depot_ids=actor.depot_ids and sorted(actor.depot_ids),
     )

@@ -12,6 +12,7 @@ from fleet.features.coding.codes import Decided, JobCodes, parts_of
 from fleet.features.coding.models import CodingStep, JobDecision, Outcome, Suggestion
 from fleet.features.coding.services.deciding import origin_named, relearn_soon
 from fleet.features.coding.services.storing import JobEditor
+from fleet.features.coding.texts import FROM_TEXT_UNDONE
 from fleet.features.jobs.models import Job, System
 from fleet.features.parts.models import Component, Position
 from fleet.platform.access import Actor, Permission, visible
@@ -33,7 +34,7 @@ def undo_step(step: CodingStep, actor: Actor) -> int:
     own, kept = set(step.decisions.values_list("pk", flat=True)), 0
     if step.outcome != Outcome.DISMISSED:
         components = set(Component.objects.values_list("pk", flat=True))
-        editor = JobEditor(origin_named(actor, _("codes from the text undone")))
+        editor = JobEditor(origin_named(actor, FROM_TEXT_UNDONE))
         for batch in editor.edit(jobs.values_list("pk", flat=True)):
             for job in batch:
                 decision = next(each for each in reversed(job.decisions) if each.pk in own)

@@ -7,6 +7,7 @@ from fleet.features.coding.learning import read_text
 from fleet.features.coding.models import Action
 from fleet.features.coding.texts import text_of
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 
 
@@ -17,7 +18,7 @@ def read(request: FleetRequest) -> HttpResponse:
     parts += [(component, position, True) for component, position in found.others or ()]
     return JsonResponse(
         {
-            "system": found.system,
+            "system": shown_name(found.system),
             "confident": found.confident,
             "parts": [
                 {

@@ -48,7 +48,7 @@ class CorrectionForm(forms.Form):
         super().__init__(data, initial={"system": group.subject.system, "version": group.version})
         fields: Any = self.fields
         own = System.objects.values_list("name", flat=True)
-        fields["system"].widget.suggestions = dict.fromkeys([*own, *map(str, BUILT_IN_SYSTEMS.values())])
+        fields["system"].widget.suggestions = dict.fromkeys([*own, *BUILT_IN_SYSTEMS])
         fields["component"].widget.suggestions = Component.objects.values_list("name", flat=True)
         fields["component"].widget.attrs["placeholder"] = group.subject.component or ""
 

@@ -26,6 +26,7 @@ from fleet.features.coding.views.shared import (
     system_label,
 )
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -102,7 +103,7 @@ def _groups_table(filters: ReviewFilters, groups: list[Group], *, may_decide: bo
 
 def _steps_table(request: FleetRequest, *, may_decide: bool) -> kit.Table | None:
     def subject(step: CodingStep) -> str:
-        return ", ".join(filter(None, (step.system, step.component))) or _("Various")
+        return ", ".join(filter(None, (shown_name(step.system), step.component))) or _("Various")
 
     columns = [
         kit.Column("id", _("Step"), "integer", wide_only=True),

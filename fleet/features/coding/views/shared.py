@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.coding.models import CodingStep, Outcome, Suggestion
 from fleet.features.coding.selectors.groups import Group, group_suggestions
 from fleet.features.coding.selectors.suggestions import open_suggestions
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.results.selection import select
@@ -36,7 +37,7 @@ class ReviewFilters(kit.Filters):
     def offer_systems(self) -> None:
         names = {*self._open.values_list("system", flat=True).distinct(), self.value("system") or ""}
         widget: Any = self.fields["system"].widget
-        named = [(name, name) for name in sorted(names - {"", NO_SYSTEM})]
+        named = [(name, shown_name(name)) for name in sorted(names - {"", NO_SYSTEM})]
         widget.choices = [("", _("All systems")), *named, (NO_SYSTEM, _("Not recognised"))]
 
     def suggestions(self) -> QuerySet[Suggestion]:
@@ -52,7 +53,7 @@ class ReviewFilters(kit.Filters):
 
 
 def system_label(group: Group) -> str:
-    return group.subject.system or gettext("Not recognised")
+    return shown_name(group.subject.system) or gettext("Not recognised")
 
 
 def part_label(group: Group) -> str:

@@ -16,6 +16,7 @@ from fleet.features.costs.views.filters import CostFilters
 from fleet.features.jobs.models import Job, JobLine
 from fleet.features.listings.queries import with_ids
 from fleet.platform.access import Permission, requires, visible
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.money import money_sum
 from fleet.records.kinds import KINDS, kind_of
@@ -82,7 +83,9 @@ def _jobs_table(filters: GroupFilters, items: Items, of_lines: dict[str, Any]) -
         return _("Maintenance") if job.type == Job.Type.MAINTENANCE else repair
 
     def what(job: Job) -> str:
-        return " · ".join(str(part) for part in (job.system or job.kind, job.description, job.cause) if part)
+        return " · ".join(
+            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
+        )
 
     return kit.Table(
         "jobs",

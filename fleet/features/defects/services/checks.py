@@ -7,6 +7,7 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.attachments.uploads import Upload
 from fleet.features.defects.models import Checklist, Defect, VehicleCheck
@@ -14,11 +15,13 @@ from fleet.features.defects.services.defects import report_defect
 from fleet.features.meters.models import Source
 from fleet.features.meters.services import NewReading, store_readings
 from fleet.platform.access import Actor, Permission, new_origin, owns
+from fleet.platform.language import STANDARD_NAMES, english_name
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import Lookup
 from fleet.records.services import log_change
 
-READING_SOURCE = "Vehicle check"
+READING_SOURCE = gettext_noop("Vehicle check")
+STANDARD_NAMES.update([READING_SOURCE, "All other models"])
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ def require_checklists(actor: Actor) -> None:
 
 def _logged(checklist: Checklist) -> dict[str, str]:
     return {
-        "name": str(checklist),
+        "name": english_name(checklist),
         "safety_items": checklist.safety_items,
         "other_items": checklist.other_items,
     }

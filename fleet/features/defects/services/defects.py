@@ -9,15 +9,17 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.attachments.services import attach
 from fleet.features.attachments.uploads import Upload
 from fleet.features.defects.kinds import DEFECTS
-from fleet.features.defects.models import Defect, VehicleCheck
+from fleet.features.defects.models import TAKEN_INTO_JOB, Defect, VehicleCheck
 from fleet.features.jobs.models import Failure, Job, Maintenance
 from fleet.features.workshop.selectors.release_board import stops_of
 from fleet.features.workshop.services.entries import open_job
 from fleet.platform.access import Actor, Permission, known_vehicles
+from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -25,7 +27,8 @@ from fleet.records.lookup import Lookup
 from fleet.records.rows import apply_row
 from fleet.records.services import EditConflict, save_record
 
-REPAIR_KIND = "Defect repair"
+REPAIR_KIND = gettext_noop("Defect repair")
+STANDARD_NAMES.add(REPAIR_KIND)
 
 
 @transaction.atomic
@@ -79,7 +82,7 @@ def reopen(defect: Defect, actor: Actor) -> Defect:
 def take_into_job(defect: Defect, job: Job, actor: Actor) -> Defect:
     if job.vehicle_id != defect.vehicle_id:
         raise ValidationError({"job": _("That job is on another vehicle.")})
-    note = _("Taken into job %(reference)s.") % {"reference": job.reference}
+    note = TAKEN_INTO_JOB % {"reference": job.reference}
     return _decide(defect, actor, Defect.Status.CLOSED, note, job=job)
 
 

@@ -22,6 +22,7 @@ from fleet.features.defects.views.tabs import tabs
 from fleet.features.jobs.models import Job
 from fleet.features.listings.base import edit_url
 from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 from fleet.ui.submissions.state import note_added
@@ -146,7 +147,7 @@ def _facts(request: FleetRequest, defect: Defect) -> kit.Facts:
             (_("Reported"), when),
             (_("By"), defect.origin and defect.origin.actor),
             (_("Severity"), defect.get_severity_display()),
-            (_("System"), defect.system),
+            (_("System"), defect.system and shown_name(defect.system)),
             (_("Reference"), defect.reference),
         ]
     )

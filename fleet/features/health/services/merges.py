@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.health.selectors.duplicates import MERGEABLE
 from fleet.platform.access import Actor, Permission, new_origin
+from fleet.platform.language import english_name
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -73,7 +74,7 @@ def merge(*, duplicate: Any, kept: Any, actor: Actor) -> None:
     except IntegrityError:
         raise ValidationError(_("Their records clash with each other, so nothing was merged.")) from None
     note_merge(duplicate, kept)
-    before, after = ({"name": str(each)} for each in (duplicate, kept))
+    before, after = ({"name": english_name(each)} for each in (duplicate, kept))
     log_change(actor, MERGE, origin.pk, before=before, after=after)
     if isinstance(duplicate, Record):
         _give_way(duplicate, kept, actor, origin)

@@ -33,7 +33,7 @@ def other_recipe(recipe: Recipe, columns: Mapping[str, str], unused: Sequence[st
     kind = _OTHER[recipe.kind][0]
     constants = {name: value for name, value in recipe.constants.items() if name == "vehicle"}
     if kind == "expenses" and not any(map(header_words.names_expense, unused)):
-        constants["kind"] = _("Fuel")
+        constants["kind"] = "Fuel"  # a standard name, which is translated when it is shown
     return replace(
         recipe,
         kind=kind,

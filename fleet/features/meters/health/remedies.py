@@ -21,6 +21,7 @@ from fleet.features.meters.models import (
 from fleet.features.meters.services import NewReading, store_readings
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import batches
+from fleet.platform.language import english_name
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS
@@ -76,7 +77,7 @@ def dismiss_conflicting_value(held: HeldReading, actor: Actor) -> None:
     actor.require(Permission.MANAGE)
     check_scope(actor, Reading(vehicle=held.vehicle, time=held.time))
     HeldReading.objects.filter(pk=held.pk).update(dismissed=True)
-    log_change(actor, "held_value", held.pk, before={"name": str(held)})
+    log_change(actor, "held_value", held.pk, before={"name": english_name(held)})
 
 
 def merge_readings(clashing: QuerySet[Reading], kept: Vehicle) -> None:

@@ -15,6 +15,7 @@ from fleet.features.replacement.models import ReplacementPin, SavedPlan
 from fleet.features.replacement.selectors.groups import Assumptions, Fleet, Group
 from fleet.features.replacement.selectors.records import Measure, day_of
 from fleet.platform.access import Actor
+from fleet.platform.language import retold
 from fleet.results.names import vehicle_codes
 from fleet.results.observation.current import observed_spans
 from fleet.results.observation.stays import stays_going_on
@@ -92,6 +93,8 @@ class Plan:
     def from_saved(cls, saved: SavedPlan) -> "Plan":
         stored: dict[str, Any] = saved.plan | {
             "starts_on": date.fromisoformat(saved.plan["starts_on"]),
+            "reason": saved.plan["reason"] and retold(saved.plan["reason"]),
+            "caveats": [retold(each) for each in saved.plan["caveats"]],
             "vehicles": [PlannedVehicle(**each) for each in saved.plan["vehicles"]],
             "by_year": [PlanYear(**each) for each in saved.plan["by_year"]],
         }

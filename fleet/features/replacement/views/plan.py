@@ -23,6 +23,7 @@ from fleet.features.replacement.services import delete_plan, save_plan
 from fleet.features.replacement.views.filters import Amount, AssumptionFilters
 from fleet.features.replacement.views.plan_parts import plan_parts, vehicles_table
 from fleet.platform.access import Permission, known_vehicles, requires
+from fleet.platform.language import in_english, retold
 from fleet.platform.middleware import FleetRequest
 from fleet.results.freshness import freshness
 from fleet.ui import kit
@@ -144,9 +145,12 @@ def save(request: FleetRequest) -> HttpResponse:
     filters, form = PlanFilters(request), SaveForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with kit.errors_on(form):
-            plan = filters.plan(Planner(filters.selection, filters.assumptions))
+            with in_english():  # its caveats are stored
+                plan = filters.plan(Planner(filters.selection, filters.assumptions))
             if filters.errors:
-                raise ValidationError([str(text) for texts in filters.errors.values() for text in texts])
+                raise ValidationError(
+                    [retold(str(text)) for texts in filters.errors.values() for text in texts]
+                )
             saved = save_plan(form.cleaned_data["name"], plan, filters.selection, request.actor)
             note_added(saved, saved.get_absolute_url(), correct_url="")
             messages.success(request, _("The plan “%(plan)s” is saved.") % {"plan": saved})

@@ -24,6 +24,7 @@ from fleet.features.signals.storage.matching import Piece, SampleStatus
 from fleet.features.signals.storage.revisions import BEGINNING_US
 from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import batches
+from fleet.platform.language import english_name
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change
 
@@ -63,7 +64,12 @@ def delete_samples(series: Series, span: Span, actor: Actor) -> int:
     left = Series.objects.filter(vehicle=key[0], signal=key[1]).values_list("count", flat=True).first() or 0
     if count := before - left:
         ends = max(span[0], series.first_us), min(span[1] - 1, series.last_us)
-        deleted = {"name": str(series), "samples": count, "from": _written(ends[0]), "to": _written(ends[1])}
+        deleted = {
+            "name": english_name(series),
+            "samples": count,
+            "from": _written(ends[0]),
+            "to": _written(ends[1]),
+        }
         log_change(actor, "series", series.pk, before=deleted, vehicle_id=series.vehicle_id)
     return count
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from fleet.features.notifications.models import Message
 from fleet.features.status.selectors import PASSWORD_LINK, Status, TaskStatus, status
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -86,7 +87,7 @@ def _failed_deliveries(found: Status) -> kit.Table:
                 "channel", _("Recipient"), value=lambda failed: str(failed.channel or ""), optional=True
             ),
             kit.Column("attempted_at", _("Last try"), "datetime"),
-            kit.Column("error", _("Cause")),
+            kit.Column("error", _("Cause"), value=lambda failed: retold(failed.error)),
         ],
         found.failed_deliveries,
         note=_("Alerts and reports are tried again for a week. A password link must be asked for again."),
@@ -112,7 +113,7 @@ def _feeds(found: Status, url: str) -> kit.Table:
         kit.Column("name", _("Feed"), link=lambda feed: url),
         kit.Column("last_success_at", _("Last success"), "datetime", missing=_("never")),
         kit.Column("failures", _("Failures in a row"), "integer"),
-        kit.Column("last_error", _("Error"), optional=True),
+        kit.Column("last_error", _("Error"), value=lambda feed: retold(feed.last_error), optional=True),
     ]
     return kit.Table("feeds", _("Telematics feeds"), columns, found.feeds)
 

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.meters.models import Reading
 from fleet.features.telematics.models.devices import Tracker, TrackerAssignment, UnknownDevice
@@ -17,9 +18,12 @@ from fleet.features.telematics.services.routing import BEGINNING
 from fleet.features.telematics.services.trackers import assignments_of
 from fleet.features.telematics.services.unknown_devices import apply_kept_messages
 from fleet.platform.access import Actor, Permission
-from fleet.platform.language import local_marks
+from fleet.platform.language import STANDARD_NAMES, local_marks
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_record
+
+NO_VEHICLE = gettext_noop("none")
+STANDARD_NAMES.add(NO_VEHICLE)
 
 
 class Stay(NamedTuple):
@@ -75,7 +79,7 @@ def correct_assignment(
         )
         raise ValidationError({"vehicle": message % {"most": local_marks(f"{MOST_MESSAGES:,}")}})
     named = {"name": device_id}
-    corrected = named | {"vehicle": vehicle.code if vehicle else _("none"), "since": since, "until": until}
+    corrected = named | {"vehicle": vehicle.code if vehicle else NO_VEHICLE, "since": since, "until": until}
     tracker_id = Tracker.objects.filter(device_id=device_id).values_list("pk", flat=True).first() or 0
     log_change(
         actor,

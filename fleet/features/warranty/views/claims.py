@@ -19,6 +19,7 @@ from fleet.features.warranty.selectors.cover import warranties_of
 from fleet.features.warranty.services import credit_line, set_claim
 from fleet.features.warranty.wording import terms
 from fleet.platform.access import Permission, requires, visible
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.records.kinds import kind_of
 from fleet.results.freshness import freshness
@@ -74,7 +75,9 @@ def _cards(found: Warranties) -> kit.Grid:
 
 def _job_columns() -> list[kit.Column]:
     def what(job: Job) -> str:
-        return " · ".join(str(part) for part in (job.system or job.kind, job.description, job.cause) if part)
+        return " · ".join(
+            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
+        )
 
     def record_url(job: Job) -> str:
         return reverse("record-history", args=[kind_of(job).name, job.pk])

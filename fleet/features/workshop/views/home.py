@@ -25,7 +25,7 @@ from fleet.features.workshop.views.board import off_line_columns
 from fleet.features.workshop.views.bookings import booking_table
 from fleet.features.workshop.views.corrections import withdraw_url
 from fleet.platform.access import Permission, present_vehicles, requires, visible
-from fleet.platform.language import local_marks
+from fleet.platform.language import local_marks, shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.origins import EntryPoint
@@ -157,7 +157,9 @@ def _other_entries(vehicle: Vehicle) -> kit.Table | None:
 
 def _job_table(title: str, jobs: QuerySet[Job], *, vehicle_named: bool = True) -> kit.Table:
     def what(job: Job) -> str:
-        return ": ".join(str(each) for each in (job.system or job.kind, job.cause or job.description) if each)
+        return ": ".join(
+            shown_name(each) for each in (job.system or job.kind, job.cause or job.description) if each
+        )
 
     columns = [
         kit.Column("started_at", _("Job of"), "date", link=lambda job: reverse("shop-job", args=[job.pk])),

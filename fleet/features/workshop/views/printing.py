@@ -29,6 +29,7 @@ from fleet.features.workshop.views.corrections import visible_job
 from fleet.features.workshop.views.jobs import notices_on
 from fleet.features.workshop.views.wording import expected_back
 from fleet.platform.access import Permission, owns, requires
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.text import LONGEST_TYPED, start_of
@@ -119,7 +120,7 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
     )
     facts = [
         (_("Repair") if job.type == Job.Type.FAILURE else _("Maintenance"), job.reference),
-        (_("System"), job.system),
+        (_("System"), job.system and shown_name(job.system)),
         *((label, kit.format_value(time, "datetime", units)) for label, time in times if time),
     ]
     taken = [item for source in WORK_SOURCES.values() for item in source.taken(job)]
@@ -127,7 +128,7 @@ def job_card(request: FleetRequest, pk: int) -> HttpResponse:
     described = start_of(job.description, LONGEST_TYPED).splitlines()
     lines = dict.fromkeys(map(as_line, (str(job.kind or ""), *described)))
     work = [*(WorkItem("", line) for line in lines if line and line not in said), *taken]
-    work = work or [WorkItem("", ": ".join(str(each) for each in (job.system, job.cause) if each))]
+    work = work or [WorkItem("", ": ".join(shown_name(each) for each in (job.system, job.cause) if each))]
     context = {
         "back": reverse("shop-job", args=[pk]),
         "notices": notices_on(request, job),
