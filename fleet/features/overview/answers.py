@@ -108,9 +108,14 @@ def _by_system(page: FigureContext, named: list[SystemBurden], total: int, unnam
             "%(systems)s: %(count)s of %(all)s failure.", "%(systems)s: %(count)s of %(all)s failures.", total
         )
     )
-    doubt = ngettext("%(count)s failure names no system", "%(count)s failures name no system", unnamed)
     lead = named[0].failures - (named[1].failures if named[1:] else 0)
-    doubt += _(", enough to change this order.") if unnamed > lead else "."
+    doubt = ngettext("%(count)s failure names no system.", "%(count)s failures name no system.", unnamed)
+    if unnamed > lead:
+        doubt = ngettext(
+            "%(count)s failure names no system, enough to change this order.",
+            "%(count)s failures name no system, enough to change this order.",
+            unnamed,
+        )
     return Answer(
         _("What fails most?"),
         sentence % numbers,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from fleet.features.jobs.costs import Cost
 from fleet.features.jobs.listings import ALL_NAMED
@@ -33,7 +34,9 @@ def cost_table(page: FigureContext, cost: Cost, systems: list[SystemBurden]) -> 
     every_system = page.filters.url("bad-actors", by="cost", per="year") + "#systems"
     if others:
         amounts = [each.cost for each in others if each.cost is not None]
-        label = _("%(count)d other systems") % {"count": len(others)}
+        label = ngettext("%(count)d other system", "%(count)d other systems", len(others)) % {
+            "count": len(others)
+        }
         failures = sum(each.failures for each in others)
         rows.append(row(label, money.total(amounts), failures, every_system))
     rows += [

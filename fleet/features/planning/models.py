@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.jobs.models import MaintenanceKind
 from fleet.platform.models.fields import check_number, meter_field, optional_day_field
@@ -40,7 +41,7 @@ class ServicePlan(models.Model):
     every_km = _meter_interval(_("distance"))
     every_hours = _meter_interval(_("engine hours"))
     every_months = _whole(_("months"), 1, 600)
-    every_days = _whole(_("days"), 1, 20_000)
+    every_days = _whole(pgettext_lazy("interval", "days"), 1, 20_000)
     warn_km = meter_field(_("distance ahead"))
     warn_hours = meter_field(_("engine hours ahead"))
     warn_days = _whole(_("days ahead"), 0, 20_000)

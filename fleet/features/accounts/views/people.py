@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
 from fleet.features.accounts.services.people import password_link, save_person, unlock
@@ -48,7 +49,13 @@ def people(request: FleetRequest) -> HttpResponse:
         row.locked = row.username in locked
     columns = [
         kit.Column("username", _("Username"), link=lambda row: reverse("person-edit", args=[row.pk])),
-        kit.Column("name", _("Name"), value=lambda row: row.get_full_name(), missing="", wide_only=True),
+        kit.Column(
+            "name",
+            pgettext("of a person", "Name"),
+            value=lambda row: row.get_full_name(),
+            missing="",
+            wide_only=True,
+        ),
         kit.Column("role", _("Role"), value=lambda row: str(row.effective_role.label)),
         DEPOTS_COLUMN,
         kit.Column("last_login", _("Last login"), "datetime", missing=_("never"), wide_only=True),

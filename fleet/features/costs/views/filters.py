@@ -3,6 +3,7 @@ from functools import cached_property
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.costs.selectors.ledger import By
 from fleet.results.selection import Selection
@@ -23,7 +24,7 @@ GROUPS = {
 
 class CostFilters(kit.VehicleCodeFilters):
     by = forms.ChoiceField(
-        label=_("By"),
+        label=pgettext_lazy("grouped by", "By"),
         choices=list(GROUPS.items()),
         required=False,
         widget=forms.HiddenInput,

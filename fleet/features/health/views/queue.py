@@ -10,7 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import ngettext
+from django.utils.translation import ngettext, pgettext_lazy
 from django.views.decorators.http import require_POST
 
 from fleet.features.health.checks import CHECKS, Check, Remedy
@@ -32,7 +32,7 @@ ROWS_OF_ONE_CHECK = 50
 
 class QueueFilters(kit.VehicleCodeFilters):
     check = forms.ChoiceField(
-        label=_("Check"),
+        label=pgettext_lazy("check of the data", "Check"),
         required=False,
         choices=lambda: [("", _("All checks")), *((name, check.title) for name, check in CHECKS.items())],
     )

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
 from fleet.features.alerts.models import Alert
@@ -46,7 +47,7 @@ def channel_list(request: FleetRequest) -> HttpResponse:
                 _("Messages"),
                 [
                     kit.Column("created_at", _("Written"), "datetime", wide_only=True),
-                    kit.Column("channel__name", _("To")),
+                    kit.Column("channel__name", pgettext("recipient", "To")),
                     kit.Column("subject", _("Subject")),
                     kit.Column("state", _("State"), export_only=True),
                     kit.Column("error", _("Error"), export_only=True),

@@ -3,6 +3,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fleet.features.notifications.models import Message
 from fleet.features.status.selectors import PASSWORD_LINK, Status, TaskStatus, status
@@ -120,7 +121,7 @@ def _feeds(found: Status, url: str) -> kit.Table:
 
 def _tasks(found: Status) -> kit.Table:
     def state(task: TaskStatus) -> str:
-        return _("failed") if task.error else _("late") if task.late else _("on time")
+        return pgettext("task", "failed") if task.error else _("late") if task.late else _("on time")
 
     def tone(task: TaskStatus) -> str:
         return "bad" if task.error else "warn" if task.late else "good"

@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.models import System
@@ -167,8 +168,8 @@ def _columns(request: FleetRequest) -> list[kit.Column]:
         kit.Column("code", _("Code")),
         kit.Column("standard", _("Standard"), value=lambda row: row.get_standard_display(), export_only=True),
         kit.Column("meaning", _("Meaning"), value=meaning, wide_only=True),
-        kit.Column("first_seen_at", _("First"), "date", wide_only=True),
-        kit.Column("last_seen_at", _("Last"), "datetime", wide_only=True),
+        kit.Column("first_seen_at", pgettext("first seen", "First"), "date", wide_only=True),
+        kit.Column("last_seen_at", pgettext("last seen", "Last"), "datetime", wide_only=True),
         kit.Column("count", _("Reports"), "integer", wide_only=True),
         kit.Column(
             "status",

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from fleet.features.signals.models import Signal
 from fleet.features.telematics.models.mappings import ReportedValue
@@ -70,8 +71,8 @@ def value_list(request: FleetRequest) -> HttpResponse:
         kit.Column("name", _("Reported as"), link=lambda row: reverse("reported-value-edit", args=[row.pk])),
         kit.Column("format", _("Format"), value=lambda row: _FORMATS[row.format]),
         kit.Column("last_value", _("Recent value"), value=_last, missing=_("not asked for yet")),
-        kit.Column("last_device", _("From"), missing="", wide_only=True),
-        kit.Column("seen_at", _("Seen"), "datetime", missing="", wide_only=True),
+        kit.Column("last_device", pgettext("sending device", "From"), missing="", wide_only=True),
+        kit.Column("seen_at", pgettext("last seen", "Seen"), "datetime", missing="", wide_only=True),
         kit.Column(
             "signal__name",
             _("Signal"),

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fleet.features.failure_flow.panels import Panels
 from fleet.features.failure_flow.selectors import CONFIDENCE
@@ -94,7 +95,7 @@ def before_and_after(usage: Usage, moment: datetime) -> list[Group]:
         return after_over_before(weights, comparisons).inverse()
 
     sides: list[Side] = [
-        (_("Before"), before, lambda jobs: jobs["time"] < at, before_over_after),
+        (pgettext("earlier period", "Before"), before, lambda jobs: jobs["time"] < at, before_over_after),
         (_("After"), after, lambda jobs: jobs["time"] >= at, after_over_before),
     ]
     return _compared(usage, sides, standardise=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
@@ -146,7 +147,7 @@ def repeats_table(repeats: RepeatRepairs) -> kit.Table:
             kit.Column("earlier_at", _("Worked on"), "date", wide_only=True),
             kit.Column(
                 "occurred_at",
-                _("Failed"),
+                pgettext("day of failure", "Failed"),
                 "date",
                 link=lambda row: reverse("record-history", args=["failures", row.job_id]),
             ),

@@ -6,7 +6,7 @@ import numpy as np
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import ngettext, pgettext
 
 from fleet.features.parts.layers import FITTINGS, PARTS
 from fleet.features.parts.models import Component
@@ -131,7 +131,7 @@ def _table(comparison: SupplierComparison, units: kit.Units) -> kit.Table:
         [
             kit.Column("name", _("Supplier")),
             kit.Column("parts", _("Parts"), "integer", wide_only=True),
-            kit.Column("failures", _("Failed"), "integer"),
+            kit.Column("failures", pgettext("number that failed", "Failed"), "integer"),
             kit.Column("replaced", _("Replaced"), "integer", wide_only=True),
             *_with_bounds("life", _("Mean life"), "distance", units),
             kit.Column(
