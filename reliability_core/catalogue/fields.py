@@ -34,6 +34,9 @@ class Input:
     rising: bool = False  # strictly
     columns: tuple[str, ...] = ()  # headings of a matrix of fixed width
 
+    def label_of(self, choice: Any) -> str:
+        return self.labels.get(choice, str(choice).replace("_", " ").capitalize())
+
     def may_be_given(self, chosen: Mapping[str, object]) -> bool:
         return self.tolerated or self.when.holds(chosen)
 

@@ -1,6 +1,7 @@
 """Each method's reference, read off its declaration: as rows for a page, and as Markdown."""
 
 import json
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
@@ -11,6 +12,7 @@ from reliability_core.catalogue.fields import Input, Output
 from reliability_core.catalogue.inputs import InputField, InputSet
 from reliability_core.catalogue.registry import subjects
 from reliability_core.catalogue.shapes import MAX_INTEGER, Shape
+from reliability_core.text import Text, sentences
 
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _NOUNS = {"number": "number", "integer": "whole number", "boolean": "true or false", "text": "text"}
@@ -36,7 +38,15 @@ def passages(method: Method) -> Iterator[tuple[bool, str]]:
     """The docstring's paragraphs, each with whether it is a formula or code."""
     for paragraph in method.doc.split("\n\n"):
         is_code = paragraph.startswith((" ", ">>>"))
-        yield is_code, textwrap.dedent(paragraph) if is_code else " ".join(paragraph.split())
+        yield is_code, textwrap.dedent(paragraph) if is_code else _prose(" ".join(paragraph.split()))
+
+
+def _prose(paragraph: str) -> str:
+    """References are cited as they are in any language."""
+    if not paragraph.startswith("Source: "):
+        return paragraph
+    references, *remarks = re.split(r"(?<=\d\.) (?=[A-Z])", paragraph.removeprefix("Source: "), maxsplit=1)
+    return sentences(Text("Source: {references}", references=references), *map(Text, remarks))
 
 
 def input_tables(method: Method) -> dict[str, list[Row]]:
