@@ -17,6 +17,7 @@ import numpy as np
 from scipy import special
 
 from reliability_core.errors import InputError
+from reliability_core.text import Text
 
 Values = Any  # a number, or anything that numpy reads as an array of them
 LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
@@ -312,7 +313,12 @@ def weibull_shape_for_cv(cv: float, field: str = "cv") -> float:
     low, high = WEIBULL_SHAPE_RANGE
     if not _weibull_cv(high) <= cv <= _weibull_cv(low):
         raise InputError(
-            field, f"No Weibull distribution with a shape from {low:g} to {high:g} has this scatter."
+            field,
+            Text(
+                "No Weibull distribution with a shape from {low:g} to {high:g} has this scatter.",
+                low=low,
+                high=high,
+            ),
         )
     return brentq(lambda shape: math.log(_weibull_cv(shape) / cv), low, high, xtol=1e-14)
 

@@ -7,7 +7,7 @@ is somebody's name for something, and stays as it is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Self
@@ -26,9 +26,12 @@ class Language:
     translate: Callable[[Message, int], str]  # the template for this count
     decimal_mark: str = "."
     group_mark: str = ","
+    labels: Mapping[str, str] = field(default_factory=dict)  # what to call each input, instead of its key
 
 
-ENGLISH = Language(lambda message, count: message.plural if message.plural and count != 1 else message.template)
+ENGLISH = Language(
+    lambda message, count: message.plural if message.plural and count != 1 else message.template
+)
 
 
 class Verbatim(str):
@@ -43,6 +46,13 @@ class Digits(Verbatim):
 
     def written(self, language: Language) -> str:
         return self.translate({ord("."): language.decimal_mark, ord(","): language.group_mark})
+
+
+class Key(Verbatim):
+    """The key of an input."""
+
+    def written(self, language: Language) -> str:
+        return language.labels.get(self, str(self))
 
 
 class _Composed(Verbatim):
@@ -77,10 +87,32 @@ class Text(_Composed):
 
 
 class Plural(Text):
-    """A text whose words depend on its `{count}`."""
+    """A text whose words depend on its `{count}`, in English (`many`) or only in other languages."""
 
-    def __new__(cls, one: str, many: str, /, *, count: int, **values: Any) -> Self:
-        return cls._filled(Message(one, many), int(count), {"count": count, **values})
+    def __new__(cls, one: str, many: str = "", /, *, count: float | str, **values: Any) -> Self:
+        return cls._filled(Message(one, many or one), _amount(count), {"count": count, **values})
+
+
+def _amount(count: float | str) -> int:
+    """The whole number whose plural form suits the count as it is written. A fraction reads like 2."""
+    written = str(count).replace(",", "")
+    if "e" in written:
+        return 0
+    return int(float(written)) if float(written).is_integer() else 2
+
+
+class Label(_Composed):
+    """A declared label as a value of a text, where a plain string would stay untranslated."""
+
+    label: str
+    lower_case: bool
+
+    def __new__(cls, label: str, *, lower_case: bool = False) -> Self:
+        return cls._of(label.lower() if lower_case else label, label=label, lower_case=lower_case)
+
+    def written(self, language: Language) -> str:
+        written = render(self.label, language)
+        return written.lower() if self.lower_case else written
 
 
 class Joined(_Composed):
@@ -94,7 +126,7 @@ class Joined(_Composed):
         return cls._of(separator.join(map(format, kept)), separator=separator, items=kept)
 
     def written(self, language: Language) -> str:
-        separator = format(_Value(self.separator, language))
+        separator = self.separator
         if language.decimal_mark == "," and any(isinstance(item, Digits | Real) for item in self.items):
             separator = separator.replace(",", ";")
         return separator.join(format(_Value(item, language)) for item in self.items)

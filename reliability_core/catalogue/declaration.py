@@ -16,6 +16,7 @@ from reliability_core.catalogue.charts import BlockDiagram, Chart
 from reliability_core.catalogue.inputs import InputSet
 from reliability_core.catalogue.results import Caveat, OutputField, Result, outputs_of
 from reliability_core.errors import InputError
+from reliability_core.text import Joined, Key, Text
 
 R = TypeVar("R", bound=Result)
 Given = SimpleNamespace  # the checked arguments, as the method's body received them
@@ -81,10 +82,12 @@ class Method:
                 raise
             except (ArithmeticError, ValueError) as error:  # ValueError is how `math` reports its domain
                 culprit = max(data, key=lambda name: _decades_from_one(data[name]), default="inputs")
-                message = "With the other inputs, this gives a result too large or too small to compute."
-                raise InputError(culprit, message) from error
+                raise InputError(
+                    culprit, "With the other inputs, this gives a result too large or too small to compute."
+                ) from error
         if ignored := self.inputs.ignored(data):
-            unused = Caveat("unused_input", f"Not used with the other inputs given: {', '.join(ignored)}.")
+            keys = Joined(", ", map(Key, ignored))
+            unused = Caveat("unused_input", Text("Not used with the other inputs given: {keys}.", keys=keys))
             result = replace(result, caveats=(*result.caveats, unused))
         return arguments, result
 

@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from numbers import Real
 from typing import Any, get_type_hints
 
@@ -15,6 +15,7 @@ from reliability_core.catalogue.fields import Input
 from reliability_core.catalogue.law_input import LawInput
 from reliability_core.catalogue.shapes import Shape, shape_of, unwrap
 from reliability_core.errors import InputError
+from reliability_core.text import Key, Label, Plural, Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +159,13 @@ class InputSet:
             readings.append((state, stray, missing))
         state, stray, missing = min(readings, key=lambda reading: (len(reading[1]), len(reading[2])))
         if missing and (not stray or missing[0] in self._choices):
-            return state, (missing[0], f"Is required{self._context(missing[0], state)}.")
+            choices_made = self._choices_behind(missing[0], state)
+            reason = Text("Is required with {choices}.", choices=choices_made)
+            return state, (missing[0], reason if choices_made else Text("Is required."))
         if stray:
-            return state, (stray[0], f"Does not apply{self._context(stray[0], state)}.")
+            choices_made = self._choices_behind(stray[0], state)
+            reason = Text("Does not apply with {choices}.", choices=choices_made)
+            return state, (stray[0], reason if choices_made else Text("Does not apply."))
         return state, None
 
     def _states(self, choices: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -174,17 +179,17 @@ class InputSet:
             if all(offered):
                 yield state
 
-    def _context(self, name: str, state: Mapping[str, Any]) -> str:
+    def _choices_behind(self, name: str, state: Mapping[str, Any]) -> str:
         about = self.fields[name].about
         clauses = about.when.clauses + about.required_when.clauses
         parts = [
-            f"“{self.alternatives[key].options[state[key]]}”"
+            Text("“{option}”", option=Label(self.alternatives[key].options[state[key]]))
             if key in self.alternatives
             else f"{key} = {state[key]}"
             for key in dict.fromkeys(key for clause in clauses for key in clause)
             if key in state
         ]
-        return " with " + " and ".join(parts) if parts else ""
+        return reduce(lambda a, b: Text("{first} and {second}", first=a, second=b), parts) if parts else ""
 
 
 def _check_rows(columns: list[InputField], values: Mapping[str, Any]) -> None:
@@ -193,7 +198,15 @@ def _check_rows(columns: list[InputField], values: Mapping[str, Any]) -> None:
         first = columns[0]
         expected = len(values[first.name]) - first.about.extra_rows + column.about.extra_rows
         if (found := len(values[column.name])) != expected:
-            raise InputError(column.name, f"Must have {expected} entries to match {first.name}, not {found}.")
+            raise InputError(
+                column.name,
+                Plural(
+                    "Must have {count} entries to match {other}, not {found}.",
+                    count=expected,
+                    other=Key(first.name),
+                    found=found,
+                ),
+            )
 
 
 @cache

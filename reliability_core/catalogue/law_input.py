@@ -8,14 +8,15 @@ from reliability_core import laws
 from reliability_core.catalogue.conditions import ALWAYS, NEVER, Alternatives, Condition, option
 from reliability_core.catalogue.fields import TIME, Input, NonNegative, Positive
 from reliability_core.errors import InputError
+from reliability_core.text import Text
 
 LawName = Literal["normal", "exponential", "lognormal", "weibull", "gamma"]
 LAW_LABELS = {
-    "normal": "Normal",
-    "exponential": "Exponential",
-    "lognormal": "Lognormal",
-    "weibull": "Weibull",
-    "gamma": "Gamma",
+    "normal": Text("Normal"),
+    "exponential": Text("Exponential"),
+    "lognormal": Text("Lognormal"),
+    "weibull": Text("Weibull"),
+    "gamma": Text("Gamma"),
 }
 
 _WITH_SCATTER = ("normal", "lognormal", "weibull", "gamma")

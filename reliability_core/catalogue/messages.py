@@ -10,6 +10,8 @@ from reliability_core.catalogue import reference
 from reliability_core.catalogue.declaration import Method
 from reliability_core.catalogue.inputs import InputSet
 from reliability_core.catalogue.registry import subjects
+from reliability_core.load_damage.feed import rule_method
+from reliability_core.load_damage.methods import FEEDS
 from reliability_core.text import Message, messages_in
 
 ROOT = Path(__file__).parents[1]
@@ -30,7 +32,7 @@ TEXT_ARGUMENTS = {
 def all_messages() -> dict[Message, str]:
     """Each message with the first file that holds it. Those without a word need no translation."""
     found: dict[Message, str] = {}
-    for message, path in (*_declared(), *_written()):
+    for message, path in (*_declared(), *_in_source()):
         if has_words(message):
             found.setdefault(message, path.relative_to(ROOT.parent).as_posix())
     return found
@@ -46,6 +48,9 @@ def _declared() -> Iterator[tuple[Message, Path]]:
             path = Path(inspect.getfile(inspect.unwrap(method.function)))
             for text in (subject.title, *_method_texts(method)):
                 yield from ((message, path) for message in messages_in(text))
+    for feed in FEEDS.values():  # a damage rule's form changes a few labels
+        for text in _input_texts(rule_method(feed).inputs, set()):
+            yield from ((message, Path(inspect.getfile(feed))) for message in messages_in(text))
 
 
 def _method_texts(method: Method) -> Iterator[str]:
@@ -85,10 +90,11 @@ def text_arguments(name: str, call: ast.Call) -> Iterator[ast.expr]:
         yield from (each.value for each in call.keywords if each.arg == keyword)
 
 
-def _written() -> Iterator[tuple[Message, Path]]:
+def _in_source() -> Iterator[tuple[Message, Path]]:
     for name, call, path in calls():
         if name == "Plural":
-            yield Message(*map(ast.literal_eval, call.args)), path
+            forms = [ast.literal_eval(each) for each in call.args]
+            yield Message(forms[0], forms[-1]), path
         for argument in text_arguments(name, call):
             yield from ((Message(text), path) for text in _literals(argument))
 

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
+from functools import reduce
 
 from reliability_core.catalogue.conditions import Condition
 from reliability_core.catalogue.declaration import Method
@@ -12,10 +13,15 @@ from reliability_core.catalogue.fields import Input, Output
 from reliability_core.catalogue.inputs import InputField, InputSet
 from reliability_core.catalogue.registry import subjects
 from reliability_core.catalogue.shapes import MAX_INTEGER, Shape
-from reliability_core.text import Text, sentences
+from reliability_core.text import Digits, Joined, Label, Text, Verbatim, sentences
 
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
-_NOUNS = {"number": "number", "integer": "whole number", "boolean": "true or false", "text": "text"}
+_NOUNS = {
+    "number": Text("number"),
+    "integer": Text("whole number"),
+    "boolean": Text("true or false"),
+    "text": Text("text"),
+}
 _PREFACE = """# Method reference
 
 Generated from the methods' declarations by `python manage.py method_reference > docs/methods.md`.
@@ -46,7 +52,7 @@ def _prose(paragraph: str) -> str:
     if not paragraph.startswith("Source: "):
         return paragraph
     references, *remarks = re.split(r"(?<=\d\.) (?=[A-Z])", paragraph.removeprefix("Source: "), maxsplit=1)
-    return sentences(Text("Source: {references}", references=references), *map(Text, remarks))
+    return sentences(Text("Source: {references}", references=references), *map(Label, remarks))
 
 
 def input_tables(method: Method) -> dict[str, list[Row]]:
@@ -60,10 +66,13 @@ def input_tables(method: Method) -> dict[str, list[Row]]:
         ]
         for field in inputs.fields.values():
             shape = field.shape.item or field.shape
-            if shape.record_type and (inner := f"Keys of {shape.record_type.__name__}") not in tables:
+            if (
+                shape.record_type
+                and (inner := Text("Keys of {record}", record=shape.record_type.__name__)) not in tables
+            ):
                 add(inner, shape.record)
 
-    add("Inputs", method.inputs)
+    add(Text("Inputs"), method.inputs)
     return tables
 
 
@@ -73,65 +82,83 @@ def output_rows(method: Method) -> list[Row]:
             each.name,
             _meaning(each.about),
             _value(each.shape),
-            "if it applies" if each.shape.nullable else "always",
+            Text("if it applies") if each.shape.nullable else Text("always"),
         )
         for each in method.outputs
     ]
 
 
 def _meaning(about: Input | Output) -> str:
-    return f"{about.label}{f' ({about.unit})' if about.unit else ''}. {about.help}".strip()
+    label, unit = Label(about.label), Label(about.unit)
+    named = Text("{label} ({unit}).", label=label, unit=unit) if unit else Text("{label}.", label=label)
+    return sentences(named, Label(about.help))
 
 
 def _input_value(field: InputField) -> str:
     about = field.about
     notes = {
-        "rising": about.rising,
-        "or one number for all": about.one_for_all,
-        f"each row: {', '.join(about.columns)}": about.columns,
+        Text("rising"): about.rising,
+        Text("or one number for all"): about.one_for_all,
+        Text("each row: {columns}", columns=Joined(", ", map(Label, about.columns))): about.columns,
     }
-    return "; ".join([_value(field.shape), *(note for note, applies in notes.items() if applies)])
+    return Joined("; ", [_value(field.shape), *(note for note, applies in notes.items() if applies)])
 
 
 def _value(shape: Shape) -> str:
     if shape.item:
-        return f"list of {_value(shape.item)}"
+        return Text("list of {entry}", entry=_value(shape.item))
     if shape.record_type:
-        return shape.record_type.__name__
+        return Verbatim(shape.record_type.__name__)
     if shape.kind == "choice":
-        return " / ".join(map(str, shape.choices))
+        return Joined(" / ", map(str, shape.choices))
     limits = [
-        f"{_SIGNS[rule]} {limit:g}" for rule, limit in shape.bounds.items() if abs(limit) != MAX_INTEGER
+        Digits(f"{_SIGNS[rule]} {limit:g}")
+        for rule, limit in shape.bounds.items()
+        if abs(limit) != MAX_INTEGER
     ]
-    return f"{_NOUNS[shape.kind]} {', '.join(limits)}".strip()
+    return Joined(" ", [_NOUNS[shape.kind], Joined(", ", limits)])
 
 
 def _use(field: InputField, inputs: InputSet) -> str:
     about = field.about
     applies, required = _condition(about.when, inputs), _condition(about.required_when, inputs)
-    if about.tolerated:
-        required = applies = f"{applies}; otherwise ignored"
+    optional = Text("optional with {choices}", choices=applies) if applies else Text("optional")
     if about.default is not None:
-        return f"default {json.dumps(about.default)}{applies}"
-    if not about.required_when.clauses:
-        return f"optional{applies}"
-    return f"required{required}" + ("" if required == applies else f"; otherwise optional{applies}")
+        value = json.dumps(about.default)
+        with_choices = Text("default {value} with {choices}", value=value, choices=applies)
+        use = with_choices if applies else Text("default {value}", value=value)
+    elif not about.required_when.clauses:
+        use = optional
+    else:
+        choices = applies if about.tolerated else required
+        use = Text("required with {choices}", choices=choices) if choices else Text("required")
+        if choices != applies:
+            use = Text("{use}; otherwise {other_use}", use=use, other_use=optional)
+    return Text("{use}; otherwise ignored", use=use) if about.tolerated else use
+
+
+def _any_of(options: Iterable[str]) -> str:
+    return reduce(lambda first, second: Text("{first} or {second}", first=first, second=second), options)
 
 
 def _condition(condition: Condition, inputs: InputSet) -> str:
+    """The choices with which it holds, or nothing if it always does."""
+
     def term(name: str, values: tuple[object, ...]) -> str:
         if alternatives := inputs.alternatives.get(name):
-            return " or ".join(f"“{alternatives.options[str(value)]}”" for value in values)
+            return _any_of(Text("“{option}”", option=Label(alternatives.options[str(v)])) for v in values)
         if set(values) == set(inputs.fields[name].shape.choices):
             return "" if inputs.fields[name].always_required else name
-        return f"{name} = {' or '.join(json.dumps(value).strip(chr(34)) for value in values)}"
+        return Joined(" = ", [name, _any_of(json.dumps(value).strip('"') for value in values)])
 
-    clauses = [
-        ", ".join(filter(None, (term(*each) for each in clause.items())))
+    clauses: list[str] = [
+        Joined(", ", (term(*each) for each in clause.items()))
         for clause in condition.clauses
         if all(clause.values())
     ]
-    return " with " + "; or with ".join(dict.fromkeys(clauses)) if clauses and all(clauses) else ""
+    if not (clauses and all(clauses)):
+        return ""
+    return reduce(lambda a, b: Text("{first}; or with {second}", first=a, second=b), dict.fromkeys(clauses))
 
 
 def markdown() -> str:

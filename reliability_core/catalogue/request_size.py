@@ -3,6 +3,7 @@
 from typing import Any
 
 from reliability_core.errors import InputError
+from reliability_core.text import Plural
 
 MAX_REQUEST_VALUES = 250_000
 
@@ -15,5 +16,7 @@ def refuse_oversized(data: Any) -> None:
             if isinstance(holder := waiting.pop(), dict | list):
                 count += len(holder)
                 if count > MAX_REQUEST_VALUES:
-                    raise InputError(name[:100], f"Must hold at most {MAX_REQUEST_VALUES:,} values.")
+                    raise InputError(
+                        name[:100], Plural("Must hold at most {count:,} values.", count=MAX_REQUEST_VALUES)
+                    )
                 waiting.extend(holder.values() if isinstance(holder, dict) else holder)

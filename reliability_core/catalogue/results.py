@@ -11,6 +11,7 @@ import numpy as np
 
 from reliability_core.catalogue.fields import Output
 from reliability_core.catalogue.shapes import Shape, shape_of, unwrap
+from reliability_core.text import Verbatim
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ def _frozen(value: Any, shape: Shape) -> Any:
         if isinstance(value, complex) or not math.isfinite(value):
             raise FloatingPointError("an output is not finite")
         return float(value)
+    if isinstance(value, Verbatim):
+        return value
     if shape.item is None:
         return {"integer": int, "boolean": bool}.get(shape.kind, str)(value)
     if not shape.is_array:
@@ -100,4 +103,6 @@ def _frozen(value: Any, shape: Shape) -> Any:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.tolist()
+    if isinstance(value, Verbatim):
+        return str(value)
     return [_plain(entry) for entry in value] if isinstance(value, tuple) else value

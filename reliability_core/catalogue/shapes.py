@@ -15,6 +15,7 @@ from pydantic.fields import FieldInfo
 
 from reliability_core.catalogue.fields import ArrayOf, Record
 from reliability_core.errors import InputError
+from reliability_core.text import Digits, Plural, Text
 
 MAX_LENGTH = 100_000
 MAX_TEXT_LENGTH = 200
@@ -25,6 +26,12 @@ Kind = Literal["number", "integer", "boolean", "text", "choice", "list", "record
 _SCALARS: dict[Any, Kind] = {float: "number", int: "integer", bool: "boolean", str: "text"}
 _COMPARE = {"gt": operator.gt, "ge": operator.ge, "lt": operator.lt, "le": operator.le}
 _PLAIN_NUMBERS = {float, int, np.float64, np.int64}
+_WRONG_TYPE = {
+    "number": Text("Must be a valid number."),
+    "integer": Text("Must be a whole number."),
+    "boolean": Text("Must be a valid boolean."),
+    "text": Text("Must be a valid string."),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +59,7 @@ class Shape:
             return self._check_list(value, depth)
         if self.kind == "record":
             if depth > MAX_DEPTH:
-                raise InputError("", f"Must not be nested more than {MAX_DEPTH} deep.")
+                raise InputError("", Text("Must not be nested more than {depth} deep.", depth=MAX_DEPTH))
             assert self.record_type
             return self.record_type(**self.record.check(value, depth + 1))
         return self._check_scalar(value)
@@ -69,8 +76,25 @@ class Shape:
         try:
             return self.adapter.validate_python(value)
         except ValidationError as error:
-            reason = error.errors()[0]["msg"].replace("Input should", "Must").replace("String should", "Must")
-            raise InputError("", reason.replace("valid integer", "whole number") + ".") from None
+            raise InputError("", self._refusal(error.errors()[0])) from None
+
+    def _refusal(self, fault: Mapping[str, Any]) -> str:
+        """Pydantic's reason, in our words. A bound is written as pydantic writes it."""
+        bound = Digits(fault["msg"].rpartition(" ")[2])
+        if fault["type"] == "literal_error":
+            *others, last = map(repr, self.choices)
+            if not others:
+                return Text("Must be {choice}.", choice=last)
+            return Text("Must be {choices} or {last}.", choices=", ".join(others), last=last)
+        return {
+            "greater_than": Text("Must be greater than {bound}.", bound=bound),
+            "greater_than_equal": Text("Must be greater than or equal to {bound}.", bound=bound),
+            "less_than": Text("Must be less than {bound}.", bound=bound),
+            "less_than_equal": Text("Must be less than or equal to {bound}.", bound=bound),
+            "finite_number": Text("Must be a finite number."),
+            "string_too_long": Plural("Must have at most {count} characters.", count=MAX_TEXT_LENGTH),
+            "string_unicode": Text("Must be a valid string, unable to parse raw data as a unicode string."),
+        }.get(fault["type"]) or _WRONG_TYPE[self.kind]
 
     def _check_list(self, value: Any, depth: int) -> Any:
         assert self.item
@@ -79,10 +103,10 @@ class Shape:
             if value is None or value.ndim == 0:
                 raise InputError("", "Must be a list.")
         if len(value) < self.min_length:
-            short = f"Must have at least {self.min_length} entries."
+            short = Plural("Must have at least {count} entries.", count=self.min_length)
             raise InputError("", short if self.min_length > 1 else "Must not be empty.")
         if len(value) > self.max_length:
-            raise InputError("", f"Must have at most {self.max_length:,} entries.")
+            raise InputError("", Plural("Must have at most {count:,} entries.", count=self.max_length))
         if not self.is_array:
             return tuple(self._check_each(value, depth))
         array = self._sound_array(value)

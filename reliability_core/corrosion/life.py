@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.corrosion import scale
 from reliability_core.corrosion.metals import HOURS_PER_YEAR, METAL_LABELS, METALS, PASSIVE, Symbol
+from reliability_core.text import Label, Plural, Text, sentences
 
 Percent = Annotated[float, Field(ge=0, le=100)]
 SOURCE = Alternatives(
@@ -39,6 +40,16 @@ WALL = Alternatives("wall", "Remaining life", {"none": "Not needed", "given": "F
 
 def _finding(row: scale.Row) -> Input:
     return Input(row.label, "%", "Found at an inspection, from 0 to 100.")
+
+
+GROUP_NAMES = {
+    "very_resistant": Text("very resistant"),
+    "resistant": Text("resistant"),
+    "fairly_resistant": Text("fairly resistant"),
+    "low_resistance": Text("low resistance"),
+    "non_resistant": Text("non-resistant"),
+    "very_non_resistant": Text("very non-resistant"),
+}
 
 
 class CorrosionLife(Result):
@@ -73,7 +84,7 @@ def _contact(metal: str, other: str) -> dict[str, Any]:
     difference = METALS[metal].potential_v - METALS[other].potential_v
     return {
         "potential_difference_v": abs(difference),
-        "anode": "none" if metal == other else metal if difference < 0 else other,
+        "anode": Text("none") if metal == other else metal if difference < 0 else other,
     }
 
 
@@ -91,18 +102,28 @@ def _caveats(metal: str, other: str | None, anode: str | None) -> tuple[Caveat, 
 
 
 def _words(given: Given, result: CorrosionLife) -> str:
-    group = result.resistance_group.replace("non_", "non-").replace("_", " ")
-    words = (
-        f"The part loses {number(result.rate_mm_per_year, 3)} mm a year and "
-        f"scores {result.score} on the ten-point scale, where 10 is worst: {group}."
-    )
+    words = [
+        Text(
+            "The part loses {rate} mm a year and scores {score} on the ten-point scale, where 10 is worst: "
+            "{group}.",
+            rate=number(result.rate_mm_per_year, 3),
+            score=result.score,
+            group=GROUP_NAMES[result.resistance_group],
+        )
+    ]
     if result.residual_life_years:
-        words += f" It reaches its least thickness in {number(result.residual_life_years, 3)} years."
+        words.append(
+            Plural(
+                "It reaches its least thickness in {count} years.",
+                count=number(result.residual_life_years, 3),
+            )
+        )
     elif result.residual_life_years == 0:
-        words += " It has already reached its least thickness."
+        words.append(Text("It has already reached its least thickness."))
     if result.anode in METALS:
-        words += f" In the contact, the {METALS[result.anode].name.lower()} is attacked."
-    return words
+        metal = Label(METALS[result.anode].name, lower_case=True)
+        words.append(Text("In the contact, the {metal} is attacked.", metal=metal))
+    return sentences(*words)
 
 
 def _charts(given: Given, result: CorrosionLife) -> list[Chart]:

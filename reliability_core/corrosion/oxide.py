@@ -27,6 +27,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.heat.zhurkov import GAS_CONSTANT
+from reliability_core.text import Text, sentences
 
 GrowthLaw = Literal["linear", "parabolic", "cubic", "logarithmic", "bounded"]
 FilmType = Literal["porous", "protective", "cracking"]
@@ -115,25 +116,52 @@ def _measured_constant(film: Film, thickness_um: float, time_h: float) -> float:
         raise InputError("measured_time_h", "Must be greater than 1 h for the logarithmic law.")
     constant = film.growth(thickness_um) / film.clock(time_h)
     if constant <= 0:
-        side = "less" if film.law == "bounded" else "greater"
-        raise InputError("measured_thickness_um", f"Must be {side} than the base thickness under this law.")
+        raise InputError(
+            "measured_thickness_um",
+            "Must be less than the base thickness under this law."
+            if film.law == "bounded"
+            else "Must be greater than the base thickness under this law.",
+        )
     return constant
 
 
 def _words(given: Given, result: OxideFilmGrowth) -> str:
-    words = f"After {number(given.time_h)} h the film is {number(result.thickness_um, 3)} µm thick."
+    words = [
+        Text(
+            "After {time_h} h the film is {thickness_um} µm thick.",
+            time_h=number(given.time_h),
+            thickness_um=number(result.thickness_um, 3),
+        )
+    ]
     if result.time_at_limit_h is not None:
-        words += f" It reaches {number(given.limit_thickness_um)} µm at {number(result.time_at_limit_h)} h."
+        words.append(
+            Text(
+                "It reaches {limit_thickness_um} µm at {time_at_limit_h} h.",
+                limit_thickness_um=number(given.limit_thickness_um),
+                time_at_limit_h=number(result.time_at_limit_h),
+            )
+        )
     elif result.limit_reachable is not None:
-        words += f" It never reaches {number(given.limit_thickness_um)} µm."
+        words.append(
+            Text(
+                "It never reaches {limit_thickness_um} µm.",
+                limit_thickness_um=number(given.limit_thickness_um),
+            )
+        )
     if result.film_type:
         verdicts = {
-            "porous": "is porous and does not protect",
-            "protective": "protects",
-            "cracking": "cracks and does not protect",
+            "porous": Text(
+                "By its volume, the oxide of {metal} is porous and does not protect the metal.",
+                metal=given.metal,
+            ),
+            "protective": Text("By its volume, the oxide of {metal} protects the metal.", metal=given.metal),
+            "cracking": Text(
+                "By its volume, the oxide of {metal} cracks and does not protect the metal.",
+                metal=given.metal,
+            ),
         }
-        words += f" By its volume, the oxide of {given.metal} {verdicts[result.film_type]} the metal."
-    return words
+        words.append(verdicts[result.film_type])
+    return sentences(*words)
 
 
 def _charts(given: Given, result: OxideFilmGrowth) -> list[Chart]:
@@ -246,7 +274,10 @@ def oxide_film_growth(
             raise InputError("temperature_k", "Is too far from the reference for this activation energy.")
     if not at_least(time_h, film.start_h(constant)):
         raise InputError(
-            "time_h", f"Must be at least {number(film.start_h(constant))} h, where this law begins."
+            "time_h",
+            Text(
+                "Must be at least {start_h} h, where this law begins.", start_h=number(film.start_h(constant))
+            ),
         )
 
     caveats = []
@@ -266,8 +297,12 @@ def oxide_film_growth(
             "volume_ratio": ratio,
             "film_type": "porous" if ratio < 1.2 else "protective" if ratio <= 2.2 else "cracking",
         }
-        iron = " Scale on iron and carbon steel protects poorly above about 840 K." if metal == "Fe" else ""
-        caveats.append(Caveat("rule_of_thumb", f"The kind of film is judged by its volume alone.{iron}"))
+        iron = (
+            Text("Scale on iron and carbon steel protects poorly above about 840 K.") if metal == "Fe" else ""
+        )
+        caveats.append(
+            Caveat("rule_of_thumb", sentences(Text("The kind of film is judged by its volume alone."), iron))
+        )
     return OxideFilmGrowth(
         rate_constant=constant,
         thickness_um=film.thickness_um(constant, time_h),

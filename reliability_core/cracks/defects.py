@@ -27,6 +27,7 @@ from reliability_core.catalogue import (
 from reliability_core.cracks.defect_model import DefectModel
 from reliability_core.cracks.paris import PARIS_C_HELP, ParisLaw
 from reliability_core.cracks.size_laws import Truncated, size_law
+from reliability_core.text import Plural, Text, sentences
 
 LEAST_RELIABILITY = 1e-12
 MOST_POINTS = 2000  # each one is an integral
@@ -55,10 +56,18 @@ class DefectSurvival(Result):
 
 def _words(given: Given, result: DefectSurvival) -> str:
     last = given.cycles.argmax()
-    words = f"{percent(result.reliability[last])} of parts survive {number(given.cycles[last])} cycles."
+    words = [
+        Plural(
+            "{reliability} of parts survive {count} cycles.",
+            reliability=percent(result.reliability[last]),
+            count=number(given.cycles[last]),
+        )
+    ]
     if hazard := result.hazard[last]:
-        words += f" The survivors then fail at a rate of {number(hazard, 3)} per cycle."
-    return words
+        words.append(
+            Text("The survivors then fail at a rate of {hazard} per cycle.", hazard=number(hazard, 3))
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: DefectSurvival) -> list[Chart]:
@@ -68,8 +77,8 @@ def _charts(given: Given, result: DefectSurvival) -> list[Chart]:
     reliability, _, density = np.transpose([model.at(cycles) for cycles in grid])
     hazard = np.where(reliability < LEAST_RELIABILITY, np.nan, density / reliability)
     curves = (
-        ("Reliability", reliability, result.reliability),
-        ("Hazard per cycle", hazard, np.array(result.hazard, dtype=float)),
+        (Text("Reliability"), reliability, result.reliability),
+        (Text("Hazard per cycle"), hazard, np.array(result.hazard, dtype=float)),
     )
     return [
         Chart(
@@ -213,7 +222,10 @@ def defect_survival(
         caveats.append(
             Caveat(
                 "critical_when_new",
-                f"The distributions overlap: {percent(at_once)} of parts break at the first load.",
+                Text(
+                    "The distributions overlap: {at_once} of parts break at the first load.",
+                    at_once=percent(at_once),
+                ),
             )
         )
     hazard = tuple(

@@ -18,6 +18,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.laws import Values
+from reliability_core.text import Text
 
 MM_PER_M = 1000
 SQRT_PI = math.sqrt(math.pi)
@@ -113,11 +114,23 @@ class CrackedPart:
     def intensity(self, crack_mm: Values) -> Values:
         return intensity_of(crack_mm, self.stress_mpa, self.factor(crack_mm))
 
-    def check_crack(self, crack_mm: float, field: str, name: str = "crack") -> None:
+    def check_crack(self, crack_mm: float, field: str, is_detectable: bool = False) -> None:
         low, high = self.range_mm
         if not (at_least(crack_mm, low) and at_most(crack_mm, high)):
-            message = f"The {name}, {number(crack_mm)} mm, must be within {number(low)}-{number(high)} mm"
-            raise InputError(field, f"{message} for this geometry and width.")
+            sizes = {"size": number(crack_mm), "least": number(low), "most": number(high)}
+            raise InputError(
+                field,
+                Text(
+                    "The detectable crack, {size} mm, must be within {least}-{most} mm for this geometry "
+                    "and width.",
+                    **sizes,
+                )
+                if is_detectable
+                else Text(
+                    "The crack, {size} mm, must be within {least}-{most} mm for this geometry and width.",
+                    **sizes,
+                ),
+            )
 
     def critical_crack(self, toughness: float) -> tuple[float, bool]:
         """The crack in mm at which the part breaks, and whether that is only a lower bound."""
@@ -127,7 +140,7 @@ class CrackedPart:
         if self.intensity(high) <= toughness * (1 + 1e-12):
             return high, not at_least(self.intensity(high), toughness)
         if not at_most(self.intensity(low), toughness):
-            message = "At this stress even the smallest crack that the geometry allows is beyond it."
+            message = Text("At this stress even the smallest crack that the geometry allows is beyond it.")
             raise InputError("k_critical_mpa_sqrt_m", message)
         if self.intensity(low) >= toughness * (1 - 1e-12):
             return low, False
@@ -144,7 +157,9 @@ class CrackedPart:
     def caveats(self, largest_crack_mm: float, critical_is_lower_bound: bool) -> list[Caveat]:
         caveats = []
         if critical_is_lower_bound:
-            message = "The geometry's formula ends before fracture, so the critical crack is a lower bound."
+            message = Text(
+                "The geometry's formula ends before fracture, so the critical crack is a lower bound."
+            )
             caveats.append(Caveat("critical_beyond_range", message))
         if self.geometry == "edge_strip" and largest_crack_mm > 0.6 * self.width_mm:
             caveats.append(

@@ -6,6 +6,7 @@ from reliability_core.catalogue import Chart, Example, Given, Output, Result, me
 from reliability_core.catalogue.rounding import at_most
 from reliability_core.cracks import paris
 from reliability_core.cracks.geometry import Crack, CrackedPart, Geometry, Width, crack_mm_at
+from reliability_core.text import Plural, Text
 
 
 class CrackGrowthLife(Result):
@@ -26,17 +27,30 @@ class CrackGrowthLife(Result):
 def _words(given: Given, result: CrackGrowthLife) -> str:
     crack, critical = number(given.crack_mm), number(result.critical_crack_mm)
     if result.growth.already_critical:
-        return f"The crack of {crack} mm has reached the limit of {critical} mm: no life remains."
-    outcome = (
-        "the part lasts at least that long" if result.critical_is_lower_bound else "then the part breaks"
-    )
-    return (
-        f"The crack grows from {crack} to {critical} mm in {number(result.life_cycles, 3)} cycles; {outcome}."
+        return Text(
+            "The crack of {crack} mm has reached the limit of {critical} mm: no life remains.",
+            crack=crack,
+            critical=critical,
+        )
+    cycles = number(result.life_cycles, 3)
+    if result.critical_is_lower_bound:
+        return Plural(
+            "The crack grows from {crack} to {critical} mm in {count} cycles; the part lasts at least that "
+            "long.",
+            crack=crack,
+            critical=critical,
+            count=cycles,
+        )
+    return Plural(
+        "The crack grows from {crack} to {critical} mm in {count} cycles; then the part breaks.",
+        crack=crack,
+        critical=critical,
+        count=cycles,
     )
 
 
 def _charts(given: Given, result: CrackGrowthLife) -> list[Chart]:
-    return [result.growth.chart("Crack found", [])]
+    return [result.growth.chart(Text("Crack found"), [])]
 
 
 @method(

@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
 from reliability_core.cracks import paris
 from reliability_core.cracks.geometry import CrackedPart, Geometry, Width
 from reliability_core.laws import Normal
+from reliability_core.text import Plural, Text, sentences
 
 DETECTION = Alternatives(
     "detection_from",
@@ -64,22 +65,43 @@ def _detection_law(sizes_mm: np.ndarray, shares: np.ndarray) -> Normal:
 
 def _words(given: Given, result: CrackInspectionInterval) -> str:
     share, size = percent(given.detection_probability), number(result.detectable_crack_mm, 3)
-    found = f"The technique finds {share} of cracks of {size} mm"
-    critical = f"{number(result.critical_crack_mm, 3)} mm"
+    critical = number(result.critical_crack_mm, 3)
     if not result.inspectable:
-        return f"{found}, but the limit is {critical}. A finer technique or a lower stress is needed."
-    distance = "" if result.interval_km is None else f" ({number(result.interval_km, 3)} km)"
-    return (
-        f"Inspect every {number(result.interval_cycles, 3)} cycles{distance}. {found}, "
-        f"which grow to {critical} in {number(result.life_cycles, 3)} cycles."
+        return Text(
+            "The technique finds {share} of cracks of {size} mm, but the limit is {critical} mm. A finer "
+            "technique or a lower stress is needed.",
+            share=share,
+            size=size,
+            critical=critical,
+        )
+    cycles = number(result.interval_cycles, 3)
+    return sentences(
+        Plural("Inspect every {count} cycles.", count=cycles)
+        if result.interval_km is None
+        else Plural(
+            "Inspect every {count} cycles ({interval_km} km).",
+            count=cycles,
+            interval_km=number(result.interval_km, 3),
+        ),
+        Plural(
+            "The technique finds {share} of cracks of {size} mm, which grow to {critical} mm in {count} "
+            "cycles.",
+            share=share,
+            size=size,
+            critical=critical,
+            count=number(result.life_cycles, 3),
+        ),
     )
 
 
 def _charts(given: Given, result: CrackInspectionInterval) -> list[Chart]:
     shown = range(1, given.inspections + 1) if given.inspections <= MOST_MARKERS else [1]
     # A crack becomes detectable at any moment between two inspections; the chart takes the middle.
-    visits = [Marker("x", (visit - 0.5) * result.interval_cycles, f"Inspection {visit}") for visit in shown]
-    charts = [result.growth.chart("Detectable crack", visits if result.inspectable else [])]
+    visits = [
+        Marker("x", (visit - 0.5) * result.interval_cycles, Text("Inspection {visit}", visit=visit))
+        for visit in shown
+    ]
+    charts = [result.growth.chart(Text("Detectable crack"), visits if result.inspectable else [])]
     if result.detection_std_mm:
         law = Normal(result.detection_mean_mm, result.detection_std_mm)
         grid = np.linspace(0, max(law.life_at(0.001), result.detectable_crack_mm), 161)
@@ -207,7 +229,7 @@ def crack_inspection_interval(
     else:
         detection, field = _detection_law(trial_sizes_mm, trial_probabilities), "trial_sizes_mm"
     detectable_mm = detection.quantile(detection_probability)
-    part.check_crack(detectable_mm, field, "detectable crack")
+    part.check_crack(detectable_mm, field, is_detectable=True)
     growth = paris.Growth(part, law, detectable_mm, *part.critical_crack(k_critical_mpa_sqrt_m))
     life_cycles = growth.life_cycles
     return CrackInspectionInterval(

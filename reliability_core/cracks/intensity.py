@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_most
 from reliability_core.cracks.geometry import MM_PER_M, STRESS_HELP, Crack, CrackedPart, Geometry, Width
+from reliability_core.text import Text, sentences
 
 SMALL_ZONE_SHARE = 0.1
 
@@ -43,13 +44,18 @@ class StressIntensity(Result):
 
 
 def _words(given: Given, result: StressIntensity) -> str:
-    words = f"The stress intensity is {number(result.k_mpa_sqrt_m)} MPa√m."
+    words = Text("The stress intensity is {k_mpa_sqrt_m} MPa√m.", k_mpa_sqrt_m=number(result.k_mpa_sqrt_m))
     if result.safety_factor is None or result.critical_crack_mm is None:
         return words
-    return (
-        f"{words} The part {'breaks' if at_most(result.safety_factor, 1) else 'holds'}: its safety factor is "
-        f"{number(result.safety_factor, 3)}. At this stress the critical crack is "
-        f"{'at least ' if result.critical_is_lower_bound else ''}{number(result.critical_crack_mm)} mm."
+    factor, size = number(result.safety_factor, 3), number(result.critical_crack_mm)
+    return sentences(
+        words,
+        Text("The part breaks: its safety factor is {factor}.", factor=factor)
+        if at_most(result.safety_factor, 1)
+        else Text("The part holds: its safety factor is {factor}.", factor=factor),
+        Text("At this stress the critical crack is at least {size} mm.", size=size)
+        if result.critical_is_lower_bound
+        else Text("At this stress the critical crack is {size} mm.", size=size),
     )
 
 
@@ -139,7 +145,9 @@ def stress_intensity(
     if yield_strength_mpa is not None:
         zone_mm = MM_PER_M * (intensity / yield_strength_mpa) ** 2 / (2 * math.pi)
         if zone_mm > SMALL_ZONE_SHARE * min(crack_mm, (width_mm or math.inf) - crack_mm):
-            message = "The plastic zone is over a tenth of the crack or ligament, so K understates the risk."
+            message = Text(
+                "The plastic zone is over a tenth of the crack or ligament, so K understates the risk."
+            )
             caveats.append(Caveat("large_plastic_zone", message))
     return StressIntensity(
         geometry_factor=part.factor(crack_mm),

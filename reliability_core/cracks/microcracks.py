@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least
 from reliability_core.laws import Normal, Values
+from reliability_core.text import Plural, Text, sentences
 
 LOG_CYCLES_RANGE = (-700.0, 700.0)
 
@@ -106,14 +107,15 @@ class MicrocrackLife(Result):
 
 
 def _words(given: Given, result: MicrocrackLife) -> str:
-    cause = (
-        "neighbouring cracks join"
+    return sentences(
+        Plural(
+            "{target_reliability} of parts have no macro-crack after {count} cycles.",
+            target_reliability=percent(given.target_reliability),
+            count=number(result.life_cycles, 3),
+        ),
+        Text("At that age it forms when neighbouring cracks join.")
         if result.governing == "coalescence"
-        else "the largest crack reaches the limit"
-    )
-    return (
-        f"{percent(given.target_reliability)} of parts have no macro-crack after "
-        f"{number(result.life_cycles, 3)} cycles. At that age it forms when {cause}."
+        else Text("At that age it forms when the largest crack reaches the limit."),
     )
 
 
@@ -131,7 +133,11 @@ def _charts(given: Given, result: MicrocrackLife) -> list[Chart]:
         Series("line", "Macro-crack", grid, field.macrocrack_probability(grid)),
         Series("points", "Cycles asked", given.cycles, result.probability_macrocrack),
     ]
-    life = Marker("x", result.life_cycles, f"{percent(given.target_reliability)} survive")
+    life = Marker(
+        "x",
+        result.life_cycles,
+        Text("{target_reliability} survive", target_reliability=percent(given.target_reliability)),
+    )
     lengths = [
         Series("line", "Spacing of cracks", grid, np.exp(field.log_spacing_mm(grid))),
         Series("line", "Median crack", grid, field.initial_median_mm * np.exp(field.growth_per_cycle * grid)),
@@ -214,7 +220,9 @@ def microcrack_life(
     )
     valid_from = math.exp((math.log(2) - field.log_count(1)) / density_exponent)
     if not at_least(cycles.min(), valid_from):
-        message = f"Must be at least {number(valid_from, 6)}, from when there are two cracks."
+        message = Text(
+            "Must be at least {valid_from}, from when there are two cracks.", valid_from=number(valid_from, 6)
+        )
         raise InputError(f"cycles[{cycles.argmin()}]", message)
     life_cycles = field.life_at(target_reliability)
     probability = field.macrocrack_probability(cycles)
@@ -240,9 +248,9 @@ def microcrack_life(
         probability_coalescence=field.largest_exceeds(field.log_spacing_mm(cycles), cycles),
         probability_macrocrack=probability,
         life_cycles=life_cycles,
-        governing="limit"
+        governing=Text("limit")
         if at_least(np.exp(field.log_spacing_mm(life_cycles)), limit_crack_mm)
-        else "coalescence",
+        else Text("coalescence"),
         field=field,
         caveats=tuple(caveats),
     )

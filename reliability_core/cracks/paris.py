@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.cracks.geometry import MM_PER_M, STRESS_HELP, CrackedPart
 from reliability_core.laws import Values
+from reliability_core.text import Text
 
 PARIS_C_HELP = "With K in MPa√m. Steels are near 1e-11 at an exponent of 3."
 
@@ -147,7 +148,10 @@ class Growth:
             caveats.append(
                 Caveat(
                     "unusual_exponent",
-                    f"A Paris exponent of {number(self.law.exponent, 3)} is far from the usual 3-6.",
+                    Text(
+                        "A Paris exponent of {exponent} is far from the usual 3-6.",
+                        exponent=number(self.law.exponent, 3),
+                    ),
                 )
             )
         return caveats

@@ -11,6 +11,7 @@ from reliability_core.catalogue import (
     InputError,
 )
 from reliability_core.laws import Law, Normal, Values, Weibull
+from reliability_core.text import Key, Text
 
 NARROW = 1e-6  # a difference of probabilities below this share of them has lost too many digits
 
@@ -99,7 +100,9 @@ def size_law(
     reach = math.inf if cut is None else cut
     if name == "uniform":
         if uniform[0] >= uniform[1]:
-            raise InputError(f"{prefix}_max", f"Must be greater than {prefix}_min.")
+            raise InputError(
+                f"{prefix}_max", Text("Must be greater than {other}.", other=Key(f"{prefix}_min"))
+            )
         return Truncated(Uniform(*uniform), *uniform)
     if name == "normal":
         mean, std = normal

@@ -30,6 +30,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_most, floor
 from reliability_core.laws import Law
+from reliability_core.text import Plural, Text, sentences
 
 TABLE = "Costs by interval"
 BY_RELIABILITY, BY_COST = option("criterion", "reliability"), option("criterion", "cost")
@@ -58,16 +59,31 @@ class DiagnosticInterval(Result):
 
 
 def _words(given: Given, result: DiagnosticInterval) -> str:
-    words = f"Check the unit at intervals of {number(result.interval)}"
+    interval = number(result.interval)
     if result.total_costs is None:
-        words += f": {percent(given.target_reliability)} of units run that long without a failure."
+        words = [
+            Text(
+                "Check the unit at intervals of {interval}: {target_reliability} of units run that long "
+                "without a failure.",
+                interval=interval,
+                target_reliability=percent(given.target_reliability),
+            )
+        ]
     else:
-        words += f", where the total cost is least, {number(result.total_costs.min())}."
+        words = [
+            Text(
+                "Check the unit at intervals of {interval}, where the total cost is least, {total_costs}.",
+                interval=interval,
+                total_costs=number(result.total_costs.min()),
+            )
+        ]
     if result.every_nth_service == 1:
-        words += " Do it at every planned service."
+        words.append(Text("Do it at every planned service."))
     elif result.every_nth_service:
-        words += f" Do it once in {number(result.every_nth_service)} planned services."
-    return words
+        words.append(
+            Plural("Do it once in {count} planned services.", count=number(result.every_nth_service))
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: DiagnosticInterval) -> list[Chart]:

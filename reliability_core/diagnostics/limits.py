@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_most
 from reliability_core.laws import Normal
+from reliability_core.text import Label, Plural, Text, sentences
 
 Side = Literal["upper", "lower", "both"]
 Zone = Literal["sound", "uncertain", "faulty"]
@@ -55,12 +56,22 @@ def _limits(result: DiagnosticLimits) -> dict[str, float]:
 
 
 def _words(given: Given, result: DiagnosticLimits) -> str:
-    limits = " and ".join(f"the {side} limit at {number(limit)}" for side, limit in _limits(result).items())
-    words = f"Sound vehicles read {number(result.mean)} on average. Set {limits}."
+    limits = {side: number(limit) for side, limit in _limits(result).items()}
+    words = [Text("Sound vehicles read {mean} on average.", mean=number(result.mean))]
+    if len(limits) == 2:
+        words.append(Text("Set the lower limit at {lower} and the upper limit at {upper}.", **limits))
+    elif "lower" in limits:
+        words.append(Text("Set the lower limit at {lower}.", **limits))
+    else:
+        words.append(Text("Set the upper limit at {upper}.", **limits))
     if result.zone:
-        verdict = "passes" if result.within_limits else "fails"
-        words += f" The reading {number(given.value)} {verdict}: it lies in the {result.zone} zone."
-    return words
+        reading, zone = number(given.value), Label(result.zone)
+        words.append(
+            Text("The reading {reading} passes: it lies in the {zone} zone.", reading=reading, zone=zone)
+            if result.within_limits
+            else Text("The reading {reading} fails: it lies in the {zone} zone.", reading=reading, zone=zone)
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: DiagnosticLimits) -> list[Chart]:
@@ -71,7 +82,10 @@ def _charts(given: Given, result: DiagnosticLimits) -> list[Chart]:
         series.append(Series("points", "Readings", given.readings, np.zeros(len(given.readings))))
     if given.value is not None:
         series.append(Series("points", "Reading judged", [given.value], [law.density(given.value)]))
-    markers = [Marker("x", limit, f"{side.capitalize()} limit") for side, limit in _limits(result).items()]
+    markers = [
+        Marker("x", limit, "Lower limit" if side == "lower" else "Upper limit")
+        for side, limit in _limits(result).items()
+    ]
     return [Chart("Scatter and limits", Axis("Reading"), Axis("Density"), series, markers)]
 
 
@@ -131,7 +145,12 @@ def diagnostic_limits(
         if std == 0 or readings.min() == readings.max():
             raise InputError("readings", "Must not all be equal: the limits come from their scatter.")
         if len(readings) < FEW_READINGS:
-            caveats.append(Caveat("few_readings", f"Limits from only {len(readings)} readings are rough."))
+            caveats.append(
+                Caveat(
+                    "few_readings",
+                    Plural("Limits from only {count} readings are rough.", count=len(readings)),
+                )
+            )
     if safety_critical:
         caveats.append(Caveat("statutory_limit", "Where the law sets a tighter limit, that one applies."))
     tight, wide = FACTORS[side]

@@ -24,6 +24,7 @@ from reliability_core.catalogue import (
     number,
 )
 from reliability_core.catalogue.rounding import at_most
+from reliability_core.text import Plural, Text, sentences
 
 Assembly = Literal[
     "yamz_238nb_engine",
@@ -76,17 +77,26 @@ def _liner_wear(rate_um_per_h: float, elapsed_h: float | None, limit_um: float |
 
 
 def _words(given: Given, result: OilIronWear) -> str:
-    words = f"At this load the unit should shed {number(result.iron_mg_per_h)} mg of iron an hour."
+    words = [
+        Text(
+            "At this load the unit should shed {iron_mg_per_h} mg of iron an hour.",
+            iron_mg_per_h=number(result.iron_mg_per_h),
+        )
+    ]
     if result.measured_to_expected is not None:
-        words += f" The samples show {number(result.measured_to_expected, 3)} times that."
+        words.append(
+            Plural("The samples show {count} times that.", count=number(result.measured_to_expected, 3))
+        )
     if result.wear_rate_um_per_h is not None:
-        words += (
-            f" The expected iron means {number(1000 * result.wear_rate_um_per_h, 3)} "
-            "µm of liner wear per 1000 h."
+        words.append(
+            Text(
+                "The expected iron means {wear_rate_um_per_h} µm of liner wear per 1000 h.",
+                wear_rate_um_per_h=number(1000 * result.wear_rate_um_per_h, 3),
+            )
         )
     if result.life_h is not None:
-        words += f" The liners reach their limit at {number(result.life_h)} h."
-    return words
+        words.append(Text("The liners reach their limit at {life_h} h.", life_h=number(result.life_h)))
+    return sentences(*words)
 
 
 def _charts(given: Given, result: OilIronWear) -> list[Chart]:
@@ -181,8 +191,9 @@ def oil_iron_wear(
     if fuel_total_kg is not None and elapsed_time_h is not None:
         fuel_g_per_s = fuel_total_kg / (3.6 * elapsed_time_h)
     if at_most(slope * fuel_g_per_s, offset):
-        message = (
-            f"The load is too light for this relation, which needs over {number(offset / slope)} g/s of fuel."
+        message = Text(
+            "The load is too light for this relation, which needs over {limit} g/s of fuel.",
+            limit=number(offset / slope),
         )
         raise InputError("fuel_g_per_s" if fuel_total_kg is None else "fuel_total_kg", message)
     expected = slope * fuel_g_per_s - offset

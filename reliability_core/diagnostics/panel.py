@@ -26,6 +26,7 @@ from reliability_core.catalogue import (
     number,
 )
 from reliability_core.catalogue.rounding import at_least
+from reliability_core.text import Joined, Plural, Text, sentences
 
 TABLE = "By item"
 FEW_ITEMS = 7
@@ -61,7 +62,9 @@ def _ranking(scores: np.ndarray, significance: float) -> dict[str, Any]:
     concordance = np.square(centred.sum(axis=0)).sum() / (experts * scatter)
     chi_square = experts * (items - 1) * concordance
     p_value = special.chdtrc(items - 1, chi_square)
-    rough = Caveat("rough_p_value", f"With {FEW_ITEMS} items or fewer the p-value is rough.")
+    rough = Caveat(
+        "rough_p_value", Plural("With {count} items or fewer the p-value is rough.", count=FEW_ITEMS)
+    )
     return outputs | {
         "concordance": concordance,
         "chi_square": chi_square,
@@ -73,26 +76,33 @@ def _ranking(scores: np.ndarray, significance: float) -> dict[str, Any]:
 
 def _words(given: Given, result: ExpertAssessment) -> str:
     if result.places is None:
-        return (
-            f"The panel estimates {number(result.mean_scores[0])}; "
-            f"its answers span {number(result.ranges[0])}."
+        return Text(
+            "The panel estimates {mean_scores}; its answers span {ranges}.",
+            mean_scores=number(result.mean_scores[0]),
+            ranges=number(result.ranges[0]),
         )
     if result.concordance is None:
-        return "No expert puts any item before another."
+        return Text("No expert puts any item before another.")
     first = np.flatnonzero(result.places == 1) + 1
-    lead = (
-        f"Item {first[0]} ranks first"
+    items, concordance = Joined(", ", map(str, first)), number(result.concordance, 2)
+    return sentences(
+        Text("Item {item} ranks first.", item=items)
         if len(first) == 1
-        else f"Items {', '.join(map(str, first))} share first place"
-    )
-    verdict = "agrees more" if result.agreed else "does not agree clearly more"
-    return (
-        f"{lead}. With a concordance of {number(result.concordance, 2)}, the panel {verdict} than by chance."
+        else Text("Items {items} share first place.", items=items),
+        Text(
+            "With a concordance of {concordance}, the panel agrees more than by chance.",
+            concordance=concordance,
+        )
+        if result.agreed
+        else Text(
+            "With a concordance of {concordance}, the panel does not agree clearly more than by chance.",
+            concordance=concordance,
+        ),
     )
 
 
 def _charts(given: Given, result: ExpertAssessment) -> list[Chart]:
-    names = [f"Item {index + 1}" for index in range(len(result.mean_scores))]
+    names = [Text("Item {number}", number=index + 1) for index in range(len(result.mean_scores))]
     series = [
         Series("bars", "Mean", names, result.mean_scores),
         Series("points", "Lowest", names, given.scores.min(axis=0)),
@@ -147,7 +157,14 @@ def expert_assessment(
     1.0
     """
     if weights is not None and len(weights) != len(scores):
-        raise InputError("weights", f"Must have {len(scores)} entries, one per expert, not {len(weights)}.")
+        raise InputError(
+            "weights",
+            Plural(
+                "Must have {count} entries, one per expert, not {found}.",
+                count=len(scores),
+                found=len(weights),
+            ),
+        )
     ranking = _ranking(-scores if higher_first else scores, significance) if scores.shape[1] > 1 else {}
     return ExpertAssessment(
         mean_scores=np.average(scores, axis=0, weights=None if weights is None else weights / weights.max()),

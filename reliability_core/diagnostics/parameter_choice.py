@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
     number,
     percent,
 )
+from reliability_core.text import Text, sentences
 
 CALIBRATION, CLASSES = "Symptom against the inner quantity", "Objects by class of reading"
 STATES = Alternatives(
@@ -63,16 +64,32 @@ def _information(sound: np.ndarray, faulty: np.ndarray) -> dict[str, Any]:
 
 
 def _words(given: Given, result: ParameterChoice) -> str:
-    words = f"The symptom changes by {number(result.sensitivity)} per unit of the inner quantity"
-    words += (
-        ", always in one direction." if result.unambiguous else ", but one reading can mean several states."
-    )
+    change = number(result.sensitivity)
+    words = [
+        Text(
+            "The symptom changes by {change} per unit of the inner quantity, always in one direction.",
+            change=change,
+        )
+        if result.unambiguous
+        else Text(
+            "The symptom changes by {change} per unit of the inner quantity, but one reading can mean "
+            "several states.",
+            change=change,
+        )
+    ]
     if result.max_deviation is not None:
-        words += f" Repeated readings stray up to {number(result.max_deviation)} from their mean."
+        words.append(
+            Text(
+                "Repeated readings stray up to {max_deviation} from their mean.",
+                max_deviation=number(result.max_deviation),
+            )
+        )
     if result.information_bits is not None and result.entropy_before_bits:
         share = percent(result.information_bits / result.entropy_before_bits)
-        words += f" A reading removes {share} of the uncertainty whether an object is faulty."
-    return words
+        words.append(
+            Text("A reading removes {share} of the uncertainty whether an object is faulty.", share=share)
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: ParameterChoice) -> list[Chart]:
@@ -80,7 +97,7 @@ def _charts(given: Given, result: ParameterChoice) -> list[Chart]:
     curve = [Series("line", "Symptom", x, y), Series("points", "Measured", x, y)]
     charts = [Chart(CALIBRATION, Axis("Inner quantity"), Axis("Symptom"), curve)]
     if given.sound_counts is not None:
-        names = [f"Class {index + 1}" for index in range(len(given.sound_counts))]
+        names = [Text("Class {number}", number=index + 1) for index in range(len(given.sound_counts))]
         bars = [
             Series("bars", "Sound", names, given.sound_counts),
             Series("bars", "Faulty", names, given.faulty_counts),

@@ -30,6 +30,7 @@ from reliability_core.catalogue import (
     percent,
 )
 from reliability_core.catalogue.rounding import at_least
+from reliability_core.text import Text, sentences
 
 Parameter = Literal[
     "blow_by",
@@ -105,23 +106,29 @@ def _caveats(status: Status, used: np.ndarray, exponent: float) -> tuple[Caveat,
 
 def _words(given: Given, result: ResidualLife) -> str:
     if result.status == "limit_reached":
-        return (
-            f"The last reading, {number(given.readings[-1])}, "
-            f"has reached the limit of {number(given.limit_value)}: repair now."
+        return Text(
+            "The last reading, {readings}, has reached the limit of {limit_value}: repair now.",
+            readings=number(given.readings[-1]),
+            limit_value=number(given.limit_value),
         )
     if result.residual_life is None or result.time_at_limit is None:
-        return "The readings show no drift towards the limit, so no life can be forecast."
-    words = (
-        f"{percent(result.used_fraction)} of the allowance is used. The limit will be reached at "
-        f"{number(result.time_at_limit)}, which is {number(result.residual_life)} after the last reading."
-    )
-    if result.lasts_to_next_check is not None:
-        words += (
-            " The unit lasts to the next check."
-            if result.lasts_to_next_check
-            else " The unit will not last to the next check: repair now."
+        return Text("The readings show no drift towards the limit, so no life can be forecast.")
+    words = [
+        Text(
+            "{used_fraction} of the allowance is used. The limit will be reached at {time_at_limit}, which "
+            "is {residual_life} after the last reading.",
+            used_fraction=percent(result.used_fraction),
+            time_at_limit=number(result.time_at_limit),
+            residual_life=number(result.residual_life),
         )
-    return words
+    ]
+    if result.lasts_to_next_check is not None:
+        words.append(
+            Text("The unit lasts to the next check.")
+            if result.lasts_to_next_check
+            else Text("The unit will not last to the next check: repair now.")
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: ResidualLife) -> list[Chart]:
@@ -129,13 +136,16 @@ def _charts(given: Given, result: ResidualLife) -> list[Chart]:
     markers = [Marker("y", given.limit_value, "Limit"), Marker("y", given.nominal_value, "Nominal")]
     now, end = given.times[-1], result.time_at_limit
     if end is not None:
-        spans = {"Drift so far": (0 if given.age_known else given.times[0], now), "Forecast": (now, end)}
+        spans = {
+            Text("Drift so far"): (0 if given.age_known else given.times[0], now),
+            Text("Forecast"): (now, end),
+        }
         for name, (start, stop) in spans.items():
             if stop > start:
                 grid = np.linspace(start, stop, 80)
                 used = power_law.used_before_limit(end - grid, result.progress_rate, result.exponent)
                 curve = given.nominal_value + (given.limit_value - given.nominal_value) * used
-                series.append(Series("line", name, grid, curve, dashed=name == "Forecast"))
+                series.append(Series("line", name, grid, curve, dashed=name == Text("Forecast")))
     if given.check_interval is not None:
         markers.append(Marker("x", now + given.check_interval, "Next check"))
     return [Chart("Drift towards the limit", Axis("Operating time"), Axis("Reading"), series, markers)]

@@ -26,6 +26,7 @@ from reliability_core.catalogue import (
     option,
 )
 from reliability_core.catalogue.rounding import at_most
+from reliability_core.text import Text, sentences
 
 Calibration = Literal[
     "power",
@@ -103,9 +104,10 @@ def _clearances_mm(calibration: str, amplitudes: np.ndarray, known: Any, known_m
         a, b, c = PISTON_CURVES[calibration]
         smaller_root = 2 * (amplitudes - a) / (b + np.sqrt(b * b - 4 * c * (amplitudes - a)))
         if (beyond := ~at_most(smaller_root, MAX_PISTON_CLEARANCE_MM)).any():
-            message = (
-                f"{number(amplitudes[beyond][0])} is beyond this calibration, "
-                f"which ends at {a + b - c} (1 mm)."
+            message = Text(
+                "{amplitude} is beyond this calibration, which ends at {most} (1 mm).",
+                amplitude=number(amplitudes[beyond][0]),
+                most=a + b - c,
             )
             raise InputError("amplitudes", message)
         return smaller_root
@@ -113,15 +115,35 @@ def _clearances_mm(calibration: str, amplitudes: np.ndarray, known: Any, known_m
 
 
 def _words(given: Given, result: VibrationClearance) -> str:
-    words = f"The last amplitude indicates a clearance of {number(result.clearances_mm[-1], 3)} mm"
-    if result.limit_mm is not None:
-        words += (
-            f", which {'has reached' if result.limit_reached else 'is within'} "
-            f"the limit of {number(result.limit_mm)} mm"
-        )
+    clearance = number(result.clearances_mm[-1], 3)
+    if result.limit_mm is None:
+        words = [Text("The last amplitude indicates a clearance of {clearance} mm.", clearance=clearance)]
+    elif result.limit_reached:
+        words = [
+            Text(
+                "The last amplitude indicates a clearance of {clearance} mm, which has reached the limit "
+                "of {limit_mm} mm.",
+                clearance=clearance,
+                limit_mm=number(result.limit_mm),
+            )
+        ]
+    else:
+        words = [
+            Text(
+                "The last amplitude indicates a clearance of {clearance} mm, which is within the limit of "
+                "{limit_mm} mm.",
+                clearance=clearance,
+                limit_mm=number(result.limit_mm),
+            )
+        ]
     if result.hot_clearances_mm is not None:
-        words += f". When hot it is {number(result.hot_clearances_mm[-1], 3)} mm"
-    return words + "."
+        words.append(
+            Text(
+                "When hot it is {hot_clearances_mm} mm.",
+                hot_clearances_mm=number(result.hot_clearances_mm[-1], 3),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: VibrationClearance) -> list[Chart]:
@@ -215,14 +237,18 @@ def vibration_clearance(
     known: Any = reference_amplitudes
     known_mm: Any = reference_clearances_mm
     if known is not None and len(known) != (pairs := 1 if calibration == "power" else 2):
-        raise InputError("reference_amplitudes", f"This calibration takes exactly {pairs}, not {len(known)}.")
+        raise InputError(
+            "reference_amplitudes",
+            Text("This calibration takes exactly {needed}, not {found}.", needed=pairs, found=len(known)),
+        )
     if calibration in BIG_END_AMPLITUDES:
         known, known_mm = BIG_END_AMPLITUDES[calibration], BIG_END_CLEARANCES_MM
         limit_clearance_mm = limit_clearance_mm or BIG_END_CLEARANCES_MM[1]
     clearances = _clearances_mm(calibration, amplitudes, known, known_mm)
     if clearances.min() < -ALLOWANCE_MM:
-        message = (
-            f"{number(amplitudes.min())} is too small for this calibration: the clearance would be negative."
+        message = Text(
+            "{amplitudes} is too small for this calibration: the clearance would be negative.",
+            amplitudes=number(amplitudes.min()),
         )
         raise InputError("amplitudes", message)
     clearances = np.maximum(clearances, 0)

@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.economics.annual_cost import AGES, LONGEST_YEARS, MIDDLES, Terms, annual_cost
 from reliability_core.ownership import USUAL_VALUE_FALL
+from reliability_core.text import Plural
 
 PER_YEAR = "money a year"
 
@@ -42,9 +43,12 @@ class EconomicLife(Result):
 
 def _words(given: Given, result: EconomicLife) -> str:
     if result.best_age_years is None:
-        return f"The annual cost still falls at {LONGEST_YEARS} years: age alone is no reason to replace it."
+        return Plural(
+            "The annual cost still falls at {count} years: age alone is no reason to replace it.",
+            count=LONGEST_YEARS,
+        )
     age, cost = number(result.best_age_years), number(result.annual_cost)
-    return f"Replace it at {age} years. It then costs {cost} a year."
+    return Plural("Replace it at {count} years. It then costs {cost} a year.", count=age, cost=cost)
 
 
 def _charts(given: Given, result: EconomicLife) -> list[Chart]:
@@ -104,7 +108,7 @@ def economic_life(
     """
     count = len(yearly_upkeep)
     if not 2 <= count <= LONGEST_YEARS:
-        raise InputError("yearly_upkeep", f"Give from 2 to {LONGEST_YEARS} years.")
+        raise InputError("yearly_upkeep", Plural("Give from 2 to {count} years.", count=LONGEST_YEARS))
     recent, years = np.asarray(yearly_upkeep)[-4:], MIDDLES.astype(int)
     step = max(float(np.diff(recent).mean()), 0)
     rates = np.take(yearly_upkeep, years, mode="clip") + step * np.maximum(years - count + 1, 0)

@@ -12,6 +12,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 from reliability_core.errors import InputError
 from reliability_core.operations.arrays import Flags, Floats, Integers
+from reliability_core.text import Text
 
 KEPT = -1
 OPEN_CHOICES = 300  # pairs of a vehicle and a year that are left to the integer solver
@@ -52,7 +53,8 @@ def best_schedule(
     room = np.floor(yearly_cap * 100 + 1e-4) - _spent(cents, years, horizon)
     if (room < 0).any():
         raise InputError(
-            "yearly_cap", f"The pinned vehicles cost more than this in year {room.argmin() + 1}."
+            "yearly_cap",
+            Text("The pinned vehicles cost more than this in year {number}.", number=room.argmin() + 1),
         )
     worthwhile = free[:, None] & (savings > 0) & (cents[:, None] <= room)
     rows = np.flatnonzero(worthwhile.any(axis=1))

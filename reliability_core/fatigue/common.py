@@ -16,6 +16,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least
 from reliability_core.laws import Values
+from reliability_core.text import Text
 
 LN10 = math.log(10)
 HIGH_CYCLE_FROM = 5e4
@@ -56,7 +57,9 @@ class SnCurve:
 def low_cycle_caveats(shortest_log_cycles: float) -> list[Caveat]:
     if at_least(shortest_log_cycles, math.log(HIGH_CYCLE_FROM)):
         return []
-    message = "The highest stresses break a part in under 50,000 cycles, where this elastic model is unsafe."
+    message = Text(
+        "The highest stresses break a part in under 50,000 cycles, where this elastic model is unsafe."
+    )
     return [Caveat("low_cycle_fatigue", message)]
 
 

@@ -24,6 +24,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least
 from reliability_core.fatigue.common import stress_histogram
+from reliability_core.text import Plural, Text
 
 DECIMALS = 6
 SHOWN_POINTS = 500
@@ -50,24 +51,33 @@ def turning_points(stresses_mpa: np.ndarray) -> np.ndarray:
 
 def _words(given: Given, result: RainflowCount) -> str:
     if not result.total_cycles:
-        return "The history holds no cycle" + (
-            " above the noise gate." if result.turning_points > 1 else ": it is constant."
+        return (
+            Text("The history holds no cycle above the noise gate.")
+            if result.turning_points > 1
+            else Text("The history holds no cycle: it is constant.")
         )
-    return (
-        f"The history has {result.turning_points:,} turning points and a cycle count of "
-        f"{number(result.total_cycles, 7)}. The largest range is {number(result.max_range_mpa)} MPa."
+    return Plural(
+        "The history has {count:,} turning points and a cycle count of {total_cycles}. The largest range "
+        "is {max_range_mpa} MPa.",
+        count=result.turning_points,
+        total_cycles=number(result.total_cycles, 7),
+        max_range_mpa=number(result.max_range_mpa),
     )
 
 
 def _charts(given: Given, result: RainflowCount) -> list[Chart]:
     points = turning_points(given.history * given.scale_mpa_per_unit)
     shown = points[:SHOWN_POINTS]  # thinning would drop peaks
-    title = "Peaks and valleys" if len(shown) == len(points) else f"The first {len(shown)} peaks and valleys"
+    title = (
+        Text("Peaks and valleys")
+        if len(shown) == len(points)
+        else Plural("The first {count} peaks and valleys", count=len(shown))
+    )
     line = Series("line", "Stress", np.arange(1, len(shown) + 1), shown)
     history = Chart(title, Axis("Turning point"), Axis("Stress, MPa"), [line])
     if not result.total_cycles:
         return [history]
-    bars = stress_histogram("Cycles", result.amplitudes_mpa, result.counts, classes=12)
+    bars = stress_histogram(Text("Cycles"), result.amplitudes_mpa, result.counts, classes=12)
     cycles = Series("points", "Cycles", result.means_mpa, result.amplitudes_mpa)
     return [
         Chart("Rainflow histogram", Axis("Amplitude, MPa"), Axis("Cycles"), [bars]),

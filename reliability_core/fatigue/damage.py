@@ -41,6 +41,7 @@ from reliability_core.fatigue.common import (
 )
 from reliability_core.fatigue.summation import Blocks, Duty, normal_duty
 from reliability_core.laws import Normal
+from reliability_core.text import Text, sentences
 
 CURVE = Alternatives(
     "curve",
@@ -69,19 +70,33 @@ class FatigueDamage(Result):
 
 
 def _words(given: Given, result: FatigueDamage) -> str:
-    threshold = (
-        f"the threshold of {number(given.threshold_ratio * given.endurance_limit_mpa)} MPa "
-        f"({number(given.threshold_ratio)} of the endurance limit)"
+    threshold, ratio = (
+        number(given.threshold_ratio * given.endurance_limit_mpa),
+        number(given.threshold_ratio),
     )
     if result.median_life is None:
-        return f"No cycle reaches {threshold}, so life is unlimited."
-    words = (
-        f"A median part lasts {number(result.median_life)} of the units of time that the spectrum describes. "
-        f"{percent(result.counted_share)} of the cycles reach {threshold}; life is sensitive to that choice."
-    )
+        return Text(
+            "No cycle reaches the threshold of {threshold} MPa ({ratio} of the endurance limit), so life "
+            "is unlimited.",
+            threshold=threshold,
+            ratio=ratio,
+        )
+    words = [
+        Text(
+            "A median part lasts {median_life} of the units of time that the spectrum describes. "
+            "{counted_share} of the cycles reach the threshold of {threshold} MPa ({ratio} of the "
+            "endurance limit); life is sensitive to that choice.",
+            median_life=number(result.median_life),
+            counted_share=percent(result.counted_share),
+            threshold=threshold,
+            ratio=ratio,
+        )
+    ]
     if given.elapsed_time:
-        words += f" So far {number(100 * result.life_used, 3)} % of that life is used."
-    return words
+        words.append(
+            Text("So far {life_used} % of that life is used.", life_used=number(100 * result.life_used, 3))
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: FatigueDamage) -> list[Chart]:
@@ -107,7 +122,7 @@ def _charts(given: Given, result: FatigueDamage) -> list[Chart]:
             Series("points", "Cycles at or above the stress in one life", reached, stresses[falling])
         )
         damage = special.softmax(np.log(counts) - curve.log_cycles(stresses))
-        bars = stress_histogram("Share of damage", stresses, damage)
+        bars = stress_histogram(Text("Share of damage"), stresses, damage)
         shares = [
             Chart("Where the damage is done", Axis("Reduced amplitude, MPa"), Axis("Share of damage"), [bars])
         ]

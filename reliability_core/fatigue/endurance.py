@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_most
 from reliability_core.fatigue.common import DEFAULT_SENSITIVITY, Sensitivity
 from reliability_core.laws import Normal
+from reliability_core.text import Text
 
 SPECIMEN_SIMILARITY_MM2 = 88.3
 # The specimen's limit as (factor, offset in MPa) on the tensile strength.
@@ -88,15 +89,23 @@ def _surface_factor(roughness_um: float, strength_mpa: float | None) -> float:
 
 
 def _words(given: Given, result: PartEnduranceLimit) -> str:
-    return (
-        f"A median part bears a reversed stress of {number(result.endurance_limit_mpa)} MPa indefinitely, "
-        f"against {number(result.specimen_limit_mpa)} MPa for a smooth specimen. "
-        f"{percent(given.target_reliability)} of parts bear {number(result.limit_at_target_mpa)} MPa."
+    return Text(
+        "A median part bears a reversed stress of {endurance_limit_mpa} MPa indefinitely, against "
+        "{specimen_limit_mpa} MPa for a smooth specimen. {target_reliability} of parts bear "
+        "{limit_at_target_mpa} MPa.",
+        endurance_limit_mpa=number(result.endurance_limit_mpa),
+        specimen_limit_mpa=number(result.specimen_limit_mpa),
+        target_reliability=percent(given.target_reliability),
+        limit_at_target_mpa=number(result.limit_at_target_mpa),
     )
 
 
 def _charts(given: Given, result: PartEnduranceLimit) -> list[Chart]:
-    names = ["Smooth specimen", "Median part", f"{percent(given.target_reliability)} of parts"]
+    names = [
+        Text("Smooth specimen"),
+        Text("Median part"),
+        Text("{target_reliability} of parts", target_reliability=percent(given.target_reliability)),
+    ]
     limits = [result.specimen_limit_mpa, result.endurance_limit_mpa, result.limit_at_target_mpa]
     law = Normal(result.endurance_limit_mpa, result.endurance_limit_std_mpa)
     grid = np.linspace(max(0, law.mean - 4 * law.std), law.mean + 4 * law.std, 161)

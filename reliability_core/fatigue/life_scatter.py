@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.fatigue.common import LN10, SLOPE_HELP
 from reliability_core.laws import Lognormal
+from reliability_core.text import Text, sentences
 
 SCATTER = Alternatives(
     "scatter_from", "Scatter of life", {"given": "Known", "curve": "From the scatter of curve and load"}
@@ -51,18 +52,32 @@ class FatigueLifeDistribution(Result):
 
 def _words(given: Given, result: FatigueLifeDistribution) -> str:
     share = percent(given.target_reliabilities[0])
-    words = f"For a reliability of {share}, replace the part by {number(result.lives_at_target[0])}."
+    words = [
+        Text(
+            "For a reliability of {share}, replace the part by {lives_at_target}.",
+            share=share,
+            lives_at_target=number(result.lives_at_target[0]),
+        )
+    ]
     if given.elapsed_time:
-        words += (
-            f" Of the parts that have lasted to {number(given.elapsed_time)}, {share} run a further "
-            f"{number(result.residual_lives_at_target[0])}."
+        words.append(
+            Text(
+                "Of the parts that have lasted to {elapsed_time}, {share} run a further "
+                "{residual_lives_at_target}.",
+                elapsed_time=number(given.elapsed_time),
+                share=share,
+                residual_lives_at_target=number(result.residual_lives_at_target[0]),
+            )
         )
     if given.horizon_time:
-        words += (
-            f" The chance of fracture in the next {number(given.horizon_time)} is "
-            f"{percent(result.horizon_failure_probability)}."
+        words.append(
+            Text(
+                "The chance of fracture in the next {horizon_time} is {horizon_failure_probability}.",
+                horizon_time=number(given.horizon_time),
+                horizon_failure_probability=percent(result.horizon_failure_probability),
+            )
         )
-    return words
+    return sentences(*words)
 
 
 def _charts(given: Given, result: FatigueLifeDistribution) -> list[Chart]:

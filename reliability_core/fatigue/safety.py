@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_least
 from reliability_core.fatigue.common import DEFAULT_SENSITIVITY, PartLimit, Sensitivity, reduced_amplitude
 from reliability_core.safety_margin import reliability_index_at, safety_factor_for
+from reliability_core.text import Text, sentences
 
 Variation = Annotated[float, Field(ge=0, le=0.5)]
 
@@ -45,12 +46,27 @@ class FatigueSafetyFactor(Result):
 
 
 def _words(given: Given, result: FatigueSafetyFactor) -> str:
-    verdict = "meets" if result.adequate else "falls short of"
-    return (
-        f"The safety factor is {number(result.safety_factor, 3)}, which {verdict} the "
-        f"{number(result.required_safety_factor, 3)} needed for a reliability of "
-        f"{percent(given.target_reliability)}. "
-        f"{percent(result.failure_probability)} of parts will have a finite life."
+    factors = {
+        "factor": number(result.safety_factor, 3),
+        "needed": number(result.required_safety_factor, 3),
+        "reliability": percent(given.target_reliability),
+    }
+    return sentences(
+        Text(
+            "The safety factor is {factor}, which meets the {needed} needed for a reliability of "
+            "{reliability}.",
+            **factors,
+        )
+        if result.adequate
+        else Text(
+            "The safety factor is {factor}, which falls short of the {needed} needed for a reliability of "
+            "{reliability}.",
+            **factors,
+        ),
+        Text(
+            "{failure_probability} of parts will have a finite life.",
+            failure_probability=percent(result.failure_probability),
+        ),
     )
 
 
@@ -61,7 +77,7 @@ def _charts(given: Given, result: FatigueSafetyFactor) -> list[Chart]:
         Series("line", "Endurance limit", across, up),
         Series(
             "line",
-            f"Allowed at {percent(given.target_reliability)}",
+            Text("Allowed at {target_reliability}", target_reliability=percent(given.target_reliability)),
             allowed * across,
             allowed * up,
             dashed=True,

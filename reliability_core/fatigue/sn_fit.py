@@ -33,6 +33,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.fatigue.common import SLOPE_HELP, low_cycle_caveats
 from reliability_core.laws import Values
+from reliability_core.text import Plural, Text, sentences
 
 LIMIT = Alternatives(
     "limit_from",
@@ -73,7 +74,10 @@ class _Levels:
             raise InputError("stresses_mpa", "Needs at least two different stresses.")
         if counts.min() < 2:
             lone = number(levels[counts.argmin()])
-            raise InputError("stresses_mpa", f"Each stress needs at least two specimens; {lone} MPa has one.")
+            raise InputError(
+                "stresses_mpa",
+                Text("Each stress needs at least two specimens; {lone} MPa has one.", lone=lone),
+            )
         lives = np.log10(cycles)
         means = np.bincount(level_of, lives) / counts
         return cls(
@@ -87,7 +91,9 @@ class _Levels:
         """The intercept, and the slope in MPa per decade, of the line through one quantile of each level."""
         gradient, intercept = statistics.linear_regression(self.stresses_mpa.tolist(), self.lives(score))
         if gradient * np.ptp(self.stresses_mpa) >= -ROUNDING_DECADES:
-            message = "Life must fall as stress rises, also one deviation either side and at the target."
+            message = Text(
+                "Life must fall as stress rises, also one deviation either side and at the target."
+            )
             raise InputError("cycles", message)
         return intercept, -1 / gradient
 
@@ -121,17 +127,24 @@ def _knee(levels: _Levels, score: float, limit_mpa: float, std_mpa: float, field
 
 
 def _words(given: Given, result: SnCurveFit) -> str:
-    words = (
-        f"On the curve that {percent(given.target_reliability)} of specimens outlast, life grows tenfold "
-        f"for every {number(result.slope_mpa)} MPa less; as a power law its exponent is "
-        f"{number(result.exponent, 3)}."
-    )
-    if result.knee_cycles is not None and result.limit_at_target_mpa is not None:
-        words += (
-            f" It levels off at {number(result.limit_at_target_mpa)} MPa, "
-            f"after {number(result.knee_cycles, 3)} cycles."
+    words = [
+        Text(
+            "On the curve that {target_reliability} of specimens outlast, life grows tenfold for every "
+            "{slope_mpa} MPa less; as a power law its exponent is {exponent}.",
+            target_reliability=percent(given.target_reliability),
+            slope_mpa=number(result.slope_mpa),
+            exponent=number(result.exponent, 3),
         )
-    return words
+    ]
+    if result.knee_cycles is not None and result.limit_at_target_mpa is not None:
+        words.append(
+            Plural(
+                "It levels off at {limit_at_target_mpa} MPa, after {count} cycles.",
+                limit_at_target_mpa=number(result.limit_at_target_mpa),
+                count=number(result.knee_cycles, 3),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: SnCurveFit) -> list[Chart]:
@@ -146,7 +159,12 @@ def _charts(given: Given, result: SnCurveFit) -> list[Chart]:
         )
     series = [
         Series("points", "Broken specimens", given.cycles, given.stresses_mpa),
-        Series("line", f"{percent(given.target_reliability)} survive", cycles, stresses),
+        Series(
+            "line",
+            Text("{target_reliability} survive", target_reliability=percent(given.target_reliability)),
+            cycles,
+            stresses,
+        ),
     ]
     return [Chart("S-N curve", Axis("Cycles to fracture", log=True), Axis("Stress, MPa"), series)]
 

@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.fatigue.common import stress_histogram
 from reliability_core.laws import Normal
+from reliability_core.text import Text, sentences
 
 THRESHOLD = Alternatives(
     "threshold", "Damage threshold", {"none": "Not wanted", "wanted": "From the endurance limit"}
@@ -67,18 +68,34 @@ def _threshold_ratio(stress: Normal, limit: Normal, ratio_std: float, reliabilit
 
 
 def _words(given: Given, result: LoadSpectrumStatistics) -> str:
-    words = (
-        f"The stresses have a mean of {number(result.mean_mpa)} MPa and a deviation of "
-        f"{number(result.std_mpa)} MPa, "
-        f"and {'may' if result.normal_accepted else 'should not'} be treated as normal."
-    )
+    mean, std = number(result.mean_mpa), number(result.std_mpa)
+    words = [
+        Text(
+            "The stresses have a mean of {mean} MPa and a deviation of {std} MPa, and may be treated as "
+            "normal.",
+            mean=mean,
+            std=std,
+        )
+        if result.normal_accepted
+        else Text(
+            "The stresses have a mean of {mean} MPa and a deviation of {std} MPa, and should not be "
+            "treated as normal.",
+            mean=mean,
+            std=std,
+        )
+    ]
     if result.threshold_mpa is not None:
-        words += f" Count cycles from {number(result.threshold_mpa)} MPa up as damaging."
-    return words
+        words.append(
+            Text(
+                "Count cycles from {threshold_mpa} MPa up as damaging.",
+                threshold_mpa=number(result.threshold_mpa),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: LoadSpectrumStatistics) -> list[Chart]:
-    bars = stress_histogram("Recorded", given.stresses_mpa, given.counts)
+    bars = stress_histogram(Text("Recorded"), given.stresses_mpa, given.counts)
     law = Normal(result.mean_mpa, result.std_mpa)
     grid = np.linspace(max(0, law.mean - 3.5 * law.std), law.mean + 3.5 * law.std, 141)
     expected = law.density(grid) * given.counts.sum() * np.asarray(bars.widths)[0]
@@ -165,7 +182,10 @@ def load_spectrum_statistics(
     n = float(counts.sum()) if test_sample_size is None else test_sample_size
     if not at_least(n, LEAST_SAMPLE):
         raise InputError(
-            "test_sample_size", f"Is required when the counts add up to less than {LEAST_SAMPLE}."
+            "test_sample_size",
+            Text(
+                "Is required when the counts add up to less than {least_sample}.", least_sample=LEAST_SAMPLE
+            ),
         )
     mean_mpa = np.average(stresses_mpa, weights=counts)
     std_mpa = np.sqrt(np.average((stresses_mpa - mean_mpa) ** 2, weights=counts))

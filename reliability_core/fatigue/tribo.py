@@ -27,6 +27,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import ALLOWANCE, at_least
 from reliability_core.fatigue.tribo_pair import Bearing, Shaft, pair_outputs
 from reliability_core.laws import Values
+from reliability_core.text import Text, sentences
 
 PROBABILITY = Alternatives(
     "probability",
@@ -36,11 +37,11 @@ PROBABILITY = Alternatives(
 WANTED = PROBABILITY.is_("wanted")
 INTERACTION_SIGNS = {"none": 0, "softening": 1, "hardening": -1}
 STATES = {
-    "A": "undamaged",
-    "B": "damaged but within its limit",
-    "C": "at its limit",
-    "D": "beyond its limit",
-    "E": "disintegrating from corrosion",
+    "A": Text("The pair is undamaged (state A)."),
+    "B": Text("The pair is damaged but within its limit (state B)."),
+    "C": Text("The pair is at its limit (state C)."),
+    "D": Text("The pair is beyond its limit (state D)."),
+    "E": Text("The pair is disintegrating from corrosion (state E)."),
 }
 
 
@@ -82,12 +83,17 @@ def _state(damage: float | None) -> str:
 
 
 def _words(given: Given, result: TriboFatigueSystem) -> str:
-    words = f"The pair is {STATES[result.damage_state]} (state {result.damage_state})."
+    words = [STATES[result.damage_state]]
     if result.damage is not None:
-        words += f" Its damage is {number(result.damage, 3)}, where 1 is the limit."
+        words.append(Text("Its damage is {damage}, where 1 is the limit.", damage=number(result.damage, 3)))
     if result.failure_probability is not None:
-        words += f" Its failure probability is {percent(result.failure_probability)}."
-    return words
+        words.append(
+            Text(
+                "Its failure probability is {failure_probability}.",
+                failure_probability=percent(result.failure_probability),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: TriboFatigueSystem) -> list[Chart]:

@@ -10,6 +10,7 @@ from reliability_core.field_data.estimate import Estimate
 from reliability_core.field_data.fitting import Candidate, akaike_weights
 from reliability_core.field_data.sample import Floats
 from reliability_core.laws import Values
+from reliability_core.text import Text
 
 _TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999])
 
@@ -25,7 +26,7 @@ def paper_axis(law: str, floor: float, ceiling: float) -> Axis:
 
 
 def probability_plot(
-    estimate: Estimate, ages: Floats, failed: Floats, confidence: float = 0.9, age_label: str = "Age"
+    estimate: Estimate, ages: Floats, failed: Floats, confidence: float = 0.9, age_label: str = Text("Age")
 ) -> Chart:
     """The points of `plot_positions` against the fitted law and its bounds."""
     name = estimate.law.name
@@ -36,22 +37,27 @@ def probability_plot(
     floor, ceiling = paper_height(name, np.array([least / 3, 1 - (1 - most) / 10]))
     band = np.clip([lower, upper], floor, ceiling)
     return Chart(
-        f"{LAW_LABELS[name]} probability plot",
+        Text("{law} probability plot", law=LAW_LABELS[name]),
         Axis(age_label, log=name != "normal"),
         paper_axis(name, floor, ceiling),
         [
-            Series("band", f"{percent(confidence)} bounds", grid, band[0], band[1]),
+            Series(
+                "band", Text("{confidence} bounds", confidence=percent(confidence)), grid, band[0], band[1]
+            ),
             Series("line", "Fitted distribution", grid, paper_height(name, shares)),
             Series("points", "Records", ages, paper_height(name, failed)),
         ],
     )
 
 
-def life_curves(estimate: Estimate, confidence: float = 0.9, age_label: str = "Age") -> list[Chart]:
+def life_curves(estimate: Estimate, confidence: float = 0.9, age_label: str = Text("Age")) -> list[Chart]:
     law = estimate.law
     grid = np.linspace(0, law.life_at(0.02), 151)[1:]
     band = Series(
-        "band", f"{percent(confidence)} bounds", grid, *estimate.reliability_bounds(grid, confidence)
+        "band",
+        Text("{confidence} bounds", confidence=percent(confidence)),
+        grid,
+        *estimate.reliability_bounds(grid, confidence),
     )
     reliability = Series("line", "Reliability", grid, law.reliability(grid))
     return [
@@ -61,7 +67,10 @@ def life_curves(estimate: Estimate, confidence: float = 0.9, age_label: str = "A
 
 
 def comparison_chart(candidates: Sequence[Candidate]) -> Chart:
-    names = [LAW_LABELS[each.law] + ("" if each.fit else " (no fit)") for each in candidates]
+    names = [
+        LAW_LABELS[each.law] if each.fit else Text("{law} (no fit)", law=LAW_LABELS[each.law])
+        for each in candidates
+    ]
     bars = Series("bars", "Akaike weight", names, akaike_weights(candidates))
     return Chart(
         "Which distribution the records support",

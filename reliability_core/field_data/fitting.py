@@ -14,10 +14,14 @@ from reliability_core.field_data.estimate import Estimate, two_sided_score
 from reliability_core.field_data.sample import Floats, Sample
 from reliability_core.field_data.weibull_profile import NoMaximum, Peak
 from reliability_core.laws import Exponential, Law, Weibull
+from reliability_core.text import Plural, Text
 
 ENOUGH_FAILURES = 10
 FEW_FAILURES = Caveat(
-    "few_failures", f"With fewer than {ENOUGH_FAILURES} failures the estimates and their bounds are rough."
+    "few_failures",
+    Plural(
+        "With fewer than {count} failures the estimates and their bounds are rough.", count=ENOUGH_FAILURES
+    ),
 )
 EXTRAPOLATED = Caveat(
     "extrapolated",
@@ -27,9 +31,9 @@ NEGATIVE_B10 = Caveat(
     "negative_lives",
     "This normal distribution puts over a tenth of lives below zero; try Weibull or lognormal.",
 )
-OUT_OF_RANGE = (
-    "The distribution that fits these records best has a life or a bound too large or too small to compute."
-    " Add more records, or try another distribution."
+OUT_OF_RANGE = Text(
+    "The distribution that fits these records best has a life or a bound too large or too small to "
+    "compute. Add more records, or try another distribution."
 )
 
 
@@ -66,11 +70,14 @@ def fit_sample(sample: Sample, law: str, confidence: float) -> LifeFit:
         estimate, log_likelihood = _maximise(sample, law)
         if law == "normal" and estimate.law.mean <= 0:
             raise NoMaximum(
-                "The best normal distribution has a mean that is not above zero. Try another distribution."
+                Text(
+                    "The best normal distribution has a mean that is not above zero. Try another "
+                    "distribution."
+                )
             )
         return describe(estimate, log_likelihood, confidence, sample.failure_count, sample.oldest)
     except NoMaximum as reason:
-        raise sample.refusal(str(reason)) from None
+        raise sample.refusal(reason.args[0]) from None
     except ArithmeticError:
         raise sample.refusal(OUT_OF_RANGE) from None
 

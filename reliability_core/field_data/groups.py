@@ -14,6 +14,7 @@ from reliability_core.field_data import weibull_profile as profile
 from reliability_core.field_data.fitting import OUT_OF_RANGE, LifeFit, describe, weibull_estimate
 from reliability_core.field_data.sample import Ages, Entries, Floats, require_below
 from reliability_core.field_data.weibull_profile import NoMaximum, Peak
+from reliability_core.text import Text
 
 SHARED_STEPS = 12  # a group that needs more is solved on its own, within a bracket
 
@@ -50,7 +51,9 @@ def fit_weibull_groups(
     if not np.isin(failed, (0, 1)).all():
         raise InputError("failed", "Each entry must be true or false.")
     if starts is not None:
-        require_below("entries", starts, np.asarray(ages), "Must be less than the age of the same part.")
+        require_below(
+            "entries", starts, np.asarray(ages), Text("Must be less than the age of the same part.")
+        )
     order = np.argsort(groups, kind="stable")
     starts = starts[order] if starts is not None and starts.any() else None
     with np.errstate(all="ignore"):
@@ -68,7 +71,7 @@ def _fit_sorted(
     for index, (name, is_solved, count, oldest_age, values) in enumerate(zip(*columns, strict=True)):
         try:
             if not count:
-                raise NoMaximum("Needs at least one failure.")
+                raise NoMaximum(Text("Needs at least one failure."))
             peak = Peak(*values)
             if not is_solved:
                 own = slice(firsts[index], firsts[index] + sizes[index])
@@ -76,7 +79,7 @@ def _fit_sorted(
                 peak = profile.solve(ages[own][failed[own]], ages[own], own_entries)
             fits[name] = describe(weibull_estimate(peak), peak.log_likelihood, confidence, count, oldest_age)
         except NoMaximum as reason:
-            refusals[name] = str(reason)
+            refusals[name] = reason.args[0]
         except ArithmeticError:
             refusals[name] = OUT_OF_RANGE
     return GroupFits(MappingProxyType(fits), MappingProxyType(refusals))

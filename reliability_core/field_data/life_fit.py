@@ -28,6 +28,7 @@ from reliability_core.field_data.sample import (
     Suspensions,
     make_sample,
 )
+from reliability_core.text import Text, sentences
 
 MOST_LIVES_TO_COMPARE = 5000  # beside a single fit; beyond it the other four would keep a page waiting
 
@@ -40,17 +41,24 @@ def _sample(given: Given) -> Sample:
 
 def _words(given: Given, fit: LifeFit) -> str:
     lower, upper = fit.estimate.life_bounds(0.9, given.confidence)
-    words = (
-        f"A tenth of parts fail by {number(fit.b10_life)} ({percent(given.confidence)} bounds: "
-        f"{number(lower)} to {number(upper)}), and the mean life is {number(fit.mean_life)}."
+    words = Text(
+        "A tenth of parts fail by {b10_life} ({confidence} bounds: {lower} to {upper}), and the mean life "
+        "is {mean_life}.",
+        b10_life=number(fit.b10_life),
+        confidence=percent(given.confidence),
+        lower=number(lower),
+        upper=number(upper),
+        mean_life=number(fit.mean_life),
     )
     if fit.shape_lower is None or fit.shape_upper is None:
         return words
     if fit.shape_lower > 1:
-        return words + " The hazard rises with age: these parts wear out."
+        return sentences(words, Text("The hazard rises with age: these parts wear out."))
     if fit.shape_upper < 1:
-        return words + " The hazard falls with age, so replacing these parts early does not help."
-    return words + " The records do not show whether the hazard changes with age."
+        return sentences(
+            words, Text("The hazard falls with age, so replacing these parts early does not help.")
+        )
+    return sentences(words, Text("The records do not show whether the hazard changes with age."))
 
 
 def _charts(given: Given, fit: LifeFit) -> list[Chart]:

@@ -13,11 +13,12 @@ from reliability_core.field_data.estimate import Estimate, law_at
 from reliability_core.field_data.sample import Floats, Sample
 from reliability_core.field_data.weibull_profile import NO_SPREAD, NOT_FOUND, NoMaximum
 from reliability_core.laws import Gamma, Law
+from reliability_core.text import Text
 
 SEARCH_ROWS = 400  # of each kind of record; enough to find the peak's neighbourhood
 NARROW = 1e-5  # a smaller relative drop of ln R over an interval has lost too many digits
 IMPOSSIBLE = -1e150  # stands for ln 0, which the search could not compare
-NO_TREND = (
+NO_TREND = Text(
     "The parts found failed were on average no older than those found sound, so these inspections do not "
     "show how failure depends on age. Add more records, or fit the exponential distribution."
 )
@@ -122,7 +123,9 @@ def _search(name: str, likelihood: Likelihood, sample: Sample) -> tuple[Floats, 
 
     if name == "exponential":
         if not len(sample.ages) and not sample.intervals[:, 0].any():
-            raise NoMaximum("No part is known to have survived to any age, so no life can be estimated.")
+            raise NoMaximum(
+                Text("No part is known to have survived to any age, so no life can be estimated.")
+            )
         location = _peak(lambda at: likelihood(law_at(name, [-at])), location, 1.0, 1e-4, 1e3)[0]
         return np.array([-location]), precision * to_coordinates
 

@@ -33,6 +33,7 @@ from reliability_core.field_data.sample import (
     Suspensions,
     make_sample,
 )
+from reliability_core.text import Text, sentences
 
 TABLE = "By age"
 
@@ -51,14 +52,18 @@ class KaplanMeier(Result):
 
 
 def _words(given: Given, result: KaplanMeier) -> str:
-    words = (
-        f"{percent(result.reliability[-1])} of parts survive beyond {number(result.times[-1])}, "
-        "the age of the last failure."
-    )
-    for share, name in ((0.9, "A tenth"), (0.5, "Half")):
-        if (reached := at_most(result.reliability, share)).any():
-            words += f" {name} have failed by {number(result.times[reached.argmax()])}."
-    return words
+    words = [
+        Text(
+            "{reliability} of parts survive beyond {times}, the age of the last failure.",
+            reliability=percent(result.reliability[-1]),
+            times=number(result.times[-1]),
+        )
+    ]
+    if (reached := at_most(result.reliability, 0.9)).any():
+        words.append(Text("A tenth have failed by {age}.", age=number(result.times[reached.argmax()])))
+    if (reached := at_most(result.reliability, 0.5)).any():
+        words.append(Text("Half have failed by {age}.", age=number(result.times[reached.argmax()])))
+    return sentences(*words)
 
 
 def _charts(given: Given, result: KaplanMeier) -> list[Chart]:
@@ -74,10 +79,16 @@ def _charts(given: Given, result: KaplanMeier) -> list[Chart]:
 def _caveats(sample: Sample, times: Floats, reliability: Floats) -> tuple[Caveat, ...]:
     caveats = []
     if sample.entries is not None and (first_entry := sample.entries.min()) > 0:
-        message = f"No part was followed from new: the curve is for parts that reached {number(first_entry)}."
+        message = Text(
+            "No part was followed from new: the curve is for parts that reached {first_entry}.",
+            first_entry=number(first_entry),
+        )
         caveats.append(Caveat("conditional", message))
     if reliability[-1] == 0 and (emptied := times[reliability.argmin()]) < sample.oldest:
-        message = f"Every part watched at {number(emptied)} failed then, so later records cannot count."
+        message = Text(
+            "Every part watched at {emptied} failed then, so later records cannot count.",
+            emptied=number(emptied),
+        )
         caveats.append(Caveat("risk_set_emptied", message))
     return tuple(caveats)
 

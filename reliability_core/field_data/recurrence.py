@@ -32,6 +32,7 @@ from reliability_core.field_data import weibull_profile
 from reliability_core.field_data.estimate import two_sided_score
 from reliability_core.field_data.positions import at_risk
 from reliability_core.field_data.sample import Floats
+from reliability_core.text import Plural, Text, sentences
 
 TABLE = "By age"
 ONE_UNIT = Caveat("one_unit", "With one unit the standard error is 0 and means nothing.")
@@ -68,12 +69,25 @@ class RecurrentEvents(Result):
 
 
 def _words(given: Given, result: RecurrentEvents) -> str:
-    words = f"By {number(result.times[-1])} the average unit has had {number(result.mcf[-1], 3)} events"
-    if result.mean_cumulative_cost is not None:
-        words += f", costing {number(result.mean_cumulative_cost[-1])}"
+    age, events = number(result.times[-1]), number(result.mcf[-1], 3)
+    if result.mean_cumulative_cost is None:
+        total = Plural("By {age} the average unit has had {count} events.", age=age, count=events)
+    else:
+        cost = number(result.mean_cumulative_cost[-1])
+        total = Plural(
+            "By {age} the average unit has had {count} events, costing {cost}.",
+            age=age,
+            count=events,
+            cost=cost,
+        )
     if abs(result.laplace_z) < two_sided_score(0.95):
-        return words + ". The records show no trend with age at 5 % significance."
-    return words + f". Events come {'more' if result.laplace_z > 0 else 'less'} often with age."
+        return sentences(total, Text("The records show no trend with age at 5 % significance."))
+    return sentences(
+        total,
+        Text("Events come more often with age.")
+        if result.laplace_z > 0
+        else Text("Events come less often with age."),
+    )
 
 
 def _charts(given: Given, result: RecurrentEvents) -> list[Chart]:

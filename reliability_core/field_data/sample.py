@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability_core.catalogue import TIME, Field, Input, InputError, NonNegatives, Positives
+from reliability_core.text import Plural, Text
 
 Floats = NDArray[np.float64]
 MAX_LIVES = 10_000_000
@@ -75,7 +76,7 @@ def make_sample(
         raise InputError("failures", "Needs at least one failure.")
     if len(intervals):
         lower, upper = intervals.T
-        require_below("intervals", lower, upper, "The first age must be less than the second.")
+        require_below("intervals", lower, upper, Text("The first age must be less than the second."))
     entries = None
     if failure_entries is not None or suspension_entries is not None:
         entries = np.concatenate(
@@ -92,8 +93,15 @@ def _entries(field: str, entries: Floats | None, ages: Floats) -> Floats:
     if entries is None:
         return np.zeros(len(ages))
     if len(entries) != len(ages):
-        raise InputError(field, f"Must have {len(ages)} entries, one for each age, not {len(entries)}.")
-    require_below(field, entries, ages, "Must be less than the age of the same part.")
+        raise InputError(
+            field,
+            Plural(
+                "Must have {count} entries, one for each age, not {found}.",
+                count=len(ages),
+                found=len(entries),
+            ),
+        )
+    require_below(field, entries, ages, Text("Must be less than the age of the same part."))
     return entries
 
 

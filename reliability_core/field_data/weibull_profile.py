@@ -12,19 +12,20 @@ import numpy as np
 from scipy import special
 
 from reliability_core.field_data.sample import Floats
+from reliability_core.text import Text
 
 # Newton's method squares the error, so the step that follows one this small is lost in rounding.
 LAST_STEP = 1e-9
 MAX_STEPS = 200
-NO_SPREAD = (
+NO_SPREAD = Text(
     "The failures could all lie at one age, and no part is known to have outlived it, so the scatter of "
     "lives cannot be estimated. Add more records, or fit the exponential distribution."
 )
-NO_ROOT = (
+NO_ROOT = Text(
     "Every part came under observation late and the failures crowd just after entry, so the likelihood has "
     "no maximum. Add parts followed from new, or fit the exponential distribution."
 )
-NOT_FOUND = (
+NOT_FOUND = Text(
     "The likelihood of this distribution has no maximum that these records pin down. Add more records, or "
     "try another distribution."
 )

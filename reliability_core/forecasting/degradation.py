@@ -34,6 +34,7 @@ from reliability_core.forecasting.learning import learn_wear
 from reliability_core.forecasting.model import WearModel
 from reliability_core.forecasting.paths import WearPath, fitted_late, from_fitting, wear_path
 from reliability_core.forecasting.predicting import Status, forecast_wear
+from reliability_core.text import Plural, Text, sentences
 
 FEW_PATHS = 5
 MOST_PATHS_DRAWN = 30
@@ -78,23 +79,39 @@ def _caveats(model: WearModel, status: Status) -> Iterator[Caveat]:
     elif not model.path_count:
         yield Caveat("no_history", "No other unit shows the shape of wear; the power law is assumed.")
     elif model.path_count < FEW_PATHS:
-        yield Caveat("little_history", f"Fewer than {FEW_PATHS} other units show the shape of wear.")
+        yield Caveat(
+            "little_history",
+            Plural("Fewer than {count} other units show the shape of wear.", count=FEW_PATHS),
+        )
     elif model.furthest_wear < 0.7:
         reach = percent(model.furthest_wear)
-        yield Caveat("short_history", f"No other unit was followed past {reach} of the allowed wear.")
+        yield Caveat(
+            "short_history", Text("No other unit was followed past {reach} of the allowed wear.", reach=reach)
+        )
 
 
 def _words(given: Given, result: DegradationForecast) -> str:
     if result.status == "limit_reached":
-        return "The last reading has reached the limit: no life is left."
+        return Text("The last reading has reached the limit: no life is left.")
     life, lower, upper = result.residual_life, result.residual_life_lower, result.residual_life_upper
     if life is None or lower is None or upper is None:
-        return "The readings show no trend toward the limit, so there is no forecast."
-    others = f"{result.history_used} other unit{'' if result.history_used == 1 else 's'}"
-    return (
-        f"About {number(life, 3)} is left after the last reading: between {number(lower, 3)} and "
-        f"{number(upper, 3)} with {percent(given.confidence)} confidence. "
-        f"This rests on {others if result.history_used else 'the textbook curve alone'}."
+        return Text("The readings show no trend toward the limit, so there is no forecast.")
+    return sentences(
+        Text(
+            "About {life} is left after the last reading: between {lower} and {upper} with {confidence} "
+            "confidence.",
+            life=number(life, 3),
+            lower=number(lower, 3),
+            upper=number(upper, 3),
+            confidence=percent(given.confidence),
+        ),
+        Plural(
+            "This rests on {count} other unit.",
+            "This rests on {count} other units.",
+            count=result.history_used,
+        )
+        if result.history_used
+        else Text("This rests on the textbook curve alone."),
     )
 
 
@@ -109,7 +126,7 @@ def _charts(given: Given, result: DegradationForecast) -> list[Chart]:
             given.nominal + (given.limit - given.nominal) * wear
             for wear in (band.slow, band.fast, band.expected)
         )
-        name = f"{percent(given.confidence)} bounds"
+        name = Text("{confidence} bounds", confidence=percent(given.confidence))
         series.append(Series("band", name, band.times, np.minimum(slow, fast), np.maximum(slow, fast)))
         series.append(Series("line", "Forecast", band.times, expected))
     series.append(Series("points", "This unit", given.unit.times, given.unit.values))

@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_most
 from reliability_core.heat import zhurkov
+from reliability_core.text import Text
 
 KNOWN = Alternatives(
     "test_given", "The test is set by", {"time": "Its length", "temperature": "Its temperature"}
@@ -44,10 +45,14 @@ def _log_periods(time_h: float, field: str) -> float:
 
 
 def _words(given: Given, result: AcceleratedHeatTest) -> str:
-    return (
-        f"{number(result.test_time_h, 3)} h at {number(result.test_temperature_k)} K stand for "
-        f"{number(given.service_life_h)} h at {number(given.service_temperature_k)} K under the same load, "
-        f"an acceleration of {number(result.acceleration_factor, 3)}."
+    return Text(
+        "{test_time_h} h at {test_temperature_k} K stand for {service_life_h} h at {service_temperature_k} "
+        "K under the same load, an acceleration of {acceleration_factor}.",
+        test_time_h=number(result.test_time_h, 3),
+        test_temperature_k=number(result.test_temperature_k),
+        service_life_h=number(given.service_life_h),
+        service_temperature_k=number(given.service_temperature_k),
+        acceleration_factor=number(result.acceleration_factor, 3),
     )
 
 

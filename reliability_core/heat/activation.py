@@ -24,6 +24,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.heat import energy, zhurkov
 from reliability_core.heat.zhurkov import GAS_CONSTANT, Metal
+from reliability_core.text import Text, sentences
 
 TENSILE, RUPTURE, FATIGUE = (
     option("basis", name) for name in ("tensile_test", "rupture_tests", "fatigue_tests")
@@ -51,16 +52,24 @@ class ActivationParameters(Result):
 
 
 def _words(given: Given, result: ActivationParameters) -> str:
-    words = (
-        f"The activation energy is {number(result.activation_energy_kj_per_mol)} kJ/mol and the activation "
-        f"volume {number(result.activation_volume_kj_per_mol_mpa)} kJ/(mol MPa)."
-    )
-    if result.long_term_strength_mpa is not None:
-        words += (
-            f" At {number(given.temperature_k)} K the metal bears {number(result.long_term_strength_mpa, 3)} "
-            f"MPa for {number(given.service_life_h)} h."
+    words = [
+        Text(
+            "The activation energy is {activation_energy_kj_per_mol} kJ/mol and the activation volume "
+            "{activation_volume_kj_per_mol_mpa} kJ/(mol MPa).",
+            activation_energy_kj_per_mol=number(result.activation_energy_kj_per_mol),
+            activation_volume_kj_per_mol_mpa=number(result.activation_volume_kj_per_mol_mpa),
         )
-    return words
+    ]
+    if result.long_term_strength_mpa is not None:
+        words.append(
+            Text(
+                "At {temperature_k} K the metal bears {long_term_strength_mpa} MPa for {service_life_h} h.",
+                temperature_k=number(given.temperature_k),
+                long_term_strength_mpa=number(result.long_term_strength_mpa, 3),
+                service_life_h=number(given.service_life_h),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: ActivationParameters) -> list[Chart]:

@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
 from reliability_core.heat import zhurkov
 from reliability_core.heat.zhurkov import GAS_CONSTANT, Metal
 from reliability_core.safety_margin import reliability_index_at
+from reliability_core.text import Text, sentences
 
 LOAD, TEMPERATURE = option("varying", "load"), option("varying", "temperature")
 
@@ -46,11 +47,19 @@ class RuptureDutyReliability(Result):
 
 def _words(given: Given, result: RuptureDutyReliability) -> str:
     worst = result.damage_shares.argmax()
-    return (
-        f"The duty amounts to a safety factor of {number(result.equivalent_safety_factor, 3)} and a "
-        f"reliability of {percent(result.reliability)}. Step {worst + 1} takes "
-        f"{percent(result.time_shares[worst])} of the time and does "
-        f"{percent(result.damage_shares[worst])} of the damage."
+    return sentences(
+        Text(
+            "The duty amounts to a safety factor of {equivalent_safety_factor} and a reliability of "
+            "{reliability}.",
+            equivalent_safety_factor=number(result.equivalent_safety_factor, 3),
+            reliability=percent(result.reliability),
+        ),
+        Text(
+            "Step {step} takes {time_share} of the time and does {damage_share} of the damage.",
+            step=worst + 1,
+            time_share=percent(result.time_shares[worst]),
+            damage_share=percent(result.damage_shares[worst]),
+        ),
     )
 
 

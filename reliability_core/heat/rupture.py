@@ -27,6 +27,7 @@ from reliability_core.catalogue import (
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.heat import zhurkov
 from reliability_core.heat.zhurkov import Metal
+from reliability_core.text import Text, sentences
 
 LARGEST_EXPONENT = 700
 LOW_STRESS_SHARE = 0.05  # of the stress at which the metal breaks at once
@@ -51,20 +52,33 @@ class RuptureLife(Result):
 
 
 def _words(given: Given, result: RuptureLife) -> str:
-    words = f"The part lasts about {number(result.life_h, 3)} h."
+    words = [Text("The part lasts about {life_h} h.", life_h=number(result.life_h, 3))]
     if len(result.damage_shares) > 1:
         worst = result.damage_shares.argmax()
-        words += f" Step {worst + 1} takes {percent(result.time_shares[worst])} of the time"
-        words += f" and does {percent(result.damage_shares[worst])} of the damage."
-    if result.allowable_stress_mpa is not None:
-        target = f"{number(given.target_life_h)} h at {number(given.temperatures_k.max())} K"
-        allowed = f"{number(result.allowable_stress_mpa, 3)} MPa"
-        words += (
-            f" A steady {allowed} gives {target}."
-            if result.allowable_stress_mpa
-            else f" No stress is low enough for {target}."
+        words.append(
+            Text(
+                "Step {step} takes {time_share} of the time and does {damage_share} of the damage.",
+                step=worst + 1,
+                time_share=percent(result.time_shares[worst]),
+                damage_share=percent(result.damage_shares[worst]),
+            )
         )
-    return words
+    if result.allowable_stress_mpa is not None:
+        life, temperature = number(given.target_life_h), number(given.temperatures_k.max())
+        stress = number(result.allowable_stress_mpa, 3)
+        words.append(
+            Text(
+                "A steady {stress} MPa gives {life} h at {temperature} K.",
+                stress=stress,
+                life=life,
+                temperature=temperature,
+            )
+            if result.allowable_stress_mpa
+            else Text(
+                "No stress is low enough for {life} h at {temperature} K.", life=life, temperature=temperature
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: RuptureLife) -> list[Chart]:

@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
 from reliability_core.heat import zhurkov
 from reliability_core.heat.zhurkov import Metal
 from reliability_core.laws import Normal
+from reliability_core.text import Text
 
 RANGE_SIGMAS = 6
 
@@ -38,9 +39,12 @@ class RuptureScatterReliability(Result):
 
 
 def _words(given: Given, result: RuptureScatterReliability) -> str:
-    return (
-        f"{percent(result.reliability[0])} of parts last {number(given.times_h[0])} h. "
-        f"Lives range from about {number(result.life_min_h, 2)} to {number(result.life_max_h, 2)} h."
+    return Text(
+        "{reliability} of parts last {times_h} h. Lives range from about {life_min_h} to {life_max_h} h.",
+        reliability=percent(result.reliability[0]),
+        times_h=number(given.times_h[0]),
+        life_min_h=number(result.life_min_h, 2),
+        life_max_h=number(result.life_max_h, 2),
     )
 
 

@@ -22,6 +22,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least, at_most
 from reliability_core.laws import Values
+from reliability_core.text import Text
 
 GAS_CONSTANT = 0.00831  # kJ/(mol K), rounded as in the source
 LOG_PERIODS_PER_SECOND = math.log(1e13)  # of the atoms' vibration, whose period is tau0
@@ -70,7 +71,7 @@ class Metal:
         strength_mpa: float,
         elongation: float,
         volume_factor: float,
-    ) -> "Metal":
+    ) -> Text("Metal"):
         true_strength_mpa = strength_mpa * (1 + elongation)
         return cls(energy, volume_factor * energy * (1 - temperature_k / melting_point_k) / true_strength_mpa)
 
@@ -89,14 +90,17 @@ class Metal:
         if at_least(self.volume * stress_mpa, self.energy):
             raise InputError(
                 field,
-                f"Must be below {number(self.energy / self.volume)} MPa, at which the metal breaks at once.",
+                Text(
+                    "Must be below {limit} MPa, at which the metal breaks at once.",
+                    limit=number(self.energy / self.volume),
+                ),
             )
 
     def strength_curve(self, temperature_k: float, shortest_h: float, longest_h: float) -> Series:
         times_h = np.geomspace(shortest_h, longest_h, 80)
         return Series(
             "line",
-            f"At {number(temperature_k)} K",
+            Text("At {temperature_k} K", temperature_k=number(temperature_k)),
             times_h,
             self.strength_mpa(log_periods(times_h), temperature_k),
         )
@@ -137,7 +141,13 @@ def check_solid(melting_point_k: float, **temperatures_k: Values) -> list[Caveat
     """Refuses a temperature at or above the melting point, and doubts one outside the equation's range."""
     for field, values in temperatures_k.items():
         if at_least(np.max(values), melting_point_k):
-            raise InputError(field, f"Must be below melting_point_k, {number(melting_point_k)} K.")
+            raise InputError(
+                field,
+                Text(
+                    "Must be below melting_point_k, {melting_point_k} K.",
+                    melting_point_k=number(melting_point_k),
+                ),
+            )
     ratios = np.hstack(list(temperatures_k.values())) / melting_point_k
     if at_least(ratios.min(), 0.1) and at_most(ratios.max(), 0.9):
         return []

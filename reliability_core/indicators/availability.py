@@ -17,6 +17,7 @@ from reliability_core.catalogue import (
     method,
     percent,
 )
+from reliability_core.text import Text, sentences
 
 
 class AvailabilityCoefficients(Result):
@@ -28,20 +29,27 @@ class AvailabilityCoefficients(Result):
 
 
 def _words(given: Given, result: AvailabilityCoefficients) -> str:
-    words = (
-        f"Outside planned services the vehicle is operable {percent(result.availability)} of the time; "
-        f"counting them, {percent(result.technical_utilisation)}."
-    )
-    if result.operational_readiness is not None:
-        words += (
-            f" It can start and finish the trip with probability {percent(result.operational_readiness)}."
+    words = [
+        Text(
+            "Outside planned services the vehicle is operable {availability} of the time; counting them, "
+            "{technical_utilisation}.",
+            availability=percent(result.availability),
+            technical_utilisation=percent(result.technical_utilisation),
         )
-    return words
+    ]
+    if result.operational_readiness is not None:
+        words.append(
+            Text(
+                "It can start and finish the trip with probability {operational_readiness}.",
+                operational_readiness=percent(result.operational_readiness),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: AvailabilityCoefficients) -> list[Chart]:
     hours = [given.up_time_h, given.repair_time_h, given.maintenance_time_h]
-    bars = Series("bars", "Hours", ["Operable", "In repair", "In planned service"], hours)
+    bars = Series("bars", "Hours", [Text("Operable"), Text("In repair"), Text("In planned service")], hours)
     return [Chart("Where the time went", Axis("State"), Axis("Hours"), [bars])]
 
 

@@ -21,6 +21,7 @@ from reliability_core.catalogue import (
     number,
     percent,
 )
+from reliability_core.text import Plural, Text
 
 COUNTS, BY_STATE = "Counts", "By state"
 STATES = ("On the line", "In planned service", "In repair", "Idle, not fit", "Idle, but fit")
@@ -40,9 +41,12 @@ class FleetStateStatistics(Result):
 
 
 def _words(given: Given, result: FleetStateStatistics) -> str:
-    return (
-        f"Of {number(result.mean_listed)} vehicles on average, {percent(result.release_coefficient)} are out "
-        f"working and {percent(result.technical_readiness)} are technically fit."
+    return Plural(
+        "Of {count} vehicles on average, {release_coefficient} are out working and {technical_readiness} "
+        "are technically fit.",
+        count=number(result.mean_listed),
+        release_coefficient=percent(result.release_coefficient),
+        technical_readiness=percent(result.technical_readiness),
     )
 
 
@@ -114,7 +118,10 @@ def fleet_state_statistics(
     if not totals.all():
         raise InputError(f"on_line[{totals.argmin()}]", "This count has no vehicle in any state.")
     if listed is not None and (wrong := listed != totals).any():
-        raise InputError(f"listed[{wrong.argmax()}]", f"The five states add up to {totals[wrong.argmax()]}.")
+        raise InputError(
+            f"listed[{wrong.argmax()}]",
+            Text("The five states add up to {totals}.", totals=totals[wrong.argmax()]),
+        )
     means, deviations = states.mean(axis=1), states.std(axis=1, ddof=1)
     shares = means / totals.mean()
     return FleetStateStatistics(

@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
     method,
     number,
 )
+from reliability_core.text import Plural, Text, sentences
 
 TABLE = "By interval"
 
@@ -40,14 +41,25 @@ class FailureFlow(Result):
 
 def _words(given: Given, result: FailureFlow) -> str:
     if result.mean_km_between_failures is None:
-        return f"No failure was seen in {number(result.total_mileage_km)} km."
-    words = (
-        f"The vehicles fail {number(result.mean_flow_per_1000km, 3)} times per 1000 km, "
-        f"or once in {number(result.mean_km_between_failures)} km."
-    )
+        return Text(
+            "No failure was seen in {total_mileage_km} km.", total_mileage_km=number(result.total_mileage_km)
+        )
+    words = [
+        Plural(
+            "The vehicles fail {count} times per 1000 km, or once in {mean_km_between_failures} km.",
+            count=number(result.mean_flow_per_1000km, 3),
+            mean_km_between_failures=number(result.mean_km_between_failures),
+        )
+    ]
     if result.expected_failures is not None:
-        words += f" Expect {number(result.expected_failures, 3)} failures in {number(given.forecast_km)} km."
-    return words
+        words.append(
+            Plural(
+                "Expect {count} failures in {forecast_km} km.",
+                count=number(result.expected_failures, 3),
+                forecast_km=number(given.forecast_km),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: FailureFlow) -> list[Chart]:

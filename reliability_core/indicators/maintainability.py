@@ -24,6 +24,7 @@ from reliability_core.catalogue import (
     percent,
     rounding,
 )
+from reliability_core.text import Text, sentences
 
 TABLE = "Repairs"
 
@@ -38,12 +39,28 @@ class MaintainabilityIndicators(Result):
 
 
 def _words(given: Given, result: MaintainabilityIndicators) -> str:
-    words = f"A repair takes {number(result.mean_restore_time_h, 3)} h on average."
+    words = [
+        Text(
+            "A repair takes {mean_restore_time_h} h on average.",
+            mean_restore_time_h=number(result.mean_restore_time_h, 3),
+        )
+    ]
     if result.restore_probability is not None:
-        words += f" {percent(result.restore_probability)} are done within {number(given.time_limit_h)} h."
+        words.append(
+            Text(
+                "{restore_probability} are done within {time_limit_h} h.",
+                restore_probability=percent(result.restore_probability),
+                time_limit_h=number(given.time_limit_h),
+            )
+        )
     if result.downtime_h_per_1000km is not None:
-        words += f" Upkeep takes {number(result.downtime_h_per_1000km, 3)} h per 1000 km."
-    return words
+        words.append(
+            Text(
+                "Upkeep takes {downtime_h_per_1000km} h per 1000 km.",
+                downtime_h_per_1000km=number(result.downtime_h_per_1000km, 3),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: MaintainabilityIndicators) -> list[Chart]:

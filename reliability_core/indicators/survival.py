@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
     percent,
 )
 from reliability_core.catalogue.rounding import at_most
+from reliability_core.text import Plural, Text, sentences
 
 TABLE = "By interval"
 
@@ -48,12 +49,22 @@ class SurvivalTable(Result):
 
 
 def _words(given: Given, result: SurvivalTable) -> str:
-    words = f"{percent(result.reliability[-1])} of the batch survive to {number(given.edges[-1])}"
-    if result.life_at_target is not None:
-        words += f", and {percent(given.target_reliability)} reach {number(result.life_at_target)}"
+    share, time = percent(result.reliability[-1]), number(given.edges[-1])
+    if result.life_at_target is None:
+        words = [Text("{share} of the batch survive to {time}.", share=share, time=time)]
+    else:
+        words = [
+            Text(
+                "{share} of the batch survive to {time}, and {target_reliability} reach {life_at_target}.",
+                share=share,
+                time=time,
+                target_reliability=percent(given.target_reliability),
+                life_at_target=number(result.life_at_target),
+            )
+        ]
     if result.mean_life is not None:
-        words += f". The mean life is {number(result.mean_life)}"
-    return words + "."
+        words.append(Text("The mean life is {mean_life}.", mean_life=number(result.mean_life)))
+    return sentences(*words)
 
 
 def _charts(given: Given, result: SurvivalTable) -> list[Chart]:
@@ -102,7 +113,10 @@ def survival_table(
     """
     failed = np.cumsum(interval_failures)
     if failed[-1] > unit_count:
-        raise InputError("interval_failures", f"Add up to {failed[-1]}, more than the {unit_count} units.")
+        raise InputError(
+            "interval_failures",
+            Plural("Add up to {failed}, more than the {count} units.", failed=failed[-1], count=unit_count),
+        )
     survivors, widths = unit_count - failed, np.diff(edges)
     at_start = survivors + interval_failures
     complete = survivors[-1] == 0

@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
     number,
     percent,
 )
+from reliability_core.text import Plural, Text
 
 TABLE = "Vehicles"
 
@@ -36,19 +37,31 @@ class MaintenanceQuality(Result):
 
 
 def _words(given: Given, result: MaintenanceQuality) -> str:
-    return (
-        f"The fleet is in service on {percent(result.technical_readiness)} of its days and needs "
-        f"{number(result.requests_per_1000km, 3)} repairs per 1000 km. Vehicle "
-        f"{result.vehicle_readiness.argmin() + 1} is the least ready, "
-        f"at {percent(result.vehicle_readiness.min())}."
+    return Plural(
+        "The fleet is in service on {technical_readiness} of its days and needs {count} repairs per 1000 "
+        "km. Vehicle {number} is the least ready, at {vehicle_readiness}.",
+        technical_readiness=percent(result.technical_readiness),
+        count=number(result.requests_per_1000km, 3),
+        number=result.vehicle_readiness.argmin() + 1,
+        vehicle_readiness=percent(result.vehicle_readiness.min()),
     )
 
 
 def _charts(given: Given, result: MaintenanceQuality) -> list[Chart]:
     names = [str(index + 1) for index in range(len(given.mileage_km))]
     figures = (
-        ("Repair requests", "Per 1000 km", result.vehicle_requests_per_1000km, result.requests_per_1000km),
-        ("Readiness", "Share of days in service", result.vehicle_readiness, result.technical_readiness),
+        (
+            Text("Repair requests"),
+            Text("Per 1000 km"),
+            result.vehicle_requests_per_1000km,
+            result.requests_per_1000km,
+        ),
+        (
+            Text("Readiness"),
+            Text("Share of days in service"),
+            result.vehicle_readiness,
+            result.technical_readiness,
+        ),
     )
     return [
         Chart(

@@ -19,6 +19,7 @@ from reliability_core.catalogue import (
     method,
     number,
 )
+from reliability_core.text import Text
 
 KNOWN = Alternatives(
     "known",
@@ -41,14 +42,18 @@ class AcceleratedTestFactor(Result):
 
 
 def _words(given: Given, result: AcceleratedTestFactor) -> str:
-    return (
-        f"A test of {number(result.test_time)} stands for {number(result.service_time)} in service, "
-        f"a factor of {number(result.acceleration_factor, 3)}."
+    return Text(
+        "A test of {test_time} stands for {service_time} in service, a factor of {acceleration_factor}.",
+        test_time=number(result.test_time),
+        service_time=number(result.service_time),
+        acceleration_factor=number(result.acceleration_factor, 3),
     )
 
 
 def _charts(given: Given, result: AcceleratedTestFactor) -> list[Chart]:
-    bars = Series("bars", "Time", ["In service", "On test"], [result.service_time, result.test_time])
+    bars = Series(
+        "bars", "Time", [Text("In service"), Text("On test")], [result.service_time, result.test_time]
+    )
     return [Chart("Time to the same damage", Axis("Regime"), Axis("Operating time"), [bars])]
 
 
@@ -94,7 +99,7 @@ def accelerated_test_factor(
     if service_time and test_time:
         factor = service_time / test_time
     elif pressure_ratio is None and speed_ratio is None:
-        message = "Give pressure_ratio, speed_ratio or both, or else both service_time and test_time."
+        message = Text("Give pressure_ratio, speed_ratio or both, or else both service_time and test_time.")
         raise InputError("pressure_ratio", message)
     else:
         factor = (pressure_ratio or 1) ** pressure_exponent * (speed_ratio or 1) ** speed_exponent

@@ -28,6 +28,7 @@ from reliability_core.catalogue import (
     percent,
 )
 from reliability_core.laws import Law
+from reliability_core.text import Text
 
 
 class LifeLaw(Result):
@@ -63,26 +64,37 @@ def negative_life_caveats(law: Law) -> tuple[Caveat, ...]:
         return ()
     share = percent(law.failure_probability(0))
     return (
-        Caveat("negative_lives", f"This normal distribution puts {share} of lives below zero; try Weibull."),
+        Caveat(
+            "negative_lives",
+            Text("This normal distribution puts {share} of lives below zero; try Weibull.", share=share),
+        ),
     )
 
 
 def _words(given: Given, result: LifeLaw) -> str:
-    return (
-        f"{percent(result.reliability[0])} of parts survive to {number(given.times[0])}, and "
-        f"{percent(given.target_reliabilities[0])} reach {number(result.lives_at_target[0])}. "
-        f"The mean life is {number(result.mean_life)}."
+    return Text(
+        "{reliability} of parts survive to {times}, and {target_reliabilities} reach {lives_at_target}. "
+        "The mean life is {mean_life}.",
+        reliability=percent(result.reliability[0]),
+        times=number(given.times[0]),
+        target_reliabilities=percent(given.target_reliabilities[0]),
+        lives_at_target=number(result.lives_at_target[0]),
+        mean_life=number(result.mean_life),
     )
 
 
 def _charts(given: Given, result: LifeLaw) -> list[Chart]:
     law = given.law
     grid = np.linspace(0, max(law.life_at(0.005), given.times.max()), 201)[1:]
-    target = Marker("x", result.lives_at_target[0], f"{percent(given.target_reliabilities[0])} survive")
+    target = Marker(
+        "x",
+        result.lives_at_target[0],
+        Text("{target_reliabilities} survive", target_reliabilities=percent(given.target_reliabilities[0])),
+    )
     curves = (
-        ("Reliability", law.reliability, result.reliability),
-        ("Hazard", law.hazard, result.hazard),
-        ("Density", law.density, result.density),
+        (Text("Reliability"), law.reliability, result.reliability),
+        (Text("Hazard"), law.hazard, result.hazard),
+        (Text("Density"), law.density, result.density),
     )
     return [
         Chart(

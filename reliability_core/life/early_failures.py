@@ -32,6 +32,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.field_data.fit_charts import paper_axis
 from reliability_core.laws import Normal
+from reliability_core.text import Text, sentences
 
 TABLE = "Failures so far"
 FAILED = Alternatives(
@@ -53,14 +54,23 @@ class EarlyFailureForecast(Result):
 
 
 def _words(given: Given, result: EarlyFailureForecast) -> str:
-    words = f"The mean life is about {number(result.mean_life, 3)}."
+    words = [Text("The mean life is about {mean_life}.", mean_life=number(result.mean_life, 3))]
     if result.next_failure_time is not None:
-        words += f" The next failure is due at {number(result.next_failure_time, 3)}."
-    if result.forecast_failed_fraction is not None:
-        words += (
-            f" By {number(given.forecast_time)}, {percent(result.forecast_failed_fraction)} will have failed."
+        words.append(
+            Text(
+                "The next failure is due at {next_failure_time}.",
+                next_failure_time=number(result.next_failure_time, 3),
+            )
         )
-    return words
+    if result.forecast_failed_fraction is not None:
+        words.append(
+            Text(
+                "By {forecast_time}, {forecast_failed_fraction} will have failed.",
+                forecast_time=number(given.forecast_time),
+                forecast_failed_fraction=percent(result.forecast_failed_fraction),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: EarlyFailureForecast) -> list[Chart]:
@@ -121,7 +131,10 @@ def early_failure_forecast(
     shares, next_share = failed_fractions, None
     if failed_counts is not None and unit_count is not None:
         if failed_counts[-1] >= unit_count:
-            raise InputError("failed_counts", f"Must stay below the unit_count of {unit_count}.")
+            raise InputError(
+                "failed_counts",
+                Text("Must stay below the unit_count of {unit_count}.", unit_count=unit_count),
+            )
         shares = failed_counts / unit_count
         if failed_counts[-1] + 1 < unit_count:
             next_share = (failed_counts[-1] + 1) / unit_count

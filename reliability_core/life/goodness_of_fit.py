@@ -35,6 +35,7 @@ from reliability_core.catalogue import (
 from reliability_core.laws import Law, from_moments, weibull_with_mean
 from reliability_core.life.curves import own_parameters
 from reliability_core.life.moments import midpoints, sample_moments
+from reliability_core.text import Label, Plural, Text, sentences
 
 TABLE = "By interval"
 Verdict = Literal["rejected", "inconclusive", "compatible"]
@@ -66,11 +67,24 @@ class GroupedGoodnessOfFit(Result):
 
 
 def _words(given: Given, result: GroupedGoodnessOfFit) -> str:
-    return (
-        f"Pearson's test {'does not reject' if result.pearson_accepted else 'rejects'} the "
-        f"{LAW_LABELS[given.law]} distribution: chi-square is {number(result.chi_square, 3)} against a "
-        f"limit of {number(result.chi_square_critical, 3)}. "
-        f"Kolmogorov's verdict is “{result.kolmogorov_verdict}”."
+    test = {
+        "law": LAW_LABELS[given.law],
+        "chi_square": number(result.chi_square, 3),
+        "limit": number(result.chi_square_critical, 3),
+    }
+    return sentences(
+        Text(
+            "Pearson's test does not reject the {law} distribution: chi-square is {chi_square} against a "
+            "limit of {limit}.",
+            **test,
+        )
+        if result.pearson_accepted
+        else Text(
+            "Pearson's test rejects the {law} distribution: chi-square is {chi_square} against a limit of "
+            "{limit}.",
+            **test,
+        ),
+        Text("Kolmogorov's verdict is “{verdict}”.", verdict=Label(result.kolmogorov_verdict)),
     )
 
 
@@ -135,7 +149,10 @@ def grouped_goodness_of_fit(
     """
     parameters = 1 if law == "exponential" else 2
     if (freedom := len(counts) - parameters - 1) < 1:
-        raise InputError("counts", f"Testing this distribution needs at least {parameters + 2} intervals.")
+        raise InputError(
+            "counts",
+            Plural("Testing this distribution needs at least {count} intervals.", count=parameters + 2),
+        )
     mean, std = sample_moments(midpoints(edges), counts, "counts")
     fitted = weibull_with_mean(shape, mean) if shape else from_moments(law, mean, std, "counts")
     size, shares = counts.sum(), _interval_probabilities(fitted, edges, tails)
@@ -175,7 +192,10 @@ def _interval_probabilities(law: Law, edges: np.ndarray, tails: str) -> np.ndarr
     shares = np.where(failed[:-1] > 0.5, -np.diff(surviving), np.diff(failed))  # accurate in either tail
     if (shares <= 0).any():
         raise InputError(
-            "edges", f"The distribution gives interval {shares.argmin() + 1} no probability at all."
+            "edges",
+            Text(
+                "The distribution gives interval {number} no probability at all.", number=shares.argmin() + 1
+            ),
         )
     return shares / shares.sum()
 

@@ -29,6 +29,7 @@ from reliability_core.catalogue import (
     rounding,
 )
 from reliability_core.laws import Values
+from reliability_core.text import Plural, Text, sentences
 
 KNOWN = Alternatives(
     "known",
@@ -62,16 +63,30 @@ def _size_for_unknown_law(confidence: float, relative_error: Values) -> Values:
 
 
 def _words(given: Given, result: SampleSizePlan) -> str:
-    confidence = f"{percent(given.confidence)} confidence"
+    confidence = percent(given.confidence)
     if result.size is None:
-        return f"With nothing known, watch about {number(result.size_unknown_law)} units for {confidence}."
-    words = (
-        f"Watch {number(result.size, 9)} units to know the mean life "
-        f"within {percent(given.relative_error)} at {confidence}."
-    )
+        return Plural(
+            "With nothing known, watch about {count} units for {confidence} confidence.",
+            count=number(result.size_unknown_law),
+            confidence=confidence,
+        )
+    words = [
+        Plural(
+            "Watch {count} units to know the mean life within {relative_error} at {confidence} confidence.",
+            count=number(result.size, 9),
+            relative_error=percent(given.relative_error),
+            confidence=confidence,
+        )
+    ]
     if result.mean_lower is not None and result.mean_upper is not None:
-        words += f" So far it lies between {number(result.mean_lower)} and {number(result.mean_upper)}."
-    return words
+        words.append(
+            Text(
+                "So far it lies between {mean_lower} and {mean_upper}.",
+                mean_lower=number(result.mean_lower),
+                mean_upper=number(result.mean_upper),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: SampleSizePlan) -> list[Chart]:

@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
     rounding,
 )
 from reliability_core.life.moments import midpoints, sample_moments
+from reliability_core.text import Joined, Plural, Text, sentences
 
 TABLE = "By interval"
 RECORDS = Alternatives("records", "Lives given", {"lives": "One by one", "grouped": "Counted by interval"})
@@ -53,16 +54,25 @@ class LifeSampleSummary(Result):
 
 
 def _words(given: Given, result: LifeSampleSummary) -> str:
-    words = (
-        f"The {result.sample_size} lives have a mean of {number(result.mean)} and a coefficient of variation "
-        f"of {number(result.cv, 2)}, which suggests the {LAW_LABELS[result.suggested_law]} distribution."
+    words = Plural(
+        "The {count} lives have a mean of {mean} and a coefficient of variation of {cv}, which suggests "
+        "the {law} distribution.",
+        count=result.sample_size,
+        mean=number(result.mean),
+        cv=number(result.cv, 2),
+        law=LAW_LABELS[result.suggested_law],
     )
     if result.outliers is None:
         return words
-    dropped = ", ".join(map(number, result.outliers[:10])) + (
-        " and more" if len(result.outliers) > 10 else ""
+    dropped = Joined(", ", map(number, result.outliers[:10]))
+    if len(result.outliers) > 10:
+        return sentences(words, Text("Dropped as outliers: {dropped} and more.", dropped=dropped))
+    return sentences(
+        words,
+        Text("Dropped as outliers: {dropped}.", dropped=dropped)
+        if dropped
+        else Text("No suspect is an outlier."),
     )
-    return words + (f" Dropped as outliers: {dropped}." if dropped else " No suspect is an outlier.")
 
 
 def _charts(given: Given, result: LifeSampleSummary) -> list[Chart]:
@@ -136,7 +146,8 @@ def life_sample_summary(
     lower = upper = outliers = None
     if suspects is not None and len(suspects):
         suspected = _find_suspects(suspects, values, weights)
-        mean, std = sample_moments(values, weights * ~suspected, "suspects", " besides the suspects")
+        refusal = Text("Needs two or more observations with some scatter besides the suspects.")
+        mean, std = sample_moments(values, weights * ~suspected, "suspects", refusal)
         lower, upper = mean - 3 * std, mean + 3 * std
         dropped = suspected & ~(rounding.at_least(values, lower) & rounding.at_most(values, upper))
         outliers, weights = values[dropped], weights * ~dropped
@@ -166,7 +177,7 @@ def _find_suspects(suspects: np.ndarray, values: np.ndarray, weights: np.ndarray
     nearest = np.searchsorted(midpoints(values), suspects)
     absent = ~np.isclose(values[nearest], suspects, rtol=rounding.ALLOWANCE, atol=0) | (weights[nearest] == 0)
     if absent.any():
-        message = "Must be one of the lives, or the midpoint of an interval that holds some."
+        message = Text("Must be one of the lives, or the midpoint of an interval that holds some.")
         raise InputError(f"suspects[{absent.argmax()}]", message)
     return np.isin(np.arange(len(values)), nearest)
 
@@ -180,7 +191,10 @@ def _automatic_edges(least: float, most: float, size: int) -> np.ndarray:
 
 def _group(values: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> np.ndarray:
     if not (rounding.at_least(values[0], edges[0]) and rounding.at_most(values[-1], edges[-1])):
-        raise InputError("edges", f"Must cover the lives, from {values[0]:g} to {values[-1]:g}.")
+        raise InputError(
+            "edges",
+            Text("Must cover the lives, from {least:g} to {most:g}.", least=values[0], most=values[-1]),
+        )
     slots = np.searchsorted(edges[1:-1] * (1 + rounding.ALLOWANCE), values)
     return np.bincount(slots, weights, len(edges) - 1)
 

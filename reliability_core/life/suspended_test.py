@@ -25,6 +25,7 @@ from reliability_core.catalogue import (
     percent,
 )
 from reliability_core.life.moments import midpoints
+from reliability_core.text import Plural
 
 TABLE = "By interval"
 UNFINISHED = Caveat(
@@ -43,9 +44,13 @@ class SuspendedTestTable(Result):
 
 
 def _words(given: Given, result: SuspendedTestTable) -> str:
-    return (
-        f"Had all {result.sample_size} units stayed, {percent(result.failure_probability[-1])} would have "
-        f"failed by {number(given.edges[-1])}, at a mean life of {number(result.mean_life)}."
+    return Plural(
+        "Had all {count} units stayed, {failure_probability} would have failed by {edges}, at a mean life "
+        "of {mean_life}.",
+        count=result.sample_size,
+        failure_probability=percent(result.failure_probability[-1]),
+        edges=number(given.edges[-1]),
+        mean_life=number(result.mean_life),
     )
 
 

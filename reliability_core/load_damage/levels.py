@@ -16,6 +16,7 @@ from reliability_core.load_damage.feed import Feed, Reading
 from reliability_core.load_damage.tally import Collects
 from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers
 from reliability_core.operations.line import Line
+from reliability_core.text import Text
 
 OIL_CHANGED_BELOW = 0.7  # of the iron in the sample before
 _ALWAYS_NEEDED = {"when": ALWAYS, "required_when": ALWAYS}
@@ -72,9 +73,9 @@ class Vibration(_Levels):
     optional, runs_with_engine = ("nominal_value",), False
     changed = {
         "nominal_value": {
-            "label": "Clearance when new",
+            "label": Text("Clearance when new"),
             "unit": "mm",
-            "help": "If left empty: 0.15 for big ends, and otherwise the part's first clearance.",
+            "help": Text("If left empty: 0.15 for big ends, and otherwise the part's first clearance."),
             "required_when": NEVER,
         }
     }

@@ -15,6 +15,7 @@ from reliability_core.load_damage.feed import Feed, Reading, mpa_per
 from reliability_core.load_damage.tally import Collects
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers
 from reliability_core.operations.line import Line
+from reliability_core.text import Text
 
 _CELSIUS, _FAHRENHEIT = (1.0, 273.15), (5 / 9, 459.67 * 5 / 9)
 _TO_KELVIN = {
@@ -44,7 +45,10 @@ class Fatigue(Feed):
 
     def prepare(self, inputs: Mapping[str, Any], unit: str, stress_unit: str | None) -> None:
         if (scale := inputs.get("scale_mpa_per_unit", mpa_per(unit))) is None:
-            raise InputError("scale_mpa_per_unit", f"Is required, since the signal is in {unit}, not in MPa.")
+            raise InputError(
+                "scale_mpa_per_unit",
+                Text("Is required, since the signal is in {unit}, not in MPa.", unit=unit),
+            )
         self.scale = float(scale)
 
     def _above_gate(self, amplitudes: Floats) -> Any:
@@ -86,7 +90,7 @@ class Rupture(Feed):
     optional = ("stresses_mpa",)
     changed = {
         "stresses_mpa": {
-            "help": "One fixed stress. Leave it empty if a signal measures the stress.",
+            "help": Text("One fixed stress. Leave it empty if a signal measures the stress."),
             "table": "",
             "one_for_all": True,
             "required_when": NEVER,
@@ -96,7 +100,9 @@ class Rupture(Feed):
     def prepare(self, inputs: Mapping[str, Any], unit: str, stress_unit: str | None) -> None:
         bare = unit.lower().replace("degrees", "").replace("deg", "").strip(" °º.")
         if bare not in _TO_KELVIN:
-            raise InputError("signal", f"Must be a temperature in K, °C or °F, not in {unit}.")
+            raise InputError(
+                "signal", Text("Must be a temperature in K, °C or °F, not in {unit}.", unit=unit)
+            )
         self.to_kelvin = _TO_KELVIN[bare]
         self.metal = Metal(*(self.values[name] for name in self.method.inputs.parameters[:2]))
         fixed = self.values["stresses_mpa"]
@@ -108,7 +114,10 @@ class Rupture(Feed):
         elif fixed is not None:
             raise InputError("stresses_mpa", "Give a fixed stress or a stress signal, not both.")
         elif (scale := mpa_per(stress_unit)) is None:
-            raise InputError("stress_signal", f"Must be a stress, such as in MPa, not in {stress_unit}.")
+            raise InputError(
+                "stress_signal",
+                Text("Must be a stress, such as in MPa, not in {stress_unit}.", stress_unit=stress_unit),
+            )
         else:
             self.to_mpa = scale, 0.0
 

@@ -7,6 +7,7 @@ import numpy as np
 from reliability_core.errors import InputError
 from reliability_core.operations.arrays import HOUR_S, Floats, Integers, overlap_by_bin, ratio
 from reliability_core.poisson import poisson_bounds
+from reliability_core.text import Plural
 
 YEAR_S = 8766 * HOUR_S
 MAX_BINS = 2000
@@ -45,7 +46,9 @@ def mileage_bins(driven_from: Floats, driven_to: Floats, failures_at: Floats, wi
     driven_from, driven_to = driven_from[moved], driven_to[moved]
     first, last = np.floor(driven_from.min() / width), np.ceil(driven_to.max() / width)
     if not last - first <= MAX_BINS:
-        raise InputError("width", f"This gives more than {MAX_BINS} bins. Choose wider ones.")
+        raise InputError(
+            "width", Plural("This gives more than {count} bins. Choose wider ones.", count=MAX_BINS)
+        )
     edges = np.arange(first, max(last, first + 1) + 1) * width
     distance = overlap_by_bin(driven_from, driven_to, edges)
     driven = distance > _LEAST_DISTANCE

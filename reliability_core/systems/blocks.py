@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
     option,
 )
 from reliability_core.laws import Law
+from reliability_core.text import Plural, Text
 
 MAX_BLOCKS = 5000
 MAX_VOTERS = 20_000  # in all k-of-n blocks together, whose cost grows with the square
@@ -107,15 +108,23 @@ def check_structure(structure: Block, time: float | None) -> None:
         raise InputError("structure.count", "Only a block inside a list of blocks can have copies.")
     for seen, (path, block) in enumerate(walk(structure)):
         if seen > MAX_BLOCKS:
-            raise InputError("structure", f"Must hold at most {MAX_BLOCKS:,} blocks; use count for copies.")
+            raise InputError(
+                "structure",
+                Plural("Must hold at most {count:,} blocks; use count for copies.", count=MAX_BLOCKS),
+            )
         if block.ages and time is None:
             raise InputError("time", "Is required when a block has a distribution or a rate.")
         if block.type == "k_of_n" and block.k > block.size:
-            raise InputError(f"{path}.k", f"Must be at most the number of blocks, {block.size}.")
+            raise InputError(
+                f"{path}.k", Text("Must be at most the number of blocks, {size}.", size=block.size)
+            )
         if block.type == "standby" and block.reliability == 0:
             raise InputError(f"{path}.reliability", "Must be greater than 0 for a standby unit.")
     if voters(structure) > MAX_VOTERS:
-        raise InputError("structure", f"Its k-out-of-n blocks must hold at most {MAX_VOTERS:,} parts in all.")
+        raise InputError(
+            "structure",
+            Plural("Its k-out-of-n blocks must hold at most {count:,} parts in all.", count=MAX_VOTERS),
+        )
 
 
 def log_chance(chance: float, complement: float) -> float:

@@ -24,6 +24,7 @@ from reliability_core.catalogue import (
     percent,
 )
 from reliability_core.catalogue.rounding import at_least
+from reliability_core.text import Plural, Text, Verbatim
 
 TABLE = "Causes"
 
@@ -38,9 +39,10 @@ class FailureCause(Result):
 
 
 def _words(given: Given, result: FailureCause) -> str:
-    return (
-        f"Given the symptom, the likeliest cause is “{result.most_likely_cause}”, "
-        f"with probability {percent(result.most_likely_probability)}."
+    return Text(
+        "Given the symptom, the likeliest cause is “{cause}”, with probability {probability}.",
+        cause=result.most_likely_cause,
+        probability=percent(result.most_likely_probability),
     )
 
 
@@ -59,7 +61,7 @@ def _charts(given: Given, result: FailureCause) -> list[Chart]:
         Example(
             "An engine loses power, with black smoke",
             {
-                "causes": ["Air filter", "Injectors", "Turbocharger", "Fuel filter"],
+                "causes": [Text("Air filter"), Text("Injectors"), Text("Turbocharger"), Text("Fuel filter")],
                 "priors": [24, 18, 9, 41],
                 "likelihoods": [0.55, 0.8, 0.7, 0.03],
             },
@@ -102,8 +104,12 @@ def failure_cause(
         raise InputError("likelihoods", "No cause that can occur gives this symptom.")
     posteriors = shares * likelihoods / total
     leaders = np.flatnonzero(at_least(posteriors, posteriors.max()))
-    names = tuple(causes or (f"cause {index + 1}" for index in range(len(priors))))
-    tie = Caveat("tie", f"{len(leaders)} causes are equally likely; the first is named.")
+    names = tuple(
+        map(Verbatim, causes)
+        if causes
+        else (Text("cause {number}", number=index + 1) for index in range(len(priors)))
+    )
+    tie = Caveat("tie", Plural("{count} causes are equally likely; the first is named.", count=len(leaders)))
     return FailureCause(
         most_likely_cause=names[leaders[0]],
         most_likely_probability=posteriors[leaders[0]],

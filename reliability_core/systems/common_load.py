@@ -29,6 +29,7 @@ from reliability_core.laws import Normal
 from reliability_core.safety_margin import reliability_index_at
 from reliability_core.systems.interference import tail_caveats
 from reliability_core.systems.quadrature import REACH, complementary, normal_rule
+from reliability_core.text import Text
 
 TABLE = "Parts"
 IN_MEAN_LOADS = "mean loads"
@@ -86,9 +87,12 @@ def _two_point(load_a: float, load_b: float, at_a: float, at_b: float, load_cv: 
 
 def _words(given: Given, result: SeriesCommonLoad) -> str:
     weakest = percent(result.element_reliabilities[result.weakest_element - 1])
-    return (
-        f"The chain holds with probability {percent(result.reliability)}. "
-        f"Its weakest link is part {result.weakest_element}, which alone holds with probability {weakest}."
+    return Text(
+        "The chain holds with probability {reliability}. Its weakest link is part {weakest_element}, which "
+        "alone holds with probability {weakest}.",
+        reliability=percent(result.reliability),
+        weakest_element=result.weakest_element,
+        weakest=weakest,
     )
 
 
@@ -107,7 +111,7 @@ def _charts(given: Given, result: SeriesCommonLoad) -> list[Chart]:
     bars = Series(
         "bars",
         "Alone",
-        [f"Part {index + 1}" for index in range(len(means))],
+        [Text("Part {number}", number=index + 1) for index in range(len(means))],
         1 - result.element_reliabilities,
     )
     return [
@@ -177,7 +181,8 @@ def series_common_load(
     high, low = load_a or 1 + 3 * load_cv, load_b or 1 + load_cv
     if (load_a or load_b) and high <= low:
         raise InputError(
-            "load_a" if load_a else "load_b", f"Load A ({number(high)}) must exceed load B ({number(low)})."
+            "load_a" if load_a else "load_b",
+            Text("Load A ({high}) must exceed load B ({low}).", high=number(high), low=number(low)),
         )
     stds = safety_factors * strength_cvs
     holds, fails = _chain(safety_factors, stds, load_cv)
@@ -186,9 +191,9 @@ def series_common_load(
     in_range = at_least(at_a, 0.45) and at_most(at_a, 0.6) and at_least(at_b, 0.95) and at_most(at_b, 0.99)
     caveats = tail_caveats(fails)
     if not in_range:
-        message = (
-            "For the two-point figures, move A until 45-60 % hold and B until 95-99 % do. "
-            "The main result does not depend on them."
+        message = Text(
+            "For the two-point figures, move A until 45-60 % hold and B until 95-99 % do. The main result "
+            "does not depend on them."
         )
         caveats.append(Caveat("approx_out_of_range", message))
     return SeriesCommonLoad(

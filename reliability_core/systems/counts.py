@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
     option,
     percent,
 )
+from reliability_core.text import Text
 
 # Beyond these the laws lose accuracy or take long to sum.
 MAX_COUNT = 10**9
@@ -63,13 +64,18 @@ class FailureCounts(Result):
 
 
 def _words(given: Given, result: FailureCounts) -> str:
-    return (
-        f"Expect {number(result.mean_count)} on average. The chance of exactly {given.count:,} is "
-        f"{percent(result.probability_exactly)}, "
-        f"and of at least that {percent(result.probability_at_least)}. "
-        f"With {percent(given.confidence)} confidence the "
-        f"count is at most {result.stock_needed:,} (spares to "
-        f"hold), and with the same confidence at least {result.assured_count:,} (vehicles to count on)."
+    return Text(
+        "Expect {mean_count} on average. The chance of exactly {amount:,} is {probability_exactly}, and of "
+        "at least that {probability_at_least}. With {confidence} confidence the count is at most "
+        "{stock_needed:,} (spares to hold), and with the same confidence at least {assured_count:,} "
+        "(vehicles to count on).",
+        mean_count=number(result.mean_count),
+        amount=given.count,
+        probability_exactly=percent(result.probability_exactly),
+        probability_at_least=percent(result.probability_at_least),
+        confidence=percent(given.confidence),
+        stock_needed=result.stock_needed,
+        assured_count=result.assured_count,
     )
 
 
@@ -149,7 +155,10 @@ def failure_counts(
     if law == "poisson":
         mean = variance = expected_count or rate * time * unit_count
         if not 0 < mean <= MAX_COUNT:
-            raise InputError("rate", f"Rate × time × units must be above 0 and at most {MAX_COUNT:,}.")
+            raise InputError(
+                "rate",
+                Text("Rate × time × units must be above 0 and at most {max_count:,}.", max_count=MAX_COUNT),
+            )
         distribution, most = stats.poisson(mean), math.ceil(mean + 50 * math.sqrt(mean) + 1000)
         caveats.append(
             Caveat("constant_hazard", "This holds for a constant hazard, not for parts that wear out.")
@@ -161,7 +170,9 @@ def failure_counts(
     else:
         for name, value in (("lot_marked", lot_marked), ("trials", trials)):
             if value > lot_size:
-                raise InputError(name, f"Must be at most the size of the lot, {lot_size:,}.")
+                raise InputError(
+                    name, Text("Must be at most the size of the lot, {lot_size:,}.", lot_size=lot_size)
+                )
         distribution, most = stats.hypergeom(lot_size, lot_marked, trials), min(trials, lot_marked)
         mean = trials * lot_marked / lot_size
         variance = mean * (1 - lot_marked / lot_size) * (lot_size - trials) / (lot_size - 1)

@@ -30,6 +30,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.laws import Law, Lognormal, Normal
 from reliability_core.systems.quadrature import SCORES, complementary, normal_rule
+from reliability_core.text import Text, sentences
 
 NORMAL_LOAD = option("load_law", "normal")
 FAR_TAIL = 1e-6
@@ -103,13 +104,21 @@ def _interference(load: Law, strength: Law) -> tuple[float, float, float]:
 
 
 def _words(given: Given, result: StressStrength) -> str:
-    words = (
-        f"With a mean safety factor of {number(result.safety_factor, 3)}, "
-        f"the part holds with probability {percent(result.reliability)}."
-    )
+    words = [
+        Text(
+            "With a mean safety factor of {safety_factor}, the part holds with probability {reliability}.",
+            safety_factor=number(result.safety_factor, 3),
+            reliability=percent(result.reliability),
+        )
+    ]
     if 1e-11 < result.failure_probability < 0.1:
-        words += f" About one part in {number(1 / result.failure_probability, 2)} fails."
-    return words
+        words.append(
+            Text(
+                "About one part in {failure_probability} fails.",
+                failure_probability=number(1 / result.failure_probability, 2),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: StressStrength) -> list[Chart]:

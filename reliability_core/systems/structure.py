@@ -36,6 +36,7 @@ from reliability_core.systems.blocks import (
     voters,
     walk,
 )
+from reliability_core.text import Plural, Text, Verbatim, sentences
 
 MAX_PARTS_IN_A_CURVE = 300  # each point of the curve evaluates the whole structure
 
@@ -68,15 +69,24 @@ def _copies(chances: Chances, target: float) -> dict[str, Any]:
 
 
 def _diagram(block: Block, chances: Chances) -> DiagramBlock:
-    notes = {"k_of_n": f"{block.k} of {block.size}", "standby": f"{block.unit_count} units, one working"}
+    notes = {
+        "k_of_n": Text("{needed} of {total}", needed=block.k, total=block.size),
+        "standby": Plural("{count} units, one working", count=block.unit_count or 0),
+    }
     inner = [_diagram(*pair) for pair in zip(block.blocks or (), chances.inner, strict=True)]
-    label = block.name or TYPE_LABELS[block.type]
+    label = Verbatim(block.name) if block.name else TYPE_LABELS[block.type]
     return DiagramBlock(block.type, label, chances.works, inner, block.count, notes.get(block.type, ""))
 
 
 def _words(given: Given, result: SystemReliability) -> str:
-    span = "" if given.time is None else f" up to {number(given.time)}"
-    words = f"The assembly works{span} with probability {percent(result.reliability)}."
+    share = percent(result.reliability)
+    words = [
+        Text("The assembly works with probability {share}.", share=share)
+        if given.time is None
+        else Text(
+            "The assembly works up to {time} with probability {share}.", time=number(given.time), share=share
+        )
+    ]
     if given.structure.type == "series" and len(blocks := given.structure.blocks) > 1:
         logs = [
             block.count * log_chance(each.works, each.fails)
@@ -84,14 +94,28 @@ def _words(given: Given, result: SystemReliability) -> str:
         ]
         if min(logs) < max(logs):
             weakest = logs.index(min(logs))
-            words += f" Its weakest link is {blocks[weakest].name or f'block {weakest + 1}'}."
+            name = blocks[weakest].name
+            words.append(
+                Text("Its weakest link is {name}.", name=name)
+                if name
+                else Text("Its weakest link is block {number}.", number=weakest + 1)
+            )
     if result.copies_needed == 1:
-        words += f" That meets the target of {percent(given.target_reliability)}."
-    elif result.copies_needed:
-        words += (
-            f" It takes {result.copies_needed:,} in parallel to reach {percent(given.target_reliability)}."
+        words.append(
+            Text(
+                "That meets the target of {target_reliability}.",
+                target_reliability=percent(given.target_reliability),
+            )
         )
-    return words
+    elif result.copies_needed:
+        words.append(
+            Text(
+                "It takes {copies_needed:,} in parallel to reach {target_reliability}.",
+                copies_needed=result.copies_needed,
+                target_reliability=percent(given.target_reliability),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: SystemReliability) -> list[Chart | BlockDiagram]:
@@ -119,16 +143,16 @@ def _charts(given: Given, result: SystemReliability) -> list[Chart | BlockDiagra
             {
                 "structure": {
                     "type": "series",
-                    "name": "Air brakes",
+                    "name": Text("Air brakes"),
                     "blocks": [
-                        {"name": "Compressor", "reliability": 0.985},
-                        {"name": "Foot valve", "reliability": 0.997},
+                        {"name": Text("Compressor"), "reliability": 0.985},
+                        {"name": Text("Foot valve"), "reliability": 0.997},
                         {
                             "type": "parallel",
-                            "name": "Circuits",
+                            "name": Text("Circuits"),
                             "blocks": [
-                                {"name": "Front", "reliability": 0.96},
-                                {"name": "Rear", "reliability": 0.94},
+                                {"name": Text("Front"), "reliability": 0.96},
+                                {"name": Text("Rear"), "reliability": 0.94},
                             ],
                         },
                     ],
@@ -140,18 +164,20 @@ def _charts(given: Given, result: SystemReliability) -> list[Chart | BlockDiagra
             {
                 "structure": {
                     "type": "series",
-                    "name": "Cooling",
+                    "name": Text("Cooling"),
                     "blocks": [
-                        {"name": "Radiator", "law": "weibull", "shape": 2.2, "scale": 14000},
+                        {"name": Text("Radiator"), "law": "weibull", "shape": 2.2, "scale": 14000},
                         {
                             "type": "k_of_n",
-                            "name": "Fans",
+                            "name": Text("Fans"),
                             "k": 2,
-                            "blocks": [{"name": "Fan", "law": "exponential", "mean": 16000, "count": 3}],
+                            "blocks": [
+                                {"name": Text("Fan"), "law": "exponential", "mean": 16000, "count": 3}
+                            ],
                         },
                         {
                             "type": "standby",
-                            "name": "Pumps",
+                            "name": Text("Pumps"),
                             "unit_count": 2,
                             "rate": 0.0001,
                             "switch_reliability": 0.98,

@@ -31,6 +31,7 @@ from reliability_core.catalogue import (
 )
 from reliability_core.catalogue.rounding import at_least
 from reliability_core.laws import Normal
+from reliability_core.text import Text, sentences
 
 MM_PER_H_IN_M_PER_S = 3.6e6
 MM_PER_TIME = "mm per km, h or cycle"
@@ -110,13 +111,24 @@ def _caveats(allowance: Normal, rate: Normal, lives: np.ndarray) -> tuple[Caveat
 
 
 def _words(given: Given, result: WearLife) -> str:
-    words = (
-        f"The median part reaches its limit at {number(result.median_life)}, and "
-        f"{percent(given.target_reliabilities[0])} of parts last {number(result.lives_at_target[0])}."
-    )
+    words = [
+        Text(
+            "The median part reaches its limit at {median_life}, and {target_reliabilities} of parts last "
+            "{lives_at_target}.",
+            median_life=number(result.median_life),
+            target_reliabilities=percent(given.target_reliabilities[0]),
+            lives_at_target=number(result.lives_at_target[0]),
+        )
+    ]
     if result.reliability is not None:
-        words += f" At {number(given.time)}, {percent(result.reliability)} are still within the limit."
-    return words
+        words.append(
+            Text(
+                "At {time}, {reliability} are still within the limit.",
+                time=number(given.time),
+                reliability=percent(result.reliability),
+            )
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: WearLife) -> list[Chart]:
@@ -130,7 +142,11 @@ def _charts(given: Given, result: WearLife) -> list[Chart]:
         series.insert(0, Series("band", "90 % of parts", grid, run_in + slow * grid, run_in + fast * grid))
     if given.measured_times is not None:
         series.append(Series("points", "Measured", given.measured_times, given.measured_wears_mm))
-    life = Marker("x", result.lives_at_target[0], f"{percent(given.target_reliabilities[0])} last")
+    life = Marker(
+        "x",
+        result.lives_at_target[0],
+        Text("{target_reliabilities} last", target_reliabilities=percent(given.target_reliabilities[0])),
+    )
     within = [Series("line", "Within the limit", grid, special.ndtr(_index(allowance, rate, grid)))]
     if result.reliability is not None:
         within.append(Series("points", "Time asked", [given.time], [result.reliability]))
@@ -248,7 +264,12 @@ def wear_life(
         if limit_wear_mm == 0:
             raise InputError("limit_size_mm", "Must differ from the initial size.")
     if at_least(run_in_wear_mm, limit_wear_mm):
-        raise InputError("run_in_wear_mm", f"Must be less than the allowed wear, {number(limit_wear_mm)} mm.")
+        raise InputError(
+            "run_in_wear_mm",
+            Text(
+                "Must be less than the allowed wear, {limit_wear_mm} mm.", limit_wear_mm=number(limit_wear_mm)
+            ),
+        )
     if measured_wears_mm is not None:
         mean, std = _measured_rate(measured_wears_mm, measured_times, run_in_wear_mm)
     else:

@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
     number,
     option,
 )
+from reliability_core.text import Text
 
 MARK = option("technique", "indentation", "crescent")
 CRESCENT, OIL = option("technique", "crescent"), option("technique", "oil")
@@ -50,11 +51,18 @@ def _wear_um(before_mm: float, after_mm: Any, depth_factor: float, depth_power: 
 
 def _words(given: Given, result: WearMeasurement) -> str:
     if result.wear_um is None:
-        return f"The unit sheds {number(result.debris_mg_per_h or 0)} mg of debris an hour."
-    words = f"The surface has worn by {number(result.wear_um, 3)} µm"
-    if result.wear_rate_um_per_h is not None:
-        words += f", or {number(result.wear_rate_um_per_h, 3)} µm an hour"
-    return words + "."
+        return Text(
+            "The unit sheds {debris_mg_per_h} mg of debris an hour.",
+            debris_mg_per_h=number(result.debris_mg_per_h or 0),
+        )
+    wear = number(result.wear_um, 3)
+    if result.wear_rate_um_per_h is None:
+        return Text("The surface has worn by {wear} µm.", wear=wear)
+    return Text(
+        "The surface has worn by {wear} µm, or {wear_rate_um_per_h} µm an hour.",
+        wear=wear,
+        wear_rate_um_per_h=number(result.wear_rate_um_per_h, 3),
+    )
 
 
 def _charts(given: Given, result: WearMeasurement) -> list[Chart]:
@@ -63,7 +71,7 @@ def _charts(given: Given, result: WearMeasurement) -> list[Chart]:
         bars = Series(
             "bars",
             "Debris",
-            ["Caught by the filter", "Lost with burnt oil"],
+            [Text("Caught by the filter"), Text("Lost with burnt oil")],
             given.concentration_mg_per_l * flows,
         )
         return [Chart("Where the debris goes", Axis("Route"), Axis("Debris, mg/h"), [bars])]
@@ -201,7 +209,10 @@ def wear_measurement(
         caveats.append(
             Caveat(
                 "near_accuracy",
-                f"Marks are good to about {MARK_ACCURACY_UM:g} µm, so wear this small is rough.",
+                Text(
+                    "Marks are good to about {mark_accuracy_um:g} µm, so wear this small is rough.",
+                    mark_accuracy_um=MARK_ACCURACY_UM,
+                ),
             )
         )
     return WearMeasurement(

@@ -23,6 +23,7 @@ from reliability_core.catalogue import (
     number,
 )
 from reliability_core.catalogue.rounding import at_least, at_most
+from reliability_core.text import Text, sentences
 
 AGE = Alternatives(
     "age_given_by", "Age given as", {"number": "Number of this repair", "time": "Operating time"}
@@ -38,16 +39,26 @@ class PermissibleWear(Result):
 
 
 def _words(given: Given, result: PermissibleWear) -> str:
-    verdict = (
-        "restore or replace it" if result.needs_restoration else "it may go back in until the next repair"
-    )
-    words = (
-        f"The part has worn {number(given.measured_wear_mm)} mm and "
-        f"{number(result.permissible_wear_mm)} mm is permissible: {verdict}."
-    )
+    wear, permissible = number(given.measured_wear_mm), number(result.permissible_wear_mm)
+    words = [
+        Text(
+            "The part has worn {wear} mm and {permissible} mm is permissible: restore or replace it.",
+            wear=wear,
+            permissible=permissible,
+        )
+        if result.needs_restoration
+        else Text(
+            "The part has worn {wear} mm and {permissible} mm is permissible: it may go back in until the "
+            "next repair.",
+            wear=wear,
+            permissible=permissible,
+        )
+    ]
     if result.residual_life is not None:
-        words += f" Its residual life is {number(result.residual_life)}."
-    return words
+        words.append(
+            Text("Its residual life is {residual_life}.", residual_life=number(result.residual_life))
+        )
+    return sentences(*words)
 
 
 def _charts(given: Given, result: PermissibleWear) -> list[Chart]:
