@@ -7,6 +7,8 @@ from pathlib import Path
 import polib
 from django.utils.translation.template import templatize
 
+from fleet.ui.engine_text import CONTEXT, engine_messages
+
 ROOT = Path(__file__).parent.parent
 CATALOGUES = {
     path.parts[-3]: path for path in sorted(ROOT.glob("fleet/locale/*/LC_MESSAGES/django.po"))
@@ -36,7 +38,19 @@ def marked_messages():
         options = ["--language=Python", "--from-code=UTF-8", "--add-comments=Translators", "--output=-"]
         command = ["xgettext", *options, *(f"--keyword={each}" for each in KEYWORDS), *names]
         found = subprocess.run(command, cwd=folder, check=True, capture_output=True, encoding="utf-8")
-    return list(polib.pofile(found.stdout))
+    return [*polib.pofile(found.stdout), *engine_entries()]
+
+
+def engine_entries():
+    """The engine imports nothing of Django, so it lists its own."""
+    for message, path in engine_messages():
+        yield polib.POEntry(
+            msgctxt=CONTEXT,
+            msgid=message.template,
+            msgid_plural=message.plural,
+            occurrences=[(path, "")],
+            flags=["python-brace-format"] if "{" in message.template else [],
+        )
 
 
 def read(path):

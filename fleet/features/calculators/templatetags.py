@@ -3,14 +3,14 @@ from itertools import islice, zip_longest
 from django import template
 
 from fleet.features.calculators.forms.sheets import Sheet, lines_of
-from fleet.features.calculators.views.distances import reworded
+from fleet.ui.engine_text import translated
 from reliability_core.catalogue import percent
 
 MOST_PRINTED_ROWS = 200
 
 register = template.Library()
-register.filter("reworded", reworded)
-register.filter("percent", percent)
+register.filter("translated", translated)
+register.filter("percent", lambda share: translated(percent(share)))
 
 
 @register.inclusion_tag("calculators/given_sheet.html")

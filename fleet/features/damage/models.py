@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.parts.models import Component, Position
@@ -12,6 +13,7 @@ from fleet.features.signals.models import Signal
 from fleet.platform.models.names import Named, VehicleModel
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle, unconstrained_vehicle_key
+from fleet.ui.engine_text import translated
 from reliability_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -86,7 +88,7 @@ class DamageRule(Named, Record):
         from reliability_core.load_damage.methods import FEEDS  # slow to import
 
         if self.stress_signal_id == self.signal_id:
-            raise InputError("stress_signal", "Must differ from the signal.")
+            raise InputError("stress_signal", gettext("Must differ from the signal."))
         return FEEDS[self.method](json.loads(self.inputs), *self.units)
 
     def clean(self) -> None:
@@ -95,8 +97,8 @@ class DamageRule(Named, Record):
             self.feed()
         except InputError as error:
             if error.field in ("signal", "stress_signal"):
-                raise ValidationError({error.field: error.message}) from None
-            params = {"field": error.field, "message": error.message}
+                raise ValidationError({error.field: translated(error.message)}) from None
+            params = {"field": error.field, "message": translated(error.message)}
             raise ValidationError(
                 {"inputs": ValidationError("%(field)s: %(message)s", "method", params)}
             ) from None

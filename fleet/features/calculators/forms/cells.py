@@ -10,6 +10,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.files import delimited, workbooks
@@ -19,12 +20,16 @@ from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.numbers import Quantity, parse_numbers
 from fleet.features.imports.files.text import quoted
 from fleet.platform.models.fields import check_text
+from fleet.ui.formats import format_number
 from reliability_core.catalogue import Shape
 from reliability_core.catalogue.request_size import MAX_REQUEST_VALUES
 
 MAX_UPLOAD_MIB = 8
 _SEPARATOR = re.compile(r"\s*;\s*|,[ \t]+|[ \t]+")  # not the no-break space, which groups thousands
 _GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d+)?")
+_SPACED = re.compile(r"(?<![\d,.])[-+−]?[1-9]\d{0,2}( \d{3})+([,.]\d+)?(?!\d)")
+_TWO_MARKS = re.compile(r"[,.]\d+[,.]\d")
+_NUMERIC = re.compile(r"[-+−\d\s,eE%]+")
 
 
 class Unreadable(Exception):
@@ -42,10 +47,45 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value).encode(errors="replace").decode()
 
 
+def as_typed(value: Any) -> str:
+    """With the decimal mark of the active language."""
+    text = as_text(value)
+    return text.replace(".", ",") if isinstance(value, float) and _has_decimal_comma() else text
+
+
+def _has_decimal_comma() -> bool:
+    return get_format("DECIMAL_SEPARATOR") == ","
+
+
+def split_list(line: str) -> list[str]:
+    """A list typed on one line. A language with a decimal comma also puts spaces between thousands."""
+    if not _has_decimal_comma():
+        return split_line(line)
+    parts, cells = re.split(r"\s*;\s*|,[ \t]+|\t+", line.strip().strip(",;")), []
+    for part in parts:
+        if _SPACED.fullmatch(part) and (len(parts) > 1 or " 0" in part):
+            cells.append(part)
+        elif _SPACED.search(part):
+            raise _one_or_several(part)
+        else:
+            cells += split_line(part)
+    return cells
+
+
+def _one_or_several(text: str) -> Unreadable:
+    message = _(
+        "%(text)s can be read in more than one way. Put a semicolon between numbers, "
+        "and no space within a number."
+    )
+    return Unreadable(message % {"text": quoted(text)})
+
+
 def split_line(line: str) -> list[str]:
     """Several numbers typed on one line. A lone comma is left for `read_cells` to judge."""
     cells = _SEPARATOR.split(line.strip().strip(",;"))
     if len(cells) == 1 and line.count(",") + line.count(".") > 1 and not _GROUPED.fullmatch(cells[0]):
+        if _has_decimal_comma() and "." not in line:
+            raise _one_or_several(line)
         return cells[0].split(",")
     return cells
 
@@ -53,10 +93,15 @@ def split_line(line: str) -> list[str]:
 def read_cells(cells: Sequence[str], shape: Shape) -> list[Any]:
     """A column's values, with None for an empty cell."""
     if len(cells) > MAX_REQUEST_VALUES:
-        raise Unreadable(_("Must hold at most %(most)s values.") % {"most": f"{MAX_REQUEST_VALUES:,}"})
+        raise Unreadable(
+            _("Must hold at most %(most)s values.") % {"most": format_number(MAX_REQUEST_VALUES)}
+        )
     cells = [cell.strip() for cell in cells]
     if shape.kind not in ("number", "integer"):
         return [_read_word(cell, shape, row) for row, cell in enumerate(cells)]
+    if _has_decimal_comma() and not any(_TWO_MARKS.search(cell) for cell in cells):
+        # Neither mark groups thousands there, so a column may mix them.
+        cells = [cell.replace(",", ".") if _NUMERIC.fullmatch(cell) else cell for cell in cells]
     with suppress(ValueError):
         return [float(cell) if cell else None for cell in cells]
     is_fraction = shape.bounds.get("le", shape.bounds.get("lt")) == 1
@@ -102,7 +147,9 @@ def uploaded_rows(upload: UploadedFile) -> list[list[str]]:
         except FileRefusedError as error:
             raise Unreadable(str(error)) from None
     if len(rows) > MAX_REQUEST_VALUES:
-        raise Unreadable(_("The file has more than %(most)s rows.") % {"most": f"{MAX_REQUEST_VALUES:,}"})
+        raise Unreadable(
+            _("The file has more than %(most)s rows.") % {"most": format_number(MAX_REQUEST_VALUES)}
+        )
     rows = [[" ".join(cell.split()) for cell in row] for row in rows if "".join(row).strip()]
     if not rows:
         raise Unreadable(_("The file is empty."))

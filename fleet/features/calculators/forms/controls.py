@@ -8,8 +8,10 @@ from typing import Any, ClassVar
 from django.utils.translation import gettext as _
 
 from fleet.features.calculators.forms.cells import Unreadable, as_text, read_cells
+from fleet.ui.engine_text import translated
 from reliability_core.catalogue import Alternatives, Condition, InputField
 from reliability_core.catalogue.conditions import ALWAYS
+from reliability_core.text import Digits, Joined
 
 Chosen = Mapping[str, Any]  # the choices and selectors in force
 
@@ -76,9 +78,8 @@ def box_for(field: InputField, path: str) -> Box:
         placeholder = "" if about.required_when.clauses else _("optional")
     else:
         defaults = about.default if field.shape.item else [about.default]
-        placeholder = ", ".join(
-            f"{each:g}" if isinstance(each, float) else as_text(each) for each in defaults
-        )
+        shown = (Digits(f"{each:g}") if isinstance(each, float) else as_text(each) for each in defaults)
+        placeholder = translated(Joined(", ", shown))
     return Box(
         path=path,
         label=about.label,
@@ -143,10 +144,10 @@ class Select(Control):
             return
         about, self.box = declared.about, box_for(declared, prefix + declared.name)
         self.default = about.default
-        self.options = [
-            Option(value, about.labels.get(value, str(value).replace("_", " ").capitalize()))
-            for value in declared.shape.choices
-        ] or [Option(False, _("No")), Option(True, _("Yes"))]
+        self.options = [Option(value, about.label_of(value)) for value in declared.shape.choices] or [
+            Option(False, _("No")),
+            Option(True, _("Yes")),
+        ]
         if about.default is None and not about.required_when.clauses:
             self.options.insert(0, Option(None, _("Not given")))
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fleet.features.calculators.forms.cells import Unreadable, as_text, uploaded_rows
+from fleet.features.calculators.forms.cells import Unreadable, as_text, as_typed, uploaded_rows
 from fleet.features.calculators.forms.controls import Box, Chosen, Control, Entry, Select, box_for
 from fleet.features.calculators.forms.sheets import (
     GridSheet,
@@ -19,6 +19,7 @@ from fleet.features.calculators.forms.sheets import (
     listed,
     pair_life_sheets,
 )
+from fleet.ui.engine_text import translated
 from reliability_core.catalogue import Alternatives, InputError, InputField, InputSet, Method, Report
 from reliability_core.catalogue.request_size import refuse_oversized
 from reliability_core.catalogue.shapes import MAX_DEPTH
@@ -73,7 +74,8 @@ class Section:
             if isinstance(control, Sheet | Group):
                 control.fill(data)
             elif isinstance(control, Entry | Select):
-                control.box.text = as_text(values.get(control.box.path.removeprefix(self.prefix)))
+                value = values.get(control.box.path.removeprefix(self.prefix))
+                control.box.text = as_typed(value) if isinstance(control, Entry) else as_text(value)
         self._settle()
 
     def bind(self, posted: Mapping[str, Any]) -> None:
@@ -214,7 +216,7 @@ class MethodForm:
             self._general_error
         )
 
-    def calculate(self) -> Report | None:
+    def calculate(self, in_miles: bool = False) -> Report | None:
         """The report, or None with the reasons in `errors`."""
         if self.inputs is None:
             self.inputs = self.root.read()
@@ -224,22 +226,22 @@ class MethodForm:
             refuse_oversized(self.inputs)
             return self.method.report(self.inputs)
         except InputError as error:
-            self.refuse(error)
+            self.refuse(error, in_miles)
             return None
 
-    def refuse(self, error: InputError) -> None:
-        message = self._with_labels(error.message)
+    def refuse(self, error: InputError, in_miles: bool = False) -> None:
+        message = self._with_labels(error.message, in_miles)
         if not any(control.blame(error.field, message) for control in self.root.walk()):
             self._general_error = _("%(field)s: %(message)s") % {
                 "field": as_text(error.field),
                 "message": message,
             }
 
-    def _with_labels(self, message: str) -> str:
+    def _with_labels(self, message: str, in_miles: bool) -> str:
         """A refusal names other inputs by their keys, which the form does not show."""
-        fields = self.method.inputs.fields
-
-        def label(key: re.Match[str]) -> str:
-            return f"“{fields[key[0]].about.label}”" if key[0] in fields else key[0]
-
-        return re.sub(r"(?<=to match )\w+|\b[a-z0-9]+_\w+", label, message)
+        labels = {
+            name: _("“%(label)s”") % {"label": translated(field.about.label, in_miles)}
+            for name, field in self.method.inputs.fields.items()
+        }
+        message = translated(message, in_miles, labels)
+        return re.sub(r"\b[a-z0-9]+_\w+", lambda key: labels.get(key[0], key[0]), message)

@@ -12,7 +12,20 @@ from fleet.platform.text import fold
 
 Table = list[Sequence[str]]  # columns
 _FAILED = frozenset(
-    {"f", "fail", "failed", "failure", "failures", "event", "broken", "dead", "відмова", "отказ"}
+    {
+        "f",
+        "fail",
+        "failed",
+        "failure",
+        "failures",
+        "event",
+        "broken",
+        "dead",
+        "відмова",
+        "відмови",
+        "отказ",
+        "отказы",
+    }
 )
 _SURVIVED = frozenset(
     {
@@ -28,12 +41,56 @@ _SURVIVED = frozenset(
         "survived",
     }
     | {"survivors", "running", "working", "alive", "ok", "unfailed"}
+    | {
+        "цензуровано",
+        "цензуроване",
+        "цензуровані",
+        "працює",
+        "цензурировано",
+        "цензурированная",
+        "цензурированные",
+        "работает",
+    }
 )
-_STATUS = frozenset({"status", "state", "flag", "indicator", "outcome", "type", "стан", "статус"})
-_ENTRY = frozenset({"entry", "entered", "since", "start", "from", "truncation"})
+_STATUS = frozenset(
+    {"status", "state", "flag", "indicator", "outcome", "type", "стан", "статус", "состояние"}
+)
+_ENTRY = frozenset(
+    {
+        "entry",
+        "entered",
+        "since",
+        "start",
+        "from",
+        "truncation",
+        "початкове",
+        "початку",
+        "начальная",
+        "начале",
+        "начала",
+    }
+)
 _NAMES = frozenset({"id", "no", "unit", "vehicle", "serial", "name", "item", "specimen"})
 _COUNTS = frozenset({"count", "quantity", "frequency", "n", "units"})
-_AGES = frozenset({"age", "ages", "time", "life", "hours", "km", "miles", "mileage", "cycles", "days"})
+_AGES = frozenset(
+    {
+        "age",
+        "ages",
+        "time",
+        "life",
+        "hours",
+        "km",
+        "miles",
+        "mileage",
+        "cycles",
+        "days",
+        "напрацювання",
+        "наработка",
+        "пробіг",
+        "пробег",
+        "км",
+    }
+)
 _LEGEND = re.compile(r"\b([01]) ?(?:[=:-]|if|for) ?([a-z]+)|([a-z]+) ?= ?([01])\b")
 
 

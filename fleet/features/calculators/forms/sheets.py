@@ -9,14 +9,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fleet.features.calculators.forms import life_tables
-from fleet.features.calculators.forms.cells import Unreadable, as_text, read_cells, split_line
+from fleet.features.calculators.forms.cells import Unreadable, as_typed, read_cells, split_line, split_list
 from fleet.features.calculators.forms.controls import Box, Chosen, Control, box_for
 from fleet.features.imports.files.text import header_key
+from fleet.ui.engine_text import translated
 from reliability_core.catalogue import InputField, Shape
 
 Cells = dict[str, list[tuple[int, Any]]]  # of one record, by key: row and value. Under "" is its first row.
 _INDEX = re.compile(r"\[(\d+)\]")
-_SMALL_WORDS = frozenset({"a", "at", "by", "for", "in", "of", "or", "the", "to"})
+_SMALL_WORDS = frozenset(
+    {"a", "at", "by", "for", "in", "of", "or", "the", "to", "в", "до", "з", "за", "на", "с", "у"}
+)
 _HEADING = re.compile(r"[^\W\d_]")
 
 
@@ -29,7 +32,7 @@ def lines_of(box: Box) -> list[str]:
 
 
 def _write(box: Box, values: Sequence[Any]) -> None:
-    box.text = "\n".join(map(as_text, values))
+    box.text = "\n".join(map(as_typed, values))
 
 
 def _entry_shape(shape: Shape) -> Shape:
@@ -73,7 +76,10 @@ class Sheet(Control):
             elif len(lines) == 1 and "\t" in box.text and len(columns) > 1:
                 self.take([lines[0].split("\t")], start)
             elif len(lines) == 1 and not _HEADING.match(lines[0].strip()):
-                _write(box, split_line(lines[0]))
+                try:
+                    _write(box, split_list(lines[0]))
+                except Unreadable as fault:
+                    box.refuse(fault.message)
 
     def _has_commas_between_cells(self, lines: list[str]) -> bool:
         """Only under headings that say so: without them, `5,1` is one number."""
@@ -88,7 +94,10 @@ class Sheet(Control):
         if exact := [box for box in self.shown_columns if key in map(header_key, _names(box))]:
             return exact[0]
         words = set(key.split()) - _SMALL_WORDS
-        shared = [len(words.intersection(header_key(box.label).split())) for box in self.shown_columns]
+        shared = [
+            len(words.intersection(header_key(f"{box.label} {translated(box.label)}").split()))
+            for box in self.shown_columns
+        ]
         return (
             self.shown_columns[shared.index(max(shared))]
             if shared.count(max(shared)) == 1 and max(shared)
@@ -158,7 +167,9 @@ def _are_headings(rows: list[list[str]]) -> bool:
 
 
 def _names(box: Box) -> list[str]:
-    return [box.path.rpartition(".")[2], box.label, f"{box.label} ({box.unit})"]
+    """In English and in the active language."""
+    label, unit = translated(box.label), translated(box.unit)
+    return [box.path.rpartition(".")[2], box.label, f"{box.label} ({box.unit})", label, f"{label} ({unit})"]
 
 
 def _indices(path: str, stem: str) -> list[int] | None:
@@ -228,7 +239,7 @@ class GridSheet(ListSheet):
 
     def fill(self, data: Mapping[str, Any]) -> None:
         rows = listed(data.get(self.fields[0].name))
-        _write(self.columns[0], ["\t".join(map(as_text, listed(row))) for row in rows])
+        _write(self.columns[0], ["\t".join(map(as_typed, listed(row))) for row in rows])
 
     def tidy(self, just_pasted: bool) -> None:
         if "\t" in self.columns[0].text:

@@ -1,6 +1,7 @@
 """A method's page: its form, its result, and saving the two."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from django.contrib import messages
@@ -14,14 +15,15 @@ from fleet.features.calculators.forms.form import MethodForm
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import save_calculation, visible_calculations
 from fleet.features.calculators.views.browse import catalogue_crumb, method_or_404
-from fleet.features.calculators.views.distances import reworded
 from fleet.features.calculators.views.results import report_components
-from fleet.features.calculators.views.saved import SaveForm, primary_key
+from fleet.features.calculators.views.saved import SaveForm, english_summary, primary_key
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from fleet.ui.submissions.state import note_added, saves_only_with
 from reliability_core.catalogue import Method
+from reliability_core.text import Text
 
 _EDITS = ("add", "remove", "tidy")  # buttons that change the form and calculate nothing
 
@@ -38,13 +40,13 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
         )
     in_miles = saved.in_miles if saved else request.fleet.uses_miles
     form, calculates = _form(request, method, saved)
-    report = form.calculate() if calculates else None
+    report = form.calculate(in_miles) if calculates else None
     is_saving = "save" in request.POST
-    save_form = SaveForm(request, reworded(method.title, in_miles), saved, is_saving)
+    save_form = SaveForm(request, translated(method.title, in_miles), saved, is_saving)
     if is_saving:
         request.actor.require(Permission.ENTER)
         if report and save_form.is_valid():
-            summary = reworded(report.words, in_miles)
+            summary = english_summary(report, in_miles)
             calculation = Calculation(
                 **save_form.cleaned_data, method=name, inputs=form.inputs, in_miles=in_miles, summary=summary
             )
@@ -53,8 +55,8 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
             note_added(calculation.title, url, correct_url="")
             return redirect(url)
     context = {
-        "title": method.title,
-        "lead": reworded(method.question, in_miles),
+        "title": translated(method.title),
+        "lead": translated(method.question, in_miles),
         "crumbs": [catalogue_crumb()],
         "actions": [(_("Formula and reference"), reverse("method-reference", args=[name]))],
         "method": method,
@@ -82,8 +84,17 @@ def _form(request: FleetRequest, method: Method, saved: Calculation | None) -> t
         examples = {str(number): example for number, example in enumerate(method.examples, 1)}
         if (example := examples.get(request.GET["example"])) is None:
             raise Http404
-        return MethodForm.filled(method, example.inputs), True
+        return MethodForm.filled(method, _with_names_translated(example.inputs)), True
     return MethodForm.filled(method, {}), False
+
+
+def _with_names_translated(value: Any) -> Any:
+    """An example's inputs, which may name its parts."""
+    if isinstance(value, Mapping):
+        return {key: _with_names_translated(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_with_names_translated(each) for each in value]
+    return translated(value) if isinstance(value, Text) else value
 
 
 def _decoded(text: str) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from fleet.features.calculators.views.distances import reworded
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from fleet.ui.kit.marks import Plane, Series, Trace, label_text
 from fleet.ui.units import Units
 from reliability_core import catalogue
@@ -53,7 +53,7 @@ def picture(
     x, y = _axis(chart["x"], in_miles, has_categories), _axis(chart["y"], in_miles)
     marks, colour = [], 1
     for series in chart["series"]:
-        marks.append(_mark(series, reworded(series["name"], in_miles), f"series-{(colour - 1) % 8 + 1}"))
+        marks.append(_mark(series, translated(series["name"], in_miles), f"series-{(colour - 1) % 8 + 1}"))
         colour += series["kind"] != "band"  # a band shares the colour of the line that follows it
     markers = [each for each in chart["markers"] if each["value"] > 0 or not chart[each["axis"]]["log"]]
     references = [kit.Reference("", **{each["axis"]: each["value"]}) for each in markers]
@@ -65,7 +65,7 @@ def picture(
     }
     return kit.Chart(
         key,
-        reworded(chart["title"], in_miles),
+        translated(chart["title"], in_miles),
         marks,
         x=x,
         y=y,
@@ -89,7 +89,7 @@ def _marker_label(marker: dict[str, Any], on_log_axis: bool, in_miles: bool) -> 
     }
     return places[marker["axis"]] | {
         marker["axis"]: math.log10(marker["value"]) if on_log_axis else marker["value"],
-        "text": label_text(reworded(marker["label"], in_miles)),
+        "text": label_text(translated(marker["label"], in_miles)),
         "showarrow": False,
         "font": {"size": 11},
         "bgcolor": "var(--surface)/0.8",
@@ -97,12 +97,17 @@ def _marker_label(marker: dict[str, Any], on_log_axis: bool, in_miles: bool) -> 
 
 
 def _axis(axis: dict[str, Any], in_miles: bool, has_categories: bool = False) -> kit.Axis:
-    label = reworded(axis["label"], in_miles)
-    return kit.Axis(label, "text" if has_categories else "number", log=axis["log"], ticks=dict(axis["ticks"]))
+    label = translated(axis["label"], in_miles)
+    return kit.Axis(
+        label,
+        "text" if has_categories else "number",
+        log=axis["log"],
+        ticks={at: translated(text) for at, text in axis["ticks"]},
+    )
 
 
 def _mark(series: dict[str, Any], name: str, colour: str) -> Series:
-    x, y = series["x"], series["y"]
+    x, y = [translated(each) if isinstance(each, str) else each for each in series["x"]], series["y"]
     if series["kind"] == "band":
         return kit.Band(name, x, None, lower=y, upper=series["y_upper"], colour=colour)
     if series["widths"] is not None:

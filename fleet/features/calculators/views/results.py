@@ -11,12 +11,13 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from fleet.features.calculators.forms.form import MethodForm
-from fleet.features.calculators.views.distances import reworded
 from fleet.features.calculators.views.pictures import picture
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from fleet.ui.formats import format_number, with_unit_label
 from fleet.ui.units import Units
 from reliability_core.catalogue import PER_TIME, TIME, Input, Output, OutputField, Report
+from reliability_core.text import Joined, Label, Text
 
 ROWS_SHOWN = 100
 Columns = list[tuple[Input | Output, Sequence[Any]]]
@@ -64,13 +65,17 @@ def report_components(form: MethodForm, report: Report, in_miles: bool) -> list[
     values = report.result.as_json()
     outputs = [each for each in form.method.outputs if each.name in values]
     facts = [
-        (_label(each.about, in_miles), shown(values[each.name]), reworded(each.about.help, in_miles))
+        (
+            _label(each.about, in_miles),
+            _fact(getattr(report.result, each.name), each),
+            translated(each.about.help, in_miles),
+        )
         for each in outputs
         if not each.shape.item
     ]
     answer = Answer(
-        reworded(report.words, in_miles),
-        [reworded(caveat.message, in_miles) for caveat in report.result.caveats],
+        translated(report.words, in_miles),
+        [translated(caveat.message, in_miles) for caveat in report.result.caveats],
         facts,
         any(each.about.unit in (TIME, PER_TIME) for each in outputs),
     )
@@ -78,20 +83,25 @@ def report_components(form: MethodForm, report: Report, in_miles: bool) -> list[
         picture(f"chart-{number}", each, in_miles) for number, each in enumerate(report.charts, 1)
     )
     tables = [
-        _table(f"table-{number}", reworded(title, in_miles), columns, in_miles)
-        for number, (title, columns) in enumerate(_tables(form, outputs, values), 1)
+        _table(f"table-{number}", title, columns, in_miles)
+        for number, (title, columns) in enumerate(_tables(form, outputs, values, in_miles), 1)
     ]
     return [answer, pictures, *tables]
 
 
+def _fact(value: Any, output: OutputField) -> str:
+    if output.shape.kind == "choice":
+        return translated(shown(value))
+    return translated(value) if isinstance(value, Text) else shown(value)
+
+
 def _label(about: Input | Output, in_miles: bool) -> str:
-    return reworded(
-        with_unit_label(about.label, "" if about.unit in (TIME, PER_TIME) else about.unit), in_miles
-    )
+    unit = "" if about.unit in (TIME, PER_TIME) else about.unit
+    return with_unit_label(translated(about.label, in_miles), translated(unit, in_miles))
 
 
 def _tables(
-    form: MethodForm, outputs: list[OutputField], values: Mapping[str, Any]
+    form: MethodForm, outputs: list[OutputField], values: Mapping[str, Any], in_miles: bool
 ) -> Iterator[tuple[str, Columns]]:
     """The lists that belong side by side, after the inputs that they follow."""
     declared = form.method.inputs
@@ -119,21 +129,25 @@ def _tables(
             and not any(isinstance(cell, dict | list) for cell in cells[:1])
         ]
         if about.rows:
-            given = [(Output(""), about.rows)]
+            given = [(Output(""), [translated(name, in_miles) for name in about.rows])]
         elif not given and not about.table:
             given = [(Output(_("Number")), range(1, count + 1))]
         columns = [
             (each, _intervals(cells) if len(cells) > count else cells) for each, cells in given + columns
         ]
-        by_input = leading and _("By %(input)s") % {"input": leading[0].about.label.lower()}
-        yield about.table or (by_input if len(members) > 1 and by_input else about.label), columns
+        by_input = leading and _("By %(input)s") % {
+            "input": translated(leading[0].about.label, in_miles).lower()
+        }
+        title = by_input if len(members) > 1 and not about.table else ""
+        yield title or translated(about.table or about.label, in_miles), columns
 
 
 def _output_columns(output: OutputField, cells: list[Any]) -> Columns:
     if not (output.shape.item and output.shape.item.item):
         return [(output.about, cells)]
     return [
-        (Output(f"{output.about.label} {place}"), each) for place, each in enumerate(zip_longest(*cells), 1)
+        (Output(Joined(" ", [Label(output.about.label), place])), each)
+        for place, each in enumerate(zip_longest(*cells), 1)
     ]
 
 

@@ -1,5 +1,7 @@
 """Saved calculations: naming one, listing them, reopening, printing and deleting."""
 
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -8,7 +10,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -16,7 +18,6 @@ from fleet.features.calculators.forms.form import MethodForm
 from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.services import delete_calculation, may_delete, visible_calculations
 from fleet.features.calculators.views.browse import catalogue_crumb
-from fleet.features.calculators.views.distances import reworded
 from fleet.features.calculators.views.results import report_components
 from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, present_vehicles, requires
@@ -24,7 +25,8 @@ from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
-from reliability_core.catalogue import find_method
+from fleet.ui.engine_text import translated, with_miles
+from reliability_core.catalogue import InputError, Report, find_method
 
 
 def primary_key(text: Any) -> int:
@@ -70,7 +72,32 @@ class SaveForm(forms.Form):
 
 def _method_title(calculation: Calculation) -> str:
     method = find_method(calculation.method)
-    return method.title if method else calculation.method
+    return translated(method.title) if method else calculation.method
+
+
+def english_summary(report: Report, in_miles: bool) -> str:
+    """As it is stored, so that a change of the method shows in any language."""
+    return with_miles(report.words) if in_miles else str(report.words)
+
+
+def _summary(saved: Calculation) -> str:
+    """The stored words are English. Another language needs their template, which only the method gives."""
+    if get_language().startswith("en"):
+        return saved.summary
+    words = _words_of(saved, saved.saved_at)
+    return saved.summary if words is None else translated(words, saved.in_miles)
+
+
+@lru_cache(maxsize=1024)
+def _words_of(saved: Calculation, _saved_at: datetime) -> str | None:
+    """None if the method no longer says what was saved. A saved calculation never changes."""
+    if (method := find_method(saved.method)) is None:
+        return None
+    try:
+        report = method.report(Calculation.objects.values_list("inputs", flat=True).get(pk=saved.pk))
+    except InputError:
+        return None
+    return report.words if english_summary(report, saved.in_miles) == saved.summary else None
 
 
 def calculations_table(request: FleetRequest, calculations: QuerySet[Calculation]) -> kit.Table:
@@ -80,7 +107,7 @@ def calculations_table(request: FleetRequest, calculations: QuerySet[Calculation
     columns = [
         kit.Column("title", _("Title"), link=Calculation.get_absolute_url),
         kit.Column("method", _("Method"), value=_method_title, wide_only=True),
-        kit.Column("summary", _("Result"), wide_only=True),
+        kit.Column("summary", _("Result"), value=_summary, wide_only=True),
         kit.Column(
             "vehicle",
             _("Vehicle"),
@@ -131,9 +158,9 @@ def calculation_detail(request: FleetRequest, pk: int) -> HttpResponse:
     saved = get_object_or_404(visible_calculations(request.actor), pk=pk)
     method = find_method(saved.method)
     form = method and MethodForm.filled(method, saved.inputs)
-    report = form and form.calculate()
+    report = form and form.calculate(saved.in_miles)
     result: list[Any] = report_components(form, report, saved.in_miles) if form and report else []
-    if not report or reworded(report.words, saved.in_miles) != saved.summary:
+    if not report or english_summary(report, saved.in_miles) != saved.summary:
         changed = gettext("The method has changed since this was saved. The result then was: %(summary)s")
         result.insert(0, kit.Notice(changed % {"summary": saved.summary}, "warn"))
     facts = [

@@ -17,6 +17,7 @@ from fleet.platform.middleware import FleetRequest
 from fleet.records.rows import version_of
 from fleet.records.services import save_row
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from fleet.ui.submissions.state import note_added, saves_only_with
 from reliability_core.errors import InputError
 
@@ -55,7 +56,8 @@ def rule_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
     ]
     context = {
         "title": title,
-        "lead": _("The samples of the signal feed the method “%(method)s”.") % {"method": method.title},
+        "lead": _("The samples of the signal feed the method “%(method)s”.")
+        % {"method": translated(method.title)},
         "crumbs": [(_("Damage from loads"), reverse("damage"))],
         "actions": [(_("Formula and reference"), reverse("method-reference", args=[method.name]))],
         "tabs": None if pk else kit.Tabs(tabs),

@@ -28,6 +28,7 @@ from fleet.platform.registry import Registry
 from fleet.results.freshness import freshness
 from fleet.results.layers import BY_DAYS
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from reliability_core.catalogue import LAW_LABELS
 from reliability_core.operations.lives import Use
 
@@ -40,7 +41,10 @@ _ORIGINAL = [
 
 class LifeFilters(kit.Filters):
     law = forms.ChoiceField(
-        label=_("Life distribution"), choices=list(LAW_LABELS.items()), initial="weibull", required=False
+        label=_("Life distribution"),
+        choices=lambda: [(law, translated(label)) for law, label in LAW_LABELS.items()],
+        initial="weibull",
+        required=False,
     )
     assume_original = forms.ChoiceField(label=_("Undated first parts"), choices=_ORIGINAL, required=False)
 
@@ -89,7 +93,7 @@ def component_detail(request: FleetRequest, pk: int) -> HttpResponse:
     life, law = filters.life, filters.law_name
     content: list[Any] = []
     if fit := life.fitted(law).fit:
-        content += [kit.Notice(caveat.message, "warn") for caveat in fit.caveats]
+        content += [kit.Notice(translated(caveat.message), "warn") for caveat in fit.caveats]
         content.append(
             kit.Grid([life_parts.probability_chart(life, fit), life_parts.survival_chart(life, fit)])
         )
@@ -186,7 +190,7 @@ def _page(filters: LifeFilters, name: str, advice: Advice, content: list[Any]) -
         "content": [
             _shortfall(filters, name),
             *verdicts,
-            None if fitted.fit else _no_fit(filters, fitted.reason),
+            None if fitted.fit else _no_fit(filters, translated(fitted.reason)),
             *(kit.Notice(note, "warn") for note in life.notes),
             _assumed(filters),
             cards,

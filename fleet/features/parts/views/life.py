@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from fleet.features.parts.selectors.life import ComponentLife, Fitted, Generation, Pattern, rebuild_verdict
 from fleet.platform.language import local_marks
 from fleet.ui import kit
+from fleet.ui.engine_text import translated
 from fleet.ui.formats import format_number
 from reliability_core import kaplan_meier
 from reliability_core.catalogue import LAW_LABELS
@@ -57,7 +58,7 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
             lower=lower,
             upper=upper,
             meaning=meaning,
-            reason=fitted.reason,
+            reason=translated(fitted.reason),
             formula=formula,
             working=_law_in_words(life, fit) if fit else "",
             **shared,
@@ -89,7 +90,7 @@ def cards(life: ComponentLife, fitted: Fitted) -> kit.Grid:
                 upper=weibull.fit and weibull.fit.shape_upper,
                 digits=2,
                 meaning=_("Above 1 a part wears out, near 1 it fails at random, and below 1 it fails early."),
-                reason=weibull.reason,
+                reason=translated(weibull.reason),
                 formula=_("reliability = exp(−(age / scale) ^ shape), by maximum likelihood"),
                 working=_law_in_words(life, weibull.fit) if weibull.fit else "",
                 **shared,
@@ -120,7 +121,7 @@ def _law_in_words(life: ComponentLife, fit: LifeFit) -> str:
             name: kit.format_value(getattr(fit.law, name), "distance", units) for name in ("mean", "std")
         }
         parameters = _("mean %(mean)s, standard deviation %(std)s") % values
-    return f"{LAW_LABELS[fit.law.name]}: {parameters}"
+    return f"{translated(LAW_LABELS[fit.law.name])}: {parameters}"
 
 
 def _thinned(count: int) -> Integers:
@@ -145,7 +146,7 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
     band, line, points = plot.series
     return kit.Chart(
         "probability",
-        _("%(law)s probability plot") % {"law": LAW_LABELS[fit.law.name]},
+        _("%(law)s probability plot") % {"law": translated(LAW_LABELS[fit.law.name])},
         [
             kit.Line(_("Fitted distribution"), line.x, line.y, lower=band.y, upper=band.y_upper),
             kit.Points(
@@ -162,7 +163,7 @@ def probability_chart(life: ComponentLife, fit: LifeFit) -> kit.Chart:
             log=plot.x.log,
             ticks=_log_ticks(life, np.r_[line.x, points.x]) if plot.x.log else None,
         ),
-        y=kit.Axis(_("Share failed"), ticks=dict(plot.y.ticks)),
+        y=kit.Axis(_("Share failed"), ticks={at: translated(text) for at, text in plot.y.ticks}),
         note=_(
             "The closer the failures lie to the line, the better the distribution fits. The shaded area is "
             "the 90 % confidence interval."
@@ -216,7 +217,7 @@ def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table |
             "aic": each.fit and each.fit.aic,
             "b10": each.fit and rounded(each.fit.b10_life, life, 4),
             "mean": each.fit and rounded(each.fit.mean_life, life, 4),
-            "refusal": each.refusal,
+            "refusal": each.refusal and translated(each.refusal),
         }
         for each, share in zip(candidates, support, strict=True)
     ]
@@ -230,7 +231,7 @@ def laws_table(life: ComponentLife, url_of: Callable[[str], str]) -> kit.Table |
             kit.Column(
                 "law",
                 _("Distribution"),
-                value=lambda row: LAW_LABELS[row["law"]],
+                value=lambda row: translated(LAW_LABELS[row["law"]]),
                 link=lambda row: url_of(row["law"]),
             ),
             kit.Column("support", _("Support"), "share", digits=0),

@@ -1,0 +1,42 @@
+"""The engine's labels and sentences in the active language, and in miles for a fleet that counts in them."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from django.utils.formats import get_format
+from django.utils.translation import npgettext, pgettext
+
+from reliability_core.text import Language, Message, render
+
+# Of every message of the engine: its "Range", "Series" or "Load" is not that of the other pages.
+CONTEXT = "calculation"
+
+
+def translated(text: str, in_miles: bool = False, labels: Mapping[str, str] | None = None) -> str:
+    """`labels` are what to write for the keys of inputs that the text names."""
+
+    def translate(message: Message, count: int) -> str:
+        message = _in_miles(message) if in_miles else message
+        if message.plural:
+            return npgettext(CONTEXT, message.template, message.plural, count)
+        return pgettext(CONTEXT, message.template)
+
+    marks = get_format("DECIMAL_SEPARATOR"), get_format("THOUSAND_SEPARATOR")
+    return render(text, Language(translate, *marks, labels or {}))
+
+
+def with_miles(english: str) -> str:
+    """No method holds a constant in km, so miles in give miles out: only the words change."""
+    return re.sub(r"\bkm\b", "miles", re.sub(r"(\bper |/ ?)km\b", r"\1mile", english))
+
+
+def _in_miles(message: Message) -> Message:
+    return Message(with_miles(message.template), with_miles(message.plural))
+
+
+def engine_messages() -> Iterator[tuple[Message, str]]:
+    """Each message that `translated` may look up, once, with the file that it comes from."""
+    from reliability_core.catalogue.messages import all_messages  # loads every method
+
+    found = all_messages()
+    yield from ({_in_miles(message): path for message, path in found.items()} | found).items()
