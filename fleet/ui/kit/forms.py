@@ -146,10 +146,9 @@ class SuggestingInput(forms.TextInput):
 
     def shown_names(self) -> dict[str, str]:
         """A standard name is translated, unless the fleet has that word as a name of its own."""
-        own = {fold(name) for name in self.suggestions}
-        return {
-            name: name if fold(shown_name(name)) in own else shown_name(name) for name in self.suggestions
-        }
+        names = [str(name) for name in self.suggestions]
+        own = set(map(fold, names))
+        return {name: name if fold(shown_name(name)) in own else shown_name(name) for name in names}
 
     def format_value(self, value: Any) -> str | None:
         text = super().format_value(value)
