@@ -12,7 +12,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from fleet.features.accounts.services.tokens import use_token
+from fleet.features.accounts.services.tokens import TokenExpired, use_token
 from fleet.platform.access import Actor, Permission
 from fleet.platform.rate_limits import count_request
 
@@ -22,7 +22,12 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        if (actor := use_token(secret.strip())) is None:
+        try:
+            actor = use_token(secret.strip())
+        except TokenExpired as error:
+            message = _("This token expired at %(time)s. An administrator can create a new one.")
+            raise AuthenticationFailed(message % {"time": f"{error.args[0]:%Y-%m-%dT%H:%M:%SZ}"}) from None
+        if actor is None:
             raise AuthenticationFailed(_("This token is unknown or has been revoked."))
         return None, actor
 

@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.usersessions",
     "axes",
     "django_htmx",
     "rest_framework",
@@ -89,6 +90,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "fleet.platform.middleware.FleetMiddleware",
+    "fleet.features.accounts.middleware.AccountsMiddleware",
     "fleet.ui.submissions.middleware.SubmissionMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -147,12 +149,18 @@ CONTENT_SECURITY_POLICY = {
 }
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
-# Holds only the counters of `fleet.platform.rate_limits`.
 CACHES = {
+    # Wrong and used codes of the second factor, which every process must know of.
     "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "fleet_cache",
+        "OPTIONS": {"MAX_ENTRIES": 20_000},
+    },
+    # Those of `fleet.platform.rate_limits`.
+    "counters": {
         "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
         "OPTIONS": {"MAX_ENTRIES": 20_000},
-    }
+    },
 }
 
 LANGUAGE_CODE = "en-gb"

@@ -25,7 +25,9 @@ AXES_DISABLE_ACCESS_LOG = True
 
 ACCOUNT_ADAPTER = "fleet.features.accounts.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_RATE_LIMITS = {"login_failed": "5/15m/key"}  # wrong codes of one person; axes counts passwords
 
 MFA_ADAPTER = "fleet.features.accounts.adapters.MFAAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True  # nobody signs up, so nobody can take another's address first
+MFA_REAUTHENTICATION_REQUIRED = False  # our forms ask for the password or a code themselves
 MFA_TOTP_TOLERANCE = 1  # steps of 30 s, for a phone's clock and slow typing

@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
-from django.core.cache import cache
+from django.core.cache import caches
 from django.http import HttpRequest
 
 
@@ -17,8 +17,13 @@ def count_request(key: str, most: int, per: timedelta) -> int:
     length_s = per.total_seconds()
     period, gone_s = divmod(time.time(), length_s)
     counter = hashlib.sha256(f"{period} {key}".encode(errors="replace")).hexdigest()
+    cache = caches["counters"]
     cache.add(counter, 0, 2 * length_s)
     return math.ceil(length_s - gone_s) if cache.incr(counter) > most else 0
+
+
+def is_first_within(key: str, period: timedelta) -> bool:
+    return caches["counters"].add(key, 1, period.total_seconds())
 
 
 def client_address(request: HttpRequest) -> str | None:

@@ -2,6 +2,7 @@ from typing import ClassVar
 
 from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
@@ -72,9 +73,18 @@ class Token(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     last_used_at = models.DateTimeField(null=True, editable=False)
     revoked_at = models.DateTimeField(null=True, editable=False)
+    expires_at = models.DateTimeField(null=True, editable=False)
 
     def __str__(self) -> str:
         return self.name
 
     def clean(self) -> None:
-        refuse_twin(self, "name", revoked_at=None)
+        refuse_twin(self, "name", pk__in=Token.in_force())
+
+    @classmethod
+    def in_force(cls) -> "models.QuerySet[Token]":
+        return cls.objects.filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()

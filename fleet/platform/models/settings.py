@@ -67,6 +67,7 @@ class FleetSettings(models.Model):
         validators=[check_number, MinValueValidator(-20), MaxValueValidator(200)],
         help_text=_("Brings past costs to today's prices where years are compared. Spending stays as paid."),
     )
+    second_factor_roles = models.JSONField(default=list, db_default=[], blank=True, editable=False)
     is_set_up = models.BooleanField(default=False, editable=False)
     simulated = models.BooleanField(default=False, editable=False)
 

@@ -33,7 +33,7 @@ def trace():
 
 def secret_on(reply):
     assert "no-store" in reply["Cache-Control"]
-    return re.search(r'id="secret">(.*?)<', reply.text)[1]
+    return re.search(r'id="secret">(.*?)<', reply.text, re.S)[1]
 
 
 def choose_password(link):

@@ -111,7 +111,10 @@ ALLOWED = {
     **_each("healthz language login logout admin:login password_reset plotly-js api-schema api-docs", ANYONE),
     **_each("first-account demo-visit", ANYONE, parts=[{"key": "wrong"}], gives=ABSENT),
     "password_reset_confirm": Rule(ANYONE, parts=[{"uidb64": "MQ", "token": "wrong"}], gives=ABSENT),
-    "account_login": Rule(ANYONE),
+    **_each("account_login mfa_authenticate", ANYONE),
+    **_each("account session-end second-factor-add second-factor-remove recovery-codes", PERSON),
+    "second-factor-roles": Rule(ADMINISTRATOR),
+    "second-factor-reset": Rule(ADMINISTRATOR, of="user"),
     "password_change": Rule(PERSON),
     # Figures and records
     "overview": Rule(PERSON),  # a driver is led on to the check

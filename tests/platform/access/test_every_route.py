@@ -8,7 +8,9 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
+from fleet.features.accounts.services.second_factor import require_second_factor
 from tests.factories import SYSTEM
+from tests.fixtures.people import PASSWORD, enrol, make_user
 from tests.platform.access.allowed import ABSENT, ALLOWED, FORBIDDEN, MANAGER, OPENS
 from tests.platform.access.routes import ask, crash, listed_addresses, routes
 from tests.world import DEPOT, SECRET, add_vehicle, bring_up_to_date
@@ -107,6 +109,31 @@ def test_each_role_gets_what_the_table_says(world, person, api):
                 )
                 if who in ("nobody", "stranger") and SECRET.encode() in shown:
                     faults.append(f"{where}: shows another depot's text")
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.slow
+def test_one_factor_of_two_opens_only_what_anyone_may_open(world, person):
+    waiting, enrolling = Client(), person("administrator")
+    enrol(user := make_user("administrator"))
+    assert waiting.post("/login/", {"username": user.username, "password": PASSWORD}).url == "/login/code/"
+    require_second_factor(["administrator"], SYSTEM)
+    faults = []
+    for route, address in listed_addresses():
+        if route.is_api and route.name != "api-vehicles-list":
+            continue  # no session opens any
+        for method in methods(route):
+            public = "nobody" in route.rule.roles(method)
+            for who, client in (("waiting for a code", waiting), ("who must enrol", enrolling)):
+                reply = ask(client, method, address)
+                if public or (client is enrolling and route.name == "second-factor-add"):
+                    right = outcome(reply) in (route.rule.gives, NOT_SERVED)
+                elif client is waiting or route.is_api:
+                    right = outcome(reply) == LOG_IN
+                else:
+                    right = reply.get("Location") == "/account/second-factor/"
+                if not right or SECRET.encode() in reply.body or b'id="menu"' in reply.body:
+                    faults.append(f"{route.name}: {method} {address} as one {who}: {outcome(reply)}")
     assert not faults, "\n".join(faults)
 
 

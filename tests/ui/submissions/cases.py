@@ -11,6 +11,7 @@ from django.apps import apps
 from django.urls import reverse
 
 from fleet.features.accounts.services.people import password_link
+from fleet.features.accounts.services.second_factor import unused_recovery_codes
 from fleet.features.coding.services.suggesting import update_suggestions
 from fleet.features.notifications.models import Channel, Message
 from fleet.features.telematics.formats import traccar
@@ -20,7 +21,7 @@ from fleet.platform.models.people import User
 from tests.factories import SYSTEM, add
 from tests.features.attachments.files import PDF
 from tests.features.signals.sampling import add_samples
-from tests.fixtures.people import PASSWORD
+from tests.fixtures.people import PASSWORD, code_now, enrol
 from tests.world import SECRET, bring_up_to_date, days_ago
 
 
@@ -29,7 +30,7 @@ class Case:
     route: str  # that the form is posted to; the admin's without the model, as `admin:add`
     page: Callable[[], str]
     button: str
-    typed: dict = field(default_factory=dict)  # by name; True ticks a box
+    typed: dict = field(default_factory=dict)  # by name; True ticks a box, and a function reads the page
     makes: str = ""  # the model that gains exactly one row
     corrected: dict = field(default_factory=dict)  # typed over, after Back
     before: Callable[[], object] = lambda: None
@@ -91,6 +92,14 @@ def _lock_out():
     AccessAttempt.objects.create(username="bob", ip_address="192.0.2.1", failures_since_start=9)
 
 
+def _bob():
+    return User.objects.get(username="bob")
+
+
+def _take_a_code():
+    CODE["code"] = unused_recovery_codes(_bob())[0]
+
+
 def _fail_messages():
     Channel.objects.filter(name="Shop").update(enabled=True)
     Message.objects.update(error="Refused")
@@ -119,6 +128,7 @@ FILE = {
     "mimeType": "text/csv",
     "buffer": b"vehicle,occurred_at,system\nV4,03/04/2025,Doors\nv 4,03/05/2025,Lights\n",
 }
+CODE = {"code": ""}
 UPLOAD = {"file": FILE, "kind": "failures"}
 NEW_PASSWORD = {"new_password1": f"{PASSWORD} 2", "new_password2": f"{PASSWORD} 2"}
 FEED = {"name": "Maker", "url": "https://provider.invalid/Fleet/2", "secret": "key", "enabled": False}
@@ -353,17 +363,31 @@ CASES = [
     own("person-edit", "Save", {"first_name": "Rob"}, "user", corrected={"first_name": "Bob"}),
     Case("person-link", at("people-list"), "Password link"),
     Case("person-unlock", at("people-list"), "Unlock", before=_lock_out),
+    own("second-factor-roles", "Save", {"roles": False}),
+    Case("second-factor-reset", at("people-list"), "Reset second factor", before=lambda: enrol(_bob())),
+    Case("session-end", at("account"), "End all other sessions", session=True),
     own("password_change", "Save", {"old_password": PASSWORD, **NEW_PASSWORD}, session=True),
     Case("logout", at("token-list"), "Log out", session=True),
     own("password_reset", "Send me a link", {"email": "bob@depot.invalid"}),
     Case(
         "password_reset_confirm",
-        lambda: password_link(User.objects.get(username="bob"), SYSTEM),
+        lambda: password_link(_bob(), SYSTEM),
         "Save",
         NEW_PASSWORD,
         session=True,
     ),
     own("login", "Log in", {"username": "bob", "password": NEW_PASSWORD["new_password1"]}, session=True),
+    own(
+        "second-factor-add",
+        "Switch it on",
+        {"code": lambda page: code_now(page.inner_text("#seed"))},
+        session=True,
+    ),
+    own("recovery-codes", "Make new codes", CODE, before=_take_a_code),
+    Case("logout", at("account"), "Log out", session=True),
+    own("login", "Log in", {"username": "bob", "password": NEW_PASSWORD["new_password1"]}, session=True),
+    own("mfa_authenticate", "Log in", CODE, before=_take_a_code, session=True),
+    own("second-factor-remove", "Remove", CODE, before=_take_a_code),
 ]
 
 

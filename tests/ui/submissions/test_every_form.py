@@ -79,7 +79,7 @@ def fill(page, typed):
         elif box.evaluate("box => box.tagName") == "SELECT":
             box.select_option(**{"index" if isinstance(value, int) else "value": value})
         else:
-            box.fill(value)
+            box.fill(value(page) if callable(value) else value)
 
 
 def buttons(page, label, among="button, [type=submit]"):

@@ -11,14 +11,16 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import F, Q
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor, Permission
-from fleet.platform.models.names import Depot
+from fleet.platform.models.names import Depot, find_twin
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import Role, User
 from fleet.platform.models.settings import FleetSettings
+from fleet.platform.text import fold
 from fleet.records.services import log_change
 
 FIRST_LINK_LIFE = timedelta(days=1)
@@ -92,7 +94,7 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
 def password_link(person: User, actor: Actor) -> str:
     """The path at which the person chooses a password. It works once, and cancels earlier links."""
     actor.require(Permission.ADMINISTER)
-    _note_event(person, actor, "password_link")
+    note_event(person, actor, "password_link")
     cancel_links(person)
     key = [urlsafe_base64_encode(str(person.pk).encode()), LINK_TOKENS.make_token(person)]
     return reverse("password_reset_confirm", args=key)
@@ -105,22 +107,27 @@ def cancel_links(person: User) -> None:
 
 
 def login_name(request: Any, credentials: dict[str, Any] | None) -> str | None:
-    """Under which failed logins are counted, so that each spelling of a name does not get its own tries."""
-    typed = (credentials or request.POST).get("username")
-    return User.objects.stored_name(typed) if typed else None
+    """Under which failed logins are counted, so that each spelling of a name does not get its own tries.
+
+    What names no account may be a password in the wrong box, and is stored as a digest.
+    """
+    if not (typed := (credentials or request.POST).get("username")):
+        return None
+    known = find_twin(User.objects.all(), "username", typed)
+    return known or salted_hmac("fleet.login", ascii(fold(typed)), algorithm="sha256").hexdigest()
 
 
 @transaction.atomic
 def unlock(person: User, actor: Actor) -> None:
     actor.require(Permission.ADMINISTER)
     if forget_failed_logins(username=person.username):
-        _note_event(person, actor, "unlocked")
+        note_event(person, actor, "unlocked")
 
 
 def note_new_password(person: User, actor: Actor) -> None:
     """After one of Django's forms or commands has set it. Failed tries of the old one no longer count."""
     forget_failed_logins(username=person.username)
-    _note_event(person, actor, "new_password")
+    note_event(person, actor, "new_password")
 
 
 def note_new_account(person: User, actor: Actor) -> None:
@@ -128,7 +135,7 @@ def note_new_account(person: User, actor: Actor) -> None:
     log_change(actor, "people", person.pk, after=_described(person))
 
 
-def _note_event(person: User, actor: Actor, event: str) -> None:
+def note_event(person: User, actor: Actor, event: str) -> None:
     named = {"name": person.username}
     log_change(actor, "people", person.pk, before=named, after=named | {event: True})
 

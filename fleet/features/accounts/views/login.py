@@ -2,7 +2,7 @@ from typing import Any
 
 from allauth.account.utils import perform_login
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import AuthenticationForm, BaseUserCreationForm
+from django.contrib.auth.forms import BaseUserCreationForm
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -11,17 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
+from fleet.features.accounts.forms import LoginForm
 from fleet.features.accounts.services.people import create_first_account, opens_first_account
 from fleet.features.accounts.views.passwords import PASSWORD_HELP
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
-
-
-class LoginForm(AuthenticationForm):
-    error_messages = {
-        **AuthenticationForm.error_messages,
-        "invalid_login": _("The username or the password is wrong. Capital letters matter in the password."),
-    }
 
 
 class Login(LoginView):
@@ -36,7 +30,12 @@ class Login(LoginView):
         }
 
     def form_valid(self, form: Any) -> HttpResponse:
-        return perform_login(self.request, form.get_user(), redirect_url=self.get_success_url())
+        return perform_login(
+            self.request,
+            form.get_user(),
+            redirect_url=self.get_success_url(),
+            signal_kwargs={"way": "password"},
+        )
 
 
 class FirstAccountForm(BaseUserCreationForm):

@@ -15,6 +15,7 @@ from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
 from fleet.features.accounts.services.people import password_link, save_person, unlock
+from fleet.features.accounts.services.second_factor import enrolled_ids, is_required
 from fleet.features.accounts.views.grants import DEPOTS_COLUMN, GrantForm, show_once
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import site_url
@@ -44,9 +45,10 @@ class PersonForm(GrantForm):
 @requires(Permission.ADMINISTER)
 def people(request: FleetRequest) -> HttpResponse:
     rows: list[Any] = list(User.objects.prefetch_related("depots").order_by("-is_active", "username"))
-    locked = _locked_names()
+    locked, enrolled = _locked_names(), enrolled_ids()
     for row in rows:
         row.locked = row.username in locked
+        row.enrolled, row.required = row.pk in enrolled, is_required(row, request.fleet)
     columns = [
         kit.Column("username", _("Username"), link=lambda row: reverse("person-edit", args=[row.pk])),
         kit.Column(
@@ -59,6 +61,7 @@ def people(request: FleetRequest) -> HttpResponse:
         kit.Column("role", _("Role"), value=lambda row: str(row.effective_role.label)),
         DEPOTS_COLUMN,
         kit.Column("last_login", _("Last login"), "datetime", missing=_("never"), wide_only=True),
+        kit.Column("second_factor", _("Second factor"), value=_second_factor, wide_only=True),
         kit.Column(
             "state",
             _("State"),
@@ -71,7 +74,11 @@ def people(request: FleetRequest) -> HttpResponse:
     context = {
         "title": _("People"),
         "lead": _("Who may log in, with which role and for which depots."),
-        "actions": [(_("Add a person"), reverse("person-add"))],
+        "actions": [
+            (_("Add a person"), reverse("person-add")),
+            (_("Require a second factor"), reverse("second-factor-roles")),
+            (_("Sign-ins"), reverse("history", query={"kind": "sign_ins"})),
+        ],
         "content": [kit.Table("people", _("Accounts"), columns, rows, sortable=True)],
     }
     return kit.render_page(request, "ui/page.html", context)
@@ -133,6 +140,12 @@ def _locked_names() -> set[str | None]:
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     counts = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
     return {row["username"] for row in counts if row["failures"] >= settings.AXES_FAILURE_LIMIT}
+
+
+def _second_factor(row: Any) -> str:
+    return str(
+        _("set up") if row.enrolled else _("required, not set up") if row.required else _("not set up")
+    )
 
 
 def _state(row: Any) -> tuple[Any, str]:

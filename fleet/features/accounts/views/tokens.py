@@ -1,13 +1,17 @@
+from datetime import timedelta
+from typing import Any
+
 from django import forms
 from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fleet.features.accounts.services.tokens import create_token, revoke_token
+from fleet.features.accounts.services.tokens import check_last_day, create_token, revoke_token
 from fleet.features.accounts.views.grants import DEPOTS_COLUMN, GrantForm, show_once
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
@@ -15,8 +19,18 @@ from fleet.platform.models.people import Role, Token
 from fleet.ui import kit
 from fleet.ui.submissions.state import note_added
 
+EXPIRES_SOON = timedelta(days=14)
+
 
 class TokenForm(GrantForm):
+    last_day = forms.DateField(
+        label=_("Last day"),
+        required=False,
+        widget=kit.DateInput,
+        validators=[check_last_day],
+        help_text=_("It expires at the end of this day. If this is empty, it works until it is revoked."),
+    )
+
     class Meta:
         model = Token
         fields = ["name", "role", "depots"]
@@ -32,14 +46,14 @@ def tokens(request: FleetRequest) -> HttpResponse:
         kit.Column("role", _("Role"), value=lambda row: str(row.get_role_display())),
         DEPOTS_COLUMN,
         kit.Column("created_at", _("Created"), "datetime", wide_only=True),
-        kit.Column("last_used_at", _("Last used"), "datetime", missing=_("never")),
+        kit.Column("last_used_at", _("Last used"), "datetime", missing=_("never"), wide_only=True),
+        kit.Column("expires_at", _("Expires"), "datetime", missing=_("never"), wide_only=True),
         kit.Column(
             "state",
             _("State"),
             "badge",
-            value=lambda row: str(_("revoked") if row.revoked_at else _("active")),
-            tone=lambda row: "muted" if row.revoked_at else "good",
-            wide_only=True,
+            value=lambda row: str(_state(row)[0]),
+            tone=lambda row: _state(row)[1],
         ),
         kit.Column("buttons", "", template="accounts/token_buttons.html"),
     ]
@@ -86,3 +100,13 @@ def revoke(request: FleetRequest, pk: int) -> HttpResponse:
     revoke_token(token := get_object_or_404(Token, pk=pk), request.actor)
     messages.success(request, _("%(name)s is revoked.") % {"name": token.name})
     return redirect("token-list")
+
+
+def _state(token: Token) -> tuple[Any, str]:
+    if token.revoked_at:
+        return _("revoked"), "muted"
+    if token.has_expired:
+        return _("expired"), "bad"
+    if token.expires_at and token.expires_at < timezone.now() + EXPIRES_SOON:
+        return _("expires soon"), "warn"
+    return _("active"), "good"

@@ -7,6 +7,8 @@ from django.urls import reverse
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.accounts.models import SignIn
+from fleet.features.accounts.services.sign_ins import SIGN_IN_CAUSES
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.origins import EntryPoint
@@ -17,6 +19,7 @@ from fleet.records.past_names import vehicles_ever_coded
 from fleet.ui import kit
 from fleet.ui.history import differences, kind_label, record_label
 
+SIGN_INS = "sign_ins"  # among the kinds, though they have a table of their own
 ACTION_TONES = {"added": "good", "edited": "info", "deleted": "bad", "restored": "warn"}
 
 
@@ -37,6 +40,8 @@ class HistoryFilters(kit.Filters):
         names = [name for name in (*KINDS, *NAME_LISTS, *HISTORY_KINDS) if name not in hidden]
         kind: Any = self.fields["kind"]
         kind.choices = [("", _("Any")), *((name, kind_label(name)) for name in names)]
+        if request.actor.may(Permission.ADMINISTER):
+            kind.choices = [*kind.choices, (SIGN_INS, _("Sign-ins"))]
 
     def origin_conditions(self, prefix: str = "") -> dict[str, Any]:
         conditions = {
@@ -66,10 +71,11 @@ def history(request: FleetRequest) -> HttpResponse:
         "lead": _("Who changed what, when, and by which entry point. Open a deleted record to restore it."),
         "filters": filters,
         "content": [
-            _changes_table(changes, kit.units_of(request)),
+            None if filters.value("kind") == SIGN_INS else _changes_table(changes, kit.units_of(request)),
             _imports_table(imports, request)
             if not filters.change_conditions() and imports.exists()
             else None,
+            _sign_ins_table(filters) if request.actor.may(Permission.ADMINISTER) else None,
         ],
     }
     return kit.render_page(request, "ui/page.html", context)
@@ -128,6 +134,38 @@ def _imports_table(imports: QuerySet[Any], request: FleetRequest) -> kit.Table:
     ]
     return kit.Table(
         "imports", _("Imports"), columns, imports.select_related("import_run").order_by("-pk"), page_size=10
+    )
+
+
+def _sign_ins_table(filters: HistoryFilters) -> kit.Table | None:
+    alone, conditions = filters.value("kind") == SIGN_INS, filters.origin_conditions()
+    elsewhere = conditions.pop("door", EntryPoint.FORM) != EntryPoint.FORM
+    if not alone and (elsewhere or filters.change_conditions()):
+        return None
+    if who := conditions.pop("actor__icontains", None):
+        conditions["name__icontains"] = who
+    columns = [
+        kit.Column("at", _("When"), "datetime"),
+        kit.Column("name", _("Who"), value=lambda row: row.name or None, missing=_("unknown")),
+        kit.Column(
+            "succeeded",
+            _("Result"),
+            "badge",
+            value=lambda row: str(_("logged in") if row.succeeded else _("refused")),
+            tone=lambda row: "good" if row.succeeded else "bad",
+        ),
+        kit.Column("cause", _("How or why"), value=lambda row: str(SIGN_IN_CAUSES.get(row.cause, row.cause))),
+        kit.Column("address", _("IP address"), missing="", wide_only=True),
+        kit.Column("times", _("Tries"), "integer"),
+    ]
+    return kit.Table(
+        "sign-ins",
+        _("Sign-ins"),
+        columns,
+        SignIn.objects.filter(**conditions).order_by("-pk"),
+        page_size=50 if alone else 10,
+        note=_("They are kept for a year. After ten alike in an hour, the last entry counts the others."),
+        empty=_("No sign-in matches."),
     )
 
 
