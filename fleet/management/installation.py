@@ -5,6 +5,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError
 
+from fleet.management.secrets import finish_encrypting, warn_of_missing_key
 from fleet.platform.access import Actor
 from fleet.platform.backup import schema
 from fleet.platform.locks import migration_lock
@@ -21,6 +22,8 @@ def prepare() -> None:
             )
         if not schema.is_up_to_date():
             call_command("migrate", interactive=False, verbosity=0)
+        else:
+            finish_encrypting()  # if the upgrade was cut short
         if FleetSettings.load().time_zone != settings.FLEET_TIME_ZONE and settings.FLEET_TIME_ZONE:
             change_settings(Actor.system("FLEET_TIME_ZONE"), time_zone=settings.FLEET_TIME_ZONE)
 
@@ -29,5 +32,6 @@ def prepare_or_exit() -> None:
     """For gunicorn and Celery, which would show a trace or carry on."""
     try:
         prepare()
+        warn_of_missing_key()
     except (CommandError, ImproperlyConfigured, DatabaseError) as error:
         raise SystemExit(f"Cannot start: {error}") from error

@@ -10,7 +10,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.platform.models.fields import text_field
+from fleet.platform.encryption.fields import EncryptedText, is_unreadable
+from fleet.platform.models.fields import check_text, text_field
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import User
 
@@ -40,7 +41,7 @@ class Channel(models.Model):
 
     name = text_field(_("name"), max_length=100)
     medium = models.CharField(max_length=7, choices=Medium.choices)
-    address = text_field(_("address"), max_length=2000)
+    address = EncryptedText(_("address"), max_length=2000, validators=[check_text], only_urls=True)
     depot = models.ForeignKey(
         Depot, models.PROTECT, verbose_name=_("depot"), null=True, blank=True, related_name="+"
     )
@@ -67,7 +68,7 @@ class Channel(models.Model):
     )
     enabled = models.BooleanField(_("Enabled"), default=True)
 
-    secret = models.CharField(max_length=100, blank=True, editable=False)  # signs a webhook
+    secret = EncryptedText(max_length=100, blank=True, editable=False)  # signs a webhook
     site_url = models.CharField(max_length=300, blank=True, editable=False)  # for links, without FLEET_URL
     # Each is moved on by the one worker that writes the message for it.
     alerts_until = models.DateTimeField(editable=False)
@@ -90,6 +91,16 @@ class Channel(models.Model):
                 (outbound.parse_url if self.is_webhook else validate_email)(self.address)
         except (outbound.AddressRefused, ValidationError) as error:
             raise ValidationError({"address": getattr(error, "messages", None) or str(error)}) from None
+
+    def what_is_lost(self) -> str:
+        """Empty unless it holds something that no key here opens."""
+        texts = {
+            (True, True): _("Webhook “%(name)s”: enter its address again, and replace its secret."),
+            (True, False): _("Webhook “%(name)s”: enter its address again."),
+            (False, True): _("Webhook “%(name)s”: replace its secret, and give the receiver the new one."),
+        }
+        text = texts.get((is_unreadable(self.address), is_unreadable(self.secret)))
+        return text % {"name": self.name} if text else ""
 
     @property
     def is_webhook(self) -> bool:

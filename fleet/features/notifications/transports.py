@@ -12,6 +12,7 @@ from django.core.mail import EmailMultiAlternatives, get_connection
 from django.utils.translation import gettext as _
 
 from fleet.features.notifications.models import Message
+from fleet.platform.encryption.fields import Unreadable
 from fleet.platform.mail import cause_of
 
 _SECRET_PREFIX = "whsec_"
@@ -22,6 +23,9 @@ class NotDelivered(Exception):
 
 
 def deliver(message: Message) -> None:
+    for value in (message.channel.address, message.channel.secret):
+        if isinstance(value, Unreadable):
+            raise NotDelivered(value.reason)
     (_post if message.channel.is_webhook else _mail)(message)
 
 

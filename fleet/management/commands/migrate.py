@@ -5,6 +5,7 @@ from django.core.management import CommandError
 from django.core.management.commands import migrate
 from django.utils import timezone
 
+from fleet.management.secrets import finish_encrypting
 from fleet.platform.backup import database, schema
 from fleet.platform.backup.archive import BackupError
 from fleet.platform.backup.saving import save_backup
@@ -16,13 +17,17 @@ class Command(migrate.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         only_asks = options["plan"] or options["check_unapplied"]
-        if only_asks or on_postgresql() or not schema.applied_migrations() or schema.is_up_to_date():
+        if only_asks or not schema.applied_migrations() or schema.is_up_to_date():
             super().handle(*args, **options)
             return
-        self._back_up()
+        if not on_postgresql():
+            self._back_up()
+        database.drop_forgotten_tables()
         last_ids = database.last_ids()
         super().handle(*args, **options)
         database.continue_ids_after(last_ids)  # SQLite forgets them when it alters a table
+        if schema.is_up_to_date():
+            finish_encrypting()
 
     def _back_up(self) -> None:
         path = settings.FLEET_DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.zip"

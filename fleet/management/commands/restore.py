@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.management.base import FleetCommand
+from fleet.management.secrets import finish_encrypting, lost_secrets_text
 from fleet.platform.backup.restoring import restore_backup
 
 
@@ -21,3 +22,6 @@ class Command(FleetCommand):
         except OSError as error:
             raise CommandError(f"Cannot restore {file}: {error}.") from error
         self.stdout.write(f"Restored {manifest.summary()}, as of {manifest.made_at}.")
+        finish_encrypting()
+        if text := lost_secrets_text():
+            self.stdout.write(text)

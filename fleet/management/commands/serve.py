@@ -13,6 +13,7 @@ from fleet.features.demo.models import Simulation
 from fleet.features.demo.storing import SIMULATOR
 from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.management.base import FleetCommand
+from fleet.management.secrets import warn_of_missing_key
 from fleet.platform.background import PERIODIC_TASKS, start_threads
 from fleet.platform.serving.server import listen
 
@@ -41,6 +42,7 @@ class Command(FleetCommand):
         address = _address(host, getattr(server, "effective_port", port))
         if settings.FLEET_DEMO:
             self._prepare_demo(chosen)
+        warn_of_missing_key()
         if not settings.REDIS_URL:
             start_threads()
         self._say(f"Fleet Reliability is at {address}/")

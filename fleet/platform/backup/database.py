@@ -6,14 +6,16 @@ from typing import Any
 
 from django.apps import apps
 from django.db import connection, transaction
+from django.db.migrations.recorder import MigrationRecorder
 
+from fleet.platform.backup.tables import APPS
 from fleet.platform.bulk import on_postgresql
 
-_SEQUENCES = """
+_SEQUENCES = f"""
     SELECT owner.relname, counter.oid FROM pg_class counter
     JOIN pg_depend link ON link.objid = counter.oid AND link.deptype IN ('a', 'i')
     JOIN pg_class owner ON owner.oid = link.refobjid
-    WHERE counter.relkind = 'S' AND pg_table_is_visible(owner.oid) AND owner.relname LIKE 'fleet\\_%'
+    WHERE counter.relkind = 'S' AND pg_table_is_visible(owner.oid) AND owner.relname ~ '^({"|".join(APPS)})_'
 """
 
 
@@ -59,7 +61,21 @@ def drop_our_tables() -> None:
     ours = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     for table in connection.introspection.table_names():
         if table.startswith("fleet_") or table in {*ours, "django_migrations"}:
-            _run(f"DROP TABLE {connection.ops.quote_name(table)}{' CASCADE' if on_postgresql() else ''}")
+            _drop(table)
+
+
+def drop_forgotten_tables() -> None:
+    """An older version's restore leaves the tables of newer libraries, and forgets their migrations."""
+    migrated = {app for app, _name in MigrationRecorder(connection).applied_migrations()}
+    present = connection.introspection.table_names()
+    with schema_transaction():
+        for model in apps.get_models(include_auto_created=True):
+            if model._meta.app_label not in migrated and model._meta.db_table in present:
+                _drop(model._meta.db_table)
+
+
+def _drop(table: str) -> None:
+    _run(f"DROP TABLE {connection.ops.quote_name(table)}{' CASCADE' if on_postgresql() else ''}")
 
 
 def has_rows(table: str) -> bool:

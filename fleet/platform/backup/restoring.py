@@ -19,6 +19,8 @@ from fleet.platform.backup.archive import (
     open_verified,
 )
 from fleet.platform.backup.saving import KEPT_FOLDER
+from fleet.platform.encryption import traces
+from fleet.platform.encryption.rotation import adopt_restored_secrets
 from fleet.platform.locks import migration_lock
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.people import Token, User
@@ -36,6 +38,7 @@ def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
         with migration_lock(), database.schema_transaction():
             if not overwrite and any(database.has_rows(model._meta.db_table) for model in _SIGNS_OF_USE):
                 raise BackupError("This installation is not empty. Add --force to replace all that it holds.")
+            replaces_clear_secrets = schema.holds_clear_secrets(schema.applied_migrations())
             database.drop_our_tables()
             schema.migrate_to(manifest.migrations)
             _fill(archive, manifest, models)
@@ -44,6 +47,9 @@ def restore_backup(path: Path, *, overwrite: bool = False) -> Manifest:
             database.continue_ids_after(last_ids)
             call_command(migrate.Command(), interactive=False, verbosity=0)  # not ours, which backs up first
             database.continue_ids_after(last_ids)  # SQLite forgets them when it alters a table
+            adopt_restored_secrets()
+            if replaces_clear_secrets:
+                traces.expect_traces()
             _unpack_files(archive)
     return manifest
 

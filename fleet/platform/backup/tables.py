@@ -13,8 +13,10 @@ from django.db import connection, models
 from django.utils.duration import duration_iso_string
 
 from fleet.platform.bulk import batches, insert_rows, on_postgresql
+from fleet.platform.encryption.places import as_stored
 
 APP = "fleet"
+APPS = (APP, "mfa")  # the second factors. The other libraries' tables are unused, or hold sessions
 _ROWS_IN_A_LINE = {models.BinaryField: 8, models.JSONField: 200, models.Field: 2000}
 _SAME_IN_JSON = (
     models.IntegerField,
@@ -30,9 +32,12 @@ def models_by_table(apps: Apps) -> dict[str, Any]:
     """Every table of the product but the two links to Django's groups and permissions, which are unused."""
     return {
         model._meta.db_table: model
-        for model in apps.get_app_config(APP).get_models(include_auto_created=True)
-        if not model._meta.proxy
-        and all(field.related_model._meta.app_label == APP for field in fields_of(model) if field.is_relation)
+        for model in apps.get_models(include_auto_created=True)
+        if model._meta.app_label in APPS
+        and not model._meta.proxy
+        and all(
+            field.related_model._meta.app_label in APPS for field in fields_of(model) if field.is_relation
+        )
     }
 
 
@@ -43,7 +48,7 @@ def fields_of(model: Any) -> list[Any]:
 def dump(model: Any, file: IO[bytes]) -> int:
     fields = fields_of(model)
     size = min(rows for kind, rows in _ROWS_IN_A_LINE.items() if any(isinstance(f, kind) for f in fields))
-    rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields))
+    rows = model._base_manager.order_by("pk").values_list(*map(as_stored, fields))
     count = 0
     for batch in batches(rows.iterator(chunk_size=size), size):
         file.write(json.dumps(batch, default=_as_text, separators=(",", ":")).encode() + b"\n")
@@ -83,6 +88,7 @@ def _reader(field: Any) -> Callable[[Any], Any] | None:
     """Turns a value of the file into what `insert_rows` takes."""
     while field.is_relation:
         field = field.target_field
+    field = getattr(field, "plain_field", field)  # ciphertext goes in as it is
     if isinstance(field, _SAME_IN_JSON):
         return None
     if isinstance(field, models.DateTimeField):

@@ -25,7 +25,7 @@ def decrypt(stored: str) -> str:
 
     try:
         return Fernet(keys.known()[parts[1]]).decrypt(parts[2]).decode()
-    except (KeyError, InvalidToken, OSError) as error:
+    except (KeyError, InvalidToken) as error:
         raise keys.MissingKey(parts[1]) from error
 
 
@@ -38,7 +38,7 @@ def key_name(stored: str) -> str | None:
 def check_key() -> None:
     """Raises `MissingKey` if the installation encrypts with a key that this process lacks."""
     name = CurrentKey.read()
-    if name and name not in _readable_keys() and any(key_name(text) == name for text in stored_texts()):
+    if name and name not in keys.known() and any(key_name(text) == name for text in stored_texts()):
         raise keys.MissingKey(name)
 
 
@@ -54,14 +54,7 @@ def use_newest_key() -> str:
 
 def _current_key() -> tuple[str, str]:
     name = CurrentKey.read()  # before the keys: a rotation writes them in the other order
-    if name not in _readable_keys():
+    if name not in keys.known():
         check_key()
         name = use_newest_key()
     return name, keys.known()[name]
-
-
-def _readable_keys() -> dict[str, str]:
-    try:
-        return keys.known()
-    except OSError:  # such as another user's file
-        return {}

@@ -8,6 +8,7 @@ import secrets
 from pathlib import Path
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from filelock import FileLock
 
@@ -15,7 +16,7 @@ VARIABLE = "FLEET_ENCRYPTION_KEY"
 KEY = re.compile(r"[\w+/-]{43}=", re.ASCII)  # 32 bytes in Base64
 
 
-class MissingKey(Exception):
+class MissingKey(ValidationError):
     """A secret cannot be read or stored with this process's keys. The text suits a page."""
 
     def __init__(self, name: str) -> None:
@@ -24,6 +25,9 @@ class MissingKey(Exception):
             _("The encryption key %(name)s is missing from %(place)s.") % {"name": name, "place": source()}
         )
 
+    def __str__(self) -> str:
+        return str(self.message)
+
 
 def are_given() -> bool:
     """By the operator, so that we never make one."""
@@ -31,15 +35,18 @@ def are_given() -> bool:
 
 
 def source() -> str:
-    return (
-        VARIABLE if settings.FLEET_ENCRYPTION_KEY and not settings.FLEET_ENCRYPTION_KEY_FILE else str(_path())
-    )
+    """Where the operator puts a key."""
+    if settings.FLEET_ENCRYPTION_KEY_FILE:
+        return settings.FLEET_ENCRYPTION_KEY_FILE
+    return VARIABLE if settings.FLEET_ENCRYPTION_KEY else str(_path())
 
 
 def known() -> dict[str, str]:
-    """By name, the newest first."""
-    text = settings.FLEET_ENCRYPTION_KEY if source() == VARIABLE else _file_text()
-    return {_name(key): key for key in KEY.findall(text)}
+    """By name, the newest first. The data folder's come last, so that the secrets can move to a given key."""
+    given = settings.FLEET_ENCRYPTION_KEY
+    if settings.FLEET_ENCRYPTION_KEY_FILE:
+        given = _read(Path(settings.FLEET_ENCRYPTION_KEY_FILE))
+    return {_name(key): key for key in KEY.findall(f"{given}\n{_read(_path())}")}
 
 
 def add_key(*, only_if_none: bool = False) -> None:
@@ -48,10 +55,11 @@ def add_key(*, only_if_none: bool = False) -> None:
     with FileLock(path.with_suffix(".lock")):
         if only_if_none and known():
             return
-        key = base64.urlsafe_b64encode(secrets.token_bytes(32)).decode()
+        key = base64.urlsafe_b64encode(secrets.token_bytes(32))
+        earlier = path.read_bytes() if path.exists() else b""  # an error here must not lose them
         draft = path.with_suffix(".partial")
-        with open(draft, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(f"{key}\n{_file_text()}")
+        with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(key + b"\n" + earlier)
             file.flush()
             os.fsync(file.fileno())
         if os.name == "posix" and os.geteuid() == 0:  # under sudo, the servers must still be able to read it
@@ -67,13 +75,13 @@ def add_key(*, only_if_none: bool = False) -> None:
 
 
 def _path() -> Path:
-    return Path(settings.FLEET_ENCRYPTION_KEY_FILE or Path(settings.FLEET_DATA_DIR, "encryption_key"))
+    return Path(settings.FLEET_DATA_DIR, "encryption_key")
 
 
-def _file_text() -> str:
+def _read(path: Path) -> str:
     try:
-        return _path().read_text(errors="replace")
-    except FileNotFoundError:
+        return path.read_text(errors="replace")
+    except OSError:  # absent or another user's; `MissingKey` will name it
         return ""
 
 

@@ -15,14 +15,13 @@ class SecretPlace:
 
     model: Any
     fields: Sequence[str]
-    describe: Callable[[Any], str]  # says of a row which secret to enter again
+    describe: Callable[[Any], str]  # says of a row which secret to enter again; empty if none need be
     url: Callable[[Any], str] | None = None  # of the page where that is done
 
-    def stored(self, rows: Any = None) -> Iterator[tuple[Any, dict[str, Any]]]:
+    def stored(self) -> Iterator[tuple[Any, dict[str, Any]]]:
         """Each row's primary key and its values as the database has them."""
         columns = [as_stored(self.model._meta.get_field(name)) for name in self.fields]
-        rows = self.model._base_manager.all() if rows is None else rows
-        for pk, *values in rows.order_by("pk").values_list("pk", *columns):
+        for pk, *values in self.model._base_manager.order_by("pk").values_list("pk", *columns):
             yield pk, dict(zip(self.fields, values, strict=True))
 
 
@@ -31,8 +30,8 @@ SECRET_PLACES: Registry[SecretPlace] = Registry("secrets")
 
 def as_stored(field: Any) -> Any:
     """For `values_list`: an encrypted field gives its ciphertext."""
-    if getattr(field, "encrypted", False):
-        return models.ExpressionWrapper(models.F(field.attname), models.TextField())
+    if hasattr(field, "plain_field"):
+        return models.ExpressionWrapper(models.F(field.attname), field.plain_field)
     return field.attname
 
 

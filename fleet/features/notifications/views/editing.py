@@ -22,7 +22,10 @@ from fleet.features.notifications.services import (
     save_channel,
 )
 from fleet.platform.access import Actor, Permission, own_depots, requires
+from fleet.platform.encryption import MissingKey
+from fleet.platform.encryption.fields import UNREADABLE_HELP, is_unreadable
 from fleet.platform.middleware import FleetRequest
+from fleet.ui import kit
 from fleet.ui.submissions.state import note_added
 
 
@@ -53,27 +56,33 @@ class ChannelForm(forms.ModelForm):
             if channel.is_webhook
             else _("One person or a mailing list. They need no account to read the messages.")
         )
+        if is_unreadable(channel.address):
+            address.required, address.help_text = False, UNREADABLE_HELP
 
 
 @requires(Permission.MANAGE)
 def edit_channel(request: FleetRequest, pk: int | None = None, medium: str = "") -> HttpResponse:
     channel = Channel(medium=medium) if pk is None else get_object_or_404(own_channels(request.actor), pk=pk)
     title = channel.name or (_("Add a webhook") if channel.is_webhook else _("Add an e-mail address"))
+    lost = channel.what_is_lost()
     form = ChannelForm(request.POST if request.method == "POST" else None, channel, request.actor)
     if form.is_valid():
         channel.muted, channel.site_url = (
             form.cleaned_data["kinds"],
             request.build_absolute_uri("/").rstrip("/"),
         )
-        save_channel(channel, request.actor)
-        if pk is None:
-            note_added(channel.name, reverse("channel-edit", args=[channel.pk]))
-            if channel.is_webhook:
-                return _show_secret(request, channel)
-        messages.success(request, _("%(name)s is saved.") % {"name": channel.name})
-        return redirect("channel-list")
+        with kit.errors_on(form):
+            save_channel(channel, request.actor)
+            if pk is None:
+                note_added(channel.name, reverse("channel-edit", args=[channel.pk]))
+                if channel.is_webhook:
+                    return _show_secret(request, channel)
+            messages.success(request, _("%(name)s is saved.") % {"name": channel.name})
+            if channel.what_is_lost():
+                return redirect("channel-edit", channel.pk)  # which says what is left to do
+            return redirect("channel-list")
     context = {"title": title, "crumbs": _crumbs(), "form": form, "cancel_url": reverse("channel-list")}
-    return render(request, "notifications/form.html", context)
+    return render(request, "notifications/form.html", context | {"lost": lost})
 
 
 @requires(Permission.ADMINISTER)
@@ -92,7 +101,12 @@ def delete(request: FleetRequest, pk: int) -> HttpResponse:
 @requires(Permission.ADMINISTER)
 @require_POST
 def new_secret(request: FleetRequest, pk: int) -> HttpResponse:
-    replace_secret(channel := get_object_or_404(Channel, medium=Channel.Medium.WEBHOOK, pk=pk), request.actor)
+    channel = get_object_or_404(Channel, medium=Channel.Medium.WEBHOOK, pk=pk)
+    try:
+        replace_secret(channel, request.actor)
+    except MissingKey as error:
+        messages.error(request, str(error))
+        return redirect("channel-edit", pk)
     return _show_secret(request, channel)
 
 

@@ -41,6 +41,11 @@ def channel_list(request: FleetRequest) -> HttpResponse:
             else kit.Notice(
                 _("The demonstration sends no e-mail.") if settings.FLEET_DEMO else no_server, "warn"
             ),
+            *(
+                kit.Notice(text, "bad", (_("Open it"), reverse("channel-edit", args=[channel.pk])))
+                for channel in channels
+                if (text := channel.what_is_lost())
+            ),
             _channel_table(list(channels)),
             kit.Table(
                 "messages",

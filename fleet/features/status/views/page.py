@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.conf import settings
 from django.http import HttpResponse
 from django.urls import reverse
@@ -8,6 +10,9 @@ from django.utils.translation import pgettext
 from fleet.features.notifications.models import Message
 from fleet.features.status.selectors import PASSWORD_LINK, Status, TaskStatus, status
 from fleet.platform.access import Permission, requires
+from fleet.platform.encryption import MissingKey, keys
+from fleet.platform.encryption.cipher import check_key
+from fleet.platform.encryption.rotation import lost_secrets
 from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
@@ -18,6 +23,7 @@ def system_status(request: FleetRequest) -> HttpResponse:
     found = status(timezone.now())
     content = [
         _notice(found),
+        *_secrets(),
         _figures(found),
         _failed_deliveries(found) if found.failed_deliveries else None,
         _failed_vehicles(found) if found.failed_results.exists() else None,
@@ -41,6 +47,21 @@ def _notice(found: Status) -> kit.Notice | None:
     else:
         remedy = _("Start the product with the serve command, which does this work itself.")
     return kit.Notice(f"{_('Figures are not being updated. No record is lost.')} {remedy}", "bad")
+
+
+def _secrets() -> Iterator[kit.Component]:
+    try:
+        check_key()
+    except MissingKey as error:
+        remedy = _("No secret can be stored until it is there. If it is lost, run rotate_key --key-is-lost.")
+        yield kit.Notice(f"{error} {remedy}", "bad")
+    if lost := lost_secrets():
+        columns = [
+            kit.Column("text", _("Secret"), link=lambda each: each.url),
+            kit.Column("key_name", _("Missing key")),
+        ]
+        note = _("Adding the missing key to %(place)s mends them too.") % {"place": keys.source()}
+        yield kit.Table("secrets", _("Secrets to enter again"), columns, lost, note=note)
 
 
 def _figures(found: Status) -> kit.Grid:

@@ -62,7 +62,7 @@ def fetch(feed: Feed, url: str) -> bytes:
     elif feed.login == Feed.Login.BASIC:
         reply = _get(feed, url, _basic(feed.username, feed.password))
     else:
-        fresh = feed.access_token_until and feed.access_token_until > timezone.now()
+        fresh = feed.access_token and feed.access_token_until and feed.access_token_until > timezone.now()
         if not fresh or (reply := _get(feed, url, f"Bearer {feed.access_token}")).status == 401:
             _log_in(feed)
             reply = _get(feed, url, f"Bearer {feed.access_token}")

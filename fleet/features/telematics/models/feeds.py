@@ -4,7 +4,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.platform.models.fields import text_field
+from fleet.platform.encryption.fields import EncryptedDict, EncryptedText, is_unreadable
+from fleet.platform.models.fields import check_text, text_field
 from fleet.platform.models.names import refuse_twin
 
 
@@ -34,9 +35,10 @@ class Feed(models.Model):
 
     name = text_field(_("name"), max_length=100, unique=True)
     format = models.CharField(_("format"), max_length=20, choices=Format.choices, default=Format.AEMP)
-    url = text_field(
+    url = EncryptedText(
         _("address"),
         max_length=2000,
+        validators=[check_text],
         help_text=_(
             "For AEMP the first page, ending in /Fleet/1. For rFMS it ends in /vehiclestatuses. "
             "For Samsara https://api.samsara.com or https://api.eu.samsara.com. "
@@ -44,11 +46,11 @@ class Feed(models.Model):
         ),
     )
     login = models.CharField(_("login"), max_length=20, choices=Login.choices, default=Login.BEARER)
-    secret = text_field(_("token or client secret"), max_length=8000, blank=True)
+    secret = EncryptedText(_("token or client secret"), max_length=8000, blank=True, validators=[check_text])
     username = text_field(_("user name"), max_length=500, blank=True)
-    password = text_field(_("password"), max_length=500, blank=True)
+    password = EncryptedText(_("password"), max_length=500, blank=True, validators=[check_text])
     database = text_field(_("Geotab database"), blank=True)
-    token_url = text_field(_("OAuth2 token address"), max_length=2000, blank=True)
+    token_url = EncryptedText(_("OAuth2 token address"), max_length=2000, blank=True, validators=[check_text])
     client_id = text_field(_("OAuth2 client id"), max_length=500, blank=True)
     scope = text_field(_("OAuth2 scope"), max_length=500, blank=True)
     every_minutes = models.PositiveIntegerField(
@@ -62,12 +64,10 @@ class Feed(models.Model):
     )
     enabled = models.BooleanField(_("enabled"), default=True)
 
-    cursor = models.JSONField(
-        default=dict, editable=False
-    )  # see `fleet.features.telematics.formats.paging.Cursor`
-    access_token = models.TextField(blank=True, editable=False)
+    cursor = EncryptedDict(default=dict, editable=False)  # a `paging.Cursor`, whose links may hold a key
+    access_token = EncryptedText(blank=True, editable=False)
     access_token_until = models.DateTimeField(null=True, editable=False)
-    session_url = models.TextField(blank=True, editable=False)  # the server that Geotab's login named
+    session_url = EncryptedText(blank=True, editable=False)  # the server that Geotab's login named
     next_poll_at = models.DateTimeField(default=timezone.now, editable=False)
     barred_until = models.DateTimeField(null=True, editable=False)  # by the provider
     claimed_until = models.DateTimeField(null=True, editable=False)  # by a worker
@@ -86,7 +86,19 @@ class Feed(models.Model):
 
     def missing(self) -> list[str]:
         """The empty fields that its login needs."""
-        return [name for name in self._NEEDED.get(self.login, ()) if not getattr(self, name)]
+        needed = self._NEEDED.get(self.login, ())
+        return [name for name in needed if not getattr(self, name) and name not in self.unreadable()]
+
+    def unreadable(self) -> list[str]:
+        """The fields that a poll needs and no key here opens."""
+        used = ["url", *(["token_url"] if self.uses_token_url else []), *self.secrets_used]
+        return [name for name in used if is_unreadable(getattr(self, name))]
+
+    def what_is_lost(self) -> str:
+        if not (names := self.unreadable()):
+            return ""
+        labels = ", ".join(str(getattr(Feed, name).field.verbose_name) for name in names)
+        return _("Feed “%(name)s”: enter these again: %(fields)s.") % {"name": self.name, "fields": labels}
 
     @property
     def uses_token_url(self) -> bool:

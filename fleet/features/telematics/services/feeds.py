@@ -9,6 +9,7 @@ from fleet.features.telematics.formats.paging import same_server
 from fleet.features.telematics.models.feeds import Feed
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
+from fleet.platform.encryption.fields import is_unreadable
 from fleet.records.history import CHANGED
 from fleet.records.services import log_change
 
@@ -25,8 +26,8 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
     for name in Feed.SECRETS:
         if name not in feed.secrets_used:  # such as a password that the browser filled in
             setattr(feed, name, "")
-        elif stored and not getattr(feed, name) and _same_receivers(stored, feed):
-            setattr(feed, name, getattr(stored, name))
+        elif stored and not getattr(feed, name):
+            setattr(feed, name, getattr(stored, name) if _same_receivers(stored, feed) else "")
     for name in feed.missing():
         moved = stored and stored.login == feed.login
         again = _("Enter it again, since it will go to another server.")
@@ -36,10 +37,10 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
         log_change(actor, "feeds", feed.pk, after=_for_history(feed))
     else:
         fields = (*SETTINGS, *Feed.SECRETS)
-        changed = {name for name in fields if getattr(feed, name) != getattr(stored, name)}
+        changed = {name for name in fields if _differ(getattr(feed, name), getattr(stored, name))}
         values = {name: getattr(feed, name) for name in changed}
         if changed & {"format", "url", "database"}:
-            values |= {"cursor": {}, "barred_until": None}
+            values |= {"cursor": {}, "session_url": "", "barred_until": None}
         if changed & {*_CONNECTION, *Feed.SECRETS}:
             values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
         Feed.objects.filter(pk=feed.pk).update(**values)
@@ -70,9 +71,18 @@ def poll_soon(feed: Feed, actor: Actor) -> None:
 
 
 def _same_receivers(stored: Feed, feed: Feed) -> bool:
-    if stored.login != feed.login or not same_server(stored.url, feed.url):
+    if stored.login != feed.login or not _same_server(stored.url, feed.url):
         return False
-    return not feed.uses_token_url or same_server(stored.token_url, feed.token_url)
+    return not feed.uses_token_url or _same_server(stored.token_url, feed.token_url)
+
+
+def _same_server(stored: str, given: str) -> bool:
+    """Of an address that cannot be read, that is known only while it stays."""
+    return same_server(stored, given) if stored and given else not _differ(stored, given)
+
+
+def _differ(one: object, other: object) -> bool:
+    return one != other or is_unreadable(one) != is_unreadable(other)
 
 
 def _for_history(feed: Feed) -> dict[str, object]:

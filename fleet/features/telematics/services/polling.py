@@ -18,6 +18,8 @@ from fleet.features.telematics.services.mappings import wanted_from
 from fleet.features.telematics.services.provider_names import use_known_names
 from fleet.features.telematics.services.telemetry import Receipt, receive
 from fleet.platform.access import Actor
+from fleet.platform.encryption import MissingKey
+from fleet.platform.encryption.cipher import check_key
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.outbound import OutboundError
 
@@ -26,6 +28,7 @@ logger = logging.getLogger(__name__)
 TURN_S = 60  # after which the worker is given back
 SHORT_PAUSE = timedelta(seconds=5)  # is waited for; a longer one is left to a later poll
 CLAIM = timedelta(minutes=10)  # outlasts the requests for one page
+KEY_WAIT = timedelta(minutes=1)
 LONGEST_BACK_OFF = timedelta(hours=6)
 
 
@@ -49,7 +52,13 @@ def _poll(claimed: QuerySet[Feed]) -> None:
     if (feed := claimed.first()) is None:
         return
     try:
+        if names := feed.unreadable():
+            _wait_for_key(feed, claimed, getattr(feed, names[0]).reason)
+            return
+        check_key()  # or the page would be fetched, and its cursor then refused
         _poll_page(feed, claimed)
+    except MissingKey as error:
+        _wait_for_key(feed, claimed, str(error))
     except OutboundError as error:
         _note_failure(feed, claimed, str(error), error)
     except ValidationError as error:
@@ -78,6 +87,18 @@ def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
         says_nothing = "stream" in feed.cursor and not (page.messages or page.rejected)
         result = feed.last_result if says_nothing else _summary(feed, receipt)
         _release(feed, claimed, cursor=cursor, next_poll_at=now + pause, last_result=result, **well)
+
+
+def _wait_for_key(feed: Feed, claimed: QuerySet[Feed], reason: str) -> None:
+    """The provider is not asked, so there is no need to back off."""
+    now = timezone.now()
+    claimed.update(
+        claimed_until=None,
+        next_poll_at=now + KEY_WAIT,
+        failures=max(feed.failures, 1),
+        last_error=reason,
+        last_error_at=now,
+    )
 
 
 def _note_failure(

@@ -16,6 +16,7 @@ from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import delete_feed, poll_soon, save_feed
 from fleet.features.telematics.services.unknown_devices import unknown_devices
 from fleet.platform.access import Permission, requires
+from fleet.platform.encryption.fields import UNREADABLE_HELP
 from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
@@ -61,12 +62,17 @@ class FeedForm(forms.ModelForm):
         for name in Feed.SECRETS:
             if getattr(self.instance, name):
                 self.fields[name].help_text = _("One is stored. Leave this empty to keep it.")
+        for name in self.instance.unreadable():
+            self.fields[name].required = False
+            self.fields[name].help_text = UNREADABLE_HELP
 
 
 def _state(feed: Feed) -> tuple[Text, str]:
     """Its name and tone."""
     if not feed.enabled:
         return _("off"), "muted"
+    if feed.unreadable():
+        return _("secrets unreadable"), "bad"
     if feed.last_error:
         return _("failing"), "bad"
     return (_("working"), "good") if feed.last_success_at else (_("waiting"), "info")
@@ -83,8 +89,8 @@ def feed_list(request: FleetRequest) -> HttpResponse:
         kit.Column(
             "result",
             _("Last result"),
-            value=lambda feed: retold(feed.last_error or feed.last_result),
-            tone=lambda feed: "bad" if feed.last_error else "",
+            value=lambda feed: feed.what_is_lost() or retold(feed.last_error or feed.last_result),
+            tone=lambda feed: "bad" if feed.last_error or feed.unreadable() else "",
         ),
         kit.Column("last_success_at", _("Last success"), "datetime", missing=_("never")),
         kit.Column("last_error_at", _("Last error"), "datetime", missing=_("never"), optional=True),
@@ -121,6 +127,7 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
         "title": feed.name or _("Add a feed"),
         "crumbs": [(_("Telematics feeds"), reverse("feed-list"))],
         "cancel_url": reverse("feed-list"),
+        "lost": feed.what_is_lost(),
     }
     form = FeedForm(request.POST if request.method == "POST" else None, instance=feed)
     if form.is_valid():
