@@ -5,6 +5,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from ipaddress import ip_address
 from typing import IO, Any
 from uuid import UUID
 
@@ -98,5 +99,5 @@ def _reader(field: Any) -> Callable[[Any], Any] | None:
     if isinstance(field, models.JSONField):
         return lambda value: field.get_db_prep_value(value, connection)
     if on_postgresql():
-        return field.to_python
+        return ip_address if isinstance(field, models.GenericIPAddressField) else field.to_python
     return lambda value: field.get_db_prep_save(field.to_python(value), connection)

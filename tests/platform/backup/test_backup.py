@@ -39,6 +39,7 @@ VALUES = {
     models.DurationField: timedelta(days=-1, microseconds=1),
     models.FileField: "ab/cd.jpg",
     models.FloatField: 0.1 + 0.2,
+    models.GenericIPAddressField: "2001:db8::1",
     models.IntegerField: 0,
     models.JSONField: {"a": [None, 1.5, "Іржа"]},
     models.TextField: "a\r\nb\u2028",
