@@ -102,7 +102,7 @@ def _caveats(metal: str, other: str | None, anode: str | None) -> tuple[Caveat, 
 
 
 def _words(given: Given, result: CorrosionLife) -> str:
-    words = [
+    words: list[str] = [
         Text(
             "The part loses {rate} mm a year and scores {score} on the ten-point scale, where 10 is worst: "
             "{group}.",

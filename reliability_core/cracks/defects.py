@@ -56,7 +56,7 @@ class DefectSurvival(Result):
 
 def _words(given: Given, result: DefectSurvival) -> str:
     last = given.cycles.argmax()
-    words = [
+    words: list[str] = [
         Plural(
             "{reliability} of parts survive {count} cycles.",
             reliability=percent(result.reliability[last]),

@@ -61,7 +61,7 @@ class DiagnosticInterval(Result):
 def _words(given: Given, result: DiagnosticInterval) -> str:
     interval = number(result.interval)
     if result.total_costs is None:
-        words = [
+        words: list[str] = [
             Text(
                 "Check the unit at intervals of {interval}: {target_reliability} of units run that long "
                 "without a failure.",

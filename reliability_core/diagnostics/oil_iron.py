@@ -77,7 +77,7 @@ def _liner_wear(rate_um_per_h: float, elapsed_h: float | None, limit_um: float |
 
 
 def _words(given: Given, result: OilIronWear) -> str:
-    words = [
+    words: list[str] = [
         Text(
             "At this load the unit should shed {iron_mg_per_h} mg of iron an hour.",
             iron_mg_per_h=number(result.iron_mg_per_h),

@@ -127,7 +127,7 @@ def _knee(levels: _Levels, score: float, limit_mpa: float, std_mpa: float, field
 
 
 def _words(given: Given, result: SnCurveFit) -> str:
-    words = [
+    words: list[str] = [
         Text(
             "On the curve that {target_reliability} of specimens outlast, life grows tenfold for every "
             "{slope_mpa} MPa less; as a power law its exponent is {exponent}.",

@@ -44,7 +44,7 @@ def _words(given: Given, result: FailureFlow) -> str:
         return Text(
             "No failure was seen in {total_mileage_km} km.", total_mileage_km=number(result.total_mileage_km)
         )
-    words = [
+    words: list[str] = [
         Plural(
             "The vehicles fail {count} times per 1000 km, or once in {mean_km_between_failures} km.",
             count=number(result.mean_flow_per_1000km, 3),

@@ -70,7 +70,7 @@ def _words(given: Given, result: SampleSizePlan) -> str:
             count=number(result.size_unknown_law),
             confidence=confidence,
         )
-    words = [
+    words: list[str] = [
         Plural(
             "Watch {count} units to know the mean life within {relative_error} at {confidence} confidence.",
             count=number(result.size, 9),

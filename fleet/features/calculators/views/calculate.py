@@ -4,11 +4,13 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
 from fleet.features.calculators.forms.form import MethodForm
@@ -39,8 +41,12 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
             visible_calculations(request.actor), pk=primary_key(asked["saved"]), method=name
         )
     in_miles = saved.in_miles if saved else request.fleet.uses_miles
-    form, calculates = _form(request, method, saved)
-    report = form.calculate(in_miles) if calculates else None
+    # A download is answered in English, but its form's numbers were typed in the page's language.
+    typed_in = request.POST.get("typed-in", "")
+    typed_in = typed_in if typed_in in dict(settings.LANGUAGES) else get_language()
+    with override(typed_in):
+        form, calculates = _form(request, method, saved)
+        report = form.calculate(in_miles) if calculates else None
     is_saving = "save" in request.POST
     save_form = SaveForm(request, translated(method.title, in_miles), saved, is_saving)
     if is_saving:
@@ -61,6 +67,7 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
         "actions": [(_("Formula and reference"), reverse("method-reference", args=[name]))],
         "method": method,
         "form": form,
+        "typed_in": typed_in,
         "saved": saved,
         "save_form": save_form,
         "in_miles": in_miles,
