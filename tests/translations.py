@@ -7,7 +7,8 @@ from pathlib import Path
 import polib
 from django.utils.translation.template import templatize
 
-from fleet.ui.engine_text import CONTEXT, engine_messages
+from fleet.ui.engine_text import CONTEXT
+from tests.engine_messages import all_messages
 
 ROOT = Path(__file__).parent.parent
 CATALOGUES = {
@@ -42,8 +43,8 @@ def marked_messages():
 
 
 def engine_entries():
-    """The engine imports nothing of Django, so it lists its own."""
-    for message, path in engine_messages():
+    """The engine imports nothing of Django, so xgettext finds no marks there."""
+    for message, path in all_messages().items():
         yield polib.POEntry(
             msgctxt=CONTEXT,
             msgid=message.template,

@@ -1,7 +1,7 @@
 """The engine's labels and sentences in the active language, and in miles for a fleet that counts in them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from django.utils.formats import get_format
 from django.utils.translation import npgettext, pgettext
@@ -16,7 +16,7 @@ def translated(text: str, in_miles: bool = False, labels: Mapping[str, str] | No
     """`labels` are what to write for the keys of inputs that the text names."""
 
     def translate(message: Message, count: int) -> str:
-        message = _in_miles(message) if in_miles else message
+        message = message_in_miles(message) if in_miles else message
         if message.plural:
             return npgettext(CONTEXT, message.template, message.plural, count)
         return pgettext(CONTEXT, message.template)
@@ -30,13 +30,5 @@ def with_miles(english: str) -> str:
     return re.sub(r"\bkm\b", "miles", re.sub(r"(\bper |/ ?)km\b", r"\1mile", english))
 
 
-def _in_miles(message: Message) -> Message:
+def message_in_miles(message: Message) -> Message:
     return Message(with_miles(message.template), with_miles(message.plural))
-
-
-def engine_messages() -> Iterator[tuple[Message, str]]:
-    """Each message that `translated` may look up, once, with the file that it comes from."""
-    from reliability_core.catalogue.messages import all_messages  # loads every method
-
-    found = all_messages()
-    yield from ({_in_miles(message): path for message, path in found.items()} | found).items()

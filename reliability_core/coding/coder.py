@@ -12,6 +12,7 @@ from zipfile import BadZipFile
 from reliability_core.coding.names import ComponentNames, systems_meant
 from reliability_core.coding.reading import CONFIDENT, Reading, Subject, read
 from reliability_core.errors import InputError
+from reliability_core.text import Text
 
 if TYPE_CHECKING:
     from reliability_core.coding.learning import SystemModel
@@ -224,7 +225,8 @@ class Coder:
         except (ValueError, KeyError, EOFError, BadZipFile, zlib.error) as error:
             raise InputError("data", "is not a stored coder, or is damaged") from error
         if described["format"] != _FORMAT:
-            raise InputError("data", f"is a coder of format {described['format']}, not {_FORMAT}")
+            formats = {"found": described["format"], "needed": _FORMAT}
+            raise InputError("data", Text("is a coder of format {found}, not {needed}", **formats))
         model = SystemModel(coefficients=coefficients, **described["model"]) if described["model"] else None
         coder = cls()
         coder._set_up(_Memory(**described["memory"]), model)

@@ -10,8 +10,8 @@ import re
 import pytest
 
 from reliability_core.catalogue import BlockDiagram, InputError, all_methods, number, percent, reference
-from reliability_core.catalogue.messages import ROOT, all_messages, calls, has_words, text_arguments
 from reliability_core.text import Joined, Key, Label, Language, Plural, Text, messages_in, render, sentences
+from tests.engine_messages import ROOT, all_messages, calls, has_words, text_arguments
 from tests.methods import CASES, EXTREMES, NEVER_VALID, spoiled
 
 # Shows which template, and which count, each part of a text asked for.

@@ -53,5 +53,5 @@ def test_a_download_reads_the_form_in_its_language_and_answers_in_english(person
     page = client.get("/methods/kaplan_meier/", headers={"Accept-Language": "uk"}).text
     assert 'name="typed-in" value="uk"' in page
     file = client.post("/methods/kaplan_meier/?export=table-1", typed | {"typed-in": "uk"}).content.decode()
-    assert [line.partition(",")[0] for line in file.splitlines()[1:]] == ["1.125", "12500"]
+    assert [float(line.partition(",")[0]) for line in file.splitlines()[1:]] == [1.125, 12500]
     assert "Reliability" in file

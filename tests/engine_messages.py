@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from fleet.ui.engine_text import message_in_miles
 from reliability_core.catalogue import reference
 from reliability_core.catalogue.declaration import Method
 from reliability_core.catalogue.inputs import InputSet
@@ -14,7 +15,7 @@ from reliability_core.load_damage.feed import rule_method
 from reliability_core.load_damage.methods import FEEDS
 from reliability_core.text import Message, messages_in
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[1] / "reliability_core"
 # The calls that take text for people: the position and the name of each such argument.
 TEXT_ARGUMENTS = {
     "Text": [(0, "")],
@@ -30,12 +31,12 @@ TEXT_ARGUMENTS = {
 
 
 def all_messages() -> dict[Message, str]:
-    """Each message with the first file that holds it. Those without a word need no translation."""
+    """Each message, also as it reads in miles, with the first file that holds it."""
     found: dict[Message, str] = {}
     for message, path in (*_declared(), *_in_source()):
         if has_words(message):
             found.setdefault(message, path.relative_to(ROOT.parent).as_posix())
-    return found
+    return {message_in_miles(message): path for message, path in found.items()} | found
 
 
 def has_words(message: Message) -> bool:
