@@ -32,9 +32,10 @@ CALCULATIONS = Lane(running=Bound(2, 1), admitted=Bound(24, 8))
 DOWNLOADS = Lane(running=Bound(2, 1), admitted=Bound(16, 8))  # as slow as the client that fetches them
 WRITES = Lane(running=Bound(4, 2), admitted=Bound(64, 64))
 TELEMETRY = Lane(running=Bound(3, 3), admitted=Bound(128, 128))
+SINGLE_SIGN_ON = Lane(running=Bound(2, 2), admitted=Bound(7, 7))  # as slow as the company's provider
 READS = Lane(running=Bound(4, 2), admitted=Bound(THREADS, THREADS))
 HEALTH = Lane(running=Bound(1, 1), admitted=Bound(THREADS, THREADS))
-_IN_THREADS = (WRITES, TELEMETRY, READS, HEALTH)
+_IN_THREADS = (WRITES, TELEMETRY, SINGLE_SIGN_ON, READS, HEALTH)
 
 
 def in_lanes(application: WSGIApplication) -> WSGIApplication:
@@ -60,6 +61,8 @@ def lane_of(environ: WSGIEnvironment) -> Lane:
     reads = environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
     if path == "/healthz":
         return HEALTH
+    if path.startswith("/sso/"):
+        return SINGLE_SIGN_ON
     if path.startswith("/api/v1/telemetry/") and not reads:
         return TELEMETRY if length <= LARGEST_MESSAGE_BYTES else WRITES
     if length <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE:  # a longer body is not to be held in memory

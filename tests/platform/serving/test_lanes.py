@@ -63,12 +63,19 @@ def test_each_request_has_its_lane():
         routing.TELEMETRY: "POST /api/v1/telemetry/traccar/",
         routing.WRITES: "POST /shop/report/, POST /api/v1/failures/",
         routing.READS: "GET /, GET /shop/, GET /methods/, GET /imports/1/, GET /api/v1/components/",
+        routing.SINGLE_SIGN_ON: "GET /sso/login/, GET /sso/callback/?code=a",
         routing.HEALTH: "GET /healthz",
     }.items():
         for request in requests.split(", "):
             assert routing.lane_of(environ_of(*request.split())) is lane, request
     assert routing.lane_of(environ_of("POST", "/api/v1/telemetry/", " " * 10**5)) is routing.WRITES
-    slow = (routing.CALCULATIONS, routing.DOWNLOADS, routing.WRITES, routing.TELEMETRY)
+    slow = (
+        routing.CALCULATIONS,
+        routing.DOWNLOADS,
+        routing.WRITES,
+        routing.TELEMETRY,
+        routing.SINGLE_SIGN_ON,
+    )
     assert sum(lane.admitted.in_all for lane in slow) + 16 < THREADS
     # A renamed route must not drop out unnoticed.
     forms = [normalize(route.regex)[0] for route in routes()]
