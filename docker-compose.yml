@@ -14,7 +14,7 @@ x-product: &product
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose one and put it in .env}
     REDIS_URL: redis://redis:6379/0
   volumes:
-    - data:/data # the secret key, attachments, and uploads on their way to a worker
+    - data:/data # the secret key, the encryption key, attachments, and uploads on their way to a worker
 
 services:
   web:
