@@ -90,10 +90,10 @@ class Plural(Text):
     """A text whose words depend on its `{count}`, in English (`many`) or only in other languages."""
 
     def __new__(cls, one: str, many: str = "", /, *, count: Any, **values: Any) -> Self:
-        return cls._filled(Message(one, many or one), _amount(count), {"count": count, **values})
+        return cls._filled(Message(one, many or one), plural_amount(count), {"count": count, **values})
 
 
-def _amount(count: Any) -> int:
+def plural_amount(count: Any) -> int:
     """The whole number whose plural form suits the count as it is written. A fraction reads like 2."""
     written = str(count).replace(",", "")
     if "e" in written:

@@ -4,6 +4,7 @@ import ast
 import inspect
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from fleet.ui.engine_text import message_in_miles
@@ -77,12 +78,15 @@ def _input_texts(inputs: InputSet, seen: set[InputSet]) -> Iterator[str]:
             yield from _input_texts(entry.record, seen)
 
 
-def calls() -> Iterator[tuple[str, ast.Call, Path]]:
+@cache
+def calls() -> list[tuple[str, ast.Call, Path]]:
     """Every call of a plain name in the engine's source."""
-    for path in sorted(ROOT.rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-                yield node.func.id, node, path
+    return [
+        (node.func.id, node, path)
+        for path in sorted(ROOT.rglob("*.py"))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    ]
 
 
 def text_arguments(name: str, call: ast.Call) -> Iterator[ast.expr]:

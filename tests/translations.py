@@ -7,7 +7,7 @@ from pathlib import Path
 import polib
 from django.utils.translation.template import templatize
 
-from fleet.ui.engine_text import CONTEXT
+from fleet.platform.language.stored import ENGINE_CONTEXT
 from tests.engine_messages import all_messages
 
 ROOT = Path(__file__).parent.parent
@@ -46,7 +46,7 @@ def engine_entries():
     """The engine imports nothing of Django, so xgettext finds no marks there."""
     for message, path in all_messages().items():
         yield polib.POEntry(
-            msgctxt=CONTEXT,
+            msgctxt=ENGINE_CONTEXT,
             msgid=message.template,
             msgid_plural=message.plural,
             occurrences=[(path, "")],

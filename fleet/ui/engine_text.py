@@ -6,10 +6,8 @@ from collections.abc import Mapping
 from django.utils.formats import get_format
 from django.utils.translation import npgettext, pgettext
 
+from fleet.platform.language.stored import ENGINE_CONTEXT
 from reliability_core.text import Language, Message, render
-
-# Of every message of the engine: its "Range", "Series" or "Load" is not that of the other pages.
-CONTEXT = "calculation"
 
 
 def translated(text: str, in_miles: bool = False, labels: Mapping[str, str] | None = None) -> str:
@@ -18,8 +16,8 @@ def translated(text: str, in_miles: bool = False, labels: Mapping[str, str] | No
     def translate(message: Message, count: int) -> str:
         message = message_in_miles(message) if in_miles else message
         if message.plural:
-            return npgettext(CONTEXT, message.template, message.plural, count)
-        return pgettext(CONTEXT, message.template)
+            return npgettext(ENGINE_CONTEXT, message.template, message.plural, count)
+        return pgettext(ENGINE_CONTEXT, message.template)
 
     marks = get_format("DECIMAL_SEPARATOR"), get_format("THOUSAND_SEPARATOR")
     return render(text, Language(translate, *marks, labels or {}))

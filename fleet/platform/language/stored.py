@@ -8,16 +8,20 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from django.utils.translation import get_language, gettext, ngettext, trans_real
+from django.utils.translation import get_language, gettext, ngettext, pgettext, trans_real
 
 from fleet.platform.language.writing import day_text, in_english, is_english, local_marks
+from reliability_core.text import plural_amount
 
 # The English names that the application itself gives, such as the standard systems. Features add theirs.
 STANDARD_NAMES: set[str] = set()
 
+# Of every message of the engine: its "Range", "Series" or "Load" is not that of the other pages.
+ENGINE_CONTEXT = "calculation"
 _LOCALE = Path(__file__).parents[2] / "locale"
 _PLACE = re.compile(r"%(?:\((\w+)\))?[.\d]*([sdrg])|\{(\w+)(?:[:!][^{}]*)?\}")
 _NUMBER = re.compile(r"(?<![\w.,])\d+(?:,\d{3})*(?:\.\d+)?(?![\w.,])")
+_FIGURE = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?")
 _DAY = re.compile(r"\d{1,2} [A-Z][a-z]{2} \d{4}")
 # What a placeholder holds, by its name. Any other holds the user's own text, which stays as it is.
 _OUR_SENTENCES = {"why", "reason", "cause"}
@@ -67,19 +71,23 @@ class _Message:
             if place[2] == "d":
                 value = r"-?\d+"
             elif place.start() == 0:  # from the start of its sentence
-                value = r"(?:^|(?<=[.:] ))(?:(?![.:] ).)+?"
+                value = r"(?:^|(?<=^ )|(?<=[.:] ))(?! )(?:(?![.:] ).)+?"
             else:
                 value = ".+" if place.end() == len(self.english) else ".{0,500}?"
             pattern += f"({value}){re.escape(part)}"
-        return re.compile(pattern + r"(?!\w)" * self.english[-1].isalpha(), re.DOTALL)
+        # A decimal point ends no sentence.
+        return re.compile(pattern + (r"(?!\w)" if self.english[-1].isalpha() else r"(?!\d)"), re.DOTALL)
 
     def filled(self, found: re.Match[str], messages: list["_Message"]) -> str:
         values = dict(zip(map(_name, _PLACE.finditer(self.english)), found.groups(), strict=True))
         if self.counted:
-            count = int(re.sub(r"\D", "", values.get("count", "")) or 2)
+            figure = _FIGURE.search(values.get("count", ""))
+            count = plural_amount(figure[0]) if figure else 2
             translated = ngettext(self.key, self.english, count)
         else:
             translated = gettext(self.key)
+        if self.key.startswith(f"{ENGINE_CONTEXT}\x04"):
+            return _PLACE.sub(lambda place: _engine_value(values.get(_name(place), "")), translated)
         return _PLACE.sub(
             lambda place: _value(_name(place), values.get(_name(place), ""), messages),
             translated.replace("%%", "%"),
@@ -108,6 +116,16 @@ def _value(name: str, value: str, messages: list[_Message]) -> str:
     if name in _OUR_DAYS and _DAY.fullmatch(value):
         return day_text(datetime.strptime(value, "%d %b %Y"))  # noqa: DTZ007
     return value
+
+
+def _engine_value(value: str) -> str:
+    """Numbers, or one of the engine's labels."""
+    if all(_FIGURE.fullmatch(each.removesuffix(" %")) for each in value.split(", ")):
+        return "; ".join(map(local_marks, value.split(", ")))
+    label = pgettext(ENGINE_CONTEXT, value)
+    return (
+        pgettext(ENGINE_CONTEXT, value.capitalize()).lower() if label == value and value.islower() else label
+    )
 
 
 @cache

@@ -1,7 +1,5 @@
 """Saved calculations: naming one, listing them, reopening, printing and deleting."""
 
-from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -10,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -21,12 +19,13 @@ from fleet.features.calculators.views.browse import catalogue_crumb
 from fleet.features.calculators.views.results import report_components
 from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, present_vehicles, requires
+from fleet.platform.language import retold
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
 from fleet.ui import kit
 from fleet.ui.engine_text import translated, with_miles
-from reliability_core.catalogue import InputError, Report, find_method
+from reliability_core.catalogue import Report, find_method
 
 
 def primary_key(text: Any) -> int:
@@ -80,26 +79,6 @@ def english_summary(report: Report, in_miles: bool) -> str:
     return with_miles(report.words) if in_miles else str(report.words)
 
 
-def _summary(saved: Calculation) -> str:
-    """The stored words are English. Another language needs their template, which only the method gives."""
-    if get_language().startswith("en"):
-        return saved.summary
-    words = _words_of(saved, saved.saved_at)
-    return saved.summary if words is None else translated(words, saved.in_miles)
-
-
-@lru_cache(maxsize=1024)
-def _words_of(saved: Calculation, _saved_at: datetime) -> str | None:
-    """None if the method no longer says what was saved. A saved calculation never changes."""
-    if (method := find_method(saved.method)) is None:
-        return None
-    try:
-        report = method.report(Calculation.objects.values_list("inputs", flat=True).get(pk=saved.pk))
-    except InputError:
-        return None
-    return report.words if english_summary(report, saved.in_miles) == saved.summary else None
-
-
 def calculations_table(request: FleetRequest, calculations: QuerySet[Calculation]) -> kit.Table:
     def vehicle_url(row: Calculation) -> str:
         return kit.url_for(request.actor, "vehicle-detail", row.vehicle_id)
@@ -107,7 +86,7 @@ def calculations_table(request: FleetRequest, calculations: QuerySet[Calculation
     columns = [
         kit.Column("title", _("Title"), link=Calculation.get_absolute_url),
         kit.Column("method", _("Method"), value=_method_title, wide_only=True),
-        kit.Column("summary", _("Result"), value=_summary, wide_only=True),
+        kit.Column("summary", _("Result"), value=lambda row: retold(row.summary), wide_only=True),
         kit.Column(
             "vehicle",
             _("Vehicle"),
@@ -162,7 +141,7 @@ def calculation_detail(request: FleetRequest, pk: int) -> HttpResponse:
     result: list[Any] = report_components(form, report, saved.in_miles) if form and report else []
     if not report or english_summary(report, saved.in_miles) != saved.summary:
         changed = gettext("The method has changed since this was saved. The result then was: %(summary)s")
-        result.insert(0, kit.Notice(changed % {"summary": saved.summary}, "warn"))
+        result.insert(0, kit.Notice(changed % {"summary": retold(saved.summary)}, "warn"))
     facts = [
         (_("Method"), _method_title(saved)),
         (_("Vehicle"), saved.vehicle),
