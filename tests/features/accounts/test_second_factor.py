@@ -5,7 +5,6 @@ from io import StringIO
 import pytest
 from allauth.mfa.models import Authenticator
 from django.contrib.sessions.models import Session
-from django.core.cache import caches
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test import Client
@@ -18,6 +17,7 @@ from fleet.features.accounts.services.second_factor import (
     unused_recovery_codes,
 )
 from fleet.features.demo.visitor import visitor, visitor_path
+from fleet.platform.encryption.rotation import lost_secrets, rotate_key
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change
 from tests.factories import SYSTEM
@@ -88,7 +88,6 @@ def test_each_code_works_once_and_leads_to_the_page_asked_for():
     for code in (code_now(seed), unused_recovery_codes(user)[0]):
         first = after_password(user, "/login/?next=/history/")
         assert first.post(CODE, {"code": f"{code[:3]} {code[3:]}"}).url == "/history/"
-        caches["counters"].clear()
         assert "used up" in errors(after_password(user).post(CODE, {"code": code}))
     assert "9 recovery codes left" in first.get("/account/").text
     assert list(SignIn.objects.order_by("pk").values_list("cause", flat=True)) == [
@@ -179,6 +178,26 @@ def test_an_administrator_resets_one_persons_factor_and_that_ends_their_sessions
     assert (is_in(client), trace()) == (False, (administrator.user.username, "form", {"second_factor_reset"}))
     with pytest.raises(CommandError, match="no account named 'nobody'"):
         call_command("reset_second_factor", "nobody")
+
+
+def test_a_seed_outlives_a_new_key_and_without_any_key_nobody_gets_past_it(tmp_path):
+    seed = enrol(user := make_user("administrator"))
+    codes, keys = unused_recovery_codes(user), tmp_path / "encryption_key"
+    rotate_key()
+    keys.write_text(keys.read_text().split()[0])
+    earlier = after_password(user)
+    assert earlier.post(CODE, {"code": code_now(seed)}).url == "/"
+    assert unused_recovery_codes(user) == codes
+
+    keys.unlink()
+    client = after_password(user)
+    for reply in (client.get(CODE), client.post(CODE, {"code": codes[0]}), earlier.get("/account/")):
+        assert "lacks the key" in reply.text
+    assert not is_in(client)
+    assert [user.username in each.text for each in lost_secrets()] == [True]
+    call_command("reset_second_factor", user.username, stdout=StringIO())
+    assert client.post("/login/", {"username": user.username, "password": PASSWORD}).url == "/"
+    assert secret_on(client.post(ENROL, {"code": code_now(seed_on(client.get(ENROL)))}))
 
 
 def test_a_new_token_or_link_and_a_password_typed_as_the_name_are_not_stored(person):

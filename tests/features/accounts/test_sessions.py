@@ -53,7 +53,9 @@ def test_a_session_from_before_the_list_stays_open_and_is_listed_once_it_is_used
     client = person("viewer")
     User.objects.update(last_login=timezone.now() - timedelta(days=1))
     assert open_sessions(client.user) == []
-    assert "this one" in client.get("/account/").text
+    assert client.get("/password/").status_code == 200
+    assert len(open_sessions(client.user)) == 1
+    assert "this one" in person("viewer").get("/account/").text
 
 
 def test_administrators_find_sign_ins_and_failures_in_the_history(person):

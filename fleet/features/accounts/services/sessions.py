@@ -39,12 +39,16 @@ def is_fresh(request: Any) -> bool:
 
 
 def note_use(request: Any) -> None:
-    """Also enters a session that 1.0.0 opened."""
     last_login = request.user.last_login
     if last_login and timezone.now() - last_login < LAST_USE_PRECISION:
         return
     if is_first_within(f"session:{request.session.session_key}", LAST_USE_PRECISION):
-        try_write(lambda: UserSession.objects.create_from_request(request))
+        note_session(request)
+
+
+def note_session(request: Any) -> None:
+    """Also enters one that 1.0.0 opened."""
+    try_write(lambda: UserSession.objects.create_from_request(request))
 
 
 def note_new_key(request: Any, old_key: str) -> None:

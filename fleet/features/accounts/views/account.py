@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from fleet.features.accounts.forms import UNREADABLE
 from fleet.features.accounts.sections import ACCOUNT_SECTIONS
 from fleet.features.accounts.services import second_factor
-from fleet.features.accounts.services.sessions import end_other_sessions, open_sessions
+from fleet.features.accounts.services.sessions import end_other_sessions, note_session, open_sessions
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
@@ -25,6 +25,7 @@ _SYSTEMS |= {"Macintosh": "macOS", "CrOS": "ChromeOS", "Linux": "Linux"}
 @requires(Permission.SEE_OWN)
 def account(request: FleetRequest) -> HttpResponse:
     person = request.user
+    note_session(request)  # so that the list has this one
     enrolled = second_factor.has_second_factor(person)
     readable = enrolled and second_factor.is_readable(person)
     context = {

@@ -153,10 +153,16 @@ def _sign_ins_table(filters: HistoryFilters) -> kit.Table | None:
             "badge",
             value=lambda row: str(_("logged in") if row.succeeded else _("refused")),
             tone=lambda row: "good" if row.succeeded else "bad",
+            wide_only=True,
         ),
-        kit.Column("cause", _("How or why"), value=lambda row: str(SIGN_IN_CAUSES.get(row.cause, row.cause))),
+        kit.Column(
+            "cause",
+            _("How or why"),
+            value=lambda row: str(SIGN_IN_CAUSES.get(row.cause, row.cause)),
+            tone=lambda row: "" if row.succeeded else "bad",
+        ),
         kit.Column("address", _("IP address"), missing="", wide_only=True),
-        kit.Column("times", _("Tries"), "integer"),
+        kit.Column("times", _("Tries"), "integer", wide_only=True),
     ]
     return kit.Table(
         "sign-ins",
