@@ -57,7 +57,10 @@ def _declared() -> Iterator[tuple[Message, Path]]:
 
 def _method_texts(method: Method) -> Iterator[str]:
     yield from (method.title, method.question)
-    yield from (example.title for example in method.examples)
+    for example in method.examples:
+        names = [example.title]
+        method.inputs.renamed(example.inputs, names.append)
+        yield from names
     yield from _input_texts(method.inputs, set())
     for output in method.outputs:
         about = output.about

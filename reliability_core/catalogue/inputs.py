@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, reduce
 from numbers import Real
@@ -134,6 +134,18 @@ class InputSet:
         """The tolerated inputs among sound `data` that do not apply."""
         given = [f for f in self._tolerated if f.name in data and not self._is_default(f.name, data[f.name])]
         return [field.name for field in given if not field.about.when.holds(self._reading(data)[0])]
+
+    def renamed(self, data: Mapping[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
+        """Sound inputs, such as an example's, with each free text in them replaced."""
+
+        def changed(value: Any, shape: Shape) -> Any:
+            if shape.item and not shape.is_array:
+                return [changed(each, shape.item) for each in value]
+            if shape.record_type:
+                return shape.record.renamed(value, rename)
+            return rename(value) if shape.kind == "text" else value
+
+        return {name: changed(value, self.fields[name].shape) for name, value in data.items()}
 
     def _is_default(self, name: str, value: Any) -> bool:
         return name in self._plain_defaults and value == self._plain_defaults[name]

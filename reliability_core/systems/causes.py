@@ -61,7 +61,7 @@ def _charts(given: Given, result: FailureCause) -> list[Chart]:
         Example(
             "An engine loses power, with black smoke",
             {
-                "causes": [Text("Air filter"), Text("Injectors"), Text("Turbocharger"), Text("Fuel filter")],
+                "causes": ["Air filter", "Injectors", "Turbocharger", "Fuel filter"],
                 "priors": [24, 18, 9, 41],
                 "likelihoods": [0.55, 0.8, 0.7, 0.03],
             },

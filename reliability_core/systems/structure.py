@@ -143,16 +143,16 @@ def _charts(given: Given, result: SystemReliability) -> list[Chart | BlockDiagra
             {
                 "structure": {
                     "type": "series",
-                    "name": Text("Air brakes"),
+                    "name": "Air brakes",
                     "blocks": [
-                        {"name": Text("Compressor"), "reliability": 0.985},
-                        {"name": Text("Foot valve"), "reliability": 0.997},
+                        {"name": "Compressor", "reliability": 0.985},
+                        {"name": "Foot valve", "reliability": 0.997},
                         {
                             "type": "parallel",
-                            "name": Text("Circuits"),
+                            "name": "Circuits",
                             "blocks": [
-                                {"name": Text("Front"), "reliability": 0.96},
-                                {"name": Text("Rear"), "reliability": 0.94},
+                                {"name": "Front", "reliability": 0.96},
+                                {"name": "Rear", "reliability": 0.94},
                             ],
                         },
                     ],
@@ -164,20 +164,18 @@ def _charts(given: Given, result: SystemReliability) -> list[Chart | BlockDiagra
             {
                 "structure": {
                     "type": "series",
-                    "name": Text("Cooling"),
+                    "name": "Cooling",
                     "blocks": [
-                        {"name": Text("Radiator"), "law": "weibull", "shape": 2.2, "scale": 14000},
+                        {"name": "Radiator", "law": "weibull", "shape": 2.2, "scale": 14000},
                         {
                             "type": "k_of_n",
-                            "name": Text("Fans"),
+                            "name": "Fans",
                             "k": 2,
-                            "blocks": [
-                                {"name": Text("Fan"), "law": "exponential", "mean": 16000, "count": 3}
-                            ],
+                            "blocks": [{"name": "Fan", "law": "exponential", "mean": 16000, "count": 3}],
                         },
                         {
                             "type": "standby",
-                            "name": Text("Pumps"),
+                            "name": "Pumps",
                             "unit_count": 2,
                             "rate": 0.0001,
                             "switch_reliability": 0.98,

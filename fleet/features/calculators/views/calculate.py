@@ -1,7 +1,6 @@
 """A method's page: its form, its result, and saving the two."""
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
 from django.conf import settings
@@ -25,7 +24,6 @@ from fleet.ui import kit
 from fleet.ui.engine_text import translated
 from fleet.ui.submissions.state import note_added, saves_only_with
 from reliability_core.catalogue import Method
-from reliability_core.text import Text
 
 _EDITS = ("add", "remove", "tidy")  # buttons that change the form and calculate nothing
 
@@ -91,17 +89,8 @@ def _form(request: FleetRequest, method: Method, saved: Calculation | None) -> t
         examples = {str(number): example for number, example in enumerate(method.examples, 1)}
         if (example := examples.get(request.GET["example"])) is None:
             raise Http404
-        return MethodForm.filled(method, _with_names_translated(example.inputs)), True
+        return MethodForm.filled(method, method.inputs.renamed(example.inputs, translated)), True
     return MethodForm.filled(method, {}), False
-
-
-def _with_names_translated(value: Any) -> Any:
-    """An example's inputs, which may name its parts."""
-    if isinstance(value, Mapping):
-        return {key: _with_names_translated(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_with_names_translated(each) for each in value]
-    return translated(value) if isinstance(value, Text) else value
 
 
 def _decoded(text: str) -> dict[str, Any]:
