@@ -1,19 +1,15 @@
-"""The public interface as a list of places. `python -m tests.promises.interface` rewrites its snapshot."""
+"""The public interface as a list of places."""
 
 import argparse
 import dataclasses
 import inspect
 import json
 import math
-import os
 
-import django
 from django.core.management import BaseCommand, get_commands, load_command_class
 
 import reliability_core
-from tests.shared import DATA
 
-SNAPSHOT = DATA / "interface.json"
 INTO = " > "  # joins a place to its parent
 _FLOORS = ("minimum", "exclusiveMinimum", "minLength", "minItems")
 _CEILINGS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
@@ -167,16 +163,8 @@ def _engine_places():
                 yield f"{function}{INTO}reply {each.name}", {}
 
 
-def main():
-    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
-    django.setup()
+def snapshot():
+    """A place on each line."""
     places = interface()
-    for broken in breaks(json.loads(SNAPSHOT.read_text()) if SNAPSHOT.exists() else {}, places):
-        print(f"No longer promised: {broken}")
     lines = [f"{json.dumps(place)}: {json.dumps(places[place], sort_keys=True)}" for place in sorted(places)]
-    SNAPSHOT.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    print(f"Wrote {len(places):,} places to {SNAPSHOT}.")
-
-
-if __name__ == "__main__":
-    main()
+    return "{\n" + ",\n".join(lines) + "\n}\n"

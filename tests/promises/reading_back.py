@@ -2,10 +2,16 @@
 
 import io
 import json
+from pathlib import Path
 
+from allauth.mfa.models import Authenticator
 from django.core.management import call_command
 from django.test import Client
 
+from fleet.features.notifications.models import Channel
+from fleet.features.telematics.models.feeds import Feed
+from fleet.platform.backup import archive, database, restoring, schema
+from fleet.platform.encryption import decrypt
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
@@ -26,6 +32,25 @@ def replies(token, addresses):
 def history():
     fields = ("pk", "origin__actor", "origin__door", "action", "kind", "record_id")
     return [list(row) for row in Change.objects.order_by("pk").values_list(*fields)]
+
+
+def secrets():
+    """In clear text."""
+    return {
+        "feeds": list(
+            Feed.objects.values("url", "token_url", "secret", "password", "access_token", "cursor")
+        ),
+        "webhooks": list(Channel.objects.filter(medium="webhook").values("address", "secret")),
+        "seeds": [decrypt(each.data["secret"]) for each in Authenticator.objects.filter(type="totp")],
+    }
+
+
+def load_unmigrated(backup):
+    """Makes an empty database what it was under the release that wrote the backup."""
+    with archive.open_verified(Path(backup)) as (file, manifest), database.schema_transaction():
+        schema.migrate_to(manifest.migrations)
+        restoring._fill(file, manifest, schema.models_at(manifest.migrations))
+        database.continue_ids_after({name: table.last_id for name, table in manifest.tables.items()})
 
 
 def observe_until_now():

@@ -46,7 +46,7 @@ def store(folder):
     for page in records.values():
         del page["next"]
         for row in page["results"]:
-            del row["version"]
+            row.pop("version", None)
     expected = {"token": token, "username": User.objects.get().username, "history": history()}
 
     folder.mkdir(parents=True, exist_ok=True)

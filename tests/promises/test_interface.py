@@ -3,15 +3,19 @@ import json
 import pytest
 from django.core.management import call_command
 
-from tests.promises.interface import SNAPSHOT, api_places, breaks, interface
+from tests.promises.interface import api_places, breaks, interface
+from tests.promises.store_release import INTERFACE, RELEASES
 
 TEXT, NUMBER = {"type": "string"}, {"type": "number"}
 
 
 def test_nothing_that_was_promised_is_gone_or_stricter():
-    promised = json.loads(SNAPSHOT.read_text())
-    assert {"GET /api/v1/readiness/", "command restore > --force", "engine fit_life > law"} <= set(promised)
-    assert list(breaks(promised, interface())) == []
+    now, releases = interface(), sorted(RELEASES.iterdir())
+    assert releases
+    for release in releases:
+        promised = json.loads((release / INTERFACE).read_text())
+        assert {"GET /api/v1/readiness/", "command restore > --force", "engine fit_life > law"} <= {*promised}
+        assert list(breaks(promised, now)) == [], release.name
 
 
 @pytest.mark.postgres

@@ -1,3 +1,5 @@
+from zipfile import ZipFile
+
 from django.apps import apps
 
 from fleet.platform.backup.tables import APPS
@@ -10,3 +12,8 @@ def contents():
         for app in APPS
         for model in apps.get_app_config(app).get_models(include_auto_created=True)
     }
+
+
+def unpacked(backup):
+    with ZipFile(backup) as archive:
+        return b"".join(map(archive.read, archive.namelist()))
