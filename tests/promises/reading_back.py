@@ -1,19 +1,22 @@
 """What an installation says of itself through the API and the history, in this process or in another."""
 
+import hashlib
 import io
 import json
 from pathlib import Path
 
 from allauth.mfa.models import Authenticator
+from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
 
 from fleet.features.notifications.models import Channel
 from fleet.features.telematics.models.feeds import Feed
-from fleet.platform.backup import archive, database, restoring, schema
+from fleet.platform.backup import archive, database, restoring, schema, stored_files
 from fleet.platform.encryption import decrypt
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.storage import read_stored
 from fleet.records.models import Change
 from fleet.records.staleness import mark_all_stale
 from tests.shared import ROOT
@@ -43,6 +46,20 @@ def secrets():
         "webhooks": list(Channel.objects.filter(medium="webhook").values("address", "secret")),
         "seeds": [decrypt(each.data["secret"]) for each in Authenticator.objects.filter(type="totp")],
     }
+
+
+def files():
+    """The digest of each attached file, by its name in the storage."""
+    names = stored_files.names_in(apps.get_app_config("fleet").get_models())
+    return {name: hashlib.sha256(read_stored(name)).hexdigest() for name in names}
+
+
+def whole(token, addresses):
+    """The records as they were stored, and the figures with the observed time set alike in every release."""
+    found = {"history": history(), "secrets": secrets(), "files": files()}
+    records = replies(token, [address for address in addresses if "?limit=" in address])
+    observe_until_now()
+    return found | {"replies": records | replies(token, [each for each in addresses if each not in records])}
 
 
 def load_unmigrated(backup):

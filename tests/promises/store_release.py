@@ -1,6 +1,6 @@
-"""`python -m tests.promises.store_release` keeps a small installation of this version, and a backup of it.
+"""`python -m tests.promises.store_release` keeps a small installation, its backup and the interface.
 
-Run it once for a release, after its last migration. Every later version must open both.
+Run it once for a release, after its last migration. Every later version must open both, and keep the third.
 """
 
 import json
@@ -17,8 +17,10 @@ from fleet import __version__
 from tests.shared import DATA
 
 RELEASES = DATA / "releases"
-DATABASE, BACKUP, EXPECTED = "fleet.sqlite3.xz", "backup.zip", "expected.json"
+DATABASE, BACKUP, EXPECTED, INTERFACE = "fleet.sqlite3.xz", "backup.zip", "expected.json", "interface.json"
+KEY = "A" * 43 + "="  # all zeros: the stored secrets are made up
 _FLEET = DATA / "fleets" / "awkward"
+_NOT_RECORDED = ("version", "stale", "age_km", "age_hours")  # they follow the clock or the recompute
 
 
 def store(folder):
@@ -26,35 +28,38 @@ def store(folder):
     from django.core.management import call_command
 
     from fleet.features.accounts.services.tokens import create_token
-    from fleet.platform.models.people import User
     from fleet.records.kinds import KINDS
     from tests.factories import SYSTEM
-    from tests.promises.reading_back import history, replies
-    from tests.world import build_world
+    from tests.promises.filling import empty_tables, fill
+    from tests.promises.interface import snapshot
+    from tests.promises.reading_back import files, history, observe_until_now, replies, secrets
 
-    for kind in KINDS:
-        if (file := _FLEET / f"{kind}.csv").exists():
-            call_command("import_records", kind, file)
-    build_world()
+    username = fill(_FLEET)
+    if empty := empty_tables():
+        raise SystemExit(f"Give these tables a row in tests/promises/filling.py: {', '.join(empty)}")
     token = create_token(SYSTEM, name="stored release", role="viewer")
-
-    # Only the keys that the fleet's worked answers have: a later version may forecast better.
-    checks = json.loads((_FLEET / "expected.json").read_text())["checks"]
-    wanted = {f"/api/v1/{each['route']}/?{urlencode(each['query'])}": each["expected"] for each in checks}
-    figures = {address: _only(wanted[address], reply) for address, reply in replies(token, wanted).items()}
     records = replies(token, [f"/api/v1/{kind}/?limit=20" for kind in KINDS])
     for page in records.values():
         del page["next"]
         for row in page["results"]:
-            row.pop("version", None)
-    expected = {"token": token, "username": User.objects.get().username, "history": history()}
+            for name in _NOT_RECORDED:
+                row.pop(name, None)
+    expected = {"token": token, "username": username, "history": history()}
+    expected |= {"secrets": secrets(), "files": files()}
 
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / EXPECTED).write_text(json.dumps(expected | {"replies": figures | records}, indent=1) + "\n")
     call_command("backup", folder / BACKUP)
     with closing(sqlite3.connect(settings.DATABASES["default"]["NAME"])) as database:
         database.execute("VACUUM INTO ?", [str(copy := settings.FLEET_DATA_DIR / "copy")])
     (folder / DATABASE).write_bytes(lzma.compress(copy.read_bytes()))
+    (folder / INTERFACE).write_text(snapshot())
+
+    # Only the keys that the fleet's worked answers have: a later version may forecast better.
+    observe_until_now()
+    checks = json.loads((_FLEET / "expected.json").read_text())["checks"]
+    wanted = {f"/api/v1/{each['route']}/?{urlencode(each['query'])}": each["expected"] for each in checks}
+    figures = {address: _only(wanted[address], reply) for address, reply in replies(token, wanted).items()}
+    (folder / EXPECTED).write_text(json.dumps(expected | {"replies": figures | records}, indent=1) + "\n")
 
 
 def _only(wanted, given):
@@ -67,8 +72,10 @@ def _only(wanted, given):
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
+        for name in [name for name in os.environ if name.startswith(("FLEET_", "DATABASE_URL", "REDIS_URL"))]:
+            del os.environ[name]
         zone = json.loads((_FLEET / "expected.json").read_text())["time_zone"]
-        os.environ.update(FLEET_DATA_DIR=scratch, FLEET_TIME_ZONE=zone, DATABASE_URL="", REDIS_URL="")
+        os.environ.update(FLEET_DATA_DIR=scratch, FLEET_TIME_ZONE=zone, FLEET_ENCRYPTION_KEY=KEY)
         os.environ["DJANGO_SETTINGS_MODULE"] = "fleet.config.settings"
         django.setup()
         store(RELEASES / __version__)
