@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from django.db import connection
 from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
@@ -11,6 +12,7 @@ from fleet.platform.request_cache import clear_cache
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 from fleet.results.observation.current import observation_is_lagging
+from fleet.results.queries import run_sql
 from fleet.results.selection import Selection
 
 # Each gives, as a subquery, the ids of the other vehicles whose results one vehicle's figures read.
@@ -42,3 +44,19 @@ def records_are_waiting(*of_vehicles: Q) -> bool:
     waiting = StaleMark.objects.filter(*of_vehicles).values("vehicle")
     overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
     return waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
+
+
+def vehicles_behind(now: datetime, most: int) -> list[int] | None:
+    """Those whose results do not hold for that moment; None if they may be more. Ask before reading any."""
+    marks, results = StaleMark._meta.db_table, VehicleResult._meta.db_table
+    at = connection.ops.adapt_datetimefield_value(now)
+    tests = ("expires_at <= %s", "computed_at > %s", "error <> ''")
+    sql = " UNION ALL ".join(
+        [
+            f"SELECT vehicle_id FROM {marks}",
+            *(f"SELECT vehicle_id FROM {results} WHERE {each}" for each in tests),
+        ]
+    )
+    found = run_sql(f"{sql} LIMIT {most + 1}", [at, at])
+    clear_cache()
+    return None if len(found) > most else sorted({pk for (pk,) in found})

@@ -95,7 +95,7 @@ def test_a_return_that_nobody_gave_is_estimated_from_like_jobs_that_lasted_as_lo
     (down,) = release_board(fresh()).off_line
     assert (down.expected_back_at, down.estimated) == (since + timedelta(days=5), True)
     add("failures", vehicle="A", occurred_at=since, system="Doors")
-    assert release_board(fresh()).off_line[0].expected_back_at is None
+    assert release_board(fresh()).off_line[:1][0].expected_back_at is None
 
 
 def test_idle_and_back_take_one_step_and_may_be_sent_twice(api, person):

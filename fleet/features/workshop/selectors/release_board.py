@@ -1,4 +1,4 @@
-"""Where every vehicle is now. It reads the open records themselves, so an entry shows at once."""
+"""Where every vehicle is now. One whose results lag is read from its records, so an entry shows at once."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,13 +15,17 @@ from fleet.features.jobs import selectors as events
 from fleet.features.jobs.models import Downtime, Job, JobStage
 from fleet.features.jobs.shop import HOLDS, Hold
 from fleet.features.jobs.stages import STAGE_OF, hours_by_stage
+from fleet.features.workshop.layers import BOARD
+from fleet.platform.bulk import batches
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
-from fleet.results.layers import Rows
+from fleet.results import result_store
+from fleet.results.freshness import vehicles_behind
+from fleet.results.layers import Rows, joined
 from fleet.results.queries import fetch_rows, fetch_table, flag
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
-from reliability_core.operations.arrays import Floats
+from reliability_core.operations.arrays import Flags, Floats, group_starts
 from reliability_core.operations.servicing import usual_duration
 from reliability_core.operations.states import State
 from reliability_core.shop.stages import Stage
@@ -90,6 +94,8 @@ class Roster:
     def __getitem__(self, part: slice) -> list[Listed]:
         stop = part.indices(len(self))[1]
         vehicles = Vehicle.objects.values_list("pk", "code", "plate")
+        if not stop:
+            return []
         if stop == len(self) <= _MOST_IDS_IN_A_QUERY:
             vehicles = vehicles.filter(pk__in=self._rows["vehicle"].tolist())
         limit = 8 * stop
@@ -135,11 +141,56 @@ class OffLine:
         return "; ".join(stop.why for stop in self.stops if stop.why)
 
 
+class Stopped:
+    """The vehicles off the line, by state and the longest first. Only a slice's records are read."""
+
+    def __init__(self, rows: Rows, depot_names: dict[int, str], selection: Selection) -> None:
+        self._rows = rows.take(np.lexsort((rows["since"], rows["state"])))
+        self._depot_names, self._selection = depot_names, selection
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, part: slice) -> list[OffLine]:
+        start, stop, _step = part.indices(len(self))
+        if start >= stop:
+            return []
+        # Those that stopped at the same time stand in the order of their codes.
+        ranks = np.cumsum(group_starts(self._rows["state"], self._rows["since"]))
+        near = slice(np.searchsorted(ranks, ranks[start]), np.searchsorted(ranks, ranks[stop - 1], "right"))
+        rank_of = dict(zip(self._rows["vehicle"][near].tolist(), ranks[near].tolist(), strict=True))
+        listed = sorted(
+            Roster(self._rows[near], self._depot_names), key=lambda each: rank_of[each.vehicle_id]
+        )
+        listed = listed[start - near.start : stop - near.start]
+        stops = open_stops(self._selection.now, [each.vehicle_id for each in listed])
+        returns = _Returns(self._selection)
+        return [
+            OffLine(pk, code, depot, stops[pk], *returns.of(stops[pk]))
+            for pk, code, _plate, depot in listed
+            if pk in stops  # or it has come back this moment
+        ]
+
+    def __iter__(self) -> Iterator[OffLine]:
+        return iter(self[:])
+
+    def among(self, vehicle_ids: Collection[int]) -> "Stopped":
+        return self._where(np.isin(self._rows["vehicle"], list(vehicle_ids)))
+
+    def in_shop(self) -> "Stopped":
+        """Those in repair or maintenance."""
+        return self._where(self._rows["state"] <= State.MAINTENANCE)
+
+    def _where(self, chosen: Flags) -> "Stopped":
+        return Stopped(self._rows.compress(chosen), self._depot_names, self._selection)
+
+
 @dataclass(frozen=True)
 class Board:
     counts: dict[str, int]  # the five states and "listed"
     depots: dict[str | None, dict[str, int]]
-    off_line: list[OffLine]  # by state, the longest first
+    stages: Counter[Stage]  # the vehicles in repair or maintenance, by that of the job that sets their state
+    off_line: Stopped
     on_line: Roster
     missing: list[str]
     holds: dict[int, list[Hold]]  # by vehicle, in whatever state
@@ -150,31 +201,26 @@ class Board:
 
     @property
     def held(self) -> list[tuple[Listed | OffLine, Hold]]:
-        vehicles: list[Listed | OffLine] = [*self.on_line.among(self.holds), *self.off_line]
-        return [(each, hold) for each in vehicles for hold in self.holds.get(each.vehicle_id, ())]
-
-    @property
-    def stages(self) -> Counter[Stage]:
-        """The vehicles in repair or maintenance, by the stage of the job that sets their state."""
-        return Counter(each.stops[0].stage for each in self.off_line if each.stops[0].is_job)
+        vehicles: list[Listed | OffLine] = [*self.on_line.among(self.holds), *self.off_line.among(self.holds)]
+        return [(each, hold) for each in vehicles for hold in self.holds[each.vehicle_id]]
 
 
-def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[OpenStop]]:
-    """By vehicle, of the whole fleet: narrow them to the viewer's vehicles before showing any."""
+def open_stops(now: datetime, vehicle_ids: Collection[int] | None) -> dict[int, list[OpenStop]]:
+    """By vehicle. None is the whole fleet: narrow them to the viewer's vehicles before showing any."""
+    few = vehicle_ids is not None and len(vehicle_ids) <= _MOST_IDS_IN_A_QUERY
     unended = Q(finished_at=None) | Q(finished_at__gt=now)
-    own = Q() if vehicle_id is None else Q(vehicle=vehicle_id)
+    own = Q(vehicle__in=vehicle_ids) if few else Q()
     shared = ("vehicle", "pk", "reference", "started_at", "finished_at", "expected_back_at")
-    open_jobs = Job.objects.filter(unended, own, downtime_known=True)
-    jobs = open_jobs.values_list(
+    jobs = Job.objects.filter(unended, own, downtime_known=True).values_list(
         *shared, "type", "system", "kind", "system__name", "kind__name", "description", "cause"
     )
     rows: list[Any] = [
         (*job[:7], job[7] or job[8] or 0, ": ".join(filter(None, (job[9] or job[10], job[11] or job[12]))))
         for job in jobs
     ]
+    stops, stages = defaultdict(list), _stages([(row[0], row[2]) for row in rows], now)
     other = Downtime.objects.filter(unended, own).values_list(*shared, "state", "reason")
     rows += [(*row[:7], 0, row[7]) for row in other]
-    stops, stages = defaultdict(list), _stages(open_jobs, now)
     zone, job_types = timezone.get_current_timezone(), Job.Type.values
     for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
         if expected and expected.astimezone(zone).date() < start.astimezone(zone).date():
@@ -187,16 +233,18 @@ def open_stops(now: datetime, vehicle_id: int | None = None) -> dict[int, list[O
     return {vehicle: sorted(own_stops) for vehicle, own_stops in stops.items()}
 
 
-def _stages(jobs: QuerySet[Job], now: datetime) -> dict[tuple[int, str], list[JobStage]]:
+def _stages(jobs: list[tuple[int, str]], now: datetime) -> dict[tuple[int, str], list[JobStage]]:
     """By vehicle and reference, in order. As tuples with a stage's fields, which are quicker to make."""
     found = defaultdict(list)
-    stages = JobStage.objects.filter(
-        Exists(jobs.filter(vehicle=OuterRef("vehicle"), reference=OuterRef("job")))
-    )
-    rows: Any = stages.values_list("vehicle_id", "job", "time", "stage", "note", "person", named=True)
-    for stage in sorted(rows, key=lambda each: each.time):
-        if stage.time <= now:
-            found[stage.vehicle_id, stage.job].append(stage)
+    for batch in batches(dict.fromkeys(jobs), 200):
+        wanted = set(batch)
+        stages = JobStage.objects.filter(
+            vehicle__in={job[0] for job in batch}, job__in={job[1] for job in batch}
+        )
+        rows: Any = stages.values_list("vehicle_id", "job", "time", "stage", "note", "person", named=True)
+        for stage in sorted(rows, key=lambda each: each.time):
+            if stage.time <= now and stage[:2] in wanted:
+                found[stage[:2]].append(stage)
     return found
 
 
@@ -210,7 +258,7 @@ def holds_at(now: datetime, vehicle_id: int | None = None) -> dict[int, list[Hol
 
 
 def stops_of(vehicle_id: int) -> list[OpenStop]:
-    return open_stops(timezone.now(), vehicle_id).get(vehicle_id, [])
+    return open_stops(timezone.now(), [vehicle_id]).get(vehicle_id, [])
 
 
 def state_of(vehicle_id: int) -> State:
@@ -219,31 +267,25 @@ def state_of(vehicle_id: int) -> State:
 
 def release_board(selection: Selection) -> Board:
     """The selection's period and meter play no part."""
-    stops, names = (
-        open_stops(selection.now, selection.vehicle_id),
-        dict(Depot.objects.values_list("pk", "name")),
-    )
-    listed, not_begun = _listed(selection, stops)
-    forecast, holds = _Returns(selection), holds_at(selection.now, selection.vehicle_id)
-    is_off = np.isin(listed["vehicle"], list(stops))
-    off_line = [
-        OffLine(pk, code, depot, stops[pk], *forecast.of(stops[pk]))
-        for pk, code, _plate, depot in Roster(listed[is_off], names)
-    ]
+    names, rows = dict(Depot.objects.values_list("pk", "name")), _standing(selection)
+    begun, holds = rows["begun"], holds_at(selection.now, selection.vehicle_id)
+    listed = rows if begun.all() else rows.compress(begun)
+    states, depots = listed["state"].astype(np.intp), listed["depot"].astype(np.intp)
+    counts = np.bincount(depots * len(State) + states)
     by_depot: defaultdict[str | None, Counter[State]] = defaultdict(Counter)
-    for depot_id, count in zip(*np.unique(listed["depot"][~is_off], return_counts=True), strict=True):
-        by_depot[names.get(depot_id)][State.ON_LINE] += int(count)
-    for each in off_line:
-        by_depot[each.depot][each.state] += 1
+    for cell in np.flatnonzero(counts).tolist():
+        by_depot[names.get(cell // len(State))][State(cell % len(State))] += int(counts[cell])
+    stages = np.bincount(listed["stage"][states <= State.MAINTENANCE])
     is_held = np.isin(listed["vehicle"], list(holds))
     return Board(
         counts=_counts(sum(by_depot.values(), Counter())),
         depots={
             name: _counts(by_depot[name]) for name in sorted(by_depot, key=lambda name: (not name, name))
         },
-        off_line=sorted(off_line, key=lambda each: (each.state, each.since)),
-        on_line=Roster(listed[~is_off], names),
-        missing=_missing(len(listed), not_begun),
+        stages=Counter({Stage(stage): count for stage, count in enumerate(stages.tolist()) if count}),
+        off_line=Stopped(listed.compress(states != State.ON_LINE), names, selection),
+        on_line=Roster(listed.compress(states == State.ON_LINE), names),
+        missing=_missing(len(listed), len(rows) - len(listed)),
         holds={pk: holds[pk] for pk in listed["vehicle"][is_held].tolist()},
     )
 
@@ -252,30 +294,48 @@ def _counts(states: Counter[State]) -> dict[str, int]:
     return {**{state.name.lower(): states[state] for state in STATES}, "listed": states.total()}
 
 
-def _listed(selection: Selection, stops: dict[int, list[OpenStop]]) -> tuple[Rows, int]:
-    """The chosen vehicles that are listed now, and how many lack only a first record for that."""
+def _standing(selection: Selection) -> Rows:
+    """A row of BOARD for each chosen vehicle whose dates put it in the fleet now."""
+    behind, now_s = vehicles_behind(selection.now, _MOST_IDS_IN_A_QUERY), selection.now.timestamp()
+    if behind is None:
+        rows = _from_records(selection, None)
+        return rows.compress(selection.covers(rows))
+    stored = result_store.read(BOARD, vehicle_id=selection.vehicle_id)
+    chosen = selection.covers(stored) & (stored["start"] <= now_s) & (now_s < stored["end"])
+    if not behind:
+        return stored.compress(chosen)
+    rows = _from_records(selection, behind)
+    chosen &= ~np.isin(stored["vehicle"], behind)
+    return joined(BOARD, [stored.compress(chosen), rows.compress(selection.covers(rows))])
+
+
+def _from_records(selection: Selection, vehicle_ids: list[int] | None) -> Rows:
+    """What the recompute will store of those vehicles, or of all, for this moment."""
     today = selection.now.astimezone(selection.fleet.zone).date()
     vehicles = Vehicle.objects.exclude(retired_on__lt=today).exclude(commissioned_on__gt=today)
-    vehicles = vehicles.exclude(records_from__gt=today)
+    vehicles, moves = vehicles.exclude(records_from__gt=today), Transfer.objects.filter(date__lte=today)
     if (selection.fleet.default_records_from or today) > today:
         vehicles = vehicles.exclude(records_from=None)
-    for field, wanted in (("model", selection.model_id), ("pk", selection.vehicle_id)):
-        if wanted is not None:
-            vehicles = vehicles.filter(**{field: wanted})
-    rows = fetch_table(
-        vehicles, vehicle=("pk", "i8"), depot=("depot", "i8"), begun=flag(commissioned_on__isnull=False)
-    )
-    moves = Transfer.objects.filter(date__lte=today).order_by("date")
-    moved_to = dict(fetch_rows(moves.values_list("vehicle", "depot")))
+    if vehicle_ids is not None:
+        vehicles, moves = vehicles.filter(pk__in=vehicle_ids), moves.filter(vehicle__in=vehicle_ids)
+    ids = {"vehicle": ("pk", "i8"), "model": ("model", "i8"), "depot": ("depot", "i8")}
+    found = fetch_table(vehicles, **ids, begun=flag(commissioned_on__isnull=False))
+    rows = BOARD.new(len(found))
+    for name in (*ids, "begun"):
+        rows[name] = found[name]
+    moved_to = dict(fetch_rows(moves.order_by("date").values_list("vehicle", "depot")))
     moved = np.isin(rows["vehicle"], list(moved_to))
     rows["depot"][moved] = [moved_to[pk] for pk in rows["vehicle"][moved].tolist()]
-    if selection.depot_ids is not None:
-        rows = rows[np.isin(rows["depot"], list(selection.depot_ids))]
+    rows["state"], stops = State.ON_LINE, open_stops(selection.now, vehicle_ids)
+    for at in np.flatnonzero(np.isin(rows["vehicle"], list(stops))):
+        row, own = rows[at], stops[rows["vehicle"][at]]
+        row["begun"], row["state"], row["stage"] = True, own[0].state, own[0].stage
+        row["since"] = min(stop.since for stop in own).timestamp()
     if not rows["begun"].all():
         summaries = vehicle_summaries(selection.vehicle_id)
         recorded = summaries["vehicle"][summaries["listed_from"] <= selection.now.timestamp()]
-        rows["begun"] |= np.isin(rows["vehicle"], recorded) | np.isin(rows["vehicle"], list(stops))
-    return rows[rows["begun"]], int(np.count_nonzero(~rows["begun"]))
+        rows["begun"] |= np.isin(rows["vehicle"], recorded)
+    return rows
 
 
 def _missing(listed: int, not_begun: int) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
@@ -49,11 +49,21 @@ class IdleForm(Questions, forms.Form):
             self.question_record(Downtime(vehicle=vehicle, started_at=timezone.now(), expected_back_at=back))
 
 
+class _OffLineTable(kit.Table):
+    def context(self, request: HttpRequest, units: kit.Units) -> dict[str, Any]:
+        values = super().context(request, units)
+        if any(each.estimated for each in values["page"]):
+            self.note = _(
+                "“About” is the usual length of the past year's like jobs, where nobody has given a time."
+            )
+        return values
+
+
 @requires(Permission.READ)
 def board(request: FleetRequest) -> HttpResponse:
     filters = kit.Filters(request, without=["period", "meter"])
     now = release_board(filters.scope)
-    off_line = kit.Table(
+    off_line = _OffLineTable(
         "off-line",
         _("Off the line"),
         off_line_columns(request, depots=len(now.depots) > 1),
@@ -61,10 +71,6 @@ def board(request: FleetRequest) -> HttpResponse:
         page_size=None if len(now.off_line) <= _ON_ONE_PAGE else kit.Table.page_size,
         empty=_("No vehicle is off the line."),
     )
-    if any(each.estimated for each in now.off_line):
-        off_line.note = _(
-            "“About” is the usual length of the past year's like jobs, where nobody has given a time."
-        )
     context = {
         "title": _("Release board"),
         "sheet_url": filters.url("morning-sheet", model=None),

@@ -55,7 +55,7 @@ def home(request: FleetRequest) -> HttpResponse:
     if len(found) == 1:
         return redirect("shop-vehicle", found[0].pk)
     board = release_board(select(request.actor, fleet=request.fleet))
-    in_shop = [each for each in board.off_line if each.stops[0].is_job]
+    in_shop = board.off_line.in_shop()
     lacking = Q(type=Job.Type.FAILURE, cause="") | Q(odometer_km=None, engine_hours=None)
     recent = Job.objects.filter(lacking, finished_at__range=(timezone.now() - _RECENT, timezone.now()))
     incomplete = _job_table(
