@@ -42,7 +42,9 @@ def last_recorded_on(selection: Selection) -> date | None:
         if start < end <= now_s and end != spans.log_end:
             return time_of(end - 1, zone).date()
     vehicles = vehicle_summaries()
-    times = [np.nanmax(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
+    times = [np.fmax.reduce(vehicles[meter]["last_at"], initial=-np.inf) for meter in METERS]
+    if spans.log_end > now_s and now_s - max(times) < QUIET_FOR.total_seconds():
+        return None  # the readings show it, whatever the jobs say
     for model in shop_log_models():
         past = model.objects.filter(started_at__lte=selection.now)
         if latest := past.aggregate(at=Max("started_at"))["at"]:

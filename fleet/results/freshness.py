@@ -1,10 +1,9 @@
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from django.db import connection
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max
 from django.utils import timezone
 
 from fleet.platform.registry import Registry
@@ -12,11 +11,18 @@ from fleet.platform.request_cache import clear_cache
 from fleet.records.models import StaleMark
 from fleet.results.models import VehicleResult
 from fleet.results.observation.current import observation_is_lagging
+from fleet.results.probes import OfVehicle, sql_of
 from fleet.results.queries import run_sql
 from fleet.results.selection import Selection
 
-# Each gives, as a subquery, the ids of the other vehicles whose results one vehicle's figures read.
-DRAWS_ON: Registry[Callable[[int], QuerySet[Any, Any]]] = Registry("results")
+# Each gives rows whose `vehicle` are the other vehicles whose results one vehicle's figures read.
+DRAWS_ON: Registry[OfVehicle] = Registry("results")
+_MARKS, _RESULTS = StaleMark._meta.db_table, VehicleResult._meta.db_table
+_WAITING = (
+    f"SELECT vehicle_id FROM {_MARKS}"
+    f" UNION ALL SELECT vehicle_id FROM {_RESULTS} WHERE expires_at <= %s"
+    f" UNION ALL SELECT vehicle_id FROM {_RESULTS} WHERE NOT (error = '')"  # as its index has it
+)
 
 
 @dataclass(frozen=True)
@@ -27,36 +33,31 @@ class Freshness:
 
 def freshness(selection: Selection) -> Freshness:
     """Ask before reading the figures, so that one read during an update is never called fresh."""
-    own = Q()
-    if (pk := selection.vehicle_id) is not None:
-        own = Q(vehicle=pk)
-        for others in DRAWS_ON.values():
-            own |= Q(vehicle__in=others(pk))
+    own = None if selection.vehicle_id is None else _with_those_it_draws_on(selection.vehicle_id)
     stale = records_are_waiting(own)
     clear_cache()
     stale = stale or observation_is_lagging(selection.fleet)
-    return Freshness(VehicleResult.objects.filter(own).aggregate(latest=Max("computed_at"))["latest"], stale)
+    results = VehicleResult.objects.all() if own is None else VehicleResult.objects.filter(pk__in=own)
+    return Freshness(results.aggregate(latest=Max("computed_at"))["latest"], stale)
 
 
-def records_are_waiting(*of_vehicles: Q) -> bool:
+def records_are_waiting(vehicle_ids: Sequence[int] | None = None) -> bool:
     """Whether the recompute has work left on those vehicles, or on any."""
-    results = VehicleResult.objects.filter(*of_vehicles)
-    waiting = StaleMark.objects.filter(*of_vehicles).values("vehicle")
-    overtaken = results.filter(expires_at__lte=timezone.now()).values("vehicle")
-    return waiting.union(overtaken, results.exclude(error="").values("vehicle"), all=True).exists()
+    own = "" if vehicle_ids is None else f"WHERE vehicle_id IN ({', '.join(['%s'] * len(vehicle_ids))})"
+    sql = f"SELECT 1 FROM ({_WAITING}) AS waiting {own} LIMIT 1"
+    return bool(
+        run_sql(sql, [connection.ops.adapt_datetimefield_value(timezone.now()), *(vehicle_ids or ())])
+    )
 
 
 def vehicles_behind(now: datetime, most: int) -> list[int] | None:
     """Those whose results do not hold for that moment; None if they may be more. Ask before reading any."""
-    marks, results = StaleMark._meta.db_table, VehicleResult._meta.db_table
-    at = connection.ops.adapt_datetimefield_value(now)
-    tests = ("expires_at <= %s", "computed_at > %s", "error <> ''")
-    sql = " UNION ALL ".join(
-        [
-            f"SELECT vehicle_id FROM {marks}",
-            *(f"SELECT vehicle_id FROM {results} WHERE {each}" for each in tests),
-        ]
-    )
-    found = run_sql(f"{sql} LIMIT {most + 1}", [at, at])
+    sql = f"{_WAITING} UNION ALL SELECT vehicle_id FROM {_RESULTS} WHERE computed_at > %s LIMIT {most + 1}"
+    found = run_sql(sql, [connection.ops.adapt_datetimefield_value(now)] * 2)
     clear_cache()
     return None if len(found) > most else sorted({pk for (pk,) in found})
+
+
+def _with_those_it_draws_on(vehicle_id: int) -> list[int]:
+    others = (pk for query in DRAWS_ON.values() for (pk,) in run_sql(*sql_of(query, vehicle_id)))
+    return sorted({vehicle_id, *others})

@@ -1,6 +1,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.calculators.models import Calculation
 from fleet.features.calculators.views.prefilled import component_calculators, parameter_calculators
 from fleet.features.calculators.views.saved import attached_calculations
 from fleet.features.parts.views.detail import LIFE_SECTIONS
@@ -9,7 +10,7 @@ from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, add_link, vehicle_section
 
 
-@vehicle_section(order=70)
+@vehicle_section(order=70, needs=Calculation)
 def calculations(page: VehiclePage) -> list[kit.Component]:
     return [*attached_calculations(page.request, page.vehicle)]
 

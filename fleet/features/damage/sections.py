@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.damage.models import DamageResult
 from fleet.features.damage.selectors import part_damages
 from fleet.features.damage.views.tables import parts_table
 from fleet.features.signals.views.listing import SIGNAL_PAGES
@@ -11,7 +12,7 @@ from fleet.ui.vehicle_page import VehiclePage, vehicle_section
 SIGNAL_PAGES.add("damage", (_("Damage from loads"), "damage"))
 
 
-@vehicle_section(order=34)
+@vehicle_section(order=34, needs=DamageResult)
 def damage(page: VehiclePage) -> list[kit.Component]:
     parts = part_damages(page.selection)
     return [parts_table(parts, page.units, of_vehicle=True)] if parts else []

@@ -48,7 +48,7 @@ def open_defects(request: FleetRequest, vehicle: Vehicle) -> list[kit.Table]:
 shop.VEHICLE_SECTIONS.add("defects", open_defects, order=10)
 
 
-@vehicle_section(order=78)
+@vehicle_section(order=78, needs=Defect)
 def vehicle_defects(page: VehiclePage) -> list[kit.Table]:
     return open_defects(page.request, page.vehicle)
 

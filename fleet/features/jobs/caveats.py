@@ -9,6 +9,7 @@ from django.utils.translation import ngettext
 from fleet.features.health.selectors.dates import unconfirmed_vehicles
 from fleet.features.health.selectors.scope import Scope
 from fleet.features.jobs.health.findings import OPEN_TOO_LONG, open_too_long
+from fleet.features.jobs.selectors import has_open_downtime, has_open_job
 from fleet.platform.language import day_text
 from fleet.platform.request_cache import cached
 from fleet.platform.times import day_end
@@ -22,8 +23,13 @@ from reliability_core.operations.arrays import DAY_S
 
 def time_doubt(selection: Selection) -> str:
     scope, sentences = Scope(selection), []
-    keys = [each.key for each in open_too_long(scope) if each.time.timestamp() < selection.to_s]
-    if count := len(set(keys) - scope.dismissed("open", OPEN_TOO_LONG)):
+    any_open = has_open_job(selection.vehicle_id) or has_open_downtime(selection.vehicle_id)
+    keys = {
+        each.key
+        for each in (open_too_long(scope) if any_open else ())
+        if each.time.timestamp() < selection.to_s
+    }
+    if keys and (count := len(keys - scope.dismissed("open", OPEN_TOO_LONG))):
         sentence = ngettext(
             "%(count)d job or downtime record has been open for over 30 days.",
             "%(count)d jobs or downtime records have been open for over 30 days.",

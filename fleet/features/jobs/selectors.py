@@ -4,12 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 
 from fleet.features.jobs.layers import FAILURES, SERVICES
+from fleet.features.jobs.models import Downtime, Job
 from fleet.platform.request_cache import cached
 from fleet.results import result_store
 from fleet.results.layers import Layer, Rows, joined
 from fleet.results.observation.current import observed_spans
+from fleet.results.probes import probe
 from fleet.results.selection import Selection
 from reliability_core.operations.arrays import Flags
+
+has_open_job = probe(lambda pk: Job.objects.filter(vehicle=pk, finished_at=None, downtime_known=True))
+has_open_downtime = probe(lambda pk: Downtime.objects.filter(vehicle=pk, finished_at=None))
 
 
 def failures(selection: Selection) -> Rows:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.listings.base import LISTINGS
 from fleet.features.meters.models import SuspectPoint
-from fleet.features.meters.selectors import meter_curve
+from fleet.features.meters.selectors import has_suspects, meter_curve
 from fleet.platform.access import visible
 from fleet.results.calendar import time_of
 from fleet.ui import kit
@@ -18,18 +18,20 @@ MOST_SUSPECTS = 500
 
 @vehicle_section(order=20, past=True)
 def meter(page: VehiclePage) -> list[kit.Component]:
+    if not has_suspects(page.vehicle.pk):
+        return [_meter_chart(page, None)]
     points = SuspectPoint.objects.filter(vehicle=page.vehicle, meter=page.selection.meter)
     suspects = visible(page.request.actor, points, "time").order_by("-time", "pk")
     return [_meter_chart(page, suspects), *([_suspect_table(page, suspects)] if suspects.exists() else [])]
 
 
-def _meter_chart(page: VehiclePage, suspects: QuerySet[SuspectPoint]) -> kit.Chart:
+def _meter_chart(page: VehiclePage, suspects: QuerySet[SuspectPoint] | None) -> kit.Chart:
     selection = page.selection
     line = meter_curve(selection, own_time_only=not page.present)
-    suspects = suspects.filter(time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s))
+    period = {"time__gte": time_of(selection.from_s), "time__lt": time_of(selection.to_s)}
     series: list[Series] = [kit.Line(_("Since new"), [time_of(time) for time in line.times], line.values)]
     note = _("The valid readings, continued across meter changes.")
-    if points := list(suspects[:MOST_SUSPECTS]):
+    if suspects is not None and (points := list(suspects.filter(**period)[:MOST_SUSPECTS])):
         # A typo may be ten times the true value, and drawn there it would flatten the line.
         recorded = [point.value for point in points]
         on_line = line.reached([point.time.timestamp() for point in points])

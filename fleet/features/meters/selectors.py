@@ -7,6 +7,7 @@ from fleet.features.meters.models import MeterChange, ProposedMeterChange, Suspe
 from fleet.platform.models.vehicles import Vehicle
 from fleet.results.calendar import time_of
 from fleet.results.meter_lines import RULES, meter_line
+from fleet.results.probes import probe
 from fleet.results.queries import fetch_table
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -17,6 +18,8 @@ from reliability_core.operations.plausibility import contradicted_point
 
 MOST_METER_POINTS = 600
 _DETAILED_S = 8 * DAY_S  # over a longer period, a few points a day draw the curve
+
+has_suspects = probe(lambda pk: SuspectPoint.objects.filter(vehicle=pk))
 
 
 class MeterDisplay:
@@ -63,6 +66,8 @@ class MeterDisplay:
 
 def suspect_count(selection: Selection, stays: Stays) -> int:
     """The suspect points of the period, on the selection's meter and vehicles."""
+    if not has_suspects(selection.vehicle_id):
+        return 0
     points = SuspectPoint.objects.filter(
         meter=selection.meter, time__gte=time_of(selection.from_s), time__lt=time_of(selection.to_s)
     )

@@ -11,11 +11,9 @@ from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
 
 
-@vehicle_section(order=28)
+@vehicle_section(order=28, needs=Series)
 def foresight(page: VehiclePage) -> list[kit.Component]:
     """With wear alone, the table of wear says it all."""
-    if not Series.objects.filter(vehicle=page.vehicle).exists():
-        return []
     selection, tables = vehicle_selection(page.request, page.vehicle), []
     items = list(DueList(selection, None, FAILURES, services=False))
     if any(item.work is not Work.WEAR for item in items):

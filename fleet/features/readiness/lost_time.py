@@ -1,5 +1,6 @@
 """Where the time off the line went."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fleet.features.jobs.models import MaintenanceKind, System
 from fleet.features.shifts.selectors import clock_of
 from fleet.platform.request_cache import cached
+from fleet.results.names import names_of
 from fleet.results.selection import Selection
 from fleet.results.vehicles import span_pages
 from reliability_core.operations.arrays import DAY_S, Floats
@@ -20,10 +22,10 @@ class Loss(NamedTuple):
     days: float
 
 
-def cause_names() -> dict[State, dict[int, str]]:
+def cause_names() -> dict[State, Mapping[int, str]]:
     return {
-        State.REPAIR: dict(System.objects.values_list("pk", "name")),
-        State.MAINTENANCE: dict(MaintenanceKind.objects.values_list("pk", "name")),
+        State.REPAIR: names_of(System),
+        State.MAINTENANCE: names_of(MaintenanceKind),
     }
 
 

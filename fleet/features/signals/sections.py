@@ -10,7 +10,7 @@ from fleet.ui.vehicle_page import VehiclePage, vehicle_section
 _SHOWN_US = 180 * 24 * HOUR_US
 
 
-@vehicle_section(order=65)
+@vehicle_section(order=65, needs=Series)
 def signals(page: VehiclePage) -> list[kit.Component]:
     own = Series.objects.filter(vehicle=page.vehicle).select_related("signal")
     if not (all_series := list(own.order_by("signal__role", "signal__name"))):

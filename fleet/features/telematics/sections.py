@@ -1,12 +1,13 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.telematics.models import FaultCode
 from fleet.features.telematics.views.fault_codes import vehicle_fault_codes
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, add_link, vehicle_section
 
 
-@vehicle_section(order=50)
+@vehicle_section(order=50, needs=FaultCode)
 def fault_codes(page: VehiclePage) -> list[kit.Component]:
     return vehicle_fault_codes(page.request, page.vehicle)
 

@@ -24,7 +24,5 @@ RECORD_TABLES.add(
 )
 DRAWS_ON.add(
     "units",
-    lambda pk: Fitting.objects.filter(unit__in=Fitting.objects.filter(vehicle=pk).values("unit")).values(
-        "vehicle"
-    ),
+    lambda pk: Fitting.objects.filter(unit__in=Fitting.objects.filter(vehicle=pk).values("unit")),
 )

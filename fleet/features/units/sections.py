@@ -11,6 +11,7 @@ from fleet.features.attachments.cards import Attachments
 from fleet.features.jobs.models import Job
 from fleet.features.jobs.shop import JobPage, job_notices, job_section
 from fleet.features.parts.views.detail import COMPONENT_ACTIONS, LifeFilters
+from fleet.features.units.models import Fitting
 from fleet.features.units.selectors.places import components_with_units, places_of
 from fleet.features.units.selectors.states import fitted_at
 from fleet.features.units.views.change import job_selection
@@ -55,7 +56,7 @@ def units_left_in_place(_request: FleetRequest, job: Job) -> Iterator[str]:
             yield text % {"serial": fitting.unit}
 
 
-@vehicle_section(order=29)
+@vehicle_section(order=29, needs=Fitting)
 def units_of_vehicle(page: VehiclePage) -> list[kit.Component]:
     fitted = fitted_at(page.selection.now).filter(vehicle=page.vehicle).values("unit__component")
     diagrams = [

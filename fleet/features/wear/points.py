@@ -4,7 +4,7 @@ The path is shown at the unit's last place, and on that vehicle's meter. Its `li
 that began it, negated.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,9 +15,10 @@ from fleet.features.parts.selectors.unit_ages import UnitLog, last_points, unit_
 from fleet.features.wear.layers import WEAR, WEAR_LEFT_OUT, WEAR_POINTS, LeftOut
 from fleet.features.wear.models import Parameter
 from fleet.features.wear.running import running_rows
+from fleet.platform.request_cache import cached
 from fleet.results import result_store
 from fleet.results.layers import BY_DAYS, Rows
-from reliability_core.operations.arrays import DAY_S, Floats, Integers, group_ends, group_starts
+from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, group_ends, group_starts
 from reliability_core.power_law import used_fraction
 from reliability_core.units.ages import shifts_to_last
 from reliability_core.units.wear import expected_wear, whose_value
@@ -29,6 +30,11 @@ class _Joined:
     fitted_at: Floats  # for each point of a unit, where its life began on that meter
     fitted_day: Floats
     unclear: Rows  # of WEAR_LEFT_OUT
+
+
+def all_parameters() -> Mapping[int, Parameter]:
+    """By id, with their components."""
+    return cached("parameters", Parameter.objects.select_related("component").in_bulk)
 
 
 def wear_points(parameter: Parameter, vehicle_id: int | None = None) -> Rows:
@@ -59,19 +65,22 @@ def running_lives(parameters: Iterable[Parameter], vehicle_id: int | None = None
     return pages
 
 
-def left_out(parameter_ids: Iterable[int] | None, vehicle_id: int | None = None) -> Rows:
+def left_out(parameter_ids: Collection[int] | None, vehicle_id: int | None = None) -> Rows:
     """The rows of WEAR_LEFT_OUT. A vehicle's own are among them, and maybe others'."""
     pieces = [result_store.read(WEAR_LEFT_OUT, parameter_ids, vehicle_id)]
-    if with_units := list(result_store.stamps_of(FITTINGS)):
-        parameters = Parameter.objects.filter(component__in=with_units)
-        chosen = parameters if parameter_ids is None else parameters.filter(pk__in=parameter_ids)
+    if result_store.stamps_of(FITTINGS):
+        chosen = [
+            each for pk, each in all_parameters().items() if parameter_ids is None or pk in parameter_ids
+        ]
         pieces += [found.unclear for parameter in chosen if (found := _joined(parameter, vehicle_id))]
     return np.concatenate(pieces)
 
 
 def _joined(parameter: Parameter, vehicle_id: int | None) -> _Joined | None:
-    """None if its component has no fitting. For one vehicle, only that one's rows are sure to be whole."""
+    """None without a fitting of its component. For one vehicle, only that one's rows are sure to be whole."""
     fittings = result_store.stamps_of(FITTINGS).get(parameter.component_id or 0)
+    if fittings and vehicle_id is not None and vehicle_id not in unit_log(parameter.component_id).vehicle_ids:
+        return None
     points = fittings and result_store.stamps_of(WEAR_POINTS).get(parameter.pk)
     settings = (
         parameter.component_id,
@@ -82,6 +91,18 @@ def _joined(parameter: Parameter, vehicle_id: int | None) -> _Joined | None:
     )
     join = _join_fleet if vehicle_id is None else _join_vehicle
     return join(parameter, vehicle_id, (settings, fittings, points)) if points else None
+
+
+def _is_of_unit(points: Rows) -> Flags:
+    return np.asarray((points["fitting"] > 0) | (points["former"] > 0))
+
+
+@lru_cache(maxsize=8)
+def _points_of_units(parameter_id: int, _stamp: int) -> tuple[Rows, bool]:
+    """And whether meter readings place most of all the parameter's points."""
+    stored = result_store.read(WEAR_POINTS, [parameter_id])
+    placed = bool(np.isfinite(stored["at"]).mean() >= 0.5) if len(stored) else False
+    return stored.compress(_is_of_unit(stored)), placed
 
 
 def _near(vehicle_id: int, stored: Rows, log: UnitLog) -> tuple[Rows, UnitLog]:
@@ -98,11 +119,17 @@ def _near(vehicle_id: int, stored: Rows, log: UnitLog) -> tuple[Rows, UnitLog]:
 
 
 def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on: object) -> _Joined:
-    stored, log = result_store.read(WEAR_POINTS, [parameter.pk]), unit_log(parameter.component_id)
-    placed = bool(np.isfinite(stored["at"]).mean() >= 0.5) if len(stored) else False
-    if vehicle_id is not None:
-        stored, log = _near(vehicle_id, stored, log)
-    of_unit = (stored["fitting"] > 0) | (stored["former"] > 0)
+    log = unit_log(parameter.component_id)
+    of_units, placed = _points_of_units(parameter.pk, result_store.stamps_of(WEAR_POINTS)[parameter.pk])
+    if vehicle_id is None:
+        stored = result_store.read(WEAR_POINTS, [parameter.pk])
+    else:
+        (near, log), own = (
+            _near(vehicle_id, of_units, log),
+            result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id),
+        )
+        stored = np.concatenate([own.compress(~_is_of_unit(own)), near])
+    of_unit = _is_of_unit(stored)
     plain, points = stored.compress(~of_unit), stored.compress(of_unit)
     own = _owners(parameter, log, points, placed=placed)
     unclear = WEAR_LEFT_OUT.new(int(np.count_nonzero(own < 0)))

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from functools import cache
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -9,21 +10,30 @@ from fleet.features.workshop.models import Booking
 from fleet.features.workshop.selectors.bookings import is_booked, waiting_bookings
 from fleet.platform.access import Permission
 from fleet.platform.middleware import FleetRequest
+from fleet.results.probes import probe
 from fleet.ui import kit
 from fleet.ui.kit import url_for
 from fleet.ui.vehicle_page import add_link
 
 add_link(_("Workshop"), lambda page: url_for(page.request.actor, "shop-vehicle", page.vehicle.pk), order=10)
 
+_has_bookings = probe(lambda pk: Booking.objects.filter(vehicle=pk))
 
-def _booking_columns(request: FleetRequest) -> list[kit.Column]:
+
+def _booking_columns(request: FleetRequest, vehicle_id: int | None) -> list[kit.Column]:
     """The day for which an item is booked, or a link that books it."""
-    waiting, units, may_book = defaultdict(list), kit.units_of(request), request.actor.may(Permission.ENTER)
-    for each in waiting_bookings(request.actor, request.fleet.today):
-        waiting[each.vehicle_id].append(each)
+    units, may_book = kit.units_of(request), request.actor.may(Permission.ENTER)
+
+    @cache
+    def waiting() -> dict[int, list[Booking]]:
+        found = defaultdict(list)
+        for each in waiting_bookings(request.actor, request.fleet.today):
+            found[each.vehicle_id].append(each)
+        return found
 
     def booking(item: DueItem) -> Booking | None:
-        return next((each for each in waiting[item.vehicle_id] if is_booked(item, each)), None)
+        own = waiting().get(item.vehicle_id, ()) if _has_bookings(vehicle_id) else ()
+        return next((each for each in own if is_booked(item, each)), None)
 
     def text(item: DueItem) -> str | None:
         if found := booking(item):

@@ -15,6 +15,7 @@ from fleet.results import result_store
 from fleet.results.calendar import month_of
 from fleet.results.models import StoredObservation
 from fleet.results.observation.inference import OBSERVED, SIGNS, VISITS, ObservedSpans, infer
+from fleet.results.queries import run_sql
 from fleet.results.selection import Selection
 from reliability_core.observation.spans import Basis
 
@@ -93,8 +94,8 @@ def _wanted_stamp(fleet: FleetSettings, now: datetime) -> str:
 
 
 def _stored_stamp(terms: str) -> str | None:
-    stored = StoredObservation.objects.filter(terms=terms).values_list("stamp", flat=True)
-    return cached(("observed stamp", terms), stored.first)
+    sql = f"SELECT max(stamp) FROM {StoredObservation._meta.db_table} WHERE terms = %s"
+    return cached(("observed stamp", terms), lambda: run_sql(sql, [terms])[0][0])
 
 
 @lru_cache(maxsize=32)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleet.features.costs.layers import PRICES
+from fleet.platform.request_cache import cached
 from fleet.platform.times import midnight
 from fleet.results import result_store
 from fleet.results.layers import METERS, Rows
@@ -19,9 +20,9 @@ from reliability_core.operations.states import State
 from reliability_core.ownership import USUAL_VALUE_FALL, remaining_value
 
 
-def of_vehicles(column: str, vehicles: Integers, missing: float = np.nan) -> Rows:
-    """Each vehicle's value in a column of the stored prices."""
-    prices = result_store.read(PRICES)
+def of_vehicles(column: str, vehicles: Integers, missing: float = np.nan, *, only: int | None = None) -> Rows:
+    """Each vehicle's value in a column of the stored prices. `only` is a selection's one vehicle."""
+    prices = result_store.read(PRICES, vehicle_id=only)
     return _by_vehicle(prices, prices[column], vehicles, missing)
 
 
@@ -45,9 +46,10 @@ def value_lost(stays: Stays, edges: Sequence[float], *, metered: bool = False) -
     that its meter readings cover. Value is counted up to last midnight, so that it holds still all day.
     """
     price, sale_price, bought, sold = (
-        of_vehicles(name, stays.vehicles) for name in ("price", "sale_price", "bought", "sold")
+        of_vehicles(name, stays.vehicles, only=stays.selection.vehicle_id)
+        for name in ("price", "sale_price", "bought", "sold")
     )
-    fall = shown_value_fall(stays.selection)
+    fall = cached(("value fall", stays.selection.now), lambda: shown_value_fall(stays.selection))
     selection, zone = stays.selection, stays.selection.fleet.zone
     today_s = midnight(selection.now.astimezone(zone).date(), zone).timestamp()
     times = np.array([stays.clipped(min(edge, today_s)) for edge in edges])

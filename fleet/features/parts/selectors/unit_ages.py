@@ -57,6 +57,10 @@ class UnitLog:
         return self._row_by_id[np.minimum(fitting_ids, len(self._row_by_id) - 1)]
 
     @cached_property
+    def vehicle_ids(self) -> frozenset[int]:
+        return frozenset(self.rows["vehicle"].tolist())
+
+    @cached_property
     def _row_by_id(self) -> Integers:
         rows = np.full(self.rows["fitting"].max(initial=0) + 2, -1)
         rows[self.rows["fitting"]] = np.arange(len(self.rows))

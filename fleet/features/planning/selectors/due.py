@@ -21,7 +21,7 @@ from fleet.platform.times import day_end
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness
 from fleet.results.layers import BY_DAYS, METERS, Rows
-from fleet.results.names import vehicle_codes
+from fleet.results.names import names_of, vehicle_codes
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, known, matches, ratio
@@ -250,9 +250,7 @@ class DueList:
         every, zone, stays = self._every, self.selection.fleet.zone, self.services.stays
         vehicle_ids = np.unique(every["vehicle"][indexes])
         codes = vehicle_codes(vehicle_ids.tolist())
-        depots, positions, parameters, components = (
-            dict(model.objects.values_list("pk", "name")) for model in (Depot, Position, Parameter, Component)
-        )
+        depots, positions, parameters, components = map(names_of, (Depot, Position, Parameter, Component))
         others = {work: each for work, each in predictors().items() if work in self.works}
         names = {
             Work.SERVICE: {pk: plan.kind.name for pk, plan in self.services.plan_index.plans.items()},

@@ -1,11 +1,13 @@
 """Which plans apply to a vehicle, and which kinds of job complete each."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 from fleet.features.jobs.models import MaintenanceKind
 from fleet.features.planning.models import ServicePlan
 from fleet.platform.text import fold
+from fleet.results.names import names_of
 
 
 class Applied(NamedTuple):
@@ -18,16 +20,22 @@ class PlanIndex:
 
     def __init__(self) -> None:
         self.plans = ServicePlan.objects.select_related("kind").in_bulk()
-        self._included: defaultdict[int, set[str]] = defaultdict(set)
         self._by_owner: defaultdict[tuple[int, int], list[ServicePlan]] = defaultdict(list)
         self._applied: dict[tuple[int, int], list[Applied]] = {}
-        kinds = MaintenanceKind.objects.values_list("pk", "name") if self.plans else ()
+        kinds = names_of(MaintenanceKind).items() if self.plans else ()
         self._names = {pk: fold(name) for pk, name in kinds}
-        links = ServicePlan.includes.through.objects.values_list("serviceplan", "maintenancekind")
-        for plan_id, kind_id in links if self.plans else ():
-            self._included[plan_id].add(self._names[kind_id])
         for plan in self.plans.values():
             self._by_owner[plan.model_id or 0, plan.vehicle_id or 0].append(plan)
+
+    @cached_property
+    def _included(self) -> defaultdict[int, set[str]]:
+        found = defaultdict(set)
+        for plan_id, kind_id in ServicePlan.includes.through.objects.values_list(
+            "serviceplan", "maintenancekind"
+        ):
+            if kind_id in self._names:  # or it was added this moment
+                found[plan_id].add(self._names[kind_id])
+        return found
 
     def applied(self, model_id: int, vehicle_id: int) -> list[Applied]:
         key = (model_id, vehicle_id if (0, vehicle_id) in self._by_owner else 0)

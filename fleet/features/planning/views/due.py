@@ -40,7 +40,7 @@ WORK_LABELS = {
 _USUAL = (Work.SERVICE, Work.WEAR, Work.AGE)  # the others are named only in a fleet that has them
 _EVERYTHING = "all"
 # What later features add to each item, in their `sections` modules.
-DUE_COLUMNS: Registry[Callable[[FleetRequest], list[kit.Column]]] = Registry("sections")
+DUE_COLUMNS: Registry[Callable[[FleetRequest, int | None], list[kit.Column]]] = Registry("sections")
 
 
 class DueFilters(kit.Filters):
@@ -159,12 +159,15 @@ def vehicle_due(request: FleetRequest, vehicle: Vehicle, *, parts: bool = False)
     """The vehicle's services; with `parts`, also those that are due or could share its next visit."""
     every = DueList(vehicle_selection(request, vehicle), None, parts=parts)
     items = [item for item in every if item.work is Work.SERVICE or item.visit_on]
-    columns = [column for column in due_columns(request) if column.name not in ("vehicle", "depot", "visit")]
+    columns = [
+        each for each in due_columns(request, vehicle.pk) if each.name not in ("vehicle", "depot", "visit")
+    ]
     title = _("Work that is due") if parts else _("Planned services")
     return [kit.Table("due", title, columns, items, page_size=None)] if items else []
 
 
-def due_columns(request: FleetRequest) -> list[kit.Column]:
+def due_columns(request: FleetRequest, vehicle_id: int | None = None) -> list[kit.Column]:
+    """For the items of that vehicle, or of any."""
     units = kit.units_of(request)
 
     def evidence(item: DueItem) -> str:
@@ -188,7 +191,7 @@ def due_columns(request: FleetRequest) -> list[kit.Column]:
         kit.Column("work", _("Type"), value=lambda item: str(WORK_LABELS[item.work]), export_only=True),
         *status_columns(),
         kit.Column("due_on", _("Due"), "date"),
-        *(column for columns in DUE_COLUMNS.values() for column in columns(request)),
+        *(column for columns in DUE_COLUMNS.values() for column in columns(request, vehicle_id)),
         kit.Column(
             "remaining", _("Left"), "distance", meter=lambda item: item.meter, missing="", optional=True
         ),

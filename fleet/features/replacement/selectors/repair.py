@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from fleet.features.jobs.models import Job, JobLine
+from fleet.features.jobs.selectors import has_open_job
 from fleet.features.replacement.selectors.plan import CONFIDENCE, InService
 from fleet.platform.models.vehicles import Vehicle
 from reliability_core.economics.keeping import RepairLimit, repair_limit
@@ -49,5 +50,7 @@ class RepairAdvice:
 
 def open_repair_cost(vehicle: Vehicle) -> float | None:
     """Of all its open repairs, which are done or given up together."""
+    if not has_open_job(vehicle.pk):
+        return None
     jobs = Job.objects.filter(vehicle=vehicle, type=Job.Type.FAILURE, finished_at=None, downtime_known=True)
     return total(list(JobLine.objects.filter(job__in=jobs).exclude(cost=None).values_list("cost", flat=True)))

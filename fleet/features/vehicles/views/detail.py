@@ -1,5 +1,7 @@
 """One vehicle: its facts and figures, and the sections that other features add."""
 
+from dataclasses import replace
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -15,6 +17,8 @@ from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
+from fleet.results.result_store import read_ahead
+from fleet.results.selection import select
 from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
 from fleet.ui.vehicle_page import LINKS, SECTIONS, VehiclePage
@@ -28,8 +32,9 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     )
     depot = vehicle.depot_on(request.fleet.today)
     present = actor.has_depot(depot.pk if depot else None)
+    stale = residual_freshness(replace(select(actor, fleet=request.fleet), vehicle_id=pk)).stale
+    read_ahead(pk)
     filters = ClockFilters(request, without=["depot", "model"], vehicle=vehicle)
-    stale = residual_freshness(filters.selection).stale
     page = VehiclePage(filters, request=request, vehicle=vehicle, present=present)
     headline, further = figure_cards(page)
     elsewhere = _("This vehicle is now at another depot. You see only its time at yours.")

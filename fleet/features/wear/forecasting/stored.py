@@ -8,10 +8,13 @@ import numpy as np
 
 from fleet.features.parts.layers import FITTINGS
 from fleet.features.wear.layers import WEAR_POINTS
-from fleet.features.wear.models import Parameter, WearResult
+from fleet.features.wear.models import WearResult
+from fleet.features.wear.points import all_parameters
+from fleet.platform.request_cache import cached
 from fleet.results import result_store
 from fleet.results.layers import Layer, Rows
 from fleet.results.models import Tile
+from fleet.results.queries import run_sql
 
 METHOD_VERSION = 2  # raise it when the method changes, and every result is computed again
 
@@ -54,7 +57,10 @@ BACKTESTS = Layer(
 def wanted_stamps() -> dict[int, str]:
     """For each measured parameter, the stamp of a result that is up to date."""
     pages, fittings = map(result_store.stamps_of, (WEAR_POINTS, FITTINGS))
-    settings = Parameter.objects.values_list("pk", "component", "nominal", "limit", "exponent")
+    settings = [
+        (pk, each.component_id, each.nominal, each.limit, each.exponent)
+        for pk, each in all_parameters().items()
+    ]
     return {
         pk: hashlib.blake2b(
             repr((METHOD_VERSION, pages[pk], fittings.get(component or 0), rest)).encode(), digest_size=16
@@ -65,7 +71,8 @@ def wanted_stamps() -> dict[int, str]:
 
 
 def stored_stamps(kind: Layer) -> dict[int, str]:
-    return dict(WearResult.objects.filter(kind=kind.name).values_list("parameter_id", "stamp"))
+    sql = f"SELECT parameter_id, stamp FROM {WearResult._meta.db_table} WHERE kind = %s"
+    return cached(("wear stamps", kind.name), lambda: dict(run_sql(sql, [kind.name])))
 
 
 def lagging(kind: Layer = FORECASTS) -> dict[int, str]:

@@ -1,6 +1,6 @@
 """How long the measured parts of today's vehicles have left, soonest first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
@@ -13,7 +13,7 @@ from fleet.features.parts.models import Position
 from fleet.features.wear.forecasting import stored
 from fleet.features.wear.layers import WEAR, LeftOut
 from fleet.features.wear.models import Parameter
-from fleet.features.wear.points import left_out, running_lives
+from fleet.features.wear.points import all_parameters, left_out, running_lives
 from fleet.features.wear.selectors.forecasts import (
     FORECAST,
     at_recent_usage,
@@ -25,8 +25,8 @@ from fleet.features.wear.selectors.forecasts import (
 from fleet.platform.bulk import batches
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
-from fleet.results.layers import BY_DAYS, Rows, joined
-from fleet.results.names import vehicle_codes
+from fleet.results.layers import BY_DAYS, METERS, Rows, joined
+from fleet.results.names import names_of, vehicle_codes
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import presumed_gone, vehicles_now
@@ -153,12 +153,12 @@ class ResidualLives:
         without_gone: bool = False,
     ) -> None:
         by_days = selection.meter == BY_DAYS and not any_meter
-        parameters = Parameter.objects.select_related("component")
         if parameter_id is not None:
-            parameters = parameters.filter(pk=parameter_id)
-        elif not any_meter and not by_days:
-            parameters = parameters.filter(meter=selection.meter)
-        self.selection, self.parameters = selection, parameters.in_bulk()
+            parameters = {pk: each for pk, each in all_parameters().items() if pk == parameter_id}
+        else:
+            meters = METERS if any_meter or by_days else [selection.meter]
+            parameters = {pk: each for pk, each in all_parameters().items() if each.meter in meters}
+        self.selection, self.parameters = selection, parameters
         pages = running_lives(self.parameters.values(), selection.vehicle_id)
         rows = joined(WEAR, pages.values())
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
@@ -168,6 +168,8 @@ class ResidualLives:
             vehicle_ids = np.setdiff1d(vehicle_ids, presumed_gone(selection))
         chosen = np.flatnonzero(np.isin(rows["vehicle"], vehicle_ids))
         learned = stored.read(stored.FORECASTS, pages)
+        if (vehicle_id := selection.vehicle_id) is not None:
+            learned = {pk: each.compress(each["vehicle"] == vehicle_id) for pk, each in learned.items()}
         forecasts = self._forecasts(pages, learned)
         in_days = by_days | (or_days & lacks_distance(rows, forecasts))
         if in_days.any():
@@ -207,7 +209,7 @@ class ResidualLives:
     def pick(self, indexes: Rows) -> list[ResidualLife]:
         rows = self.rows.take(indexes)
         codes = vehicle_codes(set(rows["vehicle"].tolist()))
-        positions = dict(Position.objects.values_list("pk", "name"))
+        positions = names_of(Position)
         serials = _serials(-rows["life"][rows["life"] < 0])
         return [self._entry(index, codes, positions, serials) for index in indexes]
 
@@ -232,7 +234,7 @@ class ResidualLives:
         return until
 
     def _entry(
-        self, index: int, codes: dict[int, str], positions: dict[int, str], serials: dict[int, str]
+        self, index: int, codes: dict[int, str], positions: Mapping[int, str], serials: dict[int, str]
     ) -> ResidualLife:
         row, parameter = self.rows[index], self.parameters[self.parameter_ids[index]]
         used, remaining = (

@@ -1,7 +1,7 @@
 """Where every vehicle is now. One whose results lag is read from its records, so an entry shows at once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.results import result_store
 from fleet.results.freshness import vehicles_behind
 from fleet.results.layers import Rows, joined
+from fleet.results.names import names_of
 from fleet.results.queries import fetch_rows, fetch_table, flag
 from fleet.results.selection import Selection
 from fleet.results.vehicles import vehicle_summaries
@@ -85,7 +86,7 @@ class Listed(NamedTuple):
 class Roster:
     """Vehicles in the order of their codes. Only as many are read as a slice needs."""
 
-    def __init__(self, rows: Rows, depot_names: dict[int, str]) -> None:
+    def __init__(self, rows: Rows, depot_names: Mapping[int, str]) -> None:
         self._rows, self._depot_names = rows, depot_names
 
     def __len__(self) -> int:
@@ -144,7 +145,7 @@ class OffLine:
 class Stopped:
     """The vehicles off the line, by state and the longest first. Only a slice's records are read."""
 
-    def __init__(self, rows: Rows, depot_names: dict[int, str], selection: Selection) -> None:
+    def __init__(self, rows: Rows, depot_names: Mapping[int, str], selection: Selection) -> None:
         self._rows = rows.take(np.lexsort((rows["since"], rows["state"])))
         self._depot_names, self._selection = depot_names, selection
 
@@ -267,7 +268,7 @@ def state_of(vehicle_id: int) -> State:
 
 def release_board(selection: Selection) -> Board:
     """The selection's period and meter play no part."""
-    names, rows = dict(Depot.objects.values_list("pk", "name")), _standing(selection)
+    names, rows = names_of(Depot), _standing(selection)
     begun, holds = rows["begun"], holds_at(selection.now, selection.vehicle_id)
     listed = rows if begun.all() else rows.compress(begun)
     states, depots = listed["state"].astype(np.intp), listed["depot"].astype(np.intp)
