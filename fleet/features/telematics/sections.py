@@ -1,7 +1,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.telematics.models import FaultCode
+from fleet.features.telematics.models.fault_codes import FaultCode
 from fleet.features.telematics.views.fault_codes import vehicle_fault_codes
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, add_link, vehicle_section
