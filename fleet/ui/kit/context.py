@@ -1,5 +1,6 @@
 """What the frame of every page needs. It is lazy, so that a fragment or an admin page pays for none of it."""
 
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -15,6 +16,7 @@ def page(request: HttpRequest) -> dict[str, Any]:
     context: dict[str, Any] = {
         "units": SimpleLazyObject(lambda: units_of(request)),
         "is_demo": settings.FLEET_DEMO,
+        "here": cache(request.get_full_path),  # a long table asks in every row
     }
     if actor := getattr(request, "actor", None):
         item = MENU_ITEMS.get(request.resolver_match.view_name) if request.resolver_match else None

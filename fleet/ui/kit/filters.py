@@ -10,7 +10,7 @@ import numpy as np
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -199,8 +199,7 @@ class Filters(forms.Form, Component):
     def url(self, name: str, *args: object, **changes: object) -> str:
         """Another page's address with the same shared filters. A change to None drops that one."""
         kept = {key: self.data[key] for key in SHARED if self.value(key)}
-        query = QueryDict(mutable=True)
-        query.update({key: str(value) for key, value in (kept | changes).items() if value not in (None, "")})
+        query = {key: str(value) for key, value in (kept | changes).items() if value not in (None, "")}
         return reverse(name, args=args, query=query)
 
     def context(self, request: HttpRequest, units: Units) -> dict[str, Any]:

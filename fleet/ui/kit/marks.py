@@ -8,10 +8,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, ClassVar
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.platform.language import shown_name
-from fleet.ui.formats import TEXT_KINDS, TIME_KINDS, Kind, converted, with_unit_label
+from fleet.ui.formats import TEXT_KINDS, TIME_KINDS, Kind, converted, is_numeric, with_unit_label
 from fleet.ui.kit.base import Text
 from fleet.ui.units import Units
 
@@ -33,6 +34,10 @@ def label_text(text: object) -> str:
     """Plotly reads tags in labels and `%{...}` in hovers; users' text must stay text in both."""
     escaped = html.escape(" ".join(shown_name(text).split()), quote=False)
     return escaped.replace("%{", "%&#123;")
+
+
+def _rounded(value: float | Decimal) -> float | None:
+    return float(f"{value:.9g}") if math.isfinite(value) else None
 
 
 def colour_token(name: str, opacity: float | None = None) -> str:
@@ -72,10 +77,12 @@ class Axis:
         if isinstance(value, date):
             return value.isoformat()
         if isinstance(value, float | Decimal):
-            return float(f"{value:.9g}") if math.isfinite(value) else None
+            return _rounded(value)
         return value
 
     def values(self, values: Values, units: Units) -> list[Any]:
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f" and is_numeric(self.kind):  # quicker
+            return [_rounded(value) for value in (values * units.factor(self.kind)).tolist()]
         return [self.value(value, units) for value in values]
 
     def hover(self, variable: str, units: Units, *, with_unit: bool = True) -> str:

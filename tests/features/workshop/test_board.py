@@ -1,4 +1,5 @@
 from datetime import datetime, timedelta
+from itertools import combinations
 
 import pytest
 from django.db import connection
@@ -7,7 +8,10 @@ from django.utils import timezone
 
 from fleet.features.jobs.models import Downtime
 from fleet.features.readiness.selectors import states_now
+from fleet.features.workshop.selectors import release_board as board_module
 from fleet.features.workshop.selectors.release_board import release_board
+from fleet.results.freshness import vehicles_behind
+from fleet.results.rebuild.draining import recompute
 from reliability_core.operations.states import State
 from tests.factories import add
 from tests.features.workshop.helpers import at, day, fresh, serviced, van
@@ -56,6 +60,45 @@ def test_the_counts_add_up_and_agree_with_readiness(depot, api):
     first = board["off_line"][0]
     assert (first["vehicle"], first["state"], first["why"]) == ("A", "repair", "Brakes: <b>Squeal")
     assert (first["since"][:10], first["expected_back_at"][:10]) == (str(day(-3)), str(day(3)))
+
+
+def test_stored_rows_and_records_give_the_same_board(depot, api, monkeypatch):
+    add("vehicles", code="UNDATED", depot="South")
+    add("failures", vehicle="B", occurred_at=at(-2), reference="R1", system="Doors")
+    add("job_stages", vehicle="B", job="R1", time=at(-1), stage="waiting_for_parts")
+    add("job_stages", vehicle="B", job="R1", time=at(1), stage="in_work")
+    clients, start = [api("viewer"), api("viewer", "South")], timezone.now()
+
+    def boards():
+        found = [client.get(BOARD).json() for client in clients]
+        return found + [clients[0].get(BOARD, {"vehicle": "B"}).json()]
+
+    def check(days):
+        monkeypatch.setattr(timezone, "now", lambda: start + timedelta(days=days))
+        partly_stored = boards()
+        with monkeypatch.context() as patch:
+            patch.setattr(board_module, "vehicles_behind", lambda *_: None)
+            from_records = boards()
+        recompute()
+        assert not vehicles_behind(timezone.now(), 100)
+        assert boards() == partly_stored == from_records
+        return from_records[0]
+
+    assert check(0)["stages"]["waiting_for_parts"] == 1
+    add("downtime", vehicle="D", started_at=at(-1), state="organisational")
+    assert check(0)["counts"]["organisational"] == 2
+    later = check(3)  # a transfer, a delivery, a stage and a failure have come into force
+    assert (later["counts"]["listed"], later["counts"]["repair"], later["stages"]["in_work"]) == (7, 3, 1)
+
+
+def test_any_slice_of_those_off_the_line_is_by_state_time_and_code():
+    since = {days: at(-days) for days in (1, 2)}
+    for code, days in zip("EDCBA", (1, 2, 1, 2, 1), strict=True):
+        van(code)
+        add("failures", vehicle=code, occurred_at=since[days])
+    off_line = release_board(fresh()).off_line
+    for start, stop in combinations(range(6), 2):
+        assert [each.vehicle for each in off_line[start:stop]] == list("BDACE")[start:stop]
 
 
 def test_the_page_and_its_export_show_only_the_viewers_depots(depot, person):
