@@ -71,7 +71,7 @@ def test_stored_rows_and_records_give_the_same_board(depot, api, monkeypatch):
 
     def boards():
         found = [client.get(BOARD).json() for client in clients]
-        return found + [clients[0].get(BOARD, {"vehicle": "B"}).json()]
+        return [*found, clients[0].get(BOARD, {"vehicle": "B"}).json()]
 
     def check(days):
         monkeypatch.setattr(timezone, "now", lambda: start + timedelta(days=days))
