@@ -7,8 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
 
-from fleet.platform.models.people import User
-
 # Repeats the account's choice for the pages that cannot ask the database: busy, or unavailable.
 _ACCOUNT_COOKIE = "account_language"
 
@@ -23,7 +21,7 @@ def known_language(request: HttpRequest) -> str:
 def use_account_language(request: HttpRequest) -> None:
     """Until `LanguageMiddleware` has its response."""
     if not _is_for_programs(request):
-        chosen = _offered(request.user.language) if isinstance(request.user, User) else ""
+        chosen = _offered(getattr(request.user, "language", ""))  # no model: gunicorn imports this first
         request.account_language = chosen  # type: ignore[attr-defined]
         translation.activate(chosen or translation.get_language_from_request(request))
 
