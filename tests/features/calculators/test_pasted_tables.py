@@ -17,6 +17,8 @@ LIVES = {"failures": [100, 300], "suspensions": [200]}
         "Age\tCensored\n100\t0\n200\t1\n300\t0",
         "Failed?;Hours\nyes;100\nno;200\nyes;300",
         "Unit\tAge\tStatus (0 = failed)\n7\t100\t0\n8\t200\t1\n9\t300\t0",
+        "Напрацювання без відмови\tНапрацювання до відмови\n200\t100\n\t300",
+        "Наработка;Без отказа\n100;нет\n200;да\n300;нет",
         "100\tF\n200\tS\n300\tF",
         "Suspensions\tFailures\n200\t100\n\t300",
     ],

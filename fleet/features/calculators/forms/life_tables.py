@@ -24,6 +24,7 @@ _FAILED = frozenset(
         "відмова",
         "відмови",
         "отказ",
+        "отказа",
         "отказы",
     }
 )
@@ -52,6 +53,7 @@ _SURVIVED = frozenset(
         "работает",
     }
 )
+_WITHOUT = frozenset({"without", "без"})
 _STATUS = frozenset(
     {"status", "state", "flag", "indicator", "outcome", "type", "стан", "статус", "состояние"}
 )
@@ -131,7 +133,7 @@ def split_by_status(headings: Sequence[str], columns: Table) -> tuple[Table, Tab
 
 def _side_by_side(words: list[set[str]], columns: Table) -> tuple[Table, Table] | None:
     """A column of failures' ages beside one of suspensions' ages."""
-    survived = [bool(each & _SURVIVED or each >= {"without", "failure"}) for each in words]
+    survived = [bool(each & _SURVIVED or (each & _WITHOUT and each & _FAILED)) for each in words]
     if sorted(survived) != [False, True] or any(each & _ENTRY for each in words):
         return None
     failures, suspensions = (
@@ -184,4 +186,4 @@ def _meaning_of_yes(heading: str) -> bool | None:
     words = {word for word in known.words(heading) if len(word) > 1}
     if bool(words & _FAILED) == bool(words & _SURVIVED):
         return None
-    return bool(words & _FAILED) != bool(words & {"not", "without"})
+    return bool(words & _FAILED) != bool(words & (_WITHOUT | {"not", "не"}))
