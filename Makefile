@@ -27,7 +27,7 @@ lint: $(VENV)/dev.installed
 	$(BIN)/lint-imports
 	FLEET_DATA_DIR=$(VENV)/lint-data $(BIN)/mypy
 
-# Needs gettext. The compiled files are committed, so that running the application does not.
+# The compiled files are committed, so an installation needs no such step.
 translations: $(VENV)/dev.installed
 	$(BIN)/python -m tests.translations
 

@@ -12,6 +12,7 @@ pytest_plugins = [
     "tests.fixtures.mail",
     "tests.fixtures.example",
     "tests.fixtures.pumps",
+    "tests.fixtures.pages",
 ]
 
 settings.register_profile(

@@ -1,7 +1,8 @@
 """`make translations`: finds the marked messages, merges them into each language's file, and compiles it."""
 
-import subprocess
-import tempfile
+import ast
+import re
+from functools import cache
 from pathlib import Path
 
 import polib
@@ -14,32 +15,54 @@ ROOT = Path(__file__).parent.parent
 CATALOGUES = {
     path.parts[-3]: path for path in sorted(ROOT.glob("fleet/locale/*/LC_MESSAGES/django.po"))
 }  # by language
-KEYWORDS = [
-    *("gettext_noop", "gettext_lazy", "ngettext_lazy:1,2"),
-    *("pgettext:1c,2", "pgettext_lazy:1c,2", "npgettext:1c,2,3", "npgettext_lazy:1c,2,3"),
-]
+MARKER = re.compile(r"_|(n?)(p?)gettext(?:_lazy|_noop)?")
+_STRING = r"""u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+_CALL_IN_TEMPLATE = re.compile(rf"\b((?:{MARKER.pattern})\({_STRING}(?:, {_STRING})*)")
 
 
 def key(entry):
     return entry.msgctxt, entry.msgid, entry.msgid_plural
 
 
-def marked_messages():
-    """As `makemessages` finds them, but without writing into the checkout."""
-    sources = {path: path.read_text() for name in ("api", "fleet") for path in ROOT.glob(f"{name}/**/*.py")}
-    for path in ROOT.glob("templates/**/*"):
+@cache
+def python_files():
+    paths = sorted(path for name in ("api", "fleet") for path in ROOT.glob(f"{name}/**/*.py"))
+    return [(path, ast.parse(text)) for path in paths if "gettext" in (text := path.read_text("utf-8"))]
+
+
+def templates():
+    """Each as the calls that Django makes of its tags."""
+    for path in sorted(ROOT.glob("templates/**/*")):
         if path.suffix in (".html", ".txt"):
-            sources[path] = templatize(path.read_text())
-    names = sorted(path.relative_to(ROOT).as_posix() for path in sources)
-    with tempfile.TemporaryDirectory() as folder:
-        for name in names:
-            copy = Path(folder, name)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(sources[ROOT / name])
-        options = ["--language=Python", "--from-code=UTF-8", "--add-comments=Translators", "--output=-"]
-        command = ["xgettext", *options, *(f"--keyword={each}" for each in KEYWORDS), *names]
-        found = subprocess.run(command, cwd=folder, check=True, capture_output=True, encoding="utf-8")
-    return [*polib.pofile(found.stdout), *engine_entries()]
+            calls = _CALL_IN_TEMPLATE.finditer(templatize(path.read_text("utf-8")))
+            yield path, ast.parse("\n".join(f"{call[1]})" for call in calls))
+
+
+@cache
+def marking_calls(tree):
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    marking = [call for call in calls if MARKER.fullmatch(getattr(call.func, "id", ""))]
+    return sorted(marking, key=lambda call: (call.lineno, call.col_offset))
+
+
+def marked_messages():
+    """Not by `makemessages`: whether its xgettext looks inside an f-string depends on the version."""
+    found = {}
+    for path, tree in [*python_files(), *templates()]:
+        for call in marking_calls(tree):
+            counted, has_context = map(bool, MARKER.fullmatch(call.func.id).groups())
+            given = call.args[: 1 + counted + has_context]
+            if all(isinstance(each, ast.Constant) for each in given):
+                texts = [each.value for each in given]
+                entry = polib.POEntry(
+                    msgctxt=texts.pop(0) if has_context else None,
+                    msgid=texts[0],
+                    msgid_plural=texts[1] if counted else "",
+                    occurrences=[(path.relative_to(ROOT).as_posix(), "")],
+                    flags=["python-format"] if re.search(r"%[(sd%]", texts[-1]) else [],
+                )
+                found.setdefault(key(entry), entry)
+    return [*found.values(), *engine_entries()]
 
 
 def engine_entries():
@@ -76,7 +99,7 @@ def update(path, messages):
             msgstr_plural=dict.fromkeys(forms, ""),
         )
         entry.flags = ["fuzzy"] * entry.fuzzy + message.flags
-        entry.comment, entry.occurrences = message.comment, [(message.occurrences[0][0], "")]
+        entry.occurrences = message.occurrences
         catalogue.append(entry)
     catalogue.save()
     catalogue.save_as_mofile(str(path.with_suffix(".mo")))

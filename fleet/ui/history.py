@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import DateField, FloatField
 from django.utils import timezone
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
 from fleet.records.history import HISTORY_KINDS
 from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type
@@ -15,6 +16,8 @@ from fleet.ui import kit
 
 _TIMES = (Type.START, Type.END, Type.DAY, Type.LAST_DAY)
 _INSTANTS = ("since", "until")  # keys of `log_change` that hold a time, though no model says so
+
+_HOLD_WORDS = ("role", "roles", "status", "outcome")  # their values are our words, so they are translated
 
 
 class Difference(NamedTuple):
@@ -65,7 +68,7 @@ def value_text(record: Any, column: Column, units: kit.Units) -> str:
 
 
 def _label(kind_name: str, name: str) -> str:
-    kind, label = KINDS.get(kind_name), name.replace("_", " ")
+    kind, label = KINDS.get(kind_name), gettext(name.replace("_", " "))
     if kind and name == "lines":
         label = kind.line_model._meta.verbose_name_plural
     elif kind and name in kind.column:
@@ -81,9 +84,11 @@ def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
         return "\n".join(_line(kind, line, units) for line in value or ())
     if kind and name in kind.column:
         return _text(kind.model, kind.column[name], value, units)
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
     field = _field(kind_name, name)
+    if isinstance(value, list):
+        return ", ".join(map(gettext if name in _HOLD_WORDS else str, value))
+    if not field and value and name in _HOLD_WORDS:
+        return gettext(value)
     if not field and isinstance(value, str) and name in _INSTANTS:
         return _text(None, Column(name, Type.START), value, units)
     return _text(field and field.model, Column(name, _type(field)), value, units)

@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import check_number, text_field
 from fleet.platform.models.names import Named
 from fleet.platform.models.origins import Record
@@ -28,4 +29,4 @@ class Expense(Record):
         constraints = [models.UniqueConstraint(name="expense_key", fields=["vehicle", "reference"])]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {self.date}, {self.kind}"
+        return f"{self.vehicle}, {time_text(self.date)}, {self.kind}"

@@ -323,7 +323,7 @@ def _counted_column(selection: Selection) -> Column:
 @register_listing(order=35)
 class StageListing(Listing):
     kind_name = "job_stages"
-    title = _("Stages")
+    title = gettext_lazy("Stages")
     searched = ("job", "person", "note")
 
     def extra_fields(self) -> dict[str, forms.Field]:

@@ -11,6 +11,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import time_text
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.settings import change_settings
@@ -62,7 +63,7 @@ class SettingsForm(SetUpForm):
         super().__init__(*args, **kwargs)
         if first := self.instance.first_record_on:
             field = self.fields["records_from"]
-            default = _("Left empty, it is the day of the first job, %(day)s.") % {"day": first.isoformat()}
+            default = _("Left empty, it is the day of the first job, %(day)s.") % {"day": time_text(first)}
             field.help_text = format_lazy("{} {}", field.help_text, default)
 
 

@@ -4,6 +4,7 @@ from django.db.models.functions import Coalesce
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import text_field
 from fleet.platform.models.names import Depot
 from fleet.platform.models.origins import Record
@@ -61,4 +62,4 @@ class Holiday(OfDepot):
         constraints = [models.UniqueConstraint(_DEPOT_OR_ALL, "date", name="holiday_key")]
 
     def __str__(self) -> str:
-        return f"{self.depot or _('All depots')}, {self.date}"
+        return f"{self.depot or _('All depots')}, {time_text(self.date)}"

@@ -11,6 +11,7 @@ from fleet.features.units.models import Unit
 from fleet.features.warranty.models import Claim
 from fleet.features.warranty.selectors.cover import warranties_of
 from fleet.platform.access import Actor, Permission
+from fleet.platform.language import english_name
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import EditConflict, log_change, save_record
 from fleet.records.validation import check_scope
@@ -55,7 +56,7 @@ def credit_line(lines: list[JobLine], paid: float | None) -> JobLine | None:
 
 
 def _row(job: Job, claim: Claim | None) -> Any:
-    return claim and {"name": str(job), **{name: getattr(claim, name) for name in _FIELDS}}
+    return claim and {"name": english_name(job), **{name: getattr(claim, name) for name in _FIELDS}}
 
 
 def _credit(

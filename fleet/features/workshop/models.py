@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.features.jobs.models import MaintenanceKind
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import long_text_field, text_field
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
@@ -25,7 +26,7 @@ class Booking(Record):
         constraints = [models.UniqueConstraint(name="booking_key", fields=["vehicle", "date"])]
 
     def __str__(self) -> str:
-        return f"{self.vehicle}, {self.date}"
+        return f"{self.vehicle}, {time_text(self.date)}"
 
     @property
     def items(self) -> list[str]:

@@ -29,10 +29,10 @@ def day_text(day: date) -> str:
     return date_format(day, "DATE_FORMAT" if is_english() else "SHORT_DATE_FORMAT")
 
 
-def time_text(at: datetime, *, date_only: bool = False) -> str:
+def time_text(at: date, *, date_only: bool = False) -> str:
     """In a record's name, where English has ISO dates."""
-    day = f"{at:%Y-%m-%d}" if is_english() else day_text(at)
-    return day if date_only else f"{day} {at:%H:%M}"
+    day = str(at)[:10] if is_english() else day_text(at)
+    return f"{day} {at:%H:%M}" if isinstance(at, datetime) and not date_only else day
 
 
 def iso_day(typed: str) -> str:

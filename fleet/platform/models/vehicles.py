@@ -7,6 +7,7 @@ from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
+from fleet.platform.language import time_text
 from fleet.platform.models.fields import meter_field, meters_not_negative, optional_day_field, text_field
 from fleet.platform.models.money import price_field
 from fleet.platform.models.names import Depot, VehicleClass, VehicleModel
@@ -108,7 +109,7 @@ class Transfer(Record):
         constraints = [models.UniqueConstraint(name="one_transfer_a_day", fields=["vehicle", "date"])]
 
     def __str__(self) -> str:
-        return f"{self.vehicle} → {self.depot}, {self.date}"
+        return f"{self.vehicle} → {self.depot}, {time_text(self.date)}"
 
 
 def unconstrained_vehicle_key(**options: Any) -> "models.ForeignKey[Vehicle, Vehicle]":

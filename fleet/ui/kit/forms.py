@@ -146,7 +146,7 @@ class SuggestingInput(forms.TextInput):
 
     def shown_names(self) -> dict[str, str]:
         """A standard name is translated, unless the fleet has that word as a name of its own."""
-        names = [str(name) for name in self.suggestions]
+        names = list(map(str, self.suggestions))
         own = set(map(fold, names))
         return {name: name if fold(shown_name(name)) in own else shown_name(name) for name in names}
 

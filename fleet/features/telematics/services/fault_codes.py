@@ -18,6 +18,7 @@ from fleet.features.telematics.formats.faults import Fault
 from fleet.features.telematics.models.fault_codes import FaultCode, FaultSighting
 from fleet.platform.access import Actor, Permission, visible
 from fleet.platform.bulk import batches, on_postgresql
+from fleet.platform.language import english_name
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_row
@@ -187,7 +188,7 @@ def _locked(line: FaultCode, actor: Actor) -> FaultCode:
 
 
 def _decide(line: FaultCode, actor: Actor, status: str) -> FaultCode:
-    before, after = ({"name": str(line), "status": each} for each in (line.status, status))
+    before, after = ({"name": english_name(line), "status": each} for each in (line.status, status))
     if status == FaultCode.Status.FAILURE and line.failure:
         after["reference"] = line.failure.reference
     log_change(actor, "fault_codes", line.pk, before=before, after=after, vehicle_id=line.vehicle_id)

@@ -14,6 +14,7 @@ from fleet.features.signals.models import Signal
 from fleet.features.telematics.models.mappings import ReportedValue
 from fleet.features.telematics.services.mappings import OFFERS, map_value
 from fleet.platform.access import Permission, requires
+from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
 from fleet.ui import kit
 
@@ -55,13 +56,13 @@ class MappingForm(forms.Form):
 
 
 def _last(value: ReportedValue) -> str | None:
-    return None if value.last_value is None else f"{value.last_value:.12g}"
+    return None if value.last_value is None else local_marks(f"{value.last_value:.12g}")
 
 
 def _stored_as(value: ReportedValue) -> str | None:
     if value.signal is None or value.last_value is None:
         return None
-    return f"{value.converted(value.last_value):.12g} {value.signal.unit}".strip()
+    return f"{local_marks(f'{value.converted(value.last_value):.12g}')} {value.signal.unit}".strip()
 
 
 @requires(Permission.MANAGE)

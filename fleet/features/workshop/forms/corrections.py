@@ -6,10 +6,12 @@ from typing import Any
 from django import forms
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.jobs.models import Downtime, Job, JobStage
 from fleet.features.jobs.stages import stages_of
 from fleet.platform.access import Actor
+from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.times import Moment
 from fleet.records.rows import version_of
@@ -19,7 +21,14 @@ from fleet.ui.states import STATE_STYLES
 from fleet.ui.submissions.questions import Questions, accepted_doubts
 from reliability_core.operations.states import State
 
-USUAL_REASONS = (_("No driver"), _("No order"), _("No fuel"), _("Held in reserve"), _("Waiting for a bay"))
+USUAL_REASONS = (
+    gettext_noop("No driver"),
+    gettext_noop("No order"),
+    gettext_noop("No fuel"),
+    gettext_noop("Held in reserve"),
+    gettext_noop("Waiting for a bay"),
+)
+STANDARD_NAMES.update(USUAL_REASONS)
 IDLE_STATES = [
     (each.name.lower(), STATE_STYLES[each].label) for each in (State.ORGANISATIONAL, State.ORG_TECHNICAL)
 ]

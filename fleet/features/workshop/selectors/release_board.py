@@ -17,6 +17,7 @@ from fleet.features.jobs.shop import HOLDS, Hold
 from fleet.features.jobs.stages import STAGE_OF, hours_by_stage
 from fleet.features.workshop.layers import BOARD
 from fleet.platform.bulk import batches
+from fleet.platform.language import shown_name
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.results import result_store
@@ -216,12 +217,13 @@ def open_stops(now: datetime, vehicle_ids: Collection[int] | None) -> dict[int, 
         *shared, "type", "system", "kind", "system__name", "kind__name", "description", "cause"
     )
     rows: list[Any] = [
-        (*job[:7], job[7] or job[8] or 0, ": ".join(filter(None, (job[9] or job[10], job[11] or job[12]))))
+        (*job[:7], job[7] or job[8] or 0, ": ".join(filter(None, (heading, job[11] or job[12]))))
         for job in jobs
+        for heading in [shown_name(job[9] or job[10] or "")]
     ]
     stops, stages = defaultdict(list), _stages([(row[0], row[2]) for row in rows], now)
     other = Downtime.objects.filter(unended, own).values_list(*shared, "state", "reason")
-    rows += [(*row[:7], 0, row[7]) for row in other]
+    rows += [(*row[:7], 0, shown_name(row[7])) for row in other]
     zone, job_types = timezone.get_current_timezone(), Job.Type.values
     for vehicle, pk, reference, start, end, expected, state, cause_id, why in rows:
         if expected and expected.astimezone(zone).date() < start.astimezone(zone).date():

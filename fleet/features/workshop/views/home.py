@@ -132,7 +132,7 @@ def _other_entries(vehicle: Vehicle) -> kit.Table | None:
         {
             "time": each.started_at,
             "what": ": ".join(
-                filter(None, (str(STATE_STYLES[State[each.state.upper()]].label), each.reason))
+                filter(None, (str(STATE_STYLES[State[each.state.upper()]].label), shown_name(each.reason)))
             ),
             "action": _("Correct"),
             "url": reverse("shop-downtime", args=[each.pk]),
