@@ -73,7 +73,7 @@ class _Message:
             elif place.start() == 0:  # from the start of its sentence
                 value = r"(?:^|(?<=^ )|(?<=[.:] ))(?! )(?:(?![.:] ).)+?"
             else:
-                value = ".+" if place.end() == len(self.english) else ".{0,500}?"
+                value = ".*" if place.end() == len(self.english) else ".{0,500}?"
             pattern += f"({value}){re.escape(part)}"
         # A decimal point ends no sentence.
         return re.compile(pattern + (r"(?!\w)" if self.english[-1].isalpha() else r"(?!\d)"), re.DOTALL)

@@ -33,6 +33,7 @@ def plain_number(text: str, *, thousands: str = "", doubt_point: bool = False) -
                 _("%(text)s can be read in two ways. Type %(whole)s or %(decimal)s."),
                 params={"text": text, "whole": whole, "decimal": local_marks(decimal)},
             )
+        return decimal
     for pattern in _WRITTEN:
         if (found := pattern.fullmatch(text)) and any(map(str.isdigit, text)):
             whole = found[1].replace(found[2], "") if found[2] else found[1]

@@ -17,7 +17,8 @@ from tests.translations import CATALOGUES
 pytestmark = pytest.mark.slow
 READ_PAGE = (Path(__file__).parent / "read_page.js").read_text()
 CHARTS_FIT = """() => [...document.querySelectorAll("[data-chart]")].every((chart) =>
-    "drawn" in chart.dataset && (!chart.offsetWidth || Math.abs(chart._fullLayout.width - chart.clientWidth) < 2))"""
+    "drawn" in chart.dataset &&
+    (!chart.offsetWidth || Math.abs(chart._fullLayout.width - chart.clientWidth) < 2))"""
 # What the people of `tests.world` have typed.
 TYPED = (
     r"=1\+1.*?(Іржа|…|$)( c0nfidential)?( [a-z]+)?",

@@ -77,6 +77,7 @@ def test_the_api_and_exports_stay_english(person, api):
         vehicle=add("vehicles", code="V1", commissioned_on="2024-01-01").code,
         system="Brakes",
         occurred_at="2025-01-02",
+        restored_at="2025-01-03",
         cost=12.5,
     )
     client, program = person(), api()

@@ -17,7 +17,7 @@ from fleet.platform.models.people import User
 from fleet.ui import kit
 from fleet.ui.kit.forms import DistanceField, MomentField, UnitsForm, name_field
 from tests.factories import SYSTEM, add
-from tests.features.languages.reading import Proofreader
+from tests.features.languages.reading import LATIN_WORDS, Proofreader
 from tests.pages import words
 from tests.translations import CATALOGUES
 
@@ -89,9 +89,9 @@ def test_an_imports_report_reads_in_the_readers_language(person, settings, tmp_p
     assert len(run.report["faults"]) == 2
     for language in CATALOGUES:
         User.objects.update(language=language)
-        text = words(client.get(f"/imports/{run.pk}/").text)
+        text = words(client.get(f"/imports/{run.pk}/").text.partition('id="faults"')[2])
         assert "колись" in text
-        assert list(Proofreader(language).faults(text.partition("парк.csv")[2])) == []
+        assert LATIN_WORDS.findall(text.partition(">")[2]) == []
 
 
 def test_a_note_of_ours_is_stored_in_english_and_a_typed_one_is_left_alone(db, language):
