@@ -78,11 +78,11 @@ def test_starting_on_sqlite_leaves_none_in_the_file_or_its_log(new_installation)
     assert len(found_in(unpacked(automatic))) == 4  # as the warning says
 
 
-def test_starting_on_postgresql_leaves_none_in_a_dump(tmp_path):
+def test_starting_on_postgresql_leaves_none_in_a_dump(tmp_path, redis_url):
     if not shutil.which("pg_dump"):
         service_missing("pg_dump is not installed")
     with scratch_database() as url:
-        site = Installation(tmp_path, DATABASE_URL=url, FLEET_TIME_ZONE="")
+        site = Installation(tmp_path, DATABASE_URL=url, REDIS_URL=redis_url, FLEET_TIME_ZONE="")
 
         def dump():
             return subprocess.run(["pg_dump", url], capture_output=True, check=True).stdout

@@ -6,6 +6,7 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 from django.test import override_settings
 
 import fleet.migrations
@@ -57,6 +58,16 @@ def test_an_old_backup_is_migrated_and_is_also_the_way_back(next_version, tmp_pa
     call_command("restore", old, "--force")
     prepare()
     assert Vehicle.objects.get().depot.name == "North"
+
+
+@pytest.mark.postgres
+def test_a_table_that_an_older_restore_left_behind_does_not_stop_the_next_upgrade(
+    transactional_db, tmp_path, settings
+):
+    settings.FLEET_DATA_DIR = tmp_path
+    MigrationRecorder(connection).migration_qs.filter(app="usersessions").delete()
+    prepare()
+    assert schema.is_up_to_date()
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL's operator takes this backup")
