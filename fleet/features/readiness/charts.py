@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.lost_time import Loss, cause_names, losses
 from fleet.features.readiness.selectors import readiness, readiness_series
+from fleet.platform.language import shown_name
 from fleet.results.calendar import time_of
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
@@ -97,7 +98,7 @@ def grouped_losses(found: list[Loss]) -> list[tuple[str, Loss]]:
     for loss in found:
         if loss not in named:
             rest[loss.state] += loss.days
-    bars = [(f"{STATE_STYLES[loss.state].label}: {loss.cause}", loss) for loss in named]
+    bars = [(f"{STATE_STYLES[loss.state].label}: {shown_name(loss.cause)}", loss) for loss in named]
     for state, days in rest.items():
         label = str(STATE_STYLES[state].label)
         if any(loss.state == state for loss in named):

@@ -7,6 +7,7 @@ from django.db.models import Prefetch, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.platform.access import own_depots
 from fleet.platform.models.names import Depot
@@ -22,7 +23,11 @@ from fleet.ui.admin.site import site
 
 
 class RetiredFilter(YesNoFilter):
-    title, parameter_name, labels = _("service"), "retired", (_("Retired"), _("In the fleet"))
+    title, parameter_name, labels = (
+        pgettext_lazy("in service or retired", "service"),
+        "retired",
+        (_("Retired"), _("In the fleet")),
+    )
 
     def condition(self, request: Any, model: Any) -> Q:
         return Q(retired_on__lt=request.fleet.today)

@@ -86,7 +86,7 @@ class PeriodFilter(admin.SimpleListFilter):
             ("1", _("Last 24 hours")),
             ("7", _("Last 7 days")),
             ("30", _("Last 30 days")),
-            ("365", _("Last year")),
+            ("365", _("Last 12 months")),
         ]
 
     def queryset(self, request: Any, queryset: Any) -> Any:
