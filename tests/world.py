@@ -28,12 +28,14 @@ from fleet.features.notifications.services import save_channel, send_test
 from fleet.features.planning.services import save_plan
 from fleet.features.replacement import services as replacement
 from fleet.features.replacement.selectors.plan import Plan
+from fleet.features.sso.models import Identity
 from fleet.features.telematics.formats import series, traccar
 from fleet.features.telematics.models.feeds import Feed
 from fleet.features.telematics.services.feeds import save_feed
 from fleet.features.telematics.services.telemetry import receive, receive_series
 from fleet.features.warranty.services import set_claim
 from fleet.platform.access import Actor
+from fleet.platform.models.people import User
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import delete_record
 from fleet.results.selection import select
@@ -75,8 +77,17 @@ def build_world():
     _add_replacement(actor, vehicle)
     _add_coding(actor, vehicle)
     _add_check(actor, vehicle)
+    _add_identity()
     set_claim(vehicle.job_set.earliest("pk"), actor, status="sent", claimed=12.5, note=vehicle.code)
     bring_up_to_date()
+
+
+def _add_identity():
+    person, told = (
+        User.objects.create_user("outsider"),
+        {"subject": AWKWARD, "name": AWKWARD, "groups": [AWKWARD]},
+    )
+    Identity.objects.create(user=person, issuer="https://login.example.org", seen_at=timezone.now(), **told)
 
 
 def _add_replacement(actor, vehicle):

@@ -5,6 +5,7 @@ FEATURES = tuple(
     for name in (
         "accounts",
         "languages",
+        "sso",
         "settings",
         "history",
         "listings",

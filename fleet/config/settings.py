@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from django.http.request import split_domain_port
 
-from fleet.config import environment, heavy
+from fleet.config import environment, heavy, oidc
 from fleet.config.features import FEATURES
 from fleet.config.sign_in import *  # noqa: F403
 
@@ -27,6 +27,7 @@ FLEET_ALLOW_PRIVATE_WEBHOOKS = environment.flag("FLEET_ALLOW_PRIVATE_WEBHOOKS")
 FLEET_OUTBOUND_PROXY = environment.outbound_proxy()
 FLEET_NO_PROXY = environment.direct_hosts()
 FLEET_CA_BUNDLE = environment.ca_bundle()
+FLEET_OIDC = None if FLEET_DEMO else oidc.provider()
 REDIS_URL = "" if FLEET_DEMO else environment.redis_url()
 
 DATABASES = {
@@ -68,6 +69,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.socialaccount",  # its tables stay empty; `fleet.features.sso` loads its provider when needed
     "allauth.usersessions",
     "axes",
     "django_htmx",

@@ -27,6 +27,8 @@ ACCOUNT_ADAPTER = "fleet.features.accounts.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_RATE_LIMITS = {"login_failed": "5/15m/key"}  # wrong codes of one person; axes counts passwords
 
+SOCIALACCOUNT_ADAPTER = "fleet.features.sso.protocol.SocialAccountAdapter"
+
 MFA_ADAPTER = "fleet.features.accounts.adapters.MFAAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True  # nobody signs up, so nobody can take another's address first
 MFA_REAUTHENTICATION_REQUIRED = False  # our forms ask for the password or a code themselves

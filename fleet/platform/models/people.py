@@ -58,6 +58,11 @@ class User(AbstractUser):
         ).hexdigest()
 
     @property
+    def from_provider(self) -> bool:
+        """Whether an outside identity opens it. Then nothing else may, so it never gets a password."""
+        return hasattr(self, "identity")
+
+    @property
     def effective_role(self) -> Role:
         """`createsuperuser` knows nothing of roles, and makes an administrator."""
         return Role.ADMINISTRATOR if self.is_superuser else Role(self.role)

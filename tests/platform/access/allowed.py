@@ -113,6 +113,10 @@ ALLOWED = {
     "password_reset_confirm": Rule(ANYONE, parts=[{"uidb64": "MQ", "token": "wrong"}], gives=ABSENT),
     **_each("account_login mfa_authenticate", ANYONE),
     **_each("account session-end second-factor-add second-factor-remove recovery-codes", PERSON),
+    **_each("sso-login sso-callback", ANYONE, gives=ABSENT),  # without a provider
+    "identity-list": Rule(ADMINISTRATOR),
+    "identity-join": Rule(ADMINISTRATOR, of="identity"),
+    "identity-separate": Rule(ADMINISTRATOR, of="user", where={"identity__isnull": False}),
     "second-factor-roles": Rule(ADMINISTRATOR),
     "second-factor-reset": Rule(ADMINISTRATOR, of="user"),
     "password_change": Rule(PERSON),

@@ -9,7 +9,7 @@ from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core import signing
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.http import urlsafe_base64_encode
@@ -35,7 +35,7 @@ class _LinkTokens(PasswordResetTokenGenerator):
         )
 
     def check_token(self, user: Any, token: str | None) -> bool:
-        return super().check_token(user, token) and user.is_active
+        return super().check_token(user, token) and user.is_active and not user.from_provider
 
 
 LINK_TOKENS = _LinkTokens()
@@ -58,7 +58,7 @@ def opens_first_account(key: str) -> bool:
 
 @transaction.atomic
 def create_first_account(person: User) -> User:
-    _lock_accounts()
+    lock_accounts()
     if User.objects.exists():
         raise PermissionDenied(_("The first account has been created already."))
     person.role = Role.ADMINISTRATOR
@@ -69,7 +69,7 @@ def create_first_account(person: User) -> User:
 def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
     """Adds or edits an account. One without a password gets it through `password_link`."""
     actor.require(Permission.ADMINISTER)
-    _lock_accounts()
+    lock_accounts()
     stored = User.objects.select_for_update(no_key=True).get(pk=person.pk) if person.pk else None
     before = _described(stored) if stored else None
     if stored:
@@ -83,17 +83,31 @@ def save_person(person: User, actor: Actor, *, depots: Iterable[Depot]) -> User:
     person.full_clean()
     person.save()
     person.depots.set(depots)
-    administrators = User.objects.filter(Q(role=Role.ADMINISTRATOR) | Q(is_superuser=True))
-    if before and not administrators.filter(is_active=True, depots=None).exists():
+    if before and not local_administrators().exists():
+        if User.objects.exclude(identity=None).filter(role=Role.ADMINISTRATOR, is_active=True).exists():
+            raise ValidationError(_("Keep one local administrator, for when the provider is down."))
         raise ValidationError(_("Keep at least one active administrator with access to the whole fleet."))
     log_change(actor, "people", person.pk, before=before, after=_described(person))
     return person
+
+
+def local_administrators() -> QuerySet[User]:
+    """Those who can get in without the single sign-on provider."""
+    administrators = User.objects.filter(Q(role=Role.ADMINISTRATOR) | Q(is_superuser=True))
+    return administrators.filter(is_active=True, depots=None, identity=None)
+
+
+def check_may_have_password(person: User) -> None:
+    if person.from_provider:
+        text = _("%(name)s logs in through the company's sign-in service, and has no password here.")
+        raise ValidationError(text % {"name": person.username})
 
 
 @transaction.atomic
 def password_link(person: User, actor: Actor) -> str:
     """The path at which the person chooses a password. It works once, and cancels earlier links."""
     actor.require(Permission.ADMINISTER)
+    check_may_have_password(person)
     note_event(person, actor, "password_link")
     cancel_links(person)
     key = [urlsafe_base64_encode(str(person.pk).encode()), LINK_TOKENS.make_token(person)]
@@ -140,7 +154,7 @@ def note_event(person: User, actor: Actor, event: str) -> None:
     log_change(actor, "people", person.pk, before=named, after=named | {event: True})
 
 
-def _lock_accounts() -> None:
+def lock_accounts() -> None:
     """Two administrators could otherwise each remove the other."""
     FleetSettings.objects.select_for_update().get(pk=FleetSettings.load().pk)
 

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.contrib.auth import views
 from django.contrib.auth.forms import PasswordResetForm
 from django.contrib.messages.views import SuccessMessageMixin
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -16,7 +17,12 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
-from fleet.features.accounts.services.people import LINK_TOKENS, cancel_links, note_new_password
+from fleet.features.accounts.services.people import (
+    LINK_TOKENS,
+    cancel_links,
+    check_may_have_password,
+    note_new_password,
+)
 from fleet.platform.access import Actor
 from fleet.platform.addresses import site_url
 from fleet.platform.models.people import User
@@ -46,11 +52,19 @@ class Change(SuccessMessageMixin, _NewPassword, views.PasswordChangeView):
     success_url = settings.LOGIN_REDIRECT_URL
     success_message = _("Your password has been changed, and your other sessions have ended.")
 
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        try:
+            check_may_have_password(request.user)
+        except ValidationError as error:
+            messages.info(request, error.message)
+            return redirect("account")
+        return super().dispatch(request, *args, **kwargs)
+
 
 class ResetForm(PasswordResetForm):
     def get_users(self, email: str) -> Iterator[User]:
         """Also someone who was invited and has no password yet. Each gets a new link in place of the old."""
-        for person in User.objects.filter(is_active=True, email__iexact=email):
+        for person in User.objects.filter(is_active=True, identity=None, email__iexact=email):
             if fold(person.email) == fold(email):
                 cancel_links(person)
                 yield person

@@ -36,6 +36,13 @@ class PersonForm(GrantForm):
             "is_active": _("Switch this off when someone leaves. Their name stays in the history."),
         }
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.from_provider:
+            for name in self.fields.keys() & {"role", "depots"}:
+                self.fields[name].disabled = True
+                self.fields[name].help_text = _("The provider's groups set this at each login.")
+
     def clean(self) -> None:
         super().clean()
         if self.cleaned_data.get("role") == Role.ADMINISTRATOR and self.cleaned_data.get("depots"):
@@ -44,7 +51,9 @@ class PersonForm(GrantForm):
 
 @requires(Permission.ADMINISTER)
 def people(request: FleetRequest) -> HttpResponse:
-    rows: list[Any] = list(User.objects.prefetch_related("depots").order_by("-is_active", "username"))
+    rows: list[Any] = list(
+        User.objects.select_related("identity").prefetch_related("depots").order_by("-is_active", "username")
+    )
     locked, enrolled = _locked_names(), enrolled_ids()
     for row in rows:
         row.locked = row.username in locked
@@ -78,6 +87,11 @@ def people(request: FleetRequest) -> HttpResponse:
             (_("Add a person"), reverse("person-add")),
             (_("Require a second factor"), reverse("second-factor-roles")),
             (_("Sign-ins"), reverse("history", query={"kind": "sign_ins"})),
+            *(
+                [(_("Single sign-on"), reverse("identity-list"))]
+                if any(row.from_provider for row in rows)
+                else []
+            ),
         ],
         "content": [kit.Table("people", _("Accounts"), columns, rows, sortable=True)],
     }
@@ -114,7 +128,11 @@ def person(request: FleetRequest, pk: int | None = None) -> HttpResponse:
 @requires(Permission.ADMINISTER)
 @require_POST
 def new_password_link(request: FleetRequest, pk: int) -> HttpResponse:
-    return _show_link(request, get_object_or_404(User, pk=pk))
+    try:
+        return _show_link(request, get_object_or_404(User, pk=pk))
+    except ValidationError as error:
+        messages.error(request, error.message)
+        return redirect("people-list")
 
 
 @requires(Permission.ADMINISTER)
@@ -151,6 +169,8 @@ def _second_factor(row: Any) -> str:
 def _state(row: Any) -> tuple[Any, str]:
     if not row.is_active:
         return _("off"), "muted"
+    if row.from_provider:
+        return (_("single sign-on"), "good") if row.identity.admitted else (_("no access"), "bad")
     if row.locked:
         return _("locked"), "bad"
     return (_("active"), "good") if row.last_login or row.has_usable_password() else (_("invited"), "warn")
