@@ -1,5 +1,10 @@
 # Needs Docker Compose 2.24 or later, for the optional env_file.
 # Needs POSTGRES_PASSWORD in a file named .env, which takes the other settings too. See docs/operating.md.
+# For single sign-on (docs/single-sign-on.md), .env has:
+#   FLEET_OIDC_ISSUER=https://login.example.org/realms/company
+#   FLEET_OIDC_CLIENT_ID=fleet
+#   FLEET_OIDC_CLIENT_SECRET=...
+#   FLEET_OIDC_GROUPS='{"fleet-admins": "administrator", "north-shop": {"role": "mechanic", "depots": ["North"]}}'
 name: fleet-reliability
 
 x-product: &product

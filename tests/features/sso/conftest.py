@@ -72,8 +72,12 @@ class Provider:
 @pytest.fixture(scope="session")
 def provider_app():
     import oidc_provider_mock
+    from jinja2 import ChoiceLoader, DictLoader
 
-    return oidc_provider_mock.app()
+    app = oidc_provider_mock.app()
+    frame = DictLoader({"_base.html": "{% block content %}{% endblock %}"})  # its own loads from the internet
+    app.jinja_loader = ChoiceLoader([frame, app.jinja_loader])
+    return app
 
 
 @pytest.fixture

@@ -22,7 +22,9 @@ def with_password(username):
 
 
 def join(admin, account):
-    return admin.post(f"/identities/{Identity.objects.get().pk}/join/", {"account": account.pk}, follow=True)
+    return admin.post(
+        f"/people/identities/{Identity.objects.get().pk}/join/", {"account": account.pk}, follow=True
+    )
 
 
 def separation():
@@ -117,9 +119,9 @@ def test_the_last_local_administrator_stays_local_and_on(provider, local_admin):
 
 def test_the_page_names_unknown_depots_and_outlives_the_provider(provider, admin, settings):
     provider.log_in("anna", ["office"])
-    assert "Atlantis" in admin.get("/identities/").text.partition("Depots not found")[2]
+    assert "Atlantis" in admin.get("/people/identities/").text.partition("Depots not found")[2]
     settings.FLEET_OIDC = None
-    assert 'href="/identities/"' in admin.get("/people/").text
-    assert "former provider" in admin.get("/identities/").text
+    assert 'href="/people/identities/"' in admin.get("/people/").text
+    assert "former provider" in admin.get("/people/identities/").text
     admin.post(separation())
     assert not User.objects.get(username="anna").from_provider

@@ -190,5 +190,5 @@ def test_the_proxy_and_the_companys_authority_apply(new_provider, local_admin, a
 
 def test_without_a_provider_nothing_of_it_shows(admin, client):
     assert "/sso/" not in client.get("/login/").text
-    assert "/identities/" not in admin.get("/people/").text
+    assert "/people/identities/" not in admin.get("/people/").text
     assert [client.get(f"/sso/{step}/").status_code for step in ("login", "callback")] == [404, 404]

@@ -366,9 +366,9 @@ CASES = [
     own(
         "identity-join",
         "Join",
-        {"account": 2},
+        {"account": 1},
         "identity",
-        before=lambda: User.objects.create_user("newcomer"),
+        before=lambda: User.objects.create_user("aaron"),
     ),
     own("identity-separate", "Separate", of="user", where={"identity__isnull": False}),
     own("second-factor-roles", "Save", {"roles": False}),

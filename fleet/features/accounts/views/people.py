@@ -89,7 +89,7 @@ def people(request: FleetRequest) -> HttpResponse:
             (_("Sign-ins"), reverse("history", query={"kind": "sign_ins"})),
             *(
                 [(_("Single sign-on"), reverse("identity-list"))]
-                if any(row.from_provider for row in rows)
+                if settings.FLEET_OIDC or any(row.from_provider for row in rows)
                 else []
             ),
         ],

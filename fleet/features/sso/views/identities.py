@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from fleet.config.oidc import Grant, Provider
@@ -20,6 +20,7 @@ from fleet.platform.models.people import Role, User
 from fleet.ui import kit
 
 TITLE = _("Single sign-on")
+PEOPLE = (_("People"), reverse_lazy("people-list"))
 
 
 class AccountField(forms.ModelChoiceField):
@@ -39,6 +40,7 @@ def identities(request: FleetRequest) -> HttpResponse:
     off = kit.Notice(_("No provider is set up, so the accounts of outside identities cannot log in."), "warn")
     context = {
         "title": TITLE,
+        "crumbs": [PEOPLE],
         "lead": _("Who has logged in through the company's provider, and what its groups give."),
         "content": [_identities_table(), *_provider_parts(request, provider)]
         if provider
@@ -115,7 +117,7 @@ def _form_page(request: FleetRequest, identity: Identity, form: forms.Form, **te
     context = {
         **texts,
         "form": form,
-        "crumbs": [(TITLE, reverse("identity-list"))],
+        "crumbs": [PEOPLE, (TITLE, reverse("identity-list"))],
         "cancel_url": reverse("identity-list"),
         "content": [kit.Facts(facts, _("Outside identity"))],
     }
