@@ -20,6 +20,16 @@ def request_cache() -> Iterator[None]:
         _cache.reset(token)
 
 
+@contextmanager
+def forgetting() -> Iterator[None]:
+    """What is read meanwhile is not kept afterwards. For a large read that the request needs only once."""
+    token = _cache.set(dict(_cache.get({})))
+    try:
+        yield
+    finally:
+        _cache.reset(token)
+
+
 def clear_cache() -> None:
     _cache.get({}).clear()
 

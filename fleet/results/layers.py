@@ -4,7 +4,9 @@ Times are seconds since 1970, and an id of 0 means none. `km` and `hours` are li
 line, NaN where unknown. Rows do not depend on the clock, so a quiet vehicle is never recomputed.
 """
 
+import io
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -107,6 +109,18 @@ CONTENTS = Layer("contents", np.dtype([("page", "<i8"), ("stamp", "<i8")]))
 
 
 def joined(layer: Layer, pieces: Any) -> Rows:
-    """Concatenates tables or their bytes, several times faster than numpy does for tables."""
-    data = [piece.view(np.uint8).data if isinstance(piece, np.ndarray) else piece for piece in pieces]
-    return np.frombuffer(b"".join(data), layer.dtype)
+    """Concatenates tables or their bytes, several times faster than numpy does for tables. Read-only.
+
+    The pieces of a generator are let go one by one, which halves the memory that a large result takes.
+    """
+    data = (piece.view(np.uint8).data if isinstance(piece, np.ndarray) else piece for piece in pieces)
+    if not isinstance(pieces, Iterator):
+        return np.frombuffer(b"".join(data), layer.dtype)
+    whole = io.BytesIO()
+    whole.writelines(data)
+    return np.frombuffer(whole.getvalue(), layer.dtype)
+
+
+def subset(rows: Rows, chosen: Any) -> Rows:
+    """`compress` for rows that nobody will change: if all are chosen, they are not copied."""
+    return rows if chosen.all() else rows.compress(chosen)

@@ -54,6 +54,11 @@ class Selection:
         zone = self.fleet.zone
         return range(month_of(self.from_s, zone), month_of(self.to_s, zone) + 1)
 
+    @property
+    def rows_key(self) -> "Selection":
+        """For caching the rows that it chooses, which are the same on any meter and clock."""
+        return dataclasses.replace(self, meter=Meter.KM.value, clock=ROUND_THE_CLOCK)
+
     def during(self, start: datetime | None, end: datetime | None) -> "Selection":
         return dataclasses.replace(self, start=start, end=end)
 

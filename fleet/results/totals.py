@@ -27,12 +27,38 @@ class _Edge:
     active: Integers  # the stays that are under way and have not settled: only these need a month's page
 
 
+class _Pages:
+    """A layer's pages for some edges. One at a time is held, so it is quickest to ask in order of time."""
+
+    def __init__(self, layer: Layer, selection: Selection, edges: Sequence[_Edge]) -> None:
+        self._layer, self._vehicle_id = layer, selection.vehicle_id
+        self._months = sorted({edge.month for edge in edges if len(edge.active)})
+        self._coming: Iterator[tuple[int, Rows]] = iter(())
+        self._asked: float = np.inf
+        self._held: tuple[float, Rows] = (-np.inf, layer.new(0))
+
+    def at(self, edge: _Edge) -> Rows:
+        none = self._layer.new(0)
+        if not len(edge.active):
+            return none
+        if edge.month < self._asked:
+            months = [month for month in self._months if month >= edge.month]
+            self._coming, self._held = (
+                result_store.each_page(self._layer, months, self._vehicle_id),
+                (-np.inf, none),
+            )
+        self._asked = edge.month
+        while self._held[0] < edge.month:
+            self._held = next(self._coming, (np.inf, none))
+        return self._held[1] if self._held[0] == edge.month else none
+
+
 class Stays:
     """The observed stays of the chosen vehicles at the chosen depots that meet the period, by vehicle."""
 
     def __init__(self, selection: Selection) -> None:
         self.selection = selection
-        self.rows = rows = cached((layers.STAYS.name, selection), partial(observed_stays, selection))
+        self.rows = rows = cached((layers.STAYS.name, selection.rows_key), partial(observed_stays, selection))
         self.vehicles = rows["vehicle"].astype(np.int64)
         self.starts, self.settled = rows["start"].copy(), rows["settled_at"].copy()
         self.ends = np.minimum(rows["end"], observed_spans(selection).of("end", self.vehicles))
@@ -44,23 +70,22 @@ class Stays:
     def off_line_s(self, times: Sequence[float]) -> Iterator[Floats]:
         """For each time, the running seconds in each off-line state, a row per stay."""
         edges = self._edges(times)
-        months = self._pages(layers.MONTHS, edges)
-        spans = self._pages(layers.SPANS, [edge for edge in edges if edge.day != 0])
+        months = _Pages(layers.MONTHS, self.selection, edges)
+        spans = _Pages(layers.SPANS, self.selection, [edge for edge in edges if edge.day != 0])
         count, open_ended = len(self.rows), np.flatnonzero(self.rows["state"] < OFF_LINE_STATES)
         open_states, open_since = self.rows["state"][open_ended], self.settled[open_ended]
         # One gather per edge: from the stays' opening totals, their closing ones, and the month's page.
-        room = np.empty((max(map(len, months.values()), default=0), OFF_LINE_STATES))
-        table = np.concatenate([self.rows["opening"]["off_line_s"], self.rows["closing"]["off_line_s"], room])
+        table = np.concatenate([self.rows[end]["off_line_s"] for end in ("opening", "closing", "closing")])
         for edge in edges:
             sources = np.arange(count) + count * (edge.time > self.starts)
-            stays, found = self._find(edge, months)
+            month = months.at(edge)
+            stays, found = self._find(edge, month)
             if len(stays):
-                month = months[edge.month]
-                reached = table[2 * count :][: len(month)]
-                reached[:] = month["off_line_s"]
-                if edge.day != 0 and edge.month in spans:
-                    reached += _seconds_before(edge.time, spans[edge.month], month["vehicle"])
-                sources[stays] = 2 * count + found
+                reached = table[2 * count :][: len(stays)]
+                reached[:] = month["off_line_s"].take(found, axis=0)
+                if edge.day != 0:
+                    reached += _seconds_before(edge.time, spans.at(edge), month["vehicle"][found])
+                sources[stays] = 2 * count + np.arange(len(stays))
             totals = table.take(sources, axis=0)
             since = np.minimum(edge.time, self.ends[open_ended]) - open_since
             totals[open_ended, open_states] += np.maximum(since, 0)
@@ -78,8 +103,8 @@ class Stays:
             yield from ((self.clipped(time) - origins) / DAY_S for time in times)
             return
         meter, edges = self.selection.meter, self._edges(times)
-        months = self._pages(layers.MONTHS, [edge for edge in edges if edge.day == 0])
-        days = self._pages(layers.DAYS[meter], [edge for edge in edges if edge.day])
+        months = _Pages(layers.MONTHS, self.selection, [edge for edge in edges if edge.day == 0])
+        days = _Pages(layers.DAYS[meter], self.selection, [edge for edge in edges if edge.day])
         opening, closing = (self.rows[end][meter].copy() for end in ("opening", "closing"))
         for edge in edges:
             values = np.where(edge.time <= self.starts, opening, closing)
@@ -88,11 +113,9 @@ class Stays:
                 for vehicle_id, line in meter_lines(stay_of, meter, (edge.time, edge.time)):
                     values[stay_of[vehicle_id]] = line.reached(edge.time)
             else:
-                pages = days if edge.day else months
-                stays, found = self._find(edge, pages)
-                if len(stays):
-                    page = pages[edge.month]
-                    values[stays] = (page["value"][:, edge.day] if edge.day else page[meter])[found]
+                page = (days if edge.day else months).at(edge)
+                stays, found = self._find(edge, page)
+                values[stays] = (page["value"][:, edge.day] if edge.day else page[meter])[found]
             yield values
 
     def by_vehicle(self, values: Floats) -> Floats:
@@ -109,15 +132,11 @@ class Stays:
             edges.append(_Edge(time, month_of(time, zone), day.day - 1 if at_midnight else None, active))
         return edges
 
-    def _pages(self, layer: Layer, edges: Sequence[_Edge]) -> dict[int, Rows]:
-        months = {edge.month for edge in edges if len(edge.active)}
-        return result_store.read_pages(layer, sorted(months), self.selection.vehicle_id)
-
-    def _find(self, edge: _Edge, pages: dict[int, Rows]) -> tuple[Integers, Integers]:
+    def _find(self, edge: _Edge, page: Rows) -> tuple[Integers, Integers]:
         """The active stays that have a row in the month's page, and those rows."""
-        if edge.month not in pages:
+        if not len(page):
             return edge.active[:0], edge.active[:0]
-        found = _rows_of(self.vehicles.take(edge.active), pages[edge.month]["vehicle"])
+        found = _rows_of(self.vehicles.take(edge.active), page["vehicle"])
         present = found >= 0
         return (edge.active, found) if present.all() else (edge.active[present], found[present])
 

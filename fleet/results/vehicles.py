@@ -1,6 +1,7 @@
 """The stored rows on the vehicles of a selection, and on their time off the line."""
 
 from collections.abc import Iterator
+from itertools import chain, starmap
 
 import numpy as np
 
@@ -14,13 +15,19 @@ from reliability_core.operations.arrays import Flags, Floats
 from reliability_core.operations.states import State
 
 
-def off_line_spans(selection: Selection) -> Rows:
-    """Time off the line, cut to the period and at the start of each month. Spans never overlap."""
-    pieces = []
-    for spans, starts, ends, chosen in span_pages(selection):
-        pieces.append(own := spans.compress(chosen))
+def off_line_spans(selection: Selection, up_to: State = State.ON_LINE) -> Rows:
+    """Time off the line, in the states `up_to` that one, cut to the period and at the start of each month.
+
+    Spans never overlap.
+    """
+
+    def cut(spans: Rows, starts: Floats, ends: Floats, chosen: Flags) -> Rows:
+        chosen &= spans["state"] <= up_to
+        own = spans.compress(chosen)
         own["start"], own["end"] = starts[chosen], ends[chosen]
-    return joined(layers.SPANS, pieces)
+        return own
+
+    return joined(layers.SPANS, starmap(cut, span_pages(selection)))
 
 
 def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Flags]]:
@@ -31,9 +38,9 @@ def span_pages(selection: Selection) -> Iterator[tuple[Rows, Floats, Floats, Fla
     for name in ("vehicle", "model", "depot", "cause", "end", "state", "stage", "record"):
         open_ended[name] = stays[name]
     open_ended["start"] = stays["settled_at"]
-    stored = result_store.read_pages(layers.SPANS, selection.months, selection.vehicle_id)
+    stored = result_store.each_page(layers.SPANS, selection.months, selection.vehicle_id)
     observed = observed_spans(selection)
-    for spans in [*stored.values(), open_ended]:
+    for spans in chain((rows for _month, rows in stored), [open_ended]):
         first, last = (observed.of(edge, spans["vehicle"]) for edge in ("start", "end"))
         starts = np.maximum(spans["start"], np.maximum(first, selection.from_s))
         ends = np.minimum(spans["end"], np.minimum(last, selection.to_s))

@@ -10,6 +10,7 @@ from fleet.features.failure_flow.panels import change_of_rate
 from fleet.features.failure_flow.selectors import CONFIDENCE, FailureFlow, Flow
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.readiness.cards import readiness_cards
+from fleet.platform.request_cache import forgetting
 from fleet.results.layers import BY_DAYS
 from fleet.results.selection import Selection
 from fleet.ui import kit
@@ -110,7 +111,8 @@ def yearly_card(flow: FailureFlow, before: Flow | None, url: Callable[..., str])
 
 def flow_cards(page: FigureContext) -> list[kit.Figure]:
     flow, meter = page.shared(FailureFlow), page.selection.meter
-    before = FailureFlow(page.previous).total() if page.previous else None
+    with forgetting():
+        before = FailureFlow(page.previous).total() if page.previous else None
     use = [(_("Each vehicle"), page.filters.url("vehicle-list", **{"vehicles-sort": "-distance"}))]
     if page.vehicle:
         use = [] if meter == BY_DAYS else [(_("Meter readings"), page.records_url("readings"))]
@@ -142,10 +144,11 @@ def judged(card: kit.Figure, now: Selection, before: Selection, *, by_time: bool
     if card.value is None or card.previous is None:
         return card
     if differs_from_previous(card.value, card.previous, card.lower, card.upper):  # spares the slower test
-        both = Usage(now.during(before.start, now.end), by_time=by_time)
         shown = Verdict.HIGHER if card.value > card.previous else Verdict.LOWER
-        if change_of_rate(both, now.from_s).verdict == shown:
-            return card
+        with forgetting():
+            both = Usage(now.during(before.start, now.end), by_time=by_time)
+            if change_of_rate(both, now.from_s).verdict == shown:
+                return card
     return replace(card, better=None)
 
 

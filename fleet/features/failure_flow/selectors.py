@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
-from fleet.results.layers import BY_DAYS, METERS, Rows
+from fleet.platform.request_cache import cached
+from fleet.results.layers import BY_DAYS, METERS, Rows, subset
 from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -113,9 +114,8 @@ class FailureFlow:
     ) -> None:
         self.selection, self.confidence = selection, confidence
         self.stays, self._vehicles = Stays(selection), vehicle_summaries(selection.vehicle_id)
-        rows = events.failures(selection)
-        counted = rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
-        self.failures = rows.compress(counted)  # the records behind the figure
+        key = ("counted failures", selection.rows_key, system_id)
+        self.failures = cached(key, partial(_counted, selection, system_id))  # the records behind the figure
         self._with_distance = within_readings(self.failures, selection.meter).copy()
 
     def total(self) -> Flow:
@@ -224,6 +224,13 @@ class FailureFlow:
             for chosen in (self._with_distance, ~self._with_distance)
         )
         return FlowTable(counted, without, distance, listed_s / YEAR_S, self.confidence, self._jobs_recorded)
+
+
+def _counted(selection: Selection, system_id: int | None) -> Rows:
+    rows = events.failures(selection)
+    return subset(
+        rows, rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
+    )
 
 
 def _known_sum(values: Floats) -> float:

@@ -10,7 +10,7 @@ from fleet.features.failure_flow.selectors import FailureFlow, failures_on_other
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
 from fleet.features.jobs.layers import SERVICES
-from fleet.results.layers import BY_DAYS, Rows
+from fleet.results.layers import BY_DAYS, Rows, subset
 from fleet.results.selection import Selection
 from fleet.results.vehicles import off_line_spans
 from reliability_core.operations.arrays import Floats, Integers, group_starts
@@ -58,7 +58,7 @@ class Usage:
 
     def counted(self, jobs: Rows) -> Rows:
         """The failures or services that lie within the use."""
-        return jobs.compress(within_readings(jobs, self.selection.meter)) if self.by_distance else jobs
+        return subset(jobs, within_readings(jobs, self.selection.meter)) if self.by_distance else jobs
 
     def of_stays(self, edges: Sequence[float]) -> list[Floats]:
         """Each stay's use between each pair of times."""
@@ -75,9 +75,9 @@ class Usage:
     @cached_property
     def repairs(self) -> Rows:
         """Spans of time in repair, without those of accidents and of failures that are not counted."""
-        spans = off_line_spans(self.selection)
-        spans = spans.compress(spans["state"] == State.REPAIR)
-        others = np.setdiff1d(events.failures(self.selection)["job"], self.failures["job"])
+        spans = off_line_spans(self.selection, up_to=State.REPAIR)
+        jobs = events.failures(self.selection)["job"]
+        others = jobs[~np.isin(jobs, self.failures["job"])]
         kept = ~np.isin(spans["record"], others)
         kept &= np.isin(spans["vehicle"], self.vehicle_ids[self.of_vehicles > 0])
         return spans.compress(kept if self.system_id is None else kept & (spans["cause"] == self.system_id))

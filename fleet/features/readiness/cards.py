@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.readiness.caveats import IN_SHIFT_HOURS, readiness_caveats
 from fleet.features.readiness.selectors import readiness
+from fleet.platform.request_cache import forgetting
 from fleet.results.selection import BY_SHIFTS
 from fleet.ui import kit
 from fleet.ui.figure_context import FigureContext
@@ -14,7 +15,8 @@ from fleet.ui.formats import format_number
 
 def readiness_cards(page: FigureContext) -> list[kit.Figure]:
     now, hours = page.shared(readiness), page.shared(readiness).hours
-    before = readiness(page.previous) if page.previous else None
+    with forgetting():
+        before = readiness(page.previous) if page.previous else None
     links = lost_time_links(page.records_url)
     doubts = {
         idle: " ".join(

@@ -17,7 +17,7 @@ from fleet.features.wear.models import Parameter
 from fleet.features.wear.running import running_rows
 from fleet.platform.request_cache import cached
 from fleet.results import result_store
-from fleet.results.layers import BY_DAYS, Rows
+from fleet.results.layers import BY_DAYS, Rows, joined
 from reliability_core.operations.arrays import DAY_S, Flags, Floats, Integers, group_ends, group_starts
 from reliability_core.power_law import used_fraction
 from reliability_core.units.ages import shifts_to_last
@@ -26,8 +26,8 @@ from reliability_core.units.wear import expected_wear, whose_value
 
 @dataclass(frozen=True)
 class _Joined:
-    points: Rows  # plain parts' and units', by vehicle, position, life and time
-    fitted_at: Floats  # for each point of a unit, where its life began on that meter
+    points: Rows  # of units, by vehicle, position, life and time
+    fitted_at: Floats  # for each point, where its life began on that meter
     fitted_day: Floats
     unclear: Rows  # of WEAR_LEFT_OUT
 
@@ -38,11 +38,23 @@ def all_parameters() -> Mapping[int, Parameter]:
 
 
 def wear_points(parameter: Parameter, vehicle_id: int | None = None) -> Rows:
+    """Plain parts' and units', by vehicle, position, life and time."""
+    stored = result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id)
     if not (found := _joined(parameter, vehicle_id)):
-        return result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id)
-    return (
+        return stored
+    units = (
         found.points if vehicle_id is None else found.points.compress(found.points["vehicle"] == vehicle_id)
     )
+    plain = np.flatnonzero(~_is_of_unit(stored))
+    # A unit's life is negative, so it stands before the plain parts of its place.
+    before = np.searchsorted(_places(stored)[plain], _places(units))
+    points = stored.take(np.insert(plain, before, 0)) if len(stored) else WEAR_POINTS.new(len(units))
+    points[before + np.arange(len(units))] = units
+    return points
+
+
+def _places(points: Rows) -> Integers:
+    return points["vehicle"].astype(np.int64) << 32 | points["position"]
 
 
 def running_lives(parameters: Iterable[Parameter], vehicle_id: int | None = None) -> dict[int, Rows]:
@@ -52,7 +64,7 @@ def running_lives(parameters: Iterable[Parameter], vehicle_id: int | None = None
     for pk, parameter in by_id.items():
         if not (found := _joined(parameter, vehicle_id)):
             continue
-        chosen = found.points["running"] & (found.points["life"] < 0)
+        chosen = found.points["running"].copy()
         if vehicle_id is not None:
             chosen &= found.points["vehicle"] == vehicle_id
         if not len(points := found.points.compress(chosen)):
@@ -100,9 +112,11 @@ def _is_of_unit(points: Rows) -> Flags:
 @lru_cache(maxsize=8)
 def _points_of_units(parameter_id: int, _stamp: int) -> tuple[Rows, bool]:
     """And whether meter readings place most of all the parameter's points."""
-    stored = result_store.read(WEAR_POINTS, [parameter_id])
-    placed = bool(np.isfinite(stored["at"]).mean() >= 0.5) if len(stored) else False
-    return stored.compress(_is_of_unit(stored)), placed
+    pieces, count, placed = [], 0, 0
+    for rows in result_store.scan(WEAR_POINTS, parameter_id):
+        pieces.append(rows.compress(_is_of_unit(rows)))
+        count, placed = count + len(rows), placed + int(np.isfinite(rows["at"]).sum())
+    return joined(WEAR_POINTS, pieces), 2 * placed >= count > 0
 
 
 def _near(vehicle_id: int, stored: Rows, log: UnitLog) -> tuple[Rows, UnitLog]:
@@ -120,17 +134,9 @@ def _near(vehicle_id: int, stored: Rows, log: UnitLog) -> tuple[Rows, UnitLog]:
 
 def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on: object) -> _Joined:
     log = unit_log(parameter.component_id)
-    of_units, placed = _points_of_units(parameter.pk, result_store.stamps_of(WEAR_POINTS)[parameter.pk])
-    if vehicle_id is None:
-        stored = result_store.read(WEAR_POINTS, [parameter.pk])
-    else:
-        (near, log), own = (
-            _near(vehicle_id, of_units, log),
-            result_store.read(WEAR_POINTS, [parameter.pk], vehicle_id),
-        )
-        stored = np.concatenate([own.compress(~_is_of_unit(own)), near])
-    of_unit = _is_of_unit(stored)
-    plain, points = stored.compress(~of_unit), stored.compress(of_unit)
+    points, placed = _points_of_units(parameter.pk, result_store.stamps_of(WEAR_POINTS)[parameter.pk])
+    if vehicle_id is not None:
+        points, log = _near(vehicle_id, points, log)
     own = _owners(parameter, log, points, placed=placed)
     unclear = WEAR_LEFT_OUT.new(int(np.count_nonzero(own < 0)))
     for name in ("vehicle", "model", "depot"):
@@ -146,7 +152,7 @@ def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on:
         at = np.where(points["at_change"] & np.isfinite(at_change), at_change, at)
         at = np.where(at < start[own], start[own], np.where(at > end[own], end[own], at))
         points[along] = at + shifts_to_last(start, end, log.renewed)[own]
-        origins.append(np.append(np.full(len(plain), np.nan), born := (start - log.entry_ages(meter))[home]))
+        origins.append(born := (start - log.entry_ages(meter))[home])
         points[age] = np.maximum(points[along] - born, 0.0)
     points["estimated"] &= np.isfinite(points["at"])
     for name in ("vehicle", "model", "position"):
@@ -154,13 +160,11 @@ def _join(parameter: Parameter, vehicle_id: int | None, _all_that_it_depends_on:
     points["life"] = -log.rows["fitting"][log.renewed][log.life[own]]
     points["running"] = log.rows["end"][home] == np.inf
 
-    every = np.concatenate([plain, points])
     used = used_fraction(points["value"], parameter.nominal, parameter.limit)
-    within = (np.append(np.arange(len(plain)), used), np.append(np.zeros(len(plain)), points["day"]))
-    order = np.lexsort((*within, every["life"], every["position"], every["vehicle"]))
-    every = every.take(order)
-    every.flags.writeable = False
-    return _Joined(every, origins[0][order], origins[1][order], unclear)
+    order = np.lexsort((used, points["day"], points["life"], points["position"], points["vehicle"]))
+    points = points.take(order)
+    points.flags.writeable = False
+    return _Joined(points, origins[0][order], origins[1][order], unclear)
 
 
 # Apart, so that vehicles' pages never push the fleet's join out.

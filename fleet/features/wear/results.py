@@ -1,6 +1,7 @@
 """A vehicle's rows in the layers of wear."""
 
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -256,8 +257,21 @@ def _fittings_at(history: History, parameter: Parameter, position: int) -> Rows:
 def measurements_by_component(component_ids: Collection[int] | None) -> Iterator[tuple[int, Rows]]:
     own = {} if component_ids is None else {"component__in": component_ids}
     components = dict(Parameter.objects.filter(**own).exclude(component=None).values_list("pk", "component"))
-    for pk, rows in result_store.read_pages(WEAR_POINTS, components).items():
-        yield components[pk], rows
+    for pk, stamp in result_store.stamps_of(WEAR_POINTS).items():
+        if pk in components:
+            yield components[pk], _measured_places(pk, stamp)
+
+
+@lru_cache(maxsize=256)
+def _measured_places(parameter_id: int, _stamp: int) -> Rows:
+    """Each model and position once."""
+    pieces = result_store.scan(WEAR_POINTS, parameter_id)
+    pairs = {
+        pair
+        for rows in pieces
+        for pair in np.unique(rows["model"].astype(np.int64) << 32 | rows["position"]).tolist()
+    }
+    return np.array([divmod(pair, 2**32) for pair in sorted(pairs)], [("model", "i8"), ("position", "i8")])
 
 
 POSITION_SOURCES.add("measurements", measurements_by_component)

@@ -139,6 +139,8 @@ class KnownFleet:
         signs = self.signs
         month_starts = calendar_of(self.zone, self.day.year - HISTORY_YEARS, self.day.year).month_starts
         past = month_starts[month_starts < self.start][-12 * HISTORY_YEARS :]
+        # Tables have a column for each month, so those before anything was watched are left out.
+        past = past[max(np.searchsorted(past, self.watched["start"].min(), "right") - 1, 0) :]
         days = [years_before(self.day, back) for back in range(HISTORY_YEARS, -1, -1)]
         times, sources, *meters = np.array([self._readings(day) for day in days]).T
         return Fleet(

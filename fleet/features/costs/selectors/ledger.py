@@ -1,8 +1,10 @@
 """A selection's jobs and expenses from the stored results, and the group that each belongs to."""
 
+from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
+from itertools import chain
 
 import numpy as np
 from django.utils import dateformat
@@ -75,9 +77,10 @@ class Ledger:
     def __init__(self, selection: Selection, *, itemised: bool = False) -> None:
         self.selection, self.itemised = selection, itemised
         self.unobserved: list[float] = []  # the costs of the jobs that are left out
-        pieces = [*self._jobs(), *self._expenses()] or [self._of_jobs(FAILURES.new(0), 0)]
-        columns = zip(*(vars(each).values() for each in pieces), strict=True)
-        self.items = Items(*map(np.concatenate, columns))
+        pieces = chain([self._of_jobs(FAILURES.new(0), 0)], self._jobs(), self._expenses())
+        columns = [*zip(*(vars(each).values() for each in pieces), strict=True)]
+        # Each column's pieces are let go as soon as they are joined.
+        self.items = Items(*(np.concatenate(columns.pop(0)) for _field in fields(Items)))
 
     def without_expenses(self) -> "Ledger":
         jobs = copy(self)
@@ -121,8 +124,8 @@ class Ledger:
             supplied["supplier"][row], np.where(items.share[whole] == EXPENSE, _EXPENSES, 0)
         )
 
-    def _jobs(self) -> list[Items]:
-        selection, found = self.selection, []
+    def _jobs(self) -> Iterator[Items]:
+        selection = self.selection
         for layer in (FAILURES, SERVICES):
             for rows, chosen in job_pages(layer, selection):
                 if not len(rows):
@@ -132,18 +135,17 @@ class Ledger:
                     own = rows.compress(chosen)
                     in_period = (rows["time"] >= selection.from_s) & (rows["time"] < selection.to_s)
                     self.unobserved += rows["cost"][~chosen & in_period & selection.covers(rows)].tolist()
-                found.append(self._of_jobs(own, month, is_service=layer is SERVICES))
-        return found
+                yield self._of_jobs(own, month, is_service=layer is SERVICES)
 
     def _of_jobs(self, jobs: Rows, month: int, *, is_service: bool = False) -> Items:
         share = np.full(len(jobs), SERVICE) if is_service else np.where(jobs["counts"], FAILURE, OTHER_REPAIR)
         return self._items(jobs, month, jobs["cause"], jobs["job"], share, jobs["cost"], jobs["listed"])
 
-    def _expenses(self) -> list[Items]:
+    def _expenses(self) -> Iterator[Items]:
         """A month's totals serve unless the period, or a vehicle's observation, begins or ends within it."""
-        selection, found = self.selection, []
+        selection = self.selection
         months, observed = selection.months, observed_spans(selection)
-        for month, rows in result_store.read_pages(EXPENSE_TOTALS, months, selection.vehicle_id).items():
+        for month, rows in result_store.each_page(EXPENSE_TOTALS, months, selection.vehicle_id):
             rows = rows.compress(selection.covers(rows))
             records, times = np.zeros(len(rows), np.int64), (rows["time"], rows["last"])
             edges = (
@@ -158,15 +160,23 @@ class Ledger:
             kept = (rows["time"] >= selection.from_s) & (rows["time"] < selection.to_s)
             rows, share = rows.compress(kept), np.full(int(kept.sum()), EXPENSE)
             counts = rows["listed"] & observed.cover(rows)
-            found.append(self._items(rows, month, rows["kind"], records[kept], share, rows["amount"], counts))
-        return found
+            yield self._items(rows, month, rows["kind"], records[kept], share, rows["amount"], counts)
 
     def _items(
         self, rows: Rows, month: int, cause: Rows, record: Rows, share: Rows, amount: Floats, observed: Flags
     ) -> Items:
         ids = rows["vehicle"], rows["model"], rows["depot"], cause
         metered = observed & within_readings(rows, self.selection.meter)
-        return Items(*ids, record, np.full(len(rows), month), share, amount, observed, metered)
+        columns = (
+            *ids,
+            record,
+            np.full(len(rows), month, np.int32),
+            share.astype(np.int8),
+            amount,
+            observed,
+            metered,
+        )
+        return Items(*(each.copy() for each in columns))  # a view would hold on to its whole page
 
 
 def group_names(by: By, keys: list[int]) -> list[str]:

@@ -178,9 +178,10 @@ def spending(selection: Selection, by: str | None = None) -> Spending:
 
 def _numbered(keys: Integers, more: Integers, *, always: bool) -> tuple[Integers, Integers]:
     """Like `np.unique`, by a table, which is quicker than sorting. With `always`, 0 is among them."""
-    every = np.concatenate([keys, more, np.zeros(int(always), np.int64)])
-    least = int(every.min(initial=0))
-    present = np.bincount(every - least) > 0
+    least = int(min(keys.min(initial=0), more.min(initial=0)))
+    present = np.zeros(int(max(keys.max(initial=0), more.max(initial=0))) + 1 - least, bool)
+    present[-least] = always
+    present[keys - least] = present[more - least] = True
     return np.flatnonzero(present) + least, (np.cumsum(present) - 1)[keys - least]
 
 

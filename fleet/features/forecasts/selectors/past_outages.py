@@ -28,8 +28,7 @@ class PastOutages:
         # A second more tells an outage that ends just at a past moment from one that goes on.
         end = origin.at if origin.is_now else origin.at + timedelta(seconds=1)
         reach = replace(self.period, end=end, now=max(end, self.period.now))
-        spans = off_line_spans(reach)
-        spans = spans.compress(spans["state"] <= State.ORG_TECHNICAL)
+        spans = off_line_spans(reach, up_to=State.ORG_TECHNICAL)
         spans = spans.take(np.lexsort((spans["start"], spans["vehicle"])))
         outages = join_outages(
             spans["vehicle"], self._days(spans["start"]), self._days(spans["end"]), spans["state"]

@@ -205,7 +205,7 @@ class Spares:
             price,
             total,
             stocked,
-            parts["vehicle"],
+            parts["vehicle"].astype(np.int32),  # a copy, as a view would hold on to all the parts
             money,
             len(found.misplaced),
         )
@@ -222,15 +222,15 @@ class Spares:
         return [Demand(*row) for row in rows]
 
     def _law_of(self, lives: Rows, running_ages: Floats, meter: str) -> ReplacementLaw | None:
-        use, usable = self._use, lives.compress(lives["use"] <= Use.SUSPENSION)
+        use, usable = self._use, lives["use"] <= Use.SUSPENSION
         old = np.zeros(len(use.groups), bool)
         old[use.index(lives["vehicle"][lives["use"] == Use.UNKNOWN_AGE])] = True
         replacements, owners = self._recent(lives, old & use.has(meter))
         return choose_replacement_law(
-            usable["age"],
-            usable["entry_age"],
-            usable["use"] == Use.FAILURE,
-            usable["ended_by"] != 0,
+            lives["age"][usable],
+            lives["entry_age"][usable],
+            lives["use"][usable] == Use.FAILURE,
+            lives["ended_by"][usable] != 0,
             running_ages=running_ages,
             old_replacements=replacements,
             old_distance=(use.days_behind * use.daily(meter))[owners].sum(),
@@ -246,9 +246,9 @@ class Spares:
 
     def _recent(self, lives: Rows, vehicles: Flags) -> tuple[int, Rows]:
         """The replacements on those vehicles in the last `RATE_DAYS`, and the vehicle of each place."""
-        lives = lives.compress(vehicles[self._use.index(lives["vehicle"])])
-        places = np.unique((lives["vehicle"] << 32) + lives["position"])
-        replacements = np.count_nonzero(lives["ended_at"] >= self.origin.last(RATE_DAYS).from_s)
+        own = vehicles[self._use.index(lives["vehicle"])]
+        places = np.unique((lives["vehicle"][own] << 32) + lives["position"][own])
+        replacements = np.count_nonzero(lives["ended_at"][own] >= self.origin.last(RATE_DAYS).from_s)
         return int(replacements), self._use.index(places >> 32)
 
     def _price(self, lines: Rows) -> float | None:

@@ -12,7 +12,7 @@ from fleet.features.parts.selectors.unit_ages import unit_log
 from fleet.features.parts.selectors.unit_lives import ending_lines, observed_unit_lives, with_breaks
 from fleet.platform.registry import Registry
 from fleet.results import result_store
-from fleet.results.layers import BY_DAYS, Rows
+from fleet.results.layers import BY_DAYS, Rows, subset
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
 from fleet.results.vehicles import vehicle_summaries
@@ -39,13 +39,14 @@ _ID_BITS = 32
 NO_JOB = -1  # in place of a job's id: a fitting or removal alone began or ended the life
 LIFE = np.dtype(
     [
-        *[(name, "i8") for name in ("vehicle", "model", "position", "fitted_by", "ended_by")],
-        ("depot", "i8"),  # where the vehicle was when its observation ended
+        *[(name, "i8") for name in ("vehicle", "fitted_by", "ended_by")],
+        *[(name, "i4") for name in ("model", "position")],
+        ("depot", "i4"),  # where the vehicle was when its observation ended
         *[(name, "f8") for name in ("fitted_at", "ended_at", "entry_age", "age")],
         ("use", "i1"),  # a `reliability_core.operations.lives.Use`
         ("failed", "?"),  # it ended in a failure job, whether or not its age is known
         # Of the serial unit, or else of the line that began the life. 0 or NaN: none.
-        *[(name, "i8") for name in ("unit", "supplier")],
+        *[(name, "i4") for name in ("unit", "supplier")],
         ("cost", "f8"),
         ("rebuilt", "?"),  # a unit's life after a rebuild
         ("taken_off", "?"),  # it was last seen at a removal that ended nothing
@@ -100,7 +101,7 @@ class PartLog:
 
     def _plain_lines(self, component_id: int) -> Rows:
         lines = self.pages.get(component_id, PARTS.new(0))
-        return lines.compress(lines["link"] == UnitLink.PLAIN) if component_id in self.fittings else lines
+        return subset(lines, lines["link"] == UnitLink.PLAIN) if component_id in self.fittings else lines
 
     def positions(self, component_id: int, model_ids: list[int]) -> dict[int, list[int]]:
         """The component's positions on each model (0: no model); 0 is the position without a name."""
@@ -169,15 +170,17 @@ class PartLog:
         lives["running"] = (found.ended_by < 0) & (last_stays["end"][found.windows] >= selection.to_s)
         lives["supplier"] = np.append(jobs["supplier"], 0)[found.fitted_by]
         lives["cost"] = np.append(jobs["cost"], np.nan)[found.fitted_by]
+        links, ended = np.append(jobs["link"], UnitLink.PLAIN).astype(np.int8), found.ended_by
+        linked, ending = (links[found.fitted_by], links[ended]), placed[ended[ended >= 0]]
+        del found, ended, jobs  # together as large as the lives, which are about to be copied
         unseen_ends = PARTS.new(0)
         if len(fittings):
-            links = np.append(jobs["link"], UnitLink.PLAIN)
             of_units, unseen_ends = _unit_lives(selection, component.pk, windows, last_stays)
-            lives = np.concatenate([_plain(lives, links[found.fitted_by], links[found.ended_by]), of_units])
+            lives = _plain(lives, *linked, of_units)
 
         chosen = _within(selection, replaced) & (replaced["link"] == UnitLink.PLAIN)
         left = chosen.copy()
-        left[placed[found.ended_by[found.ended_by >= 0]]] = False
+        left[ending] = False
         misplaced = left & replaced["listed"] & np.isin(replaced["vehicle"], vehicles["vehicle"])
         misplaced[placed] = False
         mixed = np.isin(replaced["model"], [pk for pk, own in places.items() if own.mixed])
@@ -210,14 +213,18 @@ def _within(selection: Selection, lines: Rows) -> Flags:
     return selection.covers(lines) & (lines["time"] >= selection.from_s) & (lines["time"] < selection.to_s)
 
 
-def _plain(lives: Rows, began: Rows, ended: Rows) -> Rows:
+def _plain(lives: Rows, began: Rows, ended: Rows, of_units: Rows) -> Rows:
     """Without the stretches in which a unit held the place, or nothing is known to have. Takes `UnitLink`s.
 
     A part that gave way to a unit without a job line lasted so long, but may not have been replaced at all.
+    The lives `of_units` follow.
     """
     lives["taken_off"] = gave_way = (ended == UnitLink.FITTING) & (lives["ended_by"] == 0)
     lives["ended_at"][gave_way] = np.nan
-    return lives.compress((began != UnitLink.FITTING) & ~(gave_way & (lives["use"] > Use.SUSPENSION)))
+    kept = np.flatnonzero((began != UnitLink.FITTING) & ~(gave_way & (lives["use"] > Use.SUSPENSION)))
+    every = lives.take(np.append(kept, np.zeros(len(of_units), np.intp))) if len(lives) else of_units
+    every[len(kept) :] = of_units  # to concatenate would take a third copy
+    return every
 
 
 def _unit_lives(

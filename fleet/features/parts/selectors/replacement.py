@@ -145,9 +145,9 @@ def due_for_replacement(selection: Selection) -> Rows:
         ):
             continue
         meter = meter_of(lines)
-        life = ComponentLife(replace(selection, meter=meter, vehicle_id=None), component, log=log)
-        if best := advise(life).best:
-            parts = log.lives(as_listed(life.selection), component).lives  # nothing is presumed gone here
+        whole = replace(selection, meter=meter, vehicle_id=None)
+        if best := advise(ComponentLife(whole, component, log=log)).best:
+            parts = log.lives(as_listed(whole), component).lives  # nothing is presumed gone here
             parts = parts.compress(parts["running"] & np.isfinite(parts["age"]) & selection.covers(parts))
             due = np.zeros(len(parts), DUE)
             due["component"], due["meter"], due["best_age"] = component.pk, meter, best.best_age

@@ -106,9 +106,10 @@ class DueList:
     ) -> None:
         self.selection, self.now_s = selection, selection.now.timestamp()
         self.services = ServicesDue(selection)
+        ages = [self._age_rows()] if parts and services else []  # first, as the fits take the most room
         of_parts = [self._wear_rows(), *self._predicted_rows()] if parts else []
-        ages = [self._age_rows()] if parts and services else []
         every = np.concatenate([*([self._service_rows()] if services else []), *of_parts, *ages])
+        del ages, of_parts
         every["due_s"][every["due_s"] > self.now_s + DATED_WITHIN_S] = np.nan
         urgency = np.where(
             np.isnan(every["due_s"]) & (every["status"] == Status.DUE), self.now_s, every["due_s"]

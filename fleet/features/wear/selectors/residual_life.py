@@ -178,6 +178,7 @@ class ResidualLives:
         keys = [forecasts["remaining"]]
         if in_days.any() and not by_days:  # days and distances compare only by their dates
             keys += [forecasts["due_s"], forecasts["remaining"] != 0]
+        del learned, pages
         order = chosen[np.lexsort([key[chosen] for key in keys])]
         self.rows: Rows = rows.take(order)
         self.parameter_ids: Integers = parameter_ids[order]
