@@ -57,6 +57,11 @@ def main() -> None:
                         figures.append(f"first opening {page.first_cpu_ms / bare.cpu_ms:.0f} bare forms")
                     print(f"  {name:26} {'; '.join(figures)}", flush=True)
                 print(f"  largest web process: {servers.peak_mb(site):.0f} MB", flush=True)
+                worker = rebuild.draw_first_views(site)
+                print(
+                    f"  a worker draws the first views: CPU {worker.cpu_s:.0f} s, {worker.peak_mb:.0f} MB",
+                    flush=True,
+                )
             if "latency" in options.only:
                 site.celery("worker")
                 site.celery("beat")

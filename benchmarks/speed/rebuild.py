@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from benchmarks.speed.fleets import sql
-from benchmarks.usage import usage_of
+from benchmarks.usage import Usage, usage_of
 from tests.fixtures.processes import Installation
 
 TABLES = ("vehicle", "transfer", "reading", "meterchange", "job", "jobline", "downtime", "measurement")
@@ -25,3 +25,9 @@ def measure(site: Installation) -> Rebuild:
     recompute = usage_of([*site.program, "recompute", "--all"], env=site.env)
     sql(site, "VACUUM ANALYZE")
     return Rebuild(rows, copy.wall_s, recompute.wall_s, recompute.peak_mb)
+
+
+def draw_first_views(site: Installation) -> Usage:
+    """As a worker does for the benchmark's login, with the fleet's observation inferred anew."""
+    sql(site, "TRUNCATE fleet_keptview, fleet_storedobservation")
+    return usage_of([*site.program, "recompute", "--processes", "1"], env=site.env)

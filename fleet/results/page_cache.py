@@ -1,3 +1,5 @@
+import ctypes
+import sys
 import threading
 from collections import OrderedDict
 
@@ -27,6 +29,19 @@ class PageCache:
                 self._bytes -= old[1].nbytes
             self._pages[layer.name, page] = (stamp, rows)
             self._bytes += rows.nbytes
-            while self._bytes > self._most_bytes:
-                self._bytes -= self._pages.popitem(last=False)[1][1].nbytes
+            self._shrink_to(self._most_bytes)
         return rows
+
+    def make_room(self, size_bytes: int) -> None:
+        """Before a step that takes so much memory. Only a very large fleet's is worth reading pages again."""
+        if size_bytes < self._most_bytes // 2:
+            return
+        with self._lock:
+            self._shrink_to(max(self._most_bytes - size_bytes, 0))
+        # glibc keeps what each thread has freed, yet takes fresh memory for a large array.
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
+
+    def _shrink_to(self, size_bytes: int) -> None:
+        while self._bytes > size_bytes:
+            self._bytes -= self._pages.popitem(last=False)[1][1].nbytes

@@ -27,6 +27,7 @@ TILES_AT_ONCE = 400  # a query's rows are held three times over while they are r
 _MAPPED_FROM_BYTES = 2**20
 
 _cache = PageCache(CACHE_BYTES)
+make_room = _cache.make_room
 
 
 class _Tile(NamedTuple):
@@ -143,7 +144,7 @@ def _load(layer: Layer, pages: list[int]) -> dict[int, tuple[int, Rows]]:
 
 
 def _page_of(layer: Layer, tiles: list[bytes]) -> Rows:
-    """A large page is mapped by itself. In the heap, it would keep the room around it from being given back."""
+    """A large page is mapped by itself: in the heap, it would pin the free room around it."""
     if (size := sum(map(len, tiles))) < _MAPPED_FROM_BYTES:
         return joined(layer, tiles)
     room = mmap.mmap(-1, size)

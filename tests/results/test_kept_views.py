@@ -12,11 +12,13 @@ from django.utils import timezone
 from fleet.features.demo.generator import generate
 from fleet.features.forecasts.services import set_need
 from fleet.features.jobs.models import Job
+from fleet.features.overview import tasks as overview_tasks
 from fleet.features.planning.models import ServicePlan
 from fleet.features.planning.services import save_plan
 from fleet.platform.access import Actor
 from fleet.platform.background import PERIODIC_TASKS
 from fleet.platform.models.names import Depot
+from fleet.platform.models.people import User
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.settings import change_settings
 from fleet.records.staleness import mark_stale
@@ -38,6 +40,7 @@ class Site:
         monkeypatch.setattr(timezone, "now", lambda: self.now)
         monkeypatch.setattr(kept, "LARGE_FROM", 1)
         monkeypatch.setattr(store, "REST", -1)
+        monkeypatch.setattr(kept, "MOST_AUDIENCES", 0)
 
     def wait(self, **time):
         self.now += timedelta(**time)
@@ -151,3 +154,27 @@ def test_workers_renew_what_is_opened_and_reads_need_no_write(site, person):
     site.wait(days=5)
     renew()
     assert not KeptView.objects.exists()
+
+
+def test_workers_draw_the_first_views_of_those_who_log_in(site, person, caplog):
+    depot, renew = Depot.objects.first().name, PERIODIC_TASKS["renew_views"].run
+    local, absent = person("viewer", depot), person("manager")
+    person("driver")
+    User.objects.filter(pk=local.user.pk).update(language="uk")
+    User.objects.filter(pk=absent.user.pk).update(last_login=site.now - timedelta(days=31))
+    site.patch.setattr(kept, "MOST_AUDIENCES", 2)
+    site.patch.setattr(overview_tasks, "BATCH_S", 1000)
+
+    Vehicle.objects.create(code="IMPORTED")
+    mark_stale(Vehicle.objects.filter(code="IMPORTED").values_list("pk", flat=True))
+    renew()
+    assert not KeptView.objects.exists()
+    recompute()
+    renew()
+    drawn = KeptView.objects.values_list("terms", flat=True)
+    assert {(each["role"], each["language"]) for each in drawn} == {("viewer", "uk")}
+    assert {each["path"] for each in drawn} >= {*PAGES, "/overview/trend/"}
+    for url in ("/", "/vehicles/"):
+        assert site.open(local, url) == ("kept", site.direct(local, url))
+    assert 'lang="uk"' in local.get("/").text
+    assert not caplog.records

@@ -38,7 +38,7 @@ class BudgetFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-@kit.kept_page(usual=["days", "as_of"])
+@kit.kept_page(at="budget", usual=["days", "as_of"])
 def budget_page(request: FleetRequest) -> kit.Context:
     filters, units = BudgetFilters(request), kit.units_of(request)
     stale, days, first = freshness(filters.selection).stale, filters.chosen("days"), filters.value("as_of")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleet.features.failure_flow.usage import Usage
+from fleet.results import result_store
 from fleet.results.calendar import calendar_of, time_of
 from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
@@ -25,7 +26,9 @@ class Panels:
         self._edges = edges = _edges(selection, starts[starts < ends], ends[starts < ends], bins, cut)
         self._use = np.diff(np.clip(edges, starts[:, None], np.maximum(starts, ends)[:, None]))
         if usage.by_meter:
-            self._use = np.where(self._use > 0, np.transpose(usage.of_stays(edges.tolist())), 0)
+            for column, driven in zip(self._use.T, usage.each_of_stays(edges.tolist()), strict=True):
+                column[:] = np.where(column > 0, driven, 0)
+        result_store.make_room(10 * self._use.nbytes)  # for the tests on it
         first, last = (spans.of(edge, failures["vehicle"]) for edge in ("sure_start", "sure_end"))
         self._sure = (first < failures["time"]) & (failures["time"] < last)
         columns = np.clip(np.searchsorted(edges, failures["time"], "right") - 1, 0, len(edges) - 2)

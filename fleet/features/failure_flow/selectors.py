@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -13,8 +13,9 @@ from django.utils.translation import gettext_lazy
 
 from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
+from fleet.features.jobs.layers import FAILURES
 from fleet.platform.request_cache import cached
-from fleet.results.layers import BY_DAYS, METERS, Rows, subset
+from fleet.results.layers import BY_DAYS, METERS, Rows, joined, subset
 from fleet.results.observation.current import observed_spans
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -227,10 +228,11 @@ class FailureFlow:
 
 
 def _counted(selection: Selection, system_id: int | None) -> Rows:
-    rows = events.failures(selection)
-    return subset(
-        rows, rows["counts"] if system_id is None else rows["counts"] & (rows["cause"] == system_id)
-    )
+    def counted(rows: Rows, chosen: Flags) -> Rows:
+        chosen &= rows["counts"]
+        return subset(rows, chosen if system_id is None else chosen & (rows["cause"] == system_id))
+
+    return joined(FAILURES, starmap(counted, events.job_pages(FAILURES, selection)))
 
 
 def _known_sum(values: Floats) -> float:

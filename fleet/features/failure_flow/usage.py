@@ -1,8 +1,9 @@
 """Failures, repair time and cost, each with the use of the vehicles that it is set against."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,11 +63,14 @@ class Usage:
 
     def of_stays(self, edges: Sequence[float]) -> list[Floats]:
         """Each stay's use between each pair of times."""
+        return list(self.each_of_stays(edges))
+
+    def each_of_stays(self, edges: Sequence[float]) -> Iterator[Floats]:
         if self.by_distance:
-            reached = np.array(list(self.stays.distance(edges))) / 1000
+            reached = (each / 1000 for each in self.stays.distance(edges))
         else:
-            reached = np.array([self.stays.clipped(edge) for edge in edges]) / YEAR_S
-        return list(np.nan_to_num(np.diff(reached, axis=0)))
+            reached = (self.stays.clipped(edge) / YEAR_S for edge in edges)
+        return (np.nan_to_num(late - early) for early, late in pairwise(reached))
 
     @cached_property
     def of_vehicles(self) -> Floats:

@@ -11,6 +11,7 @@ from fleet.features.failure_flow.cards import by_meter, flow_cards
 from fleet.features.failure_flow.charts import flow_by_mileage, flow_by_system, flow_over_time
 from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.failure_flow.usage import Usage
+from fleet.features.jobs.costs import Cost
 from fleet.features.overview.costs import cost_table
 from fleet.features.readiness.cards import readiness_cards
 from fleet.features.readiness.charts import lost_days_chart, readiness_chart
@@ -28,7 +29,10 @@ HEADLINE_CARDS = 4
 class Figures:
     def __init__(self, page: FigureContext) -> None:
         self.page, self.flow, self.readiness = page, page.shared(FailureFlow), page.shared(readiness)
-        self.cost = page.shared(Spending).total.cost
+
+    @property
+    def cost(self) -> Cost:
+        return self.page.shared(Spending).total.cost
 
     @cached_property
     def systems(self) -> list[SystemBurden]:

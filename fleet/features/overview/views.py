@@ -37,7 +37,7 @@ def _alerts(request: FleetRequest) -> kit.Notice | None:
     return new_alerts_notice(ClockFilters(request, without=["period", "meter"]))
 
 
-@kit.kept_page(live=_alerts)
+@kit.kept_page(at="overview", live=_alerts)
 def _figures(request: FleetRequest) -> kit.Context:
     filters = ClockFilters(request)
     stale = residual_freshness(filters.selection).stale
@@ -87,7 +87,9 @@ def _pending(page: FigureContext, name: str) -> Pending:
 
 
 @requires(Permission.READ)
-@kit.kept_page("overview/verdict.html")
+@kit.kept_page(
+    "overview/verdict.html", at="overview-verdict", arguments=[{"name": name} for name in VERDICTS]
+)
 def verdict(request: FleetRequest, name: str) -> kit.Context:
     """One card, which the overview loads after itself, so that it opens quickly."""
     if name not in VERDICTS:

@@ -10,7 +10,7 @@ from fleet.results.kept.store import renew
 from fleet.results.rebuild.draining import invalidate_all, recompute
 from fleet.results.rebuild.registry import FLEET_RESULTS
 from fleet.results.result_store import BLOCK_VEHICLES
-from fleet.ui.kit.kept import build
+from fleet.ui.kit.kept import build, first_views
 
 
 class Command(FleetCommand):
@@ -32,7 +32,7 @@ class Command(FleetCommand):
             self.stdout.write(f"Vehicles recomputed: {recompute(share)}.")
             for result in FLEET_RESULTS.values():
                 result.update(share)
-        renew(build, everything=True)
+        renew(build, first_views, everything=True)
         if failed := list(Vehicle.objects.filter(result__error__gt="").values_list("code", "result__error")):
             raise CommandError(
                 "\n".join(f"Vehicle {code} keeps its old results: {why}" for code, why in failed)

@@ -6,16 +6,20 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from enum import Enum, auto
 from functools import partial
+from itertools import takewhile
 from typing import Any, NamedTuple
 
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from fleet import __version__
 from fleet.platform.locks import named_lock
 from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.request_cache import request_cache
 from fleet.platform.writing import try_write
 from fleet.results.freshness import records_are_waiting
@@ -31,6 +35,7 @@ MOST_VIEWS = 200
 REST = 4  # a view is left alone for so many times as long as it took
 
 Terms = dict[str, Any]  # JSON: which view, and all that it depends on besides the database and the clock
+_failed_at: dict[str, datetime] = {}  # by key, or a view that fails would be tried unasked all day
 
 
 class Built(NamedTuple):
@@ -70,22 +75,38 @@ def answer(terms: Terms, fleet: FleetSettings, build: Build) -> Answer:
     return Answer(built.parts, built.stale, None)
 
 
-def renew(build: Build, *, within_s: float = math.inf, everything: bool = False) -> None:
-    """The oldest first. Unless `everything`, one that nobody has opened since is only kept fit to show."""
+def renew(
+    build: Build, unasked: Callable[[], list[Terms]], *, within_s: float = math.inf, everything: bool = False
+) -> None:
+    """The oldest first, and then those `unasked` that are missing.
+
+    Unless `everything`, one that nobody has opened since is only kept fit to show.
+    """
     deadline = time.monotonic() + within_s
     with named_lock("kept-views", wait=everything) as acquired:
-        if not acquired or not (views := list(KeptView.objects.defer("parts").order_by("computed_at"))):
+        if not acquired:
             return
-        now, fleet = timezone.now(), FleetSettings.load()
-        stamps = stamps_now({table for view in views for table in view.inputs})
+        views = list(KeptView.objects.defer("parts").order_by("computed_at"))
+        wanted, now = {_key(terms): terms for terms in unasked()}, timezone.now()
+        if not views and not wanted:
+            return
+        stamps = stamps_now({table for view in views for table in view.inputs}) if views else {}
+        fleet = FleetSettings.load()
         for view in views:
             if time.monotonic() > deadline:
                 return
-            state = _state(view, stamps, fleet, now)
-            if now - view.opened_at > FORGOTTEN_AFTER or view.key != _key(view.terms):
+            state, is_wanted = _state(view, stamps, fleet, now), wanted.pop(view.key, None)
+            if (now - view.opened_at > FORGOTTEN_AFTER and not is_wanted) or view.key != _key(view.terms):
                 view.delete()
             elif state is not _State.CURRENT and (everything or _is_due(view, state, now)):
-                _renew(view, build)
+                _renew(view.terms, build)
+        missing = [
+            terms for key, terms in wanted.items() if _failed_at.get(key, now - SHOWN_FOR) <= now - SHOWN_FOR
+        ]
+        # Not during the first recompute of an import, when the figures would be of a part of the fleet.
+        if missing and not Vehicle.objects.filter(result=None).exists():
+            for terms in takewhile(lambda _terms: time.monotonic() <= deadline, missing):
+                _renew(terms, build, is_new=True)
 
 
 def _state(view: KeptView, stamps: Stamps, fleet: FleetSettings, now: datetime) -> _State:
@@ -103,18 +124,20 @@ def _is_due(view: KeptView, state: _State, now: datetime) -> bool:
     return wanted and age.total_seconds() >= (1 + REST) * view.took_s
 
 
-def _renew(view: KeptView, build: Build) -> None:
-    own = KeptView.objects.filter(key=view.key)
+def _renew(terms: Terms, build: Build, *, is_new: bool = False) -> None:
+    own = KeptView.objects.filter(key=_key(terms))
     try:
-        built, values = _work_out(view.terms, build)
+        built, values = _work_out(terms, build)
     except Exception:  # one view must not hold up the others; its next reader gets the error
-        logger.exception("The view %s could not be renewed", view.terms)
+        logger.exception("The view %s could not be renewed", terms)
+        _failed_at[_key(terms)] = timezone.now()
         own.delete()
         return
-    if built.worth_keeping:
-        own.update(**values)
-    else:
+    if not built.worth_keeping:
         own.delete()
+    elif not own.update(**values) and is_new:
+        with suppress(IntegrityError), transaction.atomic():  # a reader may be first
+            _add(terms, values | {"opened_at": values["computed_at"]})
 
 
 def _work_out(terms: Terms, build: Build) -> tuple[Built, dict[str, Any]]:

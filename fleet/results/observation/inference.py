@@ -10,11 +10,12 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.platform.times import FIRST_YEAR, day_end, midnight
 from fleet.results import result_store
 from fleet.results.calendar import calendar_of, month_of, time_of
-from fleet.results.layers import Rows, _flags, _ids, _layer, _numbers
+from fleet.results.layers import Rows, _flags, _ids, _layer, _numbers, subset
 from reliability_core.observation.spans import Basis, Jobs, Vehicles, observe
 from reliability_core.operations.arrays import Flags, Floats
 
 VEHICLE_TIMES = ("commissioned", "retired", "records_from", "records_until", "first_reading", "last_reading")
+BYTES_FOR_A_VISIT = 150  # while the engine works on them
 
 # One page. A row for each vehicle, with its first depot and the engine's columns. Readings are dated by their
 # day, so that a tracker changes the row once a day.
@@ -82,11 +83,13 @@ def infer(fleet: FleetSettings, now_s: float, *, all_day: bool) -> ObservedSpans
     zone, signs = fleet.zone, result_store.read(SIGNS)
     visits = result_store.read(VISITS, range(FIRST_YEAR * 12 - 1, month_of(now_s, zone) + 1))
     # A vehicle may be deleted between the two reads.
-    visits = visits.compress(np.isin(visits["vehicle"], signs["vehicle"]))
+    visits = subset(visits, np.isin(visits["vehicle"], signs["vehicle"]))
+    result_store.make_room(BYTES_FOR_A_VISIT * len(visits))
     if all_day:
         tomorrow = day_end(time_of(now_s, zone).date(), zone).timestamp()
-        times = np.append(visits["start"], visits["end"])
-        now_s = float(times[times < tomorrow].max(initial=now_s))
+        now_s = max(
+            float(visits[end].max(where=visits[end] < tomorrow, initial=now_s)) for end in ("start", "end")
+        )
     log_start, log_until = (
         _day_start(fleet, fleet.default_records_from),
         _day_after(fleet, fleet.records_until),

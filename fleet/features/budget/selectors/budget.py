@@ -285,6 +285,7 @@ class Budget:
             PLANNED_SERVICES: services.compress(planned),
         }
         inflation = self.selection.fleet.inflation_rate
+        result_store.make_room(10 * fleet.exposure.nbytes)
         works, log_end = [known.work(rows) for rows in jobs.values()], known.observed.log_end
         found = {
             kind: each

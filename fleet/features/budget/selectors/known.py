@@ -17,8 +17,8 @@ from fleet.platform.request_cache import cached
 from fleet.platform.times import FIRST_YEAR, day_end, midnight
 from fleet.results import result_store
 from fleet.results.calendar import calendar_of, month_of, time_of
-from fleet.results.layers import MONTHS, Layer, Rows
-from fleet.results.observation.inference import SIGNS, VISITS
+from fleet.results.layers import MONTHS, Layer, Rows, subset
+from fleet.results.observation.inference import BYTES_FOR_A_VISIT, SIGNS, VISITS
 from fleet.results.queries import Seconds, fetch_rows
 from fleet.results.selection import Selection
 from fleet.ui.periods import DAY, add_months
@@ -45,10 +45,10 @@ class KnownFleet:
         rows = Transfer.objects.all() if self.is_today else Transfer.objects.filter(date__lt=self.day)
         return tuple(rows.order_by("vehicle", "date").values_list("vehicle", "date", "depot"))
 
-    @cached_property
     def _visits(self) -> Rows:
+        """Read afresh, as they are many."""
         visits = result_store.read(VISITS, self.months)
-        return visits.compress(visits["start"] < self.start)
+        return subset(visits, visits["start"] < self.start)
 
     @cached_property
     def signs(self) -> Rows:
@@ -62,7 +62,11 @@ class KnownFleet:
                 later = signs[name] >= self.start
                 signs = signs.compress(~later)
         dated = np.isfinite(np.fmin(signs["commissioned"], signs["first_reading"]))
-        return signs.compress(dated | np.isin(signs["vehicle"], self._visits["vehicle"]))
+        return (
+            signs
+            if dated.all()
+            else signs.compress(dated | np.isin(signs["vehicle"], self._visits()["vehicle"]))
+        )
 
     def rows_of(self, vehicle_ids: Rows) -> Integers:
         """-1 for a vehicle that is not known."""
@@ -73,14 +77,15 @@ class KnownFleet:
 
     @cached_property
     def observed(self) -> Observation:
-        signs, visits, fleet = self.signs, self._visits, self.selection.fleet
+        signs, visits, fleet = self.signs, self._visits(), self.selection.fleet
         rows = self.rows_of(visits["vehicle"])
-        visits, rows = visits.compress(rows >= 0), rows[rows >= 0]
+        visits, rows = subset(visits, rows >= 0), rows[rows >= 0]
         read = signs["last_reading"] if self.is_today else self._readings(self.day)[:, 0]
         given = {name: signs[name] for name in ("commissioned", "retired", "records_from", "records_until")}
         first_year = time_of(visits["start"].min(initial=self.start), self.zone).year
         # A later job moves the fleet's last day on, so a past forecast may not lean on it.
         until = fleet.records_until if self.is_today else None
+        result_store.make_room(BYTES_FOR_A_VISIT * len(visits))
         return observe(
             Jobs(rows, visits["start"], visits["end"]),
             Vehicles(
@@ -164,7 +169,7 @@ class KnownFleet:
         since = np.fmax(self.signs["commissioned"], self.signs["records_from"])[rows]
         until = np.fmin(self.signs["retired"], self.signs["records_until"])[rows]
         watched = ~(times < since) & ~(times >= until)
-        return jobs.compress((rows >= 0) & watched & (times < self.start) & self._at_own_depots(jobs))
+        return subset(jobs, (rows >= 0) & watched & (times < self.start) & self._at_own_depots(jobs))
 
     def work(self, jobs: Rows) -> Work:
         closed = ~jobs["downtime_known"] | (jobs["time"] + jobs["duration_s"] <= self.start)

@@ -9,6 +9,7 @@ import numpy as np
 from fleet.features.costs.selectors.ledger import EXPENSE, SHARES, By, Ledger, group_names
 from fleet.features.costs.selectors.ownership import downtime_price, of_vehicles, value_lost
 from fleet.features.jobs.costs import Cost
+from fleet.results import result_store
 from fleet.results.calendar import month_of, time_of
 from fleet.results.selection import Selection
 from fleet.results.totals import Stays
@@ -83,14 +84,16 @@ class Spending:
         return len(np.unique(self.stays.vehicles[np.isnan(lost)]))
 
     def _columns(self, by: By | None) -> Columns:
+        result_store.make_room(10 * self.ledger.items.amount.nbytes)
         items, item_keys = self.ledger.grouped(by)
         use_keys, use = self._use(by if by and by.splits_use else None)
         has_own_use = by is None or by.splits_use
         keys, group = _numbered(item_keys, use_keys if has_own_use else use_keys[:0], always=by is None)
+        del item_keys
         count, is_job = len(keys), items.share != EXPENSE
         cents = money.cents(items.amount)
         given = ~np.isnan(cents)
-        paid, cells = np.where(given, cents, 0.0), group * len(SHARES) + items.share
+        cents[~given], cells = 0.0, group * len(SHARES) + items.share
 
         def by_share(weights: Any) -> Any:
             return np.bincount(cells, weights, count * len(SHARES)).reshape(count, len(SHARES)).T
@@ -99,7 +102,7 @@ class Spending:
             return np.where(counts[shares].sum(axis=0) > 0, sums[shares].sum(axis=0) / 100, np.nan)
 
         priced, jobs, every = by_share(given), slice(EXPENSE), slice(None)
-        sums, observed, metered = (by_share(paid * each) for each in (True, items.observed, items.metered))
+        sums, observed, metered = (by_share(cents * each) for each in (True, items.observed, items.metered))
         if has_own_use:
             owner = np.searchsorted(keys, use_keys)
             used = {name: _sum_by(owner, use[name], count) for name in ("distance", "years")}
@@ -124,7 +127,7 @@ class Spending:
             "spent": spent,
             "jobs": job_count,
             "jobs_without": job_count - priced[jobs].sum(axis=0).astype(int),
-            "mostly_zero": 2 * np.bincount(group[is_job & (cents == 0)], minlength=count) > job_count,
+            "mostly_zero": 2 * np.bincount(group[is_job & given & (cents == 0)], minlength=count) > job_count,
             **used,
             "per_unit": ratio(added(metered, priced, jobs), used["distance"]),
             "per_year": ratio(added(observed, priced, jobs), used["years"]),

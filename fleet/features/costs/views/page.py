@@ -23,7 +23,7 @@ Link = Callable[[int], str]  # given a group's key
 
 
 @requires(Permission.READ)
-@kit.kept_page(usual=["by"])
+@kit.kept_page(at="costs", usual=["by"])
 def costs(request: FleetRequest) -> kit.Context:
     filters = CostFilters(request)
     stale = freshness(filters.selection).stale

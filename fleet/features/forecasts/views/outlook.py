@@ -59,7 +59,7 @@ class OutlookFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-@kit.kept_page(usual=["weeks", "level"])
+@kit.kept_page(at="readiness-outlook", usual=["weeks", "level"])
 def readiness_outlook(request: FleetRequest) -> kit.Context:
     filters, units = OutlookFilters(request), kit.units_of(request)
     stale, origin = freshness(filters.selection).stale, filters.origin()

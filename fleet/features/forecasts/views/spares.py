@@ -48,7 +48,7 @@ class SparesFilters(ForecastFilters):
 
 
 @requires(Permission.READ)
-@kit.kept_page(usual=["days", "service_level", "component"], grows_with=[Component])
+@kit.kept_page(at="spares", usual=["days", "service_level", "component"], grows_with=[Component])
 def spares_page(request: FleetRequest) -> kit.Context:
     filters, units = SparesFilters(request), kit.units_of(request)
     stale, origin, component = (

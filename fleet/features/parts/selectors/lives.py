@@ -145,6 +145,7 @@ class PartLog:
             _pair(replaced["vehicle"], replaced["position"]), _pair(slot_vehicles, positions)
         )
         jobs = replaced.take(placed)
+        result_store.make_room(3 * LIFE.itemsize * (len(jobs) + len(owner)))
         if selection.meter == BY_DAYS:
             new_at, in_log = _commissionings(slot_vehicles, selection)
             original = in_log | (np.isfinite(new_at) & assumed)

@@ -68,7 +68,7 @@ class DueFilters(kit.Filters):
 
 
 @requires(Permission.READ)
-@kit.kept_page("workshop/page.html", usual=["days", "work"])
+@kit.kept_page("workshop/page.html", at="due-list", usual=["days", "work"])
 def due_list(request: FleetRequest) -> kit.Context:
     filters = DueFilters(request, without=["period", "meter"])
     days, work = filters.value("days") or WITHIN_DAYS, filters.value("work")

@@ -23,7 +23,7 @@ def forecast_columns(request: FleetRequest, *without: str) -> list[kit.Column]:
 
 
 @requires(Permission.READ)
-@kit.kept_page("prognostics/page.html")
+@kit.kept_page("prognostics/page.html", at="fails-next")
 def fails_next(request: FleetRequest) -> kit.Context:
     filters = kit.Filters(request, without=["period", "meter"])
     stale = due_freshness(filters.selection).stale

@@ -14,6 +14,7 @@ from fleet.features.jobs import selectors as events
 from fleet.features.jobs.evidence import within_readings
 from fleet.features.jobs.layers import FAILURES
 from fleet.features.parts.selectors.lives import observation_windows
+from fleet.results import result_store
 from fleet.results.layers import BY_DAYS, Rows, joined
 from fleet.results.observation.current import observed_spans
 from reliability_core.decisions.trend import mean_cumulative_amount
@@ -163,6 +164,7 @@ def trend(usage: Usage) -> Trend | None:
     starts, ends = observations.starts, observations.ends
     order = np.argsort(observation, kind="stable")
     edges, ordered = np.searchsorted(observation[order], np.arange(len(starts) + 1)).tolist(), ages[order]
+    result_store.make_room(4 * failures.nbytes)
     found = recurrent_events(
         units=[
             {"start": start, "end": end, "events": ordered[first:last]}

@@ -12,7 +12,8 @@ from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.layers import FAILURES
 from fleet.features.jobs.models import System
 from fleet.platform.models.names import VehicleModel
-from fleet.results.layers import Rows, joined
+from fleet.results import result_store
+from fleet.results.layers import Rows, joined, subset
 from fleet.results.names import vehicle_codes
 from reliability_core import money
 from reliability_core.decisions.shrinkage import FEWEST_PEERS, Shrunk, event_size, shrink_rates
@@ -136,7 +137,8 @@ def system_burdens(usage: Usage, *, every_job: bool = False) -> list[SystemBurde
     """The most failures first. With `every_job`, services and accidents count in the cost."""
     jobs, spans = usage.failures, usage.repairs
     priced = _every_job(usage) if every_job else jobs
-    priced = priced.compress(np.isfinite(priced["cost"]))
+    result_store.make_room(2 * jobs.nbytes)
+    priced = subset(priced, np.isfinite(priced["cost"]))
     ids = np.unique(np.concatenate([rows["cause"] for rows in (jobs, spans, priced)]))
     of_job, of_span = (np.searchsorted(ids, rows["cause"]) for rows in (jobs, spans))
     counts = np.bincount(of_job, minlength=len(ids))

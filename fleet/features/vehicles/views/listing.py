@@ -42,7 +42,7 @@ def state_style(state: float) -> StateStyle:
 
 
 @requires(Permission.READ)
-@kit.kept_page()
+@kit.kept_page(at="vehicle-list")
 def vehicle_list(request: FleetRequest) -> kit.Context:
     filters = VehicleFilters(request)
     filters.order_fields(["q"])
