@@ -25,7 +25,7 @@ _FIGURE = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?")
 _DAY = re.compile(r"\d{1,2} [A-Z][a-z]{2} \d{4}")
 # What a placeholder holds, by its name. Any other holds the user's own text, which stays as it is.
 _OUR_SENTENCES = {"why", "reason", "cause"}
-_OUR_WORDS = {"what", "kind"}
+_OUR_WORDS = {"what", "kind", "rule"}
 _OUR_NUMBERS = {"count", "limit", "most", "least", "number", "years", "rate", "measured", "departure"}
 _OUR_DAYS = {"day", "since_on", "limit_on"}
 _LONGEST = 2000

@@ -4,6 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 from zipfile import BadZipFile
 
+from django.utils.translation import get_language
+
 from fleet.features.imports.files import workbooks
 from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.tables import Table
@@ -17,7 +19,7 @@ SAMPLE_ROWS = 100_000
 
 def sample_table(run: ImportRun) -> Table:
     recipe = Recipe.from_json(run.recipe)
-    return _read(run.upload_path, recipe.kind, recipe.sheet, recipe.encoding, recipe.table_at)
+    return _read(run.upload_path, recipe.kind, recipe.sheet, recipe.encoding, recipe.table_at, get_language())
 
 
 def sample_files(run: ImportRun) -> Files:
@@ -32,6 +34,6 @@ def sheets_of(run: ImportRun) -> list[str]:
 
 
 @lru_cache(maxsize=2)  # an upload never changes, and each step would read it again
-def _read(path: Path, kind: str, sheet: str, encoding: str, table_at: str) -> Table:
+def _read(path: Path, kind: str, sheet: str, encoding: str, table_at: str, _language: str) -> Table:
     recipe = Recipe(kind, sheet=sheet, encoding=encoding, table_at=table_at)
     return read_files(path, recipe, max_rows=SAMPLE_ROWS).table
