@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor, known_vehicles
-from fleet.platform.models.names import Depot
+from fleet.platform.models.names import Depot, find_twin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.records.kinds import EntryOutcome, Kind
@@ -78,6 +78,9 @@ def _continued(kind: Kind, record: Any, actor: Actor) -> Any:
         key = {"pk": getattr(find_named(kind.model.objects.all(), str(key[kind.key[0]])), "pk", None)}
     elif kind.has_vehicle:  # the second sender of one job's lines waits for the first
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
+        if kind.in_shop_log:
+            own = records.filter(vehicle=record.vehicle_id)
+            key["reference"] = find_twin(own, "reference", record.reference) or record.reference
     return records.select_for_update(of=["self"], no_key=True).filter(**key).first()
 
 

@@ -144,6 +144,16 @@ def test_a_post_under_a_stored_reference_adds_its_line_once_and_erases_nothing(m
     assert "lines" in manager.patch(f"{API}failures/{job['id']}/", {"cost": 1}).json()["errors"]
 
 
+def test_a_post_finds_its_job_in_any_letter_case(manager):
+    job = {"vehicle": "A", "occurred_at": "2025-03-01"}
+    manager.post(f"{API}failures/", job | {"reference": "W1", "component": "Pad"})
+    manager.post(f"{API}failures/", job | {"reference": "w1", "component": "Disc"})
+    (stored,) = manager.get(f"{API}failures/").json()["results"]
+    assert (stored["reference"], [line["component"] for line in stored["lines"]]) == ("W1", ["Pad", "Disc"])
+    stage = {"vehicle": "A", "job": "w1", "time": "2025-03-01 10:00", "stage": "in_work"}
+    assert manager.post(f"{API}job_stages/", stage).json()["job"] == "W1"
+
+
 def test_a_line_is_edited_flat_or_in_lines(manager):
     reply = manager.post(f"{API}failures/", JOB | {"component": "Pad", "cost": 5, "cause": "Wear"})
     address = reply["Location"]

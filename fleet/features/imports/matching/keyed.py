@@ -14,16 +14,12 @@ from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
-from fleet.features.imports.matching.merging import pair_off, same
+from fleet.features.imports.matching.lines import apply_lines
 from fleet.features.imports.matching.receipts import Receipts
 from fleet.features.imports.matching.references import References
 from fleet.platform.text import fold
 from fleet.records.kinds import Fields
 from fleet.records.lookup import NameIndex
-
-_JOINED = {"description": None, "cause": 1000}  # texts that differ between lines, and their room
-_PART = ("component_id", "position_id")
-_OF_FIRST_ROW = ("started_at", "date_only", "odometer_km", "engine_hours", "system_id", "kind_id")
 
 
 def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
@@ -38,6 +34,7 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
         matcher = Receipts(drafts)
     elif "reference" in key and kind.in_shop_log:
         matcher = References(drafts, mask)
+        ranks[-1] = typed["reference"].changed(fold).ranks()  # its spellings must meet in one batch
     else:
         matcher = _Keys(drafts, key)
     keyed = np.flatnonzero(mask & np.all([rank >= 0 for rank in ranks], axis=0))
@@ -45,6 +42,8 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
         groups: dict[Any, Group] = defaultdict(list)
         for row, given, line in drafts.read(rows):
             groups[tuple(given.get(name) for name in key)].append((row, given, line))
+        if isinstance(matcher, References):
+            groups = matcher.join_spellings(groups)
         if drafts.work.row_log.faults:
             groups = {each: sound for each, group in groups.items() if (sound := _sound_rows(drafts, group))}
         batch = []
@@ -151,132 +150,6 @@ def _apply_in_order(drafts: Drafts, draft: Draft, group: Group) -> None:
         draft.rows.append(row)
     if draft.stored:
         drafts.kind.from_file(draft.values, draft.stored.values, drafts.work.fleet)
-
-
-def apply_lines(drafts: Drafts, draft: Draft, group: Group) -> None:
-    """Makes one record with lines of its rows."""
-    given = group[0][1] if len(group) == 1 else _agreed(drafts, group)
-    draft.rows += [row for row, *_cells in group]
-    lines = [line for *_cells, line in group if _is_filled(line)]
-    if len(group) > 1:
-        _account_for_equal_rows(drafts, group)
-    if drafts.kind.lines_accumulate:
-        drafts.fill(draft, {name: value for name, value in given.items() if value is not None})
-        for line in map(drafts.line, lines):
-            draft.lines += [line] * (line not in draft.lines)
-        return
-    if whole := _with_earlier_lines(drafts, draft, lines):
-        given, lines = _with_earlier_part(draft, given), whole
-        message = _("Jobs that began before the file's first row kept their start and their earlier lines.")
-        drafts.work.row_log.note(message, draft.rows)
-    drafts.fill(draft, given)
-    if "downtime_known" in drafts.blank and given.get("downtime_known") is None:
-        _settle_downtime_known(drafts, draft, given)
-    if len({line.get("component_id") for line in lines}) > 1 and _have_one_cost(lines):
-        message = _(
-            "Different parts of one job have the same cost. If it is the job's total, it counts twice."
-        )
-        drafts.work.row_log.note(message, draft.rows)
-    if drafts.line_fields:
-        draft.lines = _updated_lines(drafts, draft.lines, lines)
-
-
-def _with_earlier_lines(drafts: Drafts, draft: Draft, lines: list[Fields]) -> list[Fields] | None:
-    """The job's lines, if the file's period begins within it, so that the file has only some of them."""
-    if drafts.work.overwrites or not lines or "started_at" not in drafts.fields:
-        return None
-    if not draft.lines or draft.values["started_at"] >= drafts.earliest_start:
-        return None
-
-    def likeness(new: Fields, old: Fields) -> int:
-        merged = drafts.line(new, old)
-        same_part = new.get("component_id") and all(merged[name] == old[name] for name in _PART)
-        return 2 if same(merged, old) else int(bool(same_part))
-
-    latest_first = draft.lines[::-1]  # the file has the job's later rows
-    found = pair_off(lines, latest_first, likeness)
-    if not 0 < len(found) < len(draft.lines):
-        return None
-    for new, old in found.items():
-        latest_first[old] = drafts.line(lines[new], latest_first[old])
-    return latest_first[::-1] + [drafts.line(line) for new, line in enumerate(lines) if new not in found]
-
-
-def _with_earlier_part(draft: Draft, given: Fields) -> Fields:
-    """What `_agreed` would have made of the rows, had the earlier ones been among them."""
-    agreed = dict(given)
-    for name, new in given.items():
-        if not (old := draft.values[name]) and name != "date_only":
-            continue
-        if name in _JOINED:
-            texts = dict.fromkeys(text for each in (old, new) if each for text in each.split("; "))
-            agreed[name] = "; ".join(texts)[: _JOINED[name]]
-        elif name == "finished_at":
-            agreed[name] = max(old, new or old)
-        elif name in _OF_FIRST_ROW or new is None:
-            agreed[name] = old
-    return agreed
-
-
-def _have_one_cost(lines: list[Fields]) -> bool:
-    return bool(lines[0].get("cost")) and len({line["cost"] for line in lines}) == 1
-
-
-def _is_filled(line: Fields) -> bool:
-    return any(value is not None for value in line.values())
-
-
-def _account_for_equal_rows(drafts: Drafts, group: Group) -> None:
-    row_log, seen = drafts.work.row_log, set()
-    for row, given, line in group:
-        if (cells := (*given.values(), *line.values())) not in seen:
-            seen.add(cells)
-        elif not drafts.kind.lines_accumulate and _is_filled(line):  # two tyres, say
-            row_log.note(_("Equal rows of one job were kept as separate part lines."), [row])
-        else:
-            row_log.statuses[row] = RowStatus.REPEATED
-
-
-def _settle_downtime_known(drafts: Drafts, draft: Draft, given: Fields) -> None:
-    if given.get("finished_at"):
-        draft.values["downtime_known"] = True
-    elif draft.base:
-        draft.values["downtime_known"] = draft.base.values["downtime_known"]
-    else:
-        draft.values["downtime_known"] = "finished_at" in given
-
-
-def _updated_lines(drafts: Drafts, stored: list[Fields], given: list[Fields]) -> list[Fields]:
-    """Where the file has the same parts in the same order, they keep what it has no column for."""
-    pairs = list(zip(stored, given, strict=False))
-    part = drafts.kind.line_model._meta.get_field(drafts.kind.line_columns[0].field).attname
-    if len(stored) == len(given) and all(old[part] == new.get(part, old[part]) for old, new in pairs):
-        return [drafts.line(new, old) for old, new in pairs]
-    return [drafts.line(line) for line in given]
-
-
-def _agreed(drafts: Drafts, group: Group) -> Fields:
-    """One value for each field of the record, where its lines may each say something else."""
-    agreed: Fields = {}
-    for name, field in drafts.fields.items():
-        values = list(dict.fromkeys(given[name] for _row, given, _line in group if given[name] is not None))
-        agreed[name] = values[0] if values else None
-        if len(values) < 2 or name == "date_only":
-            continue
-        if name in _JOINED:
-            agreed[name], rule = "; ".join(values)[: _JOINED[name]], _("the texts were joined")
-        elif name == "started_at":
-            agreed[name], rule = min(values), _("the earliest was kept")
-        elif name == "finished_at":
-            agreed[name], rule = max(values), _("the latest was kept")
-        else:
-            rule = _("the first was kept")
-        message = _("Lines of one record differ in %(name)s: %(rule)s.")
-        row_log = drafts.work.row_log
-        row_log.note(message % {"name": row_log.labels[field], "rule": rule}, [row for row, *_cells in group])
-    if "date_only" in agreed:
-        agreed["date_only"] = min((given["started_at"], given["date_only"]) for _r, given, _l in group)[1]
-    return agreed
 
 
 def _exclusive_checks(drafts: Drafts) -> Checks:

@@ -14,7 +14,8 @@ from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.digests import Digests, reference_for
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group, in_batches
-from fleet.features.imports.matching.keyed import apply_lines, note_new
+from fleet.features.imports.matching.keyed import note_new
+from fleet.features.imports.matching.lines import apply_lines
 from fleet.features.imports.matching.merging import likeness, pair_off, same
 from fleet.features.imports.models import ImportedRow
 from fleet.features.imports.services.imported_rows import remember_rows

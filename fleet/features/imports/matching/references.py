@@ -11,6 +11,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from fleet.features.imports.columns.mapping import is_our_export
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group
 from fleet.features.imports.matching.merging import same
@@ -38,6 +39,24 @@ class References:
         for draft in drafts.displaced:
             for key in {folded(key) for values in draft.states() for key in keys_of(values)}:
                 self.displaced[key].append(draft)
+
+    def join_spellings(self, groups: dict[Key, Group]) -> dict[Key, Group]:
+        """`W1` and `w1` are one job. Stored twins stay apart, and so do those of our own export."""
+        alike: dict[Key, list[Key]] = defaultdict(list)
+        for key in groups:
+            alike[key[0], fold(key[1])].append(key)
+        twins = [keys for keys in alike.values() if len(keys) > 1]
+        if not twins or is_our_export(self.work.row_log.table, self.drafts.kind.name):
+            return groups
+        records = self.drafts.kind.model.objects.filter(vehicle__in={keys[0][0] for keys in twins})
+        former = (values for draft in self.drafts.displaced for values in draft.states())
+        known = set().union(*map(keys_of, [*records.values("vehicle_id", "reference"), *former]))
+        joined = dict(groups)
+        for keys in twins:
+            kept = next((key for key in keys if key in known), keys[0])
+            rows = [row for key in keys if key == kept or key not in known for row in joined.pop(key)]
+            joined[kept] = sorted(rows, key=lambda each: each[0])
+        return joined
 
     def match(self, groups: dict[Key, Group]) -> Iterator[tuple[Draft, Group]]:
         """The rows of each job, with the record that they update or make."""
@@ -221,11 +240,11 @@ class References:
         """In its dates and cost, as its source last gave them or as they are stored."""
         start, end = _span(job)
         ends = {given.get("finished_at") for _row, given, _line in job}
-        cost, text = _cost([line for *_cells, line in job]), job[0][1].get("description")
+        cost, text = cost_of([line for *_cells, line in job]), job[0][1].get("description")
         return any(
             each.values["started_at"] == start
             and ("finished_at" not in job[0][1] or each.values["finished_at"] == (end if any(ends) else None))
-            and ("cost" not in self.drafts.line_fields or same(_cost(each.lines), cost))
+            and ("cost" not in self.drafts.line_fields or same(cost_of(each.lines), cost))
             and bool(cost or not text or each.values["description"].startswith(text))
             for each in (draft, draft.stored)
             if each
@@ -311,7 +330,7 @@ def _details(rows: list[Fields], lines: list[Fields]) -> list[set[Any]]:
     texts = (row.get("description") or row.get("reason") or "" for row in rows)
     parts = (fold(part) for text in texts for part in text.split("; "))  # as the texts of lines are joined
     odometers = (row.get("odometer_km") for row in rows)
-    return [set(filter(None, values)) for values in (parts, [_cost(lines)], odometers)]
+    return [set(filter(None, values)) for values in (parts, [cost_of(lines)], odometers)]
 
 
 def _with_reference(job: Group, reference: str) -> Group:
@@ -331,5 +350,5 @@ def _distance(start: datetime, end: datetime, values: Fields) -> tuple[timedelta
     return max(start - other_end, other_start - end, timedelta()), abs(start - other_start)
 
 
-def _cost(lines: list[Fields]) -> float:
+def cost_of(lines: list[Fields]) -> float:
     return sum((line.get("cost") or 0.0 for line in lines), 0.0)

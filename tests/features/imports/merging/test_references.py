@@ -5,7 +5,7 @@ import pytest
 from fleet.features.jobs.models import Failure
 from fleet.platform.models.vehicles import Vehicle
 from tests.factories import add, edit
-from tests.features.imports.helpers import exported, notes
+from tests.features.imports.helpers import export_text, exported, notes
 
 pytestmark = pytest.mark.postgres
 
@@ -50,7 +50,8 @@ def test_a_reference_is_found_in_another_spelling(load, stored, later):
 
 def test_the_exact_spelling_wins(load):
     load("failures", JOBS + MARCH.format("W1"))
-    assert load("failures", JOBS + MARCH.format("w1") + MARCH.format("W1")) == {"added": 1, "repeated": 1}
+    add("failures", vehicle="A", reference="w1", occurred_at="2025-03-10")
+    assert load("failures", JOBS + MARCH.format("w1") + MARCH.format("W1")) == {"updated": 1, "repeated": 1}
     load("failures", JOBS + MARCH.format("w1").replace(",100,", ",150,"))
     assert sorted(exported("failures", "reference", "cost")) == [("W1", "100"), ("w1", "150")]
 
@@ -107,3 +108,45 @@ def test_a_line_that_is_missing_within_the_files_period_is_removed(load):
         ("2025-03-01", "Lamp"),
         ("2025-03-16", "Disc"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("later", "costs"),
+    [
+        ((200, 350), (100, 200, 350)),
+        ((250, 300), (100, 250, 300)),
+        ((350,), (100, 200, 350)),
+        ((200, 300, 9), (100, 200, 300, 9)),
+        ((600,), (600,)),  # the job's total
+    ],
+)
+def test_a_file_that_begins_within_a_job_may_change_a_line_that_names_no_part(load, later, costs):
+    header, row = "vehicle,reference,occurred_at,cost\n", "A,W1,2025-03-{},{}\n".format
+    load("failures", header + row(14, 100) + row(16, 200) + row(16, 300))
+    load("failures", header + "".join(row(16, cost) for cost in later))
+    assert exported("failures", "cost") == [(str(cost),) for cost in costs]
+
+
+@pytest.mark.parametrize("stored", ["", DISC.replace("W1", "w1")])
+def test_two_spellings_in_one_file_are_one_job(load, monkeypatch, stored):
+    monkeypatch.setattr("fleet.features.imports.matching.drafts.BATCH_ROWS", 1)
+    if stored:
+        load("failures", LINES + stored)
+    text = LINES + PAD + DISC.replace("W1", "w1") + "007,w1,2025-03-14,Lamp,Dark,7"
+    load("failures", text)
+    reference = "w1" if stored else "W1"
+    assert sorted(exported("failures", "vehicle", "reference", "component")) == [
+        ("007", "w1", "Lamp"),
+        ("A", reference, "Disc"),
+        ("A", reference, "Pad"),
+    ]
+    assert load("failures", text) == {"repeated": 3}
+
+
+def test_our_export_keeps_stored_twins_apart(load):
+    for reference in ("W1", "w1"):
+        add("failures", vehicle="A", reference=reference, occurred_at="2025-03-10")
+    text = export_text("failures")
+    Failure.objects.all().delete()
+    load("failures", text)
+    assert sorted(exported("failures", "reference")) == [("W1",), ("w1",)]
