@@ -27,7 +27,14 @@ def default_records_from(starts: Floats) -> float | None:
 
 
 def log_end(
-    starts: Floats, ends: Floats, last_readings: Floats, *, since: float, now: float, month_starts: Floats
+    starts: Floats,
+    ends: Floats,
+    last_readings: Floats,
+    *,
+    since: float,
+    now: float,
+    month_starts: Floats,
+    day_starts: Floats | None,
 ) -> float | None:
     """None while the log may still be running.
 
@@ -42,7 +49,7 @@ def log_end(
     silence_s = max(
         _plausible_silence_s(days, ENDED_CHANCE), _off_season_s(days), least_silence_s(len(starts), 7)
     )
-    ends = np.where(ends > starts, ends, starts + DAY_S)[kept]
+    ends = np.where(ends > starts, ends, _day_ends(starts, day_starts))[kept]
     last = float(ends[ends <= last_start + max(silence_s, LONGEST_REPAIR_S)].max(initial=last_start + 1))
     if now - last <= silence_s:
         return None
@@ -55,6 +62,12 @@ def log_end(
     last = min(max(last, float(readings.max(initial=-np.inf)) + 1), limit)
     month_end = float(month_starts[month_starts >= last].min(initial=np.inf))
     return min(month_end if month_end <= limit else last, now)
+
+
+def _day_ends(times: Floats, day_starts: Floats | None) -> Floats:
+    if day_starts is None:
+        return (times // DAY_S + 1) * DAY_S
+    return day_starts.take(np.searchsorted(day_starts, times, "right"), mode="clip")
 
 
 def _last_of_log(times: Floats) -> float:

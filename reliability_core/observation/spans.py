@@ -73,6 +73,7 @@ def observe(
     *,
     now: float,
     month_starts: Floats,
+    day_starts: Floats | None = None,
     records_from: float | None = None,
     records_until: float | None = None,
 ) -> Observation:
@@ -80,6 +81,7 @@ def observe(
 
     `records_from` and `records_until` are the fleet-wide dates; a vehicle's own take their place.
     `month_starts` must reach past the last job and reading, or the log does not run on to its month's end.
+    `day_starts`, the local midnights, must reach as far. Without them, days are those of UTC.
     """
     given = _columns(vehicles, jobs)
     count = len(vehicles.models)
@@ -93,7 +95,9 @@ def observe(
     log_start = default_records_from(starts) if records_from is None else records_from
     since = -np.inf if log_start is None else log_start
     if records_until is None:
-        found = log_end(starts, ends, last_reading, since=since, now=now, month_starts=month_starts)
+        found = log_end(
+            starts, ends, last_reading, since=since, now=now, month_starts=month_starts, day_starts=day_starts
+        )
         until, until_basis = (now, Basis.NOW) if found is None else (found, Basis.INFERRED)
     else:
         until, until_basis = (now, Basis.NOW) if records_until > now else (records_until, Basis.GIVEN)

@@ -101,6 +101,7 @@ def infer(fleet: FleetSettings, now_s: float, *, all_day: bool) -> ObservedSpans
         Vehicles(signs["model"].astype(np.int64), **{name: signs[name] for name in VEHICLE_TIMES}),
         now=now_s,
         month_starts=calendar.month_starts,
+        day_starts=calendar.day_starts,
         records_from=log_start,
         records_until=log_until,
     )

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 from django.utils import timezone
 
+from fleet.features.observation.selectors import log_span
 from fleet.features.readiness.selectors import readiness
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -204,3 +205,9 @@ def test_without_ages_or_models_no_verdict_speaks_of_them(log, api, person):
     assert found["points"][-1]["age"] == (date(2023, 1, 1) - date(2015, 1, 1)).days
     bins = figure(api(), "failure-flow", meter="days", bin_days=365)["bins"]
     assert [each["per_1000_days"] for each in bins[:2]] == pytest.approx([100, 100], rel=0.1)
+
+
+@pytest.mark.parametrize(("last", "expected"), [(366, "2020-12-31"), (350, "2020-12-15")])
+def test_a_log_whose_last_job_has_a_time_of_day_ends_on_that_day(tmp_path, last, expected):
+    import_log(tmp_path, [("A", f"{day(on)} 15:00") for on in range(last - 70, last)])
+    assert str(log_span(select(SYSTEM)).last_day) == expected
