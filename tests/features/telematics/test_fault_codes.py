@@ -165,3 +165,13 @@ def test_merged_vehicles_pool_their_codes(device, line):
     move_fault_codes(double, line.vehicle)
     assert lines() == [("P0301", 7, 9, 2), ("U0100", 7, 9, 2)]
     assert not double.fault_codes.exists()
+
+
+def test_a_report_dated_in_the_future_does_not_put_its_code_first(device, truck, person):
+    report(device, "P0301", hour=6)
+    report(device, "U0100", hour=7)
+    send(device, "", [{"vehicle": "T17", "time": "2099-01-01T00:00Z", "fault_codes": "P0301 P0A80"}])
+    viewer = person("viewer")
+    for url, table in ((LIST, "codes"), (f"/vehicles/{truck.pk}/", "fault-codes")):
+        shown = [(row["Code"], row["Last"][:4]) for row in download(viewer, url, table)]
+        assert shown == [("U0100", "2026"), ("P0301", "2026"), ("P0A80", "2099")]

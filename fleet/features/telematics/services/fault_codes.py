@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
-from django.db.models import Count, Max, Min, QuerySet
+from django.db.models import Case, Count, Max, Min, OuterRef, QuerySet, Subquery, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.jobs.models import Failure
 from fleet.features.meters.services import NewReading, Outcome, add_reading, store_readings
 from fleet.features.telematics.formats.faults import Fault
@@ -71,6 +72,16 @@ class Sighting(NamedTuple):
 
 def fault_codes(actor: Actor) -> QuerySet[FaultCode]:
     return visible(actor, FaultCode.objects.select_related("vehicle", "failure"))
+
+
+def with_last_report(lines: QuerySet[FaultCode], now: datetime) -> QuerySet[Any]:
+    """Adds `last_report_at`, the last report that a wrong clock has not dated in the future, or None."""
+    latest = now + CLOCK_ERROR
+    past = FaultSighting.objects.filter(vehicle=OuterRef("vehicle"), code=OuterRef("code"), time__lte=latest)
+    last_past = Subquery(past.order_by("-time").values("time")[:1])
+    return lines.annotate(
+        last_report_at=Case(When(last_seen_at__gt=latest, then=last_past), default="last_seen_at")
+    )
 
 
 def watched_codes(actor: Actor, now: datetime) -> QuerySet[FaultCode]:

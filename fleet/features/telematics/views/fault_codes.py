@@ -5,10 +5,11 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
@@ -20,6 +21,7 @@ from fleet.features.telematics.services.fault_codes import (
     make_failure,
     proposed_failure,
     set_status,
+    with_last_report,
 )
 from fleet.features.telematics.views.code_meanings import meaning
 from fleet.platform.access import Permission, present_vehicles, requires
@@ -98,7 +100,7 @@ def fault_code_list(request: FleetRequest) -> HttpResponse:
         "codes",
         _("Fault codes"),
         [vehicle, *_columns(request)],
-        filters.lines(),
+        with_last_report(filters.lines(), timezone.now()),
         sortable=True,
         sort="-last_seen_at",
         note=_("A watched code raises an alert while it is being reported."),
@@ -117,7 +119,10 @@ def fault_code_list(request: FleetRequest) -> HttpResponse:
 
 def vehicle_fault_codes(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
     lines = fault_codes(request.actor).filter(vehicle=vehicle).exclude(status=Status.IGNORED)
-    if not (newest := list(lines.order_by("-last_seen_at", "code")[:ON_A_VEHICLE_PAGE])):
+    lines = with_last_report(lines, timezone.now()).order_by(
+        F("last_report_at").desc(nulls_last=True), "code"
+    )
+    if not (newest := list(lines[:ON_A_VEHICLE_PAGE])):
         return []
     url = reverse("fault-code-list", query={"vehicle": vehicle.code, "status": "all"})
     more = (_("All its fault codes"), url)
@@ -169,7 +174,14 @@ def _columns(request: FleetRequest) -> list[kit.Column]:
         kit.Column("standard", _("Standard"), value=lambda row: row.get_standard_display(), export_only=True),
         kit.Column("meaning", _("Meaning"), value=meaning, wide_only=True),
         kit.Column("first_seen_at", pgettext("first seen", "First"), "date", wide_only=True),
-        kit.Column("last_seen_at", pgettext("last seen", "Last"), "datetime", wide_only=True),
+        kit.Column(
+            "last_seen_at",
+            pgettext("last seen", "Last"),
+            "datetime",
+            value=lambda line: line.last_report_at or line.last_seen_at,
+            order_by="last_report_at",
+            wide_only=True,
+        ),
         kit.Column("count", _("Reports"), "integer", wide_only=True),
         kit.Column(
             "status",
