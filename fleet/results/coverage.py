@@ -54,6 +54,13 @@ def last_recorded_on(selection: Selection) -> date | None:
     return time_of(last, zone).date() if has_stopped and np.isfinite(last) else None
 
 
+def logged_share(selection: Selection, start: datetime, end: datetime) -> float:
+    """The share of this time that the fleet's shop log covers."""
+    spans, from_s, to_s = observed_spans(selection), start.timestamp(), end.timestamp()
+    logged_s = min(to_s, spans.log_end, selection.now.timestamp()) - max(from_s, spans.log_start)
+    return max(logged_s, 0) / (to_s - from_s)
+
+
 def with_start(selection: Selection) -> Selection:
     """For a series, which needs a start: "all time" begins on the day the first vehicle was listed."""
     if selection.start is not None:

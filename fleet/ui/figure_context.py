@@ -13,12 +13,13 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.request_cache import cached
 from fleet.platform.times import day_end, midnight
 from fleet.results.calendar import time_of
-from fleet.results.coverage import with_start
+from fleet.results.coverage import logged_share, with_start
 from fleet.results.selection import BY_SHIFTS, Selection, Step
 from fleet.ui import kit
 from reliability_core.operations.arrays import DAY_S
 
 T = TypeVar("T")
+LEAST_LOGGED_SHARE = 0.5  # of the period before; less would let a few weeks speak for a year
 _STEPS: list[tuple[int, Step]] = [(35, "day"), (125, "week"), (6 * 366, "month")]  # up to so many days
 
 
@@ -71,7 +72,10 @@ class FigureContext:
         period, zone = self.filters.period.previous, self.filters.zone
         if period is None or period.first_day is None:
             return None
-        return self.selection.during(midnight(period.first_day, zone), day_end(period.last_day, zone))
+        start, end = midnight(period.first_day, zone), day_end(period.last_day, zone)
+        if logged_share(self.selection, start, end) < LEAST_LOGGED_SHARE:
+            return None
+        return self.selection.during(start, end)
 
     @cached_property
     def units(self) -> kit.Units:

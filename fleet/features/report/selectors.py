@@ -28,8 +28,7 @@ from fleet.features.trends.selectors.bad_actors import BadActor, rank_vehicles
 from fleet.platform.access import Actor
 from fleet.platform.models.names import Depot
 from fleet.platform.times import day_end, midnight
-from fleet.results.coverage import last_recorded_on, meters_in_use
-from fleet.results.observation.current import observed_spans
+from fleet.results.coverage import last_recorded_on, logged_share, meters_in_use
 from fleet.results.selection import BY_SHIFTS, Selection
 
 EARLIER_PERIODS: dict[str, int] = {Span.WEEK: 12, Span.MONTH: 12, Span.QUARTER: 8, Span.YEAR: 4}
@@ -125,15 +124,12 @@ class Report:
     @cached_property
     def partial(self) -> set[ReportPeriod]:
         """The periods that the shop log does not fill, so that their totals compare with no other's."""
-        spans, zone = observed_spans(self.selection), self.selection.fleet.zone
-        log_end = min(spans.log_end, self.selection.now.timestamp())
+        zone = self.selection.fleet.zone
 
         def share(period: ReportPeriod) -> float:
-            start, end = (
-                midnight(period.first_day, zone).timestamp(),
-                day_end(period.last_day, zone).timestamp(),
+            return logged_share(
+                self.selection, midnight(period.first_day, zone), day_end(period.last_day, zone)
             )
-            return (min(end, log_end) - max(start, spans.log_start)) / (end - start)
 
         return {period for period in self.series if share(period) < WHOLE_SHARE}
 

@@ -1,4 +1,5 @@
 import re
+from datetime import date
 
 import pytest
 from django.db import connection
@@ -9,8 +10,9 @@ from fleet.features.demo.generator import generate
 from fleet.features.listings.base import LISTINGS
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.settings import change_settings
 from fleet.results.rebuild.draining import recompute
-from tests.factories import add
+from tests.factories import SYSTEM, add
 from tests.pages import cards, download, links, values, words
 
 APRIL = "from=2025-04-01&to=2025-04-30"
@@ -52,6 +54,14 @@ def test_the_lost_days_add_up_by_cause(example, person):
 def test_a_figure_is_set_against_the_period_before(example, person):
     response = person("viewer").get("/?from=2025-05-01&to=2025-05-31")
     assert "100.0 % ▲ 6.7 points period before: 93.3 %" in words(cards(response)["Technical readiness α_T"])
+
+
+def test_a_period_that_the_log_mostly_misses_is_no_comparison(example, person):
+    viewer = person("viewer")
+    change_settings(SYSTEM, records_from=date(2025, 4, 1))
+    recompute()
+    assert "period before:" in words(viewer.get("/?from=2025-04-09&to=2025-04-18").text)  # 8 of its 10 days
+    assert "period before:" not in words(viewer.get("/?from=2025-04-03&to=2025-04-12").text)
 
 
 def test_a_figure_opens_to_exactly_the_records_behind_it(example, person):
