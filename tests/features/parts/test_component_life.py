@@ -4,10 +4,11 @@ from scipy import stats
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import ComponentLife
 from fleet.features.parts.selectors.replacement import advise, due_for_replacement, recorded_costs
+from fleet.features.parts.views.life import laws_table
 from fleet.features.parts.views.replacement import cards
 from fleet.results.rebuild.draining import recompute
 from tests.factories import add
-from tests.vans import day, everything, van
+from tests.vans import day, everything, fail, van
 
 FAILURES = [18_000, 20_000, 21_000, 23_000, 16_000, 19_000, 24_000, 22_000]
 SUSPENSIONS = [22_000, 16_000, 25_000, 14_000, 6_000]
@@ -96,3 +97,15 @@ def test_the_lines_of_one_replacement_are_one_cost(db):
         everything(), ComponentLife(everything(), Component.objects.get()).lines
     )
     assert (planned.cost, planned.count, failure.cost) == (100, 2, None)
+
+
+def test_no_negative_b10_life_is_shown_for_a_wide_normal_distribution(db):
+    van("A")
+    for on in (2, 5, 9, 14, 30, 90, 550):
+        fail("A", on, component="Pump", replaced="yes")
+    recompute()
+    life = ComponentLife(everything(), Component.objects.get())
+    assert life.fitted("normal").fit.b10_life < 0
+    shown = {row["law"]: row["b10"] for row in laws_table(life, str).rows}
+    assert shown["normal"] is None
+    assert shown["weibull"] > 0
