@@ -62,16 +62,21 @@ class Bench:
         self.http = HTTPConnection("127.0.0.1", port, timeout=900)
         self.minutes = itertools.count()
         self.clock: Callable[[], float] = time.perf_counter
+        self.counting_s = 0.0  # what `cpu_s` itself has taken, which would bring each ratio nearer to 1
 
     def cpu_s(self) -> float:
         """Of this client, the server and their PostgreSQL processes, which must run on this machine."""
+        began = time.process_time()
         backends = self.database.execute(
             "SELECT pid FROM pg_stat_activity"
             " WHERE datname = current_database() AND backend_type = 'client backend'"
         )
         pids = [*(pid for (pid,) in backends), *(each.pid for each in multiprocessing.active_children())]
         threads = [path for pid in pids for path in Path(f"/proc/{pid}/task").glob("*/schedstat")]
-        return time.process_time() + sum(int(path.read_text().split()[0]) for path in threads) / 1e9
+        others_s = sum(int(path.read_text().split()[0]) for path in threads) / 1e9
+        own_s = began - self.counting_s
+        self.counting_s += time.process_time() - began
+        return own_s + others_s
 
     def new_rows(self, count: int, vehicles: int) -> list[Row]:
         """In order of time, as they would arrive."""

@@ -36,22 +36,22 @@ def mark_stale(vehicle_ids: Iterable[int], *, keep_checkpoints: bool = False) ->
 
 def mark_stale_at(keys: Sequence[Sequence[Any]]) -> None:
     """For records of a kind with checkpoints. The keys are sorted, and begin with vehicle id and time."""
-    if keys:
+    vehicle_ids = list(map(itemgetter(0), keys))
+    if len(set(vehicle_ids)) < len(keys):
         _add_marks(_spans(keys))
+    elif keys:  # one of each vehicle, as in a snapshot of the fleet
+        times_s = [key[1].timestamp() for key in keys]
+        _add_marks(zip(vehicle_ids, times_s, times_s, strict=True))
 
 
 def _spans(keys: Sequence[Sequence[Any]]) -> Iterator[_Span]:
     for vehicle_id, group in groupby(keys, itemgetter(0)):
-        *earlier, last = group
-        until = last[1].timestamp()
-        if not earlier:
-            yield vehicle_id, until, until
-            continue
+        own = list(group)
         # Late ones get a span of their own, or all the days between would be redone.
-        late = bisect_left(earlier, last[1] - _DAY, key=itemgetter(1))
-        yield vehicle_id, earlier[late][1].timestamp() if late < len(earlier) else until, until
+        late = bisect_left(own, own[-1][1] - _DAY, key=itemgetter(1))
+        yield vehicle_id, own[late][1].timestamp(), own[-1][1].timestamp()
         if late:
-            yield vehicle_id, earlier[0][1].timestamp(), earlier[late - 1][1].timestamp()
+            yield vehicle_id, own[0][1].timestamp(), own[late - 1][1].timestamp()
 
 
 def _add_marks(spans: Iterable[_Span]) -> None:

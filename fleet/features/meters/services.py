@@ -6,6 +6,7 @@ A date alone is no such key: it may have several values.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import Enum, auto
@@ -99,16 +100,21 @@ def add_reading(
 def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outcome]:
     """Says what became of each reading, in order."""
     origins = (origin.pk,)
+    if len(readings) >= LOOK_FIRST_BELOW and not any(map(_IS_DATE, readings)):
+        in_order = sorted(readings, key=_KEY)  # so that two overlapping batches cannot deadlock
+        with suppress(IntegrityError), transaction.atomic():  # a key is taken, or comes twice
+            insert_rows(Reading, _FIELDS, (reading + origins for reading in in_order))
+            mark_stale_at(in_order)
+            return [Outcome.ADDED] * len(readings)
     for attempt in range(ATTEMPTS):
-        look = attempt > 0 or len(readings) < LOOK_FIRST_BELOW or any(map(_IS_DATE, readings))
-        stored = stored_readings(readings) if look else {}
+        stored = stored_readings(readings)
         plan = plan_readings(readings, stored)
-        keys = sorted(plan.new)  # so that two overlapping batches cannot deadlock
+        keys = sorted(plan.new)
         try:
             with transaction.atomic():
                 insert_rows(Reading, _FIELDS, (plan.new[key] + origins for key in keys))
                 _complete({stored[key]: values for key, values in plan.completed.items()}, origin)
-        except IntegrityError:  # a key was taken already, or just now by another sender
+        except IntegrityError:  # a key was taken just now by another sender
             if attempt == ATTEMPTS - 1:
                 raise
             continue
@@ -120,10 +126,6 @@ def store_readings(readings: Sequence[NewReading], origin: Origin) -> list[Outco
 
 def plan_readings(readings: Sequence[NewReading], stored: Stored) -> _Plan:
     dates = _Dates(stored) if any(map(_IS_DATE, readings)) else None
-    if not dates and not stored:  # as a large batch usually is
-        keys = list(map(_KEY, readings))
-        if len(new := dict(zip(keys, readings, strict=True))) == len(keys):
-            return _Plan([Outcome.ADDED] * len(keys), keys, new)
     plan = _Plan()
 
     def values_at(key: Key) -> Any:

@@ -30,6 +30,7 @@ def listen(application: Any, host: str, port: int) -> Any:
         port=port,
         threads=THREADS,
         connection_limit=THREADS,
+        recv_bytes=2**18,  # each read is a turn of the loop over all connections
         outbuf_overflow=2**30,  # a reply stays in memory, since the disk may be full
         channel_timeout=KEEP_ALIVE_S,
         clear_untrusted_proxy_headers=not settings.FLEET_BEHIND_PROXY,

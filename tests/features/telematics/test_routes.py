@@ -1,5 +1,6 @@
 """The samples, the batch format, tokens and limits."""
 
+import json
 import socket
 import sys
 import time
@@ -132,6 +133,28 @@ def test_repeats_are_counted_and_another_value_is_held(device, truck, size):
     assert (reply["stored"], reply["duplicates"], reply["held"]) == (2, size, 1)
     assert Reading.objects.count() == size + 1
     assert HeldReading.objects.get().value == 999
+
+
+def test_a_large_batch_may_repeat_itself(device, truck):
+    rows = [row(time=f"2026-03-10T07:{n // 60:02}:{n % 60:02}Z", odometer_km=n) for n in range(400)]
+    reply = send(device, "", [*rows, rows[0], rows[1] | {"odometer_km": 999}])
+    assert (reply["stored"], reply["duplicates"], reply["held"]) == (400, 1, 1)
+
+
+def test_a_snapshot_of_the_fleet_marks_each_vehicle_at_its_own_time(device, truck):
+    add("vehicles", code="S1")
+    StaleMark.objects.all().delete()
+    send(device, "", [row(7), row(9, vehicle="S1")])
+    marks = StaleMark.objects.values_list("vehicle", "since_s", "until_s")
+    assert sorted(marks) == sorted(
+        (each.vehicle_id, each.time.timestamp(), each.time.timestamp()) for each in Reading.objects.all()
+    )
+    assert len(marks) == 2
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_json_may_come_as_windows_writes_it(device, truck, encoding):
+    assert send(device, "", json.dumps([row()]).encode(encoding))["stored"] == 1
 
 
 @pytest.mark.parametrize("route", ROUTES)

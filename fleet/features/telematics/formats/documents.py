@@ -9,6 +9,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from pydantic_core import from_json
 
 DEEPEST = 32
 MOST_ITEMS = 250_000
@@ -24,7 +25,7 @@ class TooManyItems(ValidationError):
 
 def read_json(body: bytes) -> Any:
     try:
-        document = json.loads(body)
+        document = _parse_json(body)
     except RecursionError:
         raise _too_deep() from None
     except ValueError as error:
@@ -55,6 +56,13 @@ def items(value: Any) -> list[Any]:
     if len(value) > MOST_ITEMS:
         raise TooManyItems(MOST_ITEMS)
     return value
+
+
+def _parse_json(body: bytes) -> Any:
+    try:
+        return from_json(body)  # twice as fast
+    except ValueError:  # Python's also takes UTF-16, a byte order mark and half a surrogate pair
+        return json.loads(body)
 
 
 def _plain_name(name: str) -> str:
