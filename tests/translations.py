@@ -2,7 +2,6 @@
 
 import ast
 import re
-from functools import cache
 from pathlib import Path
 
 import polib
@@ -24,44 +23,51 @@ def key(entry):
     return entry.msgctxt, entry.msgid, entry.msgid_plural
 
 
-@cache
 def python_files():
     paths = sorted(path for name in ("api", "fleet") for path in ROOT.glob(f"{name}/**/*.py"))
-    return [(path, ast.parse(text)) for path in paths if "gettext" in (text := path.read_text("utf-8"))]
+    return [(path, ast.parse(path.read_text("utf-8"))) for path in paths]
+
+
+def template_files():
+    return [path for path in sorted(ROOT.glob("templates/**/*")) if path.suffix in (".html", ".txt")]
 
 
 def templates():
     """Each as the calls that Django makes of its tags."""
-    for path in sorted(ROOT.glob("templates/**/*")):
-        if path.suffix in (".html", ".txt"):
-            calls = _CALL_IN_TEMPLATE.finditer(templatize(path.read_text("utf-8")))
-            yield path, ast.parse("\n".join(f"{call[1]})" for call in calls))
+    for path in template_files():
+        calls = _CALL_IN_TEMPLATE.finditer(templatize(path.read_text("utf-8")))
+        yield path, ast.parse("\n".join(f"{call[1]})" for call in calls))
 
 
-@cache
 def marking_calls(tree):
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
     marking = [call for call in calls if MARKER.fullmatch(getattr(call.func, "id", ""))]
     return sorted(marking, key=lambda call: (call.lineno, call.col_offset))
 
 
+def marked_texts(call):
+    """Its context, message and plural, or None unless each is written out in the call."""
+    counted, has_context = map(bool, MARKER.fullmatch(call.func.id).groups())
+    wanted = 1 + counted + has_context
+    texts = [each.value for each in call.args[:wanted] if isinstance(each, ast.Constant)]
+    if len(texts) < wanted:
+        return None
+    return texts.pop(0) if has_context else None, texts[0], texts[1] if counted else ""
+
+
 def marked_messages():
     """Not by `makemessages`: whether its xgettext looks inside an f-string depends on the version."""
     found = {}
     for path, tree in [*python_files(), *templates()]:
-        for call in marking_calls(tree):
-            counted, has_context = map(bool, MARKER.fullmatch(call.func.id).groups())
-            given = call.args[: 1 + counted + has_context]
-            if all(isinstance(each, ast.Constant) for each in given):
-                texts = [each.value for each in given]
-                entry = polib.POEntry(
-                    msgctxt=texts.pop(0) if has_context else None,
-                    msgid=texts[0],
-                    msgid_plural=texts[1] if counted else "",
-                    occurrences=[(path.relative_to(ROOT).as_posix(), "")],
-                    flags=["python-format"] if re.search(r"%[(sd%]", texts[-1]) else [],
-                )
-                found.setdefault(key(entry), entry)
+        for context, text, plural in filter(None, map(marked_texts, marking_calls(tree))):
+            entry = polib.POEntry(
+                msgctxt=context,
+                msgid=text,
+                msgid_plural=plural,
+                occurrences=[(path.relative_to(ROOT).as_posix(), "")],
+                flags=["python-format"] if re.search(r"%[(sd%]", plural or text) else [],
+            )
+            found.setdefault(key(entry), entry)
     return [*found.values(), *engine_entries()]
 
 
