@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from fleet.features.jobs.models import Downtime, Failure
 from fleet.platform.models.names import Depot
 from fleet.platform.models.vehicles import Vehicle
+from fleet.records.staleness import mark_stale
 from tests.factories import add, edit
 from tests.features.workshop.helpers import at, fresh, van
 from tests.fixtures.browser import PHONE, log_in
@@ -78,6 +79,7 @@ def test_a_breakdown_from_report_to_new_part_on_a_phone(page, live_server, trans
     )
     waiting = {"state": "org_technical", "started_at": timezone.now(), "reason": "Waiting for a bay. " * 9}
     Downtime.objects.bulk_create(Downtime(vehicle=each, reference=each.code, **waiting) for each in down)
+    mark_stale(each.pk for each in down)  # as every write of the product does
     page.context.clear_cookies()
     log_in(page, live_server.url, make_user("mechanic").username)
     visit("/release-board/")
