@@ -4,6 +4,7 @@ from typing import cast
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.cache import patch_vary_headers
 from django.utils.functional import SimpleLazyObject
 
 from fleet.platform.access import Actor
@@ -46,4 +47,6 @@ class FleetMiddleware:
         entry_point = EntryPoint.ADMIN if request.path.startswith("/admin/") else EntryPoint.FORM
         request.actor = Actor.for_user(request.user, entry_point)
         with timezone.override(request.fleet.zone):
-            return self.get_response(request)
+            response = self.get_response(request)
+        patch_vary_headers(response, ["HX-Request"])  # or Back shows a cached fragment in place of its page
+        return response
