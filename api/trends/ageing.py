@@ -9,7 +9,6 @@ from rest_framework.views import APIView
 from api.common.replies import count, number
 from api.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.ageing import (
-    CALENDAR_SENTENCES,
     DIRECTION_SENTENCES,
     NO_FAILURE,
     Trend,
@@ -75,7 +74,7 @@ class TrendView(APIView):
                 "explanation": DIRECTION_SENTENCES[found.direction],
                 "age_factor": _factor(found.with_age.same_vehicles if found.with_age else None),
                 "calendar_direction": found.calendar_direction,
-                "calendar_explanation": CALENDAR_SENTENCES[found.calendar_direction],
+                "calendar_explanation": found.calendar_sentence,
                 "calendar_factor": _factor(found.over_time.overall),
                 "curve_by": "age" if found.with_age else "calendar",
                 "failures": found.count,

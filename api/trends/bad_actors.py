@@ -56,6 +56,7 @@ class BadActorsView(APIView):
                 "results": [_present(each) for each in ranked[page_rows(given)]],
                 "next": next_page(request, given, len(ranked)),
                 **shared,
+                "caveats": ranked.caveats,
                 "reason": usage.reason or (None if len(ranked) else NOT_RANKED),
             }
         )

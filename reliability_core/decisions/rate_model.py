@@ -31,6 +31,7 @@ class Ratio:
     upper: float
     vehicles: int
     failures: int
+    fits_seasons: bool = False
 
     @property
     def sign(self) -> int:
@@ -71,7 +72,9 @@ def fit_ratio(panel: Panel, covariate: Floats, *, within: bool, confidence: floa
     reach = np.sqrt(ndtri(tail) ** 2 * (fit.variance + unfitted) + excess * fit.variance)
     logs = np.clip((fit.slope + np.array([0, -reach, reach])) / unit, -LARGEST_LOG, LARGEST_LOG)
     estimate, lower, upper = np.exp(logs).tolist()
-    return Ratio(estimate, lower, upper, vehicles=len(counts), failures=failures)
+    return Ratio(
+        estimate, lower, upper, vehicles=len(counts), failures=failures, fits_seasons=bool(fits_seasons)
+    )
 
 
 def _harmonics(lefts: Floats, rights: Floats, year: float | None) -> list[Floats]:

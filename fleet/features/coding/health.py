@@ -35,7 +35,7 @@ register_check(
     Check(
         "uncoded",
         _("Failures with a text and no system"),
-        _("They are missing from the figures by system and by part. Their text can supply both."),
+        _("They are missing from the figures by system and by part. Their text may supply both."),
         _find,
         [
             kit.Column("with_text_only", _("Without a system"), "integer"),

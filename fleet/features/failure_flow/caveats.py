@@ -11,6 +11,8 @@ from fleet.features.readiness.caveats import time_caveats
 from fleet.results.vehicles import vehicle_summaries
 from fleet.ui.formats import format_number
 
+_FEWEST_AT_LAST_VALUE, _LEAST_SHARE_AT_LAST_VALUE = 3, 0.05
+
 
 def flow_caveats(flow: FailureFlow, *, by_time: bool = False) -> list[str]:
     """Of the rate per distance; of the rate per vehicle-year if `by_time` or if there is no other."""
@@ -33,7 +35,15 @@ def flow_caveats(flow: FailureFlow, *, by_time: bool = False) -> list[str]:
                 apart,
             )
             found.append(sentence % {"count": format_number(apart, 0)})
-    return found + time_caveats(flow.selection)
+    return found + ([] if by_time else cut_off_caveats(flow)) + time_caveats(flow.selection)
+
+
+def cut_off_caveats(flow: FailureFlow) -> list[str]:
+    """Where meters are read only on jobs, a last failure counts and the running after it does not."""
+    least = max(_FEWEST_AT_LAST_VALUE, _LEAST_SHARE_AT_LAST_VALUE * flow.total().failures)
+    if flow.failures_at_last_value < least:
+        return []
+    return [_("Some vehicles' meters were last read at a failure, so the latest rates come out too high.")]
 
 
 def usage_caveats(usage: Usage) -> list[str]:

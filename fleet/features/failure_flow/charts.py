@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.features.failure_flow.cards import by_meter
-from fleet.features.failure_flow.caveats import flow_caveats, flow_reason
+from fleet.features.failure_flow.caveats import cut_off_caveats, flow_caveats, flow_reason
 from fleet.features.failure_flow.selectors import FailureFlow, Flow, FlowTable
 from fleet.features.jobs.listings import ALL_NAMED
 from fleet.features.jobs.models import System
@@ -47,13 +47,15 @@ def flow_over_time(page: FigureContext) -> kit.Chart:
             for first, last in zip(days, last_days, strict=True)
         ],
     )
+    shading = _("The shading is the 90 % confidence interval. A change within it may be due to chance.")
+    cut_off = cut_off_caveats(page.shared(FailureFlow)) if by_meter(page.shared(FailureFlow)) else []
     return kit.Chart(
         "flow",
         _("Failure flow %(step)s") % {"step": step_words(step)},
         [line],
         x=time_axis(step),
         y=axis,
-        note=_("The shading is the 90 % confidence interval. A change within it may be due to chance."),
+        note=" ".join([shading, *cut_off]),
         empty=flow_reason(page.shared(FailureFlow)),
         caveats=_caveats(page),
         meter=page.selection.meter,

@@ -178,6 +178,18 @@ class FailureFlow:
         origins = observed_spans(self.selection).of("age_origin", jobs["vehicle"])
         return (jobs["time"] + 1 - origins) / DAY_S
 
+    @cached_property
+    def failures_at_last_value(self) -> int:
+        """Those on whose day the vehicle's meter was last read, though the period goes on."""
+        if (meter := self.selection.meter) == BY_DAYS:
+            return 0
+        last_at = self._vehicles[meter]["last_at"]
+        closed = np.where(last_at < self.selection.to_s - DAY_S, last_at - DAY_S, np.inf)
+        found = np.searchsorted(self._vehicles["vehicle"], self.failures["vehicle"])
+        return int(
+            np.count_nonzero(self._with_distance & (self.failures["time"] > closed.take(found, mode="clip")))
+        )
+
     def greatest_mileage(self) -> float:
         """The highest lifetime distance in the period, from which to choose a bin width."""
         return float(np.nanmax(self._ends[1], initial=0.0))

@@ -136,7 +136,9 @@ def _by_suggestion(page: FigureContext) -> Answer:
     suggested = suggested_systems(page.selection)[:MOST_NAMED]
     return Answer(
         _("What fails most?"),
-        _("The failures name no system yet, but their text can supply one."),
+        _("The failures name no system yet, but their text can supply one.")
+        if suggested
+        else _("The failures name no system, and none has been read from their text so far."),
         entries=[
             Entry(shown_name(each.system), _burden(page, each.failures, each.cost)) for each in suggested
         ],

@@ -11,13 +11,12 @@ from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.overview.answers import MOST_NAMED, Answer, Entry, counted_failures, what_fails_most
 from fleet.features.trends.selectors.ageing import (
-    CALENDAR_SENTENCES,
     DIRECTION_SENTENCES,
     NO_FAILURE,
     Direction,
     trend,
 )
-from fleet.features.trends.selectors.bad_actors import NOT_RANKED, rank_vehicles, system_burdens
+from fleet.features.trends.selectors.bad_actors import NO_MODELS, NOT_RANKED, rank_vehicles, system_burdens
 from fleet.features.trends.views.filters import UsageFilters
 from fleet.platform.middleware import FleetRequest
 from fleet.results.layers import BY_DAYS
@@ -70,7 +69,8 @@ def _worst_vehicles(request: FleetRequest) -> Answer:
         if each.stands_out or each.total >= each.expected + LEAST_EXCESS
     ]
     heading = "" if worst else _("Furthest above the average:")
-    return Answer(_WORST, sentence, evidence, entries, heading, tone="warn" if worst else "")
+    doubt = "" if ranking.by_model else NO_MODELS
+    return Answer(_WORST, sentence, evidence, entries, heading, doubt=doubt, tone="warn" if worst else "")
 
 
 def _getting_worse(request: FleetRequest) -> Answer:
@@ -88,7 +88,7 @@ def _getting_worse(request: FleetRequest) -> Answer:
     )
     return Answer(
         _WORSE,
-        CALENDAR_SENTENCES[found.calendar_direction],
+        found.calendar_sentence,
         (_("The trend and its evidence"), filters.url("trends")),
         note=f"{with_age} {grounds % {'failures': counted_failures(len(usage.failures))}}",
         doubt=" ".join(usage_caveats(usage)),

@@ -9,7 +9,7 @@ import pytest
 from fleet.platform.background import PERIODIC_TASKS
 from fleet.results.rebuild.draining import recompute
 from tests.factories import add
-from tests.pages import download, links, values, words
+from tests.pages import cards, download, links, values, words
 
 YEAR = "from=2024-01-01&to=2024-12-31"
 
@@ -114,6 +114,51 @@ def test_text_without_systems_leads_to_the_review_and_suggestions_are_called_tha
     assert "not named" not in client.get(f"/?{YEAR}").text
 
 
+def test_text_that_names_nothing_promises_no_system(person):
+    vehicles("A")
+    log("A", 3, description="ROAD CALL (TARGET)")
+    recompute()
+    PERIODIC_TASKS["suggest_codes"].run()
+    assert "none has been read from their text" in words(findings(person("viewer"))["What fails most?"])
+
+
+@pytest.mark.parametrize(("days", "is_short"), [(365, True), (900, False)])
+def test_only_a_short_log_is_said_to_hide_a_trend_among_the_seasons(person, days, is_short):
+    vehicles("ABC")
+    for code in "ABC":
+        log(code, 12, lambda share: days * share)
+    recompute()
+    card = words(findings(person("viewer"), "period=all")["Is it getting worse?"])
+    assert "no rise or fall is shown" in card
+    assert ("under two years" in card) == is_short
+
+
+@pytest.mark.parametrize("model", [None, "Van"])
+def test_a_ranking_without_models_says_that_it_compares_unlike_vehicles(person, model):
+    for code in "ABC":
+        add("vehicles", code=code, model=model)
+        log(code, 4)
+    recompute()
+    client = person("viewer")
+    card = findings(client)["Which vehicles are worst?"]
+    for text in (card, client.get(links(card)["Every vehicle, ranked"]).text):
+        assert ("however unlike" in text) == (model is None)
+
+
+@pytest.mark.parametrize("read_since", [False, True])
+def test_meters_that_were_last_read_at_a_failure_are_said_to_raise_the_rate(person, read_since):
+    vehicles("ABC")
+    for code in "ABC":
+        for day, km in (("2024-01-05", 20_000), ("2024-05-01", 30_000), ("2024-09-01", 40_000)):
+            add("failures", vehicle=code, occurred_at=day, downtime_known="no", odometer_km=km)
+        if read_since:
+            add("readings", vehicle=code, time="2024-12-01", odometer_km=47_000)
+    recompute()
+    page = person("viewer").get(f"/?{YEAR}")
+    assert ("come out too high" in cards(page)["Failure flow"]) != read_since
+    assert "come out too high" not in cards(page)["Failures a year"]
+
+
 @pytest.mark.parametrize("worse", [False, True])
 def test_the_verdicts_are_those_of_their_own_pages(person, worse):
     vehicles("ABCDEFGH")
@@ -121,8 +166,8 @@ def test_the_verdicts_are_those_of_their_own_pages(person, worse):
         log(code, 45 if worse and code == "C" else 10, lambda share: 365 * share ** (0.5 if worse else 1))
     recompute()
     client = person("viewer")
-    cards = findings(client)
-    worst, trend = cards["Which vehicles are worst?"], cards["Is it getting worse?"]
+    found = findings(client)
+    worst, trend = found["Which vehicles are worst?"], found["Is it getting worse?"]
     ranked = download(client, links(worst)["Every vehicle, ranked"], "vehicles")
     assert [row["Vehicle"] for row in ranked if row["Verdict"] == "Bad actor"] == ["C"] * worse
     assert ("C 45 failures" if worse else "No vehicle clearly stands out") in words(worst)

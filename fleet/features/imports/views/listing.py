@@ -133,7 +133,7 @@ def _runs_table(actor: Actor) -> kit.Table:
         count("rejected", _("Rejected"), wide_only=True),
     ]
     runs = visible_runs(actor, ImportRun.objects.defer("new_names").order_by("-pk"))
-    empty = _("Nothing has been imported yet. Begin with your list of vehicles, or with a fuel-card export.")
+    empty = _("Nothing has been imported yet. Begin with your repair log, as it is.")
     return kit.Table("imports", _("Imports"), columns, runs, empty=empty, page_size=20)
 
 

@@ -52,12 +52,11 @@ DIRECTION_SENTENCES = {
     Direction.TOO_FEW: _("There are too few failures to tell whether they come faster with age."),
     None: _("The age of too few vehicles is known to tell whether they fail more as they age."),
 }
-CALENDAR_SENTENCES = {
+_CALENDAR_SENTENCES = {
     Direction.FASTER: _("Over calendar time the failure rate is rising, by more than chance explains."),
     Direction.SLOWER: _("Over calendar time the failure rate is falling, by more than chance explains."),
     Direction.STEADY: _(
         "Over calendar time no rise or fall is shown beyond what chance and the seasons explain."
-        " In under two years of records, even a large one cannot be told from the seasons."
     ),
     Direction.MIX: _(
         "Over calendar time the fleet's failure rate has moved, but not in the same way on the same "
@@ -65,6 +64,7 @@ CALENDAR_SENTENCES = {
     ),
     Direction.TOO_FEW: _("There are too few failures to tell a trend over calendar time."),
 }
+_SHORT_LOG = _("In under two years of records, even a large one cannot be told from the seasons.")
 NO_FAILURE = _("No failure lies in this selection.")
 
 
@@ -97,6 +97,12 @@ class Trend:
     @property
     def calendar_direction(self) -> Direction:
         return _DIRECTIONS[self.over_time.verdict]
+
+    @property
+    def calendar_sentence(self) -> str:
+        sentence, fit = str(_CALENDAR_SENTENCES[self.calendar_direction]), self.over_time.overall
+        may_be_hidden = self.calendar_direction is Direction.STEADY and fit and not fit.fits_seasons
+        return f"{sentence} {_SHORT_LOG}" if may_be_hidden else sentence
 
 
 class _Observations:

@@ -7,6 +7,7 @@ from enum import StrEnum
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.selectors import CONFIDENCE
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.layers import FAILURES
@@ -21,6 +22,7 @@ from reliability_core.operations.arrays import DAY_S, HOUR_S, Floats, Integers, 
 from reliability_core.operations.flow import rates
 
 NOT_RANKED = _("No vehicle can be ranked: this selection has no failures, downtime or costs to compare.")
+NO_MODELS = _("Too few vehicles share a recorded model, so each is compared with all, however unlike.")
 
 
 class Measure(StrEnum):
@@ -94,6 +96,11 @@ class Ranking:
         """Whether any model has enough vehicles to be measured against. If not, the fleet stands in."""
         models = self.usage.model_ids[self.usage.of_vehicles > 0]
         return bool((np.unique(models[models > 0], return_counts=True)[1] >= FEWEST_PEERS).any())
+
+    @property
+    def caveats(self) -> list[str]:
+        unlike = [str(NO_MODELS)] if len(self) and not self.by_model else []
+        return unlike + usage_caveats(self.usage)
 
     def standing_out(self) -> list[BadActor]:
         """The vehicles that are worse than their model by more than chance explains."""

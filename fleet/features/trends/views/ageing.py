@@ -7,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.trends.selectors.ageing import (
-    CALENDAR_SENTENCES,
     DIRECTION_SENTENCES,
     NO_FAILURE,
     Direction,
@@ -78,9 +77,7 @@ def ageing(filters: UsageFilters, usage: Usage) -> list[Any]:
     )
     verdicts = [
         kit.Notice(DIRECTION_SENTENCES[found.direction], _TONES.get(found.direction, "info")),
-        kit.Notice(
-            CALENDAR_SENTENCES[found.calendar_direction], _TONES.get(found.calendar_direction, "info")
-        ),
+        kit.Notice(found.calendar_sentence, _TONES.get(found.calendar_direction, "info")),
     ]
     return [
         *(verdicts if found.with_age else verdicts[::-1]),

@@ -82,7 +82,7 @@ def vehicles_table(ranking: Ranking, measure: Measure) -> kit.Table:
         page_size=PAGE_SIZE,
         note=f"{note} {counted}",
         empty=usage.reason or NOT_RANKED,
-        caveats=usage_caveats(usage),
+        caveats=ranking.caveats,
     )
 
 

@@ -6,7 +6,6 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.trends.selectors.bad_actors import Measure, Ranking, rank_vehicles
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.trends.views.bad_actor_tables import (
@@ -105,7 +104,7 @@ def _chart(ranking: Ranking, measure: Measure) -> kit.Chart:
         y=kit.Axis(_("Ratio to the average rate")),
         references=[kit.Reference("", y=1)] if worst else [],
         horizontal=True,
-        caveats=usage_caveats(ranking.usage),
+        caveats=ranking.caveats,
         height=110 + 22 * len(worst),
         note=_(
             "The less a vehicle has run, the more its estimate is adjusted toward the average. "
