@@ -14,7 +14,7 @@ from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
 from fleet.platform.models.names import Depot
-from fleet.platform.models.origins import EntryPoint, Origin
+from fleet.platform.models.origins import COMMAND_LINE, TOKEN, EntryPoint, Origin
 from fleet.platform.models.people import Role, User
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Transfer, Vehicle, depot_on
@@ -61,10 +61,10 @@ class Actor:
 
     @classmethod
     def for_token(cls, name: str, role: str, depot_ids: Iterable[int]) -> "Actor":
-        return cls(f"token {name}", Role(role), EntryPoint.API, frozenset(depot_ids) or None)
+        return cls(TOKEN % {"name": name}, Role(role), EntryPoint.API, frozenset(depot_ids) or None)
 
     @classmethod
-    def system(cls, name: str = "command line", entry_point: EntryPoint = EntryPoint.COMMAND) -> "Actor":
+    def system(cls, name: str = COMMAND_LINE, entry_point: EntryPoint = EntryPoint.COMMAND) -> "Actor":
         return cls(name, Role.ADMINISTRATOR, entry_point)
 
     def may(self, permission: Permission) -> bool:

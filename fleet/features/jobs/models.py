@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.meters.models import MeteredRecord
 from fleet.platform.language import time_text
@@ -232,7 +233,7 @@ class JobStage(Record):
     job = text_field(_("job"), help_text=_("The reference of the vehicle's failure or maintenance job."))
     time = models.DateTimeField(_("since"), validators=[check_year])
     stage = models.CharField(_("stage"), max_length=17, choices=Name.choices)
-    person = text_field(_("person"), blank=True)
+    person = text_field(pgettext_lazy("who does the work", "person"), blank=True)
     note = text_field(_("note"), max_length=1000, blank=True)
 
     class Meta:

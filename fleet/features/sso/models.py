@@ -1,5 +1,6 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.platform.models.people import User
 
@@ -13,7 +14,7 @@ class Identity(models.Model):
     # The account of its first login, once an administrator has joined it to another.
     first_user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     # As the provider gave them at the last login. They decide nothing later.
-    name = models.TextField(_("name"))
+    name = models.TextField(pgettext_lazy("of a person", "name"))
     groups = models.JSONField(_("groups"), default=list)
     admitted = models.BooleanField(_("has access"), default=True)
     seen_at = models.DateTimeField(_("last seen"))

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from fleet.features.accounts.services.people import local_administrators, lock_accounts, save_person
 from fleet.features.accounts.services.sessions import end_sessions
@@ -19,12 +20,14 @@ from fleet.features.sso.claims import Claims
 from fleet.features.sso.mapping import Access, access_for
 from fleet.features.sso.models import Identity
 from fleet.platform.access import Actor, Permission
+from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.names import find_twin
 from fleet.platform.models.origins import EntryPoint
 from fleet.platform.models.people import User
 from fleet.records.services import log_change
 
-PROVIDER = Actor.system("single sign-on", EntryPoint.FORM)
+PROVIDER = Actor.system(gettext_noop("single sign-on"), EntryPoint.FORM)
+STANDARD_NAMES.add(PROVIDER.name)
 _NAME_LENGTH = 140  # leaves room for a number, in a column of 150
 
 

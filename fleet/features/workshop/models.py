@@ -1,5 +1,6 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.jobs.models import MaintenanceKind
 from fleet.platform.language import time_text
@@ -18,7 +19,7 @@ class Booking(Record):
         MaintenanceKind, models.PROTECT, verbose_name=_("service"), null=True, blank=True, related_name="+"
     )
     work = long_text_field(_("work, an item to a line"))
-    person = text_field(_("person"), blank=True)
+    person = text_field(pgettext_lazy("who does the work", "person"), blank=True)
     job = text_field(_("job"), blank=True, help_text=_("The reference of the job, once it has been started."))
 
     class Meta:

@@ -4,8 +4,14 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from fleet.platform.language import shown_name
+from fleet.platform.language import STANDARD_NAMES, retold, shown_name
+
+# Who wrote, when it was no person.
+COMMAND_LINE = gettext_noop("command line")
+TOKEN, FEED = gettext_noop("token %(name)s"), gettext_noop("feed %(name)s")
+STANDARD_NAMES.add(COMMAND_LINE)
 
 
 class EntryPoint(models.TextChoices):
@@ -32,7 +38,7 @@ class Origin(models.Model):
     @property
     def who(self) -> str:
         """The name may be followed by our own words, for how it was done."""
-        return ", ".join(map(shown_name, self.actor.split(", ")))
+        return retold(", ".join(map(shown_name, self.actor.split(", "))), among=(TOKEN, FEED))
 
 
 class Record(models.Model):

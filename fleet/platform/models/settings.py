@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.platform.models.fields import check_number, optional_day_field, text_field
 from fleet.platform.models.money import price_field
@@ -31,7 +32,7 @@ class FleetSettings(models.Model):
 
     class DistanceUnit(models.TextChoices):
         KM = "km", _("kilometres")
-        MILES = "miles", _("miles")
+        MILES = "miles", pgettext_lazy("name of the unit", "miles")
 
     name = text_field(_("name of the fleet"), blank=True)
     time_zone = models.CharField(_("time zone"), max_length=64, validators=[check_time_zone])

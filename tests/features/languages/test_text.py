@@ -11,8 +11,10 @@ from fleet.features.defects.models import Defect
 from fleet.features.defects.services.defects import start_job
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
+from fleet.features.jobs.models import JobStage
 from fleet.platform.access import Actor
 from fleet.platform.language import retold
+from fleet.platform.models.origins import Origin
 from fleet.platform.models.people import User
 from fleet.ui import kit
 from fleet.ui.kit.forms import DistanceField, MomentField, UnitsForm, name_field
@@ -102,6 +104,25 @@ def test_a_note_of_ours_is_stored_in_english_and_a_typed_one_is_left_alone(db, l
     assert "Taken" not in defect.shown_note
     assert job.reference in defect.shown_note
     assert Defect(decision_note="This field is required.").shown_note == "This field is required."
+
+
+@pytest.mark.parametrize(
+    ("actor", "shown"),
+    [
+        (Actor.system(), "командний рядок"),
+        (Actor.for_token("Depot feed 2", "device", []), "токен Depot feed 2"),
+        (Actor.system("token"), "token"),
+    ],
+)
+def test_the_history_names_a_program_in_the_readers_language(actor, shown):
+    with translation.override("uk"):
+        assert Origin(actor=actor.name).who == shown
+
+
+def test_a_word_with_two_meanings_has_the_one_of_its_place():
+    with translation.override("uk"):
+        assert kit.Units(miles=True).label("rate") == "на 1000 миль"
+        assert JobStage._meta.get_field("person").verbose_name == "виконавець"
 
 
 def test_the_proofreader_finds_english_and_wrong_plurals():

@@ -178,7 +178,7 @@ def _sign_ins_table(filters: HistoryFilters) -> kit.Table | None:
 def _origin_columns(origin_of: Any) -> list[kit.Column]:
     return [
         kit.Column("when", _("When"), "datetime", value=lambda row: origin_of(row).at),
-        kit.Column("who", _("Who"), value=lambda row: origin_of(row).actor),
+        kit.Column("who", _("Who"), value=lambda row: origin_of(row).who),
         kit.Column(
             "door", _("Entry point"), value=lambda row: str(capfirst(origin_of(row).get_door_display()))
         ),

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.health.checks import VEHICLE, WHEN, Check, Remedy, record_column, register_check
 from fleet.features.health.selectors.dates import TableRules, register_table
@@ -45,7 +46,7 @@ register_check(
                 field=lambda drop: kit.DistanceField(label=_("The old meter showed"), initial=drop.old_value),
             )
         ],
-        dismissal=_("No change"),
+        dismissal=pgettext_lazy("of a meter", "No change"),
         rank=findings.rank_meter_changes,
     ),
     order=60,

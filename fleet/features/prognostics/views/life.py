@@ -5,6 +5,7 @@ from dataclasses import replace
 from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fleet.features.prognostics.selectors.life import BASES, Lesson, SignalLives, followed_components
 from fleet.features.prognostics.selectors.shared import signal_freshness
@@ -90,7 +91,9 @@ def _backtest(lesson: Lesson, units: kit.Units) -> kit.Table | None:
         _("Backtest"),
         [
             kit.Column("method", _("Forecast")),
-            kit.Column("error", _("Error"), "distance", digits=int(found["error"] < 100)),
+            kit.Column(
+                "error", pgettext("of a forecast", "Error"), "distance", digits=int(found["error"] < 100)
+            ),
             kit.Column("coverage", _("Inside the interval"), "share", digits=0),
         ],
         [

@@ -4,7 +4,7 @@ import numpy as np
 from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, pgettext
 
 from fleet.features.replacement.selectors.groups import By, Fleet, Group
 from fleet.features.replacement.selectors.life import CONFIDENCE, EconomicLife, economic_life
@@ -144,7 +144,10 @@ def _details(life: EconomicLife, name: str, filters: LifeFilters) -> list[kit.Co
     if curve is None:
         return parts
     last_age = max(curve.oldest_years, (life.best_age_years or 0) + 3)
-    x, y = kit.Axis(_("Age"), unit=_("years"), from_zero=True), kit.Axis(_("A year"), "money", from_zero=True)
+    x, y = (
+        kit.Axis(pgettext("in years", "Age"), unit=_("years"), from_zero=True),
+        kit.Axis(pgettext("per year", "A year"), "money", from_zero=True),
+    )
     shown = np.flatnonzero(last_age >= AGES)[::4]
     lower, upper = np.quantile(
         curve.drawn_at(MIDDLES[shown]), [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0

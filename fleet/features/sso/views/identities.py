@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from fleet.config.oidc import Grant, Provider
 from fleet.features.sso import services
@@ -109,10 +110,10 @@ def separate(request: FleetRequest, pk: int) -> HttpResponse:
 
 def _form_page(request: FleetRequest, identity: Identity, form: forms.Form, **texts: Any) -> HttpResponse:
     facts = [
-        (_("Name"), identity.user.get_full_name()),
+        (pgettext("of a person", "Name"), identity.user.get_full_name()),
         (_("E-mail"), identity.user.email),
         (_("Issuer"), identity.issuer),
-        (_("Subject"), identity.subject),
+        (pgettext("of an identity", "Subject"), identity.subject),
     ]
     context = {
         **texts,

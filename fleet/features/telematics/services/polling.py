@@ -20,7 +20,7 @@ from fleet.features.telematics.services.telemetry import Receipt, receive
 from fleet.platform.access import Actor
 from fleet.platform.encryption import MissingKey
 from fleet.platform.encryption.cipher import check_key
-from fleet.platform.models.origins import EntryPoint
+from fleet.platform.models.origins import FEED, EntryPoint
 from fleet.platform.outbound import OutboundError
 
 logger = logging.getLogger(__name__)
@@ -73,7 +73,7 @@ def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
     if isinstance(page, StreamPage):
         use_known_names(page)
     with transaction.atomic():
-        receipt = receive(page, Actor.system(f"feed {feed.name}", EntryPoint.TELEMETRY))
+        receipt = receive(page, Actor.system(FEED % {"name": feed.name}, EntryPoint.TELEMETRY))
         try:
             cursor = cursor_after()
         except OutboundError as error:  # the page itself is sound, and stays

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fleet.features.wear.forecasting.paths import MeasuredLives, is_mostly_unplaced
 from fleet.features.wear.models import Parameter
@@ -130,7 +131,7 @@ def _stage_chart(result: ForecastBacktest) -> kit.Chart:
             kit.Bars(_("Textbook"), names, [stage.textbook_error for stage in stages]),
         ],
         x=kit.Axis(_("Share of life gone"), "text"),
-        y=kit.Axis(_("Error"), "share"),
+        y=kit.Axis(pgettext("of a forecast", "Error"), "share"),
         note=_("As a share of the true life."),
         height=320,
     )
