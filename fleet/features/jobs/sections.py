@@ -3,13 +3,13 @@
 from django.utils.translation import gettext as _
 
 from fleet.features.attachments.cards import Attachments
+from fleet.features.jobs.labels import job_summary, job_type_label
 from fleet.features.jobs.listings import JOB_TEXTS, job_columns, jobs_of
 from fleet.features.jobs.models import Job
 from fleet.features.jobs.shop import JobPage, job_section
 from fleet.features.listings.base import edit_url
 from fleet.features.listings.queries import matching
 from fleet.platform.access import Permission
-from fleet.platform.language import shown_name
 from fleet.records.kinds import kind_of
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
@@ -22,15 +22,6 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
     def link(job: Job) -> str | None:
         return edit_url(kind_of(job), job) if actor.may(Permission.ENTER) else None
 
-    def what(job: Job) -> str:
-        return " · ".join(
-            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
-        )
-
-    def type_of(job: Job) -> str:
-        failure = _("Failure") if job.counts_as_failure else _("Accident")
-        return _("Maintenance") if job.type == Job.Type.MAINTENANCE else failure
-
     table = kit.Table(
         "jobs",
         _("Jobs"),
@@ -40,11 +31,11 @@ def job_table(page: VehiclePage) -> list[kit.Table]:
                 "type",
                 _("Type"),
                 "badge",
-                value=type_of,
+                value=job_type_label,
                 tone=lambda job: "repair" if job.type == Job.Type.FAILURE else "maintenance",
                 order_by="type",
             ),
-            kit.Column("what", _("What"), value=what, optional=True),
+            kit.Column("what", _("What"), value=job_summary, optional=True),
             *job_columns([filters.meter]),
         ],
         jobs_of(page.vehicle, actor, filters.start, filters.end),

@@ -17,7 +17,7 @@ from fleet.platform.access import with_depot_then
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Transfer
 from fleet.platform.registry import Registry
-from fleet.records.kinds import KINDS, Kind
+from fleet.records.kinds import KINDS, Kind, kind_of
 from fleet.results.layers import METERS
 from fleet.results.selection import Selection
 from fleet.ui import kit
@@ -122,6 +122,10 @@ def register_listing(*, order: float) -> Callable[[type[Listing]], type[Listing]
 
 def edit_url(kind: Kind, record: Any) -> str:
     return reverse(f"admin:fleet_{kind.model._meta.model_name}_change", args=[record.pk])
+
+
+def history_url(record: Any) -> str:
+    return reverse("record-history", args=[kind_of(record).name, record.pk])
 
 
 def text_column(name: str, label: Any, *, wide_only: bool = False) -> kit.Column:

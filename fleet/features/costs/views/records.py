@@ -6,20 +6,20 @@ import numpy as np
 from django import forms
 from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fleet.features.costs.listings import EXPENSE_COLUMNS
 from fleet.features.costs.selectors.ledger import EXPENSE, By, Items, Ledger, group_names
 from fleet.features.costs.views.filters import CostFilters
+from fleet.features.jobs.labels import job_summary, job_type_label
 from fleet.features.jobs.models import Job, JobLine
+from fleet.features.listings.base import history_url
 from fleet.features.listings.queries import with_ids
 from fleet.platform.access import Permission, requires, visible
-from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.money import money_sum
-from fleet.records.kinds import KINDS, kind_of
+from fleet.records.kinds import KINDS
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from fleet.ui.figure_context import period_query
@@ -62,10 +62,6 @@ def cost_records(request: FleetRequest) -> HttpResponse:
     return kit.render_page(request, "ui/page.html", context)
 
 
-def _history_url(record: Any) -> str:
-    return reverse("record-history", args=[kind_of(record).name, record.pk])
-
-
 def _totals(items: Items, column: str) -> dict[str, Any]:
     label = _("In all: %(count)s") % {"count": format_number(len(items.amount), 0)}
     return {"vehicle__code": label, column: money.total(items.amount)}
@@ -78,23 +74,14 @@ def _jobs_table(filters: GroupFilters, items: Items, of_lines: dict[str, Any]) -
     jobs = visible(filters.request.actor, with_ids(Job.objects.all(), items.record), "started_at")
     jobs = jobs.annotate(cost=Subquery(lines.annotate(total=money_sum("cost")).values("total")))
 
-    def type_of(job: Job) -> str:
-        repair = _("Failure") if job.counts_as_failure else _("Accident")
-        return _("Maintenance") if job.type == Job.Type.MAINTENANCE else repair
-
-    def what(job: Job) -> str:
-        return " · ".join(
-            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
-        )
-
     return kit.Table(
         "jobs",
         _("Jobs"),
         [
             kit.vehicle_column("vehicle__code", period=period_query(filters.selection)),
-            kit.Column("started_at", _("When"), "date", link=_history_url),
-            kit.Column("type", _("Type"), value=type_of, order_by="type", wide_only=True),
-            kit.Column("what", _("What"), value=what, optional=True),
+            kit.Column("started_at", _("When"), "date", link=history_url),
+            kit.Column("type", _("Type"), value=job_type_label, order_by="type", wide_only=True),
+            kit.Column("what", _("What"), value=job_summary, optional=True),
             kit.Column("reference", _("Work order"), wide_only=True, nowrap=True),
             kit.Column("cost", _("Cost"), "money", digits=2),
         ],
@@ -113,7 +100,7 @@ def _expenses_table(filters: GroupFilters, items: Items) -> kit.Table | None:
         _("Expenses"),
         [
             kit.vehicle_column("vehicle__code", period=period_query(filters.selection)),
-            kit.Column("date", _("When"), "date", link=_history_url),
+            kit.Column("date", _("When"), "date", link=history_url),
             *EXPENSE_COLUMNS,
         ],
         with_ids(KINDS["expenses"].visible_to(filters.request.actor), items.record),

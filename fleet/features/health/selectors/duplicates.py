@@ -40,6 +40,17 @@ class Mergeable:
     note: Any = ""  # what else a merge of two of them does
 
 
+def must_agree_in(*fields: str) -> Callable[[Any, Any], str | None]:
+    """An objection to two that differ in any of these."""
+
+    def objection(first: Any, second: Any) -> str | None:
+        differing = [name for name in fields if getattr(first, name) != getattr(second, name)]
+        labels = ", ".join(str(first._meta.get_field(name).verbose_name) for name in differing)
+        return _("They differ in: %(what)s. Make them agree first.") % {"what": labels} if differing else None
+
+    return objection
+
+
 MERGEABLE: Registry[Mergeable] = Registry("health")
 
 

@@ -12,16 +12,16 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from fleet.features.jobs.labels import job_summary
 from fleet.features.jobs.models import Job
+from fleet.features.listings.base import history_url
 from fleet.features.warranty.models import Claim
 from fleet.features.warranty.selectors.claims import EXPIRING_WITHIN_DAYS, Warranties, with_cost
 from fleet.features.warranty.selectors.cover import warranties_of
 from fleet.features.warranty.services import credit_line, set_claim
 from fleet.features.warranty.wording import terms
 from fleet.platform.access import Permission, requires, visible
-from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
-from fleet.records.kinds import kind_of
 from fleet.results.freshness import freshness
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -74,18 +74,10 @@ def _cards(found: Warranties) -> kit.Grid:
 
 
 def _job_columns() -> list[kit.Column]:
-    def what(job: Job) -> str:
-        return " · ".join(
-            shown_name(part) for part in (job.system or job.kind, job.description, job.cause) if part
-        )
-
-    def record_url(job: Job) -> str:
-        return reverse("record-history", args=[kind_of(job).name, job.pk])
-
     return [
         kit.vehicle_column("vehicle__code"),
-        kit.Column("started_at", _("When"), "date", link=record_url),
-        kit.Column("what", _("What"), value=what, optional=True, wide_only=True),
+        kit.Column("started_at", _("When"), "date", link=history_url),
+        kit.Column("what", _("What"), value=job_summary, optional=True, wide_only=True),
         kit.Column("reference", _("Work order"), wide_only=True, nowrap=True),
     ]
 
