@@ -25,15 +25,14 @@ from fleet.features.telematics.models.devices import TrackerAssignment
 from fleet.features.wear import models as wear_results
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.models import alerts, fault_codes, health
+from fleet.platform.models import encryption, submissions  # noqa: F401 (only so that Django finds them)
 from fleet.platform.models import task_runs as chores
-from fleet.platform.models.encryption import CurrentKey
 from fleet.platform.models.fields import Meter
 from fleet.platform.models.names import Depot, VehicleModel
 from fleet.platform.models.origins import EntryPoint as Door
 from fleet.platform.models.origins import Origin, Record
 from fleet.platform.models.people import Role, Token, User
 from fleet.platform.models.settings import FleetSettings
-from fleet.platform.models.submissions import Submission
 from fleet.platform.models.vehicles import Transfer, Vehicle
 from fleet.platform.registry import feature_modules
 from fleet.records.models import Change, StaleMark
@@ -60,7 +59,6 @@ for _name in (
 __all__ = [
     "Change",
     "Component",
-    "CurrentKey",
     "Depot",
     "Door",
     "Downtime",
@@ -86,7 +84,6 @@ __all__ = [
     "Role",
     "Source",
     "StaleMark",
-    "Submission",
     "SuspectPoint",
     "System",
     "Tile",

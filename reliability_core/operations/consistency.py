@@ -230,9 +230,3 @@ def _is_slip(steps: Steps, stretch: list[int], first: int, last: int) -> bool:
     mended_early = steps.fit(tail[:-1], first) & ((np.diff(values[tail]) >= drop) | (tail[:-1] >= before - 2))
     mended_late = steps.fit(before, head[1:]) & ((np.diff(values[head]) >= drop) | (head[1:] <= first + 2))
     return bool(mended_early.any() or mended_late.any() or steps.fit(before - 1, first + 1))
-
-
-def lasting_drops(steps: Steps, least_points: int = 3) -> list[tuple[int, int, int]]:
-    """The lasting steps that lead down."""
-    found = lasting_steps(steps, least_points)
-    return [step for step in found if steps.values[step[1]] < steps.values[step[0]]]

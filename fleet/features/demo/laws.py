@@ -170,8 +170,6 @@ SUPPLIER_PRICES = {CHEAP_SUPPLIER: 0.85, DEAR_SUPPLIER: 1.1}  # against the part
 # The cheap pumps wear out sooner. The cheap alternators are as good as the dear ones.
 SOURCES = {"Water pump": Source(0.4, Weibull(3.0, 127_000)), "Alternator": Source(0.5, Weibull(2.2, 200_000))}
 
-LIFE_LAWS = {part.name: part.life for part in PARTS}
-WEAR_LAWS = {part.wear.parameter: part.wear for part in PARTS if part.wear}
 
 _ANY_VEHICLE = (
     ("Electrical", "Chafed wiring"),

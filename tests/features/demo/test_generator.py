@@ -11,7 +11,7 @@ from scipy import stats
 
 from fleet.features.demo import generator
 from fleet.features.demo.generator import catch_up, generate
-from fleet.features.demo.laws import LIFE_LAWS
+from fleet.features.demo.laws import PARTS
 from fleet.features.demo.roster import BAD_VEHICLE, UNLUCKY_VEHICLE, World, member
 from fleet.features.demo.simulation import calendar, simulate
 from fleet.features.demo.visitor import visitor_path
@@ -127,7 +127,7 @@ def test_the_recorded_lives_follow_the_exported_law(histories, component):
                         lives[stop.kind == "failures"].append(stop.shown - fitted_at[line.position])
                     fitted_at[line.position] = stop.shown
         lives[False] += [max(0, history.readings[-1][1] - shown) for shown in fitted_at.values()]
-    shape, scale = LIFE_LAWS[component]
+    shape, scale = next(part.life for part in PARTS if part.name == component)
     # Under the true law, the failures are as many as the hazard that was run, at low ages as at all ages.
     for cut in (0.7 * scale, np.inf):
         expected = np.sum((np.minimum(lives[True] + lives[False], cut) / scale) ** shape)

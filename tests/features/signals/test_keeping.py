@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from fleet.features.health.services.merges import merge
 from fleet.features.signals import retention
-from fleet.features.signals.models import Series
+from fleet.features.signals.models import SampleBlock, Series
 from fleet.features.signals.selectors.means import means
-from fleet.features.signals.selectors.samples import dropped_until_s
 from fleet.features.signals.selectors.series import series_states
+from fleet.features.signals.storage.codec import US
 from tests.factories import SYSTEM, add
 from tests.features.signals.sampling import add_samples, stored
 
@@ -62,7 +62,7 @@ def test_the_retention_keeps_the_means_and_what_a_reader_still_needs(person, mon
     with monkeypatch.context() as patch:
         patch.setattr(retention, "SAMPLES_NEEDED_FROM", {"reader": lambda _state: T + DAY + 5})
         assert retention.drop_old_samples(10, now) == 1
-    assert dropped_until_s(truck.pk, heat.pk) == T + 2999
+    assert SampleBlock.objects.get(data__isnull=True).last_us == (T + 2999) * US
     assert retention.drop_old_samples(10, now) == 1
     assert len(stored(truck, heat)) == 3000
     assert add_samples(truck, heat, [T + 1, T + 9000], [1, 1]) == [3, 0]

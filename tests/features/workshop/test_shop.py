@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from fleet.features.jobs.models import Failure, Maintenance, System
 from fleet.features.parts.models import Component
-from fleet.features.parts.selectors.lives import part_lives
+from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.wear.models import Measurement
 from fleet.features.workshop.selectors.vehicle_parts import VehicleParts
 from fleet.platform.models.settings import FleetSettings
@@ -130,7 +130,8 @@ def test_closing_a_job_stores_its_lines_and_starts_a_new_life(vehicle, mechanic)
     selection = fresh()
     ages = {str(part.place): part.age for part in VehicleParts(vehicle).installed()}
     assert ages == {"Hose": 0, "Pad, front": 0, "Pad, rear": 29_950}
-    lives = part_lives(selection, Component.objects.get(name="Pad")).lives
+    pad = Component.objects.get(name="Pad")
+    lives = PartLog([pad.pk]).lives(selection, pad, None).lives
     assert lives["age"][lives["running"]].tolist() == [0, 29_950]
     assert "Someone else changed" in mechanic.post(url, typed | {"cause": "Other"}).text
 

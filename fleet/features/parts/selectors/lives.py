@@ -206,10 +206,6 @@ class PartLog:
         return self._observations[selection]
 
 
-def part_lives(selection: Selection, component: Component, assume_original: bool | None = None) -> PartLives:
-    return PartLog([component.pk]).lives(selection, component, assume_original)
-
-
 def _within(selection: Selection, lines: Rows) -> Flags:
     return selection.covers(lines) & (lines["time"] >= selection.from_s) & (lines["time"] < selection.to_s)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 
 from fleet.features.signals.models import SampleBlock
 from fleet.features.signals.storage.codec import US, unpack
@@ -58,10 +58,3 @@ def chunks_us(
             order = np.argsort(times, kind="stable")
             if len(order := order[slice(*times[order].searchsorted([start, end]))]):
                 yield times[order], values[order]
-
-
-def dropped_until_s(vehicle_id: int, signal_id: int) -> float | None:
-    """The time of the last sample that the retention has dropped."""
-    dropped = SampleBlock.objects.filter(vehicle=vehicle_id, signal=signal_id, data__isnull=True)
-    last = dropped.aggregate(last=Max("last_us"))["last"]
-    return None if last is None else last / US
