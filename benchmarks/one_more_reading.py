@@ -49,8 +49,9 @@ class Tracked:
     """A vehicle whose sources take turns, the second `APART_KM` ahead. Its last reading is at about noon."""
 
     def __init__(self, block: int, readings: int, sources: int, every_s: float, rounds: int) -> None:
+        from fleet.features.meters.matching import NewReading
         from fleet.features.meters.models import Source
-        from fleet.features.meters.services import NewReading, store_readings
+        from fleet.features.meters.services import store_readings
         from fleet.platform.access import Actor, new_origin
         from fleet.platform.bulk import batches
         from fleet.platform.models.vehicles import Vehicle

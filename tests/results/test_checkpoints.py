@@ -12,10 +12,11 @@ from fleet.features.failure_flow.selectors import FailureFlow
 from fleet.features.health.services.merges import merge
 from fleet.features.jobs.layers import FAILURES
 from fleet.features.jobs.models import Job
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import ProposedMeterChange, Reading, Source, SuspectPoint
 from fleet.features.meters.results import READING_TABLE
 from fleet.features.meters.retention import thin_readings
-from fleet.features.meters.services import NewReading, store_reading, store_readings
+from fleet.features.meters.services import store_reading, store_readings
 from fleet.features.meters.tasks import thin_old_readings
 from fleet.platform.access import new_origin
 from fleet.records.services import delete_record

@@ -15,8 +15,7 @@ from fleet.features.prognostics.selectors.health import SignalHealth
 from fleet.features.prognostics.wording import facts_of
 from fleet.features.readiness.selectors import states_now
 from fleet.features.telematics.models.fault_codes import FaultSighting
-from fleet.features.telematics.selectors import last_heard
-from fleet.features.telematics.services.fault_codes import ACTIVE_FOR, watched_codes
+from fleet.features.telematics.selectors import ACTIVE_FOR, last_heard, watched_codes
 from fleet.features.trends.selectors.repeat_repairs import RepeatRepairs
 from fleet.features.wear.selectors.residual_life import ResidualLives
 from fleet.platform.access import Actor

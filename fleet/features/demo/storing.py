@@ -21,8 +21,9 @@ from fleet.features.jobs.models import (
     Supplier,
     System,
 )
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import METER_FIELDS, MeterChange, Source
-from fleet.features.meters.services import NewReading, store_readings
+from fleet.features.meters.services import store_readings
 from fleet.features.parts.models import Component, Fitment, Position
 from fleet.features.wear.models import Measurement, Parameter
 from fleet.platform.access import Actor, new_origin

@@ -6,8 +6,9 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from fleet.features.meters.matching import NewReading, Outcome, plan_readings, stored_readings
 from fleet.features.meters.models import HeldReading, MeterChange, Reading, Source
-from fleet.features.meters.services import NewReading, Outcome, plan_readings, store_readings, stored_readings
+from fleet.features.meters.services import store_readings
 from fleet.features.meters.sources import change_source
 from fleet.platform.access import Actor, new_origin
 from fleet.platform.models.fields import Meter

@@ -8,7 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from fleet.features.jobs.models import Failure
 from fleet.features.telematics.formats.faults import read_faults
 from fleet.features.telematics.models.fault_codes import FaultCode
-from fleet.features.telematics.services.fault_codes import move_fault_codes, watched_codes
+from fleet.features.telematics.selectors import watched_codes
+from fleet.features.telematics.services.fault_codes import move_fault_codes
 from fleet.platform.models.settings import FleetSettings
 from tests.factories import SYSTEM, add, edit
 from tests.features.telematics.helpers import figure, position, sample, send, utc

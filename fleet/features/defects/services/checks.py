@@ -12,8 +12,9 @@ from django.utils.translation import gettext_noop
 from fleet.features.attachments.uploads import Upload
 from fleet.features.defects.models import Checklist, Defect, VehicleCheck
 from fleet.features.defects.services.defects import report_defect
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import Source
-from fleet.features.meters.services import NewReading, store_readings
+from fleet.features.meters.services import store_readings
 from fleet.platform.access import Actor, Permission, new_origin, owns
 from fleet.platform.language import STANDARD_NAMES, english_name
 from fleet.platform.models.vehicles import Vehicle

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.columns import mapping
+from fleet.features.imports.columns import chosen_rows, mapping
 from fleet.features.imports.columns.guessing import in_km
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS
 from fleet.features.imports.files.errors import FileRefusedError
@@ -33,7 +33,7 @@ def settle_columns(
     kept = recall(table, recipe, actor)
     if any(theirs and theirs != ours for ours, theirs in kept.columns.items() - recipe.columns.items()):
         note(_("These headers were imported before, and keep their mapping until you change it."))
-    kept = mapping.with_split_column(table, kept)
+    kept = chosen_rows.with_split_column(table, kept)
     codes = stored_codes(actor)
     return kept, mapping.find_sources(table, kept, uses_miles=fleet.uses_miles, stored_codes=codes)
 

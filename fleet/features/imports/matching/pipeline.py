@@ -8,7 +8,7 @@ import numpy as np
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.imports.columns import earlier_imports, fuel_cards, mapping
+from fleet.features.imports.columns import chosen_rows, earlier_imports, fuel_cards, mapping
 from fleet.features.imports.columns.guess_keys import names_an_order
 from fleet.features.imports.columns.guessing import in_miles
 from fleet.features.imports.columns.row_log import REJECTED_HEADERS, Report, RowLog, RowStatus
@@ -43,7 +43,7 @@ PACKED_MATCHERS: Registry[Callable[[Typed, Work, list[str]], None]] = Registry(
 
 def kinds_in_file(name: str) -> list[Kind]:
     """`name` is a recipe's kind."""
-    return [KINDS[each] for each in (mapping.JOB_KINDS if name == SHOP_LOG else [name])]
+    return [KINDS[each] for each in (chosen_rows.JOB_KINDS if name == SHOP_LOG else [name])]
 
 
 def no_progress(step: str, done: int, total: int) -> None:
@@ -58,7 +58,9 @@ class Files:
     def joined(self, recipe: Recipe, row_log: RowLog | None = None) -> Table:
         if self.lookup is None:
             return self.table
-        return mapping.with_lookup(self.table, self.lookup, recipe.lookup_key, row_log or RowLog(self.table))
+        return chosen_rows.with_lookup(
+            self.table, self.lookup, recipe.lookup_key, row_log or RowLog(self.table)
+        )
 
 
 @dataclass
@@ -116,7 +118,7 @@ def compare(
     recipe, sources = earlier_imports.settle_columns(table, recipe, actor, fleet, row_log.note)
     sources += mapping.wide_sources(table, recipe.kind, sources)
     mapping.check_sources(table, sources, recipe)
-    rows_of = mapping.choose_rows(table, recipe, row_log)
+    rows_of = chosen_rows.choose_rows(table, recipe, row_log)
     progress(CHECKING, done := 0, len(table))
     reader = ValueReader(table, recipe, row_log, fleet.zone)
     shown = reader.read(sources)
@@ -128,7 +130,7 @@ def compare(
 
     names = Names(actor, row_log, stage, create_vehicles=recipe.create_vehicles)
     work = Work(actor, fleet, row_log, stage, names, origin, advance, recipe, _imports(table, recipe, reader))
-    numbering = mapping.numbering_headers(files.table)
+    numbering = chosen_rows.numbering_headers(files.table)
     headers = {source.name: source.headers for source in reader.sources}
     work.vehicle_is_constant = not headers.get("vehicle")
     work.reference_numbers_rows = any(

@@ -16,8 +16,8 @@ from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, in_batches
 from fleet.features.imports.matching.merging import same
 from fleet.features.meters.kinds import OWN_ZERO
+from fleet.features.meters.matching import NewReading, Outcome, plan_readings, stored_readings
 from fleet.features.meters.models import LAST_ON_DATE, HeldReading, Reading, Source
-from fleet.features.meters.services import NewReading, Outcome, plan_readings, stored_readings
 from fleet.platform.bulk import batches
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change

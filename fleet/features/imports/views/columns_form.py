@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from fleet.features.imports.columns.chosen_rows import with_split_column
 from fleet.features.imports.columns.earlier_imports import recall, stored_codes
 from fleet.features.imports.columns.guessing import in_km, in_miles
 from fleet.features.imports.columns.mapping import (
@@ -16,7 +17,6 @@ from fleet.features.imports.columns.mapping import (
     find_sources,
     missing_columns,
     wide_sources,
-    with_split_column,
 )
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.tables import Table

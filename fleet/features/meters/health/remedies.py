@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from fleet.features.health.services.remedies import edit_fields
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import (
     INITIAL_FIELDS,
     METER_FIELDS,
@@ -18,7 +19,7 @@ from fleet.features.meters.models import (
     Review,
     SuspectPoint,
 )
-from fleet.features.meters.services import NewReading, store_readings
+from fleet.features.meters.services import store_readings
 from fleet.platform.access import Actor, Permission, new_origin
 from fleet.platform.bulk import batches
 from fleet.platform.language import english_name

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from fleet.features.health.selectors.duplicates import Mergeable, register_mergeable
 from fleet.features.health.services.merges import BEFORE_MERGE
 from fleet.features.meters.counters import read_source_name
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import Reading, Source
-from fleet.features.meters.services import NewReading, store_readings
+from fleet.features.meters.services import store_readings
 from fleet.platform.models.origins import Origin
 
 

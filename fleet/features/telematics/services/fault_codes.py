@@ -3,28 +3,27 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
-from django.db.models import Case, Count, Max, Min, OuterRef, QuerySet, Subquery, When
+from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.jobs.models import Failure
-from fleet.features.meters.services import NewReading, Outcome, add_reading, store_readings
+from fleet.features.meters.matching import NewReading, Outcome
+from fleet.features.meters.services import add_reading, store_readings
 from fleet.features.telematics.formats.faults import Fault
 from fleet.features.telematics.models.fault_codes import FaultCode, FaultSighting
-from fleet.platform.access import Actor, Permission, visible
+from fleet.features.telematics.selectors import fault_codes
+from fleet.platform.access import Actor, Permission
 from fleet.platform.bulk import batches, on_postgresql
 from fleet.platform.language import english_name
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.services import log_change, save_row
-
-ACTIVE_FOR = timedelta(days=7)
 
 _ADD_SIGHTINGS = """
 INSERT INTO fleet_faultsighting (vehicle_id, code, time, device_id) {rows}
@@ -68,25 +67,6 @@ class Sighting(NamedTuple):
     time: datetime  # in UTC
     fault: Fault
     device_id: str = ""
-
-
-def fault_codes(actor: Actor) -> QuerySet[FaultCode]:
-    return visible(actor, FaultCode.objects.select_related("vehicle", "failure"))
-
-
-def with_last_report(lines: QuerySet[FaultCode], now: datetime) -> QuerySet[Any]:
-    """Adds `last_report_at`, the last report that a wrong clock has not dated in the future, or None."""
-    latest = now + CLOCK_ERROR
-    past = FaultSighting.objects.filter(vehicle=OuterRef("vehicle"), code=OuterRef("code"), time__lte=latest)
-    last_past = Subquery(past.order_by("-time").values("time")[:1])
-    return lines.annotate(
-        last_report_at=Case(When(last_seen_at__gt=latest, then=last_past), default="last_seen_at")
-    )
-
-
-def watched_codes(actor: Actor, now: datetime) -> QuerySet[FaultCode]:
-    """Those that are still being reported. No format says when a code has cleared."""
-    return fault_codes(actor).filter(status=FaultCode.Status.WATCHED, last_seen_at__gte=now - ACTIVE_FOR)
 
 
 @transaction.atomic(savepoint=False)

@@ -12,8 +12,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.features.meters.counters import SOURCE_KINDS, source_name
+from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import METER_FIELDS, HeldReading, Reading, Source
-from fleet.features.meters.services import NewReading, store_readings
+from fleet.features.meters.services import store_readings
 from fleet.features.telematics.formats import traccar
 from fleet.features.telematics.formats.messages import Message
 from fleet.features.telematics.models.fault_codes import FaultCode, FaultSighting

@@ -10,8 +10,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.features.health.selectors.dates import CLOCK_ERROR, UNSET_CLOCK_BEFORE
+from fleet.features.meters.matching import NewReading, Outcome
 from fleet.features.meters.models import Source
-from fleet.features.meters.services import NewReading, Outcome, store_reading, store_readings
+from fleet.features.meters.services import store_reading, store_readings
 from fleet.features.signals.selectors.scope import SampleScope
 from fleet.features.signals.services.receiving import SentSample, receive_blocks, receive_samples
 from fleet.features.signals.storage.codec import time_at

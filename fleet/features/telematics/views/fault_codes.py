@@ -16,13 +16,8 @@ from django.views.decorators.http import require_POST
 
 from fleet.features.jobs.models import System
 from fleet.features.telematics.models.fault_codes import FaultCode
-from fleet.features.telematics.services.fault_codes import (
-    fault_codes,
-    make_failure,
-    proposed_failure,
-    set_status,
-    with_last_report,
-)
+from fleet.features.telematics.selectors import fault_codes, with_last_report
+from fleet.features.telematics.services.fault_codes import make_failure, proposed_failure, set_status
 from fleet.features.telematics.views.code_meanings import meaning
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
