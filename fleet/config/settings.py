@@ -37,7 +37,7 @@ STORAGES = {
     "default": environment.file_storage(
         "" if FLEET_DEMO else environment.text("FLEET_S3_URL"), FLEET_DATA_DIR
     ),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "fleet.ui.kit.assets.VersionedStatic"},
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -11,6 +11,7 @@ from django import forms
 from django.urls import path
 from python_calamine import CalamineWorkbook
 
+from fleet import __version__
 from fleet.config import urls
 from fleet.platform.access import Permission, requires
 from fleet.platform.models.names import Depot
@@ -131,6 +132,12 @@ def test_a_distance_is_typed_in_miles_and_an_untouched_one_keeps_its_km():
 def test_plotly_is_served_compressed(client, db):
     response = client.get("/assets/plotly.min.js", headers={"Accept-Encoding": "gzip"})
     assert b"plotly.js" in gzip.decompress(response.content)[:200]
+
+
+def test_a_browser_cannot_take_an_earlier_releases_script_for_this_ones(client, db):
+    address = f"/static/js/site.js?v={__version__}"
+    assert f'src="{address}"' in client.get("/login/").text
+    assert client.head(address).status_code == 200
 
 
 def test_a_change_in_points_is_the_difference_of_the_shares_as_shown():

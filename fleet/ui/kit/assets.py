@@ -1,4 +1,4 @@
-"""Serve plotly.min.js out of the plotly package, and nothing else from it."""
+"""Scripts and styles, at addresses that name their version. plotly.min.js comes out of its package."""
 
 import gzip
 from functools import cache
@@ -6,13 +6,23 @@ from importlib import metadata
 from pathlib import Path
 
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.staticfiles.storage import StaticFilesStorage
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
+from fleet import __version__
+
 YEAR_SECONDS = 365 * 24 * 3600
+
+
+class VersionedStatic(StaticFilesStorage):
+    """Or after an upgrade a browser would run the old release's scripts on the new one's pages."""
+
+    def url(self, name: str | None) -> str:
+        return f"{super().url(name)}?v={__version__}"
 
 
 @cache

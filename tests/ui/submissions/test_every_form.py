@@ -63,7 +63,7 @@ def new_tab(context):
     page.set_default_timeout(30_000)
     devtools = page.context.new_cdp_session(page)  # Playwright's own routing would switch the cache off
     devtools.send("Network.enable")
-    devtools.send("Network.setBlockedURLs", {"urls": ["*/charts.js", "*/plotly.min.js*"]})  # only for speed
+    devtools.send("Network.setBlockedURLs", {"urls": ["*/charts.js*", "*/plotly.min.js*"]})  # only for speed
     page.on("dialog", lambda dialog: dialog.accept())
     return page
 
