@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from fleet.features.accounts.services.people import local_administrators, lock_accounts, save_person
+from fleet.features.accounts.services.second_factor import take_second_factor_along, take_second_factor_back
 from fleet.features.accounts.services.sessions import end_sessions
 from fleet.features.sso import refusals
 from fleet.features.sso.claims import Claims
@@ -79,6 +80,7 @@ def join(identity: Identity, person: User, actor: Actor) -> None:
             _("Keep one administrator with a password of their own, for when the provider is down.")
         )
     _switch(identity.user, actor, on=False)
+    take_second_factor_along(identity.user, person)
     identity.first_user = identity.user
     _move(identity, person, actor)
 
@@ -93,6 +95,7 @@ def separate(identity: Identity, actor: Actor) -> User:
     was_on = person.is_active
     _switch(person, actor, on=False)
     if first and not first.is_active and not first.from_provider:
+        take_second_factor_back(person, first)
         identity.first_user = None
         _move(identity, first, actor)
         _switch(User.objects.get(pk=first.pk), actor, on=was_on)

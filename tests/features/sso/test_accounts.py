@@ -1,6 +1,7 @@
 """Outside identities beside local accounts."""
 
 import pytest
+from allauth.mfa.models import Authenticator
 from django.core import mail
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError, call_command
@@ -12,7 +13,7 @@ from fleet.platform.models.people import User
 from fleet.records.models import Change
 from tests.factories import SYSTEM
 from tests.features.sso.looking import access, said, sign_ins, who
-from tests.fixtures.people import PASSWORD
+from tests.fixtures.people import PASSWORD, enrol
 
 
 def with_password(username):
@@ -70,6 +71,25 @@ def test_an_administrator_joins_an_identity_to_an_account_and_undoes_it(provider
     assert (who(joined), who(provider.log_in("anna"))) == (None, "anna-2")
     switch("anna", on=True)
     assert Client().get(password_link(User.objects.get(pk=anna.pk), SYSTEM)).status_code == 302
+
+
+@pytest.mark.parametrize("enrolled", [["anna-2"], ["anna"], ["anna", "anna-2"]])
+def test_joining_drops_no_second_factor_and_separating_returns_each(
+    provider, admin, anna, enrolled, settings, tmp_path
+):
+    def seeds():
+        return dict(Authenticator.objects.filter(type="totp").values_list("user__username", "data__secret"))
+
+    settings.FLEET_DATA_DIR = tmp_path
+    provider.log_in("anna", ["office"])
+    for name in enrolled:
+        enrol(User.objects.get(username=name))
+    before = seeds()
+    join(admin, anna)
+    assert provider.log_in("anna").page.request["PATH_INFO"] == "/login/code/"
+    assert seeds()["anna"] == before[enrolled[0]]
+    admin.post(separation())
+    assert seeds() == before
 
 
 def test_a_switched_off_account_stays_off_also_through_a_separation(provider, admin, anna):

@@ -17,6 +17,7 @@ from fleet.platform.models.settings import FleetSettings
 from fleet.records.services import log_change
 
 _APP = Authenticator.Type.TOTP
+_CAME_FROM = "came_from"  # in the app's data: the id of the account on which it was set up
 
 
 def has_second_factor(person: User) -> bool:
@@ -48,6 +49,22 @@ def is_readable(person: User) -> bool:
 def unused_recovery_codes(person: User) -> list[str]:
     stored = Authenticator.objects.filter(user=person, type=Authenticator.Type.RECOVERY_CODES).first()
     return list(stored.wrap().get_unused_codes()) if stored else []
+
+
+def take_second_factor_along(old: User, new: User) -> None:
+    """For someone who moves to another account. One that `new` has of its own stays."""
+    app = Authenticator.objects.filter(user=old, type=_APP).first()
+    if app and not has_second_factor(new):
+        app.data[_CAME_FROM] = old.pk
+        app.save(update_fields=["data"])
+        Authenticator.objects.filter(user=old).update(user=new)
+
+
+def take_second_factor_back(new: User, old: User) -> None:
+    """Undoes `take_second_factor_along`. Any other factor may be somebody else's, and stays."""
+    app = Authenticator.objects.filter(user=new, type=_APP).first()
+    if app and app.data.get(_CAME_FROM) == old.pk:
+        take_second_factor_along(new, old)
 
 
 @transaction.atomic
