@@ -62,6 +62,17 @@ def everything_stored():
     return " ".join(found)
 
 
+@pytest.mark.parametrize("address", ["/login/", "/admin/login/", CODE])
+def test_a_login_form_in_a_second_tab_leads_on_once_the_first_has_logged_in(address):
+    client, user = Client(enforce_csrf_checks=True), make_user("viewer")
+    token = client.get("/login/").context["csrf_token"]
+    form = {"csrfmiddlewaretoken": str(token), "username": user.username, "password": PASSWORD}
+    client.post("/login/", form)
+    page = client.post(address, form | {"next": "/account/"}, follow=True)
+    assert (page.request["PATH_INFO"], "logged in already" in page.text) == ("/account/", True)
+    assert client.post("/logout/", form).status_code == 403
+
+
 def test_enrolling_shows_the_codes_once_and_stores_no_secret_in_clear(person):
     client, other = person("driver"), Client()
     other.force_login(client.user)

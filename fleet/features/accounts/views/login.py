@@ -1,19 +1,22 @@
 from typing import Any
 
 from allauth.account.utils import perform_login
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import BaseUserCreationForm
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.views.csrf import csrf_failure
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from fleet.features.accounts.forms import LoginForm
 from fleet.features.accounts.services.people import create_first_account, opens_first_account
 from fleet.features.accounts.views.passwords import PASSWORD_HELP
+from fleet.platform.addresses import safe_next_url
 from fleet.platform.models.people import User
 from fleet.platform.models.settings import FleetSettings
 
@@ -36,6 +39,19 @@ class Login(LoginView):
             redirect_url=self.get_success_url(),
             signal_kwargs={"way": "password"},
         )
+
+
+def already_logged_in(request: HttpRequest) -> HttpResponse:
+    messages.info(request, _("You are logged in already, as %(name)s.") % {"name": request.user})
+    return redirect(safe_next_url(request, "overview"))
+
+
+def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """A login renews the CSRF token, so the login forms in the browser's other tabs end here."""
+    login_forms = map(reverse, ("login", "admin:login", "mfa_authenticate"))
+    if request.user.is_authenticated and request.path in login_forms:
+        return already_logged_in(request)
+    return csrf_failure(request, reason)
 
 
 class FirstAccountForm(BaseUserCreationForm):

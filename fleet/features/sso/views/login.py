@@ -16,10 +16,10 @@ from django.dispatch import receiver
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from fleet.features.accounts.services.sign_ins import record_failure
+from fleet.features.accounts.views.login import already_logged_in
 from fleet.features.sso.claims import Claims
 from fleet.features.sso.refusals import Refusal, Stale
 from fleet.features.sso.services import admit, find_identity
@@ -61,8 +61,7 @@ def callback(request: HttpRequest) -> HttpResponse:
         person = admit(claims)
     except Refusal as refusal:
         if isinstance(refusal, Stale) and request.user.is_authenticated:  # Back, or a reload
-            messages.info(request, _("You are logged in already, as %(name)s.") % {"name": request.user})
-            return redirect(settings.LOGIN_REDIRECT_URL)
+            return already_logged_in(request)
         return _refuse(request, refusal, claims)
     if request.user.is_authenticated:  # in another tab, meanwhile
         logout(request)
