@@ -67,7 +67,7 @@ EXAMPLES = {
     ("operating.md", "python3 -m venv"): NotRun("It downloads every library; see test_installed.py."),
     ("operating.md", "gunicorn -c"): _DRILLED,
     ("README.md", "gunicorn -c"): _DRILLED,
-    ("README.md", "make demo"): NotRun("`make` downloads every library, and `make test` is this run."),
+    ("README.md", "make demo"): NotRun("`make` downloads every library, into the checkout."),
     ("architecture.md", "the one write path"): NotRun("It is a diagram."),
     ("architecture.md", "class Wash"): NotRun("test_new_subject.py builds it in a copy of the source."),
     ("accuracy.md", "benchmarks.demo_recovery"): _BENCHMARK,
