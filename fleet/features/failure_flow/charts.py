@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fleet.features.failure_flow.cards import by_meter
 from fleet.features.failure_flow.caveats import cut_off_caveats, flow_caveats, flow_reason
@@ -89,7 +90,7 @@ def flow_by_mileage(page: FigureContext) -> kit.Chart:
                 labels=labels,
             )
         ],
-        x=kit.Axis(_("Age") if meter == "days" else _("Use since new"), "distance"),
+        x=kit.Axis(pgettext("in years", "Age") if meter == "days" else _("Use since new"), "distance"),
         y=kit.Axis(_("Failures"), "rate", range=_range(rates)),
         note=_(
             "Bars that rise to the right mean that vehicles fail more as they age. "

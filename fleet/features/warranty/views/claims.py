@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
+from django.utils.translation import gettext_lazy, ngettext, pgettext
 
 from fleet.features.jobs.labels import job_summary
 from fleet.features.jobs.models import Job
@@ -134,7 +134,7 @@ def _claims(request: FleetRequest, found: Warranties) -> kit.Table:
                 tone=lambda job: _TONES.get(job.claim.status, ""),
                 link=_claim_url(request),
             ),
-            kit.Column("claim__status_on", _("Since"), "date", wide_only=True),
+            kit.Column("claim__status_on", pgettext("in this status", "Since"), "date", wide_only=True),
             kit.Column("claim__claimed", _("Claimed"), "money", digits=2, missing=""),
             kit.Column("claim__paid", _("Paid"), "money", digits=2, missing=""),
             kit.Column("claim__note", _("Note"), optional=True, wide_only=True),
