@@ -14,7 +14,7 @@ serve: $(VENV)/run.installed
 test: $(VENV)/dev.installed
 	$(BIN)/python -m tests.run quick $(ARGS)
 
-test-slow: $(VENV)/dev.installed
+test-slow: $(VENV)/dev.installed tests/node_modules/axe-core
 	$(BIN)/python -m tests.run slow $(ARGS)
 
 # The quick tests with every dependency at its lower bound. Old wheels may need PYTHON=python3.11.
@@ -30,6 +30,10 @@ lint: $(VENV)/dev.installed
 # The compiled files are committed, so an installation needs no such step.
 translations: $(VENV)/dev.installed
 	$(BIN)/python -m tests.translations
+
+# Without npm the tests of accessibility are skipped.
+tests/node_modules/axe-core: tests/package.json
+	-npm install --prefix tests --silent --no-package-lock --no-audit --no-fund --ignore-scripts && touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
