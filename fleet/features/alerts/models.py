@@ -25,6 +25,7 @@ class Target(models.Model):
     alpha_b = models.FloatField(_("release to the line"), null=True, blank=True, validators=[check_share])
 
     class Meta:
+        verbose_name_plural = _("targets")
         constraints = [
             models.UniqueConstraint(fields=["depot"], name="one_target_a_depot"),
             models.UniqueConstraint(
@@ -63,6 +64,7 @@ class Alert(models.Model):
     acknowledged_by = models.CharField(max_length=220, blank=True)
 
     class Meta:
+        verbose_name_plural = _("alerts")
         constraints = [
             models.UniqueConstraint(
                 name="raised_once", fields=["kind", "key"], condition=models.Q(cleared_at=None)

@@ -26,7 +26,7 @@ class Attachment(models.Model):
     origin = models.ForeignKey(Origin, models.PROTECT, related_name="+")
 
     class Meta:
-        verbose_name = _("attachment")
+        verbose_name, verbose_name_plural = _("attachment"), _("attachments")
         constraints = [
             models.UniqueConstraint(name="attached_once", fields=["table", "record_id", "digest"]),
         ]

@@ -29,7 +29,7 @@ class Calculation(models.Model):
     saved_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        verbose_name = _("saved calculation")
+        verbose_name, verbose_name_plural = _("saved calculation"), _("saved calculations")
         ordering = ["-saved_at", "-id"]
 
     def __str__(self) -> str:

@@ -77,6 +77,9 @@ class JobDecision(models.Model):
     former_system = models.ForeignKey(System, models.SET_NULL, null=True, related_name="+")
     former_parts = models.JSONField(null=True)
 
+    class Meta:
+        verbose_name_plural = _("job codings")
+
     def __str__(self) -> str:
         return f"job {self.job_id} in step {self.step_id}"
 

@@ -25,7 +25,7 @@ class Expense(Record):
     reference = text_field(_("reference"), blank=True, help_text=_("Left empty, it is given one."))
 
     class Meta:
-        verbose_name = _("expense")
+        verbose_name, verbose_name_plural = _("expense"), _("expenses")
         constraints = [models.UniqueConstraint(name="expense_key", fields=["vehicle", "reference"])]
 
     def __str__(self) -> str:

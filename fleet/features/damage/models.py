@@ -73,7 +73,7 @@ class DamageRule(Named, Record):
     unknown_message = _("There is no damage rule named %(name)r.")
 
     class Meta(Named.Meta):
-        verbose_name = _("damage rule")
+        verbose_name, verbose_name_plural = _("damage rule"), _("damage rules")
 
     @property
     def signal_ids(self) -> list[int]:

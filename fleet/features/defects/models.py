@@ -42,7 +42,7 @@ class Checklist(models.Model):
     )
 
     class Meta:
-        verbose_name = _("checklist")
+        verbose_name, verbose_name_plural = _("checklist"), _("checklists")
         constraints = [
             models.UniqueConstraint(
                 Coalesce("model", 0, output_field=models.BigIntegerField()),
@@ -86,7 +86,7 @@ class VehicleCheck(models.Model):
     origin = models.ForeignKey(Origin, models.PROTECT, related_name="+")
 
     class Meta:
-        verbose_name = _("vehicle check")
+        verbose_name, verbose_name_plural = _("vehicle check"), _("vehicle checks")
 
     def __str__(self) -> str:
         return f"{self.vehicle}, {time_text(timezone.localtime(self.checked_at))}"
@@ -131,7 +131,7 @@ class Defect(Record):
     )
 
     class Meta:
-        verbose_name = _("defect")
+        verbose_name, verbose_name_plural = _("defect"), _("defects")
         constraints = [models.UniqueConstraint(name="defect_key", fields=["vehicle", "reference"])]
         indexes = [models.Index(name="defects_by_status", fields=["status", "vehicle"])]
 

@@ -17,6 +17,7 @@ class VehicleNeed(models.Model):
     )
 
     class Meta:
+        verbose_name_plural = _("vehicles needed")
         constraints = [
             models.UniqueConstraint(
                 Coalesce("depot", 0, output_field=models.BigIntegerField()), name="one_need_a_depot"

@@ -25,7 +25,7 @@ from fleet.platform.times import check_year
 
 class System(Named):
     class Meta(Named.Meta):
-        verbose_name = _("system")
+        verbose_name, verbose_name_plural = _("system"), _("systems")
 
 
 class MaintenanceKind(Named):
@@ -36,7 +36,7 @@ class MaintenanceKind(Named):
 
 class Supplier(Named):
     class Meta(Named.Meta):
-        verbose_name = _("supplier")
+        verbose_name, verbose_name_plural = _("supplier"), _("suppliers")
 
 
 class Stop(models.Model):
@@ -108,6 +108,7 @@ class Job(Stop, MeteredRecord):
     kind = models.ForeignKey(MaintenanceKind, models.PROTECT, verbose_name=_("kind"), null=True, blank=True)
 
     class Meta:
+        verbose_name_plural = _("jobs")
         constraints = [
             models.UniqueConstraint(name="job_key", fields=["vehicle", "type", "reference"]),
             models.CheckConstraint(name="job_type", condition=models.Q(type__in=["failure", "maintenance"])),
@@ -144,7 +145,7 @@ class Failure(Job):
 
     class Meta:
         proxy = True
-        verbose_name = _("failure")
+        verbose_name, verbose_name_plural = _("failure"), _("failures")
 
 
 class Maintenance(Job):
@@ -153,7 +154,7 @@ class Maintenance(Job):
 
     class Meta:
         proxy = True
-        verbose_name = _("maintenance job")
+        verbose_name, verbose_name_plural = _("maintenance job"), _("maintenance jobs")
 
 
 class JobLine(models.Model):
@@ -174,7 +175,7 @@ class JobLine(models.Model):
     supplier = models.ForeignKey(Supplier, models.PROTECT, verbose_name=_("supplier"), null=True, blank=True)
 
     class Meta:
-        verbose_name = _("part line")
+        verbose_name, verbose_name_plural = _("part line"), _("part lines")
         ordering = ["id"]
         constraints = [
             models.CheckConstraint(

@@ -86,7 +86,7 @@ class Reading(MeteredRecord):
     )
 
     class Meta:
-        verbose_name = _("meter reading")
+        verbose_name, verbose_name_plural = _("meter reading"), _("meter readings")
         constraints = [
             models.UniqueConstraint(name="reading_key", fields=["vehicle", "time", "source"]),
             meters_not_negative("reading", "odometer_km", "engine_hours"),
@@ -131,6 +131,7 @@ class HeldReading(models.Model):
     dismissed = models.BooleanField(default=False)  # kept, so that sending it again asks nobody again
 
     class Meta:
+        verbose_name_plural = _("held readings")
         constraints = [
             models.UniqueConstraint(name="held_once", fields=["vehicle", "time", "source", "meter", "value"])
         ]
@@ -151,7 +152,7 @@ class MeterChange(Record):
     new_hours = meter_field(_("new hour meter showed"))
 
     class Meta:
-        verbose_name = _("meter change")
+        verbose_name, verbose_name_plural = _("meter change"), _("meter changes")
         constraints = [
             meters_not_negative("meter_change", "old_km", "new_km", "old_hours", "new_hours"),
             *[

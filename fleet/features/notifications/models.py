@@ -78,6 +78,7 @@ class Channel(models.Model):
     year_until = models.DateTimeField(editable=False, default=timezone.now)
 
     class Meta:
+        verbose_name_plural = _("recipients")
         ordering = ["name", "pk"]
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from fleet.platform.models.origins import Record
 
 class Position(Named):
     class Meta(Named.Meta):
-        verbose_name = _("position")
+        verbose_name, verbose_name_plural = _("position"), _("positions")
 
 
 class Component(Named, Record):
@@ -23,7 +23,7 @@ class Component(Named, Record):
     failure_cost = models.FloatField(null=True, blank=True, editable=False)
 
     class Meta(Named.Meta):
-        verbose_name = _("component")
+        verbose_name, verbose_name_plural = _("component"), _("components")
 
 
 class Fitment(models.Model):

@@ -52,7 +52,7 @@ class ServicePlan(models.Model):
     )
 
     class Meta:
-        verbose_name = _("maintenance plan")
+        verbose_name, verbose_name_plural = _("maintenance plan"), _("maintenance plans")
         constraints = [
             models.UniqueConstraint(
                 "kind",

@@ -16,6 +16,9 @@ class ReplacementPin(models.Model):
     vehicle = models.OneToOneField(Vehicle, models.CASCADE, verbose_name=_("vehicle"), related_name="+")
     year = models.PositiveSmallIntegerField(_("year"), null=True, blank=True)
 
+    class Meta:
+        verbose_name_plural = _("pins in the replacement plan")
+
     def __str__(self) -> str:
         return f"{self.vehicle} {self.year or ''}".strip()
 
@@ -32,7 +35,7 @@ class SavedPlan(models.Model):
     saved_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        verbose_name = _("replacement plan")
+        verbose_name, verbose_name_plural = _("replacement plan"), _("replacement plans")
         ordering = ["-saved_at", "-id"]
 
     def __str__(self) -> str:

@@ -44,7 +44,7 @@ class Shift(OfDepot):
     )
 
     class Meta:
-        verbose_name = _("shift")
+        verbose_name, verbose_name_plural = _("shift"), _("shifts")
         constraints = [models.UniqueConstraint(_DEPOT_OR_ALL, "weekday", "starts", name="shift_key")]
 
     def __str__(self) -> str:
@@ -58,7 +58,7 @@ class Holiday(OfDepot):
     name = text_field(_("name"), blank=True)
 
     class Meta:
-        verbose_name = _("holiday")
+        verbose_name, verbose_name_plural = _("holiday"), _("holidays")
         constraints = [models.UniqueConstraint(_DEPOT_OR_ALL, "date", name="holiday_key")]
 
     def __str__(self) -> str:

@@ -37,7 +37,7 @@ class Signal(Named, Record):
     unknown_message = _("There is no signal named %(name)r.")
 
     class Meta(Named.Meta):
-        verbose_name = _("signal")
+        verbose_name, verbose_name_plural = _("signal"), _("signals")
 
     def clean(self) -> None:
         if fold(self.name or "") in SAMPLE_COLUMNS:

@@ -28,7 +28,7 @@ class Unit(Record):
     unknown_message = _("There is no unit with the serial number %(name)r.")
 
     class Meta:
-        verbose_name = _("serial unit")
+        verbose_name, verbose_name_plural = _("serial unit"), _("serial units")
         ordering = ["serial"]
 
     def __str__(self) -> str:
@@ -67,7 +67,7 @@ class Fitting(Record):
     plain_dates = models.CharField(max_length=60, blank=True, editable=False, default="", db_default="")
 
     class Meta:
-        verbose_name = _("fitting")
+        verbose_name, verbose_name_plural = _("fitting"), _("fittings")
         constraints = [
             models.UniqueConstraint(name="fitting_key", fields=["vehicle", "unit", "fitted_at"]),
             models.CheckConstraint(

@@ -23,7 +23,7 @@ class Claim(models.Model):
     note = text_field(_("note"), max_length=1000, blank=True)
 
     class Meta:
-        verbose_name = _("warranty claim")
+        verbose_name, verbose_name_plural = _("warranty claim"), _("warranty claims")
 
     def __str__(self) -> str:
         return str(self.job)

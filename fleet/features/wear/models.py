@@ -35,7 +35,7 @@ class Parameter(Named, Record):
     unknown_message = _("There is no wear parameter named %(name)r.")
 
     class Meta(Named.Meta):
-        verbose_name = _("wear parameter")
+        verbose_name, verbose_name_plural = _("wear parameter"), _("wear parameters")
         constraints = [
             models.CheckConstraint(
                 name="limit_is_not_nominal", condition=~models.Q(limit=models.F("nominal"))
@@ -61,7 +61,7 @@ class Measurement(MeteredRecord):
     )
 
     class Meta:
-        verbose_name = _("wear measurement")
+        verbose_name, verbose_name_plural = _("wear measurement"), _("wear measurements")
         constraints = [meters_not_negative("measurement", "odometer_km", "engine_hours")]
         indexes = [models.Index(name="measurements_of_vehicle", fields=["vehicle", "time"])]
 

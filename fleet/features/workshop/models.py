@@ -23,7 +23,7 @@ class Booking(Record):
     job = text_field(_("job"), blank=True, help_text=_("The reference of the job, once it has been started."))
 
     class Meta:
-        verbose_name = _("booking")
+        verbose_name, verbose_name_plural = _("booking"), _("bookings")
         constraints = [models.UniqueConstraint(name="booking_key", fields=["vehicle", "date"])]
 
     def __str__(self) -> str:

@@ -46,12 +46,12 @@ class Named(models.Model):
 
 class Depot(Named):
     class Meta(Named.Meta):
-        verbose_name = _("depot")
+        verbose_name, verbose_name_plural = _("depot"), _("depots")
 
 
 class VehicleModel(Named):
     class Meta(Named.Meta):
-        verbose_name = _("vehicle model")
+        verbose_name, verbose_name_plural = _("vehicle model"), _("vehicle models")
 
 
 class VehicleClass(Named):

@@ -80,6 +80,9 @@ class Token(models.Model):
     revoked_at = models.DateTimeField(null=True, editable=False)
     expires_at = models.DateTimeField(null=True, editable=False)
 
+    class Meta:
+        verbose_name_plural = _("tokens")
+
     def __str__(self) -> str:
         return self.name
 

@@ -75,7 +75,7 @@ class Vehicle(Record):
     objects: ClassVar[Any] = VehicleQuerySet.as_manager()
 
     class Meta:
-        verbose_name = _("vehicle")
+        verbose_name, verbose_name_plural = _("vehicle"), _("vehicles")
         ordering = ["code"]
         constraints = [
             meters_not_negative("vehicle", "initial_odometer_km", "initial_engine_hours"),
@@ -105,7 +105,7 @@ class Transfer(Record):
     depot = models.ForeignKey(Depot, models.PROTECT, verbose_name=_("depot"))
 
     class Meta:
-        verbose_name = _("transfer")
+        verbose_name, verbose_name_plural = _("transfer"), _("transfers")
         constraints = [models.UniqueConstraint(name="one_transfer_a_day", fields=["vehicle", "date"])]
 
     def __str__(self) -> str:

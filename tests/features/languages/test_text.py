@@ -4,11 +4,14 @@ from datetime import date
 
 import pytest
 from django import forms
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import translation
 
 from fleet.features.defects.models import Defect
 from fleet.features.defects.services.defects import start_job
+from fleet.features.health.services.merges import _foreign_keys
+from fleet.features.health.views.merging import MERGEABLE, _holder
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
 from fleet.features.jobs.models import JobStage
@@ -16,6 +19,7 @@ from fleet.platform.access import Actor
 from fleet.platform.language import retold
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.people import User
+from fleet.records.models import Change
 from fleet.ui import kit
 from fleet.ui.kit.forms import DistanceField, MomentField, UnitsForm, name_field
 from tests.factories import SYSTEM, add
@@ -123,6 +127,17 @@ def test_a_word_with_two_meanings_has_the_one_of_its_place():
     with translation.override("uk"):
         assert kit.Units(miles=True).label("rate") == "на 1000 миль"
         assert JobStage._meta.get_field("person").verbose_name == "виконавець"
+
+
+def test_each_table_that_a_page_may_name_has_a_plural_to_translate():
+    """Django would add an "s" to the Ukrainian name, or show the class's."""
+    named = {model for model in apps.get_app_config("fleet").get_models() if "verbose_name" in options(model)}
+    merged = {_holder(key.model) for each in MERGEABLE.values() for key in _foreign_keys(each.model)}
+    assert {model for model in named | merged if "verbose_name_plural" not in options(model)} == {Change}
+
+
+def options(model):
+    return model._meta.original_attrs
 
 
 def test_the_proofreader_finds_english_and_wrong_plurals():

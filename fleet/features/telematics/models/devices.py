@@ -22,6 +22,9 @@ class Tracker(models.Model):
     # A source for each tracker and counter, because each may have a zero of its own.
     source = models.ForeignKey(Source, models.CASCADE, related_name="+")
 
+    class Meta:
+        verbose_name_plural = _("trackers")
+
     def __str__(self) -> str:
         return self.device_id
 
@@ -69,6 +72,7 @@ class TrackerAssignment(models.Model):
     made_at = models.DateTimeField(null=True)  # null: long ago, or as a correction
 
     class Meta:
+        verbose_name_plural = _("tracker assignments")
         indexes = [models.Index(name="tracker_by_device", fields=["device_id", "since"])]
 
     def __str__(self) -> str:

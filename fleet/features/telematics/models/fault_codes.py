@@ -43,6 +43,7 @@ class FaultCode(models.Model):
     failure = models.ForeignKey(Job, reopen, null=True, related_name="fault_codes")
 
     class Meta:
+        verbose_name_plural = _("fault codes")
         constraints = [models.UniqueConstraint(name="fault_code_key", fields=["vehicle", "code"])]
 
     def __str__(self) -> str:
@@ -58,6 +59,7 @@ class FaultSighting(models.Model):
     device_id = models.CharField(max_length=200, blank=True, default="", db_default="")  # empty: not known
 
     class Meta:
+        verbose_name_plural = _("reports of fault codes")
         constraints = [models.UniqueConstraint(name="sighting_key", fields=["vehicle", "code", "time"])]
 
     def __str__(self) -> str:

@@ -78,7 +78,7 @@ class Feed(models.Model):
     last_error_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
-        verbose_name = _("feed")
+        verbose_name, verbose_name_plural = _("feed"), _("feeds")
         ordering = ["name"]
 
     def __str__(self) -> str:

@@ -23,7 +23,7 @@ class ReportedValue(models.Model):
     offset = models.FloatField(_("then add"), default=0, validators=[check_number])
 
     class Meta:
-        verbose_name = _("reported value")
+        verbose_name, verbose_name_plural = _("reported value"), _("reported values")
         constraints = [models.UniqueConstraint(name="reported_value_key", fields=["format", "name"])]
 
     def __str__(self) -> str:
