@@ -18,6 +18,7 @@ from fleet.features.readiness.charts import READINESS_LINES, grouped_losses, los
 from fleet.features.readiness.selectors import readiness
 from fleet.features.report.models import Span
 from fleet.features.report.selectors import DUE_ITEMS, Correction, Report
+from fleet.features.trends.selectors.bad_actors import NO_MODELS
 from fleet.platform.times import midnight
 from fleet.results.selection import BY_SHIFTS
 from fleet.ui import kit
@@ -144,6 +145,7 @@ class ReportContent:
         empty = _("No vehicle failed more often than others like it in the year up to the period's end.")
         if not worst and not len(FailureFlow(year).failures):
             empty = _("No failure is counted in the year up to the period's end.")
+        unlike = [str(NO_MODELS)] if worst and not any(each.model for each in worst) else []
         columns = [
             kit.vehicle_column(period=period_query(year)),
             kit.Column(
@@ -169,7 +171,7 @@ class ReportContent:
             worst,
             note=_("In the year up to the period's end, allowing for each vehicle's use."),
             empty=empty,
-            caveats=time_caveats(year),
+            caveats=unlike + time_caveats(year),
         )
 
     def due(self) -> kit.Table:

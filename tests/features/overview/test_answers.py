@@ -137,11 +137,12 @@ def test_only_a_short_log_is_said_to_hide_a_trend_among_the_seasons(person, days
 def test_a_ranking_without_models_says_that_it_compares_unlike_vehicles(person, model):
     for code in "ABC":
         add("vehicles", code=code, model=model)
-        log(code, 4)
+        log(code, 8 if code == "A" else 4)
     recompute()
     client = person("viewer")
     card = findings(client)["Which vehicles are worst?"]
-    for text in (card, client.get(links(card)["Every vehicle, ranked"]).text):
+    pages = (links(card)["Every vehicle, ranked"], "/report/?span=year&day=2024-06-01")
+    for text in (card, *(client.get(url).text for url in pages)):
         assert ("however unlike" in text) == (model is None)
 
 
