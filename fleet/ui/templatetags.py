@@ -11,6 +11,7 @@ from django.utils.html import conditional_escape, format_html_join
 from django.utils.safestring import mark_safe
 
 from fleet.platform.language import retold, shown_name
+from fleet.platform.text import lower_first
 from fleet.ui.formats import Kind, format_value
 from fleet.ui.kit.assets import plotly_url
 from fleet.ui.kit.base import Component, Exportable, Text, url_with
@@ -71,6 +72,9 @@ def field(field: BoundField, hidden: bool = False) -> dict[str, Any]:
 def symbols(text: Text) -> str:
     """Sets the index of α_T and α_B as a subscript."""
     return mark_safe(re.sub(r"α_([TB])\b", r"α<sub>\1</sub>", conditional_escape(text)))
+
+
+register.filter(lower_first)
 
 
 @register.filter

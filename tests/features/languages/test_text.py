@@ -19,6 +19,7 @@ from fleet.platform.access import Actor
 from fleet.platform.language import retold
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.people import User
+from fleet.platform.text import lower_first
 from fleet.records.models import Change
 from fleet.ui import kit
 from fleet.ui.kit.forms import DistanceField, MomentField, UnitsForm, name_field
@@ -138,6 +139,11 @@ def test_each_table_that_a_page_may_name_has_a_plural_to_translate():
 
 def options(model):
     return model._meta.original_attrs
+
+
+def test_a_label_in_a_sentence_loses_its_capital_and_an_abbreviation_does_not():
+    labels = ("Відмови", "ТО", "Роботи з ТО", "B10 life")
+    assert list(map(lower_first, labels)) == ["відмови", "ТО", "роботи з ТО", "B10 life"]
 
 
 def test_the_proofreader_finds_english_and_wrong_plurals():

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.features.calculators.forms.form import MethodForm
 from fleet.features.calculators.views.pictures import picture
+from fleet.platform.text import lower_first
 from fleet.ui import kit
 from fleet.ui.engine_text import translated
 from fleet.ui.formats import format_number, with_unit_label
@@ -136,7 +137,7 @@ def _tables(
             (each, _intervals(cells) if len(cells) > count else cells) for each, cells in given + columns
         ]
         by_input = leading and _("By %(input)s") % {
-            "input": translated(leading[0].about.label, in_miles).lower()
+            "input": lower_first(translated(leading[0].about.label, in_miles))
         }
         title = by_input if len(members) > 1 and not about.table else ""
         yield title or translated(about.table or about.label, in_miles), columns

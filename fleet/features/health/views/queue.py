@@ -21,6 +21,7 @@ from fleet.features.health.services.remedies import dismiss, reopen
 from fleet.features.health.views.sections import Section
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.text import lower_first
 from fleet.results.freshness import freshness
 from fleet.results.selection import select
 from fleet.ui import kit
@@ -152,7 +153,7 @@ def _apply(request: FleetRequest, remedy: Remedy, findings: list[Any]) -> None:
         for finding in findings:
             remedy.apply(finding, request.actor, *_typed_values(request, remedy, finding))
     text = ngettext("Done: %(remedy)s.", "Done for %(count)d findings: %(remedy)s.", len(findings))
-    messages.success(request, text % {"remedy": str(remedy.label).lower(), "count": len(findings)})
+    messages.success(request, text % {"remedy": lower_first(remedy.label), "count": len(findings)})
 
 
 def _typed_values(request: FleetRequest, remedy: Remedy, finding: Any) -> list[Any]:

@@ -24,6 +24,7 @@ from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
+from fleet.platform.text import lower_first
 from fleet.results.selection import Selection, select
 from fleet.ui import kit
 from fleet.ui.formats import format_number
@@ -108,7 +109,7 @@ def _counts(due: DueList, filters: DueFilters) -> kit.Grid:
             "integer",
             meaning=meaning,
             reason=NOTHING_FOLLOWED,
-            formula=" + ".join([str(formula), *(str(WORK_LABELS[work]).lower() for work in others)]),
+            formula=" + ".join([str(formula), *(lower_first(WORK_LABELS[work]) for work in others)]),
             working=" + ".join(format_number(due.count(status, work), 0) for work in (*_USUAL, *others)),
             records=[
                 (_("Maintenance plans"), filters.url("plan-list")),
