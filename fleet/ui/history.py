@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
+from fleet.platform.language import shown_name
 from fleet.records.history import HISTORY_KINDS
 from fleet.records.kinds import KINDS, NAME_LISTS, Column, Kind, Type
 from fleet.records.rows import Row, cell_of
@@ -35,7 +36,7 @@ def kind_label(name: str) -> str:
 def record_label(kind_name: str, row: Row, units: kit.Units) -> str:
     kind = KINDS.get(kind_name)
     if kind is None or not kind.has_vehicle:
-        return str(row.get("code") or row.get("name") or row.get("serial") or "")
+        return shown_name(row.get("code") or row.get("name") or row.get("serial") or "")
     named = [
         column for column in kind.columns if column.required and column.type not in (Type.NUMBER, Type.CHOICE)
     ]
@@ -89,6 +90,8 @@ def _value(kind_name: str, name: str, value: Any, units: kit.Units) -> str:
         return ", ".join(map(gettext if name in _HOLD_WORDS else str, value))
     if not field and value and name in _HOLD_WORDS:
         return gettext(value)
+    if not field and isinstance(value, float):
+        return _text(None, Column(name, Type.NUMBER), value, units)
     if not field and isinstance(value, str) and name in _INSTANTS:
         return _text(None, Column(name, Type.START), value, units)
     return _text(field and field.model, Column(name, _type(field)), value, units)

@@ -10,7 +10,7 @@ from django.template import Context
 from django.utils.html import conditional_escape, format_html_join
 from django.utils.safestring import mark_safe
 
-from fleet.platform.language import retold, shown_name
+from fleet.platform.language import local_marks, retold, shown_name
 from fleet.platform.text import lower_first
 from fleet.ui.formats import Kind, format_value
 from fleet.ui.kit.assets import plotly_url
@@ -20,6 +20,7 @@ from fleet.ui.units import Units, units_of
 
 register = template.Library()
 register.simple_tag(plotly_url)
+register.filter(local_marks)
 register.filter(retold)
 register.filter(shown_name)
 

@@ -11,9 +11,11 @@ from fleet.features.alerts.selectors import STATES, visible_alerts
 from fleet.platform.access import Actor, Permission
 from fleet.platform.background import wake
 from fleet.platform.bulk import batches
-from fleet.platform.language import english_name
+from fleet.platform.language import STANDARD_NAMES, english_name
 from fleet.platform.models.names import Depot
 from fleet.records.services import log_change
+
+STANDARD_NAMES.add("Whole fleet")  # a target's name in the history
 
 RULES = ("muted", "clock", "readiness_days", "next_check_days", "silent_hours")
 

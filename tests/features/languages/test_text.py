@@ -14,7 +14,7 @@ from fleet.features.health.services.merges import _foreign_keys
 from fleet.features.health.views.merging import MERGEABLE, _holder
 from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services import queue
-from fleet.features.jobs.models import JobStage
+from fleet.features.jobs.models import JobStage, System
 from fleet.platform.access import Actor
 from fleet.platform.language import retold
 from fleet.platform.models.origins import Origin
@@ -22,6 +22,7 @@ from fleet.platform.models.people import User
 from fleet.platform.text import lower_first
 from fleet.records.models import Change
 from fleet.ui import kit
+from fleet.ui.history import differences, record_label
 from fleet.ui.kit.forms import DistanceField, MomentField, UnitsForm, name_field
 from tests.factories import SYSTEM, add
 from tests.features.languages.reading import LATIN_WORDS, Proofreader
@@ -144,6 +145,19 @@ def options(model):
 def test_a_label_in_a_sentence_loses_its_capital_and_an_abbreviation_does_not():
     labels = ("Відмови", "ТО", "Роботи з ТО", "B10 life")
     assert list(map(lower_first, labels)) == ["відмови", "ТО", "роботи з ТО", "B10 life"]
+
+
+def test_the_history_writes_numbers_and_our_names_in_the_readers_language():
+    with translation.override("uk"):
+        [cost] = differences("replacement_costs", {}, {"planned_cost": 2255.5}, kit.Units())
+        assert cost.after == "2\N{NO-BREAK SPACE}255,5"
+        assert record_label("targets", {"name": "Whole fleet"}, kit.Units()) == "Увесь парк"
+
+
+def test_the_admins_filter_shows_a_standard_name_as_its_list_does(person):
+    System.objects.bulk_create([System(name="Brakes"), System(name="Doors")])
+    page = person("manager").get("/admin/fleet/failure/", headers={"Accept-Language": "uk"}).text
+    assert (">Гальма</a>" in page, "Brakes" in page) == (True, False)
 
 
 def test_the_proofreader_finds_english_and_wrong_plurals():

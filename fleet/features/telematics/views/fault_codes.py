@@ -21,6 +21,7 @@ from fleet.features.telematics.services.fault_codes import make_failure, propose
 from fleet.features.telematics.views.code_meanings import meaning
 from fleet.platform.access import Permission, present_vehicles, requires
 from fleet.platform.addresses import safe_next_url
+from fleet.platform.language import shown_name
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.fields import NAME_LENGTH
 from fleet.platform.models.vehicles import Vehicle
@@ -70,7 +71,7 @@ class FailureForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if names := list(System.objects.values_list("name", flat=True)):
-            choices = [("", _("Not known")), *((name, name) for name in names)]
+            choices = [("", _("Not known")), *((name, shown_name(name)) for name in names)]
             self.fields["system"] = forms.ChoiceField(label=_("System"), required=False, choices=choices)
 
     def clean(self) -> None:
