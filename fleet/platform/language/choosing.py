@@ -21,9 +21,13 @@ def known_language(request: HttpRequest) -> str:
 def use_account_language(request: HttpRequest) -> None:
     """Until `LanguageMiddleware` has its response."""
     if not _is_for_programs(request):
-        chosen = _offered(getattr(request.user, "language", ""))  # no model: gunicorn imports this first
-        request.account_language = chosen  # type: ignore[attr-defined]
-        translation.activate(chosen or translation.get_language_from_request(request))
+        request.account_language = _chosen(request)  # type: ignore[attr-defined]
+        translation.activate(page_language(request))
+
+
+def page_language(request: HttpRequest) -> str:
+    """That of the sender's pages, also where the answer is a file in English."""
+    return _chosen(request) or translation.get_language_from_request(request)
 
 
 class LanguageMiddleware:
@@ -43,6 +47,10 @@ class LanguageMiddleware:
         if (chosen := getattr(request, "account_language", repeated)) != repeated:
             response.set_cookie(_ACCOUNT_COOKIE, chosen, max_age=None if chosen else 0, samesite="Lax")
         return response
+
+
+def _chosen(request: HttpRequest) -> str:
+    return _offered(getattr(request.user, "language", ""))  # no model: gunicorn imports this first
 
 
 def _offered(language: str | None) -> str:

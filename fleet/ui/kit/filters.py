@@ -30,6 +30,7 @@ from fleet.results.vehicles import vehicle_summaries
 from fleet.ui.kit.base import Component, Text
 from fleet.ui.kit.forms import DateInput
 from fleet.ui.periods import DAY, PRESETS, Period, add_months
+from fleet.ui.submissions.state import as_typed
 from fleet.ui.units import Units
 from reliability_core.operations.arrays import matches
 
@@ -130,7 +131,8 @@ class Filters(forms.Form, Component):
 
     def _day(self, name: str) -> date | None:
         text = self.cleaned_data[name]
-        return read_day(iso_day(text), self.zone, end=name == "to") if text else None
+        with as_typed():
+            return read_day(iso_day(text), self.zone, end=name == "to") if text else None
 
     def value(self, name: str) -> Any:
         """A field's cleaned value; None if it is empty, absent or unreadable."""

@@ -15,7 +15,7 @@ from fleet.platform.language import is_english, local_marks, shown_name
 from fleet.platform.text import LONGEST_TYPED, start_of
 from fleet.ui.submissions.merging import Use, conflict, merge
 from fleet.ui.submissions.numbers import plain_number
-from fleet.ui.submissions.state import SEEN, current, digest
+from fleet.ui.submissions.state import SEEN, as_typed, current, digest
 
 _NEVER_SHOWN = (forms.PasswordInput, forms.FileInput)
 
@@ -75,10 +75,10 @@ class BoundField(forms.BoundField):
 
     @property
     def _typed(self) -> Any:
-        typed = super().data
-        return (
-            self.stored if self._start and self.comparable(typed) == self.comparable(self._start) else typed
-        )
+        """A text that comes back as it was shown stays as stored: a browser changes its line ends."""
+        typed, is_text = super().data, self.merges and isinstance(self.field.widget, forms.Textarea)
+        shown = self._start or (is_text and self.stored)
+        return self.stored if shown and self.comparable(typed) == self.comparable(shown) else typed
 
     def value(self) -> Any:
         value = super().value()
@@ -140,9 +140,10 @@ class BoundField(forms.BoundField):
         if self.is_free_text and value != self.stored and len(self.comparable(value)) > LONGEST_TYPED:
             message = _("This text is longer than %(limit)s characters.")
             raise ValidationError(message % {"limit": local_marks(f"{LONGEST_TYPED:,}")})
-        return self._clean_value(
-            self._read_number(value) if self.is_number and isinstance(value, str) else value
-        )
+        with as_typed():
+            return self._clean_value(
+                self._read_number(value) if self.is_number and isinstance(value, str) else value
+            )
 
     def _read_number(self, text: str) -> str:
         if text in (str(self.stored), self._stored_number):

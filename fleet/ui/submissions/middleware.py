@@ -15,6 +15,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.platform.language.choosing import page_language
 from fleet.platform.locks import named_lock
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.submissions import Submission
@@ -42,7 +43,7 @@ class SubmissionMiddleware:
                 return "", ""
             return request.fleet.distance_unit, timezone.get_current_timezone_name()
 
-        state = State(terms)
+        state = State(terms, typed_in=page_language(request) if "export" in request.GET else "")
         with ExitStack() as request.until_answered:
             request.until_answered.callback(STATE.reset, STATE.set(state))
             request.keep_outcome = None

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Q
+from django.utils import translation
 from django.utils.crypto import salted_hmac
 
 from fleet.platform.models.submissions import Submission
@@ -63,6 +64,7 @@ class State:
     fleet_zone: tzinfo | None = None  # only if the form was opened in another
     earlier: Submission | None = None  # what this form saved before the user went back to it
     correcting: bool = False  # `earlier` made the record that this request edits
+    typed_in: str = ""  # a language, only if the answer is not in that of the form's page
     edits: bool = False  # the form shows stored values
     fields: dict[str, tuple[str, str, str]] = field(default_factory=dict)
     kept_theirs: dict[str, str] = field(default_factory=dict)
@@ -84,6 +86,11 @@ STATE: ContextVar[State] = ContextVar("submission")
 
 def current() -> State:
     return STATE.get(None) or State(lambda: ("", ""))
+
+
+def as_typed() -> translation.override:
+    """A download is in English, but its filters mean what they meant on its page."""
+    return translation.override(current().typed_in or translation.get_language())
 
 
 def note_added(label: object, url: str, *, correct_url: str | None = None, fixed: Sequence[str] = ()) -> None:

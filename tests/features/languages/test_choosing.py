@@ -3,16 +3,20 @@
 from io import BytesIO
 
 import pytest
+from django import forms
 from django.core import mail
+from django.http import HttpResponse
 from django.test import Client
+from django.urls import path
 from django.utils import translation
 
 from fleet.features.notifications.models import Channel
 from fleet.features.notifications.services import save_channel, send_test
-from fleet.platform.access import Actor
+from fleet.platform.access import Actor, Permission, requires
 from fleet.platform.models.people import User
 from fleet.platform.serving import routing
 from fleet.platform.serving.lane import Refused
+from fleet.ui import kit
 from tests.factories import add
 from tests.fixtures.people import make_user
 
@@ -94,6 +98,26 @@ def test_the_api_and_exports_stay_english(person, api):
     User.objects.update(language="uk")
     assert replies() == english
     assert "Гальм" in client.get("/records/failures/?period=all").text
+
+
+@requires(Permission.READ)
+def echo(request):
+    class Rated(kit.Filters):
+        rate = forms.FloatField(required=False)
+
+    filters = Rated(request)
+    return HttpResponse(f"{translation.get_language()} {filters.value('rate')} {filters.value('from')}")
+
+
+urlpatterns = [path("echo/", echo)]
+
+
+@pytest.mark.urls(__name__)
+def test_a_download_reads_its_filters_as_its_page_did(person):
+    client, typed = person(), {"rate": "7,125", "from": "01.06.2025"}
+    User.objects.update(language="uk")
+    assert client.get("/echo/", typed).text == "uk 7.125 2025-06-01"
+    assert client.get("/echo/", typed | {"export": "any"}).text == "en-gb 7.125 2025-06-01"
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import pytest
 
+from fleet.features.defects.models import Checklist
 from fleet.features.jobs.models import Job
 from tests.factories import add
 from tests.records.forms import form_on
@@ -27,3 +28,11 @@ def test_a_form_keeps_a_text_that_is_too_long_for_it_and_takes_no_new_one(addres
     assert "x" * 10_001 in page
     assert save(description="Squeals")[:2] == (302, "Squeals")
     assert "Up to 10,000 characters" in client.get(address).text
+
+
+def test_a_browsers_line_ends_are_no_edit(person):
+    checklist = Checklist.objects.create(safety_items="Brakes\nSteering")
+    client, address = person("manager"), f"/defects/checklists/{checklist.pk}/"
+    sent = form_on(client.get(address)) | {"safety_items": "Brakes\r\nSteering"}
+    assert client.post(address, sent).status_code == 302
+    assert Checklist.objects.get(pk=checklist.pk).safety_items == "Brakes\nSteering"
