@@ -8,10 +8,12 @@
     modeBarButtons: [["resetScale2d", "toImage"]],
   };
   const touchScreen = matchMedia("(pointer: coarse)").matches;
+  const LONGEST_LINE_PX = 250; // what a phone has beside the axis
+  const pen = document.createElement("canvas").getContext("2d");
   let library;
 
   function loadLibrary(src) {
-    library ??= new Promise((onload, onerror) =>
+    library ??= window.Plotly ?? new Promise((onload, onerror) =>
       document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })));
     return library;
   }
@@ -33,9 +35,37 @@
     });
   }
 
+  // Plotly wraps no text, and cuts off what leaves the chart.
+  function wrapped(text, roomPx) {
+    const lines = [];
+    for (const word of text.split(" ")) {
+      const longer = `${lines.at(-1)} ${word}`;
+      if (lines.length && pen.measureText(longer).width <= roomPx) lines[lines.length - 1] = longer;
+      else lines.push(word);
+    }
+    return lines.join("<br>");
+  }
+
+  function wrapLabels(data, layout) {
+    pen.font = `${layout.font.size}px ${layout.font.family}`;
+    for (const trace of data) trace.name &&= wrapped(trace.name, LONGEST_LINE_PX);
+    for (const [name, { title }] of Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name)))
+      if (title?.text) title.text = wrapped(title.text, name.startsWith("x") ? LONGEST_LINE_PX + 60 : layout.height * 0.7);
+  }
+
+  function finish(element) {
+    for (const layer of element.querySelectorAll(".main-svg")) layer.ariaHidden = "true"; // the label describes it
+    const title = element.querySelector(".xtitle"); // centred under the bars, which long names push aside
+    if (!title) return;
+    title.style.translate = "";
+    const excess = title.getBoundingClientRect().right - element.getBoundingClientRect().right;
+    if (excess > 0) title.style.translate = `${-excess}px`;
+  }
+
   function draw(element) {
     const { data, layout, locale } = readFigure(element);
     layout.font.family = getComputedStyle(element).fontFamily;
+    wrapLabels(data, layout);
     if (touchScreen) layout.dragmode = false; // a finger on a chart scrolls the page
     const config = { ...CONFIG, locale: "page", locales: { page: locale } };
     if (touchScreen) config.displayModeBar = false;
@@ -48,6 +78,8 @@
       element.claimed = true;
       await loadLibrary(element.dataset.chart);
       await draw(element);
+      finish(element);
+      element.on("plotly_afterplot", () => finish(element));
       element.on("plotly_click", ({ points: [point] }) => {
         const link = point.data.meta?.links?.[point.pointNumber];
         if (link) location.assign(link);

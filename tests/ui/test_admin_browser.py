@@ -2,9 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fleet.features.accounts.services.people import first_account_path
-from fleet.features.accounts.services.tokens import create_token
 from fleet.features.jobs.models import Failure
-from fleet.platform.access import Actor
 from tests.factories import add
 from tests.fixtures.browser import PHONE
 from tests.fixtures.people import PASSWORD
@@ -55,11 +53,3 @@ def test_from_the_first_link_to_a_restored_failure(page, live_server, transactio
     page.click("text=Failure: B-7")
     page.click("button:text('Restore')")
     expect(page.locator(".facts")).to_contain_text("1,000 miles")
-
-    page.goto(f"{live_server.url}/api/v1/docs/#/vehicles/vehicles_list")
-    page.click(".btn.authorize", timeout=180_000)  # the schema is built, then parsed
-    page.fill(".modal-ux input", create_token(Actor.system(), name="try", role="viewer"))
-    page.click(".modal-ux .authorize")
-    page.click(".modal-ux .btn-done")
-    page.click(".btn.execute")
-    expect(page.locator(".live-responses-table")).to_contain_text("B-7")

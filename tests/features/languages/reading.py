@@ -28,7 +28,8 @@ class Proofreader:
 
     def faults(self, text):
         ours = self.own.sub("§", text)
-        if ours.lower() in self.english or set(LATIN_WORDS.findall(ours)) - self.kept:
+        is_message = ours.lower() in self.english and re.search("[A-Za-z]", ours)
+        if is_message or set(LATIN_WORDS.findall(ours)) - self.kept:
             yield f"English: {ours}"
         if re.search(r"%\(\w+\)|\{[a-z_]+\}", ours):
             yield f"unfilled: {ours}"

@@ -1,57 +1,18 @@
-from pathlib import Path
-
 import pytest
 from django.conf import settings
 from django.utils import translation
 from playwright.sync_api import expect
 
 from fleet.features.jobs.models import Failure
-from fleet.platform.models.people import User
 from tests.factories import add
 from tests.features.languages.reading import Proofreader
 from tests.features.workshop.helpers import at, fresh, van
-from tests.fixtures.browser import DESKTOP, PHONE, log_in
+from tests.fixtures.browser import PHONE, log_in
 from tests.fixtures.people import make_user
 from tests.translations import CATALOGUES
+from tests.ui.pages.inspecting import reading_faults
 
 pytestmark = pytest.mark.slow
-READ_PAGE = (Path(__file__).parent / "read_page.js").read_text()
-CHARTS_FIT = """() => [...document.querySelectorAll("[data-chart]")].every((chart) =>
-    "drawn" in chart.dataset &&
-    (!chart.offsetWidth || Math.abs(chart._fullLayout.width - chart.clientWidth) < 2))"""
-# What the people of `tests.world` have typed.
-TYPED = (
-    r"=1\+1.*?(Іржа|…|$)( c0nfidential)?( [a-z]+)?",
-    r"c0nfidential( [a-z]+)?",
-    "replace alternator|radiator leaking",
-)
-
-
-def faults_of(page, proofreader):
-    page.wait_for_function(CHARTS_FIT)
-    seen = page.evaluate(READ_PAGE)
-    faults = [f"cut: {text}" for text in seen["cut"] if "=1+1" not in text] + ["overflows"] * seen[
-        "overflows"
-    ]
-    return faults + [fault for text in seen["texts"] if proofreader for fault in proofreader.faults(text)]
-
-
-def test_every_page_in_each_language_on_a_desktop_and_a_phone(page, live_server, every_page):
-    client, addresses = every_page
-    log_in(page, live_server.url, client.user.username)
-    sizes, faults = [DESKTOP, PHONE], {}
-    for language, _name in settings.LANGUAGES:
-        User.objects.update(language=language)
-        proofreader = Proofreader(language, TYPED) if language in CATALOGUES else None
-        for address in addresses:
-            page.goto(live_server.url + address)
-            assert page.get_attribute("html", "lang") == language, address
-            for size in sizes:
-                page.set_viewport_size(size)
-                for fault in faults_of(page, proofreader):
-                    faults.setdefault((language, fault[:200]), f"{address} at {size['width']}")
-            sizes.reverse()  # the next page opens at the size that this one ended with
-    assert not faults, "\n".join(f"{language} {where}: {what}" for (language, what), where in faults.items())
 
 
 @pytest.mark.parametrize("language", CATALOGUES)
@@ -67,7 +28,7 @@ def test_a_mechanics_day_on_a_phone(page, live_server, transactional_db, languag
             return translation.gettext(english)
 
     def press(role, english):
-        assert faults_of(page, proofreader) == [], page.url
+        assert reading_faults(page, proofreader) == [], page.url
         page.get_by_role(role, name=said(english)).click()
 
     page.set_viewport_size(PHONE)
@@ -83,7 +44,7 @@ def test_a_mechanics_day_on_a_phone(page, live_server, transactional_db, languag
     page.get_by_label(said("Symptom")).fill("Скрегіт")
     press("button", "Report it")
     page.wait_for_url(f"**/shop/vehicles/{vehicle.pk}/")
-    assert faults_of(page, proofreader) == []
+    assert reading_faults(page, proofreader) == []
 
     page.goto(f"{live_server.url}/release-board/")
     expect(page.locator("#off-line")).to_contain_text(f"{said('Brakes')}: Скрегіт")
@@ -94,7 +55,7 @@ def test_a_mechanics_day_on_a_phone(page, live_server, transactional_db, languag
     page.get_by_label(said("Cost")).fill("1 234,5")
     press("button", "Close the job")
     expect(page.locator("[data-message]")).to_contain_text("В-7")
-    assert faults_of(page, proofreader) == []
+    assert reading_faults(page, proofreader) == []
 
     job = Failure.objects.latest("pk")
     assert (job.system.name, job.odometer_km, job.lines.get().cost) == ("Brakes", 29_950, 1234.5)

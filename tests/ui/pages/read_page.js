@@ -28,6 +28,11 @@
     pen.font = style.font;
     return pen.measureText(text).width > box.clientWidth - parseFloat(style.paddingLeft) - parseFloat(style.paddingRight) + 1;
   }
+  function cutsChoice(box) {
+    if (box.clientWidth <= 1 || !box.selectedOptions.length) return false;
+    if (getComputedStyle(box).appearance !== "base-select") return lacksRoom(box, box.selectedOptions[0].text);
+    return box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1; // it wraps
+  }
   function leavesChart(label) {
     const [own, chart] = [label, label.closest("[data-chart]")].map((each) => each.getBoundingClientRect());
     return own.width && Math.max(chart.left - own.left, own.right - chart.right, chart.top - own.top, own.bottom - chart.bottom) > 2;
@@ -38,7 +43,7 @@
       .filter((each) => each.clientWidth > 1 && each.scrollWidth > each.clientWidth + 1)
       .map((each) => each.textContent),
     ...all("input[placeholder]").filter((box) => lacksRoom(box, box.placeholder)).map((box) => box.placeholder),
-    ...all("select:not([multiple])").filter((box) => box.clientWidth > 1 && lacksRoom(box, box.selectedOptions[0]?.text ?? "")).map((box) => box.selectedOptions[0].text),
+    ...all("select:not([multiple])").filter(cutsChoice).map((box) => box.selectedOptions[0].text),
     ...all("[data-chart] :is(.xtitle, .ytitle, .legendtext)").filter(leavesChart).map((each) => each.textContent),
   ];
   const tidy = (list) => [...new Set(list.map((text) => text.trim().replace(/[ \n]+/g, " ")))];
