@@ -1,7 +1,6 @@
 """Each method's reference, read off its declaration: as rows for a page, and as Markdown."""
 
 import json
-import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
@@ -44,15 +43,7 @@ def passages(method: Method) -> Iterator[tuple[bool, str]]:
     """The docstring's paragraphs, each with whether it is a formula or code."""
     for paragraph in method.doc.split("\n\n"):
         is_code = paragraph.startswith((" ", ">>>"))
-        yield is_code, textwrap.dedent(paragraph) if is_code else _prose(" ".join(paragraph.split()))
-
-
-def _prose(paragraph: str) -> str:
-    """References are cited as they are in any language."""
-    if not paragraph.startswith("Source: "):
-        return paragraph
-    references, *remarks = re.split(r"(?<=\d\.) (?=[A-Z])", paragraph.removeprefix("Source: "), maxsplit=1)
-    return sentences(Text("Source: {references}", references=references), *map(Label, remarks))
+        yield is_code, textwrap.dedent(paragraph) if is_code else " ".join(paragraph.split())
 
 
 def input_tables(method: Method) -> dict[str, list[Row]]:

@@ -31,6 +31,7 @@ TYPED = (
     r"=1\+1.*?(Іржа|…|$)( c0nfidential)?( [a-z]+)?",
     r"c0nfidential( [a-z]+)?",
     "replace alternator|radiator leaking",
+    "^Radiator$",  # the part that such a text names, in its language
     "^code$",  # a header of their file
     "Test message$",  # a subject as it was sent, in its channel's language
 )

@@ -17,7 +17,7 @@ from tests.fixtures.people import PASSWORD, code_now, enrol, make_user
 from tests.pages import links
 from tests.records.forms import form_on
 
-WORK_ORDERS = b"vehicle,occurred_at,system\nV4,03/04/2025,Doors\nv 4,03/05/2025,Lights\n"
+WORK_ORDERS = "vehicle,occurred_at,system\nV4,03/04/2025,Двері\nv 4,03/05/2025,Світло\n".encode()
 
 
 def seen(reply, template=None, status=200):

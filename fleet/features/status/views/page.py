@@ -148,7 +148,8 @@ def _tasks(found: Status) -> kit.Table:
         return "bad" if task.error else "warn" if task.late else "good"
 
     columns = [
-        kit.Column("name", _("Task")),
+        kit.Column("task", _("Task"), template="status/task_name.html"),  # as in the log and the metrics
+        kit.Column("name", _("Task"), export_only=True),
         kit.Column("state", _("State"), "badge", value=state, tone=tone),
         kit.Column("ended_at", _("Last ran"), "datetime", missing=_("never")),
         kit.Column("error", _("Error"), optional=True),
