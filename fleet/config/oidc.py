@@ -2,41 +2,18 @@
 
 import json
 import os
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
 from fleet.config.environment import flag, positive_integer, text
+from fleet.features.sso.provider import ROLES, Grant, Provider, is_protected
 
-ROLES = ("administrator", "manager", "mechanic", "viewer", "driver")  # of several, the first counts
 LONGEST_SESSION_HOURS = 14 * 24  # that of a local login
 _PREFIX = "FLEET_OIDC_"
 _NEEDED = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET", "GROUPS")
 _OPTIONAL = ("GROUPS_CLAIM", "SCOPES", "NAME", "SESSION_HOURS", "ALWAYS_ASK")
 _EXAMPLE = '{"fleet-admins": "administrator", "north-shop": {"role": "mechanic", "depots": ["North"]}}'
-
-
-@dataclass(frozen=True)
-class Grant:
-    role: str
-    depots: tuple[str, ...] | None = None  # None: the whole fleet
-
-
-@dataclass(frozen=True)
-class Provider:
-    issuer: str  # without a closing slash
-    client_id: str
-    client_secret: str = field(repr=False)
-    groups: Mapping[str, Grant]
-    groups_claim: str
-    scopes: tuple[str, ...]
-    name: str
-    session_hours: int
-    always_ask: bool
 
 
 def provider() -> Provider | None:
@@ -67,16 +44,6 @@ def provider() -> Provider | None:
         session_hours=hours,
         always_ask=flag("FLEET_OIDC_ALWAYS_ASK"),
     )
-
-
-def is_protected(url: str) -> bool:
-    """An ID token is trusted because of the connection that it came by, so that must not be open."""
-    with suppress(ValueError):
-        parts = urlsplit(url)
-        if parts.hostname and parts.port != 0 and "@" not in parts.netloc:
-            on_this_machine = parts.hostname in ("localhost", "127.0.0.1", "::1")
-            return parts.scheme == "https" or (parts.scheme == "http" and on_this_machine)
-    return False
 
 
 def _issuer() -> str:

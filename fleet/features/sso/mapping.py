@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from fleet.config.oidc import ROLES, Grant
+from fleet.features.sso.provider import ROLES, Grant
 from fleet.platform.models.names import Depot
 from fleet.records.lookup import find_named
 

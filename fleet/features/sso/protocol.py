@@ -21,8 +21,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fleet.config.oidc import is_protected
 from fleet.features.sso.claims import Claims, read_claims
+from fleet.features.sso.provider import is_protected
 from fleet.features.sso.refusals import Cancelled, ProviderFault, Stale
 from fleet.platform import outbound
 from fleet.platform.text import start_of

@@ -9,9 +9,9 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from fleet.config import oidc
-from fleet.config.oidc import Grant
 from fleet.features.sso.claims import read_claims
 from fleet.features.sso.mapping import access_for
+from fleet.features.sso.provider import Grant
 from fleet.platform.access import PERMISSIONS
 from fleet.platform.models.names import Depot
 from fleet.platform.models.people import PERSON_ROLES

@@ -10,10 +10,10 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from fleet.config.oidc import Grant, Provider
 from fleet.features.sso import services
 from fleet.features.sso.mapping import find_depots
 from fleet.features.sso.models import Identity
+from fleet.features.sso.provider import Grant, Provider
 from fleet.platform.access import Permission, requires
 from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
