@@ -14,6 +14,7 @@ from filelock import FileLock
 
 VARIABLE = "FLEET_ENCRYPTION_KEY"
 KEY = re.compile(r"[\w+/-]{43}=", re.ASCII)  # 32 bytes in Base64
+_URL_SAFE = str.maketrans("+/", "-_")  # openssl writes the one alphabet, and Fernet reads the other
 
 
 class MissingKey(ValidationError):
@@ -46,7 +47,8 @@ def known() -> dict[str, str]:
     given = settings.FLEET_ENCRYPTION_KEY
     if settings.FLEET_ENCRYPTION_KEY_FILE:
         given = _read(Path(settings.FLEET_ENCRYPTION_KEY_FILE))
-    return {_name(key): key for key in KEY.findall(f"{given}\n{_read(_path())}")}
+    found = (key.translate(_URL_SAFE) for key in KEY.findall(f"{given}\n{_read(_path())}"))
+    return {_name(key): key for key in found}
 
 
 def add_key(*, only_if_none: bool = False) -> None:

@@ -180,7 +180,7 @@ def test_a_rotation_that_is_cut_short_loses_nothing_and_the_next_moves_every_sec
 
 
 def test_given_keys_rotate_and_a_process_with_only_the_old_one_stores_nothing(key_file, remote, settings):
-    old, new = (Fernet.generate_key().decode() for _ in range(2))
+    old, new = Fernet.generate_key().decode(), "+/" * 21 + "A="  # the second in openssl's alphabet
     settings.FLEET_ENCRYPTION_KEY = old
     add_feed(remote)
     assert "as before" in run("rotate_key")
