@@ -1,10 +1,15 @@
-"""Messages of Django that we show, and that its own translations lack. Our catalogues come first."""
+"""Messages of Django that we show, and that its own translations lack or decline wrongly. Ours come first."""
 
 from django.utils.translation import gettext_noop as _
 from django.utils.translation import ngettext_lazy
 
 MESSAGES = (
     _("email address"),
+    _("Add %s"),
+    _("%(model_name)s with this %(field_label)s already exists."),
+    _("The {name} “{obj}” was added successfully."),
+    _("The {name} “{obj}” was changed successfully."),
+    _("The %(name)s “%(obj)s” was deleted successfully."),
     _("“%(value)s” value must be either True or False."),
     _("“%(value)s” value must be a float."),
     _("“%(value)s” value must be an integer."),
