@@ -1,4 +1,4 @@
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -15,15 +15,9 @@ from tests.factories import SYSTEM, add
 from tests.features.forecasts.helpers import day, download, load
 from tests.features.imports.helpers import figure
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("noon")]
 
 PAGE = "/readiness-outlook/"
-
-
-@pytest.fixture
-def noon(monkeypatch):
-    """The simulation starts from now, so its chance error changes with the clock."""
-    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 3, 10, 12, tzinfo=UTC))
 
 
 @pytest.fixture
@@ -54,7 +48,7 @@ def by_week(reply):
     return [week["alpha_t"] for week in reply["weeks"]]
 
 
-def test_each_depot_goes_on_as_it_did(noon, depots, api):
+def test_each_depot_goes_on_as_it_did(depots, api):
     reply = outlook(api())
     north, south = reply["depots"]
     assert [north["alpha_t"], south["alpha_t"], reply["alpha_t"]] == pytest.approx(
@@ -150,14 +144,15 @@ def test_records_that_stop_long_ago_are_not_learned_as_a_quiet_year(api, tmp_pat
     ("failure", "reason"),
     [
         (None, "No vehicle is listed"),
-        ({"occurred_at": day(-30)}, "No record says how long"),
-        ({"occurred_at": day(-3), "restored_at": day(-2)}, "at least two weeks"),
-        ({"occurred_at": day(-30), "restored_at": ""}, "at least two weeks"),
+        ({"occurred_at": -30}, "No record says how long"),
+        ({"occurred_at": -3, "restored_at": -2}, "at least two weeks"),
+        ({"occurred_at": -30, "restored_at": ""}, "at least two weeks"),
     ],
 )
 def test_page_and_route_say_what_is_missing(api, person, tmp_path, failure, reason):
     if failure:
-        load(tmp_path, vehicles=[{"code": "A"}], failures=[{"vehicle": "A", **failure}])
+        dates = {name: offset and day(offset) for name, offset in failure.items()}
+        load(tmp_path, vehicles=[{"code": "A"}], failures=[{"vehicle": "A", **dates}])
     reply = outlook(api(), failure_rate_factor=2)
     assert (reply["alpha_t"], reply["weeks"], reply["what_if"]) == (None, [], None)
     assert reason in reply["reason"]
@@ -199,6 +194,6 @@ def test_a_depots_row_shows_its_worst_week_and_not_the_mean(depots, person, api)
     south = outlook(api())["depots"][1]
     [row] = [row for row in download(person(), PAGE, "depots") if row["Depot"] == "South"]
     assert south["worst_week"]["alpha_t"] == min(by_week(south))
-    assert float(row["Readiness"]) == pytest.approx(min(by_week(south)), abs=0.005)  # a moment later
+    assert float(row["Readiness"]) == pytest.approx(min(by_week(south)), abs=0.005)
     assert float(row["Readiness"]) < south["alpha_t"] - 0.1
     assert row["Worst week from"] == day(0)

@@ -10,7 +10,7 @@ from tests.features.forecasts.helpers import day, download, load
 from tests.features.imports.helpers import figure
 from tests.shared import third_party
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("noon")]
 
 PAD = {"component": "Pad", "replaced": "yes"}
 
