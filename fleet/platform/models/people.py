@@ -1,3 +1,4 @@
+import hashlib
 from typing import ClassVar
 
 from django.contrib.auth.models import AbstractUser, UserManager
@@ -88,6 +89,11 @@ class Token(models.Model):
 
     def clean(self) -> None:
         refuse_twin(self, "name", pk__in=Token.in_force())
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        # 256 random bits need no slow hash, and a look-up by hash leaks nothing through its timing.
+        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
     @classmethod
     def in_force(cls) -> "models.QuerySet[Token]":

@@ -12,12 +12,14 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIRequest
-from django.http import parse_cookie
+from django.db import Error as DatabaseFault
+from django.db import close_old_connections
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from fleet.platform.language.choosing import known_language
+from fleet.platform.serving.callers import caller_of, is_known
 from fleet.platform.serving.lane import Bound, Lane, Refused
 from fleet.platform.serving.processes import answer_in_process
 from fleet.platform.serving.server import THREADS
@@ -36,6 +38,8 @@ SINGLE_SIGN_ON = Lane(running=Bound(2, 2), admitted=Bound(7, 7))  # as slow as t
 READS = Lane(running=Bound(4, 2), admitted=Bound(THREADS, THREADS))
 HEALTH = Lane(running=Bound(1, 1), admitted=Bound(THREADS, THREADS))
 _IN_THREADS = (WRITES, TELEMETRY, SINGLE_SIGN_ON, READS, HEALTH)
+_STRANGERS = ""  # all who are not known count as one caller
+_OPEN_TO_STRANGERS = "/api/v1/schema/"  # of the heavy addresses
 
 
 def in_lanes(application: WSGIApplication) -> WSGIApplication:
@@ -43,11 +47,15 @@ def in_lanes(application: WSGIApplication) -> WSGIApplication:
     threads = ThreadPoolExecutor(sum(lane.running.in_all for lane in _IN_THREADS), "request")
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        lane = lane_of(environ)
+        lane, caller = lane_of(environ), caller_of(environ)
         try:
             if lane not in _IN_THREADS:
-                return _Begun(_answer_heavy(lane, environ, start_response))
-            with lane.turn(_caller(environ)):
+                with READS.turn(caller):
+                    caller = caller if caller and threads.submit(_check, environ).result() else _STRANGERS
+                if caller or environ["PATH_INFO"] == _OPEN_TO_STRANGERS:
+                    return _Begun(_answer_heavy(lane, caller, environ, start_response))
+                lane = READS if _reads(environ) else WRITES  # to be turned away, which is light work
+            with lane.turn(caller):
                 return threads.submit(application, environ, start_response).result()
         except Refused as refusal:
             with translation.override(known_language(WSGIRequest(dict(environ)))):
@@ -57,8 +65,7 @@ def in_lanes(application: WSGIApplication) -> WSGIApplication:
 
 
 def lane_of(environ: WSGIEnvironment) -> Lane:
-    path, length = environ["PATH_INFO"], _length(environ)
-    reads = environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
+    path, length, reads = environ["PATH_INFO"], _length(environ), _reads(environ)
     if path == "/healthz":
         return HEALTH
     if path.startswith("/sso/"):
@@ -73,22 +80,30 @@ def lane_of(environ: WSGIEnvironment) -> Lane:
     return READS if reads else WRITES
 
 
+def _reads(environ: WSGIEnvironment) -> bool:
+    return environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
+
+
 def _length(environ: WSGIEnvironment) -> int:
     return int(environ.get("CONTENT_LENGTH") or 0)  # both servers refuse what is no number
 
 
-def _caller(environ: WSGIEnvironment) -> str:
-    """The token or session, unchecked: a false one is turned away as soon as it has its turn."""
-    if environ["PATH_INFO"].startswith("/api/"):
-        return "".join(environ.get("HTTP_AUTHORIZATION", "").split()[-1:])
-    return parse_cookie(environ.get("HTTP_COOKIE", "")).get(settings.SESSION_COOKIE_NAME, "")
+def _check(environ: WSGIEnvironment) -> bool:
+    """Treats the thread's connection as Django does around a request."""
+    close_old_connections()
+    try:
+        return is_known(environ)
+    except DatabaseFault:  # the application meets it too, and says what is wrong
+        return False
+    finally:
+        close_old_connections()
 
 
 def _answer_heavy(
-    lane: Lane, environ: WSGIEnvironment, start_response: StartResponse
+    lane: Lane, caller: str, environ: WSGIEnvironment, start_response: StartResponse
 ) -> Generator[bytes, None, None]:
     body = environ["wsgi.input"].read(_length(environ))  # first, so that a slow sender holds no turn
-    with lane.turn(_caller(environ)), closing(answer_in_process(environ, body, start_response)) as chunks:
+    with lane.turn(caller), closing(answer_in_process(environ, body, start_response)) as chunks:
         try:
             yield next(chunks)
         except (EOFError, OSError) as error:

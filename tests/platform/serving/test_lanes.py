@@ -9,13 +9,18 @@ from contextlib import closing
 
 import httpx
 import pytest
+from django.contrib.sessions.backends.db import SessionStore
 from django.test import RequestFactory
 from django.utils.regex_helper import normalize
 
 from fleet.config import heavy
+from fleet.features.accounts.services.tokens import create_token, revoke_token
+from fleet.platform.models.people import Token
 from fleet.platform.serving import processes, routing
+from fleet.platform.serving.callers import caller_of, is_known
 from fleet.platform.serving.lane import Bound, Lane, Refused
 from fleet.platform.serving.server import THREADS
+from tests.factories import SYSTEM
 from tests.fixtures.browser import log_in
 from tests.fixtures.processes import eventually
 from tests.platform.access.routes import routes
@@ -29,8 +34,9 @@ print(make_user("administrator").username, *(create_token(SYSTEM, name=n, role="
 """
 
 
-def environ_of(method, address, body=""):
-    return RequestFactory().generic(method, address, body).environ
+def environ_of(method, address, body="", caller=""):
+    headers = {"Authorization": f"Bearer {caller}", "Cookie": f"sessionid={caller}"}
+    return RequestFactory().generic(method, address, body, headers=headers).environ
 
 
 def test_a_caller_queues_behind_itself_alone_and_is_refused_past_the_bound():
@@ -86,10 +92,40 @@ def test_each_request_has_its_lane():
     ]
 
 
+def test_only_a_token_in_force_or_a_logged_in_session_is_known(person):
+    def known(address, caller):
+        return is_known(environ_of("GET", address, caller=caller))
+
+    token, session = create_token(SYSTEM, name="a", role="viewer"), person().session.session_key
+    (before_login := SessionStore()).create()
+    callers = (token, session, before_login.session_key, "mistyped", "")
+    assert [each for each in callers if known("/api/v1/spares/", each)] == [token]
+    assert [each for each in callers if known("/spares/", each)] == [session]
+    revoke_token(Token.objects.get(), SYSTEM)
+    assert not known("/api/v1/spares/", token)
+
+
+def test_strangers_take_no_place_in_a_heavy_lane_but_as_one_caller_for_the_schema(monkeypatch):
+    monkeypatch.setattr(routing, "_check", lambda environ: caller_of(environ) == "real")
+    monkeypatch.setattr(routing, "_answer_heavy", lambda lane, caller, *_: (each for each in ("", caller)))
+    answer = routing.in_lanes(lambda *_: ["in a thread"])
+    for address, caller, expected in [
+        ("/api/v1/spares/", "real", "real"),
+        ("/api/v1/spares/", "mistyped", "in a thread"),
+        ("/imports/export/readings.csv", "", "in a thread"),
+        ("/api/v1/schema/", "mistyped", ""),
+    ]:
+        assert list(answer(environ_of("GET", address, caller=caller), None)) == [expected]
+
+
 def test_a_refusal_says_when_to_come_back(monkeypatch):
+    monkeypatch.setattr(routing, "_check", lambda environ: True)
+
     def answer(address):
         heads = []
-        body = routing.in_lanes(None)(environ_of("GET", address), lambda *head: heads.extend(head))
+        body = routing.in_lanes(None)(
+            environ_of("GET", address, caller="a"), lambda *head: heads.extend(head)
+        )
         return heads[0][:3], dict(heads[1])["Retry-After"], b"".join(body).decode()
 
     monkeypatch.setattr(routing.CALCULATIONS, "admitted", Bound(1, 0))
@@ -128,6 +164,7 @@ def test_a_real_server_reads_while_its_database_is_locked_or_cannot_grow(new_ins
         eventually(lambda: reader.get(f"{site.url}/healthz").raise_for_status().json().get("cause") == cause)
         assert f'fleet_writes_failing{{cause="{cause}"}} 1' in reader.get("metrics/").text
         assert [reader.get(route).status_code for route in ("vehicles/", "spares/")] == [200, 200]
+        assert reader.get("spares/", headers={"Authorization": "Bearer mistyped"}).status_code == 401
         assert reader.head("spares/").status_code == 200
         assert "Nothing can be saved" in page.request.get(f"{site.url}/status/").text()
         assert "\nA," in page.request.get(f"{site.url}/imports/export/vehicles.csv").text()

@@ -1,4 +1,3 @@
-import hashlib
 import secrets
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -41,7 +40,7 @@ def create_token(
     secret = f"fr_{secrets.token_urlsafe(32)}"
     # The page refuses a name that is in use. A script may make a token's successor before it revokes it.
     name = find_twin(Token.in_force(), "name", name) or name
-    token = Token(name=name, role=role, digest=_digest(secret), expires_at=expires_at)
+    token = Token(name=name, role=role, digest=Token.digest_of(secret), expires_at=expires_at)
     token.clean_fields()
     token.save()
     token.depots.set(depots)
@@ -70,7 +69,7 @@ def use_token(secret: str) -> Actor | None:
     """Whoever holds this secret, if it is a token in force. One query, since every message pays for it."""
     now = timezone.now()
     times = map(connection.ops.adapt_datetimefield_value, (now - LAST_USE_PRECISION, now))
-    if not (rows := run_prepared(_NOT_REVOKED, [*times, _digest(secret)])):
+    if not (rows := run_prepared(_NOT_REVOKED, [*times, Token.digest_of(secret)])):
         return None
     pk, name, role, used_lately, expired, _depot_id = rows[0]
     if expired:
@@ -78,8 +77,3 @@ def use_token(secret: str) -> Actor | None:
     if not used_lately:
         try_write(lambda: Token.objects.filter(pk=pk).update(last_used_at=now))
     return Actor.for_token(name, role, [depot_id for *_token, depot_id in rows if depot_id])
-
-
-def _digest(secret: str) -> str:
-    # 256 random bits need no slow hash, and a look-up by hash leaks nothing through its timing.
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
