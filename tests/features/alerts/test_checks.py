@@ -155,6 +155,14 @@ def test_a_fault_code_raises_an_alert_while_it_is_watched_and_reported(person):
     (alert,) = check()
     assert "P0301" in alert["reason"]
     assert "P0301" in person().get(alert["evidence"]).text
+    note_sightings(
+        [
+            Sighting(
+                FaultCode.objects.get().vehicle_id, timezone.now() + timedelta(days=900), from_text("P0301")
+            )
+        ]
+    )
+    assert len(check()) == 1  # a wrong clock neither ends it nor keeps it going
     assert check(days_later=8) == []
 
 
