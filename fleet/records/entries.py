@@ -78,7 +78,7 @@ def _continued(kind: Kind, record: Any, actor: Actor) -> Any:
         key = {"pk": getattr(find_named(kind.model.objects.all(), str(key[kind.key[0]])), "pk", None)}
     elif kind.has_vehicle:  # the second sender of one job's lines waits for the first
         Vehicle.objects.select_for_update(no_key=True).get(pk=record.vehicle_id)
-        if kind.in_shop_log:
+        if "reference" in key:
             own = records.filter(vehicle=record.vehicle_id)
             key["reference"] = find_twin(own, "reference", record.reference) or record.reference
     return records.select_for_update(of=["self"], no_key=True).filter(**key).first()

@@ -12,6 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 
 from fleet.platform.access import Actor, Permission, present_vehicles, visible
+from fleet.platform.models.names import find_twin
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -50,6 +51,7 @@ class Column:
     label: Any = ""  # if not the field's own
     review_of: tuple[str, ...] = ()  # the attributes on whose values it is a person's verdict
     read: Callable[[str], Any] | None = None  # turns a text into its one stored form, or refuses it
+    reference_of: Any = None  # the model of the vehicle's record that it names by its reference
 
     @property
     def field(self) -> str:
@@ -192,6 +194,11 @@ class Kind:
             is_new = any(_differ(getattr(record, name), getattr(stored, name)) for name in names)
             if is_new and getattr(record, review) == getattr(stored, review):
                 setattr(record, review, "")  # it was a verdict on the former value
+        for column in self.columns:
+            text = getattr(record, column.field) if column.reference_of else None
+            if text and not (stored and text == getattr(stored, column.field)):
+                named = column.reference_of.objects.filter(vehicle=record.vehicle_id)
+                setattr(record, column.field, find_twin(named, "reference", text) or text)
 
     def check_against_others(self, record: Any) -> None:
         """Raises `ValidationError` if it clashes with a stored record in anything but its key."""

@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor, Ownership, owns
+from fleet.platform.models.names import refuse_twin
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.registry import Registry
@@ -88,6 +89,8 @@ def check_unique(record: Any, stored: Any = None) -> None:
         raise ValidationError({kind.key[-1]: taken_message(kind)})
     if kind.is_named:
         check_no_twin(record, stored)
+    elif "reference" in kind.key:
+        refuse_twin(record, "reference", vehicle=record.vehicle_id, **kind.fixed_values)
     kind.check_against_others(record)
 
 

@@ -25,6 +25,7 @@ class Recipe:
     sheet: str = ""
     encoding: str = ""
     date_order: str = ""
+    earlier_date_order: str = ""  # of files with these headers; it serves where this one shows none
     decimal: str = ""
     table_at: str = ""  # the row of the header, in a file with several tables
     cost_per: str = ""  # `line`, or `job` where each line repeats its job's total

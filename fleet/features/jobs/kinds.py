@@ -21,7 +21,6 @@ from fleet.features.jobs.models import (
 )
 from fleet.features.meters.kinds import METER_REVIEWS, METER_VALUES
 from fleet.platform.access import Actor, Permission
-from fleet.platform.models.names import find_twin
 from fleet.records.kinds import (
     AFTER_NEW_KEY,
     DURATION,
@@ -107,8 +106,7 @@ class StageKind(Kind):
         """Sending one twice adds nothing, and `done` closes an open job."""
         check_values(record)
         check_scope(actor, record)
-        jobs = Job.objects.filter(vehicle=record.vehicle_id)
-        record.job = find_twin(jobs, "reference", record.job) or record.job
+        self.complete(record, None)
         names = ("vehicle", "job", "time", "stage", "person", "note")
         if stored := JobStage.objects.filter(**{name: getattr(record, name) for name in names}).first():
             return stored, EntryOutcome.REPEATED
@@ -225,7 +223,7 @@ register_kind(
         JobStage,
         (
             VEHICLE,
-            Column("job", Type.TEXT, required=True),
+            Column("job", Type.TEXT, required=True, reference_of=Job),
             TIME,
             Column("stage", Type.CHOICE, required=True),
             Column("person", Type.TEXT),

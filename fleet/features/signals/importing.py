@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.core.exceptions import ValidationError
+from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,8 +17,10 @@ from fleet.features.imports.files.errors import FileRefusedError
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.drafts import Work
 from fleet.features.imports.matching.pipeline import PACKED_MATCHERS
+from fleet.features.imports.matching.reused_codes import note_stayed
 from fleet.features.imports.services.runs import ChangedMeanwhileError
 from fleet.features.signals.kinds import WIDE
+from fleet.features.signals.models import SampleBlock
 from fleet.features.signals.selectors.scope import SampleScope
 from fleet.features.signals.services.receiving import not_a_number, refusal
 from fleet.features.signals.services.samples import statuses_of_rows
@@ -47,6 +50,7 @@ def compare_sample_rows(typed: Typed, work: Work, unused: list[str]) -> None:
     cells = _Cells(*map(np.concatenate, zip(*parts, strict=True)))
     vehicles, times = _numbers(typed["vehicle"], 0), _numbers(typed["time"].changed(to_us), 0)
     _check_times(typed["time"], row_log)
+    _skip_former_holders(cells, vehicles, times, work)
     _check_scope(vehicles, times, work)
     empty = np.bincount(cells.rows, minlength=len(times)) == 0
     row_log.filter_out(empty, _("Rows without a value were skipped."))
@@ -73,6 +77,25 @@ def compare_sample_rows(typed: Typed, work: Work, unused: list[str]) -> None:
     samples = (vehicles[new.rows], new.signals, times[new.rows], new.values)
     work.stage.last_steps.append(partial(_store, samples, work.origin))
     work.advance(len(times))
+
+
+def _skip_former_holders(cells: _Cells, vehicles: Integers, times: Integers, work: Work) -> None:
+    """A row is a repeat if the vehicle that had its code has had all its samples since then."""
+    row_log = work.row_log
+    for present in work.former_holders.keys() & set(np.unique(vehicles).tolist()):
+        for former, origin_id in work.former_holders[present].items():
+            blocks = SampleBlock.objects.filter(vehicle=former).exclude(origin__gt=origin_id)
+            if (last_us := blocks.aggregate(last=Max("last_us"))["last"]) is None:
+                continue
+            asked = (vehicles == present) & (times <= last_us) & row_log.having(RowStatus.PENDING)
+            own = cells.where(asked[cells.rows])
+            statuses = statuses_of_rows(
+                np.full(len(own.rows), former), own.signals, times[own.rows], own.values
+            )
+            stored = np.isin(statuses, [SampleStatus.REPEATED, SampleStatus.EXPIRED])
+            if rows := np.setdiff1d(own.rows, own.rows[~stored]).tolist():
+                row_log.statuses[rows] = RowStatus.REPEATED
+                note_stayed(work, rows)
 
 
 def _store(samples: tuple[Integers, Integers, Integers, Floats], origin: Origin) -> None:

@@ -22,7 +22,7 @@ register_kind(
             Column("kind", Type.NAME),
             Column("work", Type.TEXT),
             Column("person", Type.TEXT),
-            Column("job", Type.TEXT),
+            Column("job", Type.TEXT, reference_of=Job),
         ),
         key=("vehicle", "date"),
         time_field="date",

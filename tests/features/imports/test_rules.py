@@ -180,3 +180,22 @@ def test_an_edit_between_comparing_and_publishing_is_not_lost(load, tmp_path):
     (path := tmp_path / "plates.csv").write_text("code,plate\nA,AB 123")
     import_file(path, Recipe("vehicles"), SYSTEM, progress=edit_meanwhile)
     assert exported("vehicles", "vin", "plate")[1] == ("typed meanwhile", "AB 123")
+
+
+@pytest.mark.parametrize(("first", "flags"), [("03/25/2025", []), ("03/02/2025", ["--date-order", "mdy"])])
+def test_headers_keep_their_date_order_for_a_file_that_shows_none(load, first, flags):
+    load("readings", f"Unit,Date,Odometer\nA,{first},1", *flags)
+    load("readings", "Unit,Date,Odometer\nA,04/05/2025,2")
+    load("readings", "Unit,Date,Odometer\nA,25/06/2025,3")
+    assert exported("readings", "time")[1:] == [("2025-04-05",), ("2025-06-25",)]
+    with pytest.raises(CommandError, match="day first or month first"):  # they have had both by now
+        load("readings", "Unit,Date,Odometer\nA,07/08/2025,4")
+
+
+def test_ordinary_words_give_a_defects_severity(load):
+    words = {"Low": "minor", "низька": "minor", "MEDIUM": "major", "Средняя": "major", "High": "severe"}
+    words |= {"критичний": "severe", "Urgent": "severe", "Critical": "severe", "срочно": "severe"}
+    rows = "".join(f"A,2025-03-01,{word},{word}\n" for word in [*words, "2", "not critical"])
+    text = "vehicle,reported_at,description,severity\n" + rows
+    assert load("defects", text, "--skip-bad-rows") == {"added": len(words), "rejected": 2}
+    assert dict(exported("defects", "description", "severity")) == words

@@ -20,6 +20,7 @@ from fleet.features.workshop.selectors.release_board import stops_of
 from fleet.features.workshop.services.entries import open_job
 from fleet.platform.access import Actor, Permission, known_vehicles
 from fleet.platform.language import STANDARD_NAMES
+from fleet.platform.models.names import find_twin
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
@@ -50,12 +51,9 @@ def report_defect(
         raise ValidationError({"status": _("A defect is reported as open. The workshop decides on it.")})
     if defect.vehicle_id and defect.reference:
         Vehicle.objects.select_for_update(no_key=True).get(pk=defect.vehicle_id)
-        if (
-            stored := DEFECTS.visible_to(actor)
-            .filter(vehicle=defect.vehicle, reference=defect.reference)
-            .first()
-        ):
-            return stored, False
+        own = DEFECTS.visible_to(actor).filter(vehicle=defect.vehicle)
+        if reference := find_twin(own, "reference", defect.reference):
+            return own.get(reference=reference), False
     # This is the one record that a driver writes, still under their name and within their depots.
     save_record(defect, replace(actor, role=Role.MECHANIC))
     if photos:

@@ -1,4 +1,4 @@
-"""Headers that were imported before keep their mapping and zone, so next month's file is read alike."""
+"""Headers keep the mapping, zone and date order of earlier imports, so next month's file is read alike."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
@@ -24,6 +24,7 @@ class _Earlier(NamedTuple):
     columns: dict[str, str]  # ours: theirs, as it was read
     is_from_first_release: bool
     run_id: int
+    date_orders: list[str]
 
 
 def settle_columns(
@@ -62,8 +63,10 @@ def recall(table: Table, recipe: Recipe, actor: Actor) -> Recipe:
         recipes = (recipe, *(each.recipe for each in reversed(earlier)))
         return next(filter(None, (getattr(each, option) for each in recipes)), getattr(recipe, option))
 
+    orders = {order for each in earlier for order in (*each.date_orders, each.recipe.date_order) if order}
     recipe = replace(
         recipe,
+        earlier_date_order=orders.pop() if len(orders) == 1 else "",
         time_zone=latest("time_zone"),
         cost_per=latest("cost_per"),
         match_on=latest("match_on"),
@@ -120,7 +123,8 @@ def _kept_columns(table: Table, recipe: Recipe, earlier: list[_Earlier]) -> dict
 
 def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
     headers = set(table.columns) - set(REJECTED_HEADERS)
-    for pk, stored, read, unused in runs.values_list("pk", "recipe", "report__columns", "report__unused"):
+    reported = ("report__columns", "report__unused", "report__date_orders")
+    for pk, stored, read, unused, orders in runs.values_list("pk", "recipe", *reported):
         recipe = Recipe.from_json(stored)
         # The report shows a constant in quotation marks.
         columns = {ours: theirs for ours, theirs in (read or {}).items() if not theirs.startswith('"')}
@@ -134,4 +138,4 @@ def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
         # A guessed column that splits a shop log is in neither list.
         unnamed = recipe.kind == mapping.SHOP_LOG and not recipe.split_column
         if columns and len(headers - found) <= unnamed:
-            yield _Earlier(recipe, columns, "fleet_zone" not in stored, pk)
+            yield _Earlier(recipe, columns, "fleet_zone" not in stored, pk, orders or [])

@@ -96,7 +96,10 @@ class ValueReader:
         self.table, self.recipe, self.row_log, self.zone = table, recipe, row_log, zone
         self.wanted = row_log.having(RowStatus.PENDING)
         self.kind = KINDS["failures" if recipe.kind == SHOP_LOG else recipe.kind]
-        self.order_of_file = cache(lambda: order_of_columns(table.columns.values()))
+        self.order_of_file = cache(
+            lambda: order_of_columns(table.columns.values()) or recipe.earlier_date_order
+        )
+        self.date_orders: set[str] = set()  # that were stated, or that a column showed
         self.mark_of_file = cache(lambda: mark_of_columns(table.columns.values()))
         self.sources: list[Source] = []  # those that were used
         self.typed: Typed = {}
@@ -179,6 +182,7 @@ class ValueReader:
             self.row_log.note(message % {"column": quoted(str(source)), "name": source.name})
             return
         self.sources.append(source)
+        self.date_orders |= {parsed.date_order} - {""}
         plain = source.headers in ((), (source.name,))
         self.row_log.labels[column.field] = source.name + ("" if plain else f" ({quoted(str(source))})")
         self._note_unit(source)
@@ -287,7 +291,7 @@ class ValueReader:
             dash_is_no = column.name == "replaced" or any(unescape_cell(text) == "+" for text in cells.texts)
             return Parsed.by(partial(_read_flag, dash_is_no=dash_is_no), cells.texts)
         if column.type is Type.CHOICE:
-            return Parsed.by(partial(_read_choice, self._field(column).choices), cells.texts)
+            return Parsed.by(partial(_read_choice, column.name, self._field(column).choices), cells.texts)
         if column.read:
             return Parsed.by(partial(_read_by, column.read), cells.texts)
         blanks = self._words_for_nothing(column)
@@ -392,10 +396,13 @@ def _read_flag(text: str, *, dash_is_no: bool) -> bool:
     return word in known.YES_WORDS
 
 
-def _read_choice(choices: list[tuple[str, Any]], text: str) -> str:
+def _read_choice(name: str, choices: list[tuple[str, Any]], text: str) -> str:
     words = known.words(text.lower().replace("organiz", "organis"))
     for value, label in choices:
         if words in (known.words(value), known.words(str(label))):
+            return value
+    for value, others in known.CHOICE_WORDS.get(name, {}).items():
+        if others.fullmatch(fold(text)):
             return value
     listed = ", ".join(value for value, _label in choices)
     raise CellError(_("%(text)s is not one of: %(choices)s.") % {"text": quoted(text), "choices": listed})

@@ -96,6 +96,7 @@ class Parsed:
     values: list[Any] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was assumed, for the report
+    date_order: str = ""  # if it was stated, or the texts show it
 
     @classmethod
     def by(cls, read: Callable[[Any], Any], texts: Sequence[Any]) -> "Parsed":

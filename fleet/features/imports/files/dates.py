@@ -88,7 +88,7 @@ def parse_dates(
 ) -> Parsed:
     """Moments. Forms that can be read in one way only, such as ISO dates and times, may be mixed."""
     notes = []
-    order = stated_order or _order_shown(column.texts, header)
+    order = sure_order = stated_order or _order_shown(column.texts, header)
     if not order and (example := _doubtful(column.texts)):
         order = _order_named(header) or order_of_file() or _order_by_custom(example, header)
         note = _("In %(column)s, %(text)s was read day first.")
@@ -113,6 +113,7 @@ def parse_dates(
         return moment
 
     parsed = Parsed.by(read, column.texts)
+    parsed.date_order = sure_order
     if serials:
         _find_midnights(column.texts, parsed)
     parsed.notes = notes + _note_on_short_years(column, header, parsed)

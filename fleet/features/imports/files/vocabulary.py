@@ -1,5 +1,7 @@
 """Header names that fleets use for our columns, in English, Ukrainian and Russian; the likeliest first."""
 
+import re
+
 from fleet.features.imports.files.text import header_key
 
 _VEHICLE = """vehicle, vehicle code, vehicle id, vehicle no, unit no, fleet no, fleet id, asset id, asset
@@ -190,6 +192,18 @@ YES_WORDS = frozenset(
     | {"replaced", "замінено", "заменено"}
 )
 NO_WORDS = frozenset({"no", "n", "false", "f", "0", "0.0", "ні", "нет", "хибність", "ложь"})
+# Other words for a choice, by its column and value. A number is none, since scales run both ways.
+CHOICE_WORDS = {
+    "severity": {
+        "minor": re.compile(r"low|(низьк|незначн|низк|незначительн)(ий|ый|а|ая|е|ое|о)"),
+        "major": re.compile(
+            r"medium|moderate|(середн|помірн|значн|средн|умеренн|значительн)(ій|ий|ый|а|ая|я|яя|е|є|ее|ое)"
+        ),
+        "severe": re.compile(
+            r"high|critical|urgent|(висок|критичн|термінов|высок|критическ|срочн)(ий|ый|а|ая|е|ое|о|и)"
+        ),
+    }
+}
 DASHES = frozenset({"-", "--", "–", "—"})
 BLANK_WORDS = DASHES | {"n/a", "null", "н/д"}
 NONE_WORDS = BLANK_WORDS | {"?", "#n/a", "none", "б/н", "немає", "нет"}

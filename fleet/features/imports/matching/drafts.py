@@ -1,5 +1,6 @@
 """Records as an import would leave them: loaded and changed in batches."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -23,7 +24,10 @@ from fleet.platform.access import Actor, Ownership
 from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
+from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import fold
 from fleet.records.kinds import Fields, Kind
+from fleet.records.models import Change
 from fleet.records.rows import Row, to_row
 from fleet.records.staleness import BulkWrite
 
@@ -69,6 +73,25 @@ class Work:
     @cached_property
     def ownership(self) -> Ownership:
         return Ownership(self.actor)
+
+    @cached_property
+    def former_holders(self) -> dict[int, dict[int, int]]:
+        """By vehicle, the others that have had its code, each with the origin of its last edit under it.
+
+        Once a code is reused, only the history tells.
+        """
+        had: dict[str, dict[int, int]] = defaultdict(dict)
+        edits = Change.objects.filter(kind="vehicles", action=Change.Action.EDITED).order_by("pk")
+        for pk, origin_id, before in edits.values_list("record_id", "origin", "before").iterator():
+            if before and self.may_write(pk):
+                had[fold(before["code"])][pk] = origin_id
+        vehicles = self.names.by_id(Vehicle) if had else {}
+        found = {}
+        for pk, vehicle in vehicles.items():
+            holders = had.get(fold(vehicle.code), {})
+            if others := {each: at for each, at in holders.items() if each != pk and each in vehicles}:
+                found[pk] = others
+        return found
 
 
 @dataclass(eq=False)

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from fleet.features.imports.columns.mapping import is_our_export
 from fleet.features.imports.columns.row_log import RowStatus
+from fleet.features.imports.columns.values import Values
+from fleet.features.imports.files.columns import objects
 from fleet.features.imports.files.text import quoted
 from fleet.features.imports.matching.checking import stage_drafts
 from fleet.features.imports.matching.drafts import Checks, Draft, Drafts, Group, in_batches
@@ -26,6 +28,13 @@ def compare_keyed(drafts: Drafts, mask: NDArray[np.bool_]) -> None:
     kind, typed = drafts.kind, drafts.typed
     if kind.is_named:
         _take_stored_spelling(drafts)
+    for column in (each for each in kind.columns if each.field in typed):
+        if column.reference_of:
+            _take_stored_references(drafts, column.field, column.reference_of)
+        elif column.field == "reference" and not (
+            kind.in_shop_log or kind.is_receipt
+        ):  # those match their own
+            _take_stored_references(drafts, column.field, kind.model)
     key = [kind.model._meta.get_field(name).attname for name in kind.key]
     ranks = [typed[name].ranks() + (name in kind.optional_in_key) for name in kind.key if name in typed]
     checks = _exclusive_checks(drafts)
@@ -120,6 +129,29 @@ def _take_stored_spelling(drafts: Drafts) -> None:
     if renamed := next((text for text in found if fold(text) != fold(found[text])), None):
         message = _("Former names were followed: %(theirs)s, for one, is now %(ours)s.")
         row_log.note(message % {"theirs": quoted(renamed), "ours": quoted(found[renamed])})
+
+
+def _take_stored_references(drafts: Drafts, field: str, model: Any) -> None:
+    """`w1` is the vehicle's `W1`. Stored twins stay apart, and so do those of our own export."""
+    vehicles, texts = drafts.typed["vehicle"], drafts.typed[field]
+    rows = np.flatnonzero(vehicles.filled() & texts.filled())
+    stored = model.objects.filter(vehicle__in=set(vehicles.at(rows))).order_by("pk")
+    known = list(stored.values_list("vehicle", "reference"))
+    known += [(each["vehicle_id"], each[field]) for draft in drafts.displaced for each in draft.states()]
+    exact, spellings = set(known), {(pk, fold(text)): text for pk, text in reversed(known)}
+    is_export = is_our_export(drafts.work.row_log.table, drafts.kind.name)
+    choose = spellings.get if is_export else spellings.setdefault
+    ours = [
+        text if (pk, text) in exact else choose((pk, fold(text)), text)
+        for pk, text in zip(vehicles.at(rows), texts.at(rows), strict=True)
+    ]
+    drafts.work.names.note_respelt(
+        {old: new for old, new in zip(texts.at(rows), ours, strict=True) if old != new}
+    )
+    places = {text: at for at, text in enumerate(dict.fromkeys(ours), len(texts.distinct))}
+    codes = texts.codes.astype(np.int64)
+    codes[rows] = [places[text] for text in ours]
+    drafts.typed[field] = Values(objects([*texts.distinct, *places]), codes)
 
 
 def _sound_rows(drafts: Drafts, group: Group) -> Group:

@@ -24,6 +24,7 @@ from fleet.features.imports.matching.keyless import Keyless
 from fleet.features.imports.matching.memory import Imports
 from fleet.features.imports.matching.names import Names
 from fleet.features.imports.matching.readings import compare_readings
+from fleet.features.imports.matching.reused_codes import with_former_holders
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.services.staging import Stage
@@ -73,10 +74,13 @@ class Comparison:
     shown: Typed  # with names, not ids
     new_names: dict[str, list[int]]
     unused: list[str]
+    date_orders: list[str]
 
     def report(self) -> Report:
         columns = {source.name: str(source) for source in self.sources}
-        return replace(self.work.row_log.report(), columns=columns, unused=self.unused)
+        return replace(
+            self.work.row_log.report(), columns=columns, unused=self.unused, date_orders=self.date_orders
+        )
 
 
 def read_files(
@@ -143,11 +147,15 @@ def compare(
                 typed, work, [header for header in table.columns if header not in used]
             )
             continue
-        drafts = Drafts(KINDS[kind_name], typed, work)
+        kind = KINDS[kind_name]
+        keyed = _has_key(kind, typed, len(table))
+        if kind.has_vehicle:  # jobs with a reference have a rule of their own, in `References`
+            rows = mask & ~keyed if kind.in_shop_log else mask
+            typed["vehicle"] = with_former_holders(kind, typed, rows, work)
+        drafts = Drafts(kind, typed, work)
         if match := _BULK_MATCHERS.get(kind_name):
             match(drafts)
             continue
-        keyed = _has_key(drafts.kind, typed, len(table))
         if (mask & keyed).any():
             compare_keyed(drafts, mask & keyed)
         if (mask & ~keyed & row_log.having(RowStatus.PENDING)).any():
@@ -159,7 +167,8 @@ def compare(
     unused = [header for header in table.columns if header not in used]
     if not recipe.follows and (header := fuel_cards.other_header(recipe.kind, unused)):
         row_log.note(fuel_cards.offer(recipe.kind) % {"column": quoted(header)})
-    return Comparison(work, kinds, reader.sources, shown, names.stage_new(origin.pk), unused)
+    new_names = names.stage_new(origin.pk)
+    return Comparison(work, kinds, reader.sources, shown, new_names, unused, sorted(reader.date_orders))
 
 
 def _imports(table: Table, recipe: Recipe, reader: ValueReader) -> Imports:

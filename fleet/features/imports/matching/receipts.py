@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fleet.features.imports.matching.drafts import Draft, Drafts, Group
+from fleet.features.imports.matching.merging import same
 from fleet.features.imports.matching.references import (
     LONGEST_GAP_ONCE_CLOSED,
     Key,
@@ -45,12 +46,23 @@ class Receipts:
             for at, rows in enumerate(expenses):
                 if at in matched:
                     reference = matched[at].values["reference"]
+                    self._question_change(matched[at], rows)
                 elif (reference := free_reference(key, rows[0][1]["date"], taken)) != key[1]:
                     message = _("Expenses that share a reference were all kept, with the date after it.")
                     self.work.row_log.note(message, [row for row, *_cells in rows])
                 for _row, given, _line in rows:
                     given["reference"] = reference
                 yield matched.get(at) or self.drafts.new(), rows
+
+    def _question_change(self, draft: Draft, rows: Group) -> None:
+        """A second fill on one day, or of one amount, looks like a correction."""
+        given = rows[0][1]
+        if not any(all(same(given[name], each[name]) for name in _ALIKE_IN[0]) for each in draft.states()):
+            message = _(
+                "Rows were taken as corrections of the expenses with their reference."
+                " If that is a card's number, leave its column out."
+            )
+            self.work.row_log.note(message, [row for row, *_cells in rows])
 
     def _split(self, group: Group) -> list[Group]:
         """Only rows that are equal in every cell of the file are one expense."""
@@ -73,10 +85,12 @@ class Receipts:
                     if at not in matched and draft.values["id"] not in self.work.matched:
                         matched[at] = draft
                         self.work.matched.add(draft.values["id"])
-        # A reference that names one expense on both sides: its source has corrected the date or the kind.
+        # One expense of one amount on both sides: its source has corrected the date or the kind.
         if len(expenses) == len(known) == 1 and known[0].values["id"] not in self.work.matched:
-            is_near = abs(expenses[0][0][1]["date"] - known[0].values["date"]) <= LONGEST_GAP_ONCE_CLOSED
-            if is_near and not self.work.reference_numbers_rows:
+            given = expenses[0][0][1]
+            is_near = abs(given["date"] - known[0].values["date"]) <= LONGEST_GAP_ONCE_CLOSED
+            is_alike = any(same(given["amount"], values["amount"]) for values in known[0].states())
+            if is_near and is_alike and not self.work.reference_numbers_rows:
                 matched[0] = known[0]
                 self.work.matched.add(known[0].values["id"])
         return matched

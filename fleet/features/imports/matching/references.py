@@ -15,10 +15,9 @@ from fleet.features.imports.columns.mapping import is_our_export
 from fleet.features.imports.columns.row_log import RowStatus
 from fleet.features.imports.matching.drafts import BATCH_ROWS, Draft, Drafts, Group
 from fleet.features.imports.matching.merging import same
-from fleet.platform.models.vehicles import Vehicle
+from fleet.features.imports.matching.reused_codes import note_stayed
 from fleet.platform.text import fold
 from fleet.records.kinds import Fields
-from fleet.records.models import Change
 
 LONGEST_GAP = timedelta(days=31)  # within one job, or by which its source may correct its dates
 LONGEST_GAP_ONCE_CLOSED = timedelta(days=7)
@@ -78,8 +77,7 @@ class References:
                     if vehicle := self._former_holder(draft, key):
                         for _row, given, _line in job:
                             given["vehicle_id"] = vehicle
-                        message = _("Jobs stayed with the vehicle that had their vehicle's code before.")
-                        self.work.row_log.note(message, [row for row, *_cells in job])
+                        note_stayed(self.work, [row for row, *_cells in job])
                     draft.values |= self.drafts.kind.fixed_values
                 else:
                     draft, reference = self.drafts.new(), self._free_reference(key, job)
@@ -88,31 +86,12 @@ class References:
     def _places(self, key: Key) -> list[Key]:
         """The folded keys under which a row's job may be stored."""
         vehicle, reference = folded(key)
-        return [(each, reference) for each in (vehicle, *self._former_holders.get(vehicle, ()))]
-
-    @cached_property
-    def _former_holders(self) -> dict[int, set[int]]:
-        """By vehicle, the others that have had its code. Once it is reused, only the history tells."""
-        had = defaultdict(set)
-        edits = Change.objects.filter(kind="vehicles", action=Change.Action.EDITED)
-        for pk, before in edits.values_list("record_id", "before").iterator():
-            if before and self.work.may_write(pk):
-                had[fold(before["code"])].add(pk)
-        vehicles = self.work.names.by_id(Vehicle) if had else {}
-        return {
-            pk: others
-            for pk, vehicle in vehicles.items()
-            if (
-                others := {
-                    each for each in had.get(fold(vehicle.code), ()) if each != pk and each in vehicles
-                }
-            )
-        }
+        return [(each, reference) for each in (vehicle, *self.work.former_holders.get(vehicle, ()))]
 
     def _former_holder(self, draft: Draft, key: Key) -> int | None:
         """The job's vehicle, if the file calls it by a code that another has now."""
         vehicle = (draft.stored or draft).values["vehicle_id"]
-        return vehicle if vehicle in self._former_holders.get(key[0], ()) else None
+        return vehicle if vehicle in self.work.former_holders.get(key[0], ()) else None
 
     def _kept_reference(self, draft: Draft, key: Key) -> str:
         """Another spelling changes no reference."""

@@ -15,6 +15,7 @@ from fleet.features.jobs.models import Downtime, Job
 from fleet.features.wear.models import Measurement
 from fleet.features.workshop.selectors.release_board import OpenStop, stops_of
 from fleet.platform.access import Actor, Permission, new_origin, present_vehicles
+from fleet.platform.models.names import find_twin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import find_named
@@ -62,8 +63,9 @@ def open_job(job: Job, row: Row, actor: Actor, *, besides: Sequence[int] = ()) -
     actor.require(Permission.ENTER)
     state = State.REPAIR if job.type == Job.Type.FAILURE else State.MAINTENANCE
     stops = [stop for stop in lock_and_list_open(job.vehicle) if stop.state is state]
-    same = type(job).objects.filter(vehicle=job.vehicle, reference=job.reference)
-    if job.reference and (stored := same.first()):
+    own = type(job).objects.filter(vehicle=job.vehicle)
+    if job.reference and (reference := find_twin(own, "reference", job.reference)):
+        stored = own.get(reference=reference)
         heading = row.get("system") or row.get("kind")
         if (str(stored.system or stored.kind), stored.description) == (heading, row["description"]):
             return stored  # a script's request, sent again

@@ -1,10 +1,14 @@
 """References and vehicle codes that are reused or spelt differently in a later file."""
 
+from unittest.mock import patch
+
 import pytest
+from django.core.exceptions import ValidationError
 
 from fleet.features.jobs.models import Failure
 from fleet.platform.models.vehicles import Vehicle
-from tests.factories import add, edit
+from fleet.records.services import save_row
+from tests.factories import SYSTEM, add, edit
 from tests.features.imports.helpers import export_text, exported, notes
 
 pytestmark = pytest.mark.postgres
@@ -48,9 +52,15 @@ def test_a_reference_is_found_in_another_spelling(load, stored, later):
     assert exported("failures", "reference", "cost") == [(stored, "150")]
 
 
+def add_twin(reference):
+    """As release 1.0.0 let a form do."""
+    with patch("fleet.records.validation.refuse_twin"):
+        add("failures", vehicle="A", reference=reference, occurred_at="2025-03-10")
+
+
 def test_the_exact_spelling_wins(load):
     load("failures", JOBS + MARCH.format("W1"))
-    add("failures", vehicle="A", reference="w1", occurred_at="2025-03-10")
+    add_twin("w1")
     assert load("failures", JOBS + MARCH.format("w1") + MARCH.format("W1")) == {"updated": 1, "repeated": 1}
     load("failures", JOBS + MARCH.format("w1").replace(",100,", ",150,"))
     assert sorted(exported("failures", "reference", "cost")) == [("W1", "100"), ("w1", "150")]
@@ -73,6 +83,71 @@ def test_jobs_stay_with_the_vehicle_whose_code_is_reused(load):
         ("A-old", "W1", "100"),
         ("A-old", "W2", "35"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "head", "old", "new"),
+    [
+        ("readings", "time,odometer_km", "2025-03-01,5000", "2025-03-01,7"),
+        ("failures", "occurred_at,description", "2025-03-01,Brakes", "2025-03-01,Horn"),
+        ("expenses", "date,kind,amount,reference", "2025-03-01,Fuel,9,I1", "2025-03-01,Fuel,9,I2"),
+        ("defects", "reported_at,description,reference", "2025-03-01,Leak,D1", "2025-04-01,Leak,D1"),
+        ("samples", "time,signal,value", "2025-03-01,Heat,80", "2025-03-01 10:00,Heat,80"),
+    ],
+)
+def test_any_record_stays_with_the_vehicle_whose_code_is_reused(load, kind, head, old, new):
+    add("signals", name="Heat")
+    load(kind, f"vehicle,{head}\nA,{old}")
+    edit(Vehicle.objects.get(code="A"), code="A-old")
+    add("vehicles", code="A")
+    assert load(kind, f"vehicle,{head}\nA,{old}\nA,{new}") == {"repeated": 1, "added": 1}
+    assert "stayed with the vehicle" in notes()
+    assert sorted(exported(kind, "vehicle")) == [("A",), ("A-old",)]
+
+
+def test_a_reused_code_closes_the_former_vehicles_job_but_takes_none_of_its_later_records(load):
+    load("failures", "vehicle,occurred_at,restored_at\nA,2025-03-01,")
+    edit(Vehicle.objects.get(code="A"), code="A-old")
+    add("vehicles", code="A")
+    assert load("failures", "vehicle,occurred_at,restored_at\nA,2025-03-01,2025-03-02") == {"updated": 1}
+    for code in ("A-old", "A"):
+        assert load("expenses", f"vehicle,date,kind,amount,reference\n{code},2025-05-01,Tax,9,T") == {
+            "added": 1
+        }
+
+
+def test_defects_stages_and_forms_know_a_reference_in_any_spelling(load, api):
+    defects = "vehicle,reported_at,description,reference\n"
+    assert load("defects", defects + "A,2025-03-01,Leak,D 1\nA,2025-03-01,Leak,d 1") == {
+        "added": 1,
+        "repeated": 1,
+    }
+    assert load("defects", defects + "A,2025-03-01,Big leak,d  1\n007,2025-03-01,Leak,d 1") == {
+        "updated": 1,
+        "added": 1,
+    }
+    defect = {"vehicle": "A", "reported_at": "2025-03-01", "description": "Big leak", "reference": "d 1"}
+    for role in ("manager", "mechanic"):
+        assert api(role).post("/api/v1/defects/", defect, content_type="application/json").status_code == 200
+    assert sorted(exported("defects", "vehicle", "reference")) == [("007", "d 1"), ("A", "D 1")]
+
+    load("failures", JOBS + MARCH.format("W1"))
+    load("job_stages", "vehicle,job,time,stage\nA,w1,2025-03-10 10:00,done")
+    add("bookings", vehicle="A", date="2025-03-10", work="Brakes", job="w1")
+    assert exported("job_stages", "job") == exported("bookings", "job") == [("W1",)]
+    with pytest.raises(ValidationError, match="“W1” exists already"):
+        save_row(Failure(), {"vehicle": "A", "occurred_at": "2025-03-12", "reference": "w1"}, SYSTEM)
+    edit(Failure.objects.get(), reference="w1")
+    assert exported("job_stages", "job") == [("w1",)]
+
+
+def test_a_cards_number_as_the_reference_loses_no_fill(load):
+    head = "vehicle,date,kind,amount,reference\n"
+    load("expenses", head + "A,2025-03-01,Fuel,50,7001")
+    assert load("expenses", head + "A,2025-03-02,Fuel,50,7001") == {"updated": 1}  # a corrected date
+    assert "card's number" in notes()
+    assert load("expenses", head + "A,2025-03-04,Fuel,61,7001") == {"added": 1}
+    assert load("expenses", head + "A,2025-03-06,Fuel,50,7001") == {"added": 1}
 
 
 LINES = "vehicle,reference,occurred_at,component,description,cost\n"
@@ -145,7 +220,7 @@ def test_two_spellings_in_one_file_are_one_job(load, monkeypatch, stored):
 
 def test_our_export_keeps_stored_twins_apart(load):
     for reference in ("W1", "w1"):
-        add("failures", vehicle="A", reference=reference, occurred_at="2025-03-10")
+        add_twin(reference)
     text = export_text("failures")
     Failure.objects.all().delete()
     load("failures", text)
