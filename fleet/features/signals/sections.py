@@ -1,9 +1,10 @@
 from django.utils.translation import gettext as _
 
 from fleet.features.signals.models import Series
+from fleet.features.signals.selectors.samples import latest_sample
 from fleet.features.signals.storage.rollups import HOUR_US
 from fleet.features.signals.views.chart import signal_chart, signal_url
-from fleet.features.signals.views.vehicle import latest_table, whole_window
+from fleet.features.signals.views.vehicle import latest_credible_us, latest_table, whole_window
 from fleet.ui import kit
 from fleet.ui.vehicle_page import VehiclePage, vehicle_section
 
@@ -27,6 +28,8 @@ def signals(page: VehiclePage) -> list[kit.Component]:
 
 def _room(series: Series) -> float:
     """What is left to the nearer limit, as a share of the range between the two, or of the only one."""
-    lower, upper, value = series.signal.lower_limit, series.signal.upper_limit, series.last_value
+    if not (last := latest_sample(series, latest_credible_us())):
+        return float("inf")
+    lower, upper, value = series.signal.lower_limit, series.signal.upper_limit, last[1]
     rooms = [side * (limit - value) for side, limit in ((-1, lower), (1, upper)) if limit is not None]
     return min(rooms, default=float("inf")) / (abs((upper or 0) - (lower or 0)) or 1)

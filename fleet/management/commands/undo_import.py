@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.services.runs import import_lock
-from fleet.features.imports.services.undo import check_undo, undo_import
+from fleet.features.imports.services.undo import advice_on_repeats, check_undo, undo_import
 from fleet.management.base import FleetCommand
 from fleet.platform.access import Actor
 from fleet.platform.models.origins import EntryPoint
@@ -29,3 +29,5 @@ class Command(FleetCommand):
                 )
             undo_import(run, actor)
         self.stdout.write(f"The import of {run.file_name} is undone.")
+        if advice := advice_on_repeats(run, actor):
+            self.stdout.write(advice)

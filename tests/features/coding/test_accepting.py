@@ -8,6 +8,7 @@ from fleet.features.coding.services.deciding import Correction, accept, correct,
 from fleet.features.coding.texts import BUILT_IN_SYSTEMS
 from fleet.features.health.services.merges import merge
 from fleet.features.imports.models import ImportRun
+from fleet.features.imports.services.undo import check_undo
 from fleet.features.jobs.models import Job, System
 from fleet.features.parts.models import Component, Position
 from fleet.platform.models.settings import FleetSettings
@@ -19,6 +20,7 @@ from fleet.records.services import delete_record, restore_record
 from reliability_core.coding import SYSTEMS
 from tests.factories import SYSTEM, add, edit
 from tests.features.coding.logs import add_vehicles, codes, failure, job, run, service
+from tests.features.imports.helpers import import_text, last_run
 
 pytestmark = pytest.mark.postgres
 ALTERNATOR = ("Electrical", ("Alternator", None, True, None))
@@ -262,3 +264,14 @@ def test_next_months_file_keeps_the_accepted_codes(tmp_path, empty_columns):
     assert sorted(line[3] or 0 for line in codes("2")[1:]) == [0, 0, 95]
     run("code_jobs", "--undo")
     assert (codes("1"), codes("2")) == ((None, (None, None, False, 450)), (None, (None, None, False, 95)))
+
+
+def test_an_undone_step_is_no_edit_that_undoing_the_import_would_lose(tmp_path):
+    code = Vehicle.objects.first().code
+    rows = "".join(f"{code},{reference},2025-03-01,replace alternator\n" for reference in "12")
+    import_text(tmp_path, "failures", "vehicle,reference,occurred_at,description\n" + rows)
+    run("code_jobs", "--accept")
+    assert check_undo(last_run(), SYSTEM) == 2
+    edit(job("1"), cause="Worn")
+    run("code_jobs", "--undo")
+    assert check_undo(last_run(), SYSTEM) == 1

@@ -82,3 +82,23 @@ def test_the_wizard_reads_a_wide_file_within_the_managers_depots(person, truck, 
     run_in_background()
     assert (last_run().state, counts()) == (ImportRun.State.DONE, {"added": 1, "rejected": 1})
     assert exported("samples", "signal", "value") == [("heat", "80.5")]
+
+
+def test_a_sample_from_the_future_is_not_the_latest(load, truck, heat, person):
+    load("vehicle,time,heat\nA,2099-01-01 10:00,66.25")
+    client, paths = person(), (f"/vehicles/{truck.pk}/signals/", f"/signals/{heat.pk}/", "/signals/")
+    assert "66.25 °C" not in client.get(paths[1]).text
+    load("vehicle,time,heat\nA,2025-01-01 10:00,80\nA,2025-01-02 10:00,81.5")
+    pages = [client.get(path).text for path in paths]
+    assert ["81.5 °C" in page for page in pages[:2]] == [True, True]
+    assert ["2099" in page for page in pages[1:]] == [False, False]
+
+
+def test_undo_names_a_later_file_that_repeated_what_goes(load, truck, heat, person):
+    load(first := "vehicle,time,heat\nA,2025-01-01 10:00,80\n")
+    run = last_run()
+    load(first + "A,2025-01-02 10:00,81")
+    warning = f"Import these files again afterwards: samples.csv ({last_run().pk})"
+    assert warning in person().get(f"/imports/{run.pk}/undo/").text
+    undo(run)
+    assert load(first + "A,2025-01-02 10:00,81") == {"added": 1, "repeated": 1}

@@ -1,6 +1,8 @@
 """Takes an import back, all at once: its records go, and those that it updated get their former values."""
 
 from copy import copy
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from django.apps import apps
@@ -13,6 +15,7 @@ from fleet.features.imports.matching.checking import history_of_edit
 from fleet.features.imports.matching.names import values_of
 from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.models import ImportRun
+from fleet.features.imports.recipes import SHOP_LOG
 from fleet.features.imports.services.imported_rows import forget_rows
 from fleet.features.imports.services.runs import ChangedMeanwhileError, latest_change, publish
 from fleet.features.imports.services.staging import Stage
@@ -21,10 +24,11 @@ from fleet.platform.bulk import batches
 from fleet.platform.models.origins import Origin
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
+from fleet.platform.text import start_of
 from fleet.records.kinds import BEFORE_DELETE, KINDS, Kind
 from fleet.records.models import Change
 from fleet.records.past_names import PastLookup
-from fleet.records.rows import apply_row, to_row
+from fleet.records.rows import Row, apply_row, to_row
 from fleet.records.staleness import BulkWrite, mark_stale
 
 State = ImportRun.State
@@ -46,8 +50,27 @@ def check_undo(run: ImportRun, actor: Actor) -> int:
             if _referring(relation, _added(run, kind)).exists():
                 message = _("Other records refer to these by now (%(what)s). Undo or delete those first.")
                 raise ValidationError(message % {"what": relation.related_model._meta.verbose_name_plural})
-        edits += later.exclude(action=Change.Action.DELETED).count()
+        edits += _count_lasting(later.exclude(action=Change.Action.DELETED))
     return edits
+
+
+def advice_on_repeats(run: ImportRun, actor: Actor) -> str:
+    """A repeated row leaves no trace, so nothing tells which of this import's records a later file had."""
+    kinds = {each.name for kind in _kinds(run) for each in kind.of_same_table}
+    later = ImportRun.objects.filter(
+        pk__gt=run.pk,
+        state=State.DONE,
+        recipe__kind__in=[*kinds, SHOP_LOG] if "failures" in kinds else list(kinds),
+        report__counts__repeated__gt=0,
+    )
+    if actor.depot_ids is not None:
+        later = later.filter(user=actor.user_id)
+    if not any(run.report.get("records", {}).values()) or not (files := later.order_by("pk")):
+        return ""
+    message = _(
+        "Later files may have repeated rows of this one. Import these files again afterwards: %(files)s."
+    )
+    return message % {"files": start_of(", ".join(f"{each.file_name} ({each.pk})" for each in files))}
 
 
 def undo_import(run: ImportRun, actor: Actor) -> None:
@@ -104,6 +127,21 @@ def _later_changes(run: ImportRun, kind: Kind) -> QuerySet[Change]:
         .exclude(origin__import_run=run)
         .exclude(origin__import_run__state=State.UNDONE)
     )
+
+
+def _count_lasting(changes: QuerySet[Change]) -> int:
+    """Not the edits whose values are all as they were again, such as a coding step's and its undo's."""
+    rows = changes.order_by("record_id", "pk").values_list("record_id", "before", "after").iterator()
+    count = 0
+    for _pk, own in groupby(rows, itemgetter(0)):
+        edits = [(before or {}, after or {}) for _id, before, after in own]
+        lasting = _changed(edits[0][0], edits[-1][1])
+        count += sum(bool(lasting & _changed(*edit)) for edit in edits)
+    return count
+
+
+def _changed(before: Row, after: Row) -> set[str]:
+    return {name for name in {*before, *after} if before.get(name) != after.get(name)}
 
 
 def _check_scope(run: ImportRun, kind: Kind, actor: Actor) -> None:

@@ -15,7 +15,7 @@ from fleet.features.imports.columns.row_log import Report
 from fleet.features.imports.matching import pipeline
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.services.queue import discard_draft, queue_undo
-from fleet.features.imports.services.undo import check_undo
+from fleet.features.imports.services.undo import advice_on_repeats, check_undo
 from fleet.features.imports.views import reports
 from fleet.features.imports.views.labels import STATE_TONES, kind_label
 from fleet.features.imports.views.wizard import find_run, question
@@ -101,6 +101,7 @@ def undo(request: FleetRequest, pk: int) -> HttpResponse:
                 "title": _("Undo the import of %(name)s?") % {"name": run.file_name},
                 "run": run,
                 "edits": check_undo(run, request.actor),
+                "advice": advice_on_repeats(run, request.actor),
             }
             return kit.render_page(request, "imports/undo.html", context)
         queue_undo(run, request.actor)

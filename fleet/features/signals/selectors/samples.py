@@ -1,14 +1,16 @@
 """One vehicle's samples of one signal, as they were sent. The caller decides who may see them."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
-from fleet.features.signals.models import SampleBlock
+from fleet.features.signals.models import SampleBlock, Series
 from fleet.features.signals.storage.codec import US, unpack
 from fleet.features.signals.storage.revisions import BEGINNING_US
+from fleet.features.signals.storage.rollups import BIN
 from fleet.results.queries import fetch_rows
 from reliability_core.operations.arrays import Floats, Integers
 
@@ -58,3 +60,26 @@ def chunks_us(
             order = np.argsort(times, kind="stable")
             if len(order := order[slice(*times[order].searchsorted([start, end]))]):
                 yield times[order], values[order]
+
+
+def value_at_block_end(vehicle_id: int, signal_id: int, last_us: int) -> float:
+    """The mean of the last hour, if the retention has left no more."""
+    last = SampleBlock.objects.filter(vehicle=vehicle_id, signal=signal_id, last_us=last_us)
+    hours, data = fetch_rows(last.values_list("hours", "data"))[0]
+    if data is not None:
+        return float(unpack(data)[1][-1])
+    hour = np.frombuffer(hours, BIN)[-1]
+    return float(hour["total"] / hour["count"])
+
+
+def latest_sample(series: Series, until_us: int) -> tuple[int, float] | None:
+    """The time and value of the last one up to then. Makes no query unless there are later ones."""
+    if series.last_us <= until_us:
+        return series.last_us, series.last_value
+    key = series.vehicle_id, series.signal_id
+    ended = SampleBlock.objects.filter(vehicle=key[0], signal=key[1], last_us__lte=until_us)
+    end_us = ended.aggregate(last=Max("last_us"))["last"]
+    if later := deque(chunks_us(*key, BEGINNING_US if end_us is None else end_us + 1, until_us + 1), 1):
+        times, values = later[0]
+        return int(times[-1]), float(values[-1])
+    return None if end_us is None else (end_us, value_at_block_end(*key, end_us))

@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.db.models import Max, Min, Sum
 
 from fleet.features.signals.models import SampleBlock, Series
+from fleet.features.signals.selectors.samples import value_at_block_end
 from fleet.features.signals.storage.codec import pack, unpack
 from fleet.features.signals.storage.matching import Piece, SampleStatus, split_by_series, statuses
 from fleet.features.signals.storage.revisions import BEGINNING_US, next_revision, with_rewind
@@ -218,19 +219,9 @@ def summarise_again(changed_from_us: dict[Key, int]) -> None:
             own, former_last = series[key], series[key].last_us
             own.count, own.first_us, own.last_us = left[key]
             if own.last_us != former_last:
-                own.last_value = _last_value(key, own.last_us)
+                own.last_value = value_at_block_end(*key, own.last_us)
             own.revision = next_revision(own.revision)
             own.rewinds = with_rewind(own.rewinds, own.revision, changed_from_us[key])
         _save(series[key] for key in keys if key in left)
         Series.objects.filter(pk__in=[series[key].pk for key in keys if key not in left]).delete()
     mark_stale((key[0] for key in changed_from_us), keep_checkpoints=True)
-
-
-def _last_value(key: Key, last_us: int) -> float:
-    """The mean of the last hour, if the retention has left no more."""
-    last = SampleBlock.objects.filter(vehicle=key[0], signal=key[1], last_us=last_us)
-    hours, data = fetch_rows(last.values_list("hours", "data"))[0]
-    if data is not None:
-        return float(unpack(data)[1][-1])
-    hour = np.frombuffer(hours, BIN)[-1]
-    return float(hour["total"] / hour["count"])

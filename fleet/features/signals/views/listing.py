@@ -1,17 +1,20 @@
 """The fleet's signals, and the vehicles that send each. Without any, the page says what they are good for."""
 
+from collections import defaultdict
+from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import Count, Max, Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fleet.features.signals.models import Series, Signal
+from fleet.features.signals.selectors.samples import latest_sample
 from fleet.features.signals.storage.codec import time_at
 from fleet.features.signals.views.chart import signal_url
-from fleet.features.signals.views.vehicle import latest_columns
+from fleet.features.signals.views.vehicle import latest_columns, latest_credible_us
 from fleet.platform.access import Actor, Permission, requires, visible
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.registry import Registry
@@ -48,8 +51,7 @@ def signal_list(request: FleetRequest) -> HttpResponse:
         *((label, reverse(name)) for label, name in SIGNAL_PAGES.values()),
         *context["actions"],
     ]
-    sums = _present(actor).values_list("signal").annotate(Count("pk"), Sum("count"), Max("last_us"))
-    figures = {pk: (vehicles, samples, time_at(last)) for pk, vehicles, samples, last in sums}
+    figures = _figures(_present(actor))
 
     def figure(at: int) -> Any:
         return lambda signal: figures.get(signal.pk, (0, 0, None))[at]
@@ -67,6 +69,21 @@ def signal_list(request: FleetRequest) -> HttpResponse:
     ]
     table = kit.Table("signals", _("All signals"), columns, signals, sortable=True)
     return kit.render_page(request, "ui/page.html", context | {"content": [table]})
+
+
+def _figures(all_series: QuerySet[Series]) -> dict[int, tuple[int, int, datetime | None]]:
+    """By signal: its vehicles, its samples, and the time of the latest."""
+    until_us, lasts = latest_credible_us(), defaultdict(list)
+    for series in all_series.filter(last_us__gt=until_us):
+        if sample := latest_sample(series, until_us):
+            lasts[series.signal_id].append(sample[0])
+    sums = all_series.values_list("signal").annotate(
+        Count("pk"), Sum("count"), last=Max("last_us", filter=Q(last_us__lte=until_us))
+    )
+    return {
+        pk: (vehicles, samples, max(map(time_at, filter(None, [last, *lasts[pk]])), default=None))
+        for pk, vehicles, samples, last in sums
+    }
 
 
 def _part(signal: Signal) -> str | None:

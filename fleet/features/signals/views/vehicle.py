@@ -1,7 +1,8 @@
 """A vehicle's signals: their latest samples, and one of them over any stretch of time."""
 
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import datetime, tzinfo
+from functools import cache, partial
 from typing import Any
 
 from django import forms
@@ -15,8 +16,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
+from fleet.features.health.selectors.dates import CLOCK_ERROR
 from fleet.features.signals.models import Series
 from fleet.features.signals.selectors.listing import known_series
+from fleet.features.signals.selectors.samples import latest_sample
 from fleet.features.signals.selectors.scope import ALL_TIME, SampleScope, Span
 from fleet.features.signals.services.removing import delete_samples
 from fleet.features.signals.storage.codec import US, time_at, to_us
@@ -46,7 +49,7 @@ class DeleteForm(forms.Form):
 def whole_window(series: Series, spans: Sequence[Span] = (ALL_TIME,)) -> Span:
     """Up to now, unless all of it comes from a clock that is ahead."""
     first, last, now = series.first_us, series.last_us, to_us(timezone.now())
-    last = min(last, now + 86_400 * US) if first <= now else last
+    last = min(last, latest_credible_us()) if first <= now else last
     start, end = max(first, spans[0][0]), min(last + 1, spans[-1][1])
     return (start, end) if end - start > US else (end - 30 * US, end + 30 * US)
 
@@ -59,15 +62,25 @@ def latest_table(all_series: Sequence[Series]) -> kit.Table:
     return kit.Table("signals", _("Signals"), columns, all_series, page_size=12)
 
 
+def latest_credible_us() -> int:
+    """A later sample comes from a wrong clock."""
+    return to_us(timezone.now() + CLOCK_ERROR)
+
+
 def latest_columns() -> list[kit.Column]:
+    latest = cache(partial(latest_sample, until_us=latest_credible_us()))
+
+    def value(row: Series) -> str | None:
+        return (
+            f"{local_marks(f'{last[1]:,.6g}')} {row.signal.unit}".strip() if (last := latest(row)) else None
+        )
+
+    def time(row: Series) -> datetime | None:
+        return time_at(last[0]) if (last := latest(row)) else None
+
     return [
-        kit.Column(
-            "last_value",
-            _("Latest value"),
-            value=lambda row: f"{local_marks(f'{row.last_value:,.6g}')} {row.signal.unit}".strip(),
-            nowrap=True,
-        ),
-        kit.Column("last_us", _("Sampled"), "datetime", value=lambda row: time_at(row.last_us)),
+        kit.Column("last_value", _("Latest value"), value=value, nowrap=True),
+        kit.Column("last_us", _("Sampled"), "datetime", value=time),
         kit.Column(
             "first_us",
             _("Since"),
