@@ -82,10 +82,10 @@ def speed(vehicles: int) -> None:
             return load
 
         times = {"all the checks": cpu_s(update_alerts)}
-        times |= {path: cpu_s(page(path)) for path in ("/", "/alerts/", "/report/", "/report/?span=month")}
+        times |= {path: cpu_s(page(path)) for path in ("/alerts/", "/report/", "/report/?span=month")}
         print(f"{vehicles} vehicles, {Alert.objects.count()} alerts")
         for what, seconds in times.items():
-            print(f"{what}: {1000 * seconds:.0f} ms, {seconds / times['/']:.1f} times the overview")
+            print(f"{what}: {1000 * seconds:.0f} ms")
     finally:
         teardown_databases(databases, verbosity=0)
 
