@@ -140,6 +140,12 @@ def test_a_browser_cannot_take_an_earlier_releases_script_for_this_ones(client, 
     assert client.head(address).status_code == 200
 
 
+def test_a_charts_file_does_not_pass_a_height_on_probability_paper_for_a_share(rf):
+    paper = kit.Axis("Share failed", ticks={-2.97: "5 %"})
+    chart = kit.Chart("plot", "Plot", [kit.Line("Fit", [1], [-2.97])], x=kit.Axis("Age"), y=paper)
+    assert chart.export(rf.get("/"), kit.Units())[0][2] == "Share failed (height on the chart)"
+
+
 def test_a_change_in_points_is_the_difference_of_the_shares_as_shown():
     shown = kit.Figure("Readiness", 0.9514, "share", previous=0.9476).shown(kit.Units())
     assert (shown["change"]["before"][:4], shown["change"]["size"]) == ("94.8", "▲ 0.3 points")

@@ -85,7 +85,9 @@ class Chart(Exportable):
 
     def export(self, request: HttpRequest, units: Units) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         plane = self._plane(units)
-        titles = self.x.title(plane.units) or "x", self.y.title(plane.units) or "y"
+        titles = [self.x.title(plane.units) or "x", self.y.title(plane.units) or "y"]
+        if self.y.ticks and not self.y.log:  # as on probability paper, whose ticks alone tell the share
+            titles[1] += " (height on the chart)"  # a file is always in English
         header = [_("Series"), *titles, _("Lower bound"), _("Upper bound"), _("Note")]
         rows = [row for series in self.series for row in series.rows(plane)]
         used = [
