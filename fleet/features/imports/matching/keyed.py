@@ -140,7 +140,7 @@ def _take_stored_references(drafts: Drafts, field: str, model: Any) -> None:
     known += [(each["vehicle_id"], each[field]) for draft in drafts.displaced for each in draft.states()]
     exact, spellings = set(known), {(pk, fold(text)): text for pk, text in reversed(known)}
     is_export = is_our_export(drafts.work.row_log.table, drafts.kind.name)
-    choose = spellings.get if is_export else spellings.setdefault
+    choose: Callable[[Any, str], str] = spellings.get if is_export else spellings.setdefault
     ours = [
         text if (pk, text) in exact else choose((pk, fold(text)), text)
         for pk, text in zip(vehicles.at(rows), texts.at(rows), strict=True)

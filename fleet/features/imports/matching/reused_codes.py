@@ -22,7 +22,8 @@ def note_stayed(work: Work, rows: list[int]) -> None:
 
 def with_former_holders(kind: Kind, typed: Typed, mask: NDArray[np.bool_], work: Work) -> Values:
     """The rows' vehicles. A row that gives a record from before its code passed on gets that record's."""
-    vehicles, stayed = typed["vehicle"], {}
+    vehicles = typed["vehicle"]
+    stayed: dict[int, int] = {}
     if kind.time_field not in typed:
         return vehicles
     times = typed[kind.time_field]
