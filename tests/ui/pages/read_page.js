@@ -10,7 +10,7 @@
     const parent = node.parentElement;
     if (!node.data.trim() || parent.closest("script, style, textarea, code, pre, [lang]:not(html)")) continue;
     texts.push(node.data);
-    if (!parent.closest("button, .button, label, legend, th, dt, h1, h2, h3, nav, .badge") || !isShown(parent)) continue;
+    if (!parent.closest("button, .button, label, legend, th, td, dt, h1, h2, h3, nav, .badge") || !isShown(parent)) continue;
     for (const word of node.data.matchAll(/\p{L}{6,}/gu)) {
       const range = new Range();
       range.setStart(node, word.index);
