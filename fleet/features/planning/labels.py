@@ -1,6 +1,7 @@
 """How the status of work that is due is named and coloured."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from fleet.features.planning.selectors.due import DueItem, Work
 from fleet.features.planning.selectors.service_plans import Status
@@ -28,7 +29,7 @@ def status_columns() -> list[kit.Column]:
         ),
         kit.Column(
             "in_progress",
-            _("Job"),
+            pgettext_lazy("beside the work that is due", "Job"),
             "badge",
             value=lambda item: str(_("In the shop")) if item.in_progress else "",
             tone=lambda _item: "maintenance",

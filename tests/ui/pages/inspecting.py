@@ -1,6 +1,7 @@
 """What is wrong with the page in a tab: for a reader, and by axe-core's WCAG 2.1 AA rules."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from tests.features.languages.reading import Proofreader
@@ -59,8 +60,8 @@ def element_kinds(markup):
 class Walk:
     """Shows each page on a desktop and a phone. With `axe`, one of the two is light and the other dark.
 
-    A page made of the very same kinds of element as an earlier one, as many of the admin's are, has the same
-    colours and columns. It gets only the look on a phone, with all the rules.
+    One view draws all the calculators, and one the admin's lists or forms. Such a page that brings no new
+    kind of element has no new colours either, and gets only the look on a phone, with all the rules.
     """
 
     def __init__(self, page, url, axe=None):
@@ -71,20 +72,21 @@ class Walk:
 
     def through(self, pages, language):
         proofreader = Proofreader(language, TYPED) if language in CATALOGUES else None
-        known = set()
-        for address, markup in pages:
+        known = defaultdict(set)
+        for index, (address, markup) in enumerate(pages):
             where, kinds = f"{language} {address[:80]}", element_kinds(markup)
-            if kinds in known:
+            of_view = known[re.sub(r"(?<=^/admin/fleet/)\w+|(?<=^/methods/)\w+|\d+", "", address)]
+            if kinds <= of_view:
                 self._resize(PHONE)
-            opens_menu = len(known) < 2  # which is the same on the rest
+            opens_menu = index < 2  # which is the same on the rest
             assert self.page.evaluate(SHOW_PAGE, [address, markup, opens_menu]) == language, address
             self._inspect(where, proofreader, WCAG_21_AA)
-            if kinds not in known:
+            if kinds - of_view:
                 self._resize(PHONE if self.page.viewport_size == DESKTOP else DESKTOP)
                 if self.has_axe:
                     self.page.evaluate(GO_DARK)
                 self._inspect(f"{where} again", proofreader, RULES_OF_LOOKS)
-            known.add(kinds)
+            of_view |= kinds
 
     def _resize(self, size):
         if size != self.page.viewport_size:
