@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.budget import START, Shape, backtest, cincinnati, new_years, simulate, simulated_errors
+from benchmarks.money.budget import START, Shape, backtest, cincinnati, new_years, simulate, simulated_errors
 from reliability_core.budget.anchor import anchoring
 from reliability_core.operations.arrays import DAY_S
 from tests.shared import third_party

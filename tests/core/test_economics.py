@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from benchmarks.economic_life import LAWS, TERMS, Shape, score, simulate
-from benchmarks.replacement_plan import best_of_all, small_problem
+from benchmarks.money.economic_life import LAWS, TERMS, Shape, score, simulate
+from benchmarks.money.replacement_plan import best_of_all, small_problem
 from reliability_core.economics import schedule
 from reliability_core.economics.annual_cost import value_fall_of_sales
 from reliability_core.economics.keeping import keeping

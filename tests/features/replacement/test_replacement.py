@@ -9,7 +9,7 @@ from django.core.management import call_command
 from django.urls import reverse
 from django.utils import timezone
 
-from benchmarks.economic_life import Shape, simulate, true_costs
+from benchmarks.money.economic_life import Shape, simulate, true_costs
 from fleet.features.demo.extras.replacement import add_replacement_plan
 from fleet.features.health.services.merges import merge
 from fleet.features.jobs.models import JobLine

@@ -23,7 +23,7 @@ import django
 import psycopg
 from django.conf import settings
 
-from benchmarks.ingestion_samples import measure_samples
+from benchmarks.ingestion.samples import measure_samples
 from fleet.config import environment
 
 READINGS = 10_000
@@ -181,7 +181,7 @@ def server() -> Iterator[int]:
     from fleet.platform.serving.server import listen
 
     def serve() -> None:
-        settings.ROOT_URLCONF = "benchmarks.ingestion_baselines"
+        settings.ROOT_URLCONF = "benchmarks.ingestion.baselines"
         listener = listen(get_internal_wsgi_application(), "127.0.0.1", 0)
         ports.put(int(listener.effective_port))
         listener.run()

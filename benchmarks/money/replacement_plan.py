@@ -1,11 +1,11 @@
-"""The plan against every plan, and its time and gap: `python -m benchmarks.replacement_plan`."""
+"""The plan against every plan, and its time and gap: `python -m benchmarks.money.replacement_plan`."""
 
 import time
 from itertools import product
 
 import numpy as np
 
-from benchmarks.economic_life import TERMS, Shape, simulate
+from benchmarks.money.economic_life import TERMS, Shape, simulate
 from reliability_core.economics.annual_cost import Terms
 from reliability_core.economics.keeping import keeping
 from reliability_core.economics.schedule import KEPT, best_schedule

@@ -1,6 +1,6 @@
 """What one more block of stress costs, from storing it to its damage, after a day of blocks and after a year.
 
-python -m benchmarks.damage
+python -m benchmarks.signals.damage
 """
 
 import os

@@ -1,4 +1,4 @@
-"""The budget against the truth: `python -m benchmarks.budget`.
+"""The budget against the truth: `python -m benchmarks.money.budget`.
 
 Simulated fleets age by a known law and have skewed job costs. `--cincinnati FOLDER` adds that city's work
 orders, cut at past dates and judged by their counts.

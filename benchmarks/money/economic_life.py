@@ -1,4 +1,4 @@
-"""The advised age against the true best: `python -m benchmarks.economic_life`.
+"""The advised age against the true best: `python -m benchmarks.money.economic_life`.
 
 Fleets whose upkeep follows a known law are seen through a short log. Job costs are lognormal, and each
 vehicle has its own level. The true cost of an age is integrated here, apart from the engine's sums.

@@ -1,4 +1,4 @@
-"""How soon a drift is flagged, and how many healthy vehicles are: `python -m benchmarks.early_warning`."""
+"""How soon a drift is flagged, and the false alarms: `python -m benchmarks.signals.early_warning`."""
 
 import numpy as np
 
