@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import FigureQuery, Number, text
 from api.common.replies import MeterKeys, number
-from api.observation import Assumed, assumed
+from api.figures.observation import Assumed, assumed
 from fleet.features.jobs.models import Supplier
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.life import CONFIDENCE, LEFT_OUT_SENTENCES, ComponentLife, Remedy

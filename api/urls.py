@@ -1,4 +1,4 @@
-"""A feature's routes are the `urlpatterns` of the module or package here that has the feature's name."""
+"""A feature's routes are the `urlpatterns` of the module or package with its name, here or in an area."""
 
 from importlib.util import find_spec
 
@@ -7,7 +7,8 @@ from django.urls import include, path
 
 from api.records.routes import remaining_record_routes
 
-_OF_FEATURES = [f"api.{feature.rpartition('.')[2]}" for feature in settings.FLEET_FEATURES]
+_AREAS = ("api", "api.figures", "api.money")
+_OF_FEATURES = [f"{area}.{name.rpartition('.')[2]}" for name in settings.FLEET_FEATURES for area in _AREAS]
 _OF_FEATURES.sort(
     key=lambda module: module != "api.telematics"
 )  # routes are tried in order, for each message

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from api.common.access import actor_of
 from api.common.query import FigureQuery, text
 from api.common.replies import computed
-from api.observation import Assumed
+from api.figures.observation import Assumed
 from fleet.features.forecasts.selectors.origin import ForecastOrigin, forecast_origin
 from fleet.features.jobs.caveats import observation_assumed
 

@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 from api.common.access import actor_of
 from api.common.query import FigureQuery, text
 from api.common.replies import missing_field
-from api.readiness import StageHoursSerializer
+from api.figures.readiness import StageHoursSerializer
 from fleet.features.jobs.models import Downtime
 from fleet.features.workshop.selectors.morning_sheet import depot_sheets
 from fleet.features.workshop.selectors.release_board import STATES, OffLine, OpenStop, release_board, state_of

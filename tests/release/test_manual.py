@@ -21,7 +21,7 @@ DATA_READERS = {
     "xml": lambda code: ElementTree.fromstring(f"<all>{code}</all>"),
     "csv": lambda code: list(zip(*csv.reader(code.splitlines()), strict=True)),
 }
-# methods.md is generated from docstrings, whose examples tests/core/test_every_method.py runs.
+# methods.md is generated from docstrings, whose examples tests/core/methods/test_every_method.py runs.
 BLOCKS = [block for page in PAGES if page.name != "methods.md" for block in blocks_of(page)]
 CODE = [block for block in BLOCKS if block.language not in DATA_READERS]
 

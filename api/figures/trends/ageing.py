@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.replies import count, number
-from api.trends.query import PerUse, UsageQuery
+from api.figures.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.ageing import (
     DIRECTION_SENTENCES,
     NO_FAILURE,

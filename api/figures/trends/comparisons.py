@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import text
 from api.common.replies import no_next_page, number
-from api.trends.query import PerUse, UsageQuery
+from api.figures.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.comparisons import By, Group, compare, why_not_comparable
 from fleet.platform.times import read_time
 from reliability_core.decisions.verdicts import JudgedRatio

@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import PagedQuery, next_page, page_rows
 from api.common.replies import no_next_page, number
-from api.trends.query import PerUse, UsageQuery
+from api.figures.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.bad_actors import (
     NOT_RANKED,
     BadActor,

@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import FigureQuery, Number, text
 from api.common.replies import MeterKeys, missing_field, number
-from api.observation import Assumed, assumed
+from api.figures.observation import Assumed, assumed
 from fleet.features.failure_flow.caveats import flow_caveats, flow_reason
 from fleet.features.failure_flow.selectors import CONFIDENCE, FailureFlow, Flow
 from fleet.features.jobs.models import System

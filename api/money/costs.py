@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import PagedQuery, next_page, page_rows
 from api.common.replies import MeterKeys, missing_field, number
-from api.observation import Assumed, assumed
+from api.figures.observation import Assumed, assumed
 from fleet.features.costs.caveats import cost_caveats
 from fleet.features.costs.selectors.ledger import By
 from fleet.features.costs.selectors.ownership import shown_value_fall

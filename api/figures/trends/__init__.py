@@ -1,10 +1,10 @@
 from django.urls import path
 
-from api.trends.ageing import TrendView
-from api.trends.bad_actors import BadActorsView, SystemsView
-from api.trends.comparisons import ComparisonsView
-from api.trends.indicators import WorkshopIndicatorsView
-from api.trends.repeats import RepeatRepairsView
+from api.figures.trends.ageing import TrendView
+from api.figures.trends.bad_actors import BadActorsView, SystemsView
+from api.figures.trends.comparisons import ComparisonsView
+from api.figures.trends.indicators import WorkshopIndicatorsView
+from api.figures.trends.repeats import RepeatRepairsView
 
 urlpatterns = [
     path("trends/", TrendView.as_view(), name="api-trends"),

@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from api.common.query import ClockQuery
 from api.common.replies import missing_field, number
-from api.observation import Assumed, assumed
+from api.figures.observation import Assumed, assumed
 from fleet.features.readiness.caveats import readiness_caveats
 from fleet.features.readiness.lost_time import seconds_by_stage
 from fleet.features.readiness.selectors import GAP_SENTENCES, maintenance_without_downtime, readiness

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 
 from api.common.query import FigureQuery, text
 from api.common.replies import missing_field
-from api.observation import Assumed, assumed
+from api.figures.observation import Assumed, assumed
 from fleet.features.failure_flow.caveats import usage_caveats
 from fleet.features.failure_flow.usage import Usage
 from fleet.features.jobs.models import System

@@ -7,8 +7,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.common.replies import number
-from api.readiness import StageHoursSerializer
-from api.trends.query import PerUse, UsageQuery
+from api.figures.readiness import StageHoursSerializer
+from api.figures.trends.query import PerUse, UsageQuery
 from fleet.features.trends.selectors.workshop_indicators import RESTORED_WITHIN_H, workshop_indicators
 
 

@@ -1,0 +1,1 @@
+"""The routes of observed time, readiness, failure flow and trends."""
