@@ -63,9 +63,13 @@
   };
   const sentBefore = (revisited && notes()?.sent) || {};
   let last = {};
+  addEventListener("pagehide", () => (last = {}));
+  addEventListener("keydown", (event) => event.key === "Escape" && (last = {}));
   on("submit", "form[method=post]", (form, event) => {
-    // The server copes with a double click, but a login or a new password changes the cookies in between.
-    if (last.button === event.submitter && event.timeStamp - last.at < 500) return event.preventDefault();
+    // The server copes with a double click. But some answers bring a new cookie, which a second click would lose.
+    const renewsCookie = form.querySelector("[type=password], [autocomplete=one-time-code], [name=session]");
+    const pause = renewsCookie ? 60000 : 500;
+    if (last.button === event.submitter && event.timeStamp - last.at < pause) return event.preventDefault();
     last = { button: event.submitter, at: event.timeStamp };
     const ticket = ticketOf(form);
     if (!ticket || form.closest("#already-saved")) return;

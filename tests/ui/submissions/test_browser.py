@@ -1,13 +1,16 @@
 """What only a browser shows: Back without scripts, a typed comma, and a page's own refresh."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
+from fleet.features.accounts.views import second_factor
 from fleet.features.jobs.models import Failure
 from tests.factories import add
 from tests.features.workshop.helpers import fresh, van
 from tests.fixtures.browser import log_in
-from tests.fixtures.people import make_user
+from tests.fixtures.people import code_now, make_user
 
 pytestmark = pytest.mark.slow
 
@@ -54,3 +57,18 @@ def test_a_refresh_keeps_the_warnings_and_waits_for_whoever_types(page, live_ser
     fresh()
     expect(page.get_by_text("The figures are now up to date")).to_be_visible()
     expect(page.locator("[name=needed]")).to_have_value("7")
+
+
+def test_a_slow_second_click_while_enrolling_shows_the_codes(
+    page, live_server, transactional_db, monkeypatch
+):
+    show_once = second_factor.show_once
+    monkeypatch.setattr(second_factor, "show_once", lambda *given: time.sleep(2) or show_once(*given))
+    log_in(page, live_server.url, make_user().username)
+    page.goto(f"{live_server.url}/account/second-factor/")
+    page.fill("[name=code]", code_now(page.text_content("#seed").replace(" ", "")))
+    page.eval_on_selector(
+        "form:has([name=code]) button", "button => { button.click(); setTimeout(() => button.click(), 1000) }"
+    )
+    expect(page.locator("#secret")).to_be_visible(timeout=10_000)
+    assert page.goto(f"{live_server.url}/account/").url.endswith("/account/")
