@@ -48,6 +48,15 @@ def test_a_choice_stays_with_the_account_and_not_with_the_browser(person):
     assert language_of(client, "/login/", browser="uk") == "uk"
 
 
+@pytest.mark.parametrize(
+    ("sender", "back"),
+    [("http://testserver/people/?q=a", "/people/?q=a"), ("", "/people/add/"), ("http://[", "/people/add/")],
+)
+def test_a_choice_after_a_refused_form_leads_back_to_its_page(person, sender, back):
+    refused = person("administrator").post("/people/add/", {"username": ""}, headers={"Referer": sender})
+    assert f'name="next" value="{back}"' in refused.text
+
+
 def test_a_choice_before_the_login_serves_an_account_without_one(db):
     client, user = Client(), make_user()
     client.post("/language/", {"language": "uk"})
