@@ -6,6 +6,7 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "login"
 CSRF_FAILURE_VIEW = "fleet.features.accounts.views.login.expired_form"
+SESSION_SERIALIZER = "fleet.platform.encryption.sessions.EncryptingSerializer"
 
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}

@@ -10,6 +10,7 @@ from fleet.platform.backup import database, schema
 from fleet.platform.backup.archive import BackupError
 from fleet.platform.backup.saving import save_backup
 from fleet.platform.bulk import on_postgresql
+from fleet.platform.encryption.sessions import encrypt_stored_sessions
 
 
 class Command(migrate.Command):
@@ -27,6 +28,7 @@ class Command(migrate.Command):
         super().handle(*args, **options)
         database.continue_ids_after(last_ids)  # SQLite forgets them when it alters a table
         if schema.is_up_to_date():
+            encrypt_stored_sessions()
             finish_encrypting()
 
     def _back_up(self) -> None:

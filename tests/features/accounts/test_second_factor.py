@@ -1,10 +1,11 @@
-import json
 import re
+import zlib
 from io import StringIO
 
 import pytest
 from allauth.mfa.models import Authenticator
 from django.contrib.sessions.models import Session
+from django.core import signing
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test import Client
@@ -18,6 +19,7 @@ from fleet.features.accounts.services.second_factor import (
 )
 from fleet.features.demo.visitor import visitor, visitor_path
 from fleet.platform.encryption.rotation import lost_secrets, rotate_key
+from fleet.platform.encryption.sessions import encrypt_stored_sessions
 from fleet.platform.models.settings import FleetSettings
 from fleet.records.models import Change
 from tests.factories import SYSTEM
@@ -53,8 +55,15 @@ def errors(reply):
     return " ".join(each for field in reply.context["form"].errors.values() for each in field)
 
 
+def unpacked(session):
+    """What can be read of it without any key."""
+    text = session.session_data.partition(":")[0]
+    data = signing.b64_decode(text.removeprefix(".").encode())
+    return (zlib.decompress(data) if text.startswith(".") else data).decode()
+
+
 def everything_stored():
-    found = [json.dumps(each.get_decoded()) for each in Session.objects.all()]
+    found = list(map(unpacked, Session.objects.all()))
     with connection.cursor() as cursor:
         for table in connection.introspection.table_names():
             cursor.execute(f"SELECT * FROM {table}")
@@ -221,3 +230,30 @@ def test_a_new_token_or_link_and_a_password_typed_as_the_name_are_not_stored(per
     stored = everything_stored()
     assert [each for each in (token, link.split("/")[-2], "my-Pa55word") if each in stored] == []
     assert SignIn.objects.get().cause == "unknown_name"
+
+
+def test_an_opened_password_link_is_not_stored():
+    link = people.password_link(make_user(), SYSTEM)
+    client, token = Client(), link.split("/")[-2]
+    form = client.get(link).url
+    assert token in client.session.values()
+    assert token not in everything_stored()
+    assert client.post(form, {"new_password1": NEW, "new_password2": NEW}).url == "/login/"
+
+
+def test_a_session_of_the_first_release_goes_on_and_the_upgrade_encrypts_it(person, settings):
+    own, settings.SESSION_SERIALIZER = settings.SESSION_SERIALIZER, "django.core.signing.JSONSerializer"
+    client = person()
+    settings.SESSION_SERIALIZER = own
+    assert (is_in(client), "_auth_user_hash" in everything_stored()) == (True, True)
+    encrypt_stored_sessions()
+    assert (is_in(client), "_auth_user_hash" in everything_stored()) == (True, False)
+
+
+def test_a_session_needs_the_secret_key_and_no_other(person, settings, tmp_path):
+    client = person()
+    rotate_key()
+    (tmp_path / "encryption_key").unlink()
+    assert is_in(client)
+    settings.SECRET_KEY = "another"
+    assert client.get("/account/").url == "/login/?next=/account/"
