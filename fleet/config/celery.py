@@ -1,16 +1,17 @@
 """The Celery application: `celery -A fleet.config.celery worker`, and likewise `beat`."""
 
 import logging
-import os
 from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
 from django.db import connections
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
+from fleet.config.environment import load_settings
 
-from fleet.platform.broker import app
+load_settings()
+
+from fleet.platform.broker import app  # noqa: E402 (it needs the settings)
 
 logger = logging.getLogger(__name__)
 _migrations_at_start: set[str] = set()

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 import environ
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.http.request import split_domain_port
 from tzlocal import get_localzone_name
@@ -22,6 +23,15 @@ SQLITE_WAIT_S = 120
 SHORTEST_KEY = 50
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 _MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+
+
+def load_settings() -> None:
+    """For gunicorn and Celery, which would bury the remedy for a wrong value in a trace."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fleet.config.settings")
+    try:
+        settings.INSTALLED_APPS  # noqa: B018 (the first use reads them all)
+    except ImproperlyConfigured as error:
+        raise SystemExit(f"Cannot start: {error}") from error
 
 
 def text(name: str, default: str = "") -> str:

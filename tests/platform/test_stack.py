@@ -73,6 +73,31 @@ def test_the_images_health_check_ignores_a_proxy(remote, proxy):
     assert ([request.path for request in remote.requests], proxy.asked) == (["/healthz"], [])
 
 
+def gunicorn(site):
+    return ["gunicorn", "-c", "python:fleet.config.gunicorn", "--bind", f"127.0.0.1:{site.port}"]
+
+
+def last_words(site, *command):
+    """Of a program that must not start."""
+    ended = subprocess.run(
+        [sys.executable, "-m", *command], env=site.env, capture_output=True, text=True, timeout=90
+    )
+    assert (ended.returncode, "Traceback" in ended.stderr) == (1, False), ended.stderr
+    return ended.stderr
+
+
+def test_gunicorn_loads_the_application_and_asks_for_redis(tmp_path):
+    site = Installation(tmp_path)
+    assert "Without REDIS_URL" in last_words(site, *gunicorn(site))
+
+
+@pytest.mark.slow
+def test_the_stack_names_a_wrong_setting_without_a_trace(tmp_path):
+    site = Installation(tmp_path, REDIS_URL="localhost", CELERY_BROKER_URL="memory://")
+    for command in (gunicorn(site), ["celery", "-A", "fleet.config.celery", "worker"]):
+        assert last_words(site, *command).startswith("Cannot start: REDIS_URL must look like")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("program", ["worker", "beat"])
 def test_celery_without_redis_says_what_is_missing(tmp_path, program):
