@@ -175,7 +175,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["api.common.access.HasPermission"],
     "DEFAULT_THROTTLE_CLASSES": ["api.common.access.TokenRate"],
     "DEFAULT_PARSER_CLASSES": ["api.common.parsers.StrictJSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["api.common.renderers.FigureRenderer"],
     "DEFAULT_SCHEMA_CLASS": "api.common.schema.FleetSchema",
     "EXCEPTION_HANDLER": "api.common.errors.handle",
     "UNAUTHENTICATED_USER": None,

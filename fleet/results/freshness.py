@@ -14,6 +14,7 @@ from fleet.results.observation.current import observation_is_lagging
 from fleet.results.probes import OfVehicle, sql_of
 from fleet.results.queries import run_sql
 from fleet.results.selection import Selection
+from fleet.results.vehicles import vehicle_summaries
 
 # Each gives rows whose `vehicle` are the other vehicles whose results one vehicle's figures read.
 DRAWS_ON: Registry[OfVehicle] = Registry("results")
@@ -48,6 +49,12 @@ def records_are_waiting(vehicle_ids: Sequence[int] | None = None) -> bool:
     return bool(
         run_sql(sql, [connection.ops.adapt_datetimefield_value(timezone.now()), *(vehicle_ids or ())])
     )
+
+
+def results_are_missing() -> bool:
+    """Whether a vehicle waits for its first results, as all do after an upgrade that rebuilds them."""
+    waiting = set(StaleMark.objects.order_by().values_list("vehicle_id", flat=True).distinct())
+    return bool(waiting.difference(vehicle_summaries()["vehicle"].tolist()))
 
 
 def vehicles_behind(now: datetime, most: int) -> list[int] | None:

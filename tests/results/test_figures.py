@@ -52,6 +52,21 @@ def test_an_empty_installation_has_no_data_and_says_why(figure):
     assert figure("residual-life")["results"] == []
 
 
+@pytest.mark.parametrize(
+    "route", ["readiness", "failure-flow", "trends", "budget", "economic-life", "report"]
+)
+def test_before_a_vehicles_first_results_the_reason_is_that_they_are_on_their_way(api, bus, route):
+    def reasons():
+        reply = client.get(f"/api/v1/{route}/").json()
+        return reply.get("missing") or [reply["reason"]]
+
+    client, waiting = api(), ["The figures are being worked out."]
+    assert reasons() == waiting
+    recompute()
+    drive((1, 0))
+    assert reasons() != waiting
+
+
 def test_without_any_job_there_is_distance_but_no_rate(figure, bus):
     drive((1, 0), (11, 2000))
     flow = figure("failure-flow")
