@@ -19,6 +19,7 @@ from fleet.records.kinds import AFTER_NEW_KEY, BEFORE_DELETE, KINDS, Kind, kind_
 from fleet.records.lookup import Lookup, note_name
 from fleet.records.models import Change
 from fleet.records.past_names import PastLookup
+from fleet.records.references import respell_waiting
 from fleet.records.remains import Remains, remains_of, restore_dependents, restore_own_values
 from fleet.records.rows import Row, apply_row, to_row, version_of
 from fleet.records.staleness import mark_written
@@ -86,6 +87,8 @@ def save_record(
     kind.after_save(record, stored)
     for follow in AFTER_NEW_KEY.values() if kind.has_new_key(record, stored) else ():
         follow(record, stored)
+    if not stored or kind.has_new_key(record, stored):
+        respell_waiting([kind.model], vehicle_id_of(record))
     return record
 
 

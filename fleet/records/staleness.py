@@ -20,6 +20,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import day_end
 from fleet.records.kinds import AFTER_NEW_KEY, KINDS, Kind
 from fleet.records.models import Change, StaleMark
+from fleet.records.references import respell_waiting
 from reliability_core.observation.log import EARLIEST_STARTS, default_records_from
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -121,7 +122,7 @@ class BulkWrite:
             else kind.stale_vehicle_ids(list(records))
         )
 
-    def finish(self, kinds: Iterable[Kind]) -> None:
+    def finish(self, kinds: Sequence[Kind]) -> None:
         mark_stale(self.stale_vehicle_ids)
         mark_stale(self._keeping_checkpoints - self.stale_vehicle_ids, keep_checkpoints=True)
         if self._spans:
@@ -135,6 +136,7 @@ class BulkWrite:
         for record, stored in self._with_new_key:
             for follow in AFTER_NEW_KEY.values():
                 follow(record, stored)
+        respell_waiting([kind.model for kind in kinds])
 
 
 def shop_log_models() -> set[Any]:

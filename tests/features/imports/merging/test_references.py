@@ -225,3 +225,15 @@ def test_our_export_keeps_stored_twins_apart(load):
     Failure.objects.all().delete()
     load("failures", text)
     assert sorted(exported("failures", "reference")) == [("W1",), ("w1",)]
+
+
+@pytest.mark.parametrize("imported", [True, False])
+def test_a_stage_that_came_before_its_job_takes_the_jobs_spelling(load, imported):
+    stages = "vehicle,job,time,stage\nA,w  1,2025-03-10 10:00,in_work\n007,w 1,2025-03-10 10:00,in_work"
+    load("job_stages", stages)
+    if imported:
+        load("failures", JOBS + MARCH.format("W 1"))
+    else:
+        add("failures", vehicle="A", occurred_at="2025-03-10", reference="W 1")
+    assert load("job_stages", stages) == {"repeated": 2}
+    assert sorted(exported("job_stages", "vehicle", "job")) == [("007", "w 1"), ("A", "W 1")]
