@@ -27,6 +27,7 @@ class Recipe:
     date_order: str = ""
     earlier_date_order: str = ""  # of files with these headers; it serves where this one shows none
     decimal: str = ""
+    earlier_decimal: str = ""  # likewise, of those with this file's delimiter
     table_at: str = ""  # the row of the header, in a file with several tables
     cost_per: str = ""  # `line`, or `job` where each line repeats its job's total
     time_zone: str = ""  # of times without an offset, whatever their headers say

@@ -192,6 +192,28 @@ def test_headers_keep_their_date_order_for_a_file_that_shows_none(load, first, f
         load("readings", "Unit,Date,Odometer\nA,07/08/2025,4")
 
 
+@pytest.mark.parametrize(("first", "flags"), [("10,5", ()), ("1,050", ("--decimal", "comma"))])
+def test_headers_keep_their_decimal_mark_for_a_file_that_shows_none(load, first, flags):
+    headers = "vehicle;occurred_at;cost\n"
+    load("failures", f"{headers}A;2025-01-01;{first}", *flags)
+    load("failures", f"{headers}A;2025-02-01;1,250")
+    load("failures", "vehicle,occurred_at,cost\nA,2025-03-01,1.500")  # another program has saved it
+    load("failures", f"{headers}A;2025-04-01;3.5")
+    assert exported("failures", "cost")[1:] == [("1.25",), ("1.5",), ("3.5",)]
+    with pytest.raises(CommandError, match="decimal mark or a thousands"):  # they have had both by now
+        load("failures", f"{headers}A;2025-05-01;1,250")
+
+
+@pytest.mark.parametrize(
+    ("cell", "typed", "flags"),
+    [("10.5", "1 250,5", ()), ("10.5", "1 250,5", ("--decimal", "point")), ("10,5", "1,250.5", ())],
+)
+def test_a_typed_constant_has_its_own_decimal_mark(load, cell, typed, flags):
+    text = f"vehicle;occurred_at;cost\nA;2025-01-01;{cell}\nA;2025-02-01;"
+    load("failures", text, "--map", "cost=cost", "--set", f"cost={typed}", *flags)
+    assert exported("failures", "cost") == [("10.5",), ("1250.5",)]
+
+
 def test_ordinary_words_give_a_defects_severity(load):
     words = {"Low": "minor", "низька": "minor", "MEDIUM": "major", "Средняя": "major", "High": "severe"}
     words |= {"критичний": "severe", "Urgent": "severe", "Critical": "severe", "срочно": "severe"}

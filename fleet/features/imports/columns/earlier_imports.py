@@ -1,4 +1,4 @@
-"""Headers keep the mapping, zone and date order of earlier imports, so next month's file is read alike."""
+"""Headers keep the mapping, zone, date order and decimal mark of earlier imports, for next month's file."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
@@ -25,6 +25,7 @@ class _Earlier(NamedTuple):
     is_from_first_release: bool
     run_id: int
     date_orders: list[str]
+    decimal_marks: list[str]  # none if it had another delimiter: another program may have saved it
 
 
 def settle_columns(
@@ -64,9 +65,11 @@ def recall(table: Table, recipe: Recipe, actor: Actor) -> Recipe:
         return next(filter(None, (getattr(each, option) for each in recipes)), getattr(recipe, option))
 
     orders = {order for each in earlier for order in (*each.date_orders, each.recipe.date_order) if order}
+    marks = {mark for each in earlier for mark in each.decimal_marks}
     recipe = replace(
         recipe,
         earlier_date_order=orders.pop() if len(orders) == 1 else "",
+        earlier_decimal=marks.pop() if len(marks) == 1 else "",
         time_zone=latest("time_zone"),
         cost_per=latest("cost_per"),
         match_on=latest("match_on"),
@@ -123,8 +126,8 @@ def _kept_columns(table: Table, recipe: Recipe, earlier: list[_Earlier]) -> dict
 
 def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
     headers = set(table.columns) - set(REJECTED_HEADERS)
-    reported = ("report__columns", "report__unused", "report__date_orders")
-    for pk, stored, read, unused, orders in runs.values_list("pk", "recipe", *reported):
+    reported = ("report__columns", "report__unused", "report__date_orders", "report__decimal_marks")
+    for pk, stored, read, unused, orders, marks in runs.values_list("pk", "recipe", *reported):
         recipe = Recipe.from_json(stored)
         # The report shows a constant in quotation marks.
         columns = {ours: theirs for ours, theirs in (read or {}).items() if not theirs.startswith('"')}
@@ -138,4 +141,5 @@ def _with_these_headers(table: Table, runs: Any) -> Iterator[_Earlier]:
         # A guessed column that splits a shop log is in neither list.
         unnamed = recipe.kind == mapping.SHOP_LOG and not recipe.split_column
         if columns and len(headers - found) <= unnamed:
-            yield _Earlier(recipe, columns, "fleet_zone" not in stored, pk, orders or [])
+            own_marks = (marks or {}).get(table.delimiter, [])
+            yield _Earlier(recipe, columns, "fleet_zone" not in stored, pk, orders or [], own_marks)

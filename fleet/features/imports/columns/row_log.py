@@ -50,6 +50,7 @@ class Report:
     columns: dict[str, str] = field(default_factory=dict)  # ours: where it was read from
     unused: list[str] = field(default_factory=list)
     date_orders: list[str] = field(default_factory=list)  # stated or shown, for the next file
+    decimal_marks: dict[str, list[str]] = field(default_factory=dict)  # likewise, by the file's delimiter
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)  # of the first rejected rows
     # The first updated records: row, kind, before, after, and the columns in which a person's edit gives way.

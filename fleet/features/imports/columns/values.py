@@ -100,7 +100,8 @@ class ValueReader:
             lambda: order_of_columns(table.columns.values()) or recipe.earlier_date_order
         )
         self.date_orders: set[str] = set()  # that were stated, or that a column showed
-        self.mark_of_file = cache(lambda: mark_of_columns(table.columns.values()))
+        self.mark_of_file = cache(lambda: mark_of_columns(table.columns.values()) or recipe.earlier_decimal)
+        self.decimal_marks: set[str] = set()
         self.sources: list[Source] = []  # those that were used
         self.typed: Typed = {}
         self._starts: dict[str, Values] = {}  # as moments, by the header of their date
@@ -183,6 +184,7 @@ class ValueReader:
             return
         self.sources.append(source)
         self.date_orders |= {parsed.date_order} - {""}
+        self.decimal_marks |= {parsed.decimal_mark} - {""}
         plain = source.headers in ((), (source.name,))
         self.row_log.labels[column.field] = source.name + ("" if plain else f" ({quoted(str(source))})")
         self._note_unit(source)
@@ -312,6 +314,7 @@ class ValueReader:
             stated_mark=self.recipe.decimal,
             mark_of_file=self.mark_of_file,
             delimiter=delimiter,
+            constant=source.constant,
         )
         combine: Any = math.prod if source.is_product else sum
         parsed = parse_terms(cells, parse, combine) if source.has_terms else parse(cells)

@@ -97,6 +97,7 @@ class Parsed:
     faults: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was assumed, for the report
     date_order: str = ""  # if it was stated, or the texts show it
+    decimal_mark: str = ""  # likewise
 
     @classmethod
     def by(cls, read: Callable[[Any], Any], texts: Sequence[Any]) -> "Parsed":

@@ -79,12 +79,23 @@ def parse_numbers(
     stated_mark: str = "",
     mark_of_file: Callable[[], str] = lambda: "",
     delimiter: str = ",",
+    constant: str = "",
 ) -> Parsed:
-    """Floats in the stored unit. `scale` is the size of the unit of numbers that name none."""
-    shapes = Parsed.by(lambda text: _read(text, quantity.clock), column.texts)
+    """Floats in the stored unit. `scale` is the size of the unit of numbers that name none.
+
+    `constant` is a text that was typed for the empty cells. Its mark, if it shows one, is its own.
+    """
+
+    def read(text: str) -> _Number | None:
+        number = _read(text, quantity.clock)
+        if number and text == constant and (own := _only_mark(number)):
+            return _Number(getattr(number, own), getattr(number, own), number.unit)
+        return number
+
+    shapes = Parsed.by(read, column.texts)
     counts = column.counts()
     notes = []
-    mark = stated_mark or _mark_shown(zip(shapes.values, counts, strict=True), header)
+    mark = sure_mark = stated_mark or _mark_shown(zip(shapes.values, counts, strict=True), header)
     if not mark and (example := _doubtful(column, shapes)):
         mark = mark_of_file() or _mark_by_delimiter(example, header, delimiter)
         number = shapes.values[column.texts.index(example)]
@@ -110,6 +121,7 @@ def parse_numbers(
     pairs = [number and (text, number) for text, number in zip(column.texts, shapes.values, strict=True)]
     parsed = Parsed.by(value, pairs)
     parsed.faults |= shapes.faults
+    parsed.decimal_mark = sure_mark
     parsed.notes = notes + notes_on_blanks(column, header, BLANK_WORDS)
     return parsed
 
@@ -130,7 +142,7 @@ def parse_terms(
     terms = [text.split(TERM_BREAK) for text in column.texts]
     flat = Column.of([term for each in terms for term in each])
     read, codes = parse(flat), iter(flat.codes.tolist())
-    sums = Parsed(notes=read.notes)
+    sums = Parsed(notes=read.notes, decimal_mark=read.decimal_mark)
     for place, each in enumerate(terms):
         own = list(islice(codes, len(each)))
         amounts = [read.values[code] for code in own if read.values[code] is not None]

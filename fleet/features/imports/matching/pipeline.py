@@ -75,11 +75,16 @@ class Comparison:
     new_names: dict[str, list[int]]
     unused: list[str]
     date_orders: list[str]
+    decimal_marks: dict[str, list[str]]
 
     def report(self) -> Report:
         columns = {source.name: str(source) for source in self.sources}
         return replace(
-            self.work.row_log.report(), columns=columns, unused=self.unused, date_orders=self.date_orders
+            self.work.row_log.report(),
+            columns=columns,
+            unused=self.unused,
+            date_orders=self.date_orders,
+            decimal_marks=self.decimal_marks,
         )
 
 
@@ -168,7 +173,8 @@ def compare(
     if not recipe.follows and (header := fuel_cards.other_header(recipe.kind, unused)):
         row_log.note(fuel_cards.offer(recipe.kind) % {"column": quoted(header)})
     new_names = names.stage_new(origin.pk)
-    return Comparison(work, kinds, reader.sources, shown, new_names, unused, sorted(reader.date_orders))
+    orders, marks = sorted(reader.date_orders), {reader.table.delimiter: sorted(reader.decimal_marks)}
+    return Comparison(work, kinds, reader.sources, shown, new_names, unused, orders, marks)
 
 
 def _imports(table: Table, recipe: Recipe, reader: ValueReader) -> Imports:
