@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.platform.language import standard_name
 from fleet.platform.models.fields import check_text
 from fleet.platform.models.names import refuse_twin
 from fleet.platform.models.vehicles import Vehicle
@@ -21,7 +22,8 @@ def name_field(model: Any) -> str:
 class NameIndex:
     """An exact match wins. Failing that, letter case, spacing and Unicode form do not matter.
 
-    A former name finds what it now stands for, until it is given to something else.
+    A former name finds what it now stands for, until it is given to something else. Last, a standard name
+    is found by the word that pages show for it in any language.
     """
 
     def __init__(self, candidates: QuerySet[Any]) -> None:
@@ -46,7 +48,11 @@ class NameIndex:
         return self._stored_spelling(text) in self.merged
 
     def _stored_spelling(self, text: str) -> str:
-        return text if text in self.present or text in self.former else self._spellings.get(fold(text), text)
+        if text in self.present or text in self.former:
+            return text
+        if (spelling := self._spellings.get(fold(text))) is not None:
+            return spelling
+        return self._spellings.get(fold(standard_name(text)), text)
 
 
 def _by_fold(ids: Mapping[str, int]) -> dict[str, str]:

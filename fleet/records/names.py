@@ -7,6 +7,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from fleet.platform.access import Actor
+from fleet.platform.language import standard_name
 from fleet.platform.models.names import find_twin
 from fleet.records.kinds import name_list_of
 from fleet.records.lookup import check_no_twin, note_name
@@ -29,6 +30,8 @@ def save_name(named: Any, actor: Actor, *, version: str | None = None) -> None:
         raise EditConflict.changed()
     named.full_clean()
     check_no_twin(named, stored)
+    if not stored:
+        _refuse_look_alike(named)
     before = {"name": stored.name} if stored else None
     if stored:
         names.before_edit(named, stored, actor)
@@ -53,6 +56,12 @@ def delete_name(named: Any, actor: Actor) -> None:
     check_deletable(stored)
     log_change(actor, name_list_of(type(stored)).name, stored.pk, before=name_row(stored))
     stored.delete()
+
+
+def _refuse_look_alike(named: Any) -> None:
+    if type(named).objects.filter(name=(standard := standard_name(named.name))).exists():
+        message = _("“%(standard)s” exists already, and is shown under this name.")
+        raise ValidationError({"name": ValidationError(message, params={"standard": standard})})
 
 
 def _require(allowed: bool) -> None:

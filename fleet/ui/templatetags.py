@@ -10,7 +10,8 @@ from django.template import Context
 from django.utils.html import conditional_escape, format_html_join
 from django.utils.safestring import mark_safe
 
-from fleet.platform.language import local_marks, retold, shown_name
+from fleet.platform.language import local_marks, retold, shown_header, shown_name
+from fleet.platform.models.origins import shown_actor
 from fleet.platform.text import lower_first
 from fleet.ui.formats import Kind, format_value
 from fleet.ui.kit.assets import plotly_url
@@ -22,6 +23,8 @@ register = template.Library()
 register.simple_tag(plotly_url)
 register.filter(local_marks)
 register.filter(retold)
+register.filter(shown_actor)
+register.filter(shown_header)
 register.filter(shown_name)
 
 

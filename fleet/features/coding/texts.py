@@ -1,4 +1,4 @@
-"""A job's text, and the names of the built-in systems for translation."""
+"""A job's text, and how the history names what was read from it."""
 
 import hashlib
 
@@ -9,35 +9,9 @@ from fleet.platform.language import STANDARD_NAMES
 
 HAS_TEXT = ~Q(description="", cause="")
 
-BUILT_IN_SYSTEMS = (
-    gettext_noop("Engine"),
-    gettext_noop("Cooling"),
-    gettext_noop("Fuel"),
-    gettext_noop("Intake and exhaust"),
-    gettext_noop("Transmission"),
-    gettext_noop("Axles and drives"),
-    gettext_noop("Brakes"),
-    gettext_noop("Air system"),
-    gettext_noop("Steering"),
-    gettext_noop("Suspension"),
-    gettext_noop("Tyres and wheels"),
-    gettext_noop("Undercarriage"),
-    gettext_noop("Hydraulics"),
-    gettext_noop("Lubrication"),
-    gettext_noop("Electrical"),
-    gettext_noop("Traction battery"),
-    gettext_noop("Lights"),
-    gettext_noop("Instruments and controls"),
-    gettext_noop("Heating and air conditioning"),
-    gettext_noop("Cab and body"),
-    gettext_noop("Doors"),
-    gettext_noop("Frame"),
-    gettext_noop("Work equipment"),
-    gettext_noop("Safety equipment"),
-)
 # These follow a person's name in the history.
 FROM_TEXT, FROM_TEXT_UNDONE = gettext_noop("codes from the text"), gettext_noop("codes from the text undone")
-STANDARD_NAMES.update([*BUILT_IN_SYSTEMS, FROM_TEXT, FROM_TEXT_UNDONE])
+STANDARD_NAMES.update([FROM_TEXT, FROM_TEXT_UNDONE])
 
 
 def text_of(description: str, cause: str) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from fleet.features.jobs.models import Job, System
-from fleet.platform.language import retold, time_text
+from fleet.platform.language import STANDARD_NAMES, retold, time_text
 from fleet.platform.models.fields import NAME_LENGTH, check_text, optional_day_field, text_field
 from fleet.platform.models.names import VehicleModel
 from fleet.platform.models.origins import Origin, Record
@@ -20,6 +20,8 @@ from fleet.platform.text import fold
 from fleet.platform.times import check_year
 
 MOST_ITEMS = 60
+READING_SOURCE, REPAIR_KIND = gettext_noop("Vehicle check"), gettext_noop("Defect repair")
+STANDARD_NAMES.update([READING_SOURCE, REPAIR_KIND])
 # The notes that are not typed. They are stored in English.
 TAKEN_INTO_JOB = gettext_noop("Taken into job %(reference)s.")
 JOB_DELETED = gettext_noop("Its job was deleted.")

@@ -71,6 +71,13 @@ def defect_table(key: str, title: str, defects: Any, *, vehicles: bool = False, 
         kit.Column(
             "reported_at", _("Reported"), "datetime", value=reported, order_by="reported_at", wide_only=True
         ),
-        kit.Column("origin__actor", _("By"), missing="", wide_only=True),
+        kit.Column(
+            "origin__actor",
+            _("By"),
+            value=lambda row: row.origin and row.origin.who,
+            order_by="origin__actor",
+            missing="",
+            wide_only=True,
+        ),
     ]
     return kit.Table(key, title, columns, defects, **options)

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_noop, pgettext_lazy
 
 from fleet.features.meters.models import MeteredRecord
-from fleet.platform.language import time_text
+from fleet.platform.language import STANDARD_NAMES, time_text
 from fleet.platform.models.fields import (
     check_not_negative,
     check_number,
@@ -21,6 +21,34 @@ from fleet.platform.models.names import Named
 from fleet.platform.models.origins import Record
 from fleet.platform.models.vehicles import Vehicle
 from fleet.platform.times import check_year
+
+BUILT_IN_SYSTEMS = (
+    gettext_noop("Engine"),
+    gettext_noop("Cooling"),
+    gettext_noop("Fuel"),
+    gettext_noop("Intake and exhaust"),
+    gettext_noop("Transmission"),
+    gettext_noop("Axles and drives"),
+    gettext_noop("Brakes"),
+    gettext_noop("Air system"),
+    gettext_noop("Steering"),
+    gettext_noop("Suspension"),
+    gettext_noop("Tyres and wheels"),
+    gettext_noop("Undercarriage"),
+    gettext_noop("Hydraulics"),
+    gettext_noop("Lubrication"),
+    gettext_noop("Electrical"),
+    gettext_noop("Traction battery"),
+    gettext_noop("Lights"),
+    gettext_noop("Instruments and controls"),
+    gettext_noop("Heating and air conditioning"),
+    gettext_noop("Cab and body"),
+    gettext_noop("Doors"),
+    gettext_noop("Frame"),
+    gettext_noop("Work equipment"),
+    gettext_noop("Safety equipment"),
+)
+STANDARD_NAMES.update(BUILT_IN_SYSTEMS)
 
 
 class System(Named):

@@ -1,7 +1,8 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.features.jobs.models import Job
+from fleet.features.jobs.models import Job, System
+from fleet.features.search.names import named_hits
 from fleet.features.search.sources import MOST_HITS, SOURCES, Hit, Source
 from fleet.features.search.texts import with_words
 from fleet.platform.access import Actor, visible
@@ -42,4 +43,11 @@ def _lists(text: str) -> list[tuple[Text, str]]:
     return [(label, reverse("record-list", args=[kind], query=query)) for kind, label in labels.items()]
 
 
+def _failures_of(system: str) -> str:
+    return reverse("record-list", args=["failures"], query={"period": "all", "system": system})
+
+
+SOURCES.add(
+    "systems", Source(_("Systems"), lambda _actor, text: named_hits(System, text, _failures_of)), order=28
+)
 SOURCES.add("jobs", Source(_("Jobs"), _find, _lists), order=60)

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from fleet.platform.bulk import on_postgresql
+from fleet.platform.language import names_shown_with
 from reliability_core.operations.arrays import Integers
 
 LONGEST_SEARCH = 200
@@ -25,10 +26,11 @@ def with_ids(records: QuerySet[Any], ids: Integers) -> QuerySet[Any]:
 
 
 def matching(records: QuerySet[Any], text: str, fields: Sequence[str]) -> QuerySet[Any]:
-    """Those that have each word of the text in one of the fields, in any letter case."""
+    """Those that have each word of the text in one of the fields, in any letter case, or as it is shown."""
     printable = "".join(each if each.isprintable() else " " for each in text[:LONGEST_SEARCH])
     for word in dict.fromkeys(unicodedata.normalize("NFC", printable).split()):
         pattern, found = "".join(map(_spellings, word)), Q()
+        pattern += "".join(f"|^{re.escape(name)}$" for name in names_shown_with(word))
         for name in fields:
             lookup, relation = {f"{name}__regex": pattern}, records.model._meta.get_field(name.split("__")[0])
             if relation.one_to_many:  # a join would repeat the record

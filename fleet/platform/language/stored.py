@@ -8,13 +8,17 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.utils.translation import get_language, gettext, ngettext, pgettext, trans_real
 
 from fleet.platform.language.writing import day_text, in_english, is_english, local_marks
+from fleet.platform.text import fold
 from reliability_core.text import plural_amount
 
-# The English names that the application itself gives, such as the standard systems. Features add theirs.
+# The English names that the application itself gives, such as the standard systems. Features add theirs;
+# those that a file may name, in their `models`, which every process imports.
 STANDARD_NAMES: set[str] = set()
+_NAMELESS = re.compile(r'(?<![^"+*])column (\d+)(?![^"+*])')  # as an import names a column without a header
 
 # Of every message of the engine: its "Range", "Series" or "Load" is not that of the other pages.
 ENGINE_CONTEXT = "calculation"
@@ -42,12 +46,36 @@ def shown_name(name: Any) -> str:
     return gettext(text) if (text := str(name)) in STANDARD_NAMES else text
 
 
+def standard_name(text: str) -> str:
+    """The standard name that is shown as this text in any language, or else the text."""
+    return _by_translation(frozenset(STANDARD_NAMES)).get(fold(text), text)
+
+
+def names_shown_with(word: str) -> list[str]:
+    """The standard names whose translation holds the word, for a search."""
+    return [] if is_english() else [name for name in STANDARD_NAMES if fold(word) in fold(gettext(name))]
+
+
+def shown_header(text: str) -> str:
+    """Translates a nameless column's name: alone, in a sum or product of columns, or quoted in a sentence."""
+    return _NAMELESS.sub(lambda found: gettext("column %(number)s") % {"number": found[1]}, text)
+
+
+@cache
+def _by_translation(names: frozenset[str]) -> dict[str, str]:
+    others = [code for code, _name in settings.LANGUAGES if code != settings.LANGUAGE_CODE]
+    return {
+        fold(trans_real.translation(code).gettext(name)): name for code in others for name in sorted(names)
+    }
+
+
 def retold(text: str, among: Collection[str] = ()) -> str:
     """Translates each of our sentences in the text. Where people write too, name the messages in `among`."""
     if not text or is_english() or len(text) > _LONGEST:
         return text
     messages = [_Message(each, each) for each in among] or _sentences(get_language())
-    return _retold(text, [each for each in messages if each.longest_part in text])
+    told = _retold(text, [each for each in messages if each.longest_part in text])
+    return told if among else shown_header(told)
 
 
 @dataclass

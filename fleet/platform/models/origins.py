@@ -14,6 +14,11 @@ TOKEN, FEED = gettext_noop("token %(name)s"), gettext_noop("feed %(name)s")
 STANDARD_NAMES.add(COMMAND_LINE)
 
 
+def shown_actor(actor: str) -> str:
+    """The name may be followed by our own words, for how it was done."""
+    return retold(", ".join(map(shown_name, actor.split(", "))), among=(TOKEN, FEED))
+
+
 class EntryPoint(models.TextChoices):
     FORM = "form", _("page")
     ADMIN = "admin", _("admin")
@@ -37,8 +42,7 @@ class Origin(models.Model):
 
     @property
     def who(self) -> str:
-        """The name may be followed by our own words, for how it was done."""
-        return retold(", ".join(map(shown_name, self.actor.split(", "))), among=(TOKEN, FEED))
+        return shown_actor(self.actor)
 
 
 class Record(models.Model):

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.platform.access import own_depots
 from fleet.platform.bulk import on_postgresql
+from fleet.platform.language import names_shown_with
 from fleet.platform.models.vehicles import Vehicle
 
 MOST_COUNTED = 10_000
@@ -50,6 +51,8 @@ def matching(model: Any, paths: Iterable[str], word: str) -> Q:
             condition |= Q((f"{name}__icontains", word))
         else:  # SQLite's LIKE ignores the case of Latin letters only
             condition |= Q((f"{name}__iregex", re.escape(word)))
+        if not rest and (standard := names_shown_with(word)):
+            condition |= Q((f"{name}__in", standard))
     return condition
 
 

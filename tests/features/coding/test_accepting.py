@@ -5,11 +5,10 @@ from fleet.features.coding.learning import examples
 from fleet.features.coding.models import CodingStep, StoredCoder, Suggestion
 from fleet.features.coding.services import suggesting
 from fleet.features.coding.services.deciding import Correction, accept, correct, dismiss
-from fleet.features.coding.texts import BUILT_IN_SYSTEMS
 from fleet.features.health.services.merges import merge
 from fleet.features.imports.models import ImportRun
 from fleet.features.imports.services.undo import check_undo
-from fleet.features.jobs.models import Job, System
+from fleet.features.jobs.models import BUILT_IN_SYSTEMS, Job, System
 from fleet.features.parts.models import Component, Position
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.features.coding.models import Action, Suggestion
 from fleet.features.coding.selectors.groups import Group
 from fleet.features.coding.services.deciding import Correction, correct
-from fleet.features.coding.texts import BUILT_IN_SYSTEMS, text_of
+from fleet.features.coding.texts import text_of
 from fleet.features.coding.views.shared import (
     ReviewFilters,
     part_label,
@@ -20,7 +20,7 @@ from fleet.features.coding.views.shared import (
     say_outcome,
     system_label,
 )
-from fleet.features.jobs.models import System
+from fleet.features.jobs.models import BUILT_IN_SYSTEMS, System
 from fleet.features.parts.models import Component
 from fleet.platform.access import Permission, requires
 from fleet.platform.middleware import FleetRequest

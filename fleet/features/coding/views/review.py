@@ -108,7 +108,7 @@ def _steps_table(request: FleetRequest, *, may_decide: bool) -> kit.Table | None
     columns = [
         kit.Column("id", _("Step"), "integer", wide_only=True),
         kit.Column("at", _("When"), "datetime", value=lambda step: step.origin.at),
-        kit.Column("who", _("Who"), value=lambda step: step.origin.actor.rpartition(", ")[0], wide_only=True),
+        kit.Column("who", _("Who"), value=lambda step: step.origin.who.rpartition(", ")[0], wide_only=True),
         kit.Column("outcome", _("Decision"), value=CodingStep.get_outcome_display),
         kit.Column("subject", _("Codes"), value=subject),
         kit.Column("jobs", _("Jobs"), "integer"),

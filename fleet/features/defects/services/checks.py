@@ -7,10 +7,9 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from fleet.features.attachments.uploads import Upload
-from fleet.features.defects.models import Checklist, Defect, VehicleCheck
+from fleet.features.defects.models import READING_SOURCE, Checklist, Defect, VehicleCheck
 from fleet.features.defects.services.defects import report_defect
 from fleet.features.meters.matching import NewReading
 from fleet.features.meters.models import Source
@@ -21,8 +20,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import Lookup
 from fleet.records.services import log_change
 
-READING_SOURCE = gettext_noop("Vehicle check")
-STANDARD_NAMES.update([READING_SOURCE, "All other models"])
+STANDARD_NAMES.add("All other models")
 
 
 @dataclass(frozen=True)

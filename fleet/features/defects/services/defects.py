@@ -9,17 +9,15 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from fleet.features.attachments.services import attach
 from fleet.features.attachments.uploads import Upload
 from fleet.features.defects.kinds import DEFECTS
-from fleet.features.defects.models import TAKEN_INTO_JOB, Defect, VehicleCheck
+from fleet.features.defects.models import REPAIR_KIND, TAKEN_INTO_JOB, Defect, VehicleCheck
 from fleet.features.jobs.models import Failure, Job, Maintenance
 from fleet.features.workshop.selectors.release_board import stops_of
 from fleet.features.workshop.services.entries import open_job
 from fleet.platform.access import Actor, Permission, known_vehicles
-from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.names import find_twin
 from fleet.platform.models.people import Role
 from fleet.platform.models.settings import FleetSettings
@@ -27,9 +25,6 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.lookup import Lookup
 from fleet.records.rows import apply_row
 from fleet.records.services import EditConflict, save_record
-
-REPAIR_KIND = gettext_noop("Defect repair")
-STANDARD_NAMES.add(REPAIR_KIND)
 
 
 @transaction.atomic

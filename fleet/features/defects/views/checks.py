@@ -39,7 +39,7 @@ def check_list(request: FleetRequest) -> HttpResponse:
         [
             kit.vehicle_column("vehicle__code"),
             kit.Column("checked_at", _("When"), "datetime"),
-            kit.Column("origin__actor", _("By")),
+            kit.Column("origin__actor", _("By"), value=lambda row: row.origin.who, order_by="origin__actor"),
             kit.Column("found", _("Defects"), "integer", value=lambda check: check.found or 0),
             items("failed", _("Items with a defect"), "defect"),
             items("skipped", _("Not looked at"), ""),

@@ -145,7 +145,7 @@ def _facts(request: FleetRequest, defect: Defect) -> kit.Facts:
     return kit.Facts(
         [
             (_("Reported"), when),
-            (_("By"), defect.origin and defect.origin.actor),
+            (_("By"), defect.origin and defect.origin.who),
             (_("Severity"), defect.get_severity_display()),
             (_("System"), defect.system and shown_name(defect.system)),
             (_("Reference"), defect.reference),

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from fleet.platform.language import shown_header
+
 VALUE_LIKE = re.compile(r"[-+]?[\d\s.,:/T-]+")  # a number, date or time
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)")
@@ -25,5 +27,5 @@ def header_key(header: str) -> str:
 
 def quoted(text: str, width: int = 60) -> str:
     """A cell as a message shows it: on one line and not too long."""
-    line = " ".join(text.split())
+    line = shown_header(" ".join(text.split()))
     return f'"{line}"' if len(line) <= width else f'"{line[:width]}..."'

@@ -14,6 +14,7 @@ from fleet.features.imports.files.columns import Column
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.recipes import ANY_OTHER, Recipe
 from fleet.features.imports.views.labels import column_label, model_field
+from fleet.platform.language import shown_header
 from fleet.platform.text import fold
 from fleet.records.kinds import Type
 
@@ -62,7 +63,7 @@ class CodesForm(forms.Form):
         self._add(section, cells, chosen, choices)
 
     def _add_filter(self, header: str, cells: Column, wanted: list[str]) -> None:
-        title = _("Rows to take, by %(column)s") % {"column": header}
+        title = _("Rows to take, by %(column)s") % {"column": shown_header(header)}
         section = Section(_FILTER, title, _("The other rows are counted as filtered."), True)
         self._add(section, cells, dict.fromkeys(wanted, True), None)
 

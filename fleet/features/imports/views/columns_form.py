@@ -1,5 +1,6 @@
 """The step in which a person confirms which of the file's columns is which of ours."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,6 +19,7 @@ from fleet.features.imports.columns.mapping import (
     missing_columns,
     wide_sources,
 )
+from fleet.features.imports.columns.profiles import NUMBER_TYPES
 from fleet.features.imports.files.errors import AmbiguityError, FileRefusedError
 from fleet.features.imports.files.tables import Table
 from fleet.features.imports.files.text import quoted
@@ -25,9 +27,11 @@ from fleet.features.imports.matching.pipeline import kinds_in_file
 from fleet.features.imports.recipes import SHOP_LOG, Recipe
 from fleet.features.imports.views.labels import column_label
 from fleet.platform.access import Actor
+from fleet.platform.language import shown_header
 from fleet.platform.models.settings import FleetSettings
 from fleet.platform.models.vehicles import Vehicle
 from fleet.records.kinds import KINDS, Type
+from fleet.ui.submissions.numbers import plain_number
 
 # Only our own exports have these, so they are offered only where the file does.
 _RARE = {
@@ -131,7 +135,7 @@ class ColumnsForm(forms.Form):
         self._add_choice(name, label, _("Not in the file"), *headers[:1])
         main: Any = self.fields[name]
         formulas = {*headers[:1], *source.choices} - {header for header, _example in self.headers} - {""}
-        main.choices += [(formula, formula.replace("*", " × ")) for formula in sorted(formulas)]
+        main.choices += [(formula, shown_header(formula).replace("*", " × ")) for formula in sorted(formulas)]
         if source.choices:
             main.choices = [(_UNANSWERED, _("Choose")), *main.choices]
             main.initial = _UNANSWERED
@@ -182,6 +186,12 @@ class ColumnsForm(forms.Form):
                 self.add_error(name, _("Choose one of the answers."))
                 return
         named = {name for name in self.columns if given.get(name) or given.get(f"{name}-constant")}
+        for name, column in self.columns.items():
+            if column.type in NUMBER_TYPES and (typed := given.get(field := f"{name}-constant")):
+                try:
+                    given[field] = _unmistakable(typed)
+                except forms.ValidationError as error:
+                    self.add_error(name, error)
         for name in missing_columns(self.recipe.kind, named):
             self.add_error(name, _("Choose a column, or give one value for all rows."))
 
@@ -215,13 +225,21 @@ class ColumnsForm(forms.Form):
         )
 
 
+def _unmistakable(typed: str) -> str:
+    """A typed number means what it does in any form, but three decimals could be a file's thousands."""
+    number = plain_number(typed)
+    return f"{number}0" if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", number) else typed
+
+
 def _precedence(source: Source) -> tuple[bool, bool]:
     """Of two sources of one column the form shows that of the rows without a unit, else that in km."""
     return "" in source.units, source.name == source.column.name
 
 
 def _question(source: Source) -> str:
-    listed = ", ".join(quoted(choice.replace("*", " × ")) for choice in source.choices if choice)
+    listed = ", ".join(
+        quoted(shown_header(choice).replace("*", " × ")) for choice in source.choices if choice
+    )
     if "" in source.choices:
         return _("Is it %(column)s? Its values do not rise with time, as a meter's do.") % {"column": listed}
     return _("Which is it? More than one fits: %(columns)s.") % {"columns": listed}
@@ -229,4 +247,4 @@ def _question(source: Source) -> str:
 
 def _with_example(table: Table, header: str) -> str:
     example = next(filter(None, table.columns[header].texts), "")
-    return f"{header} · {quoted(example, 24)}" if example else header
+    return shown_header(header) + (f" · {quoted(example, 24)}" if example else "")

@@ -14,6 +14,7 @@ from fleet.features.imports.recipes import Recipe
 from fleet.features.imports.services.queue import change_recipe, set_lookup
 from fleet.features.imports.views.labels import CHOICE_LABELS
 from fleet.features.imports.views.sample import FILE_TYPES, sheets_of
+from fleet.platform.language import shown_header
 
 _OPTIONS = ("sheet", "encoding", "date_order", "decimal", "cost_per", "time_zone")
 
@@ -98,5 +99,5 @@ class JoinForm(forms.Form):
         super().__init__(*args)
         self.initial = {"ours": shared, "theirs": shared}
         fields: Any = self.fields
-        fields["ours"].choices = [(header, header) for header in headers]
-        fields["theirs"].choices = [(header, header) for header in lookup_headers]
+        fields["ours"].choices = [(header, shown_header(header)) for header in headers]
+        fields["theirs"].choices = [(header, shown_header(header)) for header in lookup_headers]

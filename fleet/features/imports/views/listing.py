@@ -27,6 +27,7 @@ from fleet.features.imports.views.sample import FILE_TYPES, sample_table, sheets
 from fleet.platform.access import Actor, Permission, requires
 from fleet.platform.language import local_marks
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.models.origins import shown_actor
 from fleet.platform.spreadsheets import csv_chunks, write_xlsx
 from fleet.platform.text import fold
 from fleet.records.kinds import KINDS
@@ -127,7 +128,9 @@ def _runs_table(actor: Actor) -> kit.Table:
         kit.Column("state", _("State"), "badge", value=ImportRun.get_state_display, tone=_tone),
         kit.Column("kind", _("Records"), value=_kind_label, wide_only=True),
         kit.Column("created_at", _("When"), "datetime", wide_only=True),
-        kit.Column("actor", _("By"), wide_only=True),
+        kit.Column(
+            "actor", _("By"), value=lambda run: shown_actor(run.actor), order_by="actor", wide_only=True
+        ),
         count("added", _("Added")),
         count("updated", _("Updated"), wide_only=True),
         count("rejected", _("Rejected"), wide_only=True),

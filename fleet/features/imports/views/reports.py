@@ -15,7 +15,7 @@ from fleet.features.imports.matching.pipeline import Comparison
 from fleet.features.imports.matching.updates import UPDATES_SHOWN
 from fleet.features.imports.views.labels import column_label, kind_label
 from fleet.features.jobs.models import Job
-from fleet.platform.language import day_text, local_marks, retold
+from fleet.platform.language import day_text, local_marks, retold, shown_header
 from fleet.records.kinds import KINDS, Type
 from fleet.ui import kit
 from fleet.ui.history import Difference, differences, record_label
@@ -95,7 +95,7 @@ def _differences(update: dict[str, Any], name: str, units: kit.Units) -> list[Di
 
 
 def file_table(table: Table) -> kit.Table:
-    columns = [kit.Column(f"c{place}", header) for place, header in enumerate(table.columns)]
+    columns = [kit.Column(f"c{place}", shown_header(header)) for place, header in enumerate(table.columns)]
     rows = [
         {f"c{place}": column[row][:80] for place, column in enumerate(table.columns.values())}
         for row in range(min(len(table), 5))
