@@ -59,6 +59,11 @@ def positive_integer(name: str, default: int) -> int:
     return int(value)
 
 
+def retention_days(name: str) -> int:
+    """0 is for ever. A row of nines means much the same, and must still give a date."""
+    return min(positive_integer(name, 0), 100_000)
+
+
 def time_zone() -> str:
     name = text("FLEET_TIME_ZONE")
     if name and name not in available_timezones():

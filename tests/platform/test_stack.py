@@ -14,8 +14,11 @@ from contextlib import closing, contextmanager, suppress
 import psycopg
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.utils import timezone
 
 from fleet.config import environment
+from fleet.features.meters.retention import thin_readings
+from fleet.features.signals.retention import drop_old_samples
 from tests.fixtures.processes import Installation, eventually, free_port, scratch_database, service_missing
 from tests.shared import ROOT
 
@@ -57,6 +60,13 @@ def test_a_wrong_network_setting_is_named(monkeypatch, name, value, read):
     monkeypatch.setenv(name, value)
     with pytest.raises(ImproperlyConfigured, match=name):
         read()
+
+
+def test_a_retention_longer_than_the_calendar_deletes_nothing(db, monkeypatch):
+    monkeypatch.setenv("FLEET_THIN_READINGS_AFTER_DAYS", "9999999")
+    days = environment.retention_days("FLEET_THIN_READINGS_AFTER_DAYS")
+    assert thin_readings(days, timezone.now()) == 0
+    assert not drop_old_samples(days, timezone.now())
 
 
 def test_an_old_sqlite_is_refused_unless_postgresql_is_used(monkeypatch, tmp_path):
@@ -128,8 +138,8 @@ def test_a_worker_stops_on_a_newer_database_and_does_not_start_again(new_install
 
 @pytest.mark.slow
 def test_rediss_checks_the_certificate_and_its_name(tmp_path, authority):
-    def error(host, **variables):
-        site = Installation(tmp_path, REDIS_URL=f"rediss://{host}:{port}/0", **variables)
+    def error(host, query="", **variables):
+        site = Installation(tmp_path, REDIS_URL=f"rediss://{host}:{port}/0{query}", **variables)
         code = "from fleet.platform.broker import app; app.connection_for_write().channel().client.ping()"
         return python(site, code).stderr
 
@@ -139,7 +149,9 @@ def test_rediss_checks_the_certificate_and_its_name(tmp_path, authority):
     with service("redis-server", *tls, *files, port=port):
         assert "CERTIFICATE_VERIFY_FAILED" in error("localhost")
         assert "mismatch" in error("127.0.0.1", FLEET_CA_BUNDLE=authority.bundle)
-        assert error("localhost", FLEET_CA_BUNDLE=authority.bundle) == ""
+        for query in ("", "?ssl_cert_reqs=required"):
+            assert error("localhost", query, FLEET_CA_BUNDLE=authority.bundle) == ""
+        assert error("127.0.0.1", "?ssl_cert_reqs=none") == ""
 
 
 @pytest.mark.slow
