@@ -189,6 +189,10 @@ def _explain(error: Exception, *, proxied: bool) -> str:
     if isinstance(error, httpx.TimeoutException):
         return _("%(host)s did not answer in time.")
     if isinstance(error, httpx.ConnectError):
+        if "mismatch" in str(error):
+            return _("The certificate of %(host)s is for another name. Check the address.")
+        if "has expired" in str(error):
+            return _("The certificate of %(host)s has expired.")
         if "CERTIFICATE" in str(error):
             return _("The certificate of %(host)s is not trusted. FLEET_CA_BUNDLE can name its authority.")
         if proxied:

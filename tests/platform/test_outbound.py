@@ -1,3 +1,5 @@
+import ssl
+import subprocess
 import time
 
 import pytest
@@ -70,10 +72,20 @@ def test_a_companys_authority_is_trusted_once_named(new_remote, authority, proxy
     settings.FLEET_CA_BUNDLE = authority.bundle
     assert outbound.request("POST", remote.url, body=b"hello", allow_private=True).ok
     assert proxy.asked == [f"CONNECT localhost:{remote.server_port}"] * 2 * proxied
-    with pytest.raises(outbound.OutboundError, match="not trusted"):  # it is for another name
+    with pytest.raises(outbound.OutboundError, match="for another name"):
         outbound.request("GET", remote.url.replace("localhost", "127.0.0.1"), allow_private=True)
     [seen] = remote.requests
     assert (seen.body, seen.headers["Proxy-Authorization"]) == (b"hello", None)
+
+
+def test_an_expired_certificate_is_called_so(new_remote, authority, settings, tmp_path):
+    settings.FLEET_CA_BUNDLE = expired = str(tmp_path / "expired.pem")
+    signed = ["-in", authority.certificate, "-signkey", authority.key, "-clrext", "-days", "-1"]
+    subprocess.run(["openssl", "x509", *signed, "-out", expired], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(expired, authority.key)
+    with pytest.raises(outbound.OutboundError, match="has expired"):
+        outbound.request("GET", new_remote(tls).url, allow_private=True)
 
 
 def test_only_the_configured_proxy_is_used_and_the_guards_still_hold(remote, proxy, settings, monkeypatch):

@@ -119,6 +119,34 @@ def test_errors_back_off_and_the_round_resumes_at_its_stored_page(remote, truck)
     assert (paths(remote).count("/Fleet/1"), hours()) == (1, [1, 2])
 
 
+def test_the_wait_does_not_grow_while_a_round_gets_on_between_errors(remote, truck):
+    answer_in_turn(
+        remote, *(each for n in range(1, 6) for each in (aemp_page(n, f"{n + 1}"), (429, {}, b"")))
+    )
+    add_feed(remote)
+    assert ([wait_minutes(poll()) for _ in range(5)], hours()) == ([15, 30, 30, 30, 30], [1, 2, 3, 4, 5])
+
+
+def test_a_corrected_login_is_not_shown_with_the_old_ones_error(remote, truck, person):
+    administrator = person("administrator")
+
+    def shown():
+        (row,) = download(administrator, "/feeds/", "feeds")
+        return row["State"], row["Last result"][:9]
+
+    answer_in_turn(remote, aemp_page(1), (401, {}, b""), aemp_page(2))
+    add_feed(remote)
+    poll()
+    feed = poll()
+    feed.secret = "bearer new"
+    save_feed(feed, SYSTEM)
+    assert shown() == ("waiting", "")
+    poll()
+    assert (shown(), remote.requests[-1].headers["Authorization"]) == (("working", "Last page"), "Bearer new")
+    Feed.objects.update(enabled=False)
+    assert "Maker is off" in administrator.post(f"/feeds/{feed.pk}/poll/", follow=True).text
+
+
 @pytest.mark.parametrize("style", ["seconds", "date", "rfms"])
 def test_the_providers_rate_limit_holds_even_against_poll_now(remote, db, style):
     until = timezone.now() + timedelta(minutes=40)
@@ -198,7 +226,7 @@ def test_a_page_that_cannot_be_stored_moves_no_cursor_and_holds_up_no_other_feed
     poll_due_feeds()
     maker, other = Feed.objects.all()
     assert (maker.cursor, hours(), "internal error" in maker.last_error) == ({}, [], True)
-    assert "not valid XML" in other.last_error
+    assert "is a web page" in other.last_error
 
 
 def test_a_feed_that_is_off_or_claimed_is_left_alone_until_the_claim_lapses(remote, truck):

@@ -1,9 +1,11 @@
 """Each provider's own login and paging, against servers on loopback."""
 
 import base64
+from datetime import datetime
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from django.utils import timezone
 
 from fleet.features.telematics.formats import geotab
 from fleet.features.telematics.models.devices import UnknownDevice
@@ -17,7 +19,16 @@ from tests.features.signals.sampling import stored
 from tests.features.telematics import makers
 from tests.features.telematics.helpers import readings
 from tests.features.telematics.makers import PASSWORD, TOKEN, at, geotab_row, samsara_vehicle
-from tests.features.telematics.test_feeds import add_feed, aemp_page, hours, paths, poll, wait_minutes
+from tests.features.telematics.test_feeds import (
+    add_feed,
+    aemp_page,
+    answer_in_turn,
+    hours,
+    paths,
+    poll,
+    rfms_page,
+    wait_minutes,
+)
 
 USER = {"login": "basic", "username": "api", "password": PASSWORD, "secret": ""}
 GEOTAB = {"format": "geotab", "database": "acme", **USER}
@@ -49,9 +60,33 @@ def test_rfms_logs_in_with_basic_and_pages_the_latest_statuses_by_vin(remote, db
         return 200, {}, {"VehicleStatus": [status], "MoreDataAvailable": vin != vins[-1]}
 
     remote.answer = answer
-    add_feed(remote, "/vehiclestatuses?latestOnly=true", format="rfms2", **USER)
+    add_feed(
+        remote, "/vehiclestatuses?starttime=2020-01-01T00:00:00Z&latestOnly=true", format="rfms2", **USER
+    )
     assert (poll().last_error, poll().last_error, hours()) == ("", "", [5, 5, 5])
     assert paths(remote)[3:] == paths(remote)[:3]
+
+
+def test_rfms_starts_afresh_if_it_has_been_away_for_longer_than_the_provider_keeps_data(remote, truck):
+    def answer(request):
+        query = parse_qs(urlsplit(request.path).query)
+        age = timezone.now() - datetime.fromisoformat(*query["starttime"])
+        return (400, {}, b"") if age.days > 14 or "stoptime" in query else rfms_page(1)
+
+    remote.answer = answer
+    add_feed(remote, "/vehiclestatuses?stoptime=2020-01-01T00:00:00Z", format="rfms4")
+    Feed.objects.update(cursor={"start": "2020-01-01T00:00:00Z"})
+    assert "starts afresh" in poll().last_error
+    assert (poll().last_error, hours()) == ("", [1])
+
+
+def test_a_wrong_token_address_is_named_and_a_refused_login_keeps_the_cursor(remote, db):
+    cursor = {"start": "2020-01-01T00:00:00Z"}
+    add_feed(remote, format="rfms4", token_url=f"{remote.url}/token", **USER | {"login": "password_grant"})
+    Feed.objects.update(cursor=cursor)
+    answer_in_turn(remote, (404, {}, b""), (400, {}, b""))
+    assert "Check the token address" in poll().last_error
+    assert ("refused the credentials" in (feed := poll()).last_error, feed.cursor) == (True, cursor)
 
 
 @pytest.mark.parametrize("client", [{}, {"client_id": "us"}, {"client_id": "us", "secret": "own"}])
@@ -74,7 +109,7 @@ def test_a_password_is_kept_only_for_its_server_and_never_shown(remote, new_remo
     def errors(page, **changes):
         return set(administrator.post(page, form | changes).context["form"].errors)
 
-    assert errors("/feeds/add/", login="bearer") == {"login"}
+    assert errors("/feeds/add/", login="bearer") == errors("/feeds/add/", format="samsara") == {"login"}
     assert errors("/feeds/add/", database="", password="") == {"database", "password"}
     administrator.post("/feeds/add/", form)
     url = f"/feeds/{Feed.objects.get().pk}/"
@@ -109,7 +144,7 @@ def test_samsara_gives_meters_and_codes_and_goes_on_from_its_cursors(remote, tru
     remote.requests.clear()
     assert ("1 stored, 0 known" in poll().last_result, len(remote.requests)) == (True, 2)
     samsara.refusals = [(400, {}, b"")]  # the cursor has expired
-    assert len(poll().cursor["positions"]) == 1
+    assert (len((feed := poll()).cursor["positions"]), "starts afresh" in feed.last_error) == (1, True)
     assert (poll().last_error, len(meters())) == ("", 3)
 
 

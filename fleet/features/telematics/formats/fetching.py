@@ -26,8 +26,15 @@ def _aemp(feed: Feed, _sensors: Sequence[str]) -> Fetched:
 
 
 def _rfms(feed: Feed, _sensors: Sequence[str]) -> Fetched:
-    url = paging.rfms_url(feed.url, feed.cursor, timezone.now())
-    body = provider.fetch(feed, url)
+    now = timezone.now()
+    url = paging.rfms_url(feed.url, feed.cursor, now)
+    try:
+        body = provider.fetch(feed, url)
+    except provider.Refusal as refusal:
+        if refusal.is_bad_request and paging.is_far_behind(feed.cursor, now):
+            feed.cursor = {}
+            raise provider.PlaceLost from None
+        raise
     page = rfms.read(body) if body else rfms.Page()
     return page, partial(paging.after_rfms, page, url, feed.cursor, feed.url)
 
@@ -40,8 +47,9 @@ def _samsara(feed: Feed, sensors: Sequence[str]) -> Fetched:
     try:
         page = samsara.read(provider.fetch(feed, str(url)))
     except provider.Refusal as refusal:
-        if refusal.status == 400 and position:  # it has expired, so the next round begins afresh
+        if refusal.is_bad_request and position:  # it has expired
             del feed.cursor["positions"][stream]
+            raise provider.PlaceLost from None
         raise
     return page, partial(paging.after_stream, page, streams, feed.cursor)
 

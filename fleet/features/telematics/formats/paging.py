@@ -34,9 +34,14 @@ def rfms_url(feed_url: str, cursor: Cursor, now: datetime) -> str:
     if "link" in cursor:
         return cursor["link"]
     if _latest_only(feed_url):  # which excludes a starttime
-        return feed_url
+        return str(_without_place(feed_url))
     start = cursor.get("start") or _written(now - FIRST_LOOK_BACK)
-    return str(parse_url(feed_url).copy_set_param("starttime", start))
+    return str(_without_place(feed_url).copy_set_param("starttime", start))
+
+
+def is_far_behind(cursor: Cursor, now: datetime) -> bool:
+    """Whether an rFMS round would begin earlier than a new feed's, and so perhaps before what is kept."""
+    return "link" not in cursor and "start" in cursor and cursor["start"] < _written(now - FIRST_LOOK_BACK)
 
 
 def after_aemp(page: aemp.Page, url: str, cursor: Cursor) -> Cursor:
@@ -51,7 +56,7 @@ def after_rfms(page: rfms.Page, url: str, cursor: Cursor, feed_url: str) -> Curs
     if page.more and _latest_only(feed_url):
         if not page.last_vin:
             raise _no_way_on()
-        return _follow(str(parse_url(feed_url).copy_set_param("lastVin", page.last_vin)), url, cursor)
+        return _follow(str(_without_place(feed_url).copy_set_param("lastVin", page.last_vin)), url, cursor)
     if page.more:
         if received is None:
             raise _no_way_on()
@@ -89,6 +94,15 @@ def restarted(cursor: Cursor) -> Cursor:
 def same_server(first: str, second: str) -> bool:
     one, other = parse_url(first), parse_url(second)
     return (one.scheme, one.host, one.port) == (other.scheme, other.host, other.port)
+
+
+def _without_place(feed_url: str) -> httpx.URL:
+    """An address from a provider's example has times of its own."""
+    url = parse_url(feed_url)
+    for name in url.params:
+        if name.lower() in ("starttime", "stoptime", "lastvin"):
+            url = url.copy_remove_param(name)
+    return url
 
 
 def _latest_only(feed_url: str) -> bool:

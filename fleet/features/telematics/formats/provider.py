@@ -22,6 +22,8 @@ from fleet.platform.times import instant
 TIMEOUT_S = 60
 LONGEST_WAIT = timedelta(days=1)
 TOKEN_LIFE_S, TOKEN_MARGIN_S = 3600, 60
+_SCHEME = re.compile(r"^bearer +", re.IGNORECASE)  # is often copied with the token
+_WEB_PAGE = re.compile(rb"\s*<(!doctype )?html\b", re.IGNORECASE)
 _MEDIA_TYPES: dict[str, str] = {
     Feed.Format.AEMP: "application/iso15143-snapshot+json, application/json, application/xml, */*;q=0.5",
     Feed.Format.RFMS4: "application/json; rfms=vehiclestatuses.v4.0",
@@ -35,6 +37,7 @@ class Refusal(OutboundError):
 
     def __init__(self, reply: Reply, *, logging_in: bool = False) -> None:
         self.status, self.retry_at = reply.status, _retry_at(reply)
+        self.is_bad_request = reply.status == 400 and not logging_in
         if reply.status == 429:
             advice = _("The provider's rate limit was reached.")
         elif reply.status in (401, 403) or (logging_in and reply.status == 400):
@@ -43,10 +46,21 @@ class Refusal(OutboundError):
             advice = _("Redirects are not followed. Enter the final address.")
         elif reply.status >= 500:
             advice = _("The provider has a fault.")
+        elif logging_in:
+            advice = _("Check the token address.")
         else:
             advice = _("Check the address and the format.")
         stage = _("The login got HTTP %(status)d.") if logging_in else _("The request got HTTP %(status)d.")
         super().__init__(f"{stage % {'status': reply.status}} {advice}")
+
+
+class PlaceLost(OutboundError):
+    """The provider has refused the cursor, which is dropped."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            _("The provider will not go on from where the feed stopped. The next poll starts afresh.")
+        )
 
 
 def address(feed: Feed, path: str) -> str:
@@ -58,7 +72,7 @@ def address(feed: Feed, path: str) -> str:
 def fetch(feed: Feed, url: str) -> bytes:
     """May set the feed's `access_token`, for the caller to save."""
     if feed.login == Feed.Login.BEARER:
-        reply = _get(feed, url, f"Bearer {feed.secret}")
+        reply = _get(feed, url, f"Bearer {_SCHEME.sub('', feed.secret)}")
     elif feed.login == Feed.Login.BASIC:
         reply = _get(feed, url, _basic(feed.username, feed.password))
     else:
@@ -68,6 +82,8 @@ def fetch(feed: Feed, url: str) -> bytes:
             reply = _get(feed, url, f"Bearer {feed.access_token}")
     if not reply.ok:
         raise Refusal(reply)
+    if _WEB_PAGE.match(reply.body):
+        raise OutboundError(_("The reply is a web page. The address is wrong, or the provider has a fault."))
     return reply.body
 
 

@@ -120,6 +120,8 @@ class Feed(models.Model):
             errors = {"login": str(_("Geotab takes a user name and password."))}
         elif self.format == self.Format.GEOTAB and not self.database:
             errors["database"] = str(_("Geotab needs it."))
+        elif self.format == self.Format.SAMSARA and self.login == self.Login.BASIC:
+            errors = {"login": str(_("Samsara takes a token."))}
         for name in ("url", "token_url"):
             try:
                 if address := getattr(self, name):

@@ -43,6 +43,7 @@ def save_feed(feed: Feed, actor: Actor) -> Feed:
             values |= {"cursor": {}, "session_url": "", "barred_until": None}
         if changed & {*_CONNECTION, *Feed.SECRETS}:
             values |= {"access_token": "", "access_token_until": None, "claimed_until": None, "failures": 0}
+            values |= {"last_error": "", "last_result": ""}  # which would seem to be of the new login
         Feed.objects.filter(pk=feed.pk).update(**values)
         hidden = dict.fromkeys(changed & {"url", "token_url", *Feed.SECRETS}, CHANGED)
         log_change(actor, "feeds", feed.pk, before=_for_history(stored), after=_for_history(feed) | hidden)

@@ -82,10 +82,12 @@ def _poll_page(feed: Feed, claimed: QuerySet[Feed]) -> None:
         now = timezone.now()
         goes_on = paging.under_way(cursor)
         pause = timedelta(seconds=feed.pause_s) if goes_on else timedelta(minutes=feed.every_minutes)
-        well = {} if goes_on else {"failures": 0, "last_error": "", "last_success_at": now}
+        well: dict[str, Any] = {"failures": 0, "last_error": "", "last_success_at": now}
+        if goes_on:  # or a long round under a rate limit would come to wait hours for each page
+            well = {"failures": min(feed.failures, 1)}
         # A round often ends with a series that has nothing new, which would hide what the others brought.
         says_nothing = "stream" in feed.cursor and not (page.messages or page.rejected)
-        result = feed.last_result if says_nothing else _summary(feed, receipt)
+        result = feed.last_result if says_nothing and feed.last_result else _summary(feed, receipt)
         _release(feed, claimed, cursor=cursor, next_poll_at=now + pause, last_result=result, **well)
 
 

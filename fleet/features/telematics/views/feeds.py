@@ -75,7 +75,7 @@ def _state(feed: Feed) -> tuple[Text, str]:
         return _("secrets unreadable"), "bad"
     if feed.last_error:
         return _("failing"), "bad"
-    return (_("working"), "good") if feed.last_success_at else (_("waiting"), "info")
+    return (_("working"), "good") if feed.last_success_at and feed.last_result else (_("waiting"), "info")
 
 
 @requires(Permission.ADMINISTER)
@@ -146,7 +146,9 @@ def feed_form(request: FleetRequest, pk: int | None = None) -> HttpResponse:
 @require_POST
 def poll(request: FleetRequest, pk: int) -> HttpResponse:
     poll_soon(feed := get_object_or_404(Feed, pk=pk), request.actor)
-    if feed.next_poll_at > timezone.now():
+    if not feed.enabled:
+        text = _("%(name)s is off, and is not polled.")
+    elif feed.next_poll_at > timezone.now():
         text = _("The provider has asked for a pause. %(name)s is polled when that ends.")
     else:
         text = _("%(name)s is being polled. Reload this page for the result.")
