@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
+from django.utils.encoding import iri_to_uri
 
 from fleet.features.accounts.services.second_factor import require_second_factor
 from tests.factories import SYSTEM
@@ -102,11 +103,10 @@ def test_each_role_gets_what_the_table_says(world, person, api):
                     faults.append(f"{where}: {outcome(reply)}, but the table says {wanted}")
                 if writes and (method == "GET" or who == "viewer" or wanted != OPENS):
                     faults.append(f"{where}: writes")
-                shown = (
-                    reply.body.replace(f"{SECRET} depot".encode(), b"")
-                    if route.rule.names_depots
-                    else reply.body
-                )
+                # The choice of language leads back to the address that the visitor typed.
+                shown = reply.body.replace(f'name="next" value="{iri_to_uri(address)}"'.encode(), b"")
+                if route.rule.names_depots:
+                    shown = shown.replace(f"{SECRET} depot".encode(), b"")
                 if who in ("nobody", "stranger") and SECRET.encode() in shown:
                     faults.append(f"{where}: shows another depot's text")
     assert not faults, "\n".join(faults)
@@ -148,6 +148,7 @@ def test_nothing_that_a_depot_sees_changes_with_another_depots_records(world, pe
     add_vehicle(SYSTEM, "S-1", "South", measured=False)  # a forecast learns from the whole fleet's parts
     page, token = person("manager", "South"), api("manager", "South")
     addresses = [each for route, each in listed_addresses() if not route.rule.of and "xlsx" not in each]
+    addresses.remove("/account/second-factor/")  # it offers a new key each time
 
     def seen():
         bring_up_to_date()
