@@ -134,3 +134,16 @@ def test_from_an_offline_report_to_rotated_tyres_on_a_phone(
     assert dict(fitted) == {"FL": "T2", "RL": "T1"}
     change_to(driver)
     expect(page.locator("#reports")).to_contain_text("Job done")
+
+
+def test_a_long_defect_leaves_the_shops_forms_usable_on_a_phone(page, live_server):
+    vehicle = add("vehicles", code="A")
+    job = add("failures", vehicle="A", occurred_at="2025-01-01")
+    add("defects", vehicle="A", reported_at="2025-01-01", description="W" * 50_000)
+    page.set_viewport_size(PHONE)
+    log_in(page, live_server.url, make_user().username)
+    for address in (f"/shop/jobs/{job.pk}/", f"/shop/vehicles/{vehicle.pk}/book/"):
+        page.goto(live_server.url + address)
+        expect(page.get_by_text("WWW")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        assert page.evaluate("document.documentElement.scrollHeight") < 4 * PHONE["height"]

@@ -14,6 +14,7 @@ from fleet.features.workshop.forms.fields import recent_people
 from fleet.features.workshop.models import Booking
 from fleet.features.workshop.selectors.bookings import as_line, items_named, line_for, line_of, offered_work
 from fleet.platform.middleware import FleetRequest
+from fleet.platform.text import start_of
 from fleet.records.rows import Row
 from fleet.ui import kit
 from fleet.ui.kit.forms import name_field
@@ -51,7 +52,7 @@ class BookingForm(forms.Form):
         }
         parts = [item for item in due if item.work is not Work.SERVICE]
         waiting = list(offered_work(booking.vehicle, request.actor))
-        others = {line_of(item): (as_line(item.text), item.note) for item in waiting}
+        others = {line_of(item): (start_of(as_line(item.text), 300), item.note) for item in waiting}
         offered = {
             line_for(item): (line_for(item), notes[item] if item.due_on else "") for item in parts
         } | others
