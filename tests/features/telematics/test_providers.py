@@ -83,9 +83,9 @@ def test_rfms_starts_afresh_if_it_has_been_away_for_longer_than_the_provider_kee
 def test_a_wrong_token_address_is_named_and_a_refused_login_keeps_the_cursor(remote, db):
     cursor = {"start": "2020-01-01T00:00:00Z"}
     add_feed(remote, format="rfms4", token_url=f"{remote.url}/token", **USER | {"login": "password_grant"})
-    Feed.objects.update(cursor=cursor)
+    Feed.objects.update(cursor=cursor, password="4")
     answer_in_turn(remote, (404, {}, b""), (400, {}, b""))
-    assert "Check the token address" in poll().last_error
+    assert "HTTP 404. Check the token address" in poll().last_error
     assert ("refused the credentials" in (feed := poll()).last_error, feed.cursor) == (True, cursor)
 
 

@@ -1,6 +1,7 @@
 """Polls the feeds that are due. A page's readings and the cursor after it commit together."""
 
 import logging
+import re
 import time
 from datetime import timedelta
 from typing import Any
@@ -152,5 +153,7 @@ def _summary(feed: Feed, receipt: Receipt) -> str:
 
 def _without_secrets(text: str, feed: Feed) -> str:
     for secret in filter(None, (feed.secret, feed.password, feed.access_token)):
-        text = text.replace(secret, "…")
+        # A short one only as a word, or the password "1" would show in "HTTP 40…".
+        alone = rf"(?<!\w){re.escape(secret)}(?!\w)"
+        text = re.sub(alone, "…", text) if len(secret) < 8 else text.replace(secret, "…")
     return text
