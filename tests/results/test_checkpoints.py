@@ -290,3 +290,22 @@ def test_retention_thins_old_days_and_changes_no_figure(fault, monkeypatch, sett
     assert figures(vehicle) == (pytest.approx(values, abs=1e-9, nan_ok=True), *doubts)
     assert thin_readings(4, at(10 * A_DAY)) == 0
     assert stored() == rebuilt()
+
+
+def test_thinned_readings_may_be_imported_again_and_either_import_undone(tmp_path):
+    track = Track("A", 10)
+    rows = (f"A,{at(step).isoformat()},{km},unit" for step, km in enumerate(track.km))
+    text = "\n".join(["vehicle,time,odometer_km,source", *rows])
+    import_text(tmp_path, "readings", text)
+    first, _all = last_run(), rebuilt()
+    expected = pytest.approx(figures(track.vehicle)[0], abs=1e-9, nan_ok=True)
+    thinned = thin_readings(4, at(10 * A_DAY))
+    assert import_text(tmp_path, "readings", text) == {"added": thinned, "repeated": len(track.km) - thinned}
+    for write in (recompute, lambda: undo(last_run())):
+        write()
+        recompute()
+        assert (figures(track.vehicle)[0], stored()) == (expected, rebuilt())
+    undo(first)
+    recompute()
+    assert not Reading.objects.exists()
+    assert not Checkpoint.objects.exists()
