@@ -13,7 +13,13 @@ _OF_FEATURES.sort(
     key=lambda module: module != "api.telematics"
 )  # routes are tried in order, for each message
 
+
+def _exists(module: str) -> bool:
+    """A folder with only `__pycache__`, as a pull leaves where a package has moved, is none."""
+    return bool((spec := find_spec(module)) and spec.origin)
+
+
 urlpatterns = [
-    *(path("", include(module)) for module in (*_OF_FEATURES, "api.common.docs") if find_spec(module)),
+    *(path("", include(module)) for module in (*_OF_FEATURES, "api.common.docs") if _exists(module)),
     *remaining_record_routes(),
 ]
