@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.platform.language import standard_name
+from fleet.platform.language import look_alikes
 from fleet.platform.models.fields import check_text
 from fleet.platform.models.names import refuse_twin
 from fleet.platform.models.vehicles import Vehicle
@@ -23,7 +23,7 @@ class NameIndex:
     """An exact match wins. Failing that, letter case, spacing and Unicode form do not matter.
 
     A former name finds what it now stands for, until it is given to something else. Last, a standard name
-    is found by the word that pages show for it in any language.
+    and the word that pages show for it in any language find each other.
     """
 
     def __init__(self, candidates: QuerySet[Any]) -> None:
@@ -52,7 +52,7 @@ class NameIndex:
             return text
         if (spelling := self._spellings.get(fold(text))) is not None:
             return spelling
-        return self._spellings.get(fold(standard_name(text)), text)
+        return next((self._spellings[each] for each in look_alikes(text) if each in self._spellings), text)
 
 
 def _by_fold(ids: Mapping[str, int]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from fleet.platform.language.stored import (
     STANDARD_NAMES,
     english_name,
+    look_alikes,
     names_shown_with,
     retold,
     shown_header,
@@ -19,6 +20,7 @@ __all__ = [
     "is_english",
     "iso_day",
     "local_marks",
+    "look_alikes",
     "names_shown_with",
     "retold",
     "shown_header",

@@ -51,6 +51,11 @@ def standard_name(text: str) -> str:
     return _by_translation(frozenset(STANDARD_NAMES)).get(fold(text), text)
 
 
+def look_alikes(text: str) -> list[str]:
+    """Folded: the standard name that is shown as this text, or what this standard name is shown as."""
+    return _look_alikes(frozenset(STANDARD_NAMES)).get(fold(text), [])
+
+
 def names_shown_with(word: str) -> list[str]:
     """The standard names whose translation holds the word, for a search."""
     return [] if is_english() else [name for name in STANDARD_NAMES if fold(word) in fold(gettext(name))]
@@ -67,6 +72,15 @@ def _by_translation(names: frozenset[str]) -> dict[str, str]:
     return {
         fold(trans_real.translation(code).gettext(name)): name for code in others for name in sorted(names)
     }
+
+
+@cache
+def _look_alikes(names: frozenset[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for shown, name in _by_translation(names).items():
+        found.setdefault(shown, []).append(fold(name))
+        found.setdefault(fold(name), []).append(shown)
+    return found
 
 
 def retold(text: str, among: Collection[str] = ()) -> str:

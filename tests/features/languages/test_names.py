@@ -61,6 +61,13 @@ def test_a_command_knows_the_standard_names_too():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "Brakes"
 
 
+def test_a_standard_name_finds_the_fleets_own_word_for_it(db):
+    add("vehicles", code="A")
+    for day, system in enumerate(("Гальма", "brakes", "Doors"), 1):
+        add("failures", vehicle="A", occurred_at=f"2025-01-0{day}", system=system)
+    assert sorted(job.system.name for job in Failure.objects.all()) == ["Doors", "Гальма", "Гальма"]
+
+
 def test_a_file_a_program_and_the_name_list_make_no_look_alike(client):
     finish(client, draft(client, "vehicle,occurred_at,system\nA,2025-02-01,Гальма\nA,2025-02-02,ТОРМОЗА"))
     add("failures", vehicle="A", occurred_at="2025-03-01", system="гальма")
