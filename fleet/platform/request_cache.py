@@ -40,8 +40,3 @@ def cached(key: Hashable, fetch: Callable[[], T]) -> T:
     if key not in seen:
         seen[key] = fetch()
     return seen[key]
-
-
-def already_read(key: Hashable) -> Any:
-    """What `cached` has kept, or None."""
-    return _cache.get({}).get(key)

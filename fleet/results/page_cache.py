@@ -1,4 +1,5 @@
 import ctypes
+import gc
 import sys
 import threading
 from collections import OrderedDict
@@ -10,10 +11,10 @@ class PageCache:
     """The result store's pages that were used last."""
 
     def __init__(self, most_bytes: int) -> None:
-        self._most_bytes = most_bytes
+        self._most_bytes = self._release_after_bytes = most_bytes
         self._pages: OrderedDict[tuple[str, int], tuple[int, Rows]] = OrderedDict()
         self._lock = threading.Lock()
-        self._bytes = 0
+        self._bytes = self._added_bytes = 0
 
     def get(self, layer: Layer, page: int, stamp: int) -> Rows | None:
         with self._lock:
@@ -29,8 +30,14 @@ class PageCache:
                 self._bytes -= old[1].nbytes
             self._pages[layer.name, page] = (stamp, rows)
             self._bytes += rows.nbytes
+            self._added_bytes += rows.nbytes
             self._shrink_to(self._most_bytes)
+        if self._added_bytes > self._release_after_bytes:  # whatever reads so much leaves much behind
+            self._release()
         return rows
+
+    def limit_to(self, most_bytes: int) -> None:
+        self._most_bytes = min(self._most_bytes, most_bytes)
 
     def make_room(self, size_bytes: int) -> None:
         """Before a step that takes so much memory. Only a very large fleet's is worth reading pages again."""
@@ -38,6 +45,11 @@ class PageCache:
             return
         with self._lock:
             self._shrink_to(max(self._most_bytes - size_bytes, 0))
+        self._release()
+
+    def _release(self) -> None:
+        self._added_bytes = 0
+        gc.collect()  # it goes by the number of objects, and would leave a few huge arrays for long
         # glibc keeps what each thread has freed, yet takes fresh memory for a large array.
         if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
             trim(0)

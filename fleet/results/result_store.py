@@ -5,17 +5,17 @@ keeps the pages that it has read, and checks them against the tiles' stamps in e
 """
 
 import mmap
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache, partial
 from itertools import chain, groupby, islice, pairwise
-from operator import attrgetter, itemgetter
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from django.db.models import Max
 
 from fleet.platform.bulk import batches
-from fleet.platform.request_cache import already_read, cached
+from fleet.platform.request_cache import cached
 from fleet.results.layers import CONTENTS, ONLY_PAGE, Layer, Rows, joined
 from fleet.results.models import Tile
 from fleet.results.page_cache import PageCache
@@ -23,7 +23,10 @@ from fleet.results.queries import run_sql
 
 BLOCK_VEHICLES = 64
 CACHE_BYTES = 192 * 2**20
+# So large a fleet's pages seldom stay until they are read again, and its calculations need the room.
+HUGE_FROM_BLOCKS, HUGE_CACHE_BYTES = 1000, 64 * 2**20
 TILES_AT_ONCE = 400  # a query's rows are held three times over while they are read
+SCANNED_AT_ONCE = 64  # such tiles hold all the years
 _MAPPED_FROM_BYTES = 2**20
 
 _cache = PageCache(CACHE_BYTES)
@@ -59,8 +62,7 @@ def each_page(
     """`read_pages` one after another, so that the years of a large fleet are never all in memory."""
     wanted = None if pages is None else set(pages)
     if vehicle_id is not None:
-        own = cached((layer.name, vehicle_id), partial(_rows_of_vehicle, layer, vehicle_id))
-        yield from ((page, rows) for page, rows in own.items() if wanted is None or page in wanted)
+        yield from _pages_of_vehicle(layer, wanted, vehicle_id)
         return
     stamps = stamps_of(layer)
     chosen = [page for page in stamps if wanted is None or page in wanted]
@@ -75,20 +77,14 @@ def each_page(
 def scan(layer: Layer, page: int) -> Iterator[Rows]:
     """A page in pieces that are not kept, for one that is large and of which little is wanted."""
     last = Tile.objects.aggregate(last=Max("block"))["last"] or 0
-    for first in range(0, last + 1, TILES_AT_ONCE):
-        chosen = "layer = %s AND page = %s AND block >= %s AND block < %s"
-        tiles = _tiles(chosen, [layer.name, page, first, first + TILES_AT_ONCE]).get(layer.name, [])
+    for first in range(0, last + 1, SCANNED_AT_ONCE):
+        tiles = _tiles(layer, [page], "AND block >= %s AND block < %s", first, first + SCANNED_AT_ONCE)
         yield joined(layer, [tile.data for tile in tiles])
 
 
 def stamps_of(layer: Layer) -> dict[int, int]:
     """For each page, a number that changes whenever its rows do: the sum of its tiles' stamps."""
     return cached(layer.name, _stamps_of_contents if layer is CONTENTS else partial(_listed_stamps, layer))
-
-
-def read_ahead(vehicle_id: int) -> None:
-    """For a request that will read most layers of one vehicle: one query instead of one for each."""
-    cached(("block", vehicle_id), lambda: _tiles("block = %s", [block_of(vehicle_id)]))
 
 
 def _stamps_of_contents() -> dict[int, int]:
@@ -103,7 +99,9 @@ def _listed_stamps(layer: Layer) -> dict[int, int]:
 @lru_cache(maxsize=128)
 def _summed(layer: Layer, _stamp: int | None) -> dict[int, int]:
     tiles = read(CONTENTS, [layer.number])
-    pages, page_of_tile = np.unique(tiles["page"], return_inverse=True)
+    pages, page_of_tile, blocks = np.unique(tiles["page"], return_inverse=True, return_counts=True)
+    if blocks.max(initial=0) >= HUGE_FROM_BLOCKS:
+        _cache.limit_to(HUGE_CACHE_BYTES)
     totals = np.zeros(len(pages), np.int64)
     np.add.at(totals, page_of_tile, tiles["stamp"])
     return dict(zip(pages.tolist(), totals.tolist(), strict=True))
@@ -115,11 +113,18 @@ def _pages_at_once(layer: Layer) -> int:
     return max(TILES_AT_ONCE * len(stamps_of(layer)) // max(len(read(CONTENTS, [layer.number])), 1), 1)
 
 
-def _rows_of_vehicle(layer: Layer, vehicle_id: int) -> dict[int, Rows]:
-    found = already_read(("block", vehicle_id))
-    if found is None:
-        found = _tiles("layer = %s AND block = %s", [layer.name, block_of(vehicle_id)])
-    tiles = found.get(layer.name, [])
+def _pages_of_vehicle(layer: Layer, wanted: set[int] | None, vehicle_id: int) -> list[tuple[int, Rows]]:
+    """A request reads each tile once, and only if it is wanted: most of a long history is not."""
+    if wanted is None:
+        return list(cached((layer.name, vehicle_id), partial(_load_own, layer, None, vehicle_id)).items())
+    known: dict[int, Rows | None] = cached((layer.name, vehicle_id, "by page"), dict)
+    if missing := wanted - known.keys():
+        known |= dict.fromkeys(missing) | _load_own(layer, missing, vehicle_id)
+    return [(page, rows) for page in sorted(wanted) if (rows := known[page]) is not None]
+
+
+def _load_own(layer: Layer, pages: set[int] | None, vehicle_id: int) -> dict[int, Rows]:
+    tiles = _tiles(layer, pages, "AND block = %s", block_of(vehicle_id))
     rows = joined(layer, [tile.data for tile in tiles])
     own = np.flatnonzero(rows["vehicle"] == vehicle_id)
     rows = rows.take(own)
@@ -135,8 +140,7 @@ def _rows_of_vehicle(layer: Layer, vehicle_id: int) -> dict[int, Rows]:
 
 
 def _load(layer: Layer, pages: list[int]) -> dict[int, tuple[int, Rows]]:
-    chosen = f"layer = %s AND page IN ({', '.join(['%s'] * len(pages))})"
-    by_page = groupby(_tiles(chosen, [layer.name, *pages]).get(layer.name, []), attrgetter("page"))
+    by_page = groupby(_tiles(layer, pages), attrgetter("page"))
     return {
         page: (sum(tile.stamp for tile in own), _page_of(layer, [tile.data for tile in own]))
         for page, own in ((page, list(tiles)) for page, tiles in by_page)
@@ -153,8 +157,9 @@ def _page_of(layer: Layer, tiles: list[bytes]) -> Rows:
     return np.frombuffer(memoryview(room).toreadonly(), layer.dtype)
 
 
-def _tiles(condition: str, params: list[Any]) -> dict[str, list[_Tile]]:
-    """By layer, in order. In SQL, since the ORM takes longer than the database."""
-    sql = f"SELECT layer, page, block, stamp, data FROM {Tile._meta.db_table} WHERE {condition}"
-    by_layer = groupby(sorted(run_sql(sql, params)), itemgetter(0))
-    return {name: [_Tile(*row[1:]) for row in rows] for name, rows in by_layer}
+def _tiles(layer: Layer, pages: Collection[int] | None, condition: str = "", *params: int) -> list[_Tile]:
+    """In order. In SQL, since the ORM takes longer than the database."""
+    sql = f"SELECT page, block, stamp, data FROM {Tile._meta.db_table} WHERE layer = %s {condition}"
+    if pages is not None:
+        sql += f" AND page IN ({', '.join(f'{page:d}' for page in pages)})"
+    return sorted(map(_Tile._make, run_sql(sql, [layer.name, *params])))

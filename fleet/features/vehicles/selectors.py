@@ -37,6 +37,7 @@ def vehicle_columns(actor: Actor, flow: FailureFlow, search: str = "") -> dict[s
     lives = ResidualLives(selection, any_meter=True, or_days=True)
     due_s = np.full(int(max(ids.max(initial=0), lives.rows["vehicle"].max(initial=0))) + 1, np.nan)
     np.fmin.at(due_s, lives.rows["vehicle"], lives.due_s)
+    del lives
     failures = flows.failures + flows.failures_without_distance
     unmetered = flows.failures_without_distance
     spent = spending(selection, "vehicle").unnamed

@@ -6,7 +6,7 @@ from fleet.ui.kit.charts import Chart, Reference, Span, Timeline
 from fleet.ui.kit.figures import Figure
 from fleet.ui.kit.filters import Filters, NameField, VehicleCodeFilters
 from fleet.ui.kit.forms import DateInput, DateTimeInput, DistanceField, UnitsForm, errors_on, show_errors
-from fleet.ui.kit.kept import Context, kept_page
+from fleet.ui.kit.kept import Context, is_large, kept_page
 from fleet.ui.kit.layout import Empty, Facts, Grid, Notice, Tabs
 from fleet.ui.kit.marks import Axis, Band, Bars, Line, Points, Steps
 from fleet.ui.kit.navigation import add_url, url_for
@@ -48,6 +48,7 @@ __all__ = [
     "add_url",
     "errors_on",
     "format_value",
+    "is_large",
     "kept_page",
     "render_page",
     "show_errors",

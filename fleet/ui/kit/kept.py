@@ -82,7 +82,7 @@ def kept_page(
         @wraps(context_of)
         def view(request: FleetRequest, **given: Any) -> HttpResponse:
             query = _usual_query(request.GET, usual)
-            if query is not None and any(map(_is_large, (Vehicle, *grows_with))):
+            if query is not None and any(map(is_large, (Vehicle, *grows_with))):
                 context = _kept_context(request, name, given, query)
             else:
                 context = context_of(request, **given)
@@ -121,7 +121,7 @@ def build(terms: store.Terms, fleet: FleetSettings) -> store.Built:
 
 def first_views() -> list[store.Terms]:
     """Each page without filters, for the roles, depots and languages of those who have logged in lately."""
-    large = cache(_is_large)
+    large = cache(is_large)
     get_resolver().url_patterns  # noqa: B018 (a worker has yet to import the pages)
     pages = {name: page for name, page in _PAGES.items() if any(map(large, (Vehicle, *page.grows_with)))}
     return [
@@ -181,5 +181,5 @@ def _usual_query(asked: QueryDict, usual: Collection[str]) -> str | None:
     return None
 
 
-def _is_large(model: Any) -> bool:
+def is_large(model: Any) -> bool:
     return bool(model.objects.order_by()[LARGE_FROM - 1 : LARGE_FROM].exists())

@@ -29,6 +29,7 @@ class Notice(Component):
     text: Text
     tone: str = "info"  # good, warn, bad
     link: tuple[Text, str] | None = None  # label, address
+    replaced_by: str = ""  # the address of what takes its place once the page has loaded
 
     template = "ui/notice.html"
 

@@ -1,5 +1,6 @@
 """A simulated fleet is imported as ordinary records, and read through the routes and pages."""
 
+import re
 from collections import Counter
 from datetime import timedelta
 
@@ -21,6 +22,7 @@ from fleet.platform.models.vehicles import Vehicle
 from fleet.records.models import Change
 from fleet.records.staleness import mark_all_stale
 from fleet.results.selection import select
+from fleet.ui.kit import kept
 from tests.factories import SYSTEM, add, edit
 from tests.pages import download, words
 from tests.world import bring_up_to_date
@@ -160,6 +162,18 @@ def test_only_a_dear_open_repair_is_questioned(ages, person):
             said = text.partition("Repair or replace? ")[2][:200]
             assert said.startswith(verdict) if verdict else not said, said
     assert "Replace: the repair" in client.get(page_of(by_age[1]), {"repair_cost": 200_000}).text
+
+
+def test_in_a_large_fleet_the_verdict_follows_the_page(ages, person, monkeypatch):
+    monkeypatch.setattr(kept, "LARGE_FROM", 1)
+    client, now = person("mechanic"), timezone.now().isoformat()
+    for code, cost, verdict in zip(sorted(ages, key=ages.get), (20_000, 1500), ("Repair:", ""), strict=False):
+        job = add("failures", vehicle=code, occurred_at=now, cost=cost)
+        page = client.get(reverse("vehicle-detail", args=[job.vehicle_id])).text
+        assert "Repair or replace?" not in page
+        (address,) = re.findall(r'hx-get="(/replacement/[^"]+)"', page)
+        notice = words(client.get(address).text).strip()
+        assert notice.startswith(f"Repair or replace? {verdict}") if verdict else not notice
 
 
 def test_without_data_each_route_says_why(api, person):

@@ -107,7 +107,7 @@ def _odd_rows(rows: Rows, listed: Listed) -> Iterator[tuple[Rows, int, set[int]]
 def _parts() -> Iterator[tuple[PositionedRecords, Any, Rows]]:
     for source in POSITIONED_RECORDS.values():
         parts = source.part_model.objects.in_bulk()
-        for pk, rows in result_store.read_pages(source.layer, parts).items():
+        for pk, rows in result_store.each_page(source.layer, parts):
             yield source, parts[pk], rows
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -28,6 +28,7 @@ from fleet.ui import kit
 from reliability_core.economics.keeping import YOUNGEST_YEARS
 
 EXCLUDED = "keep"
+_ONLY_NOTICE = "notice"
 _VERDICTS = {
     Verdict.REPAIR: (
         gettext_lazy("Repair or replace? Repair: it costs %(cost)s, and up to about %(limit)s would pay."),
@@ -89,6 +90,8 @@ class PinForm(forms.Form):
 @requires(Permission.READ)
 def keep_or_replace(request: FleetRequest, pk: int) -> HttpResponse:
     vehicle = get_object_or_404(present_vehicles(request.actor), pk=pk)
+    if request.method == "GET" and _ONLY_NOTICE in request.GET:
+        return render(request, "ui/part.html", {"part": dear_repair(request, vehicle, at_once=True)})
     filters, form, units = RepairFilters(request, vehicle), PinForm(request, vehicle), kit.units_of(request)
     if request.method == "POST":
         request.actor.require(Permission.MANAGE)
@@ -125,17 +128,21 @@ def keep_or_replace(request: FleetRequest, pk: int) -> HttpResponse:
     return kit.render_page(request, "replacement/vehicle.html", context)
 
 
-def dear_repair(request: FleetRequest, vehicle: Vehicle) -> list[kit.Component]:
+def dear_repair(request: FleetRequest, vehicle: Vehicle, *, at_once: bool = False) -> list[kit.Component]:
     """For the pages of a vehicle and of its open repairs: nothing unless those are dear."""
     cost = open_repair_cost(vehicle) or 0
     if cost <= SMALL_SHARE * (vehicle.purchase_price or 0):
         return []
+    url = reverse("replacement-vehicle", args=[vehicle.pk])
+    if not at_once and kit.is_large(Vehicle):  # the verdict reads the whole fleet, so it follows the page
+        link = _("Keep or replace?"), url
+        return [kit.Notice(_("Working it out…"), link=link, replaced_by=f"{url}?{_ONLY_NOTICE}")]
     selection = replace(select(request.actor, fleet=request.fleet), vehicle_id=vehicle.pk)
     groups = Planner(selection, Assumptions()).groups
     if not groups or not (advice := RepairAdvice.of(groups[0])).is_dear(cost):
         return []
     notice = _verdict(advice, cost, kit.units_of(request))
-    notice.link = _("See the figures"), reverse("replacement-vehicle", args=[vehicle.pk])
+    notice.link = _("See the figures"), url
     return [notice]
 
 

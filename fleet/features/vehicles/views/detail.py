@@ -17,7 +17,6 @@ from fleet.features.wear.selectors.residual_life import residual_freshness
 from fleet.platform.access import Permission, known_vehicles, requires
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.names import Depot
-from fleet.results.result_store import read_ahead
 from fleet.results.selection import select
 from fleet.results.vehicles import vehicle_summaries
 from fleet.ui import kit
@@ -33,7 +32,6 @@ def vehicle_detail(request: FleetRequest, pk: int) -> HttpResponse:
     depot = vehicle.depot_on(request.fleet.today)
     present = actor.has_depot(depot.pk if depot else None)
     stale = residual_freshness(replace(select(actor, fleet=request.fleet), vehicle_id=pk)).stale
-    read_ahead(pk)
     filters = ClockFilters(request, without=["depot", "model"], vehicle=vehicle)
     page = VehiclePage(filters, request=request, vehicle=vehicle, present=present)
     headline, further = figure_cards(page)

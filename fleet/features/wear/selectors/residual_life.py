@@ -23,6 +23,7 @@ from fleet.features.wear.selectors.forecasts import (
     with_learned,
 )
 from fleet.platform.bulk import batches
+from fleet.results import result_store
 from fleet.results.calendar import time_of
 from fleet.results.freshness import Freshness, freshness
 from fleet.results.layers import BY_DAYS, METERS, Rows, joined
@@ -161,6 +162,7 @@ class ResidualLives:
         self.selection, self.parameters = selection, parameters
         pages = running_lives(self.parameters.values(), selection.vehicle_id)
         rows = joined(WEAR, pages.values())
+        result_store.make_room(4 * rows.nbytes)
         parameter_ids = np.repeat(np.array(list(pages), int), [len(page) for page in pages.values()])
 
         vehicle_ids = vehicles_now(selection)["vehicle"]
@@ -175,6 +177,7 @@ class ResidualLives:
         if in_days.any():
             dated = at_recent_usage(forecasts, self._forecasts(pages, learned, by_days=True), rows)
             forecasts[in_days] = dated[in_days]
+            del dated
         keys = [forecasts["remaining"]]
         if in_days.any() and not by_days:  # days and distances compare only by their dates
             keys += [forecasts["due_s"], forecasts["remaining"] != 0]
@@ -182,6 +185,7 @@ class ResidualLives:
         order = chosen[np.lexsort([key[chosen] for key in keys])]
         self.rows: Rows = rows.take(order)
         self.parameter_ids: Integers = parameter_ids[order]
+        del rows, parameter_ids
         self.forecasts: Rows = forecasts.take(order)
         self.remaining: Floats = self.forecasts["remaining"]
         self.lower: Floats = self.forecasts["lower"]
