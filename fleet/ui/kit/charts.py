@@ -5,9 +5,11 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.dates import MONTHS
 from django.utils.formats import date_format, get_format
 from django.utils.translation import gettext as _
@@ -134,15 +136,28 @@ class Timeline(Exportable):
     def figure(self, units: Units) -> dict[str, Any]:
         time, lanes = Axis(kind="datetime", range=self.range), Axis(kind="text")
         colours = [colour_token(span.colour) for span in self.spans]
+        label, zone = cache(label_text), timezone.get_current_timezone()  # once, not for each of hundreds
+        walls = [
+            [each.astimezone(zone).replace(tzinfo=None) for each in (span.start, span.end)]
+            for span in self.spans
+        ]
+        hovers = [
+            (
+                f"<b>{label(span.lane)}</b> {format_duration(_hours(span))}",
+                " – ".join(format_value(each, "datetime", units) for each in times),
+                label(span.label),
+            )
+            for span, times in zip(self.spans, walls, strict=True)
+        ]
         trace = {
             "type": "bar",
             "orientation": "h",
-            "y": lanes.values([span.lane for span in self.spans], units),
-            "base": time.values([span.start for span in self.spans], units),
-            "x": [(plain(span.end) - plain(span.start)).total_seconds() * 1000 for span in self.spans],
+            "y": [label(span.lane) for span in self.spans],
+            "base": time.values([start for start, _end in walls], units),
+            "x": [(end - start).total_seconds() * 1000 for start, end in walls],
             # The outline keeps an hour visible on an axis of years.
             "marker": {"color": colours, "line": {"color": colours, "width": 0.7}},
-            "hovertext": [_span_hover(span, units) for span in self.spans],
+            "hovertext": ["<br>".join(filter(None, lines)) for lines in hovers],
             "hoverinfo": "text",
         }
         layout = _base_layout(self.height) | {
@@ -185,12 +200,6 @@ def chart_locale() -> dict[str, Any]:
 
 def _hours(span: Span) -> float:
     return (span.end.timestamp() - span.start.timestamp()) / HOUR_S
-
-
-def _span_hover(span: Span, units: Units) -> str:
-    times = " – ".join(format_value(time, "datetime", units) for time in (span.start, span.end))
-    lines = [f"<b>{label_text(span.lane)}</b> {format_duration(_hours(span))}", times, label_text(span.label)]
-    return "<br>".join(filter(None, lines))
 
 
 def _base_layout(height: int) -> dict[str, Any]:
