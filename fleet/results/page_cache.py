@@ -11,7 +11,7 @@ class PageCache:
     """The result store's pages that were used last."""
 
     def __init__(self, most_bytes: int) -> None:
-        self._most_bytes = self._release_after_bytes = most_bytes
+        self._most_bytes = most_bytes
         self._pages: OrderedDict[tuple[str, int], tuple[int, Rows]] = OrderedDict()
         self._lock = threading.Lock()
         self._bytes = self._added_bytes = 0
@@ -32,7 +32,7 @@ class PageCache:
             self._bytes += rows.nbytes
             self._added_bytes += rows.nbytes
             self._shrink_to(self._most_bytes)
-        if self._added_bytes > self._release_after_bytes:  # whatever reads so much leaves much behind
+        if self._added_bytes > self._most_bytes:  # whatever reads so much leaves much behind
             self._release()
         return rows
 

@@ -32,7 +32,9 @@ class Visits:
         keys = owners * (days.max(initial=0) + 1) + days
         order = np.argsort(keys)
         heads = np.flatnonzero(group_starts(keys[order]))
+        del days, keys  # a large fleet has millions of jobs
         owners, starts, ends = owners[order[heads]], starts[order], np.fmax(starts, ends)[order]
+        del order
         edges = np.searchsorted(owners, np.arange(vehicles + 1))
         times = np.minimum.reduceat(starts, heads)
         latest, ends = (np.maximum.reduceat(each, heads) for each in (starts, ends))

@@ -121,8 +121,9 @@ def observe(
     latest = np.maximum(latest, earliest)
 
     inside = (earliest[owners] <= starts) & (starts <= latest[owners])
+    owners, starts, ends = owners[inside], starts[inside], ends[inside]
     signs = Signs(
-        Visits.of_jobs(owners[inside], starts[inside], ends[inside], count),
+        Visits.of_jobs(owners, starts, ends, count),
         first_reading=np.fmin(first_reading, np.where(start_given, earliest, np.nan)),
         last_reading=last_reading,
         may_enter=~start_given,

@@ -61,8 +61,10 @@ def _content(page: FigureContext) -> list[kit.Component | None]:
             whole = page.filters.url("overview", period="all", **{"from": None, "to": None})
             return [kit.Empty(flow.reason, action=(_("Show all time"), whole))]
     figures = Figures(page)
-    headline, further = figures.cards()
+    # Those that need much room for a moment come before the cards, which hold on to theirs.
+    soonest = figures.soonest_parts
     systems: kit.Component | None = what_fails_most(page, figures.systems, with_coding=False)
+    headline, further = figures.cards()
     if may_be_coded(page, figures.systems):
         systems = _pending(page, "systems")
     verdicts = [_pending(page, name) for name in ("worst-vehicles", "trend")] if figures.systems else []
@@ -70,7 +72,7 @@ def _content(page: FigureContext) -> list[kit.Component | None]:
         headline,
         Answers(filter(None, [systems, *verdicts])),
         kit.Grid(figures.charts()),
-        figures.soonest_parts,
+        soonest,
         further,
         unanswered(figures, knows_systems=systems is not None),
     ]

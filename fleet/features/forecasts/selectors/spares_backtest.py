@@ -11,6 +11,7 @@ from fleet.features.forecasts.selectors.spares import Basis, Spares
 from fleet.features.parts.models import Component
 from fleet.features.parts.selectors.lives import PartLog
 from fleet.features.parts.selectors.replacement import lines_in
+from fleet.platform.request_cache import forgetting
 from fleet.platform.times import midnight
 from fleet.results.calendar import first_day, month_of
 
@@ -50,17 +51,19 @@ def spares_backtest(
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)
-        [then] = Spares(
-            origin.moved_to(start),
-            (after - first).days,
-            component_id=component.pk,
-            assume_original=assume_original,
-            meter=meter,
-        ).components
+        with forgetting():
+            [then] = Spares(
+                origin.moved_to(start),
+                (after - first).days,
+                component_id=component.pk,
+                assume_original=assume_original,
+                meter=meter,
+            ).components
         total = then.total
         if total.expected is not None and total.lower is not None and total.upper is not None:
             done = lines_in(origin.known.during(start, end), lines)
             outcome = int(np.count_nonzero(done["replaced"] & np.isin(done["vehicle"], then.vehicle_ids)))
             forecast = (total.parts, total.expected, total.lower, total.upper)
             periods.append(BacktestPeriod(first, after - timedelta(days=1), then.basis, *forecast, outcome))
+        del then, total  # before the next is worked out
     return periods
