@@ -1,4 +1,5 @@
 import json
+from typing import Any
 
 from django.db import migrations, models
 
@@ -13,7 +14,7 @@ COLUMNS = {
 }
 
 
-def encrypt_secrets(apps, schema_editor):
+def encrypt_secrets(apps: Any, schema_editor: Any) -> None:
     """The new fields read clear text as it is, and encrypt what they write."""
     found = apps.get_model("fleet", "Change").objects.filter(kind__in=["feeds", "channels"]).exists()
     for name, columns in COLUMNS.items():
@@ -25,7 +26,7 @@ def encrypt_secrets(apps, schema_editor):
         apps.get_model("fleet", "CurrentKey").objects.update_or_create(pk=1, defaults={"traces_left": True})
 
 
-def decrypt_secrets(apps, schema_editor):
+def decrypt_secrets(apps: Any, schema_editor: Any) -> None:
     for name, columns in COLUMNS.items():
         model = apps.get_model("fleet", name)
         for field in map(model._meta.get_field, columns):

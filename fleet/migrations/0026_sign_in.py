@@ -1,3 +1,5 @@
+from typing import Any
+
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -5,7 +7,7 @@ from django.core.management import call_command
 from django.db import migrations, models
 
 
-def create_cache_table(apps, schema_editor):
+def create_cache_table(apps: Any, schema_editor: Any) -> None:
     call_command("createcachetable", "fleet_cache", database=schema_editor.connection.alias, verbosity=0)
 
 

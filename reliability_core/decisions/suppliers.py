@@ -10,7 +10,6 @@ from scipy import special
 from reliability_core.field_data.fitting import rank_laws
 from reliability_core.field_data.sample import make_sample
 from reliability_core.operations.arrays import Flags, Floats
-from reliability_core.text import Text
 
 FEWEST_EVENTS = 5  # below this, the bounds of a fitted mean do not hold
 BEYOND_CHANCE = 0.95
@@ -24,7 +23,7 @@ class Mean:
     log_variance: float
     freedom: int
 
-    def over(self, other: Text("Mean")) -> Text("Mean"):
+    def over(self, other: "Mean") -> "Mean":
         variance = self.log_variance + other.log_variance
         spread = sum(each.log_variance**2 / each.freedom for each in (self, other))
         freedom = int(variance**2 / spread) if spread else self.freedom  # Welch and Satterthwaite

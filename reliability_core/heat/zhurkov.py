@@ -71,7 +71,7 @@ class Metal:
         strength_mpa: float,
         elongation: float,
         volume_factor: float,
-    ) -> Text("Metal"):
+    ) -> "Metal":
         true_strength_mpa = strength_mpa * (1 + elongation)
         return cls(energy, volume_factor * energy * (1 - temperature_k / melting_point_k) / true_strength_mpa)
 

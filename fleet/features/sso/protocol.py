@@ -16,7 +16,6 @@ from allauth.socialaccount.providers.base import AuthError, AuthProcess
 from allauth.socialaccount.providers.oauth2.views import OAuth2CallbackView
 from allauth.socialaccount.providers.openid_connect.provider import OpenIDConnectProvider
 from allauth.socialaccount.providers.openid_connect.views import OpenIDConnectOAuth2Adapter
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -24,6 +23,7 @@ from django.utils.translation import gettext as _
 from fleet.features.sso.claims import Claims, read_claims
 from fleet.features.sso.provider import is_protected
 from fleet.features.sso.refusals import Cancelled, ProviderFault, Stale
+from fleet.features.sso.services import configured_provider
 from fleet.platform import outbound
 from fleet.platform.text import start_of
 
@@ -64,7 +64,7 @@ class SocialAccountAdapter(DefaultSocialAccountAdapter):
         return session
 
     def pre_social_login(self, request: HttpRequest, sociallogin: SocialLogin) -> None:
-        data, config = sociallogin.account.extra_data, settings.FLEET_OIDC
+        data, config = sociallogin.account.extra_data, configured_provider()
         claims = read_claims(config.issuer, data["id_token"], data.get("userinfo", {}), config.groups_claim)
         raise _Answered(claims, sociallogin.state["next"])
 
@@ -96,7 +96,7 @@ class _Endpoints(OpenIDConnectOAuth2Adapter):
     @cached_property
     def openid_config(self) -> dict[str, Any]:
         config: dict[str, Any] = super().openid_config
-        if (issuer := str(config.get("issuer")).rstrip("/")) != settings.FLEET_OIDC.issuer:
+        if (issuer := str(config.get("issuer")).rstrip("/")) != configured_provider().issuer:
             text = _("It calls itself %(issuer)s, which is not FLEET_OIDC_ISSUER.")
             raise ProviderFault(text % {"issuer": _quoted(issuer)})
         for name in ("authorization_endpoint", "token_endpoint", "jwks_uri"):
@@ -129,7 +129,7 @@ class _Provider(OpenIDConnectProvider):
 
 
 def _provider(request: HttpRequest) -> _Provider:
-    config = settings.FLEET_OIDC
+    config = configured_provider()
     options = {
         "server_url": config.issuer,
         "scope": config.scopes,

@@ -20,6 +20,7 @@ from fleet.features.sso import refusals
 from fleet.features.sso.claims import Claims
 from fleet.features.sso.mapping import Access, access_for
 from fleet.features.sso.models import Identity
+from fleet.features.sso.provider import Provider
 from fleet.platform.access import Actor, Permission
 from fleet.platform.language import STANDARD_NAMES
 from fleet.platform.models.names import find_twin
@@ -32,6 +33,11 @@ STANDARD_NAMES.add(PROVIDER.name)
 _NAME_LENGTH = 140  # leaves room for a number, in a column of 150
 
 
+def configured_provider() -> Provider:
+    assert settings.FLEET_OIDC, "Without one, the views of a login answer 404."
+    return settings.FLEET_OIDC
+
+
 def find_identity(claims: Claims) -> Identity | None:
     return (
         Identity.objects.select_related("user").filter(issuer=claims.issuer, subject=claims.subject).first()
@@ -40,7 +46,7 @@ def find_identity(claims: Claims) -> Identity | None:
 
 def admit(claims: Claims) -> User:
     """The account, as the groups now have it. Raises a `Refusal`, after storing a loss of access."""
-    mapping = settings.FLEET_OIDC.groups
+    mapping = configured_provider().groups
     with transaction.atomic():
         lock_accounts()
         if not local_administrators().exists():  # or an outside account would use up the first-account link
@@ -57,7 +63,7 @@ def admit(claims: Claims) -> User:
             end_sessions(identity.user)
             _note_login(identity, claims, admitted=False)
     if claims.groups is None:
-        raise refusals.NoClaim(settings.FLEET_OIDC.groups_claim)
+        raise refusals.NoClaim(configured_provider().groups_claim)
     refusal = refusals.NoDepot if mapping.keys() & set(claims.groups) else refusals.NoGroup
     raise refusal(f"groups {list(claims.groups)}")
 
@@ -140,7 +146,7 @@ def _follow_provider(person: User, claims: Claims, access: Access) -> None:
 def _note_login(identity: Identity, claims: Claims, *, admitted: bool) -> None:
     before = _described(identity) if identity.pk else None
     identity.issuer, identity.subject, identity.name = claims.issuer, claims.subject, claims.name
-    identity.groups = [group for group in claims.groups or () if group in settings.FLEET_OIDC.groups]
+    identity.groups = [group for group in claims.groups or () if group in configured_provider().groups]
     identity.admitted, identity.seen_at = admitted, timezone.now()
     identity.save()
     log_change(PROVIDER, "identities", identity.pk, before=before, after=_described(identity))

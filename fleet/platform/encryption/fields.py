@@ -52,7 +52,7 @@ class _DecryptingLookup(models.Lookup):
     prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
-        field, test = self.lhs.target, _TESTS[self.lookup_name]
+        field, test = self.lhs.target, _TESTS[str(self.lookup_name)]
         rows = field.model._base_manager.values_list(field.attname, as_stored(field))
         found = [
             field.plain_field.get_db_prep_value(stored, connection)

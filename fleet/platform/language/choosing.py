@@ -41,7 +41,7 @@ class LanguageMiddleware:
             response = self.get_response(request)
             if not response.get("Content-Type", "").startswith("text/html"):
                 return response
-            response.headers["Content-Language"] = translation.get_language()
+            response.headers["Content-Language"] = translation.get_language() or settings.LANGUAGE_CODE
         patch_vary_headers(response, ["Accept-Language"])
         repeated = request.COOKIES.get(_ACCOUNT_COOKIE, "")
         if (chosen := getattr(request, "account_language", repeated)) != repeated:

@@ -167,7 +167,8 @@ def _terms(
 
 
 def _kept_context(request: FleetRequest, name: str, arguments: dict[str, Any], query: str) -> Context:
-    terms = _terms(name, request.path, arguments, query, request.actor, translation.get_language())
+    language = translation.get_language() or settings.LANGUAGE_CODE
+    terms = _terms(name, request.path, arguments, query, request.actor, language)
     parts, stale, as_of = store.answer(terms, request.fleet, build)
     return {**parts, **{name: [_Drawn(parts[name])] for name in _DRAWN}, "stale": stale, "as_of": as_of}
 

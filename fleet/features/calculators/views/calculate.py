@@ -41,7 +41,7 @@ def method_detail(request: FleetRequest, name: str) -> HttpResponse:
     in_miles = saved.in_miles if saved else request.fleet.uses_miles
     # A download is answered in English, but its form's numbers were typed in the page's language.
     typed_in = request.POST.get("typed-in", "")
-    typed_in = typed_in if typed_in in dict(settings.LANGUAGES) else get_language()
+    typed_in = typed_in if typed_in in dict(settings.LANGUAGES) else get_language() or settings.LANGUAGE_CODE
     with override(typed_in):
         form, calculates = _form(request, method, saved)
         report = form.calculate(in_miles) if calculates else None

@@ -167,7 +167,7 @@ class Ledger:
     ) -> Items:
         ids = rows["vehicle"], rows["model"], rows["depot"], cause
         metered = observed & within_readings(rows, self.selection.meter)
-        columns = (
+        columns: tuple[Rows, ...] = (
             *ids,
             record,
             np.full(len(rows), month, np.int32),

@@ -19,6 +19,7 @@ from fleet.platform.addresses import site_url
 from fleet.platform.middleware import FleetRequest
 from fleet.platform.models.people import Role, User
 from fleet.ui import kit
+from fleet.ui.kit.base import Text
 
 TITLE = _("Single sign-on")
 PEOPLE = (_("People"), reverse_lazy("people-list"))
@@ -109,7 +110,7 @@ def separate(request: FleetRequest, pk: int) -> HttpResponse:
 
 
 def _form_page(request: FleetRequest, identity: Identity, form: forms.Form, **texts: Any) -> HttpResponse:
-    facts = [
+    facts: list[tuple[Text, str]] = [
         (pgettext("of a person", "Name"), identity.user.get_full_name()),
         (_("E-mail"), identity.user.email),
         (_("Issuer"), identity.issuer),
