@@ -6,6 +6,8 @@ from collections import OrderedDict
 
 from fleet.results.layers import Layer, Rows
 
+_M_MMAP_THRESHOLD = -3  # of malloc.h
+
 
 class PageCache:
     """The result store's pages that were used last."""
@@ -37,7 +39,9 @@ class PageCache:
         return rows
 
     def limit_to(self, most_bytes: int) -> None:
+        """For a huge fleet. From now on a freed array also goes back to the system at once, if slower."""
         self._most_bytes = min(self._most_bytes, most_bytes)
+        _ask_glibc("mallopt", _M_MMAP_THRESHOLD, 2**21)
 
     def make_room(self, size_bytes: int) -> None:
         """Before a step that takes so much memory. Only a very large fleet's is worth reading pages again."""
@@ -50,10 +54,14 @@ class PageCache:
     def _release(self) -> None:
         self._added_bytes = 0
         gc.collect()  # it goes by the number of objects, and would leave a few huge arrays for long
-        # glibc keeps what each thread has freed, yet takes fresh memory for a large array.
-        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
+        _ask_glibc("malloc_trim", 0)
 
     def _shrink_to(self, size_bytes: int) -> None:
         while self._bytes > size_bytes:
             self._bytes -= self._pages.popitem(last=False)[1][1].nbytes
+
+
+def _ask_glibc(function: str, *arguments: int) -> None:
+    """It keeps what each thread has freed, yet takes fresh memory for a large array."""
+    if sys.platform == "linux" and (call := getattr(ctypes.CDLL(None), function, None)):
+        call(*arguments)

@@ -47,7 +47,6 @@ def spares_backtest(
     months = next((months for most, months in _MONTHS_UP_TO_DAYS.items() if days <= most), 12)
     zone, periods = origin.known.fleet.zone, []
     latest = month_of(origin.at_s, zone) // months * months
-    lines = PartLog([component.pk]).lines(component.pk)
     for month in range(latest - PERIODS * months, latest, months):
         first, after = first_day(month), first_day(month + months)
         start, end = midnight(first, zone), midnight(after, zone)
@@ -61,7 +60,7 @@ def spares_backtest(
             ).components
         total = then.total
         if total.expected is not None and total.lower is not None and total.upper is not None:
-            done = lines_in(origin.known.during(start, end), lines)
+            done = lines_in(origin.known.during(start, end), PartLog([component.pk]).lines(component.pk))
             outcome = int(np.count_nonzero(done["replaced"] & np.isin(done["vehicle"], then.vehicle_ids)))
             forecast = (total.parts, total.expected, total.lower, total.upper)
             periods.append(BacktestPeriod(first, after - timedelta(days=1), then.basis, *forecast, outcome))
