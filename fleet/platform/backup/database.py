@@ -54,6 +54,8 @@ def foreign_keys_checked_after(tables: Collection[str]) -> Iterator[None]:
     for table, name, definition in keys:
         _run(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
     _run(f"ANALYZE {', '.join(tables)}")
+    # Checks that a migration's update left waiting would keep the next one from altering the table.
+    _run("SET CONSTRAINTS ALL IMMEDIATE")
 
 
 def drop_our_tables() -> None:
