@@ -21,14 +21,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """Adds the marks that follow from a test's fixtures."""
+    """Adds the marks that follow from a test's fixtures, before `-m` selects."""
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("browser")
         if "migrated_postgres" in item.fixturenames:  # `make test` needs no second database
             item.add_marker("slow")
+    yield
+    if all(item.get_closest_marker("slow") for item in items):  # the longest first, or a core ends up idle
+        items.sort(key=lambda item: "browser" not in item.fixturenames)
 
 
 def pytest_collection_finish():

@@ -10,7 +10,7 @@ import pytest
 
 POSTGRES_URL = os.environ.get("POSTGRES_URL", "postgresql:///postgres")
 PYTEST = [sys.executable, "-m", "pytest", "-q"]
-ON_EVERY_CORE = ["--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
+ON_EVERY_CORE = ["--numprocesses=auto", "--maxprocesses=8"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "TEST_DATABASE_URL"}
 ENVIRONMENT["OPENBLAS_NUM_THREADS"] = "1"  # the test processes already fill a small machine
 
@@ -24,7 +24,8 @@ def postgres_fault():
 
 
 def run_on_sqlite(marks, arguments):
-    return subprocess.call([*PYTEST, *ON_EVERY_CORE, "-m", marks, *arguments], env=ENVIRONMENT)
+    sharing = "--maxschedchunk=1" if marks == "slow" else "--dist=worksteal"
+    return subprocess.call([*PYTEST, *ON_EVERY_CORE, sharing, "-m", marks, *arguments], env=ENVIRONMENT)
 
 
 def run_quick(arguments):
