@@ -23,7 +23,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     from benchmarks.speed import latency, pages, rebuild, servers
-    from benchmarks.speed.fleets import Fleet, generated_fleet
+    from benchmarks.speed.fleets import Fleet, generated_fleet, sql
 
     first: dict[str, float] = {}
 
@@ -65,7 +65,8 @@ def main() -> None:
             if "latency" in options.only:
                 site.celery("worker")
                 site.celery("beat")
-                for name, delays_s in latency.measure(site.api(), size).items():
+                codes = [str(code) for (code,) in sql(site, "SELECT code FROM fleet_vehicle ORDER BY id")]
+                for name, delays_s in latency.measure(site.api(), codes).items():
                     print(
                         f"  reading to figure, vehicle with {name}:"
                         f" median {statistics.median(delays_s):.1f} s, slowest {max(delays_s):.1f} s"

@@ -11,7 +11,6 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 
-from fleet.features.demo.roster import code_of
 from fleet.platform.bulk import batches
 from tests.fixtures.processes import eventually
 
@@ -21,10 +20,10 @@ LONG_HISTORY, MOST_S = 500_000, 2
 START = datetime(2025, 1, 1, tzinfo=UTC)
 
 
-def measure(api: httpx.Client, size: int) -> dict[str, list[float]]:
+def measure(api: httpx.Client, codes: list[str]) -> dict[str, list[float]]:
     """The seconds that each probe took."""
     probes = {"2,000 readings": _Probe(api, 2000), "500,000 readings": _Probe(api, LONG_HISTORY)}
-    with traffic(api, size):
+    with traffic(api, codes):
         return {name: [probe.delay_s() for _ in range(PROBES)] for name, probe in probes.items()}
 
 
@@ -60,7 +59,7 @@ class _Probe:
 
 
 @contextmanager
-def traffic(api: httpx.Client, size: int) -> Iterator[None]:
+def traffic(api: httpx.Client, codes: list[str]) -> Iterator[None]:
     """Traccar's positions from vehicles all over the fleet."""
     stop = threading.Event()
 
@@ -70,7 +69,7 @@ def traffic(api: httpx.Client, size: int) -> Iterator[None]:
             now = datetime.now(UTC)
             metres = (now - START).total_seconds()
             message = {
-                "device": {"uniqueId": code_of(chance.randrange(size))},
+                "device": {"uniqueId": chance.choice(codes)},
                 "position": {"deviceTime": now.isoformat(), "attributes": {"totalDistance": metres}},
             }
             assert api.post("telemetry/traccar/", json=message).json()["stored"] == 1
