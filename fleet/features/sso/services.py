@@ -34,7 +34,7 @@ _NAME_LENGTH = 140  # leaves room for a number, in a column of 150
 
 
 def configured_provider() -> Provider:
-    assert settings.FLEET_OIDC, "Without one, the views of a login answer 404."
+    assert settings.FLEET_OIDC  # without one, the views of a login answer 404
     return settings.FLEET_OIDC
 
 

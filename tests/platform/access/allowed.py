@@ -23,6 +23,7 @@ class Rule:
     of: str = ""  # the model whose first row in `tests.world` gives the address its id
     where: dict = field(default_factory=dict)  # narrows those rows
     parts: list = field(default_factory=lambda: [{}])  # the address's other parts; each set is tried
+    ids: dict = field(default_factory=dict)  # further parts that are the id of a model's first row
     query: str = ""
     stranger: tuple = ()  # what a manager of another depot gets on reading and on writing, if not the usual
     names_depots: bool = False  # all of them, to choose from
@@ -144,7 +145,7 @@ ALLOWED = {
     **_each("component-detail component-replacement", VIEWER, of="component", stranger=_ALWAYS),
     "unit-list": Rule(VIEWER),
     "unit-detail": Rule(VIEWER, of="unit", stranger=_ALWAYS),
-    "shop-units": Rule(MECHANIC, of="failure", parts=[{"component_id": 1}]),
+    "shop-units": Rule(MECHANIC, of="failure", ids={"component_id": "component"}),
     "component-costs": Rule(MANAGER, of="component", stranger=_NEVER),
     "parameter-detail": Rule(VIEWER, of="parameter", stranger=_ALWAYS),
     "vehicle-calculators": Rule(VIEWER, of="vehicle"),
@@ -218,7 +219,7 @@ ALLOWED = {
     "damage-rule": Rule(VIEWER, of="damagerule", stranger=_ALWAYS),
     "damage-rule-add": Rule(MANAGER, stranger=_NEVER),
     "damage-rule-edit": Rule(MANAGER, of="damagerule", stranger=_NEVER),
-    "damage-part": Rule(VIEWER, of="vehicle", parts=[{"rule_id": 1}]),
+    "damage-part": Rule(VIEWER, of="vehicle", ids={"rule_id": "damagerule"}),
     "signal-list": Rule(VIEWER),
     "signal-detail": Rule(VIEWER, of="signal", stranger=_ALWAYS),
     "vehicle-signals": Rule(VIEWER, of="vehicle"),

@@ -31,7 +31,9 @@ class Route:
         found = []
         for parts in self.rule.parts:
             values = dict(parts)
-            if self.rule.of and (unfilled := set(needed) - set(parts)):
+            for name, model in self.rule.ids.items():
+                values[name] = apps.get_model("fleet", model).objects.earliest("pk").pk
+            if self.rule.of and (unfilled := set(needed) - set(values)):
                 rows = apps.get_model("fleet", self.rule.of).objects.filter(**self.rule.where)
                 assert rows.exists(), f"{self.name} needs a {self.rule.of} in tests/world.py"
                 values[unfilled.pop()] = rows.order_by("pk").first().pk
