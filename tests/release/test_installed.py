@@ -130,5 +130,7 @@ def test_what_the_product_imports_is_declared_and_pinned():
         *PACKAGES,
     }
     providers = packages_distributions()
-    undeclared = {name for name in names if not declared.keys() & map(canonicalize_name, providers[name])}
+    undeclared = {
+        name for name in names if not declared.keys() & map(canonicalize_name, providers.get(name, ()))
+    }
     assert undeclared <= {"kombu", "django_stubs_ext"}  # Celery's own; read only by mypy
