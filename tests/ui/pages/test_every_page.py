@@ -57,7 +57,7 @@ def test_the_pages_that_need_no_fleet(walk, languages, pages):
 
 
 def test_the_api_page_tries_a_route_and_is_accessible(page, live_server, transactional_db, axe):
-    add("vehicles", code="B-7")
+    add("vehicles", code="B-7", initial_odometer_km=1234)  # axe-core does not judge a single digit
     log_in(page, live_server.url, make_user("viewer").username)
     page.goto(f"{live_server.url}/api/v1/docs/#/vehicles/vehicles_list")
     page.evaluate(axe)
